@@ -85,7 +85,7 @@ class Zone {
     const { cpu, phase } = this;
     if (!cpu) throw this.violation(RULES.coreExists, "is not on this chip");
     if (this.down.value === 1 && this.up.value === 1)
-      throw this.violation(RULES.oneRequest, "is asked both up and down");
+      throw this.violation(RULES.oneRequest, "is asked to power up and down at once");
     if (this.down.value === 1 && (phase === "running" || phase === "powered")) this.powerDown(cpu);
     else if (this.up.value === 1 && (phase === "leaving" || phase === "down")) this.powerUp();
   }
@@ -94,7 +94,7 @@ class Zone {
     if (this.index === 0) throw this.violation(RULES.coreMayStop, "takes the timer's interrupt, and cannot go down");
     if (cpu.hasWork) throw this.violation(RULES.coreMayStop, "is powered down with work to do");
     if (cpu.isAsleep)
-      throw this.violation(RULES.coreMayStop, "is powered down in its sleep, with its caches unflushed");
+      throw this.violation(RULES.coreMayStop, "is powered down while asleep, with its caches unflushed");
     if (this.isInitOn) throw this.violation(RULES.initBit, "is powered down with its BPCM_INIT_ON set");
     this.enter("leaving");
   }

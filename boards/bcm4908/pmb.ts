@@ -93,7 +93,12 @@ class PmbMaster {
 
   private checkResult(): void {
     this.checkIdle(this.result);
-    if (!this.hasResult) throw violationAt(RULES.pmbData, "RD_DATA holds the result of no read", this.result);
+    if (!this.hasResult)
+      throw violationAt(
+        RULES.pmbData,
+        "RD_DATA was read, but the last operation was not a successful read",
+        this.result,
+      );
   }
 
   private checkIdle(accessed: Field): void {

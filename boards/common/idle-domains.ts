@@ -70,7 +70,7 @@ class Domain {
       );
     }
     if (this.enablers[state] !== this.members) {
-      const message = `${name} was asked for ${states[state - 1]?.name}, which the state of a member does not enable`;
+      const message = `${name} was asked to enter ${states[state - 1]?.name}, which a member's state does not enable`;
       throw new Violation(SHARED_RULES.parentStateEnabled, message, source.cause());
     }
     this.moveTo(state);

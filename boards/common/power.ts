@@ -119,7 +119,7 @@ export class FormulaPowerModel implements PowerModel {
       ];
       const states = [domain, ...domain.states];
       loads[index] = {
-        cpus: [...ownCpus, ...children.flatMap((child) => child.cpus)].sort((one, other) => one - other),
+        cpus: [...ownCpus, ...children.flatMap((child) => child.cpus)].sort((a, b) => a - b),
         watts: wattsOfDeeperStates(
           memberWatts.reduce((sum, watts) => sum + watts, 0),
           states,

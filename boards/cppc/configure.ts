@@ -29,7 +29,7 @@ export function configureBoard(board: Board, reader: Reader): Board<CppcDescript
   }
   checkOverlaps(cppc);
   for (const [index, domain] of board.domains.entries()) checkDomain(board, cppc, domain, index);
-  const notes = [...board.notes, ...warnOfSwAll(cppc), ...noteAutonomy(cppc), ...notesOn(cppc)];
+  const notes = [...board.notes, ...warnOfSwAll(cppc), ...noteAutonomy(cppc), ...noteMissingFrequencies(cppc)];
   return { ...withUsableHierarchy({ ...board, notes }, cppc), config: cppc, areCapacitiesKnown: true };
 }
 
@@ -54,13 +54,15 @@ function withUsableHierarchy(board: Board, { cpus }: CppcDescription): Board {
 /** Checks that p-states from an overlay match the CPUs' CPPC domains and limits, as derived p-states do. */
 function checkDomain(board: Board, { cpus }: CppcDescription, domain: DomainDescription, index: number): void {
   const { capabilities, domainKey } = cpus[domain.cpus[0] ?? 0] as CppcCpu;
-  const stray = cpus.findIndex((cpu, at) => (cpu.domainKey === domainKey) !== (board.cpus[at]?.domain === index));
-  if (stray >= 0) {
+  const mismatchedCpu = cpus.findIndex(
+    (cpu, at) => (cpu.domainKey === domainKey) !== (board.cpus[at]?.domain === index),
+  );
+  if (mismatchedCpu >= 0) {
     const remedy = "give each CPPC domain a table of its own, as `downclock port` does";
     throw new InputError(
-      `the p-states of CPU ${stray} do not follow its CPPC domain`,
+      `the p-states of CPU ${mismatchedCpu} do not follow its CPPC domain`,
       remedy,
-      board.cpus[stray]?.origin,
+      board.cpus[mismatchedCpu]?.origin,
     );
   }
   const [minHz, maxHz] = [hzOf(capabilities, capabilities.lowest), hzOf(capabilities, capabilities.highest)];
@@ -79,9 +81,9 @@ function checkOverlaps({ cpus, subspaces }: CppcDescription): void {
       const mask = (-1 >>> (32 - bits)) << low;
       const claims = words.get(word) ?? [];
       const own = { mask, kind: `${kind} ${keyOf(range)}`, what };
-      const rival = claims.find((other) => (other.mask & mask) !== 0 && other.kind !== own.kind);
-      if (rival)
-        throw new InputError(`${what} overlaps ${rival.what}, at ${formatHex(word)}`, "move one of them", { place });
+      const conflict = claims.find((other) => (other.mask & mask) !== 0 && other.kind !== own.kind);
+      if (conflict)
+        throw new InputError(`${what} overlaps ${conflict.what}, at ${formatHex(word)}`, "move one of them", { place });
       words.set(word, [...claims, own]);
     }
   };
@@ -120,7 +122,7 @@ function warnOfSwAll({ cpus }: CppcDescription): Diagnostic[] {
   const isShared = (cpu: CppcCpu): boolean => cpus.some((other) => other !== cpu && other.clockKey === cpu.clockKey);
   const index = cpus.findIndex((cpu) => cpu.coordination === "sw-all" && isShared(cpu));
   if (index < 0) return [];
-  const message = `the domain of CPU ${index} is SW_ALL, which the driver refuses, as Linux's does`;
+  const message = `the domain of CPU ${index} is SW_ALL, which the driver rejects, as Linux's does`;
   const remedy = 'make it SW_ANY (0xFD, "sw-any") or HW_ALL (0xFE, "hw-all")';
   return [{ severity: "warning", message, remedy, place: cpus[index]?.place }];
 }
@@ -128,10 +130,10 @@ function warnOfSwAll({ cpus }: CppcDescription): Diagnostic[] {
 function noteAutonomy({ cpus }: CppcDescription): Diagnostic[] {
   if (!cpus.some(({ values, registers }) => values["auto-select"] && !registers["auto-select"])) return [];
   const message = "autonomous selection is always on, so the platform chooses the speed and ignores the policy";
-  return [{ severity: "note", message, remedy: "steer it with the limits and energy_performance_preference_val" }];
+  return [{ severity: "note", message, remedy: "control it with the limits and energy_performance_preference_val" }];
 }
 
-function notesOn({ cpus }: CppcDescription): Diagnostic[] {
+function noteMissingFrequencies({ cpus }: CppcDescription): Diagnostic[] {
   if (cpus.every(({ capabilities }) => capabilities.lowestMhz > 0 && capabilities.nominalMhz > 0)) return [];
   const message = "the board does not give both its lowest and its nominal frequency, so 1 perf is assumed to be 1 MHz";
   return [{ severity: "note", message, remedy: "set lowest-freq and nominal-freq in an overlay" }];

@@ -181,7 +181,7 @@ export class Core implements Client {
   private checkRange(name: string, control: Control): void {
     const { lowest, highest } = this.description.capabilities;
     if (control.value >= lowest && control.value <= highest) return;
-    const message = `${name} perf is ${control.value}, and CPU ${this.index} can do ${lowest} to ${highest}`;
+    const message = `${name} perf is ${control.value}, and CPU ${this.index} supports ${lowest} to ${highest}`;
     throw new Violation(RULES.perfInRange, message, control.cause());
   }
 }

@@ -33,9 +33,9 @@ export function idleRequestsOf(
       const isSame =
         existing?.domainStates.length === request.domainStates.length && existing.domainStates.at(-1) === index + 1;
       if ((existing && !isSame) || value >= 2 ** Math.min(32, registers.idle?.width ?? 0)) {
-        const fault = existing ? "already stands for another state" : "does not fit its idle register";
+        const problem = existing ? "already stands for another state" : "does not fit its idle register";
         throw new InputError(
-          `the entry value of ${state.name} on CPU ${cpu}, ${formatHex(value)}, ${fault}`,
+          `the entry value of ${state.name} on CPU ${cpu}, ${formatHex(value)}, ${problem}`,
           "give it a downclock,entry-addend or an arm,psci-suspend-param of its own; in ASL, an entry method",
           state.origin,
         );

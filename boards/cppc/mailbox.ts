@@ -91,7 +91,11 @@ export class Mailbox {
   /** Runs after each read of a CPU's register in the shared memory. */
   checkLoad(cell: Cell): void {
     if (this.hasFreshValues) return;
-    throw new Violation(RULES.readBeforeLoad, "a value was loaded that no read command has fetched", cell.cause());
+    throw new Violation(
+      RULES.readBeforeLoad,
+      "a value was read from the shared memory before a read command fetched it",
+      cell.cause(),
+    );
   }
 
   private checkOwnership(what: string, cause: Cause): void {

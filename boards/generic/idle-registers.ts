@@ -30,7 +30,7 @@ function idleRegisters(control: IdleControl): Record<string, Register> {
     for (let rest = word; rest !== 0; rest >>>= 8) {
       const state = rest & 0xff;
       if (!control.chain?.domains[states.length]?.description.states[state - 1]) {
-        const message = `byte ${states.length} is ${state}, which is no idle state of a domain at that level`;
+        const message = `byte ${states.length} is ${state}, which is not an idle state of a domain at that level`;
         throw new Violation(RULES.domainStateExists, message, domainStates.cause());
       }
       states.push(state);

@@ -54,7 +54,9 @@ export class Regulator {
     const { lowestMicrovolts, highestMicrovolts } = this.ratings;
     const cause = this.target.cause();
     if (this.isBusy) {
-      const state = this.rail.isRamping ? `heading for ${formatVolts(this.rail.target)}` : "to begin its last ramp";
+      const state = this.rail.isRamping
+        ? `heading for ${formatVolts(this.rail.target)}`
+        : "waiting to begin the previous ramp";
       throw new Violation(RULES.oneRamp, `the supply is still ${state}`, cause);
     }
     if (microvolts < lowestMicrovolts || microvolts > highestMicrovolts) {

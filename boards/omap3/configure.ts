@@ -35,7 +35,7 @@ export function configureBoard(chip: Chip, board: Board, omap: OmapDescription):
     return { ...pstate, microvolts: pstate.microvolts ?? needed };
   });
   if (domain.pstates.some(({ microvolts }) => microvolts === undefined)) {
-    notes.push({ severity: "note", message: `p-states without a voltage run at the ${chip.name}'s rated one` });
+    notes.push({ severity: "note", message: `p-states without a voltage run at the ${chip.name}'s rated voltage` });
   }
   // The model has its own whole-chip power formula. Drop the coefficient, so that results do not cite it.
   return {

@@ -70,7 +70,7 @@ class OmapReader {
       if (clockDomains.some(({ powerDomain }) => powerDomain === index)) continue;
       throw new InputError(
         `the power domain ${node.name} has no clock domain`,
-        "add one: only that can wake it",
+        "add a clock domain: a power domain is woken through its clock domain",
         at(node),
       );
     }
@@ -155,7 +155,7 @@ class OmapReader {
 
   private module(node: Node): OmapRecord["modules"][number] {
     const specs = this.reader.bindings.of(node)?.properties;
-    const figures = (name: string): readonly number[] =>
+    const latencies = (name: string): readonly number[] =>
       node.property(name)?.cells() ?? (specs?.get(name)?.default as number[]);
     const fields = (node.property("sysconfig-fields")?.strings() ?? []).map((name) => {
       if (SYSCONFIG_FIELDS.has(name)) return SYSCONFIG_FIELDS.toValue(name);
@@ -177,9 +177,9 @@ class OmapReader {
       isAlwaysEnabled: flag(node, "always-enabled"),
       wakeUpLimitUs: cell(node, "wakeup-latency-us") ?? NONE,
       adjustsLatencies: flag(node, "adjust-latencies"),
-      idleSteps: figures("activate-latency-us").map((activateUs, step) => ({
+      idleSteps: latencies("activate-latency-us").map((activateUs, step) => ({
         activateUs,
-        deactivateUs: figures("deactivate-latency-us")[step] ?? 0,
+        deactivateUs: latencies("deactivate-latency-us")[step] ?? 0,
       })),
     };
   }

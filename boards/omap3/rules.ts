@@ -43,7 +43,7 @@ export const RULES = {
   fixedClock: {
     name: "fixed-clock",
     summary: "sys_clk, the L3 and L4 dividers, DPLL4, and all of DPLL3 but M2 stay as the boot loader set them.",
-    remedy: "write back what this field reads",
+    remedy: "preserve this field's value when writing the register",
   },
   pmicAddress: {
     name: "pmic-address",

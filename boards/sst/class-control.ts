@@ -80,7 +80,7 @@ export class ClassControl {
   private request(keptExcursions: number): void {
     const { control, status } = this;
     if (!control.ENABLE.value && this.context.needsClasses()) {
-      throw new Violation(RULES.featureNeedsClasses, "CP was turned off under BF or TF", control.ENABLE.cause());
+      throw new Violation(RULES.featureNeedsClasses, "CP was turned off while BF or TF is on", control.ENABLE.cause());
     }
     status.ERROR.value = this.alwaysFails || this.errorFault() ? NOT_SUPPORTED : 0;
     if (status.ERROR.value) return;

@@ -7,7 +7,7 @@ import type { CppcCpu, CppcDescription } from "../cppc/description.js";
 import { readSst, type SstDescription } from "./devicetree.js";
 import { CORES, coreBase, HZ_PER_RATIO, LEVELS, P0, PM, PN, TDP_MILLIWATTS } from "./part.js";
 
-const REMEDY = "start from boards/sst/sst.dts, and leave that as it is";
+const REMEDY = "start from boards/sst/sst.dts, and do not change its CPUs or CPPC registers";
 /** A core's CPPC registers may be anywhere in its block, except in the range that holds POWER and EPB. */
 const [POWER_START, POWER_END, BLOCK_END] = [0x20, 0x28, 0x80];
 
@@ -53,8 +53,8 @@ function checkCpu({ capabilities, registers, place }: CppcCpu, index: number): v
     lowestMhz: PM * mhz,
     nominalMhz: nominal * mhz,
   };
-  const isAlike = Object.entries(parts).every(([name, value]) => capabilities[name as keyof typeof parts] === value);
-  if (!isAlike || !registers["nominal-perf"]) {
+  const isMatch = Object.entries(parts).every(([name, value]) => capabilities[name as keyof typeof parts] === value);
+  if (!isMatch || !registers["nominal-perf"]) {
     throw new InputError(`the capabilities of CPU ${index} are not the part's`, REMEDY, { place });
   }
   for (const { address, accessBits, subspace, place } of Object.values(registers)) {

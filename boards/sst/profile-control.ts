@@ -109,7 +109,8 @@ export class ProfileControl {
   private request(): void {
     const { LEVEL, LOCK, BF, TF } = this.control;
     const level = LEVELS[LEVEL.value];
-    if (this.response.isSet) fail(RULES.oneChange, "PP_CONTROL was written before it had answered", LEVEL);
+    if (this.response.isSet)
+      fail(RULES.oneChange, "PP_CONTROL was written while the previous write was pending", LEVEL);
     if (!level) fail(RULES.levelAllowed, `there is no level ${LEVEL.value}`, LEVEL);
     if (this.status.LOCK.value && (this.isSwitching || !LOCK.value)) {
       fail(RULES.levelLocked, `level ${this.status.LEVEL.value} is locked`, this.isSwitching ? LEVEL : LOCK);

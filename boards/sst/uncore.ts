@@ -44,7 +44,7 @@ export class Uncore {
     if (outOfRange) {
       throw new Violation(
         RULES.uncoreRange,
-        `the uncore can do ${min} to ${max}, not ${outOfRange.value}`,
+        `the uncore supports ratios ${min} to ${max}, not ${outOfRange.value}`,
         outOfRange.cause(),
       );
     }

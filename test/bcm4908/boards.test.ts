@@ -19,14 +19,14 @@ test.for([
   expect(domains[0].transitions).toBeGreaterThan(8);
 });
 
-test("a board with no table, as Linux's have none, runs on the SoC's own nine p-states", async () => {
+test("a board with no p-state table, like Linux's boards, uses the SoC's nine default p-states", async () => {
   const board = loadBoard(bcm4906());
   const { violations, cpus, domains } = (await createSimulation(board, { workload: "ramp" })).run();
   expect([board.soc, cpus.length, domains[0].residency.length, violations]).toEqual(["BCM4906", 2, 9, []]);
   expect(domains[0].transitions).toBeGreaterThan(8);
 });
 
-test("a p-state of 400 MHz bypasses the PLL, and no other rate is booked on the way", () => {
+test("a 400 MHz p-state bypasses the PLL, and no intermediate rate appears in the residency", () => {
   const machine = running({ overlay: "&pstate_7 { clock-frequency = <400000000>; };", policy: "userspace" });
   const seen = [400, 225, 400, 900, 400, 1800].map((mhz) => {
     machine.tunables.apply(toSettings({ frequency: `${mhz}MHz` }));
@@ -44,9 +44,9 @@ test("a p-state of 400 MHz bypasses the PLL, and no other rate is booked on the 
   expect(machine.result().domains[0]).toMatchObject({ transitions: 6, residency: { length: 9 } });
 });
 
-test("what the chip cannot do is refused", () => {
-  const refused = (overlay: string) => refusal(() => openBoard("bcm4908", overlay));
-  expect(refused("&pstate_6 { clock-frequency = <619000000>; };").remedy).toMatch(/try <618750000>/);
-  expect(refused("/delete-node/ &cpu3;").message).toMatch(/has 4 CPUs, but the board has 3/);
-  expect(refused("&cpu_freq { timer-follows-cpu; };").message).toMatch(/cannot follow/);
+test("an unsupported rate, a wrong CPU count and timer-follows-cpu are each rejected", () => {
+  const errorFor = (overlay: string) => refusal(() => openBoard("bcm4908", overlay));
+  expect(errorFor("&pstate_6 { clock-frequency = <619000000>; };").remedy).toMatch(/try <618750000>/);
+  expect(errorFor("/delete-node/ &cpu3;").message).toMatch(/has 4 CPUs, but the board has 3/);
+  expect(errorFor("&cpu_freq { timer-follows-cpu; };").message).toMatch(/cannot follow/);
 });

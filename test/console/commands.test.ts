@@ -124,7 +124,7 @@ describe("clocks and voltages", () => {
     const { type, register } = await open();
     type("run 1s", "opp register margin vdd1 = 1100 mV l3=83 MHz", "opp set margin");
     expect(hardware(register)).toEqual({ ...AT_IDLE, vdd1: 1100 });
-    expect(type("opp get margin")).toMatch(/^margin +- +- +83 MHz +1\.100 V +- +in force$/m);
+    expect(type("opp get margin")).toMatch(/^margin +- +- +83 MHz +1\.100 V +- +active$/m);
     expect(refusal(() => type("opp unregister margin")).message).toBe("margin is active");
     expect(type("opp clear", "opp unregister margin", "opp get")).not.toContain("margin");
   });

@@ -19,7 +19,7 @@ const machineWith = (desired: string) =>
     ${NONE}, ${NONE}, 0, ${NONE}, ${NONE}, 0, 1000, 2000 }) } }`,
   );
 
-test("a value in a register has a stated default, which -D replaces", () => {
+test("a capability that is held in a register gets an assumed value and a note, and -D overrides the value", () => {
   const path = machineWith("SystemIO, 8, 0, 0xB2, 1");
   const assumed = loadBoard(path);
   expect(assumed.notes.map(({ message }) => message).join()).toMatch(/no PCCT.*HIGHEST_PERF=150/);
@@ -27,7 +27,7 @@ test("a value in a register has a stated default, which -D replaces", () => {
   expect(loadBoard(path, { defines: { HIGHEST_PERF: "110" } }).domains[0].pstates[0].hz).toBe(2200e6);
 });
 
-test("port writes no table from an assumed value, and takes the real one from -D or from an overlay", () => {
+test("port rejects an assumed capability, and takes the real value from -D or from an overlay", () => {
   const path = machineWith("SystemIO, 8, 0, 0xB2, 1");
   expect(() => portBoard(path)).toThrow(/-D HIGHEST_PERF=N$/);
   const overlays = [scratchFile("real.overlay", "&cppc0 { highest-perf = <110>; };")];
@@ -36,7 +36,7 @@ test("port writes no table from an assumed value, and takes the real one from -D
   }
 });
 
-test("a register that cannot work is blamed on its line of the ASL", () => {
+test("an error about an unusable register points to the register's line in the ASL", () => {
   const path = machineWith("SystemMemory, 4, 0, 0x60000000, 3");
   expect(checkBoard(path).findings).toContainEqual(
     expect.objectContaining({
@@ -57,7 +57,7 @@ const machineOf = (changes: Record<number, string>) => {
 };
 const msr = (offset: number) => register(`FFixedHW, 8, ${offset}, 0x771, 4`);
 
-test("assumed values keep to the scale of those that are known", () => {
+test("assumed values are scaled to match the known values", () => {
   const path = machineOf({
     2: msr(0),
     3: "26",
@@ -81,7 +81,7 @@ test("perf may be counted in kHz, and the counters may never wrap", () => {
   expect(machine.ask((entries) => entries.cppcDeliveredKhz(0, 1000)) / 2_200_000).toBeCloseTo(1, 2);
 });
 
-test("without feedback counters, the request is reported", () => {
+test("without feedback counters, the requested rate is reported as the delivered rate", () => {
   const machine = start(machineOf({ 13: NULL, 14: "0" }), {
     workload: "audio",
     policy: "schedutil",
@@ -92,20 +92,20 @@ test("without feedback counters, the request is reported", () => {
   expect(machine.finish().violations).toEqual([]);
 });
 
-test("a platform that always chooses for itself is noted", () => {
+test("a platform with autonomous selection always on gets a note", () => {
   expect(loadBoard(machineOf({ 17: "1" })).notes).toMatchObject([
     { message: expect.stringMatching(/ignores the policy/) },
   ]);
 });
 
-test("an idle state whose entry takes 64 bits is a warning, and leaves plain WFI", () => {
+test("an idle state with a 64-bit entry value gives a warning", () => {
   const idle = `Name (_LPI, ${lpi(register("FFixedHW, 64, 0, 0x1000000010000000, 4"), "retention")})`;
   const desired = register("FFixedHW, 32, 0, 5, 3");
   const { notes } = loadBoard(scratchFile("wide.asl", table(cpu(`Name (_CPC, ${cpc({ 7: desired })}) ${idle}`))));
   expect(notes).toMatchObject([{ severity: "warning", message: expect.stringMatching(/entry method.*32 bits/) }]);
 });
 
-test("check gives what was assumed under the rule acpi", () => {
+test("check reports the assumed values as notes under the rule acpi", () => {
   const { findings, skipped } = checkBoard(machineWith("SystemIO, 8, 0, 0xB2, 1"));
   expect(findings).toMatchObject([
     { rule: "acpi", severity: "note", file: expect.stringMatching(/mine.asl$/) },
@@ -114,7 +114,7 @@ test("check gives what was assumed under the rule acpi", () => {
   expect(skipped[0].reason).toMatch(/^CPPC capabilities have no thresholds/);
 });
 
-test("the overlay of port runs on the machine that it came from", () => {
+test("the overlay that port generates runs on the original machine", () => {
   const path = machineWith("SystemMemory, 32, 0, 0x60000000, 3");
   const machine = start(path, {
     overlay: portBoard(path, { defines: { HIGHEST_PERF: "150" } }).overlay,

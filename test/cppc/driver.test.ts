@@ -8,7 +8,7 @@ import { BUSY, start } from "./support.js";
 const [EIO, ENODEV, EOPNOTSUPP] = [-5, -19, -95];
 const HEADER = "#include <cppc/registers.h>\n";
 
-test("the firmware's sums give the worked examples", async () => {
+test("the firmware's CPPC arithmetic matches the worked examples", async () => {
   const { module } = await compileFixture("sums", "cppc");
   const sums = new WebAssembly.Instance(module, { env: { abort() {} } }).exports as Record<
     string,
@@ -23,7 +23,7 @@ test("the firmware's sums give the worked examples", async () => {
     1_146_666, 3_280_000, 133,
   ]);
   expect(sums.deliveredPerf(0xffff_0000, 0xfff0_0000, 0x86a0, 0x19_cf20)).toBe(137);
-  expect(sums.perfOfLongGains()).toBe(2_200_000);
+  expect(sums.perfOverLongInterval()).toBe(2_200_000);
   expect([sums.deliveredPerf(7, 7, 7, 7), sums.deliveredPerf(7, 7, 0, 0)]).toEqual([0, 0]);
   expect([128, 130, 10_000, 25_500].map((us) => sums.encodeWindow(us))).toEqual([0x07f, 0x08d, 0x164, 0x199]);
   expect(sums.decodeWindow(0x199)).toBe(25_000);
@@ -31,23 +31,23 @@ test("the firmware's sums give the worked examples", async () => {
 }, 30_000);
 
 describe.each(["cppc", "cppc-pcc"])("%s", (board) => {
-  test("runs from lowest nonlinear to nominal, until boost or min-freq say otherwise", () => {
-    const ends = (policy: string, set = {}) => {
+  test("runs between lowest nonlinear and nominal perf, unless boost or min-freq widens the range", () => {
+    const ratesUnder = (policy: string, set = {}) => {
       const machine = start(board, { policy, set });
       machine.run(5 * MS);
       return [machine.mhz(0), machine.mhz(1)];
     };
-    expect([ends("performance"), ends("performance", { boost: "on" })]).toEqual([
+    expect([ratesUnder("performance"), ratesUnder("performance", { boost: "on" })]).toEqual([
       [1800, 2600],
       [1800, 3000],
     ]);
-    expect([ends("powersave"), ends("powersave", { "min-freq": "400MHz" })]).toEqual([
+    expect([ratesUnder("powersave"), ratesUnder("powersave", { "min-freq": "400MHz" })]).toEqual([
       [600, 800],
       [400, 400],
     ]);
   });
 
-  test("measures what a capped platform delivers within 1%, across a wrap", () => {
+  test("measures a capped platform's delivered rate within 1%, across a counter wrap", () => {
     const machine = start(board, { policy: "performance", workload: BUSY, overlay: "&big { platform-cap = <107>; };" });
     machine.run(5 * MS);
     machine.read(4, "desired-perf");
@@ -62,14 +62,14 @@ describe.each(["cppc", "cppc-pcc"])("%s", (board) => {
     expect(machine.hardware.peek("CPU4.DELIVERED_COUNTER")).toBeLessThan(delivered);
     expect(Math.abs(later / 2_140_000 - 1)).toBeLessThan(0.01);
     expect([machine.read(4, "guaranteed-perf"), machine.read(4, "perf-limited")]).toEqual([107, 1]);
-    // CPU 5 sleeps, so its counters stand still, and the request is all that is known.
+    // CPU 5 sleeps, so its counters are stopped, and the driver reports the requested rate.
     expect(machine.ask((entries) => entries.cppcDeliveredKhz(5, 100))).toBe(2_600_000);
     machine.model.domains[1].setCap(150);
     machine.ask((entries) => entries.cppcClearLimited(4));
     expect(machine.read(4, "perf-limited")).toBe(0);
   });
 
-  test("the platform chooses by the energy preference, within the limits", () => {
+  test("autonomous selection follows the energy preference, within the frequency limits", () => {
     const workload = "{ duration: 1s, tasks: [{ name: t, cpu: 4, period: 1ms, work: 1Mcycles }] }";
     const settled = (set: Record<string, string | number>) => {
       const machine = start(board, { workload, policy: "performance", set: { auto_select: "on", ...set } });
@@ -82,7 +82,7 @@ describe.each(["cppc", "cppc-pcc"])("%s", (board) => {
     expect(settled({ auto_act_window: "2s" })).toBe(2600);
   });
 
-  test("the energy preference takes Linux's names, and each domain has its own", () => {
+  test("the energy preference accepts Linux's names, and is set per domain", () => {
     const machine = start(board);
     const set = (value: string) => machine.tunables.apply(toSettings({ energy_performance_preference_val: value }));
     const given = ["performance", "balance_performance", "Power", "7", "balance_power"].map((value) => {
@@ -98,13 +98,13 @@ describe.each(["cppc", "cppc-pcc"])("%s", (board) => {
     expect(machine.tunables.read(machine.catalog.common[index])).toBe(192);
   });
 
-  test("a feedback counter can be read as it stands", () => {
+  test("cppcCounter returns a feedback counter's raw value", () => {
     const machine = start(board);
     const counter = machine.ask((entries) => Number(entries.cppcCounter(5, ENTRIES.indexOf("reference-counter"))));
     expect(counter).toBe(machine.hardware.peek("CPU5.REFERENCE_COUNTER"));
   });
 
-  test("an absent entry is EOPNOTSUPP, and a CPU that is not there ENODEV", () => {
+  test("reading an absent entry returns EOPNOTSUPP, and reading a nonexistent CPU returns ENODEV", () => {
     const machine = start(board, { overlay: "&little { /delete-property/ energy-perf-register; };" });
     expect([machine.read(0, "energy-perf"), machine.read(4, "energy-perf"), machine.read(8, "enable")]).toEqual([
       EOPNOTSUPP,
@@ -127,7 +127,7 @@ test("utilization follows the delivered speed, not the requested one", () => {
     overlay: "&big { platform-cap = <50>; };",
   });
   machine.run(500 * MS);
-  // 600 of 3000 MHz is 205; taking the request's word would give 532.
+  // 600 of 3000 MHz is 205; using the requested rate would give 532.
   const { utilization } = machine.decisions.findLast(({ domain }) => domain === 1);
   expect(Math.abs(utilization - 205)).toBeLessThan(20);
 });
@@ -140,24 +140,27 @@ test("one command carries the requests of all five domains", () => {
   expect(machine.model.mailboxes[0].commands - atBoot).toBe(1);
 });
 
-test.each([{ fails: true }, { latencyNs: 80 * MS }])("a mailbox with %o is EIO, and the driver recovers", (fault) => {
-  const machine = start("cppc-pcc", { policy: "performance" });
-  machine.run(5 * MS);
-  Object.assign(machine.model.mailboxes[0], fault);
-  machine.tunables.apply(toSettings({ "max-freq": "1GHz" }));
-  machine.run(60 * MS);
-  expect([machine.mhz(1), machine.read(4, "desired-perf")]).toEqual([2600, EIO]);
-  Object.assign(machine.model.mailboxes[0], { fails: false, latencyNs: 100_000 });
-  machine.run(200 * MS);
-  expect([machine.mhz(0), machine.mhz(4), machine.result().violations]).toEqual([1000, 1000, []]);
-});
+test.each([{ fails: true }, { latencyNs: 80 * MS }])(
+  "a mailbox with the fault %o gives EIO, and the driver recovers",
+  (fault) => {
+    const machine = start("cppc-pcc", { policy: "performance" });
+    machine.run(5 * MS);
+    Object.assign(machine.model.mailboxes[0], fault);
+    machine.tunables.apply(toSettings({ "max-freq": "1GHz" }));
+    machine.run(60 * MS);
+    expect([machine.mhz(1), machine.read(4, "desired-perf")]).toEqual([2600, EIO]);
+    Object.assign(machine.model.mailboxes[0], { fails: false, latencyNs: 100_000 });
+    machine.run(200 * MS);
+    expect([machine.mhz(0), machine.mhz(4), machine.result().violations]).toEqual([1000, 1000, []]);
+  },
+);
 
 test.each([
   "MEMORY(8, 0, 0x12340000003, 1)",
   "MEMORY(9, 5, 0x60000002, 2)",
   "MEMORY(16, 28, 0x60000004, 4)",
   "MEMORY(64, 0, 0x60000000, 0)",
-])("a request gets through at %s", (register) => {
+])("a request takes effect with the desired-perf register at %s", (register) => {
   const counter = "delivered-counter-register = <MEMORY(64, 0, 0x70000004, 4)>;";
   const overlay = `${HEADER}&big { desired-perf-register = <${register}>; ${counter} };`;
   const machine = start("cppc", { overlay, workload: BUSY, policy: "userspace", set: { frequency: "1200MHz" } });
@@ -176,7 +179,7 @@ test("each CPU of an HW_ALL domain has a policy, and the highest request sets th
   expect([violations, domains.length, machine.mhz(0)]).toEqual([[], 8, 600]);
 });
 
-test("the driver refuses an SW_ALL domain, and a warning says where it is", () => {
+test("the driver rejects an SW_ALL domain, and a warning gives the domain's source location", () => {
   const overlay = '&little { coordination = "sw-all"; };';
   expect(() => start("cppc", { overlay })).toThrow(/SW_ALL.*EOPNOTSUPP/);
   expect(openBoard("cppc", overlay).board.notes).toMatchObject([
@@ -184,7 +187,7 @@ test("the driver refuses an SW_ALL domain, and a warning says where it is", () =
   ]);
 });
 
-test("boost is EINVAL where no CPU can pass nominal", () => {
+test("enabling boost returns EINVAL if no CPU can exceed nominal perf", () => {
   const overlay = "&big { highest-perf = <130>; };";
   expect(() => start("cppc", { overlay, set: { boost: "on" } })).toThrow(/no boost.*EINVAL/);
   expect(() => start("cppc", { overlay }).tunables.apply(toSettings({ boost: "on" }))).toThrow(/no boost.*EINVAL/);
@@ -205,6 +208,6 @@ test.each([
   ["/delete-property/ desired-perf-register;", /has no desired-perf-register/],
   ["cpus = <&cpu4>;", /no node of \/cppc has cpu@5/],
   ["domain = <0>;", /differs from the first CPU/],
-])("%s is refused", (property, message) => {
+])("a board with %s is rejected", (property, message) => {
   expect(() => openBoard("cppc", `${HEADER}&big { ${property} };`)).toThrow(message);
 });

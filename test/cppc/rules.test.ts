@@ -5,12 +5,12 @@ import { bare, start } from "./support.js";
 
 const [CAPS, REQUEST, CONTROL, IDLE] = [0x4000_0000, 0x4000_0008, 0x4000_000c, 0x4000_001c];
 const [STATUS, DESIRED, DOORBELL] = [0x5000_0006, 0x5000_0024, 0x5001_0000];
-const request = (least: number, most: number, desired: number) => least | (most << 8) | (desired << 16);
+const request = (min: number, max: number, desired: number) => min | (max << 8) | (desired << 16);
 
 type Chip = ReturnType<typeof bare>;
 const enabled = (word: number) => (chip: Chip) => [chip.write(CONTROL, 1), chip.write(REQUEST, word)];
 
-const BREACHES: [string, string, (chip: Chip) => unknown, string?][] = [
+const VIOLATIONS: [string, string, (chip: Chip) => unknown, string?][] = [
   ["perf-in-range", "cppc", enabled(request(20, 90, 91))],
   ["perf-in-range", "cppc", enabled(request(20, 90, 0))],
   ["perf-in-range", "cppc", enabled(request(19, 90, 50))],
@@ -73,16 +73,18 @@ const BREACHES: [string, string, (chip: Chip) => unknown, string?][] = [
   ],
 ];
 
-test.each(BREACHES)("%s stops %s (%#)", (rule, board, steps, overlay) => {
+test.each(VIOLATIONS)("breaking the rule %s on %s is a violation (%#)", (rule, board, steps, overlay) => {
   const chip = bare(board, overlay);
   expect(violationOf(() => steps(chip)).rule.name).toBe(rule);
 });
 
-test("every rule is broken above", () => {
-  expect(BREACHES.map(([rule]) => rule)).toEqual(expect.arrayContaining(Object.values(RULES).map(({ name }) => name)));
+test("every rule has a test that breaks it", () => {
+  expect(VIOLATIONS.map(([rule]) => rule)).toEqual(
+    expect.arrayContaining(Object.values(RULES).map(({ name }) => name)),
+  );
 });
 
-test("a request through any CPU of an SW_ANY domain sets it, 20 µs later", () => {
+test("a request through any CPU of an SW_ANY domain sets the domain's rate 20 µs later", () => {
   const { platform, write, read, wait } = bare("cppc");
   write(CONTROL + 0x100, 1);
   write(REQUEST + 0x100, request(20, 90, 50));

@@ -12,8 +12,8 @@ const _possibleOn = (board: string, overlay?: string) =>
 
 const parse = (spec: string) => parseFault({ spec, origin: {} }, COMMON_FAULTS);
 
-describe("a SPEC", () => {
-  test("has a start, a length, a chance and a delay", () => {
+describe("a fault spec", () => {
+  test("has a start time, a duration, a probability and a delay", () => {
     expect(parse("pll-late, at=1 s,for=200ms,chance=25%,by=3ms")).toMatchObject({
       kind: "pll-late",
       startNs: 1000 * MS,
@@ -35,17 +35,17 @@ describe("a SPEC", () => {
     ["pll-dead,for=0", /lasts no time/],
     ["pll-dead,chance=0.5", /no unit/],
     ["pll-dead,chance=101%", /chance is 101%/],
-  ])("cannot be %s", (spec, message) => expect(refusal(() => parse(spec)).message).toMatch(message));
+  ])("is rejected: %s", (spec, message) => expect(refusal(() => parse(spec)).message).toMatch(message));
 
   test.each([
     ["timer-late,by=1ms,for=5s", "timer-late,by=200ms,at=1s,for=1s"],
     ["timer-lost,chance=5%,for=5s", "timer-lost,chance=5%,at=1ms,for=4s"],
-  ])("like %s does not hide %s", async (...faults) => {
+  ])("%s does not mask %s, which is of the same kind", async (...faults) => {
     const { injected } = (await createSimulation("generic", { faults })).run().faults;
     expect(injected.map(({ strikes }) => strikes > 0)).toEqual([true, true]);
   });
 
-  test("that is mistyped gets its place, and a suggestion from the SoC's own kinds too", () => {
+  test("with a typo gives an error with a location, and a suggestion that can be a SoC-specific fault", () => {
     expect(refusal(() => faulty("cppc", ["feedback-stpo"]))).toMatchObject({
       message: 'this board has no fault "feedback-stpo"',
       remedy: expect.stringMatching(/^did you mean feedback-stop\?/),
@@ -57,11 +57,11 @@ describe("a SPEC", () => {
     expect(refusal(() => faulty("generic", ["feedback-stop"])).message).toBe('this board has no fault "feedback-stop"');
   });
 
-  test("that never strikes is said to have tested nothing", async () => {
+  test("that never triggers is reported as having tested nothing", async () => {
     expect((await runCli("run generic --fault pll-dead,at=20s,for=1s")).stdout).toMatch(/nothing was tested/);
   });
 
-  test("that the board has no part for is refused, with those that it has", () => {
+  test("for hardware that the board lacks is rejected, with a list of the board's possible faults", () => {
     const { message, remedy, place } = refusal(() => faulty("bcm4908", ["pll-dead"]));
     expect(message).toBe("bcm4908 has no part that can have the fault pll-dead");
     expect(remedy).toMatch(/^this board can have core-dead, core-stuck, .*timer-lost$/);
@@ -72,7 +72,7 @@ describe("a SPEC", () => {
 const REPLUG = ["60ms cpu offline 1", "70ms cpu online 1"];
 const NEW_LEVEL = ["60ms try sst config --level 1"];
 
-/** The board, the fault, what the firmware says, and the commands that bring it out. */
+/** The board, the fault, the expected log message, and the commands that trigger the fault. */
 const CASES: [string, string, RegExp, string[]?][] = [
   ["beagleboard", "pll-late", /relocking DPLL1 failed: ETIMEDOUT/],
   ["beagleboard-xm", "pll-dead", /relocking DPLL1 failed: ETIMEDOUT/],
@@ -103,16 +103,16 @@ const CASES: [string, string, RegExp, string[]?][] = [
   ]),
 ];
 
-test.each(CASES)("%s reports %s, and recovers", (board, spec, complaint, actions = []) => {
+test.each(CASES)("%s reports %s, and recovers", (board, spec, expectedLog, actions = []) => {
   const overlay = spec.startsWith("sensor") ? HEAT : board === "bcm4908" ? BYPASS : undefined;
   const result = faulty(board, [`${spec},at=50ms,for=600ms`], { actions, overlay, duration: "1.5s" }).finish();
   expect(result.violations).toEqual([]);
-  expect(logOf(result)).toMatch(complaint);
+  expect(logOf(result)).toMatch(expectedLog);
   expect(result.faults.recoveredAtUs).toBeGreaterThanOrEqual(650_000);
 });
 
-describe("a fault that the firmware has nothing to say about", () => {
-  test.each(BOARDS)("%s decides the same across its counters' wrap", (board) => {
+describe("a fault that the firmware does not log", () => {
+  test.each(BOARDS)("%s makes the same decisions when its counters wrap", (board) => {
     const [plain, wrapped] = [[], ["counter-wrap,at=125ms"]].map((faults) =>
       faulty(board, faults, { policy: "schedutil", duration: "300ms" }),
     );
@@ -124,7 +124,7 @@ describe("a fault that the firmware has nothing to say about", () => {
     expect(wrapped.finish().domains).toEqual(plain.finish().domains);
   });
 
-  test("feedback counters that stand still give the desired rate, and then count on from there", () => {
+  test("while the feedback counters are stopped the desired rate is reported, and later they resume", () => {
     const machine = faulty("cppc", ["feedback-stop,at=10ms,for=100ms"], { policy: "performance" });
     const counters = () => execute(machine, "cat cpu0/acpi_cppc/feedback_ctrs")[0];
     machine.run(20 * MS);
@@ -136,7 +136,7 @@ describe("a fault that the firmware has nothing to say about", () => {
     expect(machine.domains[0].readHz() / machine.hardware.rateOf(0)).toBeCloseTo(1, 2);
   });
 
-  test("a stuck sensor hides the heat until it is free", () => {
+  test("a stuck sensor prevents throttling until the fault ends", () => {
     const overlay = `${HEAT} / { heat { compatible = "downclock,heat"; time-constant-ms = <100>; }; };`;
     const options = { overlay, tasks: [], actions: ["10ms ambient 90C"] };
     const machine = faulty("generic", ["sensor-stuck,at=5ms,for=300ms"], options);
@@ -146,8 +146,8 @@ describe("a fault that the firmware has nothing to say about", () => {
   });
 });
 
-describe("what no tick would try again", () => {
-  test("the DSP's and L3's points", () => {
+describe("recovery of changes that the policy's tick does not retry", () => {
+  test("the DSP and L3 reach their requested rates after a regulator fault ends", () => {
     const actions = ["10ms qos add d dsp-opp 3", "10ms qos add b bus-throughput 600MB/s"];
     const machine = faulty("beagleboard", ["regulator-dead,for=50ms"], { actions, tasks: [], policy: "powersave" });
     const now = () => execute(machine, "opp get")[1];
@@ -157,7 +157,7 @@ describe("what no tick would try again", () => {
     expect(now()).toMatch(/360 MHz +166 MHz/);
   });
 
-  test("a setting that a mailbox refused", () => {
+  test("a setting that the mailbox rejected is applied after the fault ends", () => {
     const actions = ["10ms echo 1 > cpu0/cpufreq/auto_select"];
     const options = { actions, tasks: [], policy: "performance", set: WITHOUT_FLOOR };
     const machine = faulty("cppc-pcc", ["mailbox-error,at=5ms,for=50ms"], options);
@@ -166,7 +166,7 @@ describe("what no tick would try again", () => {
     expect(machine.finish().domains[0].finalHz).toBeLessThan(before / 2);
   });
 
-  test("the cores of a level that came late", () => {
+  test("cores come back online after an SST level switch completes late", () => {
     const actions = ["10ms sst config --level 1", "60ms try sst config --level 0"];
     const machine = faulty("sst", ["mailbox-late,at=50ms,for=50ms,by=80ms"], { actions });
     machine.run(120 * MS);
@@ -188,14 +188,14 @@ describe("a run with faults", () => {
     return simulation.run();
   };
 
-  test("depends on its seed, and not on who looks", async () => {
+  test("depends on its seed, and is not affected by register reads from the host", async () => {
     const result = await run(7);
     expect(await run(7, true)).toEqual(result);
     expect((await run(8)).energy).not.toEqual(result.energy);
     expect(result.faults).toMatchObject({ seed: 7, recoveredAtUs: null });
   });
 
-  test("takes those of its base", async () => {
+  test("inherits the seed and the faults of its base workload", async () => {
     const base = scratchFile("base.yaml", "{ seed: 5, faults: [pll-dead] }");
     const workload = { duration: "10ms", base: { workload: base }, faults: ["timer-lost"] };
     const { faults } = (await createSimulation("generic", { workload, faults: ["core-dead"] })).run();

@@ -5,8 +5,8 @@ import { BOARDS, BYPASS, faulty } from "./support.js";
 const BUSY = [{ name: "busy", cpu: 0, stall: "1s" }];
 
 /**
- * From the fastest p-state to the slowest, which takes every step that a driver has. The policy is at work all along,
- * so the interrupt brings a real tick.
+ * Goes from the fastest p-state to the slowest, which exercises every step of a driver. The policy stays active,
+ * so the injected interrupt runs a real policy tick.
  */
 function slowingDown(board: string, faults: string[]) {
   const machine = faulty(board, faults, {
@@ -23,7 +23,7 @@ function slowingDown(board: string, faults: string[]) {
   return { machine, hz, accesses: machine.accesses.filter(({ timeUs }) => timeUs >= startUs) };
 }
 
-test.each(BOARDS)("%s: an interrupt after each access of a transition, in turn", (board) => {
+test.each(BOARDS)("%s: a transition completes with an interrupt after any one of its register accesses", (board) => {
   const { accesses, hz } = slowingDown(board, []);
   let taken = 0;
   for (const { timeUs, register } of accesses) {
@@ -38,11 +38,14 @@ test.each(BOARDS)("%s: an interrupt after each access of a transition, in turn",
     expect(faults.recoveredAtUs).not.toBeNull();
     taken += faults.injected[0].strikes;
   }
-  // The others are made with interrupts masked, and so is the access after them.
+  // The remaining accesses take no interrupt: both they and the next access run with interrupts masked.
   expect(taken).toBeGreaterThan(0.7 * accesses.length);
 });
 
-test.each(["generic", "cppc-pcc"])("%s: a tick just as a transition begins does not begin it twice", (board) => {
-  const machine = faulty(board, ["interrupt,for=300ms"], { policy: "timing-noise" });
-  expect(machine.finish()).toMatchObject({ violations: [], faults: { recoveredAtUs: expect.any(Number) } });
-});
+test.each(["generic", "cppc-pcc"])(
+  "%s: a tick at the start of a transition does not start the transition twice",
+  (board) => {
+    const machine = faulty(board, ["interrupt,for=300ms"], { policy: "timing-noise" });
+    expect(machine.finish()).toMatchObject({ violations: [], faults: { recoveredAtUs: expect.any(Number) } });
+  },
+);

@@ -11,14 +11,14 @@ export interface Bug {
   readonly file: string;
   /** The text to find, and its replacement. BUG is true in the image that has this bug. */
   readonly edit: readonly [string, string];
-  /** A pattern, as a long wait is also a late recovery. */
+  /** A regular expression for the violated rule. A long wait can also be reported as a late recovery. */
   readonly rule: string;
 }
 
-/** None of them shows without a fault. */
+/** Each of these bugs has an effect only when a fault is injected. */
 export const BUGS: Bug[] = [
   {
-    name: "a raise of VDD1 that failed is taken for done",
+    name: "a failed increase of VDD1 is treated as successful",
     board: "beagleboard",
     image: "omap3",
     file: "omap3/supplies.ts",
@@ -26,7 +26,7 @@ export const BUGS: Bug[] = [
     rule: "voltage-carries-clock",
   },
   {
-    name: "a wait for a DPLL goes on for ever once it has timed out",
+    name: "a wait for a DPLL loops forever after a timeout",
     board: "beagleboard",
     image: "omap3",
     file: "omap3/dpll.ts",
@@ -37,7 +37,7 @@ export const BUGS: Bug[] = [
     rule: "bounded-wait|recovers",
   },
   {
-    name: "the alarm has no backstop",
+    name: "the alarm timer does not auto-reload, so a lost interrupt is never repeated",
     board: "beagleboard",
     image: "omap3",
     file: "omap3/clock.ts",
@@ -45,7 +45,7 @@ export const BUGS: Bug[] = [
     rule: "recovers",
   },
   {
-    name: "the PMB is used again while an operation that timed out goes on",
+    name: "the PMB is reused while a timed-out operation is still in progress",
     board: "bcm4908",
     image: "bcm4908",
     file: "bcm4908/pmb.ts",
@@ -53,7 +53,7 @@ export const BUGS: Bug[] = [
     rule: "pmb-one-at-a-time",
   },
   {
-    name: "a core that stays in reset is taken for started",
+    name: "a core that stays in reset is treated as started",
     board: "bcm4908",
     image: "bcm4908",
     file: "bcm4908/hotplug.ts",
@@ -63,7 +63,7 @@ export const BUGS: Bug[] = [
 ];
 
 export const SPIN: Bug = {
-  name: "a loop that takes none of the board's time",
+  name: "an infinite loop that takes no simulated time",
   board: "beagleboard",
   image: "omap3",
   file: "omap3/voltage.ts",
@@ -73,7 +73,7 @@ export const SPIN: Bug = {
 
 const ALL = [...BUGS, SPIN];
 
-/** The compiler is slow, so an image has all its bugs, and each is turned on by a letter in its data. */
+/** Compiling is slow, so one image contains all its bugs. Patching one character of its data enables a bug. */
 const switchOf = (bug: Bug, state: "-" | "+") => `${state}bug ${ALL.indexOf(bug)}`;
 const compiled = new Map();
 

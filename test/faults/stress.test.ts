@@ -16,27 +16,32 @@ function stressOn(options: Parameters<typeof boot>[0], timeoutMs?: number) {
   return new Stress(machine, true, timeoutMs);
 }
 
-test.each(BOARDS)("%s passes the first seeds, as it comes and with a thermal zone", (board) => {
+test.each(BOARDS)("%s passes the first seeds, with and without a thermal zone", (board) => {
   expect(stressOn({ board }).search(1, 12)).toBeUndefined();
   expect(stressOn({ board, overlay: HEAT }).search(13, 8)).toBeUndefined();
 });
 
-test.each(["beagleboard", "sst"])("each kind of command for %s can succeed, though `try` would hide it", (board) => {
-  const machine = boot({ board, overlay: HEAT, policy: "userspace", durationNs: 1e12, isWatched: false });
-  const rng = new Rng(1);
-  const succeeds = (line: string) => {
-    try {
-      return !!execute(machine, line);
-    } catch {
-      return false;
-    }
-  };
-  const makers = commandGenerators(machine.setup, ["userspace"]);
-  const useless = makers.filter((make) => !Array.from({ length: 12 }, () => make(rng)).some(succeeds));
-  expect(useless.map((make) => make(rng))).toEqual([]);
-});
+test.each(["beagleboard", "sst"])(
+  "each command generator for %s can produce a command that succeeds (`try` would hide failures)",
+  (board) => {
+    const machine = boot({ board, overlay: HEAT, policy: "userspace", durationNs: 1e12, isWatched: false });
+    const rng = new Rng(1);
+    const succeeds = (line: string) => {
+      try {
+        return !!execute(machine, line);
+      } catch {
+        return false;
+      }
+    };
+    const generators = commandGenerators(machine.setup, ["userspace"]);
+    const alwaysFailing = generators.filter(
+      (generate) => !Array.from({ length: 12 }, () => generate(rng)).some(succeeds),
+    );
+    expect(alwaysFailing.map((generate) => generate(rng))).toEqual([]);
+  },
+);
 
-describe("stress finds a driver's bug, and shrinks it to a file that replays", () => {
+describe("stress finds a driver bug, and shrinks the case to a workload that reproduces it", () => {
   test.each(BUGS)(
     "$name",
     async (bug) => {
@@ -58,19 +63,19 @@ describe("stress finds a driver's bug, and shrinks it to a file that replays", (
   );
 });
 
-test("stress outlives a hang, and gives the whole case", async () => {
+test("stress survives a firmware hang, and reports the whole case", async () => {
   const stress = stressOn({ board: SPIN.board, image: await imageWith(SPIN) }, 1500);
   const { violation, workload } = stress.explain(stress.search(1, 100));
   expect([violation.rule, workload]).toEqual([SPIN.rule, expect.stringContaining("regulator-dead")]);
 }, 120_000);
 
-describe("the command", () => {
-  test("passes a sound board", async () => {
+describe("the stress command", () => {
+  test("passes on a board with no bugs", async () => {
     const { status, json } = await runCli("stress generic --seeds 12 --seed 30 --json");
     expect([status, json()]).toEqual([0, { format: 1, board: "generic", firstSeed: 30, passed: 12, failure: null }]);
   });
 
-  test("blames a user's policy that cannot bear a long gap, and says how to see it again", async () => {
+  test("reports the line of a user's policy that fails on a long interval, and a command to reproduce it", async () => {
     const policy = scratchFile(
       "brittle.ts",
       `import { Policy, PState, Sample, Table } from "downclock/assembly";

@@ -19,7 +19,7 @@ describe("ramp", () => {
     for (const [index, { residency, finalHz, meanHz }] of domains.entries()) {
       const { turbo = 0 } = clusters[index];
       expect(residency.slice(0, turbo).filter(({ us }) => us > 0)).toEqual([]);
-      // Far more than the one interval for which the boot clock stays.
+      // The boot rate lasts only one interval, so a much longer residency shows that the policy chose this rate.
       expect(residency[turbo].us).toBeGreaterThan(100_000);
       expect(finalHz).toBe(residency.at(-1).hz);
       expect(meanHz).toBeLessThanOrEqual(residency[turbo].hz);
@@ -36,13 +36,14 @@ describe("ramp", () => {
     ["a threshold of 1% on the CPU that serves 20 domains", new Array(20).fill({ ...PLAIN, thresholds: [40, 1, 0] })],
   ])("reaches the slowest and fastest allowed p-states with %s", (_, clusters) => expectWholeRange(clusters));
 
-  test("and with 256 CPUs in 64 domains", () => expectWholeRange(new Array(64).fill({ ...PLAIN, cpus: 4 }), 2e9));
+  test("reaches the slowest and fastest p-states with 256 CPUs in 64 domains", () =>
+    expectWholeRange(new Array(64).fill({ ...PLAIN, cpus: 4 }), 2e9));
 
-  test("and on random boards", () => {
+  test("reaches the slowest and fastest p-states on random boards", () => {
     const rates = fc.uniqueArray(fc.integer({ min: 1, max: 6000 }), { minLength: 1, maxLength: 8 });
     const cluster = fc.record({
       cpus: fc.integer({ min: 1, max: 3 }),
-      mhz: rates.map((mhz) => mhz.sort((one, other) => other - one)),
+      mhz: rates.map((mhz) => mhz.sort((a, b) => b - a)),
       millivolts: fc.array(fc.constantFrom(undefined, 0, 700, 900, 1100), { maxLength: 8 }),
       latencyUs: fc.constantFrom(0, 1, 300, 25_000),
       workPerCycle: fc.constantFrom(0.3, 1),
@@ -76,17 +77,17 @@ describe("Zephyr's on-demand, on two CPUs with one clock and thresholds 50, 20, 
   });
 });
 
-test("the busy domain speeds up alone, and the idle one's ticks stop", () => {
+test("only the busy domain speeds up, and the idle domain's ticks stop", () => {
   const workload = "tasks: [{ name: a, cpu: 0, work: 100s@1GHz }]";
   const machine = start(boardOf([PLAIN, PLAIN]), { workload, isWatched: true });
   expect(machine.finish().domains.map(({ finalHz }) => finalHz)).toEqual([1000e6, 250e6]);
   expect(machine.decisions.filter(({ domain }) => domain === 1)).toHaveLength(2);
 });
 
-test("ticks and transitions for 19 restless domains take under 1% of CPU 0, whose own domain rests", () => {
-  const restless = { ...PLAIN, thresholds: [50, 20, 0] };
+test("ticks and transitions for 19 constantly switching domains take under 1% of an idle CPU 0", () => {
+  const switching = { ...PLAIN, thresholds: [50, 20, 0] };
   const tasks = Array.from({ length: 19 }, (_, n) => `{ name: t${n}, cpu: ${n + 1}, period: 10ms, work: 1.5ms@1GHz }`);
-  const board = boardOf([{ ...PLAIN, thresholds: [40, 1, 0] }, ...new Array(19).fill(restless)]);
+  const board = boardOf([{ ...PLAIN, thresholds: [40, 1, 0] }, ...new Array(19).fill(switching)]);
   const { domains, cpus } = start(board, { workload: `tasks: [${tasks}]`, durationNs: 1e9 }).finish();
   expect(domains[19].transitions).toBeGreaterThan(95);
   expect(domains[0]).toMatchObject({ transitions: 1, finalHz: 250e6 });
@@ -105,7 +106,7 @@ describe("big.LITTLE", () => {
     expect(busyShares(`tasks: [${tasks}]`)).toEqual([0.27, 0, 0, 0, 0.1, 0]); // 1.8 / (14.16 × 0.47), and 1.8 / 18
   });
 
-  test("a recording's fastest CPU meets a big core, though the little ones tick faster, and keeps its cycles", () => {
+  test("a recording's fastest CPU maps to the big core, not the faster-clocked little one, and keeps its cycles", () => {
     const cpus = [900e6, 1000e6].map((hz) => {
       const cpu = new RecordedCpu();
       cpu.activity.add(0, 0.2);
@@ -125,10 +126,10 @@ describe("big.LITTLE", () => {
   });
 });
 
-describe("what is assumed", () => {
+describe("the note about assumed values", () => {
   const notesOf = (clusters: Cluster[]) => boardOf(clusters).notes.map(({ message }) => message);
 
-  test("is one note, however many p-states and domains lack something", () => {
+  test("appears once, however many p-states and domains lack a value", () => {
     const bare = { mhz: steps(20, 2000), millivolts: new Array(20).fill(0), latencyUs: 0 };
     expect(notesOf([bare, bare, { ...PLAIN, millivolts: [1200] }])).toEqual([
       "assumed where the board does not say: transitions of up to 100 µs; voltages that rise with the rate; " +
@@ -136,7 +137,7 @@ describe("what is assumed", () => {
     ]);
   });
 
-  test("is nothing where the board says it all, or measured power makes voltages needless", () => {
+  test("is absent if the board gives every value, or if measured power makes voltages unnecessary", () => {
     expect(notesOf([PLAIN, { mhz: [100, 10], microwatts: [9000, 1000] }])).toEqual([]);
     expect(loadBoard("generic").notes).toEqual([]);
   });
@@ -149,24 +150,24 @@ describe("energy", () => {
 
   test.each<[string, Cluster, number, string]>([
     ["the coefficient", a72, 1.130112, "devicetree"],
-    ["a measurement, over the coefficient", { ...a72, microwatts: [2e6] }, 2, "devicetree"],
+    ["a measurement in preference to the coefficient", { ...a72, microwatts: [2e6] }, 2, "devicetree"],
     ["the coefficient on an assumed 1 V", { ...a72, millivolts: [] }, 0.7848, "mixed"],
     ["another p-state's measurement", { ...PLAIN, microwatts: [undefined, 50_000] }, 0.144, "mixed"],
     ["the formula, for a microcontroller", { mhz: [100] }, 0.0051, "assumed"],
     ["the formula, for a server", { mhz: [3000] }, 2.85, "assumed"],
-  ])("of a running CPU comes from %s, and says so", (_, cluster, watts, running) => {
+  ])("of a running CPU comes from %s, and the result names the source", (_, cluster, watts, running) => {
     const { meanWatts, sources } = energyOf(cluster);
     expect(meanWatts).toBeCloseTo(watts, 6);
     expect(sources).toEqual({ running, idle: "assumed" });
   });
 
-  test("of idle CPUs is from the devicetree only if every idle state's is", () => {
+  test("of idle CPUs has the source devicetree only if every idle state gives its power", () => {
     const sourceWith = (microwatts?: number) =>
       energyOf({ ...PLAIN, idleMicrowatts: 900, idleStates: [{ name: "off", entryUs: 1, exitUs: 1, microwatts }] });
     expect([sourceWith(5).sources.idle, sourceWith().sources.idle]).toEqual(["devicetree", "mixed"]);
   });
 
-  test("is also a mean current, if the board gives its supply's voltage", () => {
+  test("is also reported as a mean current, if the board gives its supply voltage", () => {
     const cluster = { mhz: [150], microwatts: [33_000] };
     expect(energyOf(cluster, { supplyMicrovolts: 3_300_000 }).meanAmps).toBeCloseTo(0.01, 8);
     expect(energyOf(cluster)).not.toHaveProperty("meanAmps");
@@ -186,7 +187,7 @@ describe("choosing the SoC", () => {
     expect(machine.finish().violations).toEqual([]);
   });
 
-  test("an OMAP3 refuses a timer that follows the CPU", () => {
+  test("an OMAP3 rejects a timer that follows the CPU", () => {
     const board = { ...openBoard().board, timerFollowsCpu: true };
     expect(refusal(() => OMAP3430.configure(board)).message).toMatch(/32 kHz, and cannot follow/);
   });

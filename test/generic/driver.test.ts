@@ -42,7 +42,7 @@ test.each<[string, Cluster, number[]]>([
   }
 });
 
-test("the firmware refuses to boot with a table that is for another chip", () => {
+test("the firmware fails to boot with a board table for another chip", () => {
   const board = boardOf([PLAIN]);
   const boot = () =>
     new Machine({
@@ -67,7 +67,7 @@ test("twenty domains with a latency of 5 ms all change at once, and no CPU spins
   expect(Math.max(...cpus.map(({ busyUs }) => busyUs))).toBeLessThan(100);
 });
 
-test("a choice made in mid-transition is followed once that has ended", () => {
+test("a rate chosen during a transition is applied after that transition ends", () => {
   const machine = userspace([{ ...PLAIN, latencyUs: 50_000 }], 1000);
   machine.goTo(250);
   machine.run(MS);
@@ -78,12 +78,12 @@ test("a choice made in mid-transition is followed once that has ended", () => {
 
 const FAULTS: [string, Partial<Timing>, string][] = [
   ["a PLL that does not lock", { lockNs: 1e12 }, "PLL 0 did not lock: ETIMEDOUT"],
-  ["a regulator that creeps", { slewMicrovoltsPerNs: 0.05 }, "regulator 0 did not settle: ETIMEDOUT"],
+  ["a regulator that ramps too slowly", { slewMicrovoltsPerNs: 0.05 }, "regulator 0 did not settle: ETIMEDOUT"],
   ["a switch that does not answer", { switchResponds: false }, "clock 0 did not switch: EIO"],
 ];
 
 describe.each(FAULTS)("%s", (_, fault, message) => {
-  test("is logged, leaves the old rate, and is recovered from an interval later", () => {
+  test("is logged and keeps the old rate, and the driver recovers one interval later", () => {
     const machine = userspace([PLAIN], 250);
     const { timing } = machine.block();
     const healthy = { ...timing };
@@ -101,7 +101,7 @@ describe.each(FAULTS)("%s", (_, fault, message) => {
   });
 });
 
-test("a clock that did not slow down keeps its voltage", () => {
+test("the voltage is not lowered if the clock failed to slow down", () => {
   const machine = userspace([PLAIN], 1000);
   machine.block().timing.switchResponds = false;
   machine.goTo(250);
@@ -109,7 +109,7 @@ test("a clock that did not slow down keeps its voltage", () => {
   expect(machine.point()).toEqual([1000, 1200]);
 });
 
-test("a lock that is late, but within the timeout, is no failure", () => {
+test("a PLL lock that is late but within the timeout is not an error", () => {
   const machine = userspace([PLAIN], 250);
   machine.block().timing.lockNs = 1150 * US;
   machine.goTo(1000);
@@ -117,7 +117,7 @@ test("a lock that is late, but within the timeout, is no failure", () => {
   expect([machine.point(), machine.result().log.total]).toEqual([[1000, 1200], 0]);
 });
 
-test("no order of choices and faults breaks a rule, allocates, loses time, or keeps the last choice from holding", () => {
+test("no sequence of rates and faults breaks a rule, allocates, loses time, or misses the final rate", () => {
   const cluster = { mhz: [3000, 700, 500, 8], millivolts: [1200, 900, 1000, 700] };
   const step = fc.record({
     mhz: fc.constantFrom(...cluster.mhz),
@@ -158,7 +158,7 @@ describe("a timer that follows the CPU", () => {
     [[150, 48, 12], 100],
     [[3000, 1], 2000],
   ])("keeps time within 0.1% over 10,000 transitions among %j MHz", (mhz, latencyUs) => {
-    // A steady demand for which no p-state rests: it reads over 50% at the slowest, and under 20% at the fastest.
+    // No p-state is stable under this demand: the load is over 50% at the slowest, and under 20% at the fastest.
     const thresholds = mhz.length === 3 ? [50, 20, 0] : [50, 0];
     const board = boardOf([{ mhz, thresholds, latencyUs }], { timerFollowsCpu: true });
     const workload = `tasks: [{ name: a, period: 10ms, work: 8ms@${mhz.at(-1)}MHz }]`;
@@ -167,7 +167,7 @@ describe("a timer that follows the CPU", () => {
     expect([domains[0].transitions >= 10_000, violations]).toEqual([true, []]);
     const { timeUs, trueUs } = machine.decisions.at(-1);
     expect(Math.abs(timeUs / trueUs - 1)).toBeLessThan(0.001);
-    // Nor does a tick come late for having been counted out at another rate.
+    // A tick that was programmed at one rate does not come late after the rate changes.
     expect(Math.max(...machine.decisions.map(({ elapsedUs }) => elapsedUs))).toBeLessThan(10_100);
   });
 
@@ -189,7 +189,7 @@ test.each([false, true])("no wrap of the counter is lost in a long sleep (follow
   );
 });
 
-test("while a call waits for CPU 0 to wake, the other CPUs go on", () => {
+test("while a firmware call waits for CPU 0 to wake, the other CPUs keep running", () => {
   const board = boardOf([
     { ...PLAIN, cpus: 2, idleStates: [{ name: "off", entryUs: 0, exitUs: 5000, residencyUs: 2000 }] },
   ]);
@@ -201,7 +201,7 @@ test("while a call waits for CPU 0 to wake, the other CPUs go on", () => {
   expect([cpus[0].idle[1].us > 5000, deadlines.missed]).toEqual([true, 0]);
 });
 
-test("the driver selects the idle state that the governor chose, and the result lists them all", () => {
+test("the driver selects the idle state that the governor chose, and the result lists every idle state", () => {
   const idleStates = ["light", "deep"].map((name) => ({ name, entryUs: 10, exitUs: 200 }));
   const workload = "tasks: [{ name: a, cpu: 1, start: 5ms, period: 10ms, work: 1ms@1GHz, deadline: 1ms }]";
   const board = boardOf([{ ...PLAIN, cpus: 2, idleStates }]);

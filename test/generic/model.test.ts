@@ -60,7 +60,7 @@ describe("the timer", () => {
     expect(platform.cpu(0).isInterrupted).toBe(false);
   });
 
-  test("is stopped by 0, and interrupts only when enabled", () => {
+  test("stops when 0 is written to COUNTDOWN, and interrupts only when enabled", () => {
     const { write, read, wait, platform } = bare();
     write(R.COUNTDOWN, 25);
     write(R.COUNTDOWN, 0);
@@ -71,7 +71,7 @@ describe("the timer", () => {
     expect([read(R.IRQ_PENDING), platform.cpu(0).isInterrupted]).toEqual([1, false]);
   });
 
-  test("when it follows the CPU, counts what is left at the new rate", () => {
+  test("when it follows the CPU, counts the remaining cycles at the new rate", () => {
     const { write, read, wait, switchTo } = bare(boardOf([PLAIN], { timerFollowsCpu: true }));
     write(R.COUNTDOWN, 100_200);
     switchTo(250); // 50,000 are left
@@ -88,8 +88,8 @@ describe("idle states", () => {
   ];
   const board = boardOf([{ ...PLAIN, cpus: 2, microwatts: [9e5, 4e5, 1e5], idleMicrowatts: 8000, idleStates }]);
 
-  /** Puts CPU 1 to sleep for `us`, and says how long it was away and what it drew meanwhile. */
-  function nap(state: number, us: number) {
+  /** Puts CPU 1 to sleep for `us`. Returns the state, its duration and power, and CPU 0's next idle state. */
+  function sleepIn(state: number, us: number) {
     const { platform, model, write, wait } = bare(board);
     const cpu = platform.cpu(1);
     write(R.IDLE_SELECT + 0x100, state);
@@ -105,7 +105,7 @@ describe("idle states", () => {
 
   test("IDLE_SELECT picks the next WFI's times and power, for its own CPU", () => {
     expect(bare(board).read(R.IDLE_STATES)).toBe(3);
-    expect([0, 1, 2, 3].map((state) => nap(state, 1000))).toEqual([
+    expect([0, 1, 2, 3].map((state) => sleepIn(state, 1000))).toEqual([
       ["WFI", 1000, 8000, "WFI"],
       ["light", 1020, 4000, "WFI"],
       ["deep", 1300, 1000, "WFI"],
@@ -114,11 +114,11 @@ describe("idle states", () => {
   });
 
   test("a CPU that is woken early finishes going to sleep first", () => {
-    expect(nap(2, 1)[1]).toBe(400);
+    expect(sleepIn(2, 1)[1]).toBe(400);
   });
 
-  test("an assumed state draws no less than a deeper one that was measured", () => {
-    const { platform, } = bare(boardOf([{ ...PLAIN, idleMicrowatts: 1500, idleStates }]));
+  test("a state's assumed power is no less than the measured power of a deeper state", () => {
+    const { platform } = bare(boardOf([{ ...PLAIN, idleMicrowatts: 1500, idleStates }]));
     expect(platform.cpu(0).idleStates.map(({ watts }) => watts)).toEqual([undefined, 0.001, 0.001, 0.0005]);
   });
 });

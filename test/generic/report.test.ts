@@ -16,7 +16,7 @@ function report(clusters: Cluster[], overrides = {}): string {
   return text;
 }
 
-test("each of a few domains has its own charts, under its CPUs, with turbo p-states marked", () => {
+test("with few domains, each has its own charts under a heading of its CPUs, with turbo p-states marked", () => {
   const text = report([
     { ...PLAIN, cpus: 4 },
     { ...PLAIN, turbo: 1 },
@@ -25,7 +25,7 @@ test("each of a few domains has its own charts, under its CPUs, with turbo p-sta
   expect(text).toMatch(/^CPU 4\n1000 MHz {2}1.200 V +0% turbo\n 500 MHz.*%$/m);
 });
 
-test("a long table's minor p-states share rows, which account for all of them", () => {
+test("in a long table, little-used p-states share rows, and the rows cover every p-state", () => {
   const mhz = Array.from({ length: 47 }, (_, index) => 3187.2 - 57.6 * index);
   const rows = report([{ mhz, millivolts: mhz.map((rate) => 600.5 + Math.round(rate / 10)), turbo: 3 }])
     .split("\n\n")[2]
@@ -35,13 +35,13 @@ test("a long table's minor p-states share rows, which account for all of them", 
   expect(rows.reduce((count, row) => count + Number(/(\d+) states/.exec(row)?.[1] ?? 1), 0)).toBe(47);
 });
 
-test("many domains get two lines each, up to 32 of them", () => {
+test("with many domains, the first 32 get two lines each", () => {
   const text = report(new Array(40).fill({ ...PLAIN, cpus: 2 }));
   expect(text.match(/^CPUs 62-63 .*/gm)).toEqual([expect.stringMatching(/█/), expect.stringMatching(/250-1000 MHz/)]);
   expect(text).toContain("and 8 more");
 });
 
-test("with the supply's voltage, the mean is also in mA", () => {
+test("if the supply voltage is known, the mean power is also shown in mA", () => {
   const cluster = { mhz: [150], microwatts: [6732], idleMicrowatts: 6732 };
   expect(report([cluster], { supplyMicrovolts: 3_300_000 })).toContain("mean 6.73 mW, 2.04 mA");
 });

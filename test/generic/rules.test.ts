@@ -12,8 +12,8 @@ const settleAtSlowest: Steps = ({ switchTo, write, wait }) => {
   wait(40);
 };
 
-/** The rule, what breaks it, the register to blame, and the steps. The chip boots at 1000 MHz on 1.2 V. */
-const BREACHES: [string, string, string, Steps][] = [
+/** The rule, what breaks it, the reported register, and the steps. The chip boots at 1000 MHz on 1.2 V. */
+const VIOLATIONS: [string, string, string, Steps][] = [
   ["core-leaves-itself", "turning CPU 0 off", "POWER", ({ write }) => write(R.POWER, 0)],
   ["voltage-carries-clock", "lowering the voltage first", "VDD_TARGET", ({ write }) => write(R.VDD_TARGET, 1_199_999)],
   [
@@ -51,7 +51,7 @@ const BREACHES: [string, string, string, Steps][] = [
     },
   ],
   ["table-rate", "a rate between two p-states", "PLL_CONTROL", ({ startPll }) => startPll(750)],
-  ["table-rate", "a stray high half", "PLL_CONTROL", ({ startPll }) => startPll(500 + 2 ** 32 / 1e6)],
+  ["table-rate", "a wrong value in PLL_RATE_HIGH", "PLL_CONTROL", ({ startPll }) => startPll(500 + 2 ** 32 / 1e6)],
   [
     "rate-while-off",
     "retuning a locking PLL",
@@ -61,7 +61,7 @@ const BREACHES: [string, string, string, Steps][] = [
       startPll(250);
     },
   ],
-  ["switch-when-locked", "switching with the spare off", "SWITCH", ({ write }) => write(R.SWITCH, 1)],
+  ["switch-when-locked", "switching with the spare PLL off", "SWITCH", ({ write }) => write(R.SWITCH, 1)],
   [
     "switch-when-locked",
     "switching 1 µs early",
@@ -72,8 +72,8 @@ const BREACHES: [string, string, string, Steps][] = [
       write(R.SWITCH, 1);
     },
   ],
-  ["voltage-range", "more than the table's highest", "VDD_TARGET", ({ write }) => write(R.VDD_TARGET, 1_200_001)],
-  ["voltage-range", "millivolts for microvolts", "VDD_TARGET", ({ write }) => write(R.VDD_TARGET, 1200)],
+  ["voltage-range", "a voltage above the table's highest", "VDD_TARGET", ({ write }) => write(R.VDD_TARGET, 1_200_001)],
+  ["voltage-range", "writing millivolts instead of microvolts", "VDD_TARGET", ({ write }) => write(R.VDD_TARGET, 1200)],
   [
     "one-ramp",
     "a second voltage in mid-ramp",
@@ -93,7 +93,7 @@ const BREACHES: [string, string, string, Steps][] = [
   ],
   [
     "parent-state-enabled",
-    "asking for the cluster from plain WFI",
+    "requesting a cluster state from plain WFI",
     "DOMAIN_SELECT",
     () => {
       const { write, model } = bare(openBoard(twoClusters()).board);
@@ -125,21 +125,21 @@ const BREACHES: [string, string, string, Steps][] = [
   ],
 ];
 
-test.each(BREACHES)("%s is broken by %s", (rule, _what, register, steps) => {
+test.each(VIOLATIONS)("%s is broken by %s", (rule, _what, register, steps) => {
   const violation = violationOf(() => steps(bare()));
   expect([violation.rule.name, violation.cause.register.split(".")[1]]).toEqual([rule, register]);
 });
 
 test("every rule has a test that breaks it", () => {
-  expect(new Set(BREACHES.map(([rule]) => rule))).toEqual(new Set(Object.values(RULES).map(({ name }) => name)));
+  expect(new Set(VIOLATIONS.map(([rule]) => rule))).toEqual(new Set(Object.values(RULES).map(({ name }) => name)));
 });
 
-test("where the table's voltage falls as the rate rises, slowing down needs the higher one", () => {
+test("if a slower p-state has a higher voltage, slowing down needs that voltage", () => {
   const { switchTo } = bare(boardOf([{ mhz: [1800, 1700], millivolts: [1237, 1250] }]));
   expect(violationOf(() => switchTo(1700)).message).toMatch(/1700 MHz, which needs 1.250 V.* 1.237 V/);
 });
 
-test("a block beyond the board's last domain or CPU is not there", () => {
+test("addresses beyond the board's last domain or CPU are unmapped", () => {
   const { read } = bare(boardOf([PLAIN]));
   for (const address of [R.RATE_LOW + 0x100, R.IDLE_STATES + 0x100]) {
     expect(violationOf(() => read(address)).rule.name).toBe("unmapped-address");

@@ -15,7 +15,7 @@ export interface Cluster {
   mhz: number[];
   millivolts?: (number | undefined)[];
   thresholds?: number[];
-  /** How many of the fastest are turbo. */
+  /** The number of turbo p-states, which are the fastest ones. */
   turbo?: number;
   microwatts?: (number | undefined)[];
   idleMicrowatts?: number;
@@ -79,7 +79,7 @@ export function boardOf(clusters: Cluster[], overrides: Partial<Board> = {}): Bo
 
 type Options = Omit<Parameters<typeof boot>[0], "board" | "overlay">;
 
-/** A booted machine on the generic SoC. If watched, it records each decision beside the model's own time. */
+/** A booted machine on the generic SoC. With `isWatched`, it records each decision and the model's time. */
 export function start(board: Board, { workload = "idle", policy, set, durationNs, image, isWatched }: Options = {}) {
   const path = /[:=]/.test(workload) ? scratchFile("test.yaml", workload) : workload;
   const decisions = [];
@@ -101,7 +101,7 @@ export function start(board: Board, { workload = "idle", policy, set, durationNs
     decisions,
     block,
     goTo: (mhz: number) => machine.tunables.apply(toSettings({ frequency: `${mhz}MHz` })),
-    /** MHz and mV, as the hardware has them. */
+    /** The hardware's current rate in MHz and voltage in mV. */
     point: (domain = 0) => [block(domain).cpuClock.hz / 1e6, block(domain).regulator.rail.microvolts / 1000],
     finish() {
       machine.run();
@@ -110,7 +110,7 @@ export function start(board: Board, { workload = "idle", policy, set, durationNs
   });
 }
 
-// The addresses as a test's own driver would write them, so that neither side is checked against itself.
+// The addresses are written out here, not imported, so that the model is not checked against itself.
 export const R = {
   DOMAINS: 0x1000_0000,
   CPUS: 0x1000_0004,

@@ -8,7 +8,7 @@ const asleepIn = (mpu: number, core: number) => {
   return chip;
 };
 
-test("as at boot, WFI is C1, and every domain stays ON", () => {
+test("with the boot settings, WFI enters C1 and every domain stays ON", () => {
   const { wfi, wake, read, write } = omap3();
   write(prm("mpu", "PREPWSTST"), 0);
   expect([wfi(), wake(), read(prm("mpu", "PREPWSTST")) & 3]).toEqual(["C1", 151, ON]);
@@ -21,7 +21,7 @@ test.each([
   ["C5", RET, RET, 800, 366, [RET, RET]],
   ["C6", OFF, RET, 4080, 801, [OFF, RET]],
   ["C7", OFF, OFF, 4300, 13_000, [OFF, OFF]],
-  // No C-state names these: CORE goes no deeper than the MPU.
+  // These combinations have no C-state of their own: CORE goes no deeper than the MPU.
   ["C2", ON, RET, 165, 88, [INACTIVE, INACTIVE]],
   ["C5", RET, OFF, 800, 366, [RET, RET]],
 ])("%s, from MPU %i and CORE %i, sleeps in %i µs and wakes in %i", (name, mpu, core, sleepUs, wakeUs, reached) => {
@@ -40,15 +40,15 @@ test.each([
   ["an interface clock without autoidle", cm("core", "ICLKEN"), 1 << 15],
   ["d2d left at 0", cm("core", "CLKSTCTRL"), 0x0f],
   ["another domain awake", cm("cam", "CLKSTCTRL"), 2],
-  ["NEON left out", cm("neon", "CLKSTCTRL"), 0],
-])("C5 with %s is C3", (_cause, address, value) => {
+  ["NEON not in automatic mode", cm("neon", "CLKSTCTRL"), 0],
+])("a request for C5 with %s reaches only C3", (_cause, address, value) => {
   const { write, wfi } = asleepIn(RET, RET);
   write(address, value);
   expect(wfi()).toBe("C3");
 });
 
 describe("GPTIMER1's wake-up path", () => {
-  test("ends C5, and PM_WKST holds CORE ON until it is cleared", () => {
+  test("wakes the CPU from C5, and PM_WKST holds CORE ON until it is cleared", () => {
     const { setAlarm, wfi, untilAwake, wake, read, write } = asleepIn(RET, RET);
     setAlarm(328);
     wfi();
@@ -69,7 +69,7 @@ describe("GPTIMER1's wake-up path", () => {
     expect(read(prm("wkup", "WKST"))).toBe(0);
   });
 
-  test("ends C7, where the interrupt waits for the INTC to be restored", () => {
+  test("wakes the CPU from C7, where the interrupt waits for the INTC to be restored", () => {
     const { platform, setAlarm, wfi, untilAwake, read, write } = asleepIn(OFF, OFF);
     setAlarm(328);
     wfi();
@@ -93,7 +93,7 @@ test("GPTIMER2 keeps PER and CORE awake, and wakes the MPU on line 38", () => {
   expect(read(R.PENDING1)).toBe(1 << 6);
 });
 
-test("a domain that waits for the MPU and wakes with it does so in the MPU's wake time", () => {
+test("a domain with sleep and wake-up dependencies on the MPU wakes in parallel with the MPU", () => {
   const { write, wait, prepareSleep, wfi, wake, stateOf, read } = omap3();
   write(cm("per", "SLEEPDEP"), 2);
   write(prm("per", "WKDEP"), 2);
@@ -109,7 +109,7 @@ test("a domain that waits for the MPU and wakes with it does so in the MPU's wak
 test.each([
   ["AUTO_RET", 2, RET, 975_000],
   ["AUTO_OFF", 4, OFF, 600_000],
-])("with %s both rails drop, and come back at CMD_VAL's ON", (_name, bit, state, parked) => {
+])("with %s both rails drop, and return to CMD_VAL's ON voltage", (_name, bit, state, parked) => {
   const { model, write, wfi, wake } = asleepIn(state, state);
   const rails = () => [model.vp1.rail.microvolts, model.vp2.rail.microvolts];
   write(R.CH_CONF, 0x0013_0000);
@@ -126,7 +126,7 @@ test.each([
   expect(rails()).toEqual([1_350_000, 1_150_000]);
 });
 
-test("polling takes no time to leave, and no domain sleeps", () => {
+test("the POLL state has no exit latency, and no domain sleeps in it", () => {
   const { platform, wake, stateOf } = asleepIn(OFF, OFF);
   platform.cpu(0).sleep(POLL);
   expect([stateOf("mpu"), wake()]).toEqual([ON, 0]);

@@ -56,7 +56,7 @@ test.each<[Domain, number, number]>([
   expect([read(prm(domain, "PWSTST")), read(prm(domain, "PWSTST"))]).toEqual([IN_TRANSITION | asleep, LOGIC | ON]);
 });
 
-test("programmed ON, a domain sleeps as INACTIVE, and wakes at once", () => {
+test("a domain that is programmed to ON sleeps as INACTIVE, and wakes at once", () => {
   const { release, stateOf, write } = omap3();
   release("cam", ON);
   expect(stateOf("cam")).toBe(INACTIVE);
@@ -64,7 +64,7 @@ test("programmed ON, a domain sleeps as INACTIVE, and wakes at once", () => {
   expect(stateOf("cam")).toBe(ON);
 });
 
-test("a sleeping domain stores a new state, and goes to it only once it has been awake", () => {
+test("a sleeping domain enters a newly programmed state only after it next wakes", () => {
   const { release, program, stateOf, read, write, wait } = omap3();
   release("dss", OFF);
   program("dss", RET);
@@ -91,11 +91,21 @@ test("PREPWSTST holds the deepest state since it was written", () => {
 });
 
 test.each([
-  ["with its functional clock on", SMART_IDLE, { FCLKEN: 1, AUTOIDLE: 1, ICLKEN: 1 }, ON],
-  ["with its interface clock on", SMART_IDLE, { FCLKEN: 0, AUTOIDLE: 0, ICLKEN: 1 }, ON],
-  ["with that clock in autoidle", SMART_IDLE, { FCLKEN: 0, AUTOIDLE: 1, ICLKEN: 1 }, RET],
-  ["in no-idle, with that clock in autoidle", NO_IDLE, { FCLKEN: 0, AUTOIDLE: 1, ICLKEN: 1 }, ON],
-  ["in no-idle, with no clock", NO_IDLE, { FCLKEN: 0, AUTOIDLE: 0, ICLKEN: 0 }, RET],
+  ["with its functional clock on keeps its domain ON", SMART_IDLE, { FCLKEN: 1, AUTOIDLE: 1, ICLKEN: 1 }, ON],
+  ["with its interface clock on keeps its domain ON", SMART_IDLE, { FCLKEN: 0, AUTOIDLE: 0, ICLKEN: 1 }, ON],
+  [
+    "with its interface clock in autoidle lets its domain sleep",
+    SMART_IDLE,
+    { FCLKEN: 0, AUTOIDLE: 1, ICLKEN: 1 },
+    RET,
+  ],
+  [
+    "in no-idle, with its interface clock in autoidle, keeps its domain ON",
+    NO_IDLE,
+    { FCLKEN: 0, AUTOIDLE: 1, ICLKEN: 1 },
+    ON,
+  ],
+  ["in no-idle, with no clock, lets its domain sleep", NO_IDLE, { FCLKEN: 0, AUTOIDLE: 0, ICLKEN: 0 }, RET],
 ])("a module %s", (_how, sysconfig, clocks, state) => {
   const { setClocks, release, stateOf, write, wait } = omap3();
   setClocks("per", UART3.clock);
@@ -107,7 +117,7 @@ test.each([
 });
 
 describe("dependencies", () => {
-  test("a domain waits for the one in its SLEEPDEP, unless it is forced asleep", () => {
+  test("a domain stays on until the domain in its SLEEPDEP sleeps, unless it is forced asleep", () => {
     const { release, stateOf, write } = omap3();
     for (const domain of ["dss", "per"] as const) {
       write(cm(domain, "SLEEPDEP"), 4);
@@ -122,7 +132,7 @@ describe("dependencies", () => {
   test.each([
     [AUTOMATIC, ON],
     [FORCE_SLEEP, RET],
-  ])("in mode %i, waking the one in its WKDEP leaves it in state %i", (mode, state) => {
+  ])("a domain in mode %i is in state %i after the domain in its WKDEP wakes", (mode, state) => {
     const { release, stateOf, write, wait } = omap3();
     release("iva2", OFF);
     write(prm("dss", "WKDEP"), 4);
@@ -134,7 +144,7 @@ describe("dependencies", () => {
     expect(stateOf("dss")).toBe(state);
   });
 
-  test("two domains that wake each other come to rest", () => {
+  test("two domains with wake-up dependencies on each other both go to sleep", () => {
     const { release, stateOf, write } = omap3();
     write(prm("iva2", "WKDEP"), 1 << 7);
     write(prm("per", "WKDEP"), 1 << 2);
@@ -182,8 +192,8 @@ describe("a module", () => {
 
   test.each([
     ["keeps its context in RET", 0x030105, 31, SMART_IDLE],
-    ["loses it in RET without logic", 0x030101, 31, 0],
-    ["loses it in OFF", 0x030104, 671, 0],
+    ["loses its context in RET without logic", 0x030101, 31, 0],
+    ["loses its context in OFF", 0x030104, 671, 0],
   ])("%s, and is ready 1 µs after its domain", (_what, control, wakeUs, left) => {
     const { setClocks, read, write, wait } = omap3();
     write(prm("per", "PWSTCTRL"), control);
@@ -200,13 +210,15 @@ describe("a module", () => {
   });
 });
 
-test("residency counts INACTIVE as ON and waking as the state that is left, and adds up to the time", () => {
+test("residency counts INACTIVE as ON and wake-up time as the previous state, and sums to the elapsed time", () => {
   const { platform, release, write, wait } = omap3();
   release("cam", ON);
   release("sgx", OFF);
   write(cm("sgx", "CLKSTCTRL"), FORCE_WAKE);
   wait(5000);
-  const totals = Object.fromEntries(platform.powerDomains.map((domain) => domain.totals()).map(({ name, residency }) => [name, residency]));
+  const totals = Object.fromEntries(
+    platform.powerDomains.map((domain) => domain.totals()).map(({ name, residency }) => [name, residency]),
+  );
   const { nowNs } = platform.clock;
   expect(Object.keys(totals).join(" ")).toBe("iva2 mpu core sgx dss cam per neon usbhost wkup");
   expect(totals.sgx).toEqual([
@@ -221,7 +233,7 @@ test("residency counts INACTIVE as ON and waking as the state that is left, and 
   expect(totals.wkup).toEqual([{ state: "ON", ns: nowNs }]);
 });
 
-test("the PRM's and CM's register names are unique without their block", () => {
+test("the PRM's and CM's register names are unique without their block's prefix", () => {
   const names = omap3().platform.bus.registers.flatMap(({ name }) => /_(?:PRM|CM)\.(.*)/.exec(name)?.[1] ?? []);
   expect(names).toContain("PM_PWSTCTRL_MPU");
   expect(new Set(names).size).toBe(names.length);

@@ -13,7 +13,7 @@ function userspace(board: string, mhz: number, overlay?: string) {
   machine.accesses.length = 0;
   return Object.assign(machine, {
     goTo: (target: number) => machine.tunables.apply(toSettings({ frequency: `${target}MHz` })),
-    /** As the hardware has it. */
+    /** The hardware's current rate in MHz, VDD1 in µV, and whether forward bias may be on. */
     point: () =>
       machine.withModel(({ dpll, vp1, bodyBias }) => [dpll.hz / 1e6, vp1.rail.microvolts, bodyBias.mayBeForward]),
   });
@@ -22,7 +22,7 @@ function userspace(board: string, mhz: number, overlay?: string) {
 describe.each(["beagleboard", XM])("%s", (board) => {
   const { pstates } = openBoard(board).board.domains[0];
 
-  test("upstream's driver cases: setting null is EINVAL, and each state in order is 0", () => {
+  test("Zephyr's driver tests: setting an invalid p-state returns EINVAL, and each valid one returns 0", () => {
     const machine = userspace(board, 0);
     const set = (index: number) =>
       machine.runner.act((system) => system.call((entries) => entries.cpuFreqPStateSet(0, index)));
@@ -60,7 +60,7 @@ test("the voltage processor is set up with TI's values", () => {
   expect(values).toEqual([0x3e08, 0x2901, 0x2904, 0x42140a28, 0x3e201e00, 0x3105]);
 });
 
-test("up is VDD1, bias, DPLL; down is the reverse", () => {
+test("speeding up changes VDD1, the bias and then the DPLL; slowing down uses the reverse order", () => {
   const machine = userspace(XM, 300);
   const steps = (mhz: number) => {
     machine.accesses.length = 0;
@@ -73,7 +73,7 @@ test("up is VDD1, bias, DPLL; down is the reverse", () => {
   expect(steps(300)).toEqual(["(lock)", "OPP_CHANGE=1", "FORCEUPDATE=1"]);
 });
 
-test("autoidle is off during a lock, and put back", () => {
+test("autoidle is disabled during a DPLL lock, and restored afterwards", () => {
   const machine = userspace("beagleboard", 500);
   machine.runner.act(({ platform }) => platform.bus.write(0, R.AUTOIDLE, 32, 1));
   machine.goTo(250);
@@ -87,28 +87,28 @@ test.each([
   ["beagleboard", 130_812_500],
   ["beagleboard", 126_100_000],
   [XM, 333_125_000],
-])("%s makes %i Hz exactly, though it is no whole number of MHz", (board, hz) => {
+])("%s generates exactly %i Hz, which is not a whole number of MHz", (board, hz) => {
   const overlay = `&pstate_3 { clock-frequency = <${hz}>; voltage-microvolt = <1200000>; };`;
   const result = boot({ board, overlay, policy: "userspace", set: { frequency: Math.floor(hz / 1000) } }).finish();
   expect([result.domains[0].finalHz, result.violations, result.log.total]).toEqual([hz, [], 0]);
 });
 
-test("a voltage between the PMIC's steps is rounded up, and a slower state may have the higher one", () => {
+test("a voltage between the PMIC's steps is rounded up, and a slower state may have a higher voltage", () => {
   const machine = userspace("beagleboard", 250, "&pstate_4 { voltage-microvolt = <1100001>; };");
   machine.goTo(125);
   machine.run(MS);
   expect(machine.point()).toEqual([125, 1_112_500, false]);
 });
 
-/** Makes a status bit read as `value` whatever the hardware says. Returns the undoing. */
-function stick(system, address: number, bit: number, value: number) {
+/** Makes a status bit read as `value` whatever the hardware says. Returns a function that undoes this. */
+function forceStatusBit(system, address: number, bit: number, value: number) {
   const register = system.platform.bus.registers.find((candidate) => candidate.address === address);
-  const honest = register.read.bind(register);
-  register.read = () => (honest() & ~(1 << bit)) | (value << bit);
+  const originalRead = register.read.bind(register);
+  register.read = () => (originalRead() & ~(1 << bit)) | (value << bit);
   return () => delete register.read;
 }
 
-function delay({ model }, key: string, value: number | boolean) {
+function overrideTiming({ model }, key: string, value: number | boolean) {
   const nominal = model.timing[key];
   model.timing[key] = value;
   return () => Object.assign(model.timing, { [key]: nominal });
@@ -116,18 +116,22 @@ function delay({ model }, key: string, value: number | boolean) {
 
 /** Each wait of a transition, and each way for it to time out: the step that is reported, and the errno. */
 const FAULTS: [string, (system, lateNs: number) => () => unknown, RegExp][] = [
-  ["the voltage processor never idles", (system) => stick(system, R.VP_STATUS, 0, 0), /VDD1 failed: ETIMEDOUT/],
-  ["TRANXDONE does not clear", (system) => stick(system, R.IRQSTATUS, 15, 1), /VDD1 failed: ETIMEDOUT/],
-  ["TRANXDONE never shows", (system) => stick(system, R.IRQSTATUS, 15, 0), /VDD1 failed: ETIMEDOUT/],
-  ["the voltage arrives late", (system, ns) => delay(system, "transferNs", ns), /VDD1 failed: ETIMEDOUT/],
-  ["the PMIC does not answer", (system) => delay(system, "pmicAnswers", false), /VDD1 failed: EIO/],
-  ["bypass comes late", (system, ns) => delay(system, "bypassNs", ns), /DPLL1 failed: ETIMEDOUT/],
-  ["bypass never shows", (system) => stick(system, R.IDLEST, 0, 1), /DPLL1 failed: ETIMEDOUT/],
-  ["the lock comes late", (system, ns) => delay(system, "lockNs", ns), /DPLL1 failed: ETIMEDOUT/],
-  ["the lock never comes", (system) => delay(system, "lockNs", 1e15), /DPLL1 failed: ETIMEDOUT/],
-  ["the bias is never idle", (system) => stick(system, R.ABB_CTRL, 2, 1), /bias failed: ETIMEDOUT/],
-  ["the bias settles late", (system, ns) => delay(system, "biasNs", ns), /bias failed: ETIMEDOUT/],
-  ["the bias never shows as settled", (system) => stick(system, R.IRQSTATUS, 26, 0), /bias failed: ETIMEDOUT/],
+  [
+    "the voltage processor never idles",
+    (system) => forceStatusBit(system, R.VP_STATUS, 0, 0),
+    /VDD1 failed: ETIMEDOUT/,
+  ],
+  ["TRANXDONE does not clear", (system) => forceStatusBit(system, R.IRQSTATUS, 15, 1), /VDD1 failed: ETIMEDOUT/],
+  ["TRANXDONE never shows", (system) => forceStatusBit(system, R.IRQSTATUS, 15, 0), /VDD1 failed: ETIMEDOUT/],
+  ["the voltage arrives late", (system, ns) => overrideTiming(system, "transferNs", ns), /VDD1 failed: ETIMEDOUT/],
+  ["the PMIC does not answer", (system) => overrideTiming(system, "pmicAnswers", false), /VDD1 failed: EIO/],
+  ["bypass comes late", (system, ns) => overrideTiming(system, "bypassNs", ns), /DPLL1 failed: ETIMEDOUT/],
+  ["bypass never shows", (system) => forceStatusBit(system, R.IDLEST, 0, 1), /DPLL1 failed: ETIMEDOUT/],
+  ["the lock comes late", (system, ns) => overrideTiming(system, "lockNs", ns), /DPLL1 failed: ETIMEDOUT/],
+  ["the lock never comes", (system) => overrideTiming(system, "lockNs", 1e15), /DPLL1 failed: ETIMEDOUT/],
+  ["the bias is never idle", (system) => forceStatusBit(system, R.ABB_CTRL, 2, 1), /bias failed: ETIMEDOUT/],
+  ["the bias settles late", (system, ns) => overrideTiming(system, "biasNs", ns), /bias failed: ETIMEDOUT/],
+  ["the bias never shows as settled", (system) => forceStatusBit(system, R.IRQSTATUS, 26, 0), /bias failed: ETIMEDOUT/],
 ];
 
 const POINTS = {
@@ -145,12 +149,12 @@ describe.each([
 ])("%s from %i to %i MHz", (board, from, to) => {
   const faults = FAULTS.filter(([name]) => board === XM || !name.includes("bias"));
 
-  test.each(faults)("when %s, it is reported, breaks no rule, and is recovered from", (_name, inject, report) => {
+  test.each(faults)("when %s, the driver logs the error, breaks no rule, and recovers", (_name, inject, report) => {
     // The late step may land before the retry or after it, and by then the policy may want the old rate back.
     for (const lateNs of [3 * MS, 25 * MS]) {
       for (const finalMhz of [to, from]) {
         const machine = userspace(board, from);
-        const lift = machine.runner.act((system) => inject(system, lateNs));
+        const clearFault = machine.runner.act((system) => inject(system, lateNs));
         machine.goTo(to);
         machine.run(2.8 * MS);
         const messages = machine.result().log.lines.map(({ message }) => message);
@@ -159,7 +163,7 @@ describe.each([
           expect.stringContaining(`could not change to ${to} MHz`),
         ]);
 
-        lift();
+        clearFault();
         if (finalMhz !== to) machine.goTo(finalMhz);
         machine.run(100 * MS);
         expect(machine.result().violations).toEqual([]);
@@ -169,7 +173,7 @@ describe.each([
   });
 });
 
-test("any mix of late steps and changes of mind breaks no rule, and ends at the point asked for", () => {
+test("no mix of late steps and new requests breaks a rule, and the last requested point is reached", () => {
   const lateNs = fc.option(fc.integer({ min: 1000, max: 15 * MS }), { freq: 2 });
   const step = fc.record({
     mhz: fc.constantFrom(300, 600, 800, 1000),
@@ -197,7 +201,7 @@ test("any mix of late steps and changes of mind breaks no rule, and ends at the 
   );
 });
 
-test("time stays right across two wraps of the 32 kHz counter, though the board only sleeps", () => {
+test("uptime stays correct across two wraps of the 32 kHz counter while the board sleeps", () => {
   const machine = boot({ workload: "{ duration: 4d, tasks: [{ name: late, start: 300000s, work: 1ms@600MHz }] }" });
   const { cpus, violations } = machine.finish();
   expect(violations).toEqual([]);

@@ -28,7 +28,7 @@ test("after the address, a byte comes every 9 bits: RRDY at the threshold, then 
   expect([get(I2C.STAT), platform.serialBuses[1]()]).toEqual([0, { name: "i2c2", bytes: 6, lostBytes: 0 }]);
 });
 
-test("RRDY comes back while a threshold's worth is left, and RDR when less is", () => {
+test("RRDY is set again while the FIFO holds at least the threshold, and RDR when it holds less", () => {
   const { get, set, take, wait } = reading(7);
   wait(1000);
   const statusAfterTaking = (count: number) => {
@@ -39,7 +39,7 @@ test("RRDY comes back while a threshold's worth is left, and RDR when less is", 
   expect([3, 1, 3].map(statusAfterTaking)).toEqual([RRDY, RDR, 0]);
 });
 
-test("the fifth byte after RRDY is lost, and lost bytes count towards the end", () => {
+test("the fifth byte after RRDY is lost, and lost bytes count towards the transfer's length", () => {
   const { platform, get, take, wait } = reading(12);
   wait(10 * BYTE_US - 0.1);
   expect([get(I2C.STAT) & ROVR, get(I2C.STAT) & ROVR]).toEqual([0, ROVR]);
@@ -53,7 +53,7 @@ test("the fifth byte after RRDY is lost, and lost bytes count towards the end", 
 test.each([
   ["C1", undefined, 0],
   ["C3", RET, 6],
-])("its interrupt wakes the CPU from %s", (name, mpu, lostBytes) => {
+])("the controller's interrupt wakes the CPU from %s", (name, mpu, lostBytes) => {
   const { platform, prepareSleep, set, read, write, wfi, untilAwake } = reading(64);
   if (mpu !== undefined) prepareSleep(mpu, ON);
   write(R.MIR_CLEAR1, 1 << 25);
@@ -65,7 +65,7 @@ test.each([
 });
 
 test.each([
-  ["disabling it", I2C.CON, 0],
+  ["disabling the controller", I2C.CON, 0],
   ["a soft reset", I2C.SYSC, 2],
 ])("%s ends the transfer and empties the FIFO", (_how, offset, value) => {
   const { platform, get, set, wait } = reading(8);
@@ -75,7 +75,7 @@ test.each([
   expect([get(I2C.STAT), get(I2C.BUFSTAT), platform.serialBuses[1]().bytes]).toEqual([0, 0, 2]);
 });
 
-test("i2c3 holds 64 bytes, here at 100 kHz and by 32-bit accesses", () => {
+test("i2c3's FIFO holds 64 bytes (at 100 kHz, with 32-bit accesses)", () => {
   const { platform, setClocks, read, write, wait } = omap3();
   const base = 0x4806_0000;
   const settings = { PSC: 23, SCLL: 13, SCLH: 15, CNT: 65, BUF: 31 << 8, CON: 0x8403 };
@@ -88,7 +88,7 @@ test("i2c3 holds 64 bytes, here at 100 kHz and by 32-bit accesses", () => {
   expect(platform.serialBuses.map((totals) => totals().lostBytes)).toEqual([0, 0, 1]);
 });
 
-test("a debugger's look at DATA takes nothing", () => {
+test("a debugger's read of DATA does not remove a byte from the FIFO", () => {
   const { platform, take, wait } = reading(2);
   wait(100);
   const data = platform.bus.registers.find(({ name }) => name === "I2C2.I2C_DATA");

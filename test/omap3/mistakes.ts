@@ -15,7 +15,7 @@ const relock = (mhz: number) => (chip: Chip) => chip.relock(mhz);
 const volts = (vsel: number, settleUs?: number) => (chip: Chip) => chip.setVoltage(vsel, settleUs);
 const bias = (isForward: boolean, settleUs?: number) => (chip: Chip) => chip.setBias(isForward, settleUs);
 const read = (address: number, bits?: number) => (chip: Chip) => chip.read(address, bits);
-const slowLock: Step = ({ model }) => Object.assign(model.timing, { slewMicrovoltsPerNs: 0.5 });
+const slowRamp: Step = ({ model }) => Object.assign(model.timing, { slewMicrovoltsPerNs: 0.5 });
 const vdd2 = (vsel: number, settleUs?: number) => (chip: Chip) => chip.setVdd2(vsel, settleUs);
 const divideL3 = (m2: number) => (chip: Chip) => chip.divideL3(m2);
 const relockDsp = (mhz: number) => (chip: Chip) => chip.relockDsp(mhz);
@@ -38,7 +38,7 @@ const autoRetention = (vsel1: number, vsel2: number): Step[] => [
 ];
 const TIMER2_TCLR = 0x4903_2024;
 
-/** The rule, the mistake, what is blamed, the steps (of which only the last may break a rule), and the board. */
+/** The rule, the mistake, the reported field or register, the steps (only the last breaks a rule), and the board. */
 export const MISTAKES: [string, string, string | undefined, Step[], string?][] = [
   ["unmapped-address", "an unlisted address", undefined, [read(0x4800_4908)]],
   ["sensor-clock", "a conversion with no clock", "SOC", [put(0x4800_2524, 1 << 8)]],
@@ -49,13 +49,13 @@ export const MISTAKES: [string, string, string | undefined, Step[], string?][] =
   ["reserved-value", "an unlisted bit", "CM_CLKSEL2_PLL_MPU", [put(R.CLKSEL2, 0x21)]],
   ["voltage-carries-clock", "locking at 600 MHz on 1.2 V", "EN_MPU_DPLL", [relock(600)]],
   ["voltage-carries-clock", "a rate between rows on the slower row's voltage", "EN_MPU_DPLL", [relock(501)]],
-  ["voltage-carries-clock", "locking in mid-ramp", "EN_MPU_DPLL", [slowLock, volts(0x3c, 10), relock(600)]],
+  ["voltage-carries-clock", "locking in mid-ramp", "EN_MPU_DPLL", [slowRamp, volts(0x3c, 10), relock(600)]],
   ["voltage-carries-clock", "sending too low a voltage", "FORCEUPDATE", [volts(0x2f)]],
   [
     "voltage-carries-clock",
     "locking while the rail falls",
     "EN_MPU_DPLL",
-    [slowLock, volts(0x3c, 400), relock(125), volts(0x1e, 10), relock(250)],
+    [slowRamp, volts(0x3c, 400), relock(125), volts(0x1e, 10), relock(250)],
   ],
   [
     "voltage-carries-clock",
@@ -87,14 +87,14 @@ export const MISTAKES: [string, string, string | undefined, Step[], string?][] =
     XM,
   ],
   ["no-body-bias", "reading ABB on the 3430", "PRM_LDO_ABB_CTRL", [read(R.ABB_CTRL)]],
-  ["dividers-in-bypass", "M while locked", "MPU_DPLL_MULT", [put(R.CLKSEL1, 0x20fa0c)]],
+  ["dividers-in-bypass", "changing M while locked", "MPU_DPLL_MULT", [put(R.CLKSEL1, 0x20fa0c)]],
   [
     "dividers-in-bypass",
-    "N before IDLEST shows bypass",
+    "changing N before IDLEST shows bypass",
     "MPU_DPLL_DIV",
     [put(R.CLKEN, 0x35), put(R.CLKSEL1, 0x21f40d)],
   ],
-  ["dividers-in-bypass", "FREQSEL while locking", "MPU_DPLL_FREQSEL", [bypass, lock, put(R.CLKEN, 0x47)]],
+  ["dividers-in-bypass", "changing FREQSEL while locking", "MPU_DPLL_FREQSEL", [bypass, lock, put(R.CLKEN, 0x47)]],
   ["lock-settings", "M of 1", "EN_MPU_DPLL", [relock(1)]],
   ["lock-settings", "M2 of 0", "EN_MPU_DPLL", [bypass, put(R.CLKSEL2, 0), lock]],
   ["lock-settings", "M2 of 0 while locked", "MPU_DPLL_CLKOUT_DIV", [put(R.CLKSEL2, 0)]],
@@ -102,8 +102,8 @@ export const MISTAKES: [string, string, string | undefined, Step[], string?][] =
   ["lock-settings", "a reference in no band", "EN_MPU_DPLL", [bypass, put(R.CLKSEL1, 0x206403), lock]],
   ["lock-settings", "another band's FREQSEL", "EN_MPU_DPLL", [bypass, put(R.CLKEN, 0x47)]],
   ["lock-settings", "FREQSEL on the 3630", "EN_MPU_DPLL", [bypass, put(R.CLKEN, 0x37)], XM],
-  ["fixed-clock", "another oscillator", "SYS_CLKIN_SEL", [put(R.PRM_CLKSEL, 1)]],
-  ["fixed-clock", "another divider", "SYSCLKDIV", [put(R.CLKSRC_CTRL, 0x40)]],
+  ["fixed-clock", "selecting another oscillator", "SYS_CLKIN_SEL", [put(R.PRM_CLKSEL, 1)]],
+  ["fixed-clock", "changing sys_clk's divider", "SYSCLKDIV", [put(R.CLKSRC_CTRL, 0x40)]],
   ["pmic-address", "no slave address", "FORCEUPDATE", [force(0x3c)]],
   ["pmic-address", "VDD2's register", "FORCEUPDATE", [setUpVp, put(R.VOL_RA, 1), force(0x3c)]],
   ["update-sequence", "TRANXDONE still set", "FORCEUPDATE", [volts(0x3c), force(0x3b)]],
@@ -126,11 +126,11 @@ export const MISTAKES: [string, string, string | undefined, Step[], string?][] =
     "TCLR",
     [put(R.ICLKEN_WKUP, 4), put(R.ICLKEN_WKUP, 5), put(R.TCLR, 1)],
   ],
-  ["running-timer-clock", "another source", "CLKSEL_GPT1", [put(R.TCLR, 1), put(R.CLKSEL_WKUP, 0)]],
-  ["running-timer-clock", "cutting it", "EN_GPT1", [put(R.TCLR, 1), put(R.FCLKEN_WKUP, 0)]],
+  ["running-timer-clock", "changing GPTIMER1's clock source", "CLKSEL_GPT1", [put(R.TCLR, 1), put(R.CLKSEL_WKUP, 0)]],
+  ["running-timer-clock", "disabling the functional clock", "EN_GPT1", [put(R.TCLR, 1), put(R.FCLKEN_WKUP, 0)]],
   [
     "running-timer-clock",
-    "another source for GPTIMER2",
+    "changing GPTIMER2's clock source",
     "CLKSEL_GPT2",
     [clocks("per", 8), put(TIMER2_TCLR, 1), put(cm("per", "CLKSEL"), 0)],
   ],
@@ -201,11 +201,11 @@ export const MISTAKES: [string, string, string | undefined, Step[], string?][] =
 
   // I2C.
   ["access-width", "an 8-bit read of an I2C register", "I2C_STAT", [i2cOn, read(I2C2 + I2C.STAT, 8)]],
-  ["i2c-start", "while disabled", "STT", [i2cOn, put(I2C2 + I2C.CON, 0x0403)]],
-  ["i2c-start", "while busy", "STT", [startRead, put(I2C2 + I2C.CON, 0x8403)]],
-  ["i2c-start", "as a transmitter", "STT", [i2cOn, put(I2C2 + I2C.CON, 0x8603)]],
-  ["i2c-fifo", "reading it empty", "DATA", [startRead, read(I2C2 + I2C.DATA, 16)]],
+  ["i2c-start", "starting while disabled", "STT", [i2cOn, put(I2C2 + I2C.CON, 0x0403)]],
+  ["i2c-start", "starting while busy", "STT", [startRead, put(I2C2 + I2C.CON, 0x8403)]],
+  ["i2c-start", "starting as a transmitter", "STT", [i2cOn, put(I2C2 + I2C.CON, 0x8603)]],
+  ["i2c-fifo", "reading an empty FIFO", "DATA", [startRead, read(I2C2 + I2C.DATA, 16)]],
   ["i2c-fifo", "a threshold of 9", "RTRSH", [i2cOn, put(I2C2 + I2C.BUF, 0x0800)]],
-  ["i2c-clocks", "cutting the functional clock", "EN_I2C2", [startRead, put(cm("core", "FCLKEN"), 0)]],
-  ["i2c-clocks", "cutting the interface clock", "EN_I2C2", [startRead, put(cm("core", "ICLKEN"), 0)]],
+  ["i2c-clocks", "disabling the functional clock", "EN_I2C2", [startRead, put(cm("core", "FCLKEN"), 0)]],
+  ["i2c-clocks", "disabling the interface clock", "EN_I2C2", [startRead, put(cm("core", "ICLKEN"), 0)]],
 ];

@@ -11,7 +11,7 @@ test.each([
 });
 
 describe("DPLL1", () => {
-  test("takes 1 µs to bypass and 120 µs to lock, and that time is booked to the rate that it left", () => {
+  test("takes 1 µs to bypass and 120 µs to lock, and that time counts towards the previous rate", () => {
     const { platform, read, write, wait } = omap3();
     const mpu = platform.domain(0);
     write(R.CLKEN, 0x35);
@@ -25,7 +25,7 @@ describe("DPLL1", () => {
     expect(mpu.totals().transitionNs).toBe(platform.clock.nowNs - 50);
   });
 
-  test("a shorter reference locks sooner, and M2 divides", () => {
+  test("locks sooner with a shorter reference period, and M2 divides the output", () => {
     const { platform, read, write, wait, bypass } = omap3();
     bypass();
     write(R.CLKSEL1, 0x203200);
@@ -62,7 +62,7 @@ describe("VDD1", () => {
     expect(read(R.IRQSTATUS)).toBe(0);
   });
 
-  test("a PMIC that does not answer leaves the rail, and says so", () => {
+  test("if the PMIC does not answer, the rail is unchanged and NOSMPSACK is set", () => {
     const { model, read, setVoltage } = omap3();
     model.timing.pmicAnswers = false;
     setVoltage(0x3c);
@@ -98,7 +98,7 @@ describe("time", () => {
     expect(read(R.COUNTER)).toBe(0);
   });
 
-  test("a one-shot overflows after its ticks, and stops", () => {
+  test("a one-shot timer overflows after its ticks, and stops", () => {
     const { read, write, wait } = onSlowClock();
     write(R.TCRR, -3);
     write(R.TCLR, 1);
@@ -132,7 +132,7 @@ describe("time", () => {
     expect(read(R.TISR)).toBe(1);
   });
 
-  test("the interrupt is a level, and after it is taken none comes until CONTROL is written", () => {
+  test("the interrupt is level-triggered, and is not delivered again until CONTROL is written", () => {
     const { platform, read, write, wait } = onSlowClock();
     const cpu = platform.cpu(0);
     write(R.TCRR, -3);

@@ -13,7 +13,7 @@ const [SWITCHING, LEAK, CORE_SWITCHING, CORE_ON, WKUP] = [288, 30, 43.907, 15, 0
 const RUNNING = SWITCHING + LEAK + CORE_SWITCHING + CORE_ON + WKUP;
 const C2 = LEAK + CORE_ON + WKUP;
 
-/** The mean over the next `us`. */
+/** The mean power over the next `us`. */
 function milliwatts({ platform, wait }: Chip, us = 100) {
   const joules = () => {
     const { runningJoules, idleJoules, transitionJoules } = platform.domain(0).totals();
@@ -44,7 +44,7 @@ test.each([
   }
 });
 
-test("a policy is told what the chip draws with the other domains off and L3 at its slowest", () => {
+test("the power model gives the chip's power with the other domains off and L3 at its slowest", () => {
   const chip = withOthersOff();
   chip.divideL3(2);
   chip.setVdd2(0x24);
@@ -83,7 +83,7 @@ test.each([
   ["C5", RET, RET, 1.5 + 2 + WKUP],
   ["C6", OFF, RET, 2 + WKUP],
   ["C7", OFF, OFF, WKUP],
-])("%s draws what C2 does on the way in and out, and its own power between", (_name, mpu, core, asleep) => {
+])("%s draws C2's power during entry and exit, and its own power in between", (_name, mpu, core, asleep) => {
   const chip = withOthersOff(mpu, core);
   chip.wfi();
   const found = [milliwatts(chip)];
@@ -104,13 +104,13 @@ test("a module's clock keeps CORE switching in C3", () => {
   expect(milliwatts(chip)).toBeCloseTo(1.5 + CORE_SWITCHING + CORE_ON + WKUP);
 });
 
-test("polling costs what running does", () => {
+test("polling draws the same power as running", () => {
   const chip = withOthersOff();
   chip.platform.cpu(0).sleep(POLL);
   expect(milliwatts(chip)).toBeCloseTo(RUNNING);
 });
 
-describe("a measurement", () => {
+describe("a measured power value", () => {
   function measured(pstate: Partial<PStateDescription>, microwatts: Record<string, number>) {
     const { board, soc } = openBoard("beagleboard");
     const [domain] = board.domains;
@@ -122,7 +122,7 @@ describe("a measurement", () => {
     return omap3("beagleboard", { platform, model });
   }
 
-  /** Running, in C1, on the way into C5, and in C5. */
+  /** The expected values are the power when running, in C1, during entry to C5, and in C5. */
   test.each([
     ["of running", { microwatts: 900_000 }, {}, [900, 132.607, C2, 4]],
     ["of idling, in C1", { idleMicrowatts: 200_000 }, {}, [RUNNING, 200, C2, 4]],
@@ -130,7 +130,7 @@ describe("a measurement", () => {
     ["of C1, over the p-state's", { idleMicrowatts: 200_000 }, { C1: 70_000 }, [RUNNING, 70, C2, 4]],
     ["of C2, on the way into another state", {}, { C2: 60_000 }, [RUNNING, 132.607, 60, 4]],
     ["of C5, from entry to exit", {}, { C5: 9000 }, [RUNNING, 132.607, 9, 9]],
-  ])("%s wins", (_what, pstate, states, expected) => {
+  ])("%s overrides the formula", (_what, pstate, states, expected) => {
     const chip = withOthersOff(RET, RET, measured(pstate, states));
     const found = [milliwatts(chip)];
     for (const mode of [0, 3]) {
@@ -157,7 +157,7 @@ describe("the DSP and L3", () => {
     );
   });
 
-  test("their changes are no transitions of the MPU's", () => {
+  test("changing their rates does not count as a transition of the MPU", () => {
     const { platform, model, divideL3, setVdd2, relockDsp } = omap3();
     divideL3(2);
     setVdd2(0x24);
@@ -175,7 +175,7 @@ describe("the DSP and L3", () => {
     expect(platform.domain(0).hz).toBe(41.5e6);
   });
 
-  test("with DPLL2 stopped, the DSP needs no voltage and does not switch", () => {
+  test("with DPLL2 stopped, the DSP needs no voltage and draws no switching power", () => {
     const chip = withOthersOff();
     chip.relockDsp(430);
     chip.write(cm("iva2", "CLKEN_PLL"), 0x31);

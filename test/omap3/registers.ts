@@ -1,4 +1,4 @@
-// Addresses and sequences as a test's own driver would write them, so that neither side is checked against itself.
+// Addresses and sequences are written out here, not imported, so that the model is not checked against itself.
 
 import type { Omap3Model } from "../../boards/omap3/model.js";
 import type { Platform } from "../../host/sim/platform.js";
@@ -180,7 +180,7 @@ export function omap3(board = "beagleboard", parts: { platform: Platform; model:
       steps.program(domain, state);
       write(cm(domain, "CLKSTCTRL"), domain === "core" ? 0x3f : AUTOMATIC);
     },
-    /** All the rest go OFF, and NEON does as the MPU does. */
+    /** Programs the MPU's and CORE's sleep states. NEON follows the MPU, and all other domains go OFF. */
     prepareSleep(mpu: number, core: number) {
       for (const domain of ["iva2", "sgx", "dss", "cam", "per", "usbhost"] as const) steps.release(domain, OFF);
       write(prm("neon", "WKDEP"), 2);
@@ -213,7 +213,7 @@ export function omap3(board = "beagleboard", parts: { platform: Platform; model:
       while (cpu.isAsleep) platform.clock.fireNext();
       return (platform.clock.nowNs - startNs) / 1000;
     },
-    /** As a task's release does. */
+    /** Wakes the CPU, as the release of a task would. Returns the µs until the CPU runs. */
     wake() {
       cpu.wake();
       return steps.untilAwake();

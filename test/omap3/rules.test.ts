@@ -6,17 +6,17 @@ import { boot, compileFixture, fixturePath, lineWith, violationOf, withoutColumn
 import { MISTAKES } from "./mistakes.js";
 import { omap3 } from "./registers.js";
 
-test.each(MISTAKES)("%s: %s", (rule, _mistake, blamed, steps, board = "beagleboard") => {
+test.each(MISTAKES)("%s: %s", (rule, _mistake, reported, steps, board = "beagleboard") => {
   const chip = omap3(board);
   for (const step of steps.slice(0, -1)) step(chip);
   const violation = violationOf(() => steps.at(-1)(chip));
   expect(violation.rule.name).toBe(rule);
-  expect(violation.cause.field ?? violation.cause.register?.split(".")[1]).toBe(blamed);
+  expect(violation.cause.field ?? violation.cause.register?.split(".")[1]).toBe(reported);
 });
 
 const FAULTY = fixturePath("faulty");
 
-/** The rule, the bug's number in the fixture, the policy that meets it, and the line that is blamed. */
+/** The rule, the bug's number in the fixture, the policy that triggers the bug, and the reported source line. */
 const BUGS: [string, number, string, [string, string]?][] = [
   ["bounded-wait", 2, "on-demand", [FAULTY, "lockStatus.read()"]],
   ["bounded-wait", 9, "on-demand"],
@@ -36,7 +36,7 @@ describe("a driver with a bug", async () => {
     return machine.finish();
   };
 
-  test("clock before voltage, going up: the late lock is traced to the write that asked for it", () => {
+  test("raising the clock before the voltage is traced to the write that requested the lock", () => {
     const { violations, durationUs } = runWith(0, "performance");
     expect(violations).toMatchObject([
       {
@@ -53,21 +53,21 @@ describe("a driver with a bug", async () => {
     expect(durationUs).toBe(Math.round(timeUs));
   });
 
-  test("voltage before clock, going down", () => {
+  test("lowering the voltage before the clock is traced to the FORCEUPDATE write", () => {
     const [{ rule, field, source, callers }] = runWith(1, "powersave").violations;
     expect([rule, field]).toEqual(["voltage-carries-clock", "FORCEUPDATE"]);
     expect(withoutColumn(source)).toBe(lineWith("assembly/drivers/omap3/voltage.ts", "FORCEUPDATE.of(1)"));
     expect(callers.map(withoutColumn)).toContain(lineWith(FAULTY, "still fast"));
   });
 
-  test.each(BUGS)("%s: bug %i", (rule, bug, policy, line = undefined) => {
+  test.each(BUGS)("the rule %s catches bug %i", (rule, bug, policy, line = undefined) => {
     const [violation] = runWith(bug, policy).violations;
     expect(violation.rule).toBe(rule);
     if (Array.isArray(line)) expect(withoutColumn(violation.source)).toBe(lineWith(...line));
   });
 });
 
-test("the shipped, optimised image names exact lines too, after steps and calls", () => {
+test("a violation in the shipped, optimised image also names exact lines, after earlier steps and calls", () => {
   const overlay = "&pstate_0 { voltage-microvolt = <1300000>; };";
   const machine = boot({ overlay, policy: "powersave", workload: "audio" });
   machine.run(25e6);
@@ -78,7 +78,7 @@ test("the shipped, optimised image names exact lines too, after steps and calls"
   expect(Math.floor(timeUs / 1000)).toBe(25);
 });
 
-test("every rule is broken by some test here", () => {
+test("every rule has a test that breaks it", () => {
   const all = [...Object.values(COMMON_RULES), ...Object.values(RULES), FIRMWARE_FAULT].map(({ name }) => name);
   expect(new Set([...MISTAKES, ...BUGS].map(([rule]) => rule))).toEqual(new Set(all));
 });

@@ -8,7 +8,7 @@ import { DEVICES } from "./fixtures/omap3.js";
 const { module } = await compileFixture("predictor", "pm");
 
 describe("the predictor", () => {
-  /** As a signed result shows it. */
+  /** The result of `typicalUs` when there is no pattern, read as a signed integer. */
   const NO_PATTERN = -1;
 
   function after(sleepsUs: number[], timerUs = 1e6) {
@@ -17,21 +17,21 @@ describe("the predictor", () => {
     return predictor;
   }
 
-  test("trusts the timer at first", () => {
+  test("predicts the time to the next timer when it has no history", () => {
     expect([0, 9, 10_000, 2e9].map((us) => after([]).predictUs(us))).toEqual([0, 9, 10_000, 2e9]);
   });
 
-  test("waking thrice after 1 ms of a 10 ms timer predicts 8875, 7891 and 7029 µs", () => {
+  test("waking three times after 1 ms of a 10 ms timer predicts 8875, 7891 and 7029 µs", () => {
     const predictions = [1, 2, 3].map((count) => after(Array(count).fill(1000), 10_000).predictUs(10_000));
     expect(predictions).toEqual([8875, 7891, 7029]);
   });
 
-  test("keeps one correction for each decade", () => {
+  test("keeps one correction factor for each power of ten of the timer's duration", () => {
     const predictor = after([1000], 10_000);
     expect([9999, 81_920, 100_000].map((us) => predictor.correctedUs(us))).toEqual([9999, 72_700, 100_000]);
   });
 
-  test("takes a sleep of 50 ms to be as good as the timer", () => {
+  test("treats a sleep of 50 ms or more as having lasted until the timer", () => {
     expect([49_999, 50_000].map((us) => after([us]).correctedUs(819_200))).toEqual([721_900, 819_200]);
   });
 
@@ -47,7 +47,7 @@ describe("the predictor", () => {
     expect(after(sleepsUs).typicalUs()).toBe(typicalUs);
   });
 
-  test("predicts the lesser of its two guesses", () => {
+  test("predicts the smaller of the corrected timer and the typical sleep", () => {
     const predictor = after(Array(8).fill(1000));
     expect([500, 5000].map((us) => predictor.predictUs(us))).toEqual([500, 1000]);
   });
@@ -62,7 +62,7 @@ describe("the predictor", () => {
     expect(predictor.typicalUs()).toBe(sleptUs);
   });
 
-  test("can forget all it has learnt", () => {
+  test("discards its history on reset", () => {
     const predictor = after(Array(8).fill(1000), 10_000);
     predictor.forget();
     expect(predictor.predictUs(10_000)).toBe(10_000);
@@ -72,7 +72,7 @@ describe("the predictor", () => {
 describe("an idle board", () => {
   const XM = "beagleboard-xm";
 
-  /** Over the next ten seconds, by the model's count: the state with over 90% of the time, and all that were entered. */
+  /** Runs for ten seconds. Returns the state with over 90% of the time, all states entered, and the energy used. */
   function watch({ machine, wait }: ReturnType<typeof omapBoard>) {
     wait(1);
     const before = machine.result();
@@ -125,7 +125,7 @@ describe("an idle board", () => {
     }
   });
 
-  test("spends more under a limit, and sleeps deeply again once it is removed", () => {
+  test("uses more energy under a latency limit, and sleeps deeply again once the limit is removed", () => {
     const board = omapBoard();
     const handle = board.add(CPU_LATENCY, 300);
     const limited = watch(board);
@@ -144,13 +144,13 @@ describe("an idle board", () => {
     ["core", 153, "C6"],
     ["core", 3081, "C6"],
     ["core", 3082, "C7"],
-  ])("with %s held to %i µs is demoted to %s", (domain, limitUs, state) => {
+  ])("with a wake-up latency limit on %s of %i µs is demoted to %s", (domain, limitUs, state) => {
     const board = omapBoard({ board: XM });
     board.add(board.domain(domain), limitUs);
     expect(watch(board).mostly).toBe(state);
   });
 
-  test("demoted from C5 under a 2 ms limit passes over C4, which is slower", () => {
+  test("skips C4, which is slower, when demoted from C5 under a 2 ms limit", () => {
     const board = omapBoard({ board: XM });
     board.add(CPU_LATENCY, 2000);
     board.add(board.domain("core"), 100);
@@ -171,7 +171,7 @@ describe("an idle board", () => {
     expect(watch(board).mostly).toBe("C5");
   });
 
-  test("keeps to C1 while the camera is in use", () => {
+  test("stays in C1 while the camera is in use", () => {
     const board = omapBoard();
     board.enable("isp");
     expect(watch(board).mostly).toBe("C1");
@@ -179,13 +179,13 @@ describe("an idle board", () => {
     expect(watch(board).mostly).toBe("C5");
   });
 
-  test("woken every 10 ms uses no state that needs longer to pay", () => {
+  test("uses no state with a target residency above 10 ms when it is woken every 10 ms", () => {
     const { entered } = watch(omapBoard({ board: XM, workload: "audio" }));
     expect(entered.at(-1)).toBe("C5");
     expect(entered).not.toContain("C4");
   });
 
-  test("finds its way back to C7 after a burst of short sleeps", () => {
+  test("returns to C7 after a burst of short sleeps", () => {
     const board = omapBoard({ board: XM });
     for (let count = 0; count < 50; count++) {
       board.wait(MS);

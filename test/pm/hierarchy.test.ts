@@ -17,29 +17,33 @@ function run({ board = twoClusters(), tasks = [], actions = [], ms = 1000, ...op
   const machine = running({ board, workload, durationNs: ms * MS, ...options });
   const result = machine.finish();
   expect(result.violations).toEqual([]);
-  const stay = (domain: string, state: string) =>
-    result.powerDomains.find(({ name }) => name === domain).residency.find((one) => one.state === state);
+  const residencyOf = (domain: string, state: string) =>
+    result.powerDomains.find(({ name }) => name === domain).residency.find((entry) => entry.state === state);
   /** The state in which each domain spent the most time. */
   const mostly = Object.fromEntries(
     result.powerDomains.map(({ name, residency }) => [name, residency.toSorted((a, b) => b.us - a.us)[0].state]),
   );
-  return { machine, result, stay, mostly };
+  return { machine, result, residencyOf, mostly };
 }
 
-describe("the choice", () => {
+describe("choosing a domain's idle state", () => {
   test("with nothing to do, every level is in its deepest state", () => {
     expect(run().mostly).toEqual({ system: "deep", cluster0: "down", cluster1: "down" });
   });
 
   test("one busy core keeps its cluster and the system on, and no other cluster", () => {
-    const { mostly, stay } = run({ tasks: [task(3, "stall: 10s")] });
-    expect([stay("cluster1", "ON").us, stay("system", "ON").us, mostly.cluster0]).toEqual([1e6, 1e6, "down"]);
+    const { mostly, residencyOf } = run({ tasks: [task(3, "stall: 10s")] });
+    expect([residencyOf("cluster1", "ON").us, residencyOf("system", "ON").us, mostly.cluster0]).toEqual([
+      1e6,
+      1e6,
+      "down",
+    ]);
   });
 
-  test("goes by the soonest wake-up of any core", () => {
+  test("uses the earliest wake-up of any core", () => {
     expect(run({ tasks: [every(2, 12), every(3, 12)] }).mostly.cluster1).toBe("down");
-    const { stay, mostly } = run({ tasks: [every(2, 12), every(3, 12, 6)] });
-    expect([mostly.cluster1, stay("cluster1", "down").entries]).toEqual(["retain", 0]);
+    const { residencyOf, mostly } = run({ tasks: [every(2, 12), every(3, 12, 6)] });
+    expect([mostly.cluster1, residencyOf("cluster1", "down").entries]).toEqual(["retain", 0]);
   });
 
   // The core takes 150 µs, retain 300 more, down 1000, and the system 3000 on top of that.
@@ -54,7 +58,7 @@ describe("the choice", () => {
     expect(mostly).toEqual({ system, cluster0: cluster, cluster1: cluster });
   });
 
-  test("one CPU's own limit binds only the domains above it", () => {
+  test("one CPU's own latency limit affects only the domains above it", () => {
     const board = twoClusters('/ { chosen { bootargs = "pm_qos_resume_latency_us=2:500"; }; };');
     expect(run({ board }).mostly).toEqual({ system: "ON", cluster0: "down", cluster1: "retain" });
   });
@@ -64,7 +68,7 @@ describe("the choice", () => {
     expect(run({ board }).mostly).toEqual({ system: "ON", cluster0: "retain", cluster1: "retain" });
   });
 
-  test("takes a second look when a run of short sleeps has ended", () => {
+  test("is repeated after a series of short sleeps has ended", () => {
     const tasks = [task(2, "period: 1ms, stall: 100us, stop: 100ms")];
     expect(run({ tasks }).mostly).toEqual({ system: "deep", cluster0: "down", cluster1: "down" });
   });
@@ -80,7 +84,7 @@ describe("the choice", () => {
     expect(result.cpus[cpus[0]].onlineUs).toBeLessThan(20_000);
   });
 
-  test("under any tasks, limits and hotplug, no rule breaks and no domain sleeps longer than a core of it", () => {
+  test("under any tasks, limits and hotplug, no rule breaks and a cluster is on while its cores are busy", () => {
     const command = fc.oneof(
       fc.tuple(fc.constantFrom("online", "offline"), fc.integer({ min: 1, max: 3 })).map((w) => `cpu ${w.join(" ")}`),
       fc.constantFrom(0, 100, 500, 1400, 9000).map((us) => `qos update x ${us}us`),
@@ -88,7 +92,7 @@ describe("the choice", () => {
     const periods = fc.array(fc.integer({ min: 1, max: 60 }), { maxLength: 4 });
     const steps = fc.array(fc.tuple(fc.integer({ min: 1, max: 30_000 }), command), { maxLength: 12 });
     const property = fc.property(fc.constantFrom(twoClusters(), "cppc"), periods, steps, (board, ms, script) => {
-      const machine = running({ board, workload: `tasks: [${ms.map((one, cpu) => every(cpu, one, cpu))}]` });
+      const machine = running({ board, workload: `tasks: [${ms.map((periodMs, cpu) => every(cpu, periodMs, cpu))}]` });
       machine.do("qos add x cpu-latency 9ms");
       for (const [us, line] of script) machine.do(`run ${us}us`, line);
       machine.run(50 * MS);
@@ -115,7 +119,7 @@ describe("the hardware", () => {
     expect(worstLatenessUs - delayUs).toBeLessThan(5);
   });
 
-  test("a sleeping cluster saves energy, and measured power wins", () => {
+  test("a sleeping cluster saves energy, and measured power overrides the assumed power", () => {
     const joules = (more: string, actions = []) => run({ board: twoClusters(more), actions }).result.energy.totalJoules;
     const awake = ["qos add x cpu-latency 200us"];
     expect(joules("")).toBeLessThan(0.8 * joules("", awake));
@@ -128,17 +132,17 @@ describe("the hardware", () => {
 });
 
 describe("statistics", () => {
-  test("the firmware's agree with the hardware's", () => {
-    const { machine, stay } = run({ tasks: [every(2, 20)] });
+  test("the firmware's statistics agree with the hardware's", () => {
+    const { machine, residencyOf } = run({ tasks: [every(2, 20)] });
     const [, down] = machine.idle.statesOf(machine.idle.levels.find(({ name }) => name === "cluster1"));
-    const { entries, us } = stay("cluster1", "down");
+    const { entries, us } = residencyOf("cluster1", "down");
     expect(entries).toBe(50);
     expect(down).toMatchObject({ name: "down", residencyUs: 8000, latencyUs: 1000, usage: 50 });
     expect(down.timeUs - us).toBeGreaterThan(49 * 800 - 200);
     expect(down.timeUs - us).toBeLessThan(50 * 810);
   });
 
-  test("the console shows them, disabled states too", () => {
+  test("the console shows the statistics, including disabled states", () => {
     const { machine } = run({ board: twoClusters('&retain { status = "disabled"; }; &down { local-timer-stop; };') });
     expect(machine.do("idle stats cluster1").slice(1)).toEqual([
       expect.stringMatching(/^cluster1 +0 +retain +2000 +300 +Disabled +0x0 +0 +0$/),
@@ -173,13 +177,16 @@ describe("_LPI", () => {
   test.each([
     [0x100, 0x102],
     [ffh(0x100), 0x100],
-  ])("an integer entry is added and a register replaces, and disabled states count as parents (%#)", (entry, value) => {
-    const board = machineWith([state("A", 0x10, { flags: 0 }), state("B", entry), state("C", 0x1000)]);
-    const { machine, mostly } = run({ board });
-    expect([mostly.CL0, machine.hardware.peek("CPU0.IDLE")]).toEqual(["B", value]);
-    expect(machine.idle.statesOf(machine.idle.levels[0])).toMatchObject([{ name: "Wait" }, { contextLost: 3 }]);
-    expect(checkBoard(board).findings).toMatchObject([{ rule: "idle-hierarchy", line: 2 }]);
-  });
+  ])(
+    "an integer entry is added, a register entry replaces the value, and disabled states keep their index (%#)",
+    (entry, value) => {
+      const board = machineWith([state("A", 0x10, { flags: 0 }), state("B", entry), state("C", 0x1000)]);
+      const { machine, mostly } = run({ board });
+      expect([mostly.CL0, machine.hardware.peek("CPU0.IDLE")]).toEqual(["B", value]);
+      expect(machine.idle.statesOf(machine.idle.levels[0])).toMatchObject([{ name: "Wait" }, { contextLost: 3 }]);
+      expect(checkBoard(board).findings).toMatchObject([{ rule: "idle-hierarchy", line: 2 }]);
+    },
+  );
 
   test.each([
     [0, 2, /enters it by itself/],
@@ -187,7 +194,7 @@ describe("_LPI", () => {
     [0x100, 0xffffffff, /shallower state has/],
     [ffh(2), 2, /already stands for/],
     [0xffffffff, 2, /does not fit/],
-  ])("a state that cannot be asked for is left out, and the run says why (%#)", (entry, ofCore, reason) => {
+  ])("a state that cannot be requested is left out, with a note that says why (%#)", (entry, ofCore, reason) => {
     const { machine, mostly } = run({ board: machineWith([state("A", entry)], ofCore) });
     expect(mostly.CL0 ?? "ON").toBe("ON");
     expect(machine.notes.map(({ message }) => message).join()).toMatch(reason);

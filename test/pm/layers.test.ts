@@ -13,31 +13,36 @@ function edgesOf(domain: string): number[][] {
   return [...around(ret, ON, RET), ...around(off, ret === undefined ? ON : RET, OFF)];
 }
 
-describe.each(["beagleboard", "beagleboard-xm"])("each wake-up time on %s belongs to its own domain", (board) => {
-  const names = Object.keys(WAKE_UP);
+describe.each(["beagleboard", "beagleboard-xm"])(
+  "on %s, a latency limit affects only its own power domain",
+  (board) => {
+    const names = Object.keys(WAKE_UP);
 
-  function sweep(kind: "domain" | "device", name: string, domain: string) {
-    const omap = omapBoard({ board });
-    const handle = omap.add(omap[kind](name), 0);
-    for (const [limitUs, state] of [...edgesOf(domain), ...edgesOf(domain).reverse()]) {
-      omap.update(handle, limitUs);
-      expect(names.map(omap.programmed), `at ${limitUs} µs`).toEqual(
-        names.map((one) => (one === domain ? state : OFF)),
-      );
+    function sweep(kind: "domain" | "device", name: string, domain: string) {
+      const omap = omapBoard({ board });
+      const handle = omap.add(omap[kind](name), 0);
+      for (const [limitUs, state] of [...edgesOf(domain), ...edgesOf(domain).reverse()]) {
+        omap.update(handle, limitUs);
+        expect(names.map(omap.programmed), `at ${limitUs} µs`).toEqual(
+          names.map((other) => (other === domain ? state : OFF)),
+        );
+      }
+      omap.remove(handle);
+      expect(omap.programmed(domain)).toBe(OFF);
     }
-    omap.remove(handle);
-    expect(omap.programmed(domain)).toBe(OFF);
-  }
 
-  test.each(names.filter((name) => name !== "neon"))("a request on %s", (name) => sweep("domain", name, name));
-  test.each(Object.keys(DEVICES))("a request on the device %s", (name) => sweep("device", name, DEVICES[name].domain));
+    test.each(names.filter((name) => name !== "neon"))("a request on %s", (name) => sweep("domain", name, name));
+    test.each(Object.keys(DEVICES))("a request on the device %s", (name) =>
+      sweep("device", name, DEVICES[name].domain),
+    );
 
-  test("neon wakes at once, so no limit keeps it on", () => {
-    const { add, domain, programmed } = omapBoard({ board });
-    add(domain("neon"), 0);
-    expect(programmed("neon")).toBe(OFF);
-  });
-});
+    test("neon wakes at once, so no limit keeps it on", () => {
+      const { add, domain, programmed } = omapBoard({ board });
+      add(domain("neon"), 0);
+      expect(programmed("neon")).toBe(OFF);
+    });
+  },
+);
 
 describe("a power domain", () => {
   test("acts on a new limit while it is asleep", () => {
@@ -62,7 +67,7 @@ describe("a power domain", () => {
     expect(state("dss")).toBe(RET);
   });
 
-  test("that is always on takes a request, and has no register to write", () => {
+  test("that is always on accepts a request, and has no register to write", () => {
     const { add, remove, domain, value } = omapBoard();
     const handle = add(domain("wkup"), 0);
     expect([value(domain("wkup")), remove(handle)]).toEqual([0, 0]);
@@ -84,7 +89,7 @@ describe("a power domain", () => {
     expect(steps.map((step) => step() || state("per"))).toEqual([ON, ON, ON, OFF]);
   });
 
-  test("waits for the MPU only while it has a user", () => {
+  test("has a sleep dependency on the MPU only while it has a user", () => {
     const { enable, idle, peek } = omapBoard();
     expect(peek("CM_SLEEPDEP", "dss")).toBe(0);
     expect([enable, idle].map((step) => step("dss") || peek("CM_SLEEPDEP", "dss"))).toEqual([0b10, 0]);
@@ -114,7 +119,7 @@ describe("context loss", () => {
   test.each([
     ["beagleboard", 0],
     ["beagleboard-xm", 3],
-  ])("three long sleeps on %s lose the MPU and CORE %i times", (board, expected) => {
+  ])("three long sleeps on %s lose the context of the MPU and CORE %i times", (board, expected) => {
     const { call, domainId, wait } = omapBoard({ board });
     const losses = () => {
       wait(1000 * MS);
@@ -124,7 +129,7 @@ describe("context loss", () => {
     expect(after).toEqual(before.map((count) => count + expected));
   });
 
-  test("is 0 for a domain that is always on, and EINVAL for none", () => {
+  test("is 0 for a domain that is always on, and EINVAL for an invalid domain index", () => {
     const { call, domainId } = omapBoard();
     expect([domainId("wkup"), -1, 99].map((index) => call("omapContextLosses", index))).toEqual([0, EINVAL, EINVAL]);
   });
@@ -133,13 +138,13 @@ describe("context loss", () => {
     ["uart3", "UART3", 0x15],
     ["usb_host_hs", "USB_HOST_HS", 0x2015],
     ["dss", "DSS", 0x1],
-  ])("%s has its SYSCONFIG written again afterwards", (name, block, sysconfig) => {
+  ])("%s has its SYSCONFIG restored after a context loss", (name, block, sysconfig) => {
     const { machine, enable, idle } = omapBoard();
     const values = [enable, idle, enable].map((step) => step(name) || machine.hardware.peek(`${block}.SYSCONFIG`));
     expect(values).toEqual([sysconfig, 0, sysconfig]);
   });
 
-  test("so has a module in CORE, after C7", () => {
+  test("a module in CORE has its SYSCONFIG restored after C7", () => {
     const { machine, enable, idle, wait } = omapBoard({ board: "beagleboard-xm" });
     enable("mmc1");
     idle("mmc1");
@@ -164,28 +169,28 @@ describe("a device's idle steps", () => {
     return { ...board, clocks };
   }
 
-  test("an idle device moves up and down until it just fits its limit", () => {
+  test("an idle device takes the deepest idle step that its latency limit allows", () => {
     const { add, update, device, clocks } = bootWithDevice("uart3");
     const handle = add(device("uart3"), 100);
     const clocksAtEachStep = [12, 11, 2, 1, 2, 11, 12, 0, 12].map((limitUs) => update(handle, limitUs) || clocks());
     expect(clocksAtEachStep).toEqual([NONE, INTERFACE, INTERFACE, BOTH, INTERFACE, INTERFACE, NONE, BOTH, NONE]);
   });
 
-  test("enabling does not forget the limit, and shutting down ignores it", () => {
+  test("the latency limit survives enabling the device, and shutdown ignores the limit", () => {
     const { add, device, enable, idle, shutdown, clocks } = bootWithDevice("uart3");
     add(device("uart3"), 5);
     const clocksAtEachStep = [enable, idle, shutdown, enable, idle].map((step) => step("uart3") || clocks());
     expect(clocksAtEachStep).toEqual([BOTH, INTERFACE, NONE, BOTH, INTERFACE]);
   });
 
-  test("its figures come from the devicetree", () => {
+  test("the steps' latencies come from the devicetree", () => {
     const { add, update, device, clocks } = bootWithDevice("uart3", "&hw_uart3 { activate-latency-us = <40 60>; };");
     const handle = add(device("uart3"), 100);
     const clocksAtEachStep = [100, 99, 40, 39].map((limitUs) => update(handle, limitUs) || clocks());
     expect(clocksAtEachStep).toEqual([NONE, INTERFACE, INTERFACE, BOTH]);
   });
 
-  test("a call out of turn is refused", () => {
+  test("a call is rejected for a device in the wrong state, in use by the kernel, or nonexistent", () => {
     const { call, enable, idle, shutdown } = omapBoard();
     expect([idle("dss"), enable("dss"), enable("dss")]).toEqual([EINVAL, 0, EINVAL]);
     expect([idle("timer1"), shutdown("timer1")]).toEqual([EBUSY, EBUSY]);
@@ -216,15 +221,15 @@ describe("a device's idle steps", () => {
     return { clocks: board.clocks(), logged: board.machine.result().log.lines.map(({ message }) => message) };
   }
 
-  test("a step slower than its figure is warned of", () => {
+  test("a step that takes longer than its declared latency logs a warning", () => {
     expect(slowToStart()).toEqual({ clocks: NONE, logged: [expect.stringMatching(/took \d+ µs, not 2$/)] });
   });
 
-  test("or raises the figure, so that the device stays up to meet its limit", () => {
+  test("with adjust-latencies, a slow step raises its latency, so the clocks stay on to meet the limit", () => {
     expect(slowToStart("&hw_uart3 { adjust-latencies; };")).toEqual({ clocks: BOTH, logged: [] });
   });
 
-  test("a module that never gets ready is left as it was, and can be enabled later", () => {
+  test("a module that never becomes ready returns to its previous state, and can be enabled later", () => {
     const { machine, enable, state, clocks } = bootWithDevice("uart3");
     machine.withModel((model) => Object.assign(model.timing, { moduleReadyNs: 1000 * MS }));
     expect([enable("uart3"), clocks(), state("per")]).toEqual([-110, NONE, OFF]);
@@ -237,7 +242,7 @@ describe("the OMAP PM interface", () => {
   const [TARGET, INITIATOR] = [1, 2];
   const [L3, VDD1, VDD2] = [2, 3, 4];
 
-  test("a device's new latency replaces its old, and -1 withdraws it", () => {
+  test("a device's new latency request replaces its previous request, and -1 removes the request", () => {
     const { call, id, value } = omapBoard();
     const ask = (name: string, us: number) => call("omapPmSetMaxMpuWakeupLat", id(name), us) || value(CPU_LATENCY);
     const limits = [
@@ -251,7 +256,7 @@ describe("the OMAP PM interface", () => {
     expect(limits).toEqual([2e9, 100, 100, 300, 500, EINVAL]);
   });
 
-  test("device latency reaches the device's domain, and DMA latency CORE", () => {
+  test("a device latency request applies to the device's domain, and a DMA latency request to CORE", () => {
     const { call, id, programmed } = omapBoard();
     call("omapPmSetMaxDevWakeupLat", id("uart3"), 200);
     expect(["per", "core"].map(programmed)).toEqual([RET, OFF]);
@@ -259,14 +264,14 @@ describe("the OMAP PM interface", () => {
     expect(["per", "core"].map(programmed)).toEqual([RET, ON]);
   });
 
-  test("bus throughput takes the two agents, and no other", () => {
+  test("a bus throughput request accepts only the target and initiator agents", () => {
     const { call, id, value } = omapBoard();
     const results = [0, TARGET, INITIATOR, 3, -1].map((agent) => call("omapPmSetMinBusTput", id("dss"), agent, 100));
     expect(results).toEqual([EINVAL, 0, 0, EINVAL, EINVAL]);
     expect(value(BUS_THROUGHPUT)).toBe(200);
   });
 
-  test("bus throughput moves L3 and VDD2 once 83 MHz cannot carry it", () => {
+  test("a bus throughput request raises L3 and VDD2 once 83 MHz is not enough", () => {
     const { machine, call, id } = omapBoard();
     const carried = Math.floor((83e6 * 4) / 1024);
     const ask = (kibPerSecond: number) => {
@@ -280,7 +285,7 @@ describe("the OMAP PM interface", () => {
     expect([carried, carried + 1, 0].map(ask)).toEqual([slow, fast, slow]);
   });
 
-  test("the DSP's OPP holds VDD1 up under a slow MPU", () => {
+  test("the DSP's OPP keeps VDD1 high while the MPU is slow", () => {
     const { call, enable, wait } = omapBoard();
     enable("iva");
     wait(100 * MS);
@@ -289,7 +294,7 @@ describe("the OMAP PM interface", () => {
     expect(call("omapPmCpuGetFreq")).toBe(125_000);
   });
 
-  test("the CPU's floor rounds up to a rate in its table", () => {
+  test("the CPU's minimum frequency rounds up to a rate in its table", () => {
     const { machine, call, wait } = omapBoard();
     const table = [0, 1, 2, 3, 4, 5].map((index) => call("omapPmCpuFreqKhz", index));
     expect(table).toEqual([600_000, 550_000, 500_000, 250_000, 125_000, 0]);

@@ -22,7 +22,7 @@ const LATE_NS = 40 * MS;
 /** These three sleep only in WFI, and the registers are read while the CPU runs. */
 const AWAKE_WITH_CPU = ["mpu", "core", "neon"];
 
-/** What a request is made of, and what the reference knows about it. */
+/** The target of a request, and the reference model's state for that target. */
 interface Subject {
   readonly target: Target;
   readonly domain?: string;
@@ -31,19 +31,19 @@ interface Subject {
   limitUs?: number;
 }
 
-interface Held {
+interface ActiveRequest {
   readonly handle: number;
   readonly subject: Subject;
   value: number;
   dueNs: number;
 }
 
-/** Random calls on a board, beside a reference that works everything out afresh from a flat list of requests. */
-class Walk {
-  readonly counts = { add: 0, full: 0, update: 0, remove: 0, expiry: 0, enabled: 0, idle: 0, shutdown: 0, refused: 0 };
+/** Makes random calls on a board, and compares it with a reference model recomputed from a flat list of requests. */
+class RandomWalk {
+  readonly counts = { add: 0, full: 0, update: 0, remove: 0, expiry: 0, enabled: 0, idle: 0, shutdown: 0, rejected: 0 };
   /** For each domain, a bit for each state that it has been programmed to. */
   readonly seen: Record<string, number> = {};
-  private held: Held[] = [];
+  private requests: ActiveRequest[] = [];
   private readonly cpuLatency: Subject = { target: CPU_LATENCY };
   private readonly devices: Subject[];
   private readonly subjects: Subject[];
@@ -78,19 +78,19 @@ class Walk {
   }
 
   step(index: number): void {
-    // Left alone the pool would stay half full, and every limit tight.
-    const crowd = [3, 12, 30, 2 * POOL_SIZE][Math.floor(index / 500) % 4];
-    const roll = this.below(100);
-    if (roll < 45 || this.held.length === 0) {
-      if (this.below(2 * crowd) >= this.held.length) this.add();
+    // Vary the number of requests. Otherwise the pool would stay half full, and every limit would be strict.
+    const targetCount = [3, 12, 30, 2 * POOL_SIZE][Math.floor(index / 500) % 4];
+    const roll = this.randomBelow(100);
+    if (roll < 45 || this.requests.length === 0) {
+      if (this.randomBelow(2 * targetCount) >= this.requests.length) this.add();
       else this.remove();
     } else if (roll < 60) this.update(0);
-    else if (roll < 68) this.update(1 + this.below(this.pick([200, 20_000, 2_000_000])));
+    else if (roll < 68) this.update(1 + this.randomBelow(this.pick([200, 20_000, 2_000_000])));
     else if (roll < 80) this.change("enabled");
     else if (roll < 96) this.change("idle");
     else this.change("shutdown");
 
-    if (this.below(20) === 0) this.system.os.runUntil(this.nowNs + this.pick([0.2, 5, 400]) * MS);
+    if (this.randomBelow(20) === 0) this.system.os.runUntil(this.nowNs + this.pick([0.2, 5, 400]) * MS);
     this.passTimeouts();
     this.compare(index);
   }
@@ -103,32 +103,32 @@ class Walk {
     const subject = this.pick(this.subjects);
     const value = this.valueFor(subject);
     const handle = this.system.call(() => this.fw.qosAdd(...subject.target, value));
-    if (this.held.length === POOL_SIZE) {
-      agree("an add to a full pool", handle, ENOMEM);
+    if (this.requests.length === POOL_SIZE) {
+      expectSame("an add to a full pool", handle, ENOMEM);
       this.counts.full++;
       return;
     }
-    agree("a new handle is free", handle >= 0 && this.held.every((one) => one.handle !== handle), true);
-    this.held.push({ handle, subject, value, dueNs: Number.POSITIVE_INFINITY });
+    expectSame("a new handle is free", handle >= 0 && this.requests.every((other) => other.handle !== handle), true);
+    this.requests.push({ handle, subject, value, dueNs: Number.POSITIVE_INFINITY });
     this.counts.add++;
   }
 
   private update(timeoutUs: number): void {
-    const request = this.pick(this.held);
-    if (this.below(4) > 0) request.value = this.valueFor(request.subject);
+    const request = this.pick(this.requests);
+    if (this.randomBelow(4) > 0) request.value = this.valueFor(request.subject);
     const error = this.system.call(() => {
       request.dueNs = timeoutUs > 0 ? this.nowNs + timeoutUs * US : Number.POSITIVE_INFINITY;
       return this.fw.qosUpdate(request.handle, request.value, timeoutUs);
     });
-    agree("an update", error, 0);
+    expectSame("an update", error, 0);
     this.counts.update++;
   }
 
   private remove(): void {
-    const request = this.pick(this.held);
+    const request = this.pick(this.requests);
     const error = this.system.call(() => this.fw.qosRemove(request.handle));
-    agree("a removal", error, 0);
-    this.held = this.held.filter((one) => one !== request);
+    expectSame("a removal", error, 0);
+    this.requests = this.requests.filter((other) => other !== request);
     this.counts.remove++;
   }
 
@@ -137,16 +137,16 @@ class Walk {
     const entry = { enabled: "omapDeviceEnable", idle: "omapDeviceIdle", shutdown: "omapDeviceShutdown" }[state];
     const isAllowed = state === "shutdown" || (state === "idle") === (device.state === "enabled");
     const error = this.system.call(() => this.fw[entry](device.target[1]));
-    agree(entry, error, isAllowed ? 0 : EINVAL);
+    expectSame(entry, error, isAllowed ? 0 : EINVAL);
     if (isAllowed) device.state = state;
-    this.counts[isAllowed ? state : "refused"]++;
+    this.counts[isAllowed ? state : "rejected"]++;
   }
 
   /** Leaves the CPU awake, at a time when each timeout is either well past or still to come. */
   private passTimeouts(): void {
     for (;;) {
       this.system.call(() => 0);
-      const due = this.held.filter(({ dueNs }) => dueNs <= this.nowNs + EARLY_NS);
+      const due = this.requests.filter(({ dueNs }) => dueNs <= this.nowNs + EARLY_NS);
       if (due.length === 0) return;
       this.system.os.runUntil(this.nowNs + LATE_NS);
       for (const request of due) Object.assign(request, { value: DEFAULT, dueNs: Number.POSITIVE_INFINITY });
@@ -156,9 +156,9 @@ class Walk {
 
   private compare(step: number): void {
     for (const subject of this.subjects) subject.limitUs = subject === this.cpuLatency ? CLASS_DEFAULT : NO_LIMIT;
-    for (const { subject, value } of this.held)
+    for (const { subject, value } of this.requests)
       if (value !== DEFAULT) subject.limitUs = Math.min(subject.limitUs, value);
-    agree("the CPU latency limit", this.fw.qosValue(...CPU_LATENCY), this.cpuLatency.limitUs, step);
+    expectSame("the CPU latency limit", this.fw.qosValue(...CPU_LATENCY), this.cpuLatency.limitUs, step);
 
     for (const { name, subjects, registers } of this.domains) {
       let strictestUs = NO_LIMIT;
@@ -175,43 +175,43 @@ class Walk {
       const programmed = deepestWithin(name, strictestUs);
       const asleep = programmed === ON ? INACTIVE : programmed;
       const [control, status, functional, bus, mode] = registers;
-      agree(control.name, control.read() & 3, programmed, step);
-      agree(status.name, status.read() & 3, isInUse || AWAKE_WITH_CPU.includes(name) ? ON : asleep, step);
-      agree(functional.name, functional.read(), fclken, step);
-      agree(bus.name, bus.read(), iclken, step);
-      // The MPU's is cpuidle's to set. Any other left forced would keep the chip from its deep states.
-      if (name !== "mpu") agree(mode.name, mode.read(), restingMode(name, isInUse), step);
+      expectSame(control.name, control.read() & 3, programmed, step);
+      expectSame(status.name, status.read() & 3, isInUse || AWAKE_WITH_CPU.includes(name) ? ON : asleep, step);
+      expectSame(functional.name, functional.read(), fclken, step);
+      expectSame(bus.name, bus.read(), iclken, step);
+      // cpuidle sets the MPU's mode. Any other domain that is left in a forced mode would block the deep C-states.
+      if (name !== "mpu") expectSame(mode.name, mode.read(), restingMode(name, isInUse), step);
       this.seen[name] |= 1 << programmed;
     }
   }
 
-  /** Mostly on or beside a figure that matters to it. */
+  /** Returns a random limit, usually within 1 µs of one of the subject's latency thresholds. */
   private valueFor({ domain }: Subject): number {
-    const roll = this.below(10);
+    const roll = this.randomBelow(10);
     if (roll === 0) return DEFAULT;
-    if (roll < 3 || !domain) return this.below(20_000);
+    if (roll < 3 || !domain) return this.randomBelow(20_000);
     const { ret = 0, off } = WAKE_UP[domain];
-    return Math.max(0, this.pick([FUNCTIONAL_CLOCK_US, BOTH_CLOCKS_US, ret, ret, off, off]) + this.below(3) - 1);
+    return Math.max(0, this.pick([FUNCTIONAL_CLOCK_US, BOTH_CLOCKS_US, ret, ret, off, off]) + this.randomBelow(3) - 1);
   }
 
   private pick<Item>(items: readonly Item[]): Item {
-    return items[this.below(items.length)];
+    return items[this.randomBelow(items.length)];
   }
 
-  private below(limit: number): number {
+  private randomBelow(limit: number): number {
     this.seed = (Math.imul(this.seed, 1_664_525) + 1_013_904_223) >>> 0;
     return Math.floor((this.seed / 2 ** 32) * limit);
   }
 }
 
-/** Automatic in each of its clock domains, but for IVA2, which software forces awake or asleep. */
+/** The expected CM_CLKSTCTRL: automatic in every clock domain, except that software forces IVA2 awake or asleep. */
 function restingMode(domain: string, isInUse: boolean): number {
   if (domain === "iva2") return isInUse ? 2 : 1;
   return domain === "core" ? 0b11_11_11 : 0b11;
 }
 
-/** Millions of `expect` calls would take most of the run. */
-function agree(what: string, actual: unknown, expected: unknown, step?: number): void {
+/** Calls `expect` only on a mismatch, because millions of `expect` calls would take most of the run time. */
+function expectSame(what: string, actual: unknown, expected: unknown, step?: number): void {
   if (actual !== expected) expect(actual, step === undefined ? what : `${what} after step ${step}`).toBe(expected);
 }
 
@@ -224,9 +224,9 @@ test.each([
   const heapTop = () => board.machine.firmware.entries.reserveBoardTable(0);
   const [first, before] = [heapTop(), heapTop()];
 
-  // One action with all its state inside, as the machine repeats it to trace a violation.
+  // The action keeps all its state inside, because the machine replays the action to trace a violation.
   const walk = board.machine.runner.act((system) => {
-    const made = new Walk(board, system, seed);
+    const made = new RandomWalk(board, system, seed);
     for (let index = 0; index < steps; index++) made.step(index);
     return made;
   });

@@ -1,4 +1,4 @@
-// What only firmware can see: the notifier chains, and the plist. One file, as they share one compiled image.
+// Tests of firmware internals: the notifier chains and the plist. They are in one file to share one compiled image.
 
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
@@ -13,12 +13,16 @@ function watched() {
   const board = omapBoard({ image });
   const fw = board.machine.firmware.entries;
   /** The events since the last call. */
-  const heard = () =>
-    Array.from({ length: fw.heardLength() / 3 }, () => [fw.takeHeard(), fw.takeHeard(), fw.takeHeard()]);
-  return { ...board, fw, heard };
+  const takeEvents = () =>
+    Array.from({ length: fw.eventsLength() / 3 }, () => [
+      fw.takeEventValue(),
+      fw.takeEventValue(),
+      fw.takeEventValue(),
+    ]);
+  return { ...board, fw, takeEvents };
 }
 
-test("a plist is a stable sort of what was put in it, from either end", () => {
+test("a plist keeps its nodes in stable priority order, when traversed from either end", () => {
   const { fw } = watched();
   const nodes = [0, 1, 2, 3, 4, 5, 6, 7];
   const priorities = fc.option(fc.constantFrom(-(2 ** 31), -1, 0, 1, 2, NO_LIMIT));
@@ -44,9 +48,9 @@ test("a plist is a stable sort of what was put in it, from either end", () => {
 
 describe("QoS notifiers", () => {
   test("are called only when the aggregate changes", () => {
-    const { call, add, update, remove, heard } = watched();
+    const { call, add, update, remove, takeEvents } = watched();
     call("listenTo", ...CPU_LATENCY, OWN);
-    const values = () => heard().map(([, , value]) => value);
+    const values = () => takeEvents().map(([, , value]) => value);
     const [first, second, third] = [DEFAULT, 100, 100].map((value) => add(CPU_LATENCY, value));
     expect(values()).toEqual([100]);
     update(first, 200);
@@ -59,61 +63,61 @@ describe("QoS notifiers", () => {
     expect(values()).toEqual([200, 300, 2e9]);
   });
 
-  test("hear of a timeout once", () => {
-    const { call, add, update, wait, heard } = watched();
+  test("are called once when a request times out", () => {
+    const { call, add, update, wait, takeEvents } = watched();
     update(add(CPU_LATENCY, 100), 100, 5000);
     call("listenTo", ...CPU_LATENCY, OWN);
     wait(100 * MS);
-    expect(heard()).toEqual([[OWN, 0, 2e9]]);
+    expect(takeEvents()).toEqual([[OWN, 0, 2e9]]);
   });
 
-  test("a device's own come before the global ones, which hear of every device and of no class", () => {
-    const { call, id, add, device, heard } = watched();
+  test("of a device run before the global notifiers, which are called for every device but for no class", () => {
+    const { call, id, add, device, takeEvents } = watched();
     call("listenToAnyDevice", GLOBAL);
     call("listenTo", ...device("dss"), OWN);
     add(device("dss"), 50);
     add(device("dss"), 60);
     add(device("mmc1"), 70);
     add(CPU_LATENCY, 80);
-    expect(heard()).toEqual([
+    expect(takeEvents()).toEqual([
       [OWN, id("dss"), 50],
       [GLOBAL, id("dss"), 50],
       [GLOBAL, id("mmc1"), 70],
     ]);
   });
 
-  test("the one that programs a domain reports no failure, and those after it still run", () => {
-    const { machine, call, add, update, remove, device, programmed, wait, heard } = watched();
+  test("still run after the notifier that programs a power domain, which reports no failure", () => {
+    const { machine, call, add, update, remove, device, programmed, wait, takeEvents } = watched();
     call("listenTo", ...device("dss"), OWN);
     const handle = add(device("dss"), 50);
     expect([handle, programmed("dss")]).toEqual([0, RET]);
     expect([update(handle, 60), remove(handle), programmed("dss")]).toEqual([0, 0, OFF]);
-    expect(heard().map(([, , value]) => value)).toEqual([50, 60, NO_LIMIT]);
+    expect(takeEvents().map(([, , value]) => value)).toEqual([50, 60, NO_LIMIT]);
     wait(MS);
     expect(machine.result().log.lines).toEqual([]);
   });
 
-  test("hear once of a device's removal, and nothing of the timeouts that it had", () => {
-    const { call, id, add, update, device, wait, heard } = watched();
+  test("are called once when a device is removed, and not for the device's pending timeouts", () => {
+    const { call, id, add, update, device, wait, takeEvents } = watched();
     update(add(device("dss"), 50), 50, 5000);
     add(device("dss"), 60);
     call("listenTo", ...device("dss"), OWN);
     call("listenToAnyDevice", GLOBAL);
     call("omapDeviceRemove", id("dss"));
     wait(100 * MS);
-    expect(heard()).toEqual([OWN, GLOBAL].map((tag) => [tag, id("dss"), NO_LIMIT]));
+    expect(takeEvents()).toEqual([OWN, GLOBAL].map((tag) => [tag, id("dss"), NO_LIMIT]));
   });
 });
 
-test("the activity hooks hear of a domain's first user and of its last", () => {
-  const { call, domainId, add, remove, device, enable, idle, heard } = watched();
+test("the activity notifiers are called when a domain gains its first user or loses its last", () => {
+  const { call, domainId, add, remove, device, enable, idle, takeEvents } = watched();
   call("listenToActivity");
-  const changes = () => heard().map(([, domain, users]) => [domain, users]);
+  const changes = () => takeEvents().map(([, domain, users]) => [domain, users]);
   enable("uart3");
   expect(changes()).toEqual([[domainId("per"), 1]]);
   enable("mcbsp2");
   idle("uart3");
-  remove(add(device("dss"), 50)); // It wakes dss to program it, which is no use of it.
+  remove(add(device("dss"), 50)); // Waking dss to program it does not count as a user.
   expect(changes()).toEqual([]);
   idle("mcbsp2");
   expect(changes()).toEqual([[domainId("per"), 0]]);
@@ -123,16 +127,16 @@ describe("operating points", () => {
   const [REGISTERED, UNREGISTERED, SET] = [0, 1, 2];
   const NONE = -1;
 
-  test("notifiers hear of each change after it is made, and of no refusal", () => {
-    const { call, heard } = watched();
+  test("notifiers are called after each change, and not for a call that fails", () => {
+    const { call, takeEvents } = watched();
     call("listenToPoints");
     const handle = call("oppRegister", 250_000, 0, 0, 0, 0);
     call("oppSet", handle);
-    const refusals = [call("oppUnregister", handle), call("oppSet", 31), call("oppRegister", 251_000, 0, 0, 0, 0)];
-    expect(refusals).toEqual([EBUSY, EINVAL, EINVAL]);
+    const errors = [call("oppUnregister", handle), call("oppSet", 31), call("oppRegister", 251_000, 0, 0, 0, 0)];
+    expect(errors).toEqual([EBUSY, EINVAL, EINVAL]);
     call("oppSet", NONE);
     call("oppUnregister", handle);
-    expect(heard()).toEqual([
+    expect(takeEvents()).toEqual([
       [REGISTERED, handle, NONE],
       [SET, handle, handle],
       [SET, NONE, NONE],
@@ -140,7 +144,7 @@ describe("operating points", () => {
     ]);
   });
 
-  test("a point sets what it names, and lets go of what the last one did", () => {
+  test("a point sets the parameters that it specifies, and releases those of the previous point", () => {
     const { call, wait } = watched();
     const reach = (...values: number[]) => {
       call("oppSet", call("oppRegister", ...values));
@@ -151,7 +155,7 @@ describe("operating points", () => {
     expect(reach(0, 0, 166_000, 0, 0)).toEqual([125_000, 90_000, 166_000, 975_000, 1_150_000]);
   });
 
-  test("a voltage too low for the point's own clock is refused, and so is a 33rd point", () => {
+  test("a voltage too low for the point's own clock is rejected, and so is a 33rd point", () => {
     const { call } = watched();
     expect(call("oppRegister", 600_000, 0, 0, 1_200_000, 0)).toBe(EINVAL);
     expect(call("oppRegister", 0, 0, 166_000, 0, 1_050_000)).toBe(EINVAL);

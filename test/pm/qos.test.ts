@@ -20,11 +20,11 @@ const CLASS_DEFAULT = 2_000_000_000;
 
 describe("requests", () => {
   test.each([
-    ["CPU latency takes the least", CPU_LATENCY, [CLASS_DEFAULT, 100, 200, 300]],
-    ["network latency takes the least", NETWORK_LATENCY, [CLASS_DEFAULT, 100, 200, 300]],
-    ["network throughput takes the most", NETWORK_THROUGHPUT, [0, 300, 300, 300]],
-    ["response frequency takes the most", RESPONSE_FREQUENCY, [0, 300, 300, 300]],
-    ["bus throughput takes the sum", BUS_THROUGHPUT, [0, 400, 500, 300]],
+    ["CPU latency aggregates to the minimum", CPU_LATENCY, [CLASS_DEFAULT, 100, 200, 300]],
+    ["network latency aggregates to the minimum", NETWORK_LATENCY, [CLASS_DEFAULT, 100, 200, 300]],
+    ["network throughput aggregates to the maximum", NETWORK_THROUGHPUT, [0, 300, 300, 300]],
+    ["response frequency aggregates to the maximum", RESPONSE_FREQUENCY, [0, 300, 300, 300]],
+    ["bus throughput aggregates to the sum", BUS_THROUGHPUT, [0, 400, 500, 300]],
   ])("%s", (_, target, [byDefault, ofBoth, updated, ofOne]) => {
     const { add, update, remove, value } = omapBoard();
     expect(value(target)).toBe(byDefault);
@@ -38,7 +38,7 @@ describe("requests", () => {
     expect(value(target)).toBe(byDefault);
   });
 
-  test("a sum stops at the largest value, and does not wrap", () => {
+  test("a sum saturates at the largest value, and does not wrap", () => {
     const { add, value } = omapBoard();
     add(BUS_THROUGHPUT, NO_LIMIT);
     add(BUS_THROUGHPUT, NO_LIMIT);
@@ -82,7 +82,7 @@ describe("a timeout", () => {
     return { ...board, handle, after };
   }
 
-  test("returns the request to the default on time, and leaves it open", () => {
+  test("returns the request to the default on time, and keeps the handle valid", () => {
     const { handle, update, after } = timed();
     expect([after(4.9), after(0.3)]).toEqual([10, CLASS_DEFAULT]);
     expect(update(handle, 20)).toBe(0);
@@ -97,7 +97,7 @@ describe("a timeout", () => {
     expect(value(NETWORK_THROUGHPUT)).toBe(0);
   });
 
-  test("is replaced by a later one", () => {
+  test("is replaced by a later timeout", () => {
     const { handle, update, after } = timed();
     after(4);
     update(handle, 10, 5000);
@@ -110,7 +110,7 @@ describe("a timeout", () => {
     expect(after(100)).toBe(10);
   });
 
-  test("does not pass to the handle's next holder", () => {
+  test("does not affect the next request that reuses the handle", () => {
     const { handle, add, remove, after } = timed();
     remove(handle);
     expect(add(CPU_LATENCY, 20)).toBe(handle);
@@ -144,13 +144,13 @@ describe("removing a device", () => {
     const { call, id, add, update, remove, enable, device } = omapBoard();
     const handle = add(device("dss"), 0);
     call("omapDeviceRemove", id("dss"));
-    const refusals = [update(handle, 1), add(device("dss"), 1), enable("dss"), call("omapDeviceRemove", id("dss"))];
-    expect(refusals).toEqual(Array(4).fill(ENODEV));
+    const errors = [update(handle, 1), add(device("dss"), 1), enable("dss"), call("omapDeviceRemove", id("dss"))];
+    expect(errors).toEqual(Array(4).fill(ENODEV));
     expect(add(CPU_LATENCY, 1)).not.toBe(handle);
     expect(remove(handle)).toBe(0);
   });
 
-  test("is refused while the kernel uses it", () => {
+  test("returns EBUSY while the kernel uses the device", () => {
     const { call, id } = omapBoard();
     expect(call("omapDeviceRemove", id("timer1"))).toBe(EBUSY);
   });
@@ -170,7 +170,7 @@ describe("the user handle", () => {
     return { ...board, handle, write };
   }
 
-  test("asks for nothing until written, and closing it removes the request", () => {
+  test("sets no constraint until written, and closing it removes the request", () => {
     const { handle, write, remove, value } = opened();
     expect(value(CPU_LATENCY)).toBe(CLASS_DEFAULT);
     write(s32(300));
@@ -196,7 +196,7 @@ describe("the user handle", () => {
   });
 
   test.each(["", "\n", "0x", "12g", "1 2", "-1", "0x123456789", "0x80000000", "0".repeat(17), s32(-2)])(
-    "refuses %j, and keeps its value",
+    "rejects %j, and keeps its value",
     (data) => {
       const { write, value } = opened();
       write(s32(7));

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { boot } from "../support/machine.js";
 
-/** Under vlp, with full load from 1 s on, and these console commands at these times. */
+/** Returns vlp's decisions under full load, which starts at 1 s. `actions` maps times to console commands. */
 function decisionsWith(actions: Record<string, string>) {
   const listed = Object.entries(actions).map(([at, command]) => ({ at, do: command }));
   const tasks = [{ name: "a", start: "1s", work: "10s@600MHz" }];
@@ -17,7 +17,7 @@ test("a request for a low response frequency slows vlp's climb", () => {
   expect(secondsToTop(decisionsWith({ "0s": "qos add gpu cpu-response-frequency 2Hz" }))).toBeGreaterThan(3);
 });
 
-test("a sample has the highest frequency asked for during it, and none unless a request held throughout", () => {
+test("a sample has the highest response frequency requested in its interval, or none if there was a gap", () => {
   const decisions = decisionsWith({
     "2005ms": "qos add gpu cpu-response-frequency 10Hz",
     "2025ms": "qos update gpu 2Hz",

@@ -8,7 +8,7 @@ import { refusal, scratchFile } from "../support/files.js";
 import { MS } from "../support/machine.js";
 import { bcm4906, flatOut, PINNED, running, SECOND, zone } from "./support.js";
 
-// Its first four CPUs are too thrifty to reach a trip.
+// The first four CPUs of the CPPC boards draw too little power to reach a thermal trip, so this raises their power.
 const hotCppc = (name: string) => () =>
   scratchFile("hot.dts", `#include "${root}/boards/cppc/${name}.dts"\n&cpu0 { dynamic-power-coefficient = <2000>; };`);
 
@@ -62,7 +62,7 @@ describe.each(CASES)("%s", (board, socName) => {
       expect(idle.reduce((sum, { us }) => sum + us, busyUs)).toBe(onlineUs);
   });
 
-  test("obeys a ceiling", () => {
+  test("obeys max-freq", () => {
     const machine = start({ policy: "performance" });
     machine.tunables.apply(toSettings({ "max-freq": `${ratesOf(machine)[1]}Hz` }));
     machine.run(5 * MS);
@@ -76,7 +76,7 @@ describe.each(CASES)("%s", (board, socName) => {
     expect(machine.hardware.rateOf(0)).toBe(ratesOf(machine)[0]);
   });
 
-  test("takes each core but the first down and up under load, or says that it cannot", () => {
+  test("takes every core except CPU 0 offline and online under load, or reports that it has no hotplug", () => {
     const machine = start({ workload: flatOut(8), policy: "performance" });
     const cpus = [...machine.setup.board.cpus.keys()];
     if (machine.catalog.cpuoff.length === 0) {
@@ -101,7 +101,7 @@ describe.each(CASES)("%s", (board, socName) => {
     }
   });
 
-  test("under full load in a hot room, settles within 3 K of a passive trip, and recovers afterwards", () => {
+  test("under full load at 55 °C ambient, settles within 3 K of a passive trip, and recovers afterwards", () => {
     const machine = start({ overlay: zone(), workload: flatOut(4), policy: "performance" });
     machine.do("ambient 55C");
     machine.run(30 * SECOND);
@@ -126,7 +126,7 @@ describe.each(CASES)("%s", (board, socName) => {
     expect(machine.result().violations).toMatchObject([{ rule: "shutdown", source: expect.stringMatching(/drivers/) }]);
   });
 
-  test("says so once when its sensor breaks, and runs on", () => {
+  test("logs one message when its sensor fails, and keeps running", () => {
     const machine = start({ overlay: zone() });
     machine.do("sensor break", "run 3s");
     expect(machine.result()).toMatchObject({

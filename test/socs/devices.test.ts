@@ -129,11 +129,11 @@ describe("a mistake in a SoC's declaration", () => {
       'ACME needs instance 0 of "acme,one-shot", which does not exist',
     ],
     [{ createModel: ({ faults }) => void faults.onEvent("melt") }, 'the model uses the undeclared fault "melt"'],
-  ])("is named: %#", (overrides, message) => {
+  ])("gives a specific error: %#", (overrides, message) => {
     expect(refusal(() => withDevices("generic", device(overrides))).message).toBe(message);
   });
 
-  test("is named if no device sets a domain's rate", () => {
+  test("gives an error if no device sets a domain's rate", () => {
     const empty = { devices: () => [], createModel: () => ({ waitForInterrupt: () => WFI }) };
     expect(refusal(() => build("bcm4908", () => empty)).message).toMatch(/gives frequency domain 0 no rate at reset/);
   });

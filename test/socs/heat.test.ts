@@ -3,7 +3,7 @@ import { refusal } from "../support/files.js";
 import { bareModel, openBoard, violationOf } from "../support/machine.js";
 import { bcm4906, flatOut, PINNED, running, SECOND, zone } from "./support.js";
 
-test("2 W through 20 K/W with a time constant of 10 s", () => {
+test("the temperature rises exponentially for 2 W through 20 K/W with a time constant of 10 s", () => {
   const overlay = `&pstate_0 { power-microwatt = <500000>; };
     / { heat { compatible = "downclock,heat"; resistance-millikelvin-per-watt = <20000>; time-constant-ms = <10000>; }; };`;
   const machine = running({ board: "generic", overlay, workload: flatOut(4), policy: "performance" });
@@ -16,7 +16,7 @@ test("2 W through 20 K/W with a time constant of 10 s", () => {
 });
 
 describe("a passive trip", () => {
-  /** Each temperature is there for one reading. */
+  /** Holds each temperature for one sensor reading, and returns the cooling state after each. */
   function coolingStates(states: string | undefined, readings: number[]) {
     const pstates = [7, 6, 5, 4].map(
       (n) => `p${n} { compatible = "downclock,pstate"; clock-frequency = <${n * 50e6}>; load-threshold = <0>; };`,
@@ -31,18 +31,18 @@ describe("a passive trip", () => {
     });
   }
 
-  test("steps up unless the die is cooling, and down only below the trip", () => {
+  test("raises the cooling state unless the die is cooling, and lowers it only below the trip", () => {
     expect(coolingStates(undefined, [79, 80.1, 81, 81, 80.5, 79, 78.1, 77.9])).toEqual([0, 1, 2, 3, 3, 2, 1, 0]);
   });
 
-  test("stops cores once the slowest p-state is not enough, but never the last", () => {
+  test("stops cores once the slowest p-state is not enough, but never the last core", () => {
     expect(coolingStates("6 0xffffffff", [81, 82, 83, 84, 85, 86, 79, 70])).toEqual([6, 7, 8, 9, 10, 10, 9, 0]);
   });
 
   test.each([
     ["off", false],
     ["on", true],
-  ])("forbids a turbo p-state first, which with boost %s is throttling: %s", (boost, isThrottled) => {
+  ])("disallows the turbo p-state first (with boost %s, this counts as throttling: %s)", (boost, isThrottled) => {
     const overlay = `${PINNED + zone({ states: "0 1" })} &pstate_0 { turbo-mode; };`;
     const machine = running({ board: "generic", overlay, policy: "performance" });
     machine.do(`echo ${Number(boost === "on")} > cpufreq/boost`);
@@ -51,7 +51,7 @@ describe("a passive trip", () => {
     expect(machine.result().heat.throttledUs > 0).toBe(isThrottled);
   });
 
-  test("stays within its map's bounds, and then stops no core", () => {
+  test("stays within the cooling map's bounds, and stops no core if the map is bounded", () => {
     expect(coolingStates("0 2", [81, 82, 83, 84])).toEqual([1, 2, 2, 2]);
   });
 });
@@ -101,7 +101,7 @@ describe("Zephyr's thermal cap", () => {
     expect(asked.map((pstate, index) => ask(pstate, celsius[index]))).toEqual(given);
   });
 
-  test("fails safe on the third failed reading, until a good one", () => {
+  test("caps to the slowest p-state on the third failed reading, until a reading succeeds", () => {
     const { machine, ask } = capped();
     machine.do("run 50ms", "sensor break", "run 200ms");
     expect(ask(0)).toBe(0);
@@ -127,17 +127,17 @@ describe("the vendor's trips", () => {
     });
   const options = { overlay: PINNED, policy: "performance", workload: flatOut(4) };
 
-  test("a BCM4908 loses cores, and has none back until it is below 105 °C", () => {
+  test("a BCM4908 takes cores offline, and brings none back until it is below 105 °C", () => {
     const seen = through(running(options), [109, 111, 126, 111, 106, 104]);
     expect(seen).toEqual(["0123", "012", "0", "0", "0", "0123"].map((cpus) => `${cpus}@1800`));
   });
 
-  test("a BCM4906 loses its second core, and then half its speed", () => {
+  test("a BCM4906 takes its second core offline, and then halves its speed", () => {
     const seen = through(running({ ...options, board: bcm4906() }), [99, 101, 111, 96, 94]);
     expect(seen).toEqual(["01@1800", "0@1800", "0@900", "0@900", "01@1800"]);
   });
 
-  test("neither load, a burst nor the user brings back a core that heat took", () => {
+  test("neither load, a burst nor the user brings back a core that a thermal trip took offline", () => {
     const machine = running(options);
     machine.holdAt(112);
     machine.do("burst 5s", "run 1s");
@@ -147,7 +147,7 @@ describe("the vendor's trips", () => {
   });
 });
 
-test("OMAP3's sensor may not lose its clock in mid-conversion", () => {
+test("disabling the OMAP3 sensor's clock during a conversion is a violation", () => {
   const { write } = bareModel();
   write(0x4800_4a08, 2);
   write(0x4800_2524, 1 << 8);
@@ -166,13 +166,13 @@ test.each([
   ["/ { heat { }; };", /lacks its compatible/],
   ['/ { heat { compatible = "downclock,heat"; time-constant-ms = <0>; }; };', /time-constant-ms/],
   ['/ { heat { compatible = "downclock,heat"; ambient-millicelsius = <(-99000)>; }; };', /cannot be -99 °C/],
-])("a mistake is refused at its line: %#", (overlay, message) => {
+])("an invalid thermal description is rejected, with its location: %#", (overlay, message) => {
   const diagnostic = refusal(() => openBoard("generic", overlay));
   expect(diagnostic.message).toMatch(message);
   expect(diagnostic.place.file).toMatch(/test\.overlay$/);
 });
 
-test("a board that says nothing of heat has none", () => {
+test("a board with no thermal description has no thermal model", () => {
   const machine = running({ board: "generic" });
   expect(machine.result().heat).toBeUndefined();
   expect(refusal(() => machine.do("ambient 60C")).message).toMatch(/no thermal model/);

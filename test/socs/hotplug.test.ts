@@ -27,25 +27,25 @@ describe("the governor", () => {
     expect(onlineAt(machine, 20.098, 20.101, 20.201, 20.301)).toEqual(["0", ...online]);
   });
 
-  test("95 ms of idling count, and 94 do not", () => {
+  test("a period counts as idle with 95 ms of idle time, but not with 94 ms", () => {
     expect([5, 6].flatMap((ms) => onlineAt(running({ workload: stalls(2, ms) }), 10.05))).toEqual(["0", "02"]);
   });
 
-  test("50 ms of idling on CPU 0 start a core, and 51 do not", () => {
+  test("a core starts if CPU 0 is idle for 50 ms of a period, but not for 51 ms", () => {
     expect([50, 49].flatMap((ms) => onlineAt(running({ workload: stalls(0, ms, "11s") }), 11.15))).toEqual(["01", "0"]);
   });
 
-  test("obeys allow_bits both ways", () => {
+  test("obeys allow_bits when stopping and when starting cores", () => {
     const machine = running({ set: { "cpuoff.allow_bits": "0xa" }, workload: stalls(0, 90, "11s") });
     expect(onlineAt(machine, 10.5)).toEqual(["02"]);
     machine.do("cpuoff set allow_bits 8");
     expect(onlineAt(machine, 12)).toEqual(["023"]);
   });
 
-  test("takes its other parameters while running", () => {
+  test("accepts changes to its other parameters while running", () => {
     const machine = running({ workload: stalls(0, 100, "1s") });
     machine.do(
-      ...["idle_run 4", "busy_run 3", "busy 1ms", "debug 1", "period 50 ms"].map((one) => `cpuoff set ${one}`),
+      ...["idle_run 4", "busy_run 3", "busy 1ms", "debug 1", "period 50 ms"].map((setting) => `cpuoff set ${setting}`),
     );
     expect(onlineAt(machine, 0.19, 0.21, 1.14, 1.16)).toEqual(["0123", "0", "0", "01"]);
     expect(machine.result().log.lines.at(-1).message).toBe("cpuoff: starting CPU 1");
@@ -64,7 +64,7 @@ describe("the governor", () => {
     ]);
   });
 
-  test("refuses what it cannot take", () => {
+  test("rejects an out-of-range value, an unknown parameter, and a board without hotplug", () => {
     expect(refusal(() => running({}).do("cpuoff set idle_run 0")).remedy).toBe("use 1 or more");
     expect(refusal(() => running({ set: { "cpuoff.perod": "1ms" } })).remedy).toMatch(/period/);
     expect(refusal(() => running({ board: "beagleboard", set: { "cpuoff.enable": "on" } })).message).toMatch(/cannot/);
@@ -72,23 +72,23 @@ describe("the governor", () => {
 });
 
 describe("a burst", () => {
-  /** One idle period is enough to lose the cores, so they show when a burst ends. */
+  /** The governor stops cores after one idle period, so the online cores show when a burst ends. */
   const eager = () => running({ set: { "cpuoff.idle_run": 1 } });
 
-  test("starts the governor's cores at once, but not the user's", () => {
+  test("at once starts the cores that the governor stopped, but not those that the user stopped", () => {
     const machine = running({});
     machine.do("run 11s", "cpu offline 2", "burst 500ms");
     expect(machine.online()).toEqual([0, 1, 3]);
     expect(machine.do("why cpu2")).toEqual(["cpu2 is offline, held by the user"]);
   });
 
-  test("holds until the last caller's expires, and 0 cancels only one's own", () => {
+  test("lasts until every caller's burst expires, and a duration of 0 cancels only the caller's own", () => {
     const machine = eager();
     machine.do("burst allow wifi", "burst 950ms --caller wifi", "burst 5s", "burst 0");
     expect(onlineAt(machine, 0.99, 1.01)).toEqual(["0123", "0"]);
   });
 
-  test("has 16 bits of milliseconds", () => {
+  test("has its duration truncated to 16 bits of milliseconds", () => {
     const machine = eager();
     machine.do("burst 70000ms");
     expect(onlineAt(machine, 4.49, 4.51)).toEqual(["0123", "0"]);
@@ -96,7 +96,7 @@ describe("a burst", () => {
     expect(machine.online()).toEqual([0]);
   });
 
-  test("needs the right", () => {
+  test("returns EPERM if the caller lacks permission", () => {
     const machine = eager();
     machine.do("run 1s", "burst deny console");
     for (const line of ["burst 1s", "burst 1s --caller wifi"])
@@ -104,7 +104,7 @@ describe("a burst", () => {
     expect(machine.online()).toEqual([0]);
   });
 
-  test("saves the example's deadlines", () => {
+  test("prevents the example's deadline misses", () => {
     const text = readDoc("examples/burst.yaml");
     const [saved, missed] = [text, text.replace("burst 500ms", "burst 0")].map(
       (workload) => running({ workload, policy: "performance", durationNs: 13 * SECOND }).finish().deadlines,
@@ -114,13 +114,13 @@ describe("a burst", () => {
   });
 });
 
-test("a job moves in mid-run and loses no work, and its task goes home afterwards", () => {
+test("a running job migrates off an offline core without losing work, and returns when the core is online", () => {
   const machine = running({ policy: "performance", workload: "tasks: [{ name: t, cpu: 3, work: 300ms@1800MHz }]" });
   machine.do("run 100ms", "cpu offline 3", "run 100ms", "cpu online 3", "run 1s");
   expect(machine.result().cpus.map(({ busyUs }) => Math.round(busyUs / 10_000))).toEqual([10, 0, 0, 20]);
 });
 
-test("a request on a core outlives it, and times out on time", () => {
+test("a QoS request on a core survives the core going offline, and times out on time", () => {
   const machine = running({});
   machine.do("qos add x cpu2 0us --timeout 2s", "cpu offline 2", "run 1s", "cpu online 2", "run 2s");
   const polling = machine.result().cpus[2].idle.find(({ name }) => name === "POLL");

@@ -38,7 +38,7 @@ export function running(options: Parameters<typeof boot>[0]) {
   });
 }
 
-/** A die that is at the ambient within a second, whatever it does. */
+/** An overlay that makes the die reach the ambient temperature within a second, whatever its power. */
 export const PINNED = `/ { heat {
   compatible = "downclock,heat"; resistance-millikelvin-per-watt = <1>; time-constant-ms = <100>;
 }; };`;

@@ -13,12 +13,15 @@ test.each([
   ["proportional", 25, "off", `${LOW} --priority 5 --core-power proportional`, 17, 14, 24512],
   ["base-freq", 40, "off", "sst config --base-freq on", 24, 18, 39050],
   ["turbo-freq", 40, "on", "sst config --turbo-freq 0-1", 28, 15, 39660],
-])("%s shares out %d W", (_, watts, boost, command, first, rest, milliwatts) => {
-  const machine = start({ overlay: budget(watts), set: { boost } });
-  machine.do(command);
-  expect([machine.ratios(), machine.milliwatts()]).toEqual([split(first, rest), milliwatts]);
-  expect(machine.result()).toMatchObject({ violations: [], log: { total: 0 } });
-});
+])(
+  "with %s, a budget of %d W gives the expected ratios and power",
+  (_, watts, boost, command, first, rest, milliwatts) => {
+    const machine = start({ overlay: budget(watts), set: { boost } });
+    machine.do(command);
+    expect([machine.ratios(), machine.milliwatts()]).toEqual([split(first, rest), milliwatts]);
+    expect(machine.result()).toMatchObject({ violations: [], log: { total: 0 } });
+  },
+);
 
 test.each([
   [[0, 1], 30],
@@ -29,7 +32,7 @@ test.each([
   expect(machine.ratios().slice(0, cpus.length)).toEqual(cpus.map(() => ratio));
 });
 
-test("turbo-freq counts only the favoured CPUs that are busy", () => {
+test("turbo-freq counts only the high-priority CPUs that are busy", () => {
   const machine = start({ workload: busy([0, 1, 2, 5]), set: { boost: "on" } });
   machine.do("sst config --turbo-freq 0-3");
   const [first, , , , , clipped] = machine.ratios();
@@ -44,7 +47,7 @@ test("a class keeps within its limits, but only while core power is on", () => {
   expect(machine.ratios()).toEqual(split(16, 14));
 });
 
-test("a class that is taken below its minimum says so until that is cleared, and its CPUs are limited", () => {
+test("a class forced below its minimum reports an excursion until cleared, and its CPUs set PERF_LIMITED", () => {
   const machine = start({ overlay: budget(30) });
   const excursions = () => machine.sst.classes().map(({ hasExcursion }) => hasExcursion);
   machine.do("sst config --base-freq on");
@@ -59,7 +62,7 @@ test("a class that is taken below its minimum says so until that is cleared, and
   expect(excursions()).toEqual([false, false, false, false]);
 });
 
-test("what the uncore gives up goes to the cores", () => {
+test("power that the uncore saves goes to the cores", () => {
   const machine = start({ overlay: budget(25) });
   machine.sst.setUncore({ maxHz: 1.2e9 });
   expect([machine.ratios(), machine.milliwatts()]).toEqual([split(17, 17), 8 * 2465 + 5000]);
@@ -69,11 +72,11 @@ test("an idle part draws 100 mW a core, and its uncore's minimum", () => {
   expect(start({ workload: "idle" }).milliwatts()).toBe(800 + 3333);
 });
 
-test("a budget that nothing fits leaves every core at the minimum ratio", () => {
+test("a budget too small for any ratio leaves every core at the minimum ratio", () => {
   expect(start({ overlay: budget(1) }).ratios()).toEqual(split(5, 5));
 });
 
-test("a class of weight 0 gets only what no other can use", () => {
+test("a class of weight 0 gets only the power that no other class can use", () => {
   const claims = [0, 3].map((clos) => ({ clos, isBusy: true, floor: 8, ceiling: 20, ratio: 0 }));
   allocateBudget(claims, 3700 + 900, [0, 1, 1, 1]);
   expect(claims.map(({ ratio }) => ratio)).toEqual([10, 20]);

@@ -19,7 +19,7 @@ const LEVELS = [
 ];
 
 test.each(["performance", "on-demand", "schedutil"])(
-  "under %s, each switch changes the cores and their rate",
+  "under %s, each level switch changes the cores and their rate",
   (policy) => {
     const machine = start({ policy });
     for (const level of [1, 2, 0, 2, 1, 0]) {
@@ -32,7 +32,7 @@ test.each(["performance", "on-demand", "schedutil"])(
   },
 );
 
-test("a core is up only if both the profile and the user let it", () => {
+test("a core is online only if both the profile and the user allow it", () => {
   const machine = start();
   machine.do("cpu offline 2", "sst config --level 2");
   expect(refusal(() => machine.do("cpu online 3")).message).toBe("the performance profile disables CPU 3 (EBUSY)");
@@ -41,14 +41,14 @@ test("a core is up only if both the profile and the user let it", () => {
   expect(machine.online()).toEqual([0, 1, 3, 4, 5, 6, 7]);
 });
 
-test("a switch turns base-freq off, in both registers", () => {
+test("a level switch turns base-freq off, in both registers", () => {
   const machine = start();
   machine.do("sst config --base-freq on", "sst config --level 1 --lock");
   expect(machine.sst.state()).toMatchObject({ level: 1, isLocked: true, isBaseFrequencyOn: false });
   expect([machine.hardware.peek("PP_CONTROL"), machine.ratios()]).toEqual([0b1001, Array(6).fill(22)]);
 });
 
-test("turning a feature off gives its rates back", () => {
+test("turning the features off restores the normal rates", () => {
   const machine = start({ set: { boost: "on" } });
   machine.do("sst config --base-freq on", "sst config --turbo-freq 4,5");
   expect(machine.ratios()).toEqual([15, 15, 15, 15, 28, 28, 15, 15]);
@@ -64,14 +64,14 @@ test.each([
   ["--level 0", "--turbo-freq 0", /needs boost/],
   ["--base-freq on", "--core-power off", /need core power \(EBUSY\)/],
   ["--clos 1 --max-freq 1GHz", "--clos 1 --min-freq 2GHz --cpus 1", /minimum above its maximum/],
-])("after %s, the firmware refuses %s and changes nothing", (first, second, message) => {
+])("after %s, the firmware rejects %s and changes nothing", (first, second, message) => {
   const machine = start();
   const before = machine.do(`sst config ${first}`, "sst info");
   expect(refusal(() => machine.do(`sst config ${second}`)).message).toMatch(message);
   expect([machine.do("sst info"), machine.result().violations]).toEqual([before, []]);
 });
 
-test("the firmware checks what the console would not let through", () => {
+test("the firmware itself rejects invalid calls that the console would not send", () => {
   const machine = start();
   const calls: ((entries: SstEntries) => number)[] = [
     (entries) => entries.sstSetLevel(0),
@@ -94,7 +94,7 @@ test("the firmware checks what the console would not let through", () => {
   expect(whileSwitching).toEqual([-115, -16]);
 });
 
-test("when the part refuses a switch, the cores come back, and the next one works", () => {
+test("when the hardware rejects a level switch, the cores come back online, and the next switch works", () => {
   const machine = start();
   machine.model.profiles.alwaysFails = true;
   expect(refusal(() => machine.do("sst config --level 2")).message).toMatch(/EIO/);
@@ -104,14 +104,14 @@ test("when the part refuses a switch, the cores come back, and the next one work
   expect(machine.online()).toEqual(LEVELS[1].cpus);
 });
 
-test("when the part refuses core power, base-freq stays off", () => {
+test("when the hardware rejects core power, base-freq stays off", () => {
   const machine = start();
   machine.model.classes.alwaysFails = true;
   expect(refusal(() => machine.do("sst config --base-freq on")).message).toMatch(/EIO/);
   expect(machine.sst.state()).toMatchObject({ isBaseFrequencyOn: false, sharing: "off" });
 });
 
-test("a switch that times out may still happen, so its cores stay down and nothing more is written", () => {
+test("a level switch that times out may still happen, so its cores stay down and nothing more is written", () => {
   const machine = start();
   machine.model.profiles.responseNs = 50 * MS;
   expect(refusal(() => machine.do("sst config --level 2")).message).toMatch(/ETIMEDOUT/);
@@ -127,7 +127,12 @@ test("any sequence of commands breaks no rule, and keeps within the budget", () 
   const machine = start({ overlay: budget(30), policy: "on-demand", set: { boost: "on" } });
   const options = `--level 0,--level 1,--level 2,--base-freq on,--base-freq off,--turbo-freq 0-2,--turbo-freq off,
     --core-power off,--core-power proportional,--clos 1 --cpus 4-6 --min-freq 3GHz,--clos 0 --priority 9`.split(/,\s*/);
-  const commands = [...options.map((one) => `sst config ${one}`), "cpu offline 6", "cpu online 6", "cpu online 3"];
+  const commands = [
+    ...options.map((option) => `sst config ${option}`),
+    "cpu offline 6",
+    "cpu online 6",
+    "cpu online 3",
+  ];
   for (let step = 0, seed = 1; step < 300; step++) {
     seed = (seed * 48271) % 0x7fff_ffff;
     try {
@@ -159,7 +164,7 @@ test("each CPU keeps its own EPB", () => {
   expect([machine.sst.epbOf(1), machine.sst.epbOf(2), machine.hardware.peek("CPU2.EPB")]).toEqual([6, 15, 15]);
 });
 
-test("the platform's own choice is held to the budget too", () => {
+test("autonomous selection is also limited by the power budget", () => {
   const machine = start({ overlay: budget(25), policy: "powersave", set: { auto_select: "on" } });
   machine.do("run 200ms");
   expect(machine.ratios()).toEqual(Array(8).fill(15));
@@ -181,7 +186,7 @@ test.each([
   ["--clos 0 --min-freq 1250MHz", /limit of 1250MHz/],
   ["--clos 0 --min-freq 2GHz --max-freq 1GHz", /above --max-freq/],
   ["--base-freq on --core-power off", /need core power/],
-])("an action of sst config %s is refused before the run", (options, message) => {
+])("an action of sst config %s is rejected before the run", (options, message) => {
   const workload = `${busy([0])}\nactions: [{ at: 1s, do: "sst config ${options}" }]`;
   expect(refusal(() => boot({ board: "sst", workload }))).toMatchObject({
     message: expect.stringMatching(message),
@@ -189,7 +194,7 @@ test.each([
   });
 });
 
-test("mw reaches either half of a 64-bit register, under the model's rules", () => {
+test("mw can write either half of a 64-bit register, under the model's rules", () => {
   const machine = start();
   machine.do("mw CLOS_ASSOC_0 0x30");
   expect(machine.sst.classes()[3].cpus).toEqual([1]);
@@ -197,7 +202,7 @@ test("mw reaches either half of a 64-bit register, under the model's rules", () 
   expect(machine.result().violations).toMatchObject([{ rule: "class-exists" }]);
 });
 
-test("the driver takes any minor version, and no other major one", () => {
+test("the driver accepts any minor version, and rejects an unknown major version", () => {
   const { setup } = start();
   const bootWith = (version: number) => {
     const createModel = (context) => {
@@ -233,11 +238,11 @@ test.each([
   ["&{/cppc/cores} { domain = <0>; };", /its own clock/],
   ['&{/cppc/cores} { domain = <0>; coordination = "hw-all"; };', /its own clock/],
   ["&{/cppc/cores} { idle-register = <0 32 0 0 0x40000020 3>; };", /no CPPC register of CPU 0 at 0x40000020/],
-])("the board refuses %s", (overlay, message) => {
+])("a board with %s is rejected", (overlay, message) => {
   expect(refusal(() => openBoard("sst", overlay)).message).toMatch(message);
 });
 
-test("the example meets its deadlines only with its action", () => {
+test("the example meets its deadlines only with base-freq on", () => {
   const text = readFileSync(`${root}/examples/sst-priority.yaml`, "utf8");
   const run = (workload: string) => boot({ board: "sst", workload, policy: "performance", isWatched: false }).finish();
   expect(run(text).deadlines).toMatchObject({ missed: 0, total: 1986 });

@@ -23,13 +23,13 @@ function bare() {
     power,
     control: (value: number) => [set(PP_CONTROL, value), wait(2000)],
     /** Takes down the cores that level 1 lacks. */
-    empty: () => [power(3, 0), power(7, 0), wait(100)],
+    stopExtraCores: () => [power(3, 0), power(7, 0), wait(100)],
   };
 }
 
-const uncore = (least: number, most: number) => (least << 15) | (most << 8);
+const uncore = (min: number, max: number) => (min << 15) | (max << 8);
 
-const BREACHES: [string, (chip: ReturnType<typeof bare>) => unknown][] = [
+const VIOLATIONS: [string, (chip: ReturnType<typeof bare>) => unknown][] = [
   ["access-width", ({ read }) => read(SST)],
   ["access-width", ({ get }) => get(4)],
   ["unmapped-address", ({ get }) => get(0x88 + 3 * 0xb0)],
@@ -37,15 +37,21 @@ const BREACHES: [string, (chip: ReturnType<typeof bare>) => unknown][] = [
   ["reserved-value", ({ set }) => set(PP_CONTROL, 0x10)],
   ["reserved-value", ({ set }) => set(CP_CONTROL, 1n << 40n)],
   ["level-allowed", ({ control }) => control(3)],
-  ["level-locked", ({ control, empty }) => [empty(), control(LOCK), control(LOCK | 1)]],
+  ["level-locked", ({ control, stopExtraCores }) => [stopExtraCores(), control(LOCK), control(LOCK | 1)]],
   ["level-locked", ({ control }) => [control(LOCK), control(0)]],
   ["one-change", ({ set, wait }) => [set(PP_CONTROL, LOCK), wait(1999), set(PP_CONTROL, LOCK)]],
   ["cores-in-mask", ({ control }) => control(1)],
   ["cores-in-mask", ({ power, control }) => [power(3, 0), power(7, 0), control(1)]],
-  ["cores-in-mask", ({ empty, set, power }) => [empty(), set(PP_CONTROL, 1), power(3, 1)]],
-  ["cores-in-mask", ({ empty, control, set, power }) => [empty(), control(1), set(PP_CONTROL, 0), power(3, 1)]],
+  ["cores-in-mask", ({ stopExtraCores, set, power }) => [stopExtraCores(), set(PP_CONTROL, 1), power(3, 1)]],
+  [
+    "cores-in-mask",
+    ({ stopExtraCores, control, set, power }) => [stopExtraCores(), control(1), set(PP_CONTROL, 0), power(3, 1)],
+  ],
   ["core-leaves-itself", ({ power }) => power(0, 0)],
-  ["feature-exists", ({ set, empty, control }) => [set(CP_CONTROL, 1), empty(), control(1), control(1 | BF)]],
+  [
+    "feature-exists",
+    ({ set, stopExtraCores, control }) => [set(CP_CONTROL, 1), stopExtraCores(), control(1), control(1 | BF)],
+  ],
   ["feature-needs-cp", ({ control }) => control(BF)],
   ["feature-needs-cp", ({ control }) => control(TF)],
   ["feature-needs-cp", ({ set, control }) => [set(CP_CONTROL, 1), control(TF), set(CP_CONTROL, 0)]],
@@ -59,12 +65,14 @@ const BREACHES: [string, (chip: ReturnType<typeof bare>) => unknown][] = [
   ["uncore-range", ({ set }) => set(UNCORE_CONTROL, uncore(8, 25))],
 ];
 
-test.each(BREACHES)("%s stops a driver (%#)", (rule, steps) => {
+test.each(VIOLATIONS)("breaking the rule %s is a violation (%#)", (rule, steps) => {
   expect(violationOf(() => steps(bare())).rule.name).toBe(rule);
 });
 
-test("every rule is broken above", () => {
-  expect(BREACHES.map(([rule]) => rule)).toEqual(expect.arrayContaining(Object.values(RULES).map(({ name }) => name)));
+test("every rule has a test that breaks it", () => {
+  expect(VIOLATIONS.map(([rule]) => rule)).toEqual(
+    expect.arrayContaining(Object.values(RULES).map(({ name }) => name)),
+  );
 });
 
 test.each([
@@ -77,15 +85,15 @@ test.each([
   ["level 1's PP_INFO_1", 0x140, (100n << 47n) | (320n << 32n) | 0x0608n],
   ["level 2's PP_INFO_11", 0x240, 0x08_1018_0508_191en],
   ["level 0's TF_INFO_2", 0x108, 0x181cn],
-])("%s is as Intel lays it out", (_, offset, word) => {
+])("%s matches Intel's layout", (_, offset, word) => {
   expect(bare().get(offset)).toBe(word);
 });
 
-test("a switch shows after 2 ms, and drops the features", () => {
-  const { set, get, control, empty, wait } = bare();
+test("a level switch appears in PP_STATUS after 2 ms, and turns the features off", () => {
+  const { set, get, control, stopExtraCores, wait } = bare();
   set(CP_CONTROL, 1);
   control(TF);
-  empty();
+  stopExtraCores();
   set(PP_CONTROL, 1 | TF);
   wait(1999);
   expect(get(PP_STATUS)).toBe(BigInt(TF));
@@ -93,13 +101,13 @@ test("a switch shows after 2 ms, and drops the features", () => {
   expect(get(PP_STATUS)).toBe(1n);
 });
 
-test("a refusal sets its error field, and alters nothing", () => {
-  const { model, set, get, control, empty } = bare();
+test("a rejected request sets its error field, and changes nothing else", () => {
+  const { model, set, get, control, stopExtraCores } = bare();
   set(CP_CONTROL, 1);
   model.profiles.alwaysFails = model.classes.alwaysFails = true;
   control(BF);
   expect(get(PP_STATUS)).toBe(7n << 32n);
-  empty();
+  stopExtraCores();
   control(1);
   set(CP_CONTROL, 3);
   expect([get(PP_STATUS), get(CP_STATUS)]).toEqual([0x10n, 0b101n]);

@@ -9,19 +9,19 @@ export const busy = (cpus = [0, 1, 2, 3, 4, 5, 6, 7]) =>
 
 export const budget = (watts: number) => `&sst { power-budget-milliwatt = <${watts * 1000}>; };`;
 
-/** All CPUs busy, and asking for all that they may. */
+/** Boots the SST board with every CPU busy and requesting its highest allowed rate. */
 export function start(options: Parameters<typeof running>[0] = {}) {
   const machine = running({ board: "sst", workload: busy(), policy: "performance", ...options });
   const settle = () => machine.run(machine.runner.lagNs + 3 * MS);
   return Object.assign(machine, {
     sst: sstOf(machine),
     model: machine.runner.act((system) => system.model as SstModel),
-    /** Of the CPUs that are online, as the hardware has them. */
+    /** The hardware's current ratio for each online CPU. */
     ratios() {
       settle();
       return machine.online().map((cpu) => machine.hardware.rateOf(cpu) / 100e6);
     },
-    /** From the run's own count of energy. */
+    /** The mean power over 100 ms, from the run's energy total. */
     milliwatts() {
       settle();
       const before = machine.result().energy.totalJoules;

@@ -95,11 +95,11 @@ class Translator {
       const subject = this.subspaces.size > 1 ? `each of subspaces ${ids}` : `subspace ${ids}`;
       this.note(
         `there is no PCCT, so ${subject} is assumed to be like that of cppc-pcc`,
-        "put it beside NAME.asl, as pcct-NAME.txt",
+        "put the PCCT beside NAME.asl, as pcct-NAME.txt",
       );
     }
     if (this.assumed.size > 0) {
-      const remedy = "give the machine's own with -D, as in -D NOMINAL_PERF=300";
+      const remedy = "give the machine's real values with -D, as in -D NOMINAL_PERF=300";
       this.note(`assumed for values that are in registers: ${[...this.assumed].join(", ")}`, remedy);
     }
     return { text: this.lines.join("\n"), origins: this.origins, notes: [...warnings, ...this.notes] };

@@ -35,10 +35,10 @@ export class LpiTranslator {
     const parent = container && this.writeDomain(container, `container${node.parent}`, this.nameOf(container));
     const isCpu = !this.containers.includes(node);
     const states = lpi.states.map((state, depth) => {
-      const fault = state.enabled.value ? whyUnusable(state, isCpu, lpi.states.slice(0, depth)) : undefined;
-      if (fault) this.noteOnce({ ...fault, place: state.place });
+      const problem = state.enabled.value ? whyUnusable(state, isCpu, lpi.states.slice(0, depth)) : undefined;
+      if (problem) this.noteOnce({ ...problem, place: state.place });
       const own = `compatible = "${isCpu ? "arm," : "domain-"}idle-state"; ${
-        state.enabled.value && !fault ? entryProperty(state, isCpu) : 'status = "disabled";'
+        state.enabled.value && !problem ? entryProperty(state, isCpu) : 'status = "disabled";'
       }`;
       this.write(
         state.place,
@@ -62,7 +62,7 @@ export class LpiTranslator {
   /** Returns the last segment of the node's path, or the whole path if that segment is not unique. */
   private nameOf({ path }: ProcessorNode): string {
     const last = path.slice(Math.max(0, path.lastIndexOf(".")) + 1);
-    const isUnique = this.containers.filter((one) => one.path.endsWith(`.${last}`)).length <= 1;
+    const isUnique = this.containers.filter((other) => other.path.endsWith(`.${last}`)).length <= 1;
     return isUnique ? last : path.slice(1);
   }
 

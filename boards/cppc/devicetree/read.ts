@@ -42,7 +42,9 @@ function describe(reader: Reader, cppc: Node): CppcDescription {
   if (reader.cpus.length === 0) fail(cppc, "", "the board has no CPU", "add them under /cpus");
   const cpus = joinDomains(
     reader.cpus.map((cpu, index) => {
-      const group = groups.get(cpu) ?? fail(cpu, "", `no node of /cppc has ${cpu.name}`, "add it to the cpus of one");
+      const group =
+        groups.get(cpu) ??
+        fail(cpu, "", `no node of /cppc has ${cpu.name}`, "add the CPU to the cpus property of a node in /cppc");
       return readCpu(reader, group, index, subspaces);
     }),
   );
@@ -134,7 +136,12 @@ function checkRegisters(
 ): void {
   const isAlwaysAutonomous = values["auto-select"] === 1 && !registers["auto-select"];
   if (!registers["desired-perf"] && !isAlwaysAutonomous) {
-    fail(group, "", `${group.name} has no desired-perf-register`, "add it; only auto-select = <1> can do without");
+    fail(
+      group,
+      "",
+      `${group.name} has no desired-perf-register`,
+      "add the register; it is optional only with auto-select = <1>",
+    );
   }
   const perfs = {
     "guaranteed-perf": highest,

@@ -50,7 +50,7 @@ export function readRegister(property: Property, subspaces: readonly Subspace[],
 export function readSubspace(node: Node): Subspace {
   const required = (name: string): Property => node.property(name) as Property;
   const cell = (name: string): number => node.property(name)?.cell() ?? 0;
-  const demand = (holds: boolean, name: string, remedy: string): void => {
+  const check = (holds: boolean, name: string, remedy: string): void => {
     if (!holds)
       throw new InputError(`the subspace cannot have this ${name}`, remedy, { place: required(name).valuePlace });
   };
@@ -59,10 +59,10 @@ export function readSubspace(node: Node): Subspace {
   // The masks have 32 bits, and the rest of a wider doorbell is preserved.
   const width = Math.min(32, doorbell.width);
   const [preserveMask, writeMask] = [cell("preserve-mask"), cell("write-mask")];
-  demand(base % 4 === 0 && base < ADDRESS_LIMIT, "base", "use a multiple of 4, of at most 52 bits");
-  demand(cell("id") <= 255, "id", "use 0 to 255");
-  demand(writeMask > 0 && writeMask < 2 ** width, "write-mask", `set at least one of the doorbell's ${width} bits`);
-  demand(cell("latency-us") <= 50_000, "latency-us", "use at most 50000: the firmware has to wait for it at boot");
+  check(base % 4 === 0 && base < ADDRESS_LIMIT, "base", "use a multiple of 4, of at most 52 bits");
+  check(cell("id") <= 255, "id", "use 0 to 255");
+  check(writeMask > 0 && writeMask < 2 ** width, "write-mask", `set at least one of the doorbell's ${width} bits`);
+  check(cell("latency-us") <= 50_000, "latency-us", "use at most 50000: the firmware has to wait for it at boot");
   return {
     id: cell("id"),
     base,

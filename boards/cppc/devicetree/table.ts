@@ -5,7 +5,10 @@ import { type Capabilities, type CppcCpu, hzOf } from "../description.js";
 import { readCppc } from "./read.js";
 import { requireCppcFrequencies } from "./require-frequencies.js";
 
-/** The most steps from lowest to nominal perf. More would leave too little room between whole-percent thresholds. */
+/**
+ * The maximum number of steps from lowest to nominal perf.
+ * More would leave too little room between whole-percent thresholds.
+ */
 const MAX_STEPS = 15;
 
 /** Returns undefined if the board has no usable /cppc node. */
@@ -45,5 +48,5 @@ function levelsOf({ highest, nominal, lowestNonlinear, lowest }: Capabilities): 
   const step = decade * ([1, 2, 5].find((digit) => digit * decade >= minStep) ?? 10);
   const levels = new Set([highest, nominal, lowestNonlinear, lowest]);
   for (let perf = step * Math.ceil(lowest / step); perf < highest; perf += step) levels.add(perf);
-  return [...levels].sort((one, other) => other - one);
+  return [...levels].sort((a, b) => b - a);
 }

@@ -110,7 +110,7 @@ export const OPP_COMMANDS: readonly Command[] = [
       const row = (point: string | undefined): string[] => [
         point ?? "(now)",
         ...formatValues(operatingPoints.valuesOf(point)),
-        point !== undefined && point === operatingPoints.activeName ? "in force" : "",
+        point !== undefined && point === operatingPoints.activeName ? "active" : "",
       ];
       return () =>
         aligned([
