@@ -106,7 +106,7 @@ describe("big.LITTLE", () => {
     expect(busyShares(`tasks: [${tasks}]`)).toEqual([0.27, 0, 0, 0, 0.1, 0]); // 1.8 / (14.16 × 0.47), and 1.8 / 18
   });
 
-  test("a recording's fastest CPU maps to the big core, not the faster-clocked little one, and keeps its cycles", () => {
+  test("a recording's fastest CPU maps to the big core, not the faster-clocked one, and keeps its cycles", () => {
     const cpus = [900e6, 1000e6].map((hz) => {
       const cpu = new RecordedCpu();
       cpu.activity.add(0, 0.2);
