@@ -8,8 +8,9 @@ export class Rng {
     this.next = randomFrom(seed);
   }
 
-  chance(share: number): boolean {
-    return this.next() < share;
+  /** Returns true with the given probability, from 0 to 1. */
+  chance(probability: number): boolean {
+    return this.next() < probability;
   }
 
   /** A random integer from `min` to `max`, inclusive. */

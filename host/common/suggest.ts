@@ -14,10 +14,10 @@ export function nearest(word: string, choices: Iterable<string>): string | undef
     const edits = distance(typed, known);
     // Two swapped letters count as one typo, although their edit distance is 2.
     const isSwap = edits === 2 && [...typed].sort().join() === [...known].sort().join();
-    const apart = isSwap ? 1 : Math.min(edits, abbreviates ? 2 : edits);
-    if (apart < bestDistance && apart < Math.max(typed.length, known.length)) {
+    const score = isSwap ? 1 : Math.min(edits, abbreviates ? 2 : edits);
+    if (score < bestDistance && score < Math.max(typed.length, known.length)) {
       best = choice;
-      bestDistance = apart;
+      bestDistance = score;
     }
   }
   return best;

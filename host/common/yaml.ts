@@ -9,7 +9,7 @@ const MAX_YAML_CHARACTERS = 2 * 1024 * 1024;
 const MAX_YAML_NESTING = 64;
 
 /** A code fence that was pasted along with the text, or a comment in the style of C. */
-const FOREIGN_LINE = /^[ \t]*(```|\/[/*])/m;
+const NON_YAML_LINE = /^[ \t]*(```|\/[/*])/m;
 
 export type YamlPath = readonly (string | number)[];
 
@@ -59,7 +59,7 @@ export class YamlFile {
     const list = findListForMap(unwrap(schema as Container), this.content, []);
     if (list) {
       const remedy = "write key: value lines, without a dash before each";
-      throw new InputError("this is a list, but a map belongs here", remedy, { place: this.placeOf(list) });
+      throw new InputError("expected a map, but found a list", remedy, { place: this.placeOf(list) });
     }
     const outcome = loadValibot().safeParse(schema, this.content);
     if (outcome.success) return outcome.output;
@@ -75,7 +75,7 @@ export class YamlFile {
     if (issue.input === undefined) throw new InputError(`"${key}" is missing`, `add "${key}" here`, { place });
     const remedy = issue.message.startsWith("Invalid") ? `expected ${issue.expected}` : issue.message;
     if (path.length === 0) {
-      if (FOREIGN_LINE.test(this.source.text)) throw this.unreadable("it is one piece of text", place);
+      if (NON_YAML_LINE.test(this.source.text)) throw this.unreadable("it is one piece of text", place);
       const found = issue.input === null ? "is empty" : "holds a single value";
       throw new InputError(`${this.source.path} ${found}, but keys with values are expected`, remedy, { place });
     }
@@ -104,7 +104,7 @@ export class YamlFile {
   }
 
   private unreadable(cause: string, place: Place): InputError {
-    const foreign = FOREIGN_LINE.exec(this.source.text);
+    const foreign = NON_YAML_LINE.exec(this.source.text);
     if (foreign) {
       const [, mark = ""] = foreign;
       const remedy = mark === "```" ? "delete the lines of Markdown" : 'delete the comment, or start it with "#"';
@@ -115,7 +115,7 @@ export class YamlFile {
       return new InputError(`this is not valid JSON: ${cause}`, "check the commas, quotes and brackets", { place });
     }
     const remedy = /:\u00a0|^ *\u00a0/m.test(this.source.text)
-      ? "replace each no-break space (U+00A0), as a web page leaves them, with a plain one"
+      ? "replace each no-break space (U+00A0) with a plain space; text copied from a web page often has them"
       : 'check the indentation (spaces, not tabs) and the brackets, and quote text such as "> 2"';
     return new InputError(`this is not valid YAML: ${cause}`, remedy, { place });
   }

@@ -23,9 +23,7 @@ export function mergeWithBase(own: Workload, ownNs: number | undefined, base: Ba
     plan(board, wantedNs = statedNs, fit) {
       const basePlan = base.workload.plan(board, base.durationNs ?? wantedNs, mergeFitOptions(fit, base.fit));
       const ownPlan = own.plan(board, wantedNs ?? basePlan.durationNs, {});
-      const actions = [...(ownPlan.actions ?? []), ...(basePlan.actions ?? [])].sort(
-        (one, other) => one.atNs - other.atNs,
-      );
+      const actions = [...(ownPlan.actions ?? []), ...(basePlan.actions ?? [])].sort((a, b) => a.atNs - b.atNs);
       const faults = [...(basePlan.faults ?? []), ...(ownPlan.faults ?? [])];
       const notes = [...basePlan.notes, ...ownPlan.notes];
       const { tasks, unstartedTasks } = basePlan;

@@ -8,8 +8,8 @@ import type { Jobs, TaskPlan, Workload } from "./workload.js";
 
 const MS = 1e6;
 
-/** Creates the jobs of one task. `perNs` is the work that the CPU does per nanosecond at its top speed. */
-type Shape = (perNs: number, durationNs: number, cpu: number) => Jobs;
+/** Creates the jobs of one task. `cyclesPerNs` is the work that the CPU does per nanosecond at its top speed. */
+type Shape = (cyclesPerNs: number, durationNs: number, cpu: number) => Jobs;
 
 type Tasks = (board: Board, durationNs: number) => TaskPlan[];
 
@@ -22,21 +22,21 @@ function noise(index: number, stream: number): number {
 }
 
 /** A constant load: `fraction` of every 10 ms. */
-const share =
+const constantLoad =
   (fraction: number): Shape =>
-  (perNs) =>
-    new PeriodicJobs({ periodNs: 10 * MS }, () => fraction * 10 * MS * perNs);
+  (cyclesPerNs) =>
+    new PeriodicJobs({ periodNs: 10 * MS }, () => fraction * 10 * MS * cyclesPerNs);
 
 /** The middle tenth has full load. The first and last tenths have none, as a table's lowest threshold can be 1%. */
-const ramp: Shape = (perNs, durationNs) => {
+const ramp: Shape = (cyclesPerNs, durationNs) => {
   const count = Math.floor((0.8 * durationNs) / (10 * MS));
   const load = (index: number): number => Math.min(1, (Math.min(index + 1, count - index) / count) * (0.8 / 0.35));
   const cadence = { startNs: 0.1 * durationNs, periodNs: 10 * MS, deadlineNs: 30 * MS, count };
-  return new PeriodicJobs(cadence, (index) => load(index) * 10 * MS * perNs);
+  return new PeriodicJobs(cadence, (index) => load(index) * 10 * MS * cyclesPerNs);
 };
 
 /** Releases 40 to 200 ms of work in the first half of each second. The deadline is 1.5 times the work's length. */
-const bursts: Shape = (perNs, _durationNs, cpu) => {
+const bursts: Shape = (cyclesPerNs, _durationNs, cpu) => {
   const releaseNs = (index: number): number => Math.round((index + 0.5 * noise(index, 2 * cpu)) * 1000 * MS);
   const workNs = (index: number): number => (40 + 160 * noise(index, 2 * cpu + 1)) * MS;
   return {
@@ -44,7 +44,7 @@ const bursts: Shape = (perNs, _durationNs, cpu) => {
     stallNs: 0,
     releaseNs,
     deadlineNs: (index) => releaseNs(index) + Math.round(1.5 * workNs(index)),
-    cycles: (index) => workNs(index) * perNs,
+    cycles: (index) => workNs(index) * cyclesPerNs,
   };
 };
 
@@ -52,12 +52,12 @@ const bursts: Shape = (perNs, _durationNs, cpu) => {
 const GROUP_OF_PICTURES = [0.55, 0.14, 0.14, 0.3, 0.14, 0.14, 0.3, 0.14, 0.14, 0.3, 0.14, 0.14];
 const FRAMES_PER_SCENE = 36;
 
-const video: Shape = (perNs) => {
+const video: Shape = (cyclesPerNs) => {
   const periodNs = (1000 * MS) / 30;
   return new PeriodicJobs({ periodNs }, (index) => {
     const scene = 0.4 + noise(Math.floor(index / FRAMES_PER_SCENE), 0);
     const frame = 0.85 + 0.3 * noise(index, 1);
-    return (GROUP_OF_PICTURES[index % GROUP_OF_PICTURES.length] ?? 0) * scene * frame * periodNs * perNs;
+    return (GROUP_OF_PICTURES[index % GROUP_OF_PICTURES.length] ?? 0) * scene * frame * periodNs * cyclesPerNs;
   });
 };
 
@@ -79,12 +79,13 @@ function onFirstCpu(name: string, shape: Shape): Tasks {
 }
 
 /** Returns a note if the work is sized for a top speed that differs from the board's current top speed. */
-function noteOnSize(name: string, board: Board, tasks: readonly TaskPlan[]): Diagnostic[] {
+function referenceSpeedNotes(name: string, board: Board, tasks: readonly TaskPlan[]): Diagnostic[] {
   const isResized = (cpu: number): boolean => referenceHz(board, cpu) !== fastestHz(board, cpu);
   const cpu = tasks.map((task) => task.cpu ?? 0).find(isResized);
   if (cpu === undefined || board.domains.some(({ statedReferenceHz }) => statedReferenceHz !== undefined)) return [];
   const [before, now] = [referenceHz(board, cpu), fastestHz(board, cpu)].map((hz) => formatHz(hz));
-  const message = `${name} keeps the work that it has at the board's own top speed: ${before} on CPU ${cpu}, which now reaches ${now}`;
+  const message =
+    `${name} is sized for the board's original top speed: ` + `${before} on CPU ${cpu}, which now reaches ${now}`;
   return [{ severity: "note", message, remedy: "to size it for another speed, set reference-freq in /cpu-freq" }];
 }
 
@@ -96,7 +97,7 @@ function builtIn(name: string, description: string, ...parts: Tasks[]): Workload
     plan(board, durationNs = DEFAULT_DURATION_NS, fit) {
       rejectFitOptions(name, fit);
       const tasks = parts.flatMap((part) => part(board, durationNs));
-      return { name, durationNs, tasks, expectations: [], notes: noteOnSize(name, board, tasks) };
+      return { name, durationNs, tasks, expectations: [], notes: referenceSpeedNotes(name, board, tasks) };
     },
   };
 }
@@ -104,14 +105,14 @@ function builtIn(name: string, description: string, ...parts: Tasks[]): Workload
 /** Work is specified as time at the reference speed of the CPU that runs it, so these workloads fit any board. */
 export const BUILT_IN_WORKLOADS: readonly Workload[] = [
   builtIn("idle", "nothing to do"),
-  builtIn("steady", "3 ms of work every 10 ms, on each CPU", onEachCpu("steady", share(0.3))),
+  builtIn("steady", "3 ms of work every 10 ms, on each CPU", onEachCpu("steady", constantLoad(0.3))),
   builtIn("ramp", "from idle to full load and back over the run, on each CPU", onEachCpu("ramp", ramp)),
   builtIn(
     "bursty",
     "a 2% trickle, and 40 to 200 ms of work once a second, on each CPU",
-    onEachCpu("trickle", share(0.02)),
+    onEachCpu("trickle", constantLoad(0.02)),
     onEachCpu("burst", bursts, { priority: 1, isTimed: false }),
   ),
-  builtIn("audio", "0.5 ms of work every 10 ms", onFirstCpu("audio", share(0.05))),
+  builtIn("audio", "0.5 ms of work every 10 ms", onFirstCpu("audio", constantLoad(0.05))),
   builtIn("video", "30 uneven frames a second, in scenes of changing weight", onFirstCpu("decode", video)),
 ];

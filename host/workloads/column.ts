@@ -37,7 +37,7 @@ export function sortRows(keys: Column, ...others: Column[]): void {
   if (inOrder >= keys.length) return;
 
   const order = new Uint32Array(keys.length).map((_, row) => row);
-  order.sort((one, other) => keys.at(one) - keys.at(other));
+  order.sort((a, b) => keys.at(a) - keys.at(b));
   const sorted = new Float64Array(keys.length);
   for (const column of [keys, ...others]) {
     for (let row = 0; row < order.length; row++) sorted[row] = column.at(order[row] as number);

@@ -95,7 +95,7 @@ export function parseFault({ spec, origin }: FaultRequest, kinds: FaultKinds): F
     const startNs = timeOf("at", kind === "counter-wrap" ? DEFAULT_WRAP_NS : 0);
     const lengthNs = timeOf("for", kind === "counter-wrap" ? 1 : Number.POSITIVE_INFINITY);
     if (lengthNs === 0)
-      throw new InputError(`${kind} lasts no time`, "lengthen it, or omit for= so that it never ends");
+      throw new InputError(`${kind} has a duration of 0`, "lengthen it, or omit for= so that it never ends");
     const percent = parseQuantity(given.get("chance") ?? "100%", PERCENT);
     if (percent <= 0 || percent > 100) throw new InputError(`the chance is ${percent}%`, "use above 0%, up to 100%");
     const byNs = timeOf("by", info.byNs ?? 0);

@@ -36,7 +36,7 @@ export function spreadByRank(speeds: number[], board: Board): number[] {
 
 /** Returns the indices of `speeds`, fastest first. Ties are in index order. */
 export function rank(speeds: number[]): number[] {
-  return [...speeds.keys()].sort((one, other) => (speeds[other] ?? 0) - (speeds[one] ?? 0) || one - other);
+  return [...speeds.keys()].sort((a, b) => (speeds[b] ?? 0) - (speeds[a] ?? 0) || a - b);
 }
 
 export function checkCpuMap(
@@ -48,7 +48,7 @@ export function checkCpuMap(
   if (value.length !== count) {
     const example = Array.from({ length: count }, (_, index) => index % board.cpus.length).join(",");
     const cause = `the map names ${plural(value.length, "CPU")}, but ${owner} has ${count}`;
-    throw new InputError(cause, `give the board's CPU for each recorded one, like ${example}`, origin);
+    throw new InputError(cause, `give the board's CPU for each recorded CPU, like ${example}`, origin);
   }
   for (const cpu of value) checkCpuExists({ value: cpu, origin }, board);
   return value;
@@ -74,7 +74,7 @@ export function rejectFitOptions(name: string, options: FitOptions): void {
   rejectStartFreq(name, options);
   const given = options.scale ?? options.slackNs ?? options.cpuMap;
   if (!given) return;
-  const cause = `${name} replays no recording, so scale, slack and cpu-map have nothing to fit`;
+  const cause = `${name} replays no recording, so scale, slack and cpu-map do not apply`;
   throw new InputError(cause, "leave it out, or name a recording", given.origin);
 }
 
@@ -98,11 +98,11 @@ export function parseStartFreq(frequencies: string | number | readonly (string |
 export function parseScale(text: string | number): number {
   const scale = parseQuantity(text, NUMBER, 0);
   if (scale > 0 && scale <= MAX_SCALE) return scale;
-  throw new InputError(`the scale cannot be ${text}`, "use a factor above 0, such as 0.5; 1 keeps the true cycles");
+  throw new InputError(`the scale cannot be ${text}`, "use a factor above 0, such as 0.5; 1 keeps the recorded cycles");
 }
 
 export function parseCpuMap(map: string | number | readonly number[]): number[] {
   const text = String(map).trim();
   if (/^\d+(\s*,\s*\d+)*$/.test(text)) return text.split(",").map(Number);
-  throw new InputError(`"${text}" is not a CPU map`, "give the board's CPU for each recorded one, like 0,0,1,1");
+  throw new InputError(`"${text}" is not a CPU map`, "give the board's CPU for each recorded CPU, like 0,0,1,1");
 }

@@ -15,7 +15,7 @@ export class PeriodicJobs implements Jobs {
   readonly stallNs: number;
   private readonly startNs: number;
   private readonly periodNs: number;
-  private readonly withinNs: number;
+  private readonly relativeDeadlineNs: number;
 
   constructor(
     cadence: Partial<Cadence> & Pick<Cadence, "periodNs">,
@@ -25,7 +25,7 @@ export class PeriodicJobs implements Jobs {
     this.stallNs = cadence.stallNs ?? 0;
     this.startNs = cadence.startNs ?? 0;
     this.periodNs = cadence.periodNs;
-    this.withinNs = cadence.deadlineNs ?? cadence.periodNs;
+    this.relativeDeadlineNs = cadence.deadlineNs ?? cadence.periodNs;
   }
 
   releaseNs(index: number): number {
@@ -33,6 +33,6 @@ export class PeriodicJobs implements Jobs {
   }
 
   deadlineNs(index: number): number {
-    return Math.round(this.startNs + index * this.periodNs + this.withinNs);
+    return Math.round(this.startNs + index * this.periodNs + this.relativeDeadlineNs);
   }
 }

@@ -13,7 +13,7 @@ import type { Workload } from "./workload.js";
 
 const MAX_BASES = 100;
 
-/** What a file holds: a recording, an rt-app program, or the text of our own format. */
+/** What a file holds: a recording, an rt-app program, or the text of a Downclock workload file. */
 export type Content = Recording | Program | Source;
 
 /** Contents by resolved path. A file that is in the map is not read, and one that is read is added. */
@@ -29,18 +29,19 @@ const builtInNamed = (text: string): Workload | undefined => BUILT_IN_WORKLOADS.
 
 /** `depth` is the number of `base` references that were followed to reach this file. */
 function openFile(path: string, files: Files, parsed: ParsedFiles, origin: Origin, depth: number): Workload {
-  if (depth > MAX_BASES) throw new InputError("the bases go round in a circle", "end them at a workload with no base");
+  if (depth > MAX_BASES)
+    throw new InputError("the chain of base workloads is circular", "end the chain at a workload with no base");
   const names = BUILT_IN_WORKLOADS.map(({ name }) => name);
   const name = nameOf(path);
   const content = withOrigin(origin, () => contentOf(path, files, parsed, "workload", names));
   if ("threads" in content) return new RtAppWorkload(name, content);
   if (!(content instanceof Source)) return new Scenario(name, { recording: content });
-  const beside = (other: string): string => joinPath(folderOf(path), other);
+  const resolveRelative = (other: string): string => joinPath(folderOf(path), other);
   return readScenario(
     name,
     content,
-    (trace) => openTrace(beside(trace), files, parsed),
-    (base) => builtInNamed(base) ?? openFile(beside(base), files, parsed, {}, depth + 1),
+    (trace) => openTrace(resolveRelative(trace), files, parsed),
+    (base) => builtInNamed(base) ?? openFile(resolveRelative(base), files, parsed, {}, depth + 1),
   );
 }
 

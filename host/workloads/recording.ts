@@ -4,7 +4,7 @@ import { sum } from "../common/sum.js";
 import { Column, sortRows } from "./column.js";
 import type { WorkloadSummary } from "./workload.js";
 
-/** The owner id for work whose task is not known. */
+/** An owner is the recorded task that did a piece of work. This id marks work whose task is not known. */
 export const UNKNOWN_OWNER = 0;
 export const MAX_OWNERS = 0xffff;
 
@@ -13,7 +13,7 @@ export interface Span {
   readonly toNs: number;
 }
 
-/** A value over time: each step holds until the next, and the last until the recording ends. */
+/** A value over time. Each step lasts until the next step, and the last step lasts until the recording ends. */
 abstract class Steps {
   protected readonly timesNs = new Column(Float64Array);
   private durationNs = 0;
@@ -39,7 +39,7 @@ abstract class Steps {
     return this.endNs(step) - this.startNs(step);
   }
 
-  /** The step that holds at `atNs`, or the first if none has started by then. */
+  /** Returns the step that contains `atNs`, or the first step if none has started by then. */
   stepAt(atNs: number): number {
     return Math.max(0, countWhile(this.length, (step) => this.startNs(step) <= atNs) - 1);
   }
@@ -153,9 +153,9 @@ export class RecordedCpu {
   }
 
   get meanHz(): number {
-    const stays = [...this.nsByHz];
-    const totalNs = sum(stays, ([, ns]) => ns);
-    return totalNs > 0 ? sum(stays, ([hz, ns]) => hz * ns) / totalNs : this.clock.hz.at(0);
+    const residencies = [...this.nsByHz];
+    const totalNs = sum(residencies, ([, ns]) => ns);
+    return totalNs > 0 ? sum(residencies, ([hz, ns]) => hz * ns) / totalNs : this.clock.hz.at(0);
   }
 }
 

@@ -40,7 +40,7 @@ export function copyTable({ cpus, durationNs }: Recording, write: (line: string)
     });
   });
   write(`time (ns),cpu id,load (fraction)${hasClocks ? ",freq (Hz)" : ""}\n`);
-  for (const { cells } of rows.sort((one, other) => one.atNs - other.atNs)) write(`${cells.join()}\n`);
+  for (const { cells } of rows.sort((a, b) => a.atNs - b.atNs)) write(`${cells.join()}\n`);
 }
 
 /** Returns the text of the copy, which has no comment, path or phase name. */

@@ -131,7 +131,7 @@ function frequencyNotes({ cpus, durationNs }: Recording, fit: Fit, { startHz }: 
   if (fit.topSpeedCpus.length > 0) {
     const hasOthers = cpus.some(({ clock }) => clock.length > 0);
     const forCpus = hasOthers ? ` for ${fit.topSpeedCpus.length} of the recording's CPUs` : "";
-    const message = `no frequency was recorded${forCpus}, so the work is taken to have run at the board's top speed`;
+    const message = `no frequency was recorded${forCpus}, so the work is assumed to have run at the board's top speed`;
     notes.push({
       severity: "note",
       message,
@@ -147,7 +147,8 @@ function frequencyNotes({ cpus, durationNs }: Recording, fit: Fit, { startHz }: 
 
 function overloadNotes(overload: Overload | undefined, board: Board): Diagnostic[] {
   if (!overload) return [];
-  const message = `${board.name} cannot carry the recording's work: CPU ${overload.cpu} falls behind even at its top speed`;
+  const message =
+    `${board.name} is too slow for the recording's work: ` + `CPU ${overload.cpu} falls behind even at its top speed`;
   return [{ severity: "note", message, remedy: scaleRemedy(overload.scaleThatFits) }];
 }
 

@@ -56,7 +56,7 @@ export function replayTasksOf(
   const key = String([span.fromNs, span.toNs, ...cpuMap]);
   if (cache.last?.key === key) return cache.last.replayTasks;
 
-  const targets = [...new Set(cpuMap)].sort((one, other) => one - other);
+  const targets = [...new Set(cpuMap)].sort((a, b) => a - b);
   const maxTasks = Math.min(MAX_OWN_TASKS_PER_CPU, Math.floor(MAX_TASKS / targets.length));
   const replayTasks = targets.flatMap((target) => {
     const sources = [...cpuMap.keys()].filter((source) => cpuMap[source] === target);
@@ -84,9 +84,9 @@ function buildTasksForCpu(
     const { activity } = cpus[index] as RecordedCpu;
     if (busyNsWithin(activity, step, span) === 0) return;
     const startNs = Math.max(span.fromNs, activity.startNs(step));
-    const owners = own.get(activity.owners.at(step));
+    const ownerTask = own.get(activity.owners.at(step));
     // If the trace lost a sched_switch event, a task can seem to run on two CPUs at once.
-    const replayTask = owners && owners.endNs <= startNs ? owners : (rest[index] as ReplayTask);
+    const replayTask = ownerTask && ownerTask.endNs <= startNs ? ownerTask : (rest[index] as ReplayTask);
     replayTask.add(sources[index] as number, step, startNs, activity.endNs(step), span.toNs);
   });
   return [...own.values(), ...rest].filter(({ pieces }) => pieces > 0);
@@ -105,7 +105,7 @@ function ownersByWork(cpus: readonly RecordedCpu[], span: Span): number[] {
       if (owner !== UNKNOWN_OWNER) busyNs.set(owner, (busyNs.get(owner) ?? 0) + busyNsWithin(activity, step, span));
     }
   }
-  return [...busyNs].sort(([, one], [, other]) => other - one).map(([owner]) => owner);
+  return [...busyNs].sort(([, a], [, b]) => b - a).map(([owner]) => owner);
 }
 
 function forEachStepByStartTime(cpus: readonly RecordedCpu[], visit: (index: number, step: number) => void): void {
@@ -202,7 +202,7 @@ export class RecordedJobs implements Jobs {
     const { sources, steps, firstPieces } = this.replayTask;
     this.index = index;
     // A run mostly asks for the next piece.
-    if (!this.holds(this.interval, index) && !this.holds(++this.interval, index)) {
+    if (!this.containsPiece(this.interval, index) && !this.containsPiece(++this.interval, index)) {
       this.interval = countWhile(firstPieces.length, (interval) => firstPieces.at(interval) <= index) - 1;
     }
     this.source = this.params.sources[sources.at(this.interval)] as ReplayedCpu;
@@ -216,7 +216,7 @@ export class RecordedJobs implements Jobs {
     this.endNs = fromNs + ((piece + 1) * lengthNs) / countPieces(lengthNs);
   }
 
-  private holds(interval: number, index: number): boolean {
+  private containsPiece(interval: number, index: number): boolean {
     const { firstPieces } = this.replayTask;
     if (interval >= firstPieces.length || firstPieces.at(interval) > index) return false;
     return interval + 1 === firstPieces.length || index < firstPieces.at(interval + 1);

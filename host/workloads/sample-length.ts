@@ -16,7 +16,7 @@ export function sampleLengthNs({ cpus }: Recording, { fromNs, toNs }: Span): num
     }
   }
   let longerNs = 0;
-  for (const [lengthNs, ns] of [...timeByLength].sort(([one], [other]) => other - one)) {
+  for (const [lengthNs, ns] of [...timeByLength].sort(([a], [b]) => b - a)) {
     longerNs += ns;
     if (longerNs >= IGNORED_SHARE * totalNs) return lengthNs;
   }

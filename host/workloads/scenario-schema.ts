@@ -1,4 +1,4 @@
-// Our own workload format. docs/workload.schema.json is generated from this.
+// Downclock's workload file format. docs/workload.schema.json is generated from this.
 // The schemas are functions, so that a run with a built-in workload does not load valibot.
 
 import type { GenericSchema, InferOutput, OptionalSchema } from "valibot";
@@ -18,7 +18,7 @@ function quantity(example: string): GenericSchema<string | number> {
   return v.union([v.string(), v.number()], `write it like ${example}`);
 }
 
-function whole(min: number, max: number): GenericSchema<number> {
+function integer(min: number, max: number): GenericSchema<number> {
   const v = loadValibot();
   const remedy = `use a whole number from ${min} to ${max}`;
   return v.pipe(v.number(remedy), v.integer(remedy), v.minValue(min, remedy), v.maxValue(max, remedy));
@@ -29,11 +29,11 @@ function taskSchema() {
   return v.strictObject(
     {
       name: v.pipe(v.union([v.string(), v.number()], "give it a name"), v.description("Unique among the tasks.")),
-      cpu: described(whole(0, 65_535), "The CPU that runs it. Left out: the least loaded one, each time it wakes."),
-      priority: described(whole(-1000, 1000), "Smaller is more urgent. Left out: 0."),
+      cpu: described(integer(0, 65_535), "The CPU that runs it. Left out: the least loaded one, each time it wakes."),
+      priority: described(integer(-1000, 1000), "Smaller is more urgent. Left out: 0."),
       period: described(quantity("10ms"), "The time between two jobs. Left out: it runs once."),
       work: described(quantity("2ms@600MHz"), "The cycles in a job: 2ms@600MHz, or 1.2Mcycles."),
-      stall: described(quantity("100us"), "Busy time in a job that no clock shortens."),
+      stall: described(quantity("100us"), "Busy time in a job that does not depend on the CPU frequency."),
       deadline: described(quantity("10ms"), "After a job's release. Left out: the period, or none."),
       start: described(quantity("1s"), "The first release. Left out: 0s."),
       stop: described(quantity("8s"), "No job is released from this time on."),
@@ -64,7 +64,7 @@ function baseSchema() {
         v.string("write a name or a file's path"),
         v.description("A built-in name, or a path from this file."),
       ),
-      duration: described(quantity("10s"), "The length for which it is laid out. Left out: the run's."),
+      duration: described(quantity("10s"), "The duration that the base is planned for. Left out: the run's duration."),
     },
     "a base is a map, like { workload: video }",
   );
@@ -96,11 +96,11 @@ export function scenarioSchema() {
       ),
       "start-freq": described(
         v.union([v.string(), v.number(), v.array(v.union([v.string(), v.number()]))], "write it like 600MHz"),
-        "The frequency at the start of a trace that records none there: one for all its CPUs, or a list with one for each.",
+        "The frequency at the start of the trace, if it is not recorded: one value, or a list with one for each CPU.",
       ),
       base: described(
         baseSchema(),
-        "Another workload, whose work and actions this one takes in place of tasks and a trace.",
+        "Another workload that supplies the work and actions, in place of tasks and a trace.",
       ),
       actions: described(
         v.nullable(v.array(actionSchema(), "write a list: each action starts with a dash")),
@@ -112,7 +112,7 @@ export function scenarioSchema() {
         ),
         `Hardware faults, each written as for --fault: ${Object.keys(COMMON_FAULTS).join(", ")}, or a kind that the SoC adds.`,
       ),
-      seed: described(whole(0, MAX_SEED), "Decides when the faults strike. Left out: 1."),
+      seed: described(integer(0, MAX_SEED), "The random seed for the faults. Left out: 1."),
       expect: described(
         v.nullable(
           v.record(

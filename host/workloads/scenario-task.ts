@@ -25,10 +25,14 @@ export function readTask(entry: TaskEntry, originOf: ScenarioTask["originOf"]): 
   const deadlineNs = read("deadline", parseTime) ?? periodNs ?? Number.POSITIVE_INFINITY;
 
   if (entry.work === undefined && entry.stall === undefined) {
-    throw new InputError(`the task ${entry.name} has no work`, "add one, like work: 2ms@600MHz", originOf("name"));
+    throw new InputError(`the task ${entry.name} has no work`, "add work, like work: 2ms@600MHz", originOf("name"));
   }
   if (deadlineNs === 0) {
-    throw new InputError("no job can meet a deadline of 0", "it counts from the release", originOf("deadline"));
+    throw new InputError(
+      "no job can meet a deadline of 0",
+      "use a longer deadline: it counts from the job's release",
+      originOf("deadline"),
+    );
   }
   if (stopNs <= startNs) {
     const remedy = `stop is a time in the run: put it after ${formatTime(startNs)}`;

@@ -100,7 +100,7 @@ export class Scenario implements Workload {
   }
 }
 
-/** Reads our own format. `openTrace` and `openBase` take a path as the file gives it. */
+/** Reads a Downclock workload file. `openTrace` and `openBase` take a path as the file gives it. */
 export function readScenario(
   name: string,
   source: Source,
@@ -139,7 +139,7 @@ export function readScenario(
         text: action.do,
         origin: at("actions", index, "do"),
       }))
-      .sort((one, other) => one.atNs - other.atNs),
+      .sort((a, b) => a.atNs - b.atNs),
     faults: (content.faults ?? []).map((spec, index) => ({ spec, origin: at("faults", index) })),
     seed: content.seed,
     expectations: Object.entries(content.expect ?? {}).map(([path, condition]) => ({

@@ -47,9 +47,9 @@ export interface ActivePolicy {
   readonly isInherited: boolean;
 }
 
-export function isMoreUrgent(one: ActivePolicy, other: ActivePolicy): boolean {
-  if (one.priority !== other.priority) return one.priority < other.priority;
-  return (one.reservation?.deadlineNs ?? 0) < (other.reservation?.deadlineNs ?? 0);
+export function isMoreUrgent(policy: ActivePolicy, other: ActivePolicy): boolean {
+  if (policy.priority !== other.priority) return policy.priority < other.priority;
+  return (policy.reservation?.deadlineNs ?? 0) < (other.reservation?.deadlineNs ?? 0);
 }
 
 /** The budget and the deadline of a SCHED_DEADLINE thread: a constant bandwidth server. */

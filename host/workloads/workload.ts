@@ -4,15 +4,18 @@ import type { FaultRequest } from "./faults.js";
 import type { Scheduling } from "./scheduling.js";
 import type { Script } from "./script.js";
 
-/** A task's jobs, by index. Neither releases nor deadlines go back in time. */
+/** A task's jobs, by index. Release times and deadlines never decrease as the index grows. */
 export interface Jobs {
   /** May be infinite. */
   readonly count: number;
-  /** Busy time in each job that no clock shortens. */
+  /** The busy time in each job that does not depend on the CPU frequency. */
   readonly stallNs: number;
   /** If true, a job that is still waiting when the next job is released drops its remaining cycles. */
   readonly dropsBacklog?: boolean;
-  /** For the console's `load`, which pads `cycles` to keep a CPU busy: the work that each job asks for, and 100%. */
+  /**
+   * Set by the console's `load` command, which pads `cycles` to keep a CPU busy. Holds the work that each job asks for,
+   * and the rate of work that counts as 100% load.
+   */
   readonly load?: { readonly demandCycles: number; readonly topCyclesPerNs: number };
   releaseNs(index: number): number;
   /** Returns infinity for a job without a deadline. */
@@ -54,6 +57,7 @@ export interface Action {
   readonly origin: Origin;
 }
 
+/** A value that the user gave, and where it was written. */
 export interface Given<Value> {
   readonly value: Value;
   readonly origin: Origin;

@@ -37,13 +37,13 @@ describe("an error about a long input", () => {
     expect(cause.length).toBeLessThan(100);
   });
 
-  test("bounds a cause whose value has spaces and no quotes", () => {
+  test("limits the length of a cause that has a long unquoted value with spaces", () => {
     const [cause] = errorFor(`tasks:\n- name: ${LONG_TEXT}\n`).split("\n");
     expect(cause).toMatch(/^the task some words.*….* has no work$/);
     expect(cause.length).toBeLessThanOrEqual(400);
   });
 
-  test("keeps a long path whole", () => {
+  test("does not shorten a long path", () => {
     const path = `/${"folder/".repeat(25)}board.dts`;
     const { diagnostic } = new InputError(`cannot read "${path}"`, `run: cat ${path}`);
     expect([diagnostic.message, diagnostic.remedy]).toEqual([`cannot read "${path}"`, `run: cat ${path}`]);

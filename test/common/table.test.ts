@@ -5,7 +5,7 @@ import { TableReader } from "../../host/common/table/reader.js";
 import { splitLine } from "../../host/common/table/row.js";
 import { refusal } from "../support/files.js";
 
-/** Reads a table of power measurements, to show that the reader needs no loads. */
+/** Reads a table of power measurements, to show that the reader does not depend on load columns. */
 function readMeterTable(text: string) {
   const rows = [];
   const titlesOf = ({ cells }) => (cells.includes("mhz") && cells.includes("mw") ? cells : undefined);
@@ -25,7 +25,7 @@ function readNumbers(...cells: string[]) {
 }
 
 describe("the table reader", () => {
-  test("follows a heading that comes again in another order, with another separator", () => {
+  test("switches to a repeated heading that has another column order and separator", () => {
     expect(readMeterTable('Bench 3, "left\nmhz,mw\n---\n600,310\n# warm\n\nmw;mhz\n120;250')).toEqual([
       { line: 4, mhz: "600", mw: "310" },
       { line: 8, mhz: "250", mw: "120" },
@@ -72,14 +72,17 @@ describe("a column of numbers", () => {
       ["1.200.000", "1.200"],
       ["1200000", "1200"],
     ],
-  ])("takes its decimal mark from the numbers that have only one reading (%#)", (cells, expected) => {
+  ])("infers the decimal mark from the unambiguous numbers (%#)", (cells, expected) => {
     expect(readNumbers(...cells)).toEqual(expected);
   });
 
-  test.each([[["600", "1,200"]], [["600", "1.200", "1.200.000"]]])("rejects a mark in doubt (%#)", (cells) => {
-    expect(refusal(() => readNumbers(...cells))).toMatchObject({
-      message: expect.stringMatching(/may mean 1.2 or 1200/),
-      place: { line: 2 },
-    });
-  });
+  test.each([[["600", "1,200"]], [["600", "1.200", "1.200.000"]]])(
+    "rejects an ambiguous decimal mark (%#)",
+    (cells) => {
+      expect(refusal(() => readNumbers(...cells))).toMatchObject({
+        message: expect.stringMatching(/may mean 1.2 or 1200/),
+        place: { line: 2 },
+      });
+    },
+  );
 });

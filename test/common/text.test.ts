@@ -22,7 +22,7 @@ test.each(["600MHz", "0.6 ghz", "600000 kHz", "6e8Hz"])("%s is exactly 600 MHz",
 });
 
 test.each(["", "ms", "10", "1,5s", "1 0ms", "10m", "1e999s", "NaNs", "1constructor", `${"0".repeat(200)}1s`])(
-  "%j is no time",
+  "%j is rejected as a time",
   (text) => expect(refusal(() => parseTime(text)).remedy).toMatch(/10ms/),
 );
 
@@ -35,7 +35,7 @@ test("rounding never gives 1000 of a smaller unit", () => {
   ]);
 });
 
-test("only a near word is suggested", () => {
+test("a choice is suggested only if it is similar to the typed word", () => {
   const choices = ["on-demand", "performance", "powersave"];
   expect(["ondemand", "PERF", "turbo", "x"].map((word) => nearest(word, choices))).toEqual([
     "on-demand",
@@ -45,14 +45,14 @@ test("only a near word is suggested", () => {
   ]);
 });
 
-test("a diagnostic shows place, cause and remedy, and no control character of the user's", () => {
+test("a diagnostic shows place, cause and remedy, and replaces control characters from the input", () => {
   const place = new Source("a.dts", "x\r\n\tv = <120>;\x1b\n").placeAt(9, 3);
   expect(formatDiagnostic({ severity: "error", message: "too high", remedy: "lower it", place })).toBe(
     ["error: too high", "  ┌─ a.dts:2:7", "2 │  v = <120>;\uFFFD", "  │       ^^^", "  = lower it"].join("\n"),
   );
 });
 
-test("a long line is cut around the place", () => {
+test("the excerpt of a long line shows only the text around the error", () => {
   const place = new Source("a", `${"x".repeat(5000)}HERE${"y".repeat(5000)}`).placeAt(5000, 4);
   const [, , text, marks] = formatDiagnostic({ severity: "error", message: "", place }).split("\n");
   expect([text.length < 120, text.indexOf("HERE")]).toEqual([true, marks.indexOf("^^^^")]);

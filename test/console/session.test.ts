@@ -113,7 +113,7 @@ describe("save", () => {
   });
 
   test.each([
-    ["base: { workload: self.yaml }", /in a circle/],
+    ["base: { workload: self.yaml }", /is circular/],
     ["base: { workload: vidoe }", /no workload "vidoe"|does not exist/],
     ["base: { workload: video }\ntasks: [{ name: a, stall: 1ms }]", /no tasks or trace of its own/],
     ["actions: [{ at: 0s, do: try save x }]", /cannot be tried/],

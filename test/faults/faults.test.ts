@@ -32,7 +32,7 @@ describe("a fault spec", () => {
     ["pll-dead,at=1s,at=2s", /twice/],
     ["pll-dead,at=1", /no unit/],
     ["counter-wrap,at=101d", /longer than any run/],
-    ["pll-dead,for=0", /lasts no time/],
+    ["pll-dead,for=0", /has a duration of 0/],
     ["pll-dead,chance=0.5", /no unit/],
     ["pll-dead,chance=101%", /chance is 101%/],
   ])("is rejected: %s", (spec, message) => expect(refusal(() => parse(spec)).message).toMatch(message));

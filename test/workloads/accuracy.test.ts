@@ -1,4 +1,4 @@
-// The limits on the figures in docs/accuracy.md. Regenerating that page does not move them.
+// Fixed limits for the figures in docs/accuracy.md. Regenerating that page does not change the limits.
 
 import { describe, expect, test } from "vitest";
 import { ACCURACY_CASES, compareFrequencies, replayAsRecorded } from "../../bench/accuracy.js";

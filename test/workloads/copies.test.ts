@@ -1,4 +1,5 @@
-// What `save` copies of a recording gives the same workload, and holds nothing else.
+// When `save` copies a recording, the copy gives the same workload and has none of the original's unused text.
+// The word "hush" marks the text that must not be copied.
 
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname } from "node:path";
@@ -20,7 +21,7 @@ test.each([
   ...readdirSync(SYSSTAT)
     .filter((name) => name !== "vmstat-no-times.txt")
     .map((name) => [name, `hush\n${readFileSync(`${SYSSTAT}/${name}`, "utf8")}`]),
-])("the copy of %s", (name, text) => {
+])("the copy of %s gives the same workload, and omits unused text", (name, text) => {
   const workload = scratchFile(name, text);
   // The path to a workload in the home folder would name that folder, so save makes a copy.
   for (const variable of ["HOME", "USERPROFILE"]) vi.stubEnv(variable, dirname(workload));

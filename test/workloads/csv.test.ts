@@ -21,7 +21,7 @@ const ENCODINGS: [string, (text: string) => string | Uint8Array][] = [
 
 describe("a CSV", () => {
   test.each([
-    ["nothing odd", CLEAN],
+    ["plain formatting", CLEAN],
     ["semicolons", CLEAN.replaceAll(",", ";")],
     ["decimal commas", EUROPEAN],
     ["tabs and decimal commas", EUROPEAN.replaceAll(";", "\t")],
@@ -30,38 +30,38 @@ describe("a CSV", () => {
     ["percent signs", CLEAN.replace(/(\d)$/gm, "$1 %")],
     ["a title row", `sep=,\nCPU load over time\nTime,Load\n\n${CLEAN}`],
     ["blank rows", `\n${CLEAN.replaceAll("\n", "\n,\n\n")}`],
-    ["another order and letter case", CLEAN.replace(/(.*),(.*)/g, "$2,$1").toUpperCase()],
+    ["reordered columns in upper case", CLEAN.replace(/(.*),(.*)/g, "$2,$1").toUpperCase()],
     ["empty columns", CLEAN.replace(/.+/g, ",$&,,")],
     ["a commented heading", `# ${CLEAN}`],
     ["a unit in the heading", "Time [ms];CPU load (%)\n1 000;12,5\n1.500,0;80\n2250;0,5\n3000;\n"],
     ["a row of units", "time,load\nms,%\n0,12.5\n500,80\n1250,0.5\n2000,0\n"],
     ["units in the cells", "time,load\n0,12.5\n500ms,80\n1.25 s,0.5\n2e6us,0"],
-    ["fractions that say so", "time,load (fraction)\n0,.125\n0.5,0.8\n1.25,0.005\n2,0\n"],
+    ["loads labelled as fractions", "time,load (fraction)\n0,.125\n0.5,0.8\n1.25,0.005\n2,0\n"],
     [
       "dates",
       "timestamp,load\n2024-05-17T23:59:59Z,12.5\n2024-05-17 23:59:59.5,80\n2024-05-18T00:00:00.25Z,0.5\n2024-05-18T01:00:01+01:00,0\n",
     ],
-    ["thousands", 'ms,load\n0,12.5\n500,80\n"1,250",0.5\n"2,000",0\n'],
-    ["thousands beside decimal points", "µs\tload\n0\t12.5\n500,000\t80\n1,250,000\t0.5\n2,000,000\t0\n"],
-    ["thousands, by points", "µs;load\n0;12,5\n900;12,5\n500.000;80\n1.250.000;0,5\n2.000.000;0\n"],
-    ["loggers' titles", CLEAN.replace("time,load", "Uptime [s],Avg CPU usage")],
-    ["midnight", atTimes("23:59:59", "23:59:59.5", "0:00:00.25", "0:00:01")],
-    ["noon", atTimes("11:59:59 AM", "11:59:59.5 AM", "12:00:00.25 PM", "12:00:01 pm")],
-    ["a spreadsheet's minutes", atTimes("59:59.0", "59:59.5", "00:00.25", "00:01.0")],
-    ["the month first", atTimes("5/6/24 23:59:59", "5/6/24 23:59:59.5", "5/7/24 0:00:00.25", "5/7/24 0:00:01 UTC")],
+    ["thousands separators", 'ms,load\n0,12.5\n500,80\n"1,250",0.5\n"2,000",0\n'],
+    ["thousands separators and decimal points", "µs\tload\n0\t12.5\n500,000\t80\n1,250,000\t0.5\n2,000,000\t0\n"],
+    ["points as thousands separators", "µs;load\n0;12,5\n900;12,5\n500.000;80\n1.250.000;0,5\n2.000.000;0\n"],
+    ["column titles that data loggers use", CLEAN.replace("time,load", "Uptime [s],Avg CPU usage")],
+    ["times that cross midnight", atTimes("23:59:59", "23:59:59.5", "0:00:00.25", "0:00:01")],
+    ["times that cross noon", atTimes("11:59:59 AM", "11:59:59.5 AM", "12:00:00.25 PM", "12:00:01 pm")],
+    ["a spreadsheet's mm:ss times", atTimes("59:59.0", "59:59.5", "00:00.25", "00:01.0")],
+    ["month-first dates", atTimes("5/6/24 23:59:59", "5/6/24 23:59:59.5", "5/7/24 0:00:00.25", "5/7/24 0:00:01 UTC")],
     [
       "a column of dates",
       `date,${atTimes("31.5.2024,23:59:59", "31.5.2024,23:59:59.5", "1.6.2024,0:00:00.25", "1.6.2024,0:00:01")}`,
     ],
     [
-      "the output of date",
+      "timestamps from the date command",
       atTimes(
         ...["23:59:58.0", "23:59:58.5", "23:59:59.25"].map((time) => `Fri May 31 ${time} CEST 2024`),
         "Sat Jun  1 00:00:00 CEST 2024",
       ),
     ],
     [
-      "spaces, and dates",
+      "space separators and dates",
       atTimes(
         "2024-05-17 11:59:59 AM",
         "2024-05-17 11:59:59.5 AM",
@@ -71,19 +71,19 @@ describe("a CSV", () => {
     ],
     ["aligned titles of several words", CLEAN.replace("time,load", "Elapsed time,CPU load (%)").replaceAll(",", "   ")],
     [
-      "the rules of a Markdown table",
+      "the borders of a Markdown table",
       CLEAN.replace("load\n", "load\n---,:-:\n").replace(/.+/g, "| $& |").replaceAll(",", " | "),
     ],
     ["a line break in a title", CLEAN.replace("time,", '"Time\n(s)",')],
     ["a comment that looks like a heading", CLEAN.replace("0.5,80", "# CPU load over time\n0.5, 80")],
     ["its heading repeated", CLEAN.replace("1.25", "time,load\n1.25")],
-    ["per mille", "time,load (‰)\n0,125\n0.5,800\n1.25,5\n2,0\n"],
+    ["loads in per mille", "time,load (‰)\n0,125\n0.5,800\n1.25,5\n2,0\n"],
     ["idle time", "time,%idle\n0,87.5\n0.5,20\n1.25,99.5\n2,100\n"],
     ["idle time and iowait", "time iowait idle\n0 7.5 80\n0.5 0 20\n1.25 0 99.5\n2 0 100\n"],
-    ["both corners of each step", "time,load\n0,12.5\n0.5,12.5\n0.5,80\n1.25,80\n1.25,0.5\n2,0.5\n2,0\n"],
-    ["a start and an end", "start (s),end (s),load\n0,0.5,12.5\n0.5,1.25,80\n1.625,2,1\n"],
+    ["two rows for each step, as in plot data", "time,load\n0,12.5\n0.5,12.5\n0.5,80\n1.25,80\n1.25,0.5\n2,0.5\n2,0\n"],
+    ["start and end columns", "start (s),end (s),load\n0,0.5,12.5\n0.5,1.25,80\n1.625,2,1\n"],
     ...ENCODINGS.map(([name, encode]) => [name, encode(CLEAN)]),
-  ])("with %s gives the clean result", (_form, content) => {
+  ])("with %s gives the same result as the plain file", (_form, content) => {
     expect(open(content)).toMatchObject({ summary: SUMMARY, notes: [] });
   });
 
@@ -104,7 +104,7 @@ describe("a CSV", () => {
     "time,cpu0,cpu1\n0,70,20\ncpu1,cpu0,time\n40,50,1\n0,0,2\n",
     "time,cpu,core\n0,70,0\n0,20,1\n1,50,0\n1,40,1\n2,0,0\n2,0,1\n",
     "time,cpu0 idle,cpu1 idle\n0,30,80\n1,50,60\n2,0,0\n",
-  ])("tells its CPUs apart, by row or by column (%#)", (text) => {
+  ])("may identify its CPUs by row or by column (%#)", (text) => {
     expect([percentsOf(text), sampleLengthsMs(text), open(text).notes]).toEqual([[60, 30], [1000, 1000], []]);
   });
 
@@ -116,11 +116,11 @@ describe("a CSV", () => {
     ["time,cpu1_khz,cpu0_khz,cpu0,cpu1\n0,800000,400000,50,50\n1,,,0,0\n", [200e6, 400e6]],
     ["time,cpu,load,freq\n0,0,50,400MHz\n0,1,50,1.2GHz\n1,0,0,\n1,1,0,\n", [200e6, 600e6]],
     ["time,load,gpu_mhz\n0,50,400\n1,0,400\n", [undefined]],
-  ])("counts its cycles at the frequency in a column (%#)", (text, cycles) => {
+  ])("has its cycles computed from a frequency column (%#)", (text, cycles) => {
     expect(open(text).summary.cpus.map((cpu) => cpu.cycles)).toEqual(cycles);
   });
 
-  test("divides a step of its clock among the rows that have the same time", () => {
+  test("with repeated timestamps has each clock tick divided equally among those rows", () => {
     const text = "time,load\n9:00:00,80\n9:00:00,0\n9:00:01,40\n9:00:01,40\n9:00:01,0\n9:00:01,80\n9:00:02,0\n";
     expect([percentsOf(text), sampleLengthsMs(text)]).toEqual([[40], [500, 500, 250, 250, 250, 250]]);
   });
@@ -138,18 +138,18 @@ describe("a CSV", () => {
     ["time;load\n0,000;12\n1,000;0\n", 1],
     ["time\tload\n1.000\t12\n3.000\t0\n", 2],
     ["time,load\n0,12\n1.500,0\n", 1.5],
-  ])("lasts as long as its times say (%#)", (text, seconds) => {
+  ])("gets its duration from the time column (%#)", (text, seconds) => {
     expect(open(text).summary.durationUs).toBe(seconds * 1e6);
   });
 
-  test("that `run --csv` wrote is read, each CPU at its domain's clock", () => {
+  test("from `run --csv` is read, and each CPU gets its domain's frequency", () => {
     const stored = readFileSync(new URL("../formats/format-1/run.csv", import.meta.url), "utf8");
     expect(open(stored).summary).toMatchObject({ durationUs: 20_000, cpus: [{ busyUs: 4775, meanHz: 500e6 }] });
     const twoDomains = "start_s,end_s,domain0_mhz,cpu0_busy_percent,domain1_mhz,cpu1_busy_percent\n0,1,200,50,800,50\n";
     expect(open(twoDomains).summary.cpus.map(({ cycles }) => cycles)).toEqual([100e6, 400e6]);
   });
 
-  test("names the columns and rows that hold no load", () => {
+  test("gets notes that list its unused columns and rows", () => {
     const { summary, notes } = open(`${CLEAN.replace("load", "load,temp")}Total,93\n(4 rows)\n`);
     expect([summary, notes]).toMatchObject([
       SUMMARY,
@@ -183,7 +183,7 @@ describe("a CSV", () => {
     ["time,cpu,load\n0,50,2\n1,51,3\n2,50,2\n3,52,2\n", /"cpu id".*"cpu \(%\)"/],
     ["start,duration (s),load\n0,1,50\n5,1,50\n", /a column "end"/],
     ["time,cpu,load\n0,35,2\n1,48,3\n2,35,2\n", /"cpu id".*"cpu \(%\)"/],
-  ])("whose values leave a doubt is told what to add (%#)", (text, remedy) => {
+  ])("with ambiguous values is rejected, and the remedy says what to add (%#)", (text, remedy) => {
     expect(refusal(() => open(text)).remedy).toMatch(remedy);
   });
 
@@ -197,11 +197,11 @@ describe("a CSV", () => {
     expect(percentsOf(text)).toEqual(percents);
   });
 
-  test("may have a sensor's column for a CPU whose load it lacks", () => {
+  test("may have a sensor column for a CPU that has no load column", () => {
     expect(percentsOf("time,cpu0,cpu1,cpu4 temp\n0,50,20,61\n1,0,0,62\n")).toEqual([50, 20]);
   });
 
-  test("takes a bare unit for the time only where no column is named so", () => {
+  test("uses a column titled 'time' in preference to a column titled with only a time unit", () => {
     expect(open("min,time,load\n3,0,25\n4,1,25\n").summary.durationUs).toBe(1e6);
   });
 
@@ -215,11 +215,11 @@ describe("a CSV", () => {
 
   test.each([
     ["0,10\n1,20\n", 1, /no row of this table names a time and a load/],
-    ["time,load\n", 1, /take no time/],
-    ["time,load\n0,10\n", 1, /take no time/],
+    ["time,load\n", 1, /span no time/],
+    ["time,load\n0,10\n", 1, /span no time/],
     ["time,usage,load\n0,0,10\n1,1,20\n", 1, /second column/],
     ["time,cpu0,cpu1 laod\n0,10,10\n1,0,0\n", 1, /CPU 1, which has no column/],
-    ["time,cpu0,cpu1\n0,10,10\ntime,cpu0\n1,0\n", 3, /other loads or frequencies/],
+    ["time,cpu0,cpu1\n0,10,10\ntime,cpu0\n1,0\n", 3, /load or frequency columns differ/],
     ["time load\n5 100 20\n6 100 30\n", 2, /more cells/],
     ["time cpu0 cpu1 temp\n0 10 20 55\n1 20 55\n2 0 0 55\n", 3, /fewer cells/],
     ["time,load,mhz\n0,10,0\n1,0,0\n", 2, /frequency of 0/],
@@ -239,11 +239,11 @@ describe("a CSV", () => {
     [CLEAN.replace("80", ""), 3, /has no load/],
     [CLEAN.replace("80", "n/a"), 3, /not a load/],
     [CLEAN.replace("80", "180"), 3, /cannot be 180/],
-  ])("with a fault is refused at its line (%#)", (text, line, cause) => {
+  ])("with an error is rejected, and the message points at the line (%#)", (text, line, cause) => {
     expect(refusal(() => open(text))).toMatchObject({ message: expect.stringMatching(cause), place: { line } });
   });
 
-  test("with any small damage is read, or is rejected with a place", () => {
+  test("with small random edits is either read, or rejected with a source location", () => {
     const originals = [CLEAN, EUROPEAN, "time cpu idle mhz\n9:00:00 0 30 600\n9:00:00 1 80 600\n9:00:01 0 0 600\n"];
     const edit = fc.tuple(
       fc.nat(70),

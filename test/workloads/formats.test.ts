@@ -4,7 +4,7 @@ import { openWorkload } from "../../host/workloads/open.js";
 import { memoryFiles, refusal } from "../support/files.js";
 import { open } from "./support.js";
 
-const refusalOf = (content: string | Uint8Array, name = "x") =>
+const errorFor = (content: string | Uint8Array, name = "x") =>
   refusal(() => openWorkload(name, memoryFiles({ [name]: content })));
 
 const TOP = `top - 09:15:02 up 3 days,  2:11,  1 user,  load average: 0.31, 0.22, 0.18
@@ -19,7 +19,7 @@ const switchAt = (seconds: string, from: number, to: number) =>
   `  work-${from} [000] d..2 ${seconds}: sched_switch: prev_comm=work prev_pid=${from} prev_prio=120 prev_state=S ==> next_comm=work next_pid=${to} next_prio=120\n`;
 const TRACE = switchAt("5.000000", 0, 7) + switchAt("5.030000", 7, 0) + switchAt("5.100000", 0, 7);
 
-describe("a file that cannot be replayed is named, with the command for one that can", () => {
+describe("the error for an unsupported format names the format, and says how to get a usable file", () => {
   test.each([
     [
       "perf script",
@@ -61,7 +61,7 @@ describe("a file that cannot be replayed is named, with the command for one that
     ["sysstat", Buffer.from([0x96, 0xd5, 0x75, 0x21, 0x0c, 0x06, 0x01, 0x00]), /sadf -d x /],
     ["devicetree", "/dts-v1/;\n/ { };\n", /board/],
   ])("%s (%#)", (name, content, remedy) => {
-    expect(refusalOf(content)).toMatchObject({
+    expect(errorFor(content)).toMatchObject({
       message: expect.stringContaining(name),
       remedy: expect.stringMatching(remedy),
     });
@@ -78,14 +78,14 @@ describe("a file of no known format", () => {
     "- milk\n- eggs\n",
     "The benchmark ran twice.\nduration: long\n",
     "\x7fELF\x02\x01\x01\0\0\0",
-  ])("is told so, with the list of formats (%#)", (text) => {
-    const { message, remedy } = refusalOf(text, "notes.txt");
+  ])("is rejected with the list of supported formats (%#)", (text) => {
+    const { message, remedy } = errorFor(text, "notes.txt");
     expect(message).toMatch(/^notes.txt is .*no format that Downclock knows$/);
     expect(remedy).toMatch(/YAML.*rt-app.*ftrace.*\.load.*CSV.*mpstat/);
   });
 
-  test("may be a JSON array of another tool's data", () => {
-    expect(refusalOf('[{ "at": 0, "busy": 50 }]', "data.json").message).toMatch(/no format that Downclock knows/);
+  test("is reported as such if it is a JSON array of another tool's data", () => {
+    expect(errorFor('[{ "at": 0, "busy": 50 }]', "data.json").message).toMatch(/no format that Downclock knows/);
   });
 
   test.each([
@@ -94,19 +94,19 @@ describe("a file of no known format", () => {
     ["w.txt", "duraton: 1s\n", /unknown key "duraton"/],
     ["w.txt", '{ "duration": "1s" "tasks": [] }', /not valid JSON/],
     ["w.txt", " \n", /is empty/],
-  ])("is blamed for its YAML only if its name or its keys say that it is YAML (%#)", (name, text, cause) => {
-    expect(refusalOf(text, name).message).toMatch(cause);
+  ])("gets a YAML or JSON error only if its name or its keys suggest that format (%#)", (name, text, cause) => {
+    expect(errorFor(text, name).message).toMatch(cause);
   });
 });
 
 test.each([
   ["a trace", TRACE],
   ["a table", "time,load\n0,25\n2,0\n"],
-])("lines that look like a workload's keys do not hide %s", (_what, text) => {
+])("lines that look like a workload's keys do not prevent the detection of %s", (_what, text) => {
   expect(open(`board: mine\nbase: yocto\ntasks: 4\nactions: none\n${text}`).summary).toEqual(open(text).summary);
 });
 
-test("a terminal's colours do not change a trace", () => {
+test("terminal escape codes in a trace are ignored", () => {
   const coloured = TRACE.replaceAll("sched_switch", "\x1b[01;31m\x1b[Ksched_switch\x1b[m\x1b[K");
   expect(open(`\n\x1b]0;root@board\x07\x1b[?2004h$ grep switch trace\n${coloured}`).summary).toEqual(
     open(TRACE).summary,
@@ -122,7 +122,7 @@ describe("a long preamble", () => {
     ["properties", "duration: 10\nro.build.id: ABC\n".repeat(8000)],
     ["rows of numbers", "1 0 2048 512 S init\n".repeat(8000)],
     ["top's output", TOP.repeat(400)],
-  ])("of %s does not hide a trace", (_what, preamble) => {
+  ])("of %s does not prevent the detection of a trace", (_what, preamble) => {
     expect(open(preamble + TRACE).summary).toEqual(open(TRACE).summary);
     expect(open(gzipSync(preamble + TRACE)).summary.cpus).toEqual([{ busyUs: 30_000 }]);
   });
@@ -130,13 +130,13 @@ describe("a long preamble", () => {
   test.each([
     ["a table", "time,load\n0,25\n2,0\n"],
     ["a .load recording", "hw.ncpu=1\ndev.cpu.0.freq=600\n0 0 0 0 0 0\n2000 1 0 0 0 3\n"],
-  ])("does not hide %s", (_what, text) => {
+  ])("does not prevent the detection of %s", (_what, text) => {
     expect(open(bootLog + text).summary.cpus).toMatchObject([{ busyUs: 500_000 }]);
   });
 
-  test("does not hide a workload, and an error below it has the right line", () => {
+  test("does not prevent the detection of a workload, and later errors have the right line number", () => {
     const comments = "# a remark\n".repeat(20_000);
     expect(open(`${comments}duration: 3s\n`).summary.durationUs).toBe(3e6);
-    expect(refusalOf(`${comments}time,load\n0,25\n1,x\n2,0\n`).place.line).toBe(20_003);
+    expect(errorFor(`${comments}time,load\n0,25\n1,x\n2,0\n`).place.line).toBe(20_003);
   });
 });

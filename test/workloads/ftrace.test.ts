@@ -46,8 +46,8 @@ const VIEWER = `<!DOCTYPE html>\n<script>\nopen('<script class="trace-data" type
 const block = (text: string) => `  <script class="trace-data" type="application/text">\n${text}  </script>\n`;
 const messagesOf = (text: string) => open(text).notes.map(({ message, place }) => [message, place?.line]);
 
-describe("reading", () => {
-  test("switches make a CPU busy, cpu_idle does until its first switch, and the first clock holds before it", () => {
+describe("reading an ftrace file", () => {
+  test("load comes from sched_switch, or earlier from cpu_idle; the first frequency applies from the start", () => {
     expect(open(TRACE).summary).toEqual(SUMMARY);
   });
 
@@ -79,24 +79,27 @@ describe("reading", () => {
     ],
     ["devlib's markers", TRACE.replaceAll("cpu_frequency:", "print: tracing_mark_write: cpu_frequency_devlib:  ")],
     ["a clock marker at time 0", `${TRACE}dummy-0000 [009] 0.0: 0: trace_event_clock_sync: parent_ts=0.0`],
-    ["what atrace prints first", `capturing trace... done\nTRACE:\n${TRACE}`],
-    ["a name that looks like a column", TRACE.replaceAll("some task", "[2] a>b: 1")],
+    ["atrace's preamble", `capturing trace... done\nTRACE:\n${TRACE}`],
+    ["a task name that looks like a column", TRACE.replaceAll("some task", "[2] a>b: 1")],
     ["a NUL in a field", TRACE.replace("target_cpu", "\0")],
-    ["adb's line ends", TRACE.replaceAll("\n", "\r\r\n")],
+    ["adb's line endings", TRACE.replaceAll("\n", "\r\r\n")],
     ["many chunks", padded],
     ["many chunks of UTF-16", Buffer.from(`\uFEFF${padded}`, "utf16le")],
-    ["gzip", gzipSync(padded)],
-    ["gzip in parts, padded", Buffer.concat([...halves.map((half) => gzipSync(half)), Buffer.alloc(20_000)])],
-    ["atrace -z", Buffer.concat([Buffer.from("TRACE:\n"), deflateSync(TRACE)])],
+    ["gzip compression", gzipSync(padded)],
     [
-      "a newer page",
+      "concatenated gzip streams and zero padding",
+      Buffer.concat([...halves.map((half) => gzipSync(half)), Buffer.alloc(20_000)]),
+    ],
+    ["atrace -z compression", Buffer.concat([Buffer.from("TRACE:\n"), deflateSync(TRACE)])],
+    [
+      "the newer systrace HTML format",
       VIEWER + block("PROCESS DUMP\nUSER PID\n") + block(TRACE) + block(`{"a": "${at(900, 0, LEAVE)}"}`),
     ],
     [
-      "an older page",
+      "the older systrace HTML format",
       `${VIEWER}<script>\n  var linuxPerfData = "\\\n${TRACE.trimEnd().replaceAll("\n", "\\n\\\n")}\\n";\n  draw();\n</script>`,
     ],
-  ])("%s changes nothing", (_form, content) => {
+  ])("a trace with %s gives the same summary", (_form, content) => {
     const { summary, notes } = open(content);
     expect([summary, notes.length]).toEqual([SUMMARY, 1]);
   });
@@ -109,7 +112,7 @@ describe("reading", () => {
     );
   });
 
-  test("lines that are left out are reported once for each kind, with the count and the first line", () => {
+  test("skipped lines are reported once for each kind, with the count and the first line", () => {
     const more = `hello\n${at(21, 0, "do_timer <-tick")}world\n${at(21, 0, "sched_switch: prev_co")}`;
     expect(messagesOf(TRACE + more)).toEqual([
       ["2 events carry no load and are left out: sched_wakeup, function", undefined],
@@ -124,8 +127,11 @@ describe("reading", () => {
     [HEADER, /no ftrace event/],
     [VIEWER, /no ftrace event/],
     ["[14:03:07.25] host sched_switch: { cpu_id = 0 }, { next_pid = 7 }", /no ftrace event/],
-    [[0, 10].map((ms) => at(ms, 0, "thermal_temperature: thermal_zone=soc temp=50000")).join(""), /load cannot be known/],
-    [EVENTS[0], /take no time/],
+    [
+      [0, 10].map((ms) => at(ms, 0, "thermal_temperature: thermal_zone=soc temp=50000")).join(""),
+      /load cannot be known/,
+    ],
+    [EVENTS[0], /span no time/],
     [TRACE.replace(/100\.(\d+)/g, "100$1"), /counts, not seconds/],
     [TRACE.replace("100.021", "99999999.021"), /longer than 100 days/],
     [TRACE.replace("#P:3", "#P:5000"), /5000 CPUs/],
@@ -135,12 +141,12 @@ describe("reading", () => {
     [Buffer.from("\x17\x08Dtracing6\0\0\x08", "latin1"), /trace-cmd report -i x > trace.txt/],
     [gzipSync(Buffer.from("\n\x5a\x32\x50\x0a\x0c\x08\x06\x10\xe5", "latin1")), /traceconv systrace x trace.txt/],
     ['{"traceEvents": []}', /traceconv systrace x trace.txt/],
-  ])("what cannot be used is refused, with a remedy (%#)", (content, words) => {
+  ])("an unusable trace is rejected with a remedy (%#)", (content, words) => {
     const { message, remedy } = refusal(() => open(content));
     expect(`${message}: ${remedy}`).toMatch(words);
   });
 
-  test("any mutation reads and plans, or is refused", () => {
+  test("a randomly edited trace is either read and planned, or rejected with an InputError", () => {
     const edit = fc.tuple(
       fc.nat(TRACE.length),
       fc.nat(6),
@@ -166,17 +172,17 @@ describe("reading", () => {
     );
   });
 
-  test("a YAML workload replays one, and is not taken for one that it quotes", () => {
+  test("a YAML workload can replay a trace, and a trace line in its comments does not make it a trace", () => {
     const files = memoryFiles({ "w.yaml": `#${EVENTS[0]}trace: t.gz\n`, "t.gz": gzipSync(TRACE) });
     expect(openWorkload("w.yaml", files).summary).toMatchObject({ kind: "tasks", cpus: SUMMARY.cpus });
   });
 
-  test("the command reads a compressed one", async () => {
+  test("the workloads command reads a compressed trace", async () => {
     expect((await runCli(["workloads", scratchFile("t", gzipSync(TRACE)), "--json"])).json()).toEqual(SUMMARY);
   });
 });
 
-describe("replaying", () => {
+describe("replaying an ftrace file", () => {
   const startHz = { value: [1e9], origin: {} };
   const planOn = (cpus: number, text = TRACE) =>
     open(text).plan(boardOf([{ cpus, mhz: [1000, 500] }]), undefined, { startHz });
@@ -187,7 +193,7 @@ describe("replaying", () => {
       jobs.cycles(index),
     ]);
 
-  test("each recorded task is a task, whose jobs have the recorded cycles", () => {
+  test("each recorded task becomes a simulated task, whose jobs have the recorded cycles", () => {
     const { tasks, fit } = planOn(1);
     expect(fit).toMatchObject({ cpuMap: [0, 0, 0], scale: 1 });
     expect(Object.fromEntries(tasks.map((task) => [task.name, jobsOf(task)]))).toEqual({
@@ -202,15 +208,15 @@ describe("replaying", () => {
     });
   });
 
-  test("a task that lands on two CPUs is a task on each", () => {
+  test("a recorded task that maps to two CPUs becomes one task on each", () => {
     const names = planOn(3).tasks.map(({ name }) => name);
     expect(names).toEqual(["kworker/0:1-20", "rs:main Q-é-30@cpu0", "rs:main Q-é-30@cpu1", "cpu1"]);
   });
 
-  test("a task's jobs stay in order where a lost switch has it on two CPUs at once", () => {
+  test("a task's jobs stay in order when a lost switch makes the task appear on two CPUs at once", () => {
     const { tasks } = planOn(1, TRACE + at(6, 2, switchTo("rs:main Q-é", 30)) + at(9, 2, switchTo("i", 0, 30)));
     for (const releases of tasks.map((task) => jobsOf(task).map(([ms]) => ms))) {
-      expect(releases).toEqual(releases.toSorted((one, other) => one - other));
+      expect(releases).toEqual(releases.toSorted((a, b) => a - b));
     }
     expect(tasks.at(-1).jobs.nameOf(0)).toBe("rs:main Q-é-30");
   });
@@ -222,7 +228,7 @@ describe("replaying", () => {
     expect([tasks.length, name, jobs.count, jobs.nameOf(1), jobs.nameOf(0)]).toEqual([129, "cpu0", 2, "t-2", "t-1"]);
   });
 
-  test("a board's own trace, at its recorded frequencies, is as busy as it was, within 1%", async () => {
+  test("a replay on the same board at the recorded frequencies matches the recorded busy time within 1%", async () => {
     const lines = Array.from({ length: 100 }, (_, round) => [
       at(10 * round, 0, clock([850, 450, 700][round % 3], 0)),
       at(10 * round + 1, 0, switchTo("work", 5)),
@@ -244,20 +250,23 @@ test.for([
   "idle-unsorted",
   "juno-rtapp-switch-wakeup",
   "juno-schedutil-idle-freq",
-])("the real trace %s is described as the corpus has it, and performance keeps up", async (name, context) => {
-  needsCorpus(context);
-  const workload = inCorpus(`traces/ftrace/${name}.txt`);
-  const figuresIn = (file: string) =>
-    JSON.parse(readFileSync(inCorpus(`traces/${file}`), "utf8"))[`ftrace/${name}.txt`];
-  const expected = figuresIn("corrections.json") ?? figuresIn("expected.json");
-  const { kind, durationUs, cpus } = describeWorkload(workload);
-  expect({ kind, durationUs, cpus }).toEqual(expected);
-  const result = (await createSimulation("generic", { workload, policy: "performance" })).run();
-  expect(result).toMatchObject({ violations: [], deadlines: { missed: 0 } });
-  expect(result.fit.startUs + result.durationUs).toBe(durationUs);
-});
+])(
+  "the real trace %s matches the corpus's expected summary, and the performance policy misses no deadline",
+  async (name, context) => {
+    needsCorpus(context);
+    const workload = inCorpus(`traces/ftrace/${name}.txt`);
+    const figuresIn = (file: string) =>
+      JSON.parse(readFileSync(inCorpus(`traces/${file}`), "utf8"))[`ftrace/${name}.txt`];
+    const expected = figuresIn("corrections.json") ?? figuresIn("expected.json");
+    const { kind, durationUs, cpus } = describeWorkload(workload);
+    expect({ kind, durationUs, cpus }).toEqual(expected);
+    const result = (await createSimulation("generic", { workload, policy: "performance" })).run();
+    expect(result).toMatchObject({ violations: [], deadlines: { missed: 0 } });
+    expect(result.fit.startUs + result.durationUs).toBe(durationUs);
+  },
+);
 
-test("the real trace of thermal events alone is rejected", (context) => {
+test("the real trace that has only thermal events is rejected", (context) => {
   needsCorpus(context);
   const { message } = refusal(() => describeWorkload(inCorpus("traces/ftrace/juno-thermal.txt")));
   expect(message).toMatch(/the load cannot be known/);

@@ -27,7 +27,7 @@ function recordPercent(durationMs: number, countersAt: (ms: number) => object[])
 }
 
 describe("the recorder", () => {
-  test("writes each frame's clock and its milliseconds by kind, and nothing for a CPU that is offline", () => {
+  test("writes each frame's frequency and milliseconds per CPU state, and zero time for an offline CPU", () => {
     const system = {
       "/proc/stat": procStat({}, {}),
       [`${CPUS}/present`]: "0-2\n",
@@ -56,38 +56,42 @@ describe("the recorder", () => {
     expect(percent).toBeLessThan(0.25);
   });
 
-  test("is not misled when Linux moves iowait to idle", () => {
+  test("keeps the load correct when Linux moves time from iowait to idle", () => {
     const countersAt = (ms: number) => [ms < 500 ? { iowait: ms / 2 } : { idle: ms / 2 }];
     expect(recordPercent(1000, countersAt)).toEqual([50]);
   });
 
-  test("leaves out stolen time, but time stolen from an idle CPU hides no later work", () => {
+  test("excludes steal time, but does not subtract an idle CPU's steal time from later work", () => {
     const idleThenBusy = (ms: number) => ({ idle: Math.min(ms, 2000), steal: Math.min(ms, 2000) / 5 });
     const [shared, later] = recordPercent(4000, (ms) => [{ steal: ms / 4 }, idleThenBusy(ms)]);
     expect(shared).toBe(75);
     expect(later).toBeCloseTo(50, 0);
   });
 
-  test("does not take the time that a CPU was offline for work", () => {
+  test("does not count a CPU's offline time as work", () => {
     const isOffline = (ms: number) => ms > 200 && ms < 800;
     const countersAt = (ms: number) => [{ idle: ms }, !isOffline(ms) && { idle: ms > 200 ? ms - 600 : ms }];
     expect(recordPercent(1000, countersAt)[1]).toBeLessThanOrEqual(1);
   });
 
   test.each([
-    ["takes the clock from /proc/cpuinfo", "cpu MHz\t\t: 2445.4", { busyUs: 20_000, cycles: 48.9e6, meanHz: 2445e6 }],
-    ["records no frequency where the machine tells none", "BogoMIPS\t: 48.00", { busyUs: 20_000 }],
+    [
+      "reads the frequency from /proc/cpuinfo",
+      "cpu MHz\t\t: 2445.4",
+      { busyUs: 20_000, cycles: 48.9e6, meanHz: 2445e6 },
+    ],
+    ["records no frequency if the machine reports none", "BogoMIPS\t: 48.00", { busyUs: 20_000 }],
   ])("without cpufreq, %s", (_what, line, cpu) => {
     const system = { "/proc/stat": procStat({}), "/proc/cpuinfo": `processor\t: 0\n${line}\n\n` };
     const recorder = new LoadRecorder((path) => system[path]);
     expect(open(recorder.opening + recorder.frame(20)).summary.cpus).toEqual([cpu]);
   });
 
-  test("rejects a /proc/stat that counts nothing, which would read as fully busy", () => {
+  test("rejects a /proc/stat whose counters are all zero, which would read as fully busy", () => {
     expect(refusal(() => new LoadRecorder(() => "cpu0 0 0 0 0 0 0 0 0\n")).message).toMatch(/counts no CPU time/);
   });
 
-  test("says that it needs Linux", () => {
+  test("says that it needs Linux if /proc/stat is missing", () => {
     expect(refusal(() => new LoadRecorder(() => undefined)).remedy).toMatch(/Linux/);
   });
 });
@@ -100,7 +104,7 @@ describe.runIf(process.platform === "linux")("record", () => {
     expect([kind, durationUs >= 100_000, notes]).toEqual(["loadrec", true, []]);
   });
 
-  test("keeps what it has at Ctrl-C, whole", async () => {
+  test("saves a valid recording when interrupted by Ctrl-C", async () => {
     const cwd = scratchFolder();
     const child = spawn(process.execPath, [CLI, "record", "-o", "x.load", "--duration", "1h", "--interval", "1h"], {
       cwd,
@@ -111,7 +115,7 @@ describe.runIf(process.platform === "linux")("record", () => {
     expect(describeWorkload(`${cwd}/x.load`)).toMatchObject({ kind: "loadrec", notes: [] });
   });
 
-  test("refuses frames shorter than a tick", async () => {
+  test("rejects an interval shorter than a tick", async () => {
     const outcome = await runCli("record -o x.load --interval 1ms", { cwd: scratchFolder() });
     expect(outcome).toMatchObject({ status: 2, stderr: expect.stringContaining("10ms to 1h") });
   });

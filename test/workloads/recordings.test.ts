@@ -29,8 +29,8 @@ dev.cpu.0.freq=600
 const { board } = openBoard();
 const given = (value) => ({ value, origin: {} });
 
-describe("reading", () => {
-  test("the older version: the header's clock is shared, and the first frame is no load", () => {
+describe("reading a .load file", () => {
+  test("in the older format, the CPUs share the header's frequency, and the first frame is not counted", () => {
     expect(open(OLDER).summary).toEqual({
       format: 1,
       kind: "loadrec",
@@ -42,7 +42,7 @@ describe("reading", () => {
     });
   });
 
-  test("the newer version: each frame has its own clock", () => {
+  test("in the newer format, each frame has its own frequency", () => {
     expect(open(NEWER).summary.cpus).toEqual([{ busyUs: 35_000, cycles: 10.5e6, meanHz: 337.5e6 }]);
   });
 
@@ -52,11 +52,11 @@ describe("reading", () => {
     ["UTF-16", Buffer.from(`\uFEFF${NEWER}`, "utf16le")],
     ["tabs and blank lines", `\n${NEWER.replaceAll(" ", "\t ").replaceAll("\n", " \n\n")}`],
     ["no final newline", NEWER.trimEnd()],
-  ])("%s changes nothing", (_form, text) => {
+  ])("a file with %s gives the same summary", (_form, text) => {
     expect(open(text).summary).toEqual(open(NEWER).summary);
   });
 
-  test("a last line that was cut short is left out, with a warning", () => {
+  test("a truncated last line is skipped with a warning", () => {
     const { summary, notes } = open(`${NEWER}25 600 1`);
     expect([summary, notes]).toMatchObject([open(NEWER).summary, [{ severity: "warning", place: { line: 7 } }]]);
   });
@@ -72,11 +72,11 @@ describe("reading", () => {
     [NEWER.replace(/^usr.*\n/, ""), 3, /first frame has 7 numbers/],
     [OLDER.replace("dev.cpu.0.freq=1200\n", ""), 4, /lacks dev.cpu.0.freq/],
     ["hw.ncpu=1\ndev.cpu.0.freq=600\n", 2, /no frame/],
-  ])("damage is refused at its line (%#)", (text, line, cause) => {
+  ])("a damaged file is rejected, and the error points at the line (%#)", (text, line, cause) => {
     expect(refusal(() => open(text))).toMatchObject({ message: expect.stringMatching(cause), place: { line } });
   });
 
-  test("any mutation reads, or is refused with a place", () => {
+  test("a randomly edited file is either read, or rejected with a source location", () => {
     const edit = fc.tuple(
       fc.nat(200),
       fc.nat(6),
@@ -97,8 +97,8 @@ describe("reading", () => {
   });
 });
 
-describe("fitting", () => {
-  test("frames become equal pieces of at most 5 ms, due at their end plus the slack", () => {
+describe("fitting a .load file to a board", () => {
+  test("a frame is split into equal jobs of at most 5 ms, each due at its end plus the slack", () => {
     const { tasks, fit } = open(OLDER).plan(board, undefined, {});
     const { jobs } = tasks[1];
     const pieces = [0, 1, 2].map((index) => [
@@ -122,10 +122,10 @@ describe("fitting", () => {
     ]);
   });
 
-  test("big cores meet big cores, unless the recording is the board's own", () => {
+  test("CPUs are mapped by speed, but keep their numbers if the recording could be from this board", () => {
     const domainOf = (cpu: number, ...mhz: number[]) => ({
       cpus: [cpu],
-      pstates: mhz.map((one) => ({ hz: one * 1e6 })),
+      pstates: mhz.map((rate) => ({ hz: rate * 1e6 })),
     });
     const bigLittle = {
       ...board,
@@ -148,7 +148,7 @@ describe("fitting", () => {
   });
 });
 
-test("a recording that overloads the board misses deadlines, and misses none at the scale that it names", async () => {
+test("a recording that overloads the board misses deadlines, and misses none at the suggested scale", async () => {
   const workload = scratchFile("heavy.load", `hw.ncpu=1\ndev.cpu.0.freq=1200\n${"50 9 0 0 0 1\n".repeat(10)}`);
   const run = async (scale?: number) =>
     (await createSimulation("beagleboard", { workload, policy: "performance", scale })).run();
@@ -163,7 +163,7 @@ describe.each(["5s", "freq_tracking", "hwpstate", "rampdown-nice", "rampup-nice"
   (name) => {
     const path = inCorpus(`traces/powerdxx/${name}.load`);
 
-    test("is described as expected.json has it", async (context) => {
+    test("matches the summary in expected.json", async (context) => {
       needsCorpus(context);
       const expected = JSON.parse(readFileSync(inCorpus("traces/expected.json"), "utf8"))[`powerdxx/${name}.load`];
       const { cpus, ...rest } = (await runCli(["workloads", path, "--json"])).json();
@@ -175,7 +175,7 @@ describe.each(["5s", "freq_tracking", "hwpstate", "rampdown-nice", "rampup-nice"
       }
     });
 
-    test("runs with no violation, adds up, and gives the same bytes twice", async (context) => {
+    test("runs repeatably, with no violation and with residencies that sum to the duration", async (context) => {
       needsCorpus(context);
       const words = ["run", "beagleboard", "--workload", path, "--json"];
       const [first, second] = [await runCli(words), await runCli(words)];
@@ -185,7 +185,7 @@ describe.each(["5s", "freq_tracking", "hwpstate", "rampdown-nice", "rampup-nice"
       expect(fit.scale).toBe(1);
     });
 
-    test("either fits, or names a scale that does and is not far too small", async (context) => {
+    test("either fits, or gets a suggested scale that fits and is within 30% of the limit", async (context) => {
       needsCorpus(context);
       const run = async (scale?: number) =>
         (await createSimulation("beagleboard", { workload: path, policy: "performance", scale })).run();

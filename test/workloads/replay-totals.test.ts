@@ -12,13 +12,13 @@ const TRACE_MS = 120;
 const times = (minLength: number) =>
   fc.uniqueArray(fc.integer({ min: 1, max: TRACE_MS - 1 }), { minLength, maxLength: 10 });
 
-/** The CPU changes between busy and idle at each of `switchMs`. It may have no frequency, or a late first one. */
+/** The CPU changes between busy and idle at each of `switchMs`. It may have no frequency, or a late first frequency. */
 const recordedCpu = fc.record({
   startsBusy: fc.boolean(),
-  switchMs: times(1).map((list) => list.toSorted((one, other) => one - other)),
+  switchMs: times(1).map((list) => list.toSorted((a, b) => a - b)),
   clock: fc
     .uniqueArray(fc.tuple(fc.nat(60), fc.integer({ min: 100, max: 3000 })), { maxLength: 3, selector: ([ms]) => ms })
-    .map((steps) => steps.toSorted(([one], [other]) => one - other)),
+    .map((steps) => steps.toSorted(([a], [b]) => a - b)),
 });
 
 const replay = fc.record({
@@ -44,7 +44,7 @@ function workloadOf({ cpus, scale, startMhz }): string {
   return `trace: ${JSON.stringify(trace)}\nscale: ${scale}\n${startMhz ? `start-freq: ${startMhz}MHz\n` : ""}`;
 }
 
-/** A result counts cycles of the board's fastest core, so one that lands on a little core counts for less. */
+/** A result counts cycles of the board's fastest core, so a cycle on a little core counts for less. */
 function expectedCycles({ cpus, scale, startMhz, durationMs }, targets): number {
   const fromMs = startMhz ? 0 : Math.max(...cpus.map(({ clock }) => clock[0]?.[0] ?? 0));
   const toMs = Math.min(TRACE_MS, fromMs + (durationMs ?? TRACE_MS));
@@ -76,15 +76,15 @@ test("a replay's cycles, done and undone, add up to those of the replayed span o
     .map(([first, ...rest]) => boardOf([{ ...first, workPerCycle: 1 }, ...rest]));
   const runsWithBacklog = [];
   fc.assert(
-    fc.property(replay, boards, (one, board) => {
-      const durationNs = one.durationMs ? one.durationMs * MS : undefined;
-      const result = start(board, { workload: workloadOf(one), policy: one.policy, durationNs }).finish();
+    fc.property(replay, boards, (replayCase, board) => {
+      const durationNs = replayCase.durationMs ? replayCase.durationMs * MS : undefined;
+      const result = start(board, { workload: workloadOf(replayCase), policy: replayCase.policy, durationNs }).finish();
       const targets = result.fit.cpuMap.map((cpu) => ({
         topMhz: board.domains[board.cpus[cpu].domain].pstates[0].hz / 1e6,
         workPerCycle: board.cpus[cpu].workPerCycle,
       }));
-      expectTotals(result, expectedCycles(one, targets));
-      if (result.work.undoneCycles > result.work.doneCycles) runsWithBacklog.push(one);
+      expectTotals(result, expectedCycles(replayCase, targets));
+      if (result.work.undoneCycles > result.work.doneCycles) runsWithBacklog.push(replayCase);
     }),
     { seed: 15, numRuns: 150 },
   );
@@ -94,17 +94,17 @@ test("a replay's cycles, done and undone, add up to those of the replayed span o
 test.each([
   ["beagleboard", 600],
   ["bcm4908", 1800],
-])("and so they do on %s, whose CPUs sleep or go offline", async (board, topMhz) => {
-  const check = async (one) => {
-    const duration = one.durationMs ? `${one.durationMs}ms` : undefined;
-    const workload = scratchFile("replay.yaml", workloadOf(one));
-    const result = (await createSimulation(board, { workload, policy: one.policy, duration })).run();
-    expectTotals(result, expectedCycles(one, Array(one.cpus.length).fill({ topMhz, workPerCycle: 1 })));
+])("a replay's cycles add up on %s, whose CPUs sleep or go offline", async (board, topMhz) => {
+  const check = async (replayCase) => {
+    const duration = replayCase.durationMs ? `${replayCase.durationMs}ms` : undefined;
+    const workload = scratchFile("replay.yaml", workloadOf(replayCase));
+    const result = (await createSimulation(board, { workload, policy: replayCase.policy, duration })).run();
+    expectTotals(result, expectedCycles(replayCase, Array(replayCase.cpus.length).fill({ topMhz, workPerCycle: 1 })));
   };
   await fc.assert(fc.asyncProperty(replay, check), { seed: 16, numRuns: 20 });
 });
 
-test("a sampled recording's cycles add up too, when the run ends inside a sample", async () => {
+test("a sampled recording's cycles add up when the run ends inside a sample", async () => {
   const workload = scratchFile("load.csv", "time (s),cpu0 (%),cpu1 (%)\n0,90,60\n0.333,20,100\n1,0,0\n");
   const result = (await createSimulation("beagleboard", { workload, duration: "501.7ms" })).run();
   expectTotals(result, 600e6 * (0.333 * 1.5 + 0.1687 * 1.2));

@@ -1,4 +1,4 @@
-// How a recording is laid onto a board: its cycles, its start, its CPUs, and the scale that fits.
+// How a recording is fitted to a board: its cycles, its start, its CPUs, and the scale that fits.
 
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
@@ -35,7 +35,7 @@ const run = async (board: string, text: string, options = {}) =>
   ).run();
 
 describe("cycles", () => {
-  test("a trace of load on a second CPU does not shrink the work of the first", async () => {
+  test("a tiny load on a second CPU does not scale down the first CPU's work", async () => {
     const csv = "time (s),cpu0 (%),cpu1 (%)\n0,70,0.02\n1,0,0\n";
     const { fit, deadlines } = await run("beagleboard", csv, { policy: "userspace", set: { frequency: "250MHz" } });
     expect([fit.scale, fit.scaleThatFits]).toEqual([1, undefined]);
@@ -47,7 +47,7 @@ describe("cycles", () => {
     expect([megacycles(planOf(text)), megacycles(planOf(text, ONE_CPU, { scale: 0.25 }))]).toEqual([300, 75]);
   });
 
-  test("a CPU with no recorded frequency ran at top speed, and the plan says so", () => {
+  test("a CPU with no recorded frequency is assumed to have run at top speed, and a note says so", () => {
     const plan = planOf(header(5, 5, 3) + frequency(0, 0, 200) + burst(0, 0, 10) + burst(1, 20, 30));
     expect([megacycles(plan), plan.fit.topSpeedCpus]).toEqual([12, [1]]);
     expect(notesOf(plan)).toEqual([
@@ -56,10 +56,10 @@ describe("cycles", () => {
   });
 });
 
-describe("a first frequency that comes late", () => {
+describe("a trace whose first frequency event comes late", () => {
   const LATE = burst(0, 0, 100) + frequency(60, 0, 800) + burst(1, 10, 90) + frequency(40, 1, 200);
 
-  test("the replay starts when every CPU has had one, and says so", () => {
+  test("the replay starts once every CPU's frequency is known, and a note says so", () => {
     const plan = planOf(LATE, TWO_CPUS);
     expect([plan.durationNs, plan.fit.startUs, megacycles(plan)]).toEqual([40 * MS, 60_000, 32 + 6]);
     expect(plan.tasks.map(({ jobs }) => [jobs.releaseNs(0), jobs.deadlineNs(0)])).toEqual(Array(2).fill([0, 25 * MS]));
@@ -70,12 +70,12 @@ describe("a first frequency that comes late", () => {
   test.each([
     ["500MHz", 30 + 32 + 15 + 10],
     ["500MHz, 0.1GHz", 30 + 32 + 3 + 10],
-  ])("with a start frequency of %s, all of it is replayed", (startFreq, expected) => {
+  ])("with a start frequency of %s, the whole trace is replayed", (startFreq, expected) => {
     const plan = planOf(LATE, TWO_CPUS, { startFreq });
     expect([plan.durationNs, plan.fit.startUs, megacycles(plan), plan.notes]).toEqual([100 * MS, 0, expected, []]);
   });
 
-  test("a start frequency holds throughout for a CPU that has none", () => {
+  test("a start frequency applies throughout to a CPU with no recorded frequency", () => {
     const plan = planOf(burst(0, 0, 10), ONE_CPU, { startFreq: "300MHz" });
     expect([megacycles(plan), plan.fit.topSpeedCpus, plan.notes]).toEqual([3, [], []]);
   });
@@ -85,7 +85,7 @@ describe("a first frequency that comes late", () => {
     expect([megacycles(plan), notesOf(plan)]).toEqual([2, [expect.stringMatching(/start-freq is not used/)]]);
   });
 
-  test("a workload file can state it for its trace or its base, and the run's option wins", () => {
+  test("a workload file can set start-freq for its trace or its base, and --start-freq overrides it", () => {
     const files = memoryFiles({
       "t.txt": LATE,
       "trace.yaml": "trace: t.txt\nstart-freq: [500MHz, 100MHz]\n",
@@ -107,7 +107,7 @@ describe("a first frequency that comes late", () => {
     expect(fit).toMatchObject({ scale: 0.5, startUs: 0, startHz: [500e6, 500e6] });
   });
 
-  test("a session that was saved when the replay had the trace's whole length still runs", async () => {
+  test("a saved session still runs if its base duration is the whole length of the trace", async () => {
     const base = `base: { workload: ${JSON.stringify(scratchFile("late.txt", LATE))}, duration: 0.1s }`;
     const saved = `format: 1\nduration: 0.09s\n${base}\nactions:\n  - { at: 0.08s, do: "load 10" }\n`;
     expect(await run("beagleboard", saved)).toMatchObject({ durationUs: 90_000, violations: [] });
@@ -121,14 +121,14 @@ describe("a first frequency that comes late", () => {
     [LATE, { startFreq: "1GHz,1GHz,1GHz" }, /3 frequencies, but the recording has 2 CPUs/],
     ["tasks: [{ name: a, work: 1Mcycles }]", { startFreq: "1GHz" }, /replays no recording/],
     ['{"tasks": {"a": {"run": 100, "loop": 1}}}', { startFreq: "1GHz" }, /replays no recording/],
-  ])("what cannot be replayed is rejected (%#)", (text, options, words) => {
+  ])("a trace with no work to replay, or an invalid start frequency, is rejected (%#)", (text, options, words) => {
     const { message, remedy } = refusal(() => planOf(text, ONE_CPU, options));
     expect(`${message}; ${remedy}`).toMatch(words);
   });
 });
 
-describe("CPUs", () => {
-  /** Each CPU works a little. One with 0 MHz has no frequency event. */
+describe("mapping recorded CPUs to the board", () => {
+  /** Builds a trace with a short burst on each CPU. A CPU that is given 0 MHz has no frequency event. */
   const traceAt = (...mhz: number[]) =>
     mhz.map((rate, cpu) => (rate > 0 ? frequency(0, cpu, rate) : "") + burst(cpu, 0, 2)).join("");
   const sizesOf = (text: string, options = {}) =>
@@ -143,7 +143,7 @@ describe("CPUs", () => {
     ["big cores that come first", traceAt(2000, 2000, 1000, 1000), "BBll"],
     ["three sizes of core", traceAt(1700, 1700, 1700, 1700, 2400, 2400, 2400, 2800), "llllBBBB"],
     [
-      "big cores held by their limits",
+      "big cores pinned by equal frequency limits",
       limits(0, 0, 2100, 2100) + limits(0, 1, 2100, 2100) + traceAt(0, 0, 1300, 1300),
       "BBll",
     ],
@@ -155,11 +155,11 @@ describe("CPUs", () => {
     ["big cores that never change frequency", traceAt(1300, 1300, 0, 0), "llBB"],
     ["little cores that never change frequency", traceAt(0, 0, 1300, 1300), "llBB"],
     ["CPUs that are offline", header(9, 9, 6) + traceAt(1000, 1000, 2000, 2000), "llBBll"],
-  ])("a big core's work lands on a big core, and a little core's on a little one: %s", (_form, text, sizes) => {
+  ])("big cores map to big cores, and little cores to little cores: %s", (_form, text, sizes) => {
     expect(sizesOf(text)).toBe(sizes);
   });
 
-  test("start frequencies for each CPU tell which are big", () => {
+  test("per-CPU start frequencies identify the big cores", () => {
     expect(sizesOf(traceAt(0, 0, 0, 0), { startFreq: "1GHz,2GHz,2GHz,1GHz" })).toBe("lBBl");
   });
 
@@ -168,24 +168,24 @@ describe("CPUs", () => {
     expect(cpuMap).toEqual([4, 5, 0, 1, 2, 3]);
   });
 
-  test("traceconv's two CPUs land one on each, and a map of the four in its header still works", () => {
+  test("a two-CPU traceconv trace maps one to one, and a map for the four CPUs in its header is accepted", () => {
     const text = header(30_624, 30_624, 4) + traceAt(700, 700);
     expect(planOf(text, TWO_CPUS).fit.cpuMap).toEqual([0, 1]);
     expect(planOf(text, TWO_CPUS, { cpuMap: "1,0,0,0" }).fit.cpuMap).toEqual([1, 0]);
   });
 });
 
-describe("a board that cannot carry the work", () => {
+describe("a board that is too slow for the recording", () => {
   const HEAVY = frequency(0, 0, 2400) + periodic(0, { toMs: 1000, periodMs: 10, busyMs: 5 }) + wakeup(1000);
 
-  test("run says so, and names the scale that fits", async () => {
+  test("run reports the overload, and suggests a scale that fits", async () => {
     const { stdout, stderr, status } = await runCli(["run", "beagleboard", "-w", scratchFile("heavy.txt", HEAVY)]);
     expect(status).toBe(0);
     expect(stdout.replace(/\s+/g, " ")).toMatch(/too slow for this work; --scale 0\.48 would fit/);
-    expect(stderr).toMatch(/beagleboard cannot carry the recording's work: CPU 0/);
+    expect(stderr).toMatch(/beagleboard is too slow for the recording's work: CPU 0/);
   });
 
-  test("a burst that the slack absorbs is no overload", () => {
+  test("a burst that the slack absorbs is not an overload", () => {
     const scaleFor = (slack: string) =>
       planOf(frequency(0, 0, 2000) + burst(0, 0, 15) + wakeup(100), ONE_CPU, { slack }).fit.scaleThatFits;
     expect([scaleFor("20ms"), scaleFor("5ms")]).toEqual([undefined, 0.61]);
@@ -219,7 +219,7 @@ describe("a board that cannot carry the work", () => {
     expect((await boot(scaleThatFits)).run().deadlines.missed).toBe(0);
   });
 
-  test("at the scale that is named, performance misses no deadline on any board", async () => {
+  test("at the suggested scale, the performance policy misses no deadline on any board", async () => {
     const cpu = fc.record({
       mhz: fc.integer({ min: 4000, max: 9000 }),
       periodMs: fc.constantFrom(4, 20, 100, 200),

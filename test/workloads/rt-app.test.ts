@@ -16,7 +16,7 @@ function nominal(tasks: string, global = "") {
   return [durationUs, ...cpus.map(({ busyUs }) => busyUs)];
 }
 
-describe("the nominal run", () => {
+describe("the nominal run, in which each thread has its own CPU at the calibration speed", () => {
   const timer = (period: number, more = "", ref = "unique") =>
     `"timer": { "ref": "${ref}", "period": ${period}${more} }`;
   const overrun = (mode: string) =>
@@ -24,26 +24,46 @@ describe("the nominal run", () => {
   const waiter = `"loop": 1, "lock": "m", "wait": { "ref": "c", "mutex": "m" }, "run": 10, "unlock": "m"`;
 
   test.each([
-    ["repeated and numbered keys", `"a": { "loop": 2, "run": 1, "sleep": 10, "run": 2, "runtime7": 4, }`, [34, 14]],
     [
-      "instances and a delay",
+      "repeated and numbered keys are all events",
+      `"a": { "loop": 2, "run": 1, "sleep": 10, "run": 2, "runtime7": 4, }`,
+      [34, 14],
+    ],
+    [
+      "each instance is a thread that starts after the delay",
       `"a": { "instance": 2, "delay": 50, "loop": 1, "run": 5 }, "b": { "instance": 0 }`,
       [55, 5, 5],
     ],
-    ["a timer from the thread's start", `"a": { "delay": 7, "loop": 3, "run": 2, ${timer(10)} }`, [37, 6]],
-    ["a relative timer restarts", overrun(""), [55, 28]],
-    ["an absolute timer catches up", overrun(', "mode": "absolute"'), [40, 28]],
-    ["a shared timer", `"a": { "instance": 2, "loop": 2, "run": 1, ${timer(10, "", "tick")} }`, [40, 2, 2]],
-    ["a bare suspend", `"a": { "suspend", "run": 3 }, "b": { "loop": 2, "sleep": 10, "resume": "a" }`, [23, 6, 0]],
-    ["a lost wake-up", `"b": { "loop": 1, "resume": "a", "run": 1 }, "a": { "suspend": "", "run": 3 }`, [1, 1, 0]],
-    ["a mutex", `"a": { "instance": 3, "loop": 1, "lock": "m", "run": 10, "unlock": "m", "run": 1 }`, [31, 11, 11, 11]],
+    ["a timer counts from the thread's start", `"a": { "delay": 7, "loop": 3, "run": 2, ${timer(10)} }`, [37, 6]],
+    ["a relative timer restarts after an overrun", overrun(""), [55, 28]],
+    ["an absolute timer catches up after an overrun", overrun(', "mode": "absolute"'), [40, 28]],
     [
-      "a signal wakes the first",
+      "each thread advances a shared timer by one period",
+      `"a": { "instance": 2, "loop": 2, "run": 1, ${timer(10, "", "tick")} }`,
+      [40, 2, 2],
+    ],
+    [
+      "a suspend without a value waits on the task's name",
+      `"a": { "suspend", "run": 3 }, "b": { "loop": 2, "sleep": 10, "resume": "a" }`,
+      [23, 6, 0],
+    ],
+    [
+      "a resume before the suspend is lost",
+      `"b": { "loop": 1, "resume": "a", "run": 1 }, "a": { "suspend": "", "run": 3 }`,
+      [1, 1, 0],
+    ],
+    [
+      "a mutex admits one thread at a time",
+      `"a": { "instance": 3, "loop": 1, "lock": "m", "run": 10, "unlock": "m", "run": 1 }`,
+      [31, 11, 11, 11],
+    ],
+    [
+      "a signal wakes only the first waiter",
       `"a": { "instance": 2, ${waiter} }, "b": { "loop": 1, "signal": "c" }`,
       [10, 10, 0, 0],
     ],
     [
-      "a broadcast, under the mutex",
+      "a broadcast wakes all waiters, which take the mutex in turn",
       `"a": { "instance": 2, ${waiter} }, "b": { "loop": 1, "broad": "c" }`,
       [20, 10, 10, 0],
     ],
@@ -54,18 +74,18 @@ describe("the nominal run", () => {
       [7, 5, 2],
     ],
     [
-      "a barrier",
+      "a barrier blocks until all of its threads arrive",
       `"a": { "instance": 2, "loop": 2, "barrier": "x", "run": 1 }, "b": { "loop": 2, "run": 10, "barrier": "x" }`,
       [21, 2, 2, 20],
     ],
     [
-      "one absolute event makes the whole timer absolute, even before it",
+      "one absolute event makes the whole timer absolute, even for earlier events",
       `"a": { "loop": 1, "phases": { "p": { "run": 25, ${timer(10)} }, "q": { "loop": 3, "run": 1, ${timer(10)} },
         "r": { ${timer(10, ', "mode": "absolute"')} } } }`,
       [50, 28],
     ],
     [
-      "another task's absolute event does not reach a unique timer",
+      "another task's absolute event does not affect a unique timer",
       `${overrun("")}, "b": { "loop": 1, ${timer(10, ', "mode": "absolute"')} }`,
       [55, 28, 0],
     ],
@@ -75,19 +95,19 @@ describe("the nominal run", () => {
       [17, 7],
     ],
     [
-      "a wait without names uses the name unknown",
+      "a wait without names uses the default name 'unknown'",
       `"a": { "loop": 1, "lock": "unknown", "wait": {}, "unlock": "unknown", "run": 3 },
        "b": { "loop": 1, "lock": "unknown", "signal": "unknown", "run": 10, "unlock": "unknown" }`,
       [13, 3, 10],
     ],
     [
-      "a suspend ends at its string or at its task's name, and only once",
+      "a resume of either the suspend's string or the task's name wakes the thread, only once",
       `"a": { "suspend": "other", "run": 3 },
        "b": { "loop": 1, "sleep": 10, "resume": "a", "resume": "other", "sleep": 10, "resume": "other" }`,
       [23, 6, 0],
     ],
     [
-      "a resume waits for the mutex of its name",
+      "a resume waits for the mutex that has the same name",
       `"a": { "loop": 1, "suspend", "run": 3 }, "b": { "loop": 1, "lock": "a", "run": 10, "unlock": "a" },
        "c": { "loop": 1, "resume": "a" }`,
       [13, 3, 10, 0],
@@ -103,7 +123,7 @@ describe("the nominal run", () => {
       [34, 8, 4, 0],
     ],
     [
-      "forks, and forks of forks",
+      "a forked thread runs, and can fork in turn",
       `"a": { "loop": 2, "run": 10, "fork": "b" }, "b": { "instance": 0, "loop": 1, "run": 3, "fork": "c" },
        "c": { "loop": 1, "run": 1 }`,
       [24, 20, 1, 3, 1, 3, 1],
@@ -115,11 +135,11 @@ describe("the nominal run", () => {
       [42, 0, 4],
     ],
     [
-      "a SCHED_DEADLINE budget throttles",
+      "a SCHED_DEADLINE thread is throttled when its budget runs out",
       `"a": { "policy": "SCHED_DEADLINE", "dl-runtime": 200, "dl-period": 1000, "loop": 1, "run": 500, "runtime": 1150 }`,
       [4000, 500 + 100 + 200],
     ],
-    ["the obsolete dialect", `"a": { "loop": 3, "exec": 2, "period": 10 }`, [30, 6]],
+    ["the obsolete exec and period keys make a periodic task", `"a": { "loop": 3, "exec": 2, "period": 10 }`, [30, 6]],
   ])("%s", (_, tasks, expected) => expect(nominal(tasks)).toEqual(expected));
 
   test("a loop of 0 repeats a phase for ever, as in rt-app, but skips a task that has phases", () => {
@@ -132,16 +152,16 @@ describe("the nominal run", () => {
     expect(nominal(`"a": { "run": 600000, "sleep": 100000 }`, `"duration": 1`)).toEqual([1e6, 900_000]);
   });
 
-  test("a run too long to be checked on opening is still added up whole", () => {
+  test("the summary covers the whole run, even beyond the step limit of the initial check", () => {
     expect(nominal(`"a": { "run": 10, "sleep": 30 }`, `"duration": 4`)).toEqual([4e6, 1e6]);
   });
 
   test("the corpus agrees with expected.json, and runs", (context) => {
     needsCorpus(context);
     const expected = Object.entries(JSON.parse(readFileSync(inCorpus("traces/expected.json"), "utf8")));
-    const ours = expected.filter(([, { kind }]) => kind === "rt-app");
-    expect(ours.length).toBeGreaterThan(0);
-    for (const [name, figures] of ours) {
+    const rtAppCases = expected.filter(([, { kind }]) => kind === "rt-app");
+    expect(rtAppCases.length).toBeGreaterThan(0);
+    for (const [name, figures] of rtAppCases) {
       const workload = inCorpus(`traces/${name}`);
       expect(openWorkload(workload, diskFiles).summary).toEqual({ format: 1, ...figures });
       for (const board of ["generic", "beagleboard"]) {
@@ -152,22 +172,24 @@ describe("the nominal run", () => {
   });
 });
 
-describe("reading", () => {
+describe("reading an rt-app file", () => {
   const text = readFileSync(`${root}/examples/camera.json`, "utf8");
 
   test.each([
     ["CRLF", text.replaceAll("\n", "\r\n")],
     ["a byte-order mark", `\uFEFF${text}`],
     ["UTF-16", Buffer.from(`\uFEFF${text}`, "utf16le")],
-    ["gzip", gzipSync(text)],
+    ["gzip compression", gzipSync(text)],
     ["comments that look like other formats", `// a=1\n/*\ntime,load\n0,50\n1,60\n*/\n${text}`],
-  ])("%s changes nothing", (_, content) => expect(open(content).summary).toEqual(open(text).summary));
+  ])("a file with %s gives the same summary", (_, content) =>
+    expect(open(content).summary).toEqual(open(text).summary),
+  );
 
-  test("our own format, as JSON, is not mistaken for it", () => {
+  test("a Downclock workload in JSON is not mistaken for an rt-app file", () => {
     expect(open(`{ "tasks": [{ "name": "a", "work": "1cycles" }] }`).summary.kind).toBe("tasks");
   });
 
-  test("a key that rt-app ignores is named once, with its count and first line", () => {
+  test("a key that rt-app ignores gets one warning, with its count and first line", () => {
     const tasks = `"a": { "run": 5, "slep0": 1, "period": 3,\n"slep1": 1 }, "b": { "run": 1, "phases": { "p": { "run": 9 } } }`;
     const { notes } = open(file(tasks, `"duration": 1, "default_policy": "SCHED_OTHER", "logdir": "./"`));
     expect(notes.map(({ message, place }) => `${place.line}: ${message}`)).toEqual([
@@ -183,7 +205,7 @@ describe("reading", () => {
     `"a": { "loop": 1, "phases": { "p": { "run": 2, "taskgroup": "/x" }, "q": { "run": 3, "taskgroup": "/y" } } }`,
     `"a": { "loop": 1, "run": 5, "taskgroup": "/x" }, "b": { "instance": 2, "loop": 1, "run": 5, "taskgroup": "/x" }`,
     `"a": { "loop": 1, "run": 5, "taskgroup": "/x" }, "b": { "loop": 1, "run": 5, "policy": "SCHED_FIFO" }`,
-  ])("keys that have no bearing are accepted: %#", (tasks) => {
+  ])("keys that do not affect the simulation are accepted: %#", (tasks) => {
     const { notes, summary } = open(file(tasks));
     expect([notes, summary.cpus[0]]).toEqual([[], { busyUs: 5 }]);
   });
@@ -210,14 +232,14 @@ describe("reading", () => {
     expect(refusal(() => open(file(`"a": { "run": 1 }`, global))).message).toContain(cause);
   });
 
-  test.each(["global", "resources"])("a file with only %s is told that it has no tasks", (section) => {
+  test.each(["global", "resources"])("a file with only %s is rejected because it has no tasks", (section) => {
     expect(refusal(() => open(`{ "${section}": {} }`)).message).toBe('the rt-app file has no "tasks"');
   });
 
-  test("a deadlock is a warning, but a helper that outlives its master is not", () => {
-    const grab = (one, other) => `{ "lock": "${one}", "run": 5, "lock": "${other}" }`;
-    expect(open(file(`"a": ${grab("x", "y")}, "b": ${grab("y", "x")}`)).notes[0].message).toBe(
-      'deadlock at 5 µs: a waits for ever for the mutex "y", like 1 other thread',
+  test("a deadlock gets a warning, but a looping thread left waiting after the others end does not", () => {
+    const lockBoth = (first, second) => `{ "lock": "${first}", "run": 5, "lock": "${second}" }`;
+    expect(open(file(`"a": ${lockBoth("x", "y")}, "b": ${lockBoth("y", "x")}`)).notes[0].message).toBe(
+      'deadlock at 5 µs: a waits for ever for the mutex "y" (1 other thread also blocked)',
     );
     expect(open(file(`"a": { "suspend", "run": 3 }, "b": { "loop": 1, "resume": "a" }`)).notes).toEqual([]);
   });
@@ -277,7 +299,7 @@ describe("reading", () => {
     [`"a": { "suspend" }`, "deadlock at 0"],
     [`"a": { "loop": 1 }`, "the threads end at once", 1],
     [`"a": { "instance": 20, "run": 1 }`, "events in 100 ms", 1],
-  ])("refusal %#", (tasks, cause, line = 2) => {
+  ])("an invalid file is rejected with its line, cause and remedy (%#)", (tasks, cause, line = 2) => {
     const { message, place, remedy } = refusal(() => open(file(tasks)));
     expect([message, place.line, remedy]).toEqual([expect.stringContaining(cause), line, expect.any(String)]);
   });

@@ -23,7 +23,7 @@ describe("a workload file", () => {
     "cpu: 0; priority: -2; period: 10ms; work: 2ms@600MHz; stall: 100µs; deadline: 5 MS; start: 1s; stop: 8s",
   );
 
-  test("gives each field its meaning", () => {
+  test("applies every field of a task", () => {
     expect(firstJobs(plan(FULL))).toEqual({
       cpu: 0,
       priority: -2,
@@ -33,7 +33,7 @@ describe("a workload file", () => {
     });
   });
 
-  test("has defaults: any CPU, the period as deadline, or one job without one; and 10 s", () => {
+  test("defaults to any CPU, a deadline of one period, a single job if there is no period, and 10 s", () => {
     expect(firstJobs(plan(task("period: 4ms; work: 1.2Mcycles")))).toMatchObject({
       cpu: undefined,
       priority: 0,
@@ -49,11 +49,11 @@ describe("a workload file", () => {
     ["a byte-order mark", `\uFEFF${FULL}`],
     ["UTF-16", Buffer.from(`\uFEFF${FULL}`, "utf16le")],
     ["Latin-1", Buffer.from(FULL, "latin1")],
-  ])("%s changes nothing", (_form, text) => {
+  ])("with %s gives the same jobs", (_form, text) => {
     expect(firstJobs(plan(text))).toEqual(firstJobs(plan(FULL)));
   });
 
-  test("that was pasted with no-break spaces is told so", () => {
+  test("with no-break spaces gets an error that mentions them", () => {
     expect(refusal(() => plan("duration:\u00a01s\ntasks: []\n")).remedy).toMatch(/no-break space/);
   });
 
@@ -63,7 +63,7 @@ describe("a workload file", () => {
     for (const text of ["tasks: []", "tasks:", "duration: 1s"]) expect(plan(text).tasks).toEqual([]);
   });
 
-  test("replays a trace that lies beside it, for the trace's length, with its own fit", () => {
+  test("replays a trace in the same folder for the trace's length, with the file's fit options", () => {
     const { tasks, durationNs, fit } = plan(
       `trace: t.load\nscale: 0.1\nslack: 5ms\ncpu-map: [0]\n${task("work: 1kcycles")}`,
     );
@@ -88,7 +88,7 @@ describe("a workload file", () => {
     expect(refusal(() => plan(damaged)).place).toMatchObject({ line: 1, column: damaged.indexOf('"1x"') + 1 });
   });
 
-  test("may have a document marker above it or below it", () => {
+  test("may have a YAML document marker at its start or its end", () => {
     for (const text of [`---\n${FULL}...\n`, `${FULL}---\n# the end\n`, `---\n---\n${FULL}`]) {
       expect(firstJobs(plan(text))).toEqual(firstJobs(plan(FULL)));
     }
@@ -139,8 +139,8 @@ describe("a workload file", () => {
     ["tasks: []\n---\nexpect: { deadlines.total: 5 }\n", 2, /second YAML document/, /delete the "---"/],
     ["---\ntasks: []\n...\nduration: 1s\n", 4, /second YAML document/, /file of its own/],
     ['{ "tasks": [] }\n{ "duration": "1s" }\n', 2, /not valid JSON/, /commas/],
-    ["[]", 1, /a map belongs here/, /without a dash/],
-    ["expect:\n  - deadlines.missed: 0\n", 2, /a map belongs here/, /without a dash/],
+    ["[]", 1, /expected a map/, /without a dash/],
+    ["expect:\n  - deadlines.missed: 0\n", 2, /expected a map/, /without a dash/],
     ["trace: t.laod\n", 1, /does not exist/, /did you mean dir\/t.load/],
     ["trace: w.yaml\n", 1, /not a recording/, /\.load/],
     ["tasks: []\nscale: 2\n", 2, /replays no recording/, /leave it out/],
@@ -149,7 +149,7 @@ describe("a workload file", () => {
     [`#${"x".repeat(3 << 20)}`, 1, /over 2 MiB/, /shorten/],
     [many(11, "10us"), 12, /more than 1000000 jobs a second/, /merge tasks/],
     [many(4097, "1s"), 4098, /4097 tasks/, /at most 4096/],
-  ])("bad input is refused with its line, cause and remedy (%#)", (text, line, cause, remedy) => {
+  ])("with an error is rejected with the line, cause and remedy (%#)", (text, line, cause, remedy) => {
     expect(refusal(() => plan(text))).toMatchObject({
       message: expect.stringMatching(cause),
       remedy: expect.stringMatching(remedy),
@@ -162,17 +162,20 @@ describe.each(listBoards())("the built-in workloads on $name", (loaded) => {
   const run = async (workload: string, policy: string, duration?: string) =>
     (await createSimulation(loaded, { workload, policy, duration })).run();
 
-  test.each(listWorkloads())("$name lasts 10 s, breaks no rule, and can be met at top speed", async ({ name }) => {
-    expect(await run(name, "on-demand")).toMatchObject({ durationUs: 10e6, violations: [], log: { total: 0 } });
-    expect((await run(name, "performance")).deadlines.missed).toBe(0);
-  });
+  test.each(listWorkloads())(
+    "$name lasts 10 s, causes no violation, and misses no deadline at top speed",
+    async ({ name }) => {
+      expect(await run(name, "on-demand")).toMatchObject({ durationUs: 10e6, violations: [], log: { total: 0 } });
+      expect((await run(name, "performance")).deadlines.missed).toBe(0);
+    },
+  );
 
   test.each([
     ["idle", 0],
     ["audio", 0.05],
     ["steady", 0.3],
     ["ramp", 0.45],
-  ])("%s takes a share of %d at top speed, over any duration", async (name, share) => {
+  ])("%s has a load of %d at top speed, over any duration", async (name, share) => {
     const { cpus } = await run(name, "performance", "25s");
     expect(cpus[0].busyUs / 25e6).toBeCloseTo(share, 2);
   });
@@ -180,9 +183,9 @@ describe.each(listBoards())("the built-in workloads on $name", (loaded) => {
   test("ramp visits every p-state below turbo, and ends at the slowest", async () => {
     const simulation = await createSimulation(loaded, { workload: "ramp", policy: "on-demand", set: WITHOUT_FLOOR });
     const [{ residency, finalHz }] = simulation.run().domains;
-    // A visit is a twentieth of an equal share, as a longer table has narrower bands of load.
+    // A p-state counts as visited after 1/20 of an equal share of the run. More p-states mean less time in each.
     const visitUs = 10e6 / residency.length / 20;
-    // As the board boots: on sst, another level has a higher base frequency.
+    // Use the p-states that the board boots with. On sst, another performance level has a higher base frequency.
     const { pstates } = loadedBoardOf(loaded).board.domains[0];
     const withoutBoost = residency.filter((_, index) => !pstates[index].isTurbo);
     expect(withoutBoost.filter(({ us }) => us < visitUs)).toEqual([]);

@@ -63,13 +63,13 @@ describe("the output of mpstat and sar", () => {
     expect(open(text).summary.cpus).toEqual([{ busyUs: 1.5e6, cycles: 1.2e9, meanHz: 700e6 }]);
   });
 
-  test("gives the mean to each of the machine's CPUs where it has only the mean", () => {
+  test("assigns the mean load to every CPU if there are no per-CPU rows", () => {
     const text = fixture("sar-with-memory.txt");
     expect(percentsOf(text)).toEqual(closeTo([1.82, 1.82]));
     expect(open(text).notes).toMatchObject([{ severity: "note", remedy: expect.stringContaining("-P ALL") }]);
   });
 
-  test("leaves out comments, and the time between two runs", () => {
+  test("skips comments and the time between two runs", () => {
     expect(sampleLengthsMs(fixture("sar-restart.txt"))).toEqual([1000, 1000, 1000, 1000]);
     const first = sar("10:00:00", "10:00:02 0 10 0 0 0 90", "10:00:03 COM hello", "10:00:04 0 30 0 0 0 70");
     const text = first + sar("11:00:00", "11:00:02 0 80 0 0 0 20");
@@ -99,7 +99,7 @@ describe("the output of mpstat and sar", () => {
     expect(percentsOf(sar("10:00:00", ...rows))).toEqual([65, 0]);
   });
 
-  test("does not take NUMA nodes for CPUs", () => {
+  test("does not mistake NUMA nodes for CPUs", () => {
     const nodes = `\n10:00:00 ${HEADING.replace("CPU", "NODE")}\n10:00:01 0 99 0 0 0 1\n`;
     expect(percentsOf(sar("10:00:00", "10:00:01 0 20 0 0 0 80") + nodes)).toEqual([20]);
   });
@@ -157,11 +157,11 @@ describe("the output of vmstat", () => {
     ["vmstat-de_DE-midnight.txt", 11, 4],
     ["vmstat-en_US-noon.txt", 11.25, 4],
     ["vmstat-wide.txt", 2, 2],
-  ])("in %s leaves out the first row, which is the mean since boot", (name, percent, count) => {
+  ])("in %s skips the first row, which is the mean since boot", (name, percent, count) => {
     expect([percentsOf(fixture(name)), sampleLengthsMs(fixture(name))]).toEqual([[percent], Array(count).fill(1000)]);
   });
 
-  test("without times needs the command above it", () => {
+  test("without timestamps needs the vmstat command on a line above it", () => {
     const text = fixture("vmstat-no-times.txt");
     expect(refusal(() => open(text)).remedy).toMatch(/"# vmstat 1".*vmstat -t/);
     expect([percentsOf(`# vmstat 5\n${text}`), sampleLengthsMs(`# vmstat 5\n${text}`)]).toEqual([[1.5], [5000, 5000]]);
@@ -173,14 +173,14 @@ describe("the output of vmstat", () => {
   const page = (...rows: [number, string][]) =>
     `procs ---memory---\n${heading} -03\n${rows.map(([busy, time]) => `${row(busy)} 2024-05-17 ${time}\n`).join("")}`;
 
-  test("tells a new page from a new run, whose first row is again the mean since boot", () => {
+  test("distinguishes a repeated heading from a new run, whose first row is again the mean since boot", () => {
     const first = page([99, "10:00:00"], [10, "10:00:02"]);
     expect(percentsOf(first + page([20, "10:00:04"], [30, "10:00:06"]))).toEqual([20]);
     expect(percentsOf(first + page([99, "10:05:00"], [20, "10:05:02"]))).toEqual([15]);
     expect(refusal(() => open(page([99, "10:00:00"]) + page([99, "10:00:01"]))).message).toMatch(/no sample/);
   });
 
-  test("may have translated titles, or times that a filter put in front", () => {
+  test("may have translated titles, or timestamps that a filter such as ts prepended", () => {
     const swedish = page([99, "10:00:00"], [10, "10:00:02"]).replace("us sy id wa", "an sy ia vä");
     const stamped = `May 17 10:00:00 ${heading}\nMay 17 10:00:00 ${row(99)}\nMay 17 10:00:03 ${row(40)}\n`;
     expect([percentsOf(swedish), percentsOf(stamped), sampleLengthsMs(stamped)]).toEqual([[10], [40], [3000]]);

@@ -21,7 +21,7 @@ describe("the start of a trace", () => {
     expect(busyMs(burst(0, 0, 10) + event + wakeup(100))).toEqual([10, 70]);
   });
 
-  test("a CPU that first leaves idle was idle, whatever its first switch says", () => {
+  test("a CPU whose first event is an idle exit was idle until then, regardless of its first switch", () => {
     const text = wakeup(0) + line(60, 1, "cpu_idle: state=4294967295 cpu_id=1") + first;
     expect(busyMs(text)).toEqual([0, 10]);
   });
@@ -59,14 +59,14 @@ describe("buffers that overran", () => {
     expect(busyMs(header(143, 900, 2) + burst(1, -400_000, -399_000) + quiet + busy)).toEqual([350, 5]);
   });
 
-  test("a task that is seen on two CPUs shows an overrun that no line reports", () => {
+  test("an unreported overrun is detected from a task that appears on two CPUs", () => {
     const lostStart = switchLine(0, 0, 0, 8) + switchLine(10, 0, 8, 0) + switchLine(60, 1, 8, 0) + burst(0, 80, 100);
     expect([durationMs(lostStart), busyMs(lostStart)]).toEqual([40, [20, 0]]);
     const lostEnd = burst(0, 0, 10) + switchLine(30, 1, 0, 8) + switchLine(90, 0, 0, 8) + switchLine(100, 0, 8, 0);
     expect([durationMs(lostEnd), busyMs(lostEnd)]).toEqual([30, [10, 0]]);
   });
 
-  test("an old frequency holds unless the overrun buffer may have had a later one", () => {
+  test("an old frequency still applies, unless the overrun may have lost a later change", () => {
     const clockOf = (reporter: number) =>
       open(header(143, 900, 2) + frequency(0, 1, 1000) + quiet + busy + frequency(1750, 1, 400, reporter)).summary
         .cpus[1].meanHz;
@@ -97,7 +97,7 @@ describe("a trace from which the load cannot be known", () => {
     expect([remedy, place.line]).toEqual([expect.stringMatching(/trace-cmd record .*-e sched_switch/), line]);
   });
 
-  test("a silence of under a minute is idle time", () => {
+  test("a gap of under a minute between events counts as idle time", () => {
     expect(busyMs(steady(0, 20) + steady(50_000, 50_020))).toEqual([20]);
   });
 
@@ -121,14 +121,14 @@ describe("a trace from which the load cannot be known", () => {
 test.each([
   ["machine_suspend[3]", 5000],
   ["syscore_resume[0]", 300_000],
-])("the time in a suspend's %s is idle, though a task stays on the CPU", (step, sleepMs) => {
+])("the time in the suspend step %s counts as idle, though a task stays on the CPU", (step, sleepMs) => {
   const edge = (ms: number, word: string) => line(ms, 0, `suspend_resume: ${step} ${word}`, 8);
   const text = switchLine(0, 0, 0, 8) + edge(4, "begin") + edge(4 + sleepMs, "end") + switchLine(7 + sleepMs, 0, 8, 0);
   expect([durationMs(text), busyMs(text)]).toEqual([7 + sleepMs, [7]]);
 });
 
 describe("CPUs and frequencies", () => {
-  test("the CPU count that traceconv always writes is not believed", () => {
+  test("the CPU count that traceconv always writes is ignored", () => {
     const events = burst(0, 0, 3) + burst(1, 0, 4);
     expect(busyMs(header(30_624, 30_624, 4) + events)).toEqual([3, 4]);
     expect(busyMs(header(4, 4, 4) + events)).toEqual([3, 4, 0, 0]);
@@ -138,17 +138,17 @@ describe("CPUs and frequencies", () => {
     expect(megacycles(frequency(0, 0, 500) + frequency(1, 0, 0) + burst(0, 2, 12))).toEqual([5]);
   });
 
-  test("equal limits give the frequency of every CPU in the policy", () => {
+  test("equal min and max limits set the frequency of every CPU in the policy", () => {
     const work = [0, 1, 2].map((cpu) => burst(cpu, 0, 10)).join("");
     expect(megacycles(frequency(0, 0, 500) + work + limits(8, 1, 2000, 2000))).toEqual([5, 20, 20]);
   });
 
-  test("equal limits that are lifted say nothing in a trace without frequency events", () => {
+  test("equal limits that are later widened give no frequency in a trace without frequency events", () => {
     expect(megacycles(limits(0, 0, 400, 400) + limits(1, 0, 400, 900) + burst(0, 2, 12))).toEqual([undefined]);
   });
 });
 
-describe("lines that are cut off", () => {
+describe("truncated lines", () => {
   const truncate = (text: string) => text.replace(/ next_pid=.*/g, "");
 
   test.each([
@@ -159,16 +159,16 @@ describe("lines that are cut off", () => {
     expect(refusal(() => open(text)).message).toMatch(`cut off, so its task is unknown for ${unknown} of 100 ms`);
   });
 
-  test("do not matter at the end of the file", () => {
+  test("are harmless at the end of the file", () => {
     expect(busyMs(burst(0, 0, 10) + truncate(switchLine(100, 0, 0, 7)))).toEqual([10]);
   });
 
-  test("do not matter in a cpu_idle event after the CPU's first switch", () => {
+  test("are harmless in a cpu_idle event after the CPU's first switch", () => {
     expect(busyMs(burst(0, 0, 10) + line(11, 0, "cpu_idle: state=1 cpu_") + burst(0, 20, 25))).toEqual([15]);
   });
 });
 
-test("events that carry no load get one line, however many kinds there are", () => {
+test("events that carry no load are reported in one note, however many kinds there are", () => {
   const others = Array.from({ length: 40 }, (_, index) => line(1, 0, `event_${index}: a=1`));
   expect(open(burst(0, 0, 5) + others.join("") + wakeup(2) + wakeup(3)).notes).toMatchObject([
     {

@@ -40,7 +40,7 @@ export class TableReader<Layout> {
   private current: Heading<Layout> | undefined;
   /** Later lines that could be the next heading. A title can look like a heading, so the next row decides. */
   private candidates: Heading<Layout>[] = [];
-  private held: OpenRow | undefined;
+  private openRow: OpenRow | undefined;
 
   constructor(
     private readonly path: string,
@@ -55,37 +55,37 @@ export class TableReader<Layout> {
 
   read(text: string, lineNumber: number): void {
     const line = { path: this.path, number: lineNumber, text };
-    if (this.held) this.continueRow(this.held, line);
+    if (this.openRow) this.continueRow(this.openRow, line);
     else if (text.includes('"') && !isComment(text)) this.startRow(line);
     else this.readLine(line);
   }
 
-  /** Call it after the last line. */
+  /** Call this after the last line. */
   finish(): void {
-    while (this.held) this.release(this.held);
+    while (this.openRow) this.readAsSeparateRows(this.openRow);
   }
 
   private startRow(line: Line): void {
     const separators = this.heading ? [this.heading.separator] : SEPARATORS;
     const separator = separators.find((candidate) => splitLine(line, candidate).quoteFault === "open");
-    if (separator) this.held = { separator, lines: [line] };
+    if (separator) this.openRow = { separator, lines: [line] };
     else this.readLine(line);
   }
 
-  private continueRow(held: OpenRow, line: Line): void {
-    const { lines, separator } = held;
+  private continueRow(openRow: OpenRow, line: Line): void {
+    const { lines, separator } = openRow;
     lines.push(line);
     const joined = { ...lines[0], text: lines.map(({ text }) => text).join("\n") };
     const { quoteFault } = splitLine(joined, separator);
     if (quoteFault === undefined) {
-      this.held = undefined;
+      this.openRow = undefined;
       this.readLine(joined);
-    } else if (quoteFault === "misplaced" || lines.length > MAX_LINES_IN_ROW) this.release(held);
+    } else if (quoteFault === "misplaced" || lines.length > MAX_LINES_IN_ROW) this.readAsSeparateRows(openRow);
   }
 
   /** Handles a quote that turned out to be unmatched: reads the buffered lines as separate rows. */
-  private release({ lines: [first, ...rest] }: OpenRow): void {
-    this.held = undefined;
+  private readAsSeparateRows({ lines: [first, ...rest] }: OpenRow): void {
+    this.openRow = undefined;
     this.readLine(first);
     for (const { text, number } of rest) this.read(text, number);
   }

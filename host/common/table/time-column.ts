@@ -80,12 +80,12 @@ export class TimeColumn {
     this.numbers.finish({ hasFractions: this.unit.ns >= 1e9 });
     if (!this.firstBare || this.stepCount === 0) return;
     const { row, column, seconds } = this.firstBare;
-    const doubt = (otherUnit: string, symbol: string): Error => {
+    const ambiguousUnit = (otherUnit: string, symbol: string): Error => {
       const cause = `the times have no unit, and may be ${otherUnit}: as seconds, the rows are ${formatTime(this.minStepNs)} apart`;
       return row.error(column, cause, `add the unit to the heading: "time (${symbol})" or "time (s)"`);
     };
-    if (this.mayBeDays(seconds)) throw doubt("a spreadsheet's days", "days");
-    if (this.mayBeMilliseconds()) throw doubt("milliseconds", "ms");
+    if (this.mayBeDays(seconds)) throw ambiguousUnit("a spreadsheet's days", "days");
+    if (this.mayBeMilliseconds()) throw ambiguousUnit("milliseconds", "ms");
   }
 
   private mayBeDays(first: number): boolean {
@@ -140,7 +140,11 @@ export class TimeColumn {
     );
     if (!quantity) return undefined;
     if (this.firstTimeOfDay) {
-      throw row.error(column, "this time is a number, but those above it are times of day", "write them all one way");
+      throw row.error(
+        column,
+        "this time is a number, but those above it are times of day",
+        "use one format for all times",
+      );
     }
     if (quantity.unit === "" && unit === "") {
       this.firstBare ??= { row, column, seconds: quantity.value };

@@ -63,7 +63,7 @@ export class WallClock {
 
   /** Returns the seconds since the previous date. For an ambiguous date such as 5/6/2024, uses the nearer one. */
   private secondsToDate(date: string): number {
-    const days = readingsOf(date);
+    const days = possibleDaysOf(date);
     const steps = days.map((day, reading) => day - (this.lastDays[reading] ?? day)).filter(Number.isFinite);
     if (steps.length === 0) return Number.NaN;
     this.lastDays = days;
@@ -80,7 +80,7 @@ function withColons(text: string): string {
 }
 
 /** The date in days since 1970, read with the day first and with the month first. NaN where there is no such date. */
-function readingsOf(date: string): number[] {
+function possibleDaysOf(date: string): number[] {
   const numeric = NUMERIC_DATE.exec(date);
   if (numeric) {
     const [first, second, third] = numeric.slice(1).map(Number) as [number, number, number];

@@ -45,10 +45,10 @@ class BoardExecutor implements Executor, ScriptRun {
       sleep: (thread, untilNs) => host.sleep(this.slotOf(thread), untilNs),
       setPolicy: (thread, policy) => host.setPolicy(this.slotOf(thread), policy),
       yield: (thread) => host.yield(this.slotOf(thread)),
-      isPreempted: (thread, cpus) => host.isPreempted(this.slotOf(thread), this.onBoard(cpus)),
-      areOneCpu: (one, other) => {
-        if (!one || !other) return layout.cpuCount === 1;
-        return new Set([...one, ...other].map((cpu) => layout.cpuMap[cpu])).size === 1;
+      isPreempted: (thread, cpus) => host.isPreempted(this.slotOf(thread), this.toBoardCpus(cpus)),
+      areOneCpu: (first, second) => {
+        if (!first || !second) return layout.cpuCount === 1;
+        return new Set([...first, ...second].map((cpu) => layout.cpuMap[cpu])).size === 1;
       },
     };
     this.interpreter = new Interpreter(program, this);
@@ -79,7 +79,7 @@ class BoardExecutor implements Executor, ScriptRun {
       cycles: (runNs * calibrationHz) / 1e9,
       stallNs: runtimeNs,
       deadlineNs: expiryNs ?? nominalEndNs + slackNs,
-      cpus: this.onBoard(cpus),
+      cpus: this.toBoardCpus(cpus),
     });
   }
 
@@ -89,7 +89,7 @@ class BoardExecutor implements Executor, ScriptRun {
     const error = this.forks.add(event, nowNs);
     if (error) throw error;
     if (earlier === forkSlots[event.task]) {
-      const cause = "the board's timing leads to more forks than the threads make with a CPU each";
+      const cause = "the threads fork more often on this board than they would if each had its own CPU";
       throw new InputError(cause, "give the task that forks a loop count", event.origin);
     }
     const slot = forkSlots
@@ -103,7 +103,7 @@ class BoardExecutor implements Executor, ScriptRun {
     return this.slotsByThread[thread] as number;
   }
 
-  private onBoard(cpus: readonly number[] | undefined): readonly number[] | undefined {
+  private toBoardCpus(cpus: readonly number[] | undefined): readonly number[] | undefined {
     if (!cpus) return undefined;
     let mapped = this.mappedCpus.get(cpus);
     if (!mapped) {

@@ -41,7 +41,7 @@ export function readEvents(values: Values, members: readonly Member[], settings:
     if (remedy) throw values.error(`a task or a phase cannot have ${member.key}`, remedy, member);
     const kind = eventOf(member.key);
     if (kind) return readEvent(values, kind, member);
-    if (!settings.includes(member.key)) values.warnOfKey(member, [...EVENTS, ...settings]);
+    if (!settings.includes(member.key)) values.warnUnknownKey(member, [...EVENTS, ...settings]);
     return [];
   });
 }
@@ -102,6 +102,6 @@ function nameIn(values: Values, parts: readonly Member[], key: string): string {
 
 function partsOf(values: Values, member: Member, known: readonly string[], example: string): Member[] {
   const parts = values.members(member, example);
-  for (const part of parts) if (!known.includes(part.key)) values.warnOfKey(part, known);
+  for (const part of parts) if (!known.includes(part.key)) values.warnUnknownKey(part, known);
   return parts;
 }

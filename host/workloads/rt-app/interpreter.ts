@@ -46,7 +46,7 @@ export interface Scheduler {
   yield(thread: number): void;
   isPreempted(thread: number, cpus: Cpus): boolean;
   /** Whether both lists allow only the same CPU. */
-  areOneCpu(one: Cpus, other: Cpus): boolean;
+  areOneCpu(first: Cpus, second: Cpus): boolean;
 }
 
 export interface Waiter {
@@ -150,7 +150,7 @@ export class Interpreter {
     if (thread.isWaking) thread.ownPolicy.reservation?.wake(this.nowNs);
     thread.isWaking = false;
     while (!cursor.isAtEnd) {
-      if (++this.steps - this.window.firstStep > MAX_STEPS_PER_WINDOW) throw this.runaway(thread);
+      if (++this.steps - this.window.firstStep > MAX_STEPS_PER_WINDOW) throw this.runawayLoopError(thread);
       const upcoming = cursor.peek();
       if (upcoming && upcoming.kind !== "work" && this.scheduler?.isPreempted(index, thread.cpus)) {
         this.startWork(thread, NO_WORK);
@@ -373,7 +373,7 @@ export class Interpreter {
     this.threadQueue.add(index, atNs, this.scheduler && hasStarted ? policy.priority : 0);
   }
 
-  private runaway({ program: { name, origin } }: Thread): InputError {
+  private runawayLoopError({ program: { name, origin } }: Thread): InputError {
     if (this.steps - this.firstStepOfInstant > MAX_STEPS_PER_WINDOW / 2) {
       const remedy = "give the loop a run, a runtime, a sleep or a timer: no other event takes time here";
       return new InputError(`the thread ${name} loops without taking any time`, remedy, origin);

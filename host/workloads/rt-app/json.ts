@@ -46,7 +46,7 @@ class Parser {
 
   private value(depth: number): Node {
     const span = this.span();
-    if (depth > MAX_NESTING) throw this.error("the brackets are nested too deeply", "close the ones above");
+    if (depth > MAX_NESTING) throw this.error("the brackets are nested too deeply", "close the brackets above");
     if (this.accept("{")) return { ...span, value: { members: this.list(span, "}", () => this.member(depth)) } };
     if (this.accept("[")) return { ...span, value: this.list(span, "]", () => this.value(depth + 1)) };
     return { ...span, value: this.scalar() };
@@ -68,7 +68,7 @@ class Parser {
     if (!this.token.startsWith('"')) throw this.unexpected("a key", "put it in double quotes");
     const key = this.scalar() as string;
     if (this.token === "," || this.token === "}") return { ...span, key, node: { ...span, value: "" } };
-    if (!this.accept(":")) throw this.unexpected("a colon", "put one between a key and its value");
+    if (!this.accept(":")) throw this.unexpected("a colon", "put a colon between a key and its value");
     return { ...span, key, node: this.value(depth + 1) };
   }
 

@@ -1,4 +1,4 @@
-// Resolves what one task's events mean for another's: timer modes, forks, barriers and shared names.
+// Resolves the parts of a program that depend on more than one task: timer modes, forks, barriers and shared names.
 
 import { suggest } from "../../common/suggest.js";
 import { sum } from "../../common/sum.js";
@@ -49,7 +49,7 @@ export function link(
       barriers.set(event.name, (barriers.get(event.name) ?? 0) + instances);
     }
   }
-  const normalTasks = tasks.filter((task) => schedulingsOf(programOf(task)).some((one) => "nice" in one));
+  const normalTasks = tasks.filter((task) => schedulingsOf(programOf(task)).some((scheduling) => "nice" in scheduling));
   rejectCompetingGroups(values, normalTasks, (task) => task.instances + (forks.get(task) ?? 0));
   const forkedTasks = linker.forkedTasks.map((task) => ({ ...programOf(task), maxForks: forks.get(task) ?? 0 }));
   return { threads, forkedTasks, barriers };
@@ -189,8 +189,8 @@ function rejectCompetingGroups(
   const moves = running.flatMap(({ phases }) => phases.flatMap(({ taskgroup }) => taskgroup ?? []));
   const groups = new Set(moves.map(({ node }) => node.value));
   if (running.some(({ phases }) => !phases[0]?.taskgroup)) groups.add("/");
-  const culprit = moves.find(({ node }) => node.value !== "/");
-  if (!culprit || groups.size < 2) return;
+  const nonRootMove = moves.find(({ node }) => node.value !== "/");
+  if (!nonRootMove || groups.size < 2) return;
   const cause = "taskgroup cannot be simulated where threads are in different groups: groups share a CPU by weight";
-  throw values.error(cause, "remove it, or put all the threads in one group", culprit);
+  throw values.error(cause, "remove it, or put all the threads in one group", nonRootMove);
 }

@@ -27,7 +27,7 @@ export function planProgram(
   const { calibration } = program;
   const listed = tasksOf(program).flatMap(({ phases }) => phases.flatMap(({ cpus }) => cpus ?? []));
   const named = [...new Set(typeof calibration === "number" ? [...listed, calibration] : listed)];
-  named.sort((one, other) => one - other);
+  named.sort((a, b) => a - b);
   const cpuMap = mapCpus((named.at(-1) ?? -1) + 1, board, options);
 
   const budgetHz = Math.max(...board.cpus.map((_, cpu) => referenceSpeed(board, cpu)));
@@ -49,8 +49,8 @@ export function planProgram(
   const threads = [...program.threads, ...forkedThreads(program, forkSlots)];
   const jobs = new PeriodicJobs({ periodNs: 0, count: 0 }, () => 0);
   // Without global.duration, rt-app goes on until its threads have done all their work, however slow the clock.
-  const isWhole = !program.durationNs && nominal.outcome === "halted" && nominal.deadlocked.length === 0;
-  const endNs = isWhole && durationNs >= nominal.endNs ? durationNs : undefined;
+  const runsToCompletion = !program.durationNs && nominal.outcome === "halted" && nominal.deadlocked.length === 0;
+  const endNs = runsToCompletion && durationNs >= nominal.endNs ? durationNs : undefined;
   const tasks = threads.map((thread): TaskPlan => {
     const allowed = thread.phases.flatMap(({ cpus }) => cpus?.map((cpu) => cpuMap[cpu]) ?? [undefined]);
     const [cpu, ...others] = new Set(allowed);
@@ -72,11 +72,13 @@ export function planProgram(
   const moves = named.filter((cpu) => cpuMap[cpu] !== cpu).map((cpu) => `${cpu} is ${cpuMap[cpu]}`);
   if (moves.length > 0 && !options.cpuMap) {
     const message = `${board.name} has ${plural(board.cpus.length, "CPU")}, so in ${name} CPU ${moves.join(", ")}`;
-    notes.push({ severity: "note", message, remedy: "--cpu-map chooses otherwise" });
+    notes.push({ severity: "note", message, remedy: "use --cpu-map to choose another mapping" });
   }
   if (nominal.hasUntimedWork) {
-    const message = `work that no timer follows has a made-up deadline: its end at full speed + ${formatTime(slackNs)}`;
-    const remedy = "--slack changes that; on a slower clock such threads may also get through less work";
+    const message =
+      "work that is not followed by a timer has an assumed deadline: " +
+      `its end at full speed + ${formatTime(slackNs)}`;
+    const remedy = "--slack changes the margin; on a slower clock such threads may also complete less work";
     notes.push({ severity: "note", message, remedy });
   }
   return { tasks, expectations: [], notes };
@@ -153,7 +155,9 @@ function describeAssumptions(program: Program): Diagnostic[] {
   }
   const shares = tasks
     .flatMap(schedulingsOf)
-    .flatMap((one) => ("nice" in one && one.policy !== "SCHED_IDLE" ? `${one.nice} ${one.sliceNs}` : []));
+    .flatMap((params) =>
+      "nice" in params && params.policy !== "SCHED_IDLE" ? `${params.nice} ${params.sliceNs}` : [],
+    );
   if (new Set(shares).size > 1) {
     const message = "normal threads share a CPU by earliest deadline, whatever their nice values and slices";
     notes.push({ severity: "note", message, remedy: "SCHED_FIFO and SCHED_RR give a thread strict priority" });

@@ -113,7 +113,7 @@ export function schedulingsOf({ scheduling, phases }: ThreadProgram): Scheduling
   const [first, ...later] = phases.map(({ events: [event] }) =>
     event?.kind === "schedule" ? event.scheduling : undefined,
   );
-  return [first ?? scheduling, ...later.filter((one) => one !== undefined)];
+  return [first ?? scheduling, ...later.filter((change) => change !== undefined)];
 }
 
 /** Returns an unused name and adds it to `taken`. Tasks may share a name in the file, but not in the result. */

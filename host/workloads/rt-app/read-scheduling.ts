@@ -14,12 +14,12 @@ export const POLICIES: readonly Policy[] = [
 ];
 
 const DEADLINE_KEYS = ["dl-runtime", "dl-period", "dl-deadline"];
-/** The value of each clamp that restricts nothing. */
-const OPEN_CLAMPS = new Map([
+/** The default value of each utilization clamp, which restricts nothing. */
+const DEFAULT_CLAMPS = new Map([
   ["util_min", 0],
   ["util_max", 1024],
 ]);
-export const SCHEDULING_KEYS = ["policy", "priority", ...DEADLINE_KEYS, ...OPEN_CLAMPS.keys()];
+export const SCHEDULING_KEYS = ["policy", "priority", ...DEADLINE_KEYS, ...DEFAULT_CLAMPS.keys()];
 
 const DEFAULT_REAL_TIME_PRIORITY = 10;
 // Linux rejects smaller values.
@@ -62,7 +62,7 @@ function readPriority(
   const node = lastOf(members, "priority")?.node;
   if (policy === "SCHED_FIFO" || policy === "SCHED_RR") {
     if (!node) return { policy, priority: DEFAULT_REAL_TIME_PRIORITY };
-    const remedy = "a larger one is more urgent; for a nice value, set the policy to SCHED_OTHER";
+    const remedy = "a larger priority is more urgent; for a nice value, set the policy to SCHED_OTHER";
     return { policy, priority: values.whole(`the priority of ${policy}`, node, 1, MAX_REAL_TIME_PRIORITY, remedy) };
   }
   // rt-app passes neither a nice value nor a slice to SCHED_IDLE.
@@ -106,9 +106,9 @@ function timeIn(values: Values, members: readonly Member[], key: string): number
 }
 
 function rejectClamps(values: Values, members: readonly Member[]): void {
-  for (const [key, open] of OPEN_CLAMPS) {
+  for (const [key, defaultValue] of DEFAULT_CLAMPS) {
     const clamp = lastOf(members, key);
-    if (!clamp || clamp.node.value === open || clamp.node.value === -1) continue;
+    if (!clamp || clamp.node.value === defaultValue || clamp.node.value === -1) continue;
     const tunable = key === "util_min" ? "min-freq" : "max-freq";
     const remedy = `remove it; --set ${tunable} limits the clock for all threads`;
     throw values.error(`${key} cannot be simulated: a thread's utilization is not clamped`, remedy, clamp);

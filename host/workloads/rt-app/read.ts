@@ -20,10 +20,11 @@ export function readProgram(source: Source): Program {
   const values = new Values(source);
   const root = parseLooseJson(source);
   const sections = values.members({ key: "the file", node: root }, '{ "tasks": { … } }');
-  for (const section of sections) if (!SECTIONS.includes(section.key)) values.warnOfKey(section, SECTIONS);
+  for (const section of sections) if (!SECTIONS.includes(section.key)) values.warnUnknownKey(section, SECTIONS);
 
   const global = values.within(sections, "global", '{ "duration": 10 }');
-  for (const member of global) if (!GLOBAL_SETTINGS.includes(member.key)) values.warnOfKey(member, GLOBAL_SETTINGS);
+  for (const member of global)
+    if (!GLOBAL_SETTINGS.includes(member.key)) values.warnUnknownKey(member, GLOBAL_SETTINGS);
   const [policy, inheritance] = [lastOf(global, "default_policy"), lastOf(global, "pi_enabled")];
   const defaultPolicy = policy ? values.choice(policy, POLICIES) : "SCHED_OTHER";
 
@@ -32,7 +33,7 @@ export function readProgram(source: Source): Program {
   const tasksKey = lastOf(sections, "tasks");
   if (!tasksKey) throw values.error('the rt-app file has no "tasks"', `add "tasks": ${example}`, root);
   if (tasks.every(({ instances }) => instances === 0)) {
-    throw values.error("the file makes no thread", `write "tasks": ${example}`, tasksKey);
+    throw values.error("the file creates no thread", `write "tasks": ${example}`, tasksKey);
   }
   return {
     ...link(values, tasks),

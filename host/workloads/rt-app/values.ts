@@ -20,7 +20,7 @@ export class Values {
   /** One warning for each kind of problem, located at its first occurrence. */
   get warnings(): Diagnostic[] {
     return [...this.ignored]
-      .sort(([, one], [, other]) => one.first.offset - other.first.offset)
+      .sort(([, a], [, b]) => a.first.offset - b.first.offset)
       .map(([what, { first, count, remedy }]) => ({
         severity: "warning",
         message: `${what} (${count === 1 ? "once" : `${count} times, first here`})`,
@@ -38,7 +38,7 @@ export class Values {
     this.ignored.set(kind, entry);
   }
 
-  warnOfKey(member: Member, known: readonly string[]): void {
+  warnUnknownKey(member: Member, known: readonly string[]): void {
     const guess = nearest(member.key, known);
     const remedy = guess ? `did you mean ${guess}?` : "docs/rt-app.md lists the keys, and where each belongs";
     const key = member.key.slice(0, 40).replace(/(?<=\D)\d+$/, "");
@@ -72,7 +72,7 @@ export class Values {
 
   name({ key, node }: Member): string {
     if (typeof node.value === "string") return node.value;
-    throw this.error(`${key} must be a name`, "put one in double quotes", node);
+    throw this.error(`${key} must be a name`, "put the name in double quotes", node);
   }
 
   /** rt-app counts in whole microseconds. */
@@ -89,7 +89,7 @@ export class Values {
 
   choice<Choice extends string>(member: Member, choices: readonly Choice[]): Choice {
     const name = this.name(member);
-    const choice = choices.find((one) => one === name);
+    const choice = choices.find((candidate) => candidate === name);
     if (choice) return choice;
     throw this.error(`rt-app has no such ${member.key}`, suggest(name, choices), member.node);
   }

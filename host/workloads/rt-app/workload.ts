@@ -11,7 +11,7 @@ import { isEndless, type Program, tasksOf } from "./program.js";
 /** Step limits for the nominal run: to look for mistakes, to see whether endless loops halt, and to run to the end. */
 const STEPS = { check: 200_000, endless: 3_000_000, max: 50_000_000 };
 
-/** Our own format may be JSON too, but its tasks are a list, and it has no `global`. */
+/** A Downclock workload file may be JSON too, but its tasks are a list, and it has no `global`. */
 export function isRtApp(text: string): boolean {
   return /^\s*[{/]/.test(text) && /"(tasks|global|resources)"\s*:\s*[{/]/.test(text);
 }
@@ -32,7 +32,7 @@ export class RtAppWorkload implements Workload {
     const { outcome, endNs } = this.nominal;
     const deadlock = this.describeDeadlock();
     if (outcome === "halted" && endNs === 0 && !durationNs) {
-      const { message = "the threads end at once", remedy = "give one a run", place } = deadlock[0] ?? {};
+      const { message = "the threads end at once", remedy = "give a thread a run event", place } = deadlock[0] ?? {};
       throw new InputError(message, remedy, place ? { place } : program.origin);
     }
     this.durationNs = durationNs ?? (outcome === "halted" ? endNs : undefined);
@@ -41,7 +41,7 @@ export class RtAppWorkload implements Workload {
 
   get notes(): readonly Diagnostic[] {
     if (this.durationNs) return this.warnings;
-    const { diagnostic } = this.noEnd();
+    const { diagnostic } = this.noDurationError();
     const message = `${diagnostic.message}, so these figures are of the first ${formatTime(DEFAULT_DURATION_NS)}`;
     return [...this.warnings, { ...diagnostic, severity: "warning", message }];
   }
@@ -53,7 +53,11 @@ export class RtAppWorkload implements Workload {
     if (forkError) throw forkError;
     if (outcome === "abandoned") {
       const cause = `the threads go through more than ${STEPS.max} events, which is too many to add up`;
-      throw new InputError(cause, "shorten global.duration; a run takes the file as it is", program.origin);
+      throw new InputError(
+        cause,
+        "shorten global.duration; this limit applies only to the summary, not to a run",
+        program.origin,
+      );
     }
     return {
       format: 1,
@@ -66,16 +70,16 @@ export class RtAppWorkload implements Workload {
   plan(board: Board, durationNs = this.durationNs, options: FitOptions): Plan {
     const { name, program, nominal } = this;
     rejectStartFreq(name, options);
-    if (durationNs === undefined) throw nominal.forkError ?? this.noEnd();
+    if (durationNs === undefined) throw nominal.forkError ?? this.noDurationError();
     const plan = planProgram(name, program, nominal, board, durationNs, options);
     return { ...plan, name, durationNs, notes: [...this.warnings, ...plan.notes] };
   }
 
-  private noEnd(): InputError {
+  private noDurationError(): InputError {
     const { threads, forkedTasks, origin } = this.program;
     const endless = [...threads, ...forkedTasks].find(isEndless);
     const cause = endless ? `the thread ${endless.name} loops for ever` : "the threads take too long to end";
-    return new InputError(cause, "give a run a --duration, or set global.duration", endless?.origin ?? origin);
+    return new InputError(cause, "pass --duration, or set global.duration", endless?.origin ?? origin);
   }
 
   private describeDeadlock(): Diagnostic[] {
@@ -83,9 +87,9 @@ export class RtAppWorkload implements Workload {
     const [first, ...others] = deadlocked;
     if (!first) return [];
     const { name, origin } = first.program;
-    const more = others.length > 0 ? `, like ${plural(others.length, "other thread")}` : "";
+    const more = others.length > 0 ? ` (${plural(others.length, "other thread")} also blocked)` : "";
     const message = `deadlock at ${formatTime(endNs)}: ${name} waits for ever for ${first.waitsFor}${more}`;
-    const remedy = "check the names and the order: a resume or a signal that nobody awaits yet is lost";
+    const remedy = "check the names and the order: a resume or a signal is lost if no thread is waiting for it yet";
     return [{ severity: "warning", message, remedy, ...origin }];
   }
 }

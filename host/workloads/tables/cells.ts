@@ -27,7 +27,7 @@ export class LoadCells {
   /** Returns a share from 0 to 1. `unit` is the heading's, and a unit in the cell overrides it. */
   read(row: Row, column: number, unit: string): number {
     const fullLoad = (quantity: Quantity): number => FULL_LOADS.get(quantity.unit || unit) ?? Number.NaN;
-    const quantity = this.numbers.read(row, column, (one) => one.value <= fullLoad(one));
+    const quantity = this.numbers.read(row, column, (candidate) => candidate.value <= fullLoad(candidate));
     const text = row.cell(column);
     if (!quantity || Number.isNaN(fullLoad(quantity))) {
       throw row.error(column, `"${text}" is not a load`, "write a percentage, like 37.5");
@@ -80,7 +80,7 @@ export class FrequencyCells {
   read(row: Row, column: number, unit: string): number {
     const toHz = (quantity: Quantity): number =>
       quantity.value * (frequencyUnitHz(quantity.unit || unit) ?? Number.NaN);
-    const quantity = this.numbers.read(row, column, (one) => toHz(one) <= MAX_RECORDED_HZ);
+    const quantity = this.numbers.read(row, column, (candidate) => toHz(candidate) <= MAX_RECORDED_HZ);
     const text = row.cell(column);
     if (quantity?.unit === "" && unit === "") {
       const remedy = 'add the unit to the heading: "freq (MHz)", "freq (kHz)", "freq (GHz)" or "freq (Hz)"';

@@ -9,24 +9,24 @@ const ROWS_TO_DECIDE = 64;
  * rows of such a table, decides from their values, and then forwards every row with the matching layout.
  */
 export class CpuColumnResolver {
-  private readonly held: [Row, Layout][] = [];
+  private readonly buffered: [Row, Layout][] = [];
   private holdsLoad: boolean | undefined;
 
   constructor(private readonly onRow: (row: Row, layout: Layout) => void) {}
 
   read(row: Row, layout: Layout): void {
-    if (this.holdsLoad !== undefined || (!layout.withCpuAsLoad && this.held.length === 0)) {
+    if (this.holdsLoad !== undefined || (!layout.withCpuAsLoad && this.buffered.length === 0)) {
       this.onRow(row, (this.holdsLoad && layout.withCpuAsLoad) || layout);
-    } else if (this.held.push([row, layout]) === ROWS_TO_DECIDE) this.finish();
+    } else if (this.buffered.push([row, layout]) === ROWS_TO_DECIDE) this.finish();
   }
 
   /** Call it after the last row. */
   finish(): void {
-    const layout = this.held[0]?.[1];
+    const layout = this.buffered[0]?.[1];
     if (!layout) return;
-    const rows = this.held.filter(([, other]) => other === layout).map(([row]) => row);
+    const rows = this.buffered.filter(([, other]) => other === layout).map(([row]) => row);
     this.holdsLoad = holdsLoad(rows, layout);
-    for (const [row, rowLayout] of this.held.splice(0)) this.read(row, rowLayout);
+    for (const [row, rowLayout] of this.buffered.splice(0)) this.read(row, rowLayout);
   }
 }
 

@@ -113,8 +113,8 @@ class LoadTable {
     const firstNs = Math.min(...all.map((series) => series.firstNs));
     const lastNs = Math.max(...all.map((series) => series.lastNs));
     if (!layout || !(lastNs - firstNs >= MIN_DURATION_NS)) {
-      const remedy = "give two rows or more: each holds until the next, and the last only ends the recording";
-      throw heading.error(layout?.time.index ?? 0, "the rows take no time", remedy);
+      const remedy = "give two rows or more: each row applies until the next, and the last row only ends the recording";
+      throw heading.error(layout?.time.index ?? 0, "the rows span no time", remedy);
     }
     this.hiddenKey.finish(layout);
     this.checkCpuNumbers(layout);
@@ -153,7 +153,8 @@ class LoadTable {
     this.layout = layout;
     this.numberColumnCount = 0;
     if (describe(layout) === describe(this.firstLayout)) return;
-    const cause = `this heading has other loads or frequencies than the one on line ${this.firstLayout.heading.line.number}`;
+    const firstLine = this.firstLayout.heading.line.number;
+    const cause = `this heading's load or frequency columns differ from those on line ${firstLine}`;
     throw layout.error(layout.time, cause, "give both parts the same columns, or put each in a file of its own");
   }
 
@@ -255,7 +256,8 @@ class LoadTable {
     for (const [cpu, series] of this.series) {
       if (!series.stopsWhileBusy(lastNs)) continue;
       const cause = `the rows of CPU ${cpu} stop ${formatTime(lastNs - series.lastNs)} before the table's end, so its load there is unknown`;
-      const remedy = "add a row with a load of 0 where it went offline, or a row at the last time if its load held";
+      const remedy =
+        "add a row with a load of 0 where it went offline, or a row at the last time if its load stayed the same";
       throw layout.error(layout.cpuNumber ?? layout.time, cause, remedy);
     }
   }

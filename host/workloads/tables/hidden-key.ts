@@ -39,7 +39,7 @@ export class HiddenKeyCheck {
     const key = layout.unused.find(isKey);
     if (key) {
       const remedy = `if it numbers the CPUs, title it "cpu"; otherwise keep the rows of one ${key.title}`;
-      throw layout.error(key, `each time has a row for each "${key.title}"`, remedy);
+      throw layout.error(key, `each timestamp has several rows, one for each "${key.title}"`, remedy);
     }
   }
 

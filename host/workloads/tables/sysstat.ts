@@ -209,5 +209,5 @@ function missingCells(row: Row, { titles, heading }: Section): number {
   const missing = heading.width - row.width;
   if (missing === 0 || (missing === 3 && titles.includes("sock"))) return missing;
   const cause = `this row has ${row.width} cells, but its heading has ${heading.width}`;
-  throw row.error(Math.min(row.width, heading.width), cause, "mend or delete the line");
+  throw row.error(Math.min(row.width, heading.width), cause, "fix or delete the line");
 }

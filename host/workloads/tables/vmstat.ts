@@ -86,7 +86,7 @@ class RowReader {
     }
     if (row.width < width || (row.width > width && columns.time !== "last")) {
       const cause = `this row has ${row.width} cells, but its heading needs ${width}`;
-      throw row.error(Math.min(row.width, width), cause, "mend or delete the line");
+      throw row.error(Math.min(row.width, width), cause, "fix or delete the line");
     }
 
     const atNs = this.readTime(row, columns);

@@ -128,7 +128,7 @@ function checkMissingEvents(trace: TraceEvents, span: Span): Diagnostic[] {
   }));
   const all = [...losses, ...truncations, ...breaks];
   const tooLong = all.find(({ ns }) => ns > toleranceNs(span));
-  const { ns, line, cause, remedy } = tooLong ?? all.reduce((one, other) => (other.ns > one.ns ? other : one));
+  const { ns, line, cause, remedy } = tooLong ?? all.reduce((worst, gap) => (gap.ns > worst.ns ? gap : worst));
   if (ns === 0) return [];
   const message = `${cause} for ${formatTime(ns)} of ${formatTime(span.toNs - span.fromNs)}`;
   if (tooLong) throw new InputError(`the load cannot be known: ${message}`, remedy, originAt(trace, line));
@@ -149,7 +149,7 @@ function* missingSwitches(cpu: CpuEvents, tasks: TaskTable): Generator<Gap> {
 /** The times from a switch that does not name the next task until a switch that does. */
 function* gapsAfterTruncatedSwitches({ truncatedSwitches, switchNs }: CpuEvents): Generator<Gap> {
   let toNs = Number.NEGATIVE_INFINITY;
-  for (const { atNs, line } of truncatedSwitches.toSorted((one, other) => one.atNs - other.atNs)) {
+  for (const { atNs, line } of truncatedSwitches.toSorted((a, b) => a.atNs - b.atNs)) {
     if (atNs < toNs) continue;
     const next = countWhile(switchNs.length, (row) => switchNs.at(row) < atNs);
     toNs = next < switchNs.length ? switchNs.at(next) : Number.POSITIVE_INFINITY;
@@ -167,8 +167,8 @@ function totalWithin(gaps: Iterable<Gap>, span: Span): { ns: number; line: numbe
   return total;
 }
 
-function overlapNs(one: Span, other: Span): number {
-  return Math.max(0, Math.min(one.toNs, other.toNs) - Math.max(one.fromNs, other.fromNs));
+function overlapNs(a: Span, b: Span): number {
+  return Math.max(0, Math.min(a.toNs, b.toNs) - Math.max(a.fromNs, b.fromNs));
 }
 
 function toleranceNs({ fromNs, toNs }: Span): number {

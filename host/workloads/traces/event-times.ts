@@ -60,7 +60,7 @@ function extend(range: Range, atNs: number, line: number): void {
 function gapsBetween(ranges: readonly Range[]): Gap[] {
   const gaps: Gap[] = [];
   let before: Range | undefined;
-  for (const range of ranges.toSorted((one, other) => one.firstNs - other.firstNs)) {
+  for (const range of ranges.toSorted((a, b) => a.firstNs - b.firstNs)) {
     if (before && range.firstNs > before.lastNs) {
       // Point at whichever side comes later in the file, as that is where the time jumps.
       gaps.push({ fromNs: before.lastNs, toNs: range.firstNs, line: Math.max(before.line, range.line) });

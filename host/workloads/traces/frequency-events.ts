@@ -34,20 +34,20 @@ export function writeClocks(events: readonly FrequencyEvents[], cpus: readonly R
     const cpu = cpus[index] as RecordedCpu;
     sortRows(own.timesNs, own.hz);
     const policy = String(distinctFrequencies(own));
-    const ownLimits = own.limits.toSorted((one, other) => one.atNs - other.atNs);
+    const ownLimits = own.limits.toSorted((a, b) => a.atNs - b.atNs);
     if (ownLimits.length > 0) policyLimits.set(policy, ownLimits);
     const limits = policyLimits.get(policy) ?? [];
     cpu.limitHz = limits.reduce((highest, { maxHz }) => Math.max(highest, maxHz), 0);
 
-    // Equal limits hold the CPU at one frequency.
-    const held = limits.filter(({ minHz, maxHz }) => minHz === maxHz);
+    // Equal min and max limits pin the CPU to one frequency.
+    const pinned = limits.filter(({ minHz, maxHz }) => minHz === maxHz);
     if (own.timesNs.length > 0) {
       const first = firstReliableEvent(own, startNs);
-      for (const { atNs, maxHz } of held) if (first === 0 && atNs < own.timesNs.at(0)) cpu.clock.add(atNs, maxHz);
+      for (const { atNs, maxHz } of pinned) if (first === 0 && atNs < own.timesNs.at(0)) cpu.clock.add(atNs, maxHz);
       for (let row = first; row < own.timesNs.length; row++) cpu.clock.add(own.timesNs.at(row), own.hz.at(row));
-    } else if (tracesChanges || held.length === limits.length) {
-      // The trace would show a change, so a CPU without one was at its held frequency from the start.
-      for (const [row, { atNs, maxHz }] of held.entries()) {
+    } else if (tracesChanges || pinned.length === limits.length) {
+      // The trace would show a change, so a CPU without one was at its pinned frequency from the start.
+      for (const [row, { atNs, maxHz }] of pinned.entries()) {
         cpu.clock.add(row === 0 && tracesChanges ? Math.min(atNs, startNs) : atNs, maxHz);
       }
     }
@@ -57,7 +57,7 @@ export function writeClocks(events: readonly FrequencyEvents[], cpus: readonly R
 function distinctFrequencies({ hz }: FrequencyEvents): number[] {
   const distinct = new Set<number>();
   for (let row = 0; row < hz.length; row++) distinct.add(hz.at(row));
-  return [...distinct].sort((one, other) => one - other);
+  return [...distinct].sort((a, b) => a - b);
 }
 
 /** A frequency from before the start is out of date if an overrun buffer may have held a later change. */

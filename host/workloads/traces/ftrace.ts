@@ -76,7 +76,7 @@ export function readFtrace(file: TextFile): Recording {
   return reader.finish();
 }
 
-/** Takes a trace's lines in any order of time. */
+/** Parses a trace line by line. The lines need not be sorted by time. */
 export class FtraceReader {
   private readonly cpus: CpuEvents[] = [];
   private readonly frequencies: FrequencyEvents[] = [];
@@ -154,7 +154,7 @@ export class FtraceReader {
       const cause = "the load cannot be known: the trace has no complete sched_switch or cpu_idle event";
       throw new InputError(cause, CAPTURE, origin);
     }
-    if (lastNs - firstNs < MIN_DURATION_NS) throw new InputError("the trace's events take no time", CAPTURE, origin);
+    if (lastNs - firstNs < MIN_DURATION_NS) throw new InputError("the trace's events span no time", CAPTURE, origin);
   }
 
   private readOther(text: string): void {
@@ -209,7 +209,7 @@ export class FtraceReader {
     if (!found) return;
     const hz = Number(found.state) * 1000;
     if (hz < 0 || hz > MAX_RECORDED_HZ) {
-      throw this.error(text, `CPU ${found.cpu} runs at ${found.state} kHz`, "mend or delete the line: state is in kHz");
+      throw this.error(text, `CPU ${found.cpu} runs at ${found.state} kHz`, "fix or delete the line: state is in kHz");
     }
     // No CPU works at 0 Hz. The event marks one that is offline, and its last frequency still holds when it returns.
     if (hz === 0) this.unused.add("cpu_frequency of 0");
@@ -232,7 +232,7 @@ export class FtraceReader {
   }
 
   private noteDamage(part: string, text: string): void {
-    this.damage ??= this.error(text, `the ${part} of this event cannot be read`, `mend the line, or ${CAPTURE}`);
+    this.damage ??= this.error(text, `the ${part} of this event cannot be read`, `fix the line, or ${CAPTURE}`);
     this.skipped.add("an incomplete event at the end of the file is left out", text);
   }
 
@@ -246,7 +246,7 @@ export class FtraceReader {
     this.times.add(atNs, this.file.line);
     const { firstNs, lastNs } = this.times.all;
     if (Math.abs(atNs) <= MAX_DURATION_NS && lastNs - firstNs <= MAX_DURATION_NS) return atNs;
-    throw this.error(text, "with this event the trace is longer than 100 days", "mend or delete the line");
+    throw this.error(text, "with this event the trace is longer than 100 days", "fix or delete the line");
   }
 
   private checkCpu(cpu: number, text: string): number {

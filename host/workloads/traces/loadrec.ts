@@ -1,5 +1,5 @@
-// powerd++'s .load files: name=value lines, then a frame a line. A frame is its length in ms; in the newer version,
-// each CPU's MHz; then each CPU's user, nice, system, interrupt and idle ticks.
+// powerd++'s .load files: name=value lines, then one frame on each line. A frame has its length in ms, then (in the
+// newer version) each CPU's MHz, and then each CPU's user, nice, system, interrupt and idle ticks.
 
 import { type Diagnostic, InputError, type Place } from "../../common/diagnostic.js";
 import { MAX_DURATION_NS, MAX_RECORDED_CPUS, MAX_RECORDED_HZ } from "../limits.js";
@@ -10,7 +10,7 @@ export const FEATURES = "usr.app.powerdxx.loadrec.features";
 /** Lists the CPUs whose frequency `record` could not read. Their frames hold a placeholder. */
 export const UNKNOWN_CLOCKS = "usr.app.downclock.unknown_clocks";
 const TICK_COLUMNS = 5;
-const FASTEST_MHZ = MAX_RECORDED_HZ / 1e6;
+const MAX_MHZ = MAX_RECORDED_HZ / 1e6;
 
 export function isLoadRecording(text: string): boolean {
   return /^[ \t]*(?:usr\.app\.powerdxx\.loadrec\.features|hw\.ncpu|dev\.cpu\.\d+\.freq)[ \t]*=/m.test(text);
@@ -73,7 +73,7 @@ class LoadReader {
 
   private readFrame(line: Line): void {
     const values = this.numbersOf(line);
-    if (this.columns === 0) this.layOut(line, values.length);
+    if (this.columns === 0) this.initColumns(line, values.length);
     if (values.length !== this.columns) {
       this.rejectOrSkip(line, values.length);
       return;
@@ -92,7 +92,7 @@ class LoadReader {
       const busy = user + nice + system + interrupt;
       const mhz = this.fixedMhz?.[index] ?? values[1 + index] ?? 0;
       // A hyper-thread that is switched off may have neither ticks nor a clock.
-      if (mhz > FASTEST_MHZ || (mhz === 0 && busy > 0)) throw this.badFrequency(line, index, mhz);
+      if (mhz > MAX_MHZ || (mhz === 0 && busy > 0)) throw this.badFrequency(line, index, mhz);
       activity.add(this.durationNs, busy === 0 ? 0 : busy / (busy + idle));
       if (this.unknownClocks.has(index)) continue;
       if (clock.length === 0 || clock.hz.at(clock.length - 1) !== mhz * 1e6) clock.add(this.durationNs, mhz * 1e6);
@@ -101,7 +101,7 @@ class LoadReader {
   }
 
   /** The first frame's width says how many CPUs there are: hw.ncpu leaves out hyper-threads that are off. */
-  private layOut(line: Line, columns: number): void {
+  private initColumns(line: Line, columns: number): void {
     const hasFrequencies = this.readFeatures();
     const perCpu = TICK_COLUMNS + Number(hasFrequencies);
     const count = (columns - 1) / perCpu;
@@ -135,7 +135,7 @@ class LoadReader {
       mhz = this.headerNumber(name) ?? mhz;
       if (mhz === undefined)
         throw this.error(firstFrame, `the header lacks ${name}`, `add ${name}=MHZ above this line`);
-      if (mhz === 0 || mhz > FASTEST_MHZ) throw this.badFrequency(this.header.get(name) as Line, cpu, mhz);
+      if (mhz === 0 || mhz > MAX_MHZ) throw this.badFrequency(this.header.get(name) as Line, cpu, mhz);
       return mhz;
     });
   }
@@ -144,7 +144,7 @@ class LoadReader {
   private rejectOrSkip(line: Line, columns: number): void {
     const message = `this frame has ${columns} numbers, but the first has ${this.columns}`;
     const isCutShort = columns < this.columns && this.file.isUnterminated;
-    if (!isCutShort) throw this.error(line, message, "mend or delete the line");
+    if (!isCutShort) throw this.error(line, message, "fix or delete the line");
     this.notes.push({ severity: "warning", message: `${message}, so it is left out`, place: this.placeOf(line) });
   }
 
@@ -166,7 +166,7 @@ class LoadReader {
   }
 
   private badFrequency(line: Line, cpu: number, mhz: number): InputError {
-    return this.error(line, `CPU ${cpu} runs at ${mhz} MHz`, `frequencies are in MHz, from 1 to ${FASTEST_MHZ}`);
+    return this.error(line, `CPU ${cpu} runs at ${mhz} MHz`, `frequencies are in MHz, from 1 to ${MAX_MHZ}`);
   }
 
   private error(line: Line, cause: string, remedy: string): InputError {

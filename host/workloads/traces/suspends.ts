@@ -16,7 +16,7 @@ export class Suspends {
 
   /** In order of time. */
   get spans(): Span[] {
-    const events = this.events.toSorted((one, other) => one.atNs - other.atNs);
+    const events = this.events.toSorted((a, b) => a.atNs - b.atNs);
     return events.flatMap(({ atNs, isBegin }, index) => {
       const next = events[index + 1];
       return isBegin && next && !next.isBegin ? [{ fromNs: atNs, toNs: next.atNs }] : [];

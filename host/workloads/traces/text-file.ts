@@ -39,7 +39,7 @@ export class TextFile {
 
   /** Visits each line, without its line break and its terminal codes. */
   forEachLine(visit: (text: string) => void): void {
-    let begun = "";
+    let partialLine = "";
     let heldReturn = "";
     for (const chunk of this.chunks()) {
       let text = heldReturn + chunk;
@@ -49,16 +49,16 @@ export class TextFile {
       let start = 0;
       for (let end = text.indexOf("\n"); end >= 0; end = text.indexOf("\n", start)) {
         this.line++;
-        visit(withoutTerminalCodes(begun + text.slice(start, end)));
-        begun = "";
+        visit(withoutTerminalCodes(partialLine + text.slice(start, end)));
+        partialLine = "";
         start = end + 1;
       }
-      if (begun.length < MAX_LINE) begun += text.slice(start);
+      if (partialLine.length < MAX_LINE) partialLine += text.slice(start);
     }
-    if (begun === "") return;
+    if (partialLine === "") return;
     this.line++;
     this.isUnterminated = heldReturn === "";
-    visit(withoutTerminalCodes(begun));
+    visit(withoutTerminalCodes(partialLine));
   }
 
   /**
@@ -85,7 +85,7 @@ export class TextFile {
         throw new InputError(`${this.path} is not text`, "give a workload, a trace or a recording");
       text += chunk;
       if (text.length <= MAX_DOCUMENT) continue;
-      const cause = `${this.path} does not begin as a trace does, and is over the limit of ${MAX_DOCUMENT >> 20} MiB`;
+      const cause = `${this.path} does not start like a trace, and is over the limit of ${MAX_DOCUMENT >> 20} MiB`;
       throw new InputError(cause, "if it is a trace, delete what comes before its first event");
     }
     return new Source(this.path, text);

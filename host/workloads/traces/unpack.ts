@@ -56,7 +56,10 @@ export function joinBytes(first: Uint8Array, second: Uint8Array): Uint8Array {
 
 function* inflate(path: string, chunks: Iterable<Uint8Array>, skippedBytes: number): Generator<Uint8Array> {
   const damaged = (how: string): InputError =>
-    new InputError(`${path} is compressed, and ${how}`, "copy it again; `gunzip < FILE > trace.txt` saves what it can");
+    new InputError(
+      `${path} is compressed, and ${how}`,
+      "copy it again; `gunzip < FILE > trace.txt` recovers the readable part",
+    );
   const ready: Uint8Array[] = [];
   const start = (): Inflate =>
     Object.assign(new (loadPako().Inflate)(), { onData: (bytes: Uint8Array) => ready.push(bytes) });

@@ -21,7 +21,7 @@ export class UnusedEvents {
 
   get notes(): Diagnostic[] {
     if (this.total === 0) return [];
-    const mostCommon = [...this.counts].sort(([, one], [, other]) => other.count - one.count).slice(0, SHOWN_NAMES);
+    const mostCommon = [...this.counts].sort(([, a], [, b]) => b.count - a.count).slice(0, SHOWN_NAMES);
     const names = mostCommon.map(([name]) => name.slice(0, MAX_NAME_LENGTH)).join(", ");
     const others = this.counts.size - mostCommon.length;
     const kinds = others > 0 ? `${names} and ${plural(others, "other kind")}` : names;
