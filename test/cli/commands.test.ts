@@ -9,7 +9,7 @@ import { CLI, runCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
 
-const widest = (text: string) => Math.max(...text.split("\n").map((line) => line.length));
+const maxLineLength = (text: string) => Math.max(...text.split("\n").map((line) => line.length));
 
 describe("run", () => {
   test("prints a timeline, residency and totals, plain and within 80 columns", async () => {
@@ -25,10 +25,10 @@ describe("run", () => {
       expect(stdout).toMatch(pattern);
     }
     expect(stdout).not.toContain("\x1b");
-    expect(widest(stdout)).toBeLessThanOrEqual(80);
+    expect(maxLineLength(stdout)).toBeLessThanOrEqual(80);
   });
 
-  test("colour adds nothing that the plain text lacks", async () => {
+  test("coloured output has the same text as plain output", async () => {
     const simulation = await createSimulation("beagleboard", { policy: "powersave" });
     const [coloured, plain] = [true, false].map((has) => formatRun(simulation.run(), simulation, palette(has)));
     expect(coloured).not.toBe(plain);
@@ -36,7 +36,7 @@ describe("run", () => {
     expect(plain).toMatch(/^late +×/m);
   });
 
-  test("--json is the library's result and nothing else, even with --verbose", async () => {
+  test("--json prints only the library's result, even with --verbose", async () => {
     const { json, stderr } = await runCli("run beagleboard-xm --workload bursty --duration 2s --json --verbose");
     expect(json()).toEqual((await createSimulation("beagleboard-xm", { workload: "bursty", duration: "2s" })).run());
     expect(stderr).toMatch(/load/);
@@ -52,7 +52,7 @@ describe("run", () => {
     );
   });
 
-  test("a recording's fit is stated", async () => {
+  test("says how a recording was mapped onto the board", async () => {
     const path = scratchFile("x.load", "hw.ncpu=2\ndev.cpu.0.freq=1200\n100 1 0 0 0 1 1 0 0 0 3\n");
     const text = (await runCli(["run", "beagleboard", "-w", path, "--slack", "5ms"])).stdout.replace(/\s+/g, " ");
     expect(text).toContain("recorded CPUs 0-1 on CPU 0; cycles × 1; deadlines are made up: the recorded end + 5 ms");
@@ -81,7 +81,7 @@ describe("run", () => {
     );
   });
 
-  test("a task's name cannot drive the terminal", async () => {
+  test("control characters in a task's name do not reach the terminal", async () => {
     const path = scratchFile("w.yaml", 'tasks: [{ name: "\\e[2Jx", work: 1Gcycles, deadline: 1ms }]');
     for (const words of [
       ["run", "beagleboard", "-w", path],
@@ -102,7 +102,7 @@ describe("--mmio-log", () => {
     );
   });
 
-  test("replaces neither an input nor, on an error, an older log", async () => {
+  test("does not overwrite an input, and keeps the old log if the run fails", async () => {
     const files = {
       "a.overlay": '#include "included.dtsi"\n',
       "w.yaml": "tasks: []",
@@ -142,10 +142,10 @@ test.each([
   ["boards", /^beagleboard-xm +BeagleBoard-xM/m, "beagleboard"],
   ["policies", /^userspace\n.*\n +frequency /m, "on-demand"],
   ["workloads", /^audio +0.5 ms of work every 10 ms$/m, "idle"],
-])("%s lists them, as text and as JSON", async (command, pattern, first) => {
+])("the %s command prints its list as text and as JSON", async (command, pattern, first) => {
   const { stdout } = await runCli(command);
   expect(stdout).toMatch(pattern);
-  expect(widest(stdout)).toBeLessThanOrEqual(80);
+  expect(maxLineLength(stdout)).toBeLessThanOrEqual(80);
   const document = (await runCli([command, "--json"])).json();
   expect([document.format, document[command][0].name]).toEqual([1, first]);
 });
@@ -154,7 +154,7 @@ test("workloads describes a file of tasks", async () => {
   expect((await runCli("workloads examples/player.yaml")).stdout).toMatch(/audio +480000 cycles every 10 ms/);
 });
 
-test("--version is the package's, and --help has examples", async () => {
+test("--version prints the package's version, and --help has examples", async () => {
   expect((await runCli("--version")).stdout.trim()).toBe(
     JSON.parse(readFileSync(`${root}/package.json`, "utf8")).version,
   );

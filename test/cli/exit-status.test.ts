@@ -48,14 +48,14 @@ test.runIf(existsSync("/dev/full")).each(["boards", "--help", "port generic", "r
   },
 );
 
-test("/dev/stdout adds to a redirected stdout, and a file that stdout goes to is no output", () => {
+test("/dev/stdout appends to a redirected stdout, and -o rejects the file that stdout is redirected to", () => {
   const cwd = scratchFolder({ log: "earlier\n" });
   expect(redirected("run generic --duration 10ms --csv /dev/stdout", cwd, "log", "a").status).toBe(0);
   expect(readFileSync(`${cwd}/log`, "utf8")).toMatch(/^earlier\nstart_s,.*deadlines/s);
   expect(redirected("port generic -o a", cwd, "a", "w").stderr).toContain("stdout is redirected to a too");
 });
 
-/** Runs the command after `code`, which plants a bug in the main thread or in the workers. */
+/** Runs the command after `code`, which injects a bug into the main thread or in the workers. */
 function withBug(command: string, thread: "main" | "worker", code: string) {
   const cwd = scratchFolder();
   const condition = `require("node:worker_threads").isMainThread === ${thread === "main"}`;

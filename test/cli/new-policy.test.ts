@@ -19,7 +19,7 @@ async function scaffold(files: Record<string, string>, name = "mine") {
   return { ...(await runCli(["new", "policy", name], { cwd })), after: contentsOf(cwd) };
 }
 
-test("in an empty folder it writes all that npm test needs, the install included", async () => {
+test("in an empty folder, new policy writes everything that npm test needs, including an install step", async () => {
   const { status, after } = await scaffold({}, "slow-start");
   expect([status, Object.keys(after)]).toEqual([
     0,
@@ -35,7 +35,7 @@ test("in an empty folder it writes all that npm test needs, the install included
 test.each([
   ["file:../downclock.tgz", (parent: string) => `file:${parent}/downclock.tgz`],
   ["^0.1.0", () => "^0.1.0"],
-])("a copy that was installed from %s, as by npx, names that source and not itself", (specifier, expected) => {
+])("if npx installed downclock from %s, the new project depends on that source", (specifier, expected) => {
   const manifest = JSON.stringify({ dependencies: { downclock: specifier } });
   const parent = realpathSync(scratchFolder({ "npx/package.json": manifest, "empty/.keep": "" }));
   const copy = `${parent}/npx/node_modules/downclock`;
@@ -47,7 +47,7 @@ test.each([
   expect(JSON.parse(contentsOf(`${parent}/empty`)["package.json"]).devDependencies.downclock).toBe(expected(parent));
 });
 
-test("it fills npm's placeholder for a test script, and keeps the manifest's own layout", async () => {
+test("new policy replaces npm's placeholder test script, and keeps the formatting of package.json", async () => {
   const manifest = (script: string) =>
     `{\r\n\t"name": "x",\r\n\t"scripts": {\r\n\t\t"test": ${JSON.stringify(script)}\r\n\t}\r\n}\r\n`;
   const { after } = await scaffold({
@@ -57,7 +57,7 @@ test("it fills npm's placeholder for a test script, and keeps the manifest's own
   expect(after["package.json"]).toBe(manifest("vitest run"));
 });
 
-test("it leaves a project's own test script and tsconfig.json, and says what to do", async () => {
+test("new policy keeps a project's own test script and tsconfig.json, and says how to run the tests", async () => {
   const files = { "package.json": '{"scripts":{"test":"jest"}}', "tsconfig.json": "{}" };
   const { after, stdout } = await scaffold({ ...INSTALLED, ...files });
   expect(after).toMatchObject(files);
@@ -68,7 +68,7 @@ test.each([
   [{ "mine.test.ts": "precious", "package.json": "{}" }, "mine", /mine.test.ts already exists/],
   [{ "package.json": "{ oops" }, "mine", /not a JSON object/],
   [{}, "../mine", /cannot name a policy/],
-])("with %j, %s is refused and nothing is written", async (files, name, message) => {
+])("with %j, %s is rejected and nothing is written", async (files, name, message) => {
   expect(await scaffold(files, name)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
   expect((await scaffold(files, name)).after).toEqual(files);
 });

@@ -28,12 +28,12 @@ test.each([
   ["--list a b --list c", { list: ["a", "b", "c"] }],
   ["--set a=1 --set b=2 --set a=1", { set: ["a=1", "b=2", "a=1"] }],
   ["--flag --flag", { flag: true }],
-])("any command uses all of %s", (words, options) => {
+])("every command accepts %s", (words, options) => {
   expect(parse(words)).toMatchObject(options);
 });
 
 test.each(["--one a --one b", "-oa --one=b", "--one usual -o b", "--set a=1 --set b=1 --set a=2", "--flag --no-flag"])(
-  "any command rejects %s",
+  "every command rejects %s",
   (words) => expect(refusal(() => parse(words)).remedy).toMatch(/^keep either .+ or .+/),
 );
 

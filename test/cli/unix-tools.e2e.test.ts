@@ -19,21 +19,21 @@ function inBash(context, line: string, cwd = scratchFolder()) {
   return spawnSync("bash", ["-c", script], { cwd, encoding: "utf8" });
 }
 
-test("a reader that leaves partway changes nothing", (context) => {
+test("a pipe that closes early changes neither the exit status nor the output files", (context) => {
   const cwd = scratchFolder();
   const run = "downclock run generic -v --duration 60s --expect deadlines.total=1 --csv a --mmio-log >(head -c 1)";
   expect(inBash(context, `set -o pipefail; ${run} | head -1`, cwd).status).toBe(1);
   expect(readFileSync(`${cwd}/a`, "utf8")).toMatch(/\n59\.99,60,.*\n$/);
 });
 
-test("a write to stdout that is cut short is reported", (context) => {
+test("a short write to stdout is reported", (context) => {
   expect(inBash(context, "ulimit -f 1; downclock dt dump beagleboard > a")).toMatchObject({
     status: 2,
     stderr: expect.stringContaining("cannot write to stdout"),
   });
 });
 
-test("Ctrl-C ends a command that is stuck in reading, though it has an output", async (context) => {
+test("Ctrl-C ends a command that is blocked on a read, even if the command has an output file", async (context) => {
   needsProgram(context, "mkfifo");
   const cwd = scratchFolder();
   spawnSync("mkfifo", ["pipe"], { cwd });
@@ -55,7 +55,7 @@ test("tune rejects a pipe as its workload, without waiting for it", (context) =>
   });
 });
 
-test("the GNU parallel recipe of docs/tune.md gives the same bytes as one search", async (context) => {
+test("the GNU parallel recipe of docs/tune.md gives the same output as an unsharded search", async (context) => {
   needsProgram(context, "parallel");
   const cwd = scratchFolder();
   const [recipe] = codeBlocks("docs/tune.md", "bash");

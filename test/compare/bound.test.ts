@@ -17,10 +17,10 @@ const cpuOf = (restMw, rates) => ({
   mayStop: false,
 });
 
-/** Jobs are [release ms, deadline ms, kcycles, the rest]. */
+/** Jobs are [release ms, deadline ms, kcycles, other fields]. */
 function boundOf(cpus, durationMs, jobs, done = []) {
   const bound = new EnergyBound(cpus, durationMs * MS);
-  for (const [release, deadline, kcycles, rest] of jobs.toSorted((one, other) => one[0] - other[0]))
+  for (const [release, deadline, kcycles, rest] of jobs.toSorted((a, b) => a[0] - b[0]))
     bound.add({
       task: 0,
       releaseNs: release * MS,
@@ -33,7 +33,7 @@ function boundOf(cpus, durationMs, jobs, done = []) {
 }
 const microjoules = (...values) => boundOf(...values).joules * 1e6;
 
-describe("the worked example", () => {
+describe("the lower bound of the worked example", () => {
   const RATES = [
     [100, 20],
     [200, 60],
@@ -45,24 +45,24 @@ describe("the worked example", () => {
     [2, 4, 600],
     [12, 20, 400],
   ];
-  const one = [cpuOf(5, RATES)];
-  const two = [cpuOf(2.5, RATES), cpuOf(2.5, RATES)];
-  const each = (rest) => JOBS.map((job) => [...job, rest]);
+  const oneCpu = [cpuOf(5, RATES)];
+  const twoCpus = [cpuOf(2.5, RATES), cpuOf(2.5, RATES)];
+  const jobsWith = (rest) => JOBS.map((job) => [...job, rest]);
 
   test("is 660 µJ on one CPU, 540 on two, and 500 without deadlines", () => {
-    expect(microjoules(one, 20, JOBS)).toBeCloseTo(660, 6);
-    expect(microjoules(two, 20, JOBS)).toBeCloseTo(540, 6);
-    expect(microjoules(one, 20, each({ deadlineNs: Infinity }))).toBeCloseTo(500, 6);
+    expect(microjoules(oneCpu, 20, JOBS)).toBeCloseTo(660, 6);
+    expect(microjoules(twoCpus, 20, JOBS)).toBeCloseTo(540, 6);
+    expect(microjoules(oneCpu, 20, jobsWith({ deadlineNs: Infinity }))).toBeCloseTo(500, 6);
   });
 
-  test("pinned to one of two CPUs is as on one, unless that CPU may stop", () => {
-    expect(microjoules(two, 20, each({ cpu: 1 }))).toBeCloseTo(660, 6);
-    expect(microjoules([two[0], { ...two[1], mayStop: true }], 20, each({ cpu: 1 }))).toBeCloseTo(540, 6);
+  test("is the one-CPU bound if the jobs are pinned to one of two CPUs, unless that CPU may stop", () => {
+    expect(microjoules(twoCpus, 20, jobsWith({ cpu: 1 }))).toBeCloseTo(660, 6);
+    expect(microjoules([twoCpus[0], { ...twoCpus[1], mayStop: true }], 20, jobsWith({ cpu: 1 }))).toBeCloseTo(540, 6);
   });
 
-  test("pays for stalls at the cheapest rate, and does not require a job that is due after the end", () => {
-    expect(microjoules(one, 20, each({ stallNs: 0.1 * MS }))).toBeCloseTo(660 + 3 * 0.1 * 20, 6);
-    expect(microjoules(one, 20, [...JOBS, [15, 21, 900]])).toBeCloseTo(660, 6);
+  test("charges stalls at the cheapest rate, and does not require a job that is due after the end", () => {
+    expect(microjoules(oneCpu, 20, jobsWith({ stallNs: 0.1 * MS }))).toBeCloseTo(660 + 3 * 0.1 * 20, 6);
+    expect(microjoules(oneCpu, 20, [...JOBS, [15, 21, 900]])).toBeCloseTo(660, 6);
   });
 
   test("counts work that was done before it was due, in the cheapest cycles that the other jobs leave", () => {
@@ -71,19 +71,19 @@ describe("the worked example", () => {
       { cycles: kcycles * 1000, stallNs: 0 },
     ];
     // At 100 MHz the jobs leave 600 kcycles idle, at 0.2 nJ each. Further cycles need 200 MHz, at 0.4 nJ each.
-    expect(microjoules(one, 20, JOBS, done(500))).toBeCloseTo(660 + 500 * 0.2, 6);
-    expect(microjoules(one, 20, JOBS, done(900))).toBeCloseTo(660 + 600 * 0.2 + 300 * 0.4, 6);
-    expect(microjoules(one, 20, JOBS, done(10))).toBeCloseTo(660, 6);
+    expect(microjoules(oneCpu, 20, JOBS, done(500))).toBeCloseTo(660 + 500 * 0.2, 6);
+    expect(microjoules(oneCpu, 20, JOBS, done(900))).toBeCloseTo(660 + 600 * 0.2 + 300 * 0.4, 6);
+    expect(microjoules(oneCpu, 20, JOBS, done(10))).toBeCloseTo(660, 6);
   });
 
   test("says when no schedule meets the deadlines, and counts only what can be done", () => {
-    expect(boundOf(one, 20, JOBS).canMeetDeadlines).toBe(true);
-    const overloaded = boundOf(one, 20, [[0, 10, 9000]]);
+    expect(boundOf(oneCpu, 20, JOBS).canMeetDeadlines).toBe(true);
+    const overloaded = boundOf(oneCpu, 20, [[0, 10, 9000]]);
     expect(overloaded.canMeetDeadlines).toBe(false);
     expect(overloaded.joules * 1e6).toBeCloseTo(100 + 10 * 180, 6);
   });
 
-  test("comes out of compare, from a devicetree and a workload file", async () => {
+  test("is reported by compare, given a devicetree and a workload file", async () => {
     const pstates = RATES.toReversed().map(
       ([mhz, mw], index) => `p${index} { compatible = "downclock,pstate"; clock-frequency = <${mhz * 1e6}>;
         load-threshold = <${60 - 20 * index}>; power-microwatt = <${(mw + 5) * 1000}>; idle-power-microwatt = <5000>; };`,
@@ -104,8 +104,9 @@ describe("the worked example", () => {
 });
 
 /**
- * Tries every whole number of units of work in every slot. The optimum is among them: with whole speeds, jobs and times
- * it is a minimum-cost flow. A slot may be shared between any two rates, so this knows nothing of hulls.
+ * Tries every whole number of units of work in every slot. The optimum is among these schedules: with integer
+ * speeds, jobs and times, the problem is a minimum-cost flow. A slot may be split between any two rates, so this
+ * search does not depend on the convex hull that the bound uses.
  */
 function bruteForce(rates, slots, jobs) {
   const points = [[0, 0], ...rates];
@@ -140,9 +141,9 @@ function bruteForce(rates, slots, jobs) {
   );
 }
 
-test("equals a brute-force search on one CPU with free switching", () => {
+test("the lower bound equals a brute-force search on one CPU with free switching", () => {
   const random = randomFrom(7);
-  const upTo = (most) => 1 + Math.floor(random() * most);
+  const upTo = (max) => 1 + Math.floor(random() * max);
   const feasible = [];
   for (let round = 0; round < 300; round++) {
     const rates = [1, 2, 3, 4, 5]
@@ -151,7 +152,7 @@ test("equals a brute-force search on one CPU with free switching", () => {
     const jobs = Array.from({ length: upTo(4) }, () => {
       const release = upTo(5) - 1;
       return [release, release + upTo(5 - release), upTo(6)];
-    }).sort((one, other) => one[1] - other[1]);
+    }).sort((a, b) => a[1] - b[1]);
     const best = bruteForce(rates, 5, jobs);
     const bound = boundOf([cpuOf(3, rates)], 5, jobs);
     expect(bound.canMeetDeadlines, JSON.stringify(jobs)).toBe(best < Infinity);
@@ -161,7 +162,7 @@ test("equals a brute-force search on one CPU with free switching", () => {
   expect(new Set(feasible).size).toBe(2);
 });
 
-describe("no run is below it, but by the work that it left undone", () => {
+describe("no run uses less energy than the lower bound, after allowing for its undone work", () => {
   const MEASURED =
     "&pstate_0 { power-microwatt = <90000>; idle-power-microwatt = <9000>; }; &pstate_3 { idle-power-microwatt = <100>; };";
   const cases = [
@@ -170,14 +171,14 @@ describe("no run is below it, but by the work that it left undone", () => {
     ["a measured microcontroller", `${root}/examples/racing.dts`],
     ["a partly measured OMAP3", "beagleboard", MEASURED],
     ["a partly measured generic board", "generic", MEASURED],
-    ["an OMAP3 that boots off its table", "beagleboard", '&pstate_2 { status = "disabled"; };'],
+    ["an OMAP3 that boots in a disabled p-state", "beagleboard", '&pstate_2 { status = "disabled"; };'],
     [
       "a router that stops its cores",
       "bcm4908",
       undefined,
       { "cpuoff.enable": 1, "cpuoff.period": 20, "cpuoff.busy": 5, "cpuoff.idle_run": 1 },
     ],
-    ["a CPPC platform that chooses for itself", "cppc", undefined, { auto_select: 1 }],
+    ["a CPPC platform with autonomous selection", "cppc", undefined, { auto_select: 1 }],
   ];
 
   test.each(cases)("on %s", async (title, name, overlay, set = {}) => {
@@ -187,13 +188,13 @@ describe("no run is below it, but by the work that it left undone", () => {
     const floors = floorsOf(loadedBoardOf(board), NO_OFF_TABLE_STATES);
     const slowest = Math.min(...floors.map(({ rates }) => rates[0].speed));
     // The hull's last slope: the steepest way to the top rate, from another or from a CPU that is off.
-    const dearestCycleJoules = Math.max(
+    const maxJoulesPerCycle = Math.max(
       ...floors.flatMap(({ rates: [top, ...others] }) =>
         [...others, { speed: 0, watts: 0 }].map(({ speed, watts }) => (top.watts - watts) / (top.speed - speed)),
       ),
     );
     const offMode = (value) => (name.startsWith("beagleboard") ? { enable_off_mode: value } : {});
-    let punctual = 0;
+    let onTimeRuns = 0;
     for (let round = 0; round < 2; round++) {
       const count = 1 + 3 * round;
       const tasks = Array.from({ length: count }, (_, index) => {
@@ -218,20 +219,20 @@ describe("no run is below it, but by the work that it left undone", () => {
       });
       for (const { policy, energy, deadlines, violations } of runs) {
         expect(violations).toEqual([]);
-        const isPunctual = deadlines.missed === 0;
-        const allowance = isPunctual ? 0 : deadlines.undoneCycles * dearestCycleJoules;
-        if (isPunctual || tasks.every(({ stall }) => stall === "0us"))
+        const metDeadlines = deadlines.missed === 0;
+        const allowance = metDeadlines ? 0 : deadlines.undoneCycles * maxJoulesPerCycle;
+        if (metDeadlines || tasks.every(({ stall }) => stall === "0us"))
           expect(energy.totalJoules + allowance, `${policy}: ${JSON.stringify(tasks)}`).toBeGreaterThanOrEqual(
             lowerBoundJoules,
           );
-        punctual += Number(isPunctual);
+        onTimeRuns += Number(metDeadlines);
       }
     }
-    expect(punctual).toBeGreaterThan(2);
+    expect(onTimeRuns).toBeGreaterThan(2);
   });
 });
 
-test("is within 1% of a run that is the best there can be", async () => {
+test("the lower bound is within 1% of an optimal run", async () => {
   const { runs, lowerBoundJoules } = await comparePolicies(`${root}/examples/racing.dts`, {
     workload: { duration: "1s", tasks: [{ name: "job", period: "100ms", work: "14Mcycles" }] },
     policies: ["performance"],

@@ -9,7 +9,7 @@ import { scratchFile } from "../support/files.js";
 
 const policiesOf = ({ runs }) => runs.map(({ policy }) => policy);
 
-test("--json has every policy, each run as `run` gives it", async () => {
+test("--json has a run for every policy, with the same result as `run`", async () => {
   const comparison = (await runCli("compare beagleboard --duration 500ms --json")).json();
   expect(comparison).toMatchObject({ format: 1, recommendation: { restsOnAssumedPower: true } });
   expect(policiesOf(comparison)).toEqual(listPolicies().map(({ name }) => name));
@@ -17,7 +17,7 @@ test("--json has every policy, each run as `run` gives it", async () => {
   expect(comparison.runs.find(({ policy }) => policy === "schedutil")).toEqual(alone.run());
 });
 
-test("racing wins on the measured example, and nothing is said to be assumed", async () => {
+test("race to idle wins on the measured example, and the output mentions no assumptions", async () => {
   const { stdout } = await runCli("compare examples/racing.dts -w examples/racing.yaml");
   expect(stdout).toMatch(/of all +performance: race to idle/);
   expect(stdout).not.toContain("assumed");
@@ -26,7 +26,7 @@ test("racing wins on the measured example, and nothing is said to be assumed", a
 describe("the recommendation", () => {
   const options = { duration: "2s", policies: ["on-demand", "schedutil", "powersave"] };
 
-  test("misses no more than racing does, or names the nearest", async () => {
+  test("misses no more deadlines than performance does, or else is the policy closest to that limit", async () => {
     const comparison = await comparePolicies("beagleboard", options);
     expect(policiesOf(comparison)).toEqual(["performance", ...options.policies]);
     expect(comparison.recommendation).toMatchObject({
@@ -55,7 +55,7 @@ describe("the recommendation", () => {
           '{ "tasks": { "loop": { "loop": -1, "run": 8000, "sleep": 2000 } }, "global": { "duration": 1 } }',
         ),
     ],
-  ])("is not won by doing less of %s", async (_title, workload) => {
+  ])("does not go to a policy that saves energy by doing less work: %s", async (_title, workload) => {
     const comparison = await comparePolicies("generic", {
       workload: workload(),
       policies: ["powersave"],
@@ -77,7 +77,7 @@ describe("the recommendation", () => {
   });
 });
 
-test("a setting goes to the policies that have it", async () => {
+test("a setting applies to every policy that has that tunable", async () => {
   const { runs } = await comparePolicies("beagleboard", {
     duration: "100ms",
     policies: ["conservative", "linux-ondemand"],
@@ -96,6 +96,6 @@ test.each([
   [{ maxMissed: "1.5" }, /not a valid limit on missed deadlines/],
   [{ maxLateness: "3" }, /has no unit/],
   [{ policy: "vlp" }, /no option "policy"/],
-])("%j is refused", async (options, message) => {
+])("%j is rejected", async (options, message) => {
   await expect(comparePolicies(`${root}/boards/generic/generic.dts`, options)).rejects.toThrow(message);
 });

@@ -19,17 +19,17 @@ const tune = (workload, options = {}) =>
 const textOf = (comparison) => formatComparison(comparison, palette(false)).join(" ");
 const rankingOf = ({ standings }, policy) => standings.find((standing) => standing.policy === policy);
 
-describe("work left undone is never a saving", () => {
+describe("work left undone never counts as an energy saving", () => {
   test.each([
     ["is due after the run", "tasks: [{ name: a, work: 200Mcycles, deadline: 550ms }]"],
     ["is due long after the run", "tasks: [{ name: a, work: 200Mcycles, deadline: 1000s }]"],
     ["has no deadline", "tasks: [{ name: a, work: 200Mcycles }]"],
     ["never ends", "tasks: [{ name: a, work: 900Gcycles }]"],
-    ["piles up before any is due", "tasks: [{ name: a, period: 10ms, work: 2Mcycles, deadline: 400ms }]"],
+    ["piles up before its first deadline", "tasks: [{ name: a, period: 10ms, work: 2Mcycles, deadline: 400ms }]"],
     ["is the last job, and will be late", "tasks: [{ name: a, period: 250ms, work: 48Mcycles, deadline: 400ms }]"],
     ["is dropped", "actions: [{ at: 0s, do: load 60 }]"],
     ["is a stall behind other work", "tasks: [{ name: a, work: 50Mcycles }, { name: b, priority: 1, stall: 300ms }]"],
-  ])("where it %s", async (_, work) => {
+  ])("when the work %s", async (_, work) => {
     const comparison = await compare(file(`{ duration: 500ms, ${work} }`));
     const [racing, slow] = comparison.runs;
     expect([slow.deadlines.missed, slow.energy.totalJoules < racing.energy.totalJoules]).toEqual([0, true]);
@@ -40,12 +40,12 @@ describe("work left undone is never a saving", () => {
     );
   });
 
-  test("where the limits allow every deadline to be missed", async () => {
+  test("when the limits allow every deadline to be missed", async () => {
     const workload = file("{ duration: 300ms, tasks: [{ name: a, period: 10ms, work: 3Mcycles }] }");
     expect((await compare(workload, { maxMissed: "100%" })).recommendation.overall.policy).toBe("performance");
   });
 
-  test("where a thread paces itself", async () => {
+  test("when a thread paces itself", async () => {
     const workload = scratchFile(
       "a.json",
       `{ "tasks": { "a": { "run": 1000, "sleep": 4000 } }, "global": { "duration": 1 } }`,
@@ -55,7 +55,7 @@ describe("work left undone is never a saving", () => {
     expect(comparison.recommendation.overall.policy).toBe("performance");
   });
 
-  test("where a policy does just under 1% less of an endless workload", async () => {
+  test("when a policy does just under 1% less of an endless workload", async () => {
     const workload = file("{ duration: 2s, actions: [{ at: 0s, do: load 100 }] }");
     const comparison = await compare(workload, { policies: ["conservative", "just-in-time"] });
     const [racing, ...others] = comparison.runs;
@@ -64,14 +64,14 @@ describe("work left undone is never a saving", () => {
     expect(comparison.recommendation.overall.policy).toBe("performance");
   });
 
-  test("a last job in progress rules no policy out, and its rest is paid for", async () => {
+  test("an unfinished last job disqualifies no policy, and the energy to finish it is added", async () => {
     const comparison = await compare(file("{ duration: 420ms, tasks: [{ name: a, period: 200ms, work: 10Mcycles }] }"));
     const [racing, slow] = comparison.runs;
     expect(slow.work.undoneCycles / 7.5e6).toBeCloseTo(1, 1);
     expect(comparison.recommendation.overall).toEqual({ policy: "powersave", isWithinLimits: true });
-    const restJoules = (slow.work.undoneCycles * racing.energy.runningJoules) / racing.work.doneCycles;
+    const remainingJoules = (slow.work.undoneCycles * racing.energy.runningJoules) / racing.work.doneCycles;
     const { sameWorkJoules } = rankingOf(comparison, "powersave");
-    expect(sameWorkJoules).toBeCloseTo(slow.energy.totalJoules + restJoules, 6);
+    expect(sameWorkJoules).toBeCloseTo(slow.energy.totalJoules + remainingJoules, 6);
     const percent = (100 * (1 - sameWorkJoules / racing.energy.totalJoules)).toFixed(1);
     expect(textOf(comparison)).toContain(`powersave, ${percent}% less energy`);
     expect(comparisonCsv(comparison)).toContain(`,${slow.work.doneCycles},${slow.work.undoneCycles},${sameWorkJoules}`);
@@ -86,7 +86,7 @@ describe("work left undone is never a saving", () => {
     for (const { undoneCycles } of front) expect(undoneCycles - baseline.undoneCycles).toBeLessThan(8e6);
   });
 
-  test("tune's answer may be still at work where the search stops looking, if it finishes in time", async () => {
+  test("tune's answer may still be running a job when the hold-out part starts, if the job meets its deadline", async () => {
     // At 250 MHz the job takes 90% of the run.
     const workload = file("{ duration: 400ms, tasks: [{ name: a, work: 90Mcycles, deadline: 390ms }] }");
     const { best, holdOut } = await tune(workload, { policy: "userspace" });
@@ -120,7 +120,7 @@ describe("work left undone is never a saving", () => {
   });
 });
 
-test("run prints the work beside the energy, in the terminal, the CSV and the page", async () => {
+test("run prints the work next to the energy, in the terminal, the CSV and the page", async () => {
   const folder = scratchFolder({ "w.yaml": "{ duration: 400ms, tasks: [{ name: a, work: 200Mcycles }] }" });
   const outputs = ["--csv", `${folder}/r.csv`, "--report", `${folder}/r.html`];
   const { stdout } = await runCli(["run", "beagleboard", "-p", "powersave", "-w", `${folder}/w.yaml`, ...outputs]);
@@ -163,7 +163,7 @@ describe("a run without jobs", () => {
     expect([tuning.noWinner, tuning.isWithinLimits]).toEqual([undefined, true]);
   });
 
-  test("meets no expectation on deadlines, and others as usual", async () => {
+  test("fails every expectation on deadlines, and evaluates other expectations as usual", async () => {
     const expected = {
       "deadlines.missed": 0,
       "deadlines.worstLatenessUs": "< 1ms",
@@ -194,7 +194,7 @@ describe("a run without jobs", () => {
     ]);
   });
 
-  test("a file that expects something of deadlines cannot have a task that never starts", async () => {
+  test("a workload file with an expectation on deadlines is rejected if a task never starts", async () => {
     const workload = file(`{ duration: 100ms, tasks: [${EARLY}, ${LATE}], expect: { deadlines.missed: 0 } }`);
     await expect(createSimulation("beagleboard", { workload })).rejects.toThrow(/the task late starts after the run/);
   });
@@ -216,7 +216,7 @@ describe("coarse samples", () => {
     ["100 ms, with jitter", times(3, 91, 112, 100, 108), undefined],
     ["125 ms", times(8, 125), "coarse-samples"],
     ["25 ms and then 500 ms", [...times(40, 25), ...times(2, 500)], "coarse-samples"],
-  ])("of %s", async (_, lengthsMs, cause) => {
+  ])("are detected only if most of the recording is coarse: samples of %s", async (_, lengthsMs, cause) => {
     const { noWinner, recommendation } = await compare(recording(lengthsMs));
     expect([noWinner?.cause, recommendation.overall === null]).toEqual([cause, cause !== undefined]);
   });
@@ -226,7 +226,7 @@ describe("coarse samples", () => {
     expect(noWinner).toBeUndefined();
   });
 
-  test("leave tune without a winner, even beside another workload, and it says how to record finer", async () => {
+  test("leave tune without a winner, even with a second workload, and tune says how to record finer samples", async () => {
     const tuning = await tune("audio", { workloads: ["audio", recording(times(2, 500))], duration: "1s" });
     expect(tuning).toMatchObject({ isImproved: false, isWithinLimits: false });
     expect(tuning.noWinner.message).toContain("load.csv has samples of 500 ms");

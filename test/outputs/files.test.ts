@@ -7,7 +7,7 @@ import { CLI, runCli, spawnCli } from "../support/cli.js";
 import { scratchFolder } from "../support/files.js";
 import { FORMULA, MARKUP, ODD_NAMES, rowsOf } from "./support.js";
 
-async function runOdd(output: string) {
+async function runWithOddNames(output: string) {
   const cwd = scratchFolder({ "odd.json": ODD_NAMES });
   const result = (await runCli(`run beagleboard -w odd.json -p powersave --json ${output} out`, { cwd })).json();
   return { result, text: readFileSync(`${cwd}/out`, "utf8") };
@@ -15,8 +15,8 @@ async function runOdd(output: string) {
 
 const total = (numbers: number[]) => numbers.reduce((sum, number) => sum + number, 0);
 
-test("a run's CSV adds up to its result, and a name in it is no formula", async () => {
-  const { result, text } = await runOdd("--csv");
+test("a run's CSV adds up to its result, and a task's name is escaped so that it is not a formula", async () => {
+  const { result, text } = await runWithOddNames("--csv");
   const rows = rowsOf(text);
   expect(rows).toHaveLength(40);
   expect(rows[5]).toMatchObject({ start_s: "0.05", end_s: "0.06", domain0_mhz: "125", domain0_volts: "0.975" });
@@ -33,7 +33,7 @@ test("text in a CSV is quoted and never begins a formula; a negative number stay
 });
 
 test("a trace has each kind of track, its slices never overlap, and they add up to the result", async () => {
-  const { result, text } = await runOdd("--trace");
+  const { result, text } = await runWithOddNames("--trace");
   const events = JSON.parse(text).traceEvents;
   const on = (track: string) => {
     const { tid } = events.find(({ name, args }) => name === "thread_name" && args.name === track);
@@ -62,7 +62,7 @@ test("a trace has each kind of track, its slices never overlap, and they add up 
   ]);
 });
 
-test("a recording's lesser tasks, which are merged, keep their names in a trace", async () => {
+test("a recording's smallest tasks are merged, but keep their names in a trace", async () => {
   const lines = Array.from(
     { length: 132 },
     (_, index) =>
@@ -84,7 +84,7 @@ test("a comparison's CSV has each policy's figures", async () => {
   );
 });
 
-test("an earlier output is replaced, though it may look like a recording", async () => {
+test("an earlier output is replaced, even if it looks like a recording", async () => {
   const cwd = scratchFolder();
   const write = (duration: string) => runCli(`run beagleboard --duration ${duration} --csv a --trace b`, { cwd });
   expect([(await write("10ms")).status, (await write("20ms")).status]).toEqual([0, 0]);
@@ -98,7 +98,7 @@ test.each([
   ["run beagleboard --trace load.csv", "load.csv looks like a recording"],
   ["compare beagleboard --csv load.csv", "load.csv looks like a recording"],
   ["run beagleboard --csv same --trace ./same", "two outputs would go to ./same"],
-])("%s is refused, and changes nothing", async (words, message) => {
+])("%s is rejected, and changes nothing", async (words, message) => {
   const contents = {
     "load.csv": "time,load\n0,10\n1,20\n",
     "odd.json": ODD_NAMES,
@@ -115,7 +115,7 @@ test.each([
 test.each([
   ["run", "SIGINT", ["--trace", "new.json"]],
   ["compare", "SIGHUP", []],
-])("%s, ended by %s, leaves the old file and no other", async (command, signal, more) => {
+])("%s, ended by %s, keeps the old file and creates no other", async (command, signal, more) => {
   const cwd = scratchFolder({ "old.csv": "old" });
   const words = [
     command,

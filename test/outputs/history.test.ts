@@ -7,7 +7,7 @@ import { root } from "../support/environment.js";
 import { probed } from "./support.js";
 
 const ALL = { numbers: Infinity };
-const record = (board: string, options, keeping) => probed(board, options, (probe) => new Recorder(probe, keeping));
+const record = (board: string, options, retention) => probed(board, options, (probe) => new Recorder(probe, retention));
 
 /** Each signal of a kind, as one slice over the whole run. */
 const overall = ({ tracks, endNs }: History, kind: string) =>
@@ -26,36 +26,39 @@ const CASES = [
 describe.each([
   ["edges", ALL],
   ["a summary", { numbers: 2000 }],
-])("kept as %s", (_, keeping) => {
-  test.each(CASES)("%s, %j: the run is the same, and its signals add up to its result", async (board, options) => {
-    const { simulation, watcher } = await record(board, options, keeping);
-    simulation.step("333ms");
-    watcher.history();
-    const result = simulation.run();
-    const { overlays, ...rest } = options;
-    expect(result).toEqual((await createSimulation(loadBoard(board, { overlays }), rest)).run());
+])("a history stored as %s", (_, retention) => {
+  test.each(CASES)(
+    "%s, %j: recording does not change the run, and the signals add up to the result",
+    async (board, options) => {
+      const { simulation, watcher } = await record(board, options, retention);
+      simulation.step("333ms");
+      watcher.history();
+      const result = simulation.run();
+      const { overlays, ...rest } = options;
+      expect(result).toEqual((await createSimulation(loadBoard(board, { overlays }), rest)).run());
 
-    const history = watcher.history();
-    const share = (us: number) => expect.closeTo(us / result.durationUs, 5);
-    expect(overall(history, "miss")[0].values).toEqual([result.deadlines.missed]);
-    expect(overall(history, "power")[0].values[0] / result.energy.meanWatts).toBeCloseTo(1, 6);
-    for (const { domain, values } of overall(history, "frequency"))
-      expect(values[0]).toBeCloseTo(result.domains[domain].meanHz, -1);
-    for (const { cpu, states, values } of overall(history, "cpu")) {
-      expect(values[0] + values[1]).toEqual(share(result.cpus[cpu].busyUs));
-      for (const { name, us } of result.cpus[cpu].idle) expect(values[states.indexOf(name)]).toEqual(share(us));
-    }
-    const followed = overall(history, "power-domain");
-    for (const { name, residency } of result.powerDomains.filter(({ residency }) => residency.length > 1))
-      expect(followed.find((one) => one.name === name)?.values).toEqual(residency.map(({ us }) => share(us)));
-    expect(overall(history, "temperature")[0]?.values[2]).toBe(result.heat?.peakCelsius);
-  });
+      const history = watcher.history();
+      const share = (us: number) => expect.closeTo(us / result.durationUs, 5);
+      expect(overall(history, "miss")[0].values).toEqual([result.deadlines.missed]);
+      expect(overall(history, "power")[0].values[0] / result.energy.meanWatts).toBeCloseTo(1, 6);
+      for (const { domain, values } of overall(history, "frequency"))
+        expect(values[0]).toBeCloseTo(result.domains[domain].meanHz, -1);
+      for (const { cpu, states, values } of overall(history, "cpu")) {
+        expect(values[0] + values[1]).toEqual(share(result.cpus[cpu].busyUs));
+        for (const { name, us } of result.cpus[cpu].idle) expect(values[states.indexOf(name)]).toEqual(share(us));
+      }
+      const followed = overall(history, "power-domain");
+      for (const { name, residency } of result.powerDomains.filter(({ residency }) => residency.length > 1))
+        expect(followed.find((signal) => signal.name === name)?.values).toEqual(residency.map(({ us }) => share(us)));
+      expect(overall(history, "temperature")[0]?.values[2]).toBe(result.heat?.peakCelsius);
+    },
+  );
 });
 
-test("a summary keeps to its room, and equals the edges taken in its slices: no peak or miss is lost", async () => {
+test("a summary stays within its size limit and equals the resampled edges, so no peak or miss is lost", async () => {
   const [exact, small] = await Promise.all(
-    [ALL, { numbers: 3000 }].map(async (keeping) => {
-      const { simulation, watcher } = await record("beagleboard", { set: { "max-freq": "250MHz" } }, keeping);
+    [ALL, { numbers: 3000 }].map(async (retention) => {
+      const { simulation, watcher } = await record("beagleboard", { set: { "max-freq": "250MHz" } }, retention);
       simulation.run();
       return watcher.history();
     }),
@@ -73,7 +76,7 @@ test("a summary keeps to its room, and equals the edges taken in its slices: no 
   }
 });
 
-test("a miss is at its deadline, and the voltage is each p-state's in turn", async () => {
+test("a miss is recorded at its deadline, and the voltage follows the p-state", async () => {
   const workload = { duration: "100ms", tasks: [{ name: "slow", start: "10ms", work: "1s@125MHz", deadline: "7ms" }] };
   const { simulation, watcher } = await record("beagleboard", { workload, policy: "powersave" }, ALL);
   simulation.run();
@@ -82,10 +85,10 @@ test("a miss is at its deadline, and the voltage is each p-state's in turn", asy
   expect(dataOf("voltage").values).toEqual([1_200_000, (1_200_000 + 975_000) / 2, 975_000]);
 });
 
-test("a window holds every edge of the latest stretch, and one before it", async () => {
+test("a window holds every edge inside it, and the last edge before it", async () => {
   const [whole, window] = await Promise.all(
-    [ALL, { windowNs: 200e6 }].map(async (keeping) => {
-      const { simulation, watcher } = await record("beagleboard", {}, keeping);
+    [ALL, { windowNs: 200e6 }].map(async (retention) => {
+      const { simulation, watcher } = await record("beagleboard", {}, retention);
       simulation.step("1500ms");
       return watcher.history();
     }),

@@ -16,7 +16,7 @@ async function openReport(context, words: string) {
   return { result, page, problems, textOf, cwd };
 }
 
-test("a run's page zooms to real edges under one cursor, keeps names as text, and loads nothing", async (context) => {
+test("a run's page zooms in to exact edges, has one cursor for all lanes, escapes names, and fetches nothing", async (context) => {
   const { page, problems, textOf } = await openReport(context, "run beagleboard -w <i>.json -p powersave");
   await textOf(".status").toBe("All 400 ms");
   await textOf(".miss .reading").toBe("8 jobs");
@@ -48,7 +48,7 @@ test("a run's page zooms to real edges under one cursor, keeps names as text, an
   expect(problems).toEqual([]);
 });
 
-test("a comparison's page plots each policy, and keeps the view from one to the next", async (context) => {
+test("a comparison's page plots each policy, and keeps the zoom when another policy is selected", async (context) => {
   const { result, page, problems, textOf } = await openReport(
     context,
     "compare beagleboard -p powersave --duration 1s",
@@ -69,7 +69,7 @@ test("a comparison's page plots each policy, and keeps the view from one to the 
   expect(problems).toEqual([]);
 });
 
-test("a search's page sets the answer beside the board, and its CSV has the same figures", async (context) => {
+test("tune's page shows the best settings and the baseline, and tune's CSV has the same figures", async (context) => {
   const words = "tune beagleboard --duration 1s --budget 24 --jobs 1 --csv out.csv";
   const { result, page, problems, textOf, cwd } = await openReport(context, words);
   const { baseline, best, isImproved, text } = result;

@@ -133,7 +133,7 @@ export class hushClass extends Policy {
 }
 `;
 
-/** By their paths below `FOLDER`. */
+/** The input files, keyed by their paths below `FOLDER`. */
 const FILES = {
   "board.dts": BOARD,
   "hushInclude/rates.h": '/* hushHeaderComment */\n#define SLOW_HZ 400000000\n#define UNUSED "hushHeaderValue"\n',
@@ -183,7 +183,7 @@ export function decodeAll(bytes: Uint8Array | string): string {
   const base64 = text.match(/(?<![A-Za-z0-9+/])[A-Za-z0-9+/]{40,}={0,2}/g) ?? [];
   const values = text.match(/<(?:0x[\da-f]+ ?)+>|\[(?:[\da-f]{2} ?)+\]/g) ?? [];
   return [
-    // Long base64 spells any short word by chance.
+    // Drop long base64 runs, which can contain any short word by chance.
     text.replace(/(?<![A-Za-z0-9+/])[A-Za-z0-9+/]{200,}/g, ""),
     ...base64.map((run) => decodeAll(Buffer.from(run, "base64"))),
     ...values.map((value) => Buffer.from(value.replace(/0x|[^\da-f]/g, ""), "hex").toString("latin1")),

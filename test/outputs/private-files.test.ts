@@ -13,7 +13,7 @@ import { decodeAll, FOLDER, PLANTED, privateTextIn } from "./planted.js";
 
 runTrialsWithoutThreads();
 
-/** The inputs lie in the user's home folder, and the command runs in an empty folder elsewhere. */
+/** The inputs are in the user's home folder, and the command runs in an empty folder elsewhere. */
 function plant() {
   const home = scratchFolder(PLANTED);
   const cwd = scratchFolder();
@@ -114,7 +114,7 @@ describe("with every input given by an absolute path, no private text is in", ()
     expect(expectPrivate("f.yaml")).toContain("--policy brittle.ts");
   });
 
-  test("the workload of save, which runs wherever its folder is moved to", async () => {
+  test("the workload of save, which still runs after its folder is moved", async () => {
     const { home, cwd, at, run, expectPrivate } = plant();
     const lines = ["run 20ms", "load 30 # hushTyped", "run 30ms", `save ${cwd}/s.yaml`].flatMap((line) => ["-c", line]);
     const { status, stdout } = await run(
@@ -172,7 +172,7 @@ test.each([
   ["\\\\server\\ann\\mine.dts", "mine.dts"],
   ["file:///home/ann/mine.ts", "mine.ts"],
   ["/opt/sdk/include/", "include"],
-])("a page names %s as %s", (path, shown) => {
+])("a page shows the path %s as %s", (path, shown) => {
   expect(shareablePath(path)).toBe(shown);
 });
 
@@ -190,7 +190,7 @@ test.each([
   ["/tmp/out", "/srv/ci/w.yaml", undefined],
   ["/", "/srv/ci/w.yaml", undefined],
   ["/home/shared", "/home/ann/w.yaml", undefined],
-])("a file in %s names %s as %s", (folder, path, named) => {
+])("a file in %s refers to %s as %s", (folder, path, named) => {
   expect(shareableRelativePath(folder, path, "/home/ann")).toBe(named);
 });
 

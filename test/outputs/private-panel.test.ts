@@ -32,7 +32,7 @@ function finish(backend: PanelBackend) {
   return JSON.parse(backend.result().text);
 }
 
-/** Checks that the page has no private text, and gives what the user's own files give. Returns the decoded page. */
+/** Checks that the page has no private text, and gives the same result as the original files. */
 async function expectPrivate(scratch: string, request, workload: string) {
   const { nameOrPath, policy, bootargs, ...options } = request;
   const html = await panelHtml(request, { nameOrPath: workload, duration: "100ms" }, diskFiles);
@@ -54,7 +54,7 @@ async function expectPrivate(scratch: string, request, workload: string) {
 }
 
 describe("the search for private text", () => {
-  test("finds it in each planted file, if a page holds the file whole", () => {
+  test("finds the text of each planted file, if a page embeds the whole file", () => {
     for (const [path, text] of Object.entries({ ...PLANTED, dtb: plantedDtb() })) {
       const json = JSON.stringify({ file: JSON.stringify([Buffer.from(text).toString("base64")]) });
       const found = privateTextIn(decodeAll(wrapPage({ bundle: "panel", title: "", json }))).join();
@@ -67,7 +67,7 @@ describe("the search for private text", () => {
     }
   });
 
-  test("finds it in devicetree numbers, and in the names and strings of an unstripped policy", async () => {
+  test("finds text in devicetree numbers, and in the names and strings of an unstripped policy", async () => {
     expect(privateTextIn(decodeAll("a = <0x68757368 0x43656c6c>; b = [68 75 73 68];"))).toEqual(["hushCell", "hush"]);
     const { compiled } = await imageFor("generic", [namedPolicy(plant().at("brittle.ts"))]);
     const found = privateTextIn(decodeAll(Buffer.from(compiled.wasm).toString("base64"))).join();
@@ -75,7 +75,7 @@ describe("the search for private text", () => {
   }, 120_000);
 });
 
-describe("the panel's page holds no private text, and runs as the files do", () => {
+describe("the panel's page holds no private text, and gives the same result as the original files", () => {
   test("a board with includes, macros and overlays", async () => {
     const { scratch, at, options } = plant();
     const { decoded } = await expectPrivate(scratch, { nameOrPath: at("board.dts"), ...options }, "audio");

@@ -59,7 +59,7 @@ test.each([
   ["port generic -o a", ["overlay"]],
   ["ui -o a", ["panel"]],
   ["build generic --duration 20ms -o a", ["image"]],
-])("%s replaces any file with --force, and only the same kind may replace its outputs", async (command, kinds) => {
+])("%s replaces any file with --force, and otherwise only an output of the same kind", async (command, kinds) => {
   const names = [..."abcde"].slice(0, kinds.length);
   const cwd = scratchFolder(Object.fromEntries(names.map((name) => [name, MINE])));
   expect((await runCli(`${command} --force`, { cwd })).status).toBe(0);
@@ -122,7 +122,7 @@ test.each([
   ["a comment added at the top", (text) => `// Measured on board 7.\n${text}`, false],
   ["a node added at the end", (text) => text + MINE, false],
   ["its checksum line removed", (text) => withoutChecksumLine(text), false],
-])("the library's overlay with %s", (_, change, isReplaced) => {
+])("a generated overlay is replaced only if its content is unedited: %s", (_, change, isReplaced) => {
   const folder = scratchFolder({ a: change(portBoard("generic").overlay) });
   expect(kindsThatReplace(`${folder}/a`)).toEqual(isReplaced ? ["overlay"] : []);
 });
@@ -140,7 +140,7 @@ test("port replaces an overlay with no checksum line only if it would write the 
   expect([(await runCli("port generic -o a", { cwd })).status, read(cwd, "a")]).toEqual([0, overlay]);
 });
 
-test("stress replaces its own workload until that is edited", async () => {
+test("stress replaces its own workload unless the user has edited it", async () => {
   const cwd = scratchFolder({
     "wild.ts": `import { Policy, PState, Sample, Table } from "downclock/assembly";
       export class Wild extends Policy { select(sample: Sample, table: Table): PState { return table.at(99); } }`,
@@ -189,7 +189,7 @@ test.each([
   expect(read(cwd, "mine")).toBe(MINE);
 });
 
-test("new writes none of its files if one is in the way, and all of them with --force", async () => {
+test("new writes none of its files if one already exists, and all of them with --force", async () => {
   const cwd = scratchFolder({ "node.test.ts": MINE });
   expect([(await runCli("new board node", { cwd })).status, readdirSync(cwd)]).toEqual([2, ["node.test.ts"]]);
   expect((await runCli("new board node --force", { cwd })).status).toBe(0);

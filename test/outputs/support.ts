@@ -5,7 +5,7 @@ import { Probe } from "../../host/signals/probe.js";
 export const MARKUP = "</script><b>";
 export const FORMULA = "=1+1";
 
-/** Both tasks miss deadlines at 125 MHz, and a request stands from 100 to 150 ms. */
+/** Both tasks miss deadlines at 125 MHz, and a QoS request is active from 100 to 150 ms. */
 export const ODD_NAMES = JSON.stringify({
   duration: "400ms",
   tasks: [
@@ -15,7 +15,7 @@ export const ODD_NAMES = JSON.stringify({
   actions: [{ at: "100ms", do: "qos add player cpu-latency 300us --timeout 50ms" }],
 });
 
-/** A booted board, and what `watch` made of a probe on it. */
+/** Boots a board with a probe attached. Returns the simulation, and the value that `watch` returns for the probe. */
 export async function probed<Watcher>(board: string, options, watch: (probe: Probe) => Watcher) {
   const { overlays, ...rest } = options;
   let watcher: Watcher;
@@ -26,7 +26,7 @@ export async function probed<Watcher>(board: string, options, watch: (probe: Pro
   return { simulation, watcher };
 }
 
-/** Of a CSV with nothing in quotes. */
+/** Parses a CSV that has no quoted cells into one object for each row. */
 export function rowsOf(text: string) {
   const [head, ...rows] = text
     .trimEnd()

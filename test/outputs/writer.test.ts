@@ -14,7 +14,7 @@ const open = (path: string, kind = "replaces-nothing") => {
 const build = (folder: string, files: object, force = false) =>
   new OutputFolder(folder, { force }).save(new Map(Object.entries(files)));
 
-test("a link is written through and stays a link, even if its target is not there yet", () => {
+test("writing to a symlink writes its target and keeps the link, even if the target does not exist yet", () => {
   const folder = scratchFolder({ "real/empty": "", "real/mine": "mine" });
   for (const name of ["empty", "absent", "mine"]) fs.symlinkSync(`real/${name}`, `${folder}/${name}`);
   for (const name of ["empty", "absent"]) {
@@ -40,7 +40,7 @@ test("two outputs cannot name one file through links, but they can share a devic
   expect(() => OutputFile.commitAll([open("/dev/null"), open("/dev/null")])).not.toThrow();
 });
 
-test("a replaced file keeps its mode, and may have the longest name", () => {
+test("a replaced file keeps its mode, and may have a 255-character name", () => {
   const name = "x".repeat(255);
   const path = `${scratchFolder({ [name]: "" })}/${name}`;
   fs.chmodSync(path, 0o777);
@@ -48,14 +48,14 @@ test("a replaced file keeps its mode, and may have the longest name", () => {
   expect([read(path), fs.statSync(path).mode & 0o777]).toEqual(["new", 0o777]);
 });
 
-test("a temporary file with our own process id blocks nothing", () => {
+test("a stale temporary file with our own process id does not block a write", () => {
   const left = `.a.${process.pid}.tmp`;
   const folder = scratchFolder({ [left]: "half" });
   open(`${folder}/a`).save("new");
   expect([read(`${folder}/a`), read(`${folder}/${left}`)]).toEqual(["new", "half"]);
 });
 
-test("a file that appears during the work is kept, and so is the result of the work", () => {
+test("a file that appears during the work is kept, and the output is saved under another name", () => {
   const folder = scratchFolder();
   const file = open(`${folder}/a.load`);
   file.check();
@@ -64,7 +64,7 @@ test("a file that appears during the work is kept, and so is the result of the w
   expect([read(`${folder}/a.load`), read(`${folder}/a-2.load`)]).toEqual(["mine", "new"]);
 });
 
-test.runIf(fs.existsSync("/dev/full"))("no output is replaced if another one meets a full disk", () => {
+test.runIf(fs.existsSync("/dev/full"))("no output is replaced if another output fails with a full disk", () => {
   const folder = scratchFolder({ a: "old" });
   const files = [open(`${folder}/a`, "replaces-anything"), open("/dev/full")];
   for (const file of files) file.write("new");
@@ -72,7 +72,7 @@ test.runIf(fs.existsSync("/dev/full"))("no output is replaced if another one mee
   expect([fs.readdirSync(folder), read(`${folder}/a`)]).toEqual([["a"], "old"]);
 });
 
-test("what a killed first build left does not block the next, which removes it", () => {
+test("a build removes the temporary files that a killed first build left", () => {
   const folder = scratchFolder({ ".a.c.41.tmp": "half", "sub/.b.c.41.tmp": "half" });
   build(folder, { "a.c": "new", "sub/b.c": "new" });
   expect(fs.readdirSync(folder, { recursive: true }).sort()).toEqual(["a.c", "downclock.sha256", "sub", "sub/b.c"]);
@@ -97,7 +97,7 @@ test.each([0, 1, 2, 3])("a build that dies after %i renames does not block the n
   expect([fs.readdirSync(folder), read(`${folder}/a.c`)]).toEqual([["a.c", "downclock.sha256"], "third"]);
 });
 
-test("a folder whose line ends were converted is not edited, but a write-protected file in it is kept", () => {
+test("converted line endings do not count as an edit to a build folder, but a write-protected file is kept", () => {
   const folder = scratchFolder();
   build(folder, { "a.c": "one\ntwo\n" });
   for (const name of fs.readdirSync(folder)) {

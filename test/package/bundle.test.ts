@@ -32,7 +32,7 @@ test("an edit to the built command takes effect, even if the file keeps its leng
   const help = () => spawnSync(process.execPath, [`${copy}/dist/host/cli.cjs`, "run", "--help"]).stdout.toString();
   expect(help()).toContain("simulate a board under");
 
-  for (const name of readdirSync(BUNDLE).filter((one) => /\.c?js$/.test(one)))
+  for (const name of readdirSync(BUNDLE).filter((file) => /\.c?js$/.test(file)))
     writeFileSync(`${copy}/dist/host/${name}`, read(name).replace("simulate a board under", "SIMULATE A BOARD UNDER"));
   expect(help()).toContain("SIMULATE A BOARD UNDER");
 });

@@ -19,7 +19,7 @@ const everyBlock = (language: string, from = pages) =>
 
 describe("the docs' examples work", () => {
   const commands = everyBlock("sh").flatMap(([, code]) => code.match(/(?<=^npx downclock )[^#\n]*/gm) ?? []);
-  // Some write a file for the next to read.
+  // The commands share a folder, because some write a file that a later command reads.
   let cwd: string;
   beforeAll(() => {
     cwd = mkdtempSync(join(tmpdir(), "downclock-test-"));
@@ -50,7 +50,7 @@ describe("the docs' examples work", () => {
   });
 });
 
-test("every link between the pages leads somewhere", () => {
+test("every link between the pages has an existing target", () => {
   const slug = (heading: string) =>
     heading
       .toLowerCase()
@@ -59,14 +59,14 @@ test("every link between the pages leads somewhere", () => {
   const broken = pages.flatMap((page) =>
     [...readDoc(page).matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)].flatMap(([link, file, anchor]) => {
       const target = file ? join(dirname(page), file) : page;
-      const leads =
+      const exists =
         existsSync(`${root}/${target}`) &&
         (!anchor ||
           readDoc(target)
             .match(/^#+ .*/gm)
             .map(slug)
             .includes(anchor));
-      return leads ? [] : [`${page}: ${link}`];
+      return exists ? [] : [`${page}: ${link}`];
     }),
   );
   expect(broken).toEqual([]);

@@ -13,7 +13,7 @@ describe("the list of public names", () => {
     expect(text).toBe("Board.name: string\nBoard.soc: string\ndownclock run --bin VALUE\n");
   });
 
-  test("loses a name only if the newest release lists it as removed", () => {
+  test("allows a name to be removed only if the newest release lists it as removed", () => {
     expect(repin(["Board.soc: string"], "### Changed\n- `--bin` takes more.").error).toContain("run --bin VALUE");
     expect(repin(["Board.soc: string"], "### Removed\n- `--bin`: write `--part`.").error).toBeUndefined();
   });

@@ -43,7 +43,7 @@ test.each([
   expect(whyForbidden({ from, specifier, kind })).toBeUndefined();
 });
 
-test("the lint finds a cycle of any length, and does not take a shared import for one", () => {
+test("the lint finds a cycle of any length, and does not report a shared import as a cycle", () => {
   const cyclesIn = (imports) => findCycles(new Map(Object.entries(imports)));
   expect(cyclesIn({ a: ["b", "c"], b: ["d"], c: ["d"], d: [] })).toEqual([]);
   expect(cyclesIn({ a: ["b"], b: ["c"], c: ["d"], d: ["b"] })).toEqual([["b", "c", "d", "b"]]);

@@ -10,7 +10,7 @@ import { needsProgram, root } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
 
 const MINUTES = 60_000;
-const A_RUN = /beagleboard \(OMAP3430\)[\s\S]*violations +none/;
+const RUN_OUTPUT = /beagleboard \(OMAP3430\)[\s\S]*violations +none/;
 
 const LIBRARY_PROGRAM = `import { createSimulation } from "downclock";
   import { assertThat, loadPolicy } from "downclock/testing";
@@ -21,7 +21,7 @@ const LIBRARY_PROGRAM = `import { createSimulation } from "downclock";
   assertThat(trace).toChoose(["125MHz"]);
   console.log(result.deadlines.total);`;
 
-/** Without the settings that `npm test` leaves in the environment, as in a user's own shell. */
+/** The environment without the variables that `npm test` sets, as in a user's own shell. */
 const env = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !/^(VITEST|npm_(package|lifecycle|config_local_prefix))/.test(name)),
 );
@@ -31,10 +31,10 @@ const shell =
   (program: string, ...words: string[]) =>
     execFileSync(program, words, { cwd, env, encoding: "utf8", stdio: "pipe", shell: process.platform === "win32" });
 
-/** The working tree as a fresh clone of it would be. */
+/** Copies the working tree to `folder`, with only the files that a fresh clone would have. */
 function freshClone(folder: string) {
   const tracked = shell(root)("git", "ls-files", "--cached", "--others", "--exclude-standard", "-z").split("\0");
-  for (const path of tracked.filter((one) => one && existsSync(`${root}/${one}`)))
+  for (const path of tracked.filter((file) => file && existsSync(`${root}/${file}`)))
     cpSync(`${root}/${path}`, `${folder}/${path}`);
   return folder;
 }
@@ -54,19 +54,19 @@ describe("from a fresh clone to a user's project", { timeout: 5 * MINUTES }, () 
   beforeEach((context) => needsProgram(context, "git"));
   afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
-  // Each of these goes on from the one before, as installing takes most of a minute.
+  // Each test continues from the state that the previous test left, because installing takes most of a minute.
 
-  test("npm start needs nothing first", () => {
-    expect(shell(freshClone(clone))("npm", "start")).toMatch(A_RUN);
+  test("npm start works in a fresh clone, with no other step", () => {
+    expect(shell(freshClone(clone))("npm", "start")).toMatch(RUN_OUTPUT);
   });
 
   test("the packed package installs into an empty folder, and runs", () => {
     mkdirSync(project);
     install(project, `${clone}/${shell(clone)("npm", "pack", "--silent").trim()}`);
-    expect(inProject("npx", "downclock", "run", "beagleboard")).toMatch(A_RUN);
+    expect(inProject("npx", "downclock", "run", "beagleboard")).toMatch(RUN_OUTPUT);
   });
 
-  test("the library and the kit work, and have types, without vitest", () => {
+  test("the library and the test kit work, and have types, without vitest", () => {
     expect(existsSync(`${project}/node_modules/vitest`)).toBe(false);
     for (const name of ["main.mjs", "main.mts"]) writeFileSync(`${project}/${name}`, LIBRARY_PROGRAM);
     expect(inProject("node", "main.mjs")).toBe("1000\n");
@@ -118,7 +118,7 @@ describe("from a fresh clone to a user's project", { timeout: 5 * MINUTES }, () 
     expect(checkTypes("--skipLibCheck", "main.mts")).toBe("");
   });
 
-  test("it installs from a git URL, and the steps that new board prints lead to passing tests", () => {
+  test("the package installs from a git URL, and the steps that new board prints lead to passing tests", () => {
     const git = (...words: string[]) =>
       shell(clone)("git", "-c", "user.name=test", "-c", "user.email=test@example.com", ...words);
     git("init");
@@ -127,7 +127,7 @@ describe("from a fresh clone to a user's project", { timeout: 5 * MINUTES }, () 
     git("add", "--force", ...["firmware", "types"].flatMap((step) => [`dist/${step}`, `build/stamps/${step}`]));
     git("commit", "--no-gpg-sign", "--message", "all");
     const cwd = install(scratchFolder(), `git+${pathToFileURL(clone)}`);
-    expect(shell(cwd)("npx", "downclock", "run", "beagleboard")).toMatch(A_RUN);
+    expect(shell(cwd)("npx", "downclock", "run", "beagleboard")).toMatch(RUN_OUTPUT);
 
     const steps = shell(cwd)("npx", "downclock", "new", "board", "mine").match(/(?<=^ {2})np[mx] .*/gm);
     const outputs = steps.map((step) => execSync(step, { cwd, env, encoding: "utf8", stdio: "pipe" }));

@@ -37,10 +37,10 @@ test("closing the pool resolves the running, waiting and later tasks to undefine
 test.each([
   ["throw", /planted/],
   ["exit", /exited early, with code 3/],
-])("a task that does %s fails every task", async (task, message) => {
+])("a worker's %s during one task fails every task", async (task, message) => {
   const pool = openPool(2);
   const tasks = [pool.run("spin"), pool.run(task), pool.run("spin")];
-  await Promise.all(tasks.map((one) => expect(one).rejects.toThrow(message)));
+  await Promise.all(tasks.map((promise) => expect(promise).rejects.toThrow(message)));
   await expect(pool.run("count")).rejects.toThrow(message);
 });
 

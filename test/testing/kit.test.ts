@@ -15,14 +15,14 @@ function failureOf(assertion: () => unknown): string {
   throw new Error("the assertion held");
 }
 
-test("the public surface is this, and no more", () => {
+test("the test kit exports exactly these names", () => {
   expect(Object.keys(kit).sort()).toEqual(
     "PolicyFault assertThat checkConformance loadPolicy matchers replayDecisions runScenario".split(" "),
   );
 });
 
 describe("matchers", () => {
-  test("a failure shows load against choice, step by step", async () => {
+  test("a failure shows the load and the choice at each step", async () => {
     const trace = (await onTableB("on-demand")).feed([90, { limits: { max: "250MHz" } }, 30, 2.5]);
     expect(failureOf(() => expect(trace).toChoose(inMhz([600, 250, 125])))).toBe(
       `at step 2, at a load of 30%, the policy chose 500 MHz, not 250 MHz
@@ -37,7 +37,7 @@ step   time               event  load       at    chose  limited to  expected
     expect(trace).not.toStayAt("600MHz");
   });
 
-  test("too few or too many steps fail, and so does a trace with none", async () => {
+  test("too few or too many steps fail, and so does an empty trace", async () => {
     const policy = await onTableB("on-demand");
     const trace = policy.feed([90, 90]);
     expect(failureOf(() => expect(trace).toChoose(["600MHz"]))).toMatch(/^there are 2 steps, but 1 expected/);
@@ -59,7 +59,7 @@ step   time               event  load       at    chose  limited to  expected
     ]);
   });
 
-  test("a probe's failure shows its values, and a wrong name the right one", async () => {
+  test("a failed toExpose shows the probe's values, and suggests a fix for a misspelt name", async () => {
     const trace = (await onTableB("conservative")).feed([0]);
     expect(failureOf(() => expect(trace).toExpose("requested", ["500MHz"]))).toMatch(
       /requested was 570 MHz, not 500 MHz/,
@@ -67,15 +67,15 @@ step   time               event  load       at    chose  limited to  expected
     expect(failureOf(() => expect(trace).toExpose("request", [0]))).toMatch(/did you mean requested/);
   });
 
-  test("work without a runner's expect", async () => {
+  test("work through assertThat, without a test runner's expect", async () => {
     const trace = (await onTableB("on-demand")).feed([90]);
     expect(assertThat(trace).toStayAt("600MHz")).toBeUndefined();
     expect(failureOf(() => assertThat(trace).toChoose(["125MHz"]))).toMatch(/chose 600 MHz, not 125 MHz/);
   });
 });
 
-describe("feeding", () => {
-  test("goes on from the last feed, until a reset", async () => {
+describe("feed", () => {
+  test("continues from the previous feed, until a reset", async () => {
     const policy = await onTableB("conservative");
     policy.feed([0]);
     expect(policy.feed([0]).steps).toMatchObject([{ timeUs: 20_000, exposed: { requested: 540_000 } }]);
@@ -83,7 +83,7 @@ describe("feeding", () => {
     expect(policy.feed([0]).steps).toMatchObject([{ timeUs: 10_000, exposed: { requested: 570_000 } }]);
   });
 
-  test("for is many ticks and elapsed one; a demand closes the loop", async () => {
+  test("`for` runs many ticks, `elapsed` runs one, and `demand` derives the load from the current frequency", async () => {
     const policy = await onTableB("on-demand");
     const trace = policy.feed([
       { demand: "100MHz", for: "30ms" },
@@ -98,13 +98,13 @@ describe("feeding", () => {
     expect(trace.between("20ms", "30ms")).toChoose(inMhz([500, 250]));
   });
 
-  test("a policy that ignores load is asked only on a change", async () => {
+  test("a policy that ignores load is called only when a setting changes", async () => {
     const trace = (await onTableB("userspace")).feed([50, { set: { frequency: "200MHz" } }, 50]);
     expect(trace).toChoose(inMhz([600, 250, 250]));
     expect(trace.steps.map(({ instructions }) => instructions > 0)).toEqual([false, true, false]);
   });
 
-  test("a board gives its table, its interval and its tunables", async () => {
+  test("the board option supplies the table, the interval and the tunables", async () => {
     const overlay =
       "&cpu_freq { interval-us = <20000>; on-demand { hysteresis = <10>; }; userspace { frequency = <1>; }; };";
     const board = loadBoard("beagleboard-xm", { overlays: [scratchFile("t.overlay", overlay)] });
@@ -126,7 +126,7 @@ describe("feeding", () => {
     [[{ utilization: 2000 }], /cannot be 2000/],
     [[{ load: 1, for: "100d" }], /at most 10000000 ticks/],
     [50, /takes a list/],
-  ])("%j is refused", async (steps, message) => {
+  ])("%j is rejected", async (steps, message) => {
     const policy = await onTableB("powersave");
     expect(refusal(() => policy.feed(steps)).message).toMatch(message);
   });
@@ -142,15 +142,15 @@ describe("feeding", () => {
     [{ pstates: ["1MHz"], intervall: "1ms" }, /did you mean interval/],
     [{ pstates: ["1MHz"], set: { hysterisis: 1 } }, /did you mean hysteresis/],
     [{ board: "beagleboard", domain: 1 }, /domain cannot be 1/],
-  ])("the options %j are refused", async (options, message) => {
+  ])("the options %j are rejected", async (options, message) => {
     await expect(loadPolicy("on-demand", options)).rejects.toThrow(message);
   });
 });
 
-describe("a whole board", () => {
+describe("runScenario", () => {
   const workload = { duration: "1s", tasks: [{ name: "a", period: "10ms", work: "8ms@600MHz" }] };
 
-  test("gives its result and its registers", async () => {
+  test("gives access to the board's result and registers", async () => {
     const board = await runScenario("beagleboard", {
       workload,
       policy: "performance",
@@ -172,7 +172,7 @@ describe("a whole board", () => {
     await expect(runScenario(board, { workload })).rejects.toThrow(/needs 1.350 V/);
   });
 
-  test("checks an inline workload as it would a file", async () => {
+  test("checks an inline workload in the same way as a workload file", async () => {
     await expect(runScenario("beagleboard", { workload: { tasks: [{ name: "a", perod: "1ms" }] } })).rejects.toThrow(
       /did you mean period/,
     );

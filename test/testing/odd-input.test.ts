@@ -9,7 +9,7 @@ const choosing = (index: string | number) => `select(s: Sample, table: Table): P
 const mine = (members: string, index: string | number = 0) =>
   `export class Mine extends Policy {\n${members}\n${choosing(index)} }`;
 
-/** Its first line is the file's second. */
+/** Writes a policy file and returns its path. `text` starts on line 2, after the import. */
 function fileOf(text: string): string {
   const base = `${IMPORT}\nexport class Base extends Policy { ${choosing(0)} }\nexport class Plain {}`;
   return `${scratchFolder({ "a b/mine.ts": `${IMPORT}\n${text}`, "a b/base.ts": base })}/a b/mine.ts`;
@@ -19,13 +19,22 @@ const load = (text: string, set = {}) => loadPolicy(fileOf(text), { pstates: inM
 
 describe("a policy's class is found", () => {
   test.each([
-    ["as the default", `export default class Mine extends Policy { ${choosing(2)} }`],
-    ["as a later default", `class Mine extends Policy { ${choosing(2)} }\nexport default Mine;`],
-    ["in a list", `class Mine extends Policy { ${choosing(2)} }\nexport { Mine as Other };`],
-    ["among quotes", `const a = '"', b = '//'; export class Mine extends Policy { ${choosing(2)} } // "`],
-    ["over a generic base", `export class G<T> extends Policy { ${choosing(2)} }\nexport class Mine extends G<u32> {}`],
+    ["as the default export", `export default class Mine extends Policy { ${choosing(2)} }`],
     [
-      "over another file's, beside a helper",
+      "as a default export in a separate statement",
+      `class Mine extends Policy { ${choosing(2)} }\nexport default Mine;`,
+    ],
+    ["in an export list", `class Mine extends Policy { ${choosing(2)} }\nexport { Mine as Other };`],
+    [
+      "on a line with quotes in strings and comments",
+      `const a = '"', b = '//'; export class Mine extends Policy { ${choosing(2)} } // "`,
+    ],
+    [
+      "when it extends a generic class",
+      `export class G<T> extends Policy { ${choosing(2)} }\nexport class Mine extends G<u32> {}`,
+    ],
+    [
+      "when it extends another file's class, and a helper class is exported too",
       `import { Base } from "./base";\nclass A {}\nexport class B extends A {}\nexport class Mine extends Base { ${choosing(2)} }`,
     ],
   ])("%s, and its lines are counted", async (_, text) => {
@@ -35,7 +44,7 @@ describe("a policy's class is found", () => {
   });
 });
 
-test("coverage reaches into a function that is a value", async () => {
+test("coverage includes an arrow function stored in a field", async () => {
   const policy = await load(
     mine("f: (x: i32) => i32 = (x: i32): i32 => {\nif (x > 7)\nreturn 0;\nreturn x; };", "this.f(1)"),
   );
@@ -59,12 +68,12 @@ test.each([
   expect(error.diagnostic.place).toMatchObject({ file: expect.stringMatching(/mine\.ts$/), line });
 });
 
-test("a null is explained", async () => {
+test("a failed non-null assertion is reported with its line", async () => {
   const policy = await load(mine("", "s.task!.id"));
   expect(() => policy.feed([0])).toThrow(/^a value marked with ! is null\n.*mine.ts:4:/);
 });
 
-test("a choice is set by its name, whether that has capitals or is a number", async () => {
+test("a choice is set by its name, even if the name has capitals or is a number", async () => {
   const members = `a: Tunable = tunable({ name: "a", choices: ["Fast", "Slow"] });
     b: Tunable = tunable({ name: "b", choices: ["1", "2", "4"] });`;
   const policy = await load(mine(members, "this.a.value * 3 + this.b.value"));
@@ -85,7 +94,7 @@ test("nextTickUs has no effect in start, in the kit as on a board", async () => 
 test.each([
   [{ set: { "max-freq": "5000GHz" } }, /use at most 4294967.295 MHz/],
   [{ expect: { "deadlines.missed": "0...5" } }, /three dots/],
-])("a run refuses %j with a remedy that is true", (options, message) =>
+])("a run rejects %j with a correct remedy", (options, message) =>
   expect(createSimulation("beagleboard", options)).rejects.toThrow(message),
 );
 
@@ -95,7 +104,7 @@ describe("the kit", () => {
     [{ pstates: [null] }, /not a frequency/],
     [{ domain: 1 }, /a board's tables/],
     [{ transitionLatency: "2h" }, /latency in µs cannot be 7200000000/],
-  ])("refuses the options %j", (options, message) => expect(onTableB("on-demand", options)).rejects.toThrow(message));
+  ])("rejects the options %j", (options, message) => expect(onTableB("on-demand", options)).rejects.toThrow(message));
 
   test.each([
     [[1, 2], /is not a step/],
@@ -105,23 +114,23 @@ describe("the kit", () => {
     [{ limits: { max: "-1MHz" } }, /negative/],
     [{ limits: "5MHz" }, /not a range/],
     [{ response: "0.5Hz" }, /whole number/],
-  ])("refuses the step %j", async (step, message) => {
+  ])("rejects the step %j", async (step, message) => {
     const policy = await onTableB("on-demand");
     expect(() => policy.feed([step])).toThrow(message);
   });
 
-  test("refuses questions that a trace cannot answer", async () => {
+  test("rejects toChooseAsRecorded on a trace with no recording, and a negative count of steps", async () => {
     const trace = (await onTableB("on-demand")).feed([50]);
     expect(() => expect(trace).not.toChooseAsRecorded()).toThrow(/no recorded choice/);
     expect(() => trace.last(-1)).toThrow(/cannot be -1/);
   });
 
-  test("stretches an interval over slow transitions only as far as it can go", async () => {
+  test("lengthens the interval for slow transitions, up to the maximum interval", async () => {
     const policy = await onTableB("conservative", { transitionLatency: "50s" });
     expect(policy.feed([50]).steps[0].timeUs).toBe(60e6);
   });
 
-  test("takes a file's URL as text, and says when it is given no file", async () => {
+  test("accepts a file URL as a string, and reports a missing file argument", async () => {
     const log = new URL("../formats/format-1/decisions.jsonl", import.meta.url).href;
     expect(await replayDecisions("on-demand", log)).toChooseAsRecorded();
     await expect(loadPolicy(undefined)).rejects.toThrow(/undefined does not name a file/);

@@ -23,7 +23,7 @@ function faultOf(action: () => unknown): PolicyFault {
   throw new Error("the policy did not fail");
 }
 
-/** The bug, a load that meets it, its line, and the cause. */
+/** The bug, a load that triggers it, its line, and the cause. */
 const FAULTS: [string, number, string, RegExp][] = [
   ["divide", 42, "1000 / (load - 42)", /^division by zero/],
   ["index", 50, "table.at(i32(load) / 10)", /^index out of range/],
@@ -35,15 +35,18 @@ const FAULTS: [string, number, string, RegExp][] = [
 ];
 
 describe("a fault", () => {
-  test.each(FAULTS)("%s ends with its line and the input", async (bug, load, line, cause) => {
-    const policy = await planted(bug);
-    const fault = faultOf(() => policy.feed([10, load]));
-    expect(`${fault.place.file}:${fault.place.line}`).toBe(lineWith(PLANTED, line));
-    expect(fault.message).toMatch(cause);
-    expect(fault.message).toContain(line);
-    expect(fault.message).toContain(`load ${load}% over 10 ms`);
-    expect(fault.input.loadPercent).toBe(load);
-  });
+  test.each(FAULTS)(
+    "of kind %s is reported with its source line and the policy's input",
+    async (bug, load, line, cause) => {
+      const policy = await planted(bug);
+      const fault = faultOf(() => policy.feed([10, load]));
+      expect(`${fault.place.file}:${fault.place.line}`).toBe(lineWith(PLANTED, line));
+      expect(fault.message).toMatch(cause);
+      expect(fault.message).toContain(line);
+      expect(fault.message).toContain(`load ${load}% over 10 ms`);
+      expect(fault.input.loadPercent).toBe(load);
+    },
+  );
 
   test("shows the steps before it, and needs a reset", async () => {
     const policy = await planted("assert");
@@ -53,17 +56,17 @@ describe("a fault", () => {
     expect(policy.feed([0])).toStayAt("125MHz");
   });
 
-  test("in start names its line too", async () => {
+  test("in start() is reported with its source line too", async () => {
     await expect(planted("at-start")).rejects.toThrow(lineWith(PLANTED, "not today"));
   });
 
-  test("is a p-state that is not the table's", async () => {
+  test("is raised if the policy returns a p-state that is not in the table", async () => {
     const policy = await planted("stranger");
     expect(faultOf(() => policy.feed([71]))).toMatchObject({ kind: "invalid-choice", input: { loadPercent: 71 } });
   });
 
   test.each(FAULTS.filter(([bug]) => bug !== "divide"))(
-    "%s on a board is a violation with both",
+    "of kind %s on a board is a violation with the source line and the input",
     async (bug, _load, line, cause) => {
       const [violation] = (await createSimulation("beagleboard", { policy: source, set: { bug } })).run().violations;
       expect(violation).toMatchObject({
@@ -77,7 +80,7 @@ describe("a fault", () => {
 });
 
 describe("the conformance suite", () => {
-  test("passes the sound policy on all seven rules", async () => {
+  test("passes the correct policy on all seven rules", async () => {
     expect((await checkConformance(source)).rules).toHaveLength(7);
   });
 
@@ -98,14 +101,14 @@ describe("the conformance suite", () => {
     expect(error.message).toMatch(detail);
   });
 
-  test("repeats for a seed, and takes a budget", async () => {
+  test("gives the same report for the same seed, and accepts an instruction budget", async () => {
     const report = (seed: number) => checkConformance(source, { seed, runs: 20 });
     expect(await report(7)).toEqual(await report(7));
     await expect(checkConformance(source, { instructionBudget: 20 })).rejects.toThrow(/of 20/);
   });
 });
 
-test("a decision's cost is counted in instructions, exactly as the loop turns", async () => {
+test("a decision's cost is an exact instruction count, which grows with each loop iteration", async () => {
   const costOf = async (turns: number) => (await planted("none", { turns })).feed([100]).cost.worst;
   const [none, ten, twenty] = [await costOf(0), await costOf(10), await costOf(20)];
   // Test: 2 gets, compare, if. Body: 2 gets, add, set. Step: get, const, add, set. And the branch back.
@@ -138,7 +141,7 @@ export class Mine extends Policy {
 }
 `;
 
-test("a sample has the highest response request, if one held since the last sample", async () => {
+test("a sample has the highest response request, if a request was active since the last sample", async () => {
   const path = scratchFile("mine.ts", policyWith("assert(sample.responseHz < 9); return table.at(sample.responseHz);"));
   const policy = await loadPolicy(path, { pstates });
   const steps = [0, { response: "4Hz" }, { response: "2Hz" }, 0, 0, { response: null }, 0];
@@ -196,7 +199,7 @@ describe("a file that cannot be used", () => {
     expect(error.diagnostic.place).toMatchObject({ file: path, line });
   });
 
-  test("is exit 2 on the command line", async () => {
+  test("gives exit status 2 on the command line", async () => {
     const cwd = scratchFolder({ "mine.ts": policyWith("return 5;") });
     expect(await runCli("run beagleboard --policy ./mine.ts", { cwd })).toMatchObject({
       status: 2,
@@ -209,7 +212,7 @@ describe("a file that cannot be used", () => {
   });
 });
 
-test("a policy is cached by content, its imports' included, and then loads without the compiler", async () => {
+test("a policy is cached by its content and that of its imports, and then loads without the compiler", async () => {
   const cwd = scratchFolder({
     "my policy.ts": `\uFEFFimport { INDEX } from "./lib/choice";\r\n${policyWith("return table.at(INDEX);")}`,
     "lib/choice.ts": "export const INDEX = 1;",
@@ -227,7 +230,7 @@ test("a policy is cached by content, its imports' included, and then loads witho
   expect(run()).toEqual(["my policy", 250, "compiled"]);
 });
 
-describe("a file stands wherever a policy's name does", () => {
+describe("a policy's file is accepted wherever a policy's name is", () => {
   test("in devicetree, relative to that file, with its tunables", async () => {
     const folder = scratchFolder();
     const upwards = "../".repeat(folder.split("/").length);
@@ -240,7 +243,7 @@ describe("a file stands wherever a policy's name does", () => {
     expect([policy, domains[0].residency[0].us, domains[0].residency[1].us > 0]).toEqual(["planted", 0, true]);
   });
 
-  test("in a switch while running", async () => {
+  test("when switching policy during a run", async () => {
     const simulation = await createSimulation("beagleboard", {
       policy: "powersave",
       otherPolicies: [source],
@@ -279,7 +282,7 @@ describe("recorded decisions", () => {
     },
   );
 
-  test("replay a run whose actions start a load and move the limits", async () => {
+  test("replay a run whose actions start a load and change the limits", async () => {
     const lines = [
       "load 70",
       "sst config --level 2",
@@ -328,7 +331,7 @@ describe("recorded decisions", () => {
     [(text) => text.replace('"tasks":[0]', '"tasks":[0],"taskCpus":[]'), /differ in length/],
     [(text) => text.replace('"format":1', '"format":2'), /format is wrong/],
     [() => "", /no decisions/],
-  ])("are refused at their line when damaged (%#)", async (damage, message) => {
+  ])("are rejected with a line number if they are corrupt (%#)", async (damage, message) => {
     const path = scratchFile("d.jsonl", damage(readFileSync(`${root}/test/formats/format-1/decisions.jsonl`, "utf8")));
     await expect(replayDecisions("on-demand", path)).rejects.toThrow(
       new RegExp(`${message.source}.*\\n.*d.jsonl:\\d+:`),

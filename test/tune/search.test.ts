@@ -15,14 +15,14 @@ test.each([2, 5, 101])("the thresholds of %i p-states always fall strictly from 
   for (let round = 0; round < 300; round++) {
     const [table] = point.thresholds;
     expect(
-      table.every((one, index) => Number.isInteger(one) && one < (table[index - 1] ?? 101)) && table.at(-1) === 0,
+      table.every((value, index) => Number.isInteger(value) && value < (table[index - 1] ?? 101)) && table.at(-1) === 0,
       String(table),
     ).toBe(true);
     point = round % 10 === 0 ? randomPoint(space, random) : randomNeighbour(space, point, 0.5, random);
   }
 });
 
-test("a climb finds the least energy within the limit, and is blind to the unseen part", async () => {
+test("a climb finds the least energy within the limit, and ignores the hold-out part", async () => {
   const figures = (joules, missed) => ({
     joules,
     missed,
@@ -40,12 +40,12 @@ test("a climb finds the least energy within the limit, and is blind to the unsee
   };
   const objective = new Objective([{ seen: figures(99, 0), whole: figures(99, 0) }], undefined);
   const climbWith = (whole) =>
-    climb({ spaces: [space], objective, seed: 1, budget: 1600 }, 0, async ({ values: [one, other] }) => [
-      { seen: figures(one + Math.abs(other - 30), one < 12 ? 1 : 0), whole: figures(whole(one), 0) },
+    climb({ spaces: [space], objective, seed: 1, budget: 1600 }, 0, async ({ values: [x, y] }) => [
+      { seen: figures(x + Math.abs(y - 30), x < 12 ? 1 : 0), whole: figures(whole(x), 0) },
     ]);
-  const trials = await climbWith((one) => one);
+  const trials = await climbWith((x) => x);
   expect(objective.best(trials, "seen").point.values).toEqual([12, 30]);
-  expect((await climbWith((one) => -one)).map(({ point }) => point)).toEqual(trials.map(({ point }) => point));
+  expect((await climbWith((x) => -x)).map(({ point }) => point)).toEqual(trials.map(({ point }) => point));
 });
 
 describe("a shard", () => {
@@ -60,7 +60,7 @@ describe("a shard", () => {
   const text = writeShard(shard(1), digestOf);
   const merge = (...shards) =>
     mergeShards(
-      shards.map((one, index) => [`f${index}`, one]),
+      shards.map((content, index) => [`f${index}`, content]),
       search,
     );
 
@@ -74,11 +74,11 @@ describe("a shard", () => {
     [text.slice(0, 90), "a was cut short or changed"],
     [text.replace('"trials":[1]', '"trials":[7]'), "a was cut short or changed"],
     [text.replace('"format":1', '"format":2'), "a is a shard of format 2, and this release reads 1"],
-  ])("%# is refused", (content, message) => {
+  ])("is rejected if its file is corrupt or of another format (%#)", (content, message) => {
     expect(refusal(() => readShard("a", content, digestOf)).message).toBe(message);
   });
 
-  test("must be there once, and of the same split and search", () => {
+  test("must be given exactly once, and belong to the same search and shard count as the others", () => {
     expect(refusal(() => merge(shard(1))).message).toBe("the merge lacks 1 shard of 2: 2");
     expect(refusal(() => merge(shard(1), shard(1))).message).toBe("f0 and f1 are both shard 1/2");
     expect(refusal(() => merge(shard(1), shard(2, 3))).message).toBe("f1 is one of 3 shards, and f0 one of 2");

@@ -12,7 +12,7 @@ const runnerFor = (workload: string) =>
     options: { duration: "50ms" },
   });
 
-test("a trial whose settings the firmware refuses is left out without a warning", async () => {
+test("a trial whose settings the firmware rejects is skipped without a warning", async () => {
   const set = { up_threshold: 30, down_threshold: 60 };
   expect(await runnerFor("steady").attempt({ policy: "conservative", set })).toEqual({ outcome: null });
 });
@@ -23,7 +23,7 @@ test("an error that the settings did not cause stops the search", async () => {
   );
 });
 
-test("a trial whose settings make an action fail is left out, with the reason", async () => {
+test("a trial whose settings make an action fail is skipped, with the reason", async () => {
   const workload = "actions: [{ at: 1ms, do: echo 250000 > cpu0/cpufreq/scaling_setspeed }]";
   const runner = runnerFor(scratchFile("set-speed.yaml", workload));
   expect((await runner.attempt({ policy: "userspace", set: {} })).outcome).toHaveLength(1);

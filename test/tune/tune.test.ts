@@ -16,7 +16,7 @@ async function runWith(board, overlay, options) {
   ).run();
 }
 
-describe("the overlay gives the answer's figures, which are no worse than the board's", () => {
+describe("the tuned overlay reproduces the best trial's figures, which are no worse than the baseline's", () => {
   test.each([
     ["beagleboard", { workloads: ["video", "audio"] }],
     ["cppc", { workloads: ["video"], budget: 6 }],
@@ -35,12 +35,10 @@ describe("the overlay gives the answer's figures, which are no worse than the bo
     expect(checkBoard(board, { overlays: [overlay] }).findings.filter(({ severity }) => severity === "error")).toEqual(
       [],
     );
-    expect(front.map(({ joules }) => joules)).toEqual(
-      front.map(({ joules }) => joules).sort((one, other) => other - one),
-    );
+    expect(front.map(({ joules }) => joules)).toEqual(front.map(({ joules }) => joules).sort((a, b) => b - a));
   });
 
-  test("or changes nothing, where nothing is better", async () => {
+  test("and changes nothing if no trial is better", async () => {
     const { isImproved, baseline, text } = await tuneBoard("beagleboard", {
       ...SMALL,
       budget: 4,
@@ -52,7 +50,7 @@ describe("the overlay gives the answer's figures, which are no worse than the bo
   });
 });
 
-test("a winner that fails on the unseen part is said to, and is not the answer", async () => {
+test("a winner that fails on the hold-out part is reported and replaced", async () => {
   const tasks = [
     { name: "light", period: "10ms", work: "0.3ms@1600MHz", stop: "700ms", cpu: 0 },
     { name: "heavy", period: "50ms", work: "20ms@1600MHz", deadline: "31ms", start: "750ms", cpu: 0 },
@@ -69,7 +67,7 @@ test("a winner that fails on the unseen part is said to, and is not the answer",
   expect(best.joules).toBeLessThanOrEqual(baseline.joules);
 });
 
-test("a limit that nothing can keep is exit status 1", async () => {
+test("tune exits 1 if no trial meets the limits", async () => {
   const workload = scratchFile(
     "heavy.yaml",
     "{ duration: 100ms, tasks: [{ name: t, period: 10ms, work: 20ms@600MHz }] }",
@@ -79,7 +77,7 @@ test("a limit that nothing can keep is exit status 1", async () => {
   expect(stdout).toContain("No trial ran with no missed deadline");
 });
 
-test("--format zephyr sets only what upstream can, and runs as its timer does", async () => {
+test("--format zephyr sets only what upstream Zephyr supports, and the written settings reproduce the result", async () => {
   const [board, measured, workload] = ["mcu.dts", "mcu-measured.overlay", "sensor.yaml"].map(
     (name) => `${root}/examples/${name}`,
   );
@@ -116,15 +114,15 @@ test.each(["schedutil", "linux-ondemand", "conservative"])(
     const overlays = [scratchFile("racing.overlay", '&cpu_freq { policy = "performance"; };')];
     const { best, text } = await tuneBoard("generic", { ...options, overlays });
     const simulation = await createSimulation("generic");
-    for (const line of text.split("\n").filter((one) => one.startsWith("echo"))) simulation.execute(line);
-    const { policy: inForce, tunables } = simulation.result();
-    expect(inForce).toBe(policy);
+    for (const line of text.split("\n").filter((line) => line.startsWith("echo"))) simulation.execute(line);
+    const { policy: activePolicy, tunables } = simulation.result();
+    expect(activePolicy).toBe(policy);
     expect(tunables).toEqual(best.runs[0].tunables);
     expect(best.settings.tunables).not.toHaveProperty("response_time_ms");
   },
 );
 
-test("a user's policy is compared and tuned, and the overlay finds it from its own folder", async () => {
+test("a user's policy is compared and tuned, and the overlay names its file by a relative path", async () => {
   const cwd = scratchFolder({
     "out/.keep": "",
     "aim.ts": `import { Policy, PState, Sample, Table, Tunable, tunable, Unit } from "downclock/assembly";
@@ -144,7 +142,7 @@ test("a user's policy is compared and tuned, and the overlay finds it from its o
   expect(runs[1]).toEqual(best.runs[0]);
 });
 
-test("one thread and two threads give the same bytes", async () => {
+test("one thread and two threads give identical output", async () => {
   const { stdout } = await runCli(`tune ${SEARCH} --jobs 1`);
   expect(stdout).toContain("the answer");
   expect((await runCli(`tune ${SEARCH} --jobs 2`)).stdout).toBe(stdout);
@@ -153,7 +151,7 @@ test("one thread and two threads give the same bytes", async () => {
 test.each([
   ["SIGINT", 130, ["tuned.overlay"]],
   ["SIGTERM", 143, []],
-])("%s leaves a whole answer, or the old file", async (signal, status, changed) => {
+])("after %s, the output file is either a complete overlay or the old file", async (signal, status, changed) => {
   const cwd = scratchFolder();
   writeFileSync(`${cwd}/tuned.overlay`, "old");
   const child = spawn(
@@ -181,6 +179,6 @@ test.each([
   ["beagleboard", { format: "zephyr", set: { hysteresis: 5 } }, /Zephyr cannot set hysteresis/],
   ["beagleboard", { format: "zephyr", set: { interval: "1500us" } }, /whole ms/],
   ["cppc", { format: "zephyr" }, /Zephyr has one table/],
-])("%s with %j is refused", async (board, options, message) => {
+])("%s with %j is rejected", async (board, options, message) => {
   await expect(tuneBoard(board, { ...SMALL, ...options })).rejects.toThrow(message);
 });

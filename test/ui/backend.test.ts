@@ -8,12 +8,12 @@ import { packKit } from "../../host/ui/pack.js";
 import { PanelBackend } from "../../host/ui/worker/backend.js";
 import { refusal, scratchFile, scratchFolder } from "../support/files.js";
 
-const usual = await packKit(SOCS, { nameOrPath: "beagleboard" }, { nameOrPath: "video" }, diskFiles);
+const defaultKit = await packKit(SOCS, { nameOrPath: "beagleboard" }, { nameOrPath: "video" }, diskFiles);
 const open = (board = {}, workload = {}) =>
   new PanelBackend(SOCS, {
-    ...usual,
-    board: { ...usual.board, ...board },
-    workload: { ...usual.workload, ...workload },
+    ...defaultKit,
+    board: { ...defaultKit.board, ...board },
+    workload: { ...defaultKit.workload, ...workload },
   });
 
 const look = (backend: PanelBackend, registers = {}) =>
@@ -30,7 +30,7 @@ function run(backend: PanelBackend, time: string) {
 const MCU = readFileSync("examples/mcu.dts", "utf8");
 
 describe.each(["beagleboard", "bcm4908", "cppc", "sst", "generic"])("on %s", (nameOrPath) => {
-  test("looking at everything changes nothing", async () => {
+  test("reading the panel's state does not change the result", async () => {
     const backend = open({ nameOrPath }, { duration: "100ms" });
     const unwatched = await createSimulation(nameOrPath, { duration: "100ms" });
     backend.perform("load 100 --cpus 0");
@@ -39,28 +39,28 @@ describe.each(["beagleboard", "bcm4908", "cppc", "sst", "generic"])("on %s", (na
     expect(resultOf(backend)).toEqual(unwatched.run());
   });
 
-  test("edited thresholds are in force, and in an overlay that the command line takes", () => {
+  test("edited thresholds take effect, and download as an overlay that the command line accepts", () => {
     const backend = open({ nameOrPath });
     const [{ pstates }] = look(backend).setup.clocks;
     const thresholds = pstates.map(({ loadThreshold }, index) => (index === 0 ? 97 : loadThreshold));
     const draft = { clock: 0, thresholds: thresholds.map(String) };
     backend.applyThresholds(draft);
-    const inForce = look(backend).setup.clocks.map((clock) => clock.pstates.map((one) => one.loadThreshold));
-    expect(inForce[0]).toEqual(thresholds);
+    const applied = look(backend).setup.clocks.map((clock) => clock.pstates.map((pstate) => pstate.loadThreshold));
+    expect(applied[0]).toEqual(thresholds);
     const { domains } = loadBoard(nameOrPath, {
       overlays: [scratchFile("edit.overlay", backend.overlayOf(draft).text)],
     });
-    expect(domains.map((domain) => domain.pstates.map((one) => one.loadThreshold))).toEqual(inForce);
+    expect(domains.map((domain) => domain.pstates.map((pstate) => pstate.loadThreshold))).toEqual(applied);
   });
 
-  test("the ambient can be set, whether or not the board states its heat", () => {
+  test("the ambient temperature can be set, whether or not the board has a thermal model", () => {
     const backend = open({ nameOrPath });
     expect(backend.setAmbient(70)).toBeUndefined();
     expect(look(backend).readings.ambientCelsius).toBe(70);
   });
 });
 
-test("the assumed trips throttle a hot board", () => {
+test("the assumed trip points throttle a hot board", () => {
   const backend = open({}, { nameOrPath: "idle" });
   backend.perform("load 100");
   backend.setAmbient(60);
@@ -70,7 +70,7 @@ test("the assumed trips throttle a hot board", () => {
   expect(resultOf(backend).heat.throttledUs).toBeGreaterThan(0);
 });
 
-test("settings outlast a change of workload, but not a restart", () => {
+test("settings persist across a change of workload, but not across a restart", () => {
   const backend = open();
   const settings = () => {
     const { loadPercent, tunables, clocks, requests } = look(backend).readings;
@@ -87,7 +87,7 @@ test("settings outlast a change of workload, but not a restart", () => {
   expect(settings()).toEqual(atBoot);
 });
 
-test("what a workload's own actions set is not carried into the next", () => {
+test("settings made by a workload's own actions do not carry over to the next workload", () => {
   const backend = open();
   backend.drop(
     files({ "w.yaml": 'actions: [{ at: 1ms, do: "qos add player dss 50us" }, { at: 1ms, do: "load 20" }]' }),
@@ -106,7 +106,7 @@ test("a built-in workload starts again at its end, with its settings", () => {
   expect(look(backend).readings.requests).toMatchObject([{ holder: "mine" }]);
 });
 
-test("the charts keep a window of time, which a flood of edges cuts short", () => {
+test("the charts keep a window of time, which shrinks if there are too many edges", () => {
   const backend = open();
   const history = (overNs = 0) => backend.look({ overNs }).timeline.history;
   const numbers = ({ tracks }) => tracks.flatMap(({ data }) => data.values ?? data.columns.flat()).length;
@@ -122,7 +122,7 @@ test("the charts keep a window of time, which a flood of edges cuts short", () =
   expect(numbers(history(1e9))).toBeLessThan(60_000);
 });
 
-test("a changed field is marked until time moves again", () => {
+test("a changed field is marked until time advances again", () => {
   const backend = open({ policy: "powersave" }, { nameOrPath: "idle" });
   const chosen = () => look(backend, { text: "CM_CLKSEL1_PLL_MPU" }).readings.registers.chosen;
   const marked = () => chosen().fields.filter(({ was }) => was !== undefined);
@@ -140,7 +140,7 @@ describe("dropped files", () => {
   const BOARD = '#include <vendor/rates.h>\n#include "../soc/mcu.dtsi"\n/ { model = MODEL; };\n';
   const INCLUDES = { "rates.h": '#define MODEL "found"\n', "mcu.dtsi": MCU };
 
-  test("find each other, whatever folders they name", () => {
+  test("are found by file name, whatever folder an include or a workload gives", () => {
     const backend = open();
     backend.drop(
       files({
@@ -159,7 +159,7 @@ describe("dropped files", () => {
     expect(resultOf(backend).policy).toBe("powersave");
   });
 
-  test("a board waits for its includes while the last one runs on, and follows their edits", () => {
+  test("the previous board runs until a new board's includes are dropped, and a new include reloads the board", () => {
     const backend = open();
     expect(refusal(() => backend.drop(files({ "mine.dts": BOARD })))).toMatchObject({
       message: "cannot find vendor/rates.h",
@@ -173,7 +173,7 @@ describe("dropped files", () => {
     expect(look(backend).setup.description).toBe("edited");
   });
 
-  test("a refused file does not replace the one that the running board was read from", () => {
+  test("a rejected file does not replace the file that the running board was read from", () => {
     const backend = open();
     backend.drop(files({ ...INCLUDES, "mine.dts": BOARD }));
     expect(refusal(() => backend.drop(files({ "mine.dts": "/ {" }))).place.file).toBe("mine.dts");
@@ -183,7 +183,7 @@ describe("dropped files", () => {
     expect(look(backend).setup.description).toBe("more");
   });
 
-  test("an overlay leaves the panel's edits, but for those that it has its own say on", () => {
+  test("an overlay keeps the panel's edits, except for the values that the overlay sets", () => {
     const backend = open();
     const draft = (top: string) => ({ clock: 0, thresholds: [top, "61", "27", "6", "0"] });
     const state = () => {
@@ -205,11 +205,11 @@ describe("dropped files", () => {
     [{ "a.dts": MCU, "b.dts": MCU }, "a.dts and b.dts could each be the board"],
     [{ "mine.ts": "" }, "the panel has no compiler"],
     [{ "rates.h": "" }, "there is no board or workload in rates.h"],
-  ])("%# is refused", (contents, message) => {
+  ])("are rejected if they give no single board or workload (%#)", (contents, message) => {
     expect(refusal(() => open().drop(files(contents))).message).toContain(message);
   });
 
-  test("one may have a built-in name", () => {
+  test("may have the same name as a built-in workload", () => {
     const backend = open();
     backend.drop(files({ video: "duration: 1ms" }));
     expect(look(backend).setup).toMatchObject({
@@ -249,7 +249,7 @@ test("a kit names no folder above its files", async () => {
   expect(look(new PanelBackend(SOCS, kit)).setup.description).toBe("through -I");
 });
 
-test("a policy in a file goes in compiled, without its folder, and its fault names its line", async () => {
+test("a policy file is packed compiled and without its folder's name, and a fault still names its line", async () => {
   const source = [
     'import { Policy, PState, Sample, Table } from "downclock/assembly";',
     "export class Brittle extends Policy {",

@@ -40,7 +40,7 @@ test("the panel runs the best speed bin, and a download has only what is safe on
   expect(backend.perform("save session.yaml").remedy).toContain("--bin");
 });
 
-test("a saved session keeps the options that fit its recording", async () => {
+test("a saved session keeps the options that map its recording onto the board", async () => {
   const workload = { nameOrPath: scratchFile("load.csv", "time (s),load (%)\n0,40\n1,0\n"), startFreq: "250MHz" };
   const backend = new PanelBackend(SOCS, await packKit(SOCS, { nameOrPath: "beagleboard" }, workload, diskFiles));
   backend.perform("load 10");

@@ -47,11 +47,11 @@ async function openPanel(context, words: string[], { isServed = false } = {}) {
         },
         Object.entries(files).map(([name, content]) => [name, [...Buffer.from(content)]] as const),
       ),
-    /** Does it, and keeps in `folder` the download of that name. */
-    async download(name: string, cause: () => Promise<unknown>) {
+    /** Calls `trigger`, saves the download called `name` in `folder`, and returns its text. */
+    async download(name: string, trigger: () => Promise<unknown>) {
       const [file] = await Promise.all([
-        page.waitForEvent("download", (one) => one.suggestedFilename() === name),
-        cause(),
+        page.waitForEvent("download", (download) => download.suggestedFilename() === name),
+        trigger(),
       ]);
       await file.saveAs(`${folder}/${name}`);
       return readFileSync(`${folder}/${name}`, "utf8");
@@ -65,7 +65,7 @@ function dtbOf(source: string): Record<string, Buffer> {
   return { [basename(path)]: readFileSync(path) };
 }
 
-test("the board follows the controls, by keyboard, and Node repeats the session", async (context) => {
+test("the controls work by keyboard, and the saved session replays in Node with the same result", async (context) => {
   const panel = await openPanel(context, ["--workload", "idle"], { isServed: true });
   const { page, label, press, frequency, domain } = panel;
   await soon(frequency).toBe("125 MHz");
@@ -107,7 +107,7 @@ test("the board follows the controls, by keyboard, and Node repeats the session"
   expect(panel.problems).toEqual([]);
 });
 
-test("it opens on the command line's scenario, and comes to Node's result", async (context) => {
+test("the panel opens with the command line's scenario, and gives the same result as Node", async (context) => {
   const words = ["beagleboard", "-w", "examples/player.yaml", "-p", "schedutil", "--overlay", "examples/heat.overlay"];
   const panel = await openPanel(context, words);
   await panel.label("Speed").selectOption("100×");
@@ -117,7 +117,7 @@ test("it opens on the command line's scenario, and comes to Node's result", asyn
   expect(panel.problems).toEqual([]);
 });
 
-test("mistakes are explained, names stay text, and the page lives on", async (context) => {
+test("errors are explained, markup in names is escaped, and the page keeps working", async (context) => {
   const panel = await openPanel(context, ["-w", "idle", "-p", "powersave"]);
   const { page, label, press, drop, notice, frequency } = panel;
 

@@ -24,7 +24,7 @@ const FILES = {
   "secret.txt": "in the working folder",
 };
 
-test("the server gives out the panel, with the board in it, and nothing else", async () => {
+test("the server serves the panel, with the board in it, and nothing else", async () => {
   const cwd = scratchFolder(FILES);
   const server = spawn(process.execPath, [CLI, "ui", "board/mine.dts"], { cwd });
   onTestFinished(() => void server.kill());
@@ -42,7 +42,7 @@ test("the server gives out the panel, with the board in it, and nothing else", a
   expect(await ask(url, { method: "POST" })).toMatchObject({ status: 405 });
 });
 
-test("it listens on loopback, and answers to no other name", async () => {
+test("the server listens on loopback, and rejects any other Host header", async () => {
   const { server, url } = await servePanel("the panel", 0);
   onTestFinished(() => void server.close());
   expect(server.address()).toMatchObject({ address: "127.0.0.1" });
@@ -60,7 +60,7 @@ test.each([
   ["board/secret.dts -o panel.html", "board/secret.dts:1"],
   ["board/mine.dts -o board/cpus.dtsi", "board/cpus.dtsi"],
   ["--port 70000", "use a whole number from 0 to 65535"],
-])("ui %s is refused, and writes nothing", async (words, message) => {
+])("ui %s is rejected, and writes nothing", async (words, message) => {
   const cwd = scratchFolder(FILES);
   expect(await runCli(`ui ${words}`, { cwd })).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
   expect(existsSync(`${cwd}/panel.html`)).toBe(false);
