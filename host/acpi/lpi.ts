@@ -42,7 +42,7 @@ function describeEntry(value: Value): LpiState["entry"] {
   if (register.address >> 32n) {
     throw errorAt(
       value.token,
-      "an entry method of more than 32 bits is no PSCI state",
+      "an entry method of more than 32 bits is not a valid PSCI state",
       "give the state a 32-bit entry value of its own",
     );
   }

@@ -25,17 +25,17 @@ export function readPcct(path: string, files: Files): (PccSubspace | Unreadable)
 }
 
 function describeSubspace(field: Fields): PccSubspace {
-  const small: (...where: Parameters<Fields>) => Located<number> = (...where) => {
+  const numberField: (...where: Parameters<Fields>) => Located<number> = (...where) => {
     const { value, place } = field(...where);
     return { value: Number(value), place };
   };
   const signal = (offset: number, nth: number): PccSignal | undefined => {
     const address = field(offset + 4, 8, "Address", nth);
     const raw = {
-      space: small(offset, 1, "Space ID", nth).value,
-      bitWidth: small(offset + 1, 1, "Bit Width", nth).value,
-      bitOffset: small(offset + 2, 1, "Bit Offset", nth).value,
-      accessSize: small(offset + 3, 1, "Encoded Access Width", nth).value,
+      space: numberField(offset, 1, "Space ID", nth).value,
+      bitWidth: numberField(offset + 1, 1, "Bit Width", nth).value,
+      bitOffset: numberField(offset + 2, 1, "Bit Offset", nth).value,
+      accessSize: numberField(offset + 3, 1, "Encoded Access Width", nth).value,
       address: address.value,
     };
     const register = describeRegister(raw, address.place);
@@ -48,7 +48,7 @@ function describeSubspace(field: Fields): PccSubspace {
     };
   };
 
-  const type = small(0, 1, "Subtable Type");
+  const type = numberField(0, 1, "Subtable Type");
   if (type.value > 2)
     throw new InputError(`PCC subspaces of type ${type.value} are not supported`, "use type 0, 1 or 2", type);
   const doorbell = signal(24, 0);
@@ -65,9 +65,9 @@ function describeSubspace(field: Fields): PccSubspace {
     size: field(16, 8, "Address Length"),
     doorbell,
     acknowledge: type.value === 2 ? signal(62, 1) : undefined,
-    latencyUs: small(52, 4, "Command Latency"),
-    commandsPerMinute: small(56, 4, "Maximum Access Rate"),
-    turnaroundUs: small(60, 2, "Minimum Turnaround Time"),
+    latencyUs: numberField(52, 4, "Command Latency"),
+    commandsPerMinute: numberField(56, 4, "Maximum Access Rate"),
+    turnaroundUs: numberField(60, 2, "Minimum Turnaround Time"),
   };
 }
 
@@ -84,14 +84,14 @@ function splitBinary(file: string, table: Uint8Array): Fields[] {
   for (let next = HEADER_BYTES; next < table.length && subspaces.length < MAX_SUBSPACES; ) {
     const start = next;
     const length = table[start + 1] ?? 0;
-    const cutShort = () =>
-      new InputError(`the subspace at byte ${start} is cut short`, "dump the table again", {
+    const truncatedError = () =>
+      new InputError(`the subspace at byte ${start} is truncated`, "dump the table again", {
         place: placeAt(start, 2),
       });
     next += length;
-    if (length < 2 || next > table.length) throw cutShort();
+    if (length < 2 || next > table.length) throw truncatedError();
     subspaces.push((offset, bytes) => {
-      if (offset + bytes > length) throw cutShort();
+      if (offset + bytes > length) throw truncatedError();
       const field = table.subarray(start + offset, start + offset + bytes);
       return {
         value: field.reduceRight((sum, byte) => (sum << 8n) | BigInt(byte), 0n),

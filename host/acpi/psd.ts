@@ -23,7 +23,7 @@ export function describePsd(value: Value): Psd {
   const coordination = COORDINATIONS.get(type.value);
   if (!coordination) {
     throw new InputError(
-      `${formatHex(type.value, 2)} is no coordination type`,
+      `${formatHex(type.value, 2)} is not a coordination type`,
       "use 0xFC (SW_ALL), 0xFD (SW_ANY) or 0xFE (HW_ALL)",
       type,
     );

@@ -51,11 +51,11 @@ export function readAsl(path: string, options: AslOptions): AcpiProcessors {
       warnings.add(`a processor whose _STA is not known is taken to be present: ${message}`, remedy, place);
     }
 
-    let around = node.parent;
-    while (around && !containerIndex.has(around)) around = around.parent;
+    let ancestor = node.parent;
+    while (ancestor && !containerIndex.has(ancestor)) ancestor = ancestor.parent;
     const common = {
       path: node.path,
-      parent: around && containerIndex.get(around),
+      parent: ancestor && containerIndex.get(ancestor),
       lpi: read("_LPI", describeLpi),
       place: placeOf(token),
     };
@@ -75,7 +75,8 @@ function open(path: string, { files }: AslOptions): Source {
   const bytes = files.read(path);
   if (!bytes) throw missingFile(files, path, "ASL");
   const origin = { place: new Source(path, "").placeAt(0) };
-  if (bytes.length > LIMITS.inputBytes) throw new InputError("the file is too long", "cut it down to the CPUs", origin);
+  if (bytes.length > LIMITS.inputBytes)
+    throw new InputError("the file is too long", "keep only the parts that describe the CPUs", origin);
   const text = decodeText(bytes);
   if (/^[DS]SDT/.test(text) && text.includes("\0")) {
     throw new InputError(

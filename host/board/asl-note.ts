@@ -1,6 +1,6 @@
 import type { Diagnostic } from "../common/diagnostic.js";
 
-/** Marks a tree's warning as being about the ACPI tables that it came from, and not about devicetree. */
+/** Marks a warning as being about the ACPI tables that the devicetree was generated from. */
 export const asAslNote = (note: Diagnostic): Diagnostic & { readonly isAboutAsl: true } => ({
   ...note,
   isAboutAsl: true,

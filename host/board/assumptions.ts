@@ -87,7 +87,7 @@ export function missingDataNotes(
     {
       severity: "note",
       message: `${gaps.join(", and ")}: the devicetree does not say`,
-      remedy: `put your own figures into this overlay, and pass it with --overlay${lacksPower ? "; power-microwatt can stand for a current" : ""}`,
+      remedy: `put your own figures into this overlay, and pass it with --overlay${lacksPower ? "; power-microwatt can replace a current" : ""}`,
       snippet: [...(lacksPower && !hasSupply ? supplyLines : []), ...pstateLines, ...idleLines].join("\n"),
     },
   ];

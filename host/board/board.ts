@@ -7,7 +7,7 @@ export interface PStateDescription {
   readonly microvolts?: number | undefined;
   /** Used only with the tunable `boost`. */
   readonly isTurbo?: boolean | undefined;
-  /** Measured by the user: one CPU running, and waiting for an interrupt. */
+  /** One CPU's power as measured by the user, while running and while waiting for an interrupt. */
   readonly microwatts?: number | undefined;
   readonly idleMicrowatts?: number | undefined;
   readonly origins: { readonly hz: Origin; readonly microvolts: Origin };
@@ -27,7 +27,7 @@ export interface DomainDescription {
   readonly cpus: readonly number[];
   /** Fastest first, and never empty. */
   readonly pstates: readonly PStateDescription[];
-  /** 0 if the board does not say. */
+  /** 0 if the board states no latency. */
   readonly transitionLatencyUs: number;
   /** µW for each MHz and volt squared, of one running CPU. */
   readonly powerCoefficient?: number | undefined;
@@ -147,9 +147,9 @@ export interface Board<Config = unknown> {
   readonly config: Config;
   /** True if each CPU's first idle state stands for WFI, so that no separate WFI state precedes it. */
   readonly listsWfi?: boolean;
-  /** True if the CPUs' top frequencies compare their speeds, although the board gives no capacities. */
+  /** True if the CPUs' top frequencies show their relative speeds, although the board gives no capacities. */
   readonly areCapacitiesKnown?: boolean;
-  /** On a SoC that can raise its base frequency at run time, the highest rate that may then need no boost. */
+  /** The highest possible base (non-boost) frequency, on a SoC that can raise its base frequency at run time. */
   readonly maxBaseHz?: number;
   readonly idleHierarchy?: IdleHierarchy | undefined;
   readonly heat?: HeatDescription | undefined;

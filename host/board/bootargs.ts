@@ -12,7 +12,7 @@ export interface BootParameters {
   readonly notes: readonly Diagnostic[];
 }
 
-/** Reads a kernel command line. As in Linux, a bad entry is warned of and skipped. */
+/** Reads a kernel command line. As in Linux, a bad entry is skipped with a warning. */
 export function readBootargs(bootargs: Named | undefined, cpuCount: number): BootParameters {
   const latencies = new Array<number | undefined>(cpuCount).fill(undefined);
   const notes: Diagnostic[] = [];
@@ -24,7 +24,7 @@ export function readBootargs(bootargs: Named | undefined, cpuCount: number): Boo
   const words = bootargs?.name.match(/(?:"[^"]*"|\S)+/g)?.map((word) => word.replaceAll('"', "")) ?? [];
   // Linux takes - and _ in a parameter's name as the same.
   const nameOf = (word: string): string => word.replace(/=.*/s, "").replaceAll("-", "_");
-  for (const word of words.filter((one) => one !== IDLE_POLL && nameOf(one) !== RESUME_LATENCY)) {
+  for (const word of words.filter((arg) => arg !== IDLE_POLL && nameOf(arg) !== RESUME_LATENCY)) {
     const isTypo = nearest(nameOf(word), [RESUME_LATENCY]) !== undefined;
     // A board's own command line is mostly for other subsystems.
     if (isTypo || !bootargs?.origin.place)
@@ -51,7 +51,7 @@ function applyEntry(entry: string, latencies: (number | undefined)[]): string | 
   const last = String(latencies.length - 1);
   const [, from, to = from] =
     /^(\d+)(?:-(\d+))?$/.exec(range === "all" ? `0-${last}` : range.replaceAll("N", last)) ?? [];
-  if (from === undefined || Number(to) < Number(from)) return "is skipped: that is no range of CPUs";
+  if (from === undefined || Number(to) < Number(from)) return "is skipped: that is not a range of CPUs";
   // Parse the number as C does: 0x means hexadecimal, and a leading 0 means octal.
   const us = /^\+?(0x[\da-f]+|[1-9]\d*|0[0-7]*)$/i.test(value)
     ? Number(value.replace("+", "").replace(/^0(?=\d)/, "0o"))

@@ -20,7 +20,7 @@ import type { Point } from "./read/table.js";
 import { type ChosenDomain, chooseTables, readTables, type TableChoice, type Tables } from "./tables.js";
 import { deriveThresholds, intervalFor } from "./thresholds.js";
 
-/** Turns a merged tree into a board that can run, or throws an InputError at the first thing that prevents it. */
+/** Turns a merged tree into a board that can run, or throws an InputError for the first fatal problem. */
 export function describeBoard(source: BoardSource, choice: TableChoice = {}): Board {
   const { tree, bindings } = source;
   const reader = new Reader(source);
@@ -66,7 +66,7 @@ export function describeClocks(
   const { root } = reader.tree;
   const described = chosen.map((domain) => describeDomain(reader, domain));
   const domains = [...described, ...fixedDomains(reader, described)];
-  domains.sort((one, other) => (one.cpus[0] ?? 0) - (other.cpus[0] ?? 0));
+  domains.sort((a, b) => (a.cpus[0] ?? 0) - (b.cpus[0] ?? 0));
   return {
     name: reader.source.name,
     model: reader.string(root, "model"),
@@ -157,10 +157,10 @@ function describeCpus(
   // Linux ignores the capacities unless every CPU has one.
   const perMhz = stated.includes(0) ? stated.map(() => 1) : stated;
   const speeds = perMhz.map((dmips, cpu) => dmips * (domains[domainOf.get(cpu) ?? 0]?.pstates[0]?.hz ?? 0));
-  const ofFastest = perMhz[speeds.indexOf(Math.max(...speeds))] ?? 1;
+  const fastestPerMhz = perMhz[speeds.indexOf(Math.max(...speeds))] ?? 1;
   return nodes.map((node, cpu) => ({
     domain: domainOf.get(cpu) ?? 0,
-    workPerCycle: (perMhz[cpu] ?? 1) / ofFastest,
+    workPerCycle: (perMhz[cpu] ?? 1) / fastestPerMhz,
     isWorkAssumed: stated.includes(0),
     idleStates: shallowestFirst(idleStates[cpu] ?? []).map(({ node: _node, ...state }) => state),
     origin: { place: node.place },

@@ -8,7 +8,7 @@ export interface Finding extends Diagnostic {
   readonly place: Place;
 }
 
-/** A rule that could not be applied to the board, or to some of it. */
+/** A rule that could not be applied to the board, or to part of the board. */
 export interface SkippedRule {
   readonly rule: string;
   readonly reason: string;

@@ -53,8 +53,8 @@ export function withinLimits(
   options: LimitOptions,
 ): Point[] {
   const { turbo, settings = [] } = options;
-  const ofBoard = readCpuFreq(reader.tree, reader.bindings).settings;
-  const { minKhz = 0, maxKhz, isBoosted } = limitsIn([...ofBoard, ...settings]);
+  const boardSettings = readCpuFreq(reader.tree, reader.bindings).settings;
+  const { minKhz = 0, maxKhz, isBoosted } = limitsIn([...boardSettings, ...settings]);
   if (minKhz > 0 || maxKhz !== undefined) requireFrequencies(table, "min-freq and max-freq are frequencies");
   const origin = { place: table.node.place };
 
@@ -74,7 +74,7 @@ export function withinLimits(
   const needed = allowed.find((point) => !kept.includes(point) && capped.includes(point.node));
   if (!needed) return kept;
   throw new InputError(
-    `min-freq forbids ${needed.name}, but the thermal cap needs it, and Zephyr has no floor that heat can override`,
+    `min-freq forbids ${needed.name}, but the thermal cap needs it, and Zephyr has no floor that a cap can override`,
     `lower min-freq to ${formatHz(needed.hz ?? 0)}`,
     { place: needed.node.place },
   );

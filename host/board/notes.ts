@@ -30,7 +30,7 @@ export function notesForRun(reader: Reader, { chosen, fixed, idleStates, bin, is
   if (reader.cpus.length === 0) note("the tree has no CPU, so one is assumed");
   if (isSocTable) note("the board has no p-state table, so its SoC's own steps are used");
   if (chosen.some(({ table }) => table.kind.startsWith("operating-points"))) {
-    note("operating points have no thresholds, so those of `downclock port` are used");
+    note("operating points have no thresholds, so they are derived as in `downclock port`");
   }
   if (bin?.choice === "best") {
     note(

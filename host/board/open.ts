@@ -31,7 +31,7 @@ export interface BoardOnSoc {
   readonly socs: readonly Soc[];
 }
 
-/** Has the SoC check and complete `board`, which was described from `source`. */
+/** Calls the SoC's `configure` to validate and complete `board`, which was built from `source`. */
 export function onSoc(board: Board, source: BoardSource): BoardOnSoc {
   const { soc, socs } = source;
   const reader = new Reader(source);

@@ -15,7 +15,7 @@ export type Fields<Schema extends RecordSchema> = {
     : number;
 };
 
-/** The most p-states in one domain. The test kit packs a p-state index into a byte. */
+/** The maximum number of p-states in one domain. The test kit packs a p-state index into a byte. */
 export const MAX_PSTATES = 256;
 
 const PSTATE = {

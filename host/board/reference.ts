@@ -1,6 +1,6 @@
 // Some figures are sized from a board's tables: built-in work, assumed power and the assumed heatsink. An overlay or a
-// speed bin must not resize them, or a what-if would change more than one thing. So they come from the reference: the
-// board's own file, or else the first overlay that gives it a real table.
+// speed bin must not resize them, or an experiment would change two things at once. So they come from the reference:
+// the board's own file, or else the first overlay that gives it a real table.
 
 import { sum } from "../common/sum.js";
 import type { Soc } from "../soc/soc.js";
@@ -23,7 +23,7 @@ interface CpuReference extends TableReference {
   readonly workPerCycle: number;
 }
 
-/** Plain data, so that a page can hold it in place of the board's files. */
+/** Plain data, so that a generated HTML page can embed it instead of the board's files. */
 export interface BoardReference {
   readonly cpus: readonly CpuReference[];
   readonly fullWatts: number;
@@ -87,12 +87,12 @@ export function withReference<Opened extends PoweredBoard>(
  */
 function findEdited(domain: DomainDescription, board: Board, earlier: BoardReference): CpuReference | undefined {
   const sharedRates = ({ rates }: CpuReference): number => domain.pstates.filter(({ hz }) => rates.includes(hz)).length;
-  const isEdited = (one: CpuReference): boolean =>
-    one.isTableAssumed ? domain.isTableAssumed === true : sharedRates(one) > 0;
+  const isEdited = (candidate: CpuReference): boolean =>
+    candidate.isTableAssumed ? domain.isTableAssumed === true : sharedRates(candidate) > 0;
   // An overlay that removes a CPU renumbers the others.
   const first = domain.cpus[0] ?? 0;
   const candidates = earlier.cpus.length === board.cpus.length ? earlier.cpus.slice(first, first + 1) : earlier.cpus;
-  return candidates.filter(isEdited).sort((one, other) => sharedRates(other) - sharedRates(one))[0];
+  return candidates.filter(isEdited).sort((a, b) => sharedRates(b) - sharedRates(a))[0];
 }
 
 /** Work is counted in cycles of the fastest core. An edit that makes another core the fastest must not change that unit. */

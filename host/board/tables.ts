@@ -54,24 +54,24 @@ export interface ChosenDomain extends PartsDomain {
   readonly beyondLimits: readonly Point[];
 }
 
-/** Mistakes in the tree become the reader's findings. Only a `bin` that the tables cannot have is an InputError. */
+/** Records mistakes in the tree as findings. Throws an InputError only if `bin` is not valid for the tables. */
 export function readTables(reader: Reader, bin?: string): Tables {
   const own = readDomains(reader);
-  const inForce = own.length > 0 ? own : readSocTable(reader);
+  const activeDomains = own.length > 0 ? own : readSocTable(reader);
   const oppDomains = readOppDomains(reader);
-  const tables = [...inForce, ...oppDomains].map(({ table }) => table);
+  const tables = [...activeDomains, ...oppDomains].map(({ table }) => table);
   const selection = bin === undefined || tables.length === 0 ? undefined : parseBin(bin, tables);
 
   const linux = oppDomains.map((domain) => withParts(reader, domain, selection));
-  const domains = inForce.map((domain) => {
-    const ofLinux = linux.find(({ cpus }) => cpus.includes(domain.cpus[0] ?? 0));
-    if (ofLinux && domain.table.kind !== "performance-states") {
-      return { ...ofLinux, cpus: domain.cpus, cpuNodes: domain.cpuNodes };
+  const domains = activeDomains.map((domain) => {
+    const linuxDomain = linux.find(({ cpus }) => cpus.includes(domain.cpus[0] ?? 0));
+    if (linuxDomain && domain.table.kind !== "performance-states") {
+      return { ...linuxDomain, cpus: domain.cpus, cpuNodes: domain.cpuNodes };
     }
-    const table = ofLinux ? withRangesOf(ofLinux.table, domain.table) : domain.table;
-    return { ...withParts(reader, { ...domain, table }, selection), replaces: ofLinux };
+    const table = linuxDomain ? withRangesOf(linuxDomain.table, domain.table) : domain.table;
+    return { ...withParts(reader, { ...domain, table }, selection), replaces: linuxDomain };
   });
-  return { domains, linux, isSocTable: own.length === 0 && inForce.length > 0, selection };
+  return { domains, linux, isSocTable: own.length === 0 && activeDomains.length > 0, selection };
 }
 
 function withParts(reader: Reader, domain: Domain, selection: BinSelection | undefined): PartsDomain {
@@ -113,7 +113,7 @@ function withRangesOf(operatingPoints: Table, pstates: Table): Table {
   return { ...pstates, entries };
 }
 
-/** One table for each domain that has entries. Throws an InputError where there is none that suits the choice. */
+/** One table for each domain that has entries. Throws an InputError if no table suits `choice`. */
 export function chooseTables(reader: Reader, { domains, selection }: Tables, choice: TableChoice): ChosenDomain[] {
   const filled = domains.filter(({ table }) => table.entries.length > 0);
   const { forZephyr } = choice;
@@ -166,11 +166,11 @@ function choosePoints(domain: PartsDomain, part: NonNullable<TableChoice["part"]
 /** P-states have no speed bins. With `--bin`, they must match that bin; otherwise the option would be ignored. */
 function rejectPStatesOfOtherBins({ parts, replaces }: PartsDomain, { text }: BinSelection): void {
   if (!replaces) return;
-  const ofBin = new Set(bestPoints(replaces.parts).map(khzOf));
-  const ofAnyBin = new Set(bestPoints(allPartsOf(replaces)).map(khzOf));
+  const binKhz = new Set(bestPoints(replaces.parts).map(khzOf));
+  const anyBinKhz = new Set(bestPoints(allPartsOf(replaces)).map(khzOf));
   const mismatched = parts
     .flatMap(({ usable }) => usable)
-    .find((one) => ofAnyBin.has(khzOf(one)) && !ofBin.has(khzOf(one)));
+    .find((point) => anyBinKhz.has(khzOf(point)) && !binKhz.has(khzOf(point)));
   if (!mismatched) return;
   throw new InputError(
     `the p-state ${mismatched.name} runs at ${formatHz(mismatched.hz ?? 0)}, which the speed bin ${text} does not have`,

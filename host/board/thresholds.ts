@@ -45,12 +45,12 @@ export interface Oscillation {
  */
 export function findOscillations(steps: readonly Step[]): Oscillation[] {
   // The last p-state takes every load that is left, whatever its threshold.
-  const least = (index: number): number => (index === steps.length - 1 ? 0 : (steps[index]?.loadThreshold ?? 0));
-  const bound = (index: number): number => steps[index - 1]?.loadThreshold ?? Number.POSITIVE_INFINITY;
+  const minLoad = (index: number): number => (index === steps.length - 1 ? 0 : (steps[index]?.loadThreshold ?? 0));
+  const maxLoad = (index: number): number => steps[index - 1]?.loadThreshold ?? Number.POSITIVE_INFINITY;
   return steps.flatMap((fast, faster) =>
     steps.flatMap((slow, slower) => {
-      const fromHz = Math.max(least(slower) * fast.hz, least(faster) * slow.hz) / 100;
-      const toHz = Math.min(bound(slower) * fast.hz, bound(faster) * slow.hz) / 100;
+      const fromHz = Math.max(minLoad(slower) * fast.hz, minLoad(faster) * slow.hz) / 100;
+      const toHz = Math.min(maxLoad(slower) * fast.hz, maxLoad(faster) * slow.hz) / 100;
       return faster < slower && fromHz < toHz ? [{ faster, slower, fromHz, toHz }] : [];
     }),
   );
@@ -60,7 +60,7 @@ export function findOscillations(steps: readonly Step[]): Oscillation[] {
 export function coveredHz(flips: readonly Oscillation[]): number {
   let covered = 0;
   let reached = 0;
-  for (const { fromHz, toHz } of flips.toSorted((one, other) => one.fromHz - other.fromHz)) {
+  for (const { fromHz, toHz } of flips.toSorted((a, b) => a.fromHz - b.fromHz)) {
     covered += Math.max(0, toHz - Math.max(fromHz, reached));
     reached = Math.max(reached, toHz);
   }

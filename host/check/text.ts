@@ -3,7 +3,7 @@ import { formatDiagnostic, printable } from "../common/diagnostic.js";
 import { type Palette, wrap } from "../common/text.js";
 import { plural } from "../common/units.js";
 
-/** Like any other diagnostic, with the rule after the severity. */
+/** Formats a finding like any other diagnostic, with the rule's name after the severity. */
 export function formatFinding(finding: Finding, paint: Palette): string {
   const { rule, severity } = finding;
   const colour = { error: paint.bad, warning: paint.load, note: paint.faint }[severity];
@@ -17,7 +17,7 @@ export function formatCheck({ board, findings, skipped }: CheckResult, paint: Pa
   );
   const reasons = [...new Set(skipped.map(({ reason }) => reason))];
   const rulesFor = (reason: string): string =>
-    skipped.flatMap((one) => (one.reason === reason ? one.rule : [])).join(", ");
+    skipped.flatMap((skip) => (skip.reason === reason ? skip.rule : [])).join(", ");
   return [
     ...findings.flatMap((finding) => [formatFinding(finding, paint), ""]),
     `${paint.strong(printable(board))}: ${counts.length > 0 ? counts.join(", ") : "no findings"}`,

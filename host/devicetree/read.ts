@@ -31,7 +31,7 @@ export interface ReadOptions {
   readonly derivedFrom?: readonly string[] | undefined;
   /** For generated source: the original position of each line. Errors show these positions. */
   readonly origins?: readonly Place[] | undefined;
-  /** Pass one cache to every read of a board, if only `overlays` differs, and the board is parsed only once. */
+  /** Share one cache between reads that differ only in `overlays`, so that the board is parsed only once. */
   readonly cache?: ParsedBoardCache | undefined;
 }
 

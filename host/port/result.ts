@@ -5,7 +5,7 @@ import type { PortedDomain } from "./ported.js";
 
 export interface PortDomain {
   readonly cpus: readonly number[];
-  /** Fastest first. What the board does not give is null. */
+  /** Fastest first. A value that the board does not state is null. */
   readonly pstates: readonly {
     readonly hz: number | null;
     readonly microvolt: number | null;
@@ -32,7 +32,7 @@ export interface PortResult {
   readonly findings: readonly Finding[];
   /** The text of the overlay; null if the board has no table, or if a finding is an error that is not ignored. */
   readonly overlay: string | null;
-  /** What was chosen on the caller's behalf. */
+  /** Notes on the choices that `port` made for the caller. */
   readonly notes: readonly Diagnostic[];
 }
 

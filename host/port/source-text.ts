@@ -60,8 +60,8 @@ export function title({ reader }: Ported): string {
 export function provenance(domain: PortedDomain, { intervalUs, bin }: Ported): string {
   const { cpus, table, headroom } = domain;
   const parts = describeParts(domain, bin);
-  const ofCpu = table.derivation?.source ?? (table.kind === "operating-points" && table.kind);
-  const from = ofCpu ? `the ${ofCpu} of ${table.node.path}` : table.node.path;
+  const cpuSource = table.derivation?.source ?? (table.kind === "operating-points" && table.kind);
+  const from = cpuSource ? `the ${cpuSource} of ${table.node.path}` : table.node.path;
   const thresholds =
     headroom === undefined
       ? "The thresholds are the table's own."

@@ -41,9 +41,9 @@ export function writeZephyrOverlay(
 ): string {
   const { reader, accepted } = ported;
   const { table, pstates } = domain;
-  const isVendors =
+  const isVendorTable =
     table.kind === "performance-states" && pstates.some(({ node }) => node.compatible[0] !== OWN_PSTATE);
-  const nodes = isVendors
+  const nodes = isVendorTable
     ? table.node.children.map((node) => vendorPState(reader, node, domain))
     : pstates.map((pstate) => genericPState(pstate, domain));
   const head = table.node.path === TABLE_PATH ? headOf(table.node) : "performance-states";
@@ -53,11 +53,11 @@ export function writeZephyrOverlay(
       ...preface.paragraphs,
       ...acceptedLines(accepted),
       ...notesOnOtherTables(ported, domain).map(({ message }) => `${message}.`),
-      prjConfLines(preface, domain, isVendors),
+      prjConfLines(preface, domain, isVendorTable),
     ),
-    // The board's old p-states end at threshold 0, and would shadow the new.
+    // The board's old p-states end at threshold 0, and would shadow the new p-states.
     ["/ { /delete-node/ performance-states; };"],
-    block("/", [], [block(head, tableProperties(domain, isVendors), nodes)]),
+    block("/", [], [block(head, tableProperties(domain, isVendorTable), nodes)]),
     movedCaps(reader, domain, TABLE_PATH),
     coolingMapUpdates(reader, domain),
     [...reader.tree.nodes()].filter(isZephyrIdleState).flatMap(withoutMeasurements),
@@ -83,7 +83,7 @@ export function notesOnOtherTables({ domains }: Ported, { cpus }: PortedDomain):
   return [{ severity: "note", message, remedy: "choose another with --cpu" }];
 }
 
-function prjConfLines({ config }: Preface, domain: PortedDomain, isVendors: boolean): string[] {
+function prjConfLines({ config }: Preface, domain: PortedDomain, isVendorTable: boolean): string[] {
   const { pstates } = domain;
   const driver = pstates.some((pstate) => idOf(pstate, domain) >= STUB_PSTATES)
     ? [
@@ -91,7 +91,7 @@ function prjConfLines({ config }: Preface, domain: PortedDomain, isVendors: bool
         `and a driver of your own: the stub takes only pstate-id 0 to ${STUB_PSTATES - 1}.`,
       ]
     : ["  CONFIG_CPU_FREQ_PSTATE_SET_STUB=y", "or, with a driver of your own, CONFIG_CPU_FREQ_PSTATE_SET_CUSTOM=y."];
-  const usesSocDriver = isVendors && pstates.some(({ node }) => node.compatible[0] !== GENERIC_PSTATE);
+  const usesSocDriver = isVendorTable && pstates.some(({ node }) => node.compatible[0] !== GENERIC_PSTATE);
   return [
     "In prj.conf it needs",
     "  CONFIG_CPU_FREQ=y",
@@ -130,10 +130,12 @@ function formatNode(node: Node): string[] {
   return block(headOf(node), formatProperties(node, node.properties), node.children.map(formatNode));
 }
 
-function tableProperties({ table: { kind, node } }: PortedDomain, isVendors: boolean): string[] {
+function tableProperties({ table: { kind, node } }: PortedDomain, isVendorTable: boolean): string[] {
   if (kind !== "performance-states") return [];
   const isKept = ({ name, place }: Property): boolean =>
-    name === "transition-latency-us" ? isVendors && place.file === node.place.file : isVendors || name !== "compatible";
+    name === "transition-latency-us"
+      ? isVendorTable && place.file === node.place.file
+      : isVendorTable || name !== "compatible";
   return formatProperties(node, node.properties.filter(isKept));
 }
 
@@ -158,10 +160,10 @@ function genericPState(pstate: PortedPState, domain: PortedDomain): string[] {
   ];
   if (table.kind !== "performance-states") return withSummary(pstate, block(`pstate_${id}: pstate-${id}`, properties));
   const replaced = ["compatible", "load-threshold", "pstate-id", "status", ...EXTENSIONS];
-  const vendors = node.properties.filter(({ name }) => !replaced.includes(name));
+  const vendorProperties = node.properties.filter(({ name }) => !replaced.includes(name));
   return withSummary(
     pstate,
-    block(headOf(node), [...properties, ...formatProperties(node, vendors)], node.children.map(formatNode)),
+    block(headOf(node), [...properties, ...formatProperties(node, vendorProperties)], node.children.map(formatNode)),
   );
 }
 

@@ -8,7 +8,7 @@ const method = (body: string) => cpu(`Method (_CPC) { ${body} }`);
 /** The highest perf is what `body` leaves in Local0. */
 const computed = (body: string) => method(`Name (P, ${cpc()}) Local0 = 0 ${body} P [2] = Local0 Return (P)`);
 
-test("an entry is a constant, a register or absent, and has its place", () => {
+test("a _CPC entry is read as a constant, a register or absent, with its source position", () => {
   expect(read(MACHINE).cpus[0].cpc).toMatchObject({
     entries: {
       highestPerf: { value: 300 },
@@ -20,7 +20,7 @@ test("an entry is a constant, a register or absent, and has its place", () => {
   });
 });
 
-test("CPUs know their domain, container and idle states", () => {
+test("reads each CPU's domain, container and idle states", () => {
   const { cpus, containers, domains, warnings } = read(MACHINE);
   expect(domains).toMatchObject([{ domain: { value: 7 }, coordination: { value: "SW_ANY" }, cpus: [0, 1] }]);
   expect(containers).toMatchObject([{ path: "\\_SB.CL00", lpi: { states: [{ entry: { value: 0x1000000n } }] } }]);
@@ -36,10 +36,10 @@ test("CPUs know their domain, container and idle states", () => {
 
 test.each([
   ["octal and precedence", withHighest("010 + 2 * (1 << 4)"), 40],
-  ["the older notation", withHighest("Add (Multiply (3, 4), One)"), 13],
+  ["legacy ASL notation", withHighest("Add (Multiply (3, 4), One)"), 13],
   ["a name in a package", `Name (TOP, 9) ${withHighest("top_")}`, 9],
   [
-    "ElseIf at load",
+    "an ElseIf outside a method",
     `If (Zero) { ${withHighest("1")} } ElseIf (One) { ${withHighest("2")} } Else { ${withHighest("3")} }`,
     2,
   ],
@@ -50,13 +50,13 @@ test.each([
     77,
   ],
   [
-    "a method's own name",
+    "a Name declared inside a method",
     method(`Name (P, ${cpc()}) Divide (9, 2, , Local0) Store (Local0, Index (P, 2)) Return (P)`),
     4,
   ],
   ["an external CPU", `External (\\_PR.P000, ProcessorObj) Scope (\\_PR.P000) { Name (_CPC, ${cpc()}) }`, 300],
   [
-    "a Processor beside odd code",
+    "a Processor next to an unused method that does not parse",
     `Method (ODD) { ? While (1) {} } Processor (C0, 0, 0, 6) { Name (_CPC, ${cpc()}) }`,
     300,
   ],
@@ -70,9 +70,9 @@ test.each([
     8,
   ],
   ["Default", computed("Switch (9) { Case (1) { Local0 = 1 } Default { Local0 = 6 } } Decrement (Local0)"), 5],
-  ["a store, which copies", computed("Local1 = P  Local1 [3] = 1  Local0 = DerefOf (P [3])"), 255],
+  ["a package that a store copies", computed("Local1 = P  Local1 [3] = 1  Local0 = DerefOf (P [3])"), 255],
   [
-    "an argument, which is not a copy",
+    "a package that is passed to a method by reference",
     `Method (SET, 2) { Arg0 [3] = 40  Arg1 = 2 } ${computed("SET (P, RefOf (Local1)) Local0 = DerefOf (P [3]) + Local1")}`,
     42,
   ],
@@ -84,7 +84,7 @@ test.each([
     0x1bf,
   ],
   [
-    "past what only pokes the machine",
+    "a method whose hardware accesses do not affect its result",
     `External (MBOX) Method (POKE) { If (Acquire (LOCK, 9)) { Return () } MBOX = 1 Sleep (5) Release (LOCK) Return } ${computed("POKE () Local0 = 3")}`,
     3,
   ],
@@ -93,9 +93,9 @@ test.each([
 });
 
 test.each([
-  ["a field of its element", "", "CreateQWordField (DerefOf (P [7]), 7, ADDR) ADDR = 0x1234"],
+  ["a field created on the package element", "", "CreateQWordField (DerefOf (P [7]), 7, ADDR) ADDR = 0x1234"],
   [
-    "its bytes, by reference",
+    "a reference to the register's bytes",
     "",
     "Local0 = RefOf (P) DerefOf (DerefOf (Local0) [7]) [7] = 0x34 Store (0x12, Index (DerefOf (Index (P, 7)), 8))",
   ],
@@ -120,14 +120,14 @@ test("-D gives the value of an external, a field, a name, a method or a PCD, by 
   expect(read(text).cpus[0].cpc.diagnostic.remedy).toMatch(/-D CFGD=VALUE/);
 });
 
-test("tables that follow each other in a file complete each other", () => {
+test("a later table in a file can use the names of an earlier table", () => {
   const ssdt = table(
     "External (CPU1) If (CondRefOf (CPU1)) { Scope (CPU1) { Method (_CPC) { Return (\\_SB.CPU0._CPC ()) } } }",
   );
   expect(read(table(withHighest("9") + cpu("", "CPU1")) + ssdt).cpus).toMatchObject([{}, { cpc: highest(9) }]);
 });
 
-test("a CPU whose _STA says that it is absent is left out; one that cannot say is kept, with a warning", () => {
+test("a CPU is skipped if _STA reports it absent, and kept with a warning if _STA cannot be evaluated", () => {
   const cpus = ["0", "0xF", "\nFUSE"].map((status, n) =>
     cpu(`Method (_STA) { Return (${status}) } Name (_CPC, ${cpc()})`, `CPU${n}`),
   );
@@ -137,7 +137,7 @@ test("a CPU whose _STA says that it is absent is left out; one that cannot say i
   });
 });
 
-test("a device of another kind is no CPU, even with an _LPI", () => {
+test("a device with a non-CPU _HID is not a CPU, even if it has an _LPI", () => {
   const trace = `Device (ETM0) { Name (_HID, "ARMHC500") Name (_LPI, ${lpi("1", "off")}) }`;
   expect(read(table(cpu(trace))).cpus).toMatchObject([{ path: "\\_SB.CPU0" }]);
 });
@@ -152,7 +152,11 @@ test("reads a register from its bytes", () => {
 test.each([
   ["an external", `External (CFGD) ${method(`If (\nCFGD & 1) { Return (${cpc()}) }`)}`, /CFGD.*another table/],
   ["a field", `Field (R, AnyAcc) { Offset (4), TOP, 8 } ${withHighest("\nTOP")}`, /TOP.*field/],
-  ["an unknown condition at load", cpu(`If (\nWHAT) { Name (_CPC, ${cpc()}) } Else { Name (_CPC, 0) }`), /WHAT/],
+  [
+    "an unknown condition outside a method",
+    cpu(`If (\nWHAT) { Name (_CPC, ${cpc()}) } Else { Name (_CPC, 0) }`),
+    /WHAT/,
+  ],
   ["a missing macro", withHighest("\nFixedPcdGet32 (Top)"), /Top.*not defined/],
   ["an endless loop", method("\nWhile (One) {}"), /too many steps/],
   ["a reference to itself", method("Local0 = RefOf (Local0)\nReturn (Local0)"), /refers to itself/],
@@ -171,23 +175,23 @@ test.each([
   ["recursion", `${method("Return (A ())")}\nMethod (A) { Return (A ()) }`, /refers to itself/],
   ["an alias of itself", cpu("\nAlias (_CPC, _CPC)"), /refers to itself/],
   [
-    "endless work",
+    "exponential recursion",
     `${method("Return (A (40))")}\nMethod (A, 1) { If (Arg0) { A (Arg0 - 1) A (Arg0 - 1) } Return (0) }`,
     /too many steps/,
   ],
-  ["a wrong count", cpu(`Name (_CPC, ${cpc({ 0: "\n21" })})`), /NumEntries is 21/],
+  ["a wrong NumEntries", cpu(`Name (_CPC, ${cpc({ 0: "\n21" })})`), /NumEntries is 21/],
   ["revision 1", cpu(`Name (_CPC, ${cpc({ 1: "\n1" })})`), /revision 1/],
   ["a short package", cpu("Name (_CPC,\nPackage (23) { 23, 3 })"), /lacks the highest/],
-  ["another address space", withHighest(register("\nSMBus, 8, 0, 1")), /SMBus/],
+  ["an unsupported address space", withHighest(register("\nSMBus, 8, 0, 1")), /SMBus/],
   ["two definitions", cpu(`Name (_CPC, ${cpc()})\nName (_CPC, ${cpc()})`), /twice/],
-])("names the line of %s", (_, body, message) => {
+])("reports _CPC as unreadable, with the line, for %s", (_, body, message) => {
   expect(read(table(body)).cpus[0].cpc).toMatchObject({
     kind: "unreadable",
     diagnostic: { message: expect.stringMatching(message), place: { line: 2 } },
   });
 });
 
-test("warns of a package that other code patches, and of a domain's CPUs that disagree", () => {
+test("warns if other code patches a package, or if the CPUs of a domain have different _PSD values", () => {
   const cpus = cpu(`Name (_CPC, ${cpc()}) Name (_PSD, ${psd(0)})`) + cpu(`Name (_PSD, ${psd(0, "0xFE")})`, "CPU1");
   expect(read(table(`${cpus} Method (_INI) { ^CPU0._CPC [2] = 1 }`)).warnings.map(({ message }) => message)).toEqual([
     expect.stringContaining("changes _CPC"),
@@ -213,14 +217,14 @@ test.each([
   ["an empty file", "", /no CPU/],
   ["a compiled table", "DSDT\x24\0\0\0", /compiled/],
   ["colour codes", "\u001b[1mScope", /colour/],
-  ["an open comment", "/* ", /never ends/],
-  ["crossed brackets", "Scope (A) { )", /does not match/],
+  ["an unterminated comment", "/* ", /never ends/],
+  ["mismatched brackets", "Scope (A) { )", /does not match/],
   ["deep brackets", "(".repeat(100_000), /nested/],
   ["a file that includes itself", '#include "t.asl"', /nested/],
   ["a missing include", 'Include ("lost.asi")', /not found/],
   ["a long chain of operators", `#if ${"1+".repeat(50_000)}1\n#endif`, /nested/],
-  ["macros that explode", `${doubling}M0`, /too long/],
-])("refuses %s", (_, text, message) => {
+  ["macros that expand exponentially", `${doubling}M0`, /too long/],
+])("rejects %s", (_, text, message) => {
   expect(refusal(() => read(text))).toMatchObject({
     message: expect.stringMatching(message),
     place: { file: "t.asl" },

@@ -64,7 +64,7 @@ test("Altra's idle states have three levels", (context) => {
   expect(containers[0]).toMatchObject({ parent: undefined, lpi: { states: [{ minResidencyUs: { value: 100 } }] } });
 });
 
-test("Sky1's idle flags, which _INI fills in, are reported by line", (context) => {
+test("warns at the lines where Sky1's _INI sets the idle state flags", (context) => {
   needsCorpus(context);
   expect(
     read("cix-sky1.dsl")

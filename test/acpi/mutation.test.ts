@@ -26,18 +26,18 @@ Name (CPCX, ${cpc().replaceAll(NULL, "0")})`);
 
 function* mutants(text: string, count: number) {
   let seed = 1;
-  const below = (limit: number) => {
+  const randomBelow = (limit: number) => {
     seed = (seed * 48271) % 0x7fffffff;
     return seed % limit;
   };
   const words = text.match(/\w+|\s+|./g) ?? [];
   for (let made = 0; made < count; made++) {
     const mutant = [...words];
-    for (let edits = 1 + below(2); edits > 0; edits--) {
+    for (let edits = 1 + randomBelow(2); edits > 0; edits--) {
       mutant.splice(
-        below(mutant.length),
-        below(3),
-        ["", PIECES[below(PIECES.length)], words[below(words.length)]][below(3)],
+        randomBelow(mutant.length),
+        randomBelow(3),
+        ["", PIECES[randomBelow(PIECES.length)], words[randomBelow(words.length)]][randomBelow(3)],
       );
     }
     yield mutant.join("");
@@ -48,7 +48,7 @@ test.each([
   ["ASL", MACHINE, (text: string) => read(text).cpus.flatMap(({ cpc, psd, lpi }) => [cpc, psd, lpi])],
   ["a method", METHOD, (text: string) => read(text).cpus.map(({ cpc }) => cpc)],
   ["a PCCT", PCCT, (text: string) => readPcct("t.asl", memoryFiles({ "t.asl": text }))],
-])("mutants of %s give only located errors", (_, original, objectsOf) => {
+])("every error from random mutations of %s has a source position and a remedy", (_, original, objectsOf) => {
   const messages = new Set<string>();
   for (const text of mutants(original, 1000)) {
     for (const object of [attempt<object>(() => objectsOf(text))].flat()) {

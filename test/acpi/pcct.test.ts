@@ -5,7 +5,7 @@ import { PCCT } from "./support.js";
 
 const read = (pcct: string | Uint8Array) => readPcct("pcct", memoryFiles({ pcct }));
 
-test("a listing is in hex, and an unsupported subspace keeps its id", () => {
+test("reads a listing's numbers as hex, and keeps the ID of an unsupported subspace", () => {
   expect(read(PCCT)).toMatchObject([
     {
       latencyUs: { value: 100, place: { line: 11, column: 19 } },
@@ -16,7 +16,7 @@ test("a listing is in hex, and an unsupported subspace keeps its id", () => {
   ]);
 });
 
-test("reads a binary of type 2, and refuses one that is cut short", () => {
+test("reads a binary table with a type 2 subspace, and rejects a truncated table", () => {
   const table = Buffer.alloc(48 + 90);
   table.write("PCCT");
   for (const [offset, value] of [
@@ -36,5 +36,5 @@ test("reads a binary of type 2, and refuses one that is cut short", () => {
       acknowledge: { register: { address: 0x7000n }, write: { value: 4n } },
     },
   ]);
-  expect(refusal(() => read(table.subarray(0, 100))).message).toMatch(/cut short/);
+  expect(refusal(() => read(table.subarray(0, 100))).message).toMatch(/truncated/);
 });

@@ -10,7 +10,7 @@ const withTable = (...nodes: string[]) =>
 test.each([
   ["beagleboard", [600, 550, 500, 250, 125], [1_350_000, 1_275_000, 1_200_000, 1_075_000, 975_000], [73, 61, 27, 6, 0]],
   ["beagleboard-xm", [1000, 800, 600, 300], [1_375_000, 1_325_000, 1_200_000, 1_012_500], [64, 38, 14, 0]],
-])("%s has TI's points and the derived thresholds", (name, mhz, microvolts, thresholds) => {
+])("%s has TI's operating points and the derived thresholds", (name, mhz, microvolts, thresholds) => {
   const { domains, notes } = loadBoard(name);
   const pstates = mhz.map((rate, index) => ({
     hz: rate * 1e6,
@@ -20,7 +20,7 @@ test.each([
   expect([domains, notes]).toEqual([[{ cpus: [0], pstates }], []]);
 });
 
-test("a user's board includes our SoC file and its own headers, and takes macros", () => {
+test("a user's board can include Downclock's SoC file and its own headers, and use -D macros", () => {
   const folder = scratchFolder({
     "mine.dts":
       "/dts-v1/;\n#include <ti/omap36xx.dtsi>\n#include <tuning.h>\n&pstate_0 { load-threshold = <(BASE + EXTRA)>; };",
@@ -30,13 +30,13 @@ test("a user's board includes our SoC file and its own headers, and takes macros
   expect([board.name, board.soc, board.domains[0].pstates[0].loadThreshold]).toEqual(["mine", "OMAP3630", 67]);
 });
 
-test("a disabled p-state drops out, and a boot rate outside the table still has its residency", () => {
+test("a disabled p-state is left out of the table, but time at that rate after boot still counts as residency", () => {
   const { domains } = boot({ overlay: '&pstate_2 { status = "disabled"; };' }).finish();
   expect(domains[0].residency.map(({ hz }) => hz / 1e6)).toEqual([600, 550, 500, 250, 125]);
   expect(openBoard("beagleboard", '&pstate_2 { status = "disabled"; };').board.domains[0].pstates).toHaveLength(4);
 });
 
-test("a p-state without a voltage runs at the rated one, and says so", () => {
+test("a p-state without a voltage runs at the rated voltage, with a note", () => {
   const { board } = openBoard(
     "beagleboard",
     withTable(pstate("p", "clock-frequency = <720000000>; load-threshold = <0>;")),
@@ -64,20 +64,20 @@ describe("/cpu-freq", () => {
   const USERSPACE = '&cpu_freq { policy = "userspace"; userspace { frequency = "250MHz"; }; };';
   const finalMhz = (options) => boot(options).finish().domains[0].finalHz / 1e6;
 
-  test("chooses and tunes the policy, and the caller's choice wins", () => {
+  test("selects the policy and its tunables, and the caller's options override both", () => {
     expect(finalMhz({ overlay: USERSPACE })).toBe(250);
     expect(finalMhz({ overlay: USERSPACE.replace('"250MHz"', "<550000>") })).toBe(550);
     expect(finalMhz({ overlay: USERSPACE, set: { frequency: "0.5 ghz" } })).toBe(500);
     expect(finalMhz({ overlay: USERSPACE, policy: "performance" })).toBe(600);
   });
 
-  test("sets limits, which hold from boot", () => {
+  test("sets frequency limits that apply from boot", () => {
     const machine = boot({ overlay: '&cpu_freq { max-freq = "300MHz"; };' });
     machine.run(MS);
     expect(machine.result().domains[0].finalHz).toBe(250e6);
   });
 
-  test("the interval is the caller's, else the policy node's, else the board's", () => {
+  test("the caller's interval overrides the policy node's, which overrides interval-us", () => {
     const intervalOf = (overlay: string, set = {}) => boot({ overlay, set }).result().tunables.interval;
     const overlay = "&cpu_freq { interval-us = <20000>; on-demand { interval = <30000>; }; };";
     expect([
@@ -87,7 +87,7 @@ describe("/cpu-freq", () => {
     ]).toEqual([20_000, 30_000, 40_000]);
   });
 
-  test("without it the policy runs as upstream does, every second even when idle, and a note says so", () => {
+  test("without the node, the policy runs every second even when idle, as in Zephyr, and a note says so", () => {
     const machine = boot({ overlay: "/delete-node/ &cpu_freq;" });
     machine.run();
     expect(machine.decisions.map(({ timeUs }) => Math.floor(timeUs / 1e6))).toEqual([1, 2, 3, 4, 5, 6, 7, 8, 9]);
@@ -116,7 +116,7 @@ test.each([
   ["&cpu_freq { userspace {\nfrequncy = <1>; }; };", 2, /no tunable "frequncy"/, /did you mean frequency/],
   ['&cpu_freq { on-demand { interval = "1ns"; }; };', 1, /interval cannot be 1 ns/, /100 µs to 60 s/],
   ['/ { cpu_freq { policy = "powersave"; }; };', 1, /would not be read/, /cpu-freq/],
-])("%j is refused at its line, with the cause and the remedy", (overlay, line, cause, remedy) => {
+])("%j is rejected at its line, with the cause and the remedy", (overlay, line, cause, remedy) => {
   expect(refusal(() => boot({ overlay }))).toMatchObject({
     message: expect.stringMatching(cause),
     remedy: expect.stringMatching(remedy),
@@ -124,7 +124,7 @@ test.each([
   });
 });
 
-test("a table under another name is pointed at", () => {
+test("the error for a misnamed table points at the node and suggests renaming it", () => {
   const path = scratchFile("b.dts", '/dts-v1/;\n/ { compatible = "ti,omap3430";\nperformance_states { }; };');
   expect(refusal(() => loadBoard(path))).toMatchObject({
     remedy: expect.stringContaining("rename"),

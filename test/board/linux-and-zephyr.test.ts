@@ -16,10 +16,10 @@ import { refusal } from "../support/files.js";
 import { openBoard } from "../support/machine.js";
 
 const open = (source: string, text?: string) => openBoard(file(source), text).board;
-const said = ({ notes }) => notes.map(({ message }) => message).join("\n");
+const noteText = ({ notes }) => notes.map(({ message }) => message).join("\n");
 
 describe("a Linux board", () => {
-  test("runs with port's thresholds every 10 ms, and its cores' speeds and power", () => {
+  test("runs with port's thresholds every 10 ms, and uses its cores' capacities and power coefficients", () => {
     const { cpus, domains, intervalUs } = openBoard("examples/vendor-board.dts").board;
     expect([intervalUs, cpus.map(({ domain, workPerCycle }) => [domain, workPerCycle])]).toEqual([
       10_000,
@@ -43,7 +43,7 @@ describe("a Linux board", () => {
     ]);
   });
 
-  test("is mended, and told so: a repeated rate, a CPU without a table, a capacity on some CPUs only", () => {
+  test("still loads, with notes, despite a duplicate rate, a CPU without a table and missing capacities", () => {
     const opened = open(
       board(
         [
@@ -58,7 +58,7 @@ describe("a Linux board", () => {
       [[50], [600.0001, 300], [300]],
       [1, 1, 1],
     ]);
-    expect(said(opened)).toMatch(/a repeats[\s\S]*CPU 0 has no table.*50 MHz/);
+    expect(noteText(opened)).toMatch(/a repeats[\s\S]*CPU 0 has no table.*50 MHz/);
   });
 
   const state = (name: string, more: string) =>
@@ -69,10 +69,10 @@ describe("a Linux board", () => {
   ];
 
   test.each(["cpu-idle-states = <&off &nap>;", "power-domains = <&pd>;"])(
-    "has idle states by %s, shallowest first",
-    (ofCpu) => {
+    "reads idle states from %s and sorts them shallowest first",
+    (cpuProperties) => {
       expect(
-        open(linuxBoard([opp(300)], ofCpu, ...STATES, "pd: pd { domain-idle-states = <&nap &off>; };")).cpus[0]
+        open(linuxBoard([opp(300)], cpuProperties, ...STATES, "pd: pd { domain-idle-states = <&nap &off>; };")).cpus[0]
           .idleStates,
       ).toEqual([
         { name: "doze", entryUs: 10, exitUs: 20, latencyUs: 30, residencyUs: 100 },
@@ -87,7 +87,7 @@ describe("a Zephyr board", () => {
     'standby { phandle = <9>; power-state-name = "standby"; min-residency-us = <5000>; exit-latency-us = <240>; };';
   const BARE = zephyrBoard([pstate("a", 50), pstate("b", 20), pstate("c", 0)], "cpu-power-states = <9>;", STANDBY);
 
-  test("runs at upstream's interval on assumed rates, and the overlay that it shows supplies all that is missing", async () => {
+  test("runs at Zephyr's default interval on assumed rates, and the suggested overlay fills every gap", async () => {
     const path = file(BARE);
     const before = await run(path);
     expect([mhzOf(before.loaded.domains[0]), before.result.tunables.interval]).toEqual([[100, 67, 33], 1e6]);
@@ -111,11 +111,11 @@ describe("a Zephyr board", () => {
   test.each([
     ["&b { clock-frequency = <400000000>; };", [600, 400, 200]],
     ["&a { frequency-hz = <90000000>; };\n&c { scmi-perf-level-khz = <10000>; };", [90, 50, 10]],
-  ])("with %j the other rates are assumed around it", (text, mhz) => {
+  ])("with %j, the missing rates are estimated from the stated rates", (text, mhz) => {
     expect(mhzOf(open(BARE, text).domains[0])).toEqual(mhz);
   });
 
-  test("can say that its timer follows the CPU", () => {
+  test("can set timer-follows-cpu", () => {
     const text = '/ { cpu-freq { compatible = "downclock,cpu-freq"; timer-follows-cpu; }; };';
     expect([open(BARE).timerFollowsCpu, open(BARE, text).timerFollowsCpu]).toEqual([false, true]);
   });

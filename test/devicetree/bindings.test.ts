@@ -6,7 +6,7 @@ import { loadBindings, loadOwnBindings, writeDtb } from "../../host/devicetree/i
 import { diskFiles } from "../../host/node/files.js";
 import { packageRoot } from "../../host/node/package.js";
 import { memoryFiles } from "../support/files.js";
-import { nodeAt, read, told } from "./support.js";
+import { diagnosticText, nodeAt, read } from "./support.js";
 
 function load(contents: Record<string, string>) {
   const inFolder = Object.entries(contents).map(([name, text]) => [`b/${name}`, text]);
@@ -34,13 +34,15 @@ describe("types", () => {
   ])("%s", ([type, good, bad]) => {
     const declaration = `p: { type: ${type} }`;
 
-    test.for(good)("takes %s, from source or a DTB", (value) => {
+    test.for(good)("accepts %s, from source or a DTB", (value) => {
       const bindings = load({ "dev.yaml": declaring(declaration) });
       const tree = treeWith(`p = ${value};`);
-      expect([tree, read(writeDtb(tree))].flatMap((each) => bindings.check(nodeAt(each, "/dev")))).toEqual([]);
+      expect([tree, read(writeDtb(tree))].flatMap((candidate) => bindings.check(nodeAt(candidate, "/dev")))).toEqual(
+        [],
+      );
     });
 
-    test.for(bad)("does not take %s", (value) => {
+    test.for(bad)("rejects %s", (value) => {
       expect(findings(declaration, `p = ${value};`)).toMatchObject([
         { kind: "type", property: "p", place: { line: 3 } },
       ]);
@@ -55,20 +57,20 @@ test.for([
   ["type: string, enum: [low, high]", '"low"', '"hihg"', 'p cannot be "hihg" = did you mean high?'],
   ["type: array, min-len: 2", "<1 2>", "<1>", "p has a length of 1, but it must be at least 2"],
   ["type: string-array, max-len: 1", '"a"', '"a", "b"', "p has a length of 2, but it must be at most 1"],
-])("{ %s } takes %s but not %s", ([declaration, good, bad, complaint]) => {
+])("{ %s } accepts %s but rejects %s", ([declaration, good, bad, expectedError]) => {
   expect(findings(`p: { ${declaration} }`, `p = ${good};`)).toEqual([]);
   const [finding] = findings(`p: { ${declaration} }`, `p = ${bad};`);
   expect(finding.kind).toBe("value");
-  expect(told(finding)).toContain(complaint);
+  expect(diagnosticText(finding)).toContain(expectedError);
 });
 
-test("a required property is missed at its node, unless that is disabled", () => {
+test("a missing required property is reported at its node, unless the node is disabled", () => {
   const declaration = "p: { type: int, required: true }";
   expect(findings(declaration, "")).toMatchObject([{ kind: "missing", property: "p", place: { line: 2, column: 1 } }]);
   expect(findings(declaration, 'status = "disabled";')).toEqual([]);
 });
 
-test("an undeclared property is offered the nearest name; standard ones need no declaration", () => {
+test("an undeclared property gets a spelling suggestion, and standard properties need no declaration", () => {
   const members = 'load-treshold = <1>; #x-cells = <1>; gpio-controller; ranges; device_type = "x";';
   expect(findings("load-threshold: { type: int }", members)).toMatchObject([
     { kind: "undeclared", property: "load-treshold", remedy: "did you mean load-threshold?" },

@@ -9,7 +9,7 @@ import { nodeAt } from "./support.js";
 const listed = (list: string) => readFileSync(inCorpus(list), "utf8").trim().split("\n");
 const readStrictly = (path: string) => readDevicetree(inCorpus(path), { files, strict: true });
 
-test("every test file that dtc rejects is refused at a line", (context) => {
+test("every test file that dtc rejects is rejected with a source line and a remedy", (context) => {
   needsCorpus(context);
   for (const file of listed("dtc/REJECT.txt")) {
     const { place, remedy } = refusal(() => readStrictly(`dtc/${file}`));
@@ -29,7 +29,7 @@ describe("Zephyr's files", () => {
     return readDevicetree(board, { files, includeDirs, overlays });
   }
 
-  test("give their p-states", (context) => {
+  test("contain the expected p-states", (context) => {
     needsCorpus(context);
     for (const [file, states] of Object.entries(expectedStates())) {
       const found = nodeAt(load(file), "/performance-states").children.map((node) => {
@@ -41,17 +41,17 @@ describe("Zephyr's files", () => {
           enabled: node.enabled,
           compatible: node.compatible[0],
           properties: Object.fromEntries(
-            others.map((each) => [each.name, each.looksLikeText ? each.string() : each.cell()]),
+            others.map((property) => [property.name, property.looksLikeText ? property.string() : property.cell()]),
           ),
         };
       });
-      // The corpus names the macro where its stand-in's value is made up.
+      // Where a stub header invents a macro's value, the expected data names the macro instead of a number.
       const anyNumberForMacro = (_, value) => (value?.macro ? expect.any(Number) : value);
       expect(found, file).toEqual(JSON.parse(JSON.stringify(states), anyNumberForMacro));
     }
   });
 
-  test("meet Zephyr's bindings, but for the properties of a proposal that was not merged", (context) => {
+  test("match Zephyr's bindings, except for the properties of a proposal that was not merged", (context) => {
     needsCorpus(context);
     const bindings = loadBindings([inZephyr("bindings")], files);
     const findings = [...Object.keys(expectedStates()), "power-states/cc13xx_cc26xx.excerpt.dtsi"].flatMap((file) => {

@@ -41,7 +41,7 @@ describe("a DTB", () => {
   });
 });
 
-test("a plugin read by itself is what dtc makes of it", (context) => {
+test("a plugin without a base compiles to the same DTB as with dtc", (context) => {
   needsProgram(context, "dtc");
   expect(hex(writeDtb(read(PLUGIN)))).toBe(hex(dtc(PLUGIN)));
 });
@@ -55,11 +55,11 @@ test("a plugin applied to a base gives the tree that fdtoverlay gives", (context
   };
   const folder = scratchFolder(blobs);
   const expected = run("fdtoverlay", ["-i", "base", "-o", "-", "one", "two"], undefined, folder);
-  // libfdt puts what it adds first; we put it last, as source does.
+  // Sort both listings: libfdt inserts new nodes and properties first, and Downclock appends them, as dtc does.
   expect(listing(readWithOverlays(blobs.base, blobs.one, blobs.two)).sort()).toEqual(listing(read(expected)).sort());
 });
 
-/** Blocks that amend, delete and refer to a few names, so that they often meet. */
+/** Random blocks that amend, delete and refer to nodes. They use few names, so that the blocks often interact. */
 const amendments = (() => {
   const name = fc.constantFrom("a", "b", "c");
   const reference = fc.constantFrom("&x", "&y", "&{/a}", "&{/b}", "&{/}");
@@ -82,13 +82,13 @@ const amendments = (() => {
   return blocks.map((each) => `/dts-v1/; / { a { x: a { }; }; b { }; c { y: b { }; }; };\n${each.flat().join("\n")}`);
 })();
 
-test("random amendments give dtc's tree, or are refused as dtc refuses them", (context) => {
+test("random amendments give dtc's tree, or are rejected if dtc rejects them", (context) => {
   needsProgram(context, "dtc");
   const outcome = (compile: () => Uint8Array) => {
     try {
       return hex(compile());
     } catch (error) {
-      if (error instanceof InputError || error.status) return "refused";
+      if (error instanceof InputError || error.status) return "rejected";
       throw error;
     }
   };

@@ -1,19 +1,19 @@
 import { describe, expect, test } from "vitest";
 import { readDevicetree } from "../../host/devicetree/index.js";
 import { memoryFiles, refusal } from "../support/files.js";
-import { hex, propertyAt, read, refused } from "./support.js";
+import { hex, propertyAt, read, readError } from "./support.js";
 
 const names = (tree) => tree.root.properties.map(({ name }) => name);
 const adds = (name: string) => `/ { ${name}; };`;
 
 describe("#include", () => {
-  test('"x" is sought beside the includer first, and <x> only in the include folders, in order', () => {
+  test('"x" is searched for beside the including file first, and <x> only in the include folders, in order', () => {
     const others = { "a.h": adds("beside"), "one/a.h": adds("one"), "two/a.h": adds("two"), "two/b.h": adds("b") };
     const tree = read('#include "a.h"\n#include <a.h>\n#include "b.h"', { others, includeDirs: ["one", "two"] });
     expect(names(tree)).toEqual(["beside", "one", "b"]);
   });
 
-  test("works inside a node, from a macro, and gives places in the included file", () => {
+  test("works inside a node and with a macro as the file name, and reports positions in the included file", () => {
     const tree = read('#define PINS "soc/pins.dtsi"\n/ { n {\n#include PINS\n}; };', {
       others: { "soc/pins.dtsi": '#include "more.dtsi"', "soc/more.dtsi": "\n  p;" },
     });
@@ -25,12 +25,12 @@ describe("#include", () => {
     });
   });
 
-  test("#include_next goes on from the folder that gave the file", () => {
+  test("#include_next continues the search after the current file's folder", () => {
     const others = { "one/a.h": `#include_next <a.h>\n${adds("one")}`, "two/a.h": adds("two") };
     expect(names(read("#include <a.h>", { others, includeDirs: ["one", "two"] }))).toEqual(["two", "one"]);
   });
 
-  test("#pragma once holds under another spelling of the path", () => {
+  test("#pragma once recognizes a file by a different path", () => {
     const others = { "soc/a.h": "#pragma once\n1" };
     const tree = read('/ { p = <\n#include "soc/a.h"\n#include "soc/../soc/a.h"\n>; };', { others });
     expect(propertyAt(tree, "/p").cells()).toEqual([1]);
@@ -47,8 +47,10 @@ describe("#include", () => {
     expect(names(read(source, { others: { "a.h": "" } }))).toEqual(["found"]);
   });
 
-  test("a missing file names the folders searched, and a near name", () => {
-    expect(refused('\n#include "omap3.dsti"', { others: { "soc/omap3.dtsi": "" }, includeDirs: ["soc", "lib"] })).toBe(
+  test("the error for a missing file lists the folders searched and suggests a similar name", () => {
+    expect(
+      readError('\n#include "omap3.dsti"', { others: { "soc/omap3.dtsi": "" }, includeDirs: ["soc", "lib"] }),
+    ).toBe(
       "board.dts:2:1 cannot find omap3.dsti; searched ., soc, lib = " +
         "did you mean omap3.dtsi? If not, add the folder that holds it with -I",
     );
@@ -56,13 +58,13 @@ describe("#include", () => {
 });
 
 describe("/include/ and /incbin/", () => {
-  test("/include/ may stand between any two tokens, and its text is not preprocessed", () => {
+  test("/include/ may appear between any two tokens, and its text is not preprocessed", () => {
     const others = { "sub/name": '// a comment\n/include/ "inner"', "sub/inner": '# 1 "marker"\nA' };
     const tree = read('#define A b\n/ { /include/ "sub/name" = <1>; };', { others });
     expect(propertyAt(tree, "/A").place).toMatchObject({ file: "sub/inner", line: 2 });
   });
 
-  test("/include/ in an included file is sought beside the board, then beside that file", () => {
+  test("/include/ in an included file is searched for beside the board, then beside that file", () => {
     const others = {
       "soc/a.dtsi": '/include/ "x"\n/include/ "y"',
       x: adds("board"),
@@ -107,7 +109,7 @@ describe("inside a source tree, no -I is needed", () => {
     expect(names(readDevicetree(board, { files }))).toEqual(["header", "soc"]);
   });
 
-  test("and -I comes first", () => {
+  test("-I folders are searched before the tree's folders", () => {
     const others = { "include/dt-bindings/x.h": adds("found"), "mine/dt-bindings/x.h": adds("given") };
     expect(names(read("#include <dt-bindings/x.h>", { others, includeDirs: ["mine"] }))).toEqual(["given"]);
   });
@@ -116,7 +118,7 @@ describe("inside a source tree, no -I is needed", () => {
 describe("a file that the caller names", () => {
   const files = memoryFiles({ "boards/beagle.dts": "/ { };", "boards/tuning.overlay": "" });
 
-  test("is blamed on its argument when missing, with the nearest name", () => {
+  test("is reported at its argument if it is missing, with a similar name", () => {
     expect(refusal(() => readDevicetree("boards/beagel.dts", { files }))).toMatchObject({
       argument: { text: "boards/beagel.dts" },
       remedy: "did you mean boards/beagle.dts?",
@@ -129,7 +131,7 @@ describe("a file that the caller names", () => {
     });
   });
 
-  test("is not a folder", () => {
+  test("is rejected if it is a folder", () => {
     expect(refusal(() => readDevicetree("boards", { files })).message).toBe("boards is a folder");
   });
 });

@@ -1,5 +1,15 @@
 import { describe, expect, test } from "vitest";
-import { hex, listing, nodeAt, paths, propertyAt, read, refused, told, valued } from "./support.js";
+import {
+  diagnosticText,
+  hex,
+  listing,
+  nodeAt,
+  paths,
+  propertyAt,
+  propertyWithValue,
+  read,
+  readError,
+} from "./support.js";
 
 const board = (text: string) => `/dts-v1/; ${text}`;
 const namesIn = (tree, path: string) => nodeAt(tree, path).properties.map(({ name }) => name);
@@ -16,7 +26,7 @@ describe("values", () => {
     ['a: "x" b:, <c: 1 d:>, [ab: cd]', "7800" + "00000001" + "cd"],
     ["&{/}", "2f00"],
   ])("%s", ([value, bytes]) => {
-    expect(hex(valued(value).bytes)).toBe(bytes);
+    expect(hex(propertyWithValue(value).bytes)).toBe(bytes);
   });
 
   test.for([
@@ -34,11 +44,11 @@ describe("values", () => {
     ["1 << -1", 0n],
     ["0xffffffffffffffff + 2", 1n],
   ])("(%s) is %s", ([expression, result]) => {
-    expect(valued(`/bits/ 64 <(${expression})>`).uint64()).toBe(result);
+    expect(propertyWithValue(`/bits/ 64 <(${expression})>`).uint64()).toBe(result);
   });
 });
 
-test("headers may repeat, and reservations follow them", () => {
+test("/dts-v1/ may repeat, and /memreserve/ may follow it", () => {
   const tree = read("/dts-v1/; /dts-v1/; low: /memreserve/ 0 (1 << 12); /memreserve/ 0x100000000 1; / { };");
   expect(tree.reservations).toEqual([
     { address: 0n, size: 4096n },
@@ -46,7 +56,7 @@ test("headers may repeat, and reservations follow them", () => {
   ]);
 });
 
-test("a name may hold what is elsewhere a number or an operator", () => {
+test("a name may contain text that is a number or an operator elsewhere", () => {
   const tree = read("/ { 1-2*3?,+.; \\#if; 0x10@a,b { }; };");
   expect(listing(tree)).toEqual(["/", "/:1-2*3?,+.=", "/:#if=", "/0x10@a,b"]);
 });
@@ -65,7 +75,7 @@ describe("merging", () => {
     expect(nodeAt(tree, "/n@1").labels).toEqual(["a", "b", "e"]);
   });
 
-  test("what is deleted and defined again returns to its place, without its content or labels", () => {
+  test("a deleted node or property that is defined again keeps its position, but not its content or labels", () => {
     const tree = read(
       board(`/ { a; b; l: x { old; deep { }; }; y { }; };
         / { /delete-property/ a; /delete-property/ absent; /delete-node/ x; /delete-node/ absent; };
@@ -75,7 +85,7 @@ describe("merging", () => {
     expect(nodeAt(tree, "/x").labels).toEqual([]);
   });
 
-  test("a deletion in a new node removes nothing, but holds a place", () => {
+  test("a deletion in a new node removes nothing, but reserves a position for the name", () => {
     const tree = read(board("/ { n { a; /delete-property/ a; /delete-property/ b; c; }; }; / { n { b; }; };"));
     expect(namesIn(tree, "/n")).toEqual(["a", "b", "c"]);
   });
@@ -91,18 +101,18 @@ describe("merging", () => {
 });
 
 describe("phandles", () => {
-  test("are numbered in order of reference, around explicit ones; a path takes none", () => {
+  test("are assigned in order of reference, skipping explicit values; a path reference assigns none", () => {
     const tree = read("/ { p = <&c &a &b &c>, &d; a: a { }; b: b { linux,phandle = <2>; }; c: c { x; }; d: d { }; };");
     expect(hex(propertyAt(tree, "/p").bytes)).toBe("00000001000000030000000200000001" + "2f6400");
     expect(["/b", "/c", "/d"].map((path) => namesIn(tree, path))).toEqual([["linux,phandle"], ["x", "phandle"], []]);
     expect([1, 2, 3, 4].map((phandle) => tree.nodeByPhandle(phandle)?.path)).toEqual(["/c", "/b", "/a", undefined]);
   });
 
-  test("a node may ask for one by naming itself", () => {
+  test("a node whose phandle property refers to the node itself is assigned a phandle", () => {
     expect(propertyAt(read("/ { a: a { phandle = <&a>; }; };"), "/a/phandle").cell()).toBe(1);
   });
 
-  test("/omit-if-no-ref/ drops what nothing names, in one pass", () => {
+  test("/omit-if-no-ref/ drops unreferenced nodes, in one pass", () => {
     const tree = read(`/ {
       p = &by_path, <&child>;
       /omit-if-no-ref/ unused { q = <&by_unused>; };
@@ -117,15 +127,15 @@ describe("phandles", () => {
 });
 
 describe("strict reading", () => {
-  test("refuses a source without /dts-v1/, which is otherwise a fragment on an empty tree", () => {
+  test("rejects a source without /dts-v1/, which is otherwise a fragment on an empty tree", () => {
     expect(paths(read("&{/} { n { }; };"))).toEqual(["/", "/n"]);
-    expect(refused("\n/ { };", { strict: true })).toContain('board.dts:2:1 expected "/dts-v1/;"');
+    expect(readError("\n/ { };", { strict: true })).toContain('board.dts:2:1 expected "/dts-v1/;"');
   });
 
-  test("refuses a property after a child, which is otherwise a warning", () => {
+  test("rejects a property after a child, which is otherwise a warning", () => {
     const source = board("/ { n { };\np; };");
-    expect(refused(source, { strict: true })).toContain("board.dts:2:1 this property follows a child node");
-    expect(read(source).warnings.map(told)).toEqual([refused(source, { strict: true })]);
+    expect(readError(source, { strict: true })).toContain("board.dts:2:1 this property follows a child node");
+    expect(read(source).warnings.map(diagnosticText)).toEqual([readError(source, { strict: true })]);
   });
 });
 
@@ -172,6 +182,6 @@ test.for([
   ["/ { phandle = <&l>; l: n { }; };", "refers to another node"],
   ["/ { }; /memreserve/ 0 1;", "move it before the first node"],
   ["/dts-v1/; /plugin/; / { };", "only some of the /dts-v1/ headers say /plugin/"],
-])("refuses %j", ([source, complaint]) => {
-  expect(refused(`/dts-v1/;\n${source}`)).toContain(complaint);
+])("rejects %j", ([source, expectedError]) => {
+  expect(readError(`/dts-v1/;\n${source}`)).toContain(expectedError);
 });

@@ -2,12 +2,12 @@ import { describe, expect, test } from "vitest";
 import { writeDtb } from "../../host/devicetree/index.js";
 import { refusal } from "../support/files.js";
 import { BASE, PLUGIN, plugin } from "./samples.js";
-import { hex, nodeAt, paths, propertyAt, read, readWithOverlays, told } from "./support.js";
+import { diagnosticText, hex, nodeAt, paths, propertyAt, read, readWithOverlays } from "./support.js";
 
 const SYMBOLS = '/ { __symbols__ { cpu = "/cpus/cpu@0"; rail = "/rail"; }; };';
 
 const compiled = (source: string) => writeDtb(read(source));
-const refusedOverlay = (base, overlay) => told(refusal(() => readWithOverlays(base, overlay)));
+const overlayError = (base, overlay) => diagnosticText(refusal(() => readWithOverlays(base, overlay)));
 
 describe("a source overlay", () => {
   test("sees the board's macros and labels and those of earlier overlays, and may delete", () => {
@@ -21,13 +21,13 @@ describe("a source overlay", () => {
     expect(propertyAt(tree, "/cpus/cpu@0/extra/hz").place).toMatchObject({ file: "2.overlay", line: 2 });
   });
 
-  test("goes onto a DTB, whose symbols serve as labels and whose phandles stay", () => {
+  test("applies to a DTB, using its __symbols__ as labels and keeping its phandles", () => {
     const tree = readWithOverlays(compiled(BASE + SYMBOLS), "/ { new: new { }; }; &cpu { uses = <&new &rail>; };");
     expect(propertyAt(tree, "/cpus/cpu@0/uses").cells()).toEqual([2, 1]);
   });
 
-  test("is told why a DTB has no labels", () => {
-    expect(refusedOverlay(compiled(BASE), "&cpu { };")).toMatch(/^1.overlay:1:1 no node has the label "cpu".*dtc -@/);
+  test("fails with advice to use dtc -@ if the DTB has no labels", () => {
+    expect(overlayError(compiled(BASE), "&cpu { };")).toMatch(/^1.overlay:1:1 no node has the label "cpu".*dtc -@/);
   });
 });
 
@@ -70,13 +70,13 @@ describe("a plugin applied to a base", () => {
     ]);
   });
 
-  test("keeps its source places, and lends its labels to later overlays", () => {
+  test("keeps its source positions, and later overlays can use its labels", () => {
     const tree = readWithOverlays(BASE, PLUGIN, "&table { later; };");
     expect(nodeAt(tree, "/table").place).toMatchObject({ file: "1.overlay", line: 3 });
     expect(nodeAt(tree, "/table").properties.map(({ place }) => place.file)).toContain("2.overlay");
   });
 
-  test("leaves a node of the base its phandle", () => {
+  test("does not change the phandle of a base node", () => {
     const tree = readWithOverlays(compiled(BASE), compiled(plugin("&{/} { p = <&mine>; mine: rail { }; };")));
     expect(["/p", "/rail/phandle", "/cpus/cpu@0/supply"].map((path) => propertyAt(tree, path).cell())).toEqual([
       1, 1, 1,
@@ -106,8 +106,8 @@ describe("a plugin applied to a base", () => {
     ["/ { f { target = <99>; __overlay__ { }; }; };", "this target is not a node of the base tree"],
     ['&cpu { }; / { __fixups__ { cpu = "/fragment@0:target:2"; }; };', "names no cell"],
     ["&cpu { }; / { __local_fixups__ { absent { p = <0>; }; }; };", "names no phandle"],
-  ])("refuses %j", ([text, complaint]) => {
-    expect(refusedOverlay(BASE, plugin(text))).toContain(complaint);
+  ])("rejects %j", ([text, expectedError]) => {
+    expect(overlayError(BASE, plugin(text))).toContain(expectedError);
   });
 });
 
@@ -128,7 +128,7 @@ test("reads that share a cache give the same trees as separate reads, and do not
   const lists = [[], ["a.overlay"], ["b.overlay"], ["c.overlay", "a.overlay"], []];
   const shared = lists.map((overlays) => outcomeOf(overlays, cache));
   expect(shared).toEqual(lists.map((overlays) => outcomeOf(overlays)));
-  expect(told(refusal(() => outcomeOf(["bad.overlay"], cache)))).toContain("its node has been deleted");
+  expect(diagnosticText(refusal(() => outcomeOf(["bad.overlay"], cache)))).toContain("its node has been deleted");
   // The board's file is not parsed again.
   expect(hex(writeDtb(read("not a devicetree", { cache })))).toBe(shared[0].bytes);
 });

@@ -1,14 +1,14 @@
 import { describe, expect, test } from "vitest";
 import { refusal } from "../support/files.js";
 import { CONDITIONS, conditionSource, EXPANSIONS, expansionSource } from "./samples.js";
-import { paths, propertyAt, read, refused, told, valued } from "./support.js";
+import { diagnosticText, paths, propertyAt, propertyWithValue, read, readError } from "./support.js";
 
 describe("macros", () => {
   test.for(EXPANSIONS)("%s", ([, definitions, use, text]) => {
     expect(propertyAt(read(expansionSource(definitions, use)), "/p").string()).toBe(text);
   });
 
-  test("build names, with a space only where tokens would fuse", () => {
+  test("build names, with a space only where tokens would otherwise merge", () => {
     const tree = read(`#define ID(x) x
       #define MUX(name) mux- ## name { #address-cells = <ID(1)ID(2)>; }
       / { opp-ID(100) { }; MUX(uart); };`);
@@ -22,27 +22,29 @@ describe("macros", () => {
 
   test("take arguments over several lines, and through directives", () => {
     const value = "<SUM\n(1,\n#if 0\n2\n#else\n3\n#endif\n)>";
-    expect(valued(value, "#define SUM(a, b) (a + b)").cell()).toBe(4);
+    expect(propertyWithValue(value, "#define SUM(a, b) (a + b)").cell()).toBe(4);
   });
 
-  test("__LINE__ and __FILE__ give the place of use", () => {
-    expect(valued("<HERE>", "#define HERE __LINE__\n").cell()).toBe(3);
-    expect(valued("__FILE__").string()).toBe("board.dts");
+  test("__LINE__ and __FILE__ give the position where the macro is used", () => {
+    expect(propertyWithValue("<HERE>", "#define HERE __LINE__\n").cell()).toBe(3);
+    expect(propertyWithValue("__FILE__").string()).toBe("board.dts");
   });
 
-  test("come from the caller, with or without parameters", () => {
+  test("can be defined with -D, with or without parameters", () => {
     const tree = read("/ { p = <MHZ(TOP)>; };", { defines: { TOP: "600", "MHZ(n)": "((n) * 1000000)" } });
     expect(propertyAt(tree, "/p").cell()).toBe(600_000_000);
   });
 
-  test.for([{ "2FAST": "1" }, { A: "## b" }, { A: "/* open" }])("a bad -D is blamed on the option: %o", (defines) => {
+  test.for([{ "2FAST": "1" }, { A: "## b" }, { A: "/* open" }])("a bad -D is reported at the option: %o", (defines) => {
     expect(refusal(() => read("/ { };", { defines })).argument).toEqual({ option: "D", text: Object.keys(defines)[0] });
   });
 
   test("a different second definition wins, with a warning", () => {
     const tree = read("#define A 1\n#define A  1\n#define A 2\n/ { p = <A>; };");
     expect(propertyAt(tree, "/p").cell()).toBe(2);
-    expect(tree.warnings.map(told)).toEqual([expect.stringMatching(/^board.dts:3:1 A is defined again.*board.dts:2/)]);
+    expect(tree.warnings.map(diagnosticText)).toEqual([
+      expect.stringMatching(/^board.dts:3:1 A is defined again.*board.dts:2/),
+    ]);
   });
 });
 
@@ -73,18 +75,23 @@ describe("conditions", () => {
   });
 });
 
-test("#warning is passed on, and other pragmas are not", () => {
+test("#warning produces a warning, and an unknown #pragma is ignored", () => {
   const { warnings } = read("#pragma GCC poison x\n#warning this board is a draft\n/ { };");
-  expect(warnings.map(told)).toEqual([expect.stringContaining("board.dts:2:1 #warning this board is a draft")]);
+  expect(warnings.map(diagnosticText)).toEqual([
+    expect.stringContaining("board.dts:2:1 #warning this board is a draft"),
+  ]);
 });
 
-test.for(['#line 40 "soc.dtsi"', '# 40 "soc.dtsi" 1 3'])("after %s, places are in that file", (marker) => {
-  expect(propertyAt(read(`/ {\n${marker}\n\n  p;\n};`), "/p").place).toMatchObject({
-    file: "soc.dtsi",
-    line: 41,
-    column: 3,
-  });
-});
+test.for(['#line 40 "soc.dtsi"', '# 40 "soc.dtsi" 1 3'])(
+  "after %s, source positions refer to the named file",
+  (marker) => {
+    expect(propertyAt(read(`/ {\n${marker}\n\n  p;\n};`), "/p").place).toMatchObject({
+      file: "soc.dtsi",
+      line: 41,
+      column: 3,
+    });
+  },
+);
 
 test.for([
   ["#error pick a board", "1:1 #error pick a board"],
@@ -108,6 +115,6 @@ test.for([
   ["#line x", "#line needs a line number"],
   ["#inclde <soc.dtsi>", "check the directive's spelling"],
   ["/ { };\n /* open", "2:2 this comment never ends"],
-])("refuses %j", ([source, complaint]) => {
-  expect(refused(source)).toContain(complaint);
+])("rejects %j", ([source, expectedError]) => {
+  expect(readError(source)).toContain(expectedError);
 });

@@ -6,7 +6,7 @@ import { hex, listing, read, readWithOverlays } from "./support.js";
 
 const seed = 20_260_101;
 
-/** A value as source, beside the bytes that it must give. */
+/** A random value: its DTS source, and the bytes that it must compile to. */
 const part = fc.oneof(
   fc.uint8Array({ maxLength: 9 }).map((bytes) => ({ source: `[${hex(bytes)}]`, bytes: hex(bytes) })),
   fc.uint8Array({ maxLength: 9 }).map((bytes) => ({
@@ -53,7 +53,7 @@ function listingOf({ properties, children }, path = "/"): string[] {
   ];
 }
 
-test("a random tree survives DTS and DTB in any order", () => {
+test("a random tree is unchanged by round trips through DTS and DTB", () => {
   const survives = fc.property(nodes(3), (root) => {
     const tree = read(`/dts-v1/; / ${sourceOf(root)}`);
     const fromDtb = read(writeDtb(tree));
@@ -118,7 +118,7 @@ test.for([
   ["DTB", writeDtb(read(BOARD)), read],
   ["plugin", PLUGIN, (bytes) => readWithOverlays(BOARD, bytes)],
   ["DTBO", writeDtb(read(PLUGIN)), (bytes) => readWithOverlays(BOARD, bytes)],
-])("a damaged %s is either read soundly or refused with a place and a remedy", ([, original, reader]) => {
+])("a damaged %s is either read as a valid tree, or rejected with a position and a remedy", ([, original, reader]) => {
   const outcomes = new Set<string>();
   const isHandled = fc.property(edits, (changes) => {
     let tree: Devicetree;
@@ -130,12 +130,12 @@ test.for([
       expect(place?.line).toBeGreaterThan(0);
       expect(place?.column).toBeGreaterThan(0);
       expect(remedy).toBeTruthy();
-      outcomes.add("refused");
+      outcomes.add("rejected");
       return;
     }
     expect(listing(read(writeDts(tree)))).toEqual(listing(tree));
     outcomes.add("read");
   });
   fc.assert(isHandled, { seed, numRuns: 1500 });
-  expect(outcomes).toEqual(new Set(["read", "refused"]));
+  expect(outcomes).toEqual(new Set(["read", "rejected"]));
 });

@@ -2,25 +2,30 @@
 
 export const STRINGIFY = "#define QUOTE(...) #__VA_ARGS__\n#define TEXT(...) QUOTE(__VA_ARGS__)\n";
 
-/** What is shown, the definitions, a use, and the text that it becomes. */
+/** Each row holds a test title, macro definitions, a use of the macros, and the expected expansion. */
 export const EXPANSIONS = [
   ["a macro's result is rescanned", "#define A B + 1\n#define B 2", "A", "2 + 1"],
   ["a macro does not expand inside itself", "#define A B a\n#define B A b", "A", "A b a"],
-  ["a name once passed over stays so", "#define A A x\n#define ID(x) x", "ID(ID(A))", "A x"],
-  ["a name without arguments is no call", "#define F(x) x", "F + F (1)", "F + 1"],
+  [
+    "a name left unexpanded inside its own macro is never expanded later",
+    "#define A A x\n#define ID(x) x",
+    "ID(ID(A))",
+    "A x",
+  ],
+  ["a function-like macro's name without arguments is not expanded", "#define F(x) x", "F + F (1)", "F + 1"],
   ["a call may begin in an expansion", "#define F(x) [x]\n#define G F", "G(1)", "[1]"],
-  ["commas in parentheses part no arguments", "#define SECOND(a, b) b", "SECOND((1, 2), (3, 4))", "(3, 4)"],
+  ["commas in parentheses do not separate arguments", "#define SECOND(a, b) b", "SECOND((1, 2), (3, 4))", "(3, 4)"],
   ["arguments may be empty", "#define J(a, b, c) [a##b##c]", "J(,,) J(1,,3) J(,2,)", "[] [13] [2]"],
   ["## takes its operands unexpanded", "#define N 1\n#define J(a) a##_x\n#define K(a) J(a)", "J(N) K(N)", "N_x 1_x"],
   ["a pasted name is expanded", "#define GPIO_A 7\n#define PIN(a) GPIO_##a", "PIN(A)", "7"],
   [
-    "## joins what makes no token, through other macros too",
+    "## joins text that is not a single token, also through other macros",
     "#define J(a, b) a ## b\n#define K(a, b) J(a, b)\n#define NODE(name) K(cp0, K(-, name))",
     "NODE(thermal-ic)",
     "cp0-thermal-ic",
   ],
-  ["## works in a plain macro", "#define A 1 ## 2", "A", "12"],
-  ["# keeps quotes and squeezes spaces", "#define S(x) #x", 'S(  a   "b\\n"  )', '"a \\"b\\\\n\\""'],
+  ["## works in an object-like macro", "#define A 1 ## 2", "A", "12"],
+  ["# keeps quotes and collapses spaces", "#define S(x) #x", 'S(  a   "b\\n"  )', '"a \\"b\\\\n\\""'],
   ["variadic arguments keep their commas", "#define V(a, ...) a: __VA_ARGS__", "V(1, 2, 3)", "1: 2, 3"],
   ["variadic arguments may be named", "#define V(rest...) [rest]", "V(1,2) V()", "[1,2] []"],
   ["GNU's ## drops a comma", "#define V(a, ...) [a, ## __VA_ARGS__]", "V(1) V(1, 2)", "[1] [1, 2]"],
@@ -30,7 +35,7 @@ export const EXPANSIONS = [
   ["a backslash joins lines anywhere", "#def\\\nine A 1 \\  \n+ 2\\\r\n3", "A", "1 + 23"],
   ["a comment does not end a directive", "#define A 1 /* one\n two */ 2 // three", "A", "1 2"],
   ["a directive may be indented", "  /* why */ #  define A 1\n#", "A", "1"],
-  ["the assembler's names are defined", "", "__DTS__ __ASSEMBLER__ __STDC__ linux", "1 1 1 linux"],
+  ["the predefined macros of assembler mode are defined", "", "__DTS__ __ASSEMBLER__ __STDC__ linux", "1 1 1 linux"],
   ["__COUNTER__ counts", "", "__COUNTER__ __COUNTER__", "0 1"],
 ];
 

@@ -10,10 +10,10 @@ import {
 import { memoryFiles, refusal } from "../support/files.js";
 
 type Content = string | Uint8Array;
-export type Setting = Omit<ReadOptions, "files"> & { others?: Record<string, Content> };
+export type TestOptions = Omit<ReadOptions, "files"> & { others?: Record<string, Content> };
 
 /** Reads `content` as board.dts, beside `others`. */
-export function read(content: Content, { others, ...options }: Setting = {}): Devicetree {
+export function read(content: Content, { others, ...options }: TestOptions = {}): Devicetree {
   return readDevicetree("board.dts", { files: memoryFiles({ "board.dts": content, ...others }), ...options });
 }
 
@@ -36,8 +36,9 @@ export function propertyAt(tree: Devicetree, path: string): Property {
   return property;
 }
 
-/** The property that `value` makes, after the directives in `preamble`. */
-export const valued = (value: string, preamble = "") => propertyAt(read(`${preamble}\n/ { p = ${value}; };`), "/p");
+/** Returns a property whose DTS value is `value`. `preamble` holds any directives that the value needs. */
+export const propertyWithValue = (value: string, preamble = "") =>
+  propertyAt(read(`${preamble}\n/ { p = ${value}; };`), "/p");
 
 export const hex = (bytes: Uint8Array) => Buffer.from(bytes).toString("hex");
 
@@ -51,12 +52,13 @@ export function listing(tree: Devicetree): string[] {
 
 export const paths = (tree: Devicetree) => Array.from(tree.nodes(), ({ path }) => path);
 
-/** "file:line:column message = remedy". */
-export function told({ place, message, remedy }: Diagnostic): string {
+/** Formats a diagnostic as "file:line:column message = remedy". */
+export function diagnosticText({ place, message, remedy }: Diagnostic): string {
   return `${place?.file}:${place?.line}:${place?.column} ${message} = ${remedy}`;
 }
 
-export const refused = (content: Content, setting?: Setting) => told(refusal(() => read(content, setting)));
+export const readError = (content: Content, options?: TestOptions) =>
+  diagnosticText(refusal(() => read(content, options)));
 
 export function run(program: string, args: string[], input?: Content, cwd?: string): Buffer {
   return execFileSync(program, args, { input, cwd, stdio: "pipe", maxBuffer: 1 << 26 });

@@ -1,7 +1,17 @@
 import { describe, expect, test } from "vitest";
 import { writeDtb } from "../../host/devicetree/index.js";
 import { refusal } from "../support/files.js";
-import { hex, listing, nodeAt, paths, propertyAt, read, refused, told, valued } from "./support.js";
+import {
+  diagnosticText,
+  hex,
+  listing,
+  nodeAt,
+  paths,
+  propertyAt,
+  propertyWithValue,
+  read,
+  readError,
+} from "./support.js";
 
 describe("nodes", () => {
   const tree = read(`/ {
@@ -9,7 +19,7 @@ describe("nodes", () => {
     soc { compatible = <0x100>; status = "okay"; };
   };`);
 
-  test("are walked depth first, and know their neighbours", () => {
+  test("are walked depth first, link to their parent, and are found only by full path", () => {
     expect(paths(tree)).toEqual(["/", "/cpus", "/cpus/cpu@0", "/cpus/cpu@1", "/soc"]);
     expect(nodeAt(tree, "/cpus/cpu@1").parent).toBe(tree.root.child("cpus"));
     expect([tree.nodeAt("/cpus/cpu"), tree.nodeAt("cpus")]).toEqual([undefined, undefined]);
@@ -19,7 +29,7 @@ describe("nodes", () => {
     expect([...tree.nodes()].filter(({ enabled }) => !enabled).map(({ name }) => name)).toEqual(["cpu@1"]);
   });
 
-  test("list what they are compatible with", () => {
+  test("list their compatible strings", () => {
     expect(["/cpus/cpu@0", "/cpus", "/soc"].map((path) => nodeAt(tree, path).compatible)).toEqual([
       ["arm,cortex-a8", "arm,armv7"],
       [],
@@ -29,12 +39,12 @@ describe("nodes", () => {
 });
 
 describe("typed readers", () => {
-  test("read each shape", () => {
-    expect(valued("<0xffffffff>").cell()).toBe(0xffff_ffff);
-    expect(valued("<1>, <2 3>").cells()).toEqual([1, 2, 3]);
-    expect([valued("<5>").uint64(), valued("<1 2>").uint64()]).toEqual([5n, 0x1_0000_0002n]);
-    expect(valued('"µs"').string()).toBe("µs");
-    expect(valued('"a\\0b", ""').strings()).toEqual(["a", "b", ""]);
+  test("read each type of value", () => {
+    expect(propertyWithValue("<0xffffffff>").cell()).toBe(0xffff_ffff);
+    expect(propertyWithValue("<1>, <2 3>").cells()).toEqual([1, 2, 3]);
+    expect([propertyWithValue("<5>").uint64(), propertyWithValue("<1 2>").uint64()]).toEqual([5n, 0x1_0000_0002n]);
+    expect(propertyWithValue('"µs"').string()).toBe("µs");
+    expect(propertyWithValue('"a\\0b", ""').strings()).toEqual(["a", "b", ""]);
   });
 
   test.for([
@@ -48,17 +58,17 @@ describe("typed readers", () => {
     ["uint64", "<1 2 3>", "but it is 3 numbers"],
     ["string", '"a", "b"', "p must be one string, but it is 2 strings"],
     ["strings", "<0x61626300>", "but it is a number"],
-  ])("%s() refuses %s", ([reader, value, complaint]) => {
-    const refusedAs = told(refusal(() => valued(value)[reader]()));
-    expect(refusedAs).toContain(complaint);
-    expect(refusedAs).toMatch(/^board.dts:2:/);
+  ])("%s() rejects %s", ([reader, value, expectedError]) => {
+    const errorText = diagnosticText(refusal(() => propertyWithValue(value)[reader]()));
+    expect(errorText).toContain(expectedError);
+    expect(errorText).toMatch(/^board.dts:2:/);
   });
 
   test("a number that dtc's decompiler wrote as a string is still a number", () => {
-    expect(valued('"\\0\\f5"').cell()).toBe(800_000);
+    expect(propertyWithValue('"\\0\\f5"').cell()).toBe(800_000);
   });
 
-  test("text is known by how it was written, and in a DTB by its content", () => {
+  test("text is detected by its syntax in source, and by its bytes in a DTB", () => {
     const source = read('/ { text = "a", "b"; number = <0x61626300>; volts = <800000>; flag; };');
     const textual = (tree) => tree.root.properties.filter((each) => each.looksLikeText).map(({ name }) => name);
     expect(textual(source)).toEqual(["text"]);
@@ -66,7 +76,7 @@ describe("typed readers", () => {
   });
 });
 
-describe("places", () => {
+describe("source positions", () => {
   const tree = read(
     [
       "#define MHZ(n) \\",
@@ -81,26 +91,26 @@ describe("places", () => {
   const underlined = ({ line, column, length, excerpt }) =>
     `${line}: ${excerpt.slice(column - 1, column - 1 + length)}`;
 
-  test("a node is where it is first defined, and a property where it is last", () => {
+  test("a node points at its first definition, and a property at its last", () => {
     expect(underlined(nodeAt(tree, "/n").place)).toBe("3: n");
     expect(underlined(propertyAt(tree, "/n/load").place)).toBe("5: load");
   });
 
-  test("a value is at its first item, or at the macro that gave it", () => {
+  test("a value points at its first item, or at the macro that produced it", () => {
     const values = nodeAt(tree, "/n").properties.map(({ valuePlace }) => underlined(valuePlace));
     expect(values).toEqual(["5: 120", "6: MHZ(600)", "6: (1 + 2)"]);
   });
 
-  test("an error in a macro's text is at its use", () => {
-    expect(refused("#define BAD (1 / 0)\n/ { p = <1 BAD>; };")).toContain("board.dts:2:12 division by zero");
+  test("an error in a macro's text points at the macro's use", () => {
+    expect(readError("#define BAD (1 / 0)\n/ { p = <1 BAD>; };")).toContain("board.dts:2:12 division by zero");
   });
 
-  test("in a DTB there is only the file", () => {
+  test("a position in a DTB has no line or excerpt", () => {
     expect(propertyAt(read(writeDtb(tree)), "/n/hz").valuePlace).toMatchObject({ line: 1, column: 1, excerpt: "" });
   });
 });
 
-describe("how a file was saved changes nothing", () => {
+describe("a file's encoding and line endings do not change the tree", () => {
   const source = '/dts-v1/;\n#define A \\\n  1\n/ { // note\n  p = <A>, "µ", "two\nlines";\n};\n';
   const utf16 = Buffer.from(`\uFEFF${source}`, "utf16le");
   const latin1Comment = Buffer.from("/* Jürgen */ ", "latin1");
@@ -111,7 +121,10 @@ describe("how a file was saved changes nothing", () => {
     ["no final newline", source.trimEnd()],
     ["a byte-order mark", `\uFEFF${source}`],
     ["a Latin-1 comment", Buffer.concat([latin1Comment, Buffer.from(source)])],
-    ["both", Buffer.concat([Buffer.from("\uFEFF"), latin1Comment, Buffer.from(source)])],
+    [
+      "a byte-order mark and a Latin-1 comment",
+      Buffer.concat([Buffer.from("\uFEFF"), latin1Comment, Buffer.from(source)]),
+    ],
     ["UTF-16LE", utf16],
     ["UTF-16BE", Buffer.from(utf16).swap16()],
   ])("%s", ([, saved]) => {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { writeDtb, writeDts } from "../../host/devicetree/index.js";
 import { SOURCE } from "./samples.js";
-import { listing, read, refused } from "./support.js";
+import { listing, read, readError } from "./support.js";
 
 describe("writeDts", () => {
   test("keeps labels, references and types, and escapes text", () => {
@@ -39,9 +39,9 @@ describe("DTB", () => {
     expect(listing(read(blanked))).toEqual(["/", "/:b="]);
   });
 
-  test("is refused when cut short at any byte", () => {
+  test("is rejected if truncated at any byte", () => {
     for (let length = 4; length < blob.length; length++) {
-      expect(refused(blob.subarray(0, length))).toContain(
+      expect(readError(blob.subarray(0, length))).toContain(
         `board.dts:1:1 the DTB is truncated: it ends at byte ${length},`,
       );
     }
@@ -53,14 +53,22 @@ describe("DTB", () => {
     ["a short block", patched(36, 8), "at byte 80: the structure block ends too soon"],
     ["an unknown tag", patched(FIRST_PROPERTY, 7), "at byte 80: tag 0x7 is not allowed in /"],
     ["no root", patched(STRUCTURE, 9), "at byte 72: tag 0x9 is not allowed outside the root"],
-    ["an endless value", patched(FIRST_PROPERTY + 4, 0xffff_ffff), "at byte 92: the structure block ends too soon"],
-    ["a stray name", patched(FIRST_PROPERTY + 8, 9999), "at byte 80: a name is too long, or lies outside the strings"],
-  ])("is refused with %s", ([, bytes, complaint]) => {
-    expect(refused(bytes)).toContain(complaint);
+    [
+      "a value that runs past its block",
+      patched(FIRST_PROPERTY + 4, 0xffff_ffff),
+      "at byte 92: the structure block ends too soon",
+    ],
+    [
+      "a name outside the strings block",
+      patched(FIRST_PROPERTY + 8, 9999),
+      "at byte 80: a name is too long, or lies outside the strings",
+    ],
+  ])("is rejected if it has %s", ([, bytes, expectedError]) => {
+    expect(readError(bytes)).toContain(expectedError);
   });
 
-  test("is not taken for source when its magic number is damaged", () => {
+  test("is not parsed as source when its magic number is damaged", () => {
     const others = { "x.dtbo": patched(0, 0x1234_5678) };
-    expect(refused("/ { };", { others, overlays: ["x.dtbo"] })).toContain("x.dtbo:1:1 the DTB is corrupt at byte 0");
+    expect(readError("/ { };", { others, overlays: ["x.dtbo"] })).toContain("x.dtbo:1:1 the DTB is corrupt at byte 0");
   });
 });

@@ -17,7 +17,7 @@ const BINNED = linuxBoard([
 ]);
 const summary = ({ domains }) => domains[0].pstates.map(({ hz, microvolt }) => `${hz / 1e6}@${microvolt}`).join(" ");
 
-test("without one, port takes what is safe on every part and lists the bins; a run takes the best part", () => {
+test("without --bin, port writes the safe table and lists the bins, and a run uses the best part", () => {
   const ported = port(BINNED);
   expect(summary(ported)).toBe("600@1100000 300@null");
   expect(ported.findings).toEqual([]);
@@ -28,13 +28,13 @@ test("without one, port takes what is safe on every part and lists the bins; a r
     },
   ]);
   for (const { bin, hz } of ported.domains[0].bins)
-    expect(mhzOf(port(BINNED, { bin }).domains[0])).toEqual(hz.map((one) => one / 1e6));
+    expect(mhzOf(port(BINNED, { bin }).domains[0])).toEqual(hz.map((rate) => rate / 1e6));
   const loaded = loadBoard(file(BINNED));
   expect(summary(loaded)).toBe("900@1200000 600@1100000 300@null");
   expect(loaded.notes.map(({ message }) => message)).toContainEqual(expect.stringContaining("best part"));
 });
 
-test("every mask of some group must share a bit with the part's", () => {
+test("an entry is enabled if every mask in one of its groups shares a bit with the part's mask", () => {
   expect(["2,4", "2,2", "0x3, 0x3"].map((bin) => summary(port(BINNED, { bin })))).toEqual([
     "900@1200000 600@1000000 300@null",
     "600@1000000 300@null",
@@ -43,7 +43,7 @@ test("every mask of some group must share a bit with the part's", () => {
   expect(summary(loadBoard(file(BINNED), { bin: "2,2" }))).toBe("600@1000000 300@null");
 });
 
-test("where no frequency is in every bin, port lists the bins and stops, and a run goes on", () => {
+test("if no frequency is in every bin, port fails and lists the bins, but the board still loads", () => {
   const source = linuxBoard([opp(800, hw("1", 1_100_000)), opp(500, hw("2", 1_000_000))]);
   expect(refusal(() => port(source))).toMatchObject({
     remedy: expect.stringContaining("--bin"),
@@ -70,14 +70,14 @@ test.each([
   [BINNED, "", /no speed bin/],
   [linuxBoard([opp(800, hw("1", 1_100_000))]), "4", /no entry/],
   [linuxBoard(TWO), "1", /no speed bins/],
-])("a bin that the table cannot have is refused (%#)", (source, bin, cause) => {
+])("a --bin value that does not match the table is rejected (%#)", (source, bin, cause) => {
   expect(refusal(() => port(source, { bin }))).toMatchObject({
     message: expect.stringMatching(cause),
     argument: { option: "bin" },
   });
 });
 
-test("a mask that every listed part matches is there to exclude another part", () => {
+test("a mask that matches every listed part implies an unlisted part, unless it is all ones", () => {
   const masked = (mask: string) => linuxBoard([opp(300), opp(600, `opp-supported-hw = <${mask}>;`)]);
   expect(["0x2", "0xffffffff"].map((mask) => mhzOf(port(masked(mask)).domains[0]))).toEqual([[300], [600, 300]]);
 });
@@ -100,10 +100,10 @@ test("the safe voltage stays within each part's range, or else the frequency is 
 test.each([
   ["a voltage of 0", "opp-microvolt-k2 = <0>;"],
   ["no voltage of its name", ""],
-])("%s means that the bin lacks the entry", (_name, ofK2) => {
+])("%s means that the bin lacks the entry", (_name, k2Voltage) => {
   const source = linuxBoard([
     opp(400, "opp-microvolt-k1 = <800000>; opp-microvolt-k2 = <900000>;"),
-    opp(1000, `opp-microvolt-k1 = <850000>; ${ofK2}`),
+    opp(1000, `opp-microvolt-k1 = <850000>; ${k2Voltage}`),
   ]);
   expect([undefined, "k1", "K2"].map((bin) => summary(port(source, { bin })))).toEqual([
     "400@900000",
@@ -112,7 +112,7 @@ test.each([
   ]);
 });
 
-test("a name goes with the masks whose entries have it, so check compares no voltages across bins", () => {
+test("a voltage name is paired with the masks whose entries use it, so check does not compare across bins", () => {
   const source = linuxBoard([
     opp(400, "opp-supported-hw = <3>; opp-microvolt-good = <800000>; opp-microvolt-poor = <1000000>;"),
     opp(800, "opp-supported-hw = <1>; opp-microvolt-good = <900000>;"),
@@ -127,7 +127,7 @@ test("a name goes with the masks whose entries have it, so check compares no vol
   ]);
 });
 
-test("three levels of masks work with a name, and what is not given is taken at its worst", () => {
+test("three mask levels combine with a voltage name, and port assumes the worst case for what --bin omits", () => {
   const leakage = (plain: number) => `opp-microvolt = <${plain}>; opp-microvolt-L3 = <${plain - 50_000}>;`;
   const source = linuxBoard([
     opp(400, `opp-supported-hw = <0xffffffff 0xffffffff 0xffffffff>; ${leakage(850_000)}`),
@@ -158,7 +158,7 @@ test("a CPU with a speed_grade fuse and no masks needs its part's top frequency"
   expect(refusal(() => port(BINNED, { bin: "600MHz" })).message).toMatch(/no speed bin "600MHz"/);
 });
 
-test("check judges the chosen bin on the SoC, as a run does", () => {
+test("check validates the chosen bin against the SoC, as a run does", () => {
   const source = linuxBoard([opp(250, hw("3", 1_075_000)), opp(900, hw("2", 1_400_000))]);
   const path = file(source.replace("acme,board", "ti,omap3430"));
   expect([undefined, "1"].map((bin) => checkBoard(path, { bin }).findings.map(({ rule }) => rule))).toEqual([
@@ -175,7 +175,7 @@ test("run and compare name the bin beside the board", async () => {
   expect((await runCli(`compare ${path} --duration 10ms --bin 0x1`)).stdout).toMatch(/^board \(speed bin 0x1\)/);
 });
 
-test("--bin may go with p-states that were ported for that bin, and not with another bin's", () => {
+test("--bin accepts p-states that were ported for that bin, and rejects those of another bin", () => {
   const path = file(BINNED);
   const overlays = [overlay(portBoard(path, { bin: "2,4" }).overlay)];
   expect(mhzOf(loadBoard(path, { overlays, bin: "2,4" }).domains[0])).toEqual([900, 600, 300]);
@@ -212,7 +212,7 @@ test.each([
   expect(summary(port(linuxBoard(entries)))).toBe(table);
 });
 
-test("a name for one cluster leaves another's table safe, and a cluster that is not written needs no bin", () => {
+test("a voltage name for one cluster leaves the other's table safe, and an unwritten cluster needs no --bin", () => {
   const named = (name: string) =>
     `opp-microvolt = <900000>; opp-microvolt-${name}0 = <950000>; opp-microvolt-${name}3 = <850000>;`;
   const clusters = (big: string[]) =>

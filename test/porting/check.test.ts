@@ -10,41 +10,46 @@ const ONE = [opp(300)];
 const pairs = (cells: string, more = "") => board([cpu(0, `operating-points = <${cells}>; ${more}`)], REGULATOR);
 const REGULATOR =
   'vdd: vdd { regulator-name = "core"; regulator-min-microvolt = <900000>; regulator-max-microvolt = <1200000>; };';
-const supplied = (...entries: string[]) => linuxBoard(entries, "cpu-supply = <&vdd>;", REGULATOR);
+const withRegulator = (...entries: string[]) => linuxBoard(entries, "cpu-supply = <&vdd>;", REGULATOR);
 const cpuFreq = (properties: string) => `cpu-freq { compatible = "downclock,cpu-freq"; ${properties} };`;
 const linuxIdle = (name: string, latency: number, residency: number) =>
   `${name}: ${name} { entry-latency-us = <${latency}>; exit-latency-us = <${latency}>; min-residency-us = <${residency}>; };`;
 const zephyrIdle = (name: string, latency: number, residency: number) =>
   `${name}: ${name} { power-state-name = "${name}"; exit-latency-us = <${latency}>; min-residency-us = <${residency}>; };`;
-const sleeping = (list: string, ...states: string[]) => linuxBoard(ONE, list, ...states);
-const clustered = (ofTop = "", ofCpu = "", ofNap = "") =>
-  sleeping(
-    `power-domains = <&core>; ${ofCpu}`,
-    linuxIdle("nap", 5, 50).replace("};", `${ofNap} };`),
+const withIdleStates = (list: string, ...states: string[]) => linuxBoard(ONE, list, ...states);
+const clustered = (topProperties = "", cpuProperties = "", napProperties = "") =>
+  withIdleStates(
+    `power-domains = <&core>; ${cpuProperties}`,
+    linuxIdle("nap", 5, 50).replace("};", `${napProperties} };`),
     linuxIdle("off", 50, 500),
     "psci { core: core { #power-domain-cells = <0>; domain-idle-states = <&nap>; power-domains = <&top>; };",
-    `top: top { #power-domain-cells = <0>; domain-idle-states = <&off>; ${ofTop} }; };`,
+    `top: top { #power-domain-cells = <0>; domain-idle-states = <&off>; ${topProperties} }; };`,
   );
-const one = (properties: string) => zephyrBoard([pstate("p", 0, 100, properties)]);
+const singlePState = (properties: string) => zephyrBoard([pstate("p", 0, 100, properties)]);
 
-/** A board with one mistake; the finding; what it says; and text of the line that it points at. */
+/** Each row holds a board with one mistake, the expected severity and rule, the message, and text from its line. */
 const MISTAKES: [string, string, RegExp, string][] = [
   [linuxBoard(["x { opp-hz = <600000000>; };"]), "error malformed-value", /32 bits.*\/bits\/ 64 <600000000>/, "x {"],
   [linuxBoard(['x { opp-hz = "600MHz"; };']), "error malformed-value", /a string/, "x {"],
   [linuxBoard([opp(300, "turbo-mode = <0>;")]), "error malformed-value", /true whatever/, "turbo"],
-  [board([cpu(0, "operating-points-v2 = <77>;")]), "error malformed-value", /leads to no node/, "77"],
+  [board([cpu(0, "operating-points-v2 = <77>;")]), "error malformed-value", /does not refer to a node/, "77"],
   [pairs("600000 1000000 300000"), "error malformed-value", /pairs/, "600000"],
   [linuxBoard([opp(300), `x { ${uv(900_000)} };`]), "error missing-property", /no opp-hz/, "x {"],
-  [supplied(opp(300, uv(900_000)), opp(600)), "error missing-property", /no voltage/, "opp-600"],
-  [one("current-microamp = <5>;"), "error missing-property", /supply-microvolt/, "current"],
-  [one("").replace("pstate-id = <0>;", ""), "error missing-property", /pstate-id/, "p: p"],
+  [withRegulator(opp(300, uv(900_000)), opp(600)), "error missing-property", /no voltage/, "opp-600"],
+  [singlePState("current-microamp = <5>;"), "error missing-property", /supply-microvolt/, "current"],
+  [singlePState("").replace("pstate-id = <0>;", ""), "error missing-property", /pstate-id/, "p: p"],
   [linuxBoard([opp(300, "opp-microvolts = <900000>;")]), "error unknown-property", /mean opp-microvolt\?/, "volts"],
   [linuxBoard([opp(300, "clock-latency = <9>;")]), "warning unknown-property", /clock-latency-ns/, "latency"],
   [linuxBoard(ONE).replace("opp-shared", "opp_shared"), "warning unknown-property", /opp-shared/, "opp_"],
   [linuxBoard(ONE, "cpu-suply = <1>;"), "error unknown-property", /cpu-supply/, "suply"],
-  [supplied(...ONE).replace("max-microvolt", "max-microvolts"), "error unknown-property", /regulator/, "volts"],
-  [one("power-microwat = <1>;"), "warning unknown-property", /power-microwatt/, "microwat"],
-  [one("").replace("generic-pstate", "generic-p-state"), "warning unknown-compatible", /no binding/, "p-state"],
+  [withRegulator(...ONE).replace("max-microvolt", "max-microvolts"), "error unknown-property", /regulator/, "volts"],
+  [singlePState("power-microwat = <1>;"), "warning unknown-property", /power-microwatt/, "microwat"],
+  [
+    singlePState("").replace("generic-pstate", "generic-p-state"),
+    "warning unknown-compatible",
+    /no binding/,
+    "p-state",
+  ],
   [linuxBoard([opp(300), opp(0.6, "", "top")]), "error frequency-unit", /in Hz, not kHz.*600000000/, "top"],
   [linuxBoard([opp(300), opp(12_000, "", "top")]), "error frequency-unit", /faster than any CPU/, "top"],
   [pairs("600000000 1000000"), "error frequency-unit", /in kHz/, "600000000"],
@@ -65,7 +70,7 @@ const MISTAKES: [string, string, RegExp, string][] = [
     /maximum/,
     "opp-300",
   ],
-  [supplied(opp(300, uv("900000 950000"))), "error voltage-triplet", /2 numbers/, "opp-300"],
+  [withRegulator(opp(300, uv("900000 950000"))), "error voltage-triplet", /2 numbers/, "opp-300"],
   [linuxBoard([opp(300, uv(900_000)), opp(600, uv(850_000))]), "error voltage-order", /0.900 V.*0.850 V/, "opp-600"],
   [
     linuxBoard([9, 15, 11, 12].map((volts, at) => opp(100 * (at + 1), uv(volts * 1e5)))),
@@ -74,13 +79,13 @@ const MISTAKES: [string, string, RegExp, string][] = [
     "opp-200",
   ],
   [
-    supplied(opp(300, uv(1_200_000)), opp(600, uv(1_200_001))),
+    withRegulator(opp(300, uv(1_200_000)), opp(600, uv(1_200_001))),
     "warning voltage-regulator",
     /core stops at 1.200 V.*left out/,
     "opp-600",
   ],
-  [supplied(opp(300, uv(800_000)), opp(600, uv(900_000))), "warning voltage-regulator", /starts at/, "opp-300"],
-  [supplied(opp(300, uv("850000 850000 950000"))), "note voltage-regulator", /runs at that voltage/, "opp-300"],
+  [withRegulator(opp(300, uv(800_000)), opp(600, uv(900_000))), "warning voltage-regulator", /starts at/, "opp-300"],
+  [withRegulator(opp(300, uv("850000 850000 950000"))), "note voltage-regulator", /runs at that voltage/, "opp-300"],
   [
     pairs("300000 1220000", "cpu0-supply = <&vdd>; voltage-tolerance = <2>;"),
     "note voltage-regulator",
@@ -144,35 +149,44 @@ const MISTAKES: [string, string, RegExp, string][] = [
     "cpu@1",
   ],
   [
-    sleeping("cpu-idle-states = <&off &nap>;", linuxIdle("nap", 5, 50), linuxIdle("off", 50, 500)),
+    withIdleStates("cpu-idle-states = <&off &nap>;", linuxIdle("nap", 5, 50), linuxIdle("off", 50, 500)),
     "error idle-order",
     /nap.*after.*off/,
     "cpu-idle",
   ],
-  [sleeping("cpu-idle-states = <&nap &nap>;", linuxIdle("nap", 5, 50)), "warning idle-order", /twice/, "cpu-idle"],
   [
-    sleeping("cpu-power-states = <&standby &active>;", zephyrIdle("active", 5, 50), zephyrIdle("standby", 5, 500)),
+    withIdleStates("cpu-idle-states = <&nap &nap>;", linuxIdle("nap", 5, 50)),
+    "warning idle-order",
+    /twice/,
+    "cpu-idle",
+  ],
+  [
+    withIdleStates(
+      "cpu-power-states = <&standby &active>;",
+      zephyrIdle("active", 5, 50),
+      zephyrIdle("standby", 5, 500),
+    ),
     "error idle-order",
     /shallowest/,
     "cpu-power",
   ],
   [
-    sleeping("cpu-power-states = <&standby>;", zephyrIdle("standby", 50, 5)),
+    withIdleStates("cpu-power-states = <&standby>;", zephyrIdle("standby", 50, 5)),
     "error idle-residency",
     /build/,
     "standby:",
   ],
   [
-    sleeping("cpu-power-states = <&stanby>;", zephyrIdle("stanby", 5, 50)),
+    withIdleStates("cpu-power-states = <&stanby>;", zephyrIdle("stanby", 5, 50)),
     "error malformed-value",
     /mean standby/,
     "stanby:",
   ],
-  [sleeping("cpu-idle-states = <&nap>;", linuxIdle("nap", 50, 5)), "warning idle-residency", /entry/, "nap:"],
-  [sleeping("cpu-idle-states = <&nap>;", "nap: nap { };"), "error missing-property", /entry-latency-us/, "nap:"],
-  [clustered("power-domains = <&core>;"), "error idle-hierarchy", /core lies within itself/, "top:"],
-  [clustered("power-domains = <77>;"), "error idle-hierarchy", /leads to no node/, "top:"],
-  [clustered().replace("power-domains = <&top>;", ""), "warning idle-hierarchy", /no CPU lies within top/, "top:"],
+  [withIdleStates("cpu-idle-states = <&nap>;", linuxIdle("nap", 50, 5)), "warning idle-residency", /entry/, "nap:"],
+  [withIdleStates("cpu-idle-states = <&nap>;", "nap: nap { };"), "error missing-property", /entry-latency-us/, "nap:"],
+  [clustered("power-domains = <&core>;"), "error idle-hierarchy", /core is its own ancestor/, "top:"],
+  [clustered("power-domains = <77>;"), "error idle-hierarchy", /does not refer to a node/, "top:"],
+  [clustered().replace("power-domains = <&top>;", ""), "warning idle-hierarchy", /top contains no CPU/, "top:"],
   [clustered("", "cpu-idle-states = <&nap>;"), "warning idle-hierarchy", /is ignored/, "cpu-idle"],
   [clustered("", "", "downclock,enabled-parent-state = <0>;"), "warning idle-hierarchy", /never enter off/, "off:"],
   [clustered("", "", "downclock,enabled-parent-state = <2>;"), "warning idle-hierarchy", /the 1 state/, "nap:"],
@@ -190,12 +204,12 @@ const MISTAKES: [string, string, RegExp, string][] = [
   [linuxBoard([opp(900)]).replace("acme,board", "ti,omap3430"), "error soc", /cannot run at 900 MHz/, "opp-900"],
   [linuxBoard([opp(600, uv(1_000_000))]).replace("acme,board", "ti,omap3430"), "error soc", /needs 1.350 V/, "opp-600"],
   [linuxBoard([]), "error no-table", /empty/, "opps:"],
-  [one("").replace("performance-states", "performance_states"), "error no-table", /rename/, "performance_"],
+  [singlePState("").replace("performance-states", "performance_states"), "error no-table", /rename/, "performance_"],
   [board([cpu(0)]), "note no-table", /no CPU has/, "cpu@0"],
   [linuxBoard([opp(300), opp(600, 'status = "enabled";')]), "error malformed-value", /left out/, "enabled"],
   [zephyrBoard([pstate("a", 50, 200, "status;"), pstate("b", 0, 100)]), "error malformed-value", /left out/, "a: a"],
   [
-    sleeping("cpu-idle-states = <&nap>;", 'nap: nap { status = "okey"; };'),
+    withIdleStates("cpu-idle-states = <&nap>;", 'nap: nap { status = "okey"; };'),
     "warning malformed-value",
     /left out/,
     "okey",
@@ -206,11 +220,11 @@ const MISTAKES: [string, string, RegExp, string][] = [
     /remove .bits. 64/,
     "opp-300",
   ],
-  [supplied(opp(300, uv("0 900000 0 900000 0 950000"))), "error malformed-value", /64-bit/, "opp-300"],
+  [withRegulator(opp(300, uv("0 900000 0 900000 0 950000"))), "error malformed-value", /64-bit/, "opp-300"],
   [linuxBoard([opp(300, uv("900000 900000 11000000"))]), "warning voltage-unit", /write 1100000$/, "opp-300"],
   [linuxBoard([opp(300, uv("900000 85000 950000"))]), "warning voltage-unit", /write 850000$/, "opp-300"],
   [
-    supplied(opp(300, uv(900_000)))
+    withRegulator(opp(300, uv(900_000)))
       .replace("min-microvolt = <900000>", "min-microvolt = <900>")
       .replace("1200000", "1200"),
     "error voltage-unit",
@@ -248,17 +262,17 @@ const MISTAKES: [string, string, RegExp, string][] = [
 
 test.each(MISTAKES.map(([source, ...rest], index) => [index, ...rest, source]))(
   "mistake %d: %s",
-  (_index, finding, says, line, source) => {
+  (_index, finding, expectedText, line, source) => {
     const { findings } = checkBoard(file(source));
     expect(findings.map(({ severity, rule }) => `${severity} ${rule}`)).toEqual([finding]);
     const [{ message, remedy, excerpt }] = findings;
-    expect(`${message} = ${remedy}`).toMatch(says);
+    expect(`${message} = ${remedy}`).toMatch(expectedText);
     expect(excerpt).toContain(line);
   },
 );
 
-test("each rule has a mistake above", () => {
-  // That of acpi is with the tests of CPPC, and that of overlay with the tests of the gate.
+test("MISTAKES has a case for every rule", () => {
+  // The CPPC tests cover the acpi rule, and gate.test.ts covers the overlay rule.
   expect(new Set(["acpi", "overlay", ...MISTAKES.map(([, finding]) => finding.split(" ")[1])])).toEqual(
     new Set(Object.keys(RULES)),
   );
@@ -268,7 +282,7 @@ test.each([
   ["a decompiled opp-hz", linuxBoard(["opp-500000000 { opp-hz = <0x0 0x1dcd6500>; };"])],
   ["two clocks", linuxBoard(["opp-500000000 { opp-hz = /bits/ 64 <500000000 100000000>; };"])],
   [
-    "names that round or count",
+    "node names with a rounded frequency or an index",
     linuxBoard([opp(666.666667, "", "opp-666000000"), opp(300, "", "opp100"), opp(800, "", "opp02")]),
   ],
   [
@@ -291,15 +305,15 @@ test.each([
     linuxBoard([opp(300, "qcom,opp-fuse-level = <1>; opp-microamp-fast = <5>;")], "cpu1-supply = <1>;"),
   ],
   ["a microcontroller's slow clocks", zephyrTable([2, 0.8, 0.032768], [30, 1, 0])],
-  ["a fault in a disabled entry", linuxBoard([opp(300), 'x { opp-hz = <1>; status = "disabled"; };'])],
-])("%s is odd, but right", (_name, source) => {
+  ["a mistake in a disabled entry", linuxBoard([opp(300), 'x { opp-hz = <1>; status = "disabled"; };'])],
+])("check reports nothing for %s", (_name, source) => {
   expect(checkBoard(file(source)).findings).toEqual([]);
 });
 
 test.each([
   ["p-states", zephyrTable([160e-6, 16e-6], [50, 0])],
   ["operating points", linuxBoard([opp(800e-6), opp(600e-6)])],
-])("%s in MHz are not also called repeats, or out of order", (_name, source) => {
+])("%s written in MHz are not also reported as duplicates or as out of order", (_name, source) => {
   expect(checkBoard(file(source)).findings.map(({ rule }) => rule)).toEqual(["frequency-unit", "frequency-unit"]);
 });
 
@@ -308,11 +322,11 @@ test("port derives no thresholds from p-states in MHz, and writes no power that 
   expect(() => portBoard(file(linuxBoard([opp(300, "opp-microwatt = <4000000000 1000000000>;")])))).toThrow(/5000 W/);
 });
 
-test("the built-in boards are clean", () => {
+test("the built-in boards have no findings", () => {
   expect(listBoards().flatMap(({ name }) => checkBoard(name).findings)).toEqual([]);
 });
 
-test("it carries on past an entry that it cannot read, and names the rules that it had to skip", () => {
+test("check continues after an unreadable entry, and lists the rules that it skipped", () => {
   const { findings } = checkBoard(file(linuxBoard(["x { opp-hz = <1>; };", opp(300, uv(900))])));
   expect(findings.map(({ rule }) => rule)).toEqual(["malformed-value", "voltage-unit"]);
   const { skipped } = checkBoard(file(zephyrBoard([pstate("a", 50), pstate("b", 0)])));
@@ -320,7 +334,7 @@ test("it carries on past an entry that it cannot read, and names the rules that 
   expect(skipped.map(({ rule }) => rule)).not.toContain("threshold-order");
 });
 
-test("whatever a value is changed to, check reports, and what port writes and check passes also loads", () => {
+test("check never throws on a mutated value, and if it finds no error, the board loads with port's overlay", () => {
   const values = [
     "",
     "= <>",
@@ -335,7 +349,7 @@ test("whatever a value is changed to, check reports, and what port writes and ch
     "= /bits/ 64 <0xffffffffffffffff>",
   ];
   const boards = [...new Set(MISTAKES.map(([source]) => source))];
-  const orRefusal = (action) => {
+  const ignoringInputError = (action) => {
     try {
       return action();
     } catch (error) {
@@ -348,10 +362,10 @@ test("whatever a value is changed to, check reports, and what port writes and ch
       const { index, 0: old } = assignments[pick % assignments.length];
       const path = file(source.slice(0, index) + value + source.slice(index + old.length));
       const { findings } = checkBoard(path);
-      const text = orRefusal(() => portBoard(path).overlay);
-      const isSound = findings.every(({ severity, rule }) => severity !== "error" && rule !== "no-table");
-      if (isSound) expect(loadBoard(path, { overlays: [overlay(text)] }).domains).not.toEqual([]);
-      else orRefusal(() => loadBoard(path));
+      const text = ignoringInputError(() => portBoard(path).overlay);
+      const isValid = findings.every(({ severity, rule }) => severity !== "error" && rule !== "no-table");
+      if (isValid) expect(loadBoard(path, { overlays: [overlay(text)] }).domains).not.toEqual([]);
+      else ignoringInputError(() => loadBoard(path));
     }),
     { seed: 4, numRuns: 400 },
   );

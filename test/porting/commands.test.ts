@@ -33,7 +33,7 @@ describe("dt dump", () => {
     expect(listing(read(content("b.dtb")))).toEqual(listing(read(stdout)));
   });
 
-  test("takes a fragment by its extension, and otherwise refuses what dtc refuses, writing nothing", async () => {
+  test("accepts a fragment named .overlay, but rejects one named .dts and writes nothing", async () => {
     const { run, cwd } = inFolder({ "f.dts": "/ { n { }; };", "f.overlay": "/ { n { }; };" });
     expect(await run("dt dump f.overlay")).toMatchObject({ status: 0, stdout: expect.stringContaining("n {") });
     expect(await run("dt dump f.dts -o f.dtb")).toMatchObject({
@@ -65,7 +65,7 @@ describe("port", () => {
     },
   );
 
-  test("--json with -o does both", async () => {
+  test("--json with -o prints JSON and writes the overlay", async () => {
     const { run, content } = inFolder({ "b.dts": GOOD });
     const document = (await run("port b.dts --json -o p.overlay --headroom 0")).json();
     expect(Object.keys(document)).toEqual(["format", "board", "intervalUs", "domains", "findings"]);
@@ -75,7 +75,7 @@ describe("port", () => {
     ]);
   });
 
-  test("without a table it exits 1 and writes nothing", async () => {
+  test("exits 1 and writes nothing if the board has no table", async () => {
     const { run, cwd } = inFolder({ "b.dts": board([cpu(0)]) });
     const { status, stderr, json } = await run("port b.dts --json -o p.overlay");
     expect([status, json().domains, stderr, readdirSync(cwd)]).toEqual([
@@ -87,7 +87,7 @@ describe("port", () => {
   });
 
   test.each(["port b.dts -o soc.dtsi", "dt dump b.dts -o soc.dtsi", "port b.dts -o p.dtbo"])(
-    "%s is refused",
+    "%s is rejected, and writes no file",
     async (words) => {
       const { run, content, cwd } = inFolder({ "b.dts": '#include "soc.dtsi"', "soc.dtsi": GOOD });
       expect([(await run(words)).status, String(content("soc.dtsi")), existsSync(`${cwd}/p.dtbo`)]).toEqual([
@@ -99,7 +99,7 @@ describe("port", () => {
   );
 });
 
-test("check exits 1 for an error, and a clean result claims nothing about silicon", async () => {
+test("check exits 1 for an error, and a clean result warns that it does not prove safety on silicon", async () => {
   const { run } = inFolder({ "good.dts": GOOD, "bad.dts": FAULTY });
   const { status, json } = await run("check bad.dts --json");
   expect([status, json()]).toMatchObject([
@@ -134,13 +134,13 @@ describe("new board", () => {
     expect([(await run("new board boards/my-node.dts")).status, content("boards/my-node.dts")]).toEqual([2, before]);
   });
 
-  test("refuses a name that would not stay a name in the files", async () => {
+  test("rejects a name that would break the syntax of the generated files", async () => {
     const { run, cwd } = inFolder();
     expect([(await run('new board a"b')).status, readdirSync(cwd)]).toEqual([2, []]);
   });
 });
 
-test("of two equal arguments, the one too many is underlined", async () => {
+test("the error for a repeated argument underlines the second occurrence", async () => {
   const { stderr } = await inFolder({ "b.dts": GOOD }).run("check b.dts b.dts");
   expect(stderr).toContain("  │ downclock check b.dts b.dts\n  │                       ^^^^^\n");
 });

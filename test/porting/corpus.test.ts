@@ -16,7 +16,7 @@ describe("Linux", () => {
     "exynos5422-odroidxu4": ["error voltage-order"],
     "mt7622-bananapi-bpi-r64": ["warning frequency-name"],
     "qcs615-ride": ["warning frequency-name"],
-    // Its top entry is beyond the regulator on parts of one bin.
+    // In one speed bin, this board's top entry needs more voltage than the regulator supplies.
     "sun50i-h618-orangepi-zero3": ["warning voltage-regulator"],
   };
   const SAFE_MHZ = {
@@ -49,7 +49,7 @@ describe("Linux", () => {
     for (const [index, { pstates }] of loaded.domains.entries()) {
       const allowed = pstates.filter(({ turbo }) => !turbo).map(({ hz }) => hz);
       const used = result.domains[index].residency.flatMap(({ hz, us }) =>
-        us > 0 && pstates.some((one) => one.hz === hz) ? hz : [],
+        us > 0 && pstates.some((pstate) => pstate.hz === hz) ? hz : [],
       );
       expect([used[0], used.at(-1)]).toEqual([allowed[0], allowed.at(-1)]);
     }
@@ -87,7 +87,7 @@ describe("Linux", () => {
     expect(loadBoard(source, { overlays }).domains).toEqual(domains);
   });
 
-  test("whole masks choose an unfused AM335x, and the BeagleBoards run on the OMAP3 model", (context) => {
+  test("masks with several bits select an unfused AM335x, and the BeagleBoards run on the OMAP3 model", (context) => {
     needsCorpus(context);
     const inOmap = (name: string) => inCorpus(`linux/src/arm/ti/omap/${name}.dts`);
     expect(mhzOf(portBoard(inOmap("am335x-boneblack"), { bin: "0x2,0x1d0" }).domains[0])).toEqual([
@@ -100,12 +100,12 @@ describe("Linux", () => {
     ]);
   });
 
-  test("derived thresholds draw no finding, for any table and from the least headroom to the most", (context) => {
+  test("derived thresholds pass check for every table, with headroom from 0% to 50%", (context) => {
     needsCorpus(context);
     const tables = expectedIn("linux").flatMap(([, { domains }]) =>
       domains.map(({ pstates }) => [...new Set(pstates.map(({ hz }) => hz))]),
     );
-    for (const rates of new Map(tables.map((one) => [one.join(), one])).values()) {
+    for (const rates of new Map(tables.map((table) => [table.join(), table])).values()) {
       for (const headroom of [0, 10, 20, 35, 50]) {
         const source = zephyrTable(
           rates.map((hz) => hz / 1e6),
@@ -149,7 +149,7 @@ describe("Zephyr", () => {
     const { children } = readDevicetree(path, { ...options, files }).nodeAt("/performance-states");
     expect(children.filter(({ enabled }) => enabled)).toHaveLength(count);
     // A property that the board's own file has stays, even where upstream's binding lacks it.
-    const ownFiles = [path, ...options.overlays.slice(0, -1)].map((one) => readFileSync(one, "utf8")).join();
+    const ownFiles = [path, ...options.overlays.slice(0, -1)].map((name) => readFileSync(name, "utf8")).join();
     const findings = children.flatMap((node) => bindings.check(node));
     expect(findings.filter(({ kind, property }) => kind !== "undeclared" || !ownFiles.includes(property))).toEqual([]);
   }
@@ -165,14 +165,14 @@ describe("Zephyr", () => {
   });
 });
 
-describe("mistakes that people made", () => {
+describe("mistakes from real boards", () => {
   test.for([
     ["triplet-order", "error voltage-triplet", "<975000 1000000 1025000>", "<1000000 975000 1025000>"],
     ["frequency-lost-digit", "warning frequency-name", "<105000000>", "<1050000000>"],
     ["frequency-one-cell", "error malformed-value", "= <1000000000>", "= /bits/ 64 <1000000000>"],
     ["above-regulator", "warning voltage-regulator", "<1260000>", "<1200000>"],
     ["no-low-load-state", "warning threshold-last", "<15>", "<0>"],
-  ])("%s is found where it is, and gone once mended", ([name, finding, wrong, right], context) => {
+  ])("%s is reported at its line, and not reported once it is fixed", ([name, finding, wrong, right], context) => {
     needsCorpus(context);
     const source = readFileSync(inCorpus(`mistakes/${name}.dts`), "utf8");
     const { findings } = checkBoard(file(source));
@@ -182,7 +182,7 @@ describe("mistakes that people made", () => {
     expect(checkBoard(file(source.replace(wrong, right))).findings).toEqual([]);
   });
 
-  test("port does not guess at a 32-bit opp-hz, and what is unusual but right is let be", (context) => {
+  test("port does not guess at a 32-bit opp-hz, and an unusual but valid table has no findings", (context) => {
     needsCorpus(context);
     expect(refusal(() => portBoard(inCorpus("mistakes/frequency-one-cell.dts"))).remedy).toContain("/bits/ 64");
     const path = inCorpus("mistakes/unusual-but-right.dts");

@@ -1,4 +1,4 @@
-// What stops a table from being written, and what does not.
+// Tests which mistakes stop `port` and `tune` from writing a table.
 
 import { describe, expect, test } from "vitest";
 import { writeDtb } from "../../host/devicetree/index.js";
@@ -26,29 +26,39 @@ runTrialsWithoutThreads();
 const uv = (cells: string | number) => `opp-microvolt = <${cells}>;`;
 const REGULATOR = "vdd: vdd { regulator-min-microvolt = <900000>; regulator-max-microvolt = <1200000>; };";
 const supplied = (...entries: string[]) => linuxBoard(entries, "cpu-supply = <&vdd>;", REGULATOR);
-const SOUND = supplied(opp(300, uv(900_000)), opp(600, uv(1_000_000)));
+const VALID_BOARD = supplied(opp(300, uv(900_000)), opp(600, uv(1_000_000)));
 const QUICK = { duration: "50ms", budget: 2, jobs: 1 };
 
 const errorsOf = ({ findings }) => findings.flatMap(({ severity, rule }) => (severity === "error" ? rule : []));
 const rowsOf = ({ domains }) => domains[0].pstates.map(({ hz, microvolt }) => `${hz / 1e6}@${microvolt}`).join(" ");
 
-describe("a doubt about an entry's voltage, or about its being enabled, stops port and tune", () => {
+describe("an error that affects an entry's voltage or status stops port and tune", () => {
   test.each([
     [
       "a triplet out of order",
-      SOUND,
+      VALID_BOARD,
       `&opps { opp-600000000 { ${uv("950000 1000000 1050000")} }; };`,
       "voltage-triplet",
     ],
-    ["a unit that the regulator would drop", SOUND, `&opps { opp-600000000 { ${uv(1000)} }; };`, "voltage-unit"],
-    ["a misspelt voltage", SOUND, "&opps { opp-600000000 { opp-microvolts = <1100000>; }; };", "unknown-property"],
-    ["a misspelt status", SOUND, '&opps { opp-600000000 { status = "disable"; }; };', "malformed-value"],
+    [
+      "a voltage in mV, which the regulator cannot supply",
+      VALID_BOARD,
+      `&opps { opp-600000000 { ${uv(1000)} }; };`,
+      "voltage-unit",
+    ],
+    [
+      "a misspelt voltage",
+      VALID_BOARD,
+      "&opps { opp-600000000 { opp-microvolts = <1100000>; }; };",
+      "unknown-property",
+    ],
+    ["a misspelt status", VALID_BOARD, '&opps { opp-600000000 { status = "disable"; }; };', "malformed-value"],
     ["a misspelt p-state", "beagleboard", "&pstate_0 { turbo; }; &pstate_1 { voltage = <1>; };", "unknown-property"],
     ["a voltage under the SoC's rating", "beagleboard", "&pstate_2 { voltage-microvolt = <1150000>; };", "soc"],
-    ["an entry disabled under a wrong name", SOUND, '&opps { opp-600 { status = "disabled"; }; };', "overlay"],
-    ["an entry deleted under a wrong name", SOUND, "&opps { /delete-node/ opp-600; };", "overlay"],
-    ["a regulator under a wrong name", SOUND, "/ { v_dd { regulator-max-microvolt = <950000>; }; };", "overlay"],
-    ["a table under a wrong name", SOUND, `/ { ops { ${opp(900, uv(1_100_000))} }; };`, "overlay"],
+    ["an entry disabled under a wrong name", VALID_BOARD, '&opps { opp-600 { status = "disabled"; }; };', "overlay"],
+    ["an entry deleted under a wrong name", VALID_BOARD, "&opps { /delete-node/ opp-600; };", "overlay"],
+    ["a regulator under a wrong name", VALID_BOARD, "/ { v_dd { regulator-max-microvolt = <950000>; }; };", "overlay"],
+    ["a table under a wrong name", VALID_BOARD, `/ { ops { ${opp(900, uv(1_100_000))} }; };`, "overlay"],
   ])("%s", async (_name, source, change, rule) => {
     const [path, overlays] = [source.includes("{") ? file(source) : source, [overlay(change)]];
     const ported = portBoard(path, { overlays });
@@ -62,11 +72,11 @@ describe("a doubt about an entry's voltage, or about its being enabled, stops po
   });
 
   test("a rule that does not exist cannot be ignored", () => {
-    expect(refusal(() => port(SOUND, { ignore: ["voltage-ordr"] })).remedy).toContain("voltage-order");
+    expect(refusal(() => port(VALID_BOARD, { ignore: ["voltage-ordr"] })).remedy).toContain("voltage-order");
   });
 });
 
-describe("a mistake with no bearing on the output stops nothing", () => {
+describe("a mistake that does not affect the output does not stop port", () => {
   const BAD_TRIPLET = uv("1000000 1100000 1150000");
   const twoClusters = board(
     [cpu(0, "operating-points-v2 = <&little>;"), cpu(1, "operating-points-v2 = <&big>;")],
@@ -92,7 +102,7 @@ describe("a mistake with no bearing on the output stops nothing", () => {
 });
 
 describe("the regulator", () => {
-  test("leaves out what it cannot supply, in port and in a run alike, and sets the nearest voltage in a range", () => {
+  test("excludes entries that it cannot supply, or clamps them within their range, in port and in a run", () => {
     const source = supplied(
       opp(200, uv(800_000)),
       opp(300, uv("850000 850000 950000")),
@@ -104,7 +114,7 @@ describe("the regulator", () => {
     expect([ported, loadBoard(file(source)), withOverlay].map(rowsOf)).toEqual(Array(3).fill("600@1200000 300@900000"));
   });
 
-  test("leaves out a p-state too, and a thermal cap on that one takes the next", async () => {
+  test("excludes a Zephyr p-state too, and a thermal cap on that p-state moves to the next slower one", async () => {
     const volts = (microvolts: number) => `voltage-microvolt = <${microvolts}>;`;
     const source = zephyrBoard(
       [
@@ -121,12 +131,12 @@ describe("the regulator", () => {
     expect(result.domains[0].finalHz).toBe(600e6);
   });
 
-  test("that can supply nothing is an error", () => {
+  test("causes an error if it can supply no entry", () => {
     expect(refusal(() => port(supplied(opp(300, uv(800_000))))).message).toMatch(/vdd can supply no entry/);
   });
 });
 
-describe("no part of an overlay is left out or hidden", () => {
+describe("no part of an overlay is silently dropped or hidden", () => {
   const plugin = (body: string) => scratchFile("test.dtso", `/dts-v1/;\n/plugin/;\n${body}`);
   const NO_CHANGE = "&vdd { regulator-always-on; };";
 
@@ -136,12 +146,13 @@ describe("no part of an overlay is left out or hidden", () => {
     ["a property beside __overlay__", '/ { fragment@0 { target = <&vdd>; status = "disabled"; __overlay__ { }; }; };'],
   ])("%s of a plugin is an error", (_name, body) => {
     const overlays = [plugin(body)];
-    expect(errorsOf(port(SOUND, { overlays }))).toEqual(["overlay"]);
-    expect(() => loadBoard(file(SOUND), { overlays })).toThrow(/left out|cannot delete/);
+    expect(errorsOf(port(VALID_BOARD, { overlays }))).toEqual(["overlay"]);
+    expect(() => loadBoard(file(VALID_BOARD), { overlays })).toThrow(/left out|cannot delete/);
   });
 
-  test("a dropped node that Downclock does not read is a warning, and a metadata node is nothing", () => {
-    const findingsWith = (node: string) => port(SOUND, { overlays: [plugin(`/ { ${node} { a; }; }; ${NO_CHANGE}`)] });
+  test("a dropped node that Downclock does not read is a warning, and a metadata node is not reported", () => {
+    const findingsWith = (node: string) =>
+      port(VALID_BOARD, { overlays: [plugin(`/ { ${node} { a; }; }; ${NO_CHANGE}`)] });
     expect(findingsWith("leds")).toMatchObject({ overlay: expect.any(String), findings: [{ severity: "warning" }] });
     expect(findingsWith("metadata").findings).toEqual([]);
   });
@@ -151,9 +162,9 @@ describe("no part of an overlay is left out or hidden", () => {
       overlay(`/dts-v1/; / { compatible = "ti,omap3430";
         fragment@0 { target-path = "${target}"; __overlay__ { ${opp(900, uv(1_100_000))} }; }; };`),
     ];
-    const loaded = loadBoard(file(SOUND), { overlays: withTarget("/opps") });
+    const loaded = loadBoard(file(VALID_BOARD), { overlays: withTarget("/opps") });
     expect([loaded.soc, mhzOf(loaded.domains[0])]).toEqual(["generic", [900, 600, 300]]);
-    expect(refusal(() => port(SOUND, { overlays: withTarget("/opp-table") })).message).toMatch(/names no node/);
+    expect(refusal(() => port(VALID_BOARD, { overlays: withTarget("/opp-table") })).message).toMatch(/names no node/);
   });
 
   test.each([
@@ -161,11 +172,11 @@ describe("no part of an overlay is left out or hidden", () => {
     ["a new voltage", `&opps { opp-600000000 { ${uv(950_000)} }; };`],
     ["a disabled entry", '&opps { opp-300000000 { status = "disabled"; }; };'],
     ["a deleted entry", "&opps { /delete-node/ opp-300000000; };"],
-    ["a new bin that needs more", "&opps { opp-600000000 { opp-microvolt-slow = <1100000>; }; };"],
+    ["a new bin that needs a higher voltage", "&opps { opp-600000000 { opp-microvolt-slow = <1100000>; }; };"],
     ["a measurement", "&opps { opp-300000000 { opp-microwatt = <5000>; }; };"],
     ["a latency", "&opps { opp-300000000 { clock-latency-ns = <90000>; }; };"],
-  ])("old p-states cannot hide %s, in either order, and new ones can follow it", (_name, text) => {
-    const [path, change, old] = [file(SOUND), overlay(text), overlay(port(SOUND).overlay)];
+  ])("old p-states with an overlay for %s are rejected in either order, and porting again works", (_name, text) => {
+    const [path, change, old] = [file(VALID_BOARD), overlay(text), overlay(port(VALID_BOARD).overlay)];
     for (const overlays of [
       [old, change],
       [change, old],
@@ -190,14 +201,14 @@ test("a file with several DTBs needs --tree", () => {
   });
   expect([1, "2"].map((tree) => mhzOf(portBoard(path, { tree }).domains[0]))).toEqual([[300], [600]]);
   expect(refusal(() => portBoard(path, { tree: 0 })).remedy).toContain("from 1 to 2");
-  expect(refusal(() => port(SOUND, { tree: 2 })).message).toMatch(/only one tree/);
-  expect(refusal(() => port(SOUND, { overlays: [path] })).message).toMatch(/holds 2 trees/);
+  expect(refusal(() => port(VALID_BOARD, { tree: 2 })).message).toMatch(/only one tree/);
+  expect(refusal(() => port(VALID_BOARD, { overlays: [path] })).message).toMatch(/holds 2 trees/);
 });
 
 test.each([
   ["between two entries, below the slower one's voltage", 800, 950_000, /needs at least 1.000 V/],
   ["above the entry's maximum", 600, 1_150_000, /allows at most 1.100 V/],
-  ["at a turbo entry, without the mark", 1200, 1_200_000, /only as turbo/],
+  ["at a turbo entry, without turbo-mode", 1200, 1_200_000, /only as turbo/],
   ["at a disabled entry", 450, 1_000_000, /which opps disables/],
 ])("a p-state %s is an error", (_name, mhz, microvolts, message) => {
   const source = linuxBoard([
@@ -219,9 +230,9 @@ test.each([
   ['all-policies { max_freq = "400MHz"; };', /not read in all-policies/],
   ['on-demand { max-freq = "400MHz"; };', /not read in on-demand/],
   ["max-freq = <400000000>;", /400 GHz|400000 MHz/],
-])("a ceiling that would not hold, as in %s, stops port", (text, message) => {
+])("a max-freq that would have no effect, as in %s, stops port", (text, message) => {
   const overlays = [overlay(`/ { cpu-freq { compatible = "downclock,cpu-freq"; ${text} }; };`)];
-  expect(() => port(SOUND, { overlays, format: "zephyr" })).toThrow(message);
+  expect(() => port(VALID_BOARD, { overlays, format: "zephyr" })).toThrow(message);
 });
 
 test("a thermal cap on a disabled p-state stops port", () => {

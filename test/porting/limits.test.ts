@@ -1,4 +1,4 @@
-// A board's ceiling, floor, turbo marks and thermal trips hold in all that is written for it.
+// Every output for a board must respect its max-freq, min-freq, turbo-mode entries and thermal trips.
 
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
@@ -30,12 +30,12 @@ describe("a table for Zephyr leaves out what the limits forbid", () => {
     expect(writtenMhz((await tuneBoard(file(TURBO), { ...QUICK, ...all })).text)).toEqual(mhz);
   });
 
-  test("and so does --set", async () => {
+  test("a limit from --set also leaves entries out", async () => {
     const { text } = await tuneBoard(file(TURBO), { ...QUICK, format: "zephyr", set: { "max-freq": "400MHz" } });
     expect(writtenMhz(text)).toEqual([400, 200]);
   });
 
-  test("and the others keep their pstate-id, which a driver goes by", () => {
+  test("the remaining p-states keep their pstate-id, which drivers depend on", () => {
     expect(
       port(TURBO, { format: "zephyr" })
         .overlay.match(/pstate-id = <\d>/g)
@@ -43,7 +43,7 @@ describe("a table for Zephyr leaves out what the limits forbid", () => {
     ).toMatch(/1.*2.*3/);
   });
 
-  test("and a ceiling below every entry is an error", () => {
+  test("a ceiling below every entry is an error", () => {
     const options = { format: "zephyr", overlays: limited("max-freq = <100>;") };
     expect(refusal(() => port(TURBO, options)).message).toMatch(/100 kHz, below every entry/);
   });
@@ -55,14 +55,14 @@ describe("a table for Zephyr leaves out what the limits forbid", () => {
       `cap { compatible = "zephyr,cpu-freq-thermal-cap"; warm { temperature-millicelsius = <0>; cap-pstate = <&${cap}>; }; };`,
     );
 
-  test("and a thermal cap on a p-state that is left out moves to the next one", async () => {
+  test("a thermal cap on a p-state that is left out moves to the next one", async () => {
     const { overlay: text } = port(CAPPED("a"), { format: "zephyr", overlays: limited("max-freq = <600000>;") });
     const { loaded, result } = await run(file(CAPPED("a")), { overlays: [overlay(text)] }, { duration: "10ms" });
     expect([mhzOf(loaded.domains[0]), result.violations]).toEqual([[600, 300], []]);
     expect(text).toContain("cap-pstate = <&{/performance-states/b}>;");
   });
 
-  test("but a floor never takes away the p-state of a thermal cap", () => {
+  test("a floor that excludes a thermal cap's p-state is an error", () => {
     const options = { format: "zephyr", overlays: limited("min-freq = <600000>;") };
     expect(thresholdsOf(port(CAPPED("b"), options).domains[0])).toEqual([60, 0]);
     expect(refusal(() => port(CAPPED("c"), options)).message).toMatch(/thermal cap needs it/);
@@ -128,7 +128,7 @@ test("a critical trip counts whatever its zone is called", async () => {
   expect(result.violations).toMatchObject([{ rule: "shutdown" }]);
 });
 
-test("tune writes nothing from assumed frequencies, and port keeps thresholds that need none", async () => {
+test("tune writes nothing from assumed frequencies, but port can keep existing thresholds without them", async () => {
   const path = file(zephyrBoard([pstate("a", 50), pstate("b", 0)]));
   for (const format of ["downclock", "zephyr", "linux"]) {
     await expect(tuneBoard(path, { ...QUICK, format })).rejects.toThrow(/needs the real frequencies/);
@@ -138,7 +138,7 @@ test("tune writes nothing from assumed frequencies, and port keeps thresholds th
   expect(refusal(() => portBoard(path, options)).message).toMatch(/max-freq are frequencies, and a has none/);
 });
 
-describe("tune's file gives the figures that tune printed", () => {
+describe("a run with tune's output reproduces the results that tune printed", () => {
   const BINNED = linuxBoard([
     opp(300, "opp-supported-hw = <3>;"),
     opp(600, "opp-supported-hw = <3>;"),
@@ -166,7 +166,7 @@ describe("tune's file gives the figures that tune printed", () => {
     expect(simulation.run()).toEqual(best.runs[0]);
   });
 
-  test("and a script for Linux sets the limits, boost and the latencies", async () => {
+  test("a script for Linux sets the limits, boost and the latencies", async () => {
     const options = {
       format: "linux",
       set: { "max-freq": "800MHz", boost: "on" },
@@ -174,7 +174,7 @@ describe("tune's file gives the figures that tune printed", () => {
     };
     const { text } = await tuneBoard(file(TURBO), { ...QUICK, ...options });
     const simulation = await createSimulation(file(TURBO));
-    for (const line of text.split("\n").filter((one) => one.startsWith("echo"))) simulation.execute(line);
+    for (const line of text.split("\n").filter((candidate) => candidate.startsWith("echo"))) simulation.execute(line);
     expect(simulation.result().tunables).toMatchObject({ "max-freq": 800_000, boost: "on" });
     expect(simulation.execute("cat /sys/devices/system/cpu/cpu0/power/pm_qos_resume_latency_us")).toBe("40");
   });
@@ -183,7 +183,7 @@ describe("tune's file gives the figures that tune printed", () => {
     [{ format: "zephyr", bootargs: "idle=poll" }, /no kernel command line/],
     [{ format: "linux", set: { "cpuoff.period": "50ms" } }, /Linux cannot set cpuoff.period/],
     [{ set: { "min-freq": "900MHz", "max-freq": "450MHz" } }, /min-freq is above max-freq/],
-  ])("or %j, which it cannot hold, is rejected", async (options, message) => {
+  ])("tune rejects %j, which its output cannot express", async (options, message) => {
     await expect(tuneBoard("bcm4908", { ...QUICK, ...options })).rejects.toThrow(message);
   });
 });
@@ -195,7 +195,7 @@ test("tune tries no floor above the ceiling", async () => {
   expect(Math.max(...[best, ...front].map(({ settings }) => settings.tunables["min-freq"] ?? 0))).toBe(250_000);
 });
 
-test("tune writes no file and leaves the earlier answer when nothing meets the limits", async () => {
+test("tune writes no file and keeps the existing output file when nothing meets the limits", async () => {
   const earlier = portBoard("beagleboard").overlay;
   const cwd = scratchFolder({ "good.overlay": earlier });
   const workload = scratchFile(

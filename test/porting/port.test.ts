@@ -24,7 +24,7 @@ const V2 = "operating-points-v2 = <&opps>;";
 const V1 = "operating-points = <300000 900000 600000 1000000>;";
 const TWO = [opp(300), opp(600)];
 
-test("an entry keeps its voltage, power and turbo mark; a disabled one drops out", () => {
+test("an entry keeps its voltage, power and turbo mark; a disabled entry is left out", () => {
   const source = linuxBoard(
     [
       opp(408, "opp-microvolt = <825000 800000 1200000>, <1000000 900000 1100000>; clock-latency-ns = <40001>;"),
@@ -50,15 +50,33 @@ test("an entry keeps its voltage, power and turbo mark; a disabled one drops out
 });
 
 test.each([
-  ["opp-shared joins", [V2, V2], "opp-shared;", [[0, 1]]],
-  ["without it each is alone", [V2, V2], "", [[0], [1]]],
-  ["equal performance-domains join", [1, 2, 1].map((n) => `${V2} performance-domains = <${n}>;`), "", [[0, 2], [1]]],
-  ["equal pairs join", [V1, "operating-points = <100000 900000>;", V1], "", [[0, 2], [1]]],
-  ["a like CPU joins the pairs before it", [V1, "", 'compatible = "other";', 'compatible = "other";'], "", [[0, 1]]],
-  ["but not a v2 table", [V2, ""], "opp-shared;", [[0]]],
-  ["v2 wins over pairs", [`${V1} ${V2}`, V1], "", [[0], [1]]],
-])("domains: %s", (_name, cpus, ofTable, expected) => {
-  const source = board(["cpu-map { };", ...cpus.map((one, index) => cpu(index, one))], oppTable("opps", TWO, ofTable));
+  ["CPUs share a table that has opp-shared", [V2, V2], "opp-shared;", [[0, 1]]],
+  ["without opp-shared, each CPU is its own domain", [V2, V2], "", [[0], [1]]],
+  [
+    "CPUs with equal performance-domains share a domain",
+    [1, 2, 1].map((n) => `${V2} performance-domains = <${n}>;`),
+    "",
+    [[0, 2], [1]],
+  ],
+  [
+    "CPUs with equal operating-points share a domain",
+    [V1, "operating-points = <100000 900000>;", V1],
+    "",
+    [[0, 2], [1]],
+  ],
+  [
+    "a CPU without a table shares the previous CPU's operating-points if their compatibles match",
+    [V1, "", 'compatible = "other";', 'compatible = "other";'],
+    "",
+    [[0, 1]],
+  ],
+  ["a CPU without a table does not share an operating-points-v2 table", [V2, ""], "opp-shared;", [[0]]],
+  ["operating-points-v2 overrides operating-points", [`${V1} ${V2}`, V1], "", [[0], [1]]],
+])("domains: %s", (_name, cpus, tableProperties, expected) => {
+  const source = board(
+    ["cpu-map { };", ...cpus.map((properties, index) => cpu(index, properties))],
+    oppTable("opps", TWO, tableProperties),
+  );
   expect(port(source).domains.map((domain) => domain.cpus)).toEqual(expected);
   const withOverlay = loadBoard(file(source), { overlays: [overlay(port(source).overlay)] });
   expect(withOverlay.domains).toEqual(loadBoard(file(source)).domains);
@@ -86,7 +104,7 @@ test.each([
   [board([]), /no CPU under/],
   [linuxBoard(["opp-1 { opp-level = <1>; };"]), /only levels/],
   [zephyrBoard([pstate("p", 0, 100, 'status = "disabled";')]), /empty/],
-])("a board without a table says why (%#)", (source, reason) => {
+])("the error for a board without a table gives the reason (%#)", (source, reason) => {
   expect(port(source)).toMatchObject({
     domains: [],
     overlay: null,
@@ -98,7 +116,7 @@ test.each([
 describe("thresholds", () => {
   const OWN = zephyrTable([1000, 800, 600, 300], [90, 120, 20, 5]);
 
-  test("a table's own are kept, with their faults shown, unless recomputed", () => {
+  test("a table's own thresholds are kept and checked, unless --recompute is given", () => {
     const [kept, recomputed] = [port(OWN), port(OWN, { recompute: true, headroom: "40%" })];
     expect([kept, recomputed].map(({ domains }) => thresholdsOf(domains[0]))).toEqual([
       [90, 120, 20, 5],
@@ -115,12 +133,12 @@ describe("thresholds", () => {
     ]);
   });
 
-  test("missing ones are derived", () => {
+  test("missing thresholds are derived", () => {
     const ported = port(OWN.replace(/load-threshold = <\d+>;/g, ""));
     expect([thresholdsOf(ported.domains[0]), ported.findings]).toEqual([[64, 38, 14, 0], []]);
   });
 
-  test("they are not derived from assumed rates, and the overlay that is offered supplies real ones", () => {
+  test("thresholds are not derived from assumed rates, and the suggested overlay supplies the rates", () => {
     const path = file(zephyrBoard([pstate("a", 50), pstate("b", 0)]));
     const { snippet } = refusal(() => portBoard(path, { recompute: true }));
     expect(thresholdsOf(portBoard(path, { recompute: true, overlays: [overlay(snippet)] }).domains[0])).toEqual([
@@ -128,7 +146,7 @@ describe("thresholds", () => {
     ]);
   });
 
-  test("the interval outlasts a slow transition", () => {
+  test("the interval is longer than a slow transition", () => {
     expect(port(linuxBoard([opp(300, "clock-latency-ns = <20000000>;")])).intervalUs).toBe(30_000);
   });
 
@@ -139,7 +157,7 @@ describe("thresholds", () => {
     { format: "zephir" },
     { cpu: 0 },
     { format: "zephyr", cpu: 9 },
-  ])("%j is refused", (options) => {
+  ])("%j is rejected", (options) => {
     expect(refusal(() => port(OWN, options)).argument.option).toBe(Object.keys(options).at(-1));
   });
 });
@@ -147,7 +165,7 @@ describe("thresholds", () => {
 describe("the overlay", () => {
   const VENDOR = `${root}/examples/vendor-board.dts`;
 
-  test("passes check, and leaves turbo to boost", async () => {
+  test("passes check, and its turbo entry is used only with boost", async () => {
     const options = { overlays: [overlay(portBoard(VENDOR, { bin: "0x2" }).overlay)] };
     expect(checkBoard(VENDOR, options).findings).toEqual([]);
     const used = async (set) =>
@@ -176,7 +194,7 @@ describe("Zephyr's format", () => {
     );
   });
 
-  test("keeps what the board's own file has, and the labels that others use, but not what an overlay measured", () => {
+  test("keeps the board's own properties and referenced labels, but drops measurements", () => {
     const source = zephyrBoard(
       [
         'hp: a { compatible = "nordic,nrf54h-pstate"; load-threshold = <50>; cpu-clock = <&clock>; power-microwatt = <5>; };',

@@ -1,7 +1,10 @@
 import { readFileSync } from "node:fs";
 import { hasCorpus, inCorpus } from "../support/environment.js";
 
-/** The boards of a corpus folder, each with its expected p-states. Without the corpus, one entry stands in, to be skipped. */
+/**
+ * Returns the boards of a corpus folder, each with its expected p-states.
+ * Without the corpus, returns one placeholder entry, so that the test is reported as skipped.
+ */
 export const expectedIn = (folder: string) =>
   Object.entries(
     hasCorpus ? JSON.parse(readFileSync(inCorpus(`${folder}/expected-pstates.json`), "utf8")) : { corpus: null },

@@ -1,5 +1,5 @@
-// Whatever the table, its bins, its ceiling and its regulator, nothing that is written is forbidden by any of them.
-// The rules are stated here on the generated numbers, without Downclock's own reading of them.
+// Property tests: no output may have a p-state that the table, its speed bins, max-freq or the regulator forbids.
+// The checks use the generated numbers directly, so they do not depend on how Downclock reads the board.
 
 import fc from "fast-check";
 import { expect, test } from "vitest";
@@ -49,7 +49,10 @@ const boards = fc
       .reduce((heads, bits) => heads.flatMap((head) => bits.map((bit) => [...head, bit])), [[]]);
     const all = maskSets
       .flatMap((masks) => (drawn.names.length > 0 ? drawn.names : ["plain"]).map((name) => ({ masks, name })))
-      .map((part) => ({ ...part, entries: entries.filter((one) => enables(part.masks, one) && one.byName[part.name]) }))
+      .map((part) => ({
+        ...part,
+        entries: entries.filter((entry) => enables(part.masks, entry) && entry.byName[part.name]),
+      }))
       .filter((part) => part.entries.length > 0);
     const isBinned = drawn.levels > 0 || drawn.names.length > 0;
     const given = isBinned && drawn.givenPart !== undefined ? all[drawn.givenPart % all.length] : undefined;
@@ -58,7 +61,8 @@ const boards = fc
   });
 
 function sourceOf({ entries, names, slackMv, regulatorMv, ceilingMhz }) {
-  const cells = (mv: number) => (mv === 0 ? [0] : [mv, mv - slackMv, mv + slackMv]).map((one) => one * 1000).join(" ");
+  const cells = (mv: number) =>
+    (mv === 0 ? [0] : [mv, mv - slackMv, mv + slackMv]).map((cellMv) => cellMv * 1000).join(" ");
   const nodes = entries.map(({ mhz, masks, byName, isTurbo }) =>
     opp(
       mhz,
@@ -80,7 +84,7 @@ function sourceOf({ entries, names, slackMv, regulatorMv, ceilingMhz }) {
   );
 }
 
-/** The p-states of an overlay, from the summary that stands beside each. */
+/** Parses an overlay's p-states from the summary comment beside each node. */
 function writtenIn(text: string) {
   const ceilingKhz = Number(/max-freq = <(\d+)>/.exec(text)?.[1] ?? Number.POSITIVE_INFINITY);
   const nodes = [...text.matchAll(/{ \/\* (\d+) MHz, ([\d.]+) V[^}]*/g)];
@@ -111,7 +115,7 @@ function expectAllowed(board, written) {
     expect(mv >= minMv && mv <= maxMv, `the regulator supplies ${mv} mV`).toBe(true);
     expect(Math.min(mhz, written.ceilingMhz)).toBeLessThanOrEqual(ceilingMhz ?? Number.POSITIVE_INFINITY);
     for (const { name, masks, entries } of parts) {
-      const entry = entries.find((one) => one.mhz === mhz);
+      const entry = entries.find((candidate) => candidate.mhz === mhz);
       expect(entry, `the part ${masks} ${name} has ${mhz} MHz`).toBeDefined();
       expect(isTurbo).toBe(entry.isTurbo);
       expect(mv).toBeGreaterThanOrEqual(entry.byName[name] - slackMv);
@@ -120,7 +124,7 @@ function expectAllowed(board, written) {
   }
 }
 
-/** Returns how many outputs had a p-state. A command may stop instead. */
+/** Returns how many outputs had a p-state. An output that fails with an InputError is not counted. */
 async function countWritten(board, outputs: (() => object)[]): Promise<number> {
   let count = 0;
   for (const output of outputs) {
@@ -150,7 +154,7 @@ test("port, build and the panel write no p-state that a part, a limit or the reg
   expect(written).toBeGreaterThan(300);
 });
 
-test("nor does tune, and its script for Linux keeps the ceiling", async () => {
+test("tune writes no forbidden p-state, and its script for Linux keeps the ceiling", async () => {
   let [written, ceilings] = [0, 0];
   const property = fc.asyncProperty(boards, async (board) => {
     const path = file(sourceOf(board));

@@ -13,16 +13,16 @@ export const board = (cpus: string[], ...nodes: string[]) =>
   `/dts-v1/;\n/ { compatible = "acme,board";\ncpus {\n${cpus.join("\n")}\n};\n${nodes.join("\n")}\n};\n`;
 
 /** One CPU with one table. */
-export const linuxBoard = (entries: string[], ofCpu = "", ...nodes: string[]) =>
-  board([cpu(0, `operating-points-v2 = <&opps>; ${ofCpu}`)], oppTable("opps", entries), ...nodes);
+export const linuxBoard = (entries: string[], cpuProperties = "", ...nodes: string[]) =>
+  board([cpu(0, `operating-points-v2 = <&opps>; ${cpuProperties}`)], oppTable("opps", entries), ...nodes);
 
 export const pstate = (name: string, threshold: number, mhz?: number, properties = "") =>
   `${name}: ${name} { compatible = "zephyr,generic-pstate"; pstate-id = <0>; load-threshold = <${threshold}>; ${
     mhz ? `clock-frequency = <${Math.round(mhz * 1e6)}>;` : ""
   } ${properties} };`;
 
-export const zephyrBoard = (pstates: string[], ofCpu = "", ...nodes: string[]) =>
-  board([cpu(0, ofCpu)], `performance-states {\n${pstates.join("\n")}\n};`, ...nodes);
+export const zephyrBoard = (pstates: string[], cpuProperties = "", ...nodes: string[]) =>
+  board([cpu(0, cpuProperties)], `performance-states {\n${pstates.join("\n")}\n};`, ...nodes);
 
 export const zephyrTable = (mhz: number[], thresholds: number[]) =>
   zephyrBoard(mhz.map((rate, index) => pstate(`p${index}`, thresholds[index], rate)));

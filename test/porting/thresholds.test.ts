@@ -20,7 +20,7 @@ test.each([
   expect(deriveThresholds(inHz(mhz), headroom)).toEqual(thresholds);
 });
 
-test("the bands of demand that flip", () => {
+test("findOscillations returns the ranges of demand in which the policy oscillates", () => {
   const flips = findOscillations(steps(TABLE_B, [73, 61, 27, 6, 0]));
   expect(flips.map((flip) => [TABLE_B[flip.faster], TABLE_B[flip.slower], flip.fromHz / 1e6, flip.toHz / 1e6])).toEqual(
     [
@@ -31,13 +31,13 @@ test("the bands of demand that flip", () => {
       [250, 125, 7.5, 15],
     ],
   );
-  const leaps = findOscillations(steps(TABLE_B, [80, 60, 40, 20, 0])).filter(
+  const wideFlips = findOscillations(steps(TABLE_B, [80, 60, 40, 20, 0])).filter(
     ({ faster, slower }) => slower > faster + 1,
   );
-  expect(coveredHz(leaps) / 600e6).toBeCloseTo(0.27, 2);
+  expect(coveredHz(wideFlips) / 600e6).toBeCloseTo(0.27, 2);
 });
 
-test("a demand is in a band exactly when following the policy alternates between that band's p-states", () => {
+test("findOscillations agrees with a step-by-step run of the policy, for any table and demand", () => {
   const falling = (max: number) =>
     fc.uniqueArray(fc.integer({ min: 1, max }), { minLength: 5, maxLength: 5 }).map((all) => all.sort((a, b) => b - a));
   fc.assert(

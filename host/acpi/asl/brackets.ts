@@ -25,7 +25,8 @@ export function nest(tokens: readonly Token[]): Item[] {
       checkNesting(open.push(group), "brackets", token);
     } else if (CLOSERS.has(token.text)) {
       const group = open.pop();
-      if (!group) throw errorAt(token, `this ${token.text} closes nothing`, "remove it, or add its partner");
+      if (!group)
+        throw errorAt(token, `this ${token.text} closes nothing`, "remove it, or add the matching opening bracket");
       if (CLOSING_BRACKETS.get(group.text) !== token.text) {
         const { line } = group.source.placeAt(group.offset);
         const cause = `this ${token.text} does not match the ${group.text} of line ${line}`;

@@ -33,12 +33,12 @@ export class Evaluation {
 
   /** Calls `node` if it is a method. Otherwise reads its value. */
   invoke(node: Node, at: Token, args: readonly Value[]): Value | undefined {
-    const { definition, doubt } = node;
-    return this.deeper(at, () => {
-      if (!doubt && definition?.kind === "alias") {
+    const { definition, uncertainty } = node;
+    return this.withNesting(at, () => {
+      if (!uncertainty && definition?.kind === "alias") {
         return this.invoke(new Frame(this, definition.scope).resolve(definition.target), definition.target, args);
       }
-      if (doubt || definition?.kind !== "method") return this.slotOf(node, at).get();
+      if (uncertainty || definition?.kind !== "method") return this.slotOf(node, at).get();
       this.ran.add(node);
       // Each call gets a new scope, because the names that a method declares last only for the call.
       return runBody(definition.items, new Frame(this, new Node(node.name, node.parent), args));
@@ -50,7 +50,7 @@ export class Evaluation {
       this.slots.get(node) ??
       this.bind(
         node,
-        this.deeper(at, () => this.open(node, at)),
+        this.withNesting(at, () => this.open(node, at)),
       )
     );
   }
@@ -61,8 +61,9 @@ export class Evaluation {
   }
 
   private open(node: Node, at: Token): Slot {
-    const { definition, doubt } = node;
-    if (doubt) throw new InputError(`${node.path} is uncertain: ${doubt.message}`, doubt.remedy ?? "", doubt);
+    const { definition, uncertainty } = node;
+    if (uncertainty)
+      throw new InputError(`${node.path} is uncertain: ${uncertainty.message}`, uncertainty.remedy ?? "", uncertainty);
     switch (definition?.kind) {
       case "name": {
         const value = new Frame(this, node.parent ?? node).value(parseTerm(definition.items, definition.token));
@@ -90,7 +91,7 @@ export class Evaluation {
 
   /** Deep-copies a package or a buffer, as an ASL store does. */
   copy(value: Value, at: Token): Value {
-    return this.deeper(at, () => {
+    return this.withNesting(at, () => {
       if (value.kind === "package") return { ...value, value: value.value.map((element) => this.copy(element, at)) };
       if (value.kind !== "buffer") return value;
       this.spend(value.value.length >> 4, at);
@@ -98,7 +99,7 @@ export class Evaluation {
     });
   }
 
-  deeper<T>(at: Token, action: () => T): T {
+  withNesting<T>(at: Token, action: () => T): T {
     this.spend(1, at);
     if (++this.depth > LIMITS.evaluationDepth) throw cannotEvaluate(at, "it refers to itself, or is nested too deeply");
     const result = action();
@@ -116,10 +117,10 @@ export class Evaluation {
 }
 
 /** A slot whose value only the real machine knows. Reads throw, so stores cannot affect the result and are ignored. */
-function machineSlot(refusal: InputError): Slot {
+function machineSlot(error: InputError): Slot {
   return {
     get() {
-      throw refusal;
+      throw error;
     },
     set() {},
   };

@@ -7,7 +7,7 @@ import { offsetOfTag, registerOfTemplate } from "./resources.js";
 import { elementOf, FIELD_SHAPES, fieldOf, namedSlot } from "./slots.js";
 import type { Interpreter } from "./statements.js";
 import { argumentOf, parseTerm, type Term } from "./terms.js";
-import { errorAt, isGiven, type Token } from "./tokens.js";
+import { errorAt, isFromDefineOption, type Token } from "./tokens.js";
 import { integerAt, integerOf, mismatch, numberOf, type Slot, type Value } from "./values.js";
 
 const CONSTANTS = new Map([
@@ -33,18 +33,22 @@ export class Frame implements Interpreter {
     this.variables = new Map(args.map((arg, index) => [`ARG${index}`, arg]));
   }
 
-  deeper<T>(at: Token, action: () => T): T {
-    return this.evaluation.deeper(at, action);
+  withNesting<T>(at: Token, action: () => T): T {
+    return this.evaluation.withNesting(at, action);
   }
 
-  perform(term: Term): void {
+  execute(term: Term): void {
     const { keyword, token, args = [] } = term;
-    if (IGNORED_STATEMENTS.test(keyword) || isGiven(token) || (keyword === "STORE" && args[1]?.keyword === "DEBUG"))
+    if (
+      IGNORED_STATEMENTS.test(keyword) ||
+      isFromDefineOption(token) ||
+      (keyword === "STORE" && args[1]?.keyword === "DEBUG")
+    )
       return;
     const method = this.scope.find(token.text);
     if (keyword === "NAME") {
       const name = argumentOf(term, 0).token;
-      if (!isGiven(name)) this.declare(name, namedSlot(name.text, this.value(argumentOf(term, 1))));
+      if (!isFromDefineOption(name)) this.declare(name, namedSlot(name.text, this.value(argumentOf(term, 1))));
     } else if (FIELD_SHAPES.has(keyword)) this.declare(argumentOf(term, args.length - 1).token, this.field(term));
     else if (keyword === "FIELD") {
       // The field's names are declared without a value, like an External.
@@ -55,7 +59,7 @@ export class Frame implements Interpreter {
 
   value(term: Term): Value {
     const follow = (value: Value): Value =>
-      value.kind === "reference" ? this.deeper(term.token, () => follow(value.value.get())) : value;
+      value.kind === "reference" ? this.withNesting(term.token, () => follow(value.value.get())) : value;
     return follow(this.operand(term));
   }
 
@@ -90,7 +94,7 @@ export class Frame implements Interpreter {
 
   /** Evaluates `term`. Unlike `value`, this does not follow a resulting reference. */
   private operand(term: Term): Value {
-    return this.deeper(term.token, () => (term.args ? this.call(term) : this.atom(term)));
+    return this.withNesting(term.token, () => (term.args ? this.call(term) : this.atom(term)));
   }
 
   private atom(term: Term): Value {
@@ -140,7 +144,8 @@ export class Frame implements Interpreter {
       case "CONDREFOF": {
         const name = first().token;
         const node = this.scope.find(name.text);
-        if ((isGiven(name) || (node?.definition && !node.doubt)) && !term.args?.[1]) return integerAt(token, ONES);
+        if ((isFromDefineOption(name) || (node?.definition && !node.uncertainty)) && !term.args?.[1])
+          return integerAt(token, ONES);
         const cause = `cannot evaluate whether ${name.text} exists: another table may define it`;
         throw errorAt(name, cause, "put that table before this one, in the same file");
       }

@@ -9,7 +9,7 @@ import { Frame } from "./frame.js";
 import { type Definition, Node } from "./namespace.js";
 import { FIELD_SHAPES } from "./slots.js";
 import { parseTerm } from "./terms.js";
-import { errorAt, isGiven, placeOf, type Token } from "./tokens.js";
+import { errorAt, isFromDefineOption, placeOf, type Token } from "./tokens.js";
 import type { Value } from "./values.js";
 import { recordWrites } from "./writes.js";
 
@@ -59,10 +59,10 @@ export class Table {
     return result;
   }
 
-  private load(items: readonly Item[], scope: Node, doubt: Diagnostic | undefined): void {
+  private load(items: readonly Item[], scope: Node, uncertainty: Diagnostic | undefined): void {
     // Whether an earlier branch of the current If was taken, or a diagnostic that says why this is unknown.
     let taken: boolean | Diagnostic = true;
-    const loose: Item[] = [];
+    const scopeStatements: Item[] = [];
     for (let at = 0, word = items[0]; word; word = items[++at]) {
       const from = at;
       const list = word.kind === "word" && items[at + 1]?.text === "(" ? items[++at] : undefined;
@@ -71,12 +71,12 @@ export class Table {
       if (/^(IF|ELSEIF|ELSE)$/.test(keyword)) {
         if (keyword === "IF") taken = false;
         if (taken === true) continue;
-        const holds = keyword === "ELSE" || this.decide(list?.inside ?? [], word, scope);
+        const holds = keyword === "ELSE" || this.evaluateCondition(list?.inside ?? [], word, scope);
         if (holds === false) continue;
         taken ||= holds;
-        this.load(body ?? [], scope, doubt ?? (taken === true ? undefined : taken));
-      } else if (!list || !this.declare(word, list, body, scope, doubt)) {
-        loose.push(...items.slice(from, at + 1));
+        this.load(body ?? [], scope, uncertainty ?? (taken === true ? undefined : taken));
+      } else if (!list || !this.declare(word, list, body, scope, uncertainty)) {
+        scopeStatements.push(...items.slice(from, at + 1));
         if (list && word.text.length > 4 && /^[A-Z][A-Z\d]*_\w+$/.test(word.text)) {
           this.warnings.add(
             `${word.text} looks like a macro, but is not defined`,
@@ -86,10 +86,10 @@ export class Table {
         }
       }
     }
-    if (loose.length > 0) this.code.push([loose, scope]);
+    if (scopeStatements.length > 0) this.code.push([scopeStatements, scope]);
   }
 
-  private decide(condition: readonly Item[], at: Token, scope: Node): boolean | Diagnostic {
+  private evaluateCondition(condition: readonly Item[], at: Token, scope: Node): boolean | Diagnostic {
     const outcome = attempt(() => ({
       holds: new Frame(new Evaluation(this.budget), scope).integer(parseTerm(condition, at)) !== 0n,
     }));
@@ -102,7 +102,7 @@ export class Table {
     list: Item,
     body: readonly Item[] | undefined,
     scope: Node,
-    doubt: Diagnostic | undefined,
+    uncertainty: Diagnostic | undefined,
   ): boolean {
     const keyword = word.text.toUpperCase();
     const args = splitAtCommas(list.inside);
@@ -123,14 +123,15 @@ export class Table {
     const define = (definition: Definition): Node => {
       const node = scope.make(definition.token);
       if (node.definition) {
-        node.doubt ??= doubt ?? errorAt(definition.token, `${node.name} is defined twice`, "remove one").diagnostic;
-      } else [node.definition, node.doubt] = [definition, doubt];
+        node.uncertainty ??=
+          uncertainty ?? errorAt(definition.token, `${node.name} is defined twice`, "remove one").diagnostic;
+      } else [node.definition, node.uncertainty] = [definition, uncertainty];
       return node;
     };
 
     // Skip a name that -D defines: the preprocessor has replaced every use of it.
-    if (/^(EXTERNAL|NAME|METHOD)$/.test(keyword) && isGiven(name(0))) return true;
-    if (keyword === "DEFINITIONBLOCK") this.load(block(), scope, doubt);
+    if (/^(EXTERNAL|NAME|METHOD)$/.test(keyword) && isFromDefineOption(name(0))) return true;
+    if (keyword === "DEFINITIONBLOCK") this.load(block(), scope, uncertainty);
     else if (keyword === "EXTERNAL") scope.make(name(0));
     else if (keyword === "NAME") define({ kind: "name", token: name(0), items: args[1] ?? [] });
     else if (keyword === "ALIAS") define({ kind: "alias", token: name(1), target: name(0), scope });
@@ -143,12 +144,12 @@ export class Table {
           ? (scope.find(token.text) ?? scope.make(token))
           : define({ kind: keyword === "PROCESSOR" ? "processor" : "device", token });
       if (!this.scopes.has(node)) this.scopes.set(node, token);
-      this.load(block(), node, doubt);
+      this.load(block(), node, uncertainty);
     } else if (/^(INDEX|BANK)?FIELD$/.test(keyword)) {
       for (const [token, extra] of splitAtCommas(block()))
         if (token?.kind === "word" && !extra) define({ kind: "field", token });
     } else if (FIELD_SHAPES.has(keyword)) {
-      if (!isGiven(name(-1))) define({ kind: "buffer-field", token: name(-1), items: [word, list], scope });
+      if (!isFromDefineOption(name(-1))) define({ kind: "buffer-field", token: name(-1), items: [word, list], scope });
     } else return false;
     return true;
   }

@@ -1,7 +1,7 @@
 import { Source } from "../../common/source.js";
 import { LIMITS } from "../limits.js";
 import { lastSegment } from "./namespace.js";
-import { checkNesting, errorAt, isGiven, type Token, tokenize } from "./tokens.js";
+import { checkNesting, errorAt, isFromDefineOption, type Token, tokenize } from "./tokens.js";
 
 interface Macro {
   readonly parameters: readonly string[] | undefined;
@@ -45,7 +45,7 @@ export class Macros {
         }
       }
       const body = this.substitute(macro, args, (argument) => this.expand(argument, active, depth + 1));
-      for (const made of this.expand(body, [...active, token.text], depth + 1)) out.push(made);
+      for (const expanded of this.expand(body, [...active, token.text], depth + 1)) out.push(expanded);
     }
     return out;
   }
@@ -54,8 +54,8 @@ export class Macros {
   private find({ kind, text }: Token): Macro | undefined {
     const macro = this.defined.get(text);
     if (macro || kind !== "word") return macro;
-    const ofSegment = this.defined.get(lastSegment(text));
-    return ofSegment?.body[0] && isGiven(ofSegment.body[0]) ? ofSegment : undefined;
+    const segmentMacro = this.defined.get(lastSegment(text));
+    return segmentMacro?.body[0] && isFromDefineOption(segmentMacro.body[0]) ? segmentMacro : undefined;
   }
 
   private substitute(
@@ -68,9 +68,9 @@ export class Macros {
       if (token.text === "##") continue;
       const joinsLeft = body[at - 1]?.text === "##";
       const argument = args[parameters.indexOf(token.text)];
-      const made = !argument ? [token] : joinsLeft || body[at + 1]?.text === "##" ? argument : expand(argument);
-      this.spend(made.length + 1, token);
-      for (const [index, piece] of made.entries()) {
+      const expanded = !argument ? [token] : joinsLeft || body[at + 1]?.text === "##" ? argument : expand(argument);
+      this.spend(expanded.length + 1, token);
+      for (const [index, piece] of expanded.entries()) {
         const left = joinsLeft && index === 0 ? out.pop() : undefined;
         out.push(left ? paste(left, piece) : piece);
       }
@@ -81,7 +81,11 @@ export class Macros {
   private spend(count: number, at: Token): void {
     this.spent += count;
     if (this.spent > LIMITS.tokens)
-      throw errorAt(at, "the table is too long once its macros are expanded", "cut it down to the CPUs");
+      throw errorAt(
+        at,
+        "the table is too long once its macros are expanded",
+        "keep only the parts that describe the CPUs",
+      );
   }
 }
 
@@ -90,7 +94,7 @@ const MAX_PASTE = 256;
 function paste(left: Token, right: Token): Token {
   const text = left.text + right.text;
   const [joined] = /^\w+$/.test(text) && text.length <= MAX_PASTE ? tokenize(new Source("", text)) : [];
-  if (!joined) throw errorAt(left, "## does not make a name or a number here", "check what stands on each side");
+  if (!joined) throw errorAt(left, "## does not make a name or a number here", "check the tokens on each side of ##");
   return { ...left, kind: joined.kind, text };
 }
 

@@ -19,7 +19,7 @@ export class Node {
   readonly depth: number;
   definition: Definition | undefined;
   /** Set if it is unknown whether the object exists, or which of its definitions applies. Gives the reason. */
-  doubt: Diagnostic | undefined;
+  uncertainty: Diagnostic | undefined;
   /** The places where methods write to this object. */
   readonly writes: { readonly method: Node; readonly token: Token }[] = [];
 

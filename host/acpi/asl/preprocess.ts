@@ -116,7 +116,7 @@ export class Preprocessor {
     if (token.kind === "number") return parseInteger(token);
     if (token.kind === "word" && !args) {
       this.warnings.add(
-        `${token.text} is not defined, so #if takes it for 0`,
+        `${token.text} is not defined, so #if treats it as 0`,
         `give -D ${token.text}=VALUE`,
         placeOf(token),
       );
@@ -132,7 +132,8 @@ export class Preprocessor {
 
   private handleDirective(name: Token, [first, ...rest]: readonly Token[], depth: number): void {
     if (name.kind === "number" || /^(pragma|line|warning)$/.test(name.text)) return;
-    if (name.text === "error") throw errorAt(name, "the table stops itself with #error", "see what it asks for");
+    if (name.text === "error")
+      throw errorAt(name, "the preprocessor reached this #error", "check the #if that leads here");
     if (!first || !/^(define|undef|include)$/.test(name.text)) {
       throw errorAt(name, `#${name.text} is unknown or incomplete`, "correct it, or run the file through cpp first");
     }
@@ -158,7 +159,7 @@ export class Preprocessor {
       if (!bytes) continue;
       this.bytes += bytes.length;
       if (this.bytes > LIMITS.inputBytes || ++this.inclusions > LIMITS.inclusions) {
-        throw errorAt(at, "the table includes too much", "cut it down to the CPUs");
+        throw errorAt(at, "the table includes too much", "keep only the parts that describe the CPUs");
       }
       this.run(new Source(path, decodeText(bytes)), depth + 1);
       return;

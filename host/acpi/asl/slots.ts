@@ -13,7 +13,7 @@ export const FIELD_SHAPES = new Map<string, { readonly bits?: number; readonly u
 
 /** Returns a slot that accesses a bit range of a buffer as an integer. */
 export function fieldOf(whole: Value, first: number, bits: number, at: Token): Slot {
-  if (whole.kind !== "buffer") throw mismatch(whole, `what ${at.text} reaches into`, "a buffer");
+  if (whole.kind !== "buffer") throw mismatch(whole, `the source operand of ${at.text}`, "a buffer");
   const bytes = whole.value;
   if (bits > 64 || first + bits > 8 * bytes.length) {
     const cause = `cannot evaluate ${bits} bits from bit ${first}, in a buffer of ${bytes.length} bytes`;

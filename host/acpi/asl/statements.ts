@@ -7,9 +7,9 @@ import { integerOf, type Value } from "./values.js";
 export interface Interpreter {
   value(term: Term): Value;
   /** Evaluates a statement for its effects. */
-  perform(term: Term): void;
+  execute(term: Term): void;
   /** Runs `action`, counting one step and one level of nesting against the limits. */
-  deeper<T>(at: Token, action: () => T): T;
+  withNesting<T>(at: Token, action: () => T): T;
 }
 
 /** Why a block ended early. */
@@ -30,13 +30,13 @@ class Flow {
 
   block(items: readonly Item[] = []): Jump | undefined {
     // Whether a branch of the current If has been taken.
-    let settled = true;
+    let isBranchTaken = true;
     for (const term of parseStatements(items)) {
-      const jump = this.interpreter.deeper(term.token, () => {
+      const jump = this.interpreter.withNesting(term.token, () => {
         if (!/^(IF|ELSEIF|ELSE)$/.test(term.keyword)) return this.statement(term);
-        if (term.keyword !== "IF" && settled) return undefined;
-        settled = term.keyword === "ELSE" || this.integer(argumentOf(term, 0)) !== 0n;
-        return settled ? this.block(term.body) : undefined;
+        if (term.keyword !== "IF" && isBranchTaken) return undefined;
+        isBranchTaken = term.keyword === "ELSE" || this.integer(argumentOf(term, 0)) !== 0n;
+        return isBranchTaken ? this.block(term.body) : undefined;
       });
       if (jump) return jump;
     }
@@ -54,22 +54,22 @@ class Flow {
       case "WHILE":
         return this.loop(term, argumentOf(term, 0), undefined);
       case "FOR":
-        if (first) this.interpreter.perform(first);
+        if (first) this.interpreter.execute(first);
         return this.loop(term, second, third);
       case "SWITCH": {
         const jump = this.block(this.caseOf(term)?.body);
         return jump?.keyword === "BREAK" ? undefined : jump;
       }
       default:
-        return void this.interpreter.perform(term);
+        return void this.interpreter.execute(term);
     }
   }
 
   private loop({ token, body }: Term, condition: Term | undefined, step: Term | undefined): Jump | undefined {
     while (!condition || this.integer(condition) !== 0n) {
-      const jump = this.interpreter.deeper(token, () => this.block(body));
+      const jump = this.interpreter.withNesting(token, () => this.block(body));
       if (jump && jump.keyword !== "CONTINUE") return jump.keyword === "BREAK" ? undefined : jump;
-      if (step) this.interpreter.perform(step);
+      if (step) this.interpreter.execute(step);
     }
     return undefined;
   }
@@ -83,8 +83,9 @@ class Flow {
       else if (branch.keyword === "CASE") {
         const label = this.interpreter.value(argumentOf(branch, 0));
         const labels = label.kind === "package" ? label.value : [label];
-        if (labels.some((one) => integerOf(one, "a Case") === wanted)) return branch;
-      } else throw errorAt(branch.token, `${branch.token.text} cannot stand in a Switch`, "put it in a Case");
+        if (labels.some((value) => integerOf(value, "a Case") === wanted)) return branch;
+      } else
+        throw errorAt(branch.token, `${branch.token.text} is not allowed directly in a Switch`, "put it in a Case");
     }
     return fallback;
   }

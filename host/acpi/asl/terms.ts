@@ -1,6 +1,6 @@
 import { type Item, splitAtCommas } from "./brackets.js";
 import { BINARY } from "./operators.js";
-import { checkNesting, errorAt, isGiven, type Token } from "./tokens.js";
+import { checkNesting, errorAt, isFromDefineOption, type Token } from "./tokens.js";
 
 /** A literal, a name, or a call. Operators become legacy ASL calls: `A = B + 1` is `Store (Add (B, 1), A)`. */
 export interface Term {
@@ -83,7 +83,7 @@ class Parser {
       throw errorAt(token, `${token.text} cannot start a value`, "remove it, or add a value before it");
     const keyword = token.text.toUpperCase();
     // If -D gives a value for a method, the value replaces the whole call, so skip the arguments.
-    if (isGiven(token)) this.take("(");
+    if (isFromDefineOption(token)) this.take("(");
     if (token.kind !== "word") return { token, keyword };
     const list = this.take("(");
     const body = this.take("{")?.inside;

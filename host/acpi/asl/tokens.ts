@@ -16,7 +16,7 @@ export const placeOf = (token: Token): Place => token.source.placeAt(token.offse
 export const defineSourceName = (macro: string): string => `-D ${macro}`;
 
 /** Whether the token is a number that `-D` has substituted for a name. */
-export const isGiven = ({ kind, source }: Token): boolean =>
+export const isFromDefineOption = ({ kind, source }: Token): boolean =>
   kind === "number" && source.path.startsWith(defineSourceName(""));
 
 export function errorAt(token: Token, cause: string, remedy: string): InputError {
@@ -57,7 +57,8 @@ export function tokenize(source: Source): Token[] {
       if (end < 0) throw errorAt(token, "this comment never ends", "close it with */");
       TOKEN.lastIndex = end + 2;
     } else if (!blank) {
-      if (tokens.push(token) > LIMITS.tokens) throw errorAt(token, "the file is too long", "cut it down to the CPUs");
+      if (tokens.push(token) > LIMITS.tokens)
+        throw errorAt(token, "the file is too long", "keep only the parts that describe the CPUs");
       startsLine = false;
     }
   }

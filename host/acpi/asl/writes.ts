@@ -21,13 +21,13 @@ function ownerOf(node: Node | undefined): Node | undefined {
 
 /** Marks each name that these statements of `method` may change, without running them. */
 export function recordWrites(items: readonly Item[], method: Node): void {
-  const own = new Set<string>();
+  const localNames = new Set<string>();
   const visit = (term: Term | undefined): void => {
     if (!term) return;
-    if (term.keyword === "NAME") own.add(term.args?.[0]?.keyword ?? "");
+    if (term.keyword === "NAME") localNames.add(term.args?.[0]?.keyword ?? "");
     for (const target of targetsOf(term)) {
       const root = target && rootOf(target);
-      if (root && !own.has(root.keyword))
+      if (root && !localNames.has(root.keyword))
         ownerOf(method.find(root.token.text))?.writes.push({ method, token: root.token });
     }
     term.args?.forEach(visit);

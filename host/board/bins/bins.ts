@@ -68,8 +68,8 @@ function matchesMasks(name: string, masks: readonly number[]): boolean {
  * largest count that fits every entry. Too large a count can only enable fewer entries, which is the safe error.
  */
 export function levelsOf({ entries }: Table): number {
-  const divisor = (one: number, other: number): number => (other === 0 ? one : divisor(other, one % other));
-  return entries.reduce((levels, { supportedHardware = [] }) => divisor(levels, supportedHardware.length), 0);
+  const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
+  return entries.reduce((levels, { supportedHardware = [] }) => gcd(levels, supportedHardware.length), 0);
 }
 
 /** Returns every speed bin that the table supports. A table without speed bins yields a single bin. */
@@ -117,12 +117,12 @@ export function pointsIn({ entries }: Table, { masks, voltageName, topHz = Numbe
   });
 }
 
-/** As in Linux: the voltage of that name, or else the plain one. */
+/** Returns the entry's `opp-microvolt-NAME`, or else its plain `opp-microvolt`, as Linux does. */
 function voltageOf({ voltages }: Entry, name: string | undefined): Voltage | undefined {
   return voltages.find(({ bin }) => bin === name) ?? voltages.find(({ bin }) => bin === undefined);
 }
 
-/** In some group of the entry, every mask has to share a bit with the part's mask of that level. */
+/** An entry is enabled if, in any of its mask groups, every mask shares a bit with the part's mask of that level. */
 function isEnabledBy(masks: readonly number[], { supportedHardware }: Entry): boolean {
   if (!supportedHardware) return true;
   const groups = masks.length > 0 ? groupsOf(masks.length, supportedHardware) : [];
@@ -133,12 +133,13 @@ function isEnabledBy(masks: readonly number[], { supportedHardware }: Entry): bo
 const masksOf = memoize((table: Table): number[][] => {
   const all = hasMasks(table) ? allMasksOf(table) : [[]];
   if (all.length <= BITS.length) return all;
-  const enabledBy = (masks: number[]): string => table.entries.map((one) => Number(isEnabledBy(masks, one))).join("");
+  const enabledBy = (masks: number[]): string =>
+    table.entries.map((entry) => Number(isEnabledBy(masks, entry))).join("");
   const firsts = new Set(new Map(all.toReversed().map((masks) => [enabledBy(masks), masks])).values());
   return all.filter((masks) => firsts.has(masks));
 });
 
-/** One bit for each level, in every combination that enables an entry. */
+/** Returns every combination of one bit per level that enables at least one entry. */
 function allMasksOf(table: Table): number[][] {
   const levels = levelsOf(table);
   const stated = table.entries.flatMap(({ supportedHardware = [] }) => groupsOf(levels, supportedHardware));
@@ -152,8 +153,8 @@ function allMasksOf(table: Table): number[][] {
     throw new InputError(message, "keep only the entries for your part", { place: table.node.place });
   }
   const listed = distinct(groups.flatMap((group) => combinationsOf(bitsIn(group, bits))));
-  const firstDifference = (one: number[], other: number[]): number =>
-    one.map((mask, level) => mask - (other[level] ?? 0)).find(Boolean) ?? 0;
+  const firstDifference = (a: number[], b: number[]): number =>
+    a.map((mask, level) => mask - (b[level] ?? 0)).find(Boolean) ?? 0;
   return [...listed, ...unlistedMasks(table, groups, listed)].sort(firstDifference);
 }
 

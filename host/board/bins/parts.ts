@@ -5,7 +5,7 @@ import { fastestFirst, khzOf, type Point, type Voltage } from "../read/table.js"
 
 /** One kind of part on this board. */
 export interface Part {
-  /** Its speed bin, as `--bin` takes it. Empty if the table has no bins. */
+  /** The part's speed bin, in the syntax of `--bin`. Empty if the table has no bins. */
   readonly bin: string;
   /** The entries that the table gives this part, mistakes included. */
   readonly listed: readonly Point[];
@@ -39,12 +39,12 @@ export function bestPoints(parts: readonly Part[]): Point[] {
 export function safePoints(parts: readonly Part[]): Point[] {
   const tables = parts.map(({ usable }) => new Map(oncePerFrequency(usable).map((point) => [khzOf(point), point])));
   return bestPoints(parts).flatMap((point) => {
-    const ofParts = tables.flatMap((table) => table.get(khzOf(point)) ?? []);
-    if (ofParts.length < parts.length) return [];
+    const partPoints = tables.flatMap((table) => table.get(khzOf(point)) ?? []);
+    if (partPoints.length < parts.length) return [];
     if (!point.voltage || parts.length === 1) return point;
     const voltage = commonVoltage(
       point.voltage,
-      ofParts.flatMap((one) => one.voltage ?? []),
+      partPoints.flatMap((partPoint) => partPoint.voltage ?? []),
     );
     return voltage ? { ...point, voltage } : [];
   });
@@ -55,7 +55,7 @@ function commonVoltage(highest: Voltage, voltages: readonly Voltage[]): Voltage 
   const maxima = voltages.flatMap(({ min, target, max }) => (min < max && target <= max ? max : []));
   const max = Math.min(highest.max, ...maxima);
   const min = Math.max(...voltages.map((voltage) => voltage.min));
-  if (maxima.every((one) => one >= highest.target)) return { ...highest, min, max };
+  if (maxima.every((partMax) => partMax >= highest.target)) return { ...highest, min, max };
   return min <= max ? { ...highest, target: max, min, max } : undefined;
 }
 

@@ -21,15 +21,15 @@ export function checkDescription(reader: Reader, tables: Tables): void {
     findings.add(severity === "note" ? "note" : "warning", rule, place, message, remedy);
   }
 
-  const inForce = tables.isSocTable ? [] : tables.domains;
+  const activeDomains = tables.isSocTable ? [] : tables.domains;
   // Also check OPP tables that p-states override here, because Linux still uses them.
-  const domains = [...inForce.filter(({ table }) => table.kind === "performance-states"), ...tables.linux];
+  const domains = [...activeDomains.filter(({ table }) => table.kind === "performance-states"), ...tables.linux];
   checkPresence(reader, domains);
   checkOverlays(reader, tables);
   for (const domain of domains) checkTable(reader, domain);
 
   const cpuFreq = findings.attempt(() => readCpuFreq(tree, bindings), "cpu-freq");
-  for (const domain of inForce) checkInterval(reader, domain, cpuFreq);
+  for (const domain of activeDomains) checkInterval(reader, domain, cpuFreq);
   for (const cpu of reader.cpus) checkSpelling(findings, cpu, CPU);
   checkCapacity(reader);
   checkSharing(reader, tables.linux);

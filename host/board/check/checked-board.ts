@@ -44,22 +44,22 @@ export class CheckedBoard {
     this.tables = readTables(this.reader, choice.bin);
     findings.throwIfFatal();
     checkDescription(this.reader, this.tables);
-    this.domains = this.choose();
+    this.domains = this.chooseDomains();
     const areRatesKnown = this.domains.every(({ points }) => points.every(({ hz }) => hz !== undefined));
-    const areRatesSound = unignoredErrors(findings.all, []).every(({ rule }) => !rule.includes("frequency"));
+    const areRatesValid = unignoredErrors(findings.all, []).every(({ rule }) => !rule.includes("frequency"));
     const clocks = this.domains.length > 0 && findings.attempt(() => describeClocks(this.reader, this.domains));
     if (!clocks) return;
     findings.attempt(() => readCaps(this.reader, this.domains, clocks.domains));
-    if (areRatesKnown && areRatesSound) checkOnSoc(clocks, source, findings);
+    if (areRatesKnown && areRatesValid) checkOnSoc(clocks, source, findings);
   }
 
   /** Returns the findings that affect an output. */
   findingsFor(contents: Contents): Finding[] {
     const { domains = this.domains, thresholds, idleStates } = contents;
-    const held = { thresholds, "idle-states": idleStates };
+    const isInOutput = { thresholds, "idle-states": idleStates };
     return this.reader.findings.concerning(
       (scope, { rule }) =>
-        (!scope.aspect || held[scope.aspect]) &&
+        (!scope.aspect || isInOutput[scope.aspect]) &&
         (!scope.table || this.domains.length === 0 || domains.some((domain) => concerns(scope, rule, domain))),
     );
   }
@@ -100,7 +100,7 @@ export class CheckedBoard {
     return unignoredErrors(findings, []);
   }
 
-  private choose(): ChosenDomain[] {
+  private chooseDomains(): ChosenDomain[] {
     try {
       return chooseTables(this.reader, this.tables, this.choice);
     } catch (error) {
@@ -136,7 +136,7 @@ function concerns({ table, entry }: Scope, rule: string, domain: ChosenDomain): 
  * does not count, because a mistake in its voltage may be the very reason.
  */
 function isExcluded(name: string, rule: string, { table, parts, points, beyondLimits }: ChosenDomain): boolean {
-  const entry = table.entries.find((one) => one.name === name);
+  const entry = table.entries.find((candidate) => candidate.name === name);
   if (!entry || points.some((point) => point.name === name)) return false;
   if (beyondLimits.some((point) => point.name === name)) return true;
   // A bin may lack the entry only because the name of its voltage is misspelt.

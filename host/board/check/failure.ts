@@ -21,10 +21,10 @@ export function parseIgnored(lists: readonly string[] = []): string[] {
   });
 }
 
-export function unignoredErrors<One extends Pick<Finding, "rule" | "severity">>(
-  findings: readonly One[],
+export function unignoredErrors<Item extends Pick<Finding, "rule" | "severity">>(
+  findings: readonly Item[],
   ignored: readonly string[],
-): One[] {
+): Item[] {
   return findings.filter(({ severity, rule }) => severity === "error" && !ignored.includes(rule));
 }
 

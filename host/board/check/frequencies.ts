@@ -40,17 +40,17 @@ export function checkUnits(findings: Findings, { kind, entries }: Table): void {
   if (entries.some(({ hz }) => hz === undefined)) {
     findings.skip(["frequency-unit", "frequency-order", "duplicate-frequency"], "a p-state has no frequency");
   }
-  let meantAbove: number | undefined;
+  let previousIntendedHz: number | undefined;
   for (const { name, node, hz, hzPlace } of entries) {
     if (hz === undefined || !isPossibleRate(hz)) continue;
     const isInKhz = kind === "operating-points" || node.property("scmi-perf-level-khz") !== undefined;
     const [unit, larger] = isInKhz ? ["kHz", "MHz"] : ["Hz", "kHz"];
     const message = `${name} runs at ${formatHz(hz)}`;
-    const couldBeMisread = hz * 1000 < FASTEST_REAL_HZ;
-    const isMisread =
+    const couldHaveWrongUnit = hz * 1000 < FASTEST_REAL_HZ;
+    const hasWrongUnit =
       kind !== "performance-states"
-        ? couldBeMisread
-        : hz * 1000 < (meantAbove ?? SLOWEST_LIKELY_TOP_HZ * 1000) && hz !== 32_768;
+        ? couldHaveWrongUnit
+        : hz * 1000 < (previousIntendedHz ?? SLOWEST_LIKELY_TOP_HZ * 1000) && hz !== 32_768;
     if (hz > FASTEST_REAL_HZ) {
       findings.add(
         "error",
@@ -59,27 +59,27 @@ export function checkUnits(findings: Findings, { kind, entries }: Table): void {
         `${message}, faster than any CPU`,
         `the value is in ${unit}: count its digits`,
       );
-    } else if (isMisread && couldBeMisread) {
+    } else if (hasWrongUnit && couldHaveWrongUnit) {
       const remedy = `the value is in ${unit}, not ${larger}: for ${formatHz(hz * 1000)}, write ${isInKhz ? hz : hz * 1000}`;
       findings.add(kind === "performance-states" ? "warning" : "error", "frequency-unit", hzPlace, message, remedy);
     }
-    meantAbove = isMisread ? hz * 1000 : hz;
+    previousIntendedHz = hasWrongUnit ? hz * 1000 : hz;
   }
 }
 
 /** Returns whether the rates are in descending order. Zephyr does not sort p-states. */
 export function checkFrequencyOrder(findings: Findings, { entries }: Table): boolean {
   if (entries.some(hasImpossibleRate)) {
-    findings.skip(["frequency-order", "duplicate-frequency"], "a frequency has to be mended first");
+    findings.skip(["frequency-order", "duplicate-frequency"], "a frequency has to be corrected first");
     return false;
   }
   const rates = assumeRates(entries);
-  let falls = true;
+  let isDescending = true;
   for (const [index, { hz, hzPlace }] of entries.entries()) {
     const before = rates[index - 1];
     const rate = rates[index] ?? 0;
     if (before === undefined || khzOf({ hz: rate }) < khzOf({ hz: before })) continue;
-    falls = false;
+    isDescending = false;
     if (hz === undefined && entries.slice(index).some((entry) => entry.hz !== undefined && entry.hz >= before))
       continue;
     findings.addFatal(
@@ -89,7 +89,7 @@ export function checkFrequencyOrder(findings: Findings, { entries }: Table): boo
       "list them fastest first; an overlay's new nodes go last, so to insert one, delete the table and restate it",
     );
   }
-  return falls;
+  return isDescending;
 }
 
 /** `points` belong to one part, and are sorted fastest first. */

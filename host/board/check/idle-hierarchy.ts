@@ -32,7 +32,12 @@ function checkDomain(reader: Reader, node: Node, isUsed: boolean): void {
   checkSpelling(reader.findings, node, POWER_DOMAIN);
   if (!node.enabled || !node.property(STATES)) return;
   if (!isUsed && !reader.findings.hasFatal) {
-    warn(reader, node.place, `no CPU lies within ${node.name}`, "name it in the power-domains of its members");
+    warn(
+      reader,
+      node.place,
+      `the power domain ${node.name} contains no CPU`,
+      "name it in the power-domains of its members",
+    );
   }
   if (!node.property("#power-domain-cells")) {
     const message = `the power domain ${node.name} has no #power-domain-cells`;
@@ -40,7 +45,7 @@ function checkDomain(reader: Reader, node: Node, isUsed: boolean): void {
   }
   const parent = node.property("power-domains");
   if (parent && !reader.tree.nodeByPhandle(reader.cells(node, parent.name)?.[0] ?? 0)) {
-    const message = `power-domains of ${node.name} leads to no node`;
+    const message = `power-domains of ${node.name} does not refer to a node`;
     reader.findings.add("error", "idle-hierarchy", parent.valuePlace, message, "write it as power-domains = <&label>;");
   }
 }

@@ -59,7 +59,7 @@ function checkOrder(reader: Reader, { isZephyr, property, states }: IdleList): v
     if (!hasShorterResidency && !isNamedShallower && !(hasShorterLatency && state.residencyUs === before.residencyUs))
       continue;
     const figures = ({ node, residencyUs, latencyUs }: IdleState): string =>
-      `${node.name} (worth it from ${residencyUs} µs, wakes in ${latencyUs} µs)`;
+      `${node.name} (target residency ${residencyUs} µs, wake-up latency ${latencyUs} µs)`;
     findings.add(
       hasShorterResidency && (isZephyr || hasShorterLatency) ? "error" : "warning",
       "idle-order",
@@ -96,7 +96,7 @@ function checkZephyrState(reader: Reader, { node, exitUs }: IdleState): void {
       suggest(text, ZEPHYR_STATES),
     );
   }
-  checkResidency(reader, node, "error", { name: "exit", us: exitUs }, "Zephyr's build refuses this");
+  checkResidency(reader, node, "error", { name: "exit", us: exitUs }, "Zephyr's build rejects this");
 }
 
 function checkLinuxState(reader: Reader, { node, entryUs }: IdleState): void {

@@ -22,7 +22,7 @@ export function checkInterval(reader: Reader, domain: Domain, cpuFreq: CpuFreq |
       "interval-latency",
       place ?? latencyPlace(reader, domain),
       `a transition takes up to ${formatTime(latencyUs * 1000)}, longer than the ${place ? "" : "usual "}interval of ${formatTime(us * 1000)}`,
-      "the policy would decide again before its last choice is in force: check the latency's unit, or lengthen the interval",
+      "the policy would run again before the transition ends: check the latency's unit, or lengthen the interval",
     );
   }
 }
@@ -31,19 +31,19 @@ export function checkInterval(reader: Reader, domain: Domain, cpuFreq: CpuFreq |
 function intervalsOf({ tree, findings }: Reader, { table }: Domain, cpuFreq: CpuFreq | undefined): Interval[] {
   const usual = table.kind === "performance-states" ? ZEPHYR_INTERVAL_US : USUAL_INTERVAL_US;
   const place = tree.nodeAt("/cpu-freq")?.property("interval-us")?.valuePlace;
-  const ofPolicies = (cpuFreq?.settings ?? []).flatMap(({ tunable, value, valueOrigin }) => {
+  const policyIntervals = (cpuFreq?.settings ?? []).flatMap(({ tunable, value, valueOrigin }) => {
     const read = (): number =>
       typeof value === "number" ? value : withOrigin(valueOrigin, () => parseTime(value)) / 1000;
     const us = tunable.name === "interval" ? findings.attempt(read, "cpu-freq") : undefined;
     return us === undefined ? [] : [{ us, place: valueOrigin.place }];
   });
-  return [{ us: cpuFreq?.intervalUs ?? usual, place }, ...ofPolicies];
+  return [{ us: cpuFreq?.intervalUs ?? usual, place }, ...policyIntervals];
 }
 
 function latencyPlace(reader: Reader, { table, cpuNodes }: Domain): Place {
   const name = table.kind === "performance-states" ? "transition-latency-us" : "clock-latency-ns";
   const [slowest] = [table.node, ...table.entries.map(({ node }) => node)].sort(
-    (one, other) => (reader.cell(other, name) ?? 0) - (reader.cell(one, name) ?? 0),
+    (a, b) => (reader.cell(b, name) ?? 0) - (reader.cell(a, name) ?? 0),
   );
   const property = slowest?.property(name) ?? cpuNodes.flatMap((cpu) => cpu.property("clock-latency") ?? [])[0];
   return property?.valuePlace ?? table.node.place;

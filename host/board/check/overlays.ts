@@ -11,7 +11,7 @@ import { Reader } from "../read/reader.js";
 import { khzOf, type Point } from "../read/table.js";
 import { type PartsDomain, readTables, type Tables } from "../tables.js";
 
-/** The nodes of the root that Downclock reads, besides the SoCs' own, and the tables and regulators that CPUs name. */
+/** The top-level nodes that Downclock always reads. It also reads SoC nodes, and each CPU's table and regulator. */
 const READ_NODES =
   /^\/(cpus|performance-states[^/]*|cpu-freq|heat|thermal-zones|chosen|power-states|idle-states|psci)(\/|$)/;
 
@@ -63,13 +63,13 @@ function checkUnusedTables({ tree, cpus, findings }: Reader, base: Devicetree, {
     const isDeliberate = node.phandle !== undefined || node.labels.length > 0 || node.compatible.length > 0;
     if (used.has(node) || isDeliberate || base.nodeAt(node.path) || !node.children.some(isEntry)) continue;
     const paths = [...new Set(domains.map(({ table }) => table.node.path))].join(" and ");
-    const remedy = paths ? `amend the table in force: ${paths}` : "name it in each CPU's operating-points-v2";
+    const remedy = paths ? `amend the table in use: ${paths}` : "name it in each CPU's operating-points-v2";
     findings.add("error", "overlay", node.place, `an overlay adds the table ${node.path}, but no CPU uses it`, remedy);
   }
   for (const cpu of cpus.filter((node) => node.property("operating-points-v2"))) {
     const pairs = cpu.property("operating-points");
     if (!pairs || String(pairs.bytes) === String(base.nodeAt(cpu.path)?.property(pairs.name)?.bytes)) continue;
-    const message = `an overlay changes the operating-points of ${cpu.name}, but its operating-points-v2 is in force`;
+    const message = `an overlay changes the operating-points of ${cpu.name}, but its operating-points-v2 takes precedence`;
     findings.add("error", "overlay", pairs.place, message, "change the entries of that table");
   }
 }
@@ -80,13 +80,13 @@ function checkUnusedTables({ tree, cpus, findings }: Reader, base: Devicetree, {
 function checkMisnamedNodes({ tree, findings }: Reader, base: Devicetree, { domains, linux }: Tables): void {
   const isNew = (node: Node): boolean => !base.nodeAt(node.path) && node.phandle === undefined;
   const report = (node: Node, names: readonly string[]): void => {
-    const message = `an overlay adds the node ${node.path}, where it seems to mean one that exists`;
+    const message = `an overlay adds the node ${node.path}, but probably means to change an existing node`;
     findings.add("error", "overlay", node.place, message, suggest(node.name, names));
   };
   for (const { table, regulator } of [...domains, ...linux]) {
     const isTableNode = table.kind === "operating-points-v2" || table.kind === "performance-states";
     const isEmpty = (node: Node): boolean =>
-      !["opp-hz", "compatible", "load-threshold"].some((one) => node.property(one));
+      !["opp-hz", "compatible", "load-threshold"].some((property) => node.property(property));
     const names = table.entries.map(({ name }) => name);
     for (const node of isTableNode && table.node.tree === tree ? table.node.children : []) {
       if (isNew(node) && !node.enabled && isEmpty(node)) report(node, names);
@@ -120,7 +120,7 @@ function checkHiddenEdits(
     const rows = rowsAt(khz, after);
     const isChanged = [...new Set(rows)].join() !== [...new Set(before ? rowsAt(khz, before) : [])].join();
     const row = rowAt(khz, pstates);
-    // A p-state that was safe on every part has to stay so, unless the user has named their part.
+    // A p-state that was safe on every part must remain safe, unless the user has given --bin.
     const needsMore = !isBinGiven && row === rowAt(khz, safeBefore) && voltageAt(khz, safe) > voltageAt(khz, pstates);
     return isChanged && ((needsMore && row !== "") || ![...rows, rowAt(khz, safe)].includes(row));
   });
@@ -144,14 +144,14 @@ function placeOfEdit({ tree, source }: Reader, node: Node): Place {
 }
 
 function voltageAt(khz: number, points: readonly Point[]): number {
-  return points.find((one) => khzOf(one) === khz)?.voltage?.target ?? 0;
+  return points.find((candidate) => khzOf(candidate) === khz)?.voltage?.target ?? 0;
 }
 
 /**
  * Returns a comparison key of the values that a p-state takes from the point at `khz`. Empty if there is no such point.
  */
 function rowAt(khz: number, points: readonly Point[]): string {
-  const point = points.find((one) => khzOf(one) === khz);
+  const point = points.find((candidate) => khzOf(candidate) === khz);
   if (!point) return "";
   const { voltage, isTurbo, microwatts = 0, idleMicrowatts = 0 } = point;
   return [voltage?.target ?? 0, isTurbo, Math.round(microwatts), Math.round(idleMicrowatts)].join(" ");

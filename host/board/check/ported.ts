@@ -12,11 +12,11 @@ export function checkAgainstOperatingPoints({ findings }: Reader, { table, parts
   if (!replaces || replaces.parts.length === 0) return;
   for (const pstate of parts.flatMap(({ usable }) => usable).filter(({ hz }) => hz !== undefined)) {
     const { name, hzPlace, voltage } = pstate;
-    const ofFrequency = frequencyProblem(pstate, replaces);
-    const ofVoltage = !ofFrequency && voltageProblem(pstate, replaces);
+    const frequencyError = frequencyProblem(pstate, replaces);
+    const voltageError = !frequencyError && voltageProblem(pstate, replaces);
     findings.about({ table: table.node, entry: name }, () => {
-      if (ofFrequency) findings.add("error", "operating-point", hzPlace, ofFrequency, REMEDY);
-      if (ofVoltage && voltage) findings.add("error", "operating-point", voltage.place, ofVoltage, REMEDY);
+      if (frequencyError) findings.add("error", "operating-point", hzPlace, frequencyError, REMEDY);
+      if (voltageError && voltage) findings.add("error", "operating-point", voltage.place, voltageError, REMEDY);
     });
   }
 }
@@ -41,8 +41,8 @@ function frequencyProblem(pstate: Point, { table, parts }: PartsDomain): string 
  */
 function voltageProblem(pstate: Point, { table, parts }: PartsDomain): string | undefined {
   const target = pstate.voltage?.target;
-  const able = parts.filter(({ listed }) => listed.some((point) => khzOf(point) >= khzOf(pstate)));
-  const nearest = able.flatMap(({ listed }) => listed.find((point) => khzOf(point) <= khzOf(pstate)) ?? []);
+  const fastEnoughParts = parts.filter(({ listed }) => listed.some((point) => khzOf(point) >= khzOf(pstate)));
+  const nearest = fastEnoughParts.flatMap(({ listed }) => listed.find((point) => khzOf(point) <= khzOf(pstate)) ?? []);
   const voltages = nearest.flatMap(({ voltage }) => (voltage?.target ? voltage : []));
   if (!target || voltages.length === 0) return undefined;
   const has = `${pstate.name} has ${formatVolts(target)}, but ${table.node.name}`;

@@ -43,9 +43,9 @@ export function publishFindings(findings: readonly InnerFinding[]): Finding[] {
       length,
     }))
     .sort(
-      (one, other) =>
-        SEVERITIES.indexOf(one.severity) - SEVERITIES.indexOf(other.severity) ||
-        Number(one.file > other.file) - Number(one.file < other.file) ||
-        one.line - other.line,
+      (a, b) =>
+        SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) ||
+        Number(a.file > b.file) - Number(a.file < b.file) ||
+        a.line - b.line,
     );
 }

@@ -101,12 +101,12 @@ export function checkSpelling(findings: Findings, node: Node, propertySet: Prope
   const { noun, names, alsoValid, misplaced = {}, safety } = propertySet;
   for (const { name, place } of node.properties) {
     if (names.includes(name) || alsoValid?.test(name)) continue;
-    const meant = intendedName(name, names) ?? intendedNameWithBin(name, propertySet);
-    const remedy = Object.hasOwn(misplaced, name) ? misplaced[name] : meant && `did you mean ${meant}?`;
+    const intended = intendedName(name, names) ?? intendedNameWithBin(name, propertySet);
+    const remedy = Object.hasOwn(misplaced, name) ? misplaced[name] : intended && `did you mean ${intended}?`;
     if (!remedy) continue;
     // A disabled entry stays off, whatever its other properties say.
-    const affectsSafety = (node.enabled || propertySet === CPU) && safety?.test(meant ?? name);
-    const message = `${name} is no property of ${noun}, so it is ignored`;
+    const affectsSafety = (node.enabled || propertySet === CPU) && safety?.test(intended ?? name);
+    const message = `${name} is not a property of ${noun}, so it is ignored`;
     findings.add(affectsSafety ? "error" : "warning", "unknown-property", place, message, remedy);
   }
 }
@@ -132,8 +132,8 @@ export function checkStatus(findings: Findings, node: Node, severity: Severity =
 /** Returns the intended name for a typo that comes before a speed bin suffix, as in `opp-microvolts-speed0`. */
 function intendedNameWithBin(name: string, { names, alsoValid }: PropertySet): string | undefined {
   const [, stem, bin] = /^([a-z]+[-_][a-z]+)[-_](.+)$/i.exec(name) ?? [];
-  const meant = stem && intendedName(stem, names);
-  return meant && alsoValid?.test(`${meant}-${bin}`) ? `${meant}-${bin}` : undefined;
+  const intended = stem && intendedName(stem, names);
+  return intended && alsoValid?.test(`${intended}-${bin}`) ? `${intended}-${bin}` : undefined;
 }
 
 /**

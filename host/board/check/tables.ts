@@ -47,11 +47,11 @@ export function checkTable(reader: Reader, domain: PartsDomain): void {
   });
 }
 
-function checkThresholdRules(findings: Findings, table: Table, ratesFall: boolean): void {
+function checkThresholdRules(findings: Findings, table: Table, areRatesDescending: boolean): void {
   findings.about({ aspect: "thresholds" }, () => {
-    const thresholdsFall = checkThresholds(findings, table);
+    const areThresholdsDescending = checkThresholds(findings, table);
     checkLastThreshold(findings, table);
-    checkFlips(findings, table, ratesFall && thresholdsFall);
+    checkFlips(findings, table, areRatesDescending && areThresholdsDescending);
   });
 }
 
@@ -84,7 +84,7 @@ function checkCompatible({ findings }: Reader, { kind, node, entries }: Table): 
   }
   // A table's own compatible may give its children a binding.
   if (kind !== "performance-states" || compatible) return;
-  for (const entry of entries.filter((one) => !one.node.property("compatible"))) {
+  for (const entry of entries.filter((candidate) => !candidate.node.property("compatible"))) {
     findings.add(
       "warning",
       "missing-property",

@@ -5,7 +5,7 @@ import type { Entry, Table } from "../read/table.js";
 import { coveredHz, findOscillations, type Oscillation, type Step } from "../thresholds.js";
 
 /**
- * Every table oscillates between adjacent p-states. Oscillation that skips a p-state is reported if the demands that
+ * Every table flips (oscillates) between adjacent p-states. A flip that skips a p-state is reported if the demands that
  * cause it cover more than this fraction of the fastest rate.
  */
 const MAX_WIDE_FLIP_FRACTION = 0.1;
@@ -73,7 +73,7 @@ export function checkFlips(findings: Findings, { entries }: Table, isOrdered: bo
   }
   const flips = findOscillations(steps);
   const hzOf = (index: number): number => steps[index]?.hz ?? 0;
-  // The threshold just above the slower state is the one that lets the policy fall to it.
+  // Point at the next faster p-state, because its threshold decides when the policy drops to the slower p-state.
   const placeFor = ({ slower }: Oscillation): Place => placeOf(entries[slower - 1] as Entry);
 
   const overloads = flips.flatMap((flip) => {
@@ -90,17 +90,17 @@ export function checkFlips(findings: Findings, { entries }: Table, isOrdered: bo
     findings.add("warning", "flip-overload", placeFor(overload), message, remedy);
   }
 
-  const leaps = flips.filter(({ faster, slower }) => slower > faster + 1);
-  const cover = coveredHz(leaps) / hzOf(0);
-  const leap = widest(leaps);
-  if (leap && cover > MAX_WIDE_FLIP_FRACTION) {
-    const message = `${describeFlip(leap, steps)}; such leaps cover ${Math.round(cover * 100)}% of all demands`;
-    findings.add("warning", "flip-wide", placeFor(leap), message, LOWER_THRESHOLD_REMEDY);
+  const wideFlips = flips.filter(({ faster, slower }) => slower > faster + 1);
+  const coveredFraction = coveredHz(wideFlips) / hzOf(0);
+  const widestFlip = widest(wideFlips);
+  if (widestFlip && coveredFraction > MAX_WIDE_FLIP_FRACTION) {
+    const message = `${describeFlip(widestFlip, steps)}; flips that skip a p-state cover ${Math.round(coveredFraction * 100)}% of all demands`;
+    findings.add("warning", "flip-wide", placeFor(widestFlip), message, LOWER_THRESHOLD_REMEDY);
   }
 }
 
 function widest(flips: readonly Oscillation[]): Oscillation | undefined {
-  return flips.toSorted((one, other) => other.toHz - other.fromHz - (one.toHz - one.fromHz))[0];
+  return flips.toSorted((a, b) => b.toHz - b.fromHz - (a.toHz - a.fromHz))[0];
 }
 
 function describeFlip({ faster, slower, fromHz, toHz }: Oscillation, steps: readonly Step[]): string {

@@ -7,13 +7,15 @@ import { PLAUSIBLE_MICROVOLTS } from "../read/regulator.js";
 import type { Entry, Point, Voltage } from "../read/table.js";
 import type { PartsDomain } from "../tables.js";
 
-function isPlausible(microvolts: number, most: number): boolean {
-  return microvolts >= PLAUSIBLE_MICROVOLTS.min && microvolts <= most;
+function isPlausible(microvolts: number, maxMicrovolts: number): boolean {
+  return microvolts >= PLAUSIBLE_MICROVOLTS.min && microvolts <= maxMicrovolts;
 }
 
-export function remedyForUnit(microvolts: number, most: number): string {
-  const meant = [1000, 10, 0.1].map((factor) => Math.round(microvolts * factor)).find((one) => isPlausible(one, most));
-  return `the value is in µV${meant ? `: for ${formatVolts(meant)}, write ${meant}` : ""}`;
+export function remedyForUnit(microvolts: number, maxMicrovolts: number): string {
+  const intended = [1000, 10, 0.1]
+    .map((factor) => Math.round(microvolts * factor))
+    .find((candidate) => isPlausible(candidate, maxMicrovolts));
+  return `the value is in µV${intended ? `: for ${formatVolts(intended)}, write ${intended}` : ""}`;
 }
 
 export function checkVoltageValues(reader: Reader, { table, regulator, cpuNodes: [cpu] }: PartsDomain): void {
@@ -33,7 +35,7 @@ export function checkVoltageValues(reader: Reader, { table, regulator, cpuNodes:
       if (table.kind !== "operating-points-v2" || !cpu) return;
       if (stated && regulator && voltages.every(({ bin, target }) => !bin && target === 0)) {
         const message = `${name} has no voltage, though ${stated.name} has one`;
-        const remedy = "add opp-microvolt: Linux wants it on every entry or on none";
+        const remedy = "add opp-microvolt: Linux requires it on every entry or on none";
         findings.add("error", "missing-property", node.place, message, remedy);
       }
       checkTriplets(reader, node, cpu);
@@ -41,16 +43,16 @@ export function checkVoltageValues(reader: Reader, { table, regulator, cpuNodes:
   }
 }
 
-function checkUnits(findings: Findings, { name, voltages }: Entry, most: number): void {
+function checkUnits(findings: Findings, { name, voltages }: Entry, maxMicrovolts: number): void {
   for (const { target, min, max, place } of voltages.filter((voltage) => voltage.target > 0)) {
-    if (!isPlausible(target, most)) {
+    if (!isPlausible(target, maxMicrovolts)) {
       const message = `${name} asks for ${target} µV, which no CPU runs on`;
-      findings.add("error", "voltage-unit", place, message, remedyForUnit(target, most));
+      findings.add("error", "voltage-unit", place, message, remedyForUnit(target, maxMicrovolts));
     } else if (min <= target && target <= max) {
       // A minimum of 0 means that there is no minimum.
-      for (const limit of [min, max].filter((one) => one > 0 && !isPlausible(one, most))) {
+      for (const limit of [min, max].filter((bound) => bound > 0 && !isPlausible(bound, maxMicrovolts))) {
         const message = `${name} allows ${limit} µV, which no CPU runs on`;
-        findings.add("warning", "voltage-unit", place, message, remedyForUnit(limit, most));
+        findings.add("warning", "voltage-unit", place, message, remedyForUnit(limit, maxMicrovolts));
       }
     }
   }
@@ -104,7 +106,7 @@ export function checkVoltageOrder(findings: Findings, points: readonly Point[]):
     .flatMap(({ name, hz, voltage }) =>
       hz && voltage && voltage.target >= PLAUSIBLE_MICROVOLTS.min ? [{ name, hz, voltage }] : [],
     )
-    .sort((one, other) => one.hz - other.hz);
+    .sort((a, b) => a.hz - b.hz);
   for (const [index, fast] of rising.entries()) {
     const slow = rising[index - 1];
     if (!slow || slow.hz === fast.hz || fast.voltage.target >= slow.voltage.target) continue;

@@ -49,7 +49,7 @@ function rejectMisnamedNodes(tree: Devicetree, proper: Node | undefined): void {
 /** Rejects a frequency limit in a child node, where it would be ignored and would not protect the hardware. */
 function rejectMisplacedLimits({ name: owner, properties }: Node): void {
   for (const { name, place } of properties) {
-    const limit = owner === ALL_POLICIES ? nearest(name, LIMITS) : LIMITS.find((one) => one === name);
+    const limit = owner === ALL_POLICIES ? nearest(name, LIMITS) : LIMITS.find((limitName) => limitName === name);
     if (limit) throw new InputError(`${name} is not read in ${owner}`, `write ${limit} in /cpu-freq itself`, { place });
   }
 }

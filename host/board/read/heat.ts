@@ -1,4 +1,4 @@
-// Linux's /thermal-zones, Zephyr's thermal cap, and our own /heat.
+// Reads Linux's /thermal-zones, Zephyr's thermal cap, and Downclock's /heat node.
 
 import { InputError } from "../../common/diagnostic.js";
 import { suggest } from "../../common/suggest.js";
@@ -7,12 +7,12 @@ import type { DomainDescription, HeatDescription, TripDescription, ZoneDescripti
 import type { Reader } from "./reader.js";
 import type { Domain, Point } from "./table.js";
 
-const OWN = "downclock,heat";
+const HEAT_COMPATIBLE = "downclock,heat";
 export const THERMAL_CAP = "zephyr,cpu-freq-thermal-cap";
 const TRIP_TYPES = ["passive", "critical", "active", "hot"];
 /** Linux's THERMAL_NO_LIMIT. */
 const NO_LIMIT = 0xffff_ffff;
-/** Assumed for a zone whose sensor interrupts, and so has no polling delay. */
+/** The polling intervals assumed for a zone that has no polling delay because its sensor raises interrupts. */
 const LINUX_POLL_MS = { idle: 1000, active: 250 };
 const ZEPHYR_POLL_MS = { idle: 1000, active: 100 };
 
@@ -45,10 +45,10 @@ export function readHeat(
   const linux = enabledChildren(tree.nodeAt("/thermal-zones")).flatMap((zone) => readZone(reader, zone, cooled));
   const zones = [...linux, ...readCaps(reader, written, domains)];
 
-  const node = tree.root.children.find((child) => child.name === "heat" || child.compatible.includes(OWN));
+  const node = tree.root.children.find((child) => child.name === "heat" || child.compatible.includes(HEAT_COMPATIBLE));
   if (!node?.enabled) return zones.length > 0 ? { zones } : undefined;
-  if (!node.compatible.includes(OWN)) {
-    throw new InputError("/heat lacks its compatible", `add compatible = "${OWN}";`, { place: node.place });
+  if (!node.compatible.includes(HEAT_COMPATIBLE)) {
+    throw new InputError("/heat lacks its compatible", `add compatible = "${HEAT_COMPATIBLE}";`, { place: node.place });
   }
   const [finding] = reader.bindings.check(node);
   if (finding) throw new InputError(finding.message, finding.remedy ?? "", finding);
@@ -120,7 +120,7 @@ function readCoolingDevices({ tree }: Reader, map: Node): CoolingDevice[] {
     const device = tree.nodeByPhandle(cells.shift() ?? 0);
     const count = device?.property("#cooling-cells")?.cell() ?? 2;
     if (!device || cells.length < count) {
-      const remedy = "give each device its least and its greatest cooling state, like <&cpu0 0 2>";
+      const remedy = "give each device its minimum and maximum cooling state, like <&cpu0 0 2>";
       throw new InputError(`cooling-device of ${map.name} is malformed`, remedy, { place: property.valuePlace });
     }
     devices.push({ device, cells: cells.splice(0, count) });

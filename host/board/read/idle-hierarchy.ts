@@ -14,12 +14,12 @@ import type { Reader } from "./reader.js";
 
 export const ENABLED_PARENT_STATE = "downclock,enabled-parent-state";
 
-/** The most domain levels above a CPU. An idle request has one byte for each level. */
+/** The maximum number of domain levels above a CPU. An idle request has one byte for each level. */
 const MAX_LEVELS = 4;
-/** The most idle states in one domain. This bounds the number of combinations that a CPU can request. */
+/** The maximum number of idle states in one domain. This bounds the combinations that a CPU can request. */
 const MAX_STATES = 8;
 
-/** A CPU or a domain, as the tree has it. */
+/** The devicetree node of a CPU or a power domain, with its idle states. */
 export interface LevelNode {
   readonly node: Node;
   /** All idle states that the node lists, including disabled ones. */
@@ -64,10 +64,13 @@ export function domainsAbove(reader: Reader, cpu: Node): Node[] {
     const isLoop = chain.includes(node);
     if (isLoop || chain.length > MAX_LEVELS) {
       // Ignore power domains that have nothing to do with idle states.
-      if (!chain.some((one) => one.property("domain-idle-states"))) return [];
+      if (!chain.some((domain) => domain.property("domain-idle-states"))) return [];
       const place = chain.at(-1)?.property("power-domains")?.valuePlace ?? node.place;
       const [message, remedy] = isLoop
-        ? [`the power domain ${node.name} lies within itself`, "name the parent in power-domains; the top one has none"]
+        ? [
+            `the power domain ${node.name} is its own ancestor`,
+            "name the parent in power-domains; the top one has none",
+          ]
         : [`the power domain ${node.name} is too far above its CPUs`, `use at most ${MAX_LEVELS} levels above a CPU`];
       reader.findings.addFatal("idle-hierarchy", place, message, remedy);
       return [];

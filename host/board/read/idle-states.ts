@@ -39,7 +39,7 @@ export function readDomainStates(reader: Reader, domain: Node): IdleList | undef
 
 /** The order of a CPU's states in the firmware. */
 export function shallowestFirst(states: readonly IdleState[]): IdleState[] {
-  return states.toSorted((one, other) => one.residencyUs - other.residencyUs);
+  return states.toSorted((a, b) => a.residencyUs - b.residencyUs);
 }
 
 export function isPlainWfi(reader: Reader, state: Node): boolean {

@@ -30,17 +30,19 @@ export function explainNoTable({ tree, cpus }: Reader, domains: readonly Domain[
   const misspelt = root.child(nearest("performance-states", rootNames) ?? "");
   if (misspelt?.children.some((child) => child.property("load-threshold")) || misspelt?.name === "performance_states") {
     return because(
-      "Zephyr finds it by its path",
+      "Zephyr reads only /performance-states",
       `rename ${misspelt.name} to performance-states`,
       misspelt.place,
       true,
     );
   }
   const nested = [...tree.nodes()].find(({ name }) => name === "performance-states");
-  if (nested) return because("Zephyr finds it by its path", `move ${nested.path} to the root`, nested.place, true);
+  if (nested)
+    return because("Zephyr reads only /performance-states", `move ${nested.path} to the root`, nested.place, true);
 
   const hardware = cpus.flatMap((cpu) => cpu.property("qcom,freq-domain") ?? cpu.property("performance-domains") ?? []);
-  if (hardware[0]) return because("its firmware fills one in hardware at boot", COPY_RATES_REMEDY, hardware[0].place);
+  if (hardware[0])
+    return because("its firmware programs the table in hardware at boot", COPY_RATES_REMEDY, hardware[0].place);
   for (const [pattern, firmware] of FIRMWARE) {
     const node = findCompatible(tree.nodes(), pattern);
     if (node) return because(`its ${firmware} firmware supplies it at run time`, COPY_RATES_REMEDY, node.place);

@@ -36,7 +36,7 @@ export function readOppTable(reader: Reader, node: Node, cpu: Node): Table {
   const read = (child: Node): Entry | undefined =>
     reader.findings.about({ table: node, entry: child.name }, () => readEntry(reader, child, cpu));
   const entries = isLevelsOnly ? [] : enabled.flatMap((child) => read(child) ?? []);
-  const latencyNs = enabled.reduce((most, child) => Math.max(most, reader.cell(child, "clock-latency-ns") ?? 0), 0);
+  const latencyNs = enabled.reduce((max, child) => Math.max(max, reader.cell(child, "clock-latency-ns") ?? 0), 0);
   const isSpeedGraded = hasSpeedGrade(cpu, entries);
   return { kind: "operating-points-v2", node, entries: fastestFirst(entries), latencyNs, isSpeedGraded };
 }
@@ -64,7 +64,7 @@ function readEntry(reader: Reader, node: Node, cpu: Node): Entry | undefined {
   }
   const hz = readHz(reader, node, frequency);
   if (hz === undefined) return undefined;
-  const stated = reader.cells(node, "opp-microwatt")?.reduce((sum, ofSupply) => sum + ofSupply, 0);
+  const stated = reader.cells(node, "opp-microwatt")?.reduce((sum, microwatts) => sum + microwatts, 0);
   return {
     name: node.name,
     node,

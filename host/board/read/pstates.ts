@@ -1,4 +1,4 @@
-// Zephyr's table, with what Downclock lets a user add to it.
+// Reads Zephyr's p-state table, and the extra properties that Downclock allows in it.
 
 import { nearest } from "../../common/suggest.js";
 import type { BindingFinding, Node } from "../../devicetree/index.js";
@@ -29,7 +29,7 @@ export function readPStates(reader: Reader, node: Node): Table {
     .filter((child) => child.enabled)
     .map((child) => reader.findings.about({ table: node, entry: child.name }, () => readPState(reader, child)));
   const latencyUs = [node, ...entries.map((entry) => entry.node)].reduce(
-    (most, holder) => Math.max(most, reader.cell(holder, "transition-latency-us") ?? 0),
+    (max, holder) => Math.max(max, reader.cell(holder, "transition-latency-us") ?? 0),
     0,
   );
   return { kind: "performance-states", node, entries, latencyNs: latencyUs * 1000 };
@@ -83,7 +83,7 @@ function checkBinding(reader: Reader, node: Node): void {
   // `port` can supply a missing threshold, so the threshold rule reports that case instead.
   const isAllowed = ({ kind, property }: BindingFinding): boolean =>
     kind === "missing" ? property === "load-threshold" : kind === "undeclared" && EXTENSIONS.includes(property);
-  for (const finding of bindings.check(node).filter((one) => !isAllowed(one))) {
+  for (const finding of bindings.check(node).filter((candidate) => !isAllowed(candidate))) {
     const { kind, message, remedy = "", place = node.place } = finding;
     if (kind === "missing") findings.addFatal("missing-property", place, message, remedy);
     else if (kind === "type" || kind === "value") findings.addFatal("malformed-value", place, message, remedy);
@@ -99,5 +99,5 @@ function checkBinding(reader: Reader, node: Node): void {
 
 function remedyForUndeclared({ bindings }: Reader, node: Node, { property }: BindingFinding): string {
   const guess = nearest(property, [...(bindings.of(node)?.properties.keys() ?? []), ...EXTENSIONS, "status"]);
-  return guess ? `did you mean ${guess}?` : "Zephyr's build refuses it, unless your own binding declares it";
+  return guess ? `did you mean ${guess}?` : "Zephyr's build rejects it, unless your own binding declares it";
 }

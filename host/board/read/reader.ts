@@ -67,7 +67,9 @@ export class Reader {
     const resolve = (phandle: number): Node => {
       const target = this.tree.nodeByPhandle(phandle);
       if (target) return target;
-      throw new InputError(`${name} of ${node.name} leads to no node`, `write it as ${name} = <&label>;`, { place });
+      throw new InputError(`${name} of ${node.name} does not refer to a node`, `write it as ${name} = <&label>;`, {
+        place,
+      });
     };
     return this.findings.attempt(() => node.property(name)?.cells().map(resolve)) ?? [];
   }

@@ -36,7 +36,7 @@ function hasUsableRange({ min, max }: Regulator): boolean {
 
 /**
  * The point as Linux would run it: at the regulator's nearest voltage within the entry's range.
- * Undefined if the two ranges do not meet.
+ * Undefined if the two ranges do not overlap.
  */
 export function suppliedBy(regulator: Regulator | undefined, point: Point): Point | undefined {
   const { voltage } = point;

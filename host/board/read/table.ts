@@ -40,9 +40,9 @@ export interface Table {
   readonly node: Node;
   /** Zephyr's p-states are in node order. Linux's operating points are sorted fastest first. */
   readonly entries: readonly Entry[];
-  /** The longest transition; 0 if the table does not say. */
+  /** The longest transition; 0 if the table states none. */
   readonly latencyNs: number;
-  /** A fuse gives the part's top frequency, and no mask or name in the table says which entries that allows. */
+  /** True if a fuse sets the part's top frequency, and the table has no masks or names that select entries by it. */
   readonly isSpeedGraded?: boolean;
   readonly derivation?: Derivation;
 }
@@ -75,5 +75,5 @@ export function khzOf({ hz = 0 }: Pick<Entry, "hz">): number {
 }
 
 export function fastestFirst<Item extends Pick<Entry, "hz">>(items: readonly Item[]): Item[] {
-  return items.toSorted((one, other) => (other.hz ?? 0) - (one.hz ?? 0));
+  return items.toSorted((a, b) => (b.hz ?? 0) - (a.hz ?? 0));
 }

@@ -258,11 +258,11 @@ function copyDefinition(definition: Definition): Definition {
   return { ...definition, parts };
 }
 
-function precedes(one: DraftNode, other: DraftNode): boolean {
-  if (!one.parent || !other.parent) return !one.parent;
-  if (one.depth > other.depth) return one.parent !== other && precedes(one.parent, other);
-  if (one.depth < other.depth) return one === other.parent || precedes(one, other.parent);
-  return one.parent === other.parent ? one.index < other.index : precedes(one.parent, other.parent);
+function precedes(a: DraftNode, b: DraftNode): boolean {
+  if (!a.parent || !b.parent) return !a.parent;
+  if (a.depth > b.depth) return a.parent !== b && precedes(a.parent, b);
+  if (a.depth < b.depth) return a === b.parent || precedes(a, b.parent);
+  return a.parent === b.parent ? a.index < b.index : precedes(a.parent, b.parent);
 }
 
 /** Creates a property that is not in the source. Errors about it point at `location`. */

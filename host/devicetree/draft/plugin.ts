@@ -36,7 +36,7 @@ export function applyPlugin(base: Draft, plugin: Draft): UnappliedChange[] {
 function bindLocalReferences(plugin: Draft, bodies: readonly DraftNode[]): Reference[] {
   const merged = new Set(bodies.flatMap((body) => body.subtree()));
   const properties = plugin.root.subtree().flatMap((node) => node.liveProperties());
-  const references = properties.flatMap(({ parts }) => parts.flatMap((each) => each.references));
+  const references = properties.flatMap(({ parts }) => parts.flatMap((part) => part.references));
   for (const reference of references) {
     const node = reference.node ?? plugin.find(reference.target);
     reference.node = node && merged.has(node) ? node : undefined;
@@ -53,7 +53,7 @@ class Merger {
 
   constructor(private readonly base: Draft) {
     this.byPhandle = claimExplicitPhandles(base);
-    this.highestPhandle = [...this.byPhandle.keys()].reduce((highest, each) => Math.max(highest, each), 0);
+    this.highestPhandle = [...this.byPhandle.keys()].reduce((highest, phandle) => Math.max(highest, phandle), 0);
   }
 
   targetOf(fragment: DraftNode): DraftNode {
@@ -127,7 +127,7 @@ class Merger {
     const aliases = this.base.root.child("aliases");
     const path = written.replace(/^[^/]+/, (alias) => pathIn(aliases?.property(alias)?.parts ?? []) ?? `/${alias}`);
     let node: DraftNode | undefined = this.base.root;
-    for (const step of path.split("/").filter((each) => each !== "")) {
+    for (const step of path.split("/").filter((name) => name !== "")) {
       node = node?.child(step) ?? node?.liveChildren().find(({ name }) => name.startsWith(`${step}@`));
     }
     return node ?? this.base.require(path, valueLocation);

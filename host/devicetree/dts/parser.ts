@@ -202,7 +202,7 @@ export class Parser {
 
   private lateProperty(location: SourceLocation): void {
     const cause = "this property follows a child node";
-    const remedy = "move it above the first child: dtc wants a node's properties first";
+    const remedy = "move it above the first child: dtc requires a node's properties to come first";
     if (this.options.strict) throw location.error(cause, remedy);
     this.options.warnings.add(location, cause, remedy);
   }

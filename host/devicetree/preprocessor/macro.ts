@@ -52,9 +52,9 @@ export function parseMacro(definition: readonly Token[], location: SourceLocatio
   return { name: name.text, parameters, variadic, fixed, body, definition, location };
 }
 
-export function haveSameDefinition(one: Macro, other: Macro): boolean {
-  const tight = ({ definition }: Macro) => definition.map(({ text }) => text).join(" ");
-  return tight(one) === tight(other);
+export function haveSameDefinition(a: Macro, b: Macro): boolean {
+  const normalizedText = ({ definition }: Macro) => definition.map(({ text }) => text).join(" ");
+  return normalizedText(a) === normalizedText(b);
 }
 
 function parseParameters(list: readonly Token[], location: SourceLocation): string[] {
