@@ -92,8 +92,9 @@ export function cpuCtrlCoreCount(domain: i32): i32 {
 /** The board's number for the domain's `index`th CPU. */
 export function cpuCtrlCoreId(domain: i32, index: u32): i32 {
   if (!isDomain(domain)) return Errno.ENODEV;
-  let passed: u32 = 0;
-  for (let cpu = 0; cpu < cpus.length; cpu++) if (cpus[cpu].domain.id === domain && passed++ === index) return cpu;
+  let seenInDomain: u32 = 0;
+  for (let cpu = 0; cpu < cpus.length; cpu++)
+    if (cpus[cpu].domain.id === domain && seenInDomain++ === index) return cpu;
   return Errno.ERANGE;
 }
 
@@ -101,7 +102,7 @@ export function cpuCtrlDomainId(domain: i32): i32 {
   return isDomain(domain) ? domains[domain].id : Errno.ENODEV;
 }
 
-/** Out of 255, which is the board's fastest domain. Returns EOPNOTSUPP if the board gives no CPU capacities. */
+/** The domain's top performance, relative to 255 for the fastest. Returns EOPNOTSUPP if capacities are unknown. */
 export function cpuCtrlRelativePerformance(domain: i32): i32 {
   if (!isDomain(domain)) return Errno.ENODEV;
   const governor = domains[domain].governor;

@@ -38,7 +38,7 @@ export function inspectCpuoff(index: i32): u32 {
   return cpuoff!.tunables.all[index].value;
 }
 
-/** An image may have been built without hotplug. */
+/** Returns the CPU's mask of OfflineReason, or 0 in an image that was built without hotplug. */
 export function inspectHolders(cpu: i32): u32 {
   return cpu < cores.length ? cores[cpu].offlineReasons : 0;
 }

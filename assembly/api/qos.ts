@@ -10,7 +10,7 @@ import { constraintsOf, DEFAULT_VALUE, listChanges, QosTargetKind, Request } fro
 import { closeHandle, openHandle, parseWritten, requestOf, UNREADABLE } from "../pm/qos_handles";
 
 const BUFFER_BYTES: u32 = 16;
-// An object, because a built image that uses `memory.data` must keep all of its static data.
+// The buffer is an object, because a built image that uses `memory.data` must keep all of its static data.
 const buffer = changetype<usize>(new StaticArray<u8>(BUFFER_BYTES));
 const record = new RequestRecord();
 
@@ -73,7 +73,7 @@ export function inspectRequestChanges(): u32 {
   return listChanges;
 }
 
-/** The state that an endless idle time would lead to under `limitUs`; -1 is polling. */
+/** The idle state that the CPU would choose under `limitUs` if its idle time were unlimited; -1 is polling. */
 export function inspectDeepestIdle(cpu: i32, limitUs: u32): i32 {
   return idleCpus[cpu].choose(u32.MAX_VALUE, limitUs);
 }

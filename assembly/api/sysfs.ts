@@ -1,4 +1,4 @@
-// What Linux's sysfs shows and sets, beyond policies and tunables. Each call returns EINVAL for what does not exist.
+// The calls behind sysfs, other than policies and tunables. Each returns EINVAL for an index that does not exist.
 
 import { LimitSource } from "../cpu_freq/limits";
 import { domains, isDomain } from "../cpu_freq/subsystem";

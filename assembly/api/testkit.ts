@@ -41,16 +41,16 @@ class TestDomain {
     this.nowNs = endNs;
   }
 
-  step(isAsked: bool, reason: Reason, task: Task | null = null): i32 {
+  step(runsPolicy: bool, reason: Reason, task: Task | null = null): i32 {
     const governor = this.governor;
-    if (isAsked) {
+    if (runsPolicy) {
       governor.measure(reason, this.nowNs, task);
       if (this.utilization !== MEASURED) governor.sample.utilization = this.utilization;
       if (governor.choose()) return Errno.EINVAL;
     }
     const target = governor.target;
     if (target !== governor.current) governor.setCurrent(target, this.nowNs);
-    return governor.wanted.index | (target.index << 8) | (isAsked ? DECIDED : 0);
+    return governor.wanted.index | (target.index << 8) | (runsPolicy ? DECIDED : 0);
   }
 }
 
@@ -132,7 +132,7 @@ export function nextTickUs(domain: i32): u32 {
  */
 export function tick(domain: i32, elapsedNs: f64, loadPpm: u32, drivesTask: bool): i32 {
   const testDomain = unchecked(testDomains[domain]);
-  // Rounded up, as the meter rounds down.
+  // Round the busy time up, because LoadMeter rounds the load down.
   testDomain.pass(u64(elapsedNs), u64(ceil((elapsedNs * loadPpm) / FULL_LOAD_PPM)));
   if (drivesTask) unchecked(testDomain.tasks[0]).isRunnable = loadPpm > 0;
   return testDomain.step(

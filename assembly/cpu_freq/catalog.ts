@@ -17,9 +17,9 @@ export class PolicyInstance {
 
   /** Call this right after constructing `policy`: it collects the tunables and probes that were just declared. */
   constructor(readonly policy: Policy) {
-    const ownUs = policy.traits.intervalUs;
+    const declaredUs = policy.traits.intervalUs;
     assert(
-      ownUs === 0 || (ownUs >= MIN_INTERVAL_US && ownUs <= MAX_INTERVAL_US),
+      declaredUs === 0 || (declaredUs >= MIN_INTERVAL_US && declaredUs <= MAX_INTERVAL_US),
       "intervalUs must lie between 100 µs and 60 s",
     );
     this.interval = createTunable({
@@ -28,7 +28,7 @@ export class PolicyInstance {
       unit: Unit.Microseconds,
       min: MIN_INTERVAL_US,
       max: MAX_INTERVAL_US,
-      initial: ownUs > 0 ? ownUs : DEFAULT_INTERVAL_US,
+      initial: declaredUs > 0 ? declaredUs : DEFAULT_INTERVAL_US,
     });
     this.tunables.push(this.interval);
   }

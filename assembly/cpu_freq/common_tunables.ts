@@ -51,8 +51,8 @@ export class CommonTunables {
     tunables.push(this.powerSource);
     const source = socTunables;
     if (source !== null) {
-      const ofSoc = source.createTunables();
-      for (let index = 0; index < ofSoc.length; index++) tunables.push(ofSoc[index]);
+      const extraTunables = source.createTunables();
+      for (let index = 0; index < extraTunables.length; index++) tunables.push(extraTunables[index]);
     }
   }
 

@@ -53,8 +53,8 @@ class Cpuoff extends Timer {
     const elapsedMs = toMs(nowNs - this.measuredNs);
     this.measure(nowNs);
     const first = this.samplers[0];
-    if (first.reachesCount(first.idleMs <= this.tunables.busy.value, this.tunables.busyRun.value)) this.startOne();
-    else this.stopIdle(elapsedMs, isBursting(nowNs));
+    if (first.reachesCount(first.idleMs <= this.tunables.busy.value, this.tunables.busyRun.value)) this.startOneCore();
+    else this.stopIdleCores(elapsedMs, isBursting(nowNs));
   }
 
   private measure(nowNs: u64): void {
@@ -62,7 +62,7 @@ class Cpuoff extends Timer {
     this.measuredNs = nowNs;
   }
 
-  private startOne(): void {
+  private startOneCore(): void {
     for (let cpu = 1; cpu < cores.length; cpu++) {
       if (!this.isAllowed(cpu) || cores[cpu].offlineReasons !== OfflineReason.Idle) continue;
       if (this.tunables.debug.value) logWarning("cpuoff: starting CPU %u", cpu);
@@ -71,7 +71,7 @@ class Cpuoff extends Timer {
     }
   }
 
-  private stopIdle(elapsedMs: u64, isBurstActive: bool): void {
+  private stopIdleCores(elapsedMs: u64, isBurstActive: bool): void {
     const tunables = this.tunables;
     for (let cpu = 1; cpu < cores.length; cpu++) {
       const sampler = this.samplers[cpu];

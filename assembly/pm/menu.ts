@@ -5,8 +5,8 @@ const RESOLUTION: u32 = 1024;
 /** A sleep at least this long counts as having lasted until the timer. */
 const LONG_SLEEP_US: u32 = 50_000;
 
-const HISTORY: i32 = 8;
-const MIN_TYPICAL: u64 = 6;
+const HISTORY_LENGTH: i32 = 8;
+const MIN_TYPICAL_SAMPLES: u64 = 6;
 /** Keeps the squares of the history within 64 bits. */
 const MAX_HISTORY_US: u32 = 1 << 27;
 
@@ -16,7 +16,7 @@ export const NO_PATTERN: u32 = u32.MAX_VALUE;
 export class IdlePredictor {
   /** Correction factors: the fraction of the time to the next timer that was really slept, for each power of ten. */
   private readonly factors: StaticArray<u32> = new StaticArray<u32>(DECADES).fill(UNITY);
-  private readonly history: StaticArray<u32> = new StaticArray<u32>(HISTORY);
+  private readonly history: StaticArray<u32> = new StaticArray<u32>(HISTORY_LENGTH);
   private historyLength: i32 = 0;
   private nextSlot: i32 = 0;
 
@@ -44,7 +44,7 @@ export class IdlePredictor {
         squares += u64(us) * us;
         longestUs = max(longestUs, us);
       }
-      if (count < MIN_TYPICAL) break;
+      if (count < MIN_TYPICAL_SAMPLES) break;
       const mean = sum / count;
       const variance = (squares + count * mean * mean - 2 * mean * sum) / count;
       if (mean * mean > 36 * variance || variance <= 400) return u32(mean);
@@ -62,8 +62,8 @@ export class IdlePredictor {
     this.factors[decade] = factor - factor / 8 + share;
 
     this.history[this.nextSlot] = min(sleptUs, MAX_HISTORY_US);
-    this.nextSlot = (this.nextSlot + 1) % HISTORY;
-    this.historyLength = min(this.historyLength + 1, HISTORY);
+    this.nextSlot = (this.nextSlot + 1) % HISTORY_LENGTH;
+    this.historyLength = min(this.historyLength + 1, HISTORY_LENGTH);
   }
 
   reset(): void {

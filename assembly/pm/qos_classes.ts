@@ -8,22 +8,17 @@ enum QosClass {
   CpuResponseFrequency = 3,
 }
 
-const TWO_THOUSAND_SECONDS: i32 = 2_000_000_000;
+const DEFAULT_LATENCY_US: i32 = 2_000_000_000;
 
 /** In µs: the longest that any CPU may take to wake. */
-export const cpuLatency = new Constraints(
-  QosTargetKind.Class,
-  QosClass.CpuLatency,
-  Aggregate.Min,
-  TWO_THOUSAND_SECONDS,
-);
+export const cpuLatency = new Constraints(QosTargetKind.Class, QosClass.CpuLatency, Aggregate.Min, DEFAULT_LATENCY_US);
 
 // The firmware does not act on these two classes: they are for a network driver to watch. In µs, and in kbit/s.
 export const networkLatency = new Constraints(
   QosTargetKind.Class,
   QosClass.NetworkLatency,
   Aggregate.Min,
-  TWO_THOUSAND_SECONDS,
+  DEFAULT_LATENCY_US,
 );
 export const networkThroughput = new Constraints(QosTargetKind.Class, QosClass.NetworkThroughput, Aggregate.Max, 0);
 

@@ -143,9 +143,9 @@ function coolDomain(id: i32): bool {
   if (ceiling !== ceilings[id]) domain.setLimits(LimitSource.Thermal, 0, table.at(ceiling).khz);
   ceilings[id] = ceiling;
 
-  let left = stopped;
+  let coresToStop = stopped;
   for (let cpu = cores.length - 1; cpu > 0; cpu--) {
-    if (cpus[cpu].domain === domain) cores[cpu].setOfflineReason(OfflineReason.Thermal, left-- > 0);
+    if (cpus[cpu].domain === domain) cores[cpu].setOfflineReason(OfflineReason.Thermal, coresToStop-- > 0);
   }
   // As in Linux, turbo p-states are cooling states even while boost is off. Forbidding only those is not throttling.
   return ceiling > domain.governor.topOf(domain.governor.isBoosted).index || stopped > 0;

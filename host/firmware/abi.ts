@@ -156,7 +156,7 @@ export interface CpuCtrlEntries {
   /** The board's number for the domain's `index`th CPU. */
   cpuCtrlCoreId(domain: number, index: number): number;
   cpuCtrlDomainId(domain: number): number;
-  /** Out of 255, which is the board's fastest domain. Returns EOPNOTSUPP if the board gives no CPU capacities. */
+  /** The domain's top performance, relative to 255 for the fastest. Returns EOPNOTSUPP if capacities are unknown. */
   cpuCtrlRelativePerformance(domain: number): number;
 }
 
@@ -191,7 +191,7 @@ export interface HotplugEntries {
   /** Returns JSON, as `describeCatalog` does. Call it only on an instance that is not booted. */
   describeCpuoff(): number;
   inspectCpuoff(index: number): number;
-  /** An image may have been built without hotplug. */
+  /** Returns the CPU's mask of OfflineReason, or 0 in an image that was built without hotplug. */
   inspectHolders(cpu: number): number;
 }
 
@@ -236,7 +236,7 @@ export interface QosEntries {
   /** One of a target's requests, lowest first, or null past the last. The next call overwrites the record. */
   inspectRequest(kind: QosTargetKind, index: number, position: number): number;
   inspectRequestChanges(): number;
-  /** The state that an endless idle time would lead to under `limitUs`; -1 is polling. */
+  /** The idle state that the CPU would choose under `limitUs` if its idle time were unlimited; -1 is polling. */
   inspectDeepestIdle(cpu: number, limitUs: number): number;
   /** The p-state that the policy's choice would lead to if `source` set no limit. Pass -1 to keep all the limits. */
   inspectTargetWithout(domain: number, source: number): number;

@@ -91,15 +91,15 @@ export class JustInTime extends Policy {
 
   private whileBusy(held: PState, sample: Sample, table: Table): PState {
     const planner = this.planner;
-    const enough = this.costModel.cheapest(planner.neededKhz, sample, table);
-    const wanted = this.slowerForNow(enough, held, sample, table);
-    if (wanted === held || wanted !== enough || i64(held.khz) < planner.neededKhz) {
+    const sufficient = this.costModel.cheapest(planner.neededKhz, sample, table);
+    const wanted = this.slowerForNow(sufficient, held, sample, table);
+    if (wanted === held || wanted !== sufficient || i64(held.khz) < planner.neededKhz) {
       this.suboptimalCycles = 0;
       return wanted;
     }
     // Switch only once the energy lost by staying, on past and planned cycles, exceeds the cost of the transition.
-    return this.costModel.isWorthSwitching(held, enough, this.suboptimalCycles + planner.totalPlannedCycles, table)
-      ? enough
+    return this.costModel.isWorthSwitching(held, sufficient, this.suboptimalCycles + planner.totalPlannedCycles, table)
+      ? sufficient
       : held;
   }
 
@@ -107,16 +107,16 @@ export class JustInTime extends Policy {
    * Reaches a speed between two p-states by spending time in both.
    * The slower p-state runs first, because the job may be shorter than planned.
    */
-  private slowerForNow(enough: PState, held: PState, sample: Sample, table: Table): PState {
+  private slowerForNow(sufficient: PState, held: PState, sample: Sample, table: Table): PState {
     const planner = this.planner;
-    if (enough === sample.floor) return enough;
-    const slower = table.at(enough.index + 1);
-    if (i64(slower.khz) >= planner.neededKhz || i64(slower.khz) < planner.minKhz) return enough;
-    const shareUs = (planner.slackUs * (enough.khz - planner.neededKhz)) / (enough.khz - slower.khz);
+    if (sufficient === sample.floor) return sufficient;
+    const slower = table.at(sufficient.index + 1);
+    if (i64(slower.khz) >= planner.neededKhz || i64(slower.khz) < planner.minKhz) return sufficient;
+    const shareUs = (planner.slackUs * (sufficient.khz - planner.neededKhz)) / (sufficient.khz - slower.khz);
     const forUs = shareUs - table.transitionLatencyUs - MIN_TICK_US;
-    if (forUs < MIN_TICK_US) return enough;
+    if (forUs < MIN_TICK_US) return sufficient;
     const cycles = held === slower ? i64.MAX_VALUE : min(cyclesIn(forUs, slower.khz), planner.totalPlannedCycles);
-    if (!this.costModel.isWorthSwitching(enough, slower, cycles, table)) return enough;
+    if (!this.costModel.isWorthSwitching(sufficient, slower, cycles, table)) return sufficient;
     if (forUs < i64(sample.intervalUs)) this.tickIn(forUs);
     return slower;
   }

@@ -22,7 +22,7 @@ enum Mode {
 }
 
 const MAX_SAMPLES: i32 = 1000;
-const TEN_KELVIN: u32 = 10_000;
+const DEFAULT_HIGH_MARGIN_MILLICELSIUS: u32 = 10_000;
 
 /** The settings for one power source. */
 class Profile {
@@ -173,7 +173,7 @@ export class LoadTarget extends Policy {
   /** The thermal cap falls linearly from the top frequency at the high temperature to 0 at the critical one. */
   private capKhz(temperature: i32, table: Table): u32 {
     const critical = i32(this.critical.value);
-    const high = i32(this.high.or(critical - TEN_KELVIN));
+    const high = i32(this.high.or(critical - DEFAULT_HIGH_MARGIN_MILLICELSIUS));
     if (critical === 0 || temperature === NO_TEMPERATURE || temperature <= high) return table.fastest.khz;
     const khz = (i64(table.fastest.khz) * (critical - temperature)) / (critical - high);
     return u32(max<i64>(khz, table.slowest.khz));

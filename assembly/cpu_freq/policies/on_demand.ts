@@ -16,7 +16,7 @@ export class OnDemand extends Policy {
   select(sample: Sample, table: Table): PState {
     const load = sample.loadPercent;
     const choice = table.firstReachedBy(load);
-    // Ignore the hysteresis at zero load. Otherwise one above the lowest threshold would hold the p-state for ever.
+    // Ignore the hysteresis at zero load. If it exceeded the lowest threshold, the p-state could otherwise never drop.
     if (choice.index <= sample.current.index || load === 0) return choice;
     return table.at(max(table.firstReachedBy(load + this.hysteresis.value).index, sample.current.index));
   }

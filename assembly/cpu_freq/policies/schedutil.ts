@@ -20,7 +20,7 @@ export class Schedutil extends Policy {
   });
   private utilization: Probe = probe("utilization");
   private naturalResponse: Probe = probe("natural-response-time", Unit.Milliseconds);
-  private readonly trial: Pelt = new Pelt();
+  private readonly rampPelt: Pelt = new Pelt();
   private choice: PState | null = null;
   private floor: PState | null = null;
   private ceiling: PState | null = null;
@@ -41,10 +41,10 @@ export class Schedutil extends Policy {
 
     // Compute how long a full load at full speed takes to exceed the capacity of the second fastest p-state.
     const secondCapacity = (u64(table.at(min(1, table.length - 1)).khz) << 10) / table.fastest.khz + 1;
-    this.trial.reset();
+    this.rampPelt.reset();
     this.naturalResponse.value = 0;
-    while (this.trial.utilization < min<u64>(secondCapacity, 1023)) {
-      this.trial.add(SEGMENT, true);
+    while (this.rampPelt.utilization < min<u64>(secondCapacity, 1023)) {
+      this.rampPelt.add(SEGMENT, true);
       this.naturalResponse.value++;
     }
   }

@@ -2,7 +2,7 @@ import { Policy, Probe, PState, probe, Sample, Table, Tunable, tunable } from ".
 
 const GOLDEN_RATIO: u32 = 0x9e37_79b9;
 
-/** Adds noise to timing measurements. Zephyr says that this is no real defence. With a known seed it is none at all. */
+/** Adds noise to timing measurements. Zephyr warns that this is a weak defence, and a known seed defeats it. */
 export class TimingNoise extends Policy {
   private seed: Tunable = tunable({ name: "seed", summary: "the same seed gives the same choices", initial: 1 });
   private random: Probe = probe("random");

@@ -27,17 +27,17 @@ export class PmbWord {
   ) {}
 
   read(): Errno {
-    const error = this.operate(false, 0);
+    const error = this.transfer(false, 0);
     if (!error) this.value = RD_DATA.read();
     return error;
   }
 
   write(value: u32): Errno {
-    return this.operate(true, value);
+    return this.transfer(true, value);
   }
 
   /** A failed operation leaves START set, so it ends as a timeout. */
-  private operate(isWrite: bool, value: u32): Errno {
+  private transfer(isWrite: bool, value: u32): Errno {
     if (mayBeBusy && BUSY.waitFor(0, 0, TIMEOUT_US)) return Errno.EBUSY;
     if (isWrite) WR_DATA.write(value);
     CTRL.write(START.of(1) | WRITE.of(u32(isWrite)) | DEVICE.of(this.device) | WORD.of(this.index));

@@ -9,8 +9,8 @@ const START_US: u32 = 400;
 const START_TIMEOUT_US: u32 = 1000;
 const CONVERSION_US: u32 = 800;
 const CONVERSION_TIMEOUT_US: u32 = 1500;
-const COLDEST: i32 = -40_000;
-const HOTTEST: i32 = 125_000;
+const MIN_MILLICELSIUS: i32 = -40_000;
+const MAX_MILLICELSIUS: i32 = 125_000;
 
 export class Bandgap extends ThermalDriver {
   private readonly TEMP: Field;
@@ -43,6 +43,9 @@ export class Bandgap extends ThermalDriver {
   }
 
   private toMillicelsius(code: i32): i32 {
-    return min(max(this.chip === Chip.Omap3630 ? 1745 * code - 59_600 : 1395 * code - 45_000, COLDEST), HOTTEST);
+    return min(
+      max(this.chip === Chip.Omap3630 ? 1745 * code - 59_600 : 1395 * code - 45_000, MIN_MILLICELSIUS),
+      MAX_MILLICELSIUS,
+    );
   }
 }

@@ -63,7 +63,7 @@ export class I2cBus extends InterruptHandler {
   private readonly completion: Completion = new Completion();
   private wanted: i32 = 0;
   private received: i32 = 0;
-  private seen: u32 = 0;
+  private seenEvents: u32 = 0;
 
   constructor(
     private readonly device: OmapDevice,
@@ -104,7 +104,7 @@ export class I2cBus extends InterruptHandler {
     this.outcome = Errno.EINPROGRESS;
     this.wanted = count;
     this.received = 0;
-    this.seen = 0;
+    this.seenEvents = 0;
 
     // The interrupt fires when the FIFO is half full, so the CPU must wake before the other half fills.
     const threshold = (u32(8) << this.FIFODEPTH.read()) / 2;
@@ -132,7 +132,7 @@ export class I2cBus extends InterruptHandler {
     // Acknowledge ARDY only in a pass that finds no more data.
     const handled = status & RRDY ? status & ~ARDY : status;
     this.I2C_STAT.write(handled);
-    this.seen |= handled;
+    this.seenEvents |= handled;
     if (handled & (ARDY | NACK)) this.completion.submit();
   }
 
@@ -146,9 +146,9 @@ export class I2cBus extends InterruptHandler {
     if (this.record.requestsLatency) this.latency.remove();
     this.device.release();
 
-    if (!(this.seen & (ARDY | NACK))) this.outcome = Errno.ETIMEDOUT;
-    else this.outcome = this.seen & (NACK | ROVR) ? Errno.EIO : this.received;
-    if (this.seen & ROVR)
+    if (!(this.seenEvents & (ARDY | NACK))) this.outcome = Errno.ETIMEDOUT;
+    else this.outcome = this.seenEvents & (NACK | ROVR) ? Errno.EIO : this.received;
+    if (this.seenEvents & ROVR)
       logError("i2c: the FIFO overran, and %u of %u bytes were lost", this.wanted - this.received, this.wanted);
     else if (this.outcome < 0) logError("i2c: a read failed: %e", this.outcome);
   }

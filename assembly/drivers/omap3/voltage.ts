@@ -66,7 +66,7 @@ export class Vdd {
     const ONLP = PRM_VC_CMD_VAL.field(23, 16);
     const RET = PRM_VC_CMD_VAL.field(15, 8);
     PRM_VC_CMD_VAL.write(this.ON.of(vsel) | ONLP.of(LOW_POWER_VSEL) | RET.of(RETENTION_VSEL));
-    addressPmic(rail);
+    configurePmicAddress(rail);
     this.setUpProcessor(processor, sysClkHz);
   }
 
@@ -148,8 +148,8 @@ function vselFor(microvolts: u32): u32 {
   return divideUp(microvolts - BASE_MICROVOLTS, STEP_MICROVOLTS);
 }
 
-/** Both rails are on one chip, whose register 0 sets VDD1 and register 1 VDD2. */
-function addressPmic(rail: Rail): void {
+/** Both rails are on one PMIC. Its register 0 sets VDD1, and its register 1 sets VDD2. */
+function configurePmicAddress(rail: Rail): void {
   PRM_VC_SMPS_SA.field(16 * rail + 6, 16 * rail).write(PMIC_ADDRESS);
   PRM_VC_SMPS_VOL_RA.field(16 * rail + 7, 16 * rail).write(rail);
   // Unless told to use its own address, register and commands, VDD2's channel would use VDD1's.

@@ -22,11 +22,11 @@ class Die {
   ) {}
 }
 
-let found: Die | null = null;
+let probedDie: Die | null = null;
 
 /** Call this only after `probeSst` has succeeded. */
 export function die(): Die {
-  return found!;
+  return probedDie!;
 }
 
 /** Finds the banks from the offsets that the hardware reports, and reads the levels. Writes nothing. */
@@ -38,6 +38,6 @@ export function probeSst(cpus: i32): Errno {
   }
   for (let cpu = 0; cpu < cpus; cpu++) coreRegisters.push(new CoreRegisters(cpu));
   const corePower = new CorePower(SST.at(CP_OFFSET.of(header)), cpus);
-  found = new Die(corePower, new Profiles(SST.at(PP_OFFSET.of(header))), new Uncore(UNCORE));
+  probedDie = new Die(corePower, new Profiles(SST.at(PP_OFFSET.of(header))), new Uncore(UNCORE));
   return Errno.OK;
 }

@@ -105,7 +105,7 @@ export class Profiles extends DelayedWork {
   run(): void {
     if (this.outcome !== Errno.EINPROGRESS) this.pollAfterTimeout();
     else if (this.isPending) this.pollStatus();
-    else if (areOthersDown(this.target.cpus)) this.write();
+    else if (areCoresOutsideMaskDown(this.target.cpus)) this.write();
     else if (++this.pollCount < MAX_CORES_POLLS) this.submitAfter(CORES_PAUSE_NS);
     else this.finish(Errno.ETIMEDOUT);
   }
@@ -162,7 +162,7 @@ function keepOnlyOnline(mask: u64): void {
   for (let cpu = 1; cpu < cores.length; cpu++) cores[cpu].setOfflineReason(OfflineReason.Platform, !hasCpu(mask, cpu));
 }
 
-function areOthersDown(mask: u64): bool {
+function areCoresOutsideMaskDown(mask: u64): bool {
   for (let cpu = 0; cpu < cores.length; cpu++) if (!hasCpu(mask, cpu) && !coreRegisters[cpu].isDown) return false;
   return true;
 }

@@ -9,7 +9,7 @@ const CONTROL: u32 = 1;
 const MAX_RATIO = new Bits(14, 8);
 const MIN_RATIO = new Bits(21, 15);
 
-/** The clock of the caches and the interconnect. The part has one cluster. */
+/** The clock of the caches and the interconnect. The chip has one cluster. */
 export class Uncore {
   private readonly cluster: Bank;
 
