@@ -6,18 +6,18 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   className = "",
   ...children: Child[]
 ): HTMLElementTagNameMap[Tag] {
-  const made = document.createElement(tag);
-  if (className) made.className = className;
-  made.append(...children.filter((child) => child !== undefined));
-  return made;
+  const created = document.createElement(tag);
+  if (className) created.className = className;
+  created.append(...children.filter((child) => child !== undefined));
+  return created;
 }
 
 /** Pass `description` if the label is a symbol. It becomes the tooltip and the accessible name. */
 export function button(label: string, onClick: () => void, description?: string): HTMLButtonElement {
-  const made = element("button", "", label);
-  made.addEventListener("click", onClick);
-  if (description) Object.assign(made, { title: description, ariaLabel: description });
-  return made;
+  const created = element("button", "", label);
+  created.addEventListener("click", onClick);
+  if (description) Object.assign(created, { title: description, ariaLabel: description });
+  return created;
 }
 
 /** A group of radio-style buttons. The first button starts pressed. */
@@ -36,7 +36,7 @@ export function choice(labels: readonly string[], onChoose: (index: number) => v
 }
 
 export function swatch(colour: string): HTMLElement {
-  const made = element("i", "swatch");
-  made.style.background = colour;
-  return made;
+  const created = element("i", "swatch");
+  created.style.background = colour;
+  return created;
 }

@@ -1,5 +1,6 @@
 /** The chart that gestures control. Positions are fractions of the plot's width, with 0 at the left. */
 export interface ZoomTarget {
+  /** Moves the cursor to `at`, or hides the cursor if `at` is undefined. */
   point(at: number | undefined): void;
   /** Highlights the range that is being dragged. Called with undefined when the drag ends. */
   mark(range: readonly [number, number] | undefined): void;

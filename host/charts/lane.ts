@@ -21,18 +21,18 @@ interface Level {
   readonly unit: string;
   readonly unitSize: number;
   /** Values that the axis always includes. */
-  readonly always: readonly number[];
+  readonly alwaysIncluded: readonly number[];
 }
 
 const formatCelsius = (celsius: number): string => `${celsius.toFixed(1)} °C`;
 const formatSupply = (microvolts: number): string => formatVolts(1000 * Math.round(microvolts / 1000));
 
 const LEVELS: Partial<Record<Signal["kind"], Level>> = {
-  load: { name: "Load", format: formatPercent, unit: "%", unitSize: 0.01, always: [0, 1] },
-  frequency: { name: "Frequency", format: (hz) => formatHz(hz, 4), unit: "MHz", unitSize: 1e6, always: [0] },
-  voltage: { name: "Voltage", format: formatSupply, unit: "V", unitSize: 1e6, always: [] },
-  power: { name: "Power", format: formatWatts, unit: "W", unitSize: 1, always: [0] },
-  temperature: { name: "Temperature", format: formatCelsius, unit: "°C", unitSize: 1, always: [] },
+  load: { name: "Load", format: formatPercent, unit: "%", unitSize: 0.01, alwaysIncluded: [0, 1] },
+  frequency: { name: "Frequency", format: (hz) => formatHz(hz, 4), unit: "MHz", unitSize: 1e6, alwaysIncluded: [0] },
+  voltage: { name: "Voltage", format: formatSupply, unit: "V", unitSize: 1e6, alwaysIncluded: [] },
+  power: { name: "Power", format: formatWatts, unit: "W", unitSize: 1, alwaysIncluded: [0] },
+  temperature: { name: "Temperature", format: formatCelsius, unit: "°C", unitSize: 1, alwaysIncluded: [] },
 };
 
 /** One signal over time: a line for a level, a strip for states, ticks for misses. */
@@ -165,8 +165,8 @@ function stacked(columns: Steps["columns"]): number[][] {
 }
 
 /** Returns an axis range whose ends and midpoint are round numbers. */
-function roundRange(lowest: number, highest: number, { always, unitSize }: Level): [number, number] {
-  const [low, high] = [Math.min(lowest, ...always), Math.max(highest, ...always)];
+function roundRange(lowest: number, highest: number, { alwaysIncluded, unitSize }: Level): [number, number] {
+  const [low, high] = [Math.min(lowest, ...alwaysIncluded), Math.max(highest, ...alwaysIncluded)];
   const step = roundStep((high - low || unitSize / 2) / 10);
   const bottom = Math.floor(low / step - (low === high ? 1 : 0)) * step;
   return [bottom, bottom + 2 * step * Math.max(1, Math.ceil((high - bottom) / (2 * step) - 1e-9))];

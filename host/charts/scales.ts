@@ -21,9 +21,9 @@ export interface Tick {
 export function timeTicks(view: View, pixels: number): Tick[] {
   const spanNs = view.toNs - view.fromNs;
   const labelPixels = 24 + 7 * formatInstant(view.toNs, view, spanNs / 10).length;
-  const leastNs = Math.max(1, (spanNs * labelPixels) / pixels);
-  const seconds = leastNs > 5e9 ? ROUND_SECONDS.find((step) => step * 1e9 >= leastNs) : undefined;
-  const stepNs = seconds ? seconds * 1e9 : roundStep(leastNs);
+  const minStepNs = Math.max(1, (spanNs * labelPixels) / pixels);
+  const seconds = minStepNs > 5e9 ? ROUND_SECONDS.find((step) => step * 1e9 >= minStepNs) : undefined;
+  const stepNs = seconds ? seconds * 1e9 : roundStep(minStepNs);
   const ticks: Tick[] = [];
   for (let atNs = Math.ceil(view.fromNs / stepNs) * stepNs; atNs <= view.toNs; atNs += stepNs)
     ticks.push({ atNs, label: formatInstant(atNs, view, stepNs) });

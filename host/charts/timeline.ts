@@ -34,7 +34,7 @@ export class Timeline implements ZoomTarget {
   /** The zoomed view, or undefined to show the whole run. */
   private zoomed: View | undefined = undefined;
   private pointedAt: number | undefined = undefined;
-  private isDrawingDue = false;
+  private isDrawScheduled = false;
   private readingTimer: ReturnType<typeof setTimeout> | undefined = undefined;
   /** The lanes that are scrolled out of sight. A live run redraws constantly, so it skips them. */
   private readonly offScreen = new Set<Element>();
@@ -56,7 +56,7 @@ export class Timeline implements ZoomTarget {
     const rulerLabel = element("div", "label", this.cursorTime);
     const surface = element("div", "lanes", element("div", "lane ruler", rulerLabel, this.ruler));
     surface.append(element("div", "", ...this.groups(run.history.tracks)), this.plotted);
-    surface.ariaLabel = "Timeline. Plus and minus zoom, the arrows move, and 0 shows all.";
+    surface.ariaLabel = "Timeline. Press plus or minus to zoom, the arrow keys to pan, and 0 to show the whole run.";
     const zoom = element(
       "div",
       "buttons",
@@ -205,12 +205,12 @@ export class Timeline implements ZoomTarget {
   }
 
   private drawSoon(): void {
-    if (!this.isDrawingDue) requestAnimationFrame(() => this.draw());
-    this.isDrawingDue = true;
+    if (!this.isDrawScheduled) requestAnimationFrame(() => this.draw());
+    this.isDrawScheduled = true;
   }
 
   private draw(): void {
-    this.isDrawingDue = false;
+    this.isDrawScheduled = false;
     const { view, run } = this;
     const { startNs, endNs, tracks } = run.history;
     const pixels = this.plotted.clientWidth;
@@ -252,11 +252,11 @@ export class Timeline implements ZoomTarget {
     const spanNs = view.toNs - view.fromNs;
     const sliceNs = this.coarsestSliceNs();
     const whole = formatTime(endNs - startNs);
-    const grain =
+    const sliceNote =
       sliceNs > 0 && this.liveSpanNs === 0
-        ? ` · busy signals are kept in slices of up to ${formatTime(sliceNs, 2)}`
+        ? ` · fast-changing signals are averaged over slices of up to ${formatTime(sliceNs, 2)}`
         : "";
-    this.status.textContent = (this.zoomed ? `${formatTime(spanNs)} of ${whole}` : `All ${whole}`) + grain;
+    this.status.textContent = (this.zoomed ? `${formatTime(spanNs)} of ${whole}` : `All ${whole}`) + sliceNote;
     this.worstMiss.disabled = run.worstMiss === undefined;
     this.point(this.pointedAt);
   }
@@ -265,7 +265,7 @@ export class Timeline implements ZoomTarget {
 /** Returns a legend entry for each state that occurs in `tracks`. */
 function legendEntries(tracks: readonly Track[]): HTMLElement[] {
   const colours = new Map<string, string>();
-  const mostStatesFirst = tracks.toSorted((one, other) => columnCount(other.signal) - columnCount(one.signal));
+  const mostStatesFirst = tracks.toSorted((a, b) => columnCount(b.signal) - columnCount(a.signal));
   const seen = new Set<string>();
   for (const { signal, data } of mostStatesFirst) {
     if (!("states" in signal)) continue;

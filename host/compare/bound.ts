@@ -2,8 +2,9 @@
 // the problem is relaxed: switching and waking are free, the future is known, and a job may be split over CPUs.
 //
 // At total speed v the board draws at least rest + Σ step[k] · max(0, v − speed[k]), by the lower convex hull of its
-// rates. Clipped to speed[k], a schedule does no more on time than earliest-deadline-first does at that speed. So the
-// cycles that it ran above speed[k] are at least those which that loses. Integrate, and the bound follows.
+// rates. Earliest-deadline-first (EDF) is optimal: a schedule whose speed is capped at speed[k] does no more work on
+// time than EDF does at that speed. So any schedule runs at least as many cycles above speed[k] as EDF drops at
+// speed[k]. Integrating the power over time gives the bound.
 
 import { sum } from "../common/sum.js";
 import type { ReleasedJob } from "../sim/os/task.js";
@@ -36,7 +37,7 @@ export interface TaskWork extends Work {
   readonly cpu: number | undefined;
 }
 
-/** Below this share of a run, the work that was not due is only the start of its last jobs, and is left out. */
+/** Work that was not due is ignored below this share of a run, because it is only the start of the last jobs. */
 const MIN_NOT_DUE_SHARE = 0.01;
 
 /** Computes the bound. Add a run's jobs in order of release; only pending jobs are kept in memory. */
@@ -45,7 +46,7 @@ export class EnergyBound {
   private readonly pinned: readonly Relaxation[];
   /** The power above `restWatts` that each CPU draws while it is stalled. */
   private readonly stallWatts: readonly number[];
-  private readonly leastStallWatts: number;
+  private readonly minStallWatts: number;
   private stallJoules = 0;
   private unpinnedCycles = 0;
   /** By task: the work of the jobs that are due within the run. */
@@ -59,10 +60,10 @@ export class EnergyBound {
     this.pooled = new Relaxation(hulls.flat());
     this.pinned = hulls.map((hull) => new Relaxation(hull));
     this.stallWatts = cpus.map(({ rates, restWatts }) => Math.min(...rates.map(({ watts }) => watts)) - restWatts);
-    this.leastStallWatts = Math.min(...this.stallWatts);
+    this.minStallWatts = Math.min(...this.stallWatts);
   }
 
-  /** A job without a deadline is due at the end of the run. One that is due later is left to `finish`. */
+  /** A job without a deadline is due at the end of the run. `finish` accounts for jobs that are due later. */
   add(job: ReleasedJob): void {
     const { task, releaseNs, deadlineNs } = job;
     const dueNs = Number.isFinite(deadlineNs) ? deadlineNs : this.durationNs;
@@ -72,8 +73,8 @@ export class EnergyBound {
   }
 
   /**
-   * Call it once, after the last job. `done` is the work that each task did. Whatever a task did beyond its due jobs,
-   * such as a `load` or a job that is due after the end, counts as work that could have been done at any time.
+   * Call this once, after the last job. `done` is the work that each task did. Work beyond a task's due jobs, such as
+   * a `load` or a job that is due after the end, counts as work that could have been done at any time.
    */
   finish(done: readonly TaskWork[]): Bound {
     const notDue = done.map((work, task) => ({ ...subtractWork(work, this.dueWork[task] ?? NO_WORK), cpu: work.cpu }));
@@ -94,15 +95,15 @@ export class EnergyBound {
 
   /** Counts the stall of `work`, and returns the relaxations that its cycles belong to. */
   private charge({ cpu, cycles, stallNs }: TaskWork): Relaxation[] {
-    const home = cpu === undefined || this.cpus[cpu]?.mayStop ? -1 : cpu;
-    this.stallJoules += ((this.stallWatts[home] ?? this.leastStallWatts) * stallNs) / 1e9;
-    if (home >= 0) return [this.pooled, this.pinned[home] as Relaxation];
+    const pinnedCpu = cpu === undefined || this.cpus[cpu]?.mayStop ? -1 : cpu;
+    this.stallJoules += ((this.stallWatts[pinnedCpu] ?? this.minStallWatts) * stallNs) / 1e9;
+    if (pinnedCpu >= 0) return [this.pooled, this.pinned[pinnedCpu] as Relaxation];
     this.unpinnedCycles += cycles;
     return [this.pooled];
   }
 }
 
-/** A nanosecond of stall counts as one cycle. */
+/** Sums the work in cycles. A nanosecond of stall counts as one cycle. */
 function totalOf(work: readonly Work[]): number {
   return work.reduce((sum, { cycles, stallNs }) => sum + cycles + stallNs, 0);
 }
@@ -138,7 +139,7 @@ class Relaxation {
 
   constructor(segments: readonly Segment[]) {
     let speed = 0;
-    for (const segment of segments.toSorted((one, other) => one.cycleJoules - other.cycleJoules)) {
+    for (const segment of segments.toSorted((a, b) => a.cycleJoules - b.cycleJoules)) {
       const { cycleJoules } = segment;
       if (cycleJoules !== this.corners.at(-1)?.cycleJoules)
         this.corners.push({ processor: new ConstantSpeed(speed), cycleJoules });
@@ -163,12 +164,12 @@ class Relaxation {
       ({ processor }, index) =>
         (lostOfJobs[index] ?? 0) + Math.max(0, this.backgroundCycles - processor.idleCycles(endNs)),
     );
-    const beyondReach = lost.at(-1) ?? 0;
+    const lostAtTopSpeed = lost.at(-1) ?? 0;
     let joules = 0;
-    let below = 0;
+    let previousCycleJoules = 0;
     for (const [index, { cycleJoules }] of this.corners.entries()) {
-      joules += (cycleJoules - below) * ((lost[index] ?? 0) - beyondReach);
-      below = cycleJoules;
+      joules += (cycleJoules - previousCycleJoules) * ((lost[index] ?? 0) - lostAtTopSpeed);
+      previousCycleJoules = cycleJoules;
     }
     return { joules, canMeetDeadlines: (lostOfJobs.at(-1) ?? 0) <= NEGLIGIBLE_SHARE * (lostOfJobs[0] ?? 0) };
   }

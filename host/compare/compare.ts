@@ -150,9 +150,9 @@ async function candidatesFor(
   { policies = [], set = {} }: CompareOptions,
 ): Promise<Candidate[]> {
   const builtIn = (await imageFor(soc.image, [])).catalog().policies.map(({ name }) => name);
-  const isBoardsAFile = board.policy !== undefined && inImage(board.policy).name !== board.policy.name;
+  const isBoardPolicyAFile = board.policy !== undefined && inImage(board.policy).name !== board.policy.name;
   const requested =
-    policies.length > 0 ? [BASELINE_POLICY, ...policies] : [...builtIn, ...(isBoardsAFile ? [undefined] : [])];
+    policies.length > 0 ? [BASELINE_POLICY, ...policies] : [...builtIn, ...(isBoardPolicyAFile ? [undefined] : [])];
 
   const candidates = new Map<string, Candidate & { readonly source: string }>();
   const settings = new PolicySettings(set);

@@ -1,4 +1,4 @@
-// What `compare --json` prints. It is a stored format: add to it, but never rename, remove or reinterpret.
+// What `compare --json` prints. It is a stored format: add fields, but never rename, remove or reinterpret one.
 
 import { significant } from "../common/units.js";
 import type { PolicyInfo } from "../firmware/catalog.js";
@@ -30,7 +30,7 @@ export interface PolicyScore {
 
 export interface Comparison {
   readonly format: 1;
-  /** No run that met its deadlines and did the work can use less. */
+  /** No run that met its deadlines and did the work can use less energy. */
   readonly lowerBoundJoules: number;
   /** False if no schedule can meet every deadline. The bound then covers the work that can be done on time. */
   readonly canMeetDeadlines: boolean;
@@ -70,7 +70,7 @@ export function compareRuns(
   const finished = policyRuns.filter(({ result }) => result.violations.length === 0);
   const figures = ({ result }: PolicyRun): WorkFigures => workFiguresOf(result);
   // `performance` usually does the most work, but thermal throttling can slow it down.
-  const [mostWork = figures(baseline)] = finished.map(figures).sort((one, other) => other.workDone - one.workDone);
+  const [mostWork = figures(baseline)] = finished.map(figures).sort((a, b) => b.workDone - a.workDone);
   const didTooLittle = (policyRun: PolicyRun): boolean => workShortfall(figures(policyRun), mostWork) > 0;
 
   const shortfall = (policyRun: PolicyRun): number[] => [
@@ -84,7 +84,7 @@ export function compareRuns(
   ];
   const bestOf = (candidates: readonly PolicyRun[]): Choice | null => {
     if (noWinner) return null;
-    const [best] = candidates.toSorted((one, other) => compareRanks(rank(one), rank(other)));
+    const [best] = candidates.toSorted((a, b) => compareRanks(rank(a), rank(b)));
     return best ? { policy: best.result.policy, isWithinLimits: shortfall(best).every((part) => part === 0) } : null;
   };
 
@@ -121,9 +121,9 @@ function releasedWork({ work: { doneCycles, undoneCycles, stall } }: Result): nu
 }
 
 /** Compares two ranks lexicographically. */
-export function compareRanks(one: readonly number[], other: readonly number[]): number {
-  const first = one.findIndex((figure, index) => figure !== other[index]);
-  return first < 0 ? 0 : (one[first] ?? 0) - (other[first] ?? 0);
+export function compareRanks(a: readonly number[], b: readonly number[]): number {
+  const first = a.findIndex((figure, index) => figure !== b[index]);
+  return first < 0 ? 0 : (a[first] ?? 0) - (b[first] ?? 0);
 }
 
 /**
@@ -131,9 +131,9 @@ export function compareRanks(one: readonly number[], other: readonly number[]): 
  * with the fewest missed deadlines, which is valid for all of those runs.
  */
 function commonBound(policyRuns: readonly PolicyRun[]): Bound {
-  const fewest = Math.min(...policyRuns.map(({ result }) => result.deadlines.missed));
+  const minMissed = Math.min(...policyRuns.map(({ result }) => result.deadlines.missed));
   return policyRuns
-    .filter(({ result }) => result.deadlines.missed === fewest)
+    .filter(({ result }) => result.deadlines.missed === minMissed)
     .map(({ bound }) => bound)
     .reduce((lowest, bound) => (bound.joules < lowest.joules ? bound : lowest));
 }

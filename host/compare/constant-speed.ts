@@ -3,7 +3,7 @@ interface Pending {
   cycles: number;
 }
 
-/** A processor that runs the earliest deadline first, and drops what is left of a job when it falls due. */
+/** A processor that runs the earliest deadline first, and drops a job's remaining work at its deadline. */
 export class ConstantSpeed {
   private readonly cyclesPerNs: number;
   /** Sorted by deadline, earliest first. */

@@ -56,7 +56,7 @@ export function finishedRuns(comparison: Comparison): Result[] {
   const joulesOf = (run: Result): number => scoreOf(run, comparison).sameWorkJoules;
   return comparison.runs
     .filter(({ violations }) => violations.length === 0)
-    .sort((one, other) => shareOf(other) - shareOf(one) || joulesOf(one) - joulesOf(other));
+    .sort((a, b) => shareOf(b) - shareOf(a) || joulesOf(a) - joulesOf(b));
 }
 
 function runLines(comparison: Comparison): string[] {
@@ -203,11 +203,11 @@ export function recommendationRows(comparison: Comparison, baseline: Result): st
 
 export function conclusions(comparison: Comparison, baseline: Result): string[] {
   const { overall, restsOnAssumedPower } = comparison.recommendation;
-  const hasRivals = finishedRuns(comparison).length > 1;
+  const hasOtherRuns = finishedRuns(comparison).length > 1;
   const racingWins = "Racing to idle wins. In Zephyr, boot at the fastest p-state and leave CONFIG_CPU_FREQ off.";
   const assumed = `This result depends on assumed figures (${describeSources(baseline.energy)}). Measure each p-state, running and idle, and put the figures in the devicetree: see docs/boards.md.`;
   return [
-    ...(overall?.policy === BASELINE_POLICY && overall.isWithinLimits && hasRivals ? [racingWins] : []),
+    ...(overall?.policy === BASELINE_POLICY && overall.isWithinLimits && hasOtherRuns ? [racingWins] : []),
     ...(restsOnAssumedPower && !comparison.noWinner ? [assumed] : []),
   ];
 }

@@ -8,7 +8,7 @@ const MS_PER_TICK = 10;
 export interface CpuTicks {
   /** User, nice, system and interrupt. Linux samples these at its timer tick, so it misses work between ticks. */
   readonly sampled: readonly number[];
-  /** Idle and iowait together, which Linux measures exactly. It moves time between the two. */
+  /** Idle and iowait together, which Linux measures exactly. They are summed as Linux moves time between them. */
   readonly idle: number;
   /** Time in which a hypervisor ran something else. */
   readonly steal: number;

@@ -133,7 +133,7 @@ export class LoadRecorder {
     const khz = this.readCpufreq(cpu, "scaling_available_frequencies")?.match(/\d+/g) ?? [];
     const mhz =
       khz.length > 0 ? khz.map((text) => Math.round(Number(text) / 1000)) : [this.mhz[cpu] ?? PLACEHOLDER_MHZ];
-    const levels = mhz.sort((one, other) => other - one).map((text) => `${text}/-1`);
+    const levels = mhz.sort((a, b) => b - a).map((text) => `${text}/-1`);
     return `dev.cpu.${cpu}.freq_levels=${levels.join(" ")}`;
   }
 

@@ -45,7 +45,7 @@ export class OutputFile {
     this.destination = this.attempt(() => this.openDestination());
   }
 
-  /** Throws if the existing file must be kept. `commit` checks again, because it may change during the work. */
+  /** Throws if the existing file must be kept. `commit` checks again, because the file may change meanwhile. */
   check(): void {
     const reason = this.reasonToKeep();
     if (reason) throw this.error(`${this.path} ${reason}`, "write to another file, or add --force to replace it");

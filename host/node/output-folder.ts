@@ -50,7 +50,7 @@ export class OutputFolder {
     new OutputFile(join(this.path, MANIFEST), "replaces-anything", this.options).save(lines.join(""));
   }
 
-  /** Checks the folder. Returns the files of the earlier build that are still as it wrote them. */
+  /** Checks the folder. Returns the files of the earlier build that have not been edited. */
   private unchangedFiles(): Contents {
     const { path } = this;
     const unchanged = new Map<string, Buffer>();

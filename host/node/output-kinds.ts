@@ -100,8 +100,9 @@ export function reasonToKeep(path: string, kind: OutputKind, newText?: string): 
   }
   const reason = RULES[kind]({ bytes, text });
   // Users may mistake --trace and --csv for input options, and pass their only copy of a recording.
-  const isMixUp = reason && (kind === "trace" || kind.endsWith("-csv")) && looksLikeRecording(path, { bytes, text });
-  return isMixUp ? "looks like a recording, which --workload would replay" : reason;
+  const isMistakenRecording =
+    reason && (kind === "trace" || kind.endsWith("-csv")) && looksLikeRecording(path, { bytes, text });
+  return isMistakenRecording ? "looks like a recording, which --workload would replay" : reason;
 }
 
 function looksLikeRecording(path: string, existing: Existing): boolean {

@@ -22,7 +22,7 @@ const tables: fc.Arbitrary<DomainRecord> = fc
     sleep: fc.constantFrom(NO_SLEEP, { sleepResidencyUs: 500, sleepLatencyUs: 300 }),
   })
   .map(({ multiples, unitHz, transitionLatencyUs, sleep }) => {
-    const rates = multiples.map((multiple) => multiple * unitHz).sort((one, other) => other - one);
+    const rates = multiples.map((multiple) => multiple * unitHz).sort((a, b) => b - a);
     const thresholds = deriveThresholds(rates);
     const pstates = rates.map((hz, index) => {
       const volts = 0.8 + (0.5 * hz) / (rates[0] ?? hz);

@@ -60,21 +60,21 @@ class Suite {
     const top: Rule = {
       name: "reaches the top under full load",
       isPlain: true,
-      check: (testCase) => this.settles(testCase, 100),
+      check: (testCase) => this.checkSettles(testCase, 100),
     };
     const bottom: Rule = {
       name: "reaches the bottom at rest",
       isPlain: true,
-      check: (testCase) => this.settles(testCase, 0),
+      check: (testCase) => this.checkSettles(testCase, 0),
     };
     return [
       { name: RULE_OF_FAULT.trap, check: (testCase) => this.boot([testCase])[0]?.feed(testCase.steps) },
       { name: RULE_OF_FAULT.runaway, check: (testCase) => this.checkBudget(testCase) },
-      { name: "is deterministic", check: (testCase) => this.repeats(testCase) },
+      { name: "is deterministic", check: (testCase) => this.checkDeterminism(testCase) },
       {
         name: "keeps domains apart",
         needsTwoCases: true,
-        check: (testCase, otherCase) => this.isolates(testCase, otherCase),
+        check: (testCase, otherCase) => this.checkIsolation(testCase, otherCase),
       },
       ...(reachesFastest ? [top] : []),
       ...(reachesSlowest ? [bottom] : []),
@@ -129,20 +129,24 @@ class Suite {
     }
   }
 
-  private repeats(testCase: Case): void {
+  private checkDeterminism(testCase: Case): void {
     const [first, second] = [1, 2].map((seed) => (this.boot([testCase], { seed })[0] as Feeder).feed(testCase.steps));
     const remedy = "take randomness from a seed among the tunables, not from Math.random";
     expectSame(first as RecordedTrace, second as RecordedTrace, `two boots choose differently; ${remedy}`);
   }
 
-  private isolates(testCase: Case, otherCase: Case): void {
+  private checkIsolation(testCase: Case, otherCase: Case): void {
     const alone = (this.boot([testCase])[0] as Feeder).feed(testCase.steps);
-    const [mine, theirs] = this.boot([testCase, otherCase]) as [Feeder, Feeder];
-    const together = mine.feed(testCase.steps, (index) => theirs.feed(otherCase.steps.slice(index, index + 1)));
-    expectSame(alone, together, "it chooses differently beside another domain; keep state in fields, not in globals");
+    const [feeder, otherFeeder] = this.boot([testCase, otherCase]) as [Feeder, Feeder];
+    const together = feeder.feed(testCase.steps, (index) => otherFeeder.feed(otherCase.steps.slice(index, index + 1)));
+    expectSame(
+      alone,
+      together,
+      "the policy chooses differently when a second domain is running; keep state in fields, not in globals",
+    );
   }
 
-  private settles(testCase: Case, load: number): void {
+  private checkSettles(testCase: Case, load: number): void {
     const feeder = this.boot([testCase], { isPlain: true })[0] as Feeder;
     const goalHz = testCase.table.pstates.at(load > 0 ? 0 : -1)?.hz ?? 0;
     const sinceUs = feeder.feed(testCase.steps).last().steps[0]?.timeUs ?? 0;
@@ -153,8 +157,8 @@ class Suite {
       if (ticks < SETTLE_TIMEOUT.ticks || lastedUs < SETTLE_TIMEOUT.us) continue;
       const trait = load > 0 ? "reachesFastest" : "reachesSlowest";
       throw new RuleViolation(
-        `after ${formatTime(lastedUs * 1000)} at a load of ${load}% it has not settled at ${formatHz(goalHz)}; ` +
-          `if that is meant, declare ${trait}: false\n\n${trace.last(4)}`,
+        `after ${formatTime(lastedUs * 1000)} at a load of ${load}% the policy has not settled at ` +
+          `${formatHz(goalHz)}; if that is intended, declare ${trait}: false\n\n${trace.last(4)}`,
       );
     }
   }

@@ -34,7 +34,7 @@ export function coverageOf(image: PolicyImage): Coverage {
     files.set(displayPath(file), lines.set(line, (lines.get(line) ?? true) && hits[index] === 1));
   }
   const missedIn = (lines: Map<number, boolean>): number[] =>
-    [...lines].flatMap(([line, isHit]) => (isHit ? [] : [line])).sort((one, other) => one - other);
+    [...lines].flatMap(([line, isHit]) => (isHit ? [] : [line])).sort((a, b) => a - b);
   const describe = ([file, lines]: [string, Map<number, boolean>]): string => {
     const missed = missedIn(lines);
     return `${file}: ${lines.size - missed.length} of ${lines.size} lines${missed.length > 0 ? `; not ${formatRanges(missed)}` : ""}`;

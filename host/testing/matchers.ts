@@ -38,7 +38,8 @@ interface Expectation {
 function matchSteps(trace: RecordedTrace, { messageStart, expected, actual, format }: Expectation): MatchResult {
   const { steps } = trace;
   // Throw even under `not`, because an empty trace proves nothing.
-  if (steps.length === 0) throw new InputError("the trace has no steps", "feed the policy a load, or widen the times");
+  if (steps.length === 0)
+    throw new InputError("the trace has no steps", "feed the policy a load, or widen the time range");
   const differs = (index: number): boolean => {
     const step = steps[index];
     return !step || index >= expected.length || actual(step) !== expected[index];
@@ -48,7 +49,7 @@ function matchSteps(trace: RecordedTrace, { messageStart, expected, actual, form
 
   const explain = (): string => {
     const [first] = wrong;
-    if (first === undefined) return `${messageStart} just that, at each of ${plural(steps.length, "step")}`;
+    if (first === undefined) return `${messageStart} the given value at each of ${plural(steps.length, "step")}`;
     const step = steps[first];
     if (!step || first >= expected.length)
       return `there are ${plural(steps.length, "step")}, but ${expected.length} expected`;

@@ -112,7 +112,7 @@ export class PolicySystem {
   private invalidChoice(domain: number, history: string): PolicyFault {
     const fault = {
       cause: "the policy returned a p-state that is not in its table",
-      remedy: "return one that this call's table or sample gave, never one that is new or another domain's",
+      remedy: "return a p-state from this call's table or sample, never a new one or another domain's",
     };
     const input = readDecision(this.entries, domain, this.setup.domains[domain] as DomainRecord);
     return new PolicyFault("invalid-choice", fault, undefined, input, history);

@@ -88,7 +88,7 @@ export function systemSetupOf({ catalog, policy }: KitPolicy, options: PolicyOpt
     );
   }
   if (!board && options.domain !== undefined) {
-    throw new InputError("domain picks one of a board's tables", "pass board in place of pstates, or leave it out");
+    throw new InputError("domain picks one of a board's tables", "pass board in place of pstates, or omit domain");
   }
   for (const [name, priority] of Object.entries(tasks)) checkWhole(`the priority of ${name}`, priority, -1000, 1000);
 
@@ -152,7 +152,7 @@ function inlineTable(options: readonly PStateOption[]): DomainRecord {
   }
   const given = entries.flatMap(({ loadThreshold }) => loadThreshold ?? []);
   if (given.length > 0 && given.length < entries.length) {
-    throw new InputError("only some p-states have a threshold", "give one to each, or to none");
+    throw new InputError("only some p-states have a threshold", "set loadThreshold on every p-state, or on none");
   }
   const thresholds = given.length > 0 ? given : deriveThresholds(rates);
   const pstates = entries.map(({ microvolt = 0, microwatt = 0, idleMicrowatt = 0 }, index) => ({

@@ -135,27 +135,36 @@ export class Feeder {
     this.passTime(step);
   }
 
-  private passTime({ load, demand, for: lasting, elapsed }: StepFields): void {
+  private passTime({ load, demand, for: duration, elapsed }: StepFields): void {
     if (load === undefined && demand === undefined) {
-      if ((lasting ?? elapsed) === undefined) return;
-      throw new InputError("time cannot pass without a load", "add load or demand to the step; load: 0 is rest");
+      if ((duration ?? elapsed) === undefined) return;
+      throw new InputError(
+        "time cannot pass without a load",
+        "add load or demand to the step; use load: 0 for an idle CPU",
+      );
     }
-    if ((load !== undefined && demand !== undefined) || (lasting !== undefined && elapsed !== undefined)) {
-      throw new InputError("the step says the same thing twice", "give load or demand, and for or elapsed, not both");
+    if ((load !== undefined && demand !== undefined) || (duration !== undefined && elapsed !== undefined)) {
+      throw new InputError(
+        "the step has conflicting fields",
+        "give only one of load and demand, and only one of for and elapsed",
+      );
     }
     const demandHz = demand === undefined ? 0 : parseRate(demand);
     const loadPpm = (): number =>
       toPpm(load !== undefined ? load : Math.min(100, (100 * demandHz) / (this.rates[this.current] ?? 1)));
-    const endNs = this.timeNs + (lasting === undefined ? 0 : parseTime(lasting));
+    const endNs = this.timeNs + (duration === undefined ? 0 : parseTime(duration));
     const elapsedNs = elapsed === undefined ? undefined : parseTime(elapsed);
     if (Math.max(endNs, this.timeNs + (elapsedNs ?? 0)) > MAX_DURATION_NS) {
-      throw new InputError(`${lasting ?? elapsed} takes the policy's clock past 100 days`, "use less, or call reset()");
+      throw new InputError(
+        `${duration ?? elapsed} takes the policy's clock past 100 days`,
+        "use a shorter time, or call reset()",
+      );
     }
     do {
       if (this.recorder.length >= MAX_STEPS) {
         throw new InputError(
           `one feed may take at most ${MAX_STEPS} ticks`,
-          `it had reached ${formatTime(this.timeNs)}; split it`,
+          `split the steps over several feeds; this feed had reached ${formatTime(this.timeNs)}`,
         );
       }
       this.tick(loadPpm(), elapsedNs ?? this.nextTickNs());

@@ -137,7 +137,7 @@ export interface Comparison {
 }
 
 export class RecordedTrace implements Trace {
-  private made: TraceStep[] | undefined;
+  private cachedSteps: TraceStep[] | undefined;
 
   constructor(
     private readonly recorder: Recorder,
@@ -146,8 +146,10 @@ export class RecordedTrace implements Trace {
   ) {}
 
   get steps(): TraceStep[] {
-    this.made ??= Array.from({ length: this.to - this.from }, (_, index) => this.recorder.step(this.from + index));
-    return this.made;
+    this.cachedSteps ??= Array.from({ length: this.to - this.from }, (_, index) =>
+      this.recorder.step(this.from + index),
+    );
+    return this.cachedSteps;
   }
 
   get cost(): Trace["cost"] {

@@ -78,7 +78,7 @@ function randomThresholds({ rates }: ThresholdTable, random: Random): number[] {
   const split = random() * rates.length;
   const spread = random();
   const drawn = rates.map((_, index) => Math.round(100 * (index < split ? 1 - spread * random() : spread * random())));
-  return strictlyDecreasing(drawn.sort((one, other) => other - one));
+  return strictlyDecreasing(drawn.sort((a, b) => b - a));
 }
 
 /**

@@ -82,7 +82,7 @@ export class Objective {
   /** Returns the item closest to the limits, and among those the lowest in energy. The earliest item wins a tie. */
   best<Item extends Pick<CompletedTrial, "outcome">>(items: readonly Item[], part: Part): Item | undefined {
     const ranked = items.map((item) => ({ item, rank: this.rank(item.outcome, part) }));
-    return ranked.sort((one, other) => compareRanks(one.rank, other.rank))[0]?.item;
+    return ranked.sort((a, b) => compareRanks(a.rank, b.rank))[0]?.item;
   }
 
   /** Returns the Pareto front of energy and missed deadlines, with the fewest misses first. */
@@ -94,7 +94,7 @@ export class Objective {
         const { sameWorkJoules: joules, missed, worstLatenessUs } = this.totalsOf(item.outcome, part);
         return { item, joules, rank: [byLateness ? worstLatenessUs : missed, joules] };
       })
-      .sort((one, other) => compareRanks(one.rank, other.rank));
+      .sort((a, b) => compareRanks(a.rank, b.rank));
     let lowestJoules = Number.POSITIVE_INFINITY;
     return ranked.flatMap(({ item, joules }) => {
       if (joules >= lowestJoules) return [];

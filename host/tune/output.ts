@@ -50,8 +50,8 @@ export class AnswerWriter {
     this.checked = new CheckedBoard(source, choice, parseIgnored(options.ignore));
     this.accepted = this.checked.requireNoErrors({ thresholds: false, idleStates: false });
     this.checked.requireFrequencies("a search needs the real frequencies");
-    const onChoice = format === "linux" ? [] : notesOnChoice(this.checked.domains, options.bin);
-    this.notes = [...onChoice, ...notesOnAccepted(this.accepted)];
+    const binNotes = format === "linux" ? [] : notesOnChoice(this.checked.domains, options.bin);
+    this.notes = [...binNotes, ...notesOnAccepted(this.accepted)];
   }
 
   /** The text for the file `output`. Throws a CheckFailure if `check` finds an error in it. */

@@ -82,10 +82,10 @@ function upstreamPolicies(
         : `${board.name} has ${count} p-states, and thresholds allow at most ${MAX_THRESHOLDS}`;
     throw new InputError(cause, "leave --format out", origin);
   }
-  const isUpstreams = (name: string): boolean => Object.hasOwn(upstream.policies, name);
+  const isUpstreamPolicy = (name: string): boolean => Object.hasOwn(upstream.policies, name);
   if (requested === undefined)
-    return board.policy && isUpstreams(board.policy.name) ? [board.policy.name] : upstream.defaultPolicies;
-  if (isUpstreams(requested)) return [requested];
+    return board.policy && isUpstreamPolicy(board.policy.name) ? [board.policy.name] : upstream.defaultPolicies;
+  if (isUpstreamPolicy(requested)) return [requested];
   const cause = `${upstream.name} has no ${isPolicyPath(requested) ? "way to load" : "tunable policy"} "${requested}"`;
   throw new InputError(cause, `use ${Object.keys(upstream.policies).join(", ")}; or leave --format out`, {
     argument: { option: "policy", text: requested },

@@ -97,7 +97,7 @@ export function mergeShards(files: readonly (readonly [path: string, shard: Shar
     throw new InputError(cause, `run --shard ${absent[0]}/${count}, and name its file too`);
   }
   const climbs = files.flatMap(([, shard]) => shard.climbs);
-  return climbs.sort((one, other) => one.index - other.index).flatMap(({ trials }) => trials);
+  return climbs.sort((a, b) => a.index - b.index).flatMap(({ trials }) => trials);
 }
 
 function mergeError(path: string, cause: string, remedy: string): InputError {

@@ -64,7 +64,7 @@ export function parameterOf(
   const allowed = numbers.filter((value) => value >= low && value <= high && value % step === 0);
   const isStartAllowed = typeof start === "number" && start % step === 0;
   const own = [...(isStartAllowed ? [start] : []), ...(tunable.min === 0 ? [0] : [])];
-  const values = [...new Set([...allowed, ...own])].sort((one, other) => one - other);
+  const values = [...new Set([...allowed, ...own])].sort((a, b) => a - b);
   return { name, values: isAuto ? ["auto", ...values] : values };
 }
 

@@ -65,7 +65,7 @@ export function candidatesOf({ baseline, best, front, isImproved }: Tuning): Lab
 /** Formats `candidatesOf` as a table, with only a few evenly spaced trade-offs. */
 function frontLines(tuning: Tuning, paint: Palette): string[] {
   const [baseline, ...found] = candidatesOf(tuning) as [LabelledCandidate, ...LabelledCandidate[]];
-  const highestEnergyFirst = found.sort((one, other) => other.joules - one.joules);
+  const highestEnergyFirst = found.sort((a, b) => b.joules - a.joules);
   const energyOf = (index: number): string => formatJoules(highestEnergyFirst[index]?.joules ?? 0);
   const isAnswer = ({ label }: LabelledCandidate): boolean => label === "the answer";
   const distinct = highestEnergyFirst.filter(
@@ -115,7 +115,7 @@ export function settingRows({ settings }: Candidate, { board, formatTunable }: T
     ["policy", settings.policy],
     ...Object.entries(settings.tunables).map(([name, value]) => [name, formatTunable(name, value)]),
     ...[...tables].map(([text, cpus]) => [
-      board.domains.length > 1 ? formatCpus(cpus.sort((one, other) => one - other)) : "thresholds",
+      board.domains.length > 1 ? formatCpus(cpus.sort((a, b) => a - b)) : "thresholds",
       text,
     ]),
   ];
@@ -144,7 +144,7 @@ export function describeHoldOut(
   const [joules, before] = [winner, baseline].map((candidate) => formatJoules(candidate.joules));
   const change = joules === before ? ` (${formatChange(winner.joules, baseline.joules)})` : "";
   const figures = `${joules}${change} and ${winner.missed} missed, against the board's ${before} and ${baseline.missed}`;
-  const test = `On the last ${formatPercent(share)}, which the search did not see, its winner ${outcome}: ${workloads.length > 1 ? "in all, " : ""}${figures}.`;
-  if (!isWinnerReplaced) return test;
-  return `${test} That broke the limits, so the answer is the best trial over the whole run. No held-out data has tested it: try it on another workload.`;
+  const summary = `On the last ${formatPercent(share)}, which the search did not see, its winner ${outcome}: ${workloads.length > 1 ? "in all, " : ""}${figures}.`;
+  if (!isWinnerReplaced) return summary;
+  return `${summary} That broke the limits, so the answer is the best trial over the whole run. No held-out data has tested it: try it on another workload.`;
 }

@@ -41,7 +41,7 @@ export type Attempt =
   | { readonly outcome: Outcome }
   | {
       readonly outcome: null;
-      /** What to warn about. Absent if the firmware refused the settings, which is a normal part of a search. */
+      /** What to warn about. Absent if the firmware rejected the settings, which is a normal part of a search. */
       readonly failure?: { readonly kind: "a violation" | "a failed action of the workload"; readonly message: string };
     };
 
@@ -98,7 +98,7 @@ export class TrialRunner {
       ),
     };
     const hasTurbo = domains.some(({ pstates }) => pstates[0]?.isTurbo);
-    // An overlay holds the table itself, so a run with it has no speed bin to name, and a trial names none either.
+    // A run with the written overlay reports no speed bin, because the overlay holds the table. A trial must match it.
     const bin = this.setup.choice.part === "safe" ? undefined : description.bin;
     // The description is changed directly, because reading an overlay for each trial would be slow.
     const board = { ...description, domains, bin, ...asZephyr };

@@ -102,7 +102,11 @@ function checkUpstreamCanSet(upstream: Upstream, policy: string, fixed: TunedPol
     if (upstreamName(upstream, policy, key) === undefined)
       throw new InputError(`${upstream.name} cannot set ${key}`, "leave it out, or leave --format out", origin);
     if (key === "interval" && Number(value) % upstream.interval.step !== 0)
-      throw new InputError(`${upstream.name}'s interval is in whole ms`, "round it", origin);
+      throw new InputError(
+        `${upstream.name}'s interval is in whole ms`,
+        "round the interval to a multiple of 1 ms",
+        origin,
+      );
   }
 }
 

@@ -1,4 +1,4 @@
-// What `tune --json` prints. It is a stored format: add to it, but never rename, remove or reinterpret.
+// What `tune --json` prints. It is a stored format: add fields, but never rename, remove or reinterpret one.
 
 import type { NoWinner } from "../compare/no-winner.js";
 import type { Result } from "../result/result.js";

@@ -38,7 +38,7 @@ export interface Answer {
 
 export function writeDownclockOverlay(answer: Answer): string {
   const { reader, domains, bin, board, settings, policy, bootargs, report, accepted } = answer;
-  // The figures are those of one choice of speed bin, so its table is written even where no threshold has changed.
+  // The results hold for one speed bin only, so that bin's table is written even if no threshold has changed.
   const isWritten = (domain: ChosenDomain): boolean =>
     thresholdsFor(settings, domain) !== undefined || isBinned(domain.table) || describeParts(domain, bin) !== undefined;
   const tables = domains.filter(isWritten).map((domain) => portedDomain(answer, domain));

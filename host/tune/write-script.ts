@@ -55,7 +55,7 @@ function writesOf({ settings: { policy, tunables } }: Answer): Write[] {
   const isUpFirst = Number(tunables.up_threshold) > DEFAULT_DOWN_THRESHOLD;
   const first = ["max-freq", isUpFirst ? "up_threshold" : "down_threshold"];
   return Object.entries(tunables)
-    .sort(([one], [other]) => Number(first.includes(other)) - Number(first.includes(one)))
+    .sort(([a], [b]) => Number(first.includes(b)) - Number(first.includes(a)))
     .flatMap(([name, value]) => {
       const file = upstreamName(UPSTREAMS.linux as Upstream, policy, name);
       // Skip "auto" and a frequency of 0, which are the governor's defaults.

@@ -11,7 +11,7 @@ export const PACKAGE = "(downclock)";
 
 /** Bytes are in base64. */
 export interface Kit {
-  /** The package's own files. The user's are never packed as they are. */
+  /** The package's own files. The user's files are never packed verbatim. */
   readonly files: Readonly<Record<string, string>>;
   readonly images: Readonly<Record<string, PackedImage>>;
   readonly board: BoardChoice;
@@ -43,15 +43,15 @@ export interface BoardChoice
 }
 
 /**
- * A board and its overlays, merged and reduced to what the panel uses. The names that only a dropped overlay needs are
- * kept as `hashOf` them: the overlay supplies the text.
+ * A board and its overlays, merged and reduced to what the panel uses. Names that only a dropped overlay needs are
+ * stored as hashes (see `hashOf`), because that overlay will contain the names themselves.
  */
 export interface ReducedBoard {
   /** Devicetree source. */
   readonly text: string;
   /** The overlays of the `BoardChoice` that are merged into `text`. */
   readonly overlays: readonly string[];
-  /** What the board is sized for, which `text` alone cannot tell. */
+  /** The reference figures of the whole board, which cannot be derived from `text` alone. */
   readonly reference: BoardReference;
   /** What was assumed while the files were read. */
   readonly notes: readonly Diagnostic[];

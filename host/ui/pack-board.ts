@@ -17,15 +17,15 @@ import { SetupLoader } from "./worker/setup-loader.js";
 /** A board as the command line names it. */
 export type BoardRequest = Omit<BoardChoice, "compiled" | "reduced"> & BoardOptions;
 
-/** `own` has the package's files. Returns the board of the page, and the user's whole board. */
+/** `packageFiles` holds Downclock's own files. Returns the board of the page, and the user's whole board. */
 export function packBoard(
   socs: readonly Soc[],
   request: BoardRequest,
   disk: Files,
-  own: MemoryFs,
+  packageFiles: MemoryFs,
 ): { choice: BoardChoice; whole: BoardOnSoc } {
   const { nameOrPath, includeDirs = [], defines = {}, overlays = [], policy, bootargs, ...rest } = request;
-  const filesFor = (path: string): Files => (path.startsWith(PACKAGE) ? own : disk);
+  const filesFor = (path: string): Files => (path.startsWith(PACKAGE) ? packageFiles : disk);
   const files: Files = {
     read: (path) => filesFor(path).read(path),
     list: (path) => filesFor(path).list(path),
@@ -55,7 +55,7 @@ export function packBoard(
     ...choice,
     reduced: { ...tree, overlays: choice.overlays, hadSourceOptions, reference: referenceOf(whole) },
   });
-  const setupLoader = new SetupLoader(socs, own, { images: {}, workloadFiles: {} });
+  const setupLoader = new SetupLoader(socs, packageFiles, { images: {}, workloadFiles: {} });
   const reduced = reduceBoard(source, request.bin, (tree) => setupLoader.source(choiceWith(tree), {}));
   return { choice: choiceWith(reduced), whole };
 }

@@ -12,7 +12,7 @@ const MAX_PACKED_CHARACTERS = 256 << 20;
 
 export type PackedWorkload = Pick<Kit, "workload" | "workloadFiles"> & { readonly notes: readonly Diagnostic[] };
 
-/** `notes` are what the readers said about the files. The page holds only the shareable ones. */
+/** `notes` are the diagnostics from parsing the files. The page holds only the shareable ones. */
 export function packWorkload(workload: WorkloadChoice, disk: Files): PackedWorkload {
   if (isBuiltInWorkload(workload.nameOrPath)) return { workload, workloadFiles: {}, notes: [] };
   const original = withForwardSlashes(workload.nameOrPath);

@@ -40,7 +40,7 @@ export async function packKit(
   const isCompiled = policies.some(({ name }) => isPolicyPath(name));
   if (isCompiled) {
     const image = (await imageFor(whole.soc.image, policies)) as PolicyImage;
-    // Reading them through `files` keeps -o from replacing one.
+    // Read the policy's source files through `files`, so that they count as inputs and -o cannot replace them.
     for (const input of Object.keys(image.compiled.inputs)) files.read(input);
     images[COMPILED] = packCompiled(image);
   }

@@ -17,7 +17,7 @@ const HEADERS = {
   "X-Content-Type-Options": "nosniff",
 };
 
-function refusalOf({ headers, method, url }: IncomingMessage): [status: number, text: string] | undefined {
+function errorResponseFor({ headers, method, url }: IncomingMessage): [status: number, text: string] | undefined {
   if (!OWN_HOST.test(headers.host ?? "")) return [403, `The panel answers only to ${LOOPBACK} and localhost.`];
   if (method !== "GET" && method !== "HEAD") return [405, "The panel can only be read."];
   return url?.split("?")[0] === "/" ? undefined : [404, "The panel is at /, and nothing else is here."];
@@ -26,7 +26,7 @@ function refusalOf({ headers, method, url }: IncomingMessage): [status: number, 
 /** Serves `html` from memory, on the loopback interface only. Port 0 picks any free port. */
 export async function servePanel(html: string, port: number): Promise<{ server: Server; url: string }> {
   const server = createServer((request, response) => {
-    const [status, body] = refusalOf(request) ?? [200, html];
+    const [status, body] = errorResponseFor(request) ?? [200, html];
     const type = `text/${status === 200 ? "html" : "plain"}; charset=utf-8`;
     response.writeHead(status, { ...HEADERS, "Content-Type": type, Allow: "GET, HEAD" }).end(body);
   });
@@ -35,7 +35,7 @@ export async function servePanel(html: string, port: number): Promise<{ server: 
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     const cause = code === "EADDRINUSE" ? `port ${port} is in use` : `cannot listen on port ${port} (${code})`;
-    throw new InputError(cause, "choose another, or leave --port out for any that is free", {
+    throw new InputError(cause, "choose another port, or omit --port to use any free port", {
       argument: { option: "port", text: String(port) },
     });
   }

@@ -1,4 +1,4 @@
-// A page holds a workload's files as the readers parsed them, so all that the readers skipped is gone.
+// A page holds a workload's files as the readers parsed them, so it omits everything that the readers skipped.
 
 import { parse, stringify } from "devalue";
 import type { Place } from "../common/diagnostic.js";
@@ -8,7 +8,7 @@ import * as column from "../workloads/column.js";
 import type { Content } from "../workloads/open.js";
 import * as recording from "../workloads/recording.js";
 
-/** The classes that parsed contents are made of, by name. devalue throws at an instance of any other. */
+/** The classes that parsed contents are made of, by name. devalue throws on any other class. */
 const CLASSES = new Map<string, unknown>(
   Object.entries({ ...column, ...recording, Source, Float64Array, Uint32Array, Uint16Array }),
 );
@@ -18,7 +18,7 @@ const isPlace = (value: unknown): value is Place => typeof value === "object" &&
 
 export function encodeContent(content: Content): string {
   return stringify(content, {
-    // The text of a line may have a comment on it.
+    // Drop the excerpt, because the source line may contain a private comment.
     Place: (value) => isPlace(value) && [nameOf(value.file), value.line, value.column],
     Class: (value) => CLASS_NAMES.get(value),
     Instance: (value) =>

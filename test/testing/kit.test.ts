@@ -119,7 +119,7 @@ describe("feed", () => {
     [["50"], /is not a step/],
     [[{ laod: 50 }], /no option "laod"/],
     [[{ for: "1s" }], /without a load/],
-    [[{ load: 1, demand: "1MHz" }], /same thing twice/],
+    [[{ load: 1, demand: "1MHz" }], /conflicting fields/],
     [[{ wake: "audio" }], /no task "audio"/],
     [[{ temperature: "85" }], /no unit/],
     [[{ limits: { top: "1MHz" } }], /no option "top"/],

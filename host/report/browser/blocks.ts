@@ -70,7 +70,7 @@ function shares({ title, of, bars }: Shares): HTMLElement {
     const seen = parts.flatMap((part, index) =>
       part.share >= MIN_SHOWN_SHARE ? { ...part, colour: colours[index] ?? "" } : [],
     );
-    const largest = [...seen].sort((one, other) => other.share - one.share).slice(0, MAX_NAMED_PARTS);
+    const largest = [...seen].sort((a, b) => b.share - a.share).slice(0, MAX_NAMED_PARTS);
     const pieces = seen.map(({ name, share, colour }) => {
       const piece = Object.assign(swatch(colour), { title: `${name}: ${formatPercent(share)}` });
       piece.style.flexGrow = String(1000 * share);
@@ -89,14 +89,14 @@ function shares({ title, of, bars }: Shares): HTMLElement {
 
 /** Merges bars that have the same parts and percentages, and joins their labels. */
 function mergeEqualBars(bars: Shares["bars"]): Shares["bars"] {
-  const alike = new Map<string, Shares["bars"][number]>();
+  const barsByKey = new Map<string, Shares["bars"][number]>();
   for (const { label, parts } of bars) {
     const key = parts
       .flatMap(({ name, share }) => (share >= MIN_SHOWN_SHARE ? name + formatPercent(share) : []))
       .join();
-    alike.set(key, { parts, label: alike.has(key) ? `${alike.get(key)?.label}, ${label}` : label });
+    barsByKey.set(key, { parts, label: barsByKey.has(key) ? `${barsByKey.get(key)?.label}, ${label}` : label });
   }
-  return [...alike.values()];
+  return [...barsByKey.values()];
 }
 
 function timelines(block: Timelines): HTMLElement {

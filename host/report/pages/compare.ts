@@ -31,17 +31,17 @@ import {
   workloadRows,
 } from "./parts.js";
 
-/** `watched` has one entry for each of the comparison's runs. */
-export function comparePage(comparison: Comparison, watched: readonly RecordedRun[], provenance: Provenance): Page {
+/** `recorded` has one entry for each of the comparison's runs. */
+export function comparePage(comparison: Comparison, recorded: readonly RecordedRun[], provenance: Provenance): Page {
   const { runs, recommendation, limits, noWinner } = comparison;
   const baseline = performanceRunOf(comparison);
   const isChosen = ({ policy }: Result): boolean =>
     policy === recommendation.overall?.policy && recommendation.overall.isWithinLimits;
-  const leastFirst = runs.toSorted((one, other) => one.energy.totalJoules - other.energy.totalJoules);
+  const lowestEnergyFirst = runs.toSorted((a, b) => a.energy.totalJoules - b.energy.totalJoules);
   const finished = finishedRuns(comparison);
-  const timelines = leastFirst
-    .toSorted((one, other) => Number(isChosen(other)) - Number(isChosen(one)))
-    .map((run) => timelineOf(run.policy, run, (watched[runs.indexOf(run)] as RecordedRun).history));
+  const timelines = lowestEnergyFirst
+    .toSorted((a, b) => Number(isChosen(b)) - Number(isChosen(a)))
+    .map((run) => timelineOf(run.policy, run, (recorded[runs.indexOf(run)] as RecordedRun).history));
   const durationUs = Math.max(...runs.map((run) => run.durationUs));
   const advice = {
     title: noWinner ? describeNoWinner(noWinner) : `The least energy with ${describeLimits(limits)}`,
@@ -74,7 +74,7 @@ export function comparePage(comparison: Comparison, watched: readonly RecordedRu
       },
       setupSection(provenance, [
         ...workloadRows(baseline),
-        ...runs.map((run, index) => [run.policy, describeSettings(run, watched[index]?.tunables ?? [])]),
+        ...runs.map((run, index) => [run.policy, describeSettings(run, recorded[index]?.tunables ?? [])]),
       ]),
     ],
     footer: footer(),

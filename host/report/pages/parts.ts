@@ -123,17 +123,17 @@ export function setupSection({ words, board, notes }: Provenance, settings: read
     ...textIfAny(noteLines),
     { kind: "text", isCode: true, lines: [["downclock", ...shareableArguments(words).map(quoted)].join(" ")] },
   ];
-  return { heading: "What made it", blocks };
+  return { heading: "Inputs and settings", blocks };
 }
 
 /** Frequency domains that have the same p-states share one table. */
 function pstateTables(domains: readonly PStateTable[]): Table[] {
-  const alike = new Map<string, PStateTable>();
+  const tablesByKey = new Map<string, PStateTable>();
   for (const { cpus, pstates } of domains) {
     const key = JSON.stringify(pstates);
-    alike.set(key, { pstates, cpus: [...(alike.get(key)?.cpus ?? []), ...cpus].sort((one, other) => one - other) });
+    tablesByKey.set(key, { pstates, cpus: [...(tablesByKey.get(key)?.cpus ?? []), ...cpus].sort((a, b) => a - b) });
   }
-  return [...alike.values()].map(({ cpus, pstates }) => ({
+  return [...tablesByKey.values()].map(({ cpus, pstates }) => ({
     kind: "table",
     title: `P-states of ${formatCpus(cpus)}`,
     head: ["Frequency", "Voltage", "Load threshold"],

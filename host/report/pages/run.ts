@@ -130,7 +130,7 @@ function residency({ domains, cpus, powerDomains, durationUs }: Result): Shares[
 }
 
 function taskTable({ tasks }: Result): Table {
-  const worstFirst = [...tasks].sort((one, other) => other.missed - one.missed || other.total - one.total);
+  const worstFirst = [...tasks].sort((a, b) => b.missed - a.missed || b.total - a.total);
   return {
     kind: "table",
     ...(tasks.length > MAX_TASKS ? { title: `The ${MAX_TASKS} of ${tasks.length} tasks that missed most` } : {}),

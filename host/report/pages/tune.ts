@@ -34,17 +34,17 @@ export interface TunePageInput {
   readonly text: string;
 }
 
-/** `watched` has the baseline run of each workload, followed by the tuned runs if the search improved on it. */
+/** `recorded` has the baseline run of each workload, followed by the tuned runs if the search improved on it. */
 export function tunePage(
   { tuning, context, text }: TunePageInput,
-  watched: readonly RecordedRun[],
+  recorded: readonly RecordedRun[],
   provenance: Provenance,
 ): Page {
   const { baseline, best, holdOut, isImproved, isWithinLimits } = tuning;
   const first = baseline.runs[0] as Result;
   const answer: Block = { kind: "facts", title: verdict(tuning), rows: isImproved ? settingRows(best, context) : [] };
   const isDoubtful = !isWithinLimits || holdOut?.didWorse;
-  const test: Block[] = holdOut
+  const holdOutText: Block[] = holdOut
     ? [{ kind: "text", lines: [describeHoldOut(holdOut, baseline.runs)], tone: isDoubtful ? "bad" : "good" }]
     : [];
   return {
@@ -52,17 +52,17 @@ export function tunePage(
     title: first.board,
     subtitle: describeSearch(tuning),
     sections: [
-      { blocks: [figures(tuning), answer, ...test] },
+      { blocks: [figures(tuning), answer, ...holdOutText] },
       {
         heading: "Energy against lateness",
         remark: SCATTER_CAPTION,
         blocks: [scatter(tuning), table(tuning, context)],
       },
-      ...baseline.runs.map((_, workload) => workloadSection(tuning, watched, workload)),
-      { heading: "The file", blocks: [{ kind: "text", isCode: true, lines: [shareableOverlay(text).trimEnd()] }] },
+      ...baseline.runs.map((_, workload) => workloadSection(tuning, recorded, workload)),
+      { heading: "Output file", blocks: [{ kind: "text", isCode: true, lines: [shareableOverlay(text).trimEnd()] }] },
       setupSection(provenance, [
         ...baseline.runs.flatMap(workloadRows),
-        [baseline.settings.policy, describeSettings(first, watched[0]?.tunables ?? [])],
+        [baseline.settings.policy, describeSettings(first, recorded[0]?.tunables ?? [])],
       ]),
     ],
     footer: footer(),
@@ -148,13 +148,13 @@ function table(tuning: Tuning, context: TuningContext): Table {
 
 function workloadSection(
   { baseline, best, isImproved }: Tuning,
-  watched: readonly RecordedRun[],
+  recorded: readonly RecordedRun[],
   workload: number,
 ): Section {
   const before = { name: "as it stands", run: baseline.runs[workload] as Result, index: workload };
   const after = { name: "the answer", run: best.runs[workload] as Result, index: baseline.runs.length + workload };
   const shown = isImproved ? [after, before] : [before];
-  const runs = shown.map(({ name, run, index }) => timelineOf(name, run, (watched[index] as RecordedRun).history));
+  const runs = shown.map(({ name, run, index }) => timelineOf(name, run, (recorded[index] as RecordedRun).history));
   return {
     heading: `Under ${before.run.workload}`,
     blocks: [{ kind: "timelines", runs }, ...pstateShares(shown.map(({ name, run }) => [name, run]))],

@@ -3,7 +3,7 @@ import type { Exchange } from "../view.js";
 import type { Call } from "./link.js";
 import { type Card, card, form, textInput } from "./parts.js";
 
-const KEPT_EXCHANGES = 200;
+const MAX_EXCHANGES = 200;
 
 /** Strips the first number, which is the only difference between consecutive commands from one slider. */
 const shapeOf = (command: string): string => command.replace(/-?\d+/, "");
@@ -19,7 +19,7 @@ export class ConsoleCard implements Card {
   private readonly input = textInput("Console command", "help");
   private readonly history: string[] = [];
   /** How far back in the history the input is. */
-  private back = 0;
+  private historyOffset = 0;
   private lastSilent: string | undefined;
 
   constructor(
@@ -29,9 +29,9 @@ export class ConsoleCard implements Card {
     const submit = (): void => {
       const line = this.input.value.trim() || this.input.placeholder;
       if (line !== this.history[0]) this.history.unshift(line);
-      this.history.splice(KEPT_EXCHANGES);
+      this.history.splice(MAX_EXCHANGES);
       this.input.value = "";
-      this.back = 0;
+      this.historyOffset = 0;
       this.lastSilent = undefined;
       this.log.scrollTop = this.log.scrollHeight;
       perform(line);
@@ -50,10 +50,10 @@ export class ConsoleCard implements Card {
       const silent = command !== undefined && lines.length === 0 ? shapeOf(command) : undefined;
       if (silent !== undefined && silent === this.lastSilent) log.lastElementChild?.remove();
       this.lastSilent = silent;
-      const said = command === undefined ? undefined : element("span", "command", command);
-      log.append(element("pre", isError ? "bad" : "", said, lines.join("\n")));
+      const commandSpan = command === undefined ? undefined : element("span", "command", command);
+      log.append(element("pre", isError ? "bad" : "", commandSpan, lines.join("\n")));
     }
-    while (log.childElementCount > KEPT_EXCHANGES) log.firstElementChild?.remove();
+    while (log.childElementCount > MAX_EXCHANGES) log.firstElementChild?.remove();
     if (isAtEnd) log.scrollTop = log.scrollHeight;
   }
 
@@ -68,9 +68,9 @@ export class ConsoleCard implements Card {
   }
 
   private recall(by: number): void {
-    const back = Math.max(0, Math.min(this.history.length, this.back + by));
-    if (back !== this.back) this.input.value = this.history[back - 1] ?? "";
-    this.back = back;
+    const back = Math.max(0, Math.min(this.history.length, this.historyOffset + by));
+    if (back !== this.historyOffset) this.input.value = this.history[back - 1] ?? "";
+    this.historyOffset = back;
   }
 
   private async complete(): Promise<void> {

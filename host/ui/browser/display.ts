@@ -16,7 +16,7 @@ export class Display implements Card {
   private readonly charts = element("div", "charts");
   private readonly figures = new Rows<Figure>(element("dl", "readouts"), ({ label }) => label, figureRow);
   private timeline: Timeline | undefined;
-  /** The board and signals of the timeline. While they stay the same, it keeps its zoom, groups and scales. */
+  /** The board and signals of the timeline. Its zoom, groups and scales are kept until these change. */
   private subject = "";
   private board = "";
 

@@ -7,7 +7,7 @@ import { type Card, card, enableArrowKeys, markChosen, type Row, Rows, setText }
 /** Shows the state of each power domain and CPU, what holds it there, and `why` for the selected row. */
 export class DomainsCard implements Card {
   readonly root: HTMLElement;
-  private readonly asked = element("span", "command");
+  private readonly whyCommand = element("span", "command");
   private readonly why = new Rows<string>(element("div"), (line, index) => index + line, whyRow);
   private readonly rows = new Rows<DomainReading>(
     element("div", "list domains"),
@@ -21,8 +21,8 @@ export class DomainsCard implements Card {
 
   constructor() {
     enableArrowKeys(this.rows.root);
-    const hint = element("span", "hint", "state, and who holds it");
-    this.root = card("Power domains", [hint], this.rows.root, element("div", "answer", this.asked, this.why.root));
+    const hint = element("span", "hint", "state and its holders");
+    this.root = card("Power domains", [hint], this.rows.root, element("div", "answer", this.whyCommand, this.why.root));
   }
 
   show({ domains }: Pick<Readings, "domains">): void {
@@ -31,7 +31,7 @@ export class DomainsCard implements Card {
     const chosen = domains.find(({ name }) => name === this.chosen) ?? held ?? domains[0];
     this.shown = chosen?.name;
     this.rows.show(domains);
-    setText(this.asked, `why ${this.shown}`);
+    setText(this.whyCommand, `why ${this.shown}`);
     this.why.show(chosen?.why ?? []);
   }
 
@@ -46,9 +46,9 @@ export class DomainsCard implements Card {
     return {
       root,
       show: ({ shares, holders }) => {
-        const most = Math.max(...shares);
+        const maxShare = Math.max(...shares);
         for (const [index, part] of parts.entries()) part.style.width = `${100 * (shares[index] ?? 0)}%`;
-        setText(state, `${states[shares.indexOf(most)]}${most > 0.995 ? "" : ` ${formatPercent(most)}`}`);
+        setText(state, `${states[shares.indexOf(maxShare)]}${maxShare > 0.995 ? "" : ` ${formatPercent(maxShare)}`}`);
         setText(holder, holders.join(", "));
         markChosen(root, name === this.shown);
       },

@@ -30,7 +30,7 @@ export function fileButton(onFiles: (files: readonly File[]) => void): HTMLEleme
 
 export async function readFiles(files: readonly File[]): Promise<DroppedFile[]> {
   if (sum(files, ({ size }) => size) > MAX_DROPPED_BYTES) {
-    const cause = `that is over the panel's limit of ${MAX_DROPPED_BYTES >> 20} MiB`;
+    const cause = `the files are over the panel's limit of ${MAX_DROPPED_BYTES >> 20} MiB`;
     throw new InputError(cause, "compress a trace with gzip, or use downclock run");
   }
   const read = async (file: File): Promise<DroppedFile> => {

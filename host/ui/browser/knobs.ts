@@ -53,10 +53,10 @@ export class Knobs implements Card {
   private readonly floor: Slider;
   private readonly ceiling: Slider;
   private readonly clockMenu: HTMLSelectElement;
-  private readonly noHeat = element(
+  private readonly noThermalModelHint = element(
     "p",
     "hint",
-    `The board states no heat. Moving this reboots it with assumed trips at ${ASSUMED_TRIPS.passive} and ${ASSUMED_TRIPS.critical} °C.`,
+    `The board has no thermal model. Moving this slider reboots the board with assumed trip points at ${ASSUMED_TRIPS.passive} and ${ASSUMED_TRIPS.critical} °C.`,
   );
   private readonly errorMessage = new ErrorMessage();
   private clocks: readonly ClockSetup[] = [];
@@ -89,7 +89,7 @@ export class Knobs implements Card {
       [],
       this.load.root,
       this.ambient.root,
-      this.noHeat,
+      this.noThermalModelHint,
       element("label", "labelled clock", element("span", "", "Clock of"), this.clockMenu),
       this.floor.root,
       this.ceiling.root,
@@ -117,7 +117,7 @@ export class Knobs implements Card {
     const stopOf = (hz: number): number => this.stops.indexOf(hz);
     this.load.show(loadPercent, 0, 100);
     this.ambient.show(ambientCelsius ?? DEFAULT_AMBIENT, -40, 125);
-    this.noHeat.hidden = ambientCelsius !== undefined;
+    this.noThermalModelHint.hidden = ambientCelsius !== undefined;
     this.floor.show(stopOf(minHz), 0, stopOf(topHz));
     this.ceiling.show(stopOf(maxHz), 0, stopOf(topHz));
   }

@@ -111,7 +111,7 @@ export class Panel {
       drawnMs = nowMs;
       const isReading = this.isStale || !this.isRunning || nowMs - readMs >= TEXT_REFRESH_MS;
       if (isReading) readMs = nowMs;
-      const problem = await errorOf(this.turn(elapsedMs, isReading));
+      const problem = await errorOf(this.runFrame(elapsedMs, isReading));
       if (!problem) continue;
       this.notices.showProblem(problem);
       // Draw one more frame, to show where the run stopped.
@@ -122,7 +122,7 @@ export class Panel {
     this.isLooping = false;
   }
 
-  private async turn(elapsedMs: number, isReading: boolean): Promise<void> {
+  private async runFrame(elapsedMs: number, isReading: boolean): Promise<void> {
     const { transport, isRunning } = this;
     const nsPerMs = 1e6 * transport.speed;
     this.isStale = false;

@@ -13,9 +13,9 @@ export interface Card {
 }
 
 export function card(title: string, tools: readonly Child[], ...children: Child[]): HTMLElement {
-  const made = element("section", "card", element("header", "", element("h2", "", title), ...tools), ...children);
-  made.ariaLabel = title;
-  return made;
+  const created = element("section", "card", element("header", "", element("h2", "", title), ...tools), ...children);
+  created.ariaLabel = title;
+  return created;
 }
 
 /** Sets the text only if it has changed, so that the user can select it while the board runs. */
@@ -28,9 +28,9 @@ export function textInput(label: string, placeholder = ""): HTMLInputElement {
 }
 
 export function select(label: string, onChoose: (index: number) => void): HTMLSelectElement {
-  const made = Object.assign(element("select"), { ariaLabel: label });
-  made.addEventListener("change", () => onChoose(made.selectedIndex));
-  return made;
+  const created = Object.assign(element("select"), { ariaLabel: label });
+  created.addEventListener("change", () => onChoose(created.selectedIndex));
+  return created;
 }
 
 /** Replaces a menu's options. By default, the current selection is kept if it is still in the list. */
@@ -44,12 +44,12 @@ export function labelled(text: string, control: HTMLElement): HTMLElement {
 
 /** Creates a form, so that pressing Enter in any field calls `onSubmit`. */
 export function form(className: string, onSubmit: () => void, ...children: Child[]): HTMLFormElement {
-  const made = element("form", className, ...children);
-  made.addEventListener("submit", (event) => {
+  const created = element("form", className, ...children);
+  created.addEventListener("submit", (event) => {
     event.preventDefault();
     onSubmit();
   });
-  return made;
+  return created;
 }
 
 export function describe({ severity, message, remedy }: Diagnostic): HTMLElement {

@@ -41,8 +41,8 @@ export class PolicyCard implements Card {
   }
 
   show({ clocks, tunables }: Readings): void {
-    for (const one of this.buttons.children)
-      one.ariaPressed = String(clocks.some(({ policy }) => policy === one.textContent));
+    for (const policyButton of this.buttons.children)
+      policyButton.ariaPressed = String(clocks.some(({ policy }) => policy === policyButton.textContent));
     setText(this.summary, this.policies.find(({ name }) => name === clocks[0]?.policy)?.summary ?? "");
     this.tunables.show(tunables);
   }

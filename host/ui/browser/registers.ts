@@ -20,7 +20,7 @@ type Field = DecodedRegister["fields"][number];
 /** Shows register values and the selected register's fields. Changes since the last reading are highlighted. */
 export class RegistersCard implements Card {
   readonly root: HTMLElement;
-  private readonly block = select("Block of registers", () => this.onAsk());
+  private readonly block = select("Block of registers", () => this.onQueryChange());
   private readonly search = textInput("Find a register", "Name or address");
   private readonly hintText = element("p", "hint");
   private readonly heading = element("p", "heading");
@@ -34,8 +34,8 @@ export class RegistersCard implements Card {
   /** The selected register, or the first register if the selected one is not listed. */
   private shown: string | undefined;
 
-  constructor(private readonly onAsk: () => void) {
-    this.search.addEventListener("input", onAsk);
+  constructor(private readonly onQueryChange: () => void) {
+    this.search.addEventListener("input", onQueryChange);
     enableArrowKeys(this.rows.root);
     const hint = element("span", "hint", element("mark", "", "just changed"));
     const finder = element("div", "adder", this.block, this.search);
@@ -48,7 +48,7 @@ export class RegistersCard implements Card {
   }
 
   prepare({ registerBlocks }: Setup): void {
-    setOptions(this.block, ["Those that change", ...registerBlocks]);
+    setOptions(this.block, ["Changed registers", ...registerBlocks]);
   }
 
   show({ registers: { rows, leftOut, chosen } }: Readings): void {
@@ -56,7 +56,7 @@ export class RegistersCard implements Card {
     this.rows.show(rows);
     this.fields.show(chosen?.fields ?? []);
     setText(this.heading, chosen ? `${chosen.name} at ${formatHex(chosen.address)}` : "");
-    const none = this.search.value.trim() === "" ? "None has changed yet." : "No register matches.";
+    const none = this.search.value.trim() === "" ? "No register has changed yet." : "No register matches.";
     setText(this.hintText, rows.length === 0 ? none : leftOut > 0 ? `And ${leftOut} more: type part of a name.` : "");
   }
 
@@ -64,7 +64,7 @@ export class RegistersCard implements Card {
     const value = element("span");
     const root = button("", () => {
       this.chosen = name;
-      this.onAsk();
+      this.onQueryChange();
     });
     const dot = name.indexOf(".") + 1;
     root.append(element("span", "", element("span", "faint", name.slice(0, dot)), name.slice(dot)), value);

@@ -4,7 +4,7 @@ import { labelled, select, setOptions, setText } from "./parts.js";
 
 const SPEEDS = [0.001, 0.01, 0.1, 1, 10, 100];
 /** The actual simulation speed is measured over this interval. */
-const GAUGE_MS = 1000;
+const SPEED_WINDOW_MS = 1000;
 
 export interface TransportActions {
   restart(): void;
@@ -22,7 +22,7 @@ export class Transport {
   private readonly speeds: HTMLSelectElement;
   private readonly time = Object.assign(element("span", "time"), { role: "timer", ariaLabel: "The board's time" });
   private readonly hintText = element("span", "hint");
-  private gauge: { readonly atMs: number; readonly nowNs: number } | undefined;
+  private windowStart: { readonly atMs: number; readonly nowNs: number } | undefined;
   private shortfall = "";
   private isBusy = false;
 
@@ -36,9 +36,9 @@ export class Transport {
       this.isPlaying = false;
       step();
     });
-    this.stepper.title = "Run for one interval of the policy's";
+    this.stepper.title = "Run for one sampling interval of the policy";
     this.speeds = select("Speed", () => {
-      this.gauge = undefined;
+      this.windowStart = undefined;
       change();
     });
     setOptions(
@@ -68,10 +68,10 @@ export class Transport {
 
   private measure(nowNs: number, isRunning: boolean): void {
     const atMs = performance.now();
-    const { gauge } = this;
-    if (gauge && isRunning && atMs - gauge.atMs < GAUGE_MS) return;
-    const reached = gauge && isRunning ? (nowNs - gauge.nowNs) / 1e6 / (atMs - gauge.atMs) : 0;
+    const { windowStart } = this;
+    if (windowStart && isRunning && atMs - windowStart.atMs < SPEED_WINDOW_MS) return;
+    const reached = windowStart && isRunning ? (nowNs - windowStart.nowNs) / 1e6 / (atMs - windowStart.atMs) : 0;
     this.shortfall = reached > 0 && reached < 0.8 * this.speed ? `reaching ${significant(reached, 2)}×` : "";
-    this.gauge = isRunning ? { atMs, nowNs } : undefined;
+    this.windowStart = isRunning ? { atMs, nowNs } : undefined;
   }
 }

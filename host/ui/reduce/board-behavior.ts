@@ -29,9 +29,9 @@ export function behaviorOf(source: BoardSource, bin: string | undefined): BoardB
     soc.name,
     comparable(board),
     [...new Set(diagnostics.filter(isEssential).map(({ message }) => message))].sort(),
-    textOrRefusal(() => thresholdsOverlay(unedited, board)),
-    textOrRefusal(() => safeThresholdsOverlay(unedited, board, Object.keys(RULES))),
-    textOrRefusal(() => heatOverlay(unedited)),
+    textOrError(() => thresholdsOverlay(unedited, board)),
+    textOrError(() => safeThresholdsOverlay(unedited, board, Object.keys(RULES))),
+    textOrError(() => heatOverlay(unedited)),
   ];
   return {
     essentials: JSON.stringify(essentials, withoutPlaces),
@@ -52,7 +52,7 @@ function comparable({ notes: _notes, compatible: _compatible, bootargs, policy, 
   return { ...rest, bootargs: usedBootargs(bootargs?.name ?? ""), policy: policy && withoutFolder(policy.name) };
 }
 
-function textOrRefusal(write: () => string): string {
+function textOrError(write: () => string): string {
   try {
     return write();
   } catch (error) {

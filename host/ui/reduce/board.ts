@@ -1,7 +1,7 @@
 // Reduces a user's board and its overlays to the nodes and properties that the panel uses.
 //
-// What the readers look up by name is kept. Every other part is removed on trial, and comes back only if the board then
-// behaves differently. That covers readers that search the tree or list a node's properties.
+// Parts that the board readers look up by name are kept. Every other part is removed, and restored only if the board
+// then behaves differently. That check covers readers that search the tree or list a node's properties.
 
 import { type BoardSource, Reader } from "../../board/read/reader.js";
 import { InputError, unlessRejected } from "../../common/diagnostic.js";
@@ -37,11 +37,11 @@ export function reduceBoard(
   };
   assertSameBehavior(original, behaviorNow());
 
-  /** Returns the parts that have to stay. */
+  /** Removes as many of `parts` as possible, by bisection. Returns the parts that have to stay. */
   const remove = <Part extends TreePart>(parts: readonly Part[]): Part[] => {
     if (parts.length === 0) return [];
     for (const part of parts) removed.add(part);
-    if (behaves(original, behaviorNow)) return [];
+    if (behavesAsOriginal(original, behaviorNow)) return [];
     for (const part of parts) removed.delete(part);
     if (parts.length === 1) return [...parts];
     const half = parts.length >> 1;
@@ -57,7 +57,7 @@ export function reduceBoard(
     .flatMap(({ properties }) => properties)
     .filter((property) => !used.has(property) && !(property.name === "compatible" && property.looksLikeText))
     // Properties with the same name are usually all needed or all unneeded, so this order takes fewer trials.
-    .sort((one, other) => one.name.localeCompare(other.name, "en"));
+    .sort((a, b) => a.name.localeCompare(b.name, "en"));
   remove(remove(unread).flatMap(({ bytes }) => (bytes.length > 0 ? [bytes] : [])));
   const compatibles = new Set(nodes.flatMap(({ compatible }) => compatible));
   // The most specific string names the product, so it is tried first.
@@ -78,7 +78,7 @@ function usedParts(source: BoardSource, reads: TreeReads): Set<TreePart> {
   const used = new Set<TreePart>(reads.properties);
   const nodes = new Set([...new Reader(source).cpus, ...reads.nodes]);
   const namesRead = (node: Node): string[] =>
-    node.properties.flatMap((one) => (reads.properties.has(one) ? one.name : []));
+    node.properties.flatMap((property) => (reads.properties.has(property) ? property.name : []));
   const readBelow = memoize((parent: Node) => new Set(parent.children.flatMap(namesRead)));
   for (const node of nodes) {
     for (let above: Node | undefined = node; above; above = above.parent) used.add(above);
@@ -94,14 +94,17 @@ function usedParts(source: BoardSource, reads: TreeReads): Set<TreePart> {
   return used;
 }
 
-/** Merging hides an error in how the overlays amend the board. The page would then allow a download that it should not. */
+/**
+ * Throws if merging hides an error in how the overlays amend the board. The page would otherwise allow a download that
+ * `check` rejects.
+ */
 function assertSameBehavior(original: BoardBehavior, merged: BoardBehavior): void {
   const hidden = original.errors.find(({ message }) => !merged.errors.some((error) => error.message === message));
   if (hidden) throw new InputError(hidden.message, hidden.remedy ?? "", hidden);
   if (!behavesAlike(original, merged)) throw new Error("the board behaves differently once its files are merged");
 }
 
-function behaves(original: BoardBehavior, behaviorOfReduced: () => BoardBehavior): boolean {
+function behavesAsOriginal(original: BoardBehavior, behaviorOfReduced: () => BoardBehavior): boolean {
   return unlessRejected(() => behavesAlike(original, behaviorOfReduced())) ?? false;
 }
 

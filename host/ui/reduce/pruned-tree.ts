@@ -18,14 +18,14 @@ const quoteText = (text: string): string => quote(encodeText(text));
 
 export function writePrunedTree(tree: Devicetree, removed: ReadonlySet<TreePart>): string {
   const lines = ["/dts-v1/;"];
-  // Messages in the panel then name the line of the user's own file.
+  // The #line directives make the panel's messages name the line of the user's own file.
   const write = ({ file, line }: Place, text: string): void => {
     lines.push(`#line ${line} ${quoteText(nameOf(file))}`, text);
   };
   const writeNode = (node: Node): void => {
     write(node.place, `${node.name || "/"} {`);
     for (const property of node.properties) {
-      const text = removed.has(property) ? undefined : spell(node, property, removed);
+      const text = removed.has(property) ? undefined : formatKeptProperty(node, property, removed);
       if (text !== undefined) write(property.place, `${text};`);
     }
     for (const child of node.children) if (!removed.has(child)) writeNode(child);
@@ -36,7 +36,7 @@ export function writePrunedTree(tree: Devicetree, removed: ReadonlySet<TreePart>
 }
 
 /** Returns undefined if nothing of the property is left. */
-function spell(node: Node, property: Property, removed: ReadonlySet<TreePart>): string | undefined {
+function formatKeptProperty(node: Node, property: Property, removed: ReadonlySet<TreePart>): string | undefined {
   const { name } = property;
   const asStrings = (strings: readonly string[]): string | undefined =>
     strings.length > 0 ? `${name} = ${strings.map(quoteText).join(", ")}` : undefined;

@@ -198,7 +198,10 @@ export class PanelBackend {
     const board = boardAfter(drop, present, files.some(isRead));
     if (!board && drop.workload === undefined) {
       const names = files.map(({ name }) => name).join(", ");
-      throw new InputError(`there is no board or workload in ${names}`, "drop the .dts that includes it; it is kept");
+      throw new InputError(
+        `there is no board or workload in ${names}`,
+        "drop the .dts that includes this file; the panel keeps the file until then",
+      );
     }
     const next = {
       ...loaded,
@@ -220,8 +223,8 @@ export class PanelBackend {
   }
 
   private boot(loaded: Loaded, settings: readonly string[]): void {
-    const session = new PanelSession(this.setupLoader.setup(loaded), this.saver(loaded), (one) =>
-      this.exchanges.push(one),
+    const session = new PanelSession(this.setupLoader.setup(loaded), this.saver(loaded), (exchange) =>
+      this.exchanges.push(exchange),
     );
     this.loaded = loaded;
     this.session = session;
@@ -254,7 +257,7 @@ export class PanelBackend {
     const safe = safeThresholdsOverlay(unedited, this.session.machine.setup.board, board.ignore ?? []);
     if (tablesIn(safe) === tablesIn(edits.thresholds)) return;
     throw new InputError(
-      "the edited thresholds are for the best speed bin, whose p-states another part may not survive",
+      "the edited thresholds are for the best speed bin, whose p-states may be unsafe on another part",
       "start downclock ui with your part's --bin; downclock port lists the bins",
     );
   }

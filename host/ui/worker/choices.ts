@@ -14,23 +14,23 @@ export function labelOf(choice: Choice): string {
     .join(" + ");
 }
 
-export class Choices<One extends Choice> {
-  private readonly byLabel = new Map<string, One>();
+export class Choices<Item extends Choice> {
+  private readonly byLabel = new Map<string, Item>();
 
-  constructor(builtIn: readonly One[]) {
+  constructor(builtIn: readonly Item[]) {
     for (const choice of builtIn) this.add(choice);
   }
 
   /** Replaces any choice that has the same label. */
-  add(choice: One): void {
+  add(choice: Item): void {
     this.byLabel.set(labelOf(choice), choice);
   }
 
-  get(label: string): One {
-    return this.byLabel.get(label) as One;
+  get(label: string): Item {
+    return this.byLabel.get(label) as Item;
   }
 
-  menuAt(choice: One): Menu {
+  menuAt(choice: Item): Menu {
     return { labels: [...this.byLabel.keys()], chosen: labelOf(choice) };
   }
 }

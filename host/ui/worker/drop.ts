@@ -74,7 +74,7 @@ export function sortDrop(files: readonly DroppedFile[]): Drop {
     if (others.length === 0) return first;
     throw new InputError(
       `${first} and ${others[0]} could each be the ${role}`,
-      "drop one at a time, with what it needs",
+      "drop one of them at a time, with the files that it needs",
     );
   };
   const fragments = outermost("fragment");

@@ -41,14 +41,16 @@ export function filesOf(edits: Edits, board: BoardChoice): Record<string, string
 /** Carries edits over to a board whose files have changed. An edit is dropped if the new files override it. */
 export function carryOver({ thresholds, heat }: Edits, before: Unedited, edited: Board, after: Unedited): Edits {
   const tables = ({ board }: Unedited): string =>
-    JSON.stringify(board.domains.map(({ cpus, pstates }) => [cpus, pstates.map((one) => [one.hz, one.loadThreshold])]));
+    JSON.stringify(
+      board.domains.map(({ cpus, pstates }) => [cpus, pstates.map((pstate) => [pstate.hz, pstate.loadThreshold])]),
+    );
   return {
     ...(thresholds && tables(before) === tables(after) ? { thresholds: thresholdsOverlay(after, edited) } : {}),
     ...(heat && !after.board.heat ? { heat: heatOverlay(after) } : {}),
   };
 }
 
-/** The overlay that the panel itself runs with. `edited` has the thresholds in force. */
+/** The overlay that the panel itself runs with. `edited` has the current thresholds. */
 export function thresholdsOverlay(unedited: Unedited, edited: Board, draft?: Draft): string {
   const { source, bin } = unedited;
   const reader = new Reader(source);
@@ -125,7 +127,7 @@ function thresholdsIn(unedited: Unedited, edited: Board, draft: Draft | undefine
   return tablesOf(unedited.board).flatMap(({ domains }) =>
     domains.map((index) => {
       const { cpus = [], pstates = [] } = edited.domains[index] ?? {};
-      return { cpus, loadThresholds: domains.includes(clock) ? typed : pstates.map((one) => one.loadThreshold) };
+      return { cpus, loadThresholds: domains.includes(clock) ? typed : pstates.map((pstate) => pstate.loadThreshold) };
     }),
   );
 }

@@ -50,8 +50,8 @@ export class MemoryFs implements Files {
 
   list(path: string): string[] | undefined {
     const prefix = this.resolve(path).replace(/\/?$/, "/");
-    const inside = [...this.held.keys()].filter((one) => one.startsWith(prefix));
-    const names = new Set(inside.flatMap((one) => one.slice(prefix.length).split("/")[0] || []));
+    const inside = [...this.held.keys()].filter((key) => key.startsWith(prefix));
+    const names = new Set(inside.flatMap((key) => key.slice(prefix.length).split("/")[0] || []));
     return inside.length > 0 || prefix === "/" ? [...names].sort() : undefined;
   }
 

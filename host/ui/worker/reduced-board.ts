@@ -26,7 +26,7 @@ export function readReduced(
   const path = `${FOLDER}/${stemOf(nameOrPath)}.dts`;
   const source = explainingMissingNodes(() => read(path, reduced.text + labelsFor(overlaySources, reduced)));
   source.tree.warnings.unshift(...reduced.notes);
-  // The overlay has made a new and empty node, where on the whole board it enables one with properties of its own.
+  // An overlay that enables a node which the page left out would create an empty node, without its properties.
   const enabled = [...source.tree.nodes()].find(
     (node) => node.enabled && reduced.disabledNodes.includes(hashOf(node.path)),
   );
@@ -37,7 +37,7 @@ export function readReduced(
   return source;
 }
 
-/** Source that gives the board each of its labels that occurs in `files`. */
+/** Returns devicetree source that restores those of the board's labels that occur in `files`. */
 function labelsFor(files: readonly DroppedFile[], { labels }: ReducedBoard): string {
   const words = new Set(files.flatMap(({ bytes }) => decodeText(bytes).match(/[A-Za-z_]\w*/g) ?? []));
   return [...words]

@@ -17,7 +17,7 @@ export class Inspector {
   private readonly everChanged = new Set<Register>();
   private words: Map<Register, number>;
   private earlier: Map<Register, number>;
-  private lookedAtNs = -1;
+  private sampledAtNs = -1;
 
   constructor(private readonly registers: readonly Register[]) {
     this.words = this.readAll();
@@ -30,7 +30,7 @@ export class Inspector {
 
   /** A register stays marked as changed until simulated time advances. */
   read(nowNs: number, { block, text, chosen }: RegisterQuery): RegisterReadings {
-    if (nowNs !== this.lookedAtNs) this.look(nowNs);
+    if (nowNs !== this.sampledAtNs) this.sample(nowNs);
     const wanted = text.trim().toUpperCase();
     const matches = this.registers.filter((register) => {
       if (wanted === "") return block === undefined ? this.everChanged.has(register) : blockOf(register) === block;
@@ -38,7 +38,7 @@ export class Inspector {
       return names.some((name) => name.toUpperCase().includes(wanted));
     });
     // List registers with more fields first. Counters always change, and are the least informative.
-    if (wanted === "" && block === undefined) matches.sort((one, other) => other.fields.length - one.fields.length);
+    if (wanted === "" && block === undefined) matches.sort((a, b) => b.fields.length - a.fields.length);
     const shown = matches.find(({ name }) => name === chosen) ?? matches[0];
     return {
       rows: matches.slice(0, MAX_ROWS).map((register) => ({
@@ -51,8 +51,8 @@ export class Inspector {
     };
   }
 
-  private look(nowNs: number): void {
-    this.lookedAtNs = nowNs;
+  private sample(nowNs: number): void {
+    this.sampledAtNs = nowNs;
     this.earlier = this.words;
     this.words = this.readAll();
     for (const register of this.registers) if (this.hasChanged(register)) this.everChanged.add(register);
@@ -69,7 +69,7 @@ export class Inspector {
   private decode(register: Register): DecodedRegister {
     const [word = 0, before = 0] = [this.words.get(register), this.earlier.get(register)];
     const fields = register.fields
-      .toSorted((one, other) => other.low - one.low)
+      .toSorted((a, b) => b.low - a.low)
       .map((field) => ({
         bits: field.high === field.low ? `${field.low}` : `${field.high}:${field.low}`,
         name: field.name,

@@ -17,9 +17,9 @@ import { Inspector } from "./registers.js";
 import { settingLines } from "./settings.js";
 
 /** The maximum time for which the simulator may block the controls. */
-const TURN_MS = 25;
+const MAX_BLOCKING_MS = 25;
 /** The edge budget of one frame while the board runs. A signal that exceeds its share is sent as slices. */
-const EDGES_A_FRAME = 60_000;
+const MAX_EDGES_PER_FRAME = 60_000;
 const SLICE_NS = WINDOW_NS / 500;
 
 /** One boot of a board, with its console and its readings. */
@@ -43,7 +43,8 @@ export class PanelSession {
     };
     this.machine = new Machine({ ...setup, parseActions, attach });
     const [violation] = this.machine.result().violations;
-    if (violation) throw new InputError(`while it boots: ${violation.message}`, violation.remedy);
+    if (violation)
+      throw new InputError(`the board has a violation during boot: ${violation.message}`, violation.remedy);
     this.consoleSession = new Session(this.machine, saver);
     this.inspector = new Inspector(this.machine.hardware.registers);
   }
@@ -60,13 +61,13 @@ export class PanelSession {
   }
 
   /**
-   * Advances by `ns`, for at most TURN_MS of wall-clock time. If a console command is advancing time, continues that
-   * command at full speed instead.
+   * Advances by `ns`, for at most MAX_BLOCKING_MS of wall-clock time. If a console command is advancing time,
+   * continues that command at full speed instead.
    */
   advance(ns: number): void {
     try {
-      if (!this.pendingRun) this.machine.run(Math.round(ns), pauseAfter(TURN_MS));
-      else if (this.pendingRun.advance(pauseAfter(TURN_MS))) this.interrupt();
+      if (!this.pendingRun) this.machine.run(Math.round(ns), pauseAfter(MAX_BLOCKING_MS));
+      else if (this.pendingRun.advance(pauseAfter(MAX_BLOCKING_MS))) this.interrupt();
     } catch (error) {
       this.pendingRun = undefined;
       throw error;
@@ -152,7 +153,7 @@ function subjectOf(line: string): string | undefined {
 function downsampled(history: History): History {
   const { startNs, endNs } = history;
   const tracks = history.tracks.map((track) =>
-    "values" in track.data && track.data.values.length > EDGES_A_FRAME / history.tracks.length
+    "values" in track.data && track.data.values.length > MAX_EDGES_PER_FRAME / history.tracks.length
       ? { ...track, data: resample(track, startNs, endNs, SLICE_NS, endNs) }
       : track,
   );
