@@ -58,7 +58,7 @@ describe("a fault spec", () => {
   });
 
   test("that never triggers is reported as having tested nothing", async () => {
-    expect((await runCli("run generic --fault pll-dead,at=20s,for=1s")).stdout).toMatch(/nothing was tested/);
+    expect((await runCli("run generic --fault pll-dead,at=20s,for=1s")).stdout).toMatch(/recovery was not tested/);
   });
 
   test("for hardware that the board lacks is rejected, with a list of the board's possible faults", () => {
@@ -87,7 +87,7 @@ const CASES: [string, string, RegExp, string[]?][] = [
   ["bcm4908", "mailbox-error", /MHz: ETIMEDOUT/],
   ["cppc-pcc", "mailbox-late,by=400ms", /does not answer/],
   ["cppc-pcc", "mailbox-dead", /does not answer/],
-  ["cppc-pcc", "mailbox-error", /refused a write/],
+  ["cppc-pcc", "mailbox-error", /rejected a write/],
   ["sst", "mailbox-late,by=50ms", /profile failed: ETIMEDOUT/, NEW_LEVEL],
   ["sst", "mailbox-dead", /profile failed: ETIMEDOUT/, NEW_LEVEL],
   ["sst", "mailbox-error", /profile failed: EIO/, NEW_LEVEL],
