@@ -171,14 +171,14 @@ describe("no run uses less energy than the lower bound, after allowing for its u
     ["a measured microcontroller", `${root}/examples/racing.dts`],
     ["a partly measured OMAP3", "beagleboard", MEASURED],
     ["a partly measured generic board", "generic", MEASURED],
-    ["an OMAP3 that boots in a disabled p-state", "beagleboard", '&pstate_2 { status = "disabled"; };'],
+    ["an OMAP3 with a disabled boot OPP", "beagleboard", '&pstate_2 { status = "disabled"; };'],
     [
       "a router that stops its cores",
       "bcm4908",
       undefined,
       { "cpuoff.enable": 1, "cpuoff.period": 20, "cpuoff.busy": 5, "cpuoff.idle_run": 1 },
     ],
-    ["a CPPC platform with autonomous selection", "cppc", undefined, { auto_select: 1 }],
+    ["a CPPC system with autonomous selection", "cppc", undefined, { auto_select: 1 }],
   ];
 
   test.each(cases)("on %s", async (title, name, overlay, set = {}) => {
