@@ -4,11 +4,10 @@ import { BoardLoader } from "../../host/board/open.js";
 import { boardOs } from "../../host/board/os.js";
 import { builtInBoards } from "../../host/board/socs.js";
 import { diskFiles } from "../../host/node/files.js";
-import { root } from "../support/environment.js";
-
-const fixture = `export * from "${importPathOf(`${root}/${fixturePath(name, folder)}`)}";`;
-
+import { cpc, cpu as processor, table } from "../acpi/support.js";
 import { board, cpu, file, linuxBoard, opp, overlay, pstate, zephyrBoard } from "../porting/support.js";
+import { root } from "../support/environment.js";
+import { scratchFile } from "../support/files.js";
 
 const loader = new BoardLoader(diskFiles, root, SOCS);
 const osOf = (path: string, overlays = []) => boardOs(loader.read(path, { overlays }));
@@ -33,6 +32,7 @@ test("an overlay does not change the system", () => {
 });
 
 test("ASL is written for Linux, and the built-in boards for Zephyr", () => {
-  expect(osOf("")).toBe("linux");
+  const asl = table(processor(`Name (_CPC, ${cpc()})`));
+  expect(osOf(scratchFile("dsdt.asl", asl))).toBe("linux");
   for (const name of builtInBoards(SOCS).keys()) expect([name, osOf(name)]).toEqual([name, "zephyr"]);
 });
