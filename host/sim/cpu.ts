@@ -40,8 +40,9 @@ export class Cpu {
   private lastStateTotals: IdleTotals = { ns: 0, entries: 0 };
   private readonly wakeUpDone: Alarm;
   private readonly supplies: CpuSupply[] = [];
-  private readonly wakeEventListeners: (() => void)[] = [];
-  private readonly resumeListeners: (() => void)[] = [];
+  // Each holds all of its listeners as one function. Most CPUs have one listener, which V8 can then inline.
+  private wakeEventListener: (() => void) | undefined = undefined;
+  private resumeListener: (() => void) | undefined = undefined;
 
   constructor(
     readonly index: number,
@@ -96,16 +97,16 @@ export class Cpu {
         poweredNs = Math.max(poweredNs, (this.supplies[index] as CpuSupply).wake());
       }
       this.wakeUpDone.setAt(Math.max(this.clock.nowNs, poweredNs, this.idleSinceNs + state.entryNs) + state.exitNs);
-      if (state !== POLL) callAll(this.wakeEventListeners);
+      if (state !== POLL) this.wakeEventListener?.();
     }
   }
 
   onWakeEvent(listener: () => void): void {
-    this.wakeEventListeners.push(listener);
+    this.wakeEventListener = chain(this.wakeEventListener, listener);
   }
 
   onResume(listener: () => void): void {
-    this.resumeListeners.push(listener);
+    this.resumeListener = chain(this.resumeListener, listener);
   }
 
   addSupply(supply: CpuSupply): void {
@@ -140,7 +141,7 @@ export class Cpu {
     this.lastStateTotals.ns += this.clock.nowNs - this.idleSinceNs;
     if (this.idleState !== POLL) {
       this.domain.addIdleCpus(-1, this.idleState?.watts);
-      callAll(this.resumeListeners);
+      this.resumeListener?.();
     }
     this.idleState = undefined;
     this.watcher?.(undefined);
@@ -148,6 +149,10 @@ export class Cpu {
   }
 }
 
-function callAll(listeners: readonly (() => void)[]): void {
-  for (let index = 0; index < listeners.length; index++) (listeners[index] as () => void)();
+function chain(first: (() => void) | undefined, second: () => void): () => void {
+  if (!first) return second;
+  return () => {
+    first();
+    second();
+  };
 }

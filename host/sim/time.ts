@@ -62,7 +62,7 @@ export class VirtualClock {
   /** Advances the time by `ns`. Each alarm that falls due fires at its own time. */
   advance(ns: number): void {
     const untilNs = this.nowNs + ns;
-    while (this.nextDueNs <= untilNs) this.fireNext();
+    if (this.nextDueNs <= untilNs) this.fireUntil(untilNs);
     this.nowNs = untilNs;
   }
 
@@ -93,6 +93,11 @@ export class VirtualClock {
     alarm.later.earlier = alarm.earlier;
     alarm.isSet = false;
     this.nextDueNs = this.end.later.dueNs;
+  }
+
+  /** Separate from `advance`, which runs on every register access and must be small enough for V8 to inline. */
+  private fireUntil(untilNs: number): void {
+    while (this.nextDueNs <= untilNs) this.fireNext();
   }
 
   /** Returns the alarm after which `alarm` belongs, and remembers both as hints for the next search. */
