@@ -24,8 +24,11 @@ export interface SocExtension {
   readonly qos?: QosExtension;
   readonly why?: WhyExtension;
   readonly hotplug?: HotplugExtension;
-  /** The SoC's own tunables that the panel offers: each one's name, by its path in sysfs. */
-  readonly panelTunables?: Readonly<Record<string, string>>;
+  /**
+   * The SoC's own tunables that have one sysfs file for the whole board: the file's path, keyed by the tunable's name.
+   * The panel offers these tunables, and `tune --format linux` can set them.
+   */
+  readonly tunableFiles?: Readonly<Record<string, string>>;
   stressCommands?(board: Board): StressCommands;
   /** After the firmware has failed to boot, returns the place in the board's files that it rejected, if known. */
   bootErrorOrigin?(board: Board, entries: Entries): Origin | undefined;

@@ -1,3 +1,5 @@
+import type { Soc } from "../soc/soc.js";
+
 export const FORMATS = ["downclock", "zephyr", "linux"] as const;
 export type Format = (typeof FORMATS)[number];
 
@@ -50,12 +52,18 @@ export const UPSTREAMS: Readonly<Partial<Record<Format, Upstream>>> = {
       "min-freq": "scaling_min_freq",
       "max-freq": "scaling_max_freq",
       boost: "/sys/devices/system/cpu/cpufreq/boost",
-      enable_off_mode: "/sys/kernel/debug/pm_debug/enable_off_mode",
     },
     defaultPolicies: ["schedutil", "linux-ondemand", "conservative"],
     interval: { us: LINUX_MIN_SAMPLING_US, step: 1 },
   },
 };
+
+/** Returns what the format's operating system supports on `soc`. Linux can also set the SoC's own sysfs files. */
+export function upstreamOn(soc: Soc, format: Format): Upstream | undefined {
+  const upstream = UPSTREAMS[format];
+  if (!upstream || format !== "linux") return upstream;
+  return { ...upstream, common: { ...upstream.common, ...soc.extension?.tunableFiles } };
+}
 
 /** Returns the tunable's upstream name, or undefined if it cannot be set upstream. */
 export function upstreamName({ policies, common }: Upstream, policy: string, tunable: string): string | undefined {

@@ -17,7 +17,7 @@ import {
   tunablesAt,
   type Value,
 } from "./space.js";
-import { type Format, UPSTREAMS, type Upstream, upstreamName } from "./targets.js";
+import { type Format, type Upstream, upstreamName, upstreamOn } from "./targets.js";
 import type { TrialConfig, TrialRunner } from "./trial-runner.js";
 
 /** A policy's search space, and the function that turns a point into a trial. */
@@ -40,10 +40,10 @@ export async function tunedPolicyOf(
   { index, policy, set, format }: { index: number; policy: string | undefined; set: Tunables; format: Format },
 ): Promise<TunedPolicy> {
   const board = runner.description;
-  const upstream = UPSTREAMS[format];
   const isZephyr = format === "zephyr";
   // Boot without `isZephyr`, because Zephyr's timer would impose its own interval.
   const machine = await runner.boot({ policy, set });
+  const upstream = upstreamOn(machine.setup.soc, format);
   const { name, tunables } = machine.policy;
   checkOverlayCanName(name);
   const fixed = fixedIn(machine, set, format);

@@ -4,7 +4,7 @@ import { readBootargs } from "../board/bootargs.js";
 import { printable } from "../common/diagnostic.js";
 import { acceptedLines } from "../port/source-text.js";
 import type { Value } from "./space.js";
-import { UPSTREAMS, type Upstream, upstreamName } from "./targets.js";
+import { UPSTREAMS, type Upstream, upstreamName, upstreamOn } from "./targets.js";
 import { type Answer, textOf } from "./write-overlay.js";
 
 const CPUS = "/sys/devices/system/cpu";
@@ -51,13 +51,14 @@ function echo({ value, file }: Write, folder: string): string {
 }
 
 /** Returns the sysfs writes in an order that Linux accepts. */
-function writesOf({ settings: { policy, tunables } }: Answer): Write[] {
+function writesOf({ reader, settings: { policy, tunables } }: Answer): Write[] {
+  const linux = upstreamOn(reader.source.soc, "linux") as Upstream;
   const isUpFirst = Number(tunables.up_threshold) > DEFAULT_DOWN_THRESHOLD;
   const first = ["max-freq", isUpFirst ? "up_threshold" : "down_threshold"];
   return Object.entries(tunables)
     .sort(([a], [b]) => Number(first.includes(b)) - Number(first.includes(a)))
     .flatMap(([name, value]) => {
-      const file = upstreamName(UPSTREAMS.linux as Upstream, policy, name);
+      const file = upstreamName(linux, policy, name);
       // Skip "auto" and a frequency of 0, which are the governor's defaults.
       const isDefault = value === "auto" || (value === 0 && (name === "min-freq" || name === "frequency"));
       if (!file || isDefault) return [];

@@ -7,7 +7,7 @@ import { flagOf, visibleOptions } from "../../host/console/options.js";
 import type { TunableInfo } from "../../host/firmware/catalog.js";
 import { listBoards, listWorkloads } from "../../host/index.js";
 import type { Machine } from "../../host/machine/machine.js";
-import { POLICY_ONLY, prebuiltImage } from "../../host/node/images.js";
+import { POLICY_ONLY, prebuiltImage, TEST_KIT as TEST_KIT_IMAGE } from "../../host/node/images.js";
 import { declarationsOf } from "../../host/toolchain/c/api.js";
 import { abiOf, entriesOf, INSPECT } from "../../host/toolchain/entries.js";
 import { type GeneratedFile, readText } from "./generator.js";
@@ -68,9 +68,12 @@ function policyFacts(image: string): string[] {
       ...choices.map((choice, value) => `${owner}: ${name} ${value} is ${choice}`),
     ]);
   const { policies, common, cpuoff } = prebuiltImage(image).catalog();
+  // The test kit has no SoC. A SoC's own tunables come after those that every image has.
+  const sharedCount = prebuiltImage(TEST_KIT_IMAGE).catalog().common.length;
   return [
     ...policies.flatMap(({ name, tunables }) => [name, ...tunableFacts(name, tunables)]),
-    ...tunableFacts("every policy", common),
+    ...tunableFacts("every policy", common.slice(0, sharedCount)),
+    ...tunableFacts(`every policy on ${image}`, common.slice(sharedCount)),
     ...tunableFacts("cpuoff", cpuoff),
   ];
 }

@@ -113,6 +113,12 @@ test("a stored decision log replays", async () => {
   expect(trace).toChooseAsRecorded();
 });
 
+// Release 0.1.0 wrote this log for the board generic, which had the tunable enable_off_mode then.
+test("a stored decision log replays although it names a tunable that its board no longer has", async () => {
+  expect(textOf("decisions-generic.jsonl")).toContain('"enable_off_mode":"on"');
+  expect(await replayDecisions("on-demand", stored("decisions-generic.jsonl"))).toChooseAsRecorded();
+});
+
 // The image claims version 0.0.0, so a change in the boot table (not a stable format) gives only a warning.
 test("a stored image runs", async () => {
   const simulation = await createSimulation("generic", { image: stored("image.wasm"), duration: "1s" });

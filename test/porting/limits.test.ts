@@ -179,6 +179,15 @@ describe("a run with tune's output reproduces the results that tune printed", ()
     expect(simulation.execute("cat /sys/devices/system/cpu/cpu0/power/pm_qos_resume_latency_us")).toBe("40");
   });
 
+  test("a script for Linux sets a SoC's own tunable, which Zephyr cannot set", async () => {
+    const options = { ...QUICK, set: { enable_off_mode: "on" } };
+    const { text } = await tuneBoard("beagleboard", { ...options, format: "linux" });
+    expect(text).toContain("\necho 1 > /sys/kernel/debug/pm_debug/enable_off_mode\n");
+    await expect(tuneBoard("beagleboard", { ...options, format: "zephyr" })).rejects.toThrow(
+      "Zephyr cannot set enable_off_mode",
+    );
+  });
+
   test.each([
     [{ format: "zephyr", bootargs: "idle=poll" }, /no kernel command line/],
     [{ format: "linux", set: { "cpuoff.period": "50ms" } }, /Linux cannot set cpuoff.period/],

@@ -14,7 +14,7 @@ export const OMAP3_EXTENSION: SocExtension = {
   sysfs: OMAP3_SYSFS,
   qos: OMAP3_QOS,
   why: OMAP3_WHY,
-  panelTunables: { [OFF_MODE_PATH]: OFF_MODE_TUNABLE },
+  tunableFiles: { [OFF_MODE_TUNABLE]: OFF_MODE_PATH },
   stressCommands: (board) => ({ early: omapStressCommands(board) }),
   bootErrorOrigin: rejectedPointOrigin,
 };

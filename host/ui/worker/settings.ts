@@ -18,7 +18,7 @@ export function tunablesOf(machine: Machine): Map<string, TunableInfo> {
   );
   if (domains.some((domain) => domain.topHz(true) > domain.topHz(false)))
     tunables.set("cpufreq/boost", commonTunable(catalog, "boost"));
-  for (const [path, name] of Object.entries(setup.soc.extension?.panelTunables ?? {}))
+  for (const [name, path] of Object.entries(setup.soc.extension?.tunableFiles ?? {}))
     tunables.set(path, commonTunable(catalog, name));
   return tunables;
 }
