@@ -11,6 +11,7 @@ import type { PortResult } from "./port/result.js";
 import * as boards from "./run/boards.js";
 import type { SimulationOptions } from "./run/options.js";
 import * as simulation from "./run/simulation.js";
+import * as workloads from "./run/workloads.js";
 import * as tune from "./tune/tune.js";
 
 export { CheckFailure } from "./board/check/failure.js";
@@ -29,7 +30,7 @@ export type { Board, PState } from "./run/boards.js";
 export type { SimulationOptions, Tunables } from "./run/options.js";
 export { describePolicy, listPolicies, type PolicyDescription, type TunableDescription } from "./run/policies.js";
 export type { Simulation } from "./run/simulation.js";
-export { describeWorkload, listWorkloads, type WorkloadDescription } from "./run/workloads.js";
+export { listWorkloads, type WorkloadDescription } from "./run/workloads.js";
 export type { TimelineSlice } from "./signals/timeline.js";
 export type { TuneOptions, TuneResult } from "./tune/tune.js";
 
@@ -40,6 +41,11 @@ export function loadBoard(nameOrPath: string, options: BoardOptions = {}): board
 
 export function listBoards(): boards.Board[] {
   return boards.listBoards(SOCS);
+}
+
+/** Describes a built-in workload or a file. Throws an InputError for a file that no board could run. */
+export function describeWorkload(nameOrPath: string): workloads.WorkloadDescription {
+  return workloads.describeWorkload(SOCS, nameOrPath);
 }
 
 /** Boots the firmware on a board. Rejects with an InputError if an option or a file cannot be used. */

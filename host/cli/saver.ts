@@ -42,14 +42,14 @@ export function saverFor(socs: readonly Soc[], board: string, flags: BootFlags &
     write(path, content, force) {
       const output = { path, content, kind: "replaces-nothing" } as const;
       if (!needsCopy(path)) return new OutputFile(path, output.kind, { force }).save(content);
-      const copies = copiesOf(workload, join(dirname(path), copiedBase(path)));
+      const copies = copiesOf(socs, workload, join(dirname(path), copiedBase(path)));
       writeAll([output, ...copies.filter((copy) => !isAlreadyThere(copy))], { force });
     },
   };
 }
 
-function copiesOf(workload: string, path: string): Output[] {
-  return gatherWorkload(withForwardSlashes(workload), withForwardSlashes(path), diskFiles).map((file) => ({
+function copiesOf(socs: readonly Soc[], workload: string, path: string): Output[] {
+  return gatherWorkload(socs, withForwardSlashes(workload), withForwardSlashes(path), diskFiles).map((file) => ({
     path: file.path,
     kind: "replaces-nothing",
     content: contentOfCopy(file),

@@ -33,14 +33,14 @@ export class System {
   private readonly decisions: DecisionReporter | undefined;
 
   constructor(
-    { board, soc }: BoardOnSoc,
+    { board, soc, socs }: BoardOnSoc,
     { module, linker }: Pick<Image, "module" | "linker">,
     { tasks, faults, seed = DEFAULT_SEED }: Plan,
     onDecision?: (decision: Decision) => void,
   ) {
     this.board = board;
     this.soc = soc;
-    this.platform = createPlatform(soc, board, { faults, seed });
+    this.platform = createPlatform(soc, board, { faults, seed, socs });
     if (board.heat) {
       const { clock, domains } = this.platform;
       this.platform.addHeat(new Heat(clock, domains, board.heat, fullWattsOf({ board, soc })));

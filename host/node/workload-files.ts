@@ -5,6 +5,8 @@ import { loadYaml } from "../common/lazy-libraries.js";
 import { Source } from "../common/source.js";
 import { YamlFile } from "../common/yaml.js";
 import { split } from "../console/console.js";
+import { checkFaults } from "../soc/faults.js";
+import type { Soc } from "../soc/soc.js";
 import { BUILT_IN_WORKLOADS } from "../workloads/built-in.js";
 import { type Content, openWorkload, type ParsedFiles } from "../workloads/open.js";
 import { scenarioSchema } from "../workloads/scenario-schema.js";
@@ -23,9 +25,10 @@ export const isBuiltInWorkload = (name: string): boolean =>
   BUILT_IN_WORKLOADS.some((workload) => workload.name === name);
 
 /** Reads the workload file `original`, whose new path is `path`. Files keep their names, which appear in results. */
-export function gatherWorkload(original: string, path: string, files: Files): WorkloadFile[] {
+export function gatherWorkload(socs: readonly Soc[], original: string, path: string, files: Files): WorkloadFile[] {
   const parsed: ParsedFiles = new Map();
-  openWorkload(original, files, parsed);
+  // An error must point at the user's file, not at the rewritten copy.
+  checkFaults(openWorkload(original, files, parsed), socs);
   const gathered: WorkloadFile[] = [];
   const takenNames = new Set([nameOf(path)]);
 

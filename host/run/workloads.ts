@@ -2,6 +2,8 @@ import { fileURLToPath } from "node:url";
 import type { Diagnostic } from "../common/diagnostic.js";
 import { streamFile } from "../common/files.js";
 import { diskFiles, withForwardSlashes } from "../node/files.js";
+import { checkFaults } from "../soc/faults.js";
+import type { Soc } from "../soc/soc.js";
 import { BUILT_IN_WORKLOADS } from "../workloads/built-in.js";
 import { openWorkload } from "../workloads/open.js";
 import type { Workload, WorkloadSummary } from "../workloads/workload.js";
@@ -12,13 +14,15 @@ export interface WorkloadDescription extends WorkloadSummary {
 }
 
 /** A built-in workload or a file, before it is fitted to a board. */
-export function describeWorkload(nameOrPath: string): WorkloadDescription {
-  const { summary, name, notes } = workloadOf(nameOrPath);
+export function describeWorkload(socs: readonly Soc[], nameOrPath: string): WorkloadDescription {
+  const workload = workloadOf(nameOrPath);
+  checkFaults(workload, socs);
+  const { summary, name, notes } = workload;
   return { ...summary, name, notes };
 }
 
 export function listWorkloads(): WorkloadDescription[] {
-  return BUILT_IN_WORKLOADS.map(({ name }) => describeWorkload(name));
+  return BUILT_IN_WORKLOADS.map(({ name }) => describeWorkload([], name));
 }
 
 export const DEFAULT_WORKLOAD = "video";

@@ -20,14 +20,16 @@ interface BuiltDevice {
 interface FaultOptions {
   readonly faults?: readonly FaultRequest[] | undefined;
   readonly seed?: number;
+  /** Every known SoC, so that another SoC's kind of fault is not taken for a typing mistake. */
+  readonly socs?: readonly Soc[];
 }
 
 /** Creates a board's CPUs, clocks and empty bus. `buildModel` then adds the SoC's devices. */
-export function createPlatform(soc: Soc, board: Board, { faults = [], seed }: FaultOptions = {}): Platform {
-  const kinds = faultKindsOf([soc]);
+export function createPlatform(soc: Soc, board: Board, { faults = [], seed, socs = [] }: FaultOptions = {}): Platform {
+  const knownKinds = faultKindsOf([...socs, soc]);
   return new Platform(board, soc.power(board), {
-    kinds,
-    faults: faults.map((fault) => parseFault(fault, kinds)),
+    kinds: faultKindsOf([soc]),
+    faults: faults.map((fault) => parseFault(fault, knownKinds)),
     seed,
   });
 }

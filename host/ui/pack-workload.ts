@@ -5,6 +5,7 @@ import type { Files } from "../common/files.js";
 import { shareableDiagnostics, shareablePath } from "../common/shareable.js";
 import { withForwardSlashes } from "../node/files.js";
 import { gatherWorkload, isBuiltInWorkload } from "../node/workload-files.js";
+import type { Soc } from "../soc/soc.js";
 import { asFile, type Kit, type WorkloadChoice } from "./kit.js";
 import { encodeContent } from "./workload-codec.js";
 
@@ -13,11 +14,11 @@ const MAX_PACKED_CHARACTERS = 256 << 20;
 export type PackedWorkload = Pick<Kit, "workload" | "workloadFiles"> & { readonly notes: readonly Diagnostic[] };
 
 /** `notes` are the diagnostics from parsing the files. The page holds only the shareable ones. */
-export function packWorkload(workload: WorkloadChoice, disk: Files): PackedWorkload {
+export function packWorkload(socs: readonly Soc[], workload: WorkloadChoice, disk: Files): PackedWorkload {
   if (isBuiltInWorkload(workload.nameOrPath)) return { workload, workloadFiles: {}, notes: [] };
   const original = withForwardSlashes(workload.nameOrPath);
   const nameOrPath = asFile(shareablePath(original));
-  const files = gatherWorkload(original, nameOrPath, disk);
+  const files = gatherWorkload(socs, original, nameOrPath, disk);
   const packed = files.map(({ path, content }) => {
     const shareable = "notes" in content ? { ...content, notes: shareableDiagnostics(content.notes) } : content;
     return [path, encodeWithinLimit(original, () => encodeContent(shareable))];

@@ -31,7 +31,7 @@ export async function packKit(
 ): Promise<Kit> {
   const own = packageFiles(socs);
   const { choice, whole } = packBoard(socs, board, files, new MemoryFs(own));
-  const { notes, ...packedWorkload } = packWorkload(workload, files);
+  const { notes, ...packedWorkload } = packWorkload(socs, workload, files);
   onWarnings?.([...whole.board.notes, ...notes].filter(({ severity }) => severity !== "note"));
 
   const images = Object.fromEntries(socs.map(({ image }) => [image, packPrebuilt(image)]));

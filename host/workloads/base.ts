@@ -16,15 +16,16 @@ export interface Base {
 export function mergeWithBase(own: Workload, ownNs: number | undefined, base: Base): Workload {
   const { summary, notes } = base.workload;
   const statedNs = ownNs ?? base.durationNs;
+  const faults = [...(base.workload.faults ?? []), ...(own.faults ?? [])];
   return {
     name: own.name,
     summary: statedNs === undefined ? summary : { ...summary, durationUs: statedNs / 1000 },
     notes,
+    faults,
     plan(board, wantedNs = statedNs, fit) {
       const basePlan = base.workload.plan(board, base.durationNs ?? wantedNs, mergeFitOptions(fit, base.fit));
       const ownPlan = own.plan(board, wantedNs ?? basePlan.durationNs, {});
       const actions = [...(ownPlan.actions ?? []), ...(basePlan.actions ?? [])].sort((a, b) => a.atNs - b.atNs);
-      const faults = [...(basePlan.faults ?? []), ...(ownPlan.faults ?? [])];
       const notes = [...basePlan.notes, ...ownPlan.notes];
       const { tasks, unstartedTasks } = basePlan;
       return {

@@ -87,7 +87,7 @@ export function parseFault({ spec, origin }: FaultRequest, kinds: FaultKinds): F
       const remedy = /[\s=:]/.test(kind)
         ? 'write it like "pll-dead,at=1s,for=200ms", with the quotes if it is in a YAML [list]'
         : suggest(kind, Object.keys(kinds));
-      throw new InputError(`this board has no fault "${kind}"`, remedy);
+      throw new InputError(`there is no fault "${kind}"`, remedy);
     }
     const given = readSettings(kind, info.keys, settings);
     const timeOf = (key: Key, defaultNs: number): number =>

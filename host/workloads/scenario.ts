@@ -45,6 +45,10 @@ export class Scenario implements Workload {
     if (!parts.recording && !parts.threads) rejectFitOptions(name, parts.fit ?? {});
   }
 
+  get faults(): readonly FaultRequest[] {
+    return this.parts.faults ?? [];
+  }
+
   get summary(): WorkloadSummary {
     const recorded = this.parts.recording ? summarise(this.parts.recording) : this.parts.threads?.summary;
     if (recorded && !this.parts.tasks) return recorded;

@@ -122,6 +122,8 @@ export interface Workload {
   readonly name: string;
   readonly summary: WorkloadSummary;
   readonly notes: readonly Diagnostic[];
+  /** The faults that the file and its bases ask for. */
+  readonly faults?: readonly FaultRequest[];
   /** Plans the workload for a board. `durationNs` overrides the workload's own duration. */
   plan(board: Board, durationNs: number | undefined, fit: FitOptions): Plan;
 }

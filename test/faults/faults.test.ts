@@ -1,14 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { execute } from "../../host/console/console.js";
-import { createSimulation } from "../../host/index.js";
+import { createSimulation, describeWorkload } from "../../host/index.js";
 import { COMMON_FAULTS, parseFault } from "../../host/workloads/faults.js";
 import { runCli } from "../support/cli.js";
 import { refusal, scratchFile } from "../support/files.js";
 import { MS, WITHOUT_FLOOR } from "../support/machine.js";
 import { BOARDS, BYPASS, faulty, HEAT, logOf } from "./support.js";
-
-const _possibleOn = (board: string, overlay?: string) =>
-  faulty(board, [], { overlay }).runner.act(({ platform }) => platform.faults.possible);
 
 const parse = (spec: string) => parseFault({ spec, origin: {} }, COMMON_FAULTS);
 
@@ -47,14 +44,29 @@ describe("a fault spec", () => {
 
   test("with a typo gives an error with a location, and a suggestion that can be a SoC-specific fault", () => {
     expect(refusal(() => faulty("cppc", ["feedback-stpo"]))).toMatchObject({
-      message: 'this board has no fault "feedback-stpo"',
+      message: 'there is no fault "feedback-stpo"',
       remedy: expect.stringMatching(/^did you mean feedback-stop\?/),
       place: { line: 1 },
     });
   });
 
   test("of a kind that another SoC declares is rejected", () => {
-    expect(refusal(() => faulty("generic", ["feedback-stop"])).message).toBe('this board has no fault "feedback-stop"');
+    expect(refusal(() => faulty("generic", ["feedback-stop"])).message).toBe(
+      "generic has no part that can have the fault feedback-stop",
+    );
+  });
+
+  test("is checked when a workload file, or its base, is described without a board", () => {
+    const fileWith = (spec: string) => scratchFile("faulty.yaml", `duration: 1s\nfaults: ["${spec}"]`);
+    const mistyped = fileWith("pll-ded");
+    for (const path of [mistyped, scratchFile("derived.yaml", `base: { workload: ${mistyped} }`)]) {
+      expect(refusal(() => describeWorkload(path))).toMatchObject({
+        message: 'there is no fault "pll-ded"',
+        place: { line: 2 },
+      });
+    }
+    expect(refusal(() => describeWorkload(fileWith("pll-dead,at=soon"))).message).toBe('"soon" is not a time');
+    expect(describeWorkload(fileWith("feedback-stop")).name).toBe("faulty.yaml");
   });
 
   test("that never triggers is reported as having tested nothing", async () => {

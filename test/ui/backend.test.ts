@@ -267,3 +267,8 @@ test("a policy file is packed compiled and without its folder's name, and a faul
   run(backend, "1s");
   expect(look(backend).ending.lines.join("\n")).toMatch(/firmware-fault.* brittle\.ts:4:/s);
 }, 120_000);
+
+test("an error in a workload's fault points at the user's file, not at the page's copy", async () => {
+  const nameOrPath = scratchFile("faulty.yaml", "# a comment\n\n\nduration: 1s\nfaults: [pll-ded]");
+  await expect(packKit(SOCS, { nameOrPath: "generic" }, { nameOrPath }, diskFiles)).rejects.toThrow("faulty.yaml:5:10");
+});
