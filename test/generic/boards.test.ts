@@ -1,6 +1,5 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { OMAP3430 } from "../../boards/omap3/index.js";
 import { createSimulation, loadBoard } from "../../host/index.js";
 import { RecordedCpu } from "../../host/workloads/recording.js";
 import { planReplay } from "../../host/workloads/replay-plan.js";
@@ -188,7 +187,7 @@ describe("choosing the SoC", () => {
   });
 
   test("an OMAP3 rejects a timer that follows the CPU", () => {
-    const board = { ...openBoard().board, timerFollowsCpu: true };
-    expect(refusal(() => OMAP3430.configure(board)).message).toMatch(/32 kHz, and cannot follow/);
+    const overlay = "&cpu_freq { timer-follows-cpu; };";
+    expect(refusal(() => openBoard("beagleboard", overlay)).message).toMatch(/32 kHz, and cannot follow/);
   });
 });

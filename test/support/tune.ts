@@ -5,7 +5,7 @@ import { TrialRunner } from "../../host/tune/trial-runner.js";
 
 /**
  * Makes `tune` run its trials in the test's thread, for the rest of this file. A new thread takes half a second to load
- * and warm up, which is most of a small search. The tests in test/tune use real threads.
+ * and warm up, which is most of a small search. test/tune/threads.test.ts uses real threads.
  */
 export function runTrialsWithoutThreads() {
   beforeAll(() => {

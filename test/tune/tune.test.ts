@@ -1,14 +1,13 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { checkBoard, comparePolicies, createSimulation, loadBoard, tuneBoard } from "../../host/index.js";
-import { CLI, runCli } from "../support/cli.js";
+import { checkBoard, createSimulation, loadBoard, tuneBoard } from "../../host/index.js";
+import { runCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
-import { scratchFile, scratchFolder } from "../support/files.js";
+import { scratchFile } from "../support/files.js";
+import { runTrialsWithoutThreads } from "../support/tune.js";
+
+runTrialsWithoutThreads();
 
 const SMALL = { duration: "1s", budget: 12, jobs: 1 };
-const SEARCH = "beagleboard --workload video --duration 300ms --budget 40";
 
 async function runWith(board, overlay, options) {
   return (
@@ -121,55 +120,6 @@ test.each(["schedutil", "linux-ondemand", "conservative"])(
     expect(best.settings.tunables).not.toHaveProperty("response_time_ms");
   },
 );
-
-test("a user's policy is compared and tuned, and the overlay names its file by a relative path", async () => {
-  const cwd = scratchFolder({
-    "out/.keep": "",
-    "aim.ts": `import { Policy, PState, Sample, Table, Tunable, tunable, Unit } from "downclock/assembly";
-      export class Aim extends Policy {
-        private aim: Tunable = tunable({ name: "aim", unit: Unit.Percent, min: 10, max: 95, initial: 10 });
-        select(sample: Sample, table: Table): PState {
-          return table.slowestAtLeast((sample.current.khz * sample.loadPercent) / this.aim.value);
-        }
-      }`,
-  });
-  const { best } = (
-    await runCli("tune generic -w audio --duration 1s -p aim.ts --budget 12 -j 1 -o out/aim.overlay --json", { cwd })
-  ).json();
-  expect(best.settings).toMatchObject({ policy: "aim", tunables: { aim: expect.any(Number) }, thresholds: [] });
-  const board = loadBoard("generic", { overlays: [`${cwd}/out/aim.overlay`] });
-  const { runs } = await comparePolicies(board, { workload: "audio", duration: "1s", policies: [`${cwd}/aim.ts`] });
-  expect(runs[1]).toEqual(best.runs[0]);
-});
-
-test("one thread and two threads give identical output", async () => {
-  const { stdout } = await runCli(`tune ${SEARCH} --jobs 1`);
-  expect(stdout).toContain("the answer");
-  expect((await runCli(`tune ${SEARCH} --jobs 2`)).stdout).toBe(stdout);
-});
-
-test.each([
-  ["SIGINT", 130, ["tuned.overlay"]],
-  ["SIGTERM", 143, []],
-])("after %s, the output file is either a complete overlay or the old file", async (signal, status, changed) => {
-  const cwd = scratchFolder();
-  writeFileSync(`${cwd}/tuned.overlay`, "old");
-  const child = spawn(
-    process.execPath,
-    [CLI, ..."tune beagleboard --duration 1s --budget 1000000 -j 1 -o tuned.overlay --force --json".split(" ")],
-    { cwd },
-  );
-  let stdout = "";
-  child.stdout.on("data", (chunk) => (stdout += chunk));
-  await once(child.stderr, "data");
-  child.kill(signal);
-  expect((await once(child, "close"))[0]).toBe(status);
-  expect(readdirSync(cwd)).toEqual(["tuned.overlay"]);
-  if (changed.length === 0) return expect(readFileSync(`${cwd}/tuned.overlay`, "utf8")).toBe("old");
-  const { isInterrupted, trials, best } = JSON.parse(stdout);
-  expect([isInterrupted, trials > 0]).toEqual([true, true]);
-  expect(await runWith("beagleboard", `${cwd}/tuned.overlay`, {})).toEqual(best.runs[0]);
-});
 
 test.each([
   ["beagleboard", { budget: 0 }, /--budget cannot be "0"/],
