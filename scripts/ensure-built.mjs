@@ -12,6 +12,14 @@ process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
 const STAMPS = "build/stamps";
 const EVERY_STEP_READS = ["package-lock.json", "scripts/build.mjs"];
+const FIRMWARE_INPUTS = [
+  "assembly",
+  "asconfig.json",
+  "host/toolchain",
+  // The toolchain takes the instruction limit, the halt codes and the images' names from these two files.
+  "host/firmware/policy-meter.ts",
+  "host/node/images.ts",
+];
 
 /**
  * @param {string} path
@@ -76,7 +84,7 @@ async function ensure(step, inputs, outputs) {
 try {
   if (!isInstalled()) install();
   if (process.argv.includes("--until=install")) process.exit(0);
-  await ensure("firmware", ["assembly", "asconfig.json", "host/toolchain"], ["dist/firmware"]);
+  await ensure("firmware", FIRMWARE_INPUTS, ["dist/firmware"]);
   if (process.argv.includes("--until=firmware")) process.exit(0);
   await ensure("host", ["host", "boards", "bench", "tsconfig.json"], ["dist/host", "build/bench.js"]);
   // Only a package needs declarations, and they take longer than all the rest.

@@ -6,10 +6,23 @@ import { join } from "node:path";
 import { threadId } from "node:worker_threads";
 import { digestOf } from "../node/digest.js";
 import { diskFiles } from "../node/files.js";
+import { readBuilt } from "../node/images.js";
+import { packageRoot } from "../node/package.js";
 import type { Compiled } from "./compiled.js";
 
 const MAX_ENTRIES = 200;
 const ENTRY_NAME = /^[0-9a-f]{32}\.json$/;
+
+/** The file in dist/firmware with a digest of the compiler's version and of Downclock's own compiler passes. */
+export const TOOLCHAIN_DIGEST_FILE = "toolchain.digest";
+
+/**
+ * Returns the key for what this installation compiles from `parts`. An entry lists its input files by absolute path,
+ * so an entry from another installation would look current even if that installation's firmware is different.
+ */
+export function cacheKeyOf(...parts: string[]): string {
+  return digestOf(packageRoot, readBuilt(TOOLCHAIN_DIGEST_FILE), ...parts);
+}
 
 function cacheFolder(): string {
   return process.env.DOWNCLOCK_CACHE || join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "downclock");

@@ -2,9 +2,8 @@ import { InputError, type Place } from "../common/diagnostic.js";
 import type { Image } from "../firmware/image.js";
 import { explainFault, isFirmwareFault } from "../firmware/policy-meter.js";
 import { firstUsersLine, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
-import { digestOf } from "../node/digest.js";
-import { placeOfLine, readBuilt, TEST_KIT } from "../node/images.js";
-import { isCurrent, readCache, writeCache } from "./cache.js";
+import { placeOfLine, TEST_KIT } from "../node/images.js";
+import { cacheKeyOf, isCurrent, readCache, writeCache } from "./cache.js";
 import { type Compiled, imageOf } from "./compiled.js";
 import { entrySource } from "./entry-source.js";
 import { checkDeclarations } from "./policy-declarations.js";
@@ -27,8 +26,7 @@ const loaded = new Map<string, PolicyImage>();
  */
 export async function imageWithPolicies(name: string, files: readonly PolicyFile[]): Promise<PolicyImage> {
   const entry = entrySource(name, { builtIn: name === TEST_KIT ? [] : "all", files });
-  // The prebuilt kit went through the same compiler and meter, so it changes when they do.
-  const key = digestOf(entry, readBuilt(`${TEST_KIT}.wasm`), ...files.map(({ source }) => source.text));
+  const key = cacheKeyOf(entry, ...files.map(({ source }) => source.text));
   const known = loaded.get(key);
   if (known && isCurrent(known.compiled)) return known;
 

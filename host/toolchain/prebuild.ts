@@ -1,6 +1,9 @@
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { version } from "assemblyscript/asc";
+import { digestOf } from "../node/digest.js";
 import { POLICY_ONLY, TEST_KIT } from "../node/images.js";
 import { packageRoot } from "../node/package.js";
+import { TOOLCHAIN_DIGEST_FILE } from "./cache.js";
 import { type CompileOptions, compile } from "./compile.js";
 import { type Abi, abiFileOf } from "./entries.js";
 import { entrySource, socImages } from "./entry-source.js";
@@ -9,6 +12,9 @@ import { entrySource, socImages } from "./entry-source.js";
 export async function prebuildImages(): Promise<void> {
   const folder = `${packageRoot}/dist/firmware`;
   mkdirSync(folder, { recursive: true });
+  // This file runs as a bundle that includes compile.ts and every pass that it imports.
+  writeFileSync(`${folder}/${TOOLCHAIN_DIGEST_FILE}`, digestOf(version, readFileSync(new URL(import.meta.url))));
+
   const build = async (entry: string, output: string, options: CompileOptions): Promise<void> => {
     const { wasm, sourceMap } = await compile(entry, options);
     writeFileSync(`${folder}/${output}`, wasm);

@@ -5,13 +5,12 @@ import { BoardLoader } from "../../host/board/open.js";
 import { parseActions } from "../../host/console/console.js";
 import type { Image } from "../../host/firmware/image.js";
 import { Machine } from "../../host/machine/machine.js";
-import { digestOf } from "../../host/node/digest.js";
 import { diskFiles } from "../../host/node/files.js";
-import { prebuiltImage, readBuilt, TEST_KIT } from "../../host/node/images.js";
+import { prebuiltImage } from "../../host/node/images.js";
 import { toSettings } from "../../host/run/options.js";
 import { Violation } from "../../host/sim/violation.js";
 import { buildModel, createPlatform } from "../../host/soc/build-model.js";
-import { readCache, writeCache } from "../../host/toolchain/cache.js";
+import { cacheKeyOf, readCache, writeCache } from "../../host/toolchain/cache.js";
 import { imageOf } from "../../host/toolchain/compiled.js";
 import { entrySource } from "../../host/toolchain/entry-source.js";
 import { importPathOf } from "../../host/toolchain/paths.js";
@@ -119,8 +118,7 @@ export function violationOf(action: () => unknown): Violation {
 export async function compileFixture(name: string, folder = "firmware", socImage?: string): Promise<Image> {
   const fixture = `export * from "${importPathOf(`${root}/${fixturePath(name, folder)}`)}";`;
   const entry = socImage ? `${entrySource(socImage, { builtIn: "all" })}\n${fixture}` : fixture;
-  // The prebuilt kit went through the same compiler, so it changes when the compiler does.
-  const key = digestOf(entry, readBuilt(`${TEST_KIT}.wasm`));
+  const key = cacheKeyOf(entry);
   const cached = readCache(key);
   if (cached) return imageOf(cached);
   const { compile } = await import("../../host/toolchain/compile.js");

@@ -1,4 +1,5 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { cpSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { createSimulation, describePolicy, loadBoard } from "../../host/index.js";
 import { checkConformance, loadPolicy, PolicyFault, replayDecisions } from "../../host/testing/index.js";
@@ -228,6 +229,26 @@ test("a policy is cached by its content and that of its imports, and then loads 
   expect(run()).toEqual(["my policy", 550, "cached"]);
   writeFileSync(`${cwd}/lib/choice.ts`, "export const INDEX = 3;");
   expect(run()).toEqual(["my policy", 250, "compiled"]);
+});
+
+test("a cached policy is not reused by another installation, whose firmware may be different", async () => {
+  const cwd = scratchFolder({ "mine.ts": policyWith("return table.fastest;") });
+  const env = { DOWNCLOCK_CACHE: `${cwd}/cache` };
+  const words = ["run", "generic", "--policy", "mine.ts", "--duration", "10ms"];
+  expect((await runCli(words, { cwd, env })).status).toBe(0);
+
+  const other = scratchFolder();
+  for (const name of ["dist", "assembly"]) cpSync(`${root}/${name}`, `${other}/${name}`, { recursive: true });
+  for (const name of ["asconfig.json", "package.json", "boards", "devicetree", "node_modules"]) {
+    symlinkSync(`${root}/${name}`, `${other}/${name}`);
+  }
+  writeFileSync(`${other}/assembly/drivers/generic/index.ts`, "missingName;");
+  const { status, stderr } = spawnSync(process.execPath, [`${other}/dist/host/cli.cjs`, ...words], {
+    cwd,
+    env: { ...process.env, ...env },
+    encoding: "utf8",
+  });
+  expect({ status, stderr }).toEqual({ status: 2, stderr: expect.stringContaining("missingName") });
 });
 
 describe("a policy's file is accepted wherever a policy's name is", () => {

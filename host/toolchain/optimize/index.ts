@@ -1,8 +1,6 @@
 // Importing this file loads the compiler, as compile.ts does.
 
-import { digestOf } from "../../node/digest.js";
-import { packageRoot, packageVersion } from "../../node/package.js";
-import { readCache, writeCache } from "../cache.js";
+import { cacheKeyOf, readCache, writeCache } from "../cache.js";
 import { compile } from "../compile.js";
 import type { Compiled } from "../compiled.js";
 import { entrySource, type PolicySelection } from "../entry-source.js";
@@ -24,7 +22,7 @@ export async function compileForBuild(
     .map(([name, isOn]) => `export const ${name}: bool = ${isOn};`)
     .join("\n");
   const compileAt = async (memoryBase: number): Promise<Compiled> => {
-    const key = digestOf("build", packageRoot, packageVersion(), entry, configSource, `${memoryBase}`);
+    const key = cacheKeyOf("build", entry, configSource, `${memoryBase}`);
     const cached = readCache(key);
     if (cached) return cached;
     const compiled = await compile(entry, {
