@@ -2,9 +2,9 @@
 // The functions that read a board pass the list of built-in SoCs down.
 
 import { SOCS } from "../boards/index.js";
-import type { CheckResult } from "./board/check/result.js";
 import type { BoardOptions } from "./board/open.js";
 import * as check from "./check/check.js";
+import type { CheckPathsResult, CheckResult } from "./check/result.js";
 import * as compare from "./compare/compare.js";
 import * as port from "./port/port.js";
 import type { PortResult } from "./port/result.js";
@@ -15,9 +15,11 @@ import * as workloads from "./run/workloads.js";
 import * as tune from "./tune/tune.js";
 
 export { CheckFailure } from "./board/check/failure.js";
-export type { CheckResult, Finding } from "./board/check/result.js";
+export type { Finding } from "./board/check/result.js";
 export type { BoardOptions } from "./board/open.js";
-export type { CheckOptions } from "./check/check.js";
+export type { CheckOptions, CheckPathsOptions } from "./check/check.js";
+export type { BoardSummary, CheckFinding, CheckPathsResult, CheckResult, SuppressedFinding } from "./check/result.js";
+export { formatSarif } from "./check/sarif.js";
 export { type Diagnostic, InputError, type Place } from "./common/diagnostic.js";
 export type { CompareOptions, CompareResult } from "./compare/compare.js";
 export type { Decision, DecisionInput } from "./firmware/decisions.js";
@@ -67,6 +69,14 @@ export async function comparePolicies(
 /** Finds the mistakes in a board's power description. Throws an InputError only if no devicetree can be read. */
 export function checkBoard(nameOrPath: string, options: check.CheckOptions = {}): CheckResult {
   return check.checkBoard(SOCS, nameOrPath, options);
+}
+
+/** Checks many boards, or folders of boards, on every core. A board that cannot be read becomes a finding. */
+export function checkPaths(
+  paths: string | readonly string[],
+  options: check.CheckPathsOptions = {},
+): Promise<CheckPathsResult> {
+  return check.checkPaths(SOCS, paths, options);
 }
 
 /**

@@ -78,6 +78,7 @@ function nodeBundle() {
       index: "host/index.ts",
       testing: "host/testing/index.ts",
       main: "host/cli/main.ts",
+      "check-worker": "host/check/worker.ts",
       "stress-worker": "host/stress/worker.ts",
       "tune-worker": "host/tune/worker.ts",
     },

@@ -34,6 +34,7 @@ const ENTRY_POINTS = [
   "host/index.ts",
   "host/cli/main.ts",
   "host/testing/index.ts",
+  "host/check/worker.ts",
   "host/tune/worker.ts",
   "host/stress/worker.ts",
   "host/ui/index.ts",

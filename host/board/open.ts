@@ -79,7 +79,7 @@ export class BoardLoader {
 
   /** Returns the merged devicetree, without checking its power description. */
   read(nameOrPath: string, options: Omit<ReadOptions, "files"> = {}): BoardSource {
-    return this.readWith(nameOrPath, this.pathOf(nameOrPath), { ...options, cache: {} }, new Map());
+    return this.readWith(nameOrPath, this.pathOf(nameOrPath), { cache: {}, ...options }, new Map());
   }
 
   /**

@@ -1,5 +1,7 @@
 /** The rules of `check`. Their names are public, because they appear in its JSON output. */
 export const RULES = {
+  unreadable: "Each board can be read as a devicetree, and each folder has a board",
+  suppression: "A `downclock-ignore` comment names a rule, and suppresses a finding",
   syntax: "The reader has no warning about the source",
   overlay: "No part of an overlay is dropped, or hidden by another table",
   acpi: "All of an ASL file is evaluated, and nothing that it leaves open has to be assumed",

@@ -1,40 +1,118 @@
+import { statSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { type IgnoreOption, parseIgnored } from "../board/check/failure.js";
-import { type CheckResult, publishFindings } from "../board/check/result.js";
-import { checkSource } from "../board/check/source.js";
-import type { Findings } from "../board/findings.js";
-import type { BoardOnSoc, BoardOptions } from "../board/open.js";
-import { buildBootTable } from "../machine/boot-table.js";
-import { prebuiltImage } from "../node/images.js";
-import { BOARD_OPTIONS, readBoard } from "../run/boards.js";
-import { rejectUnknownOptions } from "../run/options.js";
+import type { BoardOptions } from "../board/open.js";
+import { builtInBoards } from "../board/socs.js";
+import { type Diagnostic, InputError } from "../common/diagnostic.js";
+import { withForwardSlashes } from "../node/files.js";
+import { MAX_THREADS } from "../node/worker-pool.js";
+import { BOARD_OPTIONS } from "../run/boards.js";
+import { rejectUnknownOptions, wholeNumber } from "../run/options.js";
 import type { Soc } from "../soc/soc.js";
-import { isPolicyPath } from "../toolchain/policy-file.js";
+import {
+  type BoardReport,
+  fileCache,
+  type ReportOptions,
+  reportBoard,
+  reportBoards,
+  reportUnreadable,
+} from "./board-report.js";
+import { findBoards } from "./find-boards.js";
+import { ReportMerger } from "./merge.js";
+import type { CheckPathsResult, CheckResult } from "./result.js";
+import { reportOnThreads } from "./threads.js";
 
-/** The options of `downclock check`. */
-export interface CheckOptions extends BoardOptions, IgnoreOption {}
+/** The options of `downclock check` for one board. */
+export interface CheckOptions extends BoardOptions, IgnoreOption {
+  /** Makes a warning fail the check, as with `--strict`. */
+  readonly strict?: boolean | undefined;
+}
+
+/** The options of `downclock check`. They apply to every board. */
+export interface CheckPathsOptions extends CheckOptions {
+  /** The number of threads. Default: one for each core. */
+  readonly jobs?: number | string | undefined;
+  /** Called once the boards are found, and then after each board. */
+  readonly onProgress?: ((checked: number, total: number) => void) | undefined;
+}
+
+const CHECK_OPTIONS: Record<keyof CheckOptions, true> = { ...BOARD_OPTIONS, ignore: true, strict: true };
+
+/** Checking this many boards takes about as long as starting a thread. */
+const MAX_BOARDS_WITHOUT_THREADS = 8;
 
 /** Finds the mistakes in a board's power description. Throws an InputError only if no devicetree can be read. */
 export function checkBoard(socs: readonly Soc[], nameOrPath: string, options: CheckOptions = {}): CheckResult {
-  rejectUnknownOptions(options, { ...BOARD_OPTIONS, ignore: true });
-  const ignored = parseIgnored(options.ignore);
-  const source = readBoard(socs, nameOrPath, options);
-  const { findings, opened } = checkSource(source, options.bin);
-  if (opened) checkSettings(opened, findings);
-  return {
-    format: 1,
-    board: source.name,
-    findings: publishFindings(findings.all.filter(({ rule }) => !ignored.includes(rule))),
-    skipped: [...findings.skipped, ...ignored.map((rule) => ({ rule, reason: "it was named in --ignore" }))],
-  };
+  rejectUnknownOptions(options, CHECK_OPTIONS);
+  const file = withForwardSlashes(nameOrPath);
+  const merger = new ReportMerger();
+  try {
+    merger.add(file, reportBoard(socs, file, reportOptionsOf(options)));
+  } finally {
+    fileCache.clear();
+  }
+  return merger.result(options.strict === true) as CheckResult;
 }
 
-/** Only the firmware knows which policies and tunables there are. */
-function checkSettings(opened: BoardOnSoc, findings: Findings): void {
-  const { board } = opened;
-  if (board.policy && isPolicyPath(board.policy.name)) {
-    findings.skip(["cpu-freq"], "the policy is a file, which only a run compiles");
-  } else if (board.policy || board.settings.length > 0) {
-    const catalog = prebuiltImage(opened.soc.image).catalog();
-    findings.attempt(() => buildBootTable(opened, catalog, {}, { maxTasks: 1, isWatched: false }), "cpu-freq");
+/**
+ * Checks every board that `paths` name or hold. A board that cannot be read becomes a finding, and is also passed to
+ * `onUnreadable`.
+ */
+export async function checkPaths(
+  socs: readonly Soc[],
+  paths: string | readonly string[],
+  options: CheckPathsOptions = {},
+  onUnreadable?: (rejection: Diagnostic) => void,
+): Promise<CheckPathsResult> {
+  rejectUnknownOptions(options, { ...CHECK_OPTIONS, jobs: true, onProgress: true });
+  const reportOptions = reportOptionsOf(options);
+  const jobs = wholeNumber("jobs", options.jobs, 1, MAX_THREADS) ?? availableParallelism();
+  const boards = findBoards([paths].flat(), builtInBoards(socs));
+  if (boards.length === 0) throw new InputError("there is no path to check", "pass a board, or a folder of boards");
+  const files = boards.flatMap(({ file, rejection }) => (rejection ? [] : file));
+  if (files.length > 1) rejectPipedOverlays(options);
+
+  options.onProgress?.(0, boards.length);
+  const reports =
+    files.length > MAX_BOARDS_WITHOUT_THREADS
+      ? reportOnThreads(files, reportOptions, jobs)
+      : reportOnThisThread(socs, files, reportOptions);
+  const merger = new ReportMerger();
+  let checked = 0;
+  const add = (file: string, report: BoardReport): void => {
+    merger.add(file, report);
+    if (report.rejection) onUnreadable?.(report.rejection);
+    options.onProgress?.(++checked, boards.length);
+  };
+  for await (const report of reports) add(files[checked] ?? "", report);
+  for (const { file, rejection } of boards) if (rejection) add(file, reportUnreadable(file, rejection));
+  return merger.result(options.strict === true);
+}
+
+function reportOptionsOf({ overlays, includeDirs, defines, bin, tree, ignore }: CheckOptions): ReportOptions {
+  return { overlays, includeDirs, defines, bin, tree, ignored: parseIgnored(ignore) };
+}
+
+function reportOnThisThread(socs: readonly Soc[], files: readonly string[], options: ReportOptions): BoardReport[] {
+  try {
+    return reportBoards(socs, files, options);
+  } finally {
+    fileCache.clear();
+  }
+}
+
+/** Only the first board would get a pipe's content. */
+function rejectPipedOverlays({ overlays = [] }: CheckOptions): void {
+  for (const text of overlays) {
+    let isPipe = false;
+    try {
+      const stats = statSync(text);
+      isPipe = stats.isFIFO() || stats.isSocket();
+    } catch {
+      // Reading the overlay reports why it cannot be opened.
+    }
+    if (!isPipe) continue;
+    const origin = { argument: { option: "overlay", text } };
+    throw new InputError(`${text} is a pipe, which cannot be applied to several boards`, "save it as a file", origin);
   }
 }

@@ -1,4 +1,13 @@
-import { type BigIntStats, closeSync, fstatSync, openSync, readdirSync, readFileSync, readSync } from "node:fs";
+import {
+  type BigIntStats,
+  closeSync,
+  fstatSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  readSync,
+  statSync,
+} from "node:fs";
 import { resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { InputError } from "../common/diagnostic.js";
@@ -30,6 +39,12 @@ const identityOf = ({ dev, ino, birthtimeNs }: BigIntStats): string => `${dev}:$
 /** Empties the list that `wasRead` consults. A command calls this first, so that only its own inputs count. */
 export function forgetReadFiles(): void {
   readFiles.clear();
+}
+
+/** Adds a file that a worker thread has read to the list that `wasRead` consults. */
+export function rememberAsRead(path: string): void {
+  const stats = statSync(path, { bigint: true, throwIfNoEntry: false });
+  if (stats) readFiles.add(identityOf(stats));
 }
 
 /** Whether the command has read the file through `diskFiles`, under any name. */

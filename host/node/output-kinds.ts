@@ -79,6 +79,10 @@ const RULES = {
   ),
   "mmio-log": startingWith("a register log that downclock run wrote", /^ *\d+\.\d{9} [RW] 0x[\dA-F]{8} 0x[\dA-F]{8} /),
   decisions: startingWith("a decision log that downclock run wrote", /^\{"format":\d+,"kind":"decisions",/),
+  sarif: startingWith(
+    "a SARIF file that downclock check wrote",
+    /^\{\s*"\$schema": "[^"]*",\s*"version": "2\.1\.0",\s*"runs": \[\s*\{\s*"tool": \{\s*"driver": \{\s*"name": "downclock",/,
+  ),
   /** For outputs that cannot be regenerated, such as a recording, and for outputs that the user is meant to edit. */
   "replaces-nothing": () => "already exists",
 } satisfies Record<string, Rule>;

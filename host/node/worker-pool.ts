@@ -1,3 +1,4 @@
+import type { ResourceLimits } from "node:worker_threads";
 import { Tinypool } from "tinypool";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 
@@ -33,10 +34,11 @@ export class WorkerPool<Task, Answer> {
   private isClosed = false;
   private failure: { readonly error: unknown } | undefined;
 
-  constructor(script: string, workerData: unknown, size: number) {
+  constructor(script: string, workerData: unknown, size: number, resourceLimits: ResourceLimits = {}) {
     this.pool = new Tinypool({
       filename: script,
       workerData,
+      resourceLimits,
       minThreads: 0,
       maxThreads: size,
       idleTimeout: IDLE_TIMEOUT_MS,

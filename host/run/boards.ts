@@ -4,6 +4,7 @@ import { builtInBoards } from "../board/socs.js";
 import type { TableChoice } from "../board/tables.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { memoize } from "../common/memoize.js";
+import type { ReadOptions } from "../devicetree/index.js";
 import { diskFiles, withForwardSlashes } from "../node/files.js";
 import { packageRoot } from "../node/package.js";
 import type { Soc } from "../soc/soc.js";
@@ -52,13 +53,16 @@ export function readBoard(
   options: BoardOptions,
   { strict = false } = {},
 ): BoardSource {
-  return loaderFor(socs).read(withForwardSlashes(nameOrPath), {
-    overlays: options.overlays?.map(withForwardSlashes),
-    includeDirs: options.includeDirs?.map(withForwardSlashes),
-    defines: options.defines,
-    tree: options.tree,
-    strict,
-  });
+  return loaderFor(socs).read(withForwardSlashes(nameOrPath), { ...readOptionsOf(options), strict });
+}
+
+export function readOptionsOf({ overlays, includeDirs, defines, tree }: BoardOptions): Omit<ReadOptions, "files"> {
+  return {
+    overlays: overlays?.map(withForwardSlashes),
+    includeDirs: includeDirs?.map(withForwardSlashes),
+    defines,
+    tree,
+  };
 }
 
 export function loadBoard(socs: readonly Soc[], nameOrPath: string, options: BoardOptions = {}): Board {

@@ -15,8 +15,15 @@ export function parseIgnored(lists: readonly string[] = []): string[] {
   const rules = [lists].flat().flatMap((list) => String(list).split(","));
   return rules.map((text) => {
     const rule = text.trim().toLowerCase();
-    if (Object.hasOwn(RULES, rule)) return rule;
     const origin = { argument: { option: "ignore", text } };
+    if (rule === "unreadable") {
+      throw new InputError(
+        "a board that cannot be read cannot be ignored",
+        "correct it, or leave its path out",
+        origin,
+      );
+    }
+    if (Object.hasOwn(RULES, rule)) return rule;
     throw new InputError(`there is no rule "${text}"`, suggest(rule, Object.keys(RULES)), origin);
   });
 }

@@ -1,5 +1,5 @@
 import type { Severity } from "../../common/diagnostic.js";
-import type { Finding as InnerFinding, SkippedRule } from "../findings.js";
+import type { Finding as InnerFinding } from "../findings.js";
 
 /** Something that is wrong with a board's power description. */
 export interface Finding {
@@ -15,15 +15,6 @@ export interface Finding {
   /** The text of the source line. `length` is the number of characters that the finding refers to. */
   readonly excerpt: string;
   readonly length: number;
-}
-
-/** What `downclock check --json` prints. An empty list of findings does not prove that the table is safe on silicon. */
-export interface CheckResult {
-  readonly format: 1;
-  readonly board: string;
-  readonly findings: readonly Finding[];
-  /** The rules that were skipped because the board, or one of its tables, has too little data. */
-  readonly skipped: readonly SkippedRule[];
 }
 
 const SEVERITIES: readonly Severity[] = ["error", "warning", "note"];
@@ -42,10 +33,13 @@ export function publishFindings(findings: readonly InnerFinding[]): Finding[] {
       excerpt,
       length,
     }))
-    .sort(
-      (a, b) =>
-        SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) ||
-        Number(a.file > b.file) - Number(a.file < b.file) ||
-        a.line - b.line,
-    );
+    .sort(compareFindings);
+}
+
+export function compareFindings(a: Finding, b: Finding): number {
+  return (
+    SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) ||
+    Number(a.file > b.file) - Number(a.file < b.file) ||
+    a.line - b.line
+  );
 }
