@@ -29,6 +29,7 @@ const singlePState = (properties: string) => zephyrBoard([pstate("p", 0, 100, pr
 
 /** Each row holds a board with one mistake, the expected severity and rule, the message, and text from its line. */
 const MISTAKES: [string, string, RegExp, string][] = [
+  [linuxBoard(ONE, "/* downclock-ignore voltage */"), "error suppression", /no rule "voltage"/, "downclock-ignore"],
   [linuxBoard(["x { opp-hz = <600000000>; };"]), "error malformed-value", /32 bits.*\/bits\/ 64 <600000000>/, "x {"],
   [linuxBoard(['x { opp-hz = "600MHz"; };']), "error malformed-value", /a string/, "x {"],
   [linuxBoard([opp(300, "turbo-mode = <0>;")]), "error malformed-value", /true whatever/, "turbo"],
@@ -272,8 +273,8 @@ test.each(MISTAKES.map(([source, ...rest], index) => [index, ...rest, source]))(
 );
 
 test("MISTAKES has a case for every rule", () => {
-  // The CPPC tests cover the acpi rule, and gate.test.ts covers the overlay rule.
-  expect(new Set(["acpi", "overlay", ...MISTAKES.map(([, finding]) => finding.split(" ")[1])])).toEqual(
+  // The CPPC tests cover the acpi rule, gate.test.ts the overlay rule, and test/check the unreadable rule.
+  expect(new Set(["acpi", "overlay", "unreadable", ...MISTAKES.map(([, finding]) => finding.split(" ")[1])])).toEqual(
     new Set(Object.keys(RULES)),
   );
 });
