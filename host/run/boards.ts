@@ -116,7 +116,8 @@ export class PublicBoard implements Board {
   }
 
   static unwrap(board: Board): LoadedBoard {
-    if (board instanceof PublicBoard) return board.#loaded;
+    // A proxy, or an object that inherits from a board, passes `instanceof` but has no private field.
+    if (board instanceof PublicBoard && #loaded in board) return board.#loaded;
     throw new InputError("this board did not come from loadBoard", "change a board with an overlay, not by copying it");
   }
 }

@@ -146,3 +146,9 @@ describe("expectations", () => {
     await expect(simulate({ expect: { [path]: condition } })).rejects.toThrow(message);
   });
 });
+
+test("a proxy of a board, or an object that inherits from one, is rejected like a copy", async () => {
+  const board = loadBoard("generic");
+  for (const other of [new Proxy(board, {}), Object.create(board)])
+    await expect(createSimulation(other)).rejects.toThrow("did not come from loadBoard");
+});
