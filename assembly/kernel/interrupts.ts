@@ -37,9 +37,10 @@ export function setInterruptController(socController: InterruptController): void
  * share one line: every handler then runs on every interrupt.
  */
 export function irqConnect(line: u32, handler: InterruptHandler): void {
-  handler.connectedLine = line;
   let last = firstHandler;
   while (last !== null && last.nextHandler !== null) last = last.nextHandler;
+  assert(last !== handler && handler.nextHandler === null, "a handler can have only one interrupt line");
+  handler.connectedLine = line;
   if (last !== null) last.nextHandler = handler;
   else firstHandler = handler;
 

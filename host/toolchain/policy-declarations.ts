@@ -24,7 +24,7 @@ export function checkDeclarations(
     throw errorAt(misspelt, `"${misspelt}" cannot name a tunable`, "use letters, digits, - and _");
   }
   const taken = repeatedName([...tunables, ...common]);
-  if (taken !== undefined) throw errorAt(taken, `every policy has a tunable "${taken}" already`, "choose another name");
+  if (taken !== undefined) throw errorAt(taken, `a tunable named "${taken}" exists already`, "choose another name");
   const repeated = repeatedName(probes);
   if (repeated !== undefined) throw errorAt(repeated, `two probes are named "${repeated}"`, "choose another name");
 }

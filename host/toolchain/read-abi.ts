@@ -51,7 +51,7 @@ function exportsOf(file: as.File, outerPart: string): Export[] {
 /** Each file in assembly/api is a part, and so is a SoC's api.ts. The two images without a SoC have only one part. */
 function partOf({ source }: as.File): string | undefined {
   const path = displayPathOf(source.normalizedPath);
-  const [, common, soc] = /^assembly\/(?:api\/(\w+)|drivers\/(\w+)\/api)\.ts$/.exec(path) ?? [];
+  const [, common, soc] = /^assembly\/(?:api\/(\w+)|drivers\/([^/]+)\/api)\.ts$/.exec(path) ?? [];
   return common === TEST_KIT || common === POLICY_ONLY ? undefined : (common ?? soc)?.replaceAll("_", "-");
 }
 

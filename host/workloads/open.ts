@@ -30,7 +30,10 @@ const builtInNamed = (text: string): Workload | undefined => BUILT_IN_WORKLOADS.
 /** `depth` is the number of `base` references that were followed to reach this file. */
 function openFile(path: string, files: Files, parsed: ParsedFiles, origin: Origin, depth: number): Workload {
   if (depth > MAX_BASES)
-    throw new InputError("the chain of base workloads is circular", "end the chain at a workload with no base");
+    throw new InputError(
+      `the chain of base workloads is circular, or longer than ${MAX_BASES}`,
+      "end the chain at a workload with no base",
+    );
   const names = BUILT_IN_WORKLOADS.map(({ name }) => name);
   const name = nameOf(path);
   const content = withOrigin(origin, () => contentOf(path, files, parsed, "workload", names));

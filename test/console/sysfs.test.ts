@@ -158,6 +158,7 @@ test.each([
   ["cat /etc/passwd", "ENOENT", /ls \/ /],
   ["cat constructor", "ENOENT", /ls/],
   ["cat cpu[7-0]/online", "ENOENT", /ls/],
+  ['cat "cpu(0)*/online"', "ENOENT", /ls/],
   ["cat online/more", "ENOTDIR", /is a file/],
   ["cat cpu0", "EISDIR", /ls cpu0/],
   ["cat cpu0/cpufreq/stats/reset", "EACCES", /write-only/],

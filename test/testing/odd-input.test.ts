@@ -58,8 +58,8 @@ test.each([
   [mine("constructor(public x: u32) { super(); }"), 2, /constructor takes none/],
   [mine("constructor() { super({ intervalUs: 50 }); }"), 2, /intervalUs must lie/],
   [mine('static t: Tunable = tunable({ name: "t" });', "Mine.t.value"), 2, /field that is not static/],
-  [mine('t: Tunable = tunable({ name: "interval" });'), 3, /has a tunable "interval" already/],
-  [mine('t: Tunable = tunable({ name: "boost" });'), 3, /has a tunable "boost" already/],
+  [mine('t: Tunable = tunable({ name: "interval" });'), 3, /a tunable named "interval" exists already/],
+  [mine('t: Tunable = tunable({ name: "boost" });'), 3, /a tunable named "boost" exists already/],
   [mine('t: Tunable = tunable({ name: "a.b" });'), 3, /cannot name a tunable/],
   [mine('a: Probe = probe("p"); b: Probe = probe("p");'), 3, /two probes/],
 ])("a mistake in a declaration is shown in the user's file (%#)", async (text, line, message) => {

@@ -98,8 +98,9 @@ export function numbered<Item>(
 /** Compiles a shell glob with *, ? or [0-3]. Returns undefined for a plain name. */
 function matcherOf(pattern: string): ((name: string) => boolean) | undefined {
   if (!/[*?[]/.test(pattern)) return undefined;
-  // These options leave only the syntax of a POSIX shell. `posix` makes [!0] a negated class.
-  return loadPicomatch()(pattern, { posix: true, nobrace: true, noextglob: true, nonegate: true, noglobstar: true });
+  // The escapes and options leave only the syntax of a POSIX shell. `posix` makes [!0] a negated class.
+  const escaped = pattern.replace(/[()|+]/g, "\\$&");
+  return loadPicomatch()(escaped, { posix: true, nobrace: true, noextglob: true, nonegate: true, noglobstar: true });
 }
 
 function childrenOf({ path, entry }: Found, name: string): Found[] {
