@@ -13,9 +13,12 @@ test("host/machine and host/console bundle for a browser, and give the same resu
       .filter((name) => name.endsWith(".ts"))
       .map((name) => `export * from "./host/${folder}/${name}";`),
   );
+  const others = ["host/board/open", "host/firmware/image", "host/workloads/open", "boards/index"].map(
+    (path) => `export * from "./${path}.ts";`,
+  );
   const { outputFiles } = await build({
     stdin: {
-      contents: `${modules.join("\n")} export * from "./host/workloads/open.ts"; export * from "./boards/index.ts";`,
+      contents: [...modules, ...others].join("\n"),
       resolveDir: root,
     },
     bundle: true,
@@ -27,7 +30,7 @@ test("host/machine and host/console bundle for a browser, and give the same resu
   const page = `${outputFiles[0].text}
     const opened = new downclock.BoardLoader(files, root, downclock.SOCS).open("beagleboard");
     const plan = downclock.openWorkload("video", files).plan(opened.board, undefined, {});
-    const machine = new downclock.Machine({ ...opened, plan, image: { module: new WebAssembly.Module(wasm) } });
+    const machine = new downclock.Machine({ ...opened, plan, image: downclock.createImage(new WebAssembly.Module(wasm)) });
     machine.run();
     JSON.stringify(machine.result());`;
   const wasm = readFileSync(`${root}/dist/firmware/omap3.wasm`);
