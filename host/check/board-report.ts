@@ -6,6 +6,7 @@ import type { Findings, SkippedRule } from "../board/findings.js";
 import { BoardLoader, type BoardOnSoc, type BoardOptions } from "../board/open.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { memoize } from "../common/memoize.js";
+import { IncludeCache } from "../devicetree/index.js";
 import { buildBootTable } from "../machine/boot-table.js";
 import { FileCache } from "../node/file-cache.js";
 import { prebuiltImage } from "../node/images.js";
@@ -33,6 +34,8 @@ export interface BoardReport {
 /** The files that this thread has read. The caller trims it between boards, and clears it after a run. */
 export const fileCache = new FileCache();
 
+const includeCache = new IncludeCache();
+
 /** A loader keeps the bindings that it has parsed, so it is reused. */
 const loaderFor = memoize((socs: readonly Soc[]) => new BoardLoader(fileCache, packageRoot, socs));
 
@@ -41,7 +44,7 @@ export function reportBoard(socs: readonly Soc[], file: string, options: ReportO
   const { ignored, overlays = [] } = options;
   // Without overlays the board is read once, so a copy of the parsed board would only cost time.
   const cache = overlays.length > 0 ? {} : undefined;
-  const source = loaderFor(socs).read(file, { ...readOptionsOf(options), cache });
+  const source = loaderFor(socs).read(file, { ...readOptionsOf(options), cache, includeCache });
   const { findings, opened } = checkSource(source, options.bin);
   if (opened) checkSettings(opened, findings);
 

@@ -4,8 +4,11 @@ export function memoize<Key extends object, Rest extends unknown[], Value>(
 ): (key: Key, ...rest: Rest) => Value {
   const known = new WeakMap<Key, Value>();
   return (key, ...rest) => {
-    const value = known.get(key) ?? compute(key, ...rest);
-    known.set(key, value);
+    let value = known.get(key);
+    if (value === undefined) {
+      value = compute(key, ...rest);
+      known.set(key, value);
+    }
     return value;
   };
 }

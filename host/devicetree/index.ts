@@ -2,6 +2,7 @@ export { type Bindings, loadBindings, loadOwnBindings } from "./bindings/binding
 export type { BindingFinding } from "./bindings/check.js";
 export { writeDtb } from "./dtb/write.js";
 export { formatProperty, writeDts } from "./dts/write.js";
+export { IncludeCache } from "./include-cache.js";
 export { LIMITS } from "./limits.js";
 export type { Property } from "./property.js";
 export { type ReadOptions, readDevicetree } from "./read.js";

@@ -1,4 +1,4 @@
-import type { Place } from "../common/diagnostic.js";
+import { type Place, unlessRejected } from "../common/diagnostic.js";
 import type { Files } from "../common/files.js";
 import { checkStructure } from "./draft/check.js";
 import { Draft } from "./draft/draft.js";
@@ -10,6 +10,7 @@ import { chooseTree, rejectMultipleOverlays } from "./dtb/concatenated.js";
 import { isDtb, readDtb } from "./dtb/read.js";
 import { type ParseOptions, Parser, readHeader } from "./dts/parser.js";
 import { Scanner } from "./dts/scanner.js";
+import type { IncludeCache } from "./include-cache.js";
 import { Preprocessor } from "./preprocessor/preprocessor.js";
 import { type LoadedFile, Loader } from "./text/loader.js";
 import { Warnings } from "./text/location.js";
@@ -33,6 +34,8 @@ export interface ReadOptions {
   readonly origins?: readonly Place[] | undefined;
   /** Share one cache between reads that differ only in `overlays`, so that the board is parsed only once. */
   readonly cache?: ParsedBoardCache | undefined;
+  /** Share one cache between reads of many boards, so that a file that they all include is parsed only once. */
+  readonly includeCache?: IncludeCache | undefined;
 }
 
 /** Starts as an empty object. The first read stores the parsed board in it. */
@@ -64,6 +67,13 @@ export function readDevicetree(path: string, options: ReadOptions): Devicetree {
 }
 
 function parseBoard(path: string, options: ReadOptions): ParsedBoard {
+  const { includeCache } = options;
+  // An error may come only from reading in pieces, so the read without the cache decides.
+  const withCache = includeCache && unlessRejected(() => parseBoardWith(path, options, includeCache));
+  return withCache ?? parseBoardWith(path, options, undefined);
+}
+
+function parseBoardWith(path: string, options: ReadOptions, includeCache: IncludeCache | undefined): ParsedBoard {
   const { files, includeDirs = [], defines = {}, origins, strict = false } = options;
   const warnings = new Warnings();
   const loader = new Loader(files, includeDirs);
@@ -71,12 +81,13 @@ function parseBoard(path: string, options: ReadOptions): ParsedBoard {
   const file = { ...chooseTree(loader.open({ text: path }), options.tree), origins };
   if (isDtb(file)) return { draft: readDtb(file), loader, preprocessor, warnings };
 
-  const scanner = new Scanner(preprocessor.run(file), file, loader);
+  const pieces = includeCache ? preprocessor.runInPieces(file, includeCache) : [preprocessor.run(file)];
+  const scanner = new Scanner(pieces, file, loader);
   const kind = readHeader(scanner);
   if (kind === "fragment" && strict) {
     throw scanner.unexpected('"/dts-v1/;"', "start the file with it, or pass the file with --overlay on its board");
   }
-  const draft = parseTree(scanner, kind === "plugin", { strict, warnings, amends: kind === "fragment" });
+  const draft = parseTree(scanner, kind === "plugin", { strict, warnings, amends: kind === "fragment", includeCache });
   return { draft, loader, preprocessor, warnings };
 }
 
@@ -95,7 +106,7 @@ function applyOverlay(board: ParsedBoard, file: LoadedFile, strict: boolean): Un
     return applyPlugin(draft, readDtb(file));
   }
   const source = preprocessor.run(file);
-  const scanner = new Scanner(source, file, loader);
+  const scanner = new Scanner([source], file, loader);
   if (readHeader(scanner) === "plugin" || hasFragments(source.text)) {
     return applyPlugin(draft, parseTree(scanner, true, { strict, warnings, amends: false }));
   }

@@ -1,7 +1,8 @@
 import type { Diagnostic, Place } from "../common/diagnostic.js";
-import type { Draft, DraftNode, Reservation } from "./draft/draft.js";
+import { memoize } from "../common/memoize.js";
+import type { Definition, Draft, DraftNode, Reservation } from "./draft/draft.js";
 import type { UnappliedChange } from "./draft/unapplied.js";
-import { CELL_BYTES, readCell } from "./draft/value.js";
+import { bytesOf, CELL_BYTES, readCell } from "./draft/value.js";
 import { Property } from "./property.js";
 import { decodeStrings } from "./text/encoding.js";
 
@@ -9,11 +10,10 @@ export class Node {
   /** The name, including the unit address. The root's name is empty. */
   readonly name: string;
   readonly path: string;
-  readonly labels: readonly string[];
   readonly phandle: number | undefined;
   readonly children: readonly Node[];
   private ownProperties: readonly Property[] | undefined;
-  private propertiesByName: ReadonlyMap<string, Property> | undefined;
+  private propertiesByName: Map<string, Property> | undefined;
   private childrenByName: ReadonlyMap<string, Node> | undefined;
 
   constructor(
@@ -23,9 +23,12 @@ export class Node {
   ) {
     this.name = draft.name;
     this.path = draft.path;
-    this.labels = draft.labels.map(({ name }) => name);
     this.phandle = draft.phandle;
     this.children = draft.liveChildren().map((child) => new Node(child, this, tree));
+  }
+
+  get labels(): readonly string[] {
+    return this.draft.labels.map(({ name }) => name);
   }
 
   /** The position of the name in the node's first definition. */
@@ -34,7 +37,7 @@ export class Node {
   }
 
   get properties(): readonly Property[] {
-    this.ownProperties ??= this.draft.liveProperties().map((definition) => new Property(definition));
+    this.ownProperties ??= this.draft.liveProperties().map((definition) => this.propertyOf(definition));
     return this.ownProperties;
   }
 
@@ -45,8 +48,8 @@ export class Node {
 
   /** Most specific first; empty if the property is absent or is not text. */
   get compatible(): string[] {
-    const property = this.property("compatible");
-    return property ? decodeStrings(property.bytes).filter((name) => /^\P{Cc}+$/u.test(name)) : [];
+    const definition = this.draft.property("compatible");
+    return definition ? [...compatibleNames(definition)] : [];
   }
 
   /** Finds a child by its full name, including the unit address. */
@@ -56,12 +59,26 @@ export class Node {
   }
 
   property(name: string): Property | undefined {
-    // A search of the whole tree mostly finds nothing, and should not build the properties of every node.
-    if (!this.draft.property(name)) return undefined;
-    this.propertiesByName ??= new Map(this.properties.map((property) => [property.name, property]));
-    return this.propertiesByName.get(name);
+    const definition = this.draft.property(name);
+    return definition && this.propertyOf(definition);
+  }
+
+  /** Properties are built on demand, because a search of the whole tree reads few of them. */
+  private propertyOf(definition: Definition): Property {
+    this.propertiesByName ??= new Map();
+    let property = this.propertiesByName.get(definition.name);
+    if (!property) {
+      property = new Property(definition);
+      this.propertiesByName.set(definition.name, property);
+    }
+    return property;
   }
 }
+
+/** Boards that are read with one IncludeCache share their definitions, and so these names too. */
+const compatibleNames = memoize(({ parts }: Definition): readonly string[] =>
+  decodeStrings(bytesOf(parts)).filter((name) => /^\P{Cc}+$/u.test(name)),
+);
 
 /** A tree with all blocks and overlays merged, and all references resolved. */
 export class Devicetree {
@@ -69,7 +86,8 @@ export class Devicetree {
   readonly reservations: readonly Reservation[];
   /** The boot CPU for a DTB's header. For source, it is the `reg` of the first node under /cpus, as in dtc. */
   readonly bootCpu: number;
-  private byPhandle: ReadonlyMap<number | undefined, Node> | undefined;
+  private byPhandle: Map<number, Node> | undefined;
+  private allNodes: readonly Node[] | undefined;
 
   constructor(
     draft: Draft,
@@ -92,18 +110,22 @@ export class Devicetree {
   }
 
   nodeByPhandle(phandle: number): Node | undefined {
-    this.byPhandle ??= new Map(
-      Array.from(this.nodes()).flatMap((node) => (node.phandle === undefined ? [] : [[node.phandle, node]])),
-    );
+    if (!this.byPhandle) {
+      this.byPhandle = new Map();
+      for (const node of this.nodes()) if (node.phandle !== undefined) this.byPhandle.set(node.phandle, node);
+    }
     return this.byPhandle.get(phandle);
   }
 
-  /** Yields every node, depth first from the root. */
-  *nodes(): Iterable<Node> {
-    const pending = [this.root];
-    for (let node = pending.pop(); node; node = pending.pop()) {
-      yield node;
-      for (const child of node.children.toReversed()) pending.push(child);
-    }
+  /** Returns every node, depth first from the root. */
+  nodes(): Iterable<Node> {
+    this.allNodes ??= subtreeOf(this.root, []);
+    return this.allNodes;
   }
+}
+
+function subtreeOf(node: Node, into: Node[]): Node[] {
+  into.push(node);
+  for (const child of node.children) subtreeOf(child, into);
+  return into;
 }

@@ -245,17 +245,21 @@ export class Draft {
 }
 
 /** Only references change after parsing, so a definition without any can be shared. */
-function copyDefinition(definition: Definition): Definition {
-  if (definition.parts.every(({ references }) => references.length === 0)) return definition;
-  const parts = definition.parts.map(({ form, bytes, references, bits }) =>
-    part(
-      form,
-      bytes.slice(),
-      references.map((reference) => ({ ...reference })),
-      bits,
-    ),
-  );
-  return { ...definition, parts };
+export function copyDefinition(definition: Definition): Definition {
+  if (!definition.parts.some(hasReferences)) return definition;
+  const { name, location, valueLocation, labels } = definition;
+  return { name, location, valueLocation, parts: definition.parts.map(copyPart), labels };
+}
+
+function hasReferences({ references }: Part): boolean {
+  return references.length > 0;
+}
+
+function copyPart(original: Part): Part {
+  if (!hasReferences(original)) return original;
+  const { form, bytes, references, bits } = original;
+  const copies = references.map(({ offset, target, location, node }) => ({ offset, target, location, node }));
+  return part(form, bytes.slice(), copies, bits);
 }
 
 function precedes(a: DraftNode, b: DraftNode): boolean {

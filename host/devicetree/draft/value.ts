@@ -42,7 +42,7 @@ export function cellsPart(cells: readonly number[], references: Reference[] = []
 }
 
 export function bytesOf(parts: readonly Part[]): Uint8Array {
-  return joinBytes(parts.map(({ bytes }) => bytes));
+  return parts.length === 1 && parts[0] ? parts[0].bytes : joinBytes(parts.map(({ bytes }) => bytes));
 }
 
 // A DataView would move each of these many small arrays off the heap, which costs far more than the shifts.
@@ -54,7 +54,9 @@ export function readCell(bytes: Uint8Array, offset = 0): number {
 }
 
 export function readCells(bytes: Uint8Array): number[] {
-  return Array.from({ length: Math.floor(bytes.length / CELL_BYTES) }, (_, at) => readCell(bytes, at * CELL_BYTES));
+  const cells: number[] = [];
+  for (let offset = 0; offset + CELL_BYTES <= bytes.length; offset += CELL_BYTES) cells.push(readCell(bytes, offset));
+  return cells;
 }
 
 export function writeCell(bytes: Uint8Array, offset: number, cell: number): void {

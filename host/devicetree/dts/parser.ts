@@ -1,8 +1,10 @@
-import { type Definition, type Draft, type DraftNode, generated, type Label } from "../draft/draft.js";
+import { copyDefinition, type Definition, type Draft, type DraftNode, generated, type Label } from "../draft/draft.js";
 import { OVERLAY_BODY } from "../draft/plugin.js";
-import { deletionOfMissingNode, type UnappliedChange } from "../draft/unapplied.js";
+import type { UnappliedChange } from "../draft/unapplied.js";
 import { cellsPart, stringPart, UNRESOLVED_PHANDLE } from "../draft/value.js";
+import type { IncludeCache } from "../include-cache.js";
 import { type SourceLocation, truncated, type Warnings } from "../text/location.js";
+import { BlockMerger, type Member } from "./block.js";
 import { readInteger } from "./integers.js";
 import type { Scanner } from "./scanner.js";
 import { ValueReader } from "./values.js";
@@ -36,12 +38,15 @@ export interface ParseOptions {
   readonly warnings: Warnings;
   /** For an overlay: collects each deletion of a node that does not exist. */
   readonly unapplied?: UnappliedChange[];
+  readonly includeCache?: IncludeCache | undefined;
 }
 
 /** Reads all that follows the header, merging each block into `draft` as it goes. */
 export class Parser {
   private hasRoot: boolean;
   private fragments = 0;
+  private latePropertyCount = 0;
+  private readonly merger: BlockMerger;
 
   constructor(
     private readonly scanner: Scanner,
@@ -49,6 +54,7 @@ export class Parser {
     private readonly options: ParseOptions,
   ) {
     this.hasRoot = options.amends;
+    this.merger = new BlockMerger(draft, options.unapplied);
   }
 
   parse(): void {
@@ -120,24 +126,45 @@ export class Parser {
     return draft.appendChild(fragment, OVERLAY_BODY, location);
   }
 
-  /** Parses a node's block. In a new node, entries are only appended: they do not replace or delete earlier entries. */
-  private body(node: DraftNode, isNew: boolean): void {
+  /** Parses a node's block, or takes it from the cache, and merges it into `node`. Returns its members. */
+  private body(node: DraftNode, isNew: boolean): readonly Member[] {
     const { scanner } = this;
     scanner.expect("{", "a node's content goes between { and };");
+    const { lastPiece: piece, lastEnd: start } = scanner;
+    const blocks = piece && this.options.includeCache?.blocksIn(piece);
+    const cached = blocks?.get(start);
+    if (cached) {
+      this.merger.apply(node, isNew, cached.members);
+      scanner.skipTo(cached.end);
+      return cached.members;
+    }
+    const sideEffects = scanner.inputChanges + this.latePropertyCount;
+    const members = this.members(node, isNew, blocks !== undefined);
+    const isSelfContained = scanner.inputChanges + this.latePropertyCount === sideEffects;
+    if (isSelfContained) blocks?.set(start, { members, end: scanner.lastEnd });
+    return members;
+  }
+
+  /** Reads up to the closing brace. If `isShared`, the draft gets copies, so that the members stay as they are. */
+  private members(node: DraftNode, isNew: boolean, isShared: boolean): Member[] {
+    const { scanner } = this;
     const brace = scanner.lastLocation();
+    const members: Member[] = [];
     let hasChild = false;
     while (!scanner.accept("}")) {
       if (scanner.peek() === "") throw brace.error(`the "{" of ${node.path} is never closed`, 'add the missing "};"');
-      const propertyLocation = this.member(node, isNew);
+      const member = this.member(node, isNew, isShared);
       scanner.expectSemicolon();
-      if (!propertyLocation) hasChild = true;
-      else if (hasChild) this.lateProperty(propertyLocation);
+      if (isShared) members.push(member);
+      if (member.kind === "child" || member.kind === "delete-node") hasChild = true;
+      else if (hasChild) this.lateProperty(member.kind === "property" ? member.definition.location : member.location);
     }
+    return members;
   }
 
-  /** Reads a property, a child or a deletion. Returns the location of the name if it concerns a property. */
-  private member(node: DraftNode, isNew: boolean): SourceLocation | undefined {
-    const { scanner, draft } = this;
+  /** Reads a property, a child or a deletion, and merges it into `node`. */
+  private member(node: DraftNode, isNew: boolean, isShared: boolean): Member {
+    const { scanner, merger } = this;
     const labels = scanner.takeLabels();
     let omit = false;
     for (; scanner.accept("/omit-if-no-ref/"); scanner.takeLabels(labels)) omit = true;
@@ -146,29 +173,19 @@ export class Parser {
     const name = this.name();
     const location = scanner.lastLocation();
 
-    if (deletesProperty) {
-      if (isNew) draft.appendProperty(node, name, location);
-      else node.deleteProperty(name);
-      return location;
-    }
-    if (deletesNode) {
-      const child = isNew ? draft.appendChild(node, name, location) : node.children.first(name);
-      if (child) draft.deleteNode(child);
-      else this.options.unapplied?.push(deletionOfMissingNode(node, name, location));
-      return undefined;
+    if (deletesNode || deletesProperty) {
+      const deletion = { kind: deletesNode ? "delete-node" : "delete-property", name, location } as const;
+      merger.delete(node, isNew, deletion);
+      return deletion;
     }
     if (omit || scanner.isAt("{")) {
-      const existing = isNew ? undefined : draft.reopenChild(node, name, location);
-      const child = existing ?? draft.appendChild(node, name, location);
-      if (!existing) child.omitIfUnreferenced = omit;
-      for (const label of labels) draft.addLabel(child, label);
-      this.body(child, !existing);
-      return undefined;
+      const header = { name, location, labels, omitIfUnreferenced: omit };
+      const opened = merger.openChild(node, isNew, header);
+      return { kind: "child", header, members: this.body(opened.child, opened.isNew) };
     }
     const definition = this.property(name, location, labels);
-    if (isNew) draft.appendProperty(node, name, location, definition);
-    else draft.setProperty(node, definition);
-    return location;
+    merger.define(node, isNew, isShared ? copyDefinition(definition) : definition);
+    return { kind: "property", definition };
   }
 
   private name(): string {
@@ -204,6 +221,7 @@ export class Parser {
     const cause = "this property follows a child node";
     const remedy = "move it above the first child: dtc requires a node's properties to come first";
     if (this.options.strict) throw location.error(cause, remedy);
+    this.latePropertyCount++;
     this.options.warnings.add(location, cause, remedy);
   }
 }

@@ -38,14 +38,40 @@ export class Scanner {
   /** The most recently consumed token. */
   private last: { input: Input; start: number; end: number };
 
+  /** The piece of the preprocessor's output that is being read, or that is suspended by an `/include/`. */
+  private piece: MappedText;
+  private nextPiece = 1;
+  /** How many times the scanner has moved on to another piece, or loaded a file for `/include/` or `/incbin/`. */
+  inputChanges = 0;
+
+  /** `pieces` is the preprocessor's output. No token spans two pieces. */
   constructor(
-    private readonly preprocessed: MappedText,
+    private readonly pieces: readonly MappedText[],
     private readonly main: LoadedFile,
     private readonly loader: Loader,
   ) {
-    this.input = preprocessed;
-    this.text = preprocessed.text;
-    this.last = { input: preprocessed, start: 0, end: 0 };
+    const [first] = pieces;
+    if (!first) throw new Error("the preprocessor gave no output");
+    this.piece = first;
+    this.input = first;
+    this.text = first.text;
+    this.last = { input: first, start: 0, end: 0 };
+  }
+
+  /** The piece that holds the most recently consumed token. Undefined if that token came from an `/include/`. */
+  get lastPiece(): MappedText | undefined {
+    return this.last.input === this.piece ? this.piece : undefined;
+  }
+
+  /** The offset after the most recently consumed token. */
+  get lastEnd(): number {
+    return this.last.end;
+  }
+
+  /** Continues after the one-character token that ends at `end`, later in the same piece. */
+  skipTo(end: number): void {
+    this.offset = end - 1;
+    this.advanceTo(end);
   }
 
   /** The first character of the next token, or "" at the end. */
@@ -147,9 +173,10 @@ export class Scanner {
    * the current file if that was itself read by `/include/`.
    */
   load(name: string, location: SourceLocation): LoadedFile {
+    this.inputChanges++;
     const open = [this.main, ...this.suspended.map(({ included }) => included)];
     const includer = this.suspended.at(-1)?.included.path;
-    const beside = includer ? [includer, this.main.path] : [this.main.path, this.preprocessed.pathAt(this.last.start)];
+    const beside = includer ? [includer, this.main.path] : [this.main.path, this.piece.pathAt(this.last.start)];
     return this.loader.include(name, { first: beside.map(folderOf) }, open, location);
   }
 
@@ -213,8 +240,17 @@ export class Scanner {
 
   private resume(): boolean {
     const outer = this.suspended.pop();
-    if (outer) this.switchTo(outer.input, outer.offset);
-    return outer !== undefined;
+    if (outer) {
+      this.switchTo(outer.input, outer.offset);
+      return true;
+    }
+    const piece = this.pieces[this.nextPiece];
+    if (!piece) return false;
+    this.nextPiece++;
+    this.inputChanges++;
+    this.piece = piece;
+    this.switchTo(piece, 0);
+    return true;
   }
 
   private switchTo(input: Input, offset: number): void {

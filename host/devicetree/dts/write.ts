@@ -1,4 +1,4 @@
-import { DIRECTIVES } from "../preprocessor/file-pass.js";
+import { DIRECTIVES } from "../preprocessor/directive.js";
 import type { Property, ValuePart } from "../property.js";
 import { quote } from "../text/escapes.js";
 import type { Devicetree, Node } from "../tree.js";

@@ -1,6 +1,6 @@
 import { inMiB, LIMITS, nestedTooDeeply } from "../limits.js";
 import type { SourceLocation } from "../text/location.js";
-import type { Macro, Macros } from "./macro.js";
+import type { Macro, MacroLookup } from "./macro.js";
 import { substitute } from "./substitution.js";
 import { Gap, type Token, token, withGap } from "./tokens.js";
 
@@ -34,7 +34,7 @@ export class ExpansionBudget {
 
 /** The state shared between the expansion of one macro use and the expansions of its arguments. */
 export interface MacroUse {
-  readonly macros: Macros;
+  readonly macros: MacroLookup;
   readonly location: SourceLocation;
   /** The macros being expanded, which C forbids to expand again. */
   readonly active: Set<string>;

@@ -1,40 +1,37 @@
 import type { LoadedFile } from "../text/loader.js";
 import type { SourceLocation } from "../text/location.js";
 import type { MappedText } from "../text/mapped-text.js";
-import type { SourceFile } from "../text/source-file.js";
+import { SourceFile } from "../text/source-file.js";
 import { Branches } from "./branches.js";
+import { type Directive, readDirective } from "./directive.js";
 import type { Expansion, FollowingText } from "./expansion.js";
-import type { Macros } from "./macro.js";
+import type { MacroLookup } from "./macro.js";
 import { Gap, Lexer, type Token, type TokenKind, token, wouldMerge } from "./tokens.js";
 
-export interface Directive {
-  readonly name: string;
-  readonly operands: readonly Token[];
-  readonly location: SourceLocation;
-  /** The offset of the line after the directive. */
-  readonly nextLine: number;
-  readonly isInsideMacroCall: boolean;
+/** The file that a directive is in. */
+export interface CurrentFile {
+  readonly loaded: LoadedFile;
+  readonly file: SourceFile;
+  readonly branches: Branches;
+  /** Preprocesses an included file in place of the directive. */
+  include(included: LoadedFile): void;
 }
 
 /** The parts of the preprocessor that a pass over one file uses. */
 export interface FilePassHost {
-  readonly macros: Macros;
-  expand(tokens: readonly Token[], location: SourceLocation, following: FollowingText): Expansion;
-  handleDirective(directive: Directive, pass: FilePass): void;
+  readonly macros: MacroLookup;
+  expand(tokens: readonly Token[], location: SourceLocation, following: FollowingText, macros: MacroLookup): Expansion;
+  handleDirective(directive: Directive, current: CurrentFile): void;
 }
 
-/** The known directives. A `#` followed by any other word is ordinary text, as in `#address-cells`. */
-export const DIRECTIVES: ReadonlySet<string> = new Set([
-  ...["if", "ifdef", "ifndef", "elif", "elifdef", "elifndef", "else", "endif"],
-  ...["define", "undef", "include", "include_next", "import", "line", "error", "warning", "pragma", "ident", "sccs"],
-]);
-
 /** Copies one file to the output in large chunks, stopping only at directives and macros. */
-export class FilePass implements FollowingText {
+export class FilePass implements CurrentFile, FollowingText {
   readonly branches = new Branches();
   private readonly lexer: Lexer;
   /** Text before this offset has been written or dropped. */
   private handled = 0;
+  /** The offset at which the pass ends. */
+  private end = 0;
   private atLineStart = true;
   /** The last token of an expansion. It is kept until the next token is known, in case they need a space between. */
   private lastExpanded: Token | undefined;
@@ -44,15 +41,20 @@ export class FilePass implements FollowingText {
     private readonly owner: FilePassHost,
     readonly loaded: LoadedFile,
     readonly file: SourceFile,
-    readonly output: MappedText,
+    private readonly output: MappedText,
+    private readonly macros = owner.macros,
   ) {
     this.lexer = new Lexer(file);
   }
 
-  run(): void {
+  /** A range other than the whole file must lie between two directives. */
+  run(start = 0, end = this.file.text.length): void {
     const { lexer } = this;
+    lexer.end = start;
+    this.handled = start;
+    this.end = end;
     for (let kind = this.scan(false); kind !== "end"; kind = this.scan(false)) {
-      if (kind === "name" && this.owner.macros.has(lexer.text)) {
+      if (kind === "name" && this.macros.get(lexer.text)) {
         this.expandMacro();
         continue;
       }
@@ -64,6 +66,11 @@ export class FilePass implements FollowingText {
     }
     this.branches.requireAllClosed();
     this.write("\n", lexer.end, 0);
+  }
+
+  include(included: LoadedFile): void {
+    const file = new SourceFile(included.path, included.bytes, { joinLines: true });
+    new FilePass(this.owner, included, file, this.output).run();
   }
 
   startsWithParenthesis(): boolean {
@@ -88,6 +95,7 @@ export class FilePass implements FollowingText {
   private scan(isInsideMacroCall: boolean): TokenKind {
     const { lexer } = this;
     for (;;) {
+      if (lexer.end >= this.end) return "end";
       const kind = lexer.scan();
       const mayBeDirective = this.atLineStart && kind === "symbol" && lexer.text === "#";
       if (kind !== "space") this.atLineStart = kind === "newline";
@@ -98,25 +106,12 @@ export class FilePass implements FollowingText {
 
   private tryDirective(isInsideMacroCall: boolean): boolean {
     const { lexer } = this;
-    const { start, end } = lexer;
-    const word = lexer.nextOnLine();
-    const isLineMarker = word?.kind === "number" && lexer.nextOnLine()?.kind === "quoted";
-    if (word && !isLineMarker && !DIRECTIVES.has(word.text)) {
-      lexer.start = start;
-      lexer.end = end;
-      return false;
-    }
+    const { start } = lexer;
+    const directive = readDirective(lexer, isInsideMacroCall);
+    if (!directive) return false;
     if (this.branches.live && !isInsideMacroCall) this.output.copy(this.file, this.handled, start);
-    if (isLineMarker) lexer.end = end;
-    const operands = lexer.restOfLine();
     this.handled = lexer.end;
-    if (word) {
-      const name = isLineMarker ? "line" : word.text;
-      this.owner.handleDirective(
-        { name, operands, location: lexer.locationFrom(start), nextLine: lexer.end + 1, isInsideMacroCall },
-        this,
-      );
-    }
+    this.owner.handleDirective(directive, this);
     return true;
   }
 
@@ -127,7 +122,7 @@ export class FilePass implements FollowingText {
     let text = "";
     this.output.copy(file, this.handled, start);
     for (const next of this.owner
-      .expand([token("name", lexer.text, Gap.Boundary)], lexer.locationFrom(start), this)
+      .expand([token("name", lexer.text, Gap.Boundary)], lexer.locationFrom(start), this, this.macros)
       .all()) {
       const isSpaced = next.gap === Gap.Space || (next.gap === Gap.Boundary && wouldMerge(previous, next));
       text += isSpaced ? ` ${next.text}` : next.text;

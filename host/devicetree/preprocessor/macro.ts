@@ -32,6 +32,8 @@ export type DynamicMacro = (use: SourceLocation) => Token;
 
 export type Macros = Map<string, Macro | DynamicMacro>;
 
+export type MacroLookup = Pick<Macros, "get">;
+
 /** `definition` is all that follows `#define`. */
 export function parseMacro(definition: readonly Token[], location: SourceLocation): Macro {
   const name = definition[0];

@@ -1,5 +1,6 @@
 import { InputError } from "../../common/diagnostic.js";
 import { folderOf } from "../../common/files.js";
+import type { IncludeCache } from "../include-cache.js";
 import { encodeText } from "../text/encoding.js";
 import { quote, unescaped } from "../text/escapes.js";
 import type { LoadedFile, Loader, Search } from "../text/loader.js";
@@ -7,9 +8,11 @@ import { type SourceLocation, truncated, type Warnings } from "../text/location.
 import { MappedText } from "../text/mapped-text.js";
 import { SourceFile } from "../text/source-file.js";
 import { Condition, INCLUDE_TESTS } from "./condition.js";
+import type { Directive } from "./directive.js";
 import { Expansion, ExpansionBudget, type FollowingText } from "./expansion.js";
-import { type Directive, FilePass, type FilePassHost } from "./file-pass.js";
-import { haveSameDefinition, type Macros, parseMacro } from "./macro.js";
+import { type CurrentFile, FilePass, type FilePassHost } from "./file-pass.js";
+import { haveSameDefinition, type MacroLookup, type Macros, parseMacro } from "./macro.js";
+import { PiecewisePass } from "./piecewise.js";
 import { Lexer, spell, type Token, token } from "./tokens.js";
 
 const PREDEFINED = ["__DTS__", "__ASSEMBLER__", "__STDC__", "__STDC_HOSTED__"];
@@ -48,28 +51,41 @@ export class Preprocessor implements FilePassHost {
   }
 
   run(loaded: LoadedFile): MappedText {
-    return this.pass(loaded);
+    const file = new SourceFile(loaded.path, loaded.bytes, { joinLines: true, origins: loaded.origins });
+    const output = new MappedText(file);
+    this.whileOpen(loaded, () => new FilePass(this, loaded, file, output).run());
+    return output;
   }
 
-  expand(tokens: readonly Token[], location: SourceLocation, following?: FollowingText): Expansion {
-    const use = { macros: this.macros, location, active: new Set<string>(), charge: this.budget.open(location) };
+  /** Like `run`, but returns the output in pieces, which it shares with other boards through `cache`. */
+  runInPieces(loaded: LoadedFile, cache: IncludeCache): MappedText[] {
+    return this.whileOpen(loaded, () => new PiecewisePass(this, this.budget, cache).run(loaded));
+  }
+
+  expand(
+    tokens: readonly Token[],
+    location: SourceLocation,
+    following?: FollowingText,
+    macros: MacroLookup = this.macros,
+  ): Expansion {
+    const use = { macros, location, active: new Set<string>(), charge: this.budget.open(location) };
     return new Expansion(use, tokens, following);
   }
 
-  handleDirective(directive: Directive, pass: FilePass): void {
+  handleDirective(directive: Directive, current: CurrentFile): void {
     const { name, location } = directive;
-    const holds = () => this.holds(directive, pass);
-    if (name.startsWith("if")) pass.branches.open(location, holds);
-    else if (name.startsWith("el")) pass.branches.alternative(name, location, holds);
-    else if (name === "endif") pass.branches.close(location);
-    else if (pass.branches.live) this.handleUnconditional(directive, pass);
+    const holds = () => this.holds(directive, current);
+    if (name.startsWith("if")) current.branches.open(location, holds);
+    else if (name.startsWith("el")) current.branches.alternative(name, location, holds);
+    else if (name === "endif") current.branches.close(location);
+    else if (current.branches.live) this.handleUnconditional(directive, current);
   }
 
-  private handleUnconditional(directive: Directive, pass: FilePass): void {
+  private handleUnconditional(directive: Directive, current: CurrentFile): void {
     const { name, operands, location } = directive;
     switch (name) {
       case "define":
-        this.define(operands, location);
+        this.define(directive);
         break;
       case "undef":
         this.macros.delete(macroNameOf(directive));
@@ -77,13 +93,13 @@ export class Preprocessor implements FilePassHost {
       case "include":
       case "include_next":
       case "import":
-        this.include(directive, pass);
+        this.include(directive, current);
         break;
       case "line":
-        this.renumber(directive, pass);
+        this.renumber(directive, current);
         break;
       case "pragma":
-        if (operands[0]?.text === "once") this.onceOnly.add(pass.loaded.identity);
+        if (operands[0]?.text === "once") this.onceOnly.add(current.loaded.identity);
         break;
       case "warning":
         this.warnings.add(location, `#warning ${spell(operands)}`, "see what the file asks for here");
@@ -93,30 +109,30 @@ export class Preprocessor implements FilePassHost {
     }
   }
 
-  private pass(loaded: LoadedFile, includer?: FilePass): MappedText {
-    const file = new SourceFile(loaded.path, loaded.bytes, { joinLines: true, origins: loaded.origins });
-    const output = includer?.output ?? new MappedText(file);
+  private whileOpen<Result>(loaded: LoadedFile, action: () => Result): Result {
     this.open.push(loaded);
-    new FilePass(this, loaded, file, output).run();
+    const result = action();
     this.open.pop();
-    return output;
+    return result;
   }
 
-  private holds(directive: Directive, pass: FilePass): boolean {
+  private holds(directive: Directive, current: CurrentFile): boolean {
     const { name, operands, location } = directive;
     const isDefined = (macro: string) => this.macros.has(macro) || INCLUDE_TESTS.includes(macro);
     if (name === "else") return true;
     if (name.endsWith("ndef")) return !isDefined(macroNameOf(directive));
     if (name.endsWith("def")) return isDefined(macroNameOf(directive));
     const hasInclude = (operand: readonly Token[], next: boolean) =>
-      this.loader.find(...this.searchFor(operand, next, pass, location), location) !== undefined;
+      this.loader.find(...this.searchFor(operand, next, current, location), location) !== undefined;
     return new Condition(this.expand(operands, location), { isDefined, hasInclude }, location).holds();
   }
 
-  private define(definition: readonly Token[], location: SourceLocation): void {
-    const macro = parseMacro(definition, location);
+  private define(directive: Directive): void {
+    const { operands, location } = directive;
+    directive.macro ??= parseMacro(operands, location);
+    const { macro } = directive;
     const earlier = this.macros.get(macro.name);
-    if (typeof earlier === "object" && !haveSameDefinition(earlier, macro)) {
+    if (typeof earlier === "object" && earlier !== macro && !haveSameDefinition(earlier, macro)) {
       const remedy = `this definition replaces the one at ${earlier.location}; if you intend that, put #undef ${macro.name} first`;
       this.warnings.add(location, `${macro.name} is defined again, differently`, remedy);
     }
@@ -140,20 +156,20 @@ export class Preprocessor implements FilePassHost {
     }
   }
 
-  private include({ name, operands, location, isInsideMacroCall }: Directive, pass: FilePass): void {
+  private include({ name, operands, location, isInsideMacroCall }: Directive, current: CurrentFile): void {
     if (isInsideMacroCall)
       throw location.error(`#${name} is inside the arguments of a macro`, "close the call with ) first");
-    const [header, search] = this.searchFor(operands, name === "include_next", pass, location);
-    if (this.onceOnly.has(this.loader.find(header, search, location)?.identity ?? "")) return;
+    const [header, search] = this.searchFor(operands, name === "include_next", current, location);
+    if (this.onceOnly.size > 0 && this.onceOnly.has(this.loader.find(header, search, location)?.identity ?? "")) return;
     const loaded = this.loader.include(header, search, this.open, location);
     if (name === "import") this.onceOnly.add(loaded.identity);
-    this.pass(loaded, pass);
+    this.whileOpen(loaded, () => current.include(loaded));
   }
 
   private searchFor(
     operands: readonly Token[],
     next: boolean,
-    { loaded }: FilePass,
+    { loaded }: CurrentFile,
     location: SourceLocation,
   ): [string, Search] {
     const written = spell(operands[0]?.kind === "name" ? this.expand(operands, location).all() : operands);
@@ -165,7 +181,7 @@ export class Preprocessor implements FilePassHost {
     return [header, { first: quoted ? [folderOf(loaded.path)] : [] }];
   }
 
-  private renumber({ operands, location, nextLine }: Directive, { file }: FilePass): void {
+  private renumber({ operands, location, nextLine }: Directive, { file }: CurrentFile): void {
     const [line, name] = this.expand(operands, location).all();
     if (!line || !/^\d{1,10}$/.test(line.text) || (name && name.kind !== "quoted")) {
       throw location.error(

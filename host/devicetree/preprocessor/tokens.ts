@@ -43,6 +43,9 @@ const PLAIN_TEXT = new RegExp(
   "y",
 );
 
+/** Text without comments and quotes, up to a line that a directive may start. */
+const BEFORE_DIRECTIVE = /(?:[^"'/\n]+|\n(?![ \t\r\f\v]*[#/])){1,256}/y;
+
 /** Splits a file into C preprocessing tokens. Token objects are allocated on demand, as most text is only skipped. */
 export class Lexer {
   /** The token last scanned lies from `start` up to `end`. */
@@ -90,6 +93,12 @@ export class Lexer {
   skipPlainText(): void {
     this.start = this.end;
     this.match(PLAIN_TEXT);
+  }
+
+  /** Like `skipPlainText`, but skips names too. */
+  skipToPossibleDirective(): void {
+    this.start = this.end;
+    this.match(BEFORE_DIRECTIVE);
   }
 
   /** The next token, or undefined at the end of the line, which is left unread. */

@@ -1,0 +1,33 @@
+import type { Block } from "./dts/block.js";
+import { type Outline, outlineOf } from "./preprocessor/outline.js";
+import type { LoadedFile } from "./text/loader.js";
+import type { MappedText } from "./text/mapped-text.js";
+
+/**
+ * Lets many boards share the work on the files that they include: scanning, expanding macros and parsing. A file is
+ * recognised by its array of bytes, so `Files.read` must return the same array each time. What is cached for a file is
+ * freed with that array.
+ */
+export class IncludeCache {
+  private readonly outlines = new WeakMap<Uint8Array, Outline>();
+  private readonly blocks = new WeakMap<MappedText, Map<number, Block>>();
+
+  outlineOf(loaded: LoadedFile): Outline {
+    const known = this.outlines.get(loaded.bytes);
+    if (known?.file.path === loaded.path) return known;
+    const outline = outlineOf(loaded);
+    // `#line` changes the SourceFile, which therefore cannot be used again.
+    if (!outline.parts.some((part) => "name" in part && part.name === "line")) this.outlines.set(loaded.bytes, outline);
+    return outline;
+  }
+
+  /** Marks a piece of the preprocessor's output as one that later boards may see again. */
+  share(text: MappedText): void {
+    this.blocks.set(text, new Map());
+  }
+
+  /** Returns the parsed blocks of a shared piece, by the offset of their opening brace. */
+  blocksIn(text: MappedText): Map<number, Block> | undefined {
+    return this.blocks.get(text);
+  }
+}
