@@ -1,6 +1,7 @@
 // Every figure is a ratio of two things measured in this one run. `npm run bench -- NAME…` runs only those groups.
 
 import { cpus } from "node:os";
+import { check } from "./check.js";
 import { devicetree } from "./devicetree.js";
 import { gap } from "./gap/index.js";
 import { manyCpus } from "./many-cpus.js";
@@ -17,6 +18,7 @@ const GROUPS: Record<string, () => Promise<Figure[]>> = {
   scaling,
   cpus: () => manyCpus(compileFloor()),
   devicetree,
+  check,
   traces,
   reports,
   decision: () => decisionCosts(compileFloor()),
