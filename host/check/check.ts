@@ -82,7 +82,8 @@ export async function checkPaths(
   const add = (file: string, report: BoardReport): void => {
     merger.add(file, report);
     if (report.rejection) onUnreadable?.(report.rejection);
-    options.onProgress?.(++checked, boards.length);
+    checked++;
+    options.onProgress?.(checked, boards.length);
   };
   for await (const report of reports) add(files[checked] ?? "", report);
   for (const { file, rejection } of boards) if (rejection) add(file, reportUnreadable(file, rejection));
