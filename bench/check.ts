@@ -13,16 +13,18 @@ const FOLDERS = ["arch/arm/boot/dts", "arch/arm64/boot/dts"];
 
 const ROUNDS = 2;
 
-/** Compiles each board that it is given, with the flags of Linux's own build. */
+/** Compiles each board that it is given, with the flags of Linux's own build. Prints the boards that fail. */
 const CPP_AND_DTC = `for board; do
   cpp -nostdinc -undef -D__DTS__ -x assembler-with-cpp -I "$PREFIXES" "$board" -o "$OUTPUT/$$.dts" &&
-    dtc -q -i "\${board%/*}" -i "$PREFIXES" -o "$OUTPUT/$$.dtb" "$OUTPUT/$$.dts" || exit 255
+    dtc -q -i "\${board%/*}" -i "$PREFIXES" -o "$OUTPUT/$$.dtb" "$OUTPUT/$$.dts" || echo "$board"
 done`;
 
 export async function check(): Promise<Figure[]> {
   const linux = process.env.LINUX_SOURCE;
   if (!linux) {
-    console.error("check: set LINUX_SOURCE to the folder of a Linux source tree; without one, its figures are left out");
+    console.error(
+      "check: set LINUX_SOURCE to the folder of a Linux source tree; without one, its figures are left out",
+    );
     return [];
   }
   const folders = FOLDERS.map((folder) => resolve(linux, folder));
@@ -33,16 +35,19 @@ export async function check(): Promise<Figure[]> {
   const env = { PREFIXES: resolve(linux, "scripts/dtc/include-prefixes"), OUTPUT: scratch };
   const xargs = ["-0", "-a", list, "-P", String(cores), "-n", "16", "sh", "-c", CPP_AND_DTC, "sh"];
 
-  let peakMib = 0;
-  const checkAll = (): void => {
-    peakMib = Math.max(peakMib, runCheck(folders, boards.length));
-  };
+  const compileAll = (): string[] => execute("xargs", xargs, env).split("\n").filter(Boolean);
+
+  let whole: CheckRun = { unreadable: [], peakMib: 0 };
+  let failed: string[] = [];
   const [oursMs, theirsMs] = await bestOf(ROUNDS, [
-    () => elapsedMs(checkAll),
-    () => elapsedMs(() => execute("xargs", xargs, env)),
+    () => elapsedMs(() => (whole = runCheck(folders))),
+    () => elapsedMs(() => (failed = compileAll())),
   ]);
-  const quarter = boards.filter((_, index) => index % 4 === 0);
-  const quarterMib = runCheck(quarter, quarter.length);
+  // Giving up on a board would save time. An old dtc rejects a few of Linux's boards, which favours dtc.
+  const missed = whole.unreadable.find((board) => !failed.includes(board));
+  if (missed) throw new Error(`check cannot read ${missed}, which cpp and dtc compile`);
+  const { peakMib } = whole;
+  const quarterMib = runCheck(boards.filter((_, index) => index % 4 === 0)).peakMib;
   return [
     {
       name: `check of Linux's ${boards.length} arm and arm64 boards`,
@@ -61,8 +66,12 @@ export async function check(): Promise<Figure[]> {
   ];
 }
 
-/** Runs the command, and returns its peak memory in MiB. Throws unless it has read `count` boards. */
-function runCheck(paths: readonly string[], count: number): number {
+interface CheckRun {
+  readonly unreadable: string[];
+  readonly peakMib: number;
+}
+
+function runCheck(paths: readonly string[]): CheckRun {
   const [probe, status] = [join(scratch, "peak.mjs"), join(scratch, "status.txt")];
   writeFileSync(
     probe,
@@ -70,10 +79,12 @@ function runCheck(paths: readonly string[], count: number): number {
     process.on("exit", () => writeFileSync(${JSON.stringify(status)}, readFileSync("/proc/self/status")));`,
   );
   const words = ["--import", pathToFileURL(probe).href, CLI, "check", ...paths, "--json"];
-  // Status 1 is expected, because real boards have errors.
+  // The exit status is not 0, because real boards have errors.
   const { stdout, stderr } = spawnSync(process.execPath, words, { encoding: "utf8", env: {}, maxBuffer: 1 << 28 });
   if (stdout === "") throw new Error(`check failed: ${stderr}`);
-  const read = (JSON.parse(stdout) as CheckPathsResult).boards.filter(({ isReadable }) => isReadable).length;
-  if (read !== count) throw new Error(`check read ${read} of ${count} boards`);
-  return Number(/VmHWM:\s*(\d+)/.exec(readFileSync(status, "utf8"))?.[1]) / 1024;
+  const { boards } = JSON.parse(stdout) as CheckPathsResult;
+  return {
+    unreadable: boards.flatMap(({ file, isReadable }) => (isReadable ? [] : file)),
+    peakMib: Number(/VmHWM:\s*(\d+)/.exec(readFileSync(status, "utf8"))?.[1]) / 1024,
+  };
 }
