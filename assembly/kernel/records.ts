@@ -13,6 +13,7 @@ export class CpuRecord {
   domain: i32 = 0;
   resumeLatencyUs: i32 = 0;
   private idleStatesDistance: u32 = 0;
+  bootFlags: u32 = 0;
 
   get idleStates(): RecordList<IdleStateRecord> {
     return listAt<IdleStateRecord>(changetype<usize>(this), this.idleStatesDistance);

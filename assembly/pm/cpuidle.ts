@@ -4,6 +4,7 @@ import { DelayedWork } from "../kernel/delayed_work";
 import { Notifier } from "../kernel/notifier";
 import { BoardRecord, CpuRecord } from "../kernel/records";
 import { nextTimerDueNs } from "../kernel/timer";
+import { CpuBootFlag } from "./boot_flags";
 import { buildIdleHierarchy, IdleLevel, idleLevels } from "./idle_hierarchy";
 import { IdleUsage } from "./idle_usage";
 import { IdlePredictor } from "./menu";
@@ -93,6 +94,7 @@ export class IdleCpu {
   private readonly reselectWork: ReselectWork = new ReselectWork();
   private readonly latenciesUs: StaticArray<u32>;
   private readonly residenciesUs: StaticArray<u32>;
+  private readonly isCpuidleOff: bool;
   private state: i32 = POLL;
   private sinceNs: u64 = 0;
   private timerUs: u32 = 0;
@@ -105,6 +107,7 @@ export class IdleCpu {
     private readonly level: IdleLevel | null,
   ) {
     const states = record.idleStates;
+    this.isCpuidleOff = (record.bootFlags & CpuBootFlag.CpuidleOff) !== 0;
     this.resumeLatency = new DeviceConstraints(QosTargetKind.Cpu, cpu);
     this.bootRequest = new Request(Owner.Board, cpu);
     this.sysfsRequest = new Request(Owner.Sysfs, cpu);
@@ -140,6 +143,8 @@ export class IdleCpu {
    * Every state is checked against both limits, because a shallower state can be slower to wake than a deeper one.
    */
   choose(idleUs: u32, limitUs: u32): i32 {
+    // Without cpuidle, nothing reads the latency limits either.
+    if (this.isCpuidleOff) return 0;
     for (let state = this.latenciesUs.length - 1; state > 0; state--) {
       const fits = unchecked(this.latenciesUs[state]) <= limitUs && unchecked(this.residenciesUs[state]) <= idleUs;
       if (fits && !unchecked(this.isDisabled[state]) && this.driver.isAllowed(this.cpu, state)) return state;

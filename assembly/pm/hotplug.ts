@@ -3,7 +3,9 @@ import { DelayedWork, RETRY_NS } from "../kernel/delayed_work";
 import { Errno } from "../kernel/errno";
 import { irqLock, irqUnlock } from "../kernel/irq";
 import { logError } from "../kernel/log";
+import { BoardRecord } from "../kernel/records";
 import { uptimeNs } from "../kernel/timer";
+import { CpuBootFlag } from "./boot_flags";
 import { idleCpus, requestWake } from "./cpuidle";
 
 /** The interface of a SoC's hotplug driver. It is never called for CPU 0. */
@@ -118,6 +120,9 @@ export class Core extends DelayedWork {
 /** Indexed by CPU. Empty on a SoC that cannot power a core down. */
 export const cores: Core[] = [];
 
-export function startHotplug(driver: HotplugDriver): void {
+export function startHotplug(board: BoardRecord, driver: HotplugDriver): void {
   for (let cpu = 0; cpu < cpus.length; cpu++) cores.push(new Core(cpu, driver));
+  for (let cpu = 1; cpu < cpus.length; cpu++) {
+    if (board.cpus.at(cpu).bootFlags & CpuBootFlag.Offline) cores[cpu].setOfflineReason(OfflineReason.User, true);
+  }
 }

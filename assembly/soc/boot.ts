@@ -45,7 +45,7 @@ function startSubsystems(board: BoardRecord, drivers: Drivers): Errno {
   // The thermal trips count the cores that they may stop, so hotplug starts first.
   const hotplug = drivers.hotplug;
   if (hotplug !== null) hotplug.init();
-  if (CONFIG_HOTPLUG && hotplug !== null) startHotplug(hotplug);
+  if (CONFIG_HOTPLUG && hotplug !== null) startHotplug(board, hotplug);
   const thermal = drivers.thermal;
   if (thermal !== null) startThermal(board, thermal);
   else if (hasTrips(board)) return Errno.ENODEV;

@@ -1,4 +1,14 @@
-import { defineDevice, type Field, field, plural, type Register, register, Violation } from "../../host/soc/index.js";
+import {
+  type Board,
+  defineDevice,
+  type Field,
+  field,
+  type IdleState,
+  plural,
+  type Register,
+  register,
+  Violation,
+} from "../../host/soc/index.js";
 import { constant } from "../common/fields.js";
 import { IDLE_CONTROLLER, type IdleControl } from "../common/idle-control.js";
 import { RULES } from "./rules.js";
@@ -6,10 +16,19 @@ import { RULES } from "./rules.js";
 /** The registers that select the idle state that one CPU enters at WFI. */
 export const IDLE_SELECTOR = defineDevice({
   compatible: "downclock,generic-idle-selector",
-  createModel: ({ modelOf, instance }) => ({ registers: idleRegisters(modelOf(IDLE_CONTROLLER).controlOf(instance)) }),
+  createModel: ({ board, modelOf, instance }) =>
+    createSelector(modelOf(IDLE_CONTROLLER).controlOf(instance), instance, board),
 });
 
-function idleRegisters(control: IdleControl): Record<string, Register> {
+export interface IdleSelector {
+  readonly registers: Record<string, Register>;
+  /** Enters the selected state. */
+  waitForInterrupt(): IdleState;
+}
+
+function createSelector(control: IdleControl, cpu: number, board: Board): IdleSelector {
+  // State 0 is plain WFI.
+  const isSoftOff = [false, ...(board.cpus[cpu]?.idleStates ?? []).map((state) => state.isSoftOff === true)];
   const count = control.states.length - 1;
   const cpuState: Field = field(31, 0, {
     onChange: (index) => {
@@ -38,8 +57,17 @@ function idleRegisters(control: IdleControl): Record<string, Register> {
     return states;
   };
   return {
-    IDLE_STATES: register(0x0, { COUNT: constant(count) }),
-    IDLE_SELECT: register(0x4, { STATE: cpuState }),
-    DOMAIN_SELECT: register(0xc, { STATES: domainStates }),
+    registers: {
+      IDLE_STATES: register(0x0, { COUNT: constant(count) }),
+      IDLE_SELECT: register(0x4, { STATE: cpuState }),
+      DOMAIN_SELECT: register(0xc, { STATES: domainStates }),
+    },
+    waitForInterrupt() {
+      if (isSoftOff[control.selected] && control.staysPowered) {
+        const message = `CPU ${cpu} entered the soft-off state ${control.states[control.selected]?.name}, and lost its context`;
+        throw new Violation(RULES.contextKept, message, cpuState.cause());
+      }
+      return control.waitForInterrupt();
+    },
   };
 }

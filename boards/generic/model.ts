@@ -6,7 +6,7 @@ import { INTERRUPT_CONTROLLER } from "../common/interrupt-controller.js";
 import { systemTimer } from "../common/system-timer.js";
 import { THERMAL } from "../common/thermal.js";
 import { DOMAIN, type DomainBlock } from "./domain.js";
-import { IDLE_SELECTOR } from "./idle-registers.js";
+import { IDLE_SELECTOR, type IdleSelector } from "./idle-registers.js";
 
 const ID: Device = {
   name: "ID",
@@ -42,7 +42,7 @@ export interface GenericModel extends SocModel {
   readonly domains: readonly DomainBlock[];
 }
 
-export function createGenericModel({ modelOf, modelsOf }: SocContext): GenericModel {
-  const idle = modelOf(IDLE_CONTROLLER);
-  return { domains: modelsOf(DOMAIN), waitForInterrupt: (cpu) => idle.controlOf(cpu).waitForInterrupt() };
+export function createGenericModel({ modelsOf }: SocContext): GenericModel {
+  const selectors = modelsOf(IDLE_SELECTOR);
+  return { domains: modelsOf(DOMAIN), waitForInterrupt: (cpu) => (selectors[cpu] as IdleSelector).waitForInterrupt() };
 }

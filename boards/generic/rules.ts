@@ -37,6 +37,11 @@ export const RULES = {
     summary: "IDLE_SELECT names one of its CPU's idle states.",
     remedy: "write 0 for plain WFI, or 1 up to the value of IDLE_STATES",
   },
+  contextKept: {
+    name: "context-kept",
+    summary: "An idle CPU does not enter `soft-off`, from which the chip boots afresh.",
+    remedy: 'give the state status = "disabled" in the devicetree',
+  },
   domainStateExists: {
     name: "domain-state-exists",
     summary: "Each byte of DOMAIN_SELECT, up to the last that is not 0, names a state of the domain at that level.",

@@ -80,6 +80,13 @@ export interface Psd {
   readonly place: Place;
 }
 
+/** An entry method that Linux cannot read, so that it skips the state. */
+export interface UnusableEntry {
+  readonly kind: "unusable";
+  readonly reason: string;
+  readonly address?: bigint;
+}
+
 export interface LpiState {
   readonly name: Located<string>;
   readonly minResidencyUs: Located<number>;
@@ -91,15 +98,15 @@ export interface LpiState {
   /** This state allows the parent's states from 1 up to this index. Indices start at 1. */
   readonly enabledParentState: Located<number>;
   /** An integer is added to the child's entry address; a register replaces it. */
-  readonly entry: Register | (Located<bigint> & { readonly kind: "integer" });
-  readonly residencyCounter: Register | Absent;
-  readonly usageCounter: Register | Absent;
+  readonly entry: Register | (Located<bigint> & { readonly kind: "integer" }) | UnusableEntry;
   readonly place: Place;
 }
 
 export interface Lpi {
   readonly kind: "lpi";
   readonly levelId: Located<bigint>;
+  /** The declared number of states, which may differ from the number in the package. */
+  readonly count: Located<number>;
   /** Shallowest first. Disabled states are included, because `enabledParentState` counts them. */
   readonly states: readonly LpiState[];
   readonly place: Place;

@@ -5,7 +5,7 @@ import { placeOf } from "./asl/tokens.js";
 import type { Value } from "./asl/values.js";
 import type { Absent, AddressSpace, Register } from "./description.js";
 
-const SPACES = new Map<number, AddressSpace>([
+export const SPACES = new Map<number, AddressSpace>([
   [0, "SystemMemory"],
   [1, "SystemIO"],
   [0x0a, "PCC"],

@@ -1,9 +1,12 @@
 import type { Diagnostic } from "../common/diagnostic.js";
+import type { Rule } from "./rules.js";
 
-/** Marks a warning as being about the ACPI tables that the devicetree was generated from. */
-export const asAslNote = (note: Diagnostic): Diagnostic & { readonly isAboutAsl: true } => ({
-  ...note,
-  isAboutAsl: true,
-});
+/** A diagnostic about the ACPI tables that the devicetree was generated from. */
+export interface AslNote extends Diagnostic {
+  /** The rule under which `check` reports it. */
+  readonly aslRule?: Rule;
+  /** True if `check` reports an error. A run goes on, as the kernel would, and prints a warning. */
+  readonly isCheckError?: boolean;
+}
 
-export const isAslNote = (note: Diagnostic): boolean => "isAboutAsl" in note;
+export const asAslNote = (note: AslNote): AslNote => ({ aslRule: "acpi", ...note });

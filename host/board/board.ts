@@ -50,6 +50,8 @@ export interface IdleStateDescription {
   readonly residencyUs: number;
   /** Measured by the user, for one CPU. */
   readonly microwatts?: number | undefined;
+  /** True for Zephyr's "soft-off". The chip loses all context, and boots afresh when it wakes. */
+  readonly isSoftOff?: boolean;
 }
 
 export interface CpuDescription {

@@ -7,11 +7,12 @@ import { isPossibleRate } from "./check/frequencies.js";
 import { checkOverlays } from "./check/overlays.js";
 import { checkForRun } from "./check/tables.js";
 import { notesForRun } from "./notes.js";
+import { findReplacedPolicy, readBoardBootargs } from "./read/bootargs.js";
 import { readCpuFreq } from "./read/cpu-freq.js";
 import { transitionLatencyUs } from "./read/domains.js";
 import { readHeat } from "./read/heat.js";
 import { readIdleHierarchy } from "./read/idle-hierarchy.js";
-import { type IdleState, readIdleStates, shallowestFirst } from "./read/idle-states.js";
+import { type IdleState, readIdleStates } from "./read/idle-states.js";
 import { readSupply } from "./read/measured.js";
 import { explainEmptyTable, explainNoTable } from "./read/no-table.js";
 import { type BoardSource, Reader } from "./read/reader.js";
@@ -28,12 +29,11 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}): Bo
   const tables = readTables(reader, choice.bin);
   checkRunnable(reader, tables);
   const chosen = chooseTables(reader, tables, choice);
-  const idleStates = reader.cpus.map((cpu) => readIdleStates(reader, cpu)?.states ?? []);
+  const idleStates = reader.cpus.map((cpu) => readIdleStates(reader, cpu)?.usable ?? []);
   const board = describeClocks(reader, chosen, idleStates);
   const supplyMicrovolts = readSupply(reader);
   const idleHierarchy = readIdleHierarchy(reader);
   const heat = readHeat(reader, chosen, board.domains);
-  const [bootargs] = ["/cpu-freq", "/chosen"].flatMap((path) => tree.nodeAt(path)?.property("bootargs") ?? []);
   reader.findings.throwIfFatal();
 
   const { isSocTable } = tables;
@@ -46,9 +46,8 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}): Bo
     bin,
     domains: withReferenceFreq(tree, board.domains),
     ...cpuFreq,
-    bootargs: bootargs?.looksLikeText
-      ? { name: bootargs.strings().join(" "), origin: { place: bootargs.valuePlace } }
-      : undefined,
+    policy: findReplacedPolicy(source) ? undefined : cpuFreq.policy,
+    bootargs: readBoardBootargs(source),
     idleHierarchy,
     heat,
     intervalUs: cpuFreq.intervalUs ?? (isPorted ? intervalFor(latencyUs) : undefined),
@@ -162,7 +161,7 @@ function describeCpus(
     domain: domainOf.get(cpu) ?? 0,
     workPerCycle: (perMhz[cpu] ?? 1) / fastestPerMhz,
     isWorkAssumed: stated.includes(0),
-    idleStates: shallowestFirst(idleStates[cpu] ?? []).map(({ node: _node, ...state }) => state),
+    idleStates: (idleStates[cpu] ?? []).map(({ node: _node, ...state }) => state),
     origin: { place: node.place },
   }));
 }

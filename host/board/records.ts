@@ -45,7 +45,11 @@ const DOMAIN = {
 
 const IDLE_STATE = { name: "IdleStateRecord", fields: { latencyUs: "u32", residencyUs: "u32" } } as const;
 
-const CPU = { name: "CpuRecord", fields: { domain: "i32", resumeLatencyUs: "i32", idleStates: IDLE_STATE } } as const;
+/** `bootFlags` is a mask of the firmware's CpuBootFlag. */
+const CPU = {
+  name: "CpuRecord",
+  fields: { domain: "i32", resumeLatencyUs: "i32", idleStates: IDLE_STATE, bootFlags: "u32" },
+} as const;
 
 const LEVEL_STATE = {
   name: "LevelStateRecord",

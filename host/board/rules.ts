@@ -32,6 +32,12 @@ export const RULES = {
   "idle-order": "A CPU or a power domain lists its idle states shallowest first, each once",
   "idle-residency": "An idle state's minimum residency covers its own latency",
   "idle-hierarchy": "Power domains form a tree, each CPU has its own, and every domain's state can be reached",
+  "idle-driver": "Linux has an idle driver for each CPU that lists idle states",
+  "idle-rejected": "Linux accepts each CPU's idle states; one fault in them leaves the CPUs with only WFI",
+  "idle-skipped": "Linux or Zephyr skips no enabled idle state of a CPU or a power domain",
+  "idle-unlisted": "Some CPU lists each enabled `zephyr,power-state`",
+  "idle-soft-off": "Zephyr's policy cannot choose `soft-off`, which loses all context",
+  bootargs: "Each boot parameter that bears on power has a valid value, and can be simulated",
   "cpu-freq": "`/cpu-freq` names a policy and tunables that the firmware has, with values in range",
   soc: "The model of the board's SoC can run the table, and no p-state is below the SoC's rated voltage",
 } as const;

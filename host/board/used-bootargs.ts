@@ -1,4 +1,4 @@
-import { readBootargs } from "./bootargs.js";
+import { readBootargs } from "./bootargs/parameters.js";
 
 /** More CPUs than a board has, so that a parameter is kept whichever CPUs it names. */
 const CPU_COUNT = 4096;

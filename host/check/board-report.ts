@@ -104,6 +104,8 @@ function checkSettings(opened: BoardOnSoc, findings: Findings): void {
     findings.skip(["cpu-freq"], "the policy is a file, which only a run compiles");
   } else if (board.policy || board.settings.length > 0) {
     const catalog = prebuiltImage(opened.soc.image).catalog();
-    findings.attempt(() => buildBootTable(opened, catalog, {}, { maxTasks: 1, isWatched: false }), "cpu-freq");
+    // The bootargs rule covers the command line.
+    const choice = { bootargs: { name: "", origin: {} } };
+    findings.attempt(() => buildBootTable(opened, catalog, choice, { maxTasks: 1, isWatched: false }), "cpu-freq");
   }
 }

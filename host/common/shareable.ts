@@ -16,10 +16,12 @@ export function shareablePath(path: string): string {
 export function shareableNotes(diagnostics: readonly Diagnostic[]): Diagnostic[] {
   return diagnostics
     .filter(({ severity, quotesUnusedInput }) => severity === "note" && !quotesUnusedInput)
-    .map(({ place, argument: _argument, ...note }) => ({
-      ...note,
-      place: place && { ...place, file: shareablePath(place.file), excerpt: "" },
-    }));
+    .map(withShareablePlace);
+}
+
+/** Returns the diagnostic without its source line, its folder and its command-line argument. */
+export function withShareablePlace({ place, argument: _argument, ...note }: Diagnostic): Diagnostic {
+  return { ...note, place: place && { ...place, file: shareablePath(place.file), excerpt: "" } };
 }
 
 /**

@@ -38,6 +38,9 @@ export function whyIdle(machine: Machine, cpu: number): string[] {
   const isOffline = machine.catalog.cpuoff.length > 0 && machine.hotplug.holdersOf(cpu).length > 0;
   if (isOffline) return [`cpu${cpu} is ${describeOnlineState(machine, cpu)}`];
   const names = idleStatesOf(board, cpu).map(({ name }) => name);
+  if (machine.bootParameters.isCpuidleOff) {
+    return [`cpu${cpu} idles no deeper than ${names[0]}`, "  held by the boot parameter cpuidle.off"];
+  }
   const disabled = names.filter((_, state) => entries.inspectCpuidleDisabled(cpu, state));
   const deepestAt = (limitUs: number): string => names[entries.inspectDeepestIdle(cpu, limitUs)] ?? "polling";
   const requests = machine.qos.activeRequests(({ name }) => name === "cpu-latency" || name === `cpu${cpu}`);

@@ -12,6 +12,14 @@ export enum Cadence {
   Scheduler = 2,
 }
 
+/** What the boot parameters ask of one CPU. `CpuRecord.bootFlags` is a mask of these. */
+export enum CpuBootFlag {
+  /** The CPU idles only in its shallowest state. */
+  CpuidleOff = 1,
+  /** The CPU is offline until the user starts it. */
+  Offline = 2,
+}
+
 /** Zero, or a negated error number as Linux numbers them. */
 export enum Errno {
   OK = 0,
@@ -177,7 +185,7 @@ export interface CpuFreqEntries {
 }
 
 export interface HotplugEntries {
-  /** Grants or revokes the permission. A request that is already active stays in force until it expires. */
+  /** Grants or revokes the permission. A request that is already active stays active until it expires. */
   permitBurst(caller: number, isPermitted: number): Errno;
   /** Replaces the caller's own request; a length of 0 cancels it. */
   requestBurst(caller: number, lengthMs: number): Errno;

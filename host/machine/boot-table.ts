@@ -1,12 +1,13 @@
 import { type Board, capacityOf, type HeatDescription, type Named, type Setting } from "../board/board.js";
-import { readBootargs } from "../board/bootargs.js";
+import { type BootParameters, defaultPolicyOf, governorPolicyOf } from "../board/bootargs/parameters.js";
+import { bootParametersFor } from "../board/bootargs/supported.js";
 import type { DomainState, IdleLevel } from "../board/idle-hierarchy.js";
 import type { BoardOnSoc } from "../board/open.js";
 import { pstatePower } from "../board/power-model.js";
 import { type BOARD, bootTableSchema, encode, type Fields, type RecordSchema } from "../board/records.js";
 import { ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
 import type { Diagnostic } from "../common/diagnostic.js";
-import { TripKind } from "../firmware/abi.js";
+import { CpuBootFlag, TripKind } from "../firmware/abi.js";
 import type { Catalog, PolicyInfo } from "../firmware/catalog.js";
 import { EnumNames } from "../firmware/enum-names.js";
 import { findPolicy, type ResolvedSetting, resolveSetting } from "../firmware/tunables.js";
@@ -28,6 +29,7 @@ export interface BootChoice {
 
 export interface BootTable {
   readonly bytes: Uint8Array;
+  readonly parameters: BootParameters;
   readonly notes: readonly Diagnostic[];
 }
 
@@ -41,11 +43,11 @@ export interface TableUse {
 /** The table that the firmware reads at boot, with every name resolved against its image. */
 export function buildBootTable(opened: BoardOnSoc, catalog: Catalog, choice: BootChoice, use: TableUse): BootTable {
   const { board, soc } = opened;
-  const named = choice.policy ?? board.policy;
+  const named = choice.policy ?? defaultPolicyOf(board, choice.bootargs);
   const policy = named ? findPolicy(catalog, named) : (catalog.policies[0] as PolicyInfo);
   const settings = [...board.settings, ...(choice.settings ?? [])].map((one) => resolveSetting(catalog, policy, one));
 
-  const parameters = readBootargs(choice.bootargs ?? board.bootargs, board.cpus.length);
+  const parameters = bootParametersFor(board, choice.bootargs);
 
   const bytes = encode(bootTableSchema(soc.config.schema), {
     policy: policy.index,
@@ -57,9 +59,12 @@ export function buildBootTable(opened: BoardOnSoc, catalog: Catalog, choice: Boo
       domain,
       resumeLatencyUs: parameters.resumeLatenciesUs[cpu] ?? -1,
       idleStates: idleStatesOf(board, cpu),
+      bootFlags:
+        (parameters.isCpuidleOff ? CpuBootFlag.CpuidleOff : 0) |
+        (cpu < parameters.onlineCpus ? 0 : CpuBootFlag.Offline),
     })),
     idleLevels: idleLevelRecords(board),
-    domains: domainRecords(opened),
+    domains: domainRecords(opened).map((domain) => (parameters.isCpuidleOff ? { ...domain, ...NO_SLEEP } : domain)),
     settings: settings.filter(({ tunable }) => !catalog.cpuoff.includes(tunable)).map(settingRecord),
     cpuoffSettings: settings.filter(({ tunable }) => catalog.cpuoff.includes(tunable)).map(settingRecord),
     zones: board.heat ? zoneRecords(board.heat) : [],
@@ -75,8 +80,21 @@ export function buildBootTable(opened: BoardOnSoc, catalog: Catalog, choice: Boo
   };
   return {
     bytes,
-    notes: [...parameters.notes, ...(takesBoardInterval && board.intervalUs === undefined ? [note] : [])],
+    parameters,
+    notes: [
+      ...parameters.notes,
+      ...overriddenGovernorNote(board, choice, policy),
+      ...(takesBoardInterval && board.intervalUs === undefined ? [note] : []),
+    ],
   };
+}
+
+/** Warns if the board's `policy` wins over the default governor on the board's own command line. */
+function overriddenGovernorNote(board: Board, { bootargs }: BootChoice, active: PolicyInfo): Diagnostic[] {
+  const governor = bootargs ? undefined : governorPolicyOf(board.bootargs);
+  if (!governor || governor.name === active.name || board.policy?.name !== active.name) return [];
+  const message = `cpufreq.default_governor has no effect, as /cpu-freq names the policy ${active.name}`;
+  return [{ severity: "warning", message, remedy: `to run it, pass --policy ${governor.name}`, ...governor.origin }];
 }
 
 /** A CPU's idle states, in cpuidle's order. */

@@ -22,10 +22,16 @@ export class HotplugControl {
 
   constructor(
     private readonly firmware: FirmwareAccess,
+    /** Whether a boot parameter has removed the CPU for good. */
+    private readonly isRemoved: (cpu: number) => boolean,
     private readonly wording = DEFAULT_WORDING,
   ) {}
 
   setOnline(cpu: number, isOnline: boolean): void {
+    if (isOnline && this.isRemoved(cpu)) {
+      const cause = `CPU ${cpu} cannot come online, as nosmp, maxcpus=0 or nr_cpus has removed it (EINVAL)`;
+      throw new InputError(cause, "boot with maxcpus=1 or more instead");
+    }
     this.call((entries) => entries.cpuSetOnline(cpu, Number(isOnline)), {
       EINVAL: () => [`CPU ${cpu} does not exist or has no hotplug`, "choose a CPU that cpu list shows"],
       EPERM: () => ["CPU 0 cannot go offline", "choose another CPU"],

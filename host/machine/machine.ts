@@ -1,4 +1,5 @@
 import type { Named } from "../board/board.js";
+import type { BootParameters } from "../board/bootargs/parameters.js";
 import type { BoardOnSoc } from "../board/open.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { Catalog, PolicyInfo } from "../firmware/catalog.js";
@@ -40,6 +41,7 @@ export interface MachineSetup extends BoardOnSoc, BootChoice, Observers {
 export class Machine {
   readonly catalog: Catalog;
   readonly notes: readonly Diagnostic[];
+  readonly bootParameters: BootParameters;
   readonly timeline: readonly TimelineSlice[];
   readonly runner: Runner;
   readonly firmware: FirmwareAccess;
@@ -60,6 +62,7 @@ export class Machine {
       maxTasks: plan.tasks.length + board.cpus.length, // One more on each CPU, for setLoad.
       isWatched: !!setup.onDecision,
     });
+    this.bootParameters = table.parameters;
     this.notes = [...board.notes, ...plan.notes, ...table.notes];
 
     const system = new System(setup, image, plan, setup.onDecision);
@@ -68,14 +71,18 @@ export class Machine {
     for (const task of system.os.tasks.all) task.onJob = setup.onJob;
     this.timeline = recordTimeline(system, plan.durationNs);
     this.runner = new Runner(system, setup);
-    this.runner.act((target) => target.boot(table.bytes));
+    this.runner.act((target) => target.boot(table.bytes, table.parameters.isolatedCpus));
 
     this.firmware = new FirmwareAccess(system, this.runner, this.catalog);
     this.hardware = new HardwareAccess(system.platform, this.runner);
     this.tunables = new TunableControl(this.firmware);
     this.domains = board.domains.map((_, index) => new FrequencyControl(this.firmware, index));
     this.qos = new QosControl(this.firmware, setup);
-    this.hotplug = new HotplugControl(this.firmware, setup.soc.extension?.hotplug);
+    this.hotplug = new HotplugControl(
+      this.firmware,
+      (cpu) => cpu >= table.parameters.possibleCpus && cpu < board.cpus.length,
+      setup.soc.extension?.hotplug,
+    );
     this.idle = new IdleStatistics(this.firmware);
     this.socControls = setup.soc.extension?.createControls?.(this);
 

@@ -57,7 +57,8 @@ export class System {
     this.recovery = this.canCheckRecovery ? Recovery.watch(this) : undefined;
   }
 
-  boot(table: Uint8Array): void {
+  boot(table: Uint8Array, isolatedCpus: readonly number[]): void {
+    for (const core of this.os.cores) core.isIsolated = isolatedCpus.includes(core.index);
     this.platform.bus.startWatchdog();
     const error = this.callWithLogCapture((entries) => entries.boot(this.firmware.placeTable(table)));
     if (error) throw this.log.errorFor(error, this.soc.extension?.bootErrorOrigin?.(this.board, this.firmware.entries));

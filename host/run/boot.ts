@@ -1,3 +1,4 @@
+import { defaultPolicyOf } from "../board/bootargs/parameters.js";
 import { parseActions } from "../console/console.js";
 import { Machine, type MachineSetup } from "../machine/machine.js";
 import { parseDuration } from "../workloads/limits.js";
@@ -34,7 +35,8 @@ export async function bootMachine(loaded: LoadedBoard, workload: Workload, optio
   const plan = await withConfirmedScale(planOf(loaded, workload, options), board, scaleCache, (scale) =>
     bootMachine(loaded, workload, { duration, bootargs, slack, cpuMap, startFreq, scale, policy: "performance" }),
   );
-  const policy = options.policy === undefined ? board.policy : namedPolicy(options.policy);
+  const commandLine = bootargs === undefined ? undefined : named("bootargs", bootargs);
+  const policy = options.policy === undefined ? defaultPolicyOf(board, commandLine) : namedPolicy(options.policy);
   // The board's policy is compiled in even when another policy runs, because the board may set its tunables.
   const policies = [board.policy ?? [], (options.otherPolicies ?? []).map(namedPolicy), policy ?? []].flat();
   const built = builtImage && setUpBuiltImage(loaded, plan, builtImage, options);
@@ -44,7 +46,7 @@ export async function bootMachine(loaded: LoadedBoard, workload: Workload, optio
     plan,
     policy: policy && inImage(policy),
     settings: toSettings(set),
-    bootargs: bootargs === undefined ? undefined : named("bootargs", bootargs),
+    bootargs: commandLine,
     parseActions,
     expectations: toExpectations(options.expect),
     onDecision: options.onDecision,

@@ -1,6 +1,7 @@
 // Booting an image that `build` has made.
 
 import type { Board, Named } from "../board/board.js";
+import { latencyBootargs } from "../board/bootargs/parameters.js";
 import type { BoardOnSoc } from "../board/open.js";
 import { checksumOf } from "../common/checksum.js";
 import { type Diagnostic, InputError, type Origin, withOrigin } from "../common/diagnostic.js";
@@ -19,7 +20,7 @@ import type { Plan } from "../workloads/workload.js";
 import { boardFrom, type LoadedBoard } from "./boards.js";
 import { canCompareBoardPolicy, checkPolicyIsInImage, policyLinesOf } from "./image-policies.js";
 import { undecodableCalls } from "./image-records.js";
-import { isFirstReleaseTable, tuningOfImage, tuningOfTable } from "./image-tuning.js";
+import { FIRST_RELEASE, isFirstReleaseTable, tuningOfImage, tuningOfTable } from "./image-tuning.js";
 import { named, type SimulationOptions, toSettings } from "./options.js";
 import { namedPolicy } from "./policies.js";
 
@@ -55,12 +56,14 @@ export async function openImage(file: string | URL): Promise<OpenedImage> {
       throw error;
     }),
   );
-  return { path, origin, module, manifest };
+  if (manifest.downclock !== FIRST_RELEASE || !manifest.bootargs) return { path, origin, module, manifest };
+  return { path, origin, module, manifest: { ...manifest, bootargs: latencyBootargs(manifest.bootargs) } };
 }
 
 /** Returns the board with the table that `build` chose. With speed bins, that differs from a normal run's table. */
 export function boardOfImage({ source, choice }: LoadedBoard, { manifest }: OpenedImage): LoadedBoard {
-  return boardFrom(source, { ...choice, part: manifest.part ?? "listed" });
+  const isForFirstRelease = manifest.downclock === FIRST_RELEASE;
+  return boardFrom({ ...source, isForFirstRelease }, { ...choice, part: manifest.part ?? "listed" });
 }
 
 /** Returns the machine setup for a built image. Throws if the image does not match the board and the options. */

@@ -17,7 +17,7 @@ const TUNED_FIELDS = [
 ];
 
 /** Version 0.1.0 recorded no such checksum. Its images hold their table at this address, in the layout below. */
-const FIRST_RELEASE = "0.1.0";
+export const FIRST_RELEASE = "0.1.0";
 const FIRST_RELEASE_TABLE_ADDRESS = 16;
 /** The size of the fields from `policy` to `maxTasks`, with which the root record starts. */
 const ROOT_NUMBERS_BYTES = 20;

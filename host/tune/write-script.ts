@@ -1,6 +1,7 @@
 // Writes the result of a search as commands for a root shell on Linux.
 
-import { readBootargs } from "../board/bootargs.js";
+import { latencyBootargs, readBootargs } from "../board/bootargs/parameters.js";
+import { usedBootargs } from "../board/used-bootargs.js";
 import { printable } from "../common/diagnostic.js";
 import { acceptedLines } from "../port/source-text.js";
 import type { Value } from "./space.js";
@@ -40,6 +41,7 @@ export function writeLinux(answer: Answer): string {
   const where = `# Some drivers keep these for each policy, in policyN/${governor}.`;
   return textOf([
     heading,
+    bootargsComment(answer),
     [...writes.filter(isGlobal), ...resumeLatencies(answer)].map((write) => echo(write, "")),
     policyLines,
     governorLines.length > 0 ? [where, ...governorLines] : [],
@@ -74,4 +76,10 @@ function resumeLatencies({ board, bootargs }: Answer): Write[] {
     value: us === 0 ? "n/a" : (us ?? 0),
     file: `${CPUS}/cpu${cpu}/power/pm_qos_resume_latency_us`,
   }));
+}
+
+/** The results hold only under these parameters, and sysfs cannot set most of them. */
+function bootargsComment({ bootargs = "" }: Answer): string[] {
+  const used = usedBootargs(bootargs);
+  return used === latencyBootargs(used) ? [] : [`# Boot the kernel with: ${printable(used)}`];
 }

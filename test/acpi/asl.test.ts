@@ -28,7 +28,6 @@ test("reads each CPU's domain, container and idle states", () => {
     name: { value: "off" },
     enabled: { value: true },
     entry: { address: 2n },
-    usageCounter: { address: 0x80n },
   };
   expect(cpus[1]).toMatchObject({ parent: 0, cpc: highest(300), lpi: { states: [state] } });
   expect(warnings).toEqual([]);

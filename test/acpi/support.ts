@@ -18,6 +18,13 @@ export const psd = (domain: number | string, type = "0xFD") =>
 export const lpi = (entry: string, name: string) =>
   `Package () { 0, 1, 1, Package () { 150, 350, 1, 1, 1000, 1, ${entry}, ${NULL}, ${register("SystemMemory, 64, 0, 0x80, 4")}, "${name}" } }`;
 
+/** A number as `entry` is the address of an FFixedHW register. A string is the entry method's own text. */
+export const lpiState = (name: string, entry: number | string, { parent = 0, flags = 1, us = 100 } = {}) => {
+  const method = typeof entry === "number" ? register(`FFixedHW, 32, 0, ${entry}, 3`) : entry;
+  return `Package () { ${us}, ${us >> 1}, ${flags}, 0, 0, ${parent}, ${method}, ${NULL}, ${NULL}, "${name}" }`;
+};
+export const lpiOf = (...states: string[]) => `Package () { 0, 0, ${states.length}, ${states.join(",\n")} }`;
+
 export const read = (text: string, others: Record<string, string> = {}, options = {}) =>
   readAsl("t.asl", { files: memoryFiles({ "t.asl": text, ...others }), ...options });
 

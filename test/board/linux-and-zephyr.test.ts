@@ -69,12 +69,10 @@ describe("a Linux board", () => {
   ];
 
   test.each(["cpu-idle-states = <&off &nap>;", "power-domains = <&pd>;"])(
-    "reads idle states from %s and sorts them shallowest first",
+    "a board of Downclock's own has the idle states of %s, sorted shallowest first",
     (cpuProperties) => {
-      expect(
-        open(linuxBoard([opp(300)], cpuProperties, ...STATES, "pd: pd { domain-idle-states = <&nap &off>; };")).cpus[0]
-          .idleStates,
-      ).toEqual([
+      const source = linuxBoard([opp(300)], cpuProperties, ...STATES, "pd: pd { domain-idle-states = <&nap &off>; };");
+      expect(open(source.replace("acme,board", "downclock,generic")).cpus[0].idleStates).toEqual([
         { name: "doze", entryUs: 10, exitUs: 20, latencyUs: 30, residencyUs: 100 },
         { name: "off", entryUs: 10, exitUs: 20, latencyUs: 25, residencyUs: 900, microwatts: 7 },
       ]);
@@ -84,7 +82,7 @@ describe("a Linux board", () => {
 
 describe("a Zephyr board", () => {
   const STANDBY =
-    'standby { phandle = <9>; power-state-name = "standby"; min-residency-us = <5000>; exit-latency-us = <240>; };';
+    'standby { phandle = <9>; compatible = "zephyr,power-state"; power-state-name = "standby"; min-residency-us = <5000>; exit-latency-us = <240>; };';
   const BARE = zephyrBoard([pstate("a", 50), pstate("b", 20), pstate("c", 0)], "cpu-power-states = <9>;", STANDBY);
 
   test("runs at Zephyr's default interval on assumed rates, and the suggested overlay fills every gap", async () => {

@@ -36,7 +36,7 @@ describe.each([
     ["1:-5", /0 or more/],
     ["1:20us", /whole number/],
     ["1:2147483648", /whole number/],
-    ["3-1:0", /no range of CPUs/],
+    ["3-1:0", /not a range of CPUs/],
     ["16:0", /beyond CPU 15/],
     ["0:500", /earlier entry covers it/],
   ])("the entry %s is skipped with a warning, and applies to no CPU", async (entry, reason) => {

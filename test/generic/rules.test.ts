@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { RULES } from "../../boards/generic/rules.js";
 import { twoClusters } from "../pm/fixtures/clusters.js";
+import { file, pstate, zephyrBoard } from "../porting/support.js";
 import { boot, MS, openBoard, violationOf } from "../support/machine.js";
 import { bare, boardOf, PLAIN, R } from "./support.js";
 
@@ -85,6 +86,18 @@ const VIOLATIONS: [string, string, string, Steps][] = [
     },
   ],
   ["idle-state-exists", "a state that the CPU lacks", "IDLE_SELECT", ({ write }) => write(R.IDLE_SELECT, 1)],
+  [
+    "context-kept",
+    "a WFI into soft-off",
+    "IDLE_SELECT",
+    () => {
+      const off = 'off: off { compatible = "zephyr,power-state"; power-state-name = "soft-off"; };';
+      const source = zephyrBoard([pstate("only", 0, 48)], "cpu-power-states = <&off>;", off);
+      const { write, model } = bare(openBoard(file(source)).board);
+      write(R.IDLE_SELECT, 1);
+      model.waitForInterrupt(0);
+    },
+  ],
   [
     "domain-state-exists",
     "a state of a cluster that is not there",

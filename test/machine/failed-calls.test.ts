@@ -75,7 +75,7 @@ describe("a hotplug call that the firmware rejects", () => {
   test("reports an unexpected errno as it is", () => {
     const machine = boot({ board: "bcm4908" });
     machine.firmware.call = () => -5;
-    const hotplug = new HotplugControl(machine.firmware);
+    const hotplug = new HotplugControl(machine.firmware, () => false);
     expect(() => hotplug.setOnline(1, true)).toThrow("the firmware returned EIO");
     expect(() => hotplug.burst("console", 10)).toThrow("the firmware returned EIO");
     expect(() => hotplug.permitBurst("wifi", true)).toThrow("the firmware returned EIO");

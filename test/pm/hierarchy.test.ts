@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { checkBoard } from "../../host/index.js";
 import { sleepRows } from "../../host/run/text/sleep.js";
-import { cpc, cpu, lpi, register, table } from "../acpi/support.js";
+import { cpc, cpu, lpi, lpiOf, lpiState, register, table } from "../acpi/support.js";
 import { running } from "../socs/support.js";
 import { inCorpus, needsCorpus } from "../support/environment.js";
 import { refusal, scratchFile } from "../support/files.js";
@@ -191,7 +191,7 @@ describe("_LPI", () => {
   test.each([
     [0, 2, /enters it by itself/],
     [0x100, "0x1000000000000002", /32 bits/],
-    [0x100, 0xffffffff, /shallower state has/],
+    [0x100, 0xffffffff, /not a PSCI power state/],
     [ffh(2), 2, /already stands for/],
     [0xffffffff, 2, /does not fit/],
   ])("a state that cannot be requested is left out, with a note that says why (%#)", (entry, ofCore, reason) => {
@@ -206,8 +206,8 @@ test("an ACPI server's clusters and system sleep, and its many clusters share on
     `Device (${name}) { Name (_HID, "ACPI0010") Name (_LPI, ${lpi(entry, state)}) ${children} }`;
   const core = (index: number) => {
     const desiredPerf = register(`SystemMemory, 32, 0, ${0x1000 + 4 * index}, 3`);
-    const entry = register("FFixedHW, 32, 0, 2, 3");
-    return cpu(`Name (_CPC, ${cpc({ 7: desiredPerf })}) Name (_LPI, ${lpi(entry, "core off")})`);
+    const states = lpiOf(lpiState("WFI", 0xffffffff), lpiState("core off", 2, { parent: 1 }));
+    return cpu(`Name (_CPC, ${cpc({ 7: desiredPerf })}) Name (_LPI, ${states})`);
   };
   const clusters = Array.from({ length: 17 }, (_, index) =>
     container(`CL${String(index).padStart(2, "0")}`, "0x100", "cluster off", core(index)),

@@ -12,19 +12,23 @@ const REGULATOR =
   'vdd: vdd { regulator-name = "core"; regulator-min-microvolt = <900000>; regulator-max-microvolt = <1200000>; };';
 const withRegulator = (...entries: string[]) => linuxBoard(entries, "cpu-supply = <&vdd>;", REGULATOR);
 const cpuFreq = (properties: string) => `cpu-freq { compatible = "downclock,cpu-freq"; ${properties} };`;
-const linuxIdle = (name: string, latency: number, residency: number) =>
-  `${name}: ${name} { entry-latency-us = <${latency}>; exit-latency-us = <${latency}>; min-residency-us = <${residency}>; };`;
+const linuxIdle = (name: string, latency: number, residency: number, compatible = "arm,idle-state") =>
+  `${name}: ${name} { compatible = "${compatible}"; arm,psci-suspend-param = <${latency}>; entry-latency-us = <${latency}>; exit-latency-us = <${latency}>; min-residency-us = <${residency}>; };`;
 const zephyrIdle = (name: string, latency: number, residency: number) =>
-  `${name}: ${name} { power-state-name = "${name}"; exit-latency-us = <${latency}>; min-residency-us = <${residency}>; };`;
-const withIdleStates = (list: string, ...states: string[]) => linuxBoard(ONE, list, ...states);
+  `${name.replace("-", "_")}: ${name} { compatible = "zephyr,power-state"; power-state-name = "${name}"; exit-latency-us = <${latency}>; min-residency-us = <${residency}>; };`;
+const PSCI = 'enable-method = "psci";';
+const withIdleStates = (list: string, ...states: string[]) => linuxBoard(ONE, `${PSCI} ${list}`, ...states);
 const clustered = (topProperties = "", cpuProperties = "", napProperties = "") =>
   withIdleStates(
-    `power-domains = <&core>; ${cpuProperties}`,
+    `power-domains = <&core>; power-domain-names = "psci"; ${cpuProperties}`,
     linuxIdle("nap", 5, 50).replace("};", `${napProperties} };`),
-    linuxIdle("off", 50, 500),
-    "psci { core: core { #power-domain-cells = <0>; domain-idle-states = <&nap>; power-domains = <&top>; };",
+    linuxIdle("off", 50, 500, "domain-idle-state"),
+    'psci { compatible = "arm,psci-1.0";',
+    "core: core { #power-domain-cells = <0>; domain-idle-states = <&nap>; power-domains = <&top>; };",
     `top: top { #power-domain-cells = <0>; domain-idle-states = <&off>; ${topProperties} }; };`,
   );
+/** Downclock's own firmware needs no PSCI, so only the shape of the hierarchy is checked. */
+const ownClustered = () => clustered().replace("acme,board", "downclock,generic");
 const singlePState = (properties: string) => zephyrBoard([pstate("p", 0, 100, properties)]);
 
 /** Each row holds a board with one mistake, the expected severity and rule, the message, and text from its line. */
@@ -173,8 +177,8 @@ const MISTAKES: [string, string, RegExp, string][] = [
   ],
   [
     withIdleStates("cpu-power-states = <&standby>;", zephyrIdle("standby", 50, 5)),
-    "error idle-residency",
-    /build/,
+    "warning idle-residency",
+    /4.3.0 accepts/,
     "standby:",
   ],
   [
@@ -184,22 +188,38 @@ const MISTAKES: [string, string, RegExp, string][] = [
     "stanby:",
   ],
   [withIdleStates("cpu-idle-states = <&nap>;", linuxIdle("nap", 50, 5)), "warning idle-residency", /entry/, "nap:"],
-  [withIdleStates("cpu-idle-states = <&nap>;", "nap: nap { };"), "error missing-property", /entry-latency-us/, "nap:"],
+  [clustered().replace("entry-latency-us = <5>;", ""), "error missing-property", /entry-latency-us/, "nap:"],
+  [clustered().replace(PSCI, 'enable-method = "spin-table";'), "error idle-driver", /no idle driver/, "spin-table"],
+  [clustered().replace("arm,idle-state", "idle-state"), "error idle-rejected", /only WFI/, "nap:"],
+  [clustered().replace('"domain-idle-state"', '"arm,idle-state"'), "error idle-skipped", /skips off/, "off:"],
+  [
+    withIdleStates("", `power-states { ${zephyrIdle("standby", 5, 50)} };`),
+    "warning idle-unlisted",
+    /no CPU/,
+    "standby:",
+  ],
+  [
+    withIdleStates("cpu-power-states = <&soft_off>;", zephyrIdle("soft-off", 5, 50)),
+    "error idle-soft-off",
+    /55 µs/,
+    "soft_off:",
+  ],
+  [linuxBoard(ONE, "", 'chosen { bootargs = "quiet maxcpus=two"; };'), "warning bootargs", /maxcpus/, "chosen"],
   [clustered("power-domains = <&core>;"), "error idle-hierarchy", /core is its own ancestor/, "top:"],
   [clustered("power-domains = <77>;"), "error idle-hierarchy", /does not refer to a node/, "top:"],
   [clustered().replace("power-domains = <&top>;", ""), "warning idle-hierarchy", /top contains no CPU/, "top:"],
   [clustered("", "cpu-idle-states = <&nap>;"), "warning idle-hierarchy", /is ignored/, "cpu-idle"],
   [clustered("", "", "downclock,enabled-parent-state = <0>;"), "warning idle-hierarchy", /never enter off/, "off:"],
   [clustered("", "", "downclock,enabled-parent-state = <2>;"), "warning idle-hierarchy", /the 1 state/, "nap:"],
-  [clustered().replace("cpus {", `cpus { ${cpu(1, V2)}`), "warning idle-hierarchy", /in no power domain/, "cpu@1"],
+  [ownClustered().replace("cpus {", `cpus { ${cpu(1, V2)}`), "warning idle-hierarchy", /in no power domain/, "cpu@1"],
   [
-    clustered().replace("cpus {", `cpus { ${cpu(1, `${V2} power-domains = <&core>;`)}`),
+    ownClustered().replace("cpus {", `cpus { ${cpu(1, `${V2} power-domains = <&core>;`)}`),
     "warning idle-hierarchy",
     /shares core/,
     "cpu@0",
   ],
-  [clustered().replace("<&off>", "<&off &nap>"), "error idle-order", /nap.*after.*off/, "top:"],
-  [clustered().replace("#power-domain-cells = <0>;", ""), "error missing-property", /#power-domain-cells/, "core:"],
+  [ownClustered().replace("<&off>", "<&off &nap>"), "error idle-order", /nap.*after.*off/, "top:"],
+  [ownClustered().replace("#power-domain-cells = <0>;", ""), "error missing-property", /#power-domain-cells/, "core:"],
   [clustered().replace("states = <&off>", "state = <&off>"), "warning unknown-property", /domain-idle-states/, "top:"],
   [linuxBoard(ONE, "", cpuFreq('policy = "ondemand";')), "error cpu-freq", /on-demand/, "policy"],
   [linuxBoard([opp(900)]).replace("acme,board", "ti,omap3430"), "error soc", /cannot run at 900 MHz/, "opp-900"],

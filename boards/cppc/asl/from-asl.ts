@@ -74,6 +74,7 @@ class Translator {
 
   translate({ cpus: all, containers, warnings }: AcpiProcessors, pcct: Pcct | undefined): Translation {
     const cpus = all.flatMap((cpu) => (cpu.cpc ? [{ cpu, cpc: readable(cpu.cpc) }] : []));
+    if (!cpus[0] && all.some(({ lpi }) => lpi)) return this.translateIdleOnly({ cpus: all, containers, warnings });
     if (!cpus[0]) {
       throw new InputError("no CPU of this file has a _CPC", "give the table that holds it, often an SSDT", {
         place: all[0]?.place,
@@ -105,6 +106,17 @@ class Translator {
     return { text: this.lines.join("\n"), origins: this.origins, notes: [...warnings, ...this.notes] };
   }
 
+  /** Without _CPC there are no p-states and no CPPC registers, so the idle states go on the generic SoC. */
+  private translateIdleOnly({ cpus, containers, warnings }: Omit<AcpiProcessors, "domains">): Translation {
+    const root =
+      '/dts-v1/; / { compatible = "downclock,generic"; cpus { #address-cells = <1>; #size-cells = <0>; }; };';
+    this.write((cpus[0] as Cpu).place, root);
+    const lpi = new LpiTranslator(containers, (place, text) => this.write(place, text), this.notes);
+    for (const [index, cpu] of cpus.entries()) this.writeCpuNode(index, cpu, lpi.writeCpu(index, cpu));
+    this.note("no CPU of this file has a _CPC, so only _LPI is read", "for p-states, add the table that holds _CPC");
+    return { text: this.lines.join("\n"), origins: this.origins, notes: [...warnings, ...this.notes] };
+  }
+
   private note(message: string, remedy?: string): void {
     this.notes.push({ severity: "note", message, remedy });
   }
@@ -114,14 +126,18 @@ class Translator {
     this.origins.push(place);
   }
 
-  private writeCpu(index: number, { place }: Cpu, { entries: { nominalPerf, nominalMhz } }: Cpc, idle: string): void {
+  private writeCpu(index: number, cpu: Cpu, { entries: { nominalPerf, nominalMhz } }: Cpc, idle: string): void {
     // Perf measures work per second, on a scale that all CPUs share.
     const hasBoth = nominalPerf.kind === "constant" && nominalMhz.kind === "constant";
     const capacity = hasBoth
       ? `capacity-dmips-mhz = <${Math.ceil((1e4 * nominalPerf.value) / nominalMhz.value)}>;`
       : "";
+    this.writeCpuNode(index, cpu, `${capacity} ${idle}`);
+  }
+
+  private writeCpuNode(index: number, { place }: Cpu, properties: string): void {
     const node = `cpu${index}: cpu@${index.toString(16)}`;
-    this.write(place, `&{/cpus} { ${node} { device_type = "cpu"; reg = <${index}>; ${capacity} ${idle} }; };`);
+    this.write(place, `&{/cpus} { ${node} { device_type = "cpu"; reg = <${index}>; ${properties} }; };`);
   }
 
   private writeCpc(index: number, cpu: Cpu, { entries, place }: Cpc): void {

@@ -1,9 +1,9 @@
 // Translates _LPI to the form that Linux boards use: a PSCI power domain for each CPU and each container above it.
 
-import type { Cpu, LpiState, ProcessorNode } from "../../../host/acpi/index.js";
+import type { Cpu, Lpi, LpiState, ProcessorNode } from "../../../host/acpi/index.js";
+import type { AslNote } from "../../../host/board/asl-note.js";
 import type { Diagnostic, Place, Severity } from "../../../host/common/diagnostic.js";
-
-const PLAIN_WFI = 0xffff_ffffn;
+import { describeState, entryOf, judgeLpi, type LpiVerdict, PLAIN_WFI } from "./lpi-rules.js";
 
 export class LpiTranslator {
   private readonly written = new Set<ProcessorNode>();
@@ -11,34 +11,52 @@ export class LpiTranslator {
   constructor(
     private readonly containers: readonly ProcessorNode[],
     private readonly write: (place: Place, text: string) => void,
-    private readonly notes: Diagnostic[],
+    private readonly notes: AslNote[],
   ) {}
 
   /** Returns the properties for the CPU's own node. */
   writeCpu(index: number, cpu: Cpu): string {
-    const label = this.writeDomain(cpu, `cpu${index}`, `cpu${index}`);
+    const verdict = judgeLpi(this.levelsFrom(cpu));
+    for (const note of verdict.notes) this.noteOnce(note);
+    const label = this.writeDomain(cpu, `cpu${index}`, `cpu${index}`, verdict, 0);
     return label ? `power-domains = <&${label}>; power-domain-names = "psci";` : "";
   }
 
-  /**
-   * Returns the domain's label if it has idle states. As in Linux, the hierarchy ends at a container without states.
-   */
-  private writeDomain(node: ProcessorNode, id: string, name: string): string | undefined {
-    const { lpi } = node;
+  /** Returns the _LPI of a node and of each container above it. As in Linux, they end at a container without one. */
+  private levelsFrom(node: ProcessorNode | undefined): Lpi[] {
+    const lpi = node?.lpi;
     if (lpi?.kind === "unreadable") this.noteOnce({ ...lpi.diagnostic, severity: "warning" });
+    if (lpi?.kind !== "lpi" || (lpi.states.length === 0 && lpi.count.value === 0)) return [];
+    return [lpi, ...this.levelsFrom(this.containers[node?.parent ?? -1])];
+  }
+
+  /** Returns the domain's label if it has idle states. `level` is 0 for a CPU. */
+  private writeDomain(
+    node: ProcessorNode,
+    id: string,
+    name: string,
+    verdict: LpiVerdict,
+    level: number,
+  ): string | undefined {
+    const { lpi } = node;
+    const isCpu = level === 0;
     if (lpi?.kind !== "lpi" || lpi.states.length === 0) return undefined;
+    if (!isCpu && level >= verdict.acceptedLevels) return undefined;
     const label = `${id}_pd`;
     if (this.written.has(node)) return label;
     this.written.add(node);
 
     const container = this.containers[node.parent ?? -1];
-    const parent = container && this.writeDomain(container, `container${node.parent}`, this.nameOf(container));
-    const isCpu = !this.containers.includes(node);
+    const parent =
+      container && this.writeDomain(container, `container${node.parent}`, this.nameOf(container), verdict, level + 1);
     const states = lpi.states.map((state, depth) => {
+      const isDropped = state.enabled.value && verdict.dropped.has(state);
       const problem = state.enabled.value ? whyUnusable(state, isCpu, lpi.states.slice(0, depth)) : undefined;
-      if (problem) this.noteOnce({ ...problem, place: state.place });
+      if (problem && !isDropped) this.noteOnce({ ...problem, place: state.place });
       const own = `compatible = "${isCpu ? "arm," : "domain-"}idle-state"; ${
-        state.enabled.value && !problem ? entryProperty(state, isCpu) : 'status = "disabled";'
+        state.enabled.value && !problem
+          ? `${entryProperty(state, isCpu)} ${isDropped ? 'status = "fail";' : ""}`
+          : 'status = "disabled";'
       }`;
       this.write(
         state.place,
@@ -66,13 +84,9 @@ export class LpiTranslator {
     return isUnique ? last : path.slice(1);
   }
 
-  private noteOnce(note: Diagnostic): void {
+  private noteOnce(note: AslNote): void {
     if (!this.notes.some(({ message }) => message === note.message)) this.notes.push(note);
   }
-}
-
-function entryOf({ entry }: LpiState): bigint {
-  return entry.kind === "register" ? entry.address : entry.value;
 }
 
 function entryProperty(state: LpiState, isCpu: boolean): string {
@@ -85,10 +99,12 @@ function whyUnusable(state: LpiState, isCpu: boolean, shallower: readonly LpiSta
   const value = entryOf(state);
   const leftOut = (severity: Severity, reason: string): Diagnostic => ({
     severity,
-    message: `the idle state "${state.name.value}" is left out, as ${reason}`,
+    message: `${describeState(state)} is left out, as ${reason}`,
   });
   if (!isCpu && value === 0n) return leftOut("note", "the platform enters it by itself, by rules that no table gives");
   if (value >> 32n) return leftOut("warning", "its entry value has more than PSCI's 32 bits");
-  const isRepeat = shallower.some((other) => other.enabled.value && entryOf(other) === value);
+  const isRepeat = shallower.some(
+    (other) => other.enabled.value && other.entry.kind !== "unusable" && entryOf(other) === value,
+  );
   return isRepeat ? leftOut("warning", "a shallower state has its entry value") : undefined;
 }

@@ -1,4 +1,4 @@
-import { readIdleStates, shallowestFirst } from "../../../host/board/read/idle-states.js";
+import { readIdleStates } from "../../../host/board/read/idle-states.js";
 import type { Reader } from "../../../host/board/read/reader.js";
 import { InputError } from "../../../host/common/diagnostic.js";
 import { memoize } from "../../../host/common/memoize.js";
@@ -165,7 +165,7 @@ function checkRegisters(
 }
 
 function readIdleEntries(reader: Reader, cpu: Node, group: Node, register: CppcRegister | undefined): number[] {
-  const states = readIdleStates(reader, cpu)?.states ?? [];
+  const states = readIdleStates(reader, cpu)?.usable ?? [];
   if (register?.subspace || (states.length > 0 && !register)) {
     fail(
       group,
@@ -175,7 +175,7 @@ function readIdleEntries(reader: Reader, cpu: Node, group: Node, register: CppcR
     );
   }
   const entries: number[] = [];
-  for (const { node } of shallowestFirst(states)) {
+  for (const { node } of states) {
     const entry = node.property("arm,psci-suspend-param")?.cell() ?? 0;
     if (entry === 0 || entries.includes(entry) || entry >= 2 ** (register?.width ?? 0)) {
       const remedy = "give it an arm,psci-suspend-param that fits idle-register; 0 is plain WFI";

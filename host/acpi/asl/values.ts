@@ -45,7 +45,7 @@ export function numberOf(value: Value, what: string, bits = 32): Located<number>
 
 /** Reads a package's elements by index. The caller passes each element's name, for error messages. */
 export class Elements {
-  private readonly values: readonly Value[];
+  readonly values: readonly Value[];
 
   constructor(
     private readonly whole: Value,

@@ -1,10 +1,11 @@
-import { isAslNote } from "../asl-note.js";
+import type { AslNote } from "../asl-note.js";
 import { readCpuFreq } from "../read/cpu-freq.js";
 import { explainEmptyTable, explainNoTable } from "../read/no-table.js";
 import type { Reader } from "../read/reader.js";
 import type { Domain } from "../read/table.js";
 import { TABLE_RULES, THRESHOLD_RULES } from "../rules.js";
 import type { Tables } from "../tables.js";
+import { checkBootargs } from "./bootargs.js";
 import { checkCapacity, checkSharing } from "./cpus.js";
 import { checkIdleStates } from "./idle-states.js";
 import { checkInterval } from "./interval.js";
@@ -15,11 +16,7 @@ import { checkTable } from "./tables.js";
 /** Adds the findings of every rule that needs neither a SoC nor the firmware. */
 export function checkDescription(reader: Reader, tables: Tables): void {
   const { findings, tree, bindings } = reader;
-  for (const warning of tree.warnings) {
-    const { severity, message, remedy = "", place = tree.root.place } = warning;
-    const rule = isAslNote(warning) ? "acpi" : "syntax";
-    findings.add(severity === "note" ? "note" : "warning", rule, place, message, remedy);
-  }
+  for (const warning of tree.warnings) addSourceWarning(reader, warning);
 
   const activeDomains = tables.isSocTable ? [] : tables.domains;
   // Also check OPP tables that p-states override here, because Linux still uses them.
@@ -32,8 +29,17 @@ export function checkDescription(reader: Reader, tables: Tables): void {
   for (const domain of activeDomains) checkInterval(reader, domain, cpuFreq);
   for (const cpu of reader.cpus) checkSpelling(findings, cpu, CPU);
   checkCapacity(reader);
+  checkBootargs(reader);
   checkSharing(reader, tables.linux);
   findings.about({ aspect: "idle-states" }, () => checkIdleStates(reader));
+}
+
+function addSourceWarning({ findings, tree }: Reader, warning: AslNote): void {
+  const { severity, message, remedy = "", place = tree.root.place, aslRule = "syntax", isCheckError } = warning;
+  const level = isCheckError ? "error" : severity === "note" ? "note" : "warning";
+  findings.about(aslRule.startsWith("idle-") ? { aspect: "idle-states" } : {}, () =>
+    findings.add(level, aslRule, place, message, remedy),
+  );
 }
 
 function checkPresence(reader: Reader, domains: readonly Domain[]): void {

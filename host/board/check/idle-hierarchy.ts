@@ -8,7 +8,8 @@ import {
   type LevelNode,
   readLevelNodes,
 } from "../read/idle-hierarchy.js";
-import { powerDomainOf } from "../read/idle-states.js";
+import { ownStatesDomainOf, powerDomainOf } from "../read/idle-power-domain.js";
+import { readIdleStates } from "../read/idle-states.js";
 import type { Reader } from "../read/reader.js";
 import { checkSpelling, POWER_DOMAIN } from "./spelling.js";
 
@@ -56,9 +57,15 @@ function checkCpu(reader: Reader, cpu: Node, hasDomains: boolean): void {
   if (!own && hasDomains) {
     const message = `${cpu.name} is in no power domain, so its cluster may sleep while it runs`;
     warn(reader, cpu.place, message, "give it power-domains, as the other CPUs have");
-  } else if (flat && own?.property(STATES)) {
+  } else if (flat && own && own === ownStatesDomainOf(reader, cpu) && isHidden(reader, cpu, own)) {
     warn(reader, flat.place, `cpu-idle-states of ${cpu.name} is ignored, as ${own.name} lists its states`, "remove it");
   }
+}
+
+/** Whether the states of a CPU's own domain take the place of all those in its cpu-idle-states. */
+function isHidden(reader: Reader, cpu: Node, own: Node): boolean {
+  const count = reader.targets(own, STATES).length;
+  return count > 0 && readIdleStates(reader, cpu)?.listed.length === count;
 }
 
 function checkOwnDomains(reader: Reader, cpus: readonly LevelNode[]): void {

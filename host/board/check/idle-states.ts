@@ -1,22 +1,14 @@
-import type { Severity } from "../../common/diagnostic.js";
-import { suggest } from "../../common/suggest.js";
 import type { Node } from "../../devicetree/index.js";
 import { readLevelNodes } from "../read/idle-hierarchy.js";
-import { type IdleList, type IdleState, readDomainStates, readIdleStates } from "../read/idle-states.js";
+import { type IdleList, type IdleState, parseDomainList } from "../read/idle-list.js";
+import { readIdleStates } from "../read/idle-states.js";
 import type { Reader } from "../read/reader.js";
 import { checkIdleHierarchy } from "./idle-hierarchy.js";
+import { checkUnlistedStates } from "./idle-unlisted.js";
+import { checkZephyrState, zephyrDepthOf } from "./idle-zephyr.js";
 import { checkSpelling, checkStatus, IDLE_STATE } from "./spelling.js";
 
-/** Shallowest first. */
-const ZEPHYR_STATES = [
-  "active",
-  "runtime-idle",
-  "suspend-to-idle",
-  "standby",
-  "suspend-to-ram",
-  "suspend-to-disk",
-  "soft-off",
-];
+const ZEPHYR_ASSERTION = "Zephyr 4.3.0 accepts this, but other releases fail to build";
 
 export function checkIdleStates(reader: Reader): void {
   const lists = reader.cpus.flatMap((cpu) => readIdleStates(reader, cpu) ?? []);
@@ -24,7 +16,8 @@ export function checkIdleStates(reader: Reader): void {
     reader.findings.skip(["idle-order", "idle-residency"], "no CPU lists an enabled idle state");
   }
   checkIdleHierarchy(reader);
-  const domainLists = readLevelNodes(reader)?.domains.flatMap(({ node }) => readDomainStates(reader, node) ?? []) ?? [];
+  checkUnlistedStates(reader);
+  const domainLists = readLevelNodes(reader)?.domains.flatMap(({ node }) => parseDomainList(reader, node) ?? []) ?? [];
   for (const list of [...lists, ...domainLists]) {
     checkOrder(reader, list);
     for (const phandle of reader.findings.attempt(() => list.property.cells()) ?? []) {
@@ -32,7 +25,11 @@ export function checkIdleStates(reader: Reader): void {
       if (node) checkStatus(reader.findings, node);
     }
     for (const node of list.nodes) checkSpelling(reader.findings, node, IDLE_STATE);
-    for (const state of list.states) (list.isZephyr ? checkZephyrState : checkLinuxState)(reader, state);
+    for (const { node, entryUs, exitUs } of list.states) {
+      if (list.isZephyr) checkResidency(reader, node, "exit", exitUs, ZEPHYR_ASSERTION);
+      else checkResidency(reader, node, "entry", entryUs, "it includes the time to enter the state");
+    }
+    for (const state of list.isZephyr ? list.states : []) checkZephyrState(reader, state);
   }
 }
 
@@ -55,7 +52,9 @@ function checkOrder(reader: Reader, { isZephyr, property, states }: IdleList): v
     const hasShorterResidency = state.residencyUs < before.residencyUs;
     const hasShorterLatency = state.latencyUs < before.latencyUs;
     const isNamedShallower =
-      isZephyr && depthOf(reader, state.node) >= 0 && depthOf(reader, state.node) < depthOf(reader, before.node);
+      isZephyr &&
+      zephyrDepthOf(reader, state.node) >= 0 &&
+      zephyrDepthOf(reader, state.node) < zephyrDepthOf(reader, before.node);
     if (!hasShorterResidency && !isNamedShallower && !(hasShorterLatency && state.residencyUs === before.residencyUs))
       continue;
     const figures = ({ node, residencyUs, latencyUs }: IdleState): string =>
@@ -70,53 +69,14 @@ function checkOrder(reader: Reader, { isZephyr, property, states }: IdleList): v
   }
 }
 
-function depthOf(reader: Reader, node: Node): number {
-  return ZEPHYR_STATES.indexOf(reader.string(node, "power-state-name") ?? "");
-}
-
-function checkZephyrState(reader: Reader, { node, exitUs }: IdleState): void {
-  const { findings } = reader;
-  const name = node.property("power-state-name");
-  if (!name) {
-    const remedy = 'add it, as in power-state-name = "suspend-to-idle";';
-    findings.add(
-      "error",
-      "missing-property",
-      node.place,
-      `the idle state ${node.name} has no power-state-name`,
-      remedy,
-    );
-  } else if (depthOf(reader, node) < 0) {
-    const text = reader.string(node, name.name) ?? "";
-    findings.add(
-      "error",
-      "malformed-value",
-      name.valuePlace,
-      `Zephyr has no power state "${text}"`,
-      suggest(text, ZEPHYR_STATES),
-    );
-  }
-  checkResidency(reader, node, "error", { name: "exit", us: exitUs }, "Zephyr's build rejects this");
-}
-
-function checkLinuxState(reader: Reader, { node, entryUs }: IdleState): void {
-  checkResidency(reader, node, "warning", { name: "entry", us: entryUs }, "it includes the time to enter the state");
-}
-
-function checkResidency(
-  reader: Reader,
-  node: Node,
-  severity: Severity,
-  latency: { name: string; us: number },
-  reason: string,
-): void {
+function checkResidency(reader: Reader, node: Node, kind: string, latencyUs: number, reason: string): void {
   const residencyUs = reader.cell(node, "min-residency-us") ?? 0;
-  if (residencyUs >= latency.us) return;
+  if (residencyUs >= latencyUs) return;
   reader.findings.add(
-    severity,
+    "warning",
     "idle-residency",
     node.property("min-residency-us")?.valuePlace ?? node.place,
-    `the minimum residency of ${node.name}, ${residencyUs} µs, is below its ${latency.name} latency of ${latency.us} µs`,
+    `the minimum residency of ${node.name}, ${residencyUs} µs, is below its ${kind} latency of ${latencyUs} µs`,
     `raise min-residency-us: ${reason}`,
   );
 }

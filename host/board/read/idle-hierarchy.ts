@@ -1,14 +1,10 @@
 import { memoize } from "../../common/memoize.js";
 import type { Node } from "../../devicetree/index.js";
 import type { IdleDomain, IdleHierarchy, IdleLevel, ListedIdleState } from "../idle-hierarchy.js";
-import {
-  type IdleState,
-  isPlainWfi,
-  powerDomainOf,
-  readDomainStates,
-  readIdleStates,
-  shallowestFirst,
-} from "./idle-states.js";
+import { hasLinuxDrivers, type IdleState, isPlainWfi, parseDomainList } from "./idle-list.js";
+import { powerDomainOf } from "./idle-power-domain.js";
+import { psciDomainsAbove } from "./idle-psci.js";
+import { readIdleStates } from "./idle-states.js";
 import { readMeasured } from "./measured.js";
 import type { Reader } from "./reader.js";
 
@@ -41,8 +37,9 @@ export const readLevelNodes = memoize((reader: Reader): LevelNodes | undefined =
   const domains = new Map<Node, LevelNode>();
   const cpus = reader.cpus.map((cpu, index) => {
     let parent: LevelNode | undefined;
-    for (const node of chains[index]?.slice(1).reverse() ?? []) {
-      const { listed = [], states = [] } = domains.get(node) ?? readDomainStates(reader, node) ?? {};
+    const { listed = [], usable = [] } = readIdleStates(reader, cpu) ?? {};
+    for (const node of sleepingDomains(reader, cpu, chains[index] ?? [], usable).reverse()) {
+      const { listed = [], states = [] } = domains.get(node) ?? parseDomainList(reader, node) ?? {};
       if (states.length === 0) continue;
       if (states.length > MAX_STATES) {
         const message = `${node.name} has ${states.length} idle states`;
@@ -51,11 +48,18 @@ export const readLevelNodes = memoize((reader: Reader): LevelNodes | undefined =
       parent = domains.get(node) ?? { node, listed, states, parent };
       domains.set(node, parent);
     }
-    const { listed = [], states = [] } = readIdleStates(reader, cpu) ?? {};
-    return { node: cpu, listed, states: shallowestFirst(states), parent };
+    return { node: cpu, listed, states: usable, parent };
   });
   return { cpus, domains: [...domains.values()] };
 });
+
+/** Returns the domains above a CPU's own that it can put to sleep, nearest first. */
+function sleepingDomains(reader: Reader, cpu: Node, chain: readonly Node[], cpuStates: readonly IdleState[]): Node[] {
+  if (!hasLinuxDrivers(reader)) return chain.slice(1);
+  const domains = reader.findings.about({ aspect: "idle-states" }, () => psciDomainsAbove(reader, cpu, chain));
+  // Linux chooses a domain's state only from the CPU's deepest state, which WFI never is.
+  return cpuStates.length > 0 ? domains : [];
+}
 
 /** Returns the chain of power domains that contain the CPU, starting with the CPU's own domain. */
 export function domainsAbove(reader: Reader, cpu: Node): Node[] {

@@ -1,104 +1,80 @@
-import type { Node, Property } from "../../devicetree/index.js";
-import type { IdleStateDescription } from "../board.js";
-import { readMeasured } from "./measured.js";
+// The idle states that each CPU has under the board's operating system.
+
+import { memoize } from "../../common/memoize.js";
+import type { Node } from "../../devicetree/index.js";
+import { registerLinuxStates } from "./idle-linux.js";
+import {
+  DOMAIN_STATES,
+  hasKernelRules,
+  hasLinuxDrivers,
+  type IdleList,
+  type IdleState,
+  parseCpuList,
+} from "./idle-list.js";
+import { ownStatesDomainOf } from "./idle-power-domain.js";
 import type { Reader } from "./reader.js";
 
-export interface IdleState extends IdleStateDescription {
-  readonly node: Node;
+export type { IdleState };
+
+export const ZEPHYR_POWER_STATE = "zephyr,power-state";
+
+export interface CpuIdleList extends IdleList {
+  /** The states that the CPU can enter, shallowest first. This is the firmware's order. */
+  readonly usable: readonly IdleState[];
 }
-
-/** A CPU's or a domain's idle states, in the order of `property`. */
-export interface IdleList {
-  readonly isZephyr: boolean;
-  readonly property: Property;
-  readonly listed: readonly Node[];
-  /** The listed states that are enabled and deeper than plain WFI. */
-  readonly nodes: readonly Node[];
-  /** The states of the `nodes` that have all required properties. */
-  readonly states: readonly IdleState[];
-}
-
-const LINUX_REQUIRES = ["entry-latency-us", "exit-latency-us", "min-residency-us"];
-
-/** As in _LPI, this entry value describes plain WFI, which needs no state of its own. */
-const PLAIN_WFI = 0xffff_ffff;
 
 /** Reads a CPU's own idle states. As in Linux, its power domain's states take precedence over `cpu-idle-states`. */
-export function readIdleStates(reader: Reader, cpu: Node): IdleList | undefined {
-  const ownDomain = powerDomainOf(reader, cpu);
-  return (
-    readList(reader, cpu, "cpu-power-states") ??
-    (ownDomain && readDomainStates(reader, ownDomain)) ??
-    readList(reader, cpu, "cpu-idle-states")
+export function readIdleStates(reader: Reader, cpu: Node): CpuIdleList | undefined {
+  return readAllLists(reader).get(cpu);
+}
+
+/** The CPUs are read together, because Linux drops the states of all CPUs if it rejects those of one. */
+const readAllLists = memoize(
+  (reader: Reader): Map<Node, CpuIdleList | undefined> =>
+    reader.findings.about({ aspect: "idle-states" }, () => {
+      const lists = new Map(reader.cpus.map((cpu) => [cpu, parseOwnList(reader, cpu)]));
+      const isLinux = hasLinuxDrivers(reader) && ![...lists.values()].some((list) => list?.isZephyr);
+      const registered = isLinux ? registerLinuxStates(reader, lists) : undefined;
+      const usableOf = (cpu: Node, { isZephyr, states }: IdleList): IdleState[] => {
+        if (!hasKernelRules(reader)) return states.toSorted((a, b) => a.residencyUs - b.residencyUs);
+        if (registered) return reachableInOrder(registered.get(cpu) ?? []);
+        return reachableInOrder(isZephyr ? states.filter((state) => isZephyrState(reader, state)) : states);
+      };
+      return new Map([...lists].map(([cpu, list]) => [cpu, list && { ...list, usable: usableOf(cpu, list) }]));
+    }),
+);
+
+function parseOwnList(reader: Reader, cpu: Node): IdleList | undefined {
+  if (cpu.property("cpu-power-states")) return parseCpuList(reader, cpu, "cpu-power-states");
+  const domain = ownStatesDomainOf(reader, cpu);
+  if (!domain?.property(DOMAIN_STATES)) return parseCpuList(reader, cpu, "cpu-idle-states");
+  // Linux looks up each index in the domain's list and then in the CPU's, so a longer cpu-idle-states continues it.
+  const flat = hasLinuxDrivers(reader) ? reader.targets(cpu, "cpu-idle-states") : [];
+  return parseCpuList(reader, domain, DOMAIN_STATES, flat.slice(reader.targets(domain, DOMAIN_STATES).length));
+}
+
+function isZephyrState({ findings }: Reader, { node }: IdleState): boolean {
+  if (node.compatible.includes(ZEPHYR_POWER_STATE)) return true;
+  findings.add(
+    "error",
+    "idle-skipped",
+    node.property("compatible")?.valuePlace ?? node.place,
+    `the idle state ${node.name} is not compatible with "${ZEPHYR_POWER_STATE}", so Zephyr cannot use it`,
+    `write compatible = "${ZEPHYR_POWER_STATE}";`,
   );
+  return false;
 }
 
-export function readDomainStates(reader: Reader, domain: Node): IdleList | undefined {
-  return readList(reader, domain, "domain-idle-states");
-}
-
-/** The order of a CPU's states in the firmware. */
-export function shallowestFirst(states: readonly IdleState[]): IdleState[] {
-  return states.toSorted((a, b) => a.residencyUs - b.residencyUs);
-}
-
-export function isPlainWfi(reader: Reader, state: Node): boolean {
-  return reader.cell(state, "arm,psci-suspend-param") === PLAIN_WFI;
-}
-
-/** Returns the power domain named "psci", or else the first one. Returns undefined if that domain is disabled. */
-export function powerDomainOf(reader: Reader, node: Node): Node | undefined {
-  const cells = reader.cells(node, "power-domains") ?? [];
-  const names = node.property("power-domain-names");
-  const domainAt = (cell: number): Node | undefined => reader.tree.nodeByPhandle(cells[cell] ?? 0);
-  let at = 0;
-  for (let before = names?.looksLikeText ? names.strings().indexOf("psci") : 0; before > 0; before--) {
-    at += 1 + (reader.cell(domainAt(at), "#power-domain-cells") ?? 0);
-  }
-  return domainAt(at)?.enabled ? domainAt(at) : undefined;
-}
-
-function readList(reader: Reader, holder: Node, name: string): IdleList | undefined {
-  const property = holder.property(name);
-  if (!property) return undefined;
-  const isZephyr = name === "cpu-power-states";
-  const listed = reader.targets(holder, name);
-  const nodes = listed.filter((node) => node.enabled && !isPlainWfi(reader, node));
-  const states = nodes.flatMap((node) => (isZephyr ? readZephyrState : readLinuxState)(reader, node) ?? []);
-  return { isZephyr, property, listed, nodes, states };
-}
-
-function readZephyrState(reader: Reader, node: Node): IdleState {
-  const exitUs = reader.cell(node, "exit-latency-us") ?? 0;
-  return {
-    node,
-    name: node.name,
-    entryUs: 0,
-    exitUs,
-    latencyUs: exitUs,
-    // Zephyr's policy adds the exit latency to the stated residency.
-    residencyUs: (reader.cell(node, "min-residency-us") ?? 0) + exitUs,
-    microwatts: readMeasured(reader, node),
-  };
-}
-
-function readLinuxState(reader: Reader, node: Node): IdleState | undefined {
-  const wakeUpUs = reader.cell(node, "wakeup-latency-us");
-  // Linux does not require the entry and exit latencies if wakeup-latency-us gives their sum.
-  const missing = LINUX_REQUIRES.slice(wakeUpUs === undefined ? 0 : 2).find((name) => !node.property(name));
-  if (missing) {
-    const message = `the idle state ${node.name} has no ${missing}, so it cannot be used`;
-    reader.findings.add("error", "missing-property", node.place, message, `add it, as in ${missing} = <100>;`);
-    return undefined;
-  }
-  const [entryUs = 0, exitUs = wakeUpUs ?? 0, residencyUs = 0] = LINUX_REQUIRES.map((name) => reader.cell(node, name));
-  return {
-    node,
-    name: reader.string(node, "idle-state-name") ?? node.name,
-    entryUs,
-    exitUs,
-    latencyUs: wakeUpUs ?? entryUs + exitUs,
-    residencyUs,
-    microwatts: readMeasured(reader, node),
-  };
+/**
+ * The governors of Linux and Zephyr walk the list, and stop at the first state that is too deep for the idle time. So
+ * a state needs the longest residency up to it, and is never chosen if a later one is shallower in every respect.
+ */
+function reachableInOrder(states: readonly IdleState[]): IdleState[] {
+  let residencyUs = 0;
+  return states.flatMap((state, index) => {
+    residencyUs = Math.max(residencyUs, state.residencyUs);
+    const isShallower = (later: IdleState): boolean =>
+      later.residencyUs < state.residencyUs && later.latencyUs <= state.latencyUs;
+    return states.slice(index + 1).some(isShallower) ? [] : { ...state, residencyUs };
+  });
 }

@@ -12,6 +12,11 @@ export interface BoardSource {
   readonly soc: Soc;
   /** Every known SoC. */
   readonly socs: readonly Soc[];
+  /**
+   * True if the board is read for an image that release 0.1 built. Such an image enters every idle state that the board
+   * lists, and knows only the boot parameters that limit latency.
+   */
+  readonly isForFirstRelease?: boolean;
   /** Reads one of the package's own devicetree files, for SoC defaults that a board omits. */
   readOwn(path: string): Devicetree;
   /** Returns the board without its overlays. Returns this board if it has no overlays or is incomplete without them. */

@@ -15,11 +15,12 @@ export function isOnline(machine: Machine, cpu: number): boolean {
 export function cpuListFiles(machine: Machine): Record<string, Attribute> {
   const list = (summary: string, isListed: (cpu: number) => boolean): Attribute =>
     readOnly(summary, () => formatList([...machine.setup.board.cpus.keys()].filter(isListed)));
+  const isPossible = (cpu: number): boolean => cpu < machine.bootParameters.possibleCpus;
   return {
     online: list("the CPUs that are online", (cpu) => isOnline(machine, cpu)),
     offline: list("the CPUs that are offline", (cpu) => !isOnline(machine, cpu)),
-    present: list("all the CPUs", () => true),
-    possible: list("all the CPUs", () => true),
+    present: list("all the CPUs", isPossible),
+    possible: list("all the CPUs", isPossible),
   };
 }
 

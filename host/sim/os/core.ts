@@ -26,6 +26,7 @@ export class Core implements CpuSoftware, SchedulerCpu {
   readonly index: number;
   readonly tasks: Task[] = [];
   state: SchedulerCpu["state"] = "online";
+  isIsolated = false;
   /** The core is in the operating system's queue of cores that must enter the firmware. */
   isQueued = false;
   /** The firmware has been notified of idle entry, but not yet of idle exit. */

@@ -5,6 +5,8 @@ export interface SchedulerCpu {
   readonly index: number;
   /** Only an online CPU may be given tasks. */
   readonly state: "online" | "going-offline" | "offline";
+  /** True if the CPU is in `isolcpus`. It runs the tasks that are pinned to it, and no task is balanced onto it. */
+  readonly isIsolated: boolean;
   /** The tasks that are on this CPU, runnable or not, in the order of their arrival. */
   readonly tasks: readonly Task[];
 }
@@ -62,13 +64,14 @@ export interface Scheduler {
 
 export type SchedulerFactory = (cpus: readonly SchedulerCpu[]) => Scheduler;
 
-/** The online CPUs among `affinity`. A task that lists no CPU, or only offline ones, may use any. */
+/** The online CPUs among `affinity`. A task that lists no CPU, or only offline ones, may use any that is not isolated. */
 export function allowedCpus(
   affinity: readonly number[] | undefined,
   cpus: readonly SchedulerCpu[],
 ): readonly SchedulerCpu[] {
   const online = affinity?.map((index) => cpus[index] as SchedulerCpu).filter(({ state }) => state === "online");
-  return online?.length ? online : cpus;
+  if (online?.length) return online;
+  return cpus.some(({ isIsolated }) => isIsolated) ? cpus.filter(({ isIsolated }) => !isIsolated) : cpus;
 }
 
 /** Whether the task's affinity lets it stay on its current CPU. */

@@ -91,14 +91,14 @@ export function policyOnlyContents({ policy }: Machine): Contents {
   return { policies: [policy], parts: [], otherParts: [], entries: entriesOf(POLICY_ONLY), config: MINIMAL_CONFIG };
 }
 
-/** Whether the hotplug governor or a thermal trip can take a CPU offline. */
+/** Whether a boot parameter, the hotplug governor or a thermal trip can take a CPU offline. */
 function stopsCores(machine: Machine): boolean {
   const { board } = machine.setup;
   const isGoverned = machine.catalog.cpuoff.some(
     (tunable) => tunable.name === "enable" && machine.tunables.read(tunable) !== 0,
   );
   const hasTrips = !!board.heat?.zones.some(({ trips }) => trips.length > 0);
-  return isGoverned || (board.cpus.length > 1 && hasTrips);
+  return isGoverned || machine.bootParameters.onlineCpus < board.cpus.length || (board.cpus.length > 1 && hasTrips);
 }
 
 /** Returns the catalog of the built image: the policies are renumbered, and all summaries are empty. */

@@ -3,11 +3,13 @@
 // Parts that the board readers look up by name are kept. Every other part is removed, and restored only if the board
 // then behaves differently. That check covers readers that search the tree or list a node's properties.
 
+import type { AslNote } from "../../board/asl-note.js";
+import { findReplacedPolicy } from "../../board/read/bootargs.js";
 import { type BoardSource, Reader } from "../../board/read/reader.js";
 import { InputError, unlessRejected } from "../../common/diagnostic.js";
 import { nameOf } from "../../common/files.js";
 import { memoize } from "../../common/memoize.js";
-import { shareableNotes } from "../../common/shareable.js";
+import { shareableNotes, withShareablePlace } from "../../common/shareable.js";
 import { PHANDLE_PROPERTIES } from "../../devicetree/draft/resolve.js";
 import type { Devicetree, Node } from "../../devicetree/index.js";
 import { hashOf, PACKAGE, type ReducedBoard } from "../kit.js";
@@ -28,9 +30,12 @@ export function reduceBoard(
   const original = behaviorOf(source, bin);
   const used = usedParts(source, reads);
   const disabledNodes = [...reads.disabledNodes];
-  const notes = shareableNotes(tree.warnings);
+  // An error in _LPI changes the idle states, so the page shows it too.
+  const aslErrors = tree.warnings.filter((note: AslNote) => note.isCheckError).map(withShareablePlace);
+  const notes = [...shareableNotes(tree.warnings), ...aslErrors];
 
-  const removed = new Set<TreePart>();
+  // The reduced tree has no overlays, so it cannot show that one of them has replaced the policy.
+  const removed = new Set<TreePart>([findReplacedPolicy(source) ?? []].flat());
   const behaviorNow = (): BoardBehavior => {
     const text = writePrunedTree(tree, removed);
     return behaviorOf(read({ text, notes, labels: {}, disabledNodes: [], files: [] }), bin);

@@ -97,7 +97,7 @@ export class SetupLoader {
       ...opened,
       image: this.image(board.compiled?.image ?? opened.soc.image),
       plan: content.plan(opened.board, durationNs, toFitOptions(workload)),
-      policy: policy === undefined ? opened.board.policy : named("policy", policy),
+      policy: policy === undefined ? undefined : named("policy", policy),
       settings: toSettings(board.set),
       bootargs: board.bootargs === undefined ? undefined : named("bootargs", board.bootargs),
     };

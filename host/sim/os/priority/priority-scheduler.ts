@@ -77,20 +77,23 @@ export class PriorityScheduler implements Scheduler {
   /** Chooses the first allowed CPU with the fewest runnable tasks. The task's own CPU wins a tie. */
   selectCpu(task: Task): number {
     const { affinity, cpu } = task;
-    if (affinity === undefined) return this.leastLoaded(this.cpus, cpu);
+    if (affinity === undefined) {
+      return (this.cpus[cpu] as SchedulerCpu).isIsolated ? this.selectFallbackCpu() : this.leastLoaded(this.cpus, cpu);
+    }
     const allowed = allowedCpus(affinity, this.cpus);
     const preferred = allowed.find(({ index }) => index === cpu) ?? (allowed[0] as SchedulerCpu);
     return this.leastLoaded(allowed, preferred.index);
   }
 
   selectFallbackCpu(): number {
-    // CPU 0 never goes offline.
-    return this.leastLoaded(this.cpus, 0);
+    // CPU 0 never goes offline, so it takes the task if every other CPU is offline or isolated.
+    const first = this.cpus.find(({ state, isIsolated }) => state === "online" && !isIsolated);
+    return this.leastLoaded(this.cpus, first?.index ?? 0);
   }
 
   /** A CPU with nothing to run takes one unpinned task that is waiting on another CPU. */
   selectTaskToPull(cpu: number): Task | undefined {
-    if (this.queues.lengthOf(cpu) > 0) return undefined;
+    if (this.queues.lengthOf(cpu) > 0 || this.cpus[cpu]?.isIsolated) return undefined;
     return this.tasks.find(
       (task) => task.plan.cpu === undefined && task.isRunnable && task !== this.queues.first(task.cpu),
     );
@@ -105,8 +108,8 @@ export class PriorityScheduler implements Scheduler {
     const { queues } = this;
     let best = preferred;
     for (let at = 0; at < candidates.length && queues.lengthOf(best) > 0; at++) {
-      const { index, state } = candidates[at] as SchedulerCpu;
-      if (queues.lengthOf(index) < queues.lengthOf(best) && state === "online") best = index;
+      const { index, state, isIsolated } = candidates[at] as SchedulerCpu;
+      if (queues.lengthOf(index) < queues.lengthOf(best) && state === "online" && !isIsolated) best = index;
     }
     return best;
   }
