@@ -1,5 +1,4 @@
 import type { Diagnostic, Place } from "../common/diagnostic.js";
-import { memoize } from "../common/memoize.js";
 import type { Definition, Draft, DraftNode, Reservation } from "./draft/draft.js";
 import type { UnappliedChange } from "./draft/unapplied.js";
 import { bytesOf, CELL_BYTES, readCell } from "./draft/value.js";
@@ -76,9 +75,16 @@ export class Node {
 }
 
 /** Boards that are read with one IncludeCache share their definitions, and so these names too. */
-const compatibleNames = memoize(({ parts }: Definition): readonly string[] =>
-  decodeStrings(bytesOf(parts)).filter((name) => /^\P{Cc}+$/u.test(name)),
-);
+const namesByDefinition = new WeakMap<Definition, readonly string[]>();
+
+function compatibleNames(definition: Definition): readonly string[] {
+  let names = namesByDefinition.get(definition);
+  if (!names) {
+    names = decodeStrings(bytesOf(definition.parts)).filter((name) => /^\P{Cc}+$/u.test(name));
+    namesByDefinition.set(definition, names);
+  }
+  return names;
+}
 
 /** A tree with all blocks and overlays merged, and all references resolved. */
 export class Devicetree {

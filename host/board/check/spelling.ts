@@ -136,6 +136,13 @@ function intendedNameWithBin(name: string, { names, alsoValid }: PropertySet): s
   return intended && alsoValid?.test(`${intended}-${bin}`) ? `${intended}-${bin}` : undefined;
 }
 
+let levenshtein: ReturnType<typeof loadLevenshtein> | undefined;
+
+function distance(a: string, b: string): number {
+  levenshtein ??= loadLevenshtein();
+  return levenshtein.distance(a, b);
+}
+
 /**
  * Returns the known name that `name` is probably a typo of. The match is stricter than for ordinary suggestions,
  * because similarity is the only evidence that `name` is wrong.
@@ -144,7 +151,10 @@ function intendedName(name: string, names: readonly string[]): string | undefine
   const typed = name.toLowerCase().replaceAll("_", "-").slice(0, 100);
   const editsTo = (known: string): number => {
     const isTruncated = known.startsWith(typed) && typed.length >= 10 && known.length - typed.length <= 4;
-    return isTruncated ? 2 : loadLevenshtein().distance(typed, known.toLowerCase());
+    if (isTruncated) return 2;
+    // The difference in length is a lower bound, and rules out most names at no cost.
+    const lengthDifference = Math.abs(known.length - typed.length);
+    return lengthDifference > 2 ? lengthDifference : distance(typed, known.toLowerCase());
   };
   const edits = names.map(editsTo);
   const fewestEdits = Math.min(...edits);
