@@ -125,6 +125,8 @@ export interface ProcessorNode {
 export interface Cpu extends ProcessorNode {
   readonly cpc: Cpc | Unreadable | undefined;
   readonly psd: Psd | Unreadable | undefined;
+  /** Whether the CPU has `_PSS`, the table of p-states that came before `_CPC`. It is not evaluated. */
+  readonly hasPss: boolean;
 }
 
 export interface Domain extends Psd {

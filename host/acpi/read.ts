@@ -39,7 +39,7 @@ export function readAsl(path: string, options: AslOptions): AcpiProcessors {
     const is = (id: string) => ids.some((value) => value?.kind === "string" && value.value === id);
     // An SSDT reopens CPUs that another table declares, so they can be recognized only by the objects that they hold. A
     // device with a non-CPU ID may have a stray _LPI, as one of Morello's trace units does.
-    const cpuObjectNames = ids[0]?.kind === "string" && !is(CPU_ID) ? ["_CPC"] : ["_CPC", "_PSD", "_LPI"];
+    const cpuObjectNames = ids[0]?.kind === "string" && !is(CPU_ID) ? ["_CPC"] : ["_CPC", "_PSD", "_LPI", "_PSS"];
     const hasCpuObjects = cpuObjectNames.some((name) => node.children.get(name)?.definition);
     if (!is(CONTAINER_ID) && !is(CPU_ID) && node.definition?.kind !== "processor" && !hasCpuObjects) continue;
 
@@ -60,7 +60,10 @@ export function readAsl(path: string, options: AslOptions): AcpiProcessors {
       place: placeOf(token),
     };
     if (is(CONTAINER_ID) || isExternalContainer(node)) containerIndex.set(node, containers.push(common) - 1);
-    else cpus.push({ ...common, cpc: read("_CPC", describeCpc), psd: read("_PSD", describePsd) });
+    else {
+      const hasPss = node.children.get("_PSS")?.definition !== undefined;
+      cpus.push({ ...common, cpc: read("_CPC", describeCpc), psd: read("_PSD", describePsd), hasPss });
+    }
   }
   if (cpus.length === 0) {
     const [hint] = warnings.list();

@@ -133,6 +133,8 @@ export interface Board<Config = unknown> {
   readonly compatibleOrigin: Origin;
   readonly cpus: readonly CpuDescription[];
   readonly domains: readonly DomainDescription[];
+  /** Set if the board has no p-states: whether the devicetree states the clock at which it stays. */
+  readonly fixedClock?: "stated" | "assumed" | undefined;
   /** Undefined if the tables are the same for every part. */
   readonly bin?: SpeedBin | undefined;
   readonly policy: Named | undefined;

@@ -10,6 +10,7 @@ import { notesForRun } from "./notes.js";
 import { findReplacedPolicy, readBoardBootargs } from "./read/bootargs.js";
 import { readCpuFreq } from "./read/cpu-freq.js";
 import { transitionLatencyUs } from "./read/domains.js";
+import { fixedClockDomains, isClockAssumed } from "./read/fixed-clock.js";
 import { readHeat } from "./read/heat.js";
 import { readIdleHierarchy } from "./read/idle-hierarchy.js";
 import { type IdleState, readIdleStates } from "./read/idle-states.js";
@@ -27,10 +28,11 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}): Bo
   const reader = new Reader(source);
   const cpuFreq = readCpuFreq(tree, bindings);
   const tables = readTables(reader, choice.bin);
-  checkRunnable(reader, tables);
+  const hasFixedClock = choice.part === undefined && runsAtFixedClock(reader, tables);
+  checkRunnable(reader, tables, hasFixedClock);
   const chosen = chooseTables(reader, tables, choice);
   const idleStates = reader.cpus.map((cpu) => readIdleStates(reader, cpu)?.usable ?? []);
-  const board = describeClocks(reader, chosen, idleStates);
+  const board = describeClocks(reader, chosen, idleStates, hasFixedClock);
   const supplyMicrovolts = readSupply(reader);
   const idleHierarchy = readIdleHierarchy(reader);
   const heat = readHeat(reader, chosen, board.domains);
@@ -44,6 +46,7 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}): Bo
   return {
     ...board,
     bin,
+    fixedClock: hasFixedClock ? (isClockAssumed(reader) ? "assumed" : "stated") : undefined,
     domains: withReferenceFreq(tree, board.domains),
     ...cpuFreq,
     policy: findReplacedPolicy(source) ? undefined : cpuFreq.policy,
@@ -52,7 +55,7 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}): Bo
     heat,
     intervalUs: cpuFreq.intervalUs ?? (isPorted ? intervalFor(latencyUs) : undefined),
     supplyMicrovolts,
-    notes: notesForRun(reader, { chosen, fixed, idleStates, bin, isSocTable }),
+    notes: notesForRun(reader, { chosen, fixed, idleStates, bin, isSocTable, hasFixedClock }),
   };
 }
 
@@ -61,10 +64,11 @@ export function describeClocks(
   reader: Reader,
   chosen: readonly ChosenDomain[],
   idleStates: readonly (readonly IdleState[])[] = [],
+  hasFixedClock = false,
 ): Board {
   const { root } = reader.tree;
   const described = chosen.map((domain) => describeDomain(reader, domain));
-  const domains = [...described, ...fixedDomains(reader, described)];
+  const domains = hasFixedClock ? fixedClockDomains(reader) : [...described, ...fixedDomains(reader, described)];
   domains.sort((a, b) => (a.cpus[0] ?? 0) - (b.cpus[0] ?? 0));
   return {
     name: reader.source.name,
@@ -83,13 +87,17 @@ export function describeClocks(
   };
 }
 
-function checkRunnable(reader: Reader, tables: Tables): void {
+function runsAtFixedClock(reader: Reader, { domains }: Tables): boolean {
+  return domains.length === 0 && explainNoTable(reader, domains).hasFixedClock === true;
+}
+
+function checkRunnable(reader: Reader, tables: Tables, hasFixedClock: boolean): void {
   const { domains } = tables;
   checkOverlays(reader, tables);
   for (const domain of domains) checkForRun(reader, domain);
   reader.findings.throwIfFatal();
   const empty = domains.find(({ table }) => table.entries.length === 0);
-  if (empty || domains.length === 0) {
+  if (empty || (domains.length === 0 && !hasFixedClock)) {
     const { message, remedy, place } = empty ? explainEmptyTable(empty.table) : explainNoTable(reader, domains);
     throw new InputError(message, remedy, { place });
   }

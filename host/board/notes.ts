@@ -2,6 +2,7 @@ import type { Diagnostic } from "../common/diagnostic.js";
 import { formatHz } from "../common/units.js";
 import { missingDataNotes } from "./assumptions.js";
 import type { DomainDescription, SpeedBin } from "./board.js";
+import { fixedClockNotes } from "./read/fixed-clock.js";
 import type { IdleState } from "./read/idle-states.js";
 import { readSupply } from "./read/measured.js";
 import { OWN_PSTATE } from "./read/pstates.js";
@@ -17,10 +18,12 @@ interface Described {
   readonly idleStates: readonly (readonly IdleState[])[];
   readonly bin: SpeedBin | undefined;
   readonly isSocTable: boolean;
+  readonly hasFixedClock: boolean;
 }
 
 /** Returns the diagnostics printed before a run: non-fatal problems first, then the assumptions that were made. */
-export function notesForRun(reader: Reader, { chosen, fixed, idleStates, bin, isSocTable }: Described): Diagnostic[] {
+export function notesForRun(reader: Reader, described: Described): Diagnostic[] {
+  const { chosen, fixed, idleStates, bin, isSocTable, hasFixedClock } = described;
   const notes: Diagnostic[] = [...reader.tree.warnings];
   for (const { severity, message, remedy, place } of reader.findings.all) {
     if (severity !== "note") notes.push({ severity: "warning", message, remedy, place });
@@ -38,7 +41,8 @@ export function notesForRun(reader: Reader, { chosen, fixed, idleStates, bin, is
       "choose a part with --bin; `downclock port` lists them",
     );
   }
-  for (const { cpus, pstates } of fixed) {
+  if (hasFixedClock) notes.push(...fixedClockNotes(reader));
+  for (const { cpus, pstates } of hasFixedClock ? [] : fixed) {
     note(`CPU ${cpus[0]} has no table, so it is assumed to stay at ${formatHz(pstates[0]?.hz ?? 0)}`);
   }
   for (const { points, cpus } of chosen.filter(isWrittenForZephyr)) {

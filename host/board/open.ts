@@ -1,10 +1,18 @@
 import { isAslPath } from "../acpi/path.js";
 import { unlessRejected, withOrigin } from "../common/diagnostic.js";
 import { type Files, folderOf, joinPath, missingFile, nameOf, stemOf } from "../common/files.js";
-import { type Bindings, loadOwnBindings, type ReadOptions, readDevicetree } from "../devicetree/index.js";
+import {
+  type Bindings,
+  loadOwnBindings,
+  type ReadOptions,
+  readDevicetree,
+  type Translation,
+} from "../devicetree/index.js";
 import type { Soc } from "../soc/soc.js";
 import type { Board } from "./board.js";
 import { describeBoard } from "./describe.js";
+import { translateNamedFile } from "./named-files.js";
+import { explainFirmwareFolder, rejectNonBoard } from "./other-formats.js";
 import { type BoardSource, Reader } from "./read/reader.js";
 import { type BoardReference, referenceOf, withReference } from "./reference.js";
 import { builtInBoards, findSoc } from "./socs.js";
@@ -58,9 +66,14 @@ export function openBoard(source: BoardSource, choice: TableChoice, earlier?: Bo
   for (const stage of [...source.beforeEachOverlay(), ...(isNarrowed ? [source] : [])]) {
     // A board may need its overlays in order to run.
     const before = unlessRejected(() => describeOnSoc(stage));
-    if (before) reference = referenceOf(withReference(before, reference));
+    if (before && canBeReference(before.board, opened.board)) reference = referenceOf(withReference(before, reference));
   }
   return withReference(opened, reference);
+}
+
+/** A fixed clock says nothing about a table that an overlay adds, and an assumed one says nothing at all. */
+function canBeReference({ fixedClock }: Board, edited: Board): boolean {
+  return fixedClock === undefined || (fixedClock === "stated" && edited.fixedClock !== undefined);
 }
 
 /** Opens boards by name or path. `packageRoot` is where `files` has our own boards/ and devicetree/. */
@@ -79,6 +92,13 @@ export class BoardLoader {
 
   /** Returns the merged devicetree, without checking its power description. */
   read(nameOrPath: string, options: Omit<ReadOptions, "files"> = {}): BoardSource {
+    const source = this.readAnyTree(nameOrPath, options);
+    rejectNonBoard(nameOrPath, source.tree);
+    return source;
+  }
+
+  /** Like `read`, but also accepts a tree that is not a board, such as an overlay. */
+  readAnyTree(nameOrPath: string, options: Omit<ReadOptions, "files"> = {}): BoardSource {
     return this.readWith(nameOrPath, this.pathOf(nameOrPath), { cache: {}, ...options }, new Map());
   }
 
@@ -103,10 +123,18 @@ export class BoardLoader {
       resolve: (wanted) => files.resolve(wanted),
     };
     const { overlays = [], includeDirs = [] } = options;
+    const translations = new Map<string, Translation>();
+    for (const [index, named] of [path, ...overlays].entries()) {
+      const readEarlier = (): Reader =>
+        new Reader(this.readWith(nameOrPath, path, { ...options, overlays: overlays.slice(0, index - 1) }, known));
+      const translation = translateNamedFile(remembered, named, index > 0 ? readEarlier : undefined);
+      if (translation) translations.set(named, translation);
+    }
     const readAsl = isAslPath(nameOrPath) ? socs.find((soc) => soc.readAsl)?.readAsl : undefined;
     const tree = (readAsl ?? readDevicetree)(path, {
       ...options,
       files: remembered,
+      translations,
       includeDirs: [...includeDirs, joinPath(packageRoot, "devicetree")],
     });
     this.bindings ??= loadOwnBindings(files, packageRoot);
@@ -145,7 +173,7 @@ export class BoardLoader {
     const { files } = this;
     if (files.list(folderOf(nameOrPath))?.includes(nameOf(nameOrPath)) && !files.list(nameOrPath)) return nameOrPath;
     return withOrigin({ argument: { text: nameOrPath } }, () => {
-      throw missingFile(files, nameOrPath, "board", [...builtIn.keys()]);
+      throw explainFirmwareFolder(files, nameOrPath) ?? missingFile(files, nameOrPath, "board", [...builtIn.keys()]);
     });
   }
 }

@@ -44,7 +44,7 @@ const LINUX_NODE = /^(memory|reserved-memory|thermal-zones|idle-states|psci)(@|$
 
 /** Application processors, the firmware interfaces that they use, and Linux's name for a Cortex-M's NVIC. */
 const LINUX_COMPATIBLE =
-  /^arm,(cortex-[ax]\d|neoverse|arm\d|armv[78]|psci|gic|scmi|scpi|pl19\d-vic)|^operating-points-v2|^qcom,(kr|scorpion)/;
+  /^arm,(cortex-[ax]\d|neoverse|arm\d|armv[78]|psci|gic|scmi|scpi|pl19\d-vic)|^operating-points-v2|^qcom,(kr|scorpion|msm-cpufreq)/;
 
 /** A board of one of Downclock's own SoCs describes Downclock's firmware, which follows Zephyr. */
 function isOwnBoard({ root }: Devicetree): boolean {

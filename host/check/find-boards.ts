@@ -2,6 +2,7 @@
 
 import { type Dirent, readdirSync, realpathSync, statSync } from "node:fs";
 import { isAslPath } from "../acpi/path.js";
+import { explainFirmwareFolder } from "../board/other-formats.js";
 import { type Diagnostic, InputError, unlessRejected } from "../common/diagnostic.js";
 import { folderOf, joinPath, nameOf, stemOf } from "../common/files.js";
 import { decodeText } from "../common/source.js";
@@ -57,11 +58,13 @@ function isFolder(path: string): boolean {
 function boardsInFolder(folder: string): FoundBoard[] {
   const boards = search(folder);
   if (boards.length > 0) return boards;
-  const { diagnostic } = new InputError(
-    `the folder ${folder} has no boards`,
-    "a board is a .dts or .dtb file that is not an overlay, or an ASL file with _CPC or _LPI; name any other file itself",
-    { argument: { text: folder } },
-  );
+  const { diagnostic } =
+    explainFirmwareFolder(diskFiles, folder) ??
+    new InputError(
+      `the folder ${folder} has no boards`,
+      "a board is a .dts or .dtb file that is not an overlay, or an ASL file with _CPC or _LPI; name any other file itself",
+      { argument: { text: folder } },
+    );
   return [{ file: folder, rejection: diagnostic }];
 }
 

@@ -5,7 +5,7 @@ import type { PolicyInfo } from "../firmware/catalog.js";
 import { findPolicy } from "../firmware/tunables.js";
 import type { Machine } from "../machine/machine.js";
 import type { Attach } from "../machine/observers.js";
-import { type Board, type LoadedBoard, loadedBoardOf } from "../run/boards.js";
+import { type Board, type LoadedBoard, loadedBoardOf, requirePStates } from "../run/boards.js";
 import { bootMachine, planOf } from "../run/boot.js";
 import { given, rejectUnknownOptions, type SimulationOptions, type Tunables } from "../run/options.js";
 import { imageFor, inImage, namedPolicy } from "../run/policies.js";
@@ -69,6 +69,7 @@ export async function compareWith(
   options: CompareOptions,
   hooks: CompareHooks,
 ): Promise<CompareResult> {
+  requirePStates(loaded);
   const limits = limitsOf(options);
   const workload = workloadOf(options.workload);
   const plan = planOf(loaded, workload, options);

@@ -5,5 +5,5 @@ export { formatProperty, writeDts } from "./dts/write.js";
 export { IncludeCache } from "./include-cache.js";
 export { LIMITS } from "./limits.js";
 export type { Property } from "./property.js";
-export { type ReadOptions, readDevicetree } from "./read.js";
+export { type ReadOptions, readDevicetree, type Translation } from "./read.js";
 export type { Devicetree, Node } from "./tree.js";

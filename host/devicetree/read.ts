@@ -1,4 +1,4 @@
-import { type Place, unlessRejected } from "../common/diagnostic.js";
+import { type Diagnostic, type Place, unlessRejected } from "../common/diagnostic.js";
 import type { Files } from "../common/files.js";
 import { checkStructure } from "./draft/check.js";
 import { Draft } from "./draft/draft.js";
@@ -16,6 +16,14 @@ import { type LoadedFile, Loader } from "./text/loader.js";
 import { Warnings } from "./text/location.js";
 import { Devicetree } from "./tree.js";
 
+/** Devicetree source that was generated from a file in another format. */
+export interface Translation {
+  readonly text: string;
+  /** The original position of each line of `text`. */
+  readonly origins: readonly Place[];
+  readonly notes: readonly Diagnostic[];
+}
+
 export interface ReadOptions {
   readonly files: Files;
   /** Searched in order, before the folders of any Linux, U-Boot or Zephyr tree that the files lie in. */
@@ -32,6 +40,8 @@ export interface ReadOptions {
   readonly derivedFrom?: readonly string[] | undefined;
   /** For generated source: the original position of each line. Errors show these positions. */
   readonly origins?: readonly Place[] | undefined;
+  /** The source to read in place of the board's file or an overlay, by that file's path. */
+  readonly translations?: ReadonlyMap<string, Translation> | undefined;
   /** Share one cache between reads that differ only in `overlays`, so that the board is parsed only once. */
   readonly cache?: ParsedBoardCache | undefined;
   /** Share one cache between reads of many boards, so that a file that they all include is parsed only once. */
@@ -59,11 +69,21 @@ export function readDevicetree(path: string, options: ReadOptions): Devicetree {
   const board = cache ? copyOf(parsed, files) : parsed;
   const { draft, loader, warnings } = board;
 
-  const unapplied = overlays.flatMap((text) => applyOverlay(board, loader.open({ option: "overlay", text }), strict));
+  const unapplied = overlays.flatMap((text) =>
+    applyOverlay(board, translated(loader.open({ option: "overlay", text }), options), strict),
+  );
   checkStructure(draft);
   resolveReferences(draft);
   if (draft.isPlugin) writeFixups(draft);
-  return new Devicetree(draft, warnings.all, [...derivedFrom, ...loader.paths], unapplied);
+  const notes = [path, ...overlays].flatMap((named) => options.translations?.get(named)?.notes ?? []);
+  return new Devicetree(draft, [...notes, ...warnings.all], [...derivedFrom, ...loader.paths], unapplied);
+}
+
+function translated(file: LoadedFile, { translations }: ReadOptions): LoadedFile {
+  const translation = translations?.get(file.path);
+  return translation
+    ? { ...file, bytes: new TextEncoder().encode(translation.text), origins: translation.origins }
+    : file;
 }
 
 function parseBoard(path: string, options: ReadOptions): ParsedBoard {
@@ -78,7 +98,7 @@ function parseBoardWith(path: string, options: ReadOptions, includeCache: Includ
   const warnings = new Warnings();
   const loader = new Loader(files, includeDirs);
   const preprocessor = new Preprocessor(loader, warnings, defines);
-  const file = { ...chooseTree(loader.open({ text: path }), options.tree), origins };
+  const file = translated({ ...chooseTree(loader.open({ text: path }), options.tree), origins }, options);
   if (isDtb(file)) return { draft: readDtb(file), loader, preprocessor, warnings };
 
   const pieces = includeCache ? preprocessor.runInPieces(file, includeCache) : [preprocessor.run(file)];

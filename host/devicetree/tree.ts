@@ -92,6 +92,8 @@ export class Devicetree {
   readonly reservations: readonly Reservation[];
   /** The boot CPU for a DTB's header. For source, it is the `reg` of the first node under /cpus, as in dtc. */
   readonly bootCpu: number;
+  /** True if the source says `/plugin/`. */
+  readonly isPlugin: boolean;
   private byPhandle: Map<number, Node> | undefined;
   private allNodes: readonly Node[] | undefined;
 
@@ -105,6 +107,7 @@ export class Devicetree {
   ) {
     this.root = new Node(draft.root, undefined, this);
     this.reservations = draft.reservations;
+    this.isPlugin = draft.isPlugin;
     const reg = this.nodeAt("/cpus")?.children[0]?.property("reg")?.bytes;
     this.bootCpu = draft.bootCpu ?? (reg?.length === CELL_BYTES ? readCell(reg) : 0);
   }

@@ -17,6 +17,9 @@ const TRIP_KINDS = new EnumNames(TripKind, { Passive: "passive", Cap: "cap", Cor
 /** Plain WFI, for a CPU with no C-state that represents it. Linux gives it 1 µs, so a limit of 0 means polling. */
 const WFI = { name: "WFI", latencyUs: 1, residencyUs: 1 };
 
+/** A system without p-states has no governor. This policy is never woken to decide. */
+const FIXED_CLOCK_POLICY: Named = { name: "performance", origin: {} };
+
 /** On a board with a thermal model but no trips, this zone still polls the sensor for the policy. */
 const POLL_ONLY_ZONE = { pollMs: 1000, activePollMs: 1000, failsSafe: 0, trips: [] };
 
@@ -43,7 +46,7 @@ export interface TableUse {
 /** The table that the firmware reads at boot, with every name resolved against its image. */
 export function buildBootTable(opened: BoardOnSoc, catalog: Catalog, choice: BootChoice, use: TableUse): BootTable {
   const { board, soc } = opened;
-  const named = choice.policy ?? defaultPolicyOf(board, choice.bootargs);
+  const named = choice.policy ?? defaultPolicyOf(board, choice.bootargs) ?? (board.fixedClock && FIXED_CLOCK_POLICY);
   const policy = named ? findPolicy(catalog, named) : (catalog.policies[0] as PolicyInfo);
   const settings = [...board.settings, ...(choice.settings ?? [])].map((one) => resolveSetting(catalog, policy, one));
 

@@ -4,6 +4,7 @@ import { publishFindings } from "../board/check/result.js";
 import type { Finding } from "../board/findings.js";
 import type { BoardOptions } from "../board/open.js";
 import { readCpuFreq } from "../board/read/cpu-freq.js";
+import { exampleTable } from "../board/read/fixed-clock.js";
 import { explainNoTable } from "../board/read/no-table.js";
 import { type ChosenDomain, hasSafeTable } from "../board/tables.js";
 import { DEFAULT_HEADROOM, intervalFor } from "../board/thresholds.js";
@@ -75,7 +76,7 @@ export function portBoard(socs: readonly Soc[], nameOrPath: string, options: Por
   const latencyUs = Math.max(0, ...domains.map((domain) => domain.transitionLatencyUs));
   const intervalUs = readCpuFreq(source.tree, source.bindings).intervalUs ?? intervalFor(latencyUs);
   const table = { format: 1, board: source.name, intervalUs, domains: domains.map(publishDomain) } as const;
-  if (!domains[0]) return { ...table, findings: publishFindings([noTable(checked)]), overlay: null, notes: [] };
+  if (!domains[0]) return { ...table, ...noTable(checked), overlay: null };
   if (headroom !== undefined && derived.length === 0) throw unusedHeadroom(options);
 
   const zephyrDomain = isZephyr
@@ -111,9 +112,12 @@ function writeChecked(
   return { overlay: errors.length > 0 ? null : withChecksumLine("overlay", text), errors };
 }
 
-function noTable({ reader, tables }: CheckedBoard): Finding {
-  const { place, message, remedy } = explainNoTable(reader, tables.isSocTable ? [] : tables.domains);
-  return { severity: "error", rule: "no-table", place, message, remedy };
+function noTable({ reader, tables }: CheckedBoard): Pick<PortResult, "findings" | "notes"> {
+  const { place, message, remedy, hasFixedClock } = explainNoTable(reader, tables.isSocTable ? [] : tables.domains);
+  return {
+    findings: publishFindings([{ severity: "error", rule: "no-table", place, message, remedy }]),
+    notes: hasFixedClock ? [{ severity: "note", message: "the board has a fixed clock", ...exampleTable(reader) }] : [],
+  };
 }
 
 function unusedHeadroom({ headroom }: PortOptions): InputError {

@@ -1,10 +1,11 @@
 import { BoardLoader, type BoardOnSoc, type BoardOptions, openBoard } from "../board/open.js";
-import type { BoardSource } from "../board/read/reader.js";
+import { exampleTable } from "../board/read/fixed-clock.js";
+import { type BoardSource, Reader } from "../board/read/reader.js";
 import { builtInBoards } from "../board/socs.js";
 import type { TableChoice } from "../board/tables.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { memoize } from "../common/memoize.js";
-import type { ReadOptions } from "../devicetree/index.js";
+import type { Devicetree, ReadOptions } from "../devicetree/index.js";
 import { diskFiles, withForwardSlashes } from "../node/files.js";
 import { packageRoot } from "../node/package.js";
 import type { Soc } from "../soc/soc.js";
@@ -47,13 +48,13 @@ export const BOARD_OPTIONS: Record<keyof BoardOptions, true> = {
   tree: true,
 };
 
-export function readBoard(
-  socs: readonly Soc[],
-  nameOrPath: string,
-  options: BoardOptions,
-  { strict = false } = {},
-): BoardSource {
-  return loaderFor(socs).read(withForwardSlashes(nameOrPath), { ...readOptionsOf(options), strict });
+export function readBoard(socs: readonly Soc[], nameOrPath: string, options: BoardOptions): BoardSource {
+  return loaderFor(socs).read(withForwardSlashes(nameOrPath), readOptionsOf(options));
+}
+
+/** Reads a board or an overlay. With `strict`, it rejects what dtc rejects. */
+export function readTree(socs: readonly Soc[], nameOrPath: string, options: BoardOptions, strict: boolean): Devicetree {
+  return loaderFor(socs).readAnyTree(withForwardSlashes(nameOrPath), { ...readOptionsOf(options), strict }).tree;
 }
 
 export function readOptionsOf({ overlays, includeDirs, defines, tree }: BoardOptions): Omit<ReadOptions, "files"> {
@@ -82,6 +83,14 @@ export function openBoardFile(socs: readonly Soc[], nameOrPath: string, options:
 /** Opens a board with the given choice of table. The commands that write a table choose it differently from a run. */
 export function boardFrom(source: BoardSource, choice: TableChoice): LoadedBoard {
   return { ...openBoard(source, choice), source, choice };
+}
+
+/** Throws an InputError for a board that runs at a fixed clock, on which every policy does the same. */
+export function requirePStates({ board, source }: LoadedBoard): void {
+  if (!board.fixedClock) return;
+  const { remedy, snippet } = exampleTable(new Reader(source));
+  const cause = "the board has no p-state table, so every policy runs it at the same fixed clock";
+  throw new InputError(cause, remedy, board.cpus[0]?.origin, snippet);
 }
 
 export function loadedBoardOf(board: Board): LoadedBoard {

@@ -7,7 +7,7 @@ import { figuresOf } from "../compare/limits.js";
 import { FirmwareError } from "../machine/firmware-error.js";
 import type { Machine, MachineSetup } from "../machine/machine.js";
 import type { Result } from "../result/result.js";
-import { boardFrom, type LoadedBoard, readBoard } from "../run/boards.js";
+import { boardFrom, type LoadedBoard, readBoard, requirePStates } from "../run/boards.js";
 import { bootMachine, planOf } from "../run/boot.js";
 import type { SimulationOptions, Tunables } from "../run/options.js";
 import type { ScaleCache } from "../run/scale-trial.js";
@@ -64,6 +64,7 @@ export class TrialRunner {
   ) {
     for (const input of [setup.board, ...(setup.boardOptions.overlays ?? []), ...setup.workloads]) assertNotPipe(input);
     this.loaded = boardFrom(readBoard(socs, setup.board, setup.boardOptions), setup.choice);
+    requirePStates(this.loaded);
     this.workloads = setup.workloads.map((workload) => workloadOf(workload));
     this.scaleCaches = this.workloads.map(() => new Map());
   }

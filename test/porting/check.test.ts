@@ -226,7 +226,7 @@ const MISTAKES: [string, string, RegExp, string][] = [
   [linuxBoard([opp(600, uv(1_000_000))]).replace("acme,board", "ti,omap3430"), "error soc", /needs 1.350 V/, "opp-600"],
   [linuxBoard([]), "error no-table", /empty/, "opps:"],
   [singlePState("").replace("performance-states", "performance_states"), "error no-table", /rename/, "performance_"],
-  [board([cpu(0)]), "note no-table", /no CPU has/, "cpu@0"],
+  [board([cpu(0, 'enable-method = "psci";')]), "note no-table", /no CPU has/, "cpu@0"],
   [linuxBoard([opp(300), opp(600, 'status = "enabled";')]), "error malformed-value", /left out/, "enabled"],
   [zephyrBoard([pstate("a", 50, 200, "status;"), pstate("b", 0, 100)]), "error malformed-value", /left out/, "a: a"],
   [

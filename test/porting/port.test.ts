@@ -100,7 +100,6 @@ test("a faulty table gets no overlay, unless each of its errors is ignored", asy
 test.each([
   [board([cpu(0)], 'firmware { scmi { compatible = "arm,scmi-smc"; }; };'), /SCMI firmware/],
   [board([cpu(0, "qcom,freq-domain = <1 0>;")]), /in hardware/],
-  [board([cpu(0)]), /no CPU has operating-points/],
   [board([]), /no CPU under/],
   [linuxBoard(["opp-1 { opp-level = <1>; };"]), /only levels/],
   [zephyrBoard([pstate("p", 0, 100, 'status = "disabled";')]), /empty/],
@@ -111,6 +110,12 @@ test.each([
     findings: [{ rule: "no-table", message: expect.stringMatching(reason) }],
   });
   expect(refusal(() => loadBoard(file(source))).message).toMatch(reason);
+});
+
+test("port has nothing to write for a board with a fixed clock, and says so in its system's terms", () => {
+  const reasonFor = (properties: string) => port(board([cpu(0, properties)])).findings[0].message;
+  expect(reasonFor('enable-method = "psci";')).toMatch(/no CPU has operating-points/);
+  expect(reasonFor("")).toMatch(/no \/performance-states/);
 });
 
 describe("thresholds", () => {

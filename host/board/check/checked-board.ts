@@ -72,7 +72,7 @@ export class CheckedBoard {
   /** Throws an InputError unless the board itself states the frequencies. `reason` says what needs them. */
   requireFrequencies(reason: string, domains = this.domains): void {
     for (const { table } of domains) requireFrequencies(table, reason);
-    for (const { table } of domains) table.derivation?.requireFrequencies(reason);
+    for (const { table } of domains) table.derivation?.requireFrequencies?.(reason);
   }
 
   /** Checks the board as an overlay in Downclock's format would leave it. */

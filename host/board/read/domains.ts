@@ -1,5 +1,6 @@
 import { memoize } from "../../common/memoize.js";
 import type { Node } from "../../devicetree/index.js";
+import { msmTables } from "./msm-cpufreq.js";
 import { readOppPairs, readOppTable } from "./opp.js";
 import { readPStates } from "./pstates.js";
 import type { Reader } from "./reader.js";
@@ -47,6 +48,11 @@ function derivedTables(reader: Reader): readonly CpuTable[] | undefined {
 function oppTables(reader: Reader): readonly (CpuTable | undefined)[] {
   const derived = derivedTables(reader);
   if (derived) return derived;
+  const hasOperatingPoints = reader.cpus.some(
+    (cpu) => cpu.property("operating-points-v2") ?? cpu.property("operating-points"),
+  );
+  const vendorTables = hasOperatingPoints ? undefined : msmTables(reader);
+  if (vendorTables) return vendorTables;
   const tableAt = memoize((node: Node, cpu: Node) => readOppTable(reader, node, cpu));
   let previous: { cpu: Node; cpuTable: CpuTable | undefined } | undefined;
 

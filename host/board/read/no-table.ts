@@ -1,8 +1,11 @@
 import type { Place } from "../../common/diagnostic.js";
 import { nearest } from "../../common/suggest.js";
-import type { Node } from "../../devicetree/index.js";
+import { MAKE_LISTING } from "../listing/command.js";
+import { boardOs } from "../os.js";
+import { MSM_TABLE } from "./msm-cpufreq.js";
 import type { Reader } from "./reader.js";
 import type { Domain, Table } from "./table.js";
+import { findTableSupplier } from "./table-supplier.js";
 
 export interface Explanation {
   readonly message: string;
@@ -10,13 +13,19 @@ export interface Explanation {
   readonly place: Place;
   /** True if the board's author meant it to have a table. */
   readonly isMistake: boolean;
+  /** True if the CPUs have no p-states at all, so that the board can run at its fixed clock. */
+  readonly hasFixedClock?: boolean;
 }
 
 const WRITE_TABLE_REMEDY = "write the p-states in an overlay, as docs/boards.md shows";
-const COPY_RATES_REMEDY = `take the rates from cpufreq's scaling_available_frequencies on the running board, and ${WRITE_TABLE_REMEDY}`;
+
+const TABLE_PROPERTIES = ["operating-points-v2", "operating-points", "performance-states"];
+
+const LISTING_REMEDY = `${MAKE_LISTING}. Copy that file here, and add --overlay cpufreq.txt`;
 
 /** Explains why the board has no p-states: `domains` is empty, or its tables are. */
-export function explainNoTable({ tree, cpus }: Reader, domains: readonly Domain[]): Explanation {
+export function explainNoTable(reader: Reader, domains: readonly Domain[]): Explanation {
+  const { tree, cpus } = reader;
   const { root } = tree;
   if (domains[0]) return explainEmptyTable(domains[0].table);
   const because = (reason: string, remedy: string, place: Place, isMistake = false): Explanation => ({
@@ -40,34 +49,30 @@ export function explainNoTable({ tree, cpus }: Reader, domains: readonly Domain[
   if (nested)
     return because("Zephyr reads only /performance-states", `move ${nested.path} to the root`, nested.place, true);
 
-  const hardware = cpus.flatMap((cpu) => cpu.property("qcom,freq-domain") ?? cpu.property("performance-domains") ?? []);
-  if (hardware[0])
-    return because("its firmware programs the table in hardware at boot", COPY_RATES_REMEDY, hardware[0].place);
-  for (const [pattern, firmware] of FIRMWARE) {
-    const node = findCompatible(tree.nodes(), pattern);
-    if (node) return because(`its ${firmware} firmware supplies it at run time`, COPY_RATES_REMEDY, node.place);
+  for (const { name, place } of cpus.flatMap((cpu) => cpu.properties)) {
+    const meant = /^(op|perf)/i.test(name) && !name.endsWith("-domains") ? nearest(name, TABLE_PROPERTIES) : undefined;
+    if (name.startsWith(MSM_TABLE))
+      return because(`${name} is not read on a CPU`, "move it to the qcom,msm-cpufreq node", place, true);
+    // The rule unknown-property reports the mistake itself.
+    if (meant && meant !== name) return because(`${name} is not read`, `did you mean ${meant}?`, place);
   }
-  return cpus[0]
-    ? because(
-        "no CPU has operating-points or operating-points-v2",
-        `if a driver holds them, ${WRITE_TABLE_REMEDY}`,
-        cpus[0].place,
-      )
-    : because(
-        "it has no CPU under /cpus, and no /performance-states",
-        `name the whole board's file, or ${WRITE_TABLE_REMEDY}`,
-        root.place,
-      );
-}
 
-const FIRMWARE: readonly (readonly [RegExp, string])[] = [
-  [/^arm,scmi(-|$)/, "SCMI"],
-  [/,scpi(-|$)|-scpi$/, "SCPI"],
-  [/^raspberrypi,/, "Raspberry Pi"],
-];
-
-function findCompatible(nodes: Iterable<Node>, pattern: RegExp): Node | undefined {
-  return [...nodes].find((node) => node.enabled && node.compatible.some((name) => pattern.test(name)));
+  const supplier = findTableSupplier(reader);
+  if (supplier) return because(supplier.reason, LISTING_REMEDY, supplier.place);
+  const [cpu] = cpus;
+  if (!cpu) {
+    const remedy = `name the whole board's file, or ${WRITE_TABLE_REMEDY}`;
+    return because("it has no CPU under /cpus, and no /performance-states", remedy, root.place);
+  }
+  const [reason, remedy] =
+    boardOs(reader.source) === "linux"
+      ? [
+          "no CPU has operating-points or operating-points-v2",
+          `add a table; \`downclock run\` prints an example. If the board has cpufreq all the same, then ${LISTING_REMEDY}`,
+        ]
+      : ["it has no /performance-states", "add that node; `downclock run` prints an example"];
+  // The model of a real SoC runs only at the frequencies that it knows.
+  return { ...because(reason, remedy, cpu.place), hasFixedClock: reader.source.soc.isFallback === true };
 }
 
 export function explainEmptyTable({ kind, node }: Table): Explanation {
@@ -77,7 +82,7 @@ export function explainEmptyTable({ kind, node }: Table): Explanation {
   }
   if (node.children.some((child) => child.enabled && child.property("opp-level"))) {
     const message = "the CPU's table has only levels: its firmware supplies the frequencies";
-    return { message, remedy: COPY_RATES_REMEDY, place, isMistake: false };
+    return { message, remedy: LISTING_REMEDY, place, isMistake: false };
   }
   if (node.children.some((child) => child.enabled)) {
     const remedy = "give each entry one, as in opp-hz = /bits/ 64 <600000000>;";

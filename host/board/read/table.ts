@@ -47,12 +47,12 @@ export interface Table {
   readonly derivation?: Derivation;
 }
 
-/** Where a table comes from, if a SoC has derived it from its own nodes. */
+/** Where a table comes from, if it is in none of the standard bindings. */
 export interface Derivation {
   /** A plural noun that names those nodes in messages, such as "clock dividers". */
   readonly source: string;
   /** Throws an InputError if the frequencies rest on an assumption. `reason` says what needs the real ones. */
-  requireFrequencies(reason: string): void;
+  requireFrequencies?(reason: string): void;
 }
 
 /** One CPU's table. CPUs with equal keys are one domain. */

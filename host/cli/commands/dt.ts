@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { writeDtb, writeDts } from "../../devicetree/index.js";
-import { readBoard } from "../../run/boards.js";
+import { readTree } from "../../run/boards.js";
 import type { Soc } from "../../soc/soc.js";
 import * as shared from "../shared.js";
 
@@ -24,7 +24,7 @@ export function addDevicetreeCommands(program: Command, socs: readonly Soc[]): v
     )
     .action((file: string, flags: shared.BoardFlags & shared.ForceFlag & { readonly output?: string }) => {
       const { output } = flags;
-      const { tree } = readBoard(socs, file, shared.boardOptions(flags), { strict: !FRAGMENT.test(file) });
+      const tree = readTree(socs, file, shared.boardOptions(flags), !FRAGMENT.test(file));
       shared.printNotes([
         ...tree.warnings,
         ...tree.unapplied.flatMap((change) => (change.hasNoTarget ? [] : change.warning)),
