@@ -19,8 +19,11 @@ export interface Chip {
   /** DPLL2's M and N. */
   readonly dspAtBoot: { readonly m: number; readonly n: number };
   readonly hasFreqsel: boolean;
-  /** Rates that need at least this voltage also need forward bias. Absent on a chip without adaptive body bias. */
-  readonly forwardBias?: { readonly minMicrovolts: number };
+  /**
+   * Forward bias is needed above these rates. It needs the voltage of the MPU's slowest such rate. Absent on a chip
+   * without adaptive body bias.
+   */
+  readonly forwardBias?: { readonly aboveMpuHz: number; readonly aboveDspHz: number };
   /** Assumed: the MPU's dynamic power, in mW per MHz and volt squared. */
   readonly switchedLoad: number;
 }
@@ -59,7 +62,7 @@ export const CHIP_3630: Chip = {
   bootHz: 600e6,
   dspAtBoot: { m: 20, n: 0 },
   hasFreqsel: false,
-  forwardBias: { minMicrovolts: 1_375_000 },
+  forwardBias: { aboveMpuHz: 800e6, aboveDspHz: 660e6 },
   switchedLoad: 0.34,
 };
 

@@ -1,12 +1,11 @@
 import type { Board, PStateDescription } from "../../host/board/board.js";
+import { limitsIn } from "../../host/board/limits.js";
 import { type Diagnostic, InputError } from "../../host/common/diagnostic.js";
 import { formatHz, formatVolts } from "../../host/common/units.js";
-import { type Chip, freqselFor, microvoltsFor, SYS_CLK_HZ } from "./chips.js";
+import { type Chip, freqselFor, microvoltsFor, neededMicrovolts, type Rating, SYS_CLK_HZ } from "./chips.js";
 import type { OmapDescription } from "./devicetree.js";
-import { microvoltsOf, vselOf } from "./rail.js";
-
-/** The limits that TI's software gives the voltage processor. */
-const VDD1_RANGE = { lowest: 850_000, highest: 1_425_000 };
+import { adviceToQualify, mpuRatingsOf } from "./qualified.js";
+import { microvoltsOf, VDD1_RANGE, vselOf } from "./rail.js";
 
 const LIKELY_KHZ_BELOW = 2e6;
 
@@ -25,14 +24,22 @@ export function configureBoard(chip: Chip, board: Board, omap: OmapDescription):
   }
   const notes: Diagnostic[] = [];
   const ratingErrors: Diagnostic[] = [];
+  const ratings = mpuRatingsOf(chip, board.qualifiedPoints);
+  const { isBoosted } = limitsIn(board.settings);
   const pstates = domain.pstates.map((pstate) => {
-    const needed = checkRate(chip, pstate);
+    const needed = neededMicrovolts(ratings, pstate.hz);
+    const microvolts = pstate.microvolts ?? microvoltsFor(chip, pstate.hz) ?? needed ?? topOf(ratings).microvolts;
+    if (needed === undefined) {
+      const needsBoost = pstate.isTurbo === true && !isBoosted;
+      notes.push(warnOfOverclock(chip, topOf(ratings), { ...pstate, microvolts }, needsBoost));
+    }
+    checkRate(chip, pstate);
     if (pstate.hz < LIKELY_KHZ_BELOW) {
       const message = `this p-state runs at ${formatHz(pstate.hz)}`;
       notes.push({ severity: "warning", message, remedy: "the value is in Hz, not kHz", ...pstate.origins.hz });
     }
-    if (pstate.microvolts !== undefined) checkVoltage(pstate, pstate.microvolts, needed, ratingErrors);
-    return { ...pstate, microvolts: pstate.microvolts ?? needed };
+    checkVoltage(pstate, microvolts, needed ?? topOf(ratings).microvolts, ratingErrors);
+    return { ...pstate, microvolts };
   });
   if (domain.pstates.some(({ microvolts }) => microvolts === undefined)) {
     notes.push({ severity: "note", message: `p-states without a voltage run at the ${chip.name}'s rated voltage` });
@@ -52,13 +59,31 @@ export function configureBoard(chip: Chip, board: Board, omap: OmapDescription):
   };
 }
 
-/** Returns the voltage that the rate needs. */
-function checkRate(chip: Chip, { hz, origins }: PStateDescription): number {
-  const needed = microvoltsFor(chip, hz);
-  if (needed === undefined) {
-    const fastest = formatHz(Math.max(...chip.ratings.map((rating) => rating.hz)));
-    throw new InputError(`the ${chip.name} cannot run at ${formatHz(hz)}`, `use ${fastest} or less`, origins.hz);
+function topOf(ratings: readonly Rating[]): Rating {
+  return ratings.at(-1) as Rating;
+}
+
+/** A p-state above the top rating may stay in the table only if nothing uses it until the user turns boost on. */
+function warnOfOverclock(
+  chip: Chip,
+  top: Rating,
+  { hz, microvolts, origins }: PStateDescription & { readonly microvolts: number },
+  needsBoost: boolean,
+): Diagnostic {
+  const advice = adviceToQualify(hz, microvolts);
+  if (!needsBoost) {
+    const remedy = `use ${formatHz(top.hz)} or less; or, ${advice}`;
+    throw new InputError(`the ${chip.name} cannot run at ${formatHz(hz)}`, remedy, origins.hz);
   }
+  return {
+    severity: "warning",
+    message: `the turbo entry at ${formatHz(hz)} is beyond the ${formatHz(top.hz)} that this ${chip.name} is rated for`,
+    remedy: `leave boost off, or a run stops with a violation; or, ${advice}`,
+    ...origins.hz,
+  };
+}
+
+function checkRate(chip: Chip, { hz, origins }: PStateDescription): void {
   if (!canSynthesise(chip, hz)) {
     const remedy =
       hz < LIKELY_KHZ_BELOW
@@ -66,7 +91,6 @@ function checkRate(chip: Chip, { hz, origins }: PStateDescription): number {
         : `any whole number of MHz can be made: try <${Math.round(hz / 1e6) * 1e6}>`;
     throw new InputError(`the DPLL cannot make ${hz} Hz as 13 MHz × M / (N + 1) / M2`, remedy, origins.hz);
   }
-  return needed;
 }
 
 function canSynthesise(chip: Chip, hz: number): boolean {
@@ -91,7 +115,7 @@ function checkVoltage(pstate: PStateDescription, microvolts: number, needed: num
     notes.push({
       severity: "warning",
       message: `${formatHz(pstate.hz)} needs ${formatVolts(needed)}, but is given ${formatVolts(microvolts)}`,
-      remedy: `write ${needed}; otherwise a run stops with a violation when this p-state is chosen`,
+      remedy: `write ${needed}, or a run stops with a violation when this p-state is chosen; or, ${adviceToQualify(pstate.hz, microvolts)}`,
       ...pstate.origins.microvolts,
     });
   }

@@ -6,6 +6,7 @@ import { type OmapDescription, PM_PATH, readOmap } from "./devicetree.js";
 import { OMAP3_EXTENSION } from "./extension/index.js";
 import { Omap3Model, omap3Devices } from "./model.js";
 import { powerModelOf } from "./power.js";
+import { readQualifiedPoints } from "./qualified.js";
 import { bootRecordOf } from "./records.js";
 import { RULES } from "./rules.js";
 
@@ -28,7 +29,8 @@ function omap3({ chip, variant, compatible, pmFile, boards }: Family): Soc<OmapD
     variant: () => variant,
     config: bootRecordOf(variant),
     requiredParts: ["omap3", "qos"],
-    configure: (board, reader) => configureBoard(chip, board, readOmap(reader, pmFile)),
+    configure: (board, reader) =>
+      configureBoard(chip, { ...board, qualifiedPoints: readQualifiedPoints(reader) }, readOmap(reader, pmFile)),
     devices: () => omap3Devices(chip),
     power: (board) => powerModelOf(chip, board),
     rules: Object.values(RULES),

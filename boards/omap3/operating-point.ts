@@ -15,6 +15,7 @@ import { CoreClock } from "./clocks/core-clock.js";
 import { Dpll, type DpllSpec } from "./clocks/dpll.js";
 import { PRCM } from "./domains/prcm.js";
 import { PowerMeter } from "./power.js";
+import { mpuRatingsOf } from "./qualified.js";
 import { RULES } from "./rules.js";
 import { BodyBias } from "./voltage/body-bias.js";
 import { VoltageController } from "./voltage/voltage-controller.js";
@@ -32,6 +33,7 @@ export class OperatingPoint implements DeviceModel {
   private readonly coreClk: CoreClock;
   private readonly vc = new VoltageController();
   private readonly mpu: FrequencyDomain;
+  private readonly mpuRatings: readonly Rating[];
   private isDspClocked = false;
   /** The rails are at CMD_VAL's RET or OFF, and nothing runs. */
   private areRailsParked = false;
@@ -44,6 +46,7 @@ export class OperatingPoint implements DeviceModel {
   ) {
     const prcm = context.modelOf(PRCM);
     const { timing } = prcm;
+    this.mpuRatings = mpuRatingsOf(chip, context.board.qualifiedPoints);
     this.meter = new PowerMeter(chip, context, prcm);
     const update = (cause: Cause): void => this.update(cause, false);
     const dpll1: DpllSpec = { name: "MPU", base: 0x4800_4900, canStop: false, atBoot: { m: chip.bootHz / 1e6, n: 12 } };
@@ -135,19 +138,25 @@ export class OperatingPoint implements DeviceModel {
   }
 
   private check(cause: Cause): void {
-    this.checkProcessor("the MPU", this.dpll1.hz, this.chip.ratings, cause);
-    if (this.dspHz > 0) this.checkProcessor("the DSP", this.dspHz, this.chip.dspRatings, cause);
+    const { forwardBias, dspRatings } = this.chip;
+    this.checkProcessor("the MPU", this.dpll1.hz, this.mpuRatings, forwardBias?.aboveMpuHz, cause);
+    if (this.dspHz > 0) this.checkProcessor("the DSP", this.dspHz, dspRatings, forwardBias?.aboveDspHz, cause);
     this.checkL3(cause);
-    const { forwardBias } = this.chip;
-    if (forwardBias && this.bodyBias.mayBeForward && this.vp1.guaranteedMicrovolts < forwardBias.minMicrovolts) {
+    if (!forwardBias || !this.bodyBias.mayBeForward) return;
+    if (this.vp1.guaranteedMicrovolts < (neededMicrovolts(this.mpuRatings, forwardBias.aboveMpuHz + 1) ?? 0)) {
       throw new Violation(RULES.voltageCarriesBias, `forward bias is on, ${describeSupply(this.vp1)}`, cause);
     }
   }
 
-  private checkProcessor(name: string, hz: number, ratings: readonly Rating[], cause: Cause): void {
-    const needed = this.checkRate(name, hz, ratings, this.vp1, cause);
-    const { forwardBias } = this.chip;
-    if (forwardBias && needed >= forwardBias.minMicrovolts && !this.bodyBias.isSurelyForward) {
+  private checkProcessor(
+    name: string,
+    hz: number,
+    ratings: readonly Rating[],
+    maxUnbiasedHz: number | undefined,
+    cause: Cause,
+  ): void {
+    this.checkRate(name, hz, ratings, this.vp1, cause);
+    if (maxUnbiasedHz !== undefined && hz > maxUnbiasedHz && !this.bodyBias.isSurelyForward) {
       throw new Violation(RULES.biasForTopRate, `${name} runs at ${formatHz(hz)} without settled bias`, cause);
     }
   }
@@ -156,19 +165,18 @@ export class OperatingPoint implements DeviceModel {
     this.checkRate("L3", this.coreClk.l3Hz, this.chip.l3Ratings, this.vp2, cause);
   }
 
-  /** Returns the voltage that the rate needs. */
   private checkRate(
     name: string,
     hz: number,
     ratings: readonly Rating[],
     supply: VoltageProcessor,
     cause: Cause,
-  ): number {
+  ): void {
     const needed = neededMicrovolts(ratings, hz);
     if (needed === undefined) {
       throw new Violation(RULES.ratedSpeed, `${name} runs at ${formatHz(hz)}, beyond the ${this.chip.name}`, cause);
     }
-    if (supply.guaranteedMicrovolts >= needed) return needed;
+    if (supply.guaranteedMicrovolts >= needed) return;
     const message = `${name} runs at ${formatHz(hz)}, which needs ${formatVolts(needed)}, ${describeSupply(supply)}`;
     throw new Violation(RULES.voltageCarriesClock, message, cause);
   }

@@ -11,8 +11,9 @@ export const RULES = {
   },
   ratedSpeed: {
     name: "rated-speed",
-    summary: "The MPU and the DSP run no faster than the chip's fastest operating point.",
-    remedy: "check M, N and M2",
+    summary:
+      "The MPU and the DSP run no faster than the chip's fastest operating point, or than the part is qualified for.",
+    remedy: "check M, N and M2; for a turbo entry, leave boost off, or state the CPU's downclock,qualified-points",
   },
   biasForTopRate: {
     name: "bias-for-top-rate",
@@ -21,7 +22,7 @@ export const RULES = {
   },
   voltageCarriesBias: {
     name: "voltage-carries-bias",
-    summary: "Forward body bias is on only at 1.375 V or more.",
+    summary: "Forward body bias is on only at 1.375 V or more, unless the part is qualified for less.",
     remedy: "raise VDD1 before applying the bias, and remove the bias before lowering VDD1",
   },
   noBodyBias: {

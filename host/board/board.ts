@@ -125,6 +125,12 @@ export interface SpeedBin {
   readonly name: string | null;
 }
 
+/** A rate and a voltage at which the user states that their part works, whatever the SoC's rating. */
+export interface QualifiedPoint {
+  readonly hz: number;
+  readonly microvolts: number;
+}
+
 /** A board's power description, checked. */
 export interface Board<Config = unknown> {
   readonly name: string;
@@ -137,6 +143,8 @@ export interface Board<Config = unknown> {
   readonly fixedClock?: "stated" | "assumed" | undefined;
   /** Undefined if the tables are the same for every part. */
   readonly bin?: SpeedBin | undefined;
+  /** Fastest first. A SoC that has ratings of its own sets this. */
+  readonly qualifiedPoints?: readonly QualifiedPoint[] | undefined;
   readonly policy: Named | undefined;
   /** Undefined if the board states no interval. Zephyr's default then applies. */
   readonly intervalUs: number | undefined;

@@ -41,6 +41,8 @@ export interface TableChoice {
    * anything that may reach hardware. "listed" is "best" without the regulator, as images of release 0.1 have it.
    */
   readonly part?: "best" | "safe" | "listed" | undefined;
+  /** True if the output turns boost on, although the board may not. */
+  readonly isBoosted?: boolean | undefined;
   /**
    * Zephyr has no ceiling, floor or boost switch. If set, one CPU's table omits the entries that these limits forbid.
    */

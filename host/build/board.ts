@@ -2,11 +2,13 @@
 
 import { CheckedBoard, notesOnAccepted } from "../board/check/checked-board.js";
 import { parseIgnored } from "../board/check/failure.js";
+import { limitsIn } from "../board/limits.js";
 import type { BoardOptions } from "../board/open.js";
 import type { TableChoice } from "../board/tables.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { notesOnChoice } from "../port/ported.js";
 import { boardFrom, type LoadedBoard, readBoard } from "../run/boards.js";
+import { toSettings } from "../run/options.js";
 import type { Soc } from "../soc/soc.js";
 import type { BuildOptions } from "./build.js";
 
@@ -20,7 +22,7 @@ export function boardToBuild(
   const { bin } = boardOptions;
   const isPolicyOnly = options.target === "policy-only";
   const source = readBoard(socs, nameOrPath, boardOptions);
-  const choice: TableChoice = { bin, part: "safe" };
+  const choice: TableChoice = { bin, part: "safe", isBoosted: limitsIn(toSettings(options.set)).isBoosted };
   const checked = new CheckedBoard(source, choice, parseIgnored(options.ignore));
   const domains = isPolicyOnly ? checked.domains.slice(0, 1) : checked.domains;
   // Skip a board without a table: it gets its own error message, the same as in a run.

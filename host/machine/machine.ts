@@ -124,6 +124,7 @@ export class Machine {
       format: 1 as const,
       board: board.name,
       ...(board.bin ? { bin: board.bin } : {}),
+      ...(board.qualifiedPoints ? { qualifiedPoints: board.qualifiedPoints } : {}),
       policy: this.policy.name,
       tunables: this.tunables.readAll(),
       workload: plan.name,

@@ -1,6 +1,6 @@
 // What `run --json` prints. It is a stored format: add to it, but never rename, remove or reinterpret.
 
-import type { SpeedBin } from "../board/board.js";
+import type { QualifiedPoint, SpeedBin } from "../board/board.js";
 import type { DecisionInput } from "../firmware/decisions.js";
 import type { LogLevel } from "../firmware/firmware.js";
 import type { Fit } from "../workloads/workload.js";
@@ -128,6 +128,8 @@ export interface Result {
   readonly board: string;
   /** Present if the board has speed bins. */
   readonly bin?: SpeedBin;
+  /** Present if the board states that its part is qualified beyond the SoC's rating. Fastest first. */
+  readonly qualifiedPoints?: readonly QualifiedPoint[];
   readonly policy: string;
   /** Each in its own unit, as `downclock policies` lists it. */
   readonly tunables: Readonly<Record<string, number | string>>;

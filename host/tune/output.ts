@@ -4,7 +4,7 @@ import { dirname, relative } from "node:path";
 import { CheckedBoard, notesOnAccepted } from "../board/check/checked-board.js";
 import { parseIgnored } from "../board/check/failure.js";
 import type { Finding } from "../board/findings.js";
-import { LIMIT_TUNABLES } from "../board/limits.js";
+import { LIMIT_TUNABLES, limitsIn } from "../board/limits.js";
 import type { TableChoice } from "../board/tables.js";
 import { withChecksumLine } from "../common/checksum.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
@@ -20,8 +20,8 @@ import { writeLinux } from "./write-script.js";
 
 /** Linux reads the part's fuses itself, so its script needs no speed bin. Any other output holds a table. */
 export function tableChoiceFor(format: Format, { bin, turbo = false, set = {} }: TuneOptions): TableChoice {
-  if (format === "linux") return { bin };
   const settings = toSettings(set).filter(({ policy, tunable }) => !policy && LIMIT_TUNABLES.includes(tunable.name));
+  if (format === "linux") return { bin, isBoosted: limitsIn(settings).isBoosted || undefined };
   return { bin, part: "safe", forZephyr: format === "zephyr" ? { turbo, settings } : undefined };
 }
 

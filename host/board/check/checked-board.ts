@@ -1,9 +1,11 @@
 // Checks a board before any output is written for hardware. An error that affects the output blocks it.
 
-import { type Diagnostic, InputError } from "../../common/diagnostic.js";
+import { type Diagnostic, InputError, unlessRejected } from "../../common/diagnostic.js";
 import { requireFrequencies } from "../assumptions.js";
 import { describeClocks } from "../describe.js";
 import type { Finding, Scope } from "../findings.js";
+import { limitsIn } from "../limits.js";
+import { readCpuFreq } from "../read/cpu-freq.js";
 import { readCaps } from "../read/heat.js";
 import { readPStates } from "../read/pstates.js";
 import { type BoardSource, Reader } from "../read/reader.js";
@@ -47,7 +49,7 @@ export class CheckedBoard {
     this.domains = this.chooseDomains();
     const areRatesKnown = this.domains.every(({ points }) => points.every(({ hz }) => hz !== undefined));
     const areRatesValid = unignoredErrors(findings.all, []).every(({ rule }) => !rule.includes("frequency"));
-    const clocks = this.domains.length > 0 && findings.attempt(() => describeClocks(this.reader, this.domains));
+    const clocks = this.domains.length > 0 && findings.attempt(() => describeClocks(this.reader, this.domainsAsUsed()));
     if (!clocks) return;
     findings.attempt(() => readCaps(this.reader, this.domains, clocks.domains));
     if (areRatesKnown && areRatesValid) checkOnSoc(clocks, source, findings);
@@ -98,6 +100,17 @@ export class CheckedBoard {
     const errors = unignoredErrors(findings, this.ignored);
     if (errors.length > 0) throw new CheckFailure(errors);
     return unignoredErrors(findings, []);
+  }
+
+  /** A turbo entry is an ordinary one if boost is on, or under Zephyr, which has no boost switch. */
+  private domainsAsUsed(): readonly ChosenDomain[] {
+    const { tree, bindings } = this.reader;
+    const isBoosted = unlessRejected(() => limitsIn(readCpuFreq(tree, bindings).settings).isBoosted);
+    if (!isBoosted && !this.choice.isBoosted && !this.choice.forZephyr) return this.domains;
+    return this.domains.map((domain) => ({
+      ...domain,
+      points: domain.points.map((point) => ({ ...point, isTurbo: false })),
+    }));
   }
 
   private chooseDomains(): ChosenDomain[] {

@@ -27,7 +27,7 @@ export const CPU: PropertySet = {
   names:
     words(`operating-points operating-points-v2 performance-states performance-domains clock-latency clock-frequency
     voltage-tolerance cpu-supply capacity-dmips-mhz dynamic-power-coefficient cpu-idle-states cpu-power-states
-    power-domains #cooling-cells`),
+    power-domains #cooling-cells downclock,qualified-points`),
   alsoValid: /^[\w-]+-supply$/,
   safety: /^operating-points|^performance-states|supply|voltage/,
   misplaced: {
