@@ -32,12 +32,12 @@ export function offTableStatesOf(
 export function floorsOf(
   { board, soc }: BoardOnSoc,
   { stopped, otherHz }: OffTableStates,
-  tasks: readonly Pick<TaskPlan, "cpu">[] = [],
+  tasks: readonly Pick<TaskPlan, "cpus">[] = [],
 ): CpuFloor[] {
   const power = soc.power(board);
   // Any split of a shared load gives a valid bound. Splitting it among the CPUs that have work gives the tightest.
   const loads = (power.sharedLoads?.() ?? []).map(({ cpus, watts }) => {
-    const working = cpus.filter((cpu) => tasks.some((task) => (task.cpu ?? cpu) === cpu));
+    const working = cpus.filter((cpu) => tasks.some((task) => task.cpus?.includes(cpu) ?? true));
     return { cpus: working.length > 0 ? working : cpus, restWatts: Math.min(...watts), busyWatts: watts[0] ?? 0 };
   });
   const shareOf = (cpu: number, watts: "restWatts" | "busyWatts"): number =>

@@ -1,7 +1,7 @@
 import { significant } from "../common/units.js";
 import type { Task } from "../sim/os/task.js";
 import { referenceSpeed, topSpeed } from "../workloads/fit.js";
-import type { Jobs } from "../workloads/workload.js";
+import { type Jobs, pinnedCpuOf } from "../workloads/workload.js";
 import type { Machine } from "./machine.js";
 import type { System } from "./system.js";
 
@@ -54,7 +54,7 @@ export function loadOn(system: System, cpu: number): number {
 }
 
 function loadTaskOf({ os }: System, cpu: number): LoadTask | undefined {
-  return os.tasks.all.find((task): task is LoadTask => task.jobs instanceof LoadJobs && task.plan.cpu === cpu);
+  return os.tasks.all.find((task): task is LoadTask => task.jobs instanceof LoadJobs && pinnedCpuOf(task.plan) === cpu);
 }
 
 function setCpuLoad(system: System, cpu: number, percent: number): void {
@@ -66,7 +66,7 @@ function setCpuLoad(system: System, cpu: number, percent: number): void {
   const existing = loadTaskOf(system, cpu);
   if (cyclesPerPeriod === 0 && !existing) return;
   const jobs = existing?.jobs ?? new LoadJobs(platform.clock);
-  const task = existing ?? os.tasks.spawn({ name: `cpu${cpu}-load`, cpu, priority: 0, isTimed: true, jobs });
+  const task = existing ?? os.tasks.spawn({ name: `cpu${cpu}-load`, cpus: [cpu], priority: 0, isTimed: true, jobs });
   if (jobs.cyclesPerPeriod === 0) jobs.originNs = platform.clock.nowNs - task.released * PERIOD_NS;
   jobs.cyclesPerPeriod = cyclesPerPeriod;
   jobs.load = { demandCycles, topCyclesPerNs: speed / 1e9 };

@@ -65,7 +65,7 @@ function onEachCpu(name: string, shape: Shape, { priority = 0, isTimed = true } 
   return (board, durationNs) =>
     board.cpus.map((_, cpu) => ({
       name: board.cpus.length > 1 ? `${name}${cpu}` : name,
-      cpu,
+      cpus: [cpu],
       priority,
       isTimed,
       jobs: shape(referenceSpeed(board, cpu) / 1e9, durationNs, cpu),
@@ -74,14 +74,14 @@ function onEachCpu(name: string, shape: Shape, { priority = 0, isTimed = true } 
 
 function onFirstCpu(name: string, shape: Shape): Tasks {
   return (board, durationNs) => [
-    { name, cpu: 0, priority: 0, isTimed: true, jobs: shape(referenceSpeed(board, 0) / 1e9, durationNs, 0) },
+    { name, cpus: [0], priority: 0, isTimed: true, jobs: shape(referenceSpeed(board, 0) / 1e9, durationNs, 0) },
   ];
 }
 
 /** Returns a note if the work is sized for a top speed that differs from the board's current top speed. */
 function referenceSpeedNotes(name: string, board: Board, tasks: readonly TaskPlan[]): Diagnostic[] {
   const isResized = (cpu: number): boolean => referenceHz(board, cpu) !== fastestHz(board, cpu);
-  const cpu = tasks.map((task) => task.cpu ?? 0).find(isResized);
+  const cpu = tasks.flatMap((task) => task.cpus ?? 0).find(isResized);
   if (cpu === undefined || board.domains.some(({ statedReferenceHz }) => statedReferenceHz !== undefined)) return [];
   const [before, now] = [referenceHz(board, cpu), fastestHz(board, cpu)].map((hz) => formatHz(hz));
   const message =

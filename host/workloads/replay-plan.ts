@@ -47,7 +47,7 @@ export function planReplay(
   const tasks = replayTasksOf(recording, cpuMap, span, cache).map((replayTask) => {
     const { name, cpu } = replayTask;
     const params = { sources, span, scale: scale * workPerCycle(board, cpu), slackNs };
-    return { name, cpu, priority: 0, isTimed: false, jobs: new RecordedJobs(recording, replayTask, params) };
+    return { name, cpus: [cpu], priority: 0, isTimed: false, jobs: new RecordedJobs(recording, replayTask, params) };
   });
   const overload = overloadOf(sources, cpuMap, board, otherTasks, { span, scale, slackNs });
   const hasNoFrequency = ({ clock, busyNs }: RecordedCpu): boolean => clock.length === 0 && busyNs > 0;
@@ -109,9 +109,9 @@ function overloadOf(
   otherTasks: readonly ScenarioTask[],
   replay: { readonly span: Span; readonly scale: number; readonly slackNs: number },
 ): Overload | undefined {
-  const loadOn = (cpu: number, { cpu: pinnedCpu, jobs, periodNs }: ScenarioTask): number => {
+  const loadOn = (cpu: number, { cpus, jobs, periodNs }: ScenarioTask): number => {
     const jobNs = (jobs.cycles(0) * 1e9) / topSpeed(board, cpu) + jobs.stallNs;
-    const share = pinnedCpu === undefined ? 1 / board.cpus.length : Number(pinnedCpu === cpu);
+    const share = cpus === undefined ? 1 / board.cpus.length : Number(cpus.includes(cpu)) / cpus.length;
     return (share * jobNs) / (periodNs ?? replay.span.toNs - replay.span.fromNs);
   };
   const demands = [...new Set(cpuMap)].map((cpu) => ({

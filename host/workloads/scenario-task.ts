@@ -42,7 +42,7 @@ export function readTask(entry: TaskEntry, originOf: ScenarioTask["originOf"]): 
   const count = periodNs === undefined ? 1 : Math.ceil((stopNs - startNs) / periodNs);
   return {
     name: String(entry.name),
-    cpu: entry.cpu,
+    cpus: entry.cpu === undefined ? undefined : [entry.cpu],
     priority: entry.priority ?? 0,
     isTimed: true,
     jobs: new PeriodicJobs({ startNs, periodNs: periodNs ?? 0, count, deadlineNs, stallNs }, () => cycles),

@@ -72,7 +72,8 @@ export class Scenario implements Workload {
     const notes = [...(scripted?.notes ?? this.notes), ...(replay?.notes ?? [])];
     const expectsDeadlines = expectations.some(({ path }) => /^\s*deadlines\.(?!total)/.test(path));
     const unstartedTasks: string[] = [];
-    for (const { name, cpu = 0, jobs, originOf } of this.tasks) {
+    for (const { name, cpus, jobs, originOf } of this.tasks) {
+      const cpu = cpus?.[0] ?? 0;
       checkCpuExists({ value: cpu, origin: originOf("cpu") }, board);
       if (jobs.releaseNs(0) < durationNs) continue;
       const message = `the task ${name} starts after the run's ${formatTime(durationNs)}`;

@@ -24,12 +24,14 @@ export interface Jobs {
   cycles(index: number): number;
   /** For a recording: the job's original task, like "sshd-1639", even if several small tasks were merged. */
   nameOf?(index: number): string;
+  /** For a recorded thread that moved between CPUs: the CPU that must run the job. */
+  cpuOf?(index: number): number;
 }
 
 export interface TaskPlan {
   readonly name: string;
-  /** Undefined means the CPU that is least loaded when the task wakes. */
-  readonly cpu: number | undefined;
+  /** The CPUs that may run the task. Undefined means any CPU. */
+  readonly cpus: readonly number[] | undefined;
   readonly priority: number;
   /** The task's initial Linux policy and nice value, if the workload states them. */
   readonly scheduling?: Scheduling;
@@ -40,6 +42,11 @@ export interface TaskPlan {
   readonly script?: Script;
   /** The total work of a scripted thread that should end by `endNs`. Work not reached by then counts as unfinished. */
   readonly wholeWork?: { readonly endNs: number; readonly cycles: number; readonly stallNs: number } | undefined;
+}
+
+/** The only CPU that may run a task, or undefined if several may. */
+export function pinnedCpuOf({ cpus }: Pick<TaskPlan, "cpus">): number | undefined {
+  return cpus?.length === 1 ? cpus[0] : undefined;
 }
 
 /** A condition on one value of the result. */
@@ -95,6 +102,8 @@ export interface Plan {
   readonly name: string;
   readonly durationNs: number;
   readonly tasks: readonly TaskPlan[];
+  /** The time of the first scheduler tick, if a trace shows it. Otherwise ticks fall on multiples of their period. */
+  readonly firstTickNs?: number | undefined;
   /** In order of time. */
   readonly actions?: readonly Action[];
   readonly faults?: readonly FaultRequest[];

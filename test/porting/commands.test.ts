@@ -141,6 +141,6 @@ describe("new board", () => {
 });
 
 test("the error for a repeated argument underlines the second occurrence", async () => {
-  const { stderr } = await inFolder({ "b.dts": GOOD }).run("check b.dts b.dts");
-  expect(stderr).toContain("  │ downclock check b.dts b.dts\n  │                       ^^^^^\n");
+  const { stderr } = await inFolder({ "b.dts": GOOD }).run("port b.dts b.dts");
+  expect(stderr).toContain("  │ downclock port b.dts b.dts\n  │                      ^^^^^\n");
 });

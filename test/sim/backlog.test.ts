@@ -15,7 +15,7 @@ test("the cycles of a backlog do not depend on when it was measured before", () 
     cycles: (index: number) => 1e6 + index / 7,
   };
   const undoneAtEnd = (measureEvery: number) => {
-    const task = new Task(0, { name: "behind", cpu: 0, priority: 0, isTimed: false, jobs });
+    const task = new Task(0, { name: "behind", cpus: [0], priority: 0, isTimed: false, jobs });
     for (let index = 0; index < count; index++) task.release();
     for (let nowNs = 1; nowNs < count; nowNs++) {
       if (nowNs % 3 === 0) task.finishJob(nowNs, 1e9);

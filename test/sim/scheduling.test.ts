@@ -78,7 +78,7 @@ function schedule(
   const model = { waitForInterrupt: () => ({ name: "WFI", entryNs: 0, exitNs: 0 }) };
   const plans = tasks.map(({ at = 0, ms, due = Number.POSITIVE_INFINITY, priority = 0, cpu, isTimed = true }) => ({
     name: "",
-    cpu,
+    cpus: cpu === undefined ? undefined : [cpu],
     priority,
     isTimed,
     jobs: new PeriodicJobs({ startNs: at * MS, periodNs: 0, count: 1, deadlineNs: due * MS }, () => ms * MS),

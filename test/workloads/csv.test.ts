@@ -90,7 +90,7 @@ describe("a CSV", () => {
   test("may have a column for each CPU, whose load is a share of the top speed", () => {
     const workload = open("CPU 1,time_ms,cpu0\n50,0,10\n0,4,0\n");
     const { tasks } = workload.plan(boardOf([{ cpus: 2, mhz: [1000, 500] }]), undefined, {});
-    expect(tasks.map(({ cpu, jobs }) => [cpu, jobs.count, jobs.cycles(0)])).toEqual([
+    expect(tasks.map(({ cpus, jobs }) => [...cpus, jobs.count, jobs.cycles(0)])).toEqual([
       [0, 1, 0.4e6],
       [1, 1, 2e6],
     ]);

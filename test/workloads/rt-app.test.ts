@@ -247,7 +247,7 @@ describe("reading an rt-app file", () => {
   test("a CPU map may be longer than the file needs, but not shorter", () => {
     const workload = open(file(`"a": { "loop": 1, "cpus": [1], "run": 5 }`));
     const plan = (value) => workload.plan(openBoard("generic").board, undefined, { cpuMap: { value, origin: {} } });
-    expect(plan([0, 3, 1]).tasks[0].cpu).toBe(3);
+    expect(plan([0, 3, 1]).tasks[0].cpus).toEqual([3]);
     expect(refusal(() => plan([0])).message).toBe("the map names 1 CPU, but the file has 2");
   });
 

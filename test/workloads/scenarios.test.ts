@@ -10,8 +10,8 @@ const TRACE = "hw.ncpu=1\ndev.cpu.0.freq=1200\n0 0 0 0 0 0\n40 1 0 0 0 1\n";
 const plan = (text: string | Uint8Array, durationNs?: number) =>
   openWorkload("dir/w.yaml", memoryFiles({ "dir/w.yaml": text, "dir/t.load": TRACE })).plan(board, durationNs, {});
 const task = (fields: string) => `tasks:\n  - name: a\n    ${fields.replaceAll("; ", "\n    ")}\n`;
-const firstJobs = ({ tasks: [{ jobs, cpu, priority }] }) => ({
-  cpu,
+const firstJobs = ({ tasks: [{ jobs, cpus, priority }] }) => ({
+  cpu: cpus?.[0],
   priority,
   count: jobs.count,
   stallNs: jobs.stallNs,

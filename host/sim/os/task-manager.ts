@@ -1,4 +1,4 @@
-import type { TaskPlan } from "../../workloads/workload.js";
+import { pinnedCpuOf, type TaskPlan } from "../../workloads/workload.js";
 import { type Alarm, NEVER, type VirtualClock } from "../time.js";
 import type { Core } from "./core.js";
 import type { Scheduler } from "./scheduler.js";
@@ -101,7 +101,7 @@ export class TaskManager {
 
   /** Gives a CPU that has come online its pinned tasks, and then any task that the scheduler selects. */
   repopulate(cpu: number): void {
-    for (const task of this.all) if (task.plan.cpu === cpu) this.migrate(task, cpu);
+    for (const task of this.all) if (pinnedCpuOf(task.plan) === cpu) this.migrate(task, cpu);
     const pulled = this.scheduler.selectTaskToPull(cpu);
     if (pulled) this.migrate(pulled, cpu);
   }
@@ -121,7 +121,7 @@ export class TaskManager {
 
   private releaseJob(task: Task): void {
     const wasRunnable = task.isRunnable;
-    if (!wasRunnable && task.plan.cpu === undefined) this.place(task);
+    if (!wasRunnable && pinnedCpuOf(task.plan) === undefined) this.place(task);
     task.release();
     if (!wasRunnable) this.wake(task);
   }

@@ -1,6 +1,6 @@
 import { countWhile } from "../../common/search.js";
 import type { ActivePolicy } from "../../workloads/scheduling.js";
-import type { Jobs, TaskPlan } from "../../workloads/workload.js";
+import { type Jobs, pinnedCpuOf, type TaskPlan } from "../../workloads/workload.js";
 import { NEVER } from "../time.js";
 import { CycleSum } from "./cycle-sum.js";
 import { LatenessHistogram, latenessBucketUs } from "./lateness.js";
@@ -77,7 +77,7 @@ export class Task {
   ) {
     this.jobs = plan.jobs;
     this.priority = plan.priority;
-    this.cpu = plan.cpu ?? 0;
+    this.cpu = plan.cpus?.[0] ?? 0;
     if (this.jobs.count > 0) this.nextReleaseNs = this.jobs.releaseNs(0);
   }
 
@@ -87,7 +87,7 @@ export class Task {
 
   /** The CPUs that may run the task. Undefined means any CPU. */
   get affinity(): readonly number[] | undefined {
-    return this.plan.cpu === undefined ? undefined : [this.plan.cpu];
+    return this.plan.cpus;
   }
 
   release(): void {
@@ -266,7 +266,7 @@ export class Task {
     const { jobs } = this;
     return {
       task: this.id,
-      cpu: this.plan.cpu,
+      cpu: jobs.cpuOf?.(index) ?? pinnedCpuOf(this.plan),
       releaseNs: jobs.releaseNs(index),
       deadlineNs: jobs.deadlineNs(index),
       cycles: jobs.cycles(index),

@@ -58,7 +58,7 @@ export function planProgram(
     const pinned = others.length === 0 ? cpu : undefined;
     return {
       name: thread.name,
-      cpu: pinned,
+      cpus: pinned === undefined ? undefined : [pinned],
       priority: priorityOf(scheduling),
       scheduling,
       wholeWork: endNs === undefined ? undefined : wholeWorkOf(thread, calibrationHz, endNs),

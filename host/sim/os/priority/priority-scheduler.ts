@@ -95,7 +95,7 @@ export class PriorityScheduler implements Scheduler {
   selectTaskToPull(cpu: number): Task | undefined {
     if (this.queues.lengthOf(cpu) > 0 || this.cpus[cpu]?.isIsolated) return undefined;
     return this.tasks.find(
-      (task) => task.plan.cpu === undefined && task.isRunnable && task !== this.queues.first(task.cpu),
+      (task) => task.plan.cpus === undefined && task.isRunnable && task !== this.queues.first(task.cpu),
     );
   }
 
