@@ -2,6 +2,14 @@ import { LoadMeter } from "./load";
 import { Sample } from "./sample";
 import { Utilization } from "./utilization";
 
+/** The flags of `updateUtil`. @abi */
+export enum UtilFlag {
+  /** A real-time task is runnable on the CPU. */
+  RealTime = 1,
+  /** The figures changed at a moment when Linux calls no governor. The firmware only stores them. */
+  StoreOnly = 2,
+}
+
 /** The load and utilization measurements of one CPU. */
 export class CpuMetrics {
   readonly load: LoadMeter = new LoadMeter();

@@ -10,6 +10,8 @@ export interface PStateDescription {
   /** One CPU's power as measured by the user, while running and while waiting for an interrupt. */
   readonly microwatts?: number | undefined;
   readonly idleMicrowatts?: number | undefined;
+  /** The table's `opp-microwatt`, which is the only measurement that Linux reads. */
+  readonly oppMicrowatts?: number | undefined;
   readonly origins: { readonly hz: Origin; readonly microvolts: Origin };
 }
 

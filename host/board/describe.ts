@@ -123,17 +123,20 @@ function describeDomain(reader: Reader, domain: ChosenDomain): DomainDescription
   const thresholds = deriveThresholds(rates);
   return {
     cpus,
-    pstates: points.map(({ node, hzPlace, voltage, loadThreshold, microwatts, idleMicrowatts }, index) => ({
-      hz: rates[index] ?? 0,
-      loadThreshold: loadThreshold ?? thresholds[index] ?? 0,
-      // Some of Linux's tables give 0 for a voltage that firmware sets.
-      microvolts: table.kind === "performance-states" ? voltage?.target : voltage?.target || undefined,
-      // Boost only raises the ceiling, so a p-state is turbo only if all faster p-states are turbo too.
-      isTurbo: points.slice(0, index + 1).every(({ isTurbo }) => isTurbo),
-      microwatts,
-      idleMicrowatts,
-      origins: { hz: { place: hzPlace }, microvolts: { place: voltage?.place ?? node.place } },
-    })),
+    pstates: points.map(
+      ({ node, hzPlace, voltage, loadThreshold, microwatts, idleMicrowatts, oppMicrowatts }, index) => ({
+        hz: rates[index] ?? 0,
+        loadThreshold: loadThreshold ?? thresholds[index] ?? 0,
+        // Some of Linux's tables give 0 for a voltage that firmware sets.
+        microvolts: table.kind === "performance-states" ? voltage?.target : voltage?.target || undefined,
+        // Boost only raises the ceiling, so a p-state is turbo only if all faster p-states are turbo too.
+        isTurbo: points.slice(0, index + 1).every(({ isTurbo }) => isTurbo),
+        microwatts,
+        idleMicrowatts,
+        oppMicrowatts,
+        origins: { hz: { place: hzPlace }, microvolts: { place: voltage?.place ?? node.place } },
+      }),
+    ),
     transitionLatencyUs: transitionLatencyUs(reader, domain),
     powerCoefficient: reader.firstCell(cpuNodes, "dynamic-power-coefficient") || undefined,
     isTableAssumed: points[0]?.hz === undefined,

@@ -123,12 +123,21 @@ export enum Unit {
   Millicelsius = 5,
 }
 
+/** The flags of `updateUtil`. */
+export enum UtilFlag {
+  /** A real-time task is runnable on the CPU. */
+  RealTime = 1,
+  /** The figures changed at a moment when Linux calls no governor. The firmware only stores them. */
+  StoreOnly = 2,
+}
+
 /** The exports of every SoC's image. */
 export interface Entries
   extends CatalogEntries,
     CpuCtrlEntries,
     CpuFreqEntries,
     InspectEntries,
+    LinuxEntries,
     QosEntries,
     RtosEntries,
     SysfsEntries {
@@ -227,6 +236,21 @@ export interface InspectEntries {
   inspectTaskCpu(domain: number, index: number): number;
   /** The caller gives the time, as reading the clock would touch the hardware. */
   inspectThrottledNs(nowNs: bigint): bigint;
+}
+
+export interface LinuxEntries {
+  /**
+   * Linux's cpufreq_update_util. Call it with interrupts masked, from any CPU, about `cpu`. `utilization` is
+   * max(util_avg, util_est) plus the real-time and deadline averages, `runnable` is the same with runnable_avg, and
+   * `reserved` is the SCHED_DEADLINE bandwidth. 1024 is the biggest CPU at its top speed. `flags` is a set of
+   * UtilFlag. If it returns true, call `runGovernorWork` from a thread. It then
+   * returns false for that domain until that call.
+   */
+  updateUtil(cpu: number, utilization: number, runnable: number, reserved: number, flags: number): number;
+  /** Takes the sample that `updateUtil` asked for. Call it from a thread, with the same `cpu`. */
+  runGovernorWork(cpu: number): void;
+  /** Whether every domain's policy follows the scheduler's utilization, which Energy Aware Scheduling needs. */
+  followsUtilization(): number;
 }
 
 export interface QosEntries {

@@ -1,7 +1,6 @@
 import type { DomainDescription } from "../board/board.js";
 import type { Entries } from "../firmware/abi.js";
 import { type Decision, readDecision } from "../firmware/decisions.js";
-import type { OsHooks } from "../sim/os/operating-system.js";
 
 /** Passes each decision of a policy to a listener. A domain decides at most once in a call, so none is missed. */
 export class DecisionReporter {
@@ -27,13 +26,14 @@ export class DecisionReporter {
   }
 
   /** Returns the firmware's entry points. Those that can run a policy are wrapped to report afterwards. */
-  wrapHooks(): OsHooks {
+  wrapHooks(): Entries {
     const { entries } = this;
     const thenReport =
-      <Arguments extends number[]>(entry: (...values: Arguments) => void) =>
-      (...values: Arguments): void => {
-        entry(...values);
+      <Arguments extends number[], Result>(entry: (...values: Arguments) => Result) =>
+      (...values: Arguments): Result => {
+        const result = entry(...values);
         this.report();
+        return result;
       };
     return {
       ...entries,
@@ -42,6 +42,8 @@ export class DecisionReporter {
       cpuArrive: thenReport(entries.cpuArrive),
       taskWake: thenReport(entries.taskWake),
       taskSleep: thenReport(entries.taskSleep),
+      updateUtil: thenReport(entries.updateUtil),
+      runGovernorWork: thenReport(entries.runGovernorWork),
       runPendingWork: thenReport(entries.runPendingWork),
     };
   }

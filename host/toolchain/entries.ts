@@ -34,6 +34,9 @@ export const CORE = "rtos";
 /** The read-only calls, whichever file exports them. */
 export const INSPECT = "inspect";
 
+/** The calls of Linux's scheduler. A built image runs under Zephyr, so no build includes them. */
+const LINUX = "linux";
+
 /** Entries that no build includes: they produce text for the host, or take an address in the firmware's memory. */
 const NEVER_BUILT = /^(describe|reserveBoardTable$|cpuFreqPolicySelect$)/;
 
@@ -48,7 +51,7 @@ export function abiOf(image: string): Abi {
 /** Returns the entries of `image` that a build can include, with `boot` first. */
 export function entriesOf(image: string): Entry[] {
   return abiOf(image)
-    .entries.filter(({ name }) => !NEVER_BUILT.test(name))
+    .entries.filter(({ name, part }) => !NEVER_BUILT.test(name) && part !== LINUX)
     .sort((a, b) => Number(b.name === "boot") - Number(a.name === "boot"))
     .map((entry) => (entry.name.startsWith(INSPECT) ? { ...entry, part: INSPECT } : entry));
 }

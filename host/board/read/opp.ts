@@ -74,6 +74,7 @@ function readEntry(reader: Reader, node: Node, cpu: Node): Entry | undefined {
     isTurbo: reader.flag(node, "turbo-mode"),
     microwatts: readMeasured(reader, node) ?? (stated || undefined),
     idleMicrowatts: readMeasured(reader, node, "idle-"),
+    oppMicrowatts: stated || undefined,
     supportedHardware: reader.cells(node, "opp-supported-hw"),
   };
 }

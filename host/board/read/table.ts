@@ -25,6 +25,7 @@ export interface Entry {
   readonly isTurbo: boolean;
   readonly microwatts?: number | undefined;
   readonly idleMicrowatts?: number | undefined;
+  readonly oppMicrowatts?: number | undefined;
   /** The cells of `opp-supported-hw`. */
   readonly supportedHardware?: readonly number[] | undefined;
 }
