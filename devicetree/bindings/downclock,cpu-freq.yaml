@@ -7,6 +7,14 @@ description: |
 compatible: "downclock,cpu-freq"
 
 properties:
+  os:
+    type: string
+    description: The operating system that the board runs, "zephyr" or "linux", as with --os.
+
+  tick:
+    type: compound
+    description: That system's tick rate, as one cell in Hz or a string such as "250Hz".
+
   policy:
     type: string
     description: A name from `downclock policies`, or the path of a .ts file from here. Left out, it is on-demand.

@@ -1,5 +1,6 @@
 import type { Diagnostic, Origin } from "../common/diagnostic.js";
 import type { IdleHierarchy } from "./idle-hierarchy.js";
+import type { OsRequest } from "./os-choice.js";
 
 export interface PStateDescription {
   readonly hz: number;
@@ -147,6 +148,11 @@ export interface Board<Config = unknown> {
   readonly bin?: SpeedBin | undefined;
   /** Fastest first. A SoC that has ratings of its own sets this. */
   readonly qualifiedPoints?: readonly QualifiedPoint[] | undefined;
+  /** `os` and `tick` in /cpu-freq. */
+  readonly statedOs?: OsRequest | undefined;
+  /** True if the board's own file, before overlays, has an OPP table or is ASL. */
+  readonly hasLinuxTable?: boolean;
+  readonly isArm32?: boolean;
   readonly policy: Named | undefined;
   /** Undefined if the board states no interval. Zephyr's default then applies. */
   readonly intervalUs: number | undefined;

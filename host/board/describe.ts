@@ -7,6 +7,7 @@ import { isPossibleRate } from "./check/frequencies.js";
 import { checkOverlays } from "./check/overlays.js";
 import { checkForRun } from "./check/tables.js";
 import { notesForRun } from "./notes.js";
+import { hasLinuxTable, isArm32 } from "./os.js";
 import { findReplacedPolicy, readBoardBootargs } from "./read/bootargs.js";
 import { readCpuFreq } from "./read/cpu-freq.js";
 import { transitionLatencyUs } from "./read/domains.js";
@@ -49,6 +50,8 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}): Bo
     fixedClock: hasFixedClock ? (isClockAssumed(reader) ? "assumed" : "stated") : undefined,
     domains: withReferenceFreq(tree, board.domains),
     ...cpuFreq,
+    hasLinuxTable: hasLinuxTable(source),
+    isArm32: isArm32(source),
     policy: findReplacedPolicy(source) ? undefined : cpuFreq.policy,
     bootargs: readBoardBootargs(source),
     idleHierarchy,

@@ -1,4 +1,5 @@
 // Linux and Zephyr read the same devicetree syntax by different rules, so a board's meaning depends on its system.
+// A run has a system too, which schedules its tasks. os-choice.ts chooses that one.
 
 import { isAslPath } from "../acpi/path.js";
 import { memoize } from "../common/memoize.js";
@@ -7,14 +8,39 @@ import type { BoardSource } from "./read/reader.js";
 
 export type OperatingSystem = "linux" | "zephyr";
 
+/** The system that a run uses. It selects the scheduler, and whether the policy's timer is skipped in idle. */
+export interface OsChoice {
+  readonly name: OperatingSystem;
+  /** Linux's CONFIG_HZ, or Zephyr's CONFIG_SYS_CLOCK_TICKS_PER_SEC. */
+  readonly tickHz: number;
+}
+
+/** Whether the board's own file, before overlays, has an OPP table or is ASL. */
+export function hasLinuxTable(source: BoardSource): boolean {
+  return treeHasLinuxTable(source.withoutOverlays().tree);
+}
+
+function treeHasLinuxTable(tree: Devicetree): boolean {
+  const cpus = tree.nodeAt("/cpus")?.children ?? [];
+  return tree.files.some(isAslPath) || cpus.some((cpu) => hasAny(cpu, LINUX_TABLES));
+}
+
+/** Whether the board's CPUs can only run 32-bit ARM code. */
+export function isArm32({ tree }: BoardSource): boolean {
+  const cpus = tree.nodeAt("/cpus")?.children ?? [];
+  return cpus.some((cpu) => cpu.compatible.some((name) => ARM32_CPU.test(name)));
+}
+
+const ARM32_CPU =
+  /^arm,(cortex-(a(5|7|8|9|12|15|17|32)$|m\d|r(4|5|7|8|52)f?$)|arm\d)|^(qcom,(krait|scorpion)|brcm,brahma-b15|faraday,fa|intel,sa11|marvell,(feroceon|mohawk|pj4|sheeva|xsc))/;
+
 /** Returns the system that a board's own file is written for. Overlays do not change the answer. */
 export function boardOs(source: BoardSource): OperatingSystem {
   return osOfTree(source.withoutOverlays().tree);
 }
 
 const osOfTree = memoize((tree: Devicetree): OperatingSystem => {
-  const cpus = tree.nodeAt("/cpus")?.children ?? [];
-  if (tree.files.some(isAslPath) || cpus.some((cpu) => hasAny(cpu, LINUX_TABLES))) return "linux";
+  if (treeHasLinuxTable(tree)) return "linux";
   const nodes = [...tree.nodes()];
   // Zephyr's boards share many bindings with Linux's, so the signs of Zephyr come first.
   if (isOwnBoard(tree) || hasZephyrChosen(tree) || nodes.some(isZephyrNode)) return "zephyr";

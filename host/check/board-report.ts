@@ -4,6 +4,7 @@ import { type Finding, publishFindings } from "../board/check/result.js";
 import { checkSource } from "../board/check/source.js";
 import type { Findings, SkippedRule } from "../board/findings.js";
 import { BoardLoader, type BoardOnSoc, type BoardOptions } from "../board/open.js";
+import { chooseOs } from "../board/os-choice.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { memoize } from "../common/memoize.js";
 import { IncludeCache } from "../devicetree/index.js";
@@ -102,10 +103,11 @@ function checkSettings(opened: BoardOnSoc, findings: Findings): void {
   const { board } = opened;
   if (board.policy && isPolicyPath(board.policy.name)) {
     findings.skip(["cpu-freq"], "the policy is a file, which only a run compiles");
-  } else if (board.policy || board.settings.length > 0) {
+  } else if (board.policy || board.settings.length > 0 || board.statedOs?.tick) {
     const catalog = prebuiltImage(opened.soc.image).catalog();
     // The bootargs rule covers the command line.
     const choice = { bootargs: { name: "", origin: {} } };
-    findings.attempt(() => buildBootTable(opened, catalog, choice, { maxTasks: 1, isWatched: false }), "cpu-freq");
+    const use = { maxTasks: 1, isWatched: false };
+    findings.attempt(() => buildBootTable({ ...opened, os: chooseOs(board) }, catalog, choice, use), "cpu-freq");
   }
 }

@@ -2,8 +2,19 @@ import type { Command } from "commander";
 import type { SimulationOptions } from "../index.js";
 import { type BoardFlags, collect, splitAssignment, withBoardFlags } from "./shared.js";
 
+export interface OsFlags {
+  readonly os?: string;
+  readonly tick?: string;
+}
+
+export function withOsFlags(command: Command, defaultOs = "chosen from the board, policy and workload"): Command {
+  return command
+    .option("--os <NAME>", `the operating system, zephyr or linux (default: ${defaultOs})`)
+    .option("--tick <FREQ>", "the operating system's tick rate, like 250Hz");
+}
+
 /** The flags of every command that boots a board. */
-export interface BootFlags extends BoardFlags {
+export interface BootFlags extends BoardFlags, OsFlags {
   readonly workload?: string;
   readonly duration?: string;
   readonly policy?: string;
@@ -26,14 +37,24 @@ export function withPolicyFlags(command: Command): Command {
     .option("-p, --policy <NAME|FILE>", "a name from `downclock policies`, or your own .ts file (default: the board's)")
     .option("--set <NAME=VALUE>", "set a tunable (repeatable)", collect)
     .option("--bootargs <TEXT>", "the kernel command line (default: /chosen/bootargs)");
-  return withBoardFlags(command);
+  return withBoardFlags(withOsFlags(command));
 }
 
-export function bootOptions({ workload, duration, policy, set = [], bootargs }: BootFlags): SimulationOptions {
+export function bootOptions({
+  workload,
+  duration,
+  policy,
+  os,
+  tick,
+  set = [],
+  bootargs,
+}: BootFlags): SimulationOptions {
   return {
     workload,
     duration,
     policy,
+    os,
+    tick,
     bootargs,
     set: Object.fromEntries(set.map((text) => splitAssignment("set", text))),
   };

@@ -11,7 +11,7 @@ import type { Soc } from "../soc/soc.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
 import type { BootFlags } from "./boot-flags.js";
 
-const BOOT_OPTIONS = ["overlay", "I", "D", "tree", "bin", "policy", "set", "bootargs"] as const;
+const BOOT_OPTIONS = ["overlay", "I", "D", "tree", "bin", "os", "tick", "policy", "set", "bootargs"] as const;
 
 /** A macro such as NOMINAL_PERF=300, which a replay needs. Other values may be serial numbers or keys. */
 const NUMERIC_MACRO = /^\w+=\d{1,10}$/;

@@ -3,6 +3,7 @@ import { type BootParameters, defaultPolicyOf, governorPolicyOf } from "../board
 import { bootParametersFor } from "../board/bootargs/supported.js";
 import type { DomainState, IdleLevel } from "../board/idle-hierarchy.js";
 import type { BoardOnSoc } from "../board/open.js";
+import type { OsChoice } from "../board/os.js";
 import { pstatePower } from "../board/power-model.js";
 import { type BOARD, bootTableSchema, encode, type Fields, type RecordSchema } from "../board/records.js";
 import { ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
@@ -43,10 +44,20 @@ export interface TableUse {
   readonly isWatched: boolean;
 }
 
+/** A board, and the operating system that runs on it. */
+export interface SystemSetup extends BoardOnSoc {
+  readonly os: OsChoice;
+}
+
+/** The policy that the user or the board names, if any. */
+export function statedPolicy(board: Board, choice: BootChoice): Named | undefined {
+  return choice.policy ?? defaultPolicyOf(board, choice.bootargs);
+}
+
 /** The table that the firmware reads at boot, with every name resolved against its image. */
-export function buildBootTable(opened: BoardOnSoc, catalog: Catalog, choice: BootChoice, use: TableUse): BootTable {
-  const { board, soc } = opened;
-  const named = choice.policy ?? defaultPolicyOf(board, choice.bootargs) ?? (board.fixedClock && FIXED_CLOCK_POLICY);
+export function buildBootTable(setup: SystemSetup, catalog: Catalog, choice: BootChoice, use: TableUse): BootTable {
+  const { board, soc } = setup;
+  const named = statedPolicy(board, choice) ?? (board.fixedClock && FIXED_CLOCK_POLICY);
   const policy = named ? findPolicy(catalog, named) : (catalog.policies[0] as PolicyInfo);
   const settings = [...board.settings, ...(choice.settings ?? [])].map((one) => resolveSetting(catalog, policy, one));
 
@@ -67,7 +78,7 @@ export function buildBootTable(opened: BoardOnSoc, catalog: Catalog, choice: Boo
         (cpu < parameters.onlineCpus ? 0 : CpuBootFlag.Offline),
     })),
     idleLevels: idleLevelRecords(board),
-    domains: domainRecords(opened).map((domain) => (parameters.isCpuidleOff ? { ...domain, ...NO_SLEEP } : domain)),
+    domains: domainRecords(setup).map((domain) => (parameters.isCpuidleOff ? { ...domain, ...NO_SLEEP } : domain)),
     settings: settings.filter(({ tunable }) => !catalog.cpuoff.includes(tunable)).map(settingRecord),
     cpuoffSettings: settings.filter(({ tunable }) => catalog.cpuoff.includes(tunable)).map(settingRecord),
     zones: board.heat ? zoneRecords(board.heat) : [],

@@ -1,8 +1,8 @@
-import type { BoardOnSoc } from "../board/open.js";
 import { type Image, NO_SOURCE_MAP } from "../firmware/image.js";
 import { type StackFrame, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
 import { Violation } from "../sim/violation.js";
 import type { Plan } from "../workloads/workload.js";
+import type { SystemSetup } from "./boot-table.js";
 import { System } from "./system.js";
 import { isBoardFailure } from "./violations.js";
 
@@ -10,7 +10,7 @@ import { isBoardFailure } from "./violations.js";
 export type Journal = { readonly atNs: number; readonly action: (system: System) => unknown }[];
 
 /** What is needed to build the same system again. */
-export interface ReplaySetup extends BoardOnSoc {
+export interface ReplaySetup extends SystemSetup {
   readonly image: Image;
   readonly plan: Plan;
 }

@@ -1,16 +1,19 @@
 import type { Named } from "../board/board.js";
 import type { BootParameters } from "../board/bootargs/parameters.js";
 import type { BoardOnSoc } from "../board/open.js";
+import type { OsChoice } from "../board/os.js";
+import { chooseOs, type OsRequest } from "../board/os-choice.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { Catalog, PolicyInfo } from "../firmware/catalog.js";
 import type { Image } from "../firmware/image.js";
+import { findPolicy } from "../firmware/tunables.js";
 import { compileExpectation } from "../result/expectations.js";
 import type { ExpectationResult, Result } from "../result/result.js";
 import { shapeOfResult } from "../result/result-shape.js";
 import { recordTimeline, type TimelineSlice } from "../signals/timeline.js";
 import type { ReleasedJob } from "../sim/os/task.js";
 import type { Expectation, Plan } from "../workloads/workload.js";
-import { type BootChoice, buildBootTable } from "./boot-table.js";
+import { type BootChoice, buildBootTable, statedPolicy } from "./boot-table.js";
 import { FirmwareAccess } from "./firmware-access.js";
 import { FrequencyControl } from "./frequency.js";
 import { HardwareAccess } from "./hardware-access.js";
@@ -25,6 +28,8 @@ import { activePolicy, TunableControl } from "./tunables.js";
 export interface MachineSetup extends BoardOnSoc, BootChoice, Observers {
   readonly image: Image;
   readonly plan: Plan;
+  /** What `--os` and `--tick` state. */
+  readonly requestedOs?: OsRequest | undefined;
   /** Expectations in addition to the workload's own. */
   readonly expectations?: readonly Expectation[];
   /** Called for each job when it is released, in release order. */
@@ -37,9 +42,18 @@ export interface MachineSetup extends BoardOnSoc, BootChoice, Observers {
   readonly parseActions?: (machine: Machine) => readonly TimedAction[];
 }
 
+/** The operating system that a machine with this setup runs. */
+export function osOfRun(setup: Pick<MachineSetup, "board" | "image" | "plan" | "requestedOs"> & BootChoice): OsChoice {
+  const { board, image, plan, requestedOs } = setup;
+  const policy = statedPolicy(board, setup);
+  const hasLinuxGovernor = policy && findPolicy(image.catalog(), policy).upstream === "linux";
+  return chooseOs(board, requestedOs, hasLinuxGovernor || plan.isFromLinux);
+}
+
 /** One running board. It is deterministic: the same setup and calls always give identical results. */
 export class Machine {
   readonly catalog: Catalog;
+  readonly os: OsChoice;
   readonly notes: readonly Diagnostic[];
   readonly bootParameters: BootParameters;
   readonly timeline: readonly TimelineSlice[];
@@ -58,19 +72,21 @@ export class Machine {
   constructor(readonly setup: MachineSetup) {
     const { board, image, plan } = setup;
     this.catalog = image.catalog();
-    const table = buildBootTable(setup, this.catalog, setup, {
+    this.os = osOfRun(setup);
+    const systemSetup = { ...setup, os: this.os };
+    const table = buildBootTable(systemSetup, this.catalog, setup, {
       maxTasks: plan.tasks.length + board.cpus.length, // One more on each CPU, for setLoad.
       isWatched: !!setup.onDecision,
     });
     this.bootParameters = table.parameters;
     this.notes = [...board.notes, ...plan.notes, ...table.notes];
 
-    const system = new System(setup, image, plan, setup.onDecision);
+    const system = new System(systemSetup, image, plan, setup.onDecision);
     observeBus(setup, system.platform);
     setup.attach?.(system, plan.durationNs);
     for (const task of system.os.tasks.all) task.onJob = setup.onJob;
     this.timeline = recordTimeline(system, plan.durationNs);
-    this.runner = new Runner(system, setup);
+    this.runner = new Runner(system, systemSetup);
     this.runner.act((target) => target.boot(table.bytes, table.parameters.isolatedCpus));
 
     this.firmware = new FirmwareAccess(system, this.runner, this.catalog);
@@ -125,6 +141,8 @@ export class Machine {
       board: board.name,
       ...(board.bin ? { bin: board.bin } : {}),
       ...(board.qualifiedPoints ? { qualifiedPoints: board.qualifiedPoints } : {}),
+      os: this.os.name,
+      tickHz: this.os.tickHz,
       policy: this.policy.name,
       tunables: this.tunables.readAll(),
       workload: plan.name,

@@ -1,5 +1,4 @@
 import type { Board } from "../board/board.js";
-import type { BoardOnSoc } from "../board/open.js";
 import { fullWattsOf } from "../board/reference.js";
 import type { Entries } from "../firmware/abi.js";
 import type { Decision } from "../firmware/decisions.js";
@@ -14,6 +13,7 @@ import type { SocModel } from "../soc/model.js";
 import type { Soc } from "../soc/soc.js";
 import { DEFAULT_SEED } from "../workloads/faults.js";
 import type { Plan } from "../workloads/workload.js";
+import type { SystemSetup } from "./boot-table.js";
 import { DecisionReporter } from "./decision-reporter.js";
 import { FirmwareLog } from "./firmware-log.js";
 import { RECOVERY_CALLS, Recovery } from "./recovery.js";
@@ -33,7 +33,7 @@ export class System {
   private readonly decisions: DecisionReporter | undefined;
 
   constructor(
-    { board, soc, socs }: BoardOnSoc,
+    { board, soc, socs }: SystemSetup,
     { module, linker }: Pick<Image, "module" | "linker">,
     { tasks, faults, seed = DEFAULT_SEED }: Plan,
     onDecision?: (decision: Decision) => void,

@@ -130,6 +130,9 @@ export interface Result {
   readonly bin?: SpeedBin;
   /** Present if the board states that its part is qualified beyond the SoC's rating. Fastest first. */
   readonly qualifiedPoints?: readonly QualifiedPoint[];
+  /** The operating system that scheduled the tasks, and its tick rate. */
+  readonly os: "linux" | "zephyr";
+  readonly tickHz: number;
   readonly policy: string;
   /** Each in its own unit, as `downclock policies` lists it. */
   readonly tunables: Readonly<Record<string, number | string>>;

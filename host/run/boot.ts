@@ -1,6 +1,6 @@
 import { defaultPolicyOf } from "../board/bootargs/parameters.js";
 import { parseActions } from "../console/console.js";
-import { Machine, type MachineSetup } from "../machine/machine.js";
+import { Machine, type MachineSetup, osOfRun } from "../machine/machine.js";
 import { parseDuration } from "../workloads/limits.js";
 import type { Plan, Workload } from "../workloads/workload.js";
 import type { LoadedBoard } from "./boards.js";
@@ -11,7 +11,9 @@ import {
   type SimulationOptions,
   toExpectations,
   toFitOptions,
+  toOsRequest,
   toSettings,
+  toZephyrRequest,
   withFaults,
 } from "./options.js";
 import { imageFor, inImage, namedPolicy } from "./policies.js";
@@ -32,21 +34,27 @@ export interface BootOptions
 export async function bootMachine(loaded: LoadedBoard, workload: Workload, options: BootOptions): Promise<Machine> {
   const { board, soc } = loaded;
   const { duration, bootargs, slack, cpuMap, startFreq, builtImage, scaleCache = new Map(), set = {} } = options;
-  const plan = await withConfirmedScale(planOf(loaded, workload, options), board, scaleCache, (scale) =>
-    bootMachine(loaded, workload, { duration, bootargs, slack, cpuMap, startFreq, scale, policy: "performance" }),
-  );
+  const planned = planOf(loaded, workload, options);
   const commandLine = bootargs === undefined ? undefined : named("bootargs", bootargs);
   const policy = options.policy === undefined ? defaultPolicyOf(board, commandLine) : namedPolicy(options.policy);
   // The board's policy is compiled in even when another policy runs, because the board may set its tunables.
   const policies = [board.policy ?? [], (options.otherPolicies ?? []).map(namedPolicy), policy ?? []].flat();
-  const built = builtImage && setUpBuiltImage(loaded, plan, builtImage, options);
+  const built = builtImage && setUpBuiltImage(loaded, planned, builtImage, options);
+  const image = built?.image ?? (await imageFor(soc.image, policies));
+  const requestedOs = built ? toZephyrRequest(options) : toOsRequest(options);
+  const bootChoice = { policy: built?.policy ?? (policy && inImage(policy)), bootargs: commandLine };
+  const os = osOfRun({ board, image, plan: planned, requestedOs, ...bootChoice });
+  const trialOptions = { duration, bootargs, slack, cpuMap, startFreq, os: os.name, tick: os.tickHz };
+  const plan = await withConfirmedScale(planned, { board, os }, scaleCache, (scale) =>
+    bootMachine(loaded, workload, { ...trialOptions, scale, policy: "performance" }),
+  );
   const machine = new Machine({
     ...loaded,
-    image: built?.image ?? (await imageFor(soc.image, policies)),
+    ...bootChoice,
+    image,
     plan,
-    policy: policy && inImage(policy),
+    requestedOs,
     settings: toSettings(set),
-    bootargs: commandLine,
     parseActions,
     expectations: toExpectations(options.expect),
     onDecision: options.onDecision,

@@ -3,6 +3,7 @@
 import type { Board, Named } from "../board/board.js";
 import { latencyBootargs } from "../board/bootargs/parameters.js";
 import type { BoardOnSoc } from "../board/open.js";
+import { chooseOs } from "../board/os-choice.js";
 import { checksumOf } from "../common/checksum.js";
 import { type Diagnostic, InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import { missingFile } from "../common/files.js";
@@ -124,7 +125,7 @@ function globalValue(exports: WebAssembly.Exports, name: string): number {
 export function builtBootTable(opened: BoardOnSoc, buildConfig: BuildConfig): Uint8Array {
   const use = { maxTasks: buildConfig.maxTasks, isWatched: buildConfig.tracksUtilization === true };
   return buildBootTable(
-    { ...opened, board: boardFor(opened.board, buildConfig) },
+    { ...opened, board: boardFor(opened.board, buildConfig), os: chooseOs(opened.board, { name: "zephyr" }) },
     buildConfig.catalog,
     choiceOf(buildConfig),
     use,

@@ -1,4 +1,5 @@
 import type { Named, Setting } from "../board/board.js";
+import { type OsRequest, parseOsName, parseTick } from "../board/os-choice.js";
 import { InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import { parseTime } from "../common/units.js";
@@ -23,6 +24,10 @@ export interface SimulationOptions extends Observers {
   readonly otherPolicies?: readonly (string | URL)[] | undefined;
   /** A file that `downclock build` wrote for this board, to run in place of the package's firmware. */
   readonly image?: string | URL | undefined;
+  /** The operating system, "zephyr" or "linux". Default: the board's, or one that suits the policy and the workload. */
+  readonly os?: string | undefined;
+  /** That system's tick rate, like "250Hz". A number is in Hz. */
+  readonly tick?: string | number | undefined;
   readonly set?: Tunables | undefined;
   /** The kernel command line. Default: the command line in the board's /chosen. */
   readonly bootargs?: string | undefined;
@@ -50,6 +55,8 @@ const SIMULATION_OPTIONS: Record<keyof SimulationOptions, true> = {
   policy: true,
   otherPolicies: true,
   image: true,
+  os: true,
+  tick: true,
   set: true,
   bootargs: true,
   duration: true,
@@ -106,6 +113,20 @@ export function withFaults(plan: Plan, { faults = [], seed }: SimulationOptions)
   const added = faults.map((spec) => ({ spec: String(spec), origin: originOf("fault", spec) }));
   const chosen = wholeNumber("seed", seed, 0, MAX_SEED);
   return { ...plan, faults: [...(plan.faults ?? []), ...added], seed: chosen ?? plan.seed };
+}
+
+/** The options that select the operating system, as the user wrote them. */
+export type OsSettings = Pick<SimulationOptions, "os" | "tick">;
+
+export function toOsRequest({ os, tick }: OsSettings): OsRequest {
+  return { name: given("os", os, parseOsName)?.value, tick: given("tick", tick, parseTick) };
+}
+
+/** For an image from `build`, which always runs under Zephyr. Throws if the options ask for Linux. */
+export function toZephyrRequest(settings: OsSettings): OsRequest {
+  const { name = "zephyr", tick } = toOsRequest(settings);
+  if (name === "zephyr") return { name, tick };
+  throw new InputError("a built image runs under Zephyr only", "leave out --os", originOf("os", settings.os));
 }
 
 export function toSettings(tunables: Tunables = {}): Setting[] {

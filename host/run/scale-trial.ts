@@ -1,8 +1,8 @@
 // A plan estimates the scale that fits from the board's top speed. Trial runs confirm it, as they include the board's
 // frequency limits, thermal throttling and idle states.
 
-import type { Board } from "../board/board.js";
 import { InputError } from "../common/diagnostic.js";
+import type { SystemSetup } from "../machine/boot-table.js";
 import type { Machine } from "../machine/machine.js";
 import { roundScaleDown } from "../workloads/capacity.js";
 import { scaleRemedy } from "../workloads/replay-plan.js";
@@ -22,11 +22,16 @@ type BootTrial = (scale: number) => Promise<Machine>;
 export type ScaleCache = Map<string, Promise<number>>;
 
 /** Returns `plan`, with a smaller suggested scale if `performance` misses a deadline at the estimated one. */
-export async function withConfirmedScale(plan: Plan, board: Board, cache: ScaleCache, boot: BootTrial): Promise<Plan> {
+export async function withConfirmedScale(
+  plan: Plan,
+  { board, os }: Pick<SystemSetup, "board" | "os">,
+  cache: ScaleCache,
+  boot: BootTrial,
+): Promise<Plan> {
   const { fit } = plan;
   if (fit?.scaleThatFits === undefined) return plan;
   const estimate = fit.scaleThatFits;
-  const key = JSON.stringify([board.name, board.settings, plan.durationNs, fit]);
+  const key = JSON.stringify([board.name, board.settings, os, plan.durationNs, fit]);
   const search = cache.get(key) ?? findScale(estimate, boot);
   cache.set(key, search);
 

@@ -11,7 +11,7 @@ import { Stress } from "./stress.js";
 export interface StressSetup {
   readonly board: string;
   readonly boardOptions: BoardOptions;
-  readonly options: Pick<SimulationOptions, "policy" | "set" | "bootargs">;
+  readonly options: Pick<SimulationOptions, "os" | "tick" | "policy" | "set" | "bootargs">;
 }
 
 export interface Batch {

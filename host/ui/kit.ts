@@ -32,7 +32,7 @@ export interface PackedImage {
 export interface BoardChoice
   extends Omit<BoardOptions, "includeDirs" | "defines">,
     IgnoreOption,
-    Pick<SimulationOptions, "set" | "bootargs"> {
+    Pick<SimulationOptions, "os" | "tick" | "set" | "bootargs"> {
   readonly nameOrPath: string;
   /** The policy's name or path as the user gave it. */
   readonly policy?: string | undefined;
@@ -53,6 +53,8 @@ export interface ReducedBoard {
   readonly overlays: readonly string[];
   /** The reference figures of the whole board, which cannot be derived from `text` alone. */
   readonly reference: BoardReference;
+  /** As in `Board`. It is about the board before overlays, so `text` cannot show it. */
+  readonly hasLinuxTable: boolean;
   /** What was assumed while the files were read. */
   readonly notes: readonly Diagnostic[];
   /** The path of each labelled node, by the hash of its label. */

@@ -51,9 +51,10 @@ export function packBoard(
   const hadSourceOptions = includeDirs.length > 0 || Object.keys(defines).length > 0;
   if (isBuiltIn && overlays.length === 0 && !hadSourceOptions) return { choice, whole };
 
+  const { hasLinuxTable = false } = whole.board;
   const choiceWith = (tree: ReducedTree): BoardChoice => ({
     ...choice,
-    reduced: { ...tree, overlays: choice.overlays, hadSourceOptions, reference: referenceOf(whole) },
+    reduced: { ...tree, overlays: choice.overlays, hadSourceOptions, hasLinuxTable, reference: referenceOf(whole) },
   });
   const setupLoader = new SetupLoader(socs, packageFiles, { images: {}, workloadFiles: {} });
   const reduced = reduceBoard(source, request.bin, (tree) => setupLoader.source(choiceWith(tree), {}));

@@ -33,6 +33,7 @@ export function mergeWithBase(own: Workload, ownNs: number | undefined, base: Ba
         tasks,
         unstartedTasks,
         fit: basePlan.fit,
+        isFromLinux: basePlan.isFromLinux,
         actions,
         faults,
         seed: ownPlan.seed ?? basePlan.seed,

@@ -18,6 +18,7 @@ export interface ReplayPlan {
   readonly durationNs: number;
   readonly tasks: readonly TaskPlan[];
   readonly fit: Fit;
+  readonly isFromLinux: boolean;
   readonly notes: readonly Diagnostic[];
 }
 
@@ -66,6 +67,7 @@ export function planReplay(
     durationNs,
     tasks,
     fit,
+    isFromLinux: recording.kind === "ftrace",
     notes: [...frequencyNotes(recording, fit, options), ...overloadNotes(overload, board)],
   };
 }

@@ -100,6 +100,7 @@ export class Scenario implements Workload {
       expectations,
       unstartedTasks,
       fit: replay?.fit,
+      isFromLinux: (replay ?? scripted)?.isFromLinux,
       notes,
     };
   }

@@ -113,6 +113,8 @@ export interface Plan {
   /** The names of the file's tasks that start after the run. */
   readonly unstartedTasks?: readonly string[] | undefined;
   readonly fit?: Fit | undefined;
+  /** True for an rt-app or ftrace file. The run is then under Linux, unless another system is stated. */
+  readonly isFromLinux?: boolean | undefined;
   readonly notes: readonly Diagnostic[];
 }
 

@@ -7,7 +7,7 @@ import type { Image } from "../../host/firmware/image.js";
 import { Machine } from "../../host/machine/machine.js";
 import { diskFiles } from "../../host/node/files.js";
 import { prebuiltImage } from "../../host/node/images.js";
-import { toSettings } from "../../host/run/options.js";
+import { toOsRequest, toSettings } from "../../host/run/options.js";
 import { Violation } from "../../host/sim/violation.js";
 import { buildModel, createPlatform } from "../../host/soc/build-model.js";
 import { cacheKeyOf, readCache, writeCache } from "../../host/toolchain/cache.js";
@@ -45,6 +45,8 @@ interface Options {
   /** A built-in name, or the text of a workload file. */
   workload?: string;
   policy?: string;
+  os?: string;
+  tick?: string;
   set?: Record<string, string | number>;
   durationNs?: number;
   image?: Image;
@@ -58,6 +60,8 @@ export function boot({
   overlay,
   workload = "idle",
   policy,
+  os,
+  tick,
   set,
   durationNs,
   image,
@@ -72,6 +76,7 @@ export function boot({
     image: image ?? prebuiltImage(opened.soc.image),
     plan: openWorkload(path, diskFiles).plan(opened.board, durationNs, {}),
     policy: policy ? { name: policy, origin: {} } : undefined,
+    requestedOs: toOsRequest({ os, tick }),
     settings: toSettings(set),
     parseActions,
     onDecision: (decision) => decisions.length < 5000 && decisions.push(decision),

@@ -28,7 +28,12 @@ export class Planted extends Policy {
 async function buildPlanted(image: string, statement: string) {
   const file = openPolicyFile(scratchFile("planted.ts", policyWith(statement)), {});
   const catalog = prebuiltImage("generic").catalog();
-  const { bytes } = buildBootTable(openBoard("generic"), catalog, {}, { maxTasks: 1, isWatched: false });
+  const { bytes } = buildBootTable(
+    { ...openBoard("generic"), os: { name: "zephyr", tickHz: 10_000 } },
+    catalog,
+    {},
+    { maxTasks: 1, isWatched: false },
+  );
   const entries = entriesOf(image).flatMap(({ name, part }) => (part === CORE ? name : []));
   const compiled = await compileForBuild(image, { builtIn: [], files: [file] }, MINIMAL_CONFIG);
   return refusal(() => optimizeImage(compiled, { table: bytes, schema: BOARD, entries }));

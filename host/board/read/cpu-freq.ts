@@ -1,8 +1,9 @@
-import { InputError } from "../../common/diagnostic.js";
+import { InputError, withOrigin } from "../../common/diagnostic.js";
 import { nearest } from "../../common/suggest.js";
 import { formatHz } from "../../common/units.js";
 import type { Bindings, Devicetree, Node, Property } from "../../devicetree/index.js";
 import type { Board, Named, Setting } from "../board.js";
+import { type OsRequest, parseOsName, parseTick } from "../os-choice.js";
 
 const COMPATIBLE = "downclock,cpu-freq";
 const LIMITS = ["min-freq", "max-freq"];
@@ -13,9 +14,9 @@ const MAX_KHZ = 10e6;
 const NO_LIMIT = 0xffff_ffff;
 const NOT_TUNABLES = ["status", "phandle"];
 
-export type CpuFreq = Pick<Board, "policy" | "intervalUs" | "timerFollowsCpu" | "settings">;
+export type CpuFreq = Pick<Board, "statedOs" | "policy" | "intervalUs" | "timerFollowsCpu" | "settings">;
 
-/** Reads /cpu-freq: the policy, its interval, and the tunables. */
+/** Reads /cpu-freq: the operating system, the policy, its interval, and the tunables. */
 export function readCpuFreq(tree: Devicetree, bindings: Bindings): CpuFreq {
   const node = tree.nodeAt("/cpu-freq");
   rejectMisnamedNodes(tree, node);
@@ -30,10 +31,20 @@ export function readCpuFreq(tree: Devicetree, bindings: Bindings): CpuFreq {
   const limits = node.properties.filter(({ name }) => LIMITS.includes(name)).map(readLimit);
   for (const child of node.children.filter(({ enabled }) => enabled)) rejectMisplacedLimits(child);
   return {
+    statedOs: readOs(node),
     policy: policy && { name: policy.string(), origin: { place: policy.valuePlace } },
     intervalUs: node.property("interval-us")?.cell(),
     timerFollowsCpu: node.property("timer-follows-cpu") !== undefined,
     settings: [...limits, ...node.children.filter((child) => child.enabled).flatMap(readPolicySettings)],
+  };
+}
+
+function readOs(node: Node): OsRequest {
+  const [os, tick] = [node.property("os"), node.property("tick")];
+  const origin = { place: tick?.valuePlace };
+  return {
+    name: os && withOrigin({ place: os.valuePlace }, () => parseOsName(os.string())),
+    tick: tick && { value: withOrigin(origin, () => parseTick(readSetting(tick).value)), origin },
   };
 }
 

@@ -51,13 +51,13 @@ export function addStressCommand(program: Command, socs: readonly Soc[], outcome
 /** Returns the exit status. */
 async function stress(socs: readonly Soc[], boardName: string, flags: StressFlags): Promise<number> {
   const { runCampaign } = await import("../../stress/campaign.js");
-  const { policy, set, bootargs } = bootOptions(flags);
+  const { os, tick, policy, set, bootargs } = bootOptions(flags);
   const openOutput = (path: string) => shared.openOutput("output", path, "stress-workload", flags);
   const output = flags.output === undefined ? undefined : openOutput(flags.output);
   const progress = new ProgressLine();
   const { board, firstSeed, passed, failure, notes } = await runCampaign(
     socs,
-    { board: boardName, boardOptions: shared.boardOptions(flags), options: { policy, set, bootargs } },
+    { board: boardName, boardOptions: shared.boardOptions(flags), options: { os, tick, policy, set, bootargs } },
     {
       ...flags,
       onInputsRead: () => output?.check(),

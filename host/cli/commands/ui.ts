@@ -34,10 +34,12 @@ export function addUiCommand(program: Command): void {
     .action(async (nameOrPath: string, flags: UiFlags) => {
       const { output, port: text = "0" } = flags;
       const port = withOrigin({ argument: { option: "port", text } }, () => parseInteger(text, "a port", 0, 0xffff));
-      const { workload = DEFAULT_WORKLOAD, policy, bootargs, duration } = flags;
+      const { workload = DEFAULT_WORKLOAD, os, tick, policy, bootargs, duration } = flags;
       const board = {
         nameOrPath,
         ...shared.boardOptions(flags),
+        os,
+        tick,
         policy,
         bootargs,
         set: bootOptions(flags).set,

@@ -47,8 +47,9 @@ export function behavesAlike(original: BoardBehavior, reduced: BoardBehavior): b
   );
 }
 
-/** `compatible` counts only through the SoC that it selects. */
-function comparable({ notes: _notes, compatible: _compatible, bootargs, policy, ...rest }: Board): object {
+/** `compatible` counts only through the SoC that it selects. The page holds `hasLinuxTable` beside the tree. */
+function comparable(board: Board): object {
+  const { notes: _notes, compatible: _compatible, hasLinuxTable: _hasLinuxTable, bootargs, policy, ...rest } = board;
   return { ...rest, bootargs: usedBootargs(bootargs?.name ?? ""), policy: policy && withoutFolder(policy.name) };
 }
 

@@ -17,7 +17,7 @@ import { type BoardBehavior, behavesAlike, behaviorOf } from "./board-behavior.j
 import { type TreePart, writePrunedTree } from "./pruned-tree.js";
 import { recordReads, type TreeReads } from "./tree-reads.js";
 
-export type ReducedTree = Omit<ReducedBoard, "overlays" | "hadSourceOptions" | "reference">;
+export type ReducedTree = Omit<ReducedBoard, "overlays" | "hadSourceOptions" | "hasLinuxTable" | "reference">;
 
 /** `read` reads a reduced tree as the panel will. */
 export function reduceBoard(

@@ -42,6 +42,8 @@ export function replayCommand(board: BoardChoice, overlays: readonly string[], p
     "--overlay": [...(board.overlays ?? []), ...overlays],
     "--tree": board.tree,
     "--bin": board.bin,
+    "--os": board.os,
+    "--tick": board.tick,
     "--policy": board.policy,
     "--set": assignments(board.set),
     "--bootargs": board.bootargs,

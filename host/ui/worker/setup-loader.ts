@@ -5,7 +5,7 @@ import type { BoardSource } from "../../board/read/reader.js";
 import { folderOf, nameOf } from "../../common/files.js";
 import type { Image } from "../../firmware/image.js";
 import type { MachineSetup } from "../../machine/machine.js";
-import { given, named, toFitOptions, toSettings } from "../../run/options.js";
+import { given, named, toFitOptions, toOsRequest, toSettings } from "../../run/options.js";
 import type { Soc } from "../../soc/soc.js";
 import { parseDuration } from "../../workloads/limits.js";
 import { openWorkload } from "../../workloads/open.js";
@@ -95,6 +95,8 @@ export class SetupLoader {
     const policy = board.compiled ? board.compiled.policy : board.policy;
     return {
       ...opened,
+      board: board.reduced ? { ...opened.board, hasLinuxTable: board.reduced.hasLinuxTable } : opened.board,
+      requestedOs: toOsRequest(board),
       image: this.image(board.compiled?.image ?? opened.soc.image),
       plan: content.plan(opened.board, durationNs, toFitOptions(workload)),
       policy: policy === undefined ? undefined : named("policy", policy),
