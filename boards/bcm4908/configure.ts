@@ -17,7 +17,8 @@ export function configureBoard(chip: Chip, board: Board): Board {
   const unsupported = (cause: string, remedy: string): InputError =>
     new InputError(`the ${chip.name}${cause}`, `${remedy}, ${ON_GENERIC}`, board.compatibleOrigin);
   if (board.cpus.length !== chip.cores) {
-    throw unsupported(` has ${chip.cores} CPUs, but the board has ${board.cpus.length}`, "list each under /cpus");
+    const cause = ` has ${chip.cores} CPUs, but the board has ${board.cpus.length} that its system would start`;
+    throw unsupported(cause, 'list each under /cpus, with status = "okay" or no status');
   }
   if (!domain || board.domains.length > 1) throw unsupported("'s CPUs share one clock", "give them one table");
   if (board.timerFollowsCpu) throw unsupported("'s timers cannot follow the CPUs' clock", "remove timer-follows-cpu");

@@ -1,4 +1,5 @@
 import type { Diagnostic, Origin } from "../common/diagnostic.js";
+import type { Rejection } from "./bins/parts.js";
 import type { IdleHierarchy } from "./idle-hierarchy.js";
 import type { OsRequest } from "./os-choice.js";
 
@@ -144,6 +145,8 @@ export interface Board<Config = unknown> {
   readonly domains: readonly DomainDescription[];
   /** Set if the board has no p-states: whether the devicetree states the clock at which it stays. */
   readonly fixedClock?: "stated" | "assumed" | undefined;
+  /** Set if the clock is fixed because Linux would not use the board's table. */
+  readonly rejection?: Rejection | undefined;
   /** Undefined if the tables are the same for every part. */
   readonly bin?: SpeedBin | undefined;
   /** Fastest first. A SoC that has ratings of its own sets this. */

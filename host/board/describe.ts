@@ -3,18 +3,21 @@ import { assumeRates } from "./assumptions.js";
 import { isBinned } from "./bins/bins.js";
 import { oncePerFrequency } from "./bins/parts.js";
 import type { Board, CpuDescription, DomainDescription, SpeedBin } from "./board.js";
+import { checkUnusedCpus } from "./check/cpus.js";
 import { isPossibleRate } from "./check/frequencies.js";
 import { checkOverlays } from "./check/overlays.js";
 import { checkForRun } from "./check/tables.js";
+import { checkPowerStateProperties } from "./check/zephyr-build.js";
+import { firstRejection, withoutRejectedTables } from "./linux/without-cpufreq.js";
 import { notesForRun } from "./notes.js";
 import { hasLinuxTable, isArm32 } from "./os.js";
 import { findReplacedPolicy, readBoardBootargs } from "./read/bootargs.js";
 import { readCpuFreq } from "./read/cpu-freq.js";
-import { transitionLatencyUs } from "./read/domains.js";
 import { fixedClockDomains, isClockAssumed } from "./read/fixed-clock.js";
 import { readHeat } from "./read/heat.js";
 import { readIdleHierarchy } from "./read/idle-hierarchy.js";
 import { type IdleState, readIdleStates } from "./read/idle-states.js";
+import { transitionLatencyUs } from "./read/latency.js";
 import { readSupply } from "./read/measured.js";
 import { explainEmptyTable, explainNoTable } from "./read/no-table.js";
 import { type BoardSource, Reader } from "./read/reader.js";
@@ -28,9 +31,10 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}): Bo
   const { tree, bindings } = source;
   const reader = new Reader(source);
   const cpuFreq = readCpuFreq(tree, bindings);
-  const tables = readTables(reader, choice.bin);
-  const hasFixedClock = choice.part === undefined && runsAtFixedClock(reader, tables);
-  checkRunnable(reader, tables, hasFixedClock);
+  const written = readTables(reader, choice.bin);
+  const hasFixedClock = choice.part === undefined && runsAtFixedClock(reader, written);
+  checkRunnable(reader, written, hasFixedClock);
+  const tables = choice.part === undefined ? withoutRejectedTables(reader, written) : written;
   const chosen = chooseTables(reader, tables, choice);
   const idleStates = reader.cpus.map((cpu) => readIdleStates(reader, cpu)?.usable ?? []);
   const board = describeClocks(reader, chosen, idleStates, hasFixedClock);
@@ -44,10 +48,12 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}): Bo
   const latencyUs = Math.max(...board.domains.map((domain) => domain.transitionLatencyUs));
   const fixed = board.domains.filter(({ cpus }) => !chosen.some((domain) => domain.cpus === cpus));
   const bin = speedBinOf(chosen, choice);
+  const rejection = chosen.length === 0 ? firstRejection(written) : undefined;
   return {
     ...board,
     bin,
-    fixedClock: hasFixedClock ? (isClockAssumed(reader) ? "assumed" : "stated") : undefined,
+    fixedClock: hasFixedClock || rejection ? (isClockAssumed(reader) ? "assumed" : "stated") : undefined,
+    rejection,
     domains: withReferenceFreq(tree, board.domains),
     ...cpuFreq,
     hasLinuxTable: hasLinuxTable(source),
@@ -97,6 +103,8 @@ function runsAtFixedClock(reader: Reader, { domains }: Tables): boolean {
 function checkRunnable(reader: Reader, tables: Tables, hasFixedClock: boolean): void {
   const { domains } = tables;
   checkOverlays(reader, tables);
+  checkUnusedCpus(reader);
+  if (!reader.source.isForFirstRelease) checkPowerStateProperties(reader);
   for (const domain of domains) checkForRun(reader, domain);
   reader.findings.throwIfFatal();
   const empty = domains.find(({ table }) => table.entries.length === 0);

@@ -30,6 +30,7 @@ export function notesForRun(reader: Reader, described: Described): Diagnostic[] 
   }
 
   const note = (message: string, remedy?: string): number => notes.push({ severity: "note", message, remedy });
+  for (const { severity, message, remedy } of reader.unusedCpus) if (severity === "note") note(message, remedy);
   if (reader.cpus.length === 0) note("the tree has no CPU, so one is assumed");
   if (isSocTable) note("the board has no p-state table, so its SoC's own steps are used");
   if (chosen.some(({ table }) => table.kind.startsWith("operating-points"))) {
@@ -43,7 +44,7 @@ export function notesForRun(reader: Reader, described: Described): Diagnostic[] 
   }
   if (hasFixedClock) notes.push(...fixedClockNotes(reader));
   for (const { cpus, pstates } of hasFixedClock ? [] : fixed) {
-    note(`CPU ${cpus[0]} has no table, so it is assumed to stay at ${formatHz(pstates[0]?.hz ?? 0)}`);
+    note(`CPU ${cpus[0]} has no usable table, so it is assumed to stay at ${formatHz(pstates[0]?.hz ?? 0)}`);
   }
   for (const { points, cpus } of chosen.filter(isWrittenForZephyr)) {
     notes.push(...missingDataNotes(points, idleStates[cpus[0] ?? 0] ?? [], readSupply(reader) !== undefined));

@@ -11,15 +11,20 @@ export const RULES = {
   "unknown-property": "No property of a CPU, its table, its regulator or its idle states is misspelt or misplaced",
   "unknown-compatible": "A p-state's `compatible` has a binding",
   "frequency-unit": "A frequency is plausible in its property's unit: no kHz where Hz belong, or the reverse",
-  "frequency-name": "`opp-hz` agrees with a frequency in its node's name",
+  "frequency-name": "`opp-hz` agrees with a frequency in its node's name, to the precision of that name",
   "frequency-order": "In `/performance-states` each p-state is slower than the one before",
   "duplicate-frequency": "No speed bin has a frequency twice",
+  "duplicate-id": "No two p-states have the same `pstate-id`",
   "turbo-order": "Only the fastest entries are `turbo-mode`",
   "unused-entry": "Some part can match an entry's `opp-supported-hw`",
+  "required-opps": "Every entry requires an enabled entry of each table that the first entry names",
   "voltage-unit": "A voltage is plausible in µV",
-  "voltage-triplet": "In target, min, max, the target lies between the other two",
+  "voltage-triplet": "Each supply has one voltage or target, min, max, and the target lies between the other two",
   "voltage-order": "Within a speed bin, voltage does not fall as frequency rises",
   "voltage-regulator": "The CPU's regulator can supply each entry",
+  "voltage-supply": "A CPU whose table has several voltages names the regulator that sets them",
+  "regulator-driver":
+    "The CPU's regulator, and each one that feeds it, is enabled and has limits that its driver accepts",
   "operating-point": "P-states that replace operating points are no faster than those, and have at least their voltage",
   "threshold-range": "`load-threshold` is 0 to 100",
   "threshold-order": "Each threshold is below the one before, or its p-state is never chosen",
@@ -28,6 +33,7 @@ export const RULES = {
   "flip-wide": "Steady loads that alternate past a neighbour cover at most 10% of the fastest rate",
   "interval-latency": "The policy's interval is no shorter than a transition",
   "shared-clock": "CPUs on one clock share one table",
+  "unused-cpu": "The board's system starts every CPU under `/cpus`",
   capacity: "`capacity-dmips-mhz` is on all CPUs or on none",
   "idle-order": "A CPU or a power domain lists its idle states shallowest first, each once",
   "idle-residency": "An idle state's minimum residency covers its own latency",
@@ -50,5 +56,7 @@ export const THRESHOLD_RULES = ALL.filter((rule) => /^(threshold|flip)-/.test(ru
 
 /** The rules that do not apply to a board without a table. */
 export const TABLE_RULES = ALL.filter((rule) =>
-  /^(frequency|operating|duplicate|turbo|unused|voltage|threshold|flip|interval|shared|soc)/.test(rule),
+  /^(frequency|operating|duplicate|turbo|unused-entry|required|regulator|voltage|threshold|flip|interval|shared|soc)/.test(
+    rule,
+  ),
 );

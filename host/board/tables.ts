@@ -8,6 +8,7 @@ import { bestPoints, distinctParts, listParts, oncePerFrequency, type Part, safe
 import { type BinSelection, binError, parseBin, selectBins } from "./bins/selection.js";
 import { checkSize } from "./check/size.js";
 import { type LimitOptions, withinLimits } from "./limits.js";
+import { findRejections, isOppTable, keptPoints, lacksMask } from "./linux/load-table.js";
 import { readDomains, readOppDomains } from "./read/domains.js";
 import type { Reader } from "./read/reader.js";
 import { type Regulator, readRegulator, suppliedBy } from "./read/regulator.js";
@@ -39,6 +40,7 @@ export interface TableChoice {
   /**
    * What to do where several kinds of part are possible. "best", the default, is for a simulation; "safe" is for
    * anything that may reach hardware. "listed" is "best" without the regulator, as images of release 0.1 have it.
+   * Only the default leaves out a table that Linux rejects. A command that names a part runs `check` itself.
    */
   readonly part?: "best" | "safe" | "listed" | undefined;
   /** True if the output turns boost on, although the board may not. */
@@ -80,26 +82,33 @@ function withParts(reader: Reader, domain: Domain, selection: BinSelection | und
   const { table, cpuNodes } = domain;
   return reader.findings.about({ table: table.node }, () => {
     const regulator = readRegulator(reader, cpuNodes);
-    const parts = checkSize(reader, table) ? partsOf(table, regulator, selection) : [];
+    const parts = checkSize(reader, table) ? partsOf({ ...domain, regulator }, selection, reader) : [];
     return { ...domain, regulator, parts };
   });
 }
 
-function partsOf(table: Table, regulator: Regulator | undefined, selection?: BinSelection): Part[] {
-  const parts = (selection ? selectBins(table, selection) : binsOf(table)).flatMap((bin) => {
-    const listed = pointsIn(table, bin);
-    const usable = listed.flatMap((point) => suppliedBy(regulator, point) ?? []);
-    return listed.length > 0 ? { bin: nameOf(bin, table), listed, usable } : [];
-  });
+/** With a `reader`, each part also has the reasons for which Linux would reject its table. */
+function partsOf(domain: Omit<PartsDomain, "parts">, selection?: BinSelection, reader?: Reader): Part[] {
+  const { table, regulator, cpuNodes } = domain;
+  const [cpu] = cpuNodes;
+  const use = cpu && isOppTable(table) ? { table, cpu, regulator } : undefined;
+  const parts = (selection ? selectBins(table, selection) : binsOf(table))
+    .map((bin) => ({ bin, listed: pointsIn(table, bin) }))
+    .filter(({ listed }) => listed.some((point) => !use || !lacksMask(use, point)));
   if (selection && parts.length === 0 && table.entries.length > 0) {
     throw binError(`no entry of ${table.node.name} is for the speed bin ${selection.text}`, selection, [table]);
   }
-  return [...distinctParts(parts)];
+  return distinctParts(parts).map(({ bin, listed }) => ({
+    bin: nameOf(bin, table),
+    listed,
+    usable: use ? keptPoints(use, listed) : listed.flatMap((point) => suppliedBy(regulator, point) ?? []),
+    rejections: use && reader ? findRejections(reader, use, bin, listed) : [],
+  }));
 }
 
 /** Returns every kind of part that the domain's table supports, regardless of `--bin`. */
-export function allPartsOf({ table, regulator }: PartsDomain): Part[] {
-  return isBinned(table) ? partsOf(table, regulator) : [];
+export function allPartsOf(domain: PartsDomain): Part[] {
+  return isBinned(domain.table) ? partsOf(domain) : [];
 }
 
 /** A p-state has a single voltage. If it was ported from an operating point, this copies that point's min and max. */

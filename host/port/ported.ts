@@ -2,7 +2,7 @@ import { isBinned } from "../board/bins/bins.js";
 import { listParts } from "../board/bins/parts.js";
 import { checkFrequencyOrder, checkPossibleRates } from "../board/check/frequencies.js";
 import { type Finding, Findings } from "../board/findings.js";
-import { transitionLatencyUs } from "../board/read/domains.js";
+import { transitionLatencyUs } from "../board/read/latency.js";
 import type { Reader } from "../board/read/reader.js";
 import { khzOf, type Point } from "../board/read/table.js";
 import type { ChosenDomain } from "../board/tables.js";

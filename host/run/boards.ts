@@ -1,3 +1,4 @@
+import { describeRejection } from "../board/bins/parts.js";
 import { BoardLoader, type BoardOnSoc, type BoardOptions, openBoard } from "../board/open.js";
 import { exampleTable } from "../board/read/fixed-clock.js";
 import { type BoardSource, Reader } from "../board/read/reader.js";
@@ -87,7 +88,12 @@ export function boardFrom(source: BoardSource, choice: TableChoice): LoadedBoard
 
 /** Throws an InputError for a board that runs at a fixed clock, on which every policy does the same. */
 export function requirePStates({ board, source }: LoadedBoard): void {
-  if (!board.fixedClock) return;
+  const { fixedClock, rejection } = board;
+  if (!fixedClock) return;
+  if (rejection) {
+    const cause = `${describeRejection(rejection)}, and every policy runs the board at the same fixed clock`;
+    throw new InputError(cause, rejection.remedy, { place: rejection.place });
+  }
   const { remedy, snippet } = exampleTable(new Reader(source));
   const cause = "the board has no p-state table, so every policy runs it at the same fixed clock";
   throw new InputError(cause, remedy, board.cpus[0]?.origin, snippet);

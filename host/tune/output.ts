@@ -21,7 +21,7 @@ import { writeLinux } from "./write-script.js";
 /** Linux reads the part's fuses itself, so its script needs no speed bin. Any other output holds a table. */
 export function tableChoiceFor(format: Format, { bin, turbo = false, set = {} }: TuneOptions): TableChoice {
   const settings = toSettings(set).filter(({ policy, tunable }) => !policy && LIMIT_TUNABLES.includes(tunable.name));
-  if (format === "linux") return { bin, isBoosted: limitsIn(settings).isBoosted || undefined };
+  if (format === "linux") return { bin, part: "best", isBoosted: limitsIn(settings).isBoosted || undefined };
   return { bin, part: "safe", forZephyr: format === "zephyr" ? { turbo, settings } : undefined };
 }
 

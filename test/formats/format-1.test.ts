@@ -153,6 +153,14 @@ test.each([
   expect(notes.map(({ message }) => message)).toContainEqual(expect.stringContaining("was built by version 0.1.0"));
 });
 
+test("a stored image keeps a CPU that a run now leaves out", async () => {
+  const board = loadBoard("cppc", { overlays: [scratchFile("failed.overlay", '&cpu1 { status = "fail"; };')] });
+  const cpusWith = async (options: object) =>
+    (await createSimulation(board, { duration: "50ms", ...options })).run().domains[0].cpus;
+  expect(await cpusWith({})).toEqual([0, 1, 2]);
+  expect(await cpusWith({ image: stored("images/cppc.wasm") })).toEqual([0, 1, 2, 3]);
+});
+
 test("an image whose records have another layout runs, but its decisions are not misread", async () => {
   const bytes = readFileSync(stored("images/beagleboard.wasm"));
   const { manifest } = await readImage("beagleboard.wasm", bytes);

@@ -10,7 +10,7 @@ runTrialsWithoutThreads();
 const TWO = [opp(300), opp(600)];
 const hw = (masks: string, microvolts: number) => `opp-supported-hw = <${masks}>; opp-microvolt = <${microvolts}>;`;
 const BINNED = linuxBoard([
-  opp(300),
+  opp(300, hw("0xff 7", 900_000)),
   opp(600, hw("0xff 1", 1_100_000), "slow"),
   opp(600, hw("0xff 6", 1_000_000), "fast"),
   opp(900, hw("1 2 2 4", 1_200_000)),
@@ -19,7 +19,7 @@ const summary = ({ domains }) => domains[0].pstates.map(({ hz, microvolt }) => `
 
 test("without --bin, port writes the safe table and lists the bins, and a run uses the best part", () => {
   const ported = port(BINNED);
-  expect(summary(ported)).toBe("600@1100000 300@null");
+  expect(summary(ported)).toBe("600@1100000 300@900000");
   expect(ported.findings).toEqual([]);
   expect(ported.notes).toMatchObject([
     {
@@ -30,17 +30,17 @@ test("without --bin, port writes the safe table and lists the bins, and a run us
   for (const { bin, hz } of ported.domains[0].bins)
     expect(mhzOf(port(BINNED, { bin }).domains[0])).toEqual(hz.map((rate) => rate / 1e6));
   const loaded = loadBoard(file(BINNED));
-  expect(summary(loaded)).toBe("900@1200000 600@1100000 300@null");
+  expect(summary(loaded)).toBe("900@1200000 600@1100000 300@900000");
   expect(loaded.notes.map(({ message }) => message)).toContainEqual(expect.stringContaining("best part"));
 });
 
 test("an entry is enabled if every mask in one of its groups shares a bit with the part's mask", () => {
   expect(["2,4", "2,2", "0x3, 0x3"].map((bin) => summary(port(BINNED, { bin })))).toEqual([
-    "900@1200000 600@1000000 300@null",
-    "600@1000000 300@null",
-    "900@1200000 600@1100000 300@null",
+    "900@1200000 600@1000000 300@900000",
+    "600@1000000 300@900000",
+    "900@1200000 600@1100000 300@900000",
   ]);
-  expect(summary(loadBoard(file(BINNED), { bin: "2,2" }))).toBe("600@1000000 300@null");
+  expect(summary(loadBoard(file(BINNED), { bin: "2,2" }))).toBe("600@1000000 300@900000");
 });
 
 test("if no frequency is in every bin, port fails and lists the bins, but the board still loads", () => {
@@ -83,9 +83,8 @@ test("a mask that matches every listed part implies an unlisted part, unless it 
 });
 
 test("an entry that no part matches is in no table", () => {
-  expect(summary(loadBoard(file(linuxBoard([opp(300), opp(600, hw("1", 900_000)), opp(900, hw("0", 950_000))]))))).toBe(
-    "600@900000 300@null",
-  );
+  const source = linuxBoard([opp(300, hw("1", 850_000)), opp(600, hw("1", 900_000)), opp(900, hw("0", 950_000))]);
+  expect(summary(loadBoard(file(source)))).toBe("600@900000 300@850000");
 });
 
 test("the safe voltage stays within each part's range, or else the frequency is left out", () => {

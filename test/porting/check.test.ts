@@ -6,6 +6,7 @@ import { board, cpu, file, linuxBoard, opp, oppTable, overlay, pstate, zephyrBoa
 
 const uv = (cells: string | number) => `opp-microvolt = <${cells}>;`;
 const V2 = "operating-points-v2 = <&opps>;";
+const TWO_SUPPLIES = "a-supply = <1>; b-supply = <1>;";
 const ONE = [opp(300)];
 const pairs = (cells: string, more = "") => board([cpu(0, `operating-points = <${cells}>; ${more}`)], REGULATOR);
 const REGULATOR =
@@ -42,12 +43,17 @@ const MISTAKES: [string, string, RegExp, string][] = [
   [linuxBoard([opp(300), `x { ${uv(900_000)} };`]), "error missing-property", /no opp-hz/, "x {"],
   [withRegulator(opp(300, uv(900_000)), opp(600)), "error missing-property", /no voltage/, "opp-600"],
   [singlePState("current-microamp = <5>;"), "error missing-property", /supply-microvolt/, "current"],
-  [singlePState("").replace("pstate-id = <0>;", ""), "error missing-property", /pstate-id/, "p: p"],
+  [singlePState("").replace(/pstate-id = <\d+>;/, ""), "error missing-property", /pstate-id/, "p: p"],
   [linuxBoard([opp(300, "opp-microvolts = <900000>;")]), "error unknown-property", /mean opp-microvolt\?/, "volts"],
   [linuxBoard([opp(300, "clock-latency = <9>;")]), "warning unknown-property", /clock-latency-ns/, "latency"],
   [linuxBoard(ONE).replace("opp-shared", "opp_shared"), "warning unknown-property", /opp-shared/, "opp_"],
   [linuxBoard(ONE, "cpu-suply = <1>;"), "error unknown-property", /cpu-supply/, "suply"],
-  [withRegulator(...ONE).replace("max-microvolt", "max-microvolts"), "error unknown-property", /regulator/, "volts"],
+  [
+    withRegulator(opp(300, uv(900_000))).replace("max-microvolt", "max-microvolts"),
+    "error unknown-property",
+    /regulator/,
+    "volts",
+  ],
   [singlePState("power-microwat = <1>;"), "warning unknown-property", /power-microwatt/, "microwat"],
   [
     singlePState("").replace("generic-pstate", "generic-p-state"),
@@ -66,11 +72,16 @@ const MISTAKES: [string, string, RegExp, string][] = [
   [linuxBoard([opp(300, "", "a"), opp(300, "", "b")]), "error duplicate-frequency", /b repeats/, "b {"],
   [pairs("300000 900000 300000 950000"), "error duplicate-frequency", /300 MHz/, "300000"],
   [linuxBoard([opp(300, "turbo-mode;"), opp(600)]), "error turbo-order", /faster/, "turbo"],
-  [linuxBoard([opp(300), opp(600, "opp-supported-hw = <0>;")]), "warning unused-entry", /no part/, "opp-600"],
+  [
+    linuxBoard([opp(300, "opp-supported-hw = <0xffffffff>;"), opp(600, "opp-supported-hw = <0>;")]),
+    "warning unused-entry",
+    /no part/,
+    "opp-600",
+  ],
   [linuxBoard([opp(300, uv(900_000)), opp(600, uv(1100))]), "error voltage-unit", /write 1100000/, "opp-600"],
   [linuxBoard([opp(300, uv("900000 950000 990000"))]), "error voltage-triplet", /<950000 900000 990000>/, "opp-300"],
   [
-    linuxBoard([opp(300, uv("900000 800000 990000 1200000 900000 1100000"))]),
+    linuxBoard([opp(300, uv("900000 800000 990000 1200000 900000 1100000"))], TWO_SUPPLIES),
     "error voltage-triplet",
     /maximum/,
     "opp-300",
@@ -278,6 +289,45 @@ const MISTAKES: [string, string, RegExp, string][] = [
   ],
   [zephyrBoard(["p { load-threshold = <0>; };"]), "warning missing-property", /no compatible/, "p {"],
   [linuxBoard(["x { opp-hz = <600000000 200000000>; };"]), "error frequency-unit", /read as one.*bits. 64/, "x {"],
+  [singlePState("clock-latency-ns = <1>;"), "error unknown-property", /clock-latency-ns/, "p: p"],
+  [
+    zephyrTable([200, 100], [0, 0])
+      .replace("<0>", "<20>")
+      .replaceAll(/id = <\d+>/g, "id = <4>"),
+    "error duplicate-id",
+    /id 4 of p0/,
+    "p1",
+  ],
+  [
+    board([cpu(0, V2), cpu(1, 'status = "fail";')], oppTable("opps", ONE)),
+    "note unused-cpu",
+    /Linux does not use/,
+    "fail",
+  ],
+  [
+    linuxBoard([opp(300, "required-opps = <&low>;"), opp(600)], "", "levels { low: low {}; };"),
+    "error required-opps",
+    /no entry of levels/,
+    "opp-600",
+  ],
+  [
+    linuxBoard([opp(300, uv(900_000)), opp(600, uv(950_000))], "", REGULATOR),
+    "note voltage-supply",
+    /nothing in Linux sets/,
+    "cpu@0",
+  ],
+  [
+    withRegulator(opp(300, uv(900_000))).replace("regulator-name", 'compatible = "regulator-fixed"; regulator-name'),
+    "error regulator-driver",
+    /fixed regulator.*0.900 V to 1.200 V/,
+    "vdd:",
+  ],
+  [
+    linuxBoard([opp(1200.61952, "", "opp-1200000000")]),
+    "warning frequency-name",
+    /1200619520 Hz, not the 1200000000 Hz/,
+    "opp-1200",
+  ],
   [linuxBoard(ONE, "", "late;"), "warning syntax", /follows a child/, "late"],
 ];
 
@@ -301,7 +351,7 @@ test("MISTAKES has a case for every rule", () => {
 
 test.each([
   ["a decompiled opp-hz", linuxBoard(["opp-500000000 { opp-hz = <0x0 0x1dcd6500>; };"])],
-  ["two clocks", linuxBoard(["opp-500000000 { opp-hz = /bits/ 64 <500000000 100000000>; };"])],
+  ["two clocks", linuxBoard(["opp-500000000 { opp-hz = /bits/ 64 <500000000 100000000>; };"], "clocks = <1>, <1>;")],
   [
     "node names with a rounded frequency or an index",
     linuxBoard([opp(666.666667, "", "opp-666000000"), opp(300, "", "opp100"), opp(800, "", "opp02")]),
@@ -340,7 +390,9 @@ test.each([
 
 test("port derives no thresholds from p-states in MHz, and writes no power that a cell cannot hold", () => {
   expect(() => portBoard(file(zephyrTable([160e-6, 16e-6], [50, 0])), { recompute: true })).toThrow(/runs at 160 Hz/);
-  expect(() => portBoard(file(linuxBoard([opp(300, "opp-microwatt = <4000000000 1000000000>;")])))).toThrow(/5000 W/);
+  expect(() =>
+    portBoard(file(linuxBoard([opp(300, "opp-microwatt = <4000000000 1000000000>;")], TWO_SUPPLIES))),
+  ).toThrow(/5000 W/);
 });
 
 test("the built-in boards have no findings", () => {
@@ -381,6 +433,8 @@ test("check never throws on a mutated value, and if it finds no error, the board
     fc.property(fc.constantFrom(...boards), fc.nat(), fc.constantFrom(...values), (source, pick, value) => {
       const assignments = [...source.matchAll(/= [^;]*/g)];
       const { index, 0: old } = assignments[pick % assignments.length];
+      // A bare 1 is the phandle of whichever node is referenced first, and an overlay may change which node that is.
+      fc.pre(!(old.includes("&") && value === "= <1>"));
       const path = file(source.slice(0, index) + value + source.slice(index + old.length));
       const { findings } = checkBoard(path);
       const text = ignoringInputError(() => portBoard(path).overlay);

@@ -16,8 +16,11 @@ export const board = (cpus: string[], ...nodes: string[]) =>
 export const linuxBoard = (entries: string[], cpuProperties = "", ...nodes: string[]) =>
   board([cpu(0, `operating-points-v2 = <&opps>; ${cpuProperties}`)], oppTable("opps", entries), ...nodes);
 
+/** Gives each name its own `pstate-id`. */
+const idOf = (name: string) => [...name].reduce((id, letter) => (id * 131 + letter.charCodeAt(0)) % 1e9, 0);
+
 export const pstate = (name: string, threshold: number, mhz?: number, properties = "") =>
-  `${name}: ${name} { compatible = "zephyr,generic-pstate"; pstate-id = <0>; load-threshold = <${threshold}>; ${
+  `${name}: ${name} { compatible = "zephyr,generic-pstate"; pstate-id = <${idOf(name)}>; load-threshold = <${threshold}>; ${
     mhz ? `clock-frequency = <${Math.round(mhz * 1e6)}>;` : ""
   } ${properties} };`;
 

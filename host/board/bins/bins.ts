@@ -11,7 +11,7 @@ import type { Entry, Point, Table, Voltage } from "../read/table.js";
 export interface Bin {
   /** One for each level of `opp-supported-hw`. Empty if the table has no masks. */
   readonly masks: readonly number[];
-  /** The NAME of the `opp-microvolt-NAME` that the part uses. Undefined if it uses the plain voltage. */
+  /** The NAME of the part's `opp-microvolt-NAME` and `opp-microwatt-NAME`. Undefined if it uses the plain voltage. */
   readonly voltageName?: string | undefined;
   /** The part's top frequency, where the table has no masks. */
   readonly topHz?: number | undefined;
@@ -32,7 +32,11 @@ export function hasMasks({ entries }: Table): boolean {
 }
 
 function namesIn(entries: readonly Entry[]): string[] {
-  return [...new Set(entries.flatMap(({ voltages }) => voltages.flatMap(({ bin }) => bin ?? [])))];
+  const namesOf = ({ voltages, microwattsByBin }: Entry): string[] => [
+    ...voltages.flatMap(({ bin }) => bin ?? []),
+    ...(microwattsByBin?.keys() ?? []),
+  ];
+  return [...new Set(entries.flatMap(namesOf))];
 }
 
 export const voltageNamesOf = memoize(({ entries }: Table): string[] => namesIn(entries));
@@ -81,14 +85,21 @@ export const binsOf = memoize((table: Table): Bin[] => {
 /** One bin for each voltage that a part with these masks may use. */
 export function binsWithMasks(table: Table, masks: readonly number[]): Bin[] {
   const entries = entriesWithVoltages(table, masks);
-  const possible = namesIn(entries).filter((name) => matchesMasks(name, masks));
+  const possible = namesIn(table.entries.filter((entry) => isEnabledBy(masks, entry))).filter((name) =>
+    matchesMasks(name, masks),
+  );
   // Skip a voltage name that misses an entry of these masks but covers all entries of other masks: the name belongs to
   // those other masks.
   const likely = possible.filter((name) => covers(name, entries) || !completeNamesOf(table).has(name));
   const names = likely.length > 0 ? likely : possible;
   const isNameImplied = masks.length === 1 && names.some(bitOfName);
-  const hasPlainPart = names.length === 0 || (covers(undefined, entries) && !isNameImplied);
+  const hasPlainValues = covers(undefined, entries) && table.entries.every(hasPlainPower);
+  const hasPlainPart = names.length === 0 || (hasPlainValues && !isNameImplied);
   return [...names, ...(hasPlainPart ? [undefined] : [])].map((voltageName) => ({ masks, voltageName }));
+}
+
+function hasPlainPower({ microwatts, microwattsByBin }: Entry): boolean {
+  return microwatts !== undefined || !microwattsByBin?.size;
 }
 
 function entriesWithVoltages({ entries }: Table, masks: readonly number[]): Entry[] {
@@ -113,7 +124,8 @@ export function pointsIn({ entries }: Table, { masks, voltageName, topHz = Numbe
     const voltage = voltageOf(entry, voltageName);
     // Skip an entry that has voltages only for other bins. Allwinner marks such an entry with a voltage of 0.
     const isAbsent = voltage ? statesVoltages && voltage.bin && voltage.target === 0 : entry.voltages.length > 0;
-    return isAbsent ? [] : { ...entry, voltage };
+    const named = voltageName === undefined ? undefined : entry.microwattsByBin?.get(voltageName);
+    return isAbsent ? [] : { ...entry, voltage, microwatts: named || entry.microwatts };
   });
 }
 
@@ -123,7 +135,7 @@ function voltageOf({ voltages }: Entry, name: string | undefined): Voltage | und
 }
 
 /** An entry is enabled if, in any of its mask groups, every mask shares a bit with the part's mask of that level. */
-function isEnabledBy(masks: readonly number[], { supportedHardware }: Entry): boolean {
+export function isEnabledBy(masks: readonly number[], { supportedHardware }: Entry): boolean {
   if (!supportedHardware) return true;
   const groups = masks.length > 0 ? groupsOf(masks.length, supportedHardware) : [];
   return groups.some((group) => group.every((mask, level) => mask & (masks[level] ?? 0)));

@@ -1,7 +1,7 @@
 // The operating points that each kind of part (speed bin) may use, and how several parts merge into one table.
 
 import { formatVolts } from "../../common/units.js";
-import { fastestFirst, khzOf, type Point, type Voltage } from "../read/table.js";
+import { type Fault, fastestFirst, khzOf, type Point, type Voltage } from "../read/table.js";
 
 /** One kind of part on this board. */
 export interface Part {
@@ -9,22 +9,35 @@ export interface Part {
   readonly bin: string;
   /** The entries that the table gives this part, mistakes included. */
   readonly listed: readonly Point[];
-  /** The listed entries that the regulator can supply, at the voltage that it would set. */
+  /** The listed entries that Linux keeps and the regulator can supply, at the voltage that it would set. */
   readonly usable: readonly Point[];
+  /** The reasons for which Linux would use none of the entries on this part. */
+  readonly rejections?: readonly Rejection[];
+}
+
+export interface Rejection extends Fault {
+  /** What Linux does about the fault, as a clause. */
+  readonly outcome: string;
+}
+
+export function describeRejection({ cause, outcome }: Rejection): string {
+  return `${cause}, so ${outcome}`;
 }
 
 const MAX_LISTED_PARTS = 16;
 const MAX_SHOWN_PARTS = 32;
 
 /**
- * Sorts fastest first and merges points of equal frequency. The merged point has the higher voltage, and is turbo if
- * either point is.
+ * Sorts fastest first and merges points of equal frequency. The merged point has the higher voltage, or else the
+ * higher power, and is turbo if either point is.
  */
 export function oncePerFrequency(points: readonly Point[]): Point[] {
   const byKhz = new Map<number, Point>();
   for (const point of points) {
     const existing = byKhz.get(khzOf(point)) ?? point;
-    const higher = (point.voltage?.target ?? 0) > (existing.voltage?.target ?? 0) ? point : existing;
+    const moreMicrovolts = (point.voltage?.target ?? 0) - (existing.voltage?.target ?? 0);
+    const moreMicrowatts = (point.microwatts ?? 0) - (existing.microwatts ?? 0);
+    const higher = (moreMicrovolts || moreMicrowatts) > 0 ? point : existing;
     byKhz.set(khzOf(point), { ...higher, isTurbo: point.isTurbo || existing.isTurbo });
   }
   return fastestFirst([...byKhz.values()]);
@@ -63,10 +76,10 @@ function commonVoltage(highest: Voltage, voltages: readonly Voltage[]): Voltage 
  * Shortens a long list of parts by keeping only the first of identical parts. A mask such as 0xffffffff produces many
  * identical parts.
  */
-export function distinctParts(parts: readonly Part[]): readonly Part[] {
+export function distinctParts<Item extends Pick<Part, "listed">>(parts: readonly Item[]): readonly Item[] {
   if (parts.length <= MAX_LISTED_PARTS) return parts;
-  const signature = ({ listed }: Part): string =>
-    listed.map(({ name, voltage }) => `${name}=${voltage?.target}`).join();
+  const signature = ({ listed }: Item): string =>
+    listed.map(({ name, voltage, microwatts }) => `${name}=${voltage?.target} ${microwatts}`).join();
   const firsts = new Set(new Map(parts.toReversed().map((part) => [signature(part), part])).values());
   return parts.filter((part) => firsts.has(part));
 }

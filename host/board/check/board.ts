@@ -6,12 +6,13 @@ import type { Domain } from "../read/table.js";
 import { TABLE_RULES, THRESHOLD_RULES } from "../rules.js";
 import type { Tables } from "../tables.js";
 import { checkBootargs } from "./bootargs.js";
-import { checkCapacity, checkSharing } from "./cpus.js";
+import { checkCapacity, checkSharing, checkUnusedCpus } from "./cpus.js";
 import { checkIdleStates } from "./idle-states.js";
 import { checkInterval } from "./interval.js";
 import { checkOverlays } from "./overlays.js";
 import { CPU, checkSpelling } from "./spelling.js";
 import { checkTable } from "./tables.js";
+import { checkPowerStateProperties } from "./zephyr-build.js";
 
 /** Adds the findings of every rule that needs neither a SoC nor the firmware. */
 export function checkDescription(reader: Reader, tables: Tables): void {
@@ -28,8 +29,10 @@ export function checkDescription(reader: Reader, tables: Tables): void {
   const cpuFreq = findings.attempt(() => readCpuFreq(tree, bindings), "cpu-freq");
   for (const domain of activeDomains) checkInterval(reader, domain, cpuFreq);
   for (const cpu of reader.cpus) checkSpelling(findings, cpu, CPU);
+  checkUnusedCpus(reader);
   checkCapacity(reader);
   checkBootargs(reader);
+  checkPowerStateProperties(reader);
   checkSharing(reader, tables.linux);
   findings.about({ aspect: "idle-states" }, () => checkIdleStates(reader));
 }

@@ -1,6 +1,13 @@
 import type { Node } from "../../devicetree/index.js";
+import type { Findings } from "../findings.js";
 import type { Reader } from "../read/reader.js";
-import type { Domain } from "../read/table.js";
+import type { PartsDomain } from "../tables.js";
+
+export function checkUnusedCpus({ unusedCpus, findings }: Reader): void {
+  for (const { severity, place, message, remedy } of unusedCpus) {
+    findings.add(severity, "unused-cpu", place, message, remedy);
+  }
+}
 
 export function checkCapacity({ cpus, findings }: Reader): void {
   const stated = cpus.find((cpu) => cpu.property("capacity-dmips-mhz"));
@@ -12,7 +19,7 @@ export function checkCapacity({ cpus, findings }: Reader): void {
 }
 
 /** Linux scales each of `domains` independently, so two domains on one clock override each other's frequency. */
-export function checkSharing({ cpus, findings }: Reader, domains: readonly Domain[]): void {
+export function checkSharing({ cpus, findings }: Reader, domains: readonly PartsDomain[]): void {
   const domainOf = new Map(domains.flatMap((domain) => domain.cpuNodes.map((cpu) => [cpu, domain])));
   const firstOnClock = new Map<string, Node>();
   for (const cpu of cpus) {
@@ -45,10 +52,17 @@ export function checkSharing({ cpus, findings }: Reader, domains: readonly Domai
     }
   }
 
-  for (const cpu of cpus.filter((node) => node.enabled && !domainOf.has(node))) {
+  for (const domain of domains) checkIgnoredPairs(findings, domain);
+  const hasTable = (cpu: Node): boolean =>
+    domainOf.has(cpu) &&
+    (domainOf.get(cpu)?.table.kind !== "operating-points-v2" || !!cpu.property("operating-points-v2"));
+  const isRejected = domains.some(({ parts }) => parts[0]?.rejections?.some(({ rule }) => rule === "shared-clock"));
+  for (const cpu of isRejected ? [] : cpus.filter((node) => !hasTable(node))) {
     const sibling = cpus.find(
       (other) =>
-        domainOf.get(other)?.table.node.property("opp-shared") && String(other.compatible) === String(cpu.compatible),
+        hasTable(other) &&
+        domainOf.get(other)?.table.node.property("opp-shared") &&
+        String(other.compatible) === String(cpu.compatible),
     );
     if (!sibling) continue;
     const message = `${cpu.name} has no table, though ${sibling.name} has one with opp-shared`;
@@ -59,5 +73,15 @@ export function checkSharing({ cpus, findings }: Reader, domains: readonly Domai
       message,
       "give every CPU of the cluster its operating-points-v2",
     );
+  }
+}
+
+function checkIgnoredPairs(findings: Findings, { table, cpuNodes }: PartsDomain): void {
+  const used = table.kind === "operating-points" ? table.node.property("operating-points") : undefined;
+  for (const cpu of used ? cpuNodes : []) {
+    const own = cpu.property("operating-points");
+    if (!own || String(own.bytes) === String(used?.bytes)) continue;
+    const message = `${cpu.name} has other operating-points than ${table.node.name}, whose table Linux uses for both`;
+    findings.add("warning", "shared-clock", own.place, message, "give both CPUs the same points, or remove these");
   }
 }

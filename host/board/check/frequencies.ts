@@ -1,7 +1,11 @@
 import { formatHz } from "../../common/units.js";
+import type { Node } from "../../devicetree/index.js";
 import { assumeRates } from "../assumptions.js";
-import { levelsOf } from "../bins/bins.js";
+import { hasMasks, levelsOf } from "../bins/bins.js";
+import type { Part } from "../bins/parts.js";
 import type { Findings } from "../findings.js";
+import { earlierDuplicate } from "../linux/table-faults.js";
+import { readsFuses } from "../read/cpufreq-driver.js";
 import { groupsOf } from "../read/opp.js";
 import { type Entry, khzOf, type Point, type Table } from "../read/table.js";
 
@@ -10,9 +14,6 @@ const FASTEST_REAL_HZ = 8e9;
 
 /** Microcontrollers do have slow p-states, but their fastest p-state is unlikely to be below this. */
 const SLOWEST_LIKELY_TOP_HZ = 2e6;
-
-/** A node's name may round its frequency to whole MHz. */
-const NAME_TOLERANCE_HZ = 1e6;
 
 /** Whether the rate is in the range that the firmware and the models can handle. */
 export function isPossibleRate(hz: number): boolean {
@@ -92,21 +93,31 @@ export function checkFrequencyOrder(findings: Findings, { entries }: Table): boo
   return isDescending;
 }
 
-/** `points` belong to one part, and are sorted fastest first. */
-export function checkDuplicates(findings: Findings, points: readonly Point[]): void {
-  // Linux distinguishes entries of equal rate by these properties, though cpufreq can use only one of the entries.
-  const keyOf = ({ node }: Entry): string =>
-    ["opp-hz", "opp-level", "opp-peak-kBps"].map((name) => node.property(name)?.bytes).join(" ");
-  for (const [index, point] of points.entries()) {
-    const previous = points[index - 1];
+export function checkDuplicates(findings: Findings, { listed, rejections = [] }: Part): void {
+  for (const [index, point] of listed.entries()) {
+    const previous = listed[index - 1];
     if (!previous || khzOf(previous) !== khzOf(point) || hasImpossibleRate(point)) continue;
-    const severity = previous.hz === point.hz && keyOf(previous) === keyOf(point) ? "error" : "warning";
+    if (rejections.some(({ rule, entry }) => rule === "duplicate-frequency" && entry === point.name)) continue;
+    // Linux tells entries of equal rate apart by their levels and bandwidths, though cpufreq can use only one of them.
+    const severity = earlierDuplicate(listed, point) ? "error" : "warning";
     const message = `${point.name} repeats the ${formatHz(point.hz ?? 0)} of ${previous.name}, so only one of them is used`;
-    const remedy = "correct its frequency, or remove one of the two; a run takes the one with the higher voltage";
+    const remedy = "correct its frequency, or remove one of the two";
     findings.about({ entry: point.name }, () =>
       findings.add(severity, "duplicate-frequency", point.hzPlace, message, remedy),
     );
   }
+}
+
+/**
+ * Whether a name that is given in `unitHz` states `hz`. The name may round to that unit. It may also round further, to
+ * its last digit that is not 0, if `hz` is a rate that a divider makes, as 666666667 is. A slip in hex makes no such rate.
+ */
+function isNamed(hz: number, namedHz: number, unitHz: number): boolean {
+  const difference = Math.abs(hz - namedHz);
+  if (difference < Math.max(unitHz, 2)) return true;
+  const precision = [1e6, 1e5, 1e4, 1e3, 100, 10].find((step) => namedHz % step === 0) ?? 1;
+  const isFractionOfMhz = (divider: number): boolean => (hz * divider + divider) % 1e6 <= 2 * divider;
+  return difference < precision && (hz % 1000 === 0 || [3, 7, 9].some(isFractionOfMhz));
 }
 
 /**
@@ -116,7 +127,7 @@ export function checkDuplicates(findings: Findings, points: readonly Point[]): v
 export function checkNames(findings: Findings, { kind, entries }: Table): void {
   const numbersIn = ({ name }: Entry): number[] => (name.match(/\d{3,}/g) ?? []).map(Number);
   const agrees = (entry: Entry, unitHz: number): boolean =>
-    numbersIn(entry).some((number) => Math.abs(number * unitHz - (entry.hz ?? 0)) < NAME_TOLERANCE_HZ);
+    numbersIn(entry).some((number) => isNamed(entry.hz ?? 0, number * unitHz, unitHz));
   const units = [1, 1e3, 1e6];
   const usual = units.find((unitHz) => entries.filter((entry) => agrees(entry, unitHz)).length * 2 >= entries.length);
   let compared = 0;
@@ -130,12 +141,13 @@ export function checkNames(findings: Findings, { kind, entries }: Table): void {
     const ratio =
       { 10: ", a tenth of", 100: ", a hundredth of", 1000: ", a thousandth of" }[named / hz] ??
       (hz === named * 10 ? ", ten times" : ", not");
+    const format = Math.abs(named - hz) < 1e6 ? (exact: number) => `${exact} Hz` : formatHz;
     findings.add(
       "warning",
       "frequency-name",
       hzPlace,
-      `opp-hz is ${formatHz(hz)}${ratio} the ${formatHz(named)} that the name ${name} says`,
-      `write opp-hz = /bits/ 64 <${named}>; or, if ${formatHz(hz)} is right, rename the node`,
+      `opp-hz is ${format(hz)}${ratio} the ${format(named)} that the name ${name} says`,
+      `write opp-hz = /bits/ 64 <${named}>; or, if ${format(hz)} is right, rename the node`,
     );
   }
   if (compared === 0) findings.skip(["frequency-name"], "no entry's name holds a frequency");
@@ -153,6 +165,22 @@ export function checkTurboOrder(findings: Findings, points: readonly Point[]): v
     const place = node.property("turbo-mode")?.place ?? node.place;
     const remedy = "mark every faster entry too, or remove turbo-mode here";
     findings.about({ entry: ordinary.name }, () => findings.add("error", "turbo-order", place, message, remedy));
+  }
+}
+
+/** Linux uses either the entries that have masks or those that have none, and never both. */
+export function checkMissingMasks(findings: Findings, table: Table, cpu: Node): void {
+  const [first, ...others] = hasMasks(table) ? table.entries.filter(({ supportedHardware }) => !supportedHardware) : [];
+  if (!first) return;
+  const remedy = "give every entry opp-supported-hw, with all bits set where the entry suits every part";
+  if (readsFuses(cpu, table)) {
+    for (const { name, node } of [first, ...others]) {
+      const message = `${name} has no opp-supported-hw, though other entries do, so Linux leaves it out`;
+      findings.add("warning", "unused-entry", node.place, message, remedy);
+    }
+  } else {
+    const message = `only some entries of ${table.node.name} have opp-supported-hw; the others are taken to suit every part, but Linux leaves them out if its driver reads the fuses`;
+    findings.add("note", "unused-entry", first.node.place, message, remedy);
   }
 }
 

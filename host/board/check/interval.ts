@@ -1,10 +1,12 @@
 import type { Place } from "../../common/diagnostic.js";
 import { withOrigin } from "../../common/diagnostic.js";
 import { formatTime, parseTime } from "../../common/units.js";
+import { isOppTable } from "../linux/load-table.js";
 import type { CpuFreq } from "../read/cpu-freq.js";
-import { transitionLatencyUs } from "../read/domains.js";
+import { partRampUs, transitionLatencyUs } from "../read/latency.js";
 import type { Reader } from "../read/reader.js";
 import type { Domain } from "../read/table.js";
+import type { PartsDomain } from "../tables.js";
 import { USUAL_INTERVAL_US, ZEPHYR_INTERVAL_US } from "../thresholds.js";
 
 interface Interval {
@@ -12,7 +14,7 @@ interface Interval {
   readonly place: Place | undefined;
 }
 
-export function checkInterval(reader: Reader, domain: Domain, cpuFreq: CpuFreq | undefined): void {
+export function checkInterval(reader: Reader, domain: PartsDomain, cpuFreq: CpuFreq | undefined): void {
   const latencyUs = transitionLatencyUs(reader, domain);
   if (latencyUs === 0) reader.findings.skip(["interval-latency"], "the board gives no transition latency");
   for (const { us, place } of intervalsOf(reader, domain, cpuFreq)) {
@@ -40,11 +42,19 @@ function intervalsOf({ tree, findings }: Reader, { table }: Domain, cpuFreq: Cpu
   return [{ us: cpuFreq?.intervalUs ?? usual, place }, ...policyIntervals];
 }
 
-function latencyPlace(reader: Reader, { table, cpuNodes }: Domain): Place {
+/** Returns the place of the figure that adds most to the latency. */
+function latencyPlace(reader: Reader, domain: PartsDomain): Place {
+  const { table, cpuNodes, regulator, parts } = domain;
+  const latencyUs = transitionLatencyUs(reader, domain);
+  if (regulator && isOppTable(table) && parts.some((part) => 2 * partRampUs(domain, part) > latencyUs)) {
+    return regulator.node.property("regulator-ramp-delay")?.valuePlace ?? regulator.node.place;
+  }
   const name = table.kind === "performance-states" ? "transition-latency-us" : "clock-latency-ns";
   const [slowest] = [table.node, ...table.entries.map(({ node }) => node)].sort(
     (a, b) => (reader.cell(b, name) ?? 0) - (reader.cell(a, name) ?? 0),
   );
-  const property = slowest?.property(name) ?? cpuNodes.flatMap((cpu) => cpu.property("clock-latency") ?? [])[0];
+  const ofCpu = cpuNodes.flatMap((cpu) => cpu.property("clock-latency") ?? [])[0];
+  const isCpuSlower = isOppTable(table) && (reader.firstCell(cpuNodes, "clock-latency") ?? 0) > table.latencyNs;
+  const property = isCpuSlower ? ofCpu : (slowest?.property(name) ?? ofCpu);
   return property?.valuePlace ?? table.node.place;
 }

@@ -5,8 +5,8 @@ import { suggest } from "../../common/suggest.js";
 import { formatHz } from "../../common/units.js";
 import type { Devicetree, Node } from "../../devicetree/index.js";
 import { bestPoints, safePoints } from "../bins/parts.js";
-import { transitionLatencyUs } from "../read/domains.js";
 import { THERMAL_CAP } from "../read/heat.js";
+import { partLatencyUs, statedLatencyUs } from "../read/latency.js";
 import { Reader } from "../read/reader.js";
 import { khzOf, type Point } from "../read/table.js";
 import { type PartsDomain, readTables, type Tables } from "../tables.js";
@@ -28,13 +28,7 @@ export function checkOverlays(reader: Reader, tables: Tables): void {
   const [before, after] = [readTables(base), readTables(new Reader(reader.source))];
   for (const domain of after.domains) {
     const earlier = before.linux.find(({ cpus }) => cpus.includes(domain.cpus[0] ?? 0));
-    checkHiddenEdits(
-      reader,
-      domain,
-      earlier,
-      earlier ? transitionLatencyUs(base, earlier) : 0,
-      tables.selection !== undefined,
-    );
+    checkHiddenEdits(reader, domain, earlier, earlier && latencyFigures(base, earlier), tables.selection !== undefined);
   }
 }
 
@@ -105,7 +99,7 @@ function checkHiddenEdits(
   reader: Reader,
   domain: PartsDomain,
   before: PartsDomain | undefined,
-  latencyBeforeUs: number,
+  latencyBefore: string | undefined,
   isBinGiven: boolean,
 ): void {
   const { table, parts, replaces: after } = domain;
@@ -124,8 +118,9 @@ function checkHiddenEdits(
     const needsMore = !isBinGiven && row === rowAt(khz, safeBefore) && voltageAt(khz, safe) > voltageAt(khz, pstates);
     return isChanged && ((needsMore && row !== "") || ![...rows, rowAt(khz, safe)].includes(row));
   });
-  const latencyUs = transitionLatencyUs(reader, after);
-  const isLatencyHidden = latencyUs !== latencyBeforeUs && latencyUs !== transitionLatencyUs(reader, domain);
+  const isLatencyEdited = latencyFigures(reader, after) !== (latencyBefore ?? NO_LATENCY_FIGURES);
+  const isLatencyHidden =
+    isLatencyEdited && !portedLatenciesUs(reader, after).includes(statedLatencyUs(reader, domain));
   if (!hidden && !isLatencyHidden) return;
   const what = hidden ? `the operating point at ${formatHz(hidden.hz ?? 0)}` : "the transition latency";
   reader.findings.addFatal(
@@ -134,6 +129,20 @@ function checkHiddenEdits(
     `an overlay changes ${what}, but the p-states in ${table.node.path} hide that change`,
     "port the board again with that overlay and without the old p-states, or change the p-states themselves",
   );
+}
+
+const NO_LATENCY_FIGURES = "0,0,0,0";
+
+/** Returns a comparison key of the times and rates that the board states. An edit of a voltage does not change it. */
+function latencyFigures(reader: Reader, { table, cpuNodes, regulator }: PartsDomain): string {
+  const ofCpu = reader.firstCell(cpuNodes, "clock-latency") ?? 0;
+  return [table.latencyNs, ofCpu, regulator?.rampMicrovoltsPerUs ?? 0, regulator?.settlingUs ?? 0].join();
+}
+
+/** Returns each latency that `port` may have written: for all parts, for one, or without the ramp in release 0.1. */
+function portedLatenciesUs(reader: Reader, domain: PartsDomain): number[] {
+  const ofParts = domain.parts.map((part) => partLatencyUs(reader, domain, part));
+  return [...ofParts, statedLatencyUs(reader, domain)];
 }
 
 /** Where an overlay last set a property of `node`; or else the node's own place. */

@@ -1,52 +1,69 @@
 import { formatVolts } from "../../common/units.js";
 import type { Findings } from "../findings.js";
-import { PLAUSIBLE_MICROVOLTS, type Regulator, suppliedBy } from "../read/regulator.js";
+import { exceedsContinuousRange, isOppTable } from "../linux/load-table.js";
+import { type Regulator, rangeFault, suppliedBy } from "../read/regulator.js";
+import type { Voltage } from "../read/table.js";
 import type { PartsDomain } from "../tables.js";
-import { remedyForUnit } from "./voltages.js";
 
-export function checkRegulator(findings: Findings, { regulator, parts }: PartsDomain): void {
+export function checkRegulator(findings: Findings, { table, regulator, parts, cpuNodes: [cpu] }: PartsDomain): void {
   const points = parts.flatMap(({ listed }) => listed).filter(({ voltage }) => voltage?.target);
   if (points.length === 0) return;
-  if (!regulator || (regulator.min === 0 && regulator.max === Number.POSITIVE_INFINITY)) {
+  if (!regulator || (regulator.min === 0 && regulator.max === Number.POSITIVE_INFINITY && !regulator.steps)) {
     findings.skip(["voltage-regulator"], regulator ? "the CPU's regulator states no range" : "the CPU names no supply");
     return;
   }
-  if (!checkRange(findings, regulator)) return;
+  const fault = rangeFault(regulator);
+  if (fault) {
+    // For an OPP table, the fault is among the reasons for which Linux would not use the table.
+    if (!isOppTable(table)) findings.add("error", fault.rule, fault.place, fault.cause, fault.remedy);
+    return;
+  }
 
   for (const point of points) {
     const { name, voltage } = point;
+    if (!voltage) continue;
     const supplied = suppliedBy(regulator, point)?.voltage?.target;
-    if (!voltage || supplied === voltage.target) continue;
-    const isAbove = voltage.target > regulator.max;
-    const needs = `${name} needs ${formatVolts(voltage.target)}${voltage.bin ? ` on a ${voltage.bin} part` : ""}`;
-    const limit = isAbove ? `stops at ${formatVolts(regulator.max)}` : `starts at ${formatVolts(regulator.min)}`;
-    const outcome = supplied ? "so it runs at that voltage, which its own range allows" : "so it is left out";
-    const change = `change regulator-${isAbove ? "max" : "min"}-microvolt of ${regulator.node.path}`;
-    findings.about({ entry: name }, () =>
-      findings.add(
-        supplied ? "note" : "warning",
-        "voltage-regulator",
-        voltage.place,
-        `${needs}, but ${regulator.name} ${limit}, ${outcome}`,
-        `if the hardware allows it, ${change}; otherwise ${supplied ? "nothing need change" : "remove the entry"}`,
-      ),
-    );
+    findings.about({ entry: name }, () => {
+      if (supplied && cpu && isOppTable(table) && exceedsContinuousRange({ cpu, regulator }, point)) {
+        reportWideRange(findings, regulator, name, voltage);
+      } else if (supplied !== voltage.target) reportMissedTarget(findings, regulator, name, voltage, supplied);
+    });
   }
 }
 
-/** Returns whether the regulator's own range makes sense. */
-function checkRange(findings: Findings, { node, name, min, max }: Regulator): boolean {
-  if (min > max) {
-    const place = node.property("regulator-min-microvolt")?.valuePlace ?? node.place;
-    const message = `the minimum of ${name}, ${formatVolts(min)}, is above its maximum of ${formatVolts(max)}`;
-    findings.add("error", "voltage-regulator", place, message, "swap them, or correct the one that is wrong");
-    return false;
-  }
-  if (max < PLAUSIBLE_MICROVOLTS.min) {
-    const place = node.property("regulator-max-microvolt")?.valuePlace ?? node.place;
-    const message = `${name} stops at ${max} µV, which no CPU runs on`;
-    findings.add("error", "voltage-unit", place, message, remedyForUnit(max, PLAUSIBLE_MICROVOLTS.maxForChip));
-    return false;
-  }
-  return true;
+function reportWideRange(findings: Findings, regulator: Regulator, name: string, { min, max, place }: Voltage): void {
+  const range = (low: number, high: number): string => `${formatVolts(low)} to ${formatVolts(high)}`;
+  findings.add(
+    "warning",
+    "voltage-regulator",
+    place,
+    `${name} allows ${range(min, max)}, but ${regulator.name} covers ${range(regulator.min, regulator.max)}, so it is left out`,
+    "for a PWM regulator without a voltage-table, Linux needs the entry's whole range: narrow its min and max",
+  );
+}
+
+function reportMissedTarget(
+  findings: Findings,
+  { node, name: supply, min, max }: Regulator,
+  name: string,
+  { target, bin, place }: Voltage,
+  supplied: number | undefined,
+): void {
+  const needs = `${name} needs ${formatVolts(target)}${bin ? ` on a ${bin} part` : ""}`;
+  let [limit, change] = ["has no such step", `add that voltage to ${node.path}`];
+  if (target > max)
+    [limit, change] = [`stops at ${formatVolts(max)}`, `change regulator-max-microvolt of ${node.path}`];
+  if (target < min)
+    [limit, change] = [`starts at ${formatVolts(min)}`, `change regulator-min-microvolt of ${node.path}`];
+  const isAtLimit = supplied === (target > max ? max : min) && (target > max || target < min);
+  const outcome = supplied
+    ? `so it runs at ${isAtLimit ? "that voltage" : formatVolts(supplied)}, which its own range allows`
+    : "so it is left out";
+  findings.add(
+    supplied ? "note" : "warning",
+    "voltage-regulator",
+    place,
+    `${needs}, but ${supply} ${limit}, ${outcome}`,
+    `if the hardware allows it, ${change}; otherwise ${supplied ? "nothing need change" : "remove the entry"}`,
+  );
 }

@@ -18,7 +18,7 @@ export function checkSource(
   if (!findings.hasFatal) findings.attempt(() => chooseTables(reader, tables, { bin }), "no-table");
   if (findings.hasFatal) findings.skip(["soc"], "the errors have to be corrected first");
   if (findings.hasFatal || findings.all.some(({ rule }) => rule === "no-table")) return { findings };
-  const board = findings.attempt(() => describeBoard(source, { bin }));
+  const board = findings.attempt(() => describeBoard(source, { bin, part: "best" }));
   return { findings, opened: board && checkOnSoc(board, source, findings) };
 }
 

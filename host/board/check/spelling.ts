@@ -5,6 +5,7 @@ import { loadLevenshtein } from "../../common/lazy-libraries.js";
 import type { Node } from "../../devicetree/index.js";
 import type { Findings } from "../findings.js";
 import { MEASUREMENTS } from "../read/measured.js";
+import { isZephyrPowerState } from "./zephyr-build.js";
 
 /** The properties of one kind of node that concern power. Nodes have others too, so only near misses are reported. */
 export interface PropertySet {
@@ -99,6 +100,8 @@ export function isSafetyTypo(name: string): boolean {
 
 export function checkSpelling(findings: Findings, node: Node, propertySet: PropertySet): void {
   const { noun, names, alsoValid, misplaced = {}, safety } = propertySet;
+  // Such a node is checked against its binding, which allows no unknown property at all.
+  if (isZephyrPowerState(node)) return;
   for (const { name, place } of node.properties) {
     if (names.includes(name) || alsoValid?.test(name)) continue;
     const intended = intendedName(name, names) ?? intendedNameWithBin(name, propertySet);

@@ -6,6 +6,7 @@ import type { PartsDomain } from "../tables.js";
 import {
   checkDuplicates,
   checkFrequencyOrder,
+  checkMissingMasks,
   checkNames,
   checkPossibleRates,
   checkTurboOrder,
@@ -14,10 +15,13 @@ import {
 } from "./frequencies.js";
 import { checkAgainstOperatingPoints } from "./ported.js";
 import { checkRegulator } from "./regulator.js";
+import { checkRejections } from "./rejections.js";
 import { checkSize } from "./size.js";
 import { checkSpelling, checkStatus, OPP_ENTRY, OPP_TABLE, PSTATE, PSTATE_TABLE, REGULATOR } from "./spelling.js";
+import { checkSupply } from "./supply.js";
 import { checkFlips, checkLastThreshold, checkThresholds } from "./thresholds.js";
 import { checkVoltageOrder, checkVoltageValues } from "./voltages.js";
+import { checkPStateIds } from "./zephyr-build.js";
 
 /** Runs every rule for one table. Rules that compare entries do so within each speed bin. */
 export function checkTable(reader: Reader, domain: PartsDomain): void {
@@ -29,7 +33,10 @@ export function checkTable(reader: Reader, domain: PartsDomain): void {
     checkCompatible(reader, table);
     checkPossibleRates(findings, table);
     checkUnits(findings, table);
+    checkRejections(findings, domain);
     checkUnusedEntries(findings, table);
+    if (domain.cpuNodes[0]) checkMissingMasks(findings, table, domain.cpuNodes[0]);
+    checkSupply(reader, domain);
     checkVoltageValues(reader, domain);
     checkRegulator(findings, domain);
     checkAgainstOperatingPoints(reader, domain);
@@ -39,10 +46,11 @@ export function checkTable(reader: Reader, domain: PartsDomain): void {
     }
 
     if (table.kind === "performance-states") {
+      checkPStateIds(reader, table);
       checkThresholdRules(findings, table, checkFrequencyOrder(findings, table));
     } else {
       checkNames(findings, table);
-      for (const { listed } of parts) checkDuplicates(findings, listed);
+      for (const part of parts) checkDuplicates(findings, part);
     }
   });
 }
@@ -67,6 +75,7 @@ export function checkForRun(reader: Reader, domain: PartsDomain): void {
     checkPossibleRates(findings, table);
     checkFrequencyOrder(findings, table);
     checkThresholds(findings, table);
+    checkPStateIds(reader, table);
     checkTableSpelling(reader, domain);
     checkRegulator(findings, domain);
   }

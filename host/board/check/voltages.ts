@@ -1,9 +1,10 @@
 import { formatHz, formatVolts } from "../../common/units.js";
-import type { Node, Property } from "../../devicetree/index.js";
+import type { Node } from "../../devicetree/index.js";
 import type { Findings } from "../findings.js";
-import { readVoltages, suppliesOf, voltageProperties } from "../read/opp.js";
+import { isOppTable } from "../linux/load-table.js";
+import { readVoltages, voltageProperties } from "../read/opp.js";
 import type { Reader } from "../read/reader.js";
-import { PLAUSIBLE_MICROVOLTS } from "../read/regulator.js";
+import { PLAUSIBLE_MICROVOLTS, remedyForUnit } from "../read/regulator.js";
 import type { Entry, Point, Voltage } from "../read/table.js";
 import type { PartsDomain } from "../tables.js";
 
@@ -11,14 +12,7 @@ function isPlausible(microvolts: number, maxMicrovolts: number): boolean {
   return microvolts >= PLAUSIBLE_MICROVOLTS.min && microvolts <= maxMicrovolts;
 }
 
-export function remedyForUnit(microvolts: number, maxMicrovolts: number): string {
-  const intended = [1000, 10, 0.1]
-    .map((factor) => Math.round(microvolts * factor))
-    .find((candidate) => isPlausible(candidate, maxMicrovolts));
-  return `the value is in µV${intended ? `: for ${formatVolts(intended)}, write ${intended}` : ""}`;
-}
-
-export function checkVoltageValues(reader: Reader, { table, regulator, cpuNodes: [cpu] }: PartsDomain): void {
+export function checkVoltageValues(reader: Reader, { table, regulator, parts, cpuNodes: [cpu] }: PartsDomain): void {
   const { findings } = reader;
   const { maxForChip, maxForCore } = PLAUSIBLE_MICROVOLTS;
   const stated = table.entries.find(({ voltages }) => voltages.some(({ target }) => target > 0));
@@ -28,17 +22,21 @@ export function checkVoltageValues(reader: Reader, { table, regulator, cpuNodes:
       "the table has no voltages",
     );
   }
+  const rejections = parts.flatMap((part) => part.rejections ?? []);
   for (const entry of table.entries) {
     const { name, node, voltages } = entry;
     findings.about({ entry: name }, () => {
       checkUnits(findings, entry, table.kind === "performance-states" ? maxForChip : maxForCore);
-      if (table.kind !== "operating-points-v2" || !cpu) return;
+      const faults = rejections.filter((rejection) => rejection.entry === name);
+      const isReported = faults.some(({ cause }) => cause.includes("opp-microvolt"));
+      if (!isOppTable(table) || !cpu || isReported) return;
       if (stated && regulator && voltages.every(({ bin, target }) => !bin && target === 0)) {
-        const message = `${name} has no voltage, though ${stated.name} has one`;
-        const remedy = "add opp-microvolt: Linux requires it on every entry or on none";
-        findings.add("error", "missing-property", node.place, message, remedy);
+        const message = `${name} has no voltage, though ${stated.name} has one, so it is left out`;
+        findings.add("error", "missing-property", node.place, message, "give it its voltage, or remove it");
       }
-      checkTriplets(reader, node, cpu);
+      for (const property of table.kind === "operating-points-v2" ? voltageProperties(node) : []) {
+        for (const voltage of readVoltages(reader, node, property, cpu)) checkTriplet(findings, node, voltage);
+      }
     });
   }
 }
@@ -56,38 +54,6 @@ function checkUnits(findings: Findings, { name, voltages }: Entry, maxMicrovolts
       }
     }
   }
-}
-
-function checkTriplets(reader: Reader, entry: Node, cpu: Node): void {
-  for (const property of voltageProperties(entry)) {
-    const voltages = readVoltages(reader, entry, property, cpu);
-    const cells = property.bytes.length / 4;
-    if (has64Bits(reader, entry, property, cpu)) {
-      const message = `${property.name} of ${entry.name} has 64-bit numbers, so it is read as 0 V`;
-      const remedy = "remove /bits/ 64: only opp-hz takes it";
-      reader.findings.add("error", "malformed-value", property.valuePlace, message, remedy);
-      continue;
-    }
-    if (cells === 0 || (cells > 1 && cells % 3 !== 0 && suppliesOf(cpu).length === 1)) {
-      const message = `${property.name} of ${entry.name} has ${cells} numbers, but the CPU has one supply`;
-      reader.findings.add(
-        "error",
-        "voltage-triplet",
-        property.valuePlace,
-        message,
-        "give <target> or <target min max>",
-      );
-    }
-    for (const voltage of voltages) checkTriplet(reader.findings, entry, voltage);
-  }
-}
-
-/** Detects 64-bit values from the cells, because a DTB does not record sizes: every other cell is 0. */
-function has64Bits(reader: Reader, entry: Node, { name, parts }: Property, cpu: Node): boolean {
-  const cells = reader.cells(entry, name) ?? [];
-  const alternates =
-    cells.length > 0 && cells.length % 2 === 0 && cells.every((cell, at) => cell > 0 === (at % 2 === 1));
-  return alternates && (parts[0]?.bits === 64 || cells.length !== suppliesOf(cpu).length);
 }
 
 function checkTriplet(findings: Findings, entry: Node, { target, min, max, place }: Voltage): void {

@@ -1,13 +1,11 @@
 import { memoize } from "../../common/memoize.js";
 import type { Node } from "../../devicetree/index.js";
+import { isSameCluster, isSupplyManaged, lacksSharedTable } from "./cpufreq-driver.js";
 import { msmTables } from "./msm-cpufreq.js";
 import { readOppPairs, readOppTable } from "./opp.js";
 import { readPStates } from "./pstates.js";
 import type { Reader } from "./reader.js";
 import type { CpuTable, Domain, Table } from "./table.js";
-
-/** Linux's CPUFREQ_ETERNAL, which some boards give for "unknown". */
-const UNKNOWN_LATENCY = 0xffff_ffff;
 
 /** Returns the active tables, ordered by their first CPU. A CPU's p-states override its operating points. */
 export function readDomains(reader: Reader): Domain[] {
@@ -23,12 +21,6 @@ export function readDomains(reader: Reader): Domain[] {
 export const readOppDomains = memoize((reader: Reader): readonly Domain[] =>
   groupIntoDomains(reader, oppTables(reader)),
 );
-
-/** Returns the longest p-state transition time, or 0 if the board does not state one. */
-export function transitionLatencyUs(reader: Reader, { table, cpuNodes }: Domain): number {
-  const ns = table.latencyNs || (reader.firstCell(cpuNodes, "clock-latency") ?? 0);
-  return ns === UNKNOWN_LATENCY ? 0 : Math.ceil(ns / 1000);
-}
 
 /** Zephyr finds its one table by path. For a board with several, each CPU names its own. */
 function pstateTables(reader: Reader): (CpuTable | undefined)[] {
@@ -54,24 +46,31 @@ function oppTables(reader: Reader): readonly (CpuTable | undefined)[] {
   const vendorTables = hasOperatingPoints ? undefined : msmTables(reader);
   if (vendorTables) return vendorTables;
   const tableAt = memoize((node: Node, cpu: Node) => readOppTable(reader, node, cpu));
-  let previous: { cpu: Node; cpuTable: CpuTable | undefined } | undefined;
+  const cpuTables = new Map<Node, CpuTable | undefined>();
+  const pairsOf = (cpu: Node): CpuTable | undefined => {
+    const cpuTable = cpuTables.get(cpu);
+    return cpuTable?.table.kind === "operating-points" ? cpuTable : undefined;
+  };
 
-  const tableOf = (cpu: Node): CpuTable | undefined => {
+  const tableOf = (cpu: Node, previous: Node | undefined): CpuTable | undefined => {
     const [node] = reader.targets(cpu, "operating-points-v2");
     if (node) {
       const sharers = reader.flag(node, "opp-shared") ? "" : (cpu.property("performance-domains")?.bytes ?? cpu.path);
       return { key: `${node.path} ${sharers}`, table: tableAt(node, cpu) };
     }
+    // The v1 binding cannot express a shared clock, so cpufreq-dt gives the first CPU's table to the others.
+    const inherited = previous && pairsOf(previous);
     const pairs = cpu.property("operating-points");
-    if (pairs) return { key: String(pairs.bytes), table: readOppPairs(reader, cpu, pairs) };
-    // The v1 binding cannot express a shared clock, and many boards give the table for the first CPU only.
-    const isAlike = String(previous?.cpu.compatible) === String(cpu.compatible);
-    return isAlike && previous?.cpuTable?.table.kind === "operating-points" ? previous.cpuTable : undefined;
+    const isMerged = inherited && isSameCluster(previous, cpu) && !reader.source.isForFirstRelease;
+    if (pairs) return isMerged ? inherited : { key: String(pairs.bytes), table: readOppPairs(reader, cpu, pairs) };
+    if (inherited && String(previous.compatible) === String(cpu.compatible)) return inherited;
+    // cpufreq-dt does the same with a shared v2 table, unless that table has a regulator. Then its probe fails.
+    const [first] = reader.cpus;
+    const isCovered = first && lacksSharedTable(reader, first, cpu) && !isSupplyManaged(first);
+    return isCovered && !reader.source.isForFirstRelease ? cpuTables.get(first) : undefined;
   };
-  return reader.cpus.map((cpu) => {
-    previous = { cpu, cpuTable: tableOf(cpu) };
-    return previous.cpuTable;
-  });
+  for (const [index, cpu] of reader.cpus.entries()) cpuTables.set(cpu, tableOf(cpu, reader.cpus[index - 1]));
+  return [...cpuTables.values()];
 }
 
 function groupIntoDomains(reader: Reader, cpuTables: readonly (CpuTable | undefined)[]): Domain[] {

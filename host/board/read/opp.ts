@@ -1,5 +1,6 @@
 // Linux's two bindings for operating points.
 
+import { sum } from "../../common/sum.js";
 import { formatHz } from "../../common/units.js";
 import type { Node, Property } from "../../devicetree/index.js";
 import { readMeasured } from "./measured.js";
@@ -7,6 +8,7 @@ import type { Reader } from "./reader.js";
 import { type Entry, fastestFirst, type Table, type Voltage } from "./table.js";
 
 const OPP_MICROVOLT = /^opp-microvolt(?:-(.+))?$/;
+const NAMED_MICROWATT = /^opp-microwatt-(.+)$/;
 
 /** `operating-points`: pairs of kHz and µV on the CPU itself. */
 export function readOppPairs(reader: Reader, cpu: Node, { name, valuePlace: place }: Property): Table {
@@ -51,20 +53,22 @@ function hasSpeedGrade(cpu: Node, entries: readonly Entry[]): boolean {
 function readEntry(reader: Reader, node: Node, cpu: Node): Entry | undefined {
   const frequency = node.property("opp-hz");
   if (!frequency) {
-    const remedy =
-      "add it, as in opp-hz = /bits/ 64 <600000000>; or, if this is to amend another entry, give it that name";
-    reader.findings.add(
-      "error",
-      "missing-property",
-      node.place,
-      `${node.name} has no opp-hz, so it is left out`,
-      remedy,
-    );
+    // An entry with no key at all makes Linux reject the table, which is reported with the other such mistakes.
+    if (node.property("opp-level") || node.property("opp-peak-kBps")) {
+      const message = `${node.name} has no opp-hz, so Linux takes it for a frequency of 0 Hz`;
+      const remedy = "add it, as in opp-hz = /bits/ 64 <600000000>;";
+      reader.findings.add("error", "missing-property", node.place, message, remedy);
+    }
     return undefined;
   }
   const hz = readHz(reader, node, frequency);
   if (hz === undefined) return undefined;
-  const stated = reader.cells(node, "opp-microwatt")?.reduce((sum, microwatts) => sum + microwatts, 0);
+  const measured = readMeasured(reader, node);
+  const powerIn = (name: string): number => sum(reader.cells(node, name) ?? []);
+  const namedPowers = node.properties.flatMap(({ name }): [string, number][] => {
+    const bin = NAMED_MICROWATT.exec(name)?.[1];
+    return bin === undefined ? [] : [[bin, powerIn(name)]];
+  });
   return {
     name: node.name,
     node,
@@ -72,7 +76,8 @@ function readEntry(reader: Reader, node: Node, cpu: Node): Entry | undefined {
     hzPlace: frequency.valuePlace,
     voltages: voltageProperties(node).flatMap((property) => readVoltages(reader, node, property, cpu).slice(0, 1)),
     isTurbo: reader.flag(node, "turbo-mode"),
-    microwatts: readMeasured(reader, node) ?? (stated || undefined),
+    microwatts: measured ?? (powerIn("opp-microwatt") || undefined),
+    microwattsByBin: new Map(measured === undefined ? namedPowers : []),
     idleMicrowatts: readMeasured(reader, node, "idle-"),
     oppMicrowatts: stated || undefined,
     supportedHardware: reader.cells(node, "opp-supported-hw"),

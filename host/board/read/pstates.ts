@@ -64,9 +64,12 @@ function readFrequency(reader: Reader, node: Node): Pick<Entry, "hz" | "hzPlace"
 /** A name that suggests a voltage, a frequency or a switch. A vendor's own property has a prefix with a comma. */
 const SAFETY_WORDS = /^[^,]*(volt|turbo|boost|freq|hz|enable|disable)[^,]*$/i;
 
+/** The properties of Linux's operating points, which no binding in Zephyr declares. */
+const LINUX_PROPERTY = /^(opp-|clock-latency|required-opps$)/;
+
 /**
- * Vendors extend p-states freely, so an undeclared property is only a warning. It is an error if its name suggests a
- * voltage, a frequency or an on/off switch.
+ * Vendors extend p-states freely, so an undeclared property is only a warning. It is an error if it is Linux's, or if
+ * its name suggests a voltage, a frequency or an on/off switch.
  */
 function checkBinding(reader: Reader, node: Node): void {
   const { bindings, findings } = reader;
@@ -90,7 +93,8 @@ function checkBinding(reader: Reader, node: Node): void {
     else {
       const { property } = finding;
       const isRead = FREQUENCIES.some(([name]) => name === property);
-      const affectsSafety = kind === "undeclared" && !isRead && (SAFETY_WORDS.test(property) || isSafetyTypo(property));
+      const isSuspect = SAFETY_WORDS.test(property) || LINUX_PROPERTY.test(property) || isSafetyTypo(property);
+      const affectsSafety = kind === "undeclared" && !isRead && isSuspect;
       const remedy = remedyForUndeclared(reader, node, finding);
       findings.add(affectsSafety ? "error" : "warning", "unknown-property", place, message, remedy);
     }

@@ -2,6 +2,7 @@ import { InputError } from "../../common/diagnostic.js";
 import type { Bindings, Devicetree, Node } from "../../devicetree/index.js";
 import type { Soc } from "../../soc/soc.js";
 import { Findings } from "../findings.js";
+import { findUnusedCpus, type UnusedCpu } from "./cpus.js";
 
 /** A merged tree, and the bindings that it is read with. */
 export interface BoardSource {
@@ -14,7 +15,8 @@ export interface BoardSource {
   readonly socs: readonly Soc[];
   /**
    * True if the board is read for an image that release 0.1 built. Such an image enters every idle state that the board
-   * lists, and knows only the boot parameters that limit latency.
+   * lists, and knows only the boot parameters that limit latency. It has a CPU for every CPU node, each with the
+   * table in that node.
    */
   readonly isForFirstRelease?: boolean;
   /** Reads one of the package's own devicetree files, for SoC defaults that a board omits. */
@@ -32,15 +34,19 @@ export class Reader {
   readonly findings = new Findings();
   readonly tree: Devicetree;
   readonly bindings: Bindings;
+  /** The CPUs that the board's system uses. */
   readonly cpus: readonly Node[];
+  readonly unusedCpus: readonly UnusedCpu[];
 
   constructor(readonly source: BoardSource) {
     const { tree, bindings } = source;
     this.tree = tree;
     this.bindings = bindings;
-    this.cpus = (tree.nodeAt("/cpus")?.children ?? []).filter(
+    const nodes = (tree.nodeAt("/cpus")?.children ?? []).filter(
       (node) => /^cpu(@|$)/.test(node.name) || this.string(node, "device_type") === "cpu",
     );
+    this.unusedCpus = findUnusedCpus(source, nodes);
+    this.cpus = nodes.filter((cpu) => !this.unusedCpus.some(({ node }) => node === cpu));
   }
 
   cell(node: Node | undefined, name: string): number | undefined {

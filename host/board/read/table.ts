@@ -1,5 +1,6 @@
 import type { Place } from "../../common/diagnostic.js";
 import type { Node } from "../../devicetree/index.js";
+import type { Rule } from "../rules.js";
 
 /** What an entry asks of the CPU's own supply, in µV. */
 export interface Voltage {
@@ -24,6 +25,8 @@ export interface Entry {
   readonly loadThreshold?: number | undefined;
   readonly isTurbo: boolean;
   readonly microwatts?: number | undefined;
+  /** The power of `opp-microwatt-NAME`, by speed bin. Empty if the user has measured the entry. */
+  readonly microwattsByBin?: ReadonlyMap<string, number>;
   readonly idleMicrowatts?: number | undefined;
   readonly oppMicrowatts?: number | undefined;
   /** The cells of `opp-supported-hw`. */
@@ -46,6 +49,16 @@ export interface Table {
   /** True if a fuse sets the part's top frequency, and the table has no masks or names that select entries by it. */
   readonly isSpeedGraded?: boolean;
   readonly derivation?: Derivation;
+}
+
+/** A mistake in a table or in its regulator. `cause` is a clause, to which a message adds the consequence. */
+export interface Fault {
+  readonly rule: Rule;
+  /** The name of the entry that has the mistake, if an entry has it. */
+  readonly entry?: string;
+  readonly place: Place;
+  readonly cause: string;
+  readonly remedy: string;
 }
 
 /** Where a table comes from, if it is in none of the standard bindings. */

@@ -1,0 +1,80 @@
+// A run must not simulate a table that Linux would not use as it is written.
+
+import { InputError } from "../../common/diagnostic.js";
+import { describeRejection, type Part, type Rejection } from "../bins/parts.js";
+import { isPossibleRate } from "../check/frequencies.js";
+import { isScaledByHardware } from "../read/cpufreq-driver.js";
+import type { Reader } from "../read/reader.js";
+import type { Rule } from "../rules.js";
+import type { PartsDomain, Tables } from "../tables.js";
+import { isOppTable } from "./load-table.js";
+
+const VOLTAGE_RULES: readonly Rule[] = ["voltage-unit", "voltage-triplet"];
+
+/**
+ * Removes the parts and the domains whose tables Linux rejects. Their CPUs then stay at their fixed clocks. Throws an
+ * InputError if such a clock is not known.
+ */
+export function withoutRejectedTables(reader: Reader, tables: Tables): Tables {
+  const rejected = tables.domains.filter(isRejectedOnEveryPart);
+  // cpufreq-dt sets up every CPU when it probes, and gives up on all of them if one fails.
+  const fatal = rejected.find((domain) => !isIndependent(domain));
+  const domains = tables.domains.flatMap((domain) => {
+    const cause = rejected.includes(domain) ? domain : isIndependent(domain) ? undefined : fatal;
+    const rejection = cause?.parts.find(isRejected)?.rejections?.[0];
+    if (!rejection) return { ...domain, parts: domain.parts.filter((part) => !isRejected(part)) };
+    requireFixedClocks(reader, domain, rejection);
+    return [];
+  });
+  for (const domain of domains) rejectUnmodelledErrors(reader, domain);
+  return { ...tables, domains };
+}
+
+export function firstRejection({ domains }: Tables): Rejection | undefined {
+  return domains.flatMap(({ parts }) => parts).find(isRejected)?.rejections?.[0];
+}
+
+/** A fault of the regulator counts for all parts, although a speed bin with a single voltage may not show it. */
+function isRejectedOnEveryPart({ parts }: PartsDomain): boolean {
+  const hasRegulatorFault = ({ rejections = [] }: Part): boolean =>
+    rejections.some(({ rule }) => rule === "regulator-driver");
+  return parts.some(hasRegulatorFault) || (parts.length > 0 && parts.every(isRejected));
+}
+
+function isRejected({ rejections = [] }: Part): boolean {
+  return rejections.length > 0;
+}
+
+function isIndependent({ table, cpuNodes }: PartsDomain): boolean {
+  return !isOppTable(table) || cpuNodes.some(isScaledByHardware);
+}
+
+function requireFixedClocks({ findings }: Reader, { cpuNodes }: PartsDomain, rejection: Rejection): void {
+  const unknown = cpuNodes.find(
+    (cpu) => !isPossibleRate(findings.attempt(() => Number(cpu.property("clock-frequency")?.uint64() ?? 0)) ?? 0),
+  );
+  if (!unknown) return;
+  throw new InputError(
+    `${describeRejection(rejection)}; ${unknown.name} would stay at its boot clock, which the board does not state`,
+    `${rejection.remedy}. To run the board without cpufreq, give each CPU its clock-frequency`,
+    { place: rejection.place },
+  );
+}
+
+/** Linux loads an entry with one of these errors, but the simulator cannot do with it what the board would do. */
+function rejectUnmodelledErrors({ findings }: Reader, { table, parts }: PartsDomain): void {
+  if (!isOppTable(table)) return;
+  const used = new Set(parts.flatMap(({ usable }) => usable.map(({ name }) => name)));
+  // An entry may also have voltages for other parts, and a mistake in one of those has no bearing on this run.
+  const voltagePlaces = new Set(
+    parts.flatMap(({ usable }) => usable.map(({ voltage }) => JSON.stringify(voltage?.place))),
+  );
+  const hasNoRate = (name: string): boolean => !table.entries.some((entry) => entry.name === name);
+  const [error] = findings.concerning(({ table: node, entry }, { severity, rule, place }) => {
+    if (severity !== "error" || node !== table.node || entry === undefined) return false;
+    if (rule === "missing-property") return hasNoRate(entry);
+    if (!used.has(entry)) return false;
+    return rule === "turbo-order" || (VOLTAGE_RULES.includes(rule) && voltagePlaces.has(JSON.stringify(place)));
+  });
+  if (error) throw new InputError(error.message, error.remedy, error);
+}
