@@ -38,7 +38,8 @@ describe("Linux's list of CPU states", () => {
   const withOff = (from: string, to: string) => FLAT.replace(state("off", 900), state("off", 900).replace(from, to));
   const NO_METHOD = FLAT.replaceAll(PSCI, "");
   const SPM = linux(
-    ["qcom,saw; cpu-idle-states = <&spc>;", `qcom,saw; ${LIST}`],
+    ["qcom,saw = <&saw>; cpu-idle-states = <&spc>;", `qcom,saw = <&saw>; ${LIST}`],
+    "saw: saw { };",
     state("spc", 500, "qcom,idle-state-spc"),
   );
   const BIG_LITTLE = NO_METHOD.replace("acme,board", "google,peach");
@@ -80,6 +81,7 @@ describe("Linux's list of CPU states", () => {
       "nap+off nap",
     ],
     ["Qualcomm's SPM driver, which rejects single CPUs", SPM, "error idle-rejected, error idle-rejected", "spc "],
+    ["a disabled SPM device", `${SPM} &saw { status = "disabled"; };`, "error idle-driver, error idle-driver", " "],
     ["big.LITTLE with one list", BIG_LITTLE.replace("<&nap>", "<&nap &off>"), "", "nap+off nap+off"],
     ["big.LITTLE with two lists for one type of core", BIG_LITTLE, "error idle-rejected", " "],
     [
@@ -147,6 +149,7 @@ describe("Linux's PSCI power domains", () => {
       edited("&down { /delete-property/ exit-latency-us; wakeup-latency-us = <5>; };"),
       ["error missing-property", ""],
     ],
+    ["a CPU that idles through another driver", onCpu('enable-method = "ti,am3352";'), ["note idle-skipped", "nap"]],
     ["PSCI 0.2", TREE.replace("psci-1.0", "psci-0.2"), ["error idle-skipped", "nap"]],
     ["a domain without its name", onCpu("/delete-property/ power-domain-names;"), ["error idle-skipped", "nap"]],
     [
@@ -162,6 +165,12 @@ describe("Linux's PSCI power domains", () => {
     ],
   ])("%s", (_, source, outcome) => {
     expect(outcomeOf(source)).toEqual(outcome);
+  });
+
+  test("a domain's state needs its residency plus its entry latency, and a CPU's state only its residency", () => {
+    const slow = "{ entry-latency-us = <70>; };";
+    const { cpus, idleHierarchy } = openBoard(file(edited(`&nap ${slow} &retain ${slow}`))).board;
+    expect([cpus[0].idleStates[0].residencyUs, idleHierarchy.domains[0].states[0].residencyUs]).toEqual([100, 2070]);
   });
 });
 

@@ -33,8 +33,10 @@ test.each([
   ["a state of three elements", lpiOf(WFI, "Package () { 1, 1, 1 }", OFF), CLUSTER, ["idle-skipped"], "off down"],
   ["a state of seven elements", lpiOf(WFI, OFF.replace(/(3\) ?\}).*/, "$1 }")), CLUSTER, [], "LPI-1 down"],
   ["no WFI before the first state", lpiOf(lpiState("nap", 1), OFF), CLUSTER, ["idle-skipped"], "off down"],
-  ["WFI after a deeper state", lpiOf(OFF, WFI), CLUSTER, ["idle-order"], ""],
-  ["a combined value with a reserved bit", lpiOf(WFI, OFF), lpiOf(lpiState("x", "0x20000000")), ["idle-rejected"], ""],
+  ["WFI after a deeper state", lpiOf(OFF, WFI), CLUSTER, ["idle-order"], "down"],
+  ["WFI between two states", lpiOf(lpiState("nap", 1), WFI, OFF), CLUSTER, ["idle-order"], "off down"],
+  ["a reserved bit", lpiOf(WFI, lpiState("x", 0x80000001, { parent: 1 }), OFF), CLUSTER, ["idle-skipped"], "off down"],
+  ["a container's reserved bit", lpiOf(WFI, OFF), lpiOf(lpiState("x", "0x20000000")), ["idle-skipped"], "off"],
   ["a ninth combination", lpiOf(WFI, OFF), lpiOf(...manyStates), ["idle-skipped"], "off c0 c1 c2 c3 c4 c5"],
 ])("%s", (_, ofCpu, ofCluster, errors, states) => {
   const path = machine(ofCpu, ofCluster);
@@ -47,4 +49,10 @@ test("check reads _LPI in a table without _CPC", () => {
   const deeper = lpiState("deeper", 3, { us: 700 });
   expect(errorsOf(machine(lpiOf(WFI, OFF, deeper), CLUSTER, ""))).toEqual([]);
   expect(errorsOf(machine(lpiOf(WFI, deeper, OFF), CLUSTER, ""))).toEqual(["idle-order"]);
+});
+
+test("check does not list a rule as skipped when that rule has a finding", () => {
+  const { findings, skipped } = checkBoard(machine(lpiOf(OFF, WFI), CLUSTER, ""));
+  expect(findings.map(({ rule }) => rule)).toContain("idle-order");
+  expect(skipped.map(({ rule }) => rule).filter((rule) => rule.startsWith("idle"))).toEqual(["idle-residency"]);
 });

@@ -24,6 +24,8 @@ export interface LpiVerdict {
 /** A CPU's state, or its combination with the states of containers. `state` is that of the highest level. */
 interface Flattened {
   readonly state: LpiState;
+  /** The state of the level below, if this is a combination. */
+  readonly lower?: LpiState;
   readonly value: bigint;
 }
 
@@ -46,10 +48,6 @@ export function judgeLpi(levels: readonly Lpi[]): LpiVerdict {
   const skip = (state: LpiState, reason: string, remedy: string): void => {
     dropped.add(state);
     error("idle-skipped", state.place, `Linux skips ${describeState(state)}, as ${reason}`, remedy);
-  };
-  const rejectFrom = (level: number): LpiVerdict => {
-    for (const state of levels.slice(level).flatMap(({ states }) => states)) dropped.add(state);
-    return { acceptedLevels: level, dropped, notes };
   };
 
   const flattened: Flattened[] = [];
@@ -75,24 +73,29 @@ export function judgeLpi(levels: readonly Lpi[]): LpiVerdict {
     acceptedLevels++;
   }
 
+  // Linux only logs an invalid power state. It then chooses that state, and the PSCI firmware refuses it each time.
   const [first, ...deeper] = flattened;
-  const invalid = deeper.find(({ value }) => !isValidPowerState(Number(BigInt.asUintN(32, value))));
-  if (first && invalid?.value === PLAIN_WFI && first.value !== PLAIN_WFI) {
-    const cause = `_LPI has plain WFI after the deeper ${describeState(first.state).replace(/^\w+ /, "")}`;
-    const message = `${cause}, so Linux rejects it: the CPU has only WFI`;
-    error("idle-order", invalid.state.place, message, "list the states shallowest first, starting with WFI");
-    return rejectFrom(0);
+  const isValid = ({ value }: Flattened): boolean => isValidPowerState(Number(BigInt.asUintN(32, value)));
+  const isFirstWfi = !first || first.value === PLAIN_WFI || first.value === 0n;
+  const lateWfi = isFirstWfi ? undefined : deeper.find(({ value, lower }) => value === PLAIN_WFI && !lower);
+  for (const invalid of deeper.filter((one) => !isValid(one))) {
+    const { state, value, lower } = invalid;
+    if (!deeper.some((one) => one.state === state && isValid(one))) dropped.add(state);
+    if (invalid === lateWfi || (lower && dropped.has(lower))) continue;
+    const cause = `${formatHex(Number(value))} is not a PSCI power state`;
+    const from = lower ? ` from ${describeState(lower)}` : "";
+    const message = `Linux fails to enter ${describeState(state)}${from}, as ${cause}`;
+    error("idle-skipped", state.place, message, "clear bits 28, 29 and 31 of its entry value");
   }
-  if (invalid) {
-    const cause = `${describeState(invalid.state)} is entered with ${formatHex(Number(invalid.value))}`;
-    const message = `${cause}, which is not a PSCI power state, so Linux rejects _LPI: the CPU has only WFI`;
-    error("idle-rejected", invalid.state.place, message, "clear bits 28, 29 and 31 of its entry value");
-    return rejectFrom(0);
-  }
-  if (first && first.value !== PLAIN_WFI && first.value !== 0n) {
+  if (first && lateWfi) {
+    dropped.add(first.state);
+    const message = `_LPI has WFI after ${describeState(first.state)}, which Linux then enters as plain WFI`;
+    error("idle-order", lateWfi.state.place, message, "list the states shallowest first, starting with WFI");
+  } else if (first && !isFirstWfi) {
     skip(first.state, "it always enters a CPU's first state with plain WFI", "list a WFI state (0xFFFFFFFF) before it");
   }
-  return rejectFrom(acceptedLevels);
+  for (const state of levels.slice(acceptedLevels).flatMap(({ states }) => states)) dropped.add(state);
+  return { acceptedLevels, dropped, notes };
 }
 
 /** `needsPsci` is true for the states of a CPU after its first, which Linux enters through FFixedHW only. */
@@ -110,5 +113,5 @@ function combine(state: LpiState, index: number, below: readonly Flattened[]): F
   if (isAdded && entryOf(state) === 0n) return [];
   return below
     .filter((lower) => index < lower.state.enabledParentState.value)
-    .map(({ value }) => ({ state, value: entryOf(state) + (isAdded ? value : 0n) }));
+    .map((lower) => ({ state, lower: lower.state, value: entryOf(state) + (isAdded ? lower.value : 0n) }));
 }

@@ -3,6 +3,7 @@ import { readLevelNodes } from "../read/idle-hierarchy.js";
 import { type IdleList, type IdleState, parseDomainList } from "../read/idle-list.js";
 import { readIdleStates } from "../read/idle-states.js";
 import type { Reader } from "../read/reader.js";
+import type { Rule } from "../rules.js";
 import { checkIdleHierarchy } from "./idle-hierarchy.js";
 import { checkUnlistedStates } from "./idle-unlisted.js";
 import { checkZephyrState, zephyrDepthOf } from "./idle-zephyr.js";
@@ -13,7 +14,10 @@ const ZEPHYR_ASSERTION = "Zephyr 4.3.0 accepts this, but other releases fail to 
 export function checkIdleStates(reader: Reader): void {
   const lists = reader.cpus.flatMap((cpu) => readIdleStates(reader, cpu) ?? []);
   if (lists.every(({ nodes }) => nodes.length === 0)) {
-    reader.findings.skip(["idle-order", "idle-residency"], "no CPU lists an enabled idle state");
+    // The order of _LPI is checked when it is translated, and a fault there can leave no state.
+    const isOrderChecked = reader.findings.all.some(({ rule }) => rule === "idle-order");
+    const rules: Rule[] = isOrderChecked ? ["idle-residency"] : ["idle-order", "idle-residency"];
+    reader.findings.skip(rules, "no CPU has a usable idle state");
   }
   checkIdleHierarchy(reader);
   checkUnlistedStates(reader);

@@ -41,7 +41,7 @@ export function checkZephyrState(reader: Reader, { node, isSoftOff, residencyUs 
       residencyUs < NEVER_US ? "error" : "warning",
       "idle-soft-off",
       name.valuePlace,
-      `the soft-off state ${node.name} is enabled, so ${when} powers the chip off, and it loses all context`,
+      `the soft-off state ${node.name} loses all context, but it is enabled, so Zephyr chooses it for ${when}`,
       'add status = "disabled"; the application can still enter it with pm_state_force() or sys_poweroff()',
     );
   }

@@ -1,6 +1,7 @@
 import { memoize } from "../../common/memoize.js";
 import type { Node } from "../../devicetree/index.js";
 import type { IdleDomain, IdleHierarchy, IdleLevel, ListedIdleState } from "../idle-hierarchy.js";
+import { usesPsciDriver } from "./idle-linux.js";
 import { hasLinuxDrivers, type IdleState, isPlainWfi, parseDomainList } from "./idle-list.js";
 import { powerDomainOf } from "./idle-power-domain.js";
 import { psciDomainsAbove } from "./idle-psci.js";
@@ -56,9 +57,23 @@ export const readLevelNodes = memoize((reader: Reader): LevelNodes | undefined =
 /** Returns the domains above a CPU's own that it can put to sleep, nearest first. */
 function sleepingDomains(reader: Reader, cpu: Node, chain: readonly Node[], cpuStates: readonly IdleState[]): Node[] {
   if (!hasLinuxDrivers(reader)) return chain.slice(1);
-  const domains = reader.findings.about({ aspect: "idle-states" }, () => psciDomainsAbove(reader, cpu, chain));
-  // Linux chooses a domain's state only from the CPU's deepest state, which WFI never is.
-  return cpuStates.length > 0 ? domains : [];
+  return reader.findings.about({ aspect: "idle-states" }, () => {
+    if (!usesPsciDriver(reader, cpu)) {
+      if (cpuStates.length > 0) noteAwakeDomains(reader, chain.slice(1));
+      return [];
+    }
+    const domains = psciDomainsAbove(reader, cpu, chain);
+    // Linux chooses a domain's state only from the CPU's deepest state, which WFI never is.
+    return cpuStates.length > 0 ? domains : [];
+  });
+}
+
+/** This is only a note, because a board without PSCI firmware inherits these domains from its SoC's file. */
+function noteAwakeDomains({ findings }: Reader, domains: readonly Node[]): void {
+  for (const { name, place } of domains.filter((domain) => domain.property("domain-idle-states"))) {
+    const message = `Linux never puts ${name} to sleep, as its CPUs do not idle through PSCI`;
+    findings.add("note", "idle-skipped", place, message, 'if the firmware has PSCI, use enable-method = "psci";');
+  }
 }
 
 /** Returns the chain of power domains that contain the CPU, starting with the CPU's own domain. */

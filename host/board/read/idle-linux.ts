@@ -51,6 +51,11 @@ export function registerLinuxStates(reader: Reader, lists: CpuLists): Map<Node, 
   return isRejected ? new Map() : registered;
 }
 
+/** Of Linux's idle drivers for ARM, only the PSCI driver puts a CPU's power domains to sleep. */
+export function usesPsciDriver(reader: Reader, cpu: Node): boolean {
+  return driverOf(reader, cpu) === PSCI;
+}
+
 function driverOf(reader: Reader, cpu: Node): Driver | undefined {
   const method = enableMethodOf(reader, cpu);
   if (method === "psci") return PSCI;
@@ -114,6 +119,7 @@ function registerCpu(
     findings.add("error", "idle-rejected", list?.property.valuePlace ?? cpu.place, message, "give every CPU a state");
     return undefined;
   }
+  if (driver === QCOM_SPM && !hasEnabledSaw(reader, cpu)) return undefined;
 
   // Linux compares the compatible before it reads the status, so a disabled state needs the right one too.
   const strangers = list.listed.filter(({ compatible }) => !compatible.includes(driver.compatible));
@@ -135,6 +141,15 @@ function registerCpu(
   const isComplete = list.nodes.slice(0, MAX_STATES).every((node, index) => states[index]?.node === node);
   const entered = driver === PSCI ? enterThroughPsci(reader, cpu, list, states) : states;
   return strangers.length === 0 && isComplete ? entered : undefined;
+}
+
+/** The SPM driver needs the device that qcom,saw refers to. Adds a finding if that device is disabled. */
+function hasEnabledSaw(reader: Reader, cpu: Node): boolean {
+  const [saw] = reader.targets(cpu, "qcom,saw");
+  if (saw?.enabled) return true;
+  const message = `the qcom,saw of ${cpu.name} is not an enabled node, so that CPU has only WFI in Linux`;
+  reader.findings.add("error", "idle-driver", (saw ?? cpu).place, message, 'give that node status = "okay";');
+  return false;
 }
 
 /** Returns the states as the hardware enters them, or undefined if the PSCI driver rejects the CPU. */

@@ -74,7 +74,10 @@ export function parseDomainList(reader: Reader, domain: Node): IdleList | undefi
   const listed = reader.targets(domain, DOMAIN_STATES);
   const nodes = listed.filter((node) => node.enabled && isDomainState(node));
   // A domain's state needs no residency, and its wakeup-latency-us is not read.
-  const states = nodes.flatMap((node) => parseTimes(reader, node, TIMES.slice(0, 2), undefined) ?? []);
+  const states = nodes
+    .flatMap((node) => parseTimes(reader, node, TIMES.slice(0, 2), undefined) ?? [])
+    // Linux's governor for power domains adds the entry latency to the stated residency.
+    .map((state) => ({ ...state, residencyUs: Math.min(state.residencyUs + state.entryUs, 0xffff_ffff) }));
   return { isZephyr: false, property, listed, nodes, states };
 }
 
