@@ -79,7 +79,7 @@ function readEntry(reader: Reader, node: Node, cpu: Node): Entry | undefined {
     microwatts: measured ?? (powerIn("opp-microwatt") || undefined),
     microwattsByBin: new Map(measured === undefined ? namedPowers : []),
     idleMicrowatts: readMeasured(reader, node, "idle-"),
-    oppMicrowatts: stated || undefined,
+    oppMicrowatts: powerIn("opp-microwatt") || undefined,
     supportedHardware: reader.cells(node, "opp-supported-hw"),
   };
 }
