@@ -149,6 +149,7 @@ describe("a listing as the board", () => {
     ["overlapping policies", [...clean, ...policy([1, 2], [300])], /CPU in common/, 6],
     ["a huge CPU number", [clean[1], clean[2].replace("0 1", "0-99999999")], /list of CPU numbers/, 2],
     ["a voltage that is cut off", [...clean, ...listedOpp("cpu0", 300, 800000)], /none at 900 MHz/, 2],
+    ["no cpufreq driver", ["/sys/devices/system/cpu/online:0-3"], /lists no CPU's frequencies/, 1],
     ["no frequencies", [clean[2]], /lists no CPU's frequencies/, 1],
   ])("a listing with %s is rejected at its line", (_name, lines, message, line) => {
     expect(refusal(() => portBoard(listing(lines)))).toMatchObject({

@@ -172,6 +172,11 @@ describe("a board without p-states", () => {
     expect(refusal(() => loadBoard(file(linux("", node)))).message).toMatch(reason);
   });
 
+  test("a Raspberry Pi's display does not make a board a Raspberry Pi", () => {
+    const panel = 'panel { compatible = "raspberrypi,7inch-touchscreen-panel"; };';
+    expect(tablesOf(loadBoard(file(linux("clock-frequency = <650000000>;", panel))))).toEqual([[[0, 1], [650]]]);
+  });
+
   test("SCMI without its performance protocol supplies no table", () => {
     const source = linux(
       "clock-frequency = <650000000>;",

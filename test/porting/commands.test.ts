@@ -81,7 +81,7 @@ describe("port", () => {
     expect([status, json().domains, stderr, readdirSync(cwd)]).toEqual([
       1,
       [],
-      expect.stringContaining("no CPU has"),
+      expect.stringContaining("it has no /performance-states"),
       ["b.dts"],
     ]);
   });

@@ -48,7 +48,7 @@ const PATTERNS: readonly (readonly [Section, RegExp])[] = [
   ["cpus", linePattern(String.raw`cpu(?<number>\d+)`, "(?<name>cpu_capacity|uevent(?=:OF_FULLNAME=))")],
 ];
 
-const LISTED_FILE = new RegExp(String.raw`\b(?:${POLICY_FILES}|[pc]s:\d+/\w+|opp:\d+/[\w/-]+):`);
+const LISTED_FILE = new RegExp(String.raw`\b(?:${POLICY_FILES}|[pc]s:\d+/\w+|opp:\d+/[\w/-]+|system/cpu/online):`);
 
 /** The sequences with which `grep --color` marks its output. */
 const COLOR = /\p{Cc}\[[\d;]*[mK]/gu;

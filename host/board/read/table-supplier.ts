@@ -24,7 +24,8 @@ const DRIVER_TABLES = [
   /^marvell,(armada-3700-nb-pm|ap80[67]-cpu-clock|armada-xp-cpu-clock|kirkwood-core-clock)$/,
   /^nvidia,tegra(\d+-ccplex(-cluster)?|124-dfll|210-dfll)$/,
   /^brcm,avs-cpu-data-mem$/,
-  /^samsung,s5pv210-clock$/,
+  /^samsung,(s5pv210|s3c6410)-clock$/,
+  /^st,cpufreq-spear$/,
   /^arm,vexpress-spc(,|$)/,
   /^calxeda,(highbank|ecx-2000)$/,
   /^marvell,pxa(25|27|3)\w*$/,
@@ -48,7 +49,7 @@ export function findTableSupplier(reader: Reader): TableSupplier | undefined {
   const firmware: Record<string, Node | undefined> = {
     SCMI: find(/^(arm|linaro|qcom),scmi(-(smc|smc-param|virtio|optee))?$/).find((node) => hasPerformance(reader, node)),
     SCPI: find(/,scpi(-|$)|-scpi$/)[0],
-    "Raspberry Pi": find(/^raspberrypi,(?!pico|rp\d)/)[0],
+    "Raspberry Pi": find(/^raspberrypi,(.*firmware|(\d-|.*-)?(model|compute-module)|[45]00$)/)[0],
   };
   for (const [name, node] of Object.entries(firmware)) {
     if (node) return { reason: `its ${name} firmware supplies it at run time`, place: node.place };
