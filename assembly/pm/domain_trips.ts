@@ -1,7 +1,7 @@
 import { NO_TEMPERATURE } from "../cpu_freq/sample";
 import { logError, logWarning } from "../kernel/log";
 import { BoardRecord, ZoneRecord } from "../kernel/records";
-import { SENSOR_FAILURE_LIMIT, Trip, TripKind } from "./trip";
+import { SENSOR_FAILURE_LIMIT, Trip, TripKind, trendOf } from "./trip";
 
 /** The polling interval for a board without a thermal zone. This is the default of Zephyr's thermal cap. */
 const DEFAULT_POLL_MS: u32 = 1000;
@@ -12,8 +12,8 @@ class ZoneTrips {
 
   constructor(readonly record: ZoneRecord) {}
 
-  get isActive(): bool {
-    for (let index = 0; index < this.trips.length; index++) if (this.trips[index].isActive) return true;
+  get needsFastPolling(): bool {
+    for (let index = 0; index < this.trips.length; index++) if (this.trips[index].needsFastPolling) return true;
     return false;
   }
 }
@@ -50,8 +50,8 @@ export class DomainTrips {
     let shortest = this.zones.length > 0 ? u32.MAX_VALUE : DEFAULT_POLL_MS;
     for (let index = 0; index < this.zones.length; index++) {
       const zone = this.zones[index];
-      const isActive = zone.isActive || this.isFailingSafe(zone);
-      shortest = min(shortest, isActive ? zone.record.activePollMs : zone.record.pollMs);
+      const isFast = zone.needsFastPolling || this.isFailingSafe(zone);
+      shortest = min(shortest, isFast ? zone.record.activePollMs : zone.record.pollMs);
     }
     return shortest;
   }
@@ -76,12 +76,12 @@ export class DomainTrips {
   }
 
   private applyReading(millicelsius: i32): void {
-    const trend = this.millicelsius === NO_TEMPERATURE ? 0 : millicelsius - this.millicelsius;
+    const trend = trendOf(this.millicelsius, millicelsius);
     this.millicelsius = millicelsius;
     this.failures = 0;
     for (let index = 0; index < this.zones.length; index++) {
       const trips = this.zones[index].trips;
-      for (let at = 0; at < trips.length; at++) trips[at].update(millicelsius, trend);
+      for (let at = 0; at < trips.length; at++) trips[at].update(millicelsius, trend, this.ceiling);
     }
   }
 

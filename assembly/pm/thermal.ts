@@ -7,12 +7,15 @@ import { logError, logWarning } from "../kernel/log";
 import { BoardRecord, TripRecord, ZoneRecord } from "../kernel/records";
 import { uptimeNs } from "../kernel/timer";
 import { cores, OfflineReason } from "./hotplug";
-import { SENSOR_FAILURE_LIMIT, Trip, TripKind } from "./trip";
+import { SENSOR_FAILURE_LIMIT, Trip, TripKind, trendOf } from "./trip";
 
 // A reading that differs this much from the last, or would shut the board down, must be confirmed by more readings.
 const SUSPECT_MILLICELSIUS: i32 = 10_000;
 const CONFIRMATIONS = 4;
 const AGREEMENT_MILLICELSIUS: i32 = 2000;
+
+/** The value of `cores` for a trip that only lowers the frequency. */
+const NO_CORES: i32 = -1;
 
 /** The interface of a SoC's thermal driver. Both methods run in a thread, and may wait. */
 export abstract class ThermalDriver {
@@ -49,9 +52,9 @@ class Zone extends DelayedWork {
     else this.countFailure();
     applyCooling();
 
-    let isActive = this.isFailingSafe;
-    for (let index = 0; index < this.trips.length; index++) if (this.trips[index].isActive) isActive = true;
-    this.submitAfter(u64(isActive ? this.record.activePollMs : this.record.pollMs) * NS_PER_MS);
+    let isFast = this.isFailingSafe;
+    for (let index = 0; index < this.trips.length; index++) if (this.trips[index].needsFastPolling) isFast = true;
+    this.submitAfter(u64(isFast ? this.record.activePollMs : this.record.pollMs) * NS_PER_MS);
   }
 
   /** Returns NO_TEMPERATURE if the read fails, or if a suspect reading is not confirmed. */
@@ -81,14 +84,14 @@ class Zone extends DelayedWork {
   }
 
   private update(millicelsius: i32): void {
-    const trend = this.latest === NO_TEMPERATURE ? 0 : millicelsius - this.latest;
+    const trend = trendOf(this.latest, millicelsius);
     this.latest = millicelsius;
     this.failures = 0;
     isFailureLogged = false;
     for (let id = 0; id < domains.length; id++) domains[id].governor.sample.temperature = millicelsius;
     for (let index = 0; index < this.trips.length; index++) {
       const trip = this.trips[index];
-      trip.update(millicelsius, trend);
+      trip.update(millicelsius, trend, ceilings[trip.record.domain]);
       if (!trip.isActive || trip.record.kind !== TripKind.Critical) continue;
       logError("thermal: the critical trip is reached; shutting down");
       this.driver.shutDown();
@@ -154,6 +157,7 @@ function coolDomain(id: i32): bool {
 /** The number of cores that a trip may stop. A passive trip that cannot reach the slowest p-state stops none. */
 function spareCoresOf(trip: TripRecord): i32 {
   const domain = domains[trip.domain];
+  if (trip.cores === NO_CORES) return 0;
   if (trip.kind === TripKind.Passive && trip.maxState < domain.governor.table.length - 1) return 0;
   let count = 0;
   for (let cpu = 1; cpu < cores.length; cpu++) if (cpus[cpu].domain === domain) count++;

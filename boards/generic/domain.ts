@@ -1,6 +1,8 @@
 import {
+  type Board,
   type Cause,
   type DeviceContext,
+  type DeviceType,
   type DomainDescription,
   defineDevice,
   type FrequencyDomain,
@@ -8,15 +10,38 @@ import {
   formatHz,
   formatVolts,
   type Register,
+  register,
   Violation,
 } from "../../host/soc/index.js";
+import { constant } from "../common/fields.js";
 import { Ratings } from "../common/ratings.js";
 import { CpuClock } from "./cpu-clock.js";
 import { Regulator } from "./regulator.js";
 import { RULES } from "./rules.js";
-import { Timing } from "./timing.js";
+import { Timing, type VoltageRange } from "./timing.js";
 
-/** One frequency domain: its clock, its regulator, and the check that the voltage supports the rate. */
+interface Supply extends VoltageRange {
+  readonly bootMicrovolts: number;
+  readonly latencyUs: number;
+}
+
+function bootHzOf(board: Board, { cpus }: DomainDescription): number {
+  return fastestHz(board, cpus[0] ?? 0);
+}
+
+/** Describes the regulator of the domain `owner`. It has to suit every domain that it supplies. */
+function describeSupply(board: Board, owner: number): Supply {
+  const domains = board.domains.filter(({ regulatorDomain }, index) => (regulatorDomain ?? index) === owner);
+  const ratings = domains.map((domain) => new Ratings(domain));
+  return {
+    lowestMicrovolts: Math.min(...ratings.map(({ lowestMicrovolts }) => lowestMicrovolts)),
+    highestMicrovolts: Math.max(...ratings.map(({ highestMicrovolts }) => highestMicrovolts)),
+    bootMicrovolts: Math.max(...domains.map((domain) => new Ratings(domain).microvoltsFor(bootHzOf(board, domain)))),
+    latencyUs: Math.max(...domains.map(({ transitionLatencyUs }) => transitionLatencyUs)),
+  };
+}
+
+/** One frequency domain: its clock, its own or a shared regulator, and the check that the voltage supports the rate. */
 export class DomainBlock {
   readonly registers: Record<string, Register>;
   readonly timing: Timing;
@@ -28,16 +53,23 @@ export class DomainBlock {
   constructor(context: DeviceContext) {
     const { board, instance } = context;
     const description = board.domains[instance] as DomainDescription;
-    const bootHz = fastestHz(board, description.cpus[0] ?? 0);
-    const ratings = new Ratings(description);
-    const timing = new Timing(description.transitionLatencyUs, ratings);
+    const owner = description.regulatorDomain ?? instance;
+    const supply = describeSupply(board, owner);
     const update = (cause: Cause, hasSwitched = false): void => this.update(cause, hasSwitched);
     this.domain = context.domain(instance);
-    this.ratings = ratings;
-    this.timing = timing;
-    this.cpuClock = new CpuClock(context, ratings, timing, bootHz, update);
-    this.regulator = new Regulator(context, ratings, timing, ratings.microvoltsFor(bootHz), update);
-    this.registers = { ...this.cpuClock.registers, ...this.regulator.registers };
+    this.ratings = new Ratings(description);
+    this.timing = new Timing(description.transitionLatencyUs, supply.latencyUs, supply);
+    this.cpuClock = new CpuClock(context, this.ratings, this.timing, bootHzOf(board, description), update);
+    this.regulator =
+      owner === instance
+        ? new Regulator(context, supply, this.timing, supply.bootMicrovolts)
+        : context.modelOf(DOMAIN, owner).regulator;
+    this.regulator.onChange(update);
+    this.registers = {
+      ...this.cpuClock.registers,
+      ...(owner === instance ? this.regulator.registers : {}),
+      VDD_DOMAIN: register(0x54, { INDEX: constant(owner) }),
+    };
     update({ access: 0, address: 0 }, true);
   }
 
@@ -57,7 +89,7 @@ export class DomainBlock {
   }
 }
 
-export const DOMAIN = defineDevice({
+export const DOMAIN: DeviceType<DomainBlock> = defineDevice({
   compatible: "downclock,generic-domain",
   createModel: (context) => new DomainBlock(context),
 });

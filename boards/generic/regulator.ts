@@ -12,11 +12,10 @@ import {
   Violation,
 } from "../../host/soc/index.js";
 import { constant } from "../common/fields.js";
-import type { Ratings } from "../common/ratings.js";
 import { RULES } from "./rules.js";
-import type { Timing } from "./timing.js";
+import type { Timing, VoltageRange } from "./timing.js";
 
-/** A domain's supply. It takes any whole number of µV within its range. */
+/** The supply of one or more domains. It takes any whole number of µV within its range. */
 export class Regulator {
   readonly registers: Record<string, Register>;
   readonly rail: Rail;
@@ -24,26 +23,31 @@ export class Regulator {
   /** Returns the delay that a fault adds. Undefined if the regulator has only one voltage. */
   private readonly delay: (() => number) | undefined;
   private readonly lateStart: Alarm;
+  private readonly listeners: ((cause: Cause) => void)[] = [];
 
   constructor(
     { clock, faults }: Hardware,
-    private readonly ratings: Ratings,
+    private readonly range: VoltageRange,
     timing: Timing,
     bootMicrovolts: number,
-    private readonly onChange: (cause: Cause) => void,
   ) {
     this.target = field(31, 0, { reset: bootMicrovolts, onChange: (microvolts) => this.rampTo(microvolts) });
-    this.rail = new Rail(clock, timing, bootMicrovolts, () => onChange(this.target.cause()));
-    const canMove = ratings.lowestMicrovolts < ratings.highestMicrovolts;
+    this.rail = new Rail(clock, timing, bootMicrovolts, () => this.notify());
+    const canMove = range.lowestMicrovolts < range.highestMicrovolts;
     this.delay = canMove ? faults.delay({ late: "regulator-late", dead: "regulator-dead" }) : undefined;
     this.lateStart = clock.alarm(() => this.startRamp());
     this.registers = {
       VDD_TARGET: register(0x40, { MICROVOLTS: this.target }),
       VDD_STATUS: register(0x44, { RAMPING: bit(0, { access: "read-only", read: () => Number(this.isBusy) }) }),
-      VDD_MIN: register(0x48, { MICROVOLTS: constant(ratings.lowestMicrovolts) }),
-      VDD_MAX: register(0x4c, { MICROVOLTS: constant(ratings.highestMicrovolts) }),
+      VDD_MIN: register(0x48, { MICROVOLTS: constant(range.lowestMicrovolts) }),
+      VDD_MAX: register(0x4c, { MICROVOLTS: constant(range.highestMicrovolts) }),
       VDD_RAMP_TIME: register(0x50, { NS: constant(timing.ratedRampNs) }),
     };
+  }
+
+  /** Calls `listener` whenever a ramp starts or ends. */
+  onChange(listener: (cause: Cause) => void): void {
+    this.listeners.push(listener);
   }
 
   private get isBusy(): boolean {
@@ -51,7 +55,7 @@ export class Regulator {
   }
 
   private rampTo(microvolts: number): void {
-    const { lowestMicrovolts, highestMicrovolts } = this.ratings;
+    const { lowestMicrovolts, highestMicrovolts } = this.range;
     const cause = this.target.cause();
     if (this.isBusy) {
       const state = this.rail.isRamping
@@ -70,6 +74,11 @@ export class Regulator {
 
   private startRamp(): void {
     this.rail.rampTo(this.target.value);
-    this.onChange(this.target.cause());
+    this.notify();
+  }
+
+  private notify(): void {
+    const cause = this.target.cause();
+    for (const listener of this.listeners) listener(cause);
   }
 }

@@ -5,7 +5,8 @@ export const RULES = {
   voltageCarriesClock: {
     name: "voltage-carries-clock",
     summary: "A domain always has at least the voltage that the table gives for its rate, and no ramp goes below that.",
-    remedy: "raise the voltage and let it settle before SWITCH; lower it only after",
+    remedy:
+      "raise the voltage and let it settle before SWITCH; lower it only after, and not below what another domain on the regulator needs",
   },
   tableRate: {
     name: "table-rate",
@@ -24,7 +25,7 @@ export const RULES = {
   },
   voltageRange: {
     name: "voltage-range",
-    summary: "A voltage lies between VDD_MIN and VDD_MAX, which are the table's lowest and highest.",
+    summary: "A voltage lies between VDD_MIN and VDD_MAX, the lowest and highest in the regulator's tables.",
     remedy: "write a p-state's voltage, in µV",
   },
   oneRamp: {

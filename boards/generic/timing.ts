@@ -6,6 +6,8 @@ const RAMP_SHARE = 0.4;
 
 const MAX_NS = 2 ** 32 - 1;
 
+export type VoltageRange = Pick<Ratings, "lowestMicrovolts" | "highestMicrovolts">;
+
 /** The timing of one domain's PLL and regulator. Change the writable fields to simulate a faulty part. */
 export class Timing {
   readonly ratedLockNs: number;
@@ -15,10 +17,11 @@ export class Timing {
   slewMicrovoltsPerNs: number;
   switchResponds = true;
 
-  constructor(transitionLatencyUs: number, { lowestMicrovolts, highestMicrovolts }: Ratings) {
-    const shareNs = (share: number): number => Math.min(MAX_NS, Math.round(share * transitionLatencyUs * 1000));
-    this.ratedLockNs = shareNs(LOCK_SHARE);
-    this.ratedRampNs = shareNs(RAMP_SHARE);
+  /** `rampLatencyUs` is the longest transition latency of the domains on the regulator. */
+  constructor(latencyUs: number, rampLatencyUs: number, { lowestMicrovolts, highestMicrovolts }: VoltageRange) {
+    const toNs = (us: number): number => Math.min(MAX_NS, Math.round(us * 1000));
+    this.ratedLockNs = toNs(LOCK_SHARE * latencyUs);
+    this.ratedRampNs = toNs(RAMP_SHARE * rampLatencyUs);
     this.lockNs = this.ratedLockNs;
     this.slewMicrovoltsPerNs = (highestMicrovolts - lowestMicrovolts) / this.ratedRampNs;
   }

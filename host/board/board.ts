@@ -33,6 +33,8 @@ export interface DomainDescription {
   readonly pstates: readonly PStateDescription[];
   /** 0 if the board states no latency. */
   readonly transitionLatencyUs: number;
+  /** If several domains share this domain's regulator, the index of the first of them. */
+  readonly regulatorDomain?: number | undefined;
   /** µW for each MHz and volt squared, of one running CPU. */
   readonly powerCoefficient?: number | undefined;
   /** True if the board gives these CPUs no table, or a table whose top rate is not stated. */
@@ -85,20 +87,22 @@ export interface Setting {
 }
 
 export interface TripDescription {
-  readonly kind: "passive" | "cap" | "cores" | "critical";
+  readonly kind: "passive" | "active" | "cap" | "cores" | "critical";
   /** The trip activates at this temperature, and stays active until the die cools to `releaseMillicelsius`. */
   readonly millicelsius: number;
   readonly releaseMillicelsius: number;
   /** The next four fields default to 0. */
   readonly domain?: number;
   /**
-   * How many of the fastest p-states the trip forbids. A passive trip steps between `minState` and `maxState`; a cap uses
-   * `maxState`.
+   * How many of the fastest p-states the trip forbids. A passive or active trip steps between `minState` and `maxState`;
+   * a cap uses `maxState`.
    */
   readonly minState?: number;
   readonly maxState?: number;
   /** How many CPUs a "cores" trip stops, starting from the highest-numbered CPU. */
   readonly cores?: number;
+  /** False if the trip must not stop cores once the slowest p-state is not enough. */
+  readonly mayStopCores?: boolean;
 }
 
 /** Trips that are polled together. */

@@ -23,6 +23,7 @@ import { explainEmptyTable, explainNoTable } from "./read/no-table.js";
 import { type BoardSource, Reader } from "./read/reader.js";
 import { withReferenceFreq } from "./read/reference-freq.js";
 import type { Point } from "./read/table.js";
+import { withSharedRegulators } from "./shared-regulators.js";
 import { type ChosenDomain, chooseTables, readTables, type TableChoice, type Tables } from "./tables.js";
 import { deriveThresholds, intervalFor } from "./thresholds.js";
 
@@ -54,7 +55,11 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}): Bo
     bin,
     fixedClock: hasFixedClock || rejection ? (isClockAssumed(reader) ? "assumed" : "stated") : undefined,
     rejection,
-    domains: withReferenceFreq(tree, board.domains),
+    // The driver in an image of release 0.1 expects a regulator for each domain.
+    domains: withReferenceFreq(
+      tree,
+      choice.part === "listed" ? board.domains : withSharedRegulators(board.domains, chosen),
+    ),
     ...cpuFreq,
     hasLinuxTable: hasLinuxTable(source),
     isArm32: isArm32(source),

@@ -22,7 +22,7 @@ export interface Scope {
   readonly table?: Node;
   /** The name of one of the table's entries. */
   readonly entry?: string;
-  readonly aspect?: "thresholds" | "idle-states";
+  readonly aspect?: "thresholds" | "idle-states" | "heat";
 }
 
 /** Collects findings. Reading and checking continue after an error, so that `check` can show all errors at once. */

@@ -52,6 +52,18 @@ export function preferMeasured(modelled: Power, pstate: PStateDescription | unde
   return { runningWatts, idleWatts };
 }
 
+/** Scales a p-state's measured power by the square of the voltage, where another domain holds their regulator higher. */
+export function atRailVoltage(pstate: PStateDescription, railMicrovolts = 0): PStateDescription {
+  const { microvolts, microwatts, idleMicrowatts } = pstate;
+  if (!microvolts || railMicrovolts <= microvolts || (microwatts ?? idleMicrowatts) === undefined) return pstate;
+  const factor = (railMicrovolts / microvolts) ** 2;
+  return {
+    ...pstate,
+    microwatts: microwatts && microwatts * factor,
+    idleMicrowatts: idleMicrowatts && idleMicrowatts * factor,
+  };
+}
+
 /** The power of one CPU at a p-state: the user's measurement, or else the model's figure. */
 export function pstatePower(power: PowerModel, domain: number, pstate: PStateDescription): Power {
   return preferMeasured(power.cpuPower(domain, pstate.hz, pstate.microvolts), pstate);

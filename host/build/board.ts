@@ -27,7 +27,9 @@ export function boardToBuild(
   const domains = isPolicyOnly ? checked.domains.slice(0, 1) : checked.domains;
   // Skip a board without a table: it gets its own error message, the same as in a run.
   const accepted =
-    domains.length > 0 ? checked.requireNoErrors({ domains, thresholds: true, idleStates: !isPolicyOnly }) : [];
+    domains.length > 0
+      ? checked.requireNoErrors({ domains, thresholds: true, idleStates: !isPolicyOnly, heat: true })
+      : [];
   checked.requireFrequencies("an image needs the real frequencies", domains);
   if (options.target === "c") requireClockOfEveryCpu(checked);
   return {

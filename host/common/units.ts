@@ -101,6 +101,10 @@ export function formatVolts(microvolts: number): string {
   return `${(microvolts / 1e6).toFixed(microvolts % 1000 === 0 ? 3 : 4)} V`;
 }
 
+export function formatCelsius(millicelsius: number): string {
+  return `${millicelsius / 1000} °C`;
+}
+
 export function formatJoules(joules: number): string {
   return withPrefix(joules, thousands(1000, "kJ", "J", "mJ", "µJ"), 3);
 }

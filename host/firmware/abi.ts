@@ -111,6 +111,8 @@ export enum TripKind {
   /** Stops the highest-numbered CPUs. */
   Cores = 2,
   Critical = 3,
+  /** Steps as a passive trip does, but the zone is not polled any faster. */
+  Active = 4,
 }
 
 /** The unit of a tunable's value. The unit decides which suffixes a user may type. */

@@ -13,7 +13,16 @@ import type { Catalog, PolicyInfo } from "../firmware/catalog.js";
 import { EnumNames } from "../firmware/enum-names.js";
 import { findPolicy, type ResolvedSetting, resolveSetting } from "../firmware/tunables.js";
 
-const TRIP_KINDS = new EnumNames(TripKind, { Passive: "passive", Cap: "cap", Cores: "cores", Critical: "critical" });
+const TRIP_KINDS = new EnumNames(TripKind, {
+  Passive: "passive",
+  Cap: "cap",
+  Cores: "cores",
+  Critical: "critical",
+  Active: "active",
+});
+
+/** The `cores` of a trip that only lowers the frequency. */
+const NO_CORES = -1;
 
 /** Plain WFI, for a CPU with no C-state that represents it. Linux gives it 1 µs, so a limit of 0 means polling. */
 const WFI = { name: "WFI", latencyUs: 1, residencyUs: 1 };
@@ -145,8 +154,8 @@ function zoneRecords({ zones }: HeatDescription): Fields<typeof BOARD>["zones"] 
     failsSafe: Number(zone.failsSafe),
     trips: zone.trips.map((trip) => ({
       domain: 0,
-      cores: 0,
       ...trip,
+      cores: trip.mayStopCores === false ? NO_CORES : (trip.cores ?? 0),
       minState: trip.minState ?? 0,
       maxState: trip.maxState ?? 0,
       kind: TRIP_KINDS.toValue(trip.kind),

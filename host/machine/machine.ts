@@ -17,6 +17,7 @@ import { type BootChoice, buildBootTable, statedPolicy } from "./boot-table.js";
 import { FirmwareAccess } from "./firmware-access.js";
 import { FrequencyControl } from "./frequency.js";
 import { HardwareAccess } from "./hardware-access.js";
+import { notesOnUnreachableTrips } from "./heat-notes.js";
 import { HotplugControl } from "./hotplug.js";
 import { IdleStatistics } from "./idle.js";
 import { type Attach, type Observers, observeBus } from "./observers.js";
@@ -79,7 +80,7 @@ export class Machine {
       isWatched: !!setup.onDecision,
     });
     this.bootParameters = table.parameters;
-    this.notes = [...board.notes, ...plan.notes, ...table.notes];
+    this.notes = [...board.notes, ...notesOnUnreachableTrips(setup), ...plan.notes, ...table.notes];
 
     const system = new System(systemSetup, image, plan, setup.onDecision);
     observeBus(setup, system.platform);

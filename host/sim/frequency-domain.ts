@@ -1,5 +1,5 @@
 import type { DomainDescription, PStateDescription } from "../board/board.js";
-import { type Power, preferMeasured } from "../board/power-model.js";
+import { atRailVoltage, type Power, preferMeasured } from "../board/power-model.js";
 import type { Cpu } from "./cpu.js";
 import type { VirtualClock } from "./time.js";
 
@@ -183,7 +183,8 @@ export class FrequencyDomain {
       ? this.powerOverride
       : this.cpuPower(this.hz, this.microvolts ?? pstate?.microvolts);
     this.accountEnergy();
-    copy(preferMeasured(modelled, pstate), this.power);
+    const isRailShared = pstate !== undefined && this.description.regulatorDomain !== undefined;
+    copy(preferMeasured(modelled, isRailShared ? atRailVoltage(pstate, this.microvolts) : pstate), this.power);
     this.watcher?.();
   }
 

@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { RULES } from "../../host/board/rules.js";
 import { checkBoard, InputError, listBoards, loadBoard, portBoard } from "../../host/index.js";
 import { board, cpu, file, linuxBoard, opp, oppTable, overlay, pstate, zephyrBoard, zephyrTable } from "./support.js";
+import { THERMAL_MISTAKES } from "./thermal-boards.js";
 
 const uv = (cells: string | number) => `opp-microvolt = <${cells}>;`;
 const V2 = "operating-points-v2 = <&opps>;";
@@ -34,6 +35,7 @@ const singlePState = (properties: string) => zephyrBoard([pstate("p", 0, 100, pr
 
 /** Each row holds a board with one mistake, the expected severity and rule, the message, and text from its line. */
 const MISTAKES: [string, string, RegExp, string][] = [
+  ...THERMAL_MISTAKES,
   [linuxBoard(ONE, "/* downclock-ignore voltage */"), "error suppression", /no rule "voltage"/, "downclock-ignore"],
   [linuxBoard(["x { opp-hz = <600000000>; };"]), "error malformed-value", /32 bits.*\/bits\/ 64 <600000000>/, "x {"],
   [linuxBoard(['x { opp-hz = "600MHz"; };']), "error malformed-value", /a string/, "x {"],

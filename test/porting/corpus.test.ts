@@ -14,10 +14,18 @@ describe("Linux", () => {
   const REAL_FAULTS = {
     "imx7d-colibri-emmc-eval-v3": ["warning voltage-regulator"],
     "exynos5422-odroidxu4": ["error voltage-order"],
-    "mt7622-bananapi-bpi-r64": ["warning frequency-name"],
+    // These three map their CPUs to a hot trip.
+    "mt7622-bananapi-bpi-r64": ["warning frequency-name", "warning cooling-device"],
+    "sun50i-a64-pine64-plus": ["warning cooling-device"],
+    "meson-g12b-odroid-n2": ["warning cooling-device"],
+    // Its one cooling map lacks a node of its own.
+    "ste-ux500-samsung-golden": ["warning cooling-device", "warning cpu-cooling"],
+    "stm32mp135f-dk": ["warning thermal-sensor"],
+    "juno-r2": ["warning thermal-trips"],
+    "msm8996-oneplus3": ["warning cpu-cooling"],
     "qcs615-ride": ["warning frequency-name"],
-    // In one speed bin, this board's top entry needs more voltage than the regulator supplies.
-    "sun50i-h618-orangepi-zero3": ["warning voltage-regulator"],
+    // In one speed bin, this board's top entry needs more voltage than the regulator supplies. It has no cooling map.
+    "sun50i-h618-orangepi-zero3": ["warning voltage-regulator", "warning cpu-cooling"],
   };
   const SAFE_MHZ = {
     "omap3-beagle": [[600, 125]],

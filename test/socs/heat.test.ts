@@ -31,8 +31,9 @@ describe("a passive trip", () => {
     });
   }
 
-  test("raises the cooling state unless the die is cooling, and lowers it only below the trip", () => {
-    expect(coolingStates(undefined, [79, 80.1, 81, 81, 80.5, 79, 78.1, 77.9])).toEqual([0, 1, 2, 3, 3, 2, 1, 0]);
+  test("steps with the die's trend, as step_wise does, and holds state 1 until the trip is released", () => {
+    const readings = [79, 80.1, 81, 82, 82, 81, 79, 79.5, 78.5, 78.1, 77.9];
+    expect(coolingStates(undefined, readings)).toEqual([0, 1, 2, 3, 3, 2, 1, 2, 1, 1, 0]);
   });
 
   test("stops cores once the slowest p-state is not enough, but never the last core", () => {

@@ -14,6 +14,11 @@ export function domainBase(domain: i32): u64 {
   return 0x2000_0000 + 0x100 * u64(domain);
 }
 
+/** Returns the first domain on the regulator that supplies `domain`. That domain has the regulator's registers. */
+export function regulatorDomainOf(domain: i32): i32 {
+  return domain === 0 ? 0 : i32(new Register(domainBase(domain) + 0x54).read()); // VDD_DOMAIN
+}
+
 export function cpuBase(cpu: i32): u64 {
   return 0x3000_0000 + 0x100 * u64(cpu);
 }

@@ -1,4 +1,6 @@
 import { DomainHandle, Errno, PState, PStateDriver } from "../../driver";
+import { domainBase, regulatorDomainOf } from "./chip";
+import { Regulator } from "./regulator";
 import { Sequencer } from "./sequencer";
 
 export class GenericPStateDriver extends PStateDriver {
@@ -7,7 +9,11 @@ export class GenericPStateDriver extends PStateDriver {
 
   constructor(domainCount: i32) {
     super();
-    for (let domain = 0; domain < domainCount; domain++) this.sequencers.push(new Sequencer(domain));
+    for (let domain = 0; domain < domainCount; domain++) {
+      const owner = regulatorDomainOf(domain);
+      const regulator = owner < domain ? this.sequencers[owner].regulator : new Regulator(domainBase(domain));
+      this.sequencers.push(new Sequencer(domain, regulator));
+    }
   }
 
   getKhz(domainId: i32): i32 {

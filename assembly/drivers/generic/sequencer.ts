@@ -1,7 +1,7 @@
 import { DelayedWork, DomainHandle, Errno, logError, PState } from "../../driver";
 import { domainBase } from "./chip";
 import { CpuClock } from "./cpu_clock";
-import { Regulator } from "./regulator";
+import { Consumer, Regulator } from "./regulator";
 import { Wait } from "./wait";
 
 /** Runs one domain's p-state transitions. It never busy-waits: a timer resumes it after each wait. */
@@ -9,7 +9,8 @@ export class Sequencer extends DelayedWork {
   readonly clock: CpuClock;
   /** Set by `init`. */
   domain: DomainHandle | null = null;
-  private readonly regulator: Regulator;
+  /** Covers the current rate and, from the start of a transition until one succeeds, the new rate too. */
+  private readonly consumer: Consumer;
   /** Indexed by p-state. */
   private readonly voltages: u32[] = [];
   // The transition under way.
@@ -17,16 +18,21 @@ export class Sequencer extends DelayedWork {
   private microvolts: u32 = 0;
   private needsSwitch: bool = false;
 
-  constructor(private readonly domainId: i32) {
+  constructor(
+    private readonly domainId: i32,
+    readonly regulator: Regulator,
+  ) {
     super();
     this.clock = new CpuClock(domainBase(domainId));
-    this.regulator = new Regulator(domainBase(domainId));
+    this.consumer = regulator.addConsumer();
   }
 
   init(domain: DomainHandle): Errno {
     this.domain = domain;
     const table = domain.table;
     const regulator = this.regulator;
+    // The boot voltage may be for another domain, and this domain may never make a transition that releases it.
+    const bootHz = regulator.isShared ? this.clock.readHz() : 0;
     // A p-state without a voltage of its own uses that of the next faster p-state, which is safe.
     let microvolts = regulator.maxMicrovolts;
     for (let index = 0; index < table.length; index++) {
@@ -37,6 +43,7 @@ export class Sequencer extends DelayedWork {
         return Errno.EINVAL;
       }
       this.voltages.push(microvolts);
+      if (state.hz === bootHz) this.consumer.microvolts = microvolts;
     }
     this.clock.stopSpare(); // The boot loader may have left it on.
     return Errno.OK;
@@ -45,6 +52,7 @@ export class Sequencer extends DelayedWork {
   begin(state: PState): Errno {
     this.hz = state.hz;
     this.microvolts = this.voltages[state.index];
+    this.consumer.microvolts = max(this.consumer.microvolts, this.microvolts);
     this.needsSwitch = this.clock.readHz() !== state.hz;
     if (this.needsSwitch) this.clock.startSpare(state.hz);
     return this.advance();
@@ -58,7 +66,8 @@ export class Sequencer extends DelayedWork {
   /**
    * Advances the transition until it has to wait for the hardware. Raises the voltage while the spare PLL locks,
    * switches, and only then lowers the voltage. It is safe to stop at any step, and the same order works for speeding
-   * up, slowing down and recovery.
+   * up, slowing down and recovery. Other domains on the regulator run between two calls, but they never lower the
+   * voltage below what `consumer` holds.
    */
   private advance(): Errno {
     const clock = this.clock;
@@ -73,8 +82,10 @@ export class Sequencer extends DelayedWork {
 
     if (this.needsSwitch) clock.switchToSpare();
     if (clock.readHz() !== this.hz) return this.fail("generic: clock %u did not switch: %e", Errno.EIO);
+    this.consumer.microvolts = this.microvolts;
     // Do not wait for this ramp: only the next transition needs it to have ended, and waits for it then.
-    if (regulator.targetMicrovolts > this.microvolts) regulator.rampTo(this.microvolts);
+    const needed = regulator.neededMicrovolts;
+    if (regulator.targetMicrovolts > needed) regulator.rampTo(needed);
     return Errno.OK;
   }
 

@@ -7,9 +7,11 @@ import { TABLE_RULES, THRESHOLD_RULES } from "../rules.js";
 import type { Tables } from "../tables.js";
 import { checkBootargs } from "./bootargs.js";
 import { checkCapacity, checkSharing, checkUnusedCpus } from "./cpus.js";
+import { checkHeat } from "./heat.js";
 import { checkIdleStates } from "./idle-states.js";
 import { checkInterval } from "./interval.js";
 import { checkOverlays } from "./overlays.js";
+import { checkSharedRegulators } from "./shared-regulator.js";
 import { CPU, checkSpelling } from "./spelling.js";
 import { checkTable } from "./tables.js";
 import { checkPowerStateProperties } from "./zephyr-build.js";
@@ -34,7 +36,9 @@ export function checkDescription(reader: Reader, tables: Tables): void {
   checkBootargs(reader);
   checkPowerStateProperties(reader);
   checkSharing(reader, tables.linux);
+  checkSharedRegulators(reader, tables.linux);
   findings.about({ aspect: "idle-states" }, () => checkIdleStates(reader));
+  findings.about({ aspect: "heat" }, () => checkHeat(reader, tables));
 }
 
 function addSourceWarning({ findings, tree }: Reader, warning: AslNote): void {

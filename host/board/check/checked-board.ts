@@ -26,6 +26,8 @@ export interface Contents {
   /** True if the output uses the board's existing thresholds rather than new ones. */
   readonly thresholds: boolean;
   readonly idleStates: boolean;
+  /** True if the output holds the board's thermal trips. */
+  readonly heat?: boolean;
 }
 
 /** A board that has been checked for a command that writes it, with the tables that are to be written. */
@@ -57,8 +59,8 @@ export class CheckedBoard {
 
   /** Returns the findings that affect an output. */
   findingsFor(contents: Contents): Finding[] {
-    const { domains = this.domains, thresholds, idleStates } = contents;
-    const isInOutput = { thresholds, "idle-states": idleStates };
+    const { domains = this.domains, thresholds, idleStates, heat = false } = contents;
+    const isInOutput = { thresholds, "idle-states": idleStates, heat };
     return this.reader.findings.concerning(
       (scope, { rule }) =>
         (!scope.aspect || isInOutput[scope.aspect]) &&

@@ -9,6 +9,7 @@ import { THERMAL_CAP } from "../read/heat.js";
 import { partLatencyUs, statedLatencyUs } from "../read/latency.js";
 import { Reader } from "../read/reader.js";
 import { khzOf, type Point } from "../read/table.js";
+import { findZoneLists } from "../read/thermal-zones.js";
 import { type PartsDomain, readTables, type Tables } from "../tables.js";
 
 /** The top-level nodes that Downclock always reads. It also reads SoC nodes, and each CPU's table and regulator. */
@@ -36,7 +37,9 @@ function checkUnapplied({ tree, findings, source }: Reader, { domains, linux }: 
   if (tree.unapplied.length === 0) return;
   const caps = [...tree.nodes()].filter(({ compatible }) => compatible.includes(THERMAL_CAP));
   const named = [...domains, ...linux].flatMap(({ table, regulator }) => [table.node, regulator?.node ?? []].flat());
-  const roots = [...named, ...caps].map(({ path }) => path).concat(source.socs.flatMap(({ nodes = [] }) => nodes));
+  const roots = [...named, ...caps, ...findZoneLists(tree)]
+    .map(({ path }) => path)
+    .concat(source.socs.flatMap(({ nodes = [] }) => nodes));
   const isRead = (path: string): boolean =>
     READ_NODES.test(path) || roots.some((root) => `${path}/`.startsWith(`${root}/`));
   for (const { paths, warning, hasNoTarget } of tree.unapplied) {

@@ -5,6 +5,7 @@ import { type BoardOnSoc, onSoc } from "../open.js";
 import { type BoardSource, Reader } from "../read/reader.js";
 import { chooseTables, readTables } from "../tables.js";
 import { checkDescription } from "./board.js";
+import { checkCpuCooling } from "./heat.js";
 
 /** Runs every rule of `check` that needs no firmware. `opened` is undefined if the board cannot run. */
 export function checkSource(
@@ -19,7 +20,9 @@ export function checkSource(
   if (findings.hasFatal) findings.skip(["soc"], "the errors have to be corrected first");
   if (findings.hasFatal || findings.all.some(({ rule }) => rule === "no-table")) return { findings };
   const board = findings.attempt(() => describeBoard(source, { bin, part: "best" }));
-  return { findings, opened: board && checkOnSoc(board, source, findings) };
+  const opened = board && checkOnSoc(board, source, findings);
+  if (opened) checkCpuCooling(reader, tables, opened.board);
+  return { findings, opened };
 }
 
 /** Adds the SoC's warnings and errors to `findings`. Returns undefined if the SoC cannot run the board. */

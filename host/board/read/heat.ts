@@ -1,17 +1,16 @@
-// Reads Linux's /thermal-zones, Zephyr's thermal cap, and Downclock's /heat node.
+// Describes a board's heat, from Linux's thermal zones, Zephyr's thermal cap, and Downclock's /heat node.
 
 import { InputError } from "../../common/diagnostic.js";
-import { suggest } from "../../common/suggest.js";
 import type { Node, Property } from "../../devicetree/index.js";
 import type { DomainDescription, HeatDescription, TripDescription, ZoneDescription } from "../board.js";
-import type { Reader } from "./reader.js";
+import type { ChosenDomain } from "../tables.js";
+import { bindCoolingMaps, type Cooling, NO_LIMIT, readCoolingMaps } from "./cooling-maps.js";
+import { Reader } from "./reader.js";
 import type { Domain, Point } from "./table.js";
+import { findZones, type Reference, readZones, required, type Zone } from "./thermal-zones.js";
 
 const HEAT_COMPATIBLE = "downclock,heat";
 export const THERMAL_CAP = "zephyr,cpu-freq-thermal-cap";
-const TRIP_TYPES = ["passive", "critical", "active", "hot"];
-/** Linux's THERMAL_NO_LIMIT. */
-const NO_LIMIT = 0xffff_ffff;
 /** The polling intervals assumed for a zone that has no polling delay because its sensor raises interrupts. */
 const LINUX_POLL_MS = { idle: 1000, active: 250 };
 const ZEPHYR_POLL_MS = { idle: 1000, active: 100 };
@@ -23,30 +22,18 @@ interface UsedTable extends Domain {
   readonly beyondLimits: readonly Point[];
 }
 
-interface CooledDomain extends DomainDescription {
-  /**
-   * The number of faster entries that are left out. Cooling states count from the top of the whole table, so they
-   * include these entries.
-   */
-  readonly leftOutStates: number;
-}
-
 /** Returns undefined if the board has no thermal description. */
 export function readHeat(
   reader: Reader,
-  written: readonly UsedTable[],
+  written: readonly ChosenDomain[],
   domains: readonly DomainDescription[],
 ): HeatDescription | undefined {
   const { tree } = reader;
-  const cooled = domains.map((domain): CooledDomain => {
-    const leftOut = written.find(({ cpus }) => cpus[0] === domain.cpus[0])?.beyondLimits ?? [];
-    return { ...domain, leftOutStates: leftOut.filter(({ hz = 0 }) => hz > (domain.pstates[0]?.hz ?? 0)).length };
-  });
-  const linux = enabledChildren(tree.nodeAt("/thermal-zones")).flatMap((zone) => readZone(reader, zone, cooled));
+  const linux = readZones(reader).flatMap((zone) => describeZone(reader, zone, written, domains));
   const zones = [...linux, ...readCaps(reader, written, domains)];
 
   const node = tree.root.children.find((child) => child.name === "heat" || child.compatible.includes(HEAT_COMPATIBLE));
-  if (!node?.enabled) return zones.length > 0 ? { zones } : undefined;
+  if (!node?.enabled) return zones.length > 0 || findZones(reader).length > 0 ? { zones } : undefined;
   if (!node.compatible.includes(HEAT_COMPATIBLE)) {
     throw new InputError("/heat lacks its compatible", `add compatible = "${HEAT_COMPATIBLE}";`, { place: node.place });
   }
@@ -72,98 +59,65 @@ function enabledChildren(node: Node | undefined): Node[] {
   return node?.enabled ? node.children.filter((child) => child.enabled) : [];
 }
 
-function required(node: Node, name: string, example: string): Property {
-  const property = node.property(name);
-  if (property) return property;
-  throw new InputError(`${node.name} has no ${name}`, `add one, like ${name} = ${example};`, { place: node.place });
-}
-
-/** Fans are not modelled and a hot trip only notifies, so only passive and critical trips count. */
-function readZone(reader: Reader, zone: Node, domains: readonly CooledDomain[]): ZoneDescription[] {
-  const maps = enabledChildren(zone.child("cooling-maps")).flatMap((map) => readMap(reader, map, domains));
-  const trips = enabledChildren(zone.child("trips")).flatMap((node): TripDescription[] => {
-    const type = required(node, "type", '"passive"');
-    if (!TRIP_TYPES.includes(type.string())) {
-      const place = type.valuePlace;
-      throw new InputError(`a trip cannot be "${type.string()}"`, suggest(type.string(), TRIP_TYPES), { place });
-    }
-    const millicelsius = required(node, "temperature", "<80000>").cell() | 0;
+/** Fans are not modelled and a hot trip only notifies, so only critical trips and those that throttle a CPU count. */
+function describeZone(
+  reader: Reader,
+  zone: Zone,
+  chosen: readonly ChosenDomain[],
+  domains: readonly DomainDescription[],
+): ZoneDescription[] {
+  const coolings = bindCoolingMaps(reader, zone, chosen);
+  const trips = zone.trips.flatMap((trip): TripDescription[] => {
+    const { type, millicelsius, hysteresisMillicelsius } = trip;
     // Linux releases a trip below the hysteresis band, whereas Zephyr releases it at the band's edge.
-    const band = { millicelsius, releaseMillicelsius: millicelsius - (node.property("hysteresis")?.cell() ?? 0) - 1 };
-    if (type.string() === "critical") return [{ kind: "critical", ...band }];
-    if (type.string() !== "passive") return [];
-    return maps.flatMap(({ trip, ...range }) => (trip === node ? [{ kind: "passive", ...band, ...range }] : []));
+    const band = { millicelsius, releaseMillicelsius: millicelsius - hysteresisMillicelsius - 1 };
+    if (type === "critical") return [{ kind: "critical", ...band }];
+    if (type === "hot") return [];
+    // Linux never takes a core offline to cool it.
+    const mayStopCores = type === "passive" && !zone.followsLinux;
+    return coolings
+      .filter(({ map }) => map.trip === trip)
+      .map((cooling) => ({ kind: type, ...band, ...coolingRange(cooling, domains), mayStopCores }));
   });
-  const pollMs = zone.property("polling-delay")?.cell() || LINUX_POLL_MS.idle;
-  const activePollMs = zone.property("polling-delay-passive")?.cell() || Math.min(pollMs, LINUX_POLL_MS.active);
-  return trips.length > 0 ? [{ name: zone.name, pollMs, activePollMs, failsSafe: false, trips }] : [];
+  const pollMs = zone.pollMs || LINUX_POLL_MS.idle;
+  const activePollMs =
+    zone.passivePollMs || (zone.followsLinux && zone.pollMs) || Math.min(pollMs, LINUX_POLL_MS.active);
+  return trips.length > 0 ? [{ name: zone.node.name, pollMs, activePollMs, failsSafe: false, trips }] : [];
 }
 
-interface Cooling {
-  readonly trip: Node | undefined;
-  readonly domain: number;
-  readonly minState: number;
-  readonly maxState: number;
+/** The number of faster entries that are left out. Cooling states count from the top of the whole table. */
+function leftOutStatesOf({ points, beyondLimits }: UsedTable): number {
+  return beyondLimits.filter(({ hz = 0 }) => hz > (points[0]?.hz ?? 0)).length;
 }
 
-/** One device of a cooling map. A CPU's cells are its lowest and its highest cooling state. */
-interface CoolingDevice {
-  readonly device: Node;
-  readonly cells: readonly number[];
-}
-
-function readCoolingDevices({ tree }: Reader, map: Node): CoolingDevice[] {
-  const property = required(map, "cooling-device", "<&cpu0 0 2>");
-  const cells = property.cells();
-  const devices: CoolingDevice[] = [];
-  while (cells.length > 0) {
-    const device = tree.nodeByPhandle(cells.shift() ?? 0);
-    const count = device?.property("#cooling-cells")?.cell() ?? 2;
-    if (!device || cells.length < count) {
-      const remedy = "give each device its minimum and maximum cooling state, like <&cpu0 0 2>";
-      throw new InputError(`cooling-device of ${map.name} is malformed`, remedy, { place: property.valuePlace });
-    }
-    devices.push({ device, cells: cells.splice(0, count) });
-  }
-  return devices;
-}
-
-/** Returns one cooling range for each frequency domain that has a CPU among the map's cooling devices. */
-function readMap(reader: Reader, map: Node, domains: readonly CooledDomain[]): Cooling[] {
-  const devices = readCoolingDevices(reader, map);
-  required(map, "trip", "<&cpu_alert>");
-  const [trip] = reader.targets(map, "trip");
-  const found = new Map<number, Cooling>();
-  for (const { device, cells } of devices) {
-    const [lower = NO_LIMIT, upper = NO_LIMIT] = cells;
-    const domain = domains.findIndex(({ cpus }) => cpus.includes(reader.cpus.indexOf(device)));
-    if (domain < 0) continue;
-    const { pstates, leftOutStates } = domains[domain] as CooledDomain;
-    const indexOf = (state: number): number => Math.min(Math.max(0, state - leftOutStates), pstates.length - 1);
-    const maxState = indexOf(upper);
-    found.set(domain, {
-      trip,
-      domain,
-      minState: lower === NO_LIMIT ? 0 : Math.min(indexOf(lower), maxState),
-      maxState,
-    });
-  }
-  return [...found.values()];
+/** Converts cooling states to positions among the p-states in use. */
+function coolingRange(
+  { domain, minState, maxState }: Cooling<ChosenDomain>,
+  domains: readonly DomainDescription[],
+): Pick<TripDescription, "domain" | "minState" | "maxState"> {
+  const indexOf = (state: number): number =>
+    Math.min(Math.max(0, state - leftOutStatesOf(domain)), domain.points.length - 1);
+  return {
+    domain: domains.findIndex(({ cpus }) => cpus[0] === domain.cpus[0]),
+    minState: indexOf(Math.min(minState, maxState)),
+    maxState: indexOf(maxState),
+  };
 }
 
 /** The cooling maps whose states change when the faster entries of `beyondLimits` are disabled, with their new cells. */
-export function renumberedCoolingMaps(reader: Reader, table: UsedTable): { map: Node; devices: CoolingDevice[] }[] {
-  const leftOutStates = table.beyondLimits.filter(({ hz = 0 }) => hz > (table.points[0]?.hz ?? 0)).length;
+export function renumberedCoolingMaps(reader: Reader, table: UsedTable): { map: Node; devices: Reference[] }[] {
+  const leftOutStates = leftOutStatesOf(table);
   if (leftOutStates === 0) return [];
-  const isInTable = ({ device }: CoolingDevice): boolean => table.cpus.includes(reader.cpus.indexOf(device));
+  const isInTable = ({ device }: Reference): boolean => table.cpuNodes.includes(device);
   const renumber = (state: number): number => (state === NO_LIMIT ? state : Math.max(0, state - leftOutStates));
-  const zones = enabledChildren(reader.tree.nodeAt("/thermal-zones"));
-  return zones
-    .flatMap((zone) => enabledChildren(zone.child("cooling-maps")))
-    .map((map) => ({ map, devices: readCoolingDevices(reader, map) }))
+  // A map that cannot be read would keep its old states. A new reader has no other fatal error.
+  const mapReader = new Reader(reader.source);
+  const maps = readZones(mapReader).flatMap((zone) => readCoolingMaps(zone, mapReader));
+  mapReader.findings.throwIfFatal();
+  return maps
     .filter(({ devices }) => devices.some(isInTable))
-    .map(({ map, devices }) => ({
-      map,
+    .map(({ node, devices }) => ({
+      map: node,
       devices: devices.map((entry) => (isInTable(entry) ? { ...entry, cells: entry.cells.map(renumber) } : entry)),
     }));
 }

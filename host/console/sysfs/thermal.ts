@@ -28,8 +28,9 @@ function tripFiles({ kind, millicelsius, releaseMillicelsius }: TripDescription,
   // hysteresis of that round figure.
   const band = millicelsius - releaseMillicelsius;
   const hysteresis = Math.max(0, band - Number(kind !== "cap" || band % 1000 === 1));
+  const type = kind === "critical" || kind === "active" ? kind : "passive";
   return [
-    [`trip_point_${index}_type`, readOnly("passive or critical", () => (kind === "critical" ? kind : "passive"))],
+    [`trip_point_${index}_type`, readOnly("passive, active or critical", () => type)],
     [`trip_point_${index}_temp`, readOnly("m°C: the trip temperature", () => millicelsius)],
     [`trip_point_${index}_hyst`, readOnly("m°C: the hysteresis below the trip temperature", () => hysteresis)],
   ];

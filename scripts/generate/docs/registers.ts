@@ -29,6 +29,7 @@ const MEANINGS: Readonly<Record<string, string>> = {
   VDD_STATUS: "It has not yet got there",
   VDD_MIN: "The least that it can supply",
   VDD_MAX: "The most",
+  VDD_DOMAIN: "The first domain on this domain's regulator. Only that domain has the other VDD registers",
   VDD_RAMP_TIME: "How long it should take from the one to the other",
   CYCLES: "The domain's clock cycles, busy or idle; it wraps",
   CYCLES_AT_SWITCH: "What CYCLES held at the latest switch",
