@@ -95,6 +95,12 @@ describe("Linux", () => {
     expect(loadBoard(source, { overlays }).domains).toEqual(domains);
   });
 
+  test("the RK3399's transition latencies include the ramps of its regulators", (context) => {
+    needsCorpus(context);
+    const { domains } = portBoard(inCorpus("linux/src/arm64/rockchip/rk3399-rockpro64.dts"));
+    expect(domains.map(({ transitionLatencyUs }) => transitionLatencyUs)).toEqual([40 + 71, 40 + 425]);
+  });
+
   test("masks with several bits select an unfused AM335x, and the BeagleBoards run on the OMAP3 model", (context) => {
     needsCorpus(context);
     const inOmap = (name: string) => inCorpus(`linux/src/arm/ti/omap/${name}.dts`);

@@ -2,6 +2,7 @@
 
 import { describe, expect, test } from "vitest";
 import { checkBoard, comparePolicies, createSimulation, loadBoard, portBoard } from "../../host/index.js";
+import { loadedBoardOf } from "../../host/run/boards.js";
 import { refusal } from "../support/files.js";
 import { board, cpu, file, linuxBoard, mhzOf, opp, oppTable, overlay, port, run } from "./support.js";
 
@@ -300,6 +301,15 @@ describe("opp-microwatt-NAME", () => {
     expect(powerOf({ bin: "leaky" })).toEqual([1_200_000, 300_000]);
     expect(powerOf({ bin: "default" })).toEqual([400_000, 100_000]);
     expect(powerOf()).toEqual([1_200_000, 300_000]);
+  });
+
+  test("is what Linux's energy model reads, while the user's own measurement gives the energy", () => {
+    const overlays = [overlay("&opps { opp-350000000 { power-microwatt = <77000>; }; };")];
+    const { board: described } = loadedBoardOf(loadBoard(file(source), { bin: "leaky", overlays }));
+    expect(described.domains[0].pstates).toMatchObject([
+      { oppMicrowatts: 1_200_000, microwatts: 1_200_000 },
+      { oppMicrowatts: 300_000, microwatts: 77_000 },
+    ]);
   });
 
   test("is the power of that bin in a run", async () => {

@@ -124,9 +124,14 @@ export function pointsIn({ entries }: Table, { masks, voltageName, topHz = Numbe
     const voltage = voltageOf(entry, voltageName);
     // Skip an entry that has voltages only for other bins. Allwinner marks such an entry with a voltage of 0.
     const isAbsent = voltage ? statesVoltages && voltage.bin && voltage.target === 0 : entry.voltages.length > 0;
-    const named = voltageName === undefined ? undefined : entry.microwattsByBin?.get(voltageName);
-    return isAbsent ? [] : { ...entry, voltage, microwatts: named || entry.microwatts };
+    return isAbsent ? [] : { ...entry, voltage, ...namedPowerOf(entry, voltageName) };
   });
+}
+
+function namedPowerOf(entry: Entry, name: string | undefined): Pick<Entry, "microwatts" | "oppMicrowatts"> {
+  const named = name === undefined ? undefined : entry.microwattsByBin?.get(name);
+  if (!named) return {};
+  return { oppMicrowatts: named, microwatts: entry.isPowerMeasured ? entry.microwatts : named };
 }
 
 /** Returns the entry's `opp-microvolt-NAME`, or else its plain `opp-microvolt`, as Linux does. */

@@ -25,8 +25,10 @@ export interface Entry {
   readonly loadThreshold?: number | undefined;
   readonly isTurbo: boolean;
   readonly microwatts?: number | undefined;
-  /** The power of `opp-microwatt-NAME`, by speed bin. Empty if the user has measured the entry. */
+  /** The power of `opp-microwatt-NAME`, by speed bin. */
   readonly microwattsByBin?: ReadonlyMap<string, number>;
+  /** True if `microwatts` is the user's own measurement, which holds for every speed bin. */
+  readonly isPowerMeasured?: boolean;
   readonly idleMicrowatts?: number | undefined;
   readonly oppMicrowatts?: number | undefined;
   /** The cells of `opp-supported-hw`. */
