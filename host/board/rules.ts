@@ -21,7 +21,7 @@ export const RULES = {
   "voltage-unit": "A voltage is plausible in µV",
   "voltage-triplet": "Each supply has one voltage or target, min, max, and the target lies between the other two",
   "voltage-order": "Within a speed bin, voltage does not fall as frequency rises",
-  "voltage-regulator": "The CPU's regulator can supply each entry",
+  "voltage-regulator": "The regulator can supply each entry",
   "voltage-supply": "A CPU whose table has several voltages names the regulator that sets them",
   "regulator-driver":
     "The CPU's regulator, and each one that feeds it, is enabled and has limits that its driver accepts",

@@ -88,7 +88,7 @@ function withParts(reader: Reader, domain: Domain, selection: BinSelection | und
 }
 
 /** With a `reader`, each part also has the reasons for which Linux would reject its table. */
-function partsOf(domain: Omit<PartsDomain, "parts">, selection?: BinSelection, reader?: Reader): Part[] {
+export function partsOf(domain: Omit<PartsDomain, "parts">, selection?: BinSelection, reader?: Reader): Part[] {
   const { table, regulator, cpuNodes } = domain;
   const [cpu] = cpuNodes;
   const use = cpu && isOppTable(table) ? { table, cpu, regulator } : undefined;

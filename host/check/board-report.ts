@@ -1,5 +1,6 @@
 // Checks one board of a run. This is the part of `check` that worker threads do.
 
+import { checkDeviceTables } from "../board/check/devices.js";
 import { type Finding, publishFindings } from "../board/check/result.js";
 import { checkSource } from "../board/check/source.js";
 import type { Findings, SkippedRule } from "../board/findings.js";
@@ -48,6 +49,9 @@ export function reportBoard(socs: readonly Soc[], file: string, options: ReportO
   const source = loaderFor(socs).read(file, { ...readOptionsOf(options), cache, includeCache });
   const { findings, opened } = checkSource(source, options.bin);
   if (opened) checkSettings(opened, findings);
+  for (const { severity, rule, place, message, remedy } of checkDeviceTables(source)) {
+    findings.add(severity, rule, place, message, remedy);
+  }
 
   const { kept, suppressed, comments } = applyComments(findings.all, source.tree.files, fileCache);
   const isWanted = ({ rule }: { rule: string }): boolean => !ignored.includes(rule);

@@ -122,9 +122,9 @@ function isNamed(hz: number, namedHz: number, unitHz: number): boolean {
 
 /**
  * A node name may contain Hz, kHz, MHz or just an index. A short number is treated as a frequency only if at least half
- * of the table uses the same unit.
+ * of the table uses the same unit. A name that is less than `toleranceHz` off always agrees.
  */
-export function checkNames(findings: Findings, { kind, entries }: Table): void {
+export function checkNames(findings: Findings, { kind, entries }: Table, toleranceHz = 0): void {
   const numbersIn = ({ name }: Entry): number[] => (name.match(/\d{3,}/g) ?? []).map(Number);
   const agrees = (entry: Entry, unitHz: number): boolean =>
     numbersIn(entry).some((number) => isNamed(entry.hz ?? 0, number * unitHz, unitHz));
@@ -137,7 +137,7 @@ export function checkNames(findings: Findings, { kind, entries }: Table): void {
     const named = largest >= 1e7 ? largest : largest * (usual ?? 0);
     if (named < 1e7) continue;
     compared++;
-    if (units.some((unitHz) => agrees(entry, unitHz))) continue;
+    if (Math.abs(named - hz) < toleranceHz || units.some((unitHz) => agrees(entry, unitHz))) continue;
     const ratio =
       { 10: ", a tenth of", 100: ", a hundredth of", 1000: ", a thousandth of" }[named / hz] ??
       (hz === named * 10 ? ", ten times" : ", not");

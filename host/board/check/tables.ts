@@ -81,7 +81,7 @@ export function checkForRun(reader: Reader, domain: PartsDomain): void {
   }
 }
 
-function checkCompatible({ findings }: Reader, { kind, node, entries }: Table): void {
+export function checkCompatible({ findings }: Reader, { kind, node, entries }: Table): void {
   const compatible = node.property("compatible");
   // Accept vendor variants, such as "operating-points-v2-ti-cpu" or "allwinner,sun50i-h6-operating-points".
   if (kind === "operating-points-v2" && !node.compatible.some((name) => /^operating-points-v2($|-)|,/.test(name))) {
@@ -104,7 +104,7 @@ function checkCompatible({ findings }: Reader, { kind, node, entries }: Table): 
   }
 }
 
-function checkTableSpelling({ findings, bindings }: Reader, { table, regulator }: PartsDomain): void {
+export function checkTableSpelling({ findings, bindings }: Reader, { table, regulator }: PartsDomain): void {
   if (regulator) checkSpelling(findings, regulator.node, REGULATOR);
   if (table.kind === "operating-points" || table.kind === "derived") return;
   const isLinux = table.kind === "operating-points-v2";

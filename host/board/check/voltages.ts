@@ -44,12 +44,12 @@ export function checkVoltageValues(reader: Reader, { table, regulator, parts, cp
 function checkUnits(findings: Findings, { name, voltages }: Entry, maxMicrovolts: number): void {
   for (const { target, min, max, place } of voltages.filter((voltage) => voltage.target > 0)) {
     if (!isPlausible(target, maxMicrovolts)) {
-      const message = `${name} asks for ${target} µV, which no CPU runs on`;
+      const message = `${name} asks for ${target} µV, which is not a plausible voltage`;
       findings.add("error", "voltage-unit", place, message, remedyForUnit(target, maxMicrovolts));
     } else if (min <= target && target <= max) {
       // A minimum of 0 means that there is no minimum.
       for (const limit of [min, max].filter((bound) => bound > 0 && !isPlausible(bound, maxMicrovolts))) {
-        const message = `${name} allows ${limit} µV, which no CPU runs on`;
+        const message = `${name} allows ${limit} µV, which is not a plausible voltage`;
         findings.add("warning", "voltage-unit", place, message, remedyForUnit(limit, maxMicrovolts));
       }
     }

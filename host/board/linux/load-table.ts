@@ -10,7 +10,7 @@ import type { Entry, Fault, Point, Table } from "../read/table.js";
 import { missingRangeFault, regulatorFault, zeroVoltageFault } from "./regulator-faults.js";
 import { duplicateFaults, earlierDuplicate, keyFaults, requiredOppFaults, supplyFaults } from "./table-faults.js";
 
-/** An OPP table, with the first CPU that uses it and that CPU's regulator. */
+/** An OPP table, with the first CPU that uses it and that CPU's regulator. For a device's table, `cpu` is the device. */
 export interface TableInUse {
   readonly table: Table;
   readonly cpu: Node;
@@ -50,9 +50,10 @@ export function findRejections(reader: Reader, use: TableInUse, bin: Bin, listed
       missingRangeFault(regulator, supported) ??
       (isSupplyManaged(cpu) ? zeroVoltageFault(regulator, supported) : undefined));
   const driverFault = supplyFault ?? siblingFault(reader, cpu);
+  const user = reader.cpus.includes(cpu) ? "the CPU" : cpu.name;
   return [
     ...tableFaults.map((fault) => ({ ...fault, outcome: "Linux rejects the whole table" })),
-    ...(driverFault ? [{ ...driverFault, outcome: "Linux cannot scale the CPU" }] : []),
+    ...(driverFault ? [{ ...driverFault, outcome: `Linux cannot scale ${user}` }] : []),
   ];
 }
 

@@ -25,17 +25,17 @@ export function keyFaults(reader: Reader, table: Table, cpu: Node): Fault[] {
       cause: hasBandwidth
         ? `${counted}, but ${cpu.name} has ${plural(paths, "interconnect path")}`
         : `${counted}, but the first entry has no opp-peak-kBps`,
-      remedy: "give every entry one number for each path in the CPU's interconnects",
+      remedy: `give every entry one number for each path in the interconnects of ${cpu.name}`,
     };
   };
   return entries.flatMap((entry) => {
     const bandwidths = entry.property("opp-peak-kBps") ? ["opp-peak-kBps", "opp-avg-kBps"] : [];
     const wrong = bandwidths.flatMap((name) => entry.property(name) ?? []).filter((own) => cellCount(own) !== paths);
-    return [rateFault(entry, clocks) ?? [], wrong.map((property) => bandwidthFault(entry, property))].flat();
+    return [rateFault(entry, cpu, clocks) ?? [], wrong.map((property) => bandwidthFault(entry, property))].flat();
   });
 }
 
-function rateFault(entry: Node, clocks: number): Fault | undefined {
+function rateFault(entry: Node, cpu: Node, clocks: number): Fault | undefined {
   const rates = entry.property("opp-hz");
   if (!rates) {
     if (entry.property("opp-level") || entry.property("opp-peak-kBps")) return undefined;
@@ -47,7 +47,7 @@ function rateFault(entry: Node, clocks: number): Fault | undefined {
   const count = Math.floor(cellCount(rates) / 2);
   // Linux's own cpufreq drivers take one rate. A vendor's driver may take one for each clock.
   if (count <= clocks) return undefined;
-  const cause = `opp-hz of ${entry.name} has ${count} rates, but the CPU has ${plural(clocks, "clock")}`;
+  const cause = `opp-hz of ${entry.name} has ${count} rates, but ${cpu.name} has ${plural(clocks, "clock")}`;
   return { rule: "malformed-value", entry: entry.name, place: rates.valuePlace, cause, remedy: "give one rate" };
 }
 
@@ -150,6 +150,12 @@ export function earlierDuplicate(points: readonly Point[], point: Point): Point 
   return first === point ? undefined : first;
 }
 
+/** Names what a repeated entry has in common with the first. Only a device's entry can lack a frequency. */
+export function describeKey({ hz, node }: Point): string {
+  if (hz !== undefined) return formatHz(hz);
+  return node.property("opp-peak-kBps") ? "bandwidth" : "level";
+}
+
 /** Linux skips a repeated entry only if the first one is usable and has the same voltage. */
 export function duplicateFaults(points: readonly Point[], isUsable: (point: Point) => boolean): Fault[] {
   return points.flatMap((point) => {
@@ -158,8 +164,8 @@ export function duplicateFaults(points: readonly Point[], isUsable: (point: Poin
     const isSameVoltage = (first.voltage?.target ?? 0) === (point.voltage?.target ?? 0);
     if (isSameVoltage && isUsable(first)) return [];
     const detail = isSameVoltage ? ", which the regulator cannot supply" : " at another voltage";
-    const cause = `${point.name} repeats the ${formatHz(point.hz ?? 0)} of ${first.name}${detail}`;
-    const remedy = "correct its frequency, or remove one of the two";
+    const cause = `${point.name} repeats the ${describeKey(point)} of ${first.name}${detail}`;
+    const remedy = "correct it, or remove one of the two";
     return { rule: "duplicate-frequency", entry: point.name, place: point.hzPlace, cause, remedy } as const;
   });
 }

@@ -19,7 +19,14 @@ export function isScaledByHardware(cpu: Node): boolean {
  */
 export function isSupplyManaged(cpu: Node): boolean {
   const has = (supply: string): boolean => cpu.property(`${supply}-supply`) !== undefined;
+  if (deviceSupplyOf(cpu)) return true;
   return !isScaledByHardware(cpu) && (has("cpu") || has("cpu0") || (has("vdd") && has("vbb")));
+}
+
+/** Returns the supply that a device's driver gives to the OPP core. The drivers of Mali GPUs and Exynos buses do. */
+export function deviceSupplyOf(device: Node): string | undefined {
+  const name = device.compatible.includes("samsung,exynos-bus") ? "vdd-supply" : "mali-supply";
+  return device.property(name) ? name : undefined;
 }
 
 /**

@@ -85,8 +85,8 @@ function readEntry(reader: Reader, node: Node, cpu: Node): Entry | undefined {
   };
 }
 
-/** `opp-hz` has 64 bits for each clock. The CPU's clock comes first. */
-function readHz(reader: Reader, node: Node, { name, valuePlace }: Property): number | undefined {
+/** `opp-hz` has 64 bits for each clock. The main clock comes first. */
+export function readHz(reader: Reader, node: Node, { name, valuePlace }: Property): number | undefined {
   const cells = reader.cells(node, name);
   if (!cells) return undefined;
   const [high = 0, low = 0] = cells;

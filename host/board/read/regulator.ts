@@ -74,7 +74,7 @@ export function rangeFault({ node, name, min, max }: Regulator): Fault | undefin
   return {
     rule: "voltage-unit",
     place: placeOf("max"),
-    cause: `${name} stops at ${max} µV, which no CPU runs on`,
+    cause: `${name} stops at ${max} µV, which is not a plausible voltage`,
     remedy,
   };
 }
