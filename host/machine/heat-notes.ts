@@ -6,6 +6,9 @@ import { sum } from "../common/sum.js";
 import { formatCelsius } from "../common/units.js";
 import { ASSUMED_HEAT } from "../sim/heat.js";
 
+/** A sensor may round its reading up by less than this. */
+const SENSOR_ERROR_MILLICELSIUS = 1000;
+
 /** Says so if the assumed heatsink keeps the die below a trip that throttles, or below every trip, under any load. */
 export function notesOnUnreachableTrips(opened: BoardOnSoc): Diagnostic[] {
   const { heat } = opened.board;
@@ -13,19 +16,19 @@ export function notesOnUnreachableTrips(opened: BoardOnSoc): Diagnostic[] {
   const fullWatts = fullWattsOf(opened);
   const ambient = heat.ambientMillicelsius ?? ASSUMED_HEAT.ambientMillicelsius;
   const rise = fullWatts > 0 ? (1000 * ASSUMED_HEAT.riseKelvin * maxWattsOf(opened)) / fullWatts : 0;
-  // The die only approaches this temperature. The rounding hides the error in `fullWatts`.
   const limit = ambient + 100 * Math.round(rise / 100);
 
   const trips = heat.zones.flatMap((zone) => zone.trips).sort((a, b) => a.millicelsius - b.millicelsius);
   const trip = trips.find(
-    ({ kind, millicelsius }, index) => millicelsius >= limit && (index === 0 || kind !== "critical"),
+    ({ kind, millicelsius }, index) =>
+      millicelsius >= limit + SENSOR_ERROR_MILLICELSIUS && (index === 0 || kind !== "critical"),
   );
   if (!trip) return [];
   const which = trip === trips[0] ? "any trip: the first is" : "the trip";
   return [
     {
       severity: "note",
-      message: `with the assumed heatsink and an ambient of ${formatCelsius(ambient)}, the die stays below ${formatCelsius(limit)} under full load, so it cannot reach ${which} at ${formatCelsius(trip.millicelsius)}`,
+      message: `with the assumed heatsink and an ambient of ${formatCelsius(ambient)}, the die settles at ${formatCelsius(limit)} under full load, so it cannot reach ${which} at ${formatCelsius(trip.millicelsius)}`,
       remedy: "give your board's ambient and thermal resistance in a /heat node, as docs/heat.md shows",
     },
   ];

@@ -115,22 +115,20 @@ describe("step_wise", () => {
 
 describe("the assumed heatsink, which lets the die reach 75 °C", () => {
   const notesFor = (trips: string[], overlay = "") =>
-    start(thermalBoard([zone({ trips })]), overlay).notes.flatMap(
-      ({ message }) => message.match(/stays below.*/) ?? [],
-    );
+    start(thermalBoard([zone({ trips })]), overlay).notes.flatMap(({ message }) => message.match(/settles at.*/) ?? []);
 
   test("is named if the die cannot reach a trip that throttles", () => {
-    expect(notesFor([trip("warm", 75, "passive"), HALT])).toEqual([
-      "stays below 75 °C under full load, so it cannot reach any trip: the first is at 75 °C",
+    expect(notesFor([trip("warm", 76, "passive"), HALT])).toEqual([
+      "settles at 75 °C under full load, so it cannot reach any trip: the first is at 76 °C",
     ]);
-    const board = file(thermalBoard([zone({ trips: [trip("warm", 75, "passive")] })]));
+    const board = file(thermalBoard([zone({ trips: [trip("warm", 76, "passive")] })]));
     const machine = running({ board, policy: "performance", workload: flatOut(2) });
     machine.run(80 * SECOND);
     expect(machine.result().heat).toMatchObject({ throttledUs: 0, peakCelsius: expect.closeTo(75, 1) });
   });
 
   test.each([
-    ["the trip is cooler", 74, ""],
+    ["the die can just reach the trip", 75, ""],
     ["the ambient is higher", 80, '/ { heat { compatible = "downclock,heat"; ambient-millicelsius = <40000>; }; };'],
     ["an overlay overclocks the board", 80, "&opps { top { opp-hz = /bits/ 64 <1600000000>; }; };"],
     ["the board states its own heatsink", 80, PINNED],
