@@ -27,12 +27,15 @@ import { withSharedRegulators } from "./shared-regulators.js";
 import { type ChosenDomain, chooseTables, readTables, type TableChoice, type Tables } from "./tables.js";
 import { deriveThresholds, intervalFor } from "./thresholds.js";
 
-/** Turns a merged tree into a board that can run, or throws an InputError for the first fatal problem. */
-export function describeBoard(source: BoardSource, choice: TableChoice = {}): Board {
+/**
+ * Turns a merged tree into a board that can run, or throws an InputError for the first fatal problem. A caller that has
+ * read the tables and reported their findings may pass them as `known`.
+ */
+export function describeBoard(source: BoardSource, choice: TableChoice = {}, known?: Tables): Board {
   const { tree, bindings } = source;
   const reader = new Reader(source);
   const cpuFreq = readCpuFreq(tree, bindings);
-  const written = readTables(reader, choice.bin);
+  const written = known ?? readTables(reader, choice.bin);
   const hasFixedClock = choice.part === undefined && runsAtFixedClock(reader, written);
   checkRunnable(reader, written, hasFixedClock);
   const tables = choice.part === undefined ? withoutRejectedTables(reader, written) : written;

@@ -12,6 +12,7 @@ export class Node {
   readonly phandle: number | undefined;
   readonly children: readonly Node[];
   private ownProperties: readonly Property[] | undefined;
+  private ownCompatible: readonly string[] | undefined;
   private propertiesByName: Map<string, Property> | undefined;
   private childrenByName: ReadonlyMap<string, Node> | undefined;
 
@@ -46,9 +47,12 @@ export class Node {
   }
 
   /** Most specific first; empty if the property is absent or is not text. */
-  get compatible(): string[] {
-    const definition = this.draft.property("compatible");
-    return definition ? [...compatibleNames(definition)] : [];
+  get compatible(): readonly string[] {
+    if (!this.ownCompatible) {
+      const definition = this.draft.property("compatible");
+      this.ownCompatible = definition ? compatibleNames(definition) : [];
+    }
+    return this.ownCompatible;
   }
 
   /** Finds a child by its full name, including the unit address. */

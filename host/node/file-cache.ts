@@ -1,8 +1,8 @@
 import type { Files } from "../common/files.js";
 import { diskFiles } from "./files.js";
 
-/** Several times the source of the largest real board. What the preprocessor keeps for these files grows with it. */
-const MAX_BYTES = 4 << 20;
+/** Twice the source of the largest real board. What the preprocessor keeps for these files grows with it. */
+const MAX_BYTES = 2 << 20;
 
 /** Each entry counts as this much besides its content, so that names of absent files are bounded too. */
 const BYTES_PER_ENTRY = 256;

@@ -57,7 +57,8 @@ export const diskFiles: Files = {
   stream: (path, use) => withFile(path, (descriptor) => use(readChunks(descriptor))),
   list(path) {
     try {
-      return readdirSync(path).sort();
+      // Most callers ask about a path that is no folder, and an exception would cost more than the listing.
+      return statSync(path, { throwIfNoEntry: false })?.isDirectory() ? readdirSync(path).sort() : undefined;
     } catch {
       return undefined;
     }

@@ -121,7 +121,7 @@ test("a long run draws a progress bar on stderr", async () => {
 
 test("the file cache drops the files that were used longest ago", () => {
   const names = ["shared", ...Array.from({ length: 8 }, (_, index) => `board-${index}`)];
-  const folder = scratchFolder(Object.fromEntries(names.map((name) => [name, new Uint8Array(1 << 20)])));
+  const folder = scratchFolder(Object.fromEntries(names.map((name) => [name, new Uint8Array(1 << 19)])));
   const [shared, ...boards] = names.map((name) => join(folder, name));
   const cache = new FileCache();
   for (const board of [...boards, boards[0]]) {

@@ -19,7 +19,7 @@ export function checkSource(
   if (!findings.hasFatal) findings.attempt(() => chooseTables(reader, tables, { bin }), "no-table");
   if (findings.hasFatal) findings.skip(["soc"], "the errors have to be corrected first");
   if (findings.hasFatal || findings.all.some(({ rule }) => rule === "no-table")) return { findings };
-  const board = findings.attempt(() => describeBoard(source, { bin, part: "best" }));
+  const board = findings.attempt(() => describeBoard(source, { bin, part: "best" }, tables));
   const opened = board && checkOnSoc(board, source, findings);
   if (opened) checkCpuCooling(reader, tables, opened.board);
   return { findings, opened };

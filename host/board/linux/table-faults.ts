@@ -1,5 +1,6 @@
 // Finds the mistakes for which Linux's OPP core rejects a whole table. It stops at the first; this lists them all.
 
+import { memoize } from "../../common/memoize.js";
 import { formatHz, plural } from "../../common/units.js";
 import type { Node, Property } from "../../devicetree/index.js";
 import { isSupplyManaged, possibleSupplyCounts } from "../read/cpufreq-driver.js";
@@ -142,11 +143,16 @@ function countFault(reader: Reader, entry: Node, property: Property, supplies: n
   };
 }
 
+/** The properties by which Linux tells entries apart. */
+const keyOf = memoize((entry: Node): string =>
+  ["opp-hz", "opp-level", "opp-peak-kBps"].map((name) => entry.property(name)?.bytes).join(" "),
+);
+
 /** Returns the earlier point that Linux cannot tell from `point`. Equal rates are in node order in `points`. */
 export function earlierDuplicate(points: readonly Point[], point: Point): Point | undefined {
-  const keyOf = ({ node }: Point): string =>
-    ["opp-hz", "opp-level", "opp-peak-kBps"].map((name) => node.property(name)?.bytes).join(" ");
-  const first = points.find((other) => other.hz === point.hz && keyOf(other) === keyOf(point));
+  const first = points.find(
+    (other) => other === point || (other.hz === point.hz && keyOf(other.node) === keyOf(point.node)),
+  );
   return first === point ? undefined : first;
 }
 

@@ -127,5 +127,7 @@ export function readVoltages(reader: Reader, entry: Node, { name, valuePlace: pl
 }
 
 export function groupsOf(size: number, cells: readonly number[]): number[][] {
-  return Array.from({ length: Math.floor(cells.length / size) }, (_, at) => cells.slice(at * size, (at + 1) * size));
+  const groups: number[][] = [];
+  for (let end = size; size > 0 && end <= cells.length; end += size) groups.push(cells.slice(end - size, end));
+  return groups;
 }

@@ -8,6 +8,8 @@ export interface Locator {
 
 /** A source position whose Place is computed lazily. Every node and property has one, but few are ever shown. */
 export class SourceLocation {
+  private knownPlace: Place | undefined;
+
   constructor(
     private readonly locator: Locator,
     private readonly offset: number,
@@ -15,7 +17,8 @@ export class SourceLocation {
   ) {}
 
   get place(): Place {
-    return this.locator.placeAt(this.offset, this.length);
+    this.knownPlace ??= this.locator.placeAt(this.offset, this.length);
+    return this.knownPlace;
   }
 
   /** Returns `file:line`, for use in a message that points at another location. */
