@@ -5,7 +5,7 @@ import { findPolicy } from "../firmware/tunables.js";
 import type { FirmwareAccess } from "./firmware-access.js";
 
 /** In place of a LimitSource, asks for the limits of all sources together. */
-const ALL_SOURCES: number = -1;
+export const ALL_SOURCES: number = -1;
 
 export interface FrequencyStats {
   readonly transitions: number;

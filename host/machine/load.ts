@@ -1,6 +1,7 @@
 import { significant } from "../common/units.js";
 import type { Task } from "../sim/os/task.js";
 import { referenceSpeed, topSpeed } from "../workloads/fit.js";
+import type { Scheduling } from "../workloads/scheduling.js";
 import { type Jobs, pinnedCpuOf } from "../workloads/workload.js";
 import type { Machine } from "./machine.js";
 import type { System } from "./system.js";
@@ -8,6 +9,8 @@ import type { System } from "./system.js";
 const PERIOD_NS = 10e6;
 /** More than any boost adds, so that a full load leaves no idle time. */
 const FULL_LOAD_FACTOR = 2;
+/** The load takes the time that the workload leaves, so that a full load cannot starve it. */
+const BACKGROUND: Scheduling = { policy: "SCHED_IDLE", nice: 0 };
 
 /** A job every period, for as long as there is a load. Work that the CPU cannot keep up with is dropped, not queued. */
 class LoadJobs implements Jobs {
@@ -66,7 +69,9 @@ function setCpuLoad(system: System, cpu: number, percent: number): void {
   const existing = loadTaskOf(system, cpu);
   if (cyclesPerPeriod === 0 && !existing) return;
   const jobs = existing?.jobs ?? new LoadJobs(platform.clock);
-  const task = existing ?? os.tasks.spawn({ name: `cpu${cpu}-load`, cpus: [cpu], priority: 0, isTimed: true, jobs });
+  const task =
+    existing ??
+    os.tasks.spawn({ name: `cpu${cpu}-load`, cpus: [cpu], priority: 0, scheduling: BACKGROUND, isTimed: true, jobs });
   if (jobs.cyclesPerPeriod === 0) jobs.originNs = platform.clock.nowNs - task.released * PERIOD_NS;
   jobs.cyclesPerPeriod = cyclesPerPeriod;
   jobs.load = { demandCycles, topCyclesPerNs: speed / 1e9 };

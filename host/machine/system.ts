@@ -17,6 +17,7 @@ import type { SystemSetup } from "./boot-table.js";
 import { DecisionReporter } from "./decision-reporter.js";
 import { FirmwareLog } from "./firmware-log.js";
 import { RECOVERY_CALLS, Recovery } from "./recovery.js";
+import { schedulerFor } from "./scheduler.js";
 
 /** The parts of one board, wired together: the firmware reaches the model through the bus, and in no other way. */
 export class System {
@@ -33,9 +34,9 @@ export class System {
   private readonly decisions: DecisionReporter | undefined;
 
   constructor(
-    { board, soc, socs }: SystemSetup,
+    { board, soc, socs, os }: SystemSetup,
     { module, linker }: Pick<Image, "module" | "linker">,
-    { tasks, faults, seed = DEFAULT_SEED }: Plan,
+    { tasks, faults, firstTickNs, seed = DEFAULT_SEED }: Plan,
     onDecision?: (decision: Decision) => void,
   ) {
     this.board = board;
@@ -52,7 +53,8 @@ export class System {
     this.firmware = new Firmware(module, hardware, (level, message) => this.log.write(level, message), linker);
     this.decisions = onDecision && new DecisionReporter(this.firmware.entries, board.domains, onDecision);
     const hooks = this.decisions?.wrapHooks() ?? this.firmware.entries;
-    this.os = new OperatingSystem(this.platform, this.model, hooks, this.firmware, tasks);
+    const scheduler = schedulerFor(os, this, hooks, firstTickNs);
+    this.os = new OperatingSystem(this.platform, this.model, hooks, this.firmware, tasks, scheduler);
     this.canCheckRecovery = RECOVERY_CALLS.every((name) => this.firmware.hasCall(name));
     this.recovery = this.canCheckRecovery ? Recovery.watch(this) : undefined;
   }

@@ -13,9 +13,9 @@ const budget = (runtime: number, period: number) =>
 const MARK = `"sleep": 1, "run": 1`;
 
 /** The board has one CPU unless it is `generic`, which has four. */
-function run(tasks: string, { board = "beagleboard", policy = "performance", global = "" } = {}) {
+function run(tasks: string, { board = "beagleboard", policy = "performance", global = "", tick = undefined } = {}) {
   const jobs = [];
-  const { setup } = boot({ board, policy, workload: rtApp(tasks, global), isWatched: false });
+  const { setup } = boot({ board, policy, tick, workload: rtApp(tasks, global), isWatched: false });
   const machine = new Machine({ ...setup, onJob: (job) => jobs.push(job) });
   machine.run();
   const result = machine.result();
@@ -41,9 +41,9 @@ describe("SCHED_FIFO and SCHED_RR", () => {
     expect(missed[0]).toBeGreaterThan(30);
   });
 
-  test("a larger priority goes first, and SCHED_IDLE goes last", () => {
+  test("a larger priority goes first, and a normal thread goes last", () => {
     const once = (policy: string) => `{ ${policy}, "loop": 1, "run": 10000, "run": 0, "signal": "x", "run": 1 }`;
-    const policies = ['"policy": "SCHED_IDLE"', '"priority": -20', fifo(9), '"policy": "SCHED_RR"', fifo(11)];
+    const policies = ['"priority": -20', fifo(1), fifo(9), '"policy": "SCHED_RR"', fifo(11)];
     const tasks = [...policies, budget(20000, 900000)].map((policy) => `"t": ${once(policy)}`);
     expect(run(tasks.join()).endsMs).toEqual([60, 50, 40, 30, 20, 10]);
   });
@@ -104,7 +104,7 @@ describe("SCHED_FIFO and SCHED_RR", () => {
   test("a CPU that falls idle pulls a thread that waits elsewhere", () => {
     const tasks = `"long": { ${fifo(9)}, "cpus": [0], "loop": 1, "run": 300000 },
       "short": { ${fifo(9)}, "cpus": [1], "loop": 1, "run": 20000 },
-      "normal": { "cpus": [0, 1], "loop": 1, "run": 10000, ${MARK} }`;
+      "waiting": { ${fifo(5)}, "cpus": [0, 1], "loop": 1, "run": 10000, ${MARK} }`;
     expect(run(tasks, { board: "generic" }).endsMs[2]).toBe(30);
   });
 });
@@ -173,7 +173,7 @@ describe("runtime is wall time", () => {
   const spinners = (more: string) => `"t": { "instance": 4, ${more} "runtime": 12000, ${every(40000)} }`;
 
   test("normal threads on one CPU spin side by side", () => {
-    const { deadlines, busyPercent, jobs, work } = run(spinners(""));
+    const { deadlines, busyPercent, jobs, work } = run(spinners(""), { tick: "1000Hz" });
     expect(deadlines).toMatchObject({ total: 100, missed: 0 });
     expect(busyPercent[0]).toBeGreaterThan(30);
     expect(busyPercent[0]).toBeLessThan(40);

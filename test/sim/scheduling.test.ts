@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { OperatingSystem } from "../../host/sim/os/operating-system.js";
+import { ZephyrScheduler } from "../../host/sim/os/zephyr/zephyr-scheduler.js";
 import { Platform } from "../../host/sim/platform.js";
 import { PeriodicJobs } from "../../host/workloads/jobs.js";
 import { boot, IN_C1_ONLY, MS, violationOf } from "../support/machine.js";
@@ -54,12 +55,7 @@ describe("on a BeagleBoard", () => {
 });
 
 /** Runs only the scheduler, on 1 GHz CPUs, with fake firmware that records its calls. */
-function schedule(
-  cpuCount: number,
-  tasks,
-  entryNs = 0,
-  { workOf = (_task: number) => 0, canInterrupt = true, createScheduler = undefined } = {},
-) {
+function schedule(cpuCount: number, tasks, entryNs = 0, { workOf = (_task: number) => 0, canInterrupt = true } = {}) {
   const cpus = Array.from({ length: cpuCount }, () => ({ domain: 0, workPerCycle: 1, origin: {} }));
   const platform = new Platform(
     { cpus, domains: [{ cpus: [...cpus.keys()], pstates: [], transitionLatencyUs: 0 }] },
@@ -99,7 +95,7 @@ function schedule(
     { ...hooks, ...workqueue },
     { isMasked: true },
     plans,
-    createScheduler,
+    (host) => new ZephyrScheduler(host),
   );
   os.start();
   os.runUntil(100 * MS);
@@ -107,7 +103,7 @@ function schedule(
   return { all, os, finishes: all("taskSleep").map(({ detail, ms }) => [detail, ms]) };
 }
 
-describe("the scheduler", () => {
+describe("Zephyr's scheduler", () => {
   test("the lowest priority number preempts, whatever the deadlines", () => {
     const { finishes } = schedule(1, [
       { ms: 10, due: 10, priority: 1 },
@@ -119,20 +115,54 @@ describe("the scheduler", () => {
     ]);
   });
 
-  test("at equal priority the earliest deadline runs first, or else the earliest release", () => {
-    expect(
-      schedule(1, [
-        { ms: 10, due: 30 },
-        { at: 2, ms: 3, due: 5 },
-      ]).finishes,
-    ).toEqual([
-      [1, 5],
-      [0, 13],
-    ]);
-    expect(schedule(1, [{ at: 2, ms: 3 }, { ms: 10 }]).finishes).toEqual([
+  test("equal priorities run first in, first out, whatever the deadlines", () => {
+    const tasks = [
+      { at: 3, ms: 1, due: 1 },
+      { ms: 10, due: 30 },
+      { at: 2, ms: 3, due: 5 },
+    ];
+    expect(schedule(1, tasks).finishes).toEqual([
       [1, 10],
-      [0, 13],
+      [2, 13],
+      [0, 14],
     ]);
+  });
+
+  test("a preempted thread keeps its place among its equals", () => {
+    const { finishes } = schedule(1, [
+      { ms: 10, priority: 1 },
+      { at: 1, ms: 1, priority: 1 },
+      { at: 2, ms: 3 },
+    ]);
+    expect(finishes.map(([task]) => task)).toEqual([2, 0, 1]);
+  });
+
+  test("a cooperative thread is not preempted, but the most urgent starts first", () => {
+    const { finishes } = schedule(1, [
+      { ms: 50 },
+      { at: 1, ms: 10, priority: -1 },
+      { at: 1, ms: 5, priority: -2 },
+      { at: 8, ms: 1, priority: -9 },
+    ]);
+    expect(finishes.slice(0, 3)).toEqual([
+      [2, 6],
+      [1, 16],
+      [3, 17],
+    ]);
+  });
+
+  test("a CPU that falls idle takes the thread that has waited longest", () => {
+    const { finishes } = schedule(2, [{ ms: 50 }, { ms: 5 }, { at: 1, ms: 2 }, { at: 2, ms: 2, cpu: 1 }]);
+    expect(finishes.slice(0, 3)).toEqual([
+      [1, 5],
+      [2, 7],
+      [3, 9],
+    ]);
+  });
+
+  test("a preempted thread moves to an idle CPU", () => {
+    const { finishes } = schedule(2, [{ ms: 10 }, { at: 2, ms: 20, priority: -1, cpu: 0 }]);
+    expect(finishes[0]).toEqual([0, 10]);
   });
 
   test("finishing exactly at the deadline is in time", () => {
@@ -140,7 +170,7 @@ describe("the scheduler", () => {
     expect(os.tasks.all[0].totals(100 * MS)).toMatchObject({ total: 1, missed: 0 });
   });
 
-  test("a task without a CPU goes to the least loaded, and a pinned one stays", () => {
+  test("a task without a CPU goes to an idle one, and a pinned one stays", () => {
     const { all } = schedule(2, [
       { ms: 10, cpu: 0 },
       { at: 1, ms: 1 },
@@ -180,32 +210,5 @@ describe("the scheduler", () => {
     );
     expect(os.tasks.all[0].totals(100 * MS).missed).toBe(0);
     expect(all("taskSleep")[0]).toMatchObject({ cpu: 0, ms: 30 });
-  });
-});
-
-describe("a custom scheduler", () => {
-  /** Round robin in slices of 1 ms, whatever the priorities, with every task on the last CPU. */
-  const createScheduler = (cpus) => {
-    const queue = [];
-    const dequeue = (task) => queue.splice(queue.indexOf(task), 1);
-    return {
-      addTask() {},
-      enqueue: (task) => queue.push(task),
-      dequeue,
-      pickNext: (cpu) => queue.find((task) => task.cpu === cpu),
-      startRunning: () => MS,
-      stopRunning: (task, _ranNs, wasInterrupted) => wasInterrupted || queue.push(...dequeue(task)),
-      selectCpu: () => cpus.length - 1,
-      nextMigration: () => undefined,
-    };
-  };
-
-  test("decides the order, the time slices and the placement of ordinary tasks", () => {
-    const { all, finishes } = schedule(2, [{ ms: 3.5, priority: -1 }, { ms: 2 }], 0, { createScheduler });
-    expect(finishes).toEqual([
-      [1, 4],
-      [0, 5.5],
-    ]);
-    expect(all("taskWake").map(({ cpu }) => cpu)).toEqual([1, 1]);
   });
 });

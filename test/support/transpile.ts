@@ -23,6 +23,8 @@ export async function setup() {
     outbase: root,
     outdir: OUTPUT,
     format: "esm",
+    // The lazy `require` calls are meant to stay as they are.
+    logOverride: { "unsupported-require-call": "silent" },
     target: "node20",
     sourcemap: "linked",
     sourcesContent: false,

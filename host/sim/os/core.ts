@@ -1,6 +1,7 @@
 import type { Cpu, CpuSoftware } from "../cpu.js";
-import { type Alarm, NEVER, type VirtualClock } from "../time.js";
-import type { Scheduler, SchedulerCpu } from "./scheduler.js";
+import type { Alarm, VirtualClock } from "../time.js";
+import type { SchedulerCpu } from "./cpu-sets.js";
+import type { Scheduler } from "./scheduler.js";
 import type { Task } from "./task.js";
 import type { Work } from "./work.js";
 
@@ -9,8 +10,8 @@ export interface CoreOwner {
   readonly scheduler: Scheduler;
   /** The core must enter the firmware, and then choose again what to do. */
   reschedule(core: Core): void;
-  /** A task that ran on the core is no longer runnable. */
-  onTaskSleep(task: Task): void;
+  /** The job, step or time slice of a task that ran on the core has ended. */
+  afterRun(task: Task): void;
 }
 
 /** Callbacks for recording the run. They must not change any simulation state. */
@@ -24,7 +25,6 @@ export interface CoreWatcher {
 /** The operating system's side of one CPU. It runs the task that the scheduler picks, and counts that task's work. */
 export class Core implements CpuSoftware, SchedulerCpu {
   readonly index: number;
-  readonly tasks: Task[] = [];
   state: SchedulerCpu["state"] = "online";
   isIsolated = false;
   /** The core is in the operating system's queue of cores that must enter the firmware. */
@@ -34,6 +34,8 @@ export class Core implements CpuSoftware, SchedulerCpu {
   watcher: CoreWatcher | undefined = undefined;
   /** True while the CPU runs firmware or sleeps. It is true at reset. No task makes progress meanwhile. */
   private isInFirmware = true;
+  /** True while a task's run is ending. Its script may wake other tasks, but none starts until that is done. */
+  private isEndingRun = false;
   private current: Task | undefined = undefined;
   private currentSinceNs = 0;
   /** Fires when the current task's work or time slice runs out. */
@@ -91,22 +93,16 @@ export class Core implements CpuSoftware, SchedulerCpu {
 
   /** Switches to the task that the scheduler picks, unless the CPU is in the firmware. */
   resume(): void {
-    if (this.isInFirmware) return;
+    if (this.isInFirmware || this.isEndingRun) return;
     const task = this.owner.scheduler.pickNext(this.index);
-    if (task === undefined || task === this.current) return;
+    if (task === this.current) return;
     this.pause();
-    this.startRun(task);
+    if (task !== undefined) this.startRun(task);
   }
 
-  /** The time of the next release that an operating system would know in advance, as it does for a timeout. */
-  nextTimedReleaseNs(): number {
-    const { tasks } = this;
-    let earliestNs = NEVER;
-    for (let index = 0; index < tasks.length; index++) {
-      const task = tasks[index] as Task;
-      if (task.plan.isTimed && task.nextReleaseNs < earliestNs) earliestNs = task.nextReleaseNs;
-    }
-    return earliestNs;
+  /** Pauses `task` if it is running here. */
+  stop(task: Task): void {
+    if (task === this.current) this.pause();
   }
 
   /** The current task, and the work that it has done since it got the CPU. The task has not yet counted that work. */
@@ -137,11 +133,11 @@ export class Core implements CpuSoftware, SchedulerCpu {
     this.current = undefined;
     this.watcher?.onSwitch(undefined);
     this.owner.scheduler.stopRunning(task, ranNs, false);
+    this.isEndingRun = true;
     task.endRun(ranNs, this.cpu.speedHz, nowNs);
-    if (!task.isRunnable) {
-      this.owner.onTaskSleep(task);
-      this.owner.reschedule(this);
-    }
+    this.owner.afterRun(task);
+    this.isEndingRun = false;
+    if (!task.isRunnable) this.owner.reschedule(this);
     this.resume();
   }
 }

@@ -6,7 +6,6 @@ import type { Platform, SocBehavior } from "../platform.js";
 import { NEVER } from "../time.js";
 import { COMMON_RULES, Violation } from "../violation.js";
 import { Core, type CoreOwner } from "./core.js";
-import { PriorityScheduler } from "./priority/priority-scheduler.js";
 import { Ring } from "./ring.js";
 import type { Scheduler, SchedulerFactory } from "./scheduler.js";
 import { startScripts } from "./script-player.js";
@@ -58,11 +57,11 @@ export class OperatingSystem implements CoreOwner {
     private readonly firmware: OsHooks,
     private readonly mask: InterruptMask,
     plans: readonly TaskPlan[],
-    createScheduler: SchedulerFactory = (cpus) => new PriorityScheduler(cpus),
+    createScheduler: SchedulerFactory,
   ) {
     this.cores = platform.cpus.map((cpu) => new Core(cpu, platform.clock, this));
-    this.scheduler = createScheduler(this.cores);
-    this.tasks = new TaskManager(this.cores, this.scheduler, platform.clock, firmware, plans);
+    this.tasks = new TaskManager(this.cores, platform.clock, firmware, plans, createScheduler);
+    this.scheduler = this.tasks.scheduler;
     this.waiting = new Ring(this.cores.length);
   }
 
@@ -95,12 +94,19 @@ export class OperatingSystem implements CoreOwner {
       else this.platform.clock.fireNext();
     }
     this.enterFirmware(core);
-    this.threadCpu = 0;
-    this.mask.isMasked = false;
-    const result = action();
-    this.afterThreadCall(core);
+    const result = this.callFromThread(0, action);
+    this.scheduler.reconfigure();
     // The workqueue thread has a higher priority than the calling thread.
     while (this.claimWorkqueue(core)) this.runWork(core);
+    return result;
+  }
+
+  /** Calls the firmware from a thread on a CPU that is in the firmware already. */
+  callFromThread<Result>(cpu: number, action: () => Result): Result {
+    this.threadCpu = cpu;
+    this.mask.isMasked = false;
+    const result = action();
+    this.afterThreadCall(this.cores[cpu] as Core);
     return result;
   }
 
@@ -132,8 +138,8 @@ export class OperatingSystem implements CoreOwner {
     this.waiting.push(core);
   }
 
-  onTaskSleep(task: Task): void {
-    this.tasks.sleep(task);
+  afterRun(task: Task): void {
+    this.tasks.afterRun(task);
   }
 
   private enterFirmware(core: Core): void {
@@ -151,7 +157,7 @@ export class OperatingSystem implements CoreOwner {
     const { cpu } = core;
     this.enterFirmware(core);
     while (cpu.isInterrupted) this.takeInterrupt(cpu.index);
-    if (this.cores.length > 1) this.tasks.balance();
+    this.scheduler.onDispatch(cpu.index);
     this.tasks.events.report(cpu.index);
     this.expectMask(true);
     core.isQueued = false;
@@ -160,16 +166,14 @@ export class OperatingSystem implements CoreOwner {
       this.runWork(core);
       // Requeue the CPU, so that endless work cannot starve other CPUs or run past the end of the run.
       this.reschedule(core);
-    } else if (cpu.isInterrupted) this.reschedule(core);
+    } else if (cpu.isInterrupted || this.scheduler.runKernelWork(cpu.index)) this.reschedule(core);
     else if (core.state === "going-offline") this.takeOffline(core);
     else if (!core.runNextTask()) this.idle(core);
   }
 
   private runWork(core: Core): void {
-    this.threadCpu = core.index;
-    this.mask.isMasked = false;
-    this.firmware.runPendingWork(core.index);
-    this.afterThreadCall(core);
+    this.scheduler.onFirmwareWork(core.index);
+    this.callFromThread(core.index, () => this.firmware.runPendingWork(core.index));
   }
 
   /** Wakes other CPUs if needed: firmware in a thread may have changed a limit or asked a CPU to go offline. */
@@ -177,14 +181,16 @@ export class OperatingSystem implements CoreOwner {
     this.expectMask(false);
     if (this.cores.length === 1 || !this.firmware.takeWakeRequest()) return;
     for (const core of this.cores) {
-      if (core.state === "online" && this.firmware.cpuIsLeaving(core.index)) core.state = "going-offline";
+      if (core.state === "online" && this.firmware.cpuIsLeaving(core.index)) {
+        core.state = "going-offline";
+        this.tasks.onCpuStateChange();
+      }
       if (core !== running && (core.isIdling || core.state === "going-offline")) core.cpu.wake();
     }
   }
 
-  /** Moves all tasks off a CPU, then lets the CPU power itself down. */
+  /** Lets a CPU power itself down. Its tasks have moved already. */
   private takeOffline(core: Core): void {
-    this.tasks.evacuate(core.index);
     core.state = "offline";
     this.firmware.cpuDepart(core.index);
     this.expectMask(true);
@@ -197,7 +203,7 @@ export class OperatingSystem implements CoreOwner {
   private bringOnline(core: Core): void {
     core.state = "online";
     this.firmware.cpuArrive(core.index);
-    this.tasks.repopulate(core.index);
+    this.tasks.onCpuStateChange();
   }
 
   /** The workqueue is one thread. It wakes on the CPU that submitted work, and stays there until the queue is empty. */
@@ -215,7 +221,7 @@ export class OperatingSystem implements CoreOwner {
 
   private idle(core: Core): void {
     const { cpu } = core;
-    const timedReleaseNs = core.nextTimedReleaseNs();
+    const timedReleaseNs = this.tasks.nextTimedReleaseNs(cpu.index);
     const expectedUs = Math.min(NO_TIMEOUT_US, Math.floor((timedReleaseNs - this.platform.clock.nowNs) / 1000));
     core.isIdling = true;
     const polls = this.firmware.idleEnter(cpu.index, expectedUs);
@@ -238,7 +244,9 @@ export class OperatingSystem implements CoreOwner {
   /** A CPU that is awake, or will be, can wake the others. */
   private canAnyCpuWake(sleeper: Core): boolean {
     if (this.platform.interrupts.willReach(INTERRUPT_CPU)) return true;
-    return this.cores.some((core) => core !== sleeper && (!core.cpu.staysAsleep || core.nextTimedReleaseNs() < NEVER));
+    return this.cores.some(
+      (core) => core !== sleeper && (!core.cpu.staysAsleep || this.tasks.nextTimedReleaseNs(core.index) < NEVER),
+    );
   }
 
   private expectMask(isMasked: boolean): void {

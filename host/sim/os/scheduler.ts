@@ -1,80 +1,58 @@
+import type { VirtualClock } from "../time.js";
+import type { Affinity, CpuSet } from "./cpu-sets.js";
 import type { Task } from "./task.js";
 
-/** What a scheduler may know about a CPU. CPUs are identified by their index in the board. */
-export interface SchedulerCpu {
-  readonly index: number;
-  /** Only an online CPU may be given tasks. */
-  readonly state: "online" | "going-offline" | "offline";
-  /** True if the CPU is in `isolcpus`. It runs the tasks that are pinned to it, and no task is balanced onto it. */
-  readonly isIsolated: boolean;
-  /** The tasks that are on this CPU, runnable or not, in the order of their arrival. */
-  readonly tasks: readonly Task[];
+/** What the rest of the operating system does for a scheduler. */
+export interface SchedulerHost {
+  readonly clock: VirtualClock;
+  readonly cpuCount: number;
+  allowedBy(affinity: Affinity): CpuSet;
+  /** Sets `task.cpu`. A running task stops, and the firmware is told of the move. */
+  setCpu(task: Task, cpu: number): void;
+  /** Makes the CPU switch to the task that `pickNext` gives, and wakes it for a dispatch. */
+  reschedule(cpu: number): void;
+  /** Wakes the CPU for a dispatch, unless it is offline. */
+  wakeCpu(cpu: number): void;
 }
 
-export interface Migration {
-  readonly task: Task;
-  readonly cpu: number;
-}
-
-/**
- * Decides which task runs, where, and for how long. A scheduler only chooses: the rest of this folder runs the tasks,
- * moves them and tells the firmware. A task's current CPU is `task.cpu`.
- */
+/** Decides which task runs, where, and for how long. The rest of this folder runs the tasks and tells the firmware. */
 export interface Scheduler {
-  // Run queues
+  // Tasks
 
   /** Called once for each task, before it first becomes runnable. */
   addTask(task: Task): void;
-  /** The task has become runnable, or has been moved to its CPU while runnable. */
-  enqueue(task: Task): void;
-  /** The task has stopped being runnable, or is about to be moved off its CPU while runnable. */
-  dequeue(task: Task): void;
-  /** A script has changed the task's policy or priority. */
-  onPolicyChange(task: Task): void;
-  /** A scripted task gives up its place among the tasks of its priority. */
+  /** The task has become runnable. The scheduler chooses its CPU. */
+  wake(task: Task): void;
+  /** The task has stopped being runnable. */
+  sleep(task: Task): void;
+  /** The task's policy, priority or affinity may have changed, or its job or time slice has ended. */
+  update(task: Task): void;
+  /** A runnable task gives up its place among the tasks of its priority. */
   yield(task: Task): void;
-  /** A scripted task starts a job. It may do so without having slept. */
-  onJobStart(task: Task): void;
+  /** Moves a task, runnable or not, to a CPU that its affinity allows. */
+  moveToAllowedCpu(task: Task): void;
 
   // Choosing the next task
 
   /** The task that the CPU should run now. This changes no state, and may be called at any time. */
   pickNext(cpu: number): Task | undefined;
-  /** Whether more urgent tasks keep `task` off all of `cpus`. Undefined means every CPU. */
-  isPreempted(task: Task, cpus: readonly number[] | undefined): boolean;
-
-  // Time slices
-
+  /** Whether more urgent tasks keep `task` off every CPU of `affinity`. */
+  isPreempted(task: Task, affinity: Affinity): boolean;
   /** The task is about to run. Returns how long it may run before the scheduler must choose again, or NEVER. */
   startRunning(task: Task): number;
   /** The task has stopped running after `ranNs`. `wasInterrupted` is false if its slice or its work ran out. */
   stopRunning(task: Task, ranNs: number, wasInterrupted: boolean): void;
 
-  // Placement
+  // CPUs
 
-  /** Chooses the CPU for a task that is about to wake. */
-  selectCpu(task: Task): number;
-  /** Chooses an online CPU for a task whose CPU is going offline. */
-  selectFallbackCpu(task: Task): number;
-  /** Chooses a task to move to a CPU that has just come online. */
-  selectTaskToPull(cpu: number): Task | undefined;
-  /** Returns the next move that balances the CPUs. With several CPUs, each reschedule calls it until it returns none. */
-  nextMigration(): Migration | undefined;
+  /** The CPU has taken its interrupts, and is about to choose what to do. The scheduler may call the firmware here. */
+  onDispatch(cpu: number): void;
+  /** The CPU is about to run an item of the firmware's workqueue. */
+  onFirmwareWork(cpu: number): void;
+  /** Does the scheduler's own work on a CPU that has no firmware work. Returns true if the CPU must dispatch again. */
+  runKernelWork(cpu: number): boolean;
+  /** A CPU has come online or is going offline, or the firmware's settings may have changed. */
+  reconfigure(): void;
 }
 
-export type SchedulerFactory = (cpus: readonly SchedulerCpu[]) => Scheduler;
-
-/** The online CPUs among `affinity`. A task that lists no CPU, or only offline ones, may use any that is not isolated. */
-export function allowedCpus(
-  affinity: readonly number[] | undefined,
-  cpus: readonly SchedulerCpu[],
-): readonly SchedulerCpu[] {
-  const online = affinity?.map((index) => cpus[index] as SchedulerCpu).filter(({ state }) => state === "online");
-  if (online?.length) return online;
-  return cpus.some(({ isIsolated }) => isIsolated) ? cpus.filter(({ isIsolated }) => !isIsolated) : cpus;
-}
-
-/** Whether the task's affinity lets it stay on its current CPU. */
-export function mayStay(task: Task, cpus: readonly SchedulerCpu[]): boolean {
-  return allowedCpus(task.affinity, cpus).includes(cpus[task.cpu] as SchedulerCpu);
-}
+export type SchedulerFactory = (host: SchedulerHost) => Scheduler;

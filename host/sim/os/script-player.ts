@@ -1,12 +1,9 @@
 import type { ActivePolicy } from "../../workloads/scheduling.js";
 import type { Script, ScriptedJob, ScriptRun, ScriptScheduler } from "../../workloads/script.js";
 import { type Alarm, NEVER, type VirtualClock } from "../time.js";
-import { mayStay } from "./scheduler.js";
 import { EMPTY_JOB, type ScriptedTask } from "./scripted-task.js";
 import type { TaskManager } from "./task-manager.js";
 
-/** A task that must migrate waits until the firmware knows that it slept. This is the retry interval. */
-const MIGRATION_RETRY_NS = 1000;
 /** A task that has no job, and still has no CPU this long after its deadline, is starved. That counts as a miss. */
 const STARVED_AFTER_NS = 100e6;
 
@@ -22,7 +19,8 @@ export function startScripts(manager: TaskManager, clock: VirtualClock): void {
 /** One of a script's threads. */
 interface Thread {
   readonly task: ScriptedTask;
-  readonly migration: Alarm;
+  /** The thread has waited since its last job, if only for no time. */
+  hasWaited: boolean;
   readonly replenishment: Alarm;
   readonly starvation: Alarm;
 }
@@ -52,16 +50,18 @@ class ScriptPlayer implements ScriptScheduler {
     const thread = this.thread(index);
     thread.task.jobs.job = job;
     if (thread.task !== this.finishing) this.wake(thread);
-    else if (mayStay(thread.task, this.manager.cores)) this.startJob(thread);
-    else thread.migration.setIn(0);
+    else {
+      if (thread.hasWaited) this.yield(index);
+      this.startJob(thread);
+    }
   }
 
   /** Wakes the CPU, because the thread needed it briefly, and the CPU must recalculate how long it may sleep. */
   sleep(index: number, untilNs: number): void {
-    const { task } = this.thread(index);
-    this.manager.scheduler.yield(task);
-    task.nextReleaseNs = untilNs;
-    this.manager.coreOf(task).cpu.wake();
+    const thread = this.thread(index);
+    thread.hasWaited = true;
+    this.manager.setNextRelease(thread.task, untilNs);
+    this.manager.wakeCpu(thread.task.cpu);
   }
 
   blockForever(index: number, deadlineNs: number): void {
@@ -77,11 +77,10 @@ class ScriptPlayer implements ScriptScheduler {
     const core = this.manager.coreOf(task);
     if (task.isRunnable) core.pause();
     task.setPolicy(policy);
-    this.manager.scheduler.onPolicyChange(task);
+    this.manager.scheduler.update(task);
     // Linux ignores the budget of a thread that holds a mutex for which a more urgent one waits.
     if (task.isThrottled && policy.isInherited) this.unthrottle(thread);
-    if (task.isRunnable) core.resume();
-    if (task.isRunnable || task === this.finishing) core.cpu.wake();
+    if (task.isRunnable || task === this.finishing) this.manager.reschedule(core.index);
   }
 
   yield(index: number): void {
@@ -100,7 +99,7 @@ class ScriptPlayer implements ScriptScheduler {
     const { clock } = this;
     const thread: Thread = {
       task,
-      migration: clock.alarm(() => this.wake(thread)),
+      hasWaited: false,
       replenishment: clock.alarm(() => this.unthrottle(thread)),
       starvation: clock.alarm(() => task.releaseJob(clock.nowNs)),
     };
@@ -113,7 +112,7 @@ class ScriptPlayer implements ScriptScheduler {
         this.finishing = undefined;
       },
       onThrottle: (untilNs) => {
-        task.nextReleaseNs = untilNs;
+        this.manager.setNextRelease(task, untilNs);
         thread.replenishment.setAt(untilNs);
       },
     };
@@ -127,21 +126,15 @@ class ScriptPlayer implements ScriptScheduler {
   }
 
   private wake(thread: Thread): void {
-    const { manager } = this;
-    const { task } = thread;
-    task.nextReleaseNs = NEVER;
-    if (!manager.place(task) && !mayStay(task, manager.cores)) {
-      thread.migration.setIn(MIGRATION_RETRY_NS);
-      return;
-    }
-    manager.scheduler.yield(task);
     this.startJob(thread);
-    manager.wake(task);
+    this.manager.wake(thread.task);
   }
 
-  private startJob({ task, starvation }: Thread): void {
+  private startJob(thread: Thread): void {
+    const { task, starvation } = thread;
     const { nowNs } = this.clock;
-    this.manager.scheduler.onJobStart(task);
+    thread.hasWaited = false;
+    this.manager.setNextRelease(task, NEVER);
     task.startJob(nowNs);
     if (task.isAwaitingCpu) starvation.setAt(Math.max(nowNs, task.deadlineNs) + STARVED_AFTER_NS);
   }
@@ -149,6 +142,7 @@ class ScriptPlayer implements ScriptScheduler {
   private unthrottle({ task, replenishment }: Thread): void {
     replenishment.cancel();
     task.unthrottle(this.clock.nowNs);
+    this.manager.setNextRelease(task, NEVER);
     this.manager.wake(task);
   }
 }

@@ -2,6 +2,7 @@ import type { ActivePolicy, Reservation } from "../../workloads/scheduling.js";
 import type { ScriptedJob, Step } from "../../workloads/script.js";
 import type { Jobs, TaskPlan } from "../../workloads/workload.js";
 import { NEVER } from "../time.js";
+import type { Affinity } from "./cpu-sets.js";
 import { type ReleasedJob, Task } from "./task.js";
 import { subtractWork, type Work, type WorkTotals } from "./work.js";
 
@@ -76,8 +77,8 @@ export class ScriptedTask extends Task {
     );
   }
 
-  override get affinity(): readonly number[] | undefined {
-    return this.jobs.job.cpus;
+  override get affinity(): Affinity {
+    return this.jobs.job === EMPTY_JOB ? this.plan.cpus : this.jobs.job.cpus;
   }
 
   /** The current step of the job. Undefined if the task only waits for a CPU. */
@@ -115,7 +116,6 @@ export class ScriptedTask extends Task {
 
   unthrottle(nowNs: number): void {
     this.isThrottled = false;
-    this.nextReleaseNs = NEVER;
     this.chargedReservation?.replenish(nowNs);
   }
 

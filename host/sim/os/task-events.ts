@@ -10,19 +10,20 @@ export interface TaskHooks {
 
 /** One task's events. Wake-ups and sleeps alternate, so a count and the last reported state are enough. */
 interface Unreported {
-  readonly id: number;
+  readonly task: Task;
   count: number;
   isReportedRunnable: boolean;
+  reportedCpu: number;
 }
 
-/** The tasks that have events on one CPU, in the order of their first event. */
+/** The tasks that have events on one CPU, in the order of their first event. A task may have left the CPU since. */
 interface Queue {
   /** Only the first `length` items are in use. Emptying an array would free its memory, which is slow. */
   readonly items: Unreported[];
   length: number;
 }
 
-/** Holds each wake-up and sleep of a task until the task's CPU enters the firmware, and then reports it. */
+/** Holds each wake-up, sleep and move of a task until the task's CPU enters the firmware, and then reports it. */
 export class TaskEvents {
   private readonly byTask: Unreported[] = [];
   private readonly byCpu: Queue[];
@@ -34,28 +35,21 @@ export class TaskEvents {
     this.byCpu = Array.from({ length: cpuCount }, () => ({ items: [], length: 0 }));
   }
 
-  addTask({ id }: Task): void {
-    this.byTask[id] = { id, count: 0, isReportedRunnable: false };
+  /** Tells the firmware of a new task at once. */
+  addTask(task: Task): void {
+    this.byTask[task.id] = { task, count: 0, isReportedRunnable: false, reportedCpu: task.cpu };
+    this.firmware.taskCreate(task.cpu, task.id, task.plan.priority);
   }
 
   /** Records that the task has woken or slept. */
   record(task: Task): void {
     const events = this.byTask[task.id] as Unreported;
-    if (events.count++ === 0) this.append(task.cpu, events);
+    if (events.count++ === 0) this.append(events);
   }
 
-  hasUnreported(task: Task): boolean {
-    return (this.byTask[task.id] as Unreported).count > 0;
-  }
-
-  /** Hands the task's events to the CPU that it is about to move to. */
-  move(task: Task, cpu: number): void {
-    if (!this.hasUnreported(task)) return;
-    const events = this.byTask[task.id] as Unreported;
-    const queue = this.byCpu[task.cpu] as Queue;
-    queue.items.splice(queue.items.indexOf(events), 1);
-    queue.length--;
-    this.append(cpu, events);
+  /** Records that `task.cpu` has changed. The new CPU reports the task's remaining events too. */
+  recordMove(task: Task): void {
+    this.append(this.byTask[task.id] as Unreported);
   }
 
   /** Reports a CPU's events, including those that occur during these calls. */
@@ -63,17 +57,24 @@ export class TaskEvents {
     const queue = this.byCpu[cpu] as Queue;
     for (let index = 0; index < queue.length; index++) {
       const events = queue.items[index] as Unreported;
-      for (; events.count > 0; events.count--) {
+      const { task } = events;
+      while (task.cpu === cpu && events.count > 0) {
+        events.count--;
+        events.reportedCpu = cpu;
         events.isReportedRunnable = !events.isReportedRunnable;
-        if (events.isReportedRunnable) this.firmware.taskWake(cpu, events.id);
-        else this.firmware.taskSleep(cpu, events.id);
+        if (events.isReportedRunnable) this.firmware.taskWake(cpu, task.id);
+        else this.firmware.taskSleep(cpu, task.id);
+      }
+      if (task.cpu === cpu && events.reportedCpu !== cpu) {
+        events.reportedCpu = cpu;
+        this.firmware.taskCreate(cpu, task.id, task.plan.priority);
       }
     }
     queue.length = 0;
   }
 
-  private append(cpu: number, events: Unreported): void {
-    const queue = this.byCpu[cpu] as Queue;
+  private append(events: Unreported): void {
+    const queue = this.byCpu[events.task.cpu] as Queue;
     queue.items[queue.length++] = events;
   }
 }

@@ -1,42 +1,50 @@
-import { pinnedCpuOf, type TaskPlan } from "../../workloads/workload.js";
-import { type Alarm, NEVER, type VirtualClock } from "../time.js";
+import type { TaskPlan } from "../../workloads/workload.js";
+import { NEVER, type VirtualClock } from "../time.js";
 import type { Core } from "./core.js";
-import type { Scheduler } from "./scheduler.js";
+import { type Affinity, type CpuSet, CpuSets } from "./cpu-sets.js";
+import { PendingRelease, ReleaseQueue } from "./releases.js";
+import type { Scheduler, SchedulerFactory, SchedulerHost } from "./scheduler.js";
 import { ScriptedTask } from "./scripted-task.js";
 import { Task } from "./task.js";
 import { TaskEvents, type TaskHooks } from "./task-events.js";
 
 /** Creates, wakes and moves tasks. It carries out the scheduler's choices, and keeps the firmware informed. */
-export class TaskManager {
+export class TaskManager implements SchedulerHost {
   /** Indexed by task ID. */
   readonly all: Task[];
   readonly events: TaskEvents;
-  /** By task ID: the alarm that releases the task's next job. */
-  private readonly releases: Alarm[] = [];
+  readonly scheduler: Scheduler;
+  readonly cpuCount: number;
+  private readonly cpuSets: CpuSets;
+  /** By CPU. */
+  private readonly releaseQueues: readonly ReleaseQueue[];
+  /** By task ID. */
+  private readonly releases: PendingRelease[] = [];
 
   constructor(
-    readonly cores: readonly Core[],
-    readonly scheduler: Scheduler,
-    private readonly clock: VirtualClock,
-    private readonly firmware: TaskHooks,
+    private readonly cores: readonly Core[],
+    readonly clock: VirtualClock,
+    firmware: TaskHooks,
     plans: readonly TaskPlan[],
+    createScheduler: SchedulerFactory,
   ) {
     this.all = plans.map((plan, id) => (plan.script ? new ScriptedTask(id, plan) : new Task(id, plan)));
+    this.cpuCount = cores.length;
     this.events = new TaskEvents(firmware, cores.length);
+    this.cpuSets = new CpuSets(cores);
+    this.releaseQueues = cores.map(() => new ReleaseQueue(clock, (task) => this.releaseJob(task)));
+    this.scheduler = createScheduler(this);
   }
 
   /** Starts the workload's tasks. Call this after the firmware has booted. */
   start(): void {
+    this.reconfigure();
     for (const task of this.all) this.startTask(task);
   }
 
-  /**
-   * Adds a task to a running board. The firmware must have room for it.
-   * The task starts on CPU 0 if its own CPU is offline.
-   */
+  /** Adds a task to a running board. The firmware must have room for it. */
   spawn(plan: TaskPlan): Task {
     const task = new Task(this.all.length, plan);
-    if (this.coreOf(task).state !== "online") task.cpu = 0;
     this.all.push(task);
     this.startTask(task);
     return task;
@@ -44,111 +52,100 @@ export class TaskManager {
 
   /** Reschedules a task whose jobs have changed, and limits the rest of its current job to `maxCycles`. */
   updateJobs(task: Task, maxCycles: number): void {
-    const core = this.coreOf(task);
-    const release = this.releases[task.id] as Alarm;
-    core.pause();
+    this.coreOf(task).pause();
     task.cyclesLeft = Math.min(task.cyclesLeft, maxCycles);
-    task.nextReleaseNs = task.released < task.jobs.count ? task.jobs.releaseNs(task.released) : NEVER;
-    if (task.nextReleaseNs < NEVER) release.setAt(task.nextReleaseNs);
-    else release.cancel();
-    core.resume();
-    core.cpu.wake();
+    this.setNextRelease(task, task.released < task.jobs.count ? task.jobs.releaseNs(task.released) : NEVER);
+    this.reschedule(task.cpu);
+  }
+
+  setNextRelease(task: Task, atNs: number): void {
+    task.nextReleaseNs = atNs;
+    this.releaseQueueOf(task).update(this.releases[task.id] as PendingRelease);
+  }
+
+  /** The time of the CPU's next release that an operating system would know in advance, as it does for a timeout. */
+  nextTimedReleaseNs(cpu: number): number {
+    return (this.releaseQueues[cpu] as ReleaseQueue).nextTimedNs;
   }
 
   coreOf(task: Task): Core {
     return this.cores[task.cpu] as Core;
   }
 
-  /**
-   * Moves a task that is about to wake to the CPU that the scheduler selects. Returns false, and leaves the task where
-   * it is, if the firmware does not yet know that the task slept. Otherwise two CPUs could report out of order.
-   */
-  place(task: Task): boolean {
-    if (this.events.hasUnreported(task)) return false;
-    const cpu = this.scheduler.selectCpu(task);
-    if (cpu !== task.cpu) this.setCpu(task, cpu);
-    return true;
+  allowedBy(affinity: Affinity): CpuSet {
+    return this.cpuSets.allowedBy(affinity);
+  }
+
+  /** Whether the task's affinity lets it stay on its current CPU. */
+  mayStay(task: Task): boolean {
+    return this.allowedBy(task.affinity).has(task.cpu);
   }
 
   /** The task has become runnable. */
   wake(task: Task): void {
-    const core = this.coreOf(task);
-    this.scheduler.enqueue(task);
     this.events.record(task);
-    core.resume();
-    core.cpu.wake();
+    this.scheduler.wake(task);
   }
 
-  /** The task has stopped being runnable. */
-  sleep(task: Task): void {
-    this.scheduler.dequeue(task);
-    this.events.record(task);
-  }
-
-  /** Makes the moves that the scheduler asks for. */
-  balance(): void {
-    for (;;) {
-      const migration = this.scheduler.nextMigration();
-      if (migration === undefined) return;
-      this.migrate(migration.task, migration.cpu);
+  /** The task's job, step or time slice has ended. */
+  afterRun(task: Task): void {
+    if (!task.isRunnable) {
+      this.events.record(task);
+      this.scheduler.sleep(task);
+      return;
     }
+    this.scheduler.update(task);
+    if (!this.mayStay(task)) this.scheduler.moveToAllowedCpu(task);
   }
 
-  /** Moves all tasks off a CPU that is going offline. */
-  evacuate(cpu: number): void {
-    for (const task of this.all) if (task.cpu === cpu) this.migrate(task, this.scheduler.selectFallbackCpu(task));
+  setCpu(task: Task, cpu: number): void {
+    if (cpu === task.cpu) return;
+    const release = this.releases[task.id] as PendingRelease;
+    this.coreOf(task).stop(task);
+    this.releaseQueueOf(task).remove(release);
+    task.cpu = cpu;
+    this.releaseQueueOf(task).add(release);
+    this.events.recordMove(task);
   }
 
-  /** Gives a CPU that has come online its pinned tasks, and then any task that the scheduler selects. */
-  repopulate(cpu: number): void {
-    for (const task of this.all) if (pinnedCpuOf(task.plan) === cpu) this.migrate(task, cpu);
-    const pulled = this.scheduler.selectTaskToPull(cpu);
-    if (pulled) this.migrate(pulled, cpu);
+  reschedule(cpu: number): void {
+    (this.cores[cpu] as Core).resume();
+    this.wakeCpu(cpu);
+  }
+
+  wakeCpu(cpu: number): void {
+    const core = this.cores[cpu] as Core;
+    if (core.state !== "offline") core.cpu.wake();
+  }
+
+  /** Call this when a CPU's state has changed. Moves every task that may no longer stay on its CPU. */
+  onCpuStateChange(): void {
+    this.reconfigure();
+    for (const task of this.all) if (!this.mayStay(task)) this.scheduler.moveToAllowedCpu(task);
+  }
+
+  private reconfigure(): void {
+    this.cpuSets.invalidate();
+    this.scheduler.reconfigure();
   }
 
   private startTask(task: Task): void {
-    this.coreOf(task).tasks.push(task);
+    const release = new PendingRelease(task);
+    if (!this.mayStay(task)) task.cpu = this.allowedBy(task.affinity).first;
+    this.releases[task.id] = release;
     this.scheduler.addTask(task);
     this.events.addTask(task);
-    this.firmware.taskCreate(task.cpu, task.id, task.priority);
-    const release = this.clock.alarm(() => {
-      this.releaseJob(task);
-      if (task.nextReleaseNs < NEVER) release.setAt(task.nextReleaseNs);
-    });
-    if (task.nextReleaseNs < NEVER) release.setAt(task.nextReleaseNs);
-    this.releases.push(release);
+    this.releaseQueueOf(task).add(release);
   }
 
   private releaseJob(task: Task): void {
     const wasRunnable = task.isRunnable;
-    if (!wasRunnable && pinnedCpuOf(task.plan) === undefined) this.place(task);
     task.release();
     if (!wasRunnable) this.wake(task);
+    this.setNextRelease(task, task.nextReleaseNs);
   }
 
-  /**
-   * Moves a task at once, even during a job. Wakes both CPUs, because each must choose again what to run and how long
-   * it may sleep.
-   */
-  private migrate(task: Task, cpu: number): void {
-    const source = this.coreOf(task);
-    const target = this.cores[cpu] as Core;
-    source.pause();
-    this.events.move(task, cpu);
-    if (task.isRunnable) this.scheduler.dequeue(task);
-    this.setCpu(task, cpu);
-    if (task.isRunnable) this.scheduler.enqueue(task);
-    source.resume();
-    target.resume();
-    this.firmware.taskCreate(cpu, task.id, task.plan.priority);
-    if (source.state === "online") source.cpu.wake();
-    target.cpu.wake();
-  }
-
-  private setCpu(task: Task, cpu: number): void {
-    const { tasks } = this.coreOf(task);
-    tasks.splice(tasks.indexOf(task), 1);
-    task.cpu = cpu;
-    this.coreOf(task).tasks.push(task);
+  private releaseQueueOf(task: Task): ReleaseQueue {
+    return this.releaseQueues[task.cpu] as ReleaseQueue;
   }
 }

@@ -1,7 +1,8 @@
 import { countWhile } from "../../common/search.js";
-import type { ActivePolicy } from "../../workloads/scheduling.js";
-import { type Jobs, pinnedCpuOf, type TaskPlan } from "../../workloads/workload.js";
+import type { ActivePolicy, Scheduling } from "../../workloads/scheduling.js";
+import type { Jobs, TaskPlan } from "../../workloads/workload.js";
 import { NEVER } from "../time.js";
+import { type Affinity, onlyCpu } from "./cpu-sets.js";
 import { CycleSum } from "./cycle-sum.js";
 import { LatenessHistogram, latenessBucketUs } from "./lateness.js";
 import { addWork, minWork, NO_WORK, subtractWork, type Work, type WorkTotals } from "./work.js";
@@ -54,6 +55,7 @@ export class Task {
   /** Called at each release. */
   watcher: (() => void) | undefined = undefined;
   onJob: ((job: ReleasedJob) => void) | undefined = undefined;
+  private jobCpus: Affinity;
   private willFinishInSlice = false;
   private readonly finishedLate = new LatenessHistogram();
   private cyclesRunLate = 0;
@@ -77,7 +79,8 @@ export class Task {
   ) {
     this.jobs = plan.jobs;
     this.priority = plan.priority;
-    this.cpu = plan.cpus?.[0] ?? 0;
+    this.jobCpus = this.jobs.count > 0 ? this.cpusOfJob(0) : plan.cpus;
+    this.cpu = this.jobCpus?.[0] ?? 0;
     if (this.jobs.count > 0) this.nextReleaseNs = this.jobs.releaseNs(0);
   }
 
@@ -85,9 +88,14 @@ export class Task {
     return this.finished < this.released;
   }
 
-  /** The CPUs that may run the task. Undefined means any CPU. */
-  get affinity(): readonly number[] | undefined {
-    return this.plan.cpus;
+  /** The CPUs that may run the task's current or latest job. */
+  get affinity(): Affinity {
+    return this.jobCpus;
+  }
+
+  /** The task's present Linux policy, if it has one. */
+  get scheduling(): Scheduling | undefined {
+    return this.policy === undefined ? this.plan.scheduling : this.policy.scheduling;
   }
 
   release(): void {
@@ -264,9 +272,10 @@ export class Task {
 
   protected describe(index: number): ReleasedJob {
     const { jobs } = this;
+    const cpus = this.cpusOfJob(index);
     return {
       task: this.id,
-      cpu: jobs.cpuOf?.(index) ?? pinnedCpuOf(this.plan),
+      cpu: cpus?.length === 1 ? cpus[0] : undefined,
       releaseNs: jobs.releaseNs(index),
       deadlineNs: jobs.deadlineNs(index),
       cycles: jobs.cycles(index),
@@ -274,7 +283,12 @@ export class Task {
     };
   }
 
+  private cpusOfJob(index: number): Affinity {
+    return this.jobs.cpuOf === undefined ? this.plan.cpus : onlyCpu(this.jobs.cpuOf(index));
+  }
+
   private takeNextJob(): void {
+    this.jobCpus = this.cpusOfJob(this.finished);
     this.releaseNs = this.jobs.releaseNs(this.finished);
     this.deadlineNs = this.jobs.deadlineNs(this.finished);
     this.cyclesLeft = this.jobs.cycles(this.finished);

@@ -153,14 +153,5 @@ function describeAssumptions(program: Program): Diagnostic[] {
     const message = "the calibration is a number from another machine, so run is timed on this board's fastest CPU";
     notes.push({ severity: "note", message, remedy: '"calibration": "CPU0" names a CPU; --scale multiplies the work' });
   }
-  const shares = tasks
-    .flatMap(schedulingsOf)
-    .flatMap((params) =>
-      "nice" in params && params.policy !== "SCHED_IDLE" ? `${params.nice} ${params.sliceNs}` : [],
-    );
-  if (new Set(shares).size > 1) {
-    const message = "normal threads share a CPU by earliest deadline, whatever their nice values and slices";
-    notes.push({ severity: "note", message, remedy: "SCHED_FIFO and SCHED_RR give a thread strict priority" });
-  }
   return notes;
 }

@@ -1,0 +1,61 @@
+/** A binary heap that can also remove or reorder any of its items in logarithmic time. */
+export class Heap<Item extends { heapIndex: number }> {
+  /** The item that comes before all others. */
+  first: Item | undefined = undefined;
+  length = 0;
+  /** Only the first `length` items are in use. Shortening an array would free its memory, which is slow. */
+  private readonly items: Item[] = [];
+
+  constructor(private readonly isBefore: (item: Item, other: Item) => boolean) {}
+
+  /** The item that would be first without `first`. */
+  get second(): Item | undefined {
+    return this.length > 1 ? this.items[this.earlierChild(0)] : undefined;
+  }
+
+  /** An item can be in one heap at a time. */
+  add(item: Item): void {
+    this.settle(item, this.length++);
+  }
+
+  remove(item: Item): void {
+    const last = this.items[--this.length] as Item;
+    if (last !== item) this.settle(last, item.heapIndex);
+    else if (this.length === 0) this.first = undefined;
+  }
+
+  /** Call this after a change to the values by which `item` is ordered. */
+  reorder(item: Item): void {
+    if (this.length > 1) this.settle(item, item.heapIndex);
+  }
+
+  /** Moves a free place up or down until `item` belongs there. */
+  private settle(item: Item, freeIndex: number): void {
+    const { items } = this;
+    let index = freeIndex;
+    while (index > 0 && this.isBefore(item, items[(index - 1) >> 1] as Item)) {
+      const parent = (index - 1) >> 1;
+      this.put(items[parent] as Item, index);
+      index = parent;
+    }
+    while (2 * index + 1 < this.length) {
+      const child = this.earlierChild(index);
+      if (!this.isBefore(items[child] as Item, item)) break;
+      this.put(items[child] as Item, index);
+      index = child;
+    }
+    this.put(item, index);
+    this.first = items[0];
+  }
+
+  private earlierChild(index: number): number {
+    const { items } = this;
+    const left = 2 * index + 1;
+    return left + 1 < this.length && this.isBefore(items[left + 1] as Item, items[left] as Item) ? left + 1 : left;
+  }
+
+  private put(item: Item, index: number): void {
+    this.items[index] = item;
+    item.heapIndex = index;
+  }
+}

@@ -1,0 +1,155 @@
+import type { Entity } from "./entity.js";
+import { findImbalance, gainsCapacity, type Imbalance, idleScanLimitOf } from "./imbalance.js";
+import type { RunQueue } from "./run-queue.js";
+import type { SchedDomain } from "./sched-domain.js";
+
+/** A task that ran this recently has its data in the CPU's cache: Linux's migration_cost_ns. */
+export const MIGRATION_COST_NS = 500_000;
+/** After more failed attempts than this, a task moves although its cache is warm. */
+const FAILURES_TO_IGNORE_CACHE = 1;
+/** After more failed attempts than this, the running task may be moved too. */
+const FAILURES_TO_PREEMPT = 3;
+/** One attempt looks at no more tasks than this. */
+const MAX_TASKS_TRIED = 32;
+/** A busy CPU balances this many times less often than an idle one. */
+const BUSY_FACTOR = 16;
+const MAX_PINNED_INTERVAL_MS = 512;
+const MAX_INTERVAL_MS_PER_CPU = 100;
+
+export type Occasion = "busy-tick" | "idle-tick" | "out-of-work";
+
+/** What a balancer needs from the scheduler. */
+export interface TaskMover {
+  mayRunOn(entity: Entity, queue: RunQueue): boolean;
+  /** Moves a queued entity, even the running one. */
+  move(entity: Entity, source: RunQueue, target: RunQueue): void;
+}
+
+/** Pulls fair tasks to one CPU from the busiest of the others. */
+export class Balancer {
+  /** In jiffies: when the CPU should next look whether `balanceIfDue` has something to do. */
+  nextBalance = 0;
+  private lastBalance = 0;
+  /** The interval doubles while there is nothing to move. Its unit is a millisecond for each CPU. */
+  private backOff = 1;
+  private failures = 0;
+
+  constructor(
+    private readonly target: RunQueue,
+    private readonly domain: SchedDomain,
+    private readonly mover: TaskMover,
+  ) {}
+
+  balanceIfDue(): void {
+    const { target } = this;
+    const { jiffies } = this.domain;
+    if (jiffies >= this.lastBalance + this.interval(!target.isFree)) {
+      this.balance(target.length === 0 ? "idle-tick" : "busy-tick");
+      this.lastBalance = jiffies;
+    }
+    this.nextBalance = this.lastBalance + this.interval(!target.isFree);
+  }
+
+  /** The CPU is about to idle, so its shorter interval applies. */
+  useIdleInterval(): void {
+    this.nextBalance = Math.min(this.nextBalance, this.lastBalance + this.interval(false));
+  }
+
+  /** Returns true if a waiting task was pulled. */
+  balance(occasion: Occasion): boolean {
+    const { domain, target } = this;
+    const { members } = domain;
+    let others = [...members.slice(target.memberIndex + 1), ...members.slice(0, target.memberIndex)];
+    target.updateCapacity();
+    domain.isOverloaded = members.some((queue) => queue.length > 1 || (queue !== target && queue.misfitLoad > 0));
+    domain.isOverutilized = members.some((queue) => queue.isOverutilized);
+    if (occasion !== "out-of-work") domain.idleScanLimit = idleScanLimitOf(members);
+
+    for (let hasFoundPinned = false; ; hasFoundPinned = true) {
+      const imbalance = findImbalance(target, others, occasion !== "busy-tick", domain);
+      if (imbalance === undefined) {
+        this.failures = 0;
+        this.waitLonger(occasion, hasFoundPinned);
+        return false;
+      }
+      const { source } = imbalance;
+      const outcome = source.length > 1 ? this.pullWaiting(imbalance, occasion) : "none";
+      if (outcome === "moved") {
+        this.failures = 0;
+        this.backOff = 1;
+        return true;
+      }
+      if (outcome === "none") {
+        this.afterFailure(imbalance, occasion);
+        return false;
+      }
+      others = others.filter((queue) => queue !== source);
+    }
+  }
+
+  /** Tries the source's tasks, starting with the one that has waited longest. "pinned" means that none may move. */
+  private pullWaiting({ source, kind, amount }: Imbalance, occasion: Occasion): "moved" | "none" | "pinned" {
+    let outcome: "moved" | "none" | "pinned" = "pinned";
+    let amountLeft = amount;
+    for (const entity of longestWaiting(source)) {
+      // An idle CPU must not take the last task, or the two CPUs could pass it back and forth.
+      if (amountLeft <= 0 || (occasion !== "busy-tick" && source.length <= 1)) break;
+      const mayMove = this.mover.mayRunOn(entity, this.target);
+      if (mayMove && outcome === "pinned") outcome = "none";
+      const size = kind === "load" ? Math.max(1, entity.average.load) : 1;
+      // Each failure makes the balancer less particular about the size of a task.
+      const isWanted = kind === "misfit" ? !source.fits(entity) : Math.floor(size / 2 ** this.failures) <= amountLeft;
+      if (!mayMove || entity === source.current || this.isCacheHot(entity) || !isWanted) {
+        source.fair.moveToBack(entity);
+        continue;
+      }
+      this.mover.move(entity, source, this.target);
+      outcome = "moved";
+      amountLeft = occasion === "out-of-work" ? 0 : amountLeft - size;
+    }
+    return outcome;
+  }
+
+  /** No waiting task could move. Linux may then preempt the source's running task, so that any task can. */
+  private afterFailure({ source, kind }: Imbalance, occasion: Occasion): void {
+    const { mover, target } = this;
+    if (occasion !== "out-of-work" && kind !== "misfit") this.failures++;
+    const keepsFailing = kind === "tasks" && this.failures > FAILURES_TO_PREEMPT;
+    const mayPreempt = kind === "misfit" || keepsFailing || (occasion !== "busy-tick" && gainsCapacity(source, target));
+    if (mayPreempt && source.current !== undefined && !mover.mayRunOn(source.current, target)) {
+      if (kind !== "misfit") this.waitLonger(occasion, source.length === 1);
+      return;
+    }
+    this.backOff = 1;
+    const entity = mayPreempt ? longestWaiting(source).find((one) => mover.mayRunOn(one, target)) : undefined;
+    if (entity === undefined) return;
+    mover.move(entity, source, target);
+    this.failures = 0;
+  }
+
+  private isCacheHot(entity: Entity): boolean {
+    if (entity.policy === "SCHED_IDLE" || this.failures > FAILURES_TO_IGNORE_CACHE) return false;
+    return this.domain.clock.nowNs - entity.lastRanNs < MIGRATION_COST_NS;
+  }
+
+  private waitLonger(occasion: Occasion, areTasksPinned: boolean): void {
+    if (occasion === "out-of-work") return;
+    const intervalMs = this.backOff * this.domain.members.length;
+    if (this.backOff < 2 || (areTasksPinned && intervalMs < MAX_PINNED_INTERVAL_MS)) this.backOff *= 2;
+  }
+
+  /** In jiffies. */
+  private interval(isBusy: boolean): number {
+    const { domain } = this;
+    const cpuCount = domain.members.length;
+    const idleMs = this.backOff * cpuCount;
+    const jiffies = isBusy ? domain.toJiffies(BUSY_FACTOR * idleMs) - 1 : domain.toJiffies(idleMs);
+    return Math.max(1, Math.min(jiffies, domain.toJiffies(MAX_INTERVAL_MS_PER_CPU * cpuCount)));
+  }
+}
+
+function longestWaiting({ fair }: RunQueue): Entity[] {
+  const entities: Entity[] = [];
+  for (const entity of fair.entities) if (entities.push(entity) === MAX_TASKS_TRIED) break;
+  return entities;
+}

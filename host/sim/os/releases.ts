@@ -1,0 +1,76 @@
+import { type Alarm, NEVER, type VirtualClock } from "../time.js";
+import { Heap } from "./heap.js";
+import type { Task } from "./task.js";
+
+/** A task's place in the queue of its CPU. */
+export class PendingRelease {
+  heapIndex = 0;
+  dueNs = NEVER;
+
+  constructor(readonly task: Task) {}
+}
+
+/** Of the tasks that wake at one instant, the most urgent is first, so that no other starts ahead of it. */
+function isEarlier({ dueNs, task }: PendingRelease, other: PendingRelease): boolean {
+  if (dueNs !== other.dueNs) return dueNs < other.dueNs;
+  return task.priority !== other.task.priority ? task.priority < other.task.priority : task.id < other.task.id;
+}
+
+/** The next release of each task on one CPU. They share an alarm, because the clock's queue suits only a few. */
+export class ReleaseQueue {
+  private readonly timed = new Heap(isEarlier);
+  private readonly untimed = new Heap(isEarlier);
+  /** A script wakes its own threads, so these only tell how long the CPU may sleep. */
+  private readonly scripted = new Heap(isEarlier);
+  private readonly alarm: Alarm;
+
+  /** `release` must start the task's next job, and then call `update`. */
+  constructor(clock: VirtualClock, release: (task: Task) => void) {
+    this.alarm = clock.alarm(() => {
+      for (let next = this.next(); next !== undefined && next.dueNs <= clock.nowNs; next = this.next()) {
+        release(next.task);
+      }
+    });
+  }
+
+  /** The time of the next release that an operating system would know in advance, as it does for a timeout. */
+  get nextTimedNs(): number {
+    return Math.min(this.timed.first?.dueNs ?? NEVER, this.scripted.first?.dueNs ?? NEVER);
+  }
+
+  add(release: PendingRelease): void {
+    release.dueNs = release.task.nextReleaseNs;
+    this.heapOf(release).add(release);
+    this.setAlarm();
+  }
+
+  remove(release: PendingRelease): void {
+    this.heapOf(release).remove(release);
+    this.setAlarm();
+  }
+
+  /** Call this after a change to the task's `nextReleaseNs`. */
+  update(release: PendingRelease): void {
+    release.dueNs = release.task.nextReleaseNs;
+    this.heapOf(release).reorder(release);
+    this.setAlarm();
+  }
+
+  private heapOf({ task: { plan } }: PendingRelease): Heap<PendingRelease> {
+    if (plan.script !== undefined) return this.scripted;
+    return plan.isTimed ? this.timed : this.untimed;
+  }
+
+  private next(): PendingRelease | undefined {
+    const timed = this.timed.first;
+    const untimed = this.untimed.first;
+    return untimed === undefined || (timed !== undefined && isEarlier(timed, untimed)) ? timed : untimed;
+  }
+
+  private setAlarm(): void {
+    const { alarm } = this;
+    const dueNs = this.next()?.dueNs ?? NEVER;
+    if (dueNs === NEVER) alarm.cancel();
+    else if (!alarm.isSet || alarm.dueNs !== dueNs) alarm.setAt(dueNs);
+  }
+}

@@ -1,0 +1,99 @@
+import { NEVER } from "../../time.js";
+import type { Affinity } from "../cpu-sets.js";
+import { PriorityQueues } from "../priority-queues.js";
+import type { Scheduler, SchedulerHost } from "../scheduler.js";
+import type { Task } from "../task.js";
+import { TimeSlices } from "../time-slices.js";
+
+/**
+ * Zephyr's scheduler: the smallest priority runs, first in, first out among equals, and a cooperative thread runs until
+ * it sleeps. Zephyr's CPUs share one queue, so no CPU idles or runs a less urgent thread while a thread waits for it.
+ */
+export class ZephyrScheduler implements Scheduler {
+  private readonly queues: PriorityQueues;
+  private readonly slices: TimeSlices;
+
+  constructor(private readonly host: SchedulerHost) {
+    this.queues = new PriorityQueues(host);
+    this.slices = new TimeSlices(this.queues);
+  }
+
+  addTask(task: Task): void {
+    this.queues.addTask(task);
+  }
+
+  wake(task: Task): void {
+    const { host, queues } = this;
+    if (host.cpuCount > 1) host.setCpu(task, queues.selectCpu(task));
+    queues.enqueue(task);
+    host.reschedule(task.cpu);
+  }
+
+  sleep(task: Task): void {
+    this.queues.dequeue(task);
+    this.pullTo(task.cpu);
+  }
+
+  update(task: Task): void {
+    if (!this.queues.has(task)) return;
+    this.queues.update(task);
+    if (this.queues.first(task.cpu) !== task) this.host.reschedule(task.cpu);
+  }
+
+  yield(task: Task): void {
+    if (!this.queues.has(task)) return;
+    this.queues.dequeue(task);
+    this.queues.enqueue(task);
+  }
+
+  moveToAllowedCpu(task: Task): void {
+    this.move(task, this.queues.selectCpu(task));
+  }
+
+  pickNext(cpu: number): Task | undefined {
+    return this.queues.first(cpu);
+  }
+
+  isPreempted(task: Task, affinity: Affinity): boolean {
+    return this.queues.isPreempted(task, affinity);
+  }
+
+  /** A task that has a Linux policy keeps that policy's rules: it can be preempted, and may have a time slice. */
+  startRunning(task: Task): number {
+    if (task.scheduling !== undefined) return this.slices.start(task);
+    if (task.priority < 0) this.queues.holdCpu(task);
+    return NEVER;
+  }
+
+  stopRunning(task: Task, ranNs: number, wasInterrupted: boolean): void {
+    if (task.scheduling !== undefined) this.slices.stop(task, ranNs, wasInterrupted);
+  }
+
+  onDispatch(): void {
+    for (let push = this.queues.findPush(); push !== undefined; push = this.queues.findPush()) {
+      this.move(push.task, push.cpu);
+    }
+  }
+
+  onFirmwareWork(): void {}
+
+  /** A thread may have been preempted while this CPU was in the firmware. */
+  runKernelWork(): boolean {
+    return this.queues.findPush() !== undefined;
+  }
+
+  reconfigure(): void {}
+
+  private pullTo(cpu: number): void {
+    const task = this.queues.findPull(cpu);
+    if (task !== undefined) this.move(task, cpu);
+  }
+
+  private move(task: Task, cpu: number): void {
+    const source = task.cpu;
+    if (this.queues.has(task)) this.queues.move(task, cpu);
+    else this.host.setCpu(task, cpu);
+    this.host.reschedule(source);
+    this.host.reschedule(cpu);
+  }
+}
