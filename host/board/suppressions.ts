@@ -33,7 +33,7 @@ export function findSuppressions(path: string, text: string): Suppression[] {
   const suppressions: Suppression[] = [];
   for (const { 0: comment, index: commentStart } of text.matchAll(COMMENT_OR_STRING)) {
     if (!comment.startsWith("/")) continue;
-    for (const { 1: lead = "", 2: rules = "", 3: rest = "", index } of comment.matchAll(DIRECTIVE)) {
+    for (const { 1: lead = "", 2: rules = "", 3: rest = "", index } of withPlainSpaces(comment).matchAll(DIRECTIVE)) {
       const lines = coveredLines(source, code, commentStart, commentStart + comment.length);
       const reason = rest.replace(/\*+\/$/, "").replace(/^[\s:,-]+|\s+$/g, "");
       for (const name of rules.matchAll(/[\w-]+|^$/g)) {
@@ -43,6 +43,11 @@ export function findSuppressions(path: string, text: string): Suppression[] {
     }
   }
   return suppressions;
+}
+
+/** A comment that was pasted from a web page may have no-break spaces. */
+function withPlainSpaces(text: string): string {
+  return text.replace(/\p{Zs}/gu, " ");
 }
 
 export function suppresses(suppression: Suppression, { rule, place }: { rule: string; place: Place }): boolean {

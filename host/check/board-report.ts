@@ -8,7 +8,7 @@ import { BoardLoader, type BoardOnSoc, type BoardOptions } from "../board/open.j
 import { chooseOs } from "../board/os-choice.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { memoize } from "../common/memoize.js";
-import { IncludeCache } from "../devicetree/index.js";
+import { IncludeCache, type Node } from "../devicetree/index.js";
 import { buildBootTable } from "../machine/boot-table.js";
 import { FileCache } from "../node/file-cache.js";
 import { prebuiltImage } from "../node/images.js";
@@ -47,6 +47,7 @@ export function reportBoard(socs: readonly Soc[], file: string, options: ReportO
   // Without overlays the board is read once, so a copy of the parsed board would only cost time.
   const cache = overlays.length > 0 ? {} : undefined;
   const source = loaderFor(socs).read(file, { ...readOptionsOf(options), cache, includeCache });
+  rejectEmpty(file, source.tree.root);
   const { findings, opened } = checkSource(source, options.bin);
   if (opened) checkSettings(opened, findings);
   for (const { severity, rule, place, message, remedy } of checkDeviceTables(source)) {
@@ -90,6 +91,12 @@ export function reportUnreadable(file: string, rejection: Diagnostic): BoardRepo
   const { message, remedy = "", place = { file, line: 1, column: 1, length: 1, excerpt: "" } } = rejection;
   const findings = publishFindings([{ severity: "error", rule: "unreadable", message, remedy, place }]);
   return { findings, suppressed: [], comments: [], skipped: [], rejection };
+}
+
+/** A failed build step often leaves an empty file, which must not pass as a board without findings. */
+function rejectEmpty(file: string, { children, properties, place }: Node): void {
+  if (children.length > 0 || properties.length > 0) return;
+  throw new InputError(`${file} has no nodes or properties`, "check the step that wrote the file", { place });
 }
 
 /** The report of a bug must say which of the many boards shows it. */

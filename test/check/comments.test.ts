@@ -17,6 +17,7 @@ test.each([
   ["at the end of the line", spread("", COMMENT)],
   ["in the // style", spread("// downclock-ignore frequency-name: the PLL rounds it")],
   ["inside a longer comment", spread("/*\n * Measured.\n * downclock-ignore frequency-name: the PLL rounds it\n */")],
+  ["with no-break spaces", spread(COMMENT.replaceAll(" ", "\u00a0"))],
   ["in capitals", spread("/* DOWNCLOCK-IGNORE Frequency-Name - the PLL rounds it */")],
   ["in a file with a BOM and CRLF", `\ufeff${spread(COMMENT).replaceAll("\n", "\r\n")}`],
 ])("a comment %s suppresses its finding", (_, source) => {

@@ -97,11 +97,13 @@ test.each([
   ["note.dts --strict", 0],
   ["sound.dts error.dts", 1],
   ["error.dts unreadable.dts", 2],
+  ["sound.dts empty.dts", 2],
   ["unreadable.dts --ignore unreadable", 2],
 ])("check %s exits with %d", async (words, status) => {
   const cwd = scratchFolder({
     "sound.dts": SOUND,
     "note.dts": '/dts-v1/;\n/ { cpus { cpu@0 { device_type = "cpu"; }; }; };',
+    "empty.dts": "",
     "warning.dts": WITH_WARNING,
     "error.dts": WITH_ERROR,
     "unreadable.dts": UNREADABLE,
