@@ -9,6 +9,7 @@ import { compileFloor, type Figure } from "./measure.js";
 import { month } from "./month.js";
 import { compileTimes, decisionCosts } from "./policies.js";
 import { reports } from "./reports.js";
+import { againstQemu, manyTasks } from "./schedulers.js";
 import { periodCosts, scaling, startUp } from "./simulation.js";
 import { traces } from "./traces.js";
 
@@ -17,6 +18,8 @@ const GROUPS: Record<string, () => Promise<Figure[]>> = {
   "start-up": startUp,
   scaling,
   cpus: () => manyCpus(compileFloor()),
+  tasks: manyTasks,
+  qemu: againstQemu,
   devicetree,
   check,
   traces,
@@ -27,8 +30,9 @@ const GROUPS: Record<string, () => Promise<Figure[]>> = {
   month,
 };
 
-function formatFigure({ name, value, unit, limit, detail }: Figure): string {
+function formatFigure({ name, value, unit, limit, minimum, detail }: Figure): string {
   const verdict = limit === undefined ? [] : [`${value <= limit ? "within" : "OVER"} ${limit}`];
+  if (minimum !== undefined) verdict.push(`${value >= minimum ? "at least" : "UNDER"} ${minimum}`);
   const remarks = [...verdict, ...(detail ? [detail] : [])].join("; ");
   return `${name.padEnd(60)} ${value.toPrecision(3).padStart(6)} ${unit}${remarks && `  (${remarks})`}`;
 }

@@ -7,12 +7,13 @@ import { packageRoot } from "../host/node/package.js";
 
 export const CLI = `${packageRoot}/dist/host/cli.cjs`;
 
-/** One line of the report. With a `limit`, the figure should not exceed it. */
+/** One line of the report. The figure should not exceed its `limit`, or fall below its `minimum`. */
 export interface Figure {
   readonly name: string;
   readonly value: number;
   readonly unit: string;
   readonly limit?: number;
+  readonly minimum?: number;
   readonly detail?: string;
 }
 

@@ -209,7 +209,7 @@ function commonSource([first = "assumed", ...others]: PowerSource[]): PowerSourc
   return others.every((source) => source === first) ? first : "mixed";
 }
 
-function measureDomain(domain: FrequencyDomain, totals: DomainTotals, nowNs: number): DomainResult {
+export function measureDomain(domain: FrequencyDomain, totals: DomainTotals, nowNs: number): DomainResult {
   const residencies = [...totals.residencyNs].sort(([one], [other]) => other - one);
   const roundToUs = cumulativeRounder();
   return {
@@ -222,7 +222,7 @@ function measureDomain(domain: FrequencyDomain, totals: DomainTotals, nowNs: num
   };
 }
 
-function measureCpu(cpu: Cpu, states: readonly IdleState[], nowNs: number): CpuResult {
+export function measureCpu(cpu: Cpu, states: readonly IdleState[], nowNs: number): CpuResult {
   const roundToUs = cumulativeRounder();
   return {
     busyUs: roundToUs(cpu.busyNs()),
