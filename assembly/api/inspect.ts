@@ -1,6 +1,7 @@
 // A debugger's view of cpu_freq. Nothing here touches the hardware or changes any state.
 
 import { governors } from "../cpu_freq/governor";
+import { SampleField } from "../cpu_freq/sample";
 import { DecisionRecord } from "../kernel/records";
 import { throttledNs } from "../pm/thermal";
 
@@ -47,6 +48,16 @@ export function inspectDecision(domain: i32): DecisionRecord {
   record.chosen = governor.wanted.index;
   record.target = governor.target.index;
   return record;
+}
+
+/** A field of the domain's latest sample. */
+export function inspectSampleField(domain: i32, field: SampleField): i32 {
+  const sample = governors[domain].sample;
+  if (field === SampleField.CarriedLoad) return sample.carriedLoad;
+  if (field === SampleField.IdleIntervals) return sample.idleIntervals;
+  if (field === SampleField.Runnable) return sample.runnable;
+  if (field === SampleField.Reserved) return sample.reservedUtilization;
+  return field === SampleField.HasRealTimeTask ? i32(sample.hasRealTimeTask) : sample.top.index;
 }
 
 /** One of the domain's tasks, as twice its id, plus 1 if it is runnable; -1 past the last. */

@@ -96,6 +96,8 @@ function measure(governor: Governor, nowUs: u64, loadPpm: u32, hasIdled: bool): 
   governor.measure(Reason.Tick, nowUs * NS_PER_US, null);
   governor.sample.loadPpm = loadPpm;
   governor.sample.hasIdled = hasIdled;
+  cpu.loadPpm = loadPpm;
+  governor.carryLoad();
 }
 
 /**
@@ -122,7 +124,7 @@ export function policyIsCritical(domain: i32): bool {
   return exists(domain, 0) && trips[domain].isCritical;
 }
 
-// Only the build's trial run calls the next three functions.
+// Only the build's trial run calls the next five functions.
 
 export function inspectFloor(domain: i32): i32 {
   return governors[domain].limits.floor.index;
@@ -134,6 +136,14 @@ export function inspectCeiling(domain: i32): i32 {
 
 export function inspectNextTickUs(domain: i32): u32 {
   return governors[domain].active.nextTickUs;
+}
+
+export function inspectCarriedLoad(domain: i32): u32 {
+  return governors[domain].sample.carriedLoadPercent;
+}
+
+export function inspectIdleIntervals(domain: i32): u32 {
+  return governors[domain].sample.idleIntervals;
 }
 
 function exists(domain: i32, pstate: i32): bool {

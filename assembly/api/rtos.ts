@@ -69,8 +69,7 @@ export function cpuArrive(cpu: i32): void {
 
 /** Task IDs run from 0 to below the boot table's `maxTasks`. A new task is asleep. Call this again if a task moves. */
 export function taskCreate(cpu: i32, task: i32, priority: i32): void {
-  taskSlots[task].task.priority = priority;
-  taskSlots[task].moveTo(cpus[cpu]);
+  taskSlots[task].place(cpus[cpu], priority);
 }
 
 export function taskWake(cpu: i32, task: i32): void {

@@ -6,7 +6,7 @@ import { LimitSource } from "../cpu_freq/limits";
 import { FULL_LOAD_PPM } from "../cpu_freq/load";
 import { CpuMetrics } from "../cpu_freq/metrics";
 import { Cadence } from "../cpu_freq/policy";
-import { Reason } from "../cpu_freq/sample";
+import { Reason, SampleField } from "../cpu_freq/sample";
 import { Task } from "../cpu_freq/task";
 import { Errno } from "../kernel/errno";
 import { BoardRecord, DecisionRecord } from "../kernel/records";
@@ -30,7 +30,12 @@ class TestDomain {
   }
 
   get cadence(): Cadence {
-    return this.governor.active.policy.traits.cadence;
+    return this.governor.cadence;
+  }
+
+  setRunnable(id: i32, isRunnable: bool): void {
+    const task = this.tasks[id];
+    this.governor.sample.tasks.update(task, task.priority, isRunnable);
   }
 
   /** Advances time, idle first and busy last, because a CPU is awake when it takes a tick. */
@@ -45,6 +50,7 @@ class TestDomain {
     const governor = this.governor;
     if (runsPolicy) {
       governor.measure(reason, this.nowNs, task);
+      governor.carryLoad();
       if (this.utilization !== MEASURED) governor.sample.utilization = this.utilization;
       if (governor.choose()) return Errno.EINVAL;
     }
@@ -101,8 +107,19 @@ export function setUtilization(domain: i32, utilization: i32): void {
   testDomains[domain].utilization = utilization;
 }
 
+/** Sets a field for a replay. The runnable and the reserved utilization also hold in measured samples. */
+export function setSampleField(domain: i32, field: SampleField, value: i32): void {
+  const sample = governors[domain].sample;
+  if (field === SampleField.CarriedLoad) sample.carriedLoad = value;
+  else if (field === SampleField.IdleIntervals) sample.idleIntervals = value;
+  else if (field === SampleField.Runnable) sample.runnable = value;
+  else if (field === SampleField.Reserved) sample.reservedUtilization = value;
+  else if (field === SampleField.HasRealTimeTask) sample.hasRealTimeTask = value !== 0;
+  else sample.top = governors[domain].table.at(value);
+}
+
 export function clearTasks(domain: i32): void {
-  governors[domain].sample.tasks.length = 0;
+  governors[domain].sample.tasks.clear();
 }
 
 export function addTask(domain: i32, id: i32, priority: i32, isRunnable: bool, cpu: i32): void {
@@ -116,10 +133,11 @@ export function addTask(domain: i32, id: i32, priority: i32, isRunnable: bool, c
 /** Wakes a task or puts it to sleep, as the RTOS's task hooks do. */
 export function setRunnable(domain: i32, id: i32, isRunnable: bool): i32 {
   const testDomain = testDomains[domain];
-  testDomain.tasks[id].isRunnable = isRunnable;
+  testDomain.setRunnable(id, isRunnable);
   if (isRunnable && testDomain.cpu.load.isIdle) testDomain.cpu.exitIdle(testDomain.nowNs);
   const reason = isRunnable ? Reason.TaskWoke : Reason.TaskSlept;
-  return testDomain.step(testDomain.cadence === Cadence.Scheduler, reason, testDomain.tasks[id]);
+  const runsPolicy = testDomain.cadence === Cadence.Scheduler || testDomain.cadence === Cadence.Utilization;
+  return testDomain.step(runsPolicy, reason, testDomain.tasks[id]);
 }
 
 export function nextTickUs(domain: i32): u32 {
@@ -134,7 +152,7 @@ export function tick(domain: i32, elapsedNs: f64, loadPpm: u32, drivesTask: bool
   const testDomain = unchecked(testDomains[domain]);
   // Round the busy time up, because LoadMeter rounds the load down.
   testDomain.pass(u64(elapsedNs), u64(ceil((elapsedNs * loadPpm) / FULL_LOAD_PPM)));
-  if (drivesTask) unchecked(testDomain.tasks[0]).isRunnable = loadPpm > 0;
+  if (drivesTask) testDomain.setRunnable(0, loadPpm > 0);
   return testDomain.step(
     testDomain.cadence !== Cadence.OnChange || testDomain.governor.active.policy.nextTickUs > 0,
     Reason.Tick,
@@ -157,8 +175,7 @@ export function replay(domain: i32, record: DecisionRecord): i32 {
   sample.temperature = record.temperature;
   sample.powerSource = record.powerSource;
   sample.current = governor.table.at(record.current);
-  sample.floor = governor.table.at(record.floor);
-  sample.ceiling = governor.table.at(record.ceiling);
+  sample.setLimits(governor.table.at(record.floor), governor.table.at(record.ceiling));
   if (governor.choose()) return Errno.EINVAL;
   const chosen = governor.wanted.index;
   return chosen | (min(max(chosen, record.ceiling), record.floor) << 8) | DECIDED;

@@ -1,6 +1,8 @@
+import { CONFIG_LINUX } from "../kernel/config";
 import { Errno } from "../kernel/errno";
+import { BoardRecord } from "../kernel/records";
 import { createTunable, Tunable, Unit } from "../kernel/tunable";
-import { Policy } from "./policy";
+import { Cadence, Policy } from "./policy";
 import { takeDeclaredTunables } from "./policy_tunables";
 import { Probe, takeDeclaredProbes } from "./probe";
 import { Table } from "./pstate";
@@ -8,6 +10,8 @@ import { Table } from "./pstate";
 const DEFAULT_INTERVAL_US: u32 = 10_000;
 const MIN_INTERVAL_US: u32 = 100;
 const MAX_INTERVAL_US: u32 = 60_000_000;
+/** Linux's shortest `sampling_rate`, which is also its default. */
+const DEFERRABLE_TICKS: u32 = 2;
 
 /** One domain's instance of a policy, with its tunables and probes. */
 export class PolicyInstance {
@@ -38,10 +42,13 @@ export class PolicyInstance {
     return this.policy.nextTickUs > 0 ? max(this.policy.nextTickUs, MIN_INTERVAL_US) : 0;
   }
 
-  /** Sets the interval to the board's, unless the policy declares its own. */
-  useBoardInterval(boardUs: u32, table: Table): Errno {
+  /** Sets the interval to the board's, unless the policy declares its own or Linux's tick decides it. */
+  useBoardInterval(board: BoardRecord, table: Table): Errno {
     const traits = this.policy.traits;
-    const intervalUs = traits.intervalUs > 0 ? traits.intervalUs : boardUs;
+    let intervalUs = traits.intervalUs > 0 ? traits.intervalUs : board.intervalUs;
+    if (CONFIG_LINUX && board.linuxTickUs > 0 && traits.cadence === Cadence.Deferrable) {
+      intervalUs = max(DEFERRABLE_TICKS * board.linuxTickUs, MIN_INTERVAL_US);
+    }
     const minUs = traits.outlastsTransitions ? min(table.transitionDelayUs, MAX_INTERVAL_US) : 0;
     return this.interval.set(max(intervalUs, minUs));
   }

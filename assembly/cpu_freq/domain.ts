@@ -1,5 +1,5 @@
 import { NS_PER_US } from "../kernel/clock";
-import { CONFIG_CPU_FREQ_STATS } from "../kernel/config";
+import { CONFIG_CPU_FREQ_STATS, CONFIG_DEFERRABLE, CONFIG_LINUX } from "../kernel/config";
 import { Errno } from "../kernel/errno";
 import { irqLock, irqUnlock } from "../kernel/irq";
 import { logError } from "../kernel/log";
@@ -33,6 +33,11 @@ export class Domain extends ExtendedDomainHandle {
   private failure: Errno = Errno.OK;
   /** True if the policy has set the time of the next tick, overriding the interval. */
   private hasCustomTick: bool = false;
+  /** False from the start of a policy until its first decision. */
+  private hasDecided: bool = false;
+  /** When `onUtilizationUpdate` last asked for a sample, and whether that sample is still to be taken. */
+  private sampleRequestedNs: u64 = 0;
+  private isSampleRequested: bool = false;
   private readonly canFastSwitch: bool;
   private holds: u32 = 0;
   private idleCpus: i32 = 0;
@@ -92,6 +97,8 @@ export class Domain extends ExtendedDomainHandle {
     irqLock();
     const error = this.governor.start(policy, uptimeNs());
     if (!error) {
+      this.hasDecided = false;
+      this.sampleRequestedNs = 0;
       this.restartTimer();
       this.reevaluate();
     }
@@ -170,7 +177,7 @@ export class Domain extends ExtendedDomainHandle {
     return error;
   }
 
-  // The next five methods run with interrupts masked.
+  // The next seven methods run with interrupts masked.
 
   onIdleEnter(nowNs: u64, expectedNs: u64): void {
     if (++this.idleCpus < this.governor.cpus.length || !this.canSkipTicks) return;
@@ -184,15 +191,40 @@ export class Domain extends ExtendedDomainHandle {
   }
 
   onTick(nowNs: u64): void {
+    if (this.isSchedulerDriven) {
+      this.onSchedulerDrivenTick(nowNs);
+      return;
+    }
     const driver = this.extendedDriver;
-    if (driver !== null && this.governor.active.policy.traits.usesUtilization) driver.measureSpeeds(this.id, nowNs);
+    if (driver !== null && this.governor.tracksUtilizationForPolicy) driver.measureSpeeds(this.id, nowNs);
     this.decide(Reason.Tick, nowNs);
     // A CPU of another domain may run this tick. No idle entry in this domain then follows to suspend the timer.
     if (this.idleCpus === this.governor.cpus.length && this.canSkipTicks) this.timer.suspend();
   }
 
   onTaskEvent(reason: Reason, task: Task): void {
-    if (this.cadence === Cadence.Scheduler) this.decide(reason, uptimeNs(), task);
+    if (this.decidesOnTaskEvents) this.decide(reason, uptimeNs(), task);
+  }
+
+  /** Returns true if a thread must call `takeRequestedSample`. */
+  onUtilizationUpdate(): bool {
+    if (!this.isSchedulerDriven) return false;
+    if (this.cadence === Cadence.Utilization) {
+      this.decide(Reason.Update, uptimeNs());
+      return false;
+    }
+    if (this.isSampleRequested) return false;
+    const nowNs = uptimeNs();
+    if (nowNs - this.sampleRequestedNs < u64(this.governor.sampleDelayUs) * NS_PER_US) return false;
+    this.sampleRequestedNs = nowNs;
+    this.isSampleRequested = true;
+    return true;
+  }
+
+  takeRequestedSample(): void {
+    // The policy may have changed since the request.
+    if (this.isSampleRequested && this.isDeferrable) this.decide(Reason.Tick, uptimeNs());
+    this.isSampleRequested = false;
   }
 
   decide(reason: Reason, nowNs: u64, task: Task | null = null): void {
@@ -200,11 +232,17 @@ export class Domain extends ExtendedDomainHandle {
       if (this.canFastSwitch) this.switchFast(nowNs);
       this.queueTransition();
     }
+    const isFirst = !this.hasDecided;
+    this.hasDecided = true;
+    if (isFirst && this.isSchedulerDriven) this.timer.stop();
     const delayUs = this.governor.active.nextTickUs;
-    if (delayUs > 0) {
+    if (this.isDeferrable) {
+      // The wait counts from this sample, which may have come late, at the end of an idle time.
+      if (!this.isSchedulerDriven) this.timer.startOnce(u64(this.governor.sampleDelayUs) * NS_PER_US);
+    } else if (delayUs > 0) {
       this.timer.startOnce(u64(delayUs) * NS_PER_US);
       this.hasCustomTick = true;
-    } else if (this.hasCustomTick && (reason === Reason.Tick || this.cadence === Cadence.Scheduler)) {
+    } else if (this.hasCustomTick && reason !== Reason.Change) {
       this.restartTimer();
     }
   }
@@ -247,7 +285,21 @@ export class Domain extends ExtendedDomainHandle {
   }
 
   private get cadence(): Cadence {
-    return this.governor.active.policy.traits.cadence;
+    return this.governor.cadence;
+  }
+
+  private get isDeferrable(): bool {
+    return CONFIG_DEFERRABLE && this.cadence === Cadence.Deferrable;
+  }
+
+  /** True if the policy runs from Linux's `updateUtil`, and has no periodic timer. */
+  private get isSchedulerDriven(): bool {
+    return CONFIG_LINUX && this.governor.isUnderLinux && (this.isDeferrable || this.cadence === Cadence.Utilization);
+  }
+
+  private get decidesOnTaskEvents(): bool {
+    const cadence = this.cadence;
+    return cadence === Cadence.Scheduler || (cadence === Cadence.Utilization && !this.isSchedulerDriven);
   }
 
   private get intervalNs(): u64 {
@@ -263,10 +315,19 @@ export class Domain extends ExtendedDomainHandle {
   }
 
   private get canSkipTicks(): bool {
-    if (!this.skipsIdleTicks || !this.isAtTarget) return false;
-    return this.cadence === Cadence.Scheduler
-      ? !this.hasCustomTick
-      : this.governor.current === this.governor.limits.floor;
+    if (this.isDeferrable) return !this.isSchedulerDriven && this.isAtTarget;
+    if (!this.skipsIdleTicks || this.isSchedulerDriven || !this.isAtTarget) return false;
+    return this.decidesOnTaskEvents ? !this.hasCustomTick : this.governor.current === this.governor.limits.floor;
+  }
+
+  /**
+   * The timer runs only to retry a transition, for a tick that the policy asked for, and once after the policy starts.
+   * On a real board the thread that starts a governor causes its first sample, even if no other task ever runs.
+   */
+  private onSchedulerDrivenTick(nowNs: u64): void {
+    if (!this.hasDecided) this.sampleRequestedNs = nowNs;
+    if ((!this.hasDecided && !this.isSampleRequested) || this.hasCustomTick) this.decide(Reason.Tick, nowNs);
+    else this.queueTransition();
   }
 
   /**
@@ -305,12 +366,14 @@ export class Domain extends ExtendedDomainHandle {
   private restartTimer(): void {
     this.hasCustomTick = false;
     if (this.cadence === Cadence.OnChange) this.timer.stop();
-    else this.timer.startPeriodic(this.intervalNs);
+    else if (!this.isSchedulerDriven) this.timer.startPeriodic(this.intervalNs);
+    else if (this.hasDecided && this.isAtTarget) this.timer.stop();
+    else this.timer.startOnce(this.intervalNs);
   }
 
   /** The next tick retries the transition, so make sure that a tick is scheduled. */
   private retryLater(): void {
-    if (this.cadence === Cadence.OnChange) this.timer.startOnce(this.intervalNs);
+    if (this.cadence === Cadence.OnChange || this.isSchedulerDriven) this.timer.startOnce(this.intervalNs);
     else this.timer.resume(uptimeNs());
   }
 

@@ -1,4 +1,5 @@
 import { NS_PER_US } from "../kernel/clock";
+import { CONFIG_DEFERRABLE, CONFIG_LINUX } from "../kernel/config";
 import { Errno } from "../kernel/errno";
 import { logError } from "../kernel/log";
 import { BoardRecord, DomainRecord } from "../kernel/records";
@@ -7,8 +8,9 @@ import { catalog, PolicyInstance } from "./catalog";
 import { ANY_POLICY, CommonTunables } from "./common_tunables";
 import { Limits } from "./limits";
 import { CpuMetrics } from "./metrics";
+import { Cadence } from "./policy";
 import { PState, Table } from "./pstate";
-import { Reason, Sample } from "./sample";
+import { NOT_CARRIED, Reason, Sample } from "./sample";
 import { Task, TaskList } from "./task";
 
 /** Indexed by domain. */
@@ -21,6 +23,8 @@ export class Governor {
   readonly sample: Sample;
   /** True if the board gives its cores' capacities. False if the table's `capacity` is estimated from their clocks. */
   readonly isCapacityKnown: bool;
+  /** If true, the scheduler reports each CPU's utilization, and the firmware does not track it. */
+  readonly isUnderLinux: bool;
   readonly cpus: CpuMetrics[] = [];
   active: PolicyInstance;
   activeIndex: i32 = 0;
@@ -48,6 +52,7 @@ export class Governor {
     this.limits = new Limits(table);
     this.sample = new Sample(current, new TaskList(board.maxTasks));
     this.isCapacityKnown = board.domains.at(domain).isCapacityKnown !== 0;
+    this.isUnderLinux = board.linuxTickUs > 0;
     this.policies = policies;
     this.active = policies[0];
     this.common = new CommonTunables();
@@ -57,9 +62,30 @@ export class Governor {
     governors.push(this);
   }
 
+  get cadence(): Cadence {
+    return this.active.policy.traits.cadence;
+  }
+
   /** The policy's choice, clamped to the limits. */
   get target(): PState {
     return this.limits.clamp(this.wanted);
+  }
+
+  /** The time from the last sample to the next, for Cadence.Deferrable. New limits or a new interval end the wait. */
+  get sampleDelayUs(): u32 {
+    const sample = this.sample;
+    const intervalUs = this.active.interval.value;
+    const hasNewLimits = sample.floor !== this.limits.floor || sample.ceiling !== this.limits.ceiling;
+    if (hasNewLimits || sample.intervalUs !== intervalUs) return 0;
+    return this.active.nextTickUs > 0 ? this.active.nextTickUs : intervalUs;
+  }
+
+  /** Whether the active policy needs the firmware's own utilization. */
+  get tracksUtilizationForPolicy(): bool {
+    return (
+      !(CONFIG_LINUX && this.isUnderLinux) &&
+      (this.active.policy.traits.usesUtilization || this.cadence === Cadence.Utilization)
+    );
   }
 
   get isBoosted(): bool {
@@ -76,7 +102,7 @@ export class Governor {
       const state = this.table.at(index);
       state.setTurbo(state.khz > khz);
     }
-    this.common.applyTo(this.limits, this.table);
+    this.applyCommonTunables();
   }
 
   addCpu(): CpuMetrics {
@@ -90,7 +116,7 @@ export class Governor {
     this.common.defaultMinKhz = defaultMinKhz;
     let error = Errno.OK;
     for (let index = 0; index < this.policies.length && !error; index++) {
-      error = this.policies[index].useBoardInterval(board.intervalUs, this.table);
+      error = this.policies[index].useBoardInterval(board, this.table);
     }
     for (let index = 0; index < board.settings.length && !error; index++) {
       const setting = board.settings.at(index);
@@ -98,7 +124,7 @@ export class Governor {
       error = found !== null ? found.set(setting.value) : Errno.EINVAL;
     }
     for (let index = 0; index < this.policies.length && !error; index++) error = this.checkTunables(index);
-    this.common.applyTo(this.limits, this.table);
+    this.applyCommonTunables();
     return error;
   }
 
@@ -108,10 +134,13 @@ export class Governor {
     this.activeIndex = policy;
     this.active = this.policies[policy];
     this.wanted = this.current;
-    const tracksUtilization = this.alwaysTracksUtilization || this.active.policy.traits.usesUtilization;
+    const tracksUtilization = this.tracksUtilizationForPolicy || (this.alwaysTracksUtilization && !this.isUnderLinux);
     for (let cpu = 0; cpu < this.cpus.length; cpu++) this.cpus[cpu].restart(nowNs, tracksUtilization);
     this.setCurrent(this.current, nowNs);
     this.measure(Reason.Change, nowNs, null);
+    this.sample.carriedLoad = NOT_CARRIED;
+    this.sample.idleIntervals = 0;
+    this.active.policy.splitsInterval = false;
     this.callPolicyStart();
     this.active.policy.nextTickUs = 0;
     return Errno.OK;
@@ -146,12 +175,13 @@ export class Governor {
     let error = found.set(value);
     if (!error && policy !== ANY_POLICY) error = this.checkTunables(policy);
     if (error) found.value = before;
-    this.common.applyTo(this.limits, this.table);
+    this.applyCommonTunables();
     return error;
   }
 
   decide(reason: Reason, nowNs: u64, task: Task | null = null): Errno {
     this.measure(reason, nowNs, task);
+    this.carryLoad();
     return this.choose();
   }
 
@@ -163,8 +193,7 @@ export class Governor {
     sample.intervalUs = this.active.interval.value;
     sample.task = task;
     sample.current = this.current;
-    sample.floor = this.limits.floor;
-    sample.ceiling = this.limits.ceiling;
+    sample.setLimits(this.limits.floor, this.limits.ceiling);
     sample.powerSource = this.common.powerSource.value;
     sample.responseHz = this.heldResponseHz;
     this.heldResponseHz = this.responseHz;
@@ -172,7 +201,29 @@ export class Governor {
     sample.utilization = 0;
     sample.hasIdled = false;
     for (let cpu = 0; cpu < this.cpus.length; cpu++) unchecked(this.cpus[cpu]).addToSample(sample, nowNs);
+    if (CONFIG_LINUX && this.isUnderLinux) this.addSchedulerReports();
+    else sample.hasRealTimeTask = sample.tasks.realTimeCount > 0;
     this.sampledUs = sample.nowUs;
+  }
+
+  /** Completes a measured sample with the fields that only Cadence.Deferrable has. */
+  carryLoad(): void {
+    if (!CONFIG_DEFERRABLE || this.cadence !== Cadence.Deferrable) return;
+    const sample = this.sample;
+    const endsWindow = !this.active.policy.splitsInterval || sample.hasNewLimits;
+    // A policy that has asked to wait longer also needs a longer idle time before its load is carried.
+    const intervalUs = max(sample.intervalUs, this.active.nextTickUs);
+    sample.carriedLoad = NOT_CARRIED;
+    sample.idleIntervals = 0;
+    for (let index = 0; index < this.cpus.length; index++) {
+      const cpu = this.cpus[index];
+      if (cpu.isOffline) {
+        cpu.carried!.reset();
+        continue;
+      }
+      cpu.carried!.add(cpu.loadPpm, sample.elapsedUs);
+      if (endsWindow) cpu.carried!.addToSample(sample, intervalUs);
+    }
   }
 
   /** Runs the policy. Returns EINVAL and keeps the previous p-state if the policy's choice is not in the table. */
@@ -188,6 +239,21 @@ export class Governor {
     this.wanted = choice;
     this.decisions++;
     return Errno.OK;
+  }
+
+  private addSchedulerReports(): void {
+    const sample = this.sample;
+    sample.runnable = 0;
+    sample.reservedUtilization = 0;
+    sample.hasRealTimeTask = false;
+    for (let cpu = 0; cpu < this.cpus.length; cpu++) {
+      unchecked(this.cpus[cpu]).addReportToSample(sample, this.table.capacity);
+    }
+  }
+
+  private applyCommonTunables(): void {
+    this.common.applyTo(this.limits, this.table);
+    this.sample.top = this.topOf(this.isBoosted);
   }
 
   private checkTunables(policy: i32): Errno {
@@ -225,6 +291,7 @@ function readTable(record: DomainRecord, domain: i32): Table {
         entry.loadThreshold,
         !!entry.isTurbo,
         entry.idleMicrowatts,
+        !entry.isInefficient,
       ),
     );
   }

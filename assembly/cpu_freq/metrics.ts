@@ -1,5 +1,7 @@
+import { CONFIG_DEFERRABLE } from "../kernel/config";
+import { CarriedLoad } from "./carried_load";
 import { LoadMeter } from "./load";
-import { Sample } from "./sample";
+import { Reason, Sample } from "./sample";
 import { Utilization } from "./utilization";
 
 /** The flags of `updateUtil`. @abi */
@@ -13,6 +15,10 @@ export enum UtilFlag {
 /** The load and utilization measurements of one CPU. */
 export class CpuMetrics {
   readonly load: LoadMeter = new LoadMeter();
+  /** Null without CONFIG_DEFERRABLE. */
+  readonly carried: CarriedLoad | null = CONFIG_DEFERRABLE ? new CarriedLoad() : null;
+  /** The load in the last sample. */
+  loadPpm: u32 = 0;
   /** An offline core has no load, but does not count as having idled: the other cores may still be fully busy. */
   isOffline: bool = false;
   private readonly utilization: Utilization;
@@ -20,6 +26,11 @@ export class CpuMetrics {
   private tracksUtilization: bool = false;
   private isSpeedMeasured: bool = false;
   private hasIdled: bool = false;
+  // The figures that Linux's scheduler last reported.
+  private reportedUtilization: u32 = 0;
+  private reportedRunnable: u32 = 0;
+  private reportedReserved: u32 = 0;
+  private hasRealTimeTask: bool = false;
 
   constructor(capacity: u32) {
     this.utilization = new Utilization(capacity);
@@ -29,6 +40,14 @@ export class CpuMetrics {
     this.tracksUtilization = tracksUtilization;
     this.isSpeedMeasured = false;
     this.utilization.reset(nowNs);
+    if (CONFIG_DEFERRABLE) this.carried!.reset();
+  }
+
+  report(utilization: u32, runnable: u32, reserved: u32, hasRealTimeTask: bool): void {
+    this.reportedUtilization = utilization;
+    this.reportedRunnable = runnable;
+    this.reportedReserved = reserved;
+    this.hasRealTimeTask = hasRealTimeTask;
   }
 
   enterIdle(nowNs: u64): void {
@@ -61,9 +80,21 @@ export class CpuMetrics {
   /** Merges this CPU's metrics into the sample, keeping the maximum of each, and starts the next window. */
   addToSample(sample: Sample, nowNs: u64): void {
     const isIdle = this.load.isIdle;
-    sample.loadPpm = max(sample.loadPpm, this.load.take(nowNs));
+    this.loadPpm = this.load.take(nowNs);
+    sample.loadPpm = max(sample.loadPpm, this.loadPpm);
     if (this.tracksUtilization) sample.utilization = max(sample.utilization, this.utilization.read(nowNs, !isIdle));
     if (this.hasIdled) sample.hasIdled = true;
     this.hasIdled = isIdle && !this.isOffline;
+  }
+
+  /** Merges the figures from Linux's scheduler into the sample. None can exceed the CPU's capacity. */
+  addReportToSample(sample: Sample, capacity: u32): void {
+    if (this.isOffline) return;
+    sample.utilization = max(sample.utilization, min(this.reportedUtilization, capacity));
+    sample.runnable = max(sample.runnable, min(this.reportedRunnable, capacity));
+    sample.reservedUtilization = max(sample.reservedUtilization, min(this.reportedReserved, capacity));
+    if (this.hasRealTimeTask) sample.hasRealTimeTask = true;
+    // Linux counts entries into idle, so an idle time that goes on does not count again.
+    if (sample.reason === Reason.Update) this.hasIdled = false;
   }
 }

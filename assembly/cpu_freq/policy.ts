@@ -10,6 +10,13 @@ export enum Cadence {
   OnChange = 1,
   /** When a task wakes or sleeps, and once every interval while a CPU is busy. */
   Scheduler = 2,
+  /**
+   * As Linux runs ondemand: once the interval has passed, but never in idle. Under Linux the sample waits for the next
+   * scheduler event or tick, and the interval starts at two ticks.
+   */
+  Deferrable = 3,
+  /** As Linux runs schedutil: each time that the scheduler updates a CPU's utilization. Under Zephyr, as Scheduler. */
+  Utilization = 4,
 }
 
 /** The properties that a policy declares by passing them to `super`. */
@@ -40,6 +47,11 @@ export abstract class Policy {
    * With Cadence.Scheduler the tick fires even in idle, unless a task wakes or sleeps first.
    */
   nextTickUs: u32 = 0;
+  /**
+   * With Cadence.Deferrable, set this while the next tick is only a step within an interval. That tick then does not
+   * count for `carriedLoadPercent`, unless the limits have changed.
+   */
+  splitsInterval: bool = false;
 
   constructor(traits: Options<Traits> | null = null) {
     this.traits = traits !== null ? (traits as Traits) : new Traits();

@@ -15,6 +15,8 @@ export class PState {
     private needsBoost: bool,
     /** The power of one CPU that waits for an interrupt, or 0 if the board does not give it. */
     readonly idleMicrowatts: u32 = 0,
+    /** False if, by Linux's energy model of the board, a faster p-state takes no more energy for the same work. */
+    readonly isEfficient: bool = true,
   ) {
     this.khz = u32(hz / 1000);
   }
@@ -29,6 +31,10 @@ export class PState {
     this.needsBoost = isTurbo;
   }
 }
+
+// Steps through a table's indexes.
+const FASTER: i32 = -1;
+const SLOWER: i32 = 1;
 
 /** A domain's p-states, fastest first. If no p-state matches a search, the search returns the nearest end. */
 export class Table {
@@ -91,10 +97,56 @@ export class Table {
     return above.khz - khz <= khz - below.khz ? above : below;
   }
 
+  // The next three searches are those of Linux's governors. They stay between `floor` and `ceiling`, and skip
+  // inefficient p-states unless the result would then be outside those limits.
+
+  efficientAtLeast(khz: u32, floor: PState, ceiling: PState): PState {
+    const plain = this.slowestAtLeast(clampKhz(khz, floor, ceiling));
+    return orIfOutside(this.efficientFrom(plain, FASTER), plain, floor, ceiling);
+  }
+
+  efficientAtMost(khz: u32, floor: PState, ceiling: PState): PState {
+    const plain = this.fastestAtMost(clampKhz(khz, floor, ceiling));
+    return orIfOutside(this.efficientFrom(plain, SLOWER), plain, floor, ceiling);
+  }
+
+  /** On a tie, returns the slower p-state, as Linux does with a table from devicetree. */
+  closestEfficient(khz: u32, floor: PState, ceiling: PState): PState {
+    const wantedKhz = clampKhz(khz, floor, ceiling);
+    const above = this.slowestAtLeast(wantedKhz);
+    const below = this.fastestAtMost(wantedKhz);
+    const efficient = closerOf(wantedKhz, this.efficientFrom(below, SLOWER), this.efficientFrom(above, FASTER));
+    return orIfOutside(efficient, closerOf(wantedKhz, below, above), floor, ceiling);
+  }
+
+  /** The first efficient p-state from `start` on, in one direction. If there is none, the first in the other. */
+  private efficientFrom(start: PState, direction: i32): PState {
+    for (let attempt = 0; attempt < 2; attempt++) {
+      for (let index = start.index; u32(index) < u32(this.length); index += direction) {
+        const state = unchecked(this.states[index]);
+        if (state.isEfficient) return state;
+      }
+      direction = -direction;
+    }
+    return start;
+  }
+
   /** Zephyr's rule: the first p-state whose threshold the load reaches, or else the last. */
   firstReachedBy(loadPercent: u32): PState {
     let index = 0;
     while (index < this.length - 1 && loadPercent < unchecked(this.states[index]).loadThreshold) index++;
     return unchecked(this.states[index]);
   }
+}
+
+function clampKhz(khz: u32, floor: PState, ceiling: PState): u32 {
+  return min(max(khz, floor.khz), ceiling.khz);
+}
+
+function orIfOutside(state: PState, fallback: PState, floor: PState, ceiling: PState): PState {
+  return state.khz >= floor.khz && state.khz <= ceiling.khz ? state : fallback;
+}
+
+function closerOf(khz: u32, slower: PState, faster: PState): PState {
+  return abs(i64(faster.khz) - khz) < abs(i64(khz) - slower.khz) ? faster : slower;
 }

@@ -32,7 +32,13 @@ export class TaskSlot {
 
   constructor(readonly task: Task) {}
 
-  moveTo(cpu: Cpu): void {
+  /** Creates the task on `cpu`, or moves it there. */
+  place(cpu: Cpu, priority: i32): void {
+    this.moveTo(cpu);
+    cpu.domain.governor.sample.tasks.update(this.task, priority, this.task.isRunnable);
+  }
+
+  private moveTo(cpu: Cpu): void {
     const currentDomain = this.currentDomain;
     const domain = cpu.domain;
     this.task.cpu = cpu.indexInDomain;
@@ -44,7 +50,7 @@ export class TaskSlot {
 
   setRunnable(cpu: Cpu, isRunnable: bool): void {
     this.moveTo(cpu);
-    this.task.isRunnable = isRunnable;
+    cpu.domain.governor.sample.tasks.update(this.task, this.task.priority, isRunnable);
     cpu.domain.onTaskEvent(isRunnable ? Reason.TaskWoke : Reason.TaskSlept, this.task);
   }
 }

@@ -28,6 +28,7 @@ export class PStateRecord {
   idleMicrowatts: u32 = 0;
   loadThreshold: u32 = 0;
   isTurbo: u32 = 0;
+  isInefficient: u32 = 0;
 }
 
 @unmanaged
@@ -104,6 +105,7 @@ export class BoardRecord {
   skipsIdleTicks: u32 = 0;
   tracksUtilization: u32 = 0;
   maxTasks: i32 = 0;
+  linuxTickUs: u32 = 0;
   private cpusDistance: u32 = 0;
   private domainsDistance: u32 = 0;
   private settingsDistance: u32 = 0;

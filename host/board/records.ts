@@ -27,6 +27,7 @@ const PSTATE = {
     idleMicrowatts: "u32",
     loadThreshold: "u32",
     isTurbo: "u32",
+    isInefficient: "u32",
   },
 } as const;
 
@@ -91,6 +92,8 @@ export const BOARD = {
     skipsIdleTicks: "u32",
     tracksUtilization: "u32",
     maxTasks: "i32",
+    // 0 under Zephyr.
+    linuxTickUs: "u32",
     cpus: CPU,
     domains: DOMAIN,
     settings: SETTING,
@@ -110,6 +113,7 @@ export function bootTableSchema<SocSchema extends RecordSchema>(
   return { name: BOARD.name, fields: { ...BOARD.fields, soc } };
 }
 
+/** Stored images depend on this layout. A new field of the sample goes in the firmware's SampleField instead. */
 export const DECISION = {
   name: "DecisionRecord",
   fields: {
@@ -200,10 +204,21 @@ export function encode<Schema extends RecordSchema>(schema: Schema, value: Field
   return new Uint8Array(view.buffer);
 }
 
-/** Reads a record that has no lists. */
-export function decode<Schema extends RecordSchema>(schema: Schema, memory: ArrayBuffer, at: number): Fields<Schema> {
+/** Reads a record, with its lists. */
+export function decode<Schema extends RecordSchema>(
+  schema: Schema,
+  memory: ArrayBufferLike,
+  at: number,
+): Fields<Schema> {
   const view = new DataView(memory, at);
-  const read = ({ type, offset }: Slot): number => {
+  const read = ({ type, offset }: Slot): AnyFields[string] => {
+    if (typeof type !== "string") {
+      const listAt = view.getInt32(offset, true);
+      const [length, stride] = [view.getInt32(listAt, true), view.getInt32(listAt + 4, true)];
+      return Array.from({ length }, (_, index) =>
+        decode(type, memory, at + listAt + LIST_HEADER_BYTES + index * stride),
+      );
+    }
     if (type === "u64") return Number(view.getBigUint64(offset, true));
     return type === "i32" ? view.getInt32(offset, true) : view.getUint32(offset, true);
   };

@@ -10,6 +10,13 @@ export enum Cadence {
   OnChange = 1,
   /** When a task wakes or sleeps, and once every interval while a CPU is busy. */
   Scheduler = 2,
+  /**
+   * As Linux runs ondemand: once the interval has passed, but never in idle. Under Linux the sample waits for the next
+   * scheduler event or tick, and the interval starts at two ticks.
+   */
+  Deferrable = 3,
+  /** As Linux runs schedutil: each time that the scheduler updates a CPU's utilization. Under Zephyr, as Scheduler. */
+  Utilization = 4,
 }
 
 /** What the boot parameters ask of one CPU. `CpuRecord.bootFlags` is a mask of these. */
@@ -98,9 +105,21 @@ export enum Reason {
   Tick = 0,
   /** The policy has just started, or a tunable or a limit has changed. Only for Cadence.OnChange. */
   Change = 1,
-  /** TaskWoke and TaskSlept occur only with Cadence.Scheduler. */
+  /** TaskWoke and TaskSlept occur only with Cadence.Scheduler, and under Zephyr with Cadence.Utilization. */
   TaskWoke = 2,
   TaskSlept = 3,
+  /** Linux's scheduler has updated a CPU's utilization. Only for Cadence.Utilization. */
+  Update = 4,
+}
+
+/** The fields of a sample that DecisionRecord lacks. Stored images depend on that record, so it cannot grow. */
+export enum SampleField {
+  CarriedLoad = 0,
+  IdleIntervals = 1,
+  Runnable = 2,
+  Reserved = 3,
+  HasRealTimeTask = 4,
+  Top = 5,
 }
 
 export enum TripKind {
@@ -233,6 +252,8 @@ export interface InspectEntries {
   inspectStuckDomain(): number;
   /** The domain's latest sample and choice. The next call overwrites the record. */
   inspectDecision(domain: number): number;
+  /** A field of the domain's latest sample. */
+  inspectSampleField(domain: number, field: SampleField): number;
   /** One of the domain's tasks, as twice its id, plus 1 if it is runnable; -1 past the last. */
   inspectTask(domain: number, index: number): number;
   inspectTaskCpu(domain: number, index: number): number;
@@ -242,11 +263,11 @@ export interface InspectEntries {
 
 export interface LinuxEntries {
   /**
-   * Linux's cpufreq_update_util. Call it with interrupts masked, from any CPU, about `cpu`. `utilization` is
-   * max(util_avg, util_est) plus the real-time and deadline averages, `runnable` is the same with runnable_avg, and
-   * `reserved` is the SCHED_DEADLINE bandwidth. 1024 is the biggest CPU at its top speed. `flags` is a set of
-   * UtilFlag. If it returns true, call `runGovernorWork` from a thread. It then
-   * returns false for that domain until that call.
+   * Linux's cpufreq_update_util. Call it with interrupts masked, from any CPU, about `cpu`.
+   * `utilization` is max(util_avg, util_est) plus the real-time and deadline averages, `runnable` is the same with
+   * runnable_avg, and `reserved` is the SCHED_DEADLINE bandwidth. 1024 is the biggest CPU at its top speed.
+   * `flags` is a set of UtilFlag.
+   * If it returns true, call `runGovernorWork` from a thread. It returns false for that domain until then.
    */
   updateUtil(cpu: number, utilization: number, runnable: number, reserved: number, flags: number): number;
   /** Takes the sample that `updateUtil` asked for. Call it from a thread, with the same `cpu`. */
@@ -348,6 +369,8 @@ export interface TestkitEntries {
   inspectStuckDomain(): number;
   /** The domain's latest sample and choice. The next call overwrites the record. */
   inspectDecision(domain: number): number;
+  /** A field of the domain's latest sample. */
+  inspectSampleField(domain: number, field: SampleField): number;
   /** One of the domain's tasks, as twice its id, plus 1 if it is runnable; -1 past the last. */
   inspectTask(domain: number, index: number): number;
   inspectTaskCpu(domain: number, index: number): number;
@@ -366,6 +389,8 @@ export interface TestkitEntries {
   setResponseFrequency(domain: number, hz: number): void;
   /** Overrides the PELT utilization. Pass -1 to use the measured value again. */
   setUtilization(domain: number, utilization: number): void;
+  /** Sets a field for a replay. The runnable and the reserved utilization also hold in measured samples. */
+  setSampleField(domain: number, field: SampleField, value: number): void;
   clearTasks(domain: number): void;
   addTask(domain: number, id: number, priority: number, isRunnable: number, cpu: number): void;
   /** Wakes a task or puts it to sleep, as the RTOS's task hooks do. */
@@ -402,4 +427,6 @@ export interface PolicyOnlyEntries {
   inspectFloor(domain: number): number;
   inspectCeiling(domain: number): number;
   inspectNextTickUs(domain: number): number;
+  inspectCarriedLoad(domain: number): number;
+  inspectIdleIntervals(domain: number): number;
 }

@@ -14,7 +14,13 @@ const UNITS = new EnumNames(Unit, {
   Kilohertz: "kHz",
   Millicelsius: "mC",
 });
-const CADENCES = new EnumNames(Cadence, { Interval: "interval", OnChange: "on-change", Scheduler: "scheduler" });
+const CADENCES = new EnumNames(Cadence, {
+  Interval: "interval",
+  OnChange: "on-change",
+  Scheduler: "scheduler",
+  Deferrable: "deferrable",
+  Utilization: "utilization",
+});
 
 export type TunableUnit = NameIn<typeof UNITS>;
 

@@ -1,6 +1,6 @@
 import { DECISION, decode, type Fields } from "../board/records.js";
 import { formatHz, formatTime } from "../common/units.js";
-import { type Entries, PowerSource, Reason } from "./abi.js";
+import { type Entries, PowerSource, Reason, SampleField } from "./abi.js";
 import { EnumNames, type NameIn } from "./enum-names.js";
 
 export const REASONS = new EnumNames(Reason, {
@@ -8,8 +8,12 @@ export const REASONS = new EnumNames(Reason, {
   Change: "change",
   TaskWoke: "task-woke",
   TaskSlept: "task-slept",
+  Update: "update",
 });
 export const POWER_SOURCES = new EnumNames(PowerSource, { Ac: "ac", Battery: "battery", Unknown: "unknown" });
+
+/** The value of a SampleField that the sample, or an older image, does not have. */
+export const NO_SAMPLE_FIELD = -1;
 
 export const NO_TEMPERATURE = -(2 ** 31);
 
@@ -23,11 +27,20 @@ export interface DecisionInput {
   readonly task?: number | undefined;
   /** The busiest CPU's load over `elapsedUs`, from 0 to 100. */
   readonly loadPercent: number;
+  /** The load after Linux's previous-load rule, in whole percent. Omitted if the rule changed nothing. */
+  readonly carriedLoadPercent?: number | undefined;
+  /** The fewest intervals that a CPU idled, of the CPUs that idled for over two. */
+  readonly idleIntervals?: number | undefined;
   readonly elapsedUs: number;
   readonly intervalUs: number;
   readonly hasIdled: boolean;
   /** PELT utilization, from 0 to 1024. */
   readonly utilization: number;
+  /** The utilization with waiting tasks counted too. Omitted unless it is higher. */
+  readonly runnableUtilization?: number | undefined;
+  /** The SCHED_DEADLINE bandwidth, if any. */
+  readonly reservedUtilization?: number | undefined;
+  readonly hasRealTimeTask?: boolean | undefined;
   /** The CPU response frequency, if a request for one held throughout `elapsedUs`. */
   readonly responseHz?: number | undefined;
   readonly millicelsius?: number | undefined;
@@ -40,6 +53,8 @@ export interface DecisionInput {
   readonly currentHz: number;
   readonly floorHz: number;
   readonly ceilingHz: number;
+  /** The fastest p-state that the hardware offers. Omitted if that is the table's first. */
+  readonly topHz?: number | undefined;
 }
 
 /** One choice that a policy made. */
@@ -53,7 +68,10 @@ interface Rates {
   readonly pstates: readonly { readonly hz: number }[];
 }
 
-type Inspectable = Pick<Entries, "memory" | "inspectDecision" | "inspectTask" | "inspectTaskCpu">;
+type Inspectable = Pick<
+  Entries,
+  "memory" | "inspectDecision" | "inspectSampleField" | "inspectTask" | "inspectTaskCpu"
+>;
 
 /** A domain's latest decision, read as a debugger would. */
 export function readDecision(entries: Inspectable, domain: number, { pstates }: Rates): Decision {
@@ -83,8 +101,29 @@ export function readDecision(entries: Inspectable, domain: number, { pstates }: 
     currentHz: hzOf(record.current),
     floorHz: hzOf(record.floor),
     ceilingHz: hzOf(record.ceiling),
+    ...readSampleFields(entries, domain, record, hzOf),
     chosenHz: hzOf(record.chosen),
     targetHz: hzOf(record.target),
+  };
+}
+
+/** Reads the inputs that the record lacks. Each is left out while it has its usual value. */
+function readSampleFields(
+  entries: Inspectable,
+  domain: number,
+  { loadPpm, utilization }: Fields<typeof DECISION>,
+  hzOf: (index: number) => number,
+): Partial<DecisionInput> {
+  const read = (field: SampleField): number => entries.inspectSampleField(domain, field);
+  const [carried, idleIntervals] = [read(SampleField.CarriedLoad), read(SampleField.IdleIntervals)];
+  const [runnable, reserved, top] = [read(SampleField.Runnable), read(SampleField.Reserved), read(SampleField.Top)];
+  return {
+    ...(carried >= 0 && carried !== Math.floor(loadPpm / 10_000) ? { carriedLoadPercent: carried } : {}),
+    ...(idleIntervals > 0 ? { idleIntervals } : {}),
+    ...(runnable > utilization ? { runnableUtilization: runnable } : {}),
+    ...(reserved > 0 ? { reservedUtilization: reserved } : {}),
+    ...(read(SampleField.HasRealTimeTask) > 0 ? { hasRealTimeTask: true } : {}),
+    ...(top > 0 ? { topHz: hzOf(top) } : {}),
   };
 }
 
@@ -104,8 +143,12 @@ export function describeInput(input: DecisionInput): string {
   const { loadPercent, elapsedUs, currentHz, reason, utilization, millicelsius, floorHz, ceilingHz } = input;
   return [
     `load ${loadPercent}% over ${formatTime(elapsedUs * 1000, 6)} at ${formatHz(currentHz)}`,
-    ...(reason === "tick" ? [] : [`after a ${reason.replace("-", " ")}`]),
+    ...(input.carriedLoadPercent === undefined ? [] : [`counted as ${input.carriedLoadPercent}%`]),
+    ...(reason === "tick" || reason === "update" ? [] : [`after a ${reason.replace("-", " ")}`]),
     ...(utilization > 0 ? [`utilization ${utilization}`] : []),
+    ...(input.runnableUtilization ? [`${input.runnableUtilization} with waiting tasks`] : []),
+    ...(input.reservedUtilization ? [`${input.reservedUtilization} reserved`] : []),
+    ...(input.hasRealTimeTask ? ["a real-time task is runnable"] : []),
     ...(input.responseHz ? [`response ${input.responseHz} Hz`] : []),
     ...(millicelsius === undefined ? [] : [`${millicelsius / 1000} °C`]),
     `limits ${formatHz(floorHz)} to ${formatHz(ceilingHz)}`,

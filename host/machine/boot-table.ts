@@ -1,6 +1,7 @@
 import { type Board, capacityOf, type HeatDescription, type Named, type Setting } from "../board/board.js";
 import { type BootParameters, defaultPolicyOf, governorPolicyOf } from "../board/bootargs/parameters.js";
 import { bootParametersFor } from "../board/bootargs/supported.js";
+import { energyModelOf, linuxCapacityOf } from "../board/energy-model.js";
 import type { DomainState, IdleLevel } from "../board/idle-hierarchy.js";
 import type { BoardOnSoc } from "../board/open.js";
 import type { OsChoice } from "../board/os.js";
@@ -78,6 +79,7 @@ export function buildBootTable(setup: SystemSetup, catalog: Catalog, choice: Boo
     skipsIdleTicks: Number(board.intervalUs !== undefined),
     tracksUtilization: Number(use.isWatched),
     maxTasks: use.maxTasks,
+    linuxTickUs: setup.os.name === "linux" ? Math.floor(1e6 / setup.os.tickHz) : 0,
     cpus: board.cpus.map(({ domain }, cpu) => ({
       domain,
       resumeLatencyUs: parameters.resumeLatenciesUs[cpu] ?? -1,
@@ -169,12 +171,15 @@ export const NO_SLEEP = { sleepResidencyUs: 0xffff_ffff, sleepLatencyUs: 0 };
 export type DomainRecord = Fields<typeof BOARD>["domains"][number];
 
 /** Each domain as a policy sees it. */
-export function domainRecords({ board, soc }: BoardOnSoc): DomainRecord[] {
+export function domainRecords({ board, soc, os }: BoardOnSoc & Partial<SystemSetup>): DomainRecord[] {
   const power = soc.power(board);
+  // Under Linux, utilization comes from the scheduler, and is on the scale of Linux's capacities.
+  const capacity = os?.name === "linux" ? linuxCapacityOf : capacityOf;
+  const models = board.domains.map((_, domain) => energyModelOf(board, domain));
   return board.domains.map(({ cpus, pstates, transitionLatencyUs }, domain) => ({
     transitionLatencyUs,
     ...lightestSleep(board, cpus[0] ?? 0),
-    capacity: capacityOf(board, cpus[0] ?? 0),
+    capacity: capacity(board, cpus[0] ?? 0),
     isCapacityKnown: Number(board.domains.length === 1 || !!board.areCapacitiesKnown || !board.cpus[0]?.isWorkAssumed),
     cpuCount: cpus.length,
     pstates: pstates.map((pstate) => {
@@ -186,6 +191,7 @@ export function domainRecords({ board, soc }: BoardOnSoc): DomainRecord[] {
         idleMicrowatts: Math.round(idleWatts * 1e6),
         loadThreshold: pstate.loadThreshold,
         isTurbo: Number(pstate.isTurbo === true),
+        isInefficient: Number(models[domain]?.some(({ hz, isEfficient }) => hz === pstate.hz && !isEfficient) ?? false),
       };
     }),
   }));

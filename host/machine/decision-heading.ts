@@ -19,7 +19,11 @@ export function headingOf(machine: Machine): DecisionHeading {
     domains: domainRecords(machine.setup).map(({ pstates, isCapacityKnown: _, ...domain }, index) => ({
       bootHz: domains[index]?.finalHz ?? 0,
       ...domain,
-      pstates: pstates.map((pstate) => ({ ...pstate, isTurbo: pstate.isTurbo !== 0 })),
+      pstates: pstates.map(({ isInefficient, ...pstate }) => ({
+        ...pstate,
+        isTurbo: pstate.isTurbo !== 0,
+        isEfficient: !isInefficient,
+      })),
     })),
     tasks: [...plan.tasks, ...loads].map(({ name, priority }) => ({ name, priority })),
   };

@@ -36,6 +36,7 @@ const HEADING = v.object({
             idleMicrowatts: v.optional(uint(), 0),
             loadThreshold: uint(100),
             isTurbo: v.boolean(),
+            isEfficient: v.optional(v.boolean(), true),
           }),
         ),
         v.minLength(1),
@@ -52,10 +53,15 @@ const ROW = v.object({
   reason: v.picklist(REASONS.names),
   task: v.optional(uint()),
   loadPercent: v.pipe(v.number(), v.minValue(0), v.maxValue(100)),
+  carriedLoadPercent: v.optional(uint(100)),
+  idleIntervals: v.optional(uint(2 ** 31 - 1)),
   elapsedUs: uint(),
   intervalUs: v.pipe(uint(), v.minValue(1)),
   hasIdled: v.boolean(),
   utilization: uint(1024),
+  runnableUtilization: v.optional(uint(1024)),
+  reservedUtilization: v.optional(uint(1024)),
+  hasRealTimeTask: v.optional(v.boolean()),
   responseHz: v.optional(uint()),
   millicelsius: v.optional(SIGNED),
   powerSource: v.picklist(POWER_SOURCES.names),
@@ -65,6 +71,7 @@ const ROW = v.object({
   currentHz: HZ,
   floorHz: HZ,
   ceilingHz: HZ,
+  topHz: v.optional(HZ),
   // Absent from a decision that the policy never finished.
   chosenHz: v.optional(HZ),
 });
@@ -117,7 +124,13 @@ function parseLine<Output>(
 
 function checkRow(row: DecisionRow, { domains, tasks }: DecisionHeading, fail: (cause: string) => never): DecisionRow {
   const { pstates, cpuCount } = domains[row.domain] ?? fail(`the heading has no domain ${row.domain}`);
-  for (const hz of [row.currentHz, row.floorHz, row.ceilingHz, row.chosenHz ?? row.currentHz]) {
+  for (const hz of [
+    row.currentHz,
+    row.floorHz,
+    row.ceilingHz,
+    row.topHz ?? row.currentHz,
+    row.chosenHz ?? row.currentHz,
+  ]) {
     if (!pstates.some((pstate) => pstate.hz === hz)) fail(`${hz} Hz is not in the domain's table`);
   }
   const unknown = [...row.tasks, ...row.runnable, row.task ?? -1].find((id) => id >= tasks.length);

@@ -47,10 +47,15 @@ const POLICY_INPUT: Example<DecisionInput> = {
   reason: "",
   task: 0,
   loadPercent: 0,
+  carriedLoadPercent: 0,
+  idleIntervals: 0,
   elapsedUs: 0,
   intervalUs: 0,
   hasIdled: false,
   utilization: 0,
+  runnableUtilization: 0,
+  reservedUtilization: 0,
+  hasRealTimeTask: false,
   responseHz: 0,
   millicelsius: 0,
   powerSource: "",
@@ -60,6 +65,7 @@ const POLICY_INPUT: Example<DecisionInput> = {
   currentHz: 0,
   floorHz: 0,
   ceilingHz: 0,
+  topHz: 0,
 };
 
 const VIOLATION: Example<ViolationReport> = {

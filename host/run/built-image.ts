@@ -8,6 +8,7 @@ import { checksumOf } from "../common/checksum.js";
 import { type Diagnostic, InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import { missingFile } from "../common/files.js";
 import { CPUOFF } from "../firmware/catalog.js";
+import { NO_SAMPLE_FIELD } from "../firmware/decisions.js";
 import { type Image, type Linker, NO_SOURCE_MAP } from "../firmware/image.js";
 import { GUARD_EXPORTS } from "../firmware/policy-meter.js";
 import type { SourceLine } from "../firmware/source-lines.js";
@@ -19,9 +20,10 @@ import { type Manifest, readImage } from "../toolchain/manifest.js";
 import { type PolicyFile, policyNameOf } from "../toolchain/policy-file.js";
 import type { Plan } from "../workloads/workload.js";
 import { boardFrom, type LoadedBoard } from "./boards.js";
+import { FIRST_RELEASE, isFirstReleaseTable } from "./first-release-table.js";
 import { canCompareBoardPolicy, checkPolicyIsInImage, policyLinesOf } from "./image-policies.js";
 import { undecodableCalls } from "./image-records.js";
-import { FIRST_RELEASE, isFirstReleaseTable, tuningOfImage, tuningOfTable } from "./image-tuning.js";
+import { tuningOfImage, tuningOfTable } from "./image-tuning.js";
 import { named, type SimulationOptions, toSettings } from "./options.js";
 import { namedPolicy } from "./policies.js";
 
@@ -105,6 +107,8 @@ export function builtSetup(
     entries: (exports) => ({
       ...missingCallStubs(opened.soc.image),
       inspectCpuoff: (index: number) => buildConfig.cpuoff[index],
+      // An image of the first release has no such call.
+      inspectSampleField: () => NO_SAMPLE_FIELD,
       meterHalt: () => globalValue(exports, GUARD_EXPORTS.halt),
       failedLine: () => policyLines[globalValue(exports, GUARD_EXPORTS.line) - 1],
       ...(watcher?.entries(exports) ?? exports),

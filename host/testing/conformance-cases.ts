@@ -4,7 +4,7 @@ import { formatHz } from "../common/units.js";
 import { type DomainRecord, NO_SLEEP } from "../machine/boot-table.js";
 import type { Step } from "./steps.js";
 
-export const TASKS = { urgent: 0, routine: 1, background: 5 };
+export const TASKS = { realTime: -1, urgent: 0, routine: 1, background: 5 };
 
 /** A p-state table, the starting p-state, and the steps to feed to the policy. */
 export interface Case {
@@ -20,21 +20,32 @@ const tables: fc.Arbitrary<DomainRecord> = fc
     unitHz: fc.constantFrom(10e6, 1e6, 50e6),
     transitionLatencyUs: fc.constantFrom(0, 20, 300, 5000),
     sleep: fc.constantFrom(NO_SLEEP, { sleepResidencyUs: 500, sleepLatencyUs: 300 }),
+    // The fastest p-state is always efficient.
+    inefficient: fc.uniqueArray(fc.integer({ min: 1, max: 31 }), { maxLength: 6 }),
   })
-  .map(({ multiples, unitHz, transitionLatencyUs, sleep }) => {
+  .map(({ multiples, unitHz, transitionLatencyUs, sleep, inefficient }) => {
     const rates = multiples.map((multiple) => multiple * unitHz).sort((a, b) => b - a);
     const thresholds = deriveThresholds(rates);
     const pstates = rates.map((hz, index) => {
       const volts = 0.8 + (0.5 * hz) / (rates[0] ?? hz);
       const [microvolts, microwatts] = [Math.round(volts * 1e6), Math.round(hz * 4e-4 * volts * volts)];
       const idleMicrowatts = Math.round(microwatts / 10);
-      return { hz, microvolts, microwatts, idleMicrowatts, loadThreshold: thresholds[index] ?? 0, isTurbo: 0 };
+      return {
+        hz,
+        microvolts,
+        microwatts,
+        idleMicrowatts,
+        loadThreshold: thresholds[index] ?? 0,
+        isTurbo: 0,
+        isInefficient: Number(inefficient.includes(index)),
+      };
     });
     return { pstates, transitionLatencyUs, ...sleep, capacity: 1024, isCapacityKnown: 1, cpuCount: 1 };
   });
 
 const loads = fc.oneof(fc.integer({ min: 0, max: 100 }), fc.constantFrom(0, 100, 0.01, 99.99));
 const tasks = fc.constantFrom(...Object.keys(TASKS));
+const utilizations = fc.oneof(fc.constant(0), fc.integer({ min: 0, max: 1024 }));
 const megahertz = fc.integer({ min: 0, max: 5000 }).map((mhz) => `${mhz}MHz`);
 
 const steps: fc.Arbitrary<Step> = fc.oneof(
@@ -43,6 +54,7 @@ const steps: fc.Arbitrary<Step> = fc.oneof(
   fc.record({ load: loads, elapsed: fc.constantFrom("1ms", "0s", "30us", "1s", "1h") }),
   fc.record({ wake: tasks }),
   fc.record({ sleep: tasks }),
+  fc.record({ runnableUtilization: utilizations, reservedUtilization: utilizations }, { requiredKeys: [] }),
   fc.record({ limits: fc.record({ min: megahertz, max: megahertz }, { requiredKeys: [] }) }),
   fc.record({ temperature: fc.integer({ min: -40, max: 125 }).map((celsius) => `${celsius}C`) }),
   fc.record({ response: fc.constantFrom(null, "2Hz", "50Hz", "1000Hz", "2GHz") }),
@@ -69,7 +81,9 @@ export function describeCase({ table, start, steps: fed }: Case, tasksOption: ob
       ? { sleepResidency: `${table.sleepResidencyUs}us`, sleepLatency: `${table.sleepLatencyUs}us` }
       : {};
   const options = {
-    pstates: rates,
+    pstates: rates.map((frequency, index) =>
+      table.pstates[index]?.isInefficient ? { frequency, isEfficient: false } : frequency,
+    ),
     ...(start > 0 ? { start: rates[start] } : {}),
     ...latency,
     ...sleep,

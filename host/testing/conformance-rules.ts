@@ -148,11 +148,14 @@ class Suite {
 
   private checkSettles(testCase: Case, load: number): void {
     const feeder = this.boot([testCase], { isPlain: true })[0] as Feeder;
-    const goalHz = testCase.table.pstates.at(load > 0 ? 0 : -1)?.hz ?? 0;
+    const { pstates } = testCase.table;
+    // A policy that skips inefficient p-states is at its bottom in the slowest efficient one.
+    const goalHz = (load > 0 ? pstates[0] : pstates.findLast(({ isInefficient }) => !isInefficient))?.hz ?? 0;
+    const isGoal = (hz: number): boolean => (load > 0 ? hz === goalHz : hz <= goalHz);
     const sinceUs = feeder.feed(testCase.steps).last().steps[0]?.timeUs ?? 0;
     for (let ticks = BATCH_TICKS; ; ticks += BATCH_TICKS) {
       const trace = feeder.feed(Array(BATCH_TICKS).fill(load));
-      if (trace.steps.every(({ chosenHz }) => chosenHz === goalHz)) return;
+      if (trace.steps.every(({ chosenHz }) => isGoal(chosenHz))) return;
       const lastedUs = (trace.steps.at(-1)?.timeUs ?? 0) - sinceUs;
       if (ticks < SETTLE_TIMEOUT.ticks || lastedUs < SETTLE_TIMEOUT.us) continue;
       const trait = load > 0 ? "reachesFastest" : "reachesSlowest";

@@ -71,6 +71,7 @@ export class PolicySystem {
       skipsIdleTicks: 0,
       tracksUtilization: 0,
       maxTasks: setup.maxTasks,
+      linuxTickUs: 0,
       cpus: [],
       soc: [],
       cpuoffSettings: [],

@@ -2,7 +2,8 @@ import { DECISION, encode, sizeOf } from "../board/records.js";
 import { missingFile } from "../common/files.js";
 import { decodeText, Source } from "../common/source.js";
 import { parseTime } from "../common/units.js";
-import { NO_TEMPERATURE, POWER_SOURCES, REASONS } from "../firmware/decisions.js";
+import { SampleField } from "../firmware/abi.js";
+import { NO_SAMPLE_FIELD, NO_TEMPERATURE, POWER_SOURCES, REASONS } from "../firmware/decisions.js";
 import { resolveSetting } from "../firmware/tunables.js";
 import { type DecisionHeading, type DecisionLog, type DecisionRow, readDecisionLog } from "../machine/decision-log.js";
 import { diskFiles, pathOf } from "../node/files.js";
@@ -54,6 +55,7 @@ export async function replayDecisions(
         const priority = heading.tasks[id]?.priority ?? 0;
         entries.addTask(domain, id, priority, Number(row.runnable.includes(id)), row.taskCpus?.[index] ?? 0);
       }
+      for (const [field, value] of sampleFieldsOf(row, rates)) entries.setSampleField(domain, field, value);
       new Uint8Array(entries.memory.buffer).set(toRecord(row, rates), buffer);
       const outcome = expectValid(entries.replay(domain, buffer), domain);
 
@@ -93,7 +95,11 @@ function systemFor(kitPolicy: KitPolicy, heading: DecisionHeading, set: Tunables
     domains: heading.domains.map((domain) => ({
       ...domain,
       isCapacityKnown: 1,
-      pstates: domain.pstates.map((pstate) => ({ ...pstate, isTurbo: Number(pstate.isTurbo) })),
+      pstates: domain.pstates.map((pstate) => ({
+        ...pstate,
+        isTurbo: Number(pstate.isTurbo),
+        isInefficient: Number(!pstate.isEfficient),
+      })),
     })),
     intervalUs: DEFAULT_INTERVAL_US,
     settings: toSettings({ ...Object.fromEntries(recorded), ...set }).map((setting) =>
@@ -101,6 +107,17 @@ function systemFor(kitPolicy: KitPolicy, heading: DecisionHeading, set: Tunables
     ),
     maxTasks: heading.tasks.length,
   });
+}
+
+function sampleFieldsOf(row: DecisionRow, rates: readonly number[]): [SampleField, number][] {
+  return [
+    [SampleField.CarriedLoad, row.carriedLoadPercent ?? NO_SAMPLE_FIELD],
+    [SampleField.IdleIntervals, row.idleIntervals ?? 0],
+    [SampleField.Runnable, row.runnableUtilization ?? 0],
+    [SampleField.Reserved, row.reservedUtilization ?? 0],
+    [SampleField.HasRealTimeTask, Number(row.hasRealTimeTask === true)],
+    [SampleField.Top, row.topHz === undefined ? 0 : rates.indexOf(row.topHz)],
+  ];
 }
 
 function toRecord(row: DecisionRow, rates: readonly number[]): Uint8Array {

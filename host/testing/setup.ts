@@ -23,6 +23,8 @@ export type PStateOption =
       readonly microvolt?: number;
       readonly microwatt?: number;
       readonly idleMicrowatt?: number;
+      /** Default: true. Linux's governors skip a p-state that is not efficient. */
+      readonly isEfficient?: boolean;
     };
 
 /** Pass either `pstates` or `board` to supply the p-state table. */
@@ -141,6 +143,7 @@ function inlineTable(options: readonly PStateOption[]): DomainRecord {
       microvolt: true,
       microwatt: true,
       idleMicrowatt: true,
+      isEfficient: true,
     });
 
   const rates = entries.map(({ frequency }) => Math.round(parseQuantity(frequency, FREQUENCY)));
@@ -155,13 +158,14 @@ function inlineTable(options: readonly PStateOption[]): DomainRecord {
     throw new InputError("only some p-states have a threshold", "set loadThreshold on every p-state, or on none");
   }
   const thresholds = given.length > 0 ? given : deriveThresholds(rates);
-  const pstates = entries.map(({ microvolt = 0, microwatt = 0, idleMicrowatt = 0 }, index) => ({
+  const pstates = entries.map(({ microvolt = 0, microwatt = 0, idleMicrowatt = 0, isEfficient = true }, index) => ({
     hz: rates[index] ?? 0,
     loadThreshold: checkWhole("a threshold", thresholds[index] ?? 0, 0, 100),
     microvolts: checkWhole("microvolt", microvolt, 0, 0xffff_ffff),
     microwatts: checkWhole("microwatt", microwatt, 0, 0xffff_ffff),
     idleMicrowatts: checkWhole("idleMicrowatt", idleMicrowatt, 0, 0xffff_ffff),
     isTurbo: 0,
+    isInefficient: Number(!checkBoolean("isEfficient", isEfficient)),
   }));
   return { pstates, transitionLatencyUs: 0, ...NO_SLEEP, capacity: 1024, isCapacityKnown: 1, cpuCount: 1 };
 }
@@ -173,6 +177,11 @@ function indexOf(frequency: string, { pstates }: DomainRecord): number {
     `no p-state runs at ${frequency}`,
     `use one of: ${pstates.map(({ hz }) => formatHz(hz)).join(", ")}`,
   );
+}
+
+function checkBoolean(what: string, value: boolean): boolean {
+  if (typeof value === "boolean") return value;
+  throw new InputError(`${what} cannot be ${JSON.stringify(value)}`, "use true or false");
 }
 
 export function checkWhole(what: string, value: number, min: number, max: number): number {

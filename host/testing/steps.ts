@@ -1,6 +1,7 @@
 import { InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import { FREQUENCY, formatTime, parseQuantity, parseTime, TEMPERATURE } from "../common/units.js";
+import { SampleField } from "../firmware/abi.js";
 import { applyTogether, resolveSetting } from "../firmware/tunables.js";
 import { rejectUnknownOptions, type Tunables, toSettings } from "../run/options.js";
 import { MAX_DURATION_NS } from "../workloads/limits.js";
@@ -14,6 +15,10 @@ export interface StepFields {
   readonly temperature?: string;
   /** Overrides the PELT utilization, from 0 to 1024. Null restores the measured value. */
   readonly utilization?: number | null;
+  /** The utilization with waiting tasks counted too, from 0 to 1024. The policy sees no less than `utilization`. */
+  readonly runnableUtilization?: number;
+  /** The SCHED_DEADLINE bandwidth, from 0 to 1024. */
+  readonly reservedUtilization?: number;
   /** A PM QoS request for the CPU's response frequency, like "2Hz". Null removes the request. */
   readonly response?: string | null;
   readonly set?: Tunables;
@@ -40,6 +45,8 @@ const KNOWN: Record<keyof StepFields, true> = {
   limits: true,
   temperature: true,
   utilization: true,
+  runnableUtilization: true,
+  reservedUtilization: true,
   response: true,
   sleep: true,
   wake: true,
@@ -126,6 +133,8 @@ export class Feeder {
     const { entries } = this.system;
     if (step.temperature !== undefined) this.setTemperature(step.temperature);
     if (step.utilization !== undefined) entries.setUtilization(this.domain, toUtilization(step.utilization));
+    this.setField(SampleField.Runnable, "runnableUtilization", step.runnableUtilization);
+    this.setField(SampleField.Reserved, "reservedUtilization", step.reservedUtilization);
     if (step.response !== undefined) this.setResponse(step.response);
     if (step.set) this.tune(step.set);
     if (step.limits) this.limit(step.limits);
@@ -169,6 +178,11 @@ export class Feeder {
       }
       this.tick(loadPpm(), elapsedNs ?? this.nextTickNs());
     } while (this.timeNs < endNs);
+  }
+
+  private setField(field: SampleField, name: string, utilization: number | undefined): void {
+    if (utilization === undefined) return;
+    this.system.entries.setSampleField(this.domain, field, checkWhole(name, utilization, 0, 1024));
   }
 
   private setTemperature(text: string): void {

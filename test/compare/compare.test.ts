@@ -81,12 +81,12 @@ test("a setting applies to every policy that has that tunable", async () => {
   const { runs } = await comparePolicies("beagleboard", {
     duration: "100ms",
     policies: ["conservative", "linux-ondemand"],
-    set: { up_threshold: 70, "conservative.interval": "20ms" },
+    set: { up_threshold: 70, "conservative.interval": "30ms" },
   });
   expect(runs.map(({ tunables }) => [tunables.up_threshold, tunables.interval])).toEqual([
     [undefined, 10_000],
+    [70, 30_000],
     [70, 20_000],
-    [70, 10_000],
   ]);
 });
 

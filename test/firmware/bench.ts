@@ -6,6 +6,7 @@ import { compileFixture, MS } from "../support/machine.js";
 const { module } = await compileFixture("bench");
 
 export const [ON_DEMAND, PERFORMANCE, POWERSAVE, USERSPACE] = [0, 1, 2, 3];
+export const [LINUX_ONDEMAND, CONSERVATIVE, SCHEDUTIL] = [6, 7, 8];
 export const [EBUSY, EINVAL, ETIMEDOUT] = [-16, -22, -110];
 
 /** Boots cpu_freq at P0, with p-states of 100, 50, 33… MHz, on a clock that only the test moves. */
@@ -15,6 +16,8 @@ export function bench({
   cpus = [0],
   skipsIdleTicks = 0,
   intervalUs = 10_000,
+  linuxTickUs = 0,
+  maxTasks = 2,
   hardware = NO_HARDWARE,
   zones = [],
 } = {}) {
@@ -31,9 +34,15 @@ export function bench({
     policy,
     intervalUs,
     skipsIdleTicks,
-    maxTasks: 2,
+    linuxTickUs,
+    maxTasks,
     cpus: cpus.map((domain) => ({ domain, resumeLatencyUs: -1, idleStates: [] })),
-    domains: [...new Set(cpus)].map(() => ({ transitionLatencyUs: 0, capacity: 1024, cpuCount: 1, pstates })),
+    domains: [...new Set(cpus)].map((id) => ({
+      transitionLatencyUs: 0,
+      capacity: 1024,
+      cpuCount: cpus.filter((domain) => domain === id).length,
+      pstates,
+    })),
     settings: [],
     zones,
     soc: [{}],

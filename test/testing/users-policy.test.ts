@@ -86,7 +86,7 @@ describe("the conformance suite", () => {
   });
 
   test.each([
-    ["stranger", "returns a valid p-state", /feed: +\[\d+\]/],
+    ["stranger", "returns a valid p-state", /feed: +\[[\d.]+\]/],
     ["index", "returns a valid p-state", /pstates: \["[^",]*"\][\s\S]*feed: +\[10\]/],
     ["timid", "reaches the top under full load", /declare reachesFastest: false/],
     ["restless", "reaches the bottom at rest", /declare reachesSlowest: false/],
@@ -95,7 +95,7 @@ describe("the conformance suite", () => {
     ["borrowed", "returns a valid p-state", /another domain's/],
     ["allocate", "allocates nothing after boot", /planted.ts:\d+/],
     ["slow", "stays within the instruction budget", /of 5000/],
-    ["loop", "stays within the instruction budget", /feed: +\[\d+\]/],
+    ["loop", "stays within the instruction budget", /feed: +\[[\d.]+\]/],
   ])("catches %s by the rule that it %s, and shrinks the case", async (bug, rule, detail) => {
     const error = await checkConformance(source, { set: { bug } }).catch((failure) => failure);
     expect(error.message).toContain(`planted breaks the rule "${rule}"`);

@@ -1,4 +1,4 @@
-import { Policy, Probe, PState, probe, Sample, Table, Tunable, tunable, Unit } from "../../index";
+import { Cadence, Policy, Probe, PState, probe, Sample, Table, Tunable, tunable, Unit } from "../../index";
 
 export class Conservative extends Policy {
   private upThreshold: Tunable = tunable({
@@ -34,13 +34,12 @@ export class Conservative extends Policy {
   /** The requested frequency is not rounded to the table, so steps smaller than the gap between p-states add up. */
   private requested: Probe = probe("requested", Unit.Kilohertz);
   private choice: PState | null = null;
-  private floor: PState | null = null;
-  private ceiling: PState | null = null;
   private downSkipCount: u32 = 0;
 
   constructor() {
     super({
       summary: "Linux's: a small step up or down at each sample",
+      cadence: Cadence.Deferrable,
       intervalUs: 10_000,
       outlastsTransitions: true,
     });
@@ -56,30 +55,38 @@ export class Conservative extends Policy {
   }
 
   select(sample: Sample, table: Table): PState {
-    if (sample.floor !== this.floor || sample.ceiling !== this.ceiling) this.startFromCurrent(sample);
-    const step = (i64(sample.ceiling.khz) * this.freqStep.value) / 100;
-    if (step === 0) return this.choice!;
+    const floor = sample.floor;
+    const ceiling = sample.ceiling;
+    let khz = this.requested.value;
+    if (sample.hasNewLimits || khz < i64(floor.khz) || khz > i64(ceiling.khz)) {
+      this.startFromCurrent(sample);
+      khz = sample.current.khz;
+    }
+    if (this.freqStep.value === 0) return this.choice!;
+    const step = max<i64>((i64(ceiling.khz) * this.freqStep.value) / 100, 1);
 
-    if (sample.loadPercent > this.upThreshold.value) {
+    // Make up for the steps down that were not taken in idle. They count only if this sample takes a step too.
+    if (sample.idleIntervals > 0 && sample.loadPercent < this.downThreshold.value) {
+      khz = max<i64>(khz - step * sample.idleIntervals, floor.khz);
+    }
+
+    const load = sample.carriedLoadPercent;
+    if (load > this.upThreshold.value) {
       this.downSkipCount = 0;
-      this.choice = table.fastestAtMost(this.request(step, sample));
+      this.requested.value = min<i64>(khz + step, ceiling.khz);
+      this.choice = table.efficientAtMost(u32(this.requested.value), floor, ceiling);
     } else if (++this.downSkipCount >= this.samplingDownFactor.value) {
       this.downSkipCount = 0;
-      if (sample.loadPercent < this.downThreshold.value)
-        this.choice = table.slowestAtLeast(this.request(-step, sample));
+      if (load < this.downThreshold.value) {
+        this.requested.value = max<i64>(khz - step, floor.khz);
+        this.choice = table.efficientAtLeast(u32(this.requested.value), floor, ceiling);
+      }
     }
     return this.choice!;
-  }
-
-  private request(changeKhz: i64, sample: Sample): u32 {
-    this.requested.value = min<i64>(max<i64>(this.requested.value + changeKhz, sample.floor.khz), sample.ceiling.khz);
-    return u32(this.requested.value);
   }
 
   private startFromCurrent(sample: Sample): void {
     this.requested.value = sample.current.khz;
     this.choice = sample.current;
-    this.floor = sample.floor;
-    this.ceiling = sample.ceiling;
   }
 }

@@ -1,4 +1,4 @@
-import { Policy, PState, Sample, Table, Tunable, tunable, Unit } from "../../index";
+import { Cadence, Policy, PState, Sample, Table, Tunable, tunable, Unit } from "../../index";
 
 export class LinuxOndemand extends Policy {
   private upThreshold: Tunable = tunable({
@@ -21,16 +21,17 @@ export class LinuxOndemand extends Policy {
     summary: "thousandths to take off each choice",
     max: 1000,
   });
+  /** How many intervals pass between two samples, and the `sampling_down_factor` that this was set under. */
   private intervals: u32 = 1;
-  // With powersave_bias, an interval is split between two p-states. These fields carry state from part one to two.
-  private slower: PState | null = null;
+  private factor: u32 = 1;
+  /** With powersave_bias: the p-state for the second part of the interval, and the length of that part. */
+  private slowerKhz: u32 = 0;
   private slowerUs: u32 = 0;
-  private earlierUs: u64 = 0;
-  private earlierLoad: u64 = 0;
 
   constructor() {
     super({
       summary: "Linux's ondemand: the top above a threshold, and below it a frequency in proportion to the load",
+      cadence: Cadence.Deferrable,
       intervalUs: 10_000,
       outlastsTransitions: true,
     });
@@ -38,54 +39,57 @@ export class LinuxOndemand extends Policy {
 
   start(_sample: Sample, _table: Table): void {
     this.intervals = 1;
-    this.slower = null;
-    this.earlierUs = 0;
-    this.earlierLoad = 0;
   }
 
   select(sample: Sample, table: Table): PState {
-    const slower = this.slower;
-    if (slower !== null) {
-      this.slower = null;
-      this.earlierUs = sample.elapsedUs;
-      this.earlierLoad = u64(sample.loadPpm) * sample.elapsedUs;
-      this.nextTickUs = this.slowerUs;
-      return slower;
+    const floor = sample.floor;
+    const ceiling = sample.ceiling;
+    const isSecondPart = this.splitsInterval && !sample.hasNewLimits;
+    this.splitsInterval = false;
+    if (isSecondPart) {
+      this.nextTickUs = max<u32>(this.slowerUs, 1);
+      return table.efficientAtMost(this.slowerKhz, floor, ceiling);
     }
 
-    const load = this.loadOverInterval(sample);
-    let choice = table.fastest;
-    if (load <= this.upThreshold.value) {
-      this.intervals = 1;
-      choice = table.closest(table.slowest.khz + u32((u64(table.fastest.khz - table.slowest.khz) * load) / 100));
-    } else if (sample.current.khz < sample.ceiling.khz) {
-      this.intervals = this.samplingDownFactor.value;
+    const load = sample.carriedLoadPercent;
+    const isBusy = load > this.upThreshold.value;
+    this.setDelay(sample, isBusy);
+    const topKhz = sample.top.khz;
+    const khz = isBusy ? topKhz : table.slowest.khz + u32((u64(topKhz - table.slowest.khz) * load) / 100);
+    if (this.powersaveBias.value > 0) {
+      const full = isBusy ? table.efficientAtMost(khz, floor, ceiling) : table.efficientAtLeast(khz, floor, ceiling);
+      return this.bias(full, sample, table);
     }
-    if (this.intervals > 1) this.nextTickUs = u32(min<u64>(u64(sample.intervalUs) * this.intervals, u32.MAX_VALUE));
-    return this.powersaveBias.value > 0 ? this.bias(choice, sample, table) : choice;
+
+    let choice = ceiling;
+    if (!isBusy) choice = table.closestEfficient(khz, floor, ceiling);
+    else if (sample.current !== ceiling) choice = table.efficientAtMost(khz, floor, ceiling);
+    // If only a limit keeps the two apart, the unlimited choice lets the clock follow as soon as that limit goes.
+    const unlimited = table.closestEfficient(khz, table.slowest, sample.top);
+    return sample.clamp(unlimited) === choice ? unlimited : choice;
   }
 
-  private loadOverInterval(sample: Sample): u32 {
-    const earlierUs = this.earlierUs;
-    if (earlierUs === 0) return sample.loadPercent;
-    this.earlierUs = 0;
-    return u32((this.earlierLoad + u64(sample.loadPpm) * sample.elapsedUs) / (earlierUs + sample.elapsedUs) / 10_000);
+  private setDelay(sample: Sample, isBusy: bool): void {
+    if (!isBusy || this.factor !== this.samplingDownFactor.value) this.intervals = 1;
+    this.factor = this.samplingDownFactor.value;
+    if (isBusy && sample.current.khz < sample.ceiling.khz) this.intervals = this.factor;
+    if (this.intervals > 1) this.nextTickUs = u32(min<u64>(u64(sample.intervalUs) * this.intervals, u32.MAX_VALUE));
   }
 
   /** Splits the interval between the two p-states around the biased frequency, so that they average to it. */
   private bias(choice: PState, sample: Sample, table: Table): PState {
     const khz = choice.khz - u32((u64(choice.khz) * this.powersaveBias.value) / 1000);
-    const faster = table.slowestAtLeast(khz);
-    const slower = table.fastestAtMost(khz);
-    if (faster === slower) return faster;
+    const faster = table.efficientAtLeast(khz, sample.floor, sample.ceiling);
+    const slower = table.efficientAtMost(khz, sample.floor, sample.ceiling);
+    if (khz <= slower.khz) return slower;
+    if (khz >= faster.khz) return faster;
 
     const gap = u64(faster.khz - slower.khz);
     const fasterUs = u32((u64(khz - slower.khz) * sample.intervalUs + gap / 2) / gap);
-    const slowerUs = sample.intervalUs - fasterUs;
-    if (min(fasterUs, slowerUs) <= table.transitionLatencyUs) return fasterUs > slowerUs ? faster : slower;
-    this.slower = slower;
-    this.slowerUs = slowerUs;
-    this.nextTickUs = fasterUs;
+    this.splitsInterval = true;
+    this.slowerKhz = slower.khz;
+    this.slowerUs = sample.intervalUs - fasterUs;
+    this.nextTickUs = max<u32>(fasterUs, 1);
     return faster;
   }
 }

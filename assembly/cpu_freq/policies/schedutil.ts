@@ -12,7 +12,7 @@ export class Schedutil extends Policy {
   });
   private responseTime: Tunable = tunable({
     name: "response_time_ms",
-    summary: "a gain on utilization: less is quicker; auto is the table's own, a gain of 1",
+    summary: "about how long a full load takes to reach the top; auto is Linux's own time",
     unit: Unit.Milliseconds,
     min: 1,
     max: 10_000,
@@ -21,26 +21,34 @@ export class Schedutil extends Policy {
   private utilization: Probe = probe("utilization");
   private naturalResponse: Probe = probe("natural-response-time", Unit.Milliseconds);
   private readonly rampPelt: Pelt = new Pelt();
+  /** The last choice within the limits, or null before the first. `choice` is the same before the limits. */
+  private limitedChoice: PState | null = null;
   private choice: PState | null = null;
-  private floor: PState | null = null;
-  private ceiling: PState | null = null;
   private changedUs: u64 = 0;
+  /** The utilization that real-time and deadline tasks demanded in the last sample that passed the rate limit. */
+  private minUtilization: u32 = 0;
+  /** Whether the CPU has idled since that sample. */
+  private hasIdled: bool = false;
+  /** With a long response time: the busy time that counts towards the climb to the top. */
+  private climbedUs: u64 = 0;
 
   constructor() {
     super({
       summary: "Linux's: 1.25 times the frequency that the scheduler's utilization needs",
-      cadence: Cadence.Scheduler,
+      cadence: Cadence.Utilization,
       intervalUs: 1000,
       usesUtilization: true,
     });
   }
 
   start(sample: Sample, table: Table): void {
-    this.choice = sample.current;
-    this.floor = null;
+    this.limitedChoice = null;
+    this.minUtilization = 0;
+    this.hasIdled = false;
+    this.climbedUs = this.climbUsTo(sample.current.khz, table);
 
     // Compute how long a full load at full speed takes to exceed the capacity of the second fastest p-state.
-    const secondCapacity = (u64(table.at(min(1, table.length - 1)).khz) << 10) / table.fastest.khz + 1;
+    const secondCapacity = (u64(secondFastestKhz(table)) << 10) / table.fastest.khz + 1;
     this.rampPelt.reset();
     this.naturalResponse.value = 0;
     while (this.rampPelt.utilization < min<u64>(secondCapacity, 1023)) {
@@ -50,23 +58,66 @@ export class Schedutil extends Policy {
   }
 
   select(sample: Sample, table: Table): PState {
-    const last = this.choice!;
-    const hasNewLimits = sample.floor !== this.floor || sample.ceiling !== this.ceiling;
-    this.floor = sample.floor;
-    this.ceiling = sample.ceiling;
-    this.utilization.value = sample.utilization;
-    if (!hasNewLimits && sample.nowUs - this.changedUs < this.rateLimit.or(table.transitionDelayUs)) return last;
+    const last = this.limitedChoice;
+    this.utilization.value = sample.runnableUtilization;
+    if (sample.hasIdled) this.hasIdled = true;
+    const fairKhz = this.fairKhz(sample, table);
 
-    const naturalMs = u32(this.naturalResponse.value);
-    const scaled = (u64(sample.utilization) * ((naturalMs << 10) / this.responseTime.or(naturalMs))) >> 10;
-    const withHeadroom = min<u64>(table.capacity, scaled + scaled / 4);
-    const next = table.slowestAtLeast(u32((withHeadroom * table.fastest.khz) / table.capacity));
+    const isUrgent = last === null || sample.hasNewLimits || sample.reservedUtilization > this.minUtilization;
+    if (!isUrgent && sample.nowUs - this.changedUs < this.rateLimit.or(table.transitionDelayUs)) return this.choice!;
+
+    this.minUtilization = sample.hasRealTimeTask ? table.capacity : sample.reservedUtilization;
+    const khz = max(fairKhz, khzFor(this.minUtilization, table));
+    const next = table.efficientAtLeast(khz, sample.floor, sample.ceiling);
 
     // Do not slow down a CPU that has not idled: its utilization lags behind its real demand.
-    const isBusy = table.cpuCount === 1 && !sample.hasIdled && !hasNewLimits;
-    if (next === last || (isBusy && next.khz < last.khz)) return last;
-    this.choice = next;
-    this.changedUs = sample.nowUs;
-    return next;
+    const isBusy = table.cpuCount === 1 && !this.hasIdled;
+    this.hasIdled = false;
+    if (isBusy && !isUrgent && next.khz < last!.khz) return this.choice!;
+
+    if (next !== last) this.changedUs = sample.nowUs;
+    this.limitedChoice = next;
+    // If only a limit keeps the two apart, the unlimited choice lets the clock follow as soon as that limit goes.
+    const unlimited = table.efficientAtLeast(khz, table.slowest, table.fastest);
+    this.choice = sample.clamp(unlimited) === next ? unlimited : next;
+    return this.choice!;
   }
+
+  /** The frequency for the tasks' utilization, with a quarter more as headroom. */
+  private fairKhz(sample: Sample, table: Table): u32 {
+    const naturalMs = u32(this.naturalResponse.value);
+    const responseMs = this.responseTime.or(naturalMs);
+    let utilization = sample.runnableUtilization;
+    if (responseMs < naturalMs) utilization = (utilization * ((naturalMs << 10) / responseMs)) >> 10;
+    const khz = khzFor(utilization + utilization / 4, table);
+    return responseMs > naturalMs ? this.limitClimb(khz, sample, table) : khz;
+  }
+
+  /**
+   * Lets the frequency rise only so fast that it passes the second fastest p-state after the response time.
+   * Scaling the utilization down instead would keep a fully loaded CPU from ever reaching the top.
+   */
+  private limitClimb(khz: u32, sample: Sample, table: Table): u32 {
+    this.climbedUs += (u64(sample.elapsedUs) * sample.loadPpm) / 1_000_000;
+    const neededUs = this.climbUsTo(khz, table);
+    if (this.climbedUs < neededUs) return u32((this.climbedUs * secondFastestKhz(table)) / this.responseUs);
+    this.climbedUs = neededUs;
+    return khz;
+  }
+
+  private climbUsTo(khz: u32, table: Table): u64 {
+    return (this.responseUs * khz) / secondFastestKhz(table);
+  }
+
+  private get responseUs(): u64 {
+    return u64(this.responseTime.or(0)) * 1000;
+  }
+}
+
+function khzFor(utilization: u32, table: Table): u32 {
+  return u32((u64(min(utilization, table.capacity)) * table.fastest.khz) / table.capacity);
+}
+
+function secondFastestKhz(table: Table): u32 {
+  return table.at(min(1, table.length - 1)).khz;
 }

@@ -25,7 +25,9 @@ const SHOWN_LOG_LINES = 4;
 /** Formats a run's summary to fit 80 columns. */
 export function formatRun(result: Result, context: RunContext, paint: Palette): string {
   const interval = formatTime(Number(result.tunables.interval) * 1000);
-  const policy = context.policy.cadence === "interval" ? `${result.policy} every ${interval}` : result.policy;
+  const policy = ["interval", "deferrable"].includes(context.policy.cadence)
+    ? `${result.policy} every ${interval}`
+    : result.policy;
   const title = [boardTitle(result, context.board.soc), policy, result.workload, formatTime(context.durationUs * 1000)];
   const sections = [
     wrap("", title.join(" · ")).map(paint.strong),

@@ -19,6 +19,8 @@ export interface FirmwareConfig {
   readonly CONFIG_QOS_HANDLES: boolean;
   readonly CONFIG_CPU_FREQ_STATS: boolean;
   readonly CONFIG_IDLE_PREDICTION: boolean;
+  readonly CONFIG_LINUX: boolean;
+  readonly CONFIG_DEFERRABLE: boolean;
 }
 
 export const MINIMAL_CONFIG: FirmwareConfig = {
@@ -26,6 +28,8 @@ export const MINIMAL_CONFIG: FirmwareConfig = {
   CONFIG_QOS_HANDLES: false,
   CONFIG_CPU_FREQ_STATS: false,
   CONFIG_IDLE_PREDICTION: false,
+  CONFIG_LINUX: false,
+  CONFIG_DEFERRABLE: false,
 };
 
 export interface Contents {
@@ -74,6 +78,8 @@ export function chooseContents(machine: Machine, wanted: readonly string[]): Con
       CONFIG_QOS_HANDLES: parts.includes("qos"),
       CONFIG_CPU_FREQ_STATS: parts.includes("sysfs") || parts.includes(INSPECT),
       CONFIG_IDLE_PREDICTION: hasDeepIdle,
+      CONFIG_LINUX: false,
+      CONFIG_DEFERRABLE: policies.some(isDeferrable),
     },
   };
 }
@@ -88,7 +94,12 @@ function includedEntry(entry: Entry, parts: readonly string[]): Entry[] {
 }
 
 export function policyOnlyContents({ policy }: Machine): Contents {
-  return { policies: [policy], parts: [], otherParts: [], entries: entriesOf(POLICY_ONLY), config: MINIMAL_CONFIG };
+  const config = { ...MINIMAL_CONFIG, CONFIG_DEFERRABLE: isDeferrable(policy) };
+  return { policies: [policy], parts: [], otherParts: [], entries: entriesOf(POLICY_ONLY), config };
+}
+
+function isDeferrable({ cadence }: PolicyInfo): boolean {
+  return cadence === "deferrable";
 }
 
 /** Whether a boot parameter, the hotplug governor or a thermal trip can take a CPU offline. */

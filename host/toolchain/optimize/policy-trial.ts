@@ -37,12 +37,15 @@ export interface PolicyTrial {
 const FULL_LOAD_PPM = 1_000_000;
 /** Must match assembly/pm/trip.ts. */
 const SENSOR_FAILURE_LIMIT = 3;
+const TASK_FIELDS = ["task", "tasks", "hasRealTimeTask"];
+/** The whole firmware computes these from each CPU's load. A policy alone gets only the busiest CPU's. */
+const CARRIED_FIELDS = ["carriedLoadPercent", "idleIntervals"];
 const POLICY_ONLY_REMEDY =
   "choose a policy that needs only each interval's load, such as on-demand, or leave out --policy-only";
 
 /** Zephyr calls a policy only on its own ticks, and passes no information about threads. */
 export function checkCadence({ name, cadence }: PolicyInfo): void {
-  if (cadence !== "scheduler") return;
+  if (cadence !== "scheduler" && cadence !== "utilization") return;
   throw new InputError(
     `${name} chooses when a task wakes or sleeps, and --policy-only has no task hooks`,
     POLICY_ONLY_REMEDY,
@@ -56,7 +59,7 @@ export function tryPolicy(
   whole: WholeRun,
 ): PolicyTrial {
   const { board, policy, intervalUs } = whole;
-  const taskField = sampled.find((field) => field === "task" || field === "tasks");
+  const taskField = sampled.find((field) => TASK_FIELDS.includes(field));
   if (taskField) {
     throw new InputError(
       `${policy.name} reads sample.${taskField}, and --policy-only has no task hooks`,
@@ -79,6 +82,8 @@ export function tryPolicy(
   const bootPstate = adapter.closestTo(whole.bootHz);
   adapter.start(first.timeUs - first.elapsedUs, bootPstate);
 
+  const isCarriedForEachCpu =
+    (board.domains[0]?.cpus.length ?? 0) > 1 && sampled.some((field) => CARRIED_FIELDS.includes(field));
   const differing: Decision[] = [];
   let compared = 0;
   // Once the two builds have had different inputs, a stateful policy may legitimately choose differently.
@@ -88,6 +93,7 @@ export function tryPolicy(
     const choice = adapter.replay(tick);
     checkTimer(whole, entries.inspectNextTickUs(0) >>> 0);
     hasSameInputs &&= tick.timeUs < whole.firstActionUs && tick.responseHz === undefined && adapter.hasLimitsOf(tick);
+    if (isCarriedForEachCpu) hasSameInputs &&= adapter.hasCarriedLoadOf(tick);
     if (!hasSameInputs) continue;
     compared++;
     if (choice !== adapter.closestTo(tick.targetHz)) differing.push(tick);
@@ -154,6 +160,15 @@ class Adapter {
   /** A decision records only the latest temperature, so the policy gets a reading only when the value changes. */
   followTemperature(millicelsius: number | undefined): void {
     if (millicelsius !== undefined && millicelsius !== this.millicelsius) this.read(millicelsius);
+  }
+
+  hasCarriedLoadOf({
+    loadPercent,
+    carriedLoadPercent = Math.floor(loadPercent),
+    idleIntervals = 0,
+  }: Decision): boolean {
+    const { entries } = this;
+    return entries.inspectCarriedLoad(0) === carriedLoadPercent && entries.inspectIdleIntervals(0) === idleIntervals;
   }
 
   hasLimitsOf({ floorHz, ceilingHz }: Decision): boolean {
