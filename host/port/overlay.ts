@@ -1,8 +1,9 @@
 import { frequencyProperty } from "../board/assumptions.js";
+import { isBinned } from "../board/bins/bins.js";
 import { limitsIn } from "../board/limits.js";
 import { ALL_POLICIES, readCpuFreq } from "../board/read/cpu-freq.js";
 import { capIndexOf, cappedPStates } from "../board/read/heat.js";
-import { OWN_PSTATE } from "../board/read/pstates.js";
+import { ALL_BINS, OWN_PSTATE, SPEED_BIN } from "../board/read/pstates.js";
 import type { Reader } from "../board/read/reader.js";
 import { InputError } from "../common/diagnostic.js";
 import { formatVolts } from "../common/units.js";
@@ -34,12 +35,15 @@ export const HEADER = [
 
 /** The overlay refers to nodes by path and deletes nothing, so it applies to both a board's source and its DTB. */
 export function writeOverlay(ported: Ported): string {
-  const { reader, domains, intervalUs, accepted } = ported;
+  const { reader, domains, intervalUs, accepted, bin } = ported;
   const cpuFreq = cpuFreqNode(reader, { intervalUs });
-  const sections = domains.map((domain) => [...comment(provenance(domain, ported)), ...tableSource(reader, domain)]);
+  const sections = domains.map((domain) => [
+    ...comment(provenance(domain, ported)),
+    ...tableSource(reader, domain, bin),
+  ]);
   const lines = separated([
     HEADER,
-    comment(title(ported), ...acceptedLines(accepted)),
+    comment(title(reader), ...acceptedLines(accepted)),
     block("&{/}", [], [cpuFreq]),
     ...sections,
   ]);
@@ -84,10 +88,11 @@ export function isInTree({ tree }: Reader, { table }: PortedDomain): boolean {
   return table.kind === "performance-states" && table.node.tree === tree;
 }
 
-export function tableSource(reader: Reader, domain: PortedDomain): string[] {
+/** `bin` is the value of `--bin`. */
+export function tableSource(reader: Reader, domain: PortedDomain, bin: string | undefined): string[] {
   if (isInTree(reader, domain))
     return separated([amendedTable(domain), movedCaps(reader, domain, domain.table.node.path)]);
-  return newTable(domain, domain.cpus.length === Math.max(1, reader.cpus.length));
+  return newTable(domain, bin, domain.cpus.length === Math.max(1, reader.cpus.length));
 }
 
 /**
@@ -116,16 +121,21 @@ function amendedTable({ table, pstates }: PortedDomain): string[] {
   return block(`&{${table.node.path}}`, [], nodes);
 }
 
-function newTable({ cpus, cpuNodes, pstates, transitionLatencyUs }: PortedDomain, isSystemWide: boolean): string[] {
+function newTable(domain: PortedDomain, bin: string | undefined, isSystemWide: boolean): string[] {
+  const { table, cpus, cpuNodes, pstates, transitionLatencyUs } = domain;
   const owner = `cpu${cpus[0]}`;
   const nodes = pstates.map((pstate, index) => {
     const label = `${isSystemWide ? "" : `${owner}_`}pstate_${index}`;
     return withSummary(pstate, block(`${label}: pstate-${index}`, propertiesOf(pstate)));
   });
-  const latency = transitionLatencyUs > 0 ? [`transition-latency-us = <${transitionLatencyUs}>;`] : [];
-  if (isSystemWide) return block("&{/}", [], [block("performance-states", latency, nodes)]);
+  const properties = [
+    ...(transitionLatencyUs > 0 ? [`transition-latency-us = <${transitionLatencyUs}>;`] : []),
+    // With this, `port --format linux` can tell the user's edits from the differences between bins.
+    ...(bin !== undefined || isBinned(table) ? [`${SPEED_BIN} = ${formatValue(bin ?? ALL_BINS)};`] : []),
+  ];
+  if (isSystemWide) return block("&{/}", [], [block("performance-states", properties, nodes)]);
   return separated([
-    block("&{/}", [], [block(`${owner}_pstates: performance-states-${owner}`, latency, nodes)]),
+    block("&{/}", [], [block(`${owner}_pstates: performance-states-${owner}`, properties, nodes)]),
     cpuNodes.map(({ path }) => `&{${path}} { performance-states = <&${owner}_pstates>; };`),
   ]);
 }

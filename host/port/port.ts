@@ -16,6 +16,7 @@ import { PERCENT, parseQuantity } from "../common/units.js";
 import { BOARD_OPTIONS, readBoard } from "../run/boards.js";
 import { given, rejectUnknownOptions } from "../run/options.js";
 import type { Soc } from "../soc/soc.js";
+import { portToLinux } from "./linux/port.js";
 import { writeOverlay } from "./overlay.js";
 import {
   hasOwnThresholds,
@@ -28,7 +29,7 @@ import {
 import { type PortResult, publishDomain } from "./result.js";
 import { notesOnOtherTables, writeZephyrOverlay } from "./zephyr.js";
 
-const FORMATS = ["downclock", "zephyr"] as const;
+const FORMATS = ["downclock", "zephyr", "linux"] as const;
 const MAX_HEADROOM = 50;
 
 /** The options of `downclock port`. */
@@ -55,11 +56,15 @@ export function portBoard(socs: readonly Soc[], nameOrPath: string, options: Por
   rejectUnknownOptions(options, { ...BOARD_OPTIONS, ...OWN_OPTIONS });
   const { bin, recompute, turbo = false } = options;
   const headroom = given("headroom", options.headroom, parseHeadroom)?.value;
-  const isZephyr = given("format", options.format, (text) => parseChoice(text, FORMATS, "format"))?.value === "zephyr";
+  const format = given("format", options.format, (text) => parseChoice(text, FORMATS, "format"))?.value;
+  const [isZephyr, isLinux] = [format === "zephyr", format === "linux"];
+  if (isLinux) rejectThresholdOptions(options);
   const cpu = given("cpu", options.cpu, (text) => parseCpu(text, isZephyr))?.value;
   const source = readBoard(socs, nameOrPath, options);
   const forZephyr = isZephyr ? { cpu, turbo } : undefined;
-  const checked = new CheckedBoard(source, { bin, part: "safe", forZephyr }, parseIgnored(options.ignore));
+  // Linux reads the part's fuses itself, so its table keeps the entries of every bin.
+  const part = isLinux ? "best" : "safe";
+  const checked = new CheckedBoard(source, { bin, part, forZephyr }, parseIgnored(options.ignore));
   const { reader } = checked;
 
   // A SoC's built-in table is not part of the board, so there is nothing to port. For Zephyr, another cluster that
@@ -77,6 +82,10 @@ export function portBoard(socs: readonly Soc[], nameOrPath: string, options: Por
   const intervalUs = readCpuFreq(source.tree, source.bindings).intervalUs ?? intervalFor(latencyUs);
   const table = { format: 1, board: source.name, intervalUs, domains: domains.map(publishDomain) } as const;
   if (!domains[0]) return { ...table, ...noTable(checked), overlay: null };
+  if (isLinux) {
+    const { changes, findings, overlay, notes } = portToLinux(checked);
+    return { ...table, changes, findings: publishFindings(findings), overlay, notes };
+  }
   if (headroom !== undefined && derived.length === 0) throw unusedHeadroom(options);
 
   const zephyrDomain = isZephyr
@@ -126,6 +135,12 @@ function unusedHeadroom({ headroom }: PortOptions): InputError {
     "add --recompute to replace them, or leave --headroom out",
     { argument: { option: "headroom", text: String(headroom) } },
   );
+}
+
+function rejectThresholdOptions({ headroom, recompute }: PortOptions): void {
+  if (headroom === undefined && !recompute) return;
+  const option = headroom === undefined ? "--recompute" : "--headroom";
+  throw new InputError(`Linux's operating points have no thresholds for ${option} to change`, `leave ${option} out`);
 }
 
 function parseHeadroom(text: number | string): number {

@@ -21,6 +21,16 @@ export interface PortDomain {
   readonly bins: readonly { readonly bin: string; readonly hz: readonly number[] }[];
 }
 
+/** A property that the overlay for Linux sets to a new value. Values are devicetree source, and empty for a boolean. */
+export interface PortChange {
+  /** The node's path. */
+  readonly node: string;
+  readonly property: string;
+  /** Null if the board's own file does not have the property. */
+  readonly before: string | null;
+  readonly after: string;
+}
+
 /** The fields up to and including `findings` are what `downclock port --json` prints. */
 export interface PortResult {
   readonly format: 1;
@@ -28,6 +38,8 @@ export interface PortResult {
   readonly intervalUs: number;
   /** Empty if the board has no table; a finding then says why. */
   readonly domains: readonly PortDomain[];
+  /** Present for the linux format: what the overlay changes in the board's own tree. */
+  readonly changes?: readonly PortChange[];
   /** The findings of `check` that affect the overlay. */
   readonly findings: readonly Finding[];
   /** The text of the overlay; null if the board has no table, or if a finding is an error that is not ignored. */

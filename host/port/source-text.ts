@@ -1,6 +1,7 @@
 // Pieces of devicetree source, as lines, for both of port's formats.
 
 import type { Finding } from "../board/findings.js";
+import type { Reader } from "../board/read/reader.js";
 import { printable } from "../common/diagnostic.js";
 import { formatCpus } from "../common/text.js";
 import { formatHz, formatTime, formatVolts } from "../common/units.js";
@@ -50,10 +51,10 @@ function wordWrap(text: string): string[] {
   return lines;
 }
 
-export function title({ reader }: Ported): string {
+export function title(reader: Reader, contents = "P-states"): string {
   const { name } = reader.source;
   const model = reader.string(reader.tree.root, "model");
-  return `P-states of ${model ? `${model} (${name})` : name}, written by downclock port.`;
+  return `${contents} of ${model ? `${model} (${name})` : name}, written by downclock port.`;
 }
 
 /** Where a domain's p-states and thresholds come from. */

@@ -1,14 +1,28 @@
 import { printable } from "../common/diagnostic.js";
+import { groupBy } from "../common/group-by.js";
 import type { Palette } from "../common/text.js";
 import { formatCpus } from "../common/text.js";
 import { formatHz, formatTime, formatVolts, formatWatts } from "../common/units.js";
-import type { PortDomain, PortResult } from "./result.js";
+import type { PortChange, PortDomain, PortResult } from "./result.js";
 
-export function formatPort({ board, domains, intervalUs }: PortResult, paint: Palette): string[] {
+export function formatPort({ board, domains, intervalUs, changes }: PortResult, paint: Palette): string[] {
+  if (changes)
+    return [`${paint.strong(printable(board))} · operating points for Linux`, ...changeLines(changes, paint)];
   return [
     `${paint.strong(printable(board))} · on-demand every ${formatTime(intervalUs * 1000)}`,
     ...domains.flatMap((domain) => ["", paint.strong(heading(domain)), ...rows(domain)]),
   ];
+}
+
+function changeLines(changes: readonly PortChange[], paint: Palette): string[] {
+  if (changes.length === 0) return ["", "no change from the board's own file"];
+  const describe = ({ property, before, after }: PortChange): string =>
+    `  ${property}${after && ` = ${after}`}${before ? `, was ${before}` : ""}`;
+  return [...groupBy(changes, ({ node }) => node)].flatMap(([node, ofNode]) => [
+    "",
+    paint.strong(printable(node)),
+    ...ofNode.map((change) => printable(describe(change))),
+  ]);
 }
 
 function heading({ cpus, headroom, transitionLatencyUs }: PortDomain): string {

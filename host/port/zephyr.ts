@@ -1,7 +1,7 @@
 import { referenceTo } from "../board/assumptions.js";
 import { renumberedCoolingMaps } from "../board/read/heat.js";
 import { MEASUREMENTS } from "../board/read/measured.js";
-import { EXTENSIONS, OWN_PSTATE } from "../board/read/pstates.js";
+import { EXTENSIONS, OWN_PSTATE, SPEED_BIN } from "../board/read/pstates.js";
 import type { Reader } from "../board/read/reader.js";
 import { khzOf } from "../board/read/table.js";
 import type { Diagnostic } from "../common/diagnostic.js";
@@ -25,7 +25,7 @@ export interface Preface {
 
 function defaultPreface(ported: Ported, domain: PortedDomain): Preface {
   return {
-    paragraphs: [title(ported), provenance(domain, ported)],
+    paragraphs: [title(ported.reader), provenance(domain, ported)],
     config: [
       `CONFIG_CPU_FREQ_INTERVAL_MS=${Math.ceil(ported.intervalUs / 1000)}`,
       "CONFIG_CPU_FREQ_POLICY_ON_DEMAND=y",
@@ -135,7 +135,7 @@ function tableProperties({ table: { kind, node } }: PortedDomain, isVendorTable:
   const isKept = ({ name, place }: Property): boolean =>
     name === "transition-latency-us"
       ? isVendorTable && place.file === node.place.file
-      : isVendorTable || name !== "compatible";
+      : name !== SPEED_BIN && (isVendorTable || name !== "compatible");
   return formatProperties(node, node.properties.filter(isKept));
 }
 

@@ -54,7 +54,7 @@ export function writeDownclockOverlay(answer: Answer): string {
     HEADER,
     comment(report, ...partLines(tables, bin), ...acceptedLines(accepted)),
     block("&{/}", [], [cpuFreq]),
-    ...tables.map((domain) => tableSource(reader, domain)),
+    ...tables.map((domain) => tableSource(reader, domain, bin)),
   ]);
 }
 

@@ -54,6 +54,11 @@ function portingPage(): GeneratedFile {
     const ported = "examples/vendor-board.dts --overlay pstates.overlay";
     return page("docs/porting.md", {
       "linux-port": transcript(cwd, ["port examples/vendor-board.dts -o pstates.overlay", "stdout", "stderr"]),
+      "linux-back": transcript(cwd, [
+        "port examples/vendor-board.dts --overlay examples/undervolt.overlay --format linux -o opp.dtso",
+        "stdout",
+        "stderr",
+      ]),
       "linux-run": transcript(cwd, [`check ${ported}`], [`run ${ported} --workload ramp`, "stdout"]),
       "mcu-bare": transcript(cwd, ["run examples/mcu.dts --workload examples/sensor.yaml", "stderr"]),
       "mcu-port": transcript(cwd, [`port ${MEASURED_MCU} --recompute -o tuned.overlay`, "stdout"]),

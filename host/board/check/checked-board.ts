@@ -81,8 +81,12 @@ export class CheckedBoard {
 
   /** Checks the board as an overlay in Downclock's format would leave it. */
   findingsAfter(overlay: string, contents: Contents): Finding[] {
-    const source = this.reader.source.withOverlay(NEW_OVERLAY, overlay);
-    return new CheckedBoard(source, this.choice, this.ignored).findingsFor(contents);
+    return this.withOverlayOn(this.reader.source, overlay).findingsFor(contents);
+  }
+
+  /** Checks `source` with an overlay that has not been written yet, under the same options. */
+  withOverlayOn(source: BoardSource, overlay: string): CheckedBoard {
+    return new CheckedBoard(source.withOverlay(NEW_OVERLAY, overlay), this.choice, this.ignored);
   }
 
   /** Checks the table of a Zephyr overlay. Its p-states may lack frequencies, so the SoC's checks cannot run. */

@@ -7,6 +7,7 @@ import { khzOf, type Point } from "../read/table.js";
 import type { PartsDomain } from "../tables.js";
 
 const REMEDY = "correct the p-state; or, if the operating points have changed, port the board again";
+const VOLTAGE_REMEDY = `${REMEDY}; or write your voltage into them with \`port --format linux\``;
 
 export function checkAgainstOperatingPoints({ findings }: Reader, { table, parts, replaces }: PartsDomain): void {
   if (!replaces || replaces.parts.length === 0) return;
@@ -16,7 +17,8 @@ export function checkAgainstOperatingPoints({ findings }: Reader, { table, parts
     const voltageError = !frequencyError && voltageProblem(pstate, replaces);
     findings.about({ table: table.node, entry: name }, () => {
       if (frequencyError) findings.add("error", "operating-point", hzPlace, frequencyError, REMEDY);
-      if (voltageError && voltage) findings.add("error", "operating-point", voltage.place, voltageError, REMEDY);
+      if (voltageError && voltage)
+        findings.add("error", "operating-point", voltage.place, voltageError, VOLTAGE_REMEDY);
     });
   }
 }

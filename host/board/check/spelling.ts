@@ -64,7 +64,10 @@ export const OPP_ENTRY: PropertySet = {
   },
 };
 
-export const PSTATE_TABLE: PropertySet = { noun: "a p-state table", names: words("compatible transition-latency-us") };
+export const PSTATE_TABLE: PropertySet = {
+  noun: "a p-state table",
+  names: words("compatible transition-latency-us downclock,speed-bin"),
+};
 
 /** For a p-state that has no binding to check against. */
 export const PSTATE: PropertySet = {

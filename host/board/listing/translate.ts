@@ -99,8 +99,15 @@ function rejectLossOfVoltages(board: Reader, nodes: readonly Node[], listed: Lis
   );
 }
 
+const TABLE_PREFIX = "opp-table-listed-cpu";
+
 function tableName({ cpus }: ListedTable): string {
-  return `opp-table-listed-cpu${cpus[0]}`;
+  return `${TABLE_PREFIX}${cpus[0]}`;
+}
+
+/** Whether a table comes from a running board's listing, and not from its devicetree. */
+export function isListedTable({ name }: Pick<Node, "name">): boolean {
+  return name.startsWith(TABLE_PREFIX);
 }
 
 function tableReference(table: ListedTable): string {

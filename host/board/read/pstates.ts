@@ -9,6 +9,10 @@ import type { Entry, Table } from "./table.js";
 
 export const OWN_PSTATE = "downclock,pstate";
 
+/** On a ported table: the `--bin` that it was ported with, or ALL_BINS for the table that is safe on every part. */
+export const SPEED_BIN = "downclock,speed-bin";
+export const ALL_BINS = "all";
+
 /** These properties are allowed on a p-state of any `compatible`, though Zephyr's build rejects them. */
 export const EXTENSIONS = ["clock-frequency", "voltage-microvolt", "turbo-mode", ...MEASUREMENTS];
 

@@ -29,7 +29,10 @@ export function addPortCommand(program: Command, socs: readonly Soc[], outcome: 
     .optionsGroup("Output:")
     .option("-o, --output <FILE>", "write the overlay to FILE, and print a table")
     .option(...shared.FORCE)
-    .option("--format <NAME>", "downclock (the default), or zephyr for an overlay that upstream Zephyr builds")
+    .option(
+      "--format <NAME>",
+      "downclock (the default); zephyr, for upstream's build; or linux, to write edits back as operating points",
+    )
     .option("--cpu <N>", "with --format zephyr: write this CPU's table")
     .option("--turbo", "with --format zephyr: write the turbo entries too")
     .option("--json", "print the p-states as JSON")
@@ -39,6 +42,7 @@ export function addPortCommand(program: Command, socs: readonly Soc[], outcome: 
         "port rk3399-rockpro64.dts -o pstates.overlay",
         "port am335x-boneblack.dtb --bin 0x2,0x1d0 --json",
         "port mcu.dts --overlay measured.overlay --recompute --format zephyr",
+        "port rk3399-rockpro64.dts --overlay pstates.overlay --format linux -o opp.dtso",
       ),
     )
     .action((board: string, flags: PortFlags) => {
