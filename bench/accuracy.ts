@@ -144,7 +144,29 @@ export async function replayAsRecorded(recorded: RecordedMachine): Promise<{ res
     machine.firmware.call((entries) => entries.cpuFreqTune(domain, frequency.policy, frequency.index, khz));
   }
   machine.run();
-  return { result: machine.result(), recordedUs: recording.cpus.map(({ busyNs }) => busyNs / 1000) };
+  return {
+    result: machine.result(),
+    recordedUs: recording.cpus.map((cpu) => sum(replayedSteps(cpu), (step) => cpu.activity.busyNs(step)) / 1000),
+  };
+}
+
+/** Replays a trace at the top speed, and returns each CPU's cycles in the replay and in the trace. */
+export async function cyclesByCpu(traced: RecordedMachine): Promise<{ replayed: number; recorded: number }[]> {
+  const { machine, recording } = await bootReplay(traced, "performance");
+  machine.run();
+  const { cpus } = machine.result();
+  return recording.cpus.map((cpu, index) => {
+    const { activity, clock } = cpu;
+    const topMhz = traced.domains.find((domain) => domain.cpus.includes(index))?.mhz[0] ?? 0;
+    const cyclesOf = (step: number): number =>
+      activity.shares.at(step) * clock.cyclesBetween(activity.startNs(step), activity.endNs(step));
+    return { replayed: (cpus[index]?.busyUs ?? 0) * topMhz, recorded: sum(replayedSteps(cpu), cyclesOf) };
+  });
+}
+
+/** A replay leaves out the work of the recorded governor's threads. */
+function replayedSteps({ activity }: Recording["cpus"][number]): number[] {
+  return Array.from({ length: activity.length }, (_, step) => step).filter((step) => !activity.isGovernorWork(step));
 }
 
 export interface FrequencyUse {

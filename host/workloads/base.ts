@@ -32,6 +32,7 @@ export function mergeWithBase(own: Workload, ownNs: number | undefined, base: Ba
         ...ownPlan,
         tasks,
         unstartedTasks,
+        firstTickNs: basePlan.firstTickNs,
         fit: basePlan.fit,
         isFromLinux: basePlan.isFromLinux,
         actions,

@@ -2,7 +2,7 @@
 
 import { type Board, fastestHz } from "../board/board.js";
 import type { Span } from "./recording.js";
-import type { ReplayedCpu } from "./replay.js";
+import type { ReplayedCpu } from "./replay-params.js";
 
 /** The share of a CPU that a suggested scale leaves for the firmware's own work. */
 const SPARE_SHARE = 0.03;
@@ -126,7 +126,8 @@ class RateCursor {
     const { activity, clock } = this.source.recorded;
     while (activity.startNsOrNever(this.activitySteps) <= atNs) this.activitySteps++;
     while (clock.startNsOrNever(this.clockSteps) <= atNs) this.clockSteps++;
-    const share = this.activitySteps > 0 ? activity.shares.at(this.activitySteps - 1) : 0;
+    const step = this.activitySteps - 1;
+    const share = step >= 0 && !activity.isGovernorWork(step) ? activity.shares.at(step) : 0;
     this.cyclesPerSecond = share * (this.clockSteps > 0 ? clock.hz.at(this.clockSteps - 1) : this.source.startHz);
     this.untilNs = Math.min(activity.startNsOrNever(this.activitySteps), clock.startNsOrNever(this.clockSteps));
   }

@@ -2,16 +2,19 @@ type Block = Float64Array | Uint32Array | Uint16Array;
 
 const BLOCK_BITS = 10;
 const BLOCK_MASK = (1 << BLOCK_BITS) - 1;
+/** The first block starts this short, because a replay has thousands of columns that hold only a few values. */
+const SHORT_BLOCK_LENGTH = 32;
 
-/** A growable array of numbers, stored in typed blocks, so that it is compact and is never copied as it grows. */
+/** A growable array of numbers, stored in typed blocks, so that it is compact and grows without being copied whole. */
 export class Column {
   length = 0;
+  private capacity = 0;
   private readonly blocks: Block[] = [];
 
   constructor(private readonly Kind: new (length: number) => Block) {}
 
   push(value: number): void {
-    if (this.length >> BLOCK_BITS === this.blocks.length) this.blocks.push(new this.Kind(BLOCK_MASK + 1));
+    if (this.length === this.capacity) this.grow();
     this.set(this.length++, value);
   }
 
@@ -27,6 +30,19 @@ export class Column {
   keepRange(from: number, to: number): void {
     if (from > 0) for (let index = from; index < to; index++) this.set(index - from, this.at(index));
     this.length = to - from;
+  }
+
+  private grow(): void {
+    const { blocks, capacity } = this;
+    if (capacity > BLOCK_MASK) {
+      blocks.push(new this.Kind(BLOCK_MASK + 1));
+      this.capacity += BLOCK_MASK + 1;
+      return;
+    }
+    this.capacity = Math.max(SHORT_BLOCK_LENGTH, 2 * capacity);
+    const first = new this.Kind(this.capacity);
+    first.set(blocks[0] ?? []);
+    blocks[0] = first;
   }
 }
 

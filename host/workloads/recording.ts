@@ -8,10 +8,26 @@ import type { WorkloadSummary } from "./workload.js";
 export const UNKNOWN_OWNER = 0;
 export const MAX_OWNERS = 0xffff;
 
+/** The kernel's prio is -1 for SCHED_DEADLINE, 0 to 99 for real-time threads, and 120 plus the nice value for others. */
+export const DEADLINE_PRIO = -1;
+export const DEFAULT_PRIO = 120;
+
+// A step's details are packed into 16 bits.
+const PRIO_BITS = 0xff;
+const PREEMPTS_BIT = 0x100;
+const GOVERNOR_BIT = 0x200;
+
 export interface Span {
   readonly fromNs: number;
   readonly toNs: number;
 }
+
+/** Packs the details of a step: its task's prio, and whether the task before it was still runnable. */
+export function stepDetails(prio: number, preempts: boolean): number {
+  return (prio - DEADLINE_PRIO) | (preempts ? PREEMPTS_BIT : 0);
+}
+
+export const DEFAULT_DETAILS = stepDetails(DEFAULT_PRIO, false);
 
 /** A value over time. Each step lasts until the next step, and the last step lasts until the recording ends. */
 abstract class Steps {
@@ -62,6 +78,7 @@ abstract class Steps {
 export class Activity extends Steps {
   readonly shares: Column;
   readonly owners = new Column(Uint16Array);
+  private readonly details = new Column(Uint16Array);
 
   /** An event trace has millions of steps, each fully busy or idle, so its shares are stored as 16-bit integers. */
   constructor(readonly hasFractionalShares: boolean) {
@@ -69,10 +86,29 @@ export class Activity extends Steps {
     this.shares = new Column(hasFractionalShares ? Float64Array : Uint16Array);
   }
 
-  add(atNs: number, busyShare: number, owner = UNKNOWN_OWNER): void {
+  add(atNs: number, busyShare: number, owner = UNKNOWN_OWNER, details = DEFAULT_DETAILS): void {
     this.timesNs.push(atNs);
     this.shares.push(busyShare);
     this.owners.push(owner);
+    this.details.push(details);
+  }
+
+  prio(step: number): number {
+    return (this.details.at(step) & PRIO_BITS) + DEADLINE_PRIO;
+  }
+
+  /** Whether the step's task was still runnable when it lost the CPU. */
+  endsInPreemption(step: number): boolean {
+    return step + 1 < this.length && (this.details.at(step + 1) & PREEMPTS_BIT) !== 0;
+  }
+
+  /** Whether the recorded machine's own cpufreq governor did the step's work. A replay leaves such work out. */
+  isGovernorWork(step: number): boolean {
+    return (this.details.at(step) & GOVERNOR_BIT) !== 0;
+  }
+
+  markGovernorWork(step: number): void {
+    this.details.set(step, this.details.at(step) | GOVERNOR_BIT);
   }
 
   busyNs(step: number): number {
@@ -80,7 +116,7 @@ export class Activity extends Steps {
   }
 
   protected get values(): Column[] {
-    return [this.shares, this.owners];
+    return [this.shares, this.owners, this.details];
   }
 }
 
@@ -159,12 +195,29 @@ export class RecordedCpu {
   }
 }
 
+/** When threads woke, in order of time. */
+export interface Wakeups {
+  readonly timesNs: Column;
+  readonly pids: Column;
+}
+
+/** What a trace of the scheduler tells about its threads. A thread has one owner for each name that it had. */
+export interface Owners {
+  /** By owner: its name and pid, like "sshd-1639". */
+  readonly names: readonly string[];
+  /** By owner. Undefined if the owner is not one thread. */
+  readonly pids: readonly (number | undefined)[];
+  readonly wakeups: Wakeups;
+}
+
 export interface Recording {
   readonly kind: string;
   readonly durationNs: number;
   readonly cpus: readonly RecordedCpu[];
-  /** Each owner's name and pid, like "sshd-1639", if the recording tells tasks apart. */
-  readonly owners?: readonly string[];
+  /** Present if the recording tells tasks apart. */
+  readonly owners?: Owners;
+  /** For a trace of Linux: a time at which the scheduler ticks, whatever CONFIG_HZ is. */
+  readonly tickAtNs?: number;
   /** The number of CPUs in a header that is known to be wrong. A CPU map may still have that many entries. */
   readonly headerCpuCount?: number | undefined;
   readonly notes: readonly Diagnostic[];

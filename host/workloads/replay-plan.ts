@@ -9,7 +9,8 @@ import { matchCpus } from "./cpu-map.js";
 import { checkCpuMap, DEFAULT_SLACK_NS, topSpeed, workPerCycle } from "./fit.js";
 import { MIN_DURATION_NS } from "./limits.js";
 import type { RecordedCpu, Recording, Span } from "./recording.js";
-import { RecordedJobs, type ReplayCache, type ReplayedCpu, replayTasksOf } from "./replay.js";
+import { type ReplayCache, replayOf } from "./replay.js";
+import type { ReplayedCpu } from "./replay-params.js";
 import { sampleLengthNs } from "./sample-length.js";
 import type { ScenarioTask } from "./scenario-task.js";
 import type { Fit, FitOptions, TaskPlan } from "./workload.js";
@@ -17,6 +18,7 @@ import type { Fit, FitOptions, TaskPlan } from "./workload.js";
 export interface ReplayPlan {
   readonly durationNs: number;
   readonly tasks: readonly TaskPlan[];
+  readonly firstTickNs: number | undefined;
   readonly fit: Fit;
   readonly isFromLinux: boolean;
   readonly notes: readonly Diagnostic[];
@@ -43,13 +45,11 @@ export function planReplay(
   const sources = recording.cpus.map((recorded, index) => ({
     recorded,
     startHz: startHz?.[index] ?? referenceHz(board, cpuMap[index] ?? 0),
+    target: cpuMap[index] ?? 0,
   }));
 
-  const tasks = replayTasksOf(recording, cpuMap, span, cache).map((replayTask) => {
-    const { name, cpu } = replayTask;
-    const params = { sources, span, scale: scale * workPerCycle(board, cpu), slackNs };
-    return { name, cpus: [cpu], priority: 0, isTimed: false, jobs: new RecordedJobs(recording, replayTask, params) };
-  });
+  const scales = board.cpus.map((_, cpu) => scale * workPerCycle(board, cpu));
+  const { tasks, governorCycles } = replayOf(recording, { sources, span, scales, slackNs }, cache);
   const overload = overloadOf(sources, cpuMap, board, otherTasks, { span, scale, slackNs });
   const hasNoFrequency = ({ clock, busyNs }: RecordedCpu): boolean => clock.length === 0 && busyNs > 0;
   const sampleNs = sampleLengthNs(recording, span);
@@ -61,11 +61,13 @@ export function planReplay(
     topSpeedCpus: startHz ? [] : recording.cpus.flatMap((cpu, index) => (hasNoFrequency(cpu) ? [index] : [])),
     ...(startHz ? { startHz } : {}),
     ...(sampleNs === undefined ? {} : { sampleUs: Math.round(sampleNs / 1000) }),
+    ...(governorCycles > 0 ? { governorCycles: Math.round(governorCycles) } : {}),
     ...(overload ? { scaleThatFits: overload.scaleThatFits } : {}),
   };
   return {
     durationNs,
     tasks,
+    firstTickNs: recording.tickAtNs === undefined ? undefined : recording.tickAtNs - fromNs,
     fit,
     isFromLinux: recording.kind === "ftrace",
     notes: [...frequencyNotes(recording, fit, options), ...overloadNotes(overload, board)],

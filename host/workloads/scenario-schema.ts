@@ -26,10 +26,15 @@ function integer(min: number, max: number): GenericSchema<number> {
 
 function taskSchema() {
   const v = loadValibot();
+  const cpu = integer(0, 65_535);
+  const cpuRemedy = "write a CPU's number, like 0, or a list, like [4, 5]; leave it out for any CPU";
   return v.strictObject(
     {
       name: v.pipe(v.union([v.string(), v.number()], "give it a name"), v.description("Unique among the tasks.")),
-      cpu: described(integer(0, 65_535), "The CPU that runs it. Left out: the least loaded one, each time it wakes."),
+      cpu: described(
+        v.union([cpu, v.pipe(v.array(cpu), v.minLength(1, cpuRemedy))], cpuRemedy),
+        "The CPU that runs it, or a list of the CPUs that may. Left out: any CPU.",
+      ),
       priority: described(integer(-1000, 1000), "Smaller is more urgent. Left out: 0."),
       period: described(quantity("10ms"), "The time between two jobs. Left out: it runs once."),
       work: described(quantity("2ms@600MHz"), "The cycles in a job: 2ms@600MHz, or 1.2Mcycles."),
@@ -86,10 +91,7 @@ export function scenarioSchema() {
         "A recording to replay beside the tasks, relative to this file.",
       ),
       scale: described(quantity("0.5"), "Multiplies the trace's cycles. Left out: 1."),
-      slack: described(
-        quantity("20ms"),
-        "How long after its recorded end a piece of the trace is due. Left out: 20ms.",
-      ),
+      slack: described(quantity("20ms"), "How long after its recorded end a job of the trace is due. Left out: 20ms."),
       "cpu-map": described(
         v.union([v.string(), v.number(), v.array(v.number())], "write it like [0, 0, 1, 1]"),
         "The board's CPU for each CPU of the trace.",

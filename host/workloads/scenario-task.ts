@@ -13,7 +13,7 @@ export interface ScenarioTask extends TaskPlan {
 }
 
 export function readTask(entry: TaskEntry, originOf: ScenarioTask["originOf"]): ScenarioTask {
-  const read = (key: keyof TaskEntry, parse: (text: string | number) => number): number | undefined => {
+  const read = (key: Exclude<keyof TaskEntry, "cpu">, parse: (text: string | number) => number): number | undefined => {
     const text = entry[key];
     return text === undefined ? undefined : withOrigin(originOf(key), () => parse(text));
   };
@@ -42,7 +42,7 @@ export function readTask(entry: TaskEntry, originOf: ScenarioTask["originOf"]): 
   const count = periodNs === undefined ? 1 : Math.ceil((stopNs - startNs) / periodNs);
   return {
     name: String(entry.name),
-    cpus: entry.cpu === undefined ? undefined : [entry.cpu],
+    cpus: entry.cpu === undefined ? undefined : [...new Set([entry.cpu].flat())].sort((a, b) => a - b),
     priority: entry.priority ?? 0,
     isTimed: true,
     jobs: new PeriodicJobs({ startNs, periodNs: periodNs ?? 0, count, deadlineNs, stallNs }, () => cycles),

@@ -73,8 +73,7 @@ export class Scenario implements Workload {
     const expectsDeadlines = expectations.some(({ path }) => /^\s*deadlines\.(?!total)/.test(path));
     const unstartedTasks: string[] = [];
     for (const { name, cpus, jobs, originOf } of this.tasks) {
-      const cpu = cpus?.[0] ?? 0;
-      checkCpuExists({ value: cpu, origin: originOf("cpu") }, board);
+      for (const cpu of cpus ?? []) checkCpuExists({ value: cpu, origin: originOf("cpu") }, board);
       if (jobs.releaseNs(0) < durationNs) continue;
       const message = `the task ${name} starts after the run's ${formatTime(durationNs)}`;
       if (expectsDeadlines && jobs.releaseNs(0) >= this.durationNs) {
@@ -94,6 +93,7 @@ export class Scenario implements Workload {
       name: this.name,
       durationNs,
       tasks,
+      firstTickNs: replay?.firstTickNs,
       actions,
       faults,
       seed,

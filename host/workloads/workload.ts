@@ -12,6 +12,8 @@ export interface Jobs {
   readonly stallNs: number;
   /** If true, a job that is still waiting when the next job is released drops its remaining cycles. */
   readonly dropsBacklog?: boolean;
+  /** If true, jobs may be released long before they are due, so only a missed deadline shows that the task is behind. */
+  readonly isPacedByDeadlines?: boolean;
   /**
    * Set by the console's `load` command, which pads `cycles` to keep a CPU busy. Holds the work that each job asks for,
    * and the rate of work that counts as 100% load.
@@ -93,6 +95,8 @@ export interface Fit {
   readonly sampleUs?: number;
   /** Each recorded CPU's frequency at the start, if the user gave it. */
   readonly startHz?: readonly number[];
+  /** The work of the recorded governor's threads, if the trace has any. It is not replayed: the firmware does its own. */
+  readonly governorCycles?: number;
   /** Present if the board cannot keep up at its top speed: a scale at which it can. */
   readonly scaleThatFits?: number;
 }
@@ -102,7 +106,7 @@ export interface Plan {
   readonly name: string;
   readonly durationNs: number;
   readonly tasks: readonly TaskPlan[];
-  /** The time of the first scheduler tick, if a trace shows it. Otherwise ticks fall on multiples of their period. */
+  /** The time of any one scheduler tick, if a trace shows it. Otherwise ticks fall on multiples of their period. */
   readonly firstTickNs?: number | undefined;
   /** In order of time. */
   readonly actions?: readonly Action[];

@@ -64,12 +64,11 @@ test("a trace has each kind of track, its slices never overlap, and they add up 
 
 test("a recording's smallest tasks are merged, but keep their names in a trace", async () => {
   const lines = Array.from(
-    { length: 132 },
-    (_, index) =>
-      `t-1 [000] ${(1 + index ** 2 / 1e6 + index / 1e4).toFixed(6)}: sched_switch: next_comm=t next_pid=${index + 1}\n`,
+    { length: 4100 },
+    (_, index) => `t-1 [000] ${(1 + index / 1e5).toFixed(6)}: sched_switch: next_comm=t next_pid=${index + 1}\n`,
   );
   const cwd = scratchFolder({ "many.txt": lines.join("") });
-  await runCli("run generic -w many.txt -p performance --duration 50ms --trace out", { cwd });
+  await runCli("run generic -w many.txt -p performance --duration 100ms --trace out", { cwd });
   const names = JSON.parse(readFileSync(`${cwd}/out`, "utf8")).traceEvents.map(({ name }) => name);
   expect(new Set(names.filter((name) => /^(t-|cpu0)/.test(name)))).toEqual(
     new Set(lines.slice(1).map((_, index) => `t-${index + 1}`)),

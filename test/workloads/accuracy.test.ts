@@ -1,7 +1,7 @@
 // Fixed limits for the figures in docs/accuracy.md. Regenerating that page does not change the limits.
 
 import { describe, expect, test } from "vitest";
-import { ACCURACY_CASES, compareFrequencies, replayAsRecorded } from "../../bench/accuracy.js";
+import { ACCURACY_CASES, compareFrequencies, cyclesByCpu, replayAsRecorded } from "../../bench/accuracy.js";
 import { sum } from "../../host/common/sum.js";
 import { needsCorpus } from "../support/environment.js";
 
@@ -25,13 +25,20 @@ const LIMITS = {
 const errorOf = (simulated: number, recorded: number) => Math.abs(simulated / recorded - 1);
 
 describe.each(ACCURACY_CASES)("a replay of the trace $name", (accuracyCase) => {
-  test("matches the recorded busy time within 0.1% in total and 1% on each CPU", async (context) => {
+  test("matches the recorded busy time within 0.1%", async (context) => {
     needsCorpus(context);
     const { result, recordedUs } = await replayAsRecorded(accuracyCase);
     const replayedUs = result.cpus.map(({ busyUs }) => busyUs);
     expect(result.fit).toMatchObject({ cpuMap: [...recordedUs.keys()], scale: 1 });
     expect(errorOf(sum(replayedUs), sum(recordedUs))).toBeLessThan(0.001);
-    for (const [cpu, us] of recordedUs.entries()) expect(errorOf(replayedUs[cpu], us)).toBeLessThan(0.01);
+  });
+
+  // A CPU's busy time would not do here: a job starts at its wake-up, and so may run on the other side of a change.
+  test("gives each CPU its recorded cycles within 1%", async (context) => {
+    needsCorpus(context);
+    for (const { replayed, recorded } of await cyclesByCpu(accuracyCase)) {
+      expect(errorOf(replayed, recorded)).toBeLessThan(0.01);
+    }
   });
 
   test("chooses frequencies within the limits", async (context) => {

@@ -32,7 +32,7 @@ const EVENTS = [
   at(17, 1, switchTo("swapper/1", 0, 30)),
   at(18, 1, LEAVE),
   at(19, 0, switchTo("rs:main Q-é", 30)),
-  at(21, 0, "sched_wakeup: comm=a pid=1 prio=120 target_cpu=000"),
+  at(21, 0, "sched_migrate_task: comm=a pid=1 prio=120 orig_cpu=1 dest_cpu=0"),
 ];
 const TRACE = HEADER + EVENTS.join("");
 const SUMMARY = {
@@ -81,7 +81,7 @@ describe("reading an ftrace file", () => {
     ["a clock marker at time 0", `${TRACE}dummy-0000 [009] 0.0: 0: trace_event_clock_sync: parent_ts=0.0`],
     ["atrace's preamble", `capturing trace... done\nTRACE:\n${TRACE}`],
     ["a task name that looks like a column", TRACE.replaceAll("some task", "[2] a>b: 1")],
-    ["a NUL in a field", TRACE.replace("target_cpu", "\0")],
+    ["a NUL in a field", TRACE.replace("dest_cpu", "\0")],
     ["adb's line endings", TRACE.replaceAll("\n", "\r\r\n")],
     ["many chunks", padded],
     ["many chunks of UTF-16", Buffer.from(`\uFEFF${padded}`, "utf16le")],
@@ -115,7 +115,7 @@ describe("reading an ftrace file", () => {
   test("skipped lines are reported once for each kind, with the count and the first line", () => {
     const more = `hello\n${at(21, 0, "do_timer <-tick")}world\n${at(21, 0, "sched_switch: prev_co")}`;
     expect(messagesOf(TRACE + more)).toEqual([
-      ["2 events carry no load and are left out: sched_wakeup, function", undefined],
+      ["2 events carry no load and are left out: sched_migrate_task, function", undefined],
       ["text that is not an event is left out (2 lines, the first here)", 15],
       [expect.stringMatching(/without a next task.*1 line/), 18],
     ]);
@@ -200,17 +200,10 @@ describe("replaying an ftrace file", () => {
       "kworker/0:1-20": [[0, 24, 3e6]],
       cpu1: [[3, 25, 2e6]],
       "rs:main Q-é-30": [
-        [5, 29, 4e6],
-        [9, 33, 4e6],
-        [13, 37, 4e6],
+        [5, 37, 12e6],
         [19, 41, 1e6],
       ],
     });
-  });
-
-  test("a recorded task that maps to two CPUs becomes one task on each", () => {
-    const names = planOn(3).tasks.map(({ name }) => name);
-    expect(names).toEqual(["kworker/0:1-20", "rs:main Q-é-30@cpu0", "rs:main Q-é-30@cpu1", "cpu1"]);
   });
 
   test("a task's jobs stay in order when a lost switch makes the task appear on two CPUs at once", () => {
@@ -221,11 +214,12 @@ describe("replaying an ftrace file", () => {
     expect(tasks.at(-1).jobs.nameOf(0)).toBe("rs:main Q-é-30");
   });
 
-  test("beyond the 128 busiest, tasks are merged, and their jobs keep their names", () => {
-    const lines = Array.from({ length: 131 }, (_, index) => at(index ** 2 / 1000, 0, switchTo("t", index + 1, index)));
+  test("beyond the 4096 busiest, tasks are merged, and their jobs keep their names", () => {
+    const startMs = (index: number) => (index < 3 ? index ** 2 / 1000 : index / 100);
+    const lines = Array.from({ length: 4099 }, (_, index) => at(startMs(index), 0, switchTo("t", index + 1, index)));
     const { tasks } = planOn(1, lines.join(""));
     const { name, jobs } = tasks.at(-1);
-    expect([tasks.length, name, jobs.count, jobs.nameOf(1), jobs.nameOf(0)]).toEqual([129, "cpu0", 2, "t-2", "t-1"]);
+    expect([tasks.length, name, jobs.count, jobs.nameOf(1), jobs.nameOf(0)]).toEqual([4097, "cpu0", 2, "t-2", "t-1"]);
   });
 
   test("a replay on the same board at the recorded frequencies matches the recorded busy time within 1%", async () => {

@@ -37,9 +37,9 @@ const run = async (board: string, text: string, options = {}) =>
 describe("cycles", () => {
   test("a tiny load on a second CPU does not scale down the first CPU's work", async () => {
     const csv = "time (s),cpu0 (%),cpu1 (%)\n0,70,0.02\n1,0,0\n";
-    const { fit, deadlines } = await run("beagleboard", csv, { policy: "userspace", set: { frequency: "250MHz" } });
+    const { fit, tasks } = await run("beagleboard", csv, { policy: "userspace", set: { frequency: "250MHz" } });
     expect([fit.scale, fit.scaleThatFits]).toEqual([1, undefined]);
-    expect(deadlines.missed / deadlines.total).toBeGreaterThan(0.9);
+    expect(tasks[0].missed / tasks[0].total).toBeGreaterThan(0.9);
   });
 
   test("a fast machine's cycles are kept, unless a scale is given", () => {
@@ -62,7 +62,10 @@ describe("a trace whose first frequency event comes late", () => {
   test("the replay starts once every CPU's frequency is known, and a note says so", () => {
     const plan = planOf(LATE, TWO_CPUS);
     expect([plan.durationNs, plan.fit.startUs, megacycles(plan)]).toEqual([40 * MS, 60_000, 32 + 6]);
-    expect(plan.tasks.map(({ jobs }) => [jobs.releaseNs(0), jobs.deadlineNs(0)])).toEqual(Array(2).fill([0, 25 * MS]));
+    expect(plan.tasks.map(({ jobs }) => [jobs.releaseNs(0), jobs.deadlineNs(0)])).toEqual([
+      [0, 60 * MS],
+      [0, 50 * MS],
+    ]);
     expect(notesOf(plan)).toEqual([expect.stringMatching(/starts 60 ms into the recording's 100 ms.*--start-freq/)]);
     expect(open(LATE).summary.durationUs).toBe(100_000);
   });

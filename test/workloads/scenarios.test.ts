@@ -33,6 +33,14 @@ describe("a workload file", () => {
     });
   });
 
+  test.each(["linux", "zephyr"])("under %s, tasks with a list of CPUs share those CPUs and no other", async (os) => {
+    const tasks = ["a", "b"].map((name) => ({ name, cpu: [3, 1, 3], period: "10ms", stall: "7ms" }));
+    const workload = { duration: "1s", tasks };
+    const { cpus, deadlines } = (await createSimulation("bcm4908", { workload, os, policy: "performance" })).run();
+    expect(cpus.map(({ busyUs }) => Math.round(busyUs / 1e5))).toEqual([0, 7, 0, 7]);
+    expect(deadlines.missed).toBeLessThan(3);
+  });
+
   test("defaults to any CPU, a deadline of one period, a single job if there is no period, and 10 s", () => {
     expect(firstJobs(plan(task("period: 4ms; work: 1.2Mcycles")))).toMatchObject({
       cpu: undefined,
@@ -120,6 +128,11 @@ describe("a workload file", () => {
     [task("work: -1Mcycles"), 3, /cannot have/, /use 0 to/],
     [task("period: 1s"), 2, /has no work/, /work: 2ms/],
     [task("work: 1cycles; cpu: 1"), 4, /has no CPU 1/, /only CPU is 0/],
+    [task("work: 1cycles; cpu: [0, 3]"), 4, /has no CPU 3/, /only CPU is 0/],
+    [task("work: 1cycles; cpu: []"), 4, /cpu cannot be this list/, /leave it out for any CPU/],
+    [task("work: 1cycles; cpu: [0, -1]"), 4, /cpu cannot be -1/, /whole number/],
+    [task("work: 1cycles; cpu: [0, big]"), 4, /cpu cannot be this list/, /like \[4, 5\]/],
+    [task("work: 1cycles; cpu: 0-3"), 4, /cpu cannot be "0-3"/, /like \[4, 5\]/],
     [task("work: 1cycles; priority: high"), 4, /priority cannot be "high"/, /whole number/],
     [task("work: 1cycles; start: 2s; stop: 1s"), 5, /stops before/, /after 2 s/],
     [task("work: 1cycles; deadline: 0s"), 4, /deadline of 0/, /release/],

@@ -170,11 +170,13 @@ describe("truncated lines", () => {
 
 test("events that carry no load are reported in one note, however many kinds there are", () => {
   const others = Array.from({ length: 40 }, (_, index) => line(1, 0, `event_${index}: a=1`));
-  expect(open(burst(0, 0, 5) + others.join("") + wakeup(2) + wakeup(3)).notes).toMatchObject([
-    {
-      severity: "note",
-      message: "42 events carry no load and are left out: sched_wakeup, event_0, event_1 and 38 other kinds",
-      quotesUnusedInput: true,
-    },
-  ]);
+  expect(open(burst(0, 0, 5) + others.join("") + line(2, 0, "irq_handler_entry: irq=3").repeat(2)).notes).toMatchObject(
+    [
+      {
+        severity: "note",
+        message: "42 events carry no load and are left out: irq_handler_entry, event_0, event_1 and 38 other kinds",
+        quotesUnusedInput: true,
+      },
+    ],
+  );
 });

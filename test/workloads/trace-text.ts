@@ -29,7 +29,7 @@ export const frequency = (ms: number, cpu: number, mhz: number, reporter = cpu) 
 export const limits = (ms: number, cpu: number, minMhz: number, maxMhz: number) =>
   line(ms, cpu, `cpu_frequency_limits: min=${minMhz * 1000} max=${maxMhz * 1000} cpu_id=${cpu}`);
 
-/** An event that carries no load, to start or end a trace. */
+/** The wake-up of a task that never runs, to start or end a trace. */
 export const wakeup = (ms: number, cpu = 0, pid = 0) => line(ms, cpu, "sched_wakeup: comm=a pid=1 prio=120", pid);
 
 export const header = (kept: number, written: number, cpus: number) =>

@@ -144,7 +144,8 @@ function fitRows(fit: Fit): string[][] {
 }
 
 /** Describes how a recording was fitted to the board, one statement per line. */
-export function describeFit({ cpuMap, scale, slackUs, startUs, startHz, topSpeedCpus, scaleThatFits }: Fit): string[] {
+export function describeFit(fit: Fit): string[] {
+  const { cpuMap, scale, slackUs, startUs, startHz, topSpeedCpus, governorCycles, scaleThatFits } = fit;
   const targets = [...new Set(cpuMap)].sort((a, b) => a - b);
   const moves = targets.map((target) => {
     const sources = [...cpuMap.keys()].filter((source) => cpuMap[source] === target);
@@ -159,6 +160,8 @@ export function describeFit({ cpuMap, scale, slackUs, startUs, startHz, topSpeed
     lines.push(`the recording is assumed to start at ${[...new Set(startHz)].map((hz) => formatHz(hz)).join(", ")}`);
   if (topSpeedCpus.length > 0)
     lines.push(`no frequency was recorded for ${formatCpus(topSpeedCpus)}: top speed is assumed`);
+  if (governorCycles !== undefined)
+    lines.push("the recorded governor's threads are left out: the firmware does their work");
   if (scaleThatFits !== undefined)
     lines.push(`the board is too slow for this work; --scale ${scaleThatFits} would fit`);
   return lines;

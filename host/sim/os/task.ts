@@ -243,10 +243,11 @@ export class Task {
     let stallNs = 0;
     for (let index = jobCount - 1; index >= finished; index--) {
       const dueNs = jobs.deadlineNs(index);
-      if (dueNs <= nowNs || dueNs === NEVER || finished === 0) break;
+      if (dueNs <= nowNs || dueNs === NEVER) break;
       const releaseNs = jobs.releaseNs(index);
       const foundNoBacklog = index === finished && this.lastFinishNs <= releaseNs;
-      if (!foundNoBacklog && dueNs - releaseNs > shortNs) break;
+      const mayBeBehind = finished === 0 || (!foundNoBacklog && dueNs - releaseNs > shortNs);
+      if (mayBeBehind && !jobs.isPacedByDeadlines) break;
       cycles += jobs.cycles(index);
       stallNs += jobs.stallNs;
     }

@@ -10,7 +10,7 @@ import type { EventTimes } from "./event-times.js";
 import { type TaskTable, UNKNOWN_PID } from "./task-table.js";
 
 export const CAPTURE_COMMAND =
-  "trace-cmd record -b 20000 -e sched_switch -e cpu_idle -e cpu_frequency sleep 10; trace-cmd report > trace.txt";
+  "trace-cmd record -b 20000 -C mono -e sched_switch -e sched_wakeup -e cpu_idle -e cpu_frequency sleep 10; trace-cmd report > trace.txt";
 const LARGER_BUFFER = `capture it with a larger buffer (-b, in KiB): ${CAPTURE_COMMAND}`;
 const ONE_CAPTURE = `keep one capture in the file, or make a new one: ${CAPTURE_COMMAND}`;
 

@@ -1,5 +1,5 @@
 import { Column, sortRows } from "../column.js";
-import { type Activity, type Span, UNKNOWN_OWNER } from "../recording.js";
+import { type Activity, DEFAULT_DETAILS, type Span, UNKNOWN_OWNER } from "../recording.js";
 import { IDLE_TASK } from "./task-table.js";
 
 /** A time for which a trace does not show what a CPU did, and the line that reveals it. */
@@ -19,11 +19,17 @@ export class CpuEvents {
   readonly previousPids = new Column(Uint32Array);
   readonly nextTasks = new Column(Uint16Array);
   readonly switchLines = new Column(Uint32Array);
+  /** See `stepDetails`. */
+  private readonly switchDetails = new Column(Uint16Array);
   firstSwitchNs = Number.POSITIVE_INFINITY;
   /** The id of the task that the first switch took off the CPU. */
   firstTask = IDLE_TASK;
+  firstDetails = DEFAULT_DETAILS;
   /** The switches whose lines were cut off before the next task's pid. */
   readonly truncatedSwitches: { readonly atNs: number; readonly line: number }[] = [];
+
+  /** The times of the cpu_frequency events that this CPU wrote, whichever CPU they are about. */
+  readonly changesNs = new Column(Float64Array);
 
   /** The times of the oldest and the newest line in this CPU's buffer, whatever their events. */
   firstLineNs = Number.POSITIVE_INFINITY;
@@ -57,10 +63,11 @@ export class CpuEvents {
     this.pendingLossLine ??= line;
   }
 
-  addSwitch(atNs: number, previousPid: number, nextTask: number, line: number): void {
+  addSwitch(atNs: number, previousPid: number, nextTask: number, details: number, line: number): void {
     this.switchNs.push(atNs);
     this.previousPids.push(previousPid);
     this.nextTasks.push(nextTask);
+    this.switchDetails.push(details);
     this.switchLines.push(line);
     if (atNs < this.firstSwitchNs) this.firstSwitchNs = atNs;
   }
@@ -75,7 +82,7 @@ export class CpuEvents {
   /** Sorts the events by time. Call it after the last line. */
   close(): void {
     this.endLoss(Number.POSITIVE_INFINITY);
-    sortRows(this.switchNs, this.previousPids, this.nextTasks, this.switchLines);
+    sortRows(this.switchNs, this.previousPids, this.nextTasks, this.switchDetails, this.switchLines);
     sortRows(this.idleNs, this.leavesIdle);
   }
 
@@ -85,33 +92,35 @@ export class CpuEvents {
    */
   writeActivity(activity: Activity, startNs: number, suspends: readonly Span[]): void {
     let busyTask: number | undefined;
+    let busyDetails = DEFAULT_DETAILS;
     let nextSuspend = 0;
     const addSuspendsBefore = (atNs: number): void => {
       for (let span = suspends[nextSuspend]; span && span.fromNs < atNs; span = suspends[++nextSuspend]) {
         if (busyTask === undefined) continue;
         activity.add(span.fromNs, 0);
-        activity.add(Math.min(span.toNs, atNs), 1, busyTask);
+        activity.add(Math.min(span.toNs, atNs), 1, busyTask, busyDetails);
       }
     };
-    this.forEachChange(startNs, (atNs, task) => {
+    this.forEachChange(startNs, (atNs, task, details = DEFAULT_DETAILS) => {
       addSuspendsBefore(atNs);
+      busyDetails = details;
       busyTask = task === IDLE_TASK ? undefined : task;
-      activity.add(atNs, task === IDLE_TASK ? 0 : 1, task);
+      activity.add(atNs, task === IDLE_TASK ? 0 : 1, task, details);
     });
     addSuspendsBefore(Number.POSITIVE_INFINITY);
   }
 
   /** Visits, in order, each time at which a task got the CPU. */
-  private forEachChange(startNs: number, visit: (atNs: number, task: number) => void): void {
-    const { idleNs, leavesIdle, switchNs, nextTasks } = this;
+  private forEachChange(startNs: number, visit: (atNs: number, task: number, details?: number) => void): void {
+    const { idleNs, leavesIdle, switchNs, nextTasks, switchDetails } = this;
     if (idleNs.length > 0 && idleNs.at(0) < this.firstSwitchNs) {
       if (leavesIdle.at(0) === 0) visit(startNs, UNKNOWN_OWNER);
-    } else if (this.firstTask !== IDLE_TASK) visit(startNs, this.firstTask);
+    } else if (this.firstTask !== IDLE_TASK) visit(startNs, this.firstTask, this.firstDetails);
 
     for (let row = 0; row < idleNs.length && idleNs.at(row) < this.firstSwitchNs; row++) {
       visit(idleNs.at(row), leavesIdle.at(row) === 1 ? UNKNOWN_OWNER : IDLE_TASK);
     }
-    for (let row = 0; row < switchNs.length; row++) visit(switchNs.at(row), nextTasks.at(row));
+    for (let row = 0; row < switchNs.length; row++) visit(switchNs.at(row), nextTasks.at(row), switchDetails.at(row));
   }
 
   private endLoss(toNs: number): void {

@@ -2,15 +2,18 @@
 
 import { InputError } from "../../common/diagnostic.js";
 import { MAX_DURATION_NS, MAX_RECORDED_CPUS, MAX_RECORDED_HZ, MIN_DURATION_NS } from "../limits.js";
-import { RecordedCpu, type Recording } from "../recording.js";
+import { RecordedCpu, type Recording, stepDetails } from "../recording.js";
 import { CAPTURE_COMMAND, findKnownSpan, findPidSpans, NEGLIGIBLE_NS, type PidSpans } from "./coverage.js";
 import { CpuEvents, type TracedTask } from "./cpu-events.js";
 import { EventTimes } from "./event-times.js";
 import { FrequencyEvents, writeClocks } from "./frequency-events.js";
+import { markGovernorWork } from "./governor-work.js";
+import { nextTaskOf, previousTaskOf, wokenPidOf } from "./sched-fields.js";
 import { Suspends } from "./suspends.js";
 import { IDLE_TASK, TaskTable, UNKNOWN_PID } from "./task-table.js";
 import type { TextFile } from "./text-file.js";
 import { UnusedEvents } from "./unused-events.js";
+import { isWakeupEvent, WakeupEvents } from "./wakeup-events.js";
 import { WarningCounter } from "./warning-counter.js";
 
 // A task's name may hold anything, so an event is found by what follows it. Each of these gives the CPU, the time's
@@ -46,11 +49,6 @@ const USED_EVENTS: ReadonlySet<string | undefined> = new Set([
   "suspend_resume",
 ]);
 
-const NEXT_TASK = /(?:next_comm=(.*?) )?next_pid=(\d+)/;
-const PREVIOUS_TASK = /(?:prev_comm=(.*?) )?prev_pid=(\d+)/;
-/** The format of trace-cmd and old kernels: `kworker/2:1:2923 [120] D ==> swapper/2:0 [120]` */
-const SHORT_NEXT_TASK = /==> (.*):(\d+) \[/;
-const SHORT_PREVIOUS_TASK = /^\s*(?:task )?(\S.*?)?:(\d+) \[-?\d+\] (?:\S+ )?==> /;
 /** What precedes the CPU's column: `sshd-1639`, `sshd-1639 ( 1601)`, or perf's `sshd  1639`. */
 const LINE_TASK = /^(.*?)[- ]+(\d+)\s*(?:\([- \d]+\))?$/;
 const MAX_TASK_COLUMN_WIDTH = 64;
@@ -83,6 +81,7 @@ export class FtraceReader {
   private readonly tasks = new TaskTable();
   private readonly times = new EventTimes();
   private readonly suspends = new Suspends();
+  private readonly wakeups = new WakeupEvents();
   private readonly unused = new UnusedEvents();
   private readonly skipped: WarningCounter;
   /** Times count from the first line's second, as nanoseconds since 1970 would not be exact. */
@@ -113,8 +112,11 @@ export class FtraceReader {
 
     if (name === "sched_switch") this.readSwitch(atNs, cpu, fields, text);
     else if (name === "cpu_idle") this.readIdle(atNs, cpu, fields, text);
-    else if (name === "cpu_frequency") this.readFrequency(atNs, cpu, fields, text);
-    else if (name === "cpu_frequency_limits") this.readLimits(atNs, fields, text);
+    else if (isWakeupEvent(name)) this.readWakeup(name, atNs, fields);
+    else if (name === "cpu_frequency") {
+      cpu.changesNs.push(atNs);
+      this.readFrequency(atNs, cpu, fields, text);
+    } else if (name === "cpu_frequency_limits") this.readLimits(atNs, fields, text);
     else if (name === "suspend_resume" && this.suspends.add(atNs, fields)) return;
     else if (isMarker(name) && fields.includes("cpu_frequency_devlib:")) this.readFrequency(atNs, cpu, fields, text);
     else this.unused.add(name === "0" ? "tracing_mark_write" : (name ?? "function"));
@@ -136,11 +138,18 @@ export class FtraceReader {
       return cpu;
     });
     writeClocks(this.frequencies, cpus, span.fromNs);
+    const traced = cpus.map((cpu, index) => ({
+      activity: cpu.close(span.fromNs, span.toNs).activity,
+      changesNs: (this.cpus[index] as CpuEvents).changesNs,
+    }));
+    markGovernorWork(traced, tasks.names, span.fromNs);
     return {
       kind: "ftrace",
       durationNs: span.toNs - span.fromNs,
-      cpus: cpus.map((cpu) => cpu.close(span.fromNs, span.toNs)),
-      owners: tasks.names,
+      cpus,
+      owners: { names: tasks.names, pids: tasks.threadPids, wakeups: this.wakeups.close(span.fromNs) },
+      // Linux ticks at multiples of the period on its monotonic clock, so every whole second is a tick.
+      tickAtNs: Math.ceil(span.fromNs / 1e9) * 1e9 - span.fromNs,
       headerCpuCount,
       notes: [...this.unused.notes, ...notes, ...this.skipped.warnings],
     };
@@ -180,18 +189,25 @@ export class FtraceReader {
   }
 
   private readSwitch(atNs: number, cpu: CpuEvents, fields: string, text: string): void {
-    const next = NEXT_TASK.exec(fields) ?? SHORT_NEXT_TASK.exec(fields);
+    const next = nextTaskOf(fields);
     if (!next) {
       cpu.truncatedSwitches.push({ atNs, line: this.file.line });
       this.skipped.add("a sched_switch event without a next task is left out", text);
       return;
     }
-    const previous = PREVIOUS_TASK.exec(fields) ?? SHORT_PREVIOUS_TASK.exec(fields);
-    const previousPid = previous ? Math.min(Number(previous[2]), UNKNOWN_PID) : UNKNOWN_PID;
+    const previous = previousTaskOf(fields);
     if (atNs < cpu.firstSwitchNs) {
-      cpu.firstTask = previous ? this.tasks.idOf(previousPid, previous[1] ?? "<...>") : IDLE_TASK;
+      cpu.firstTask = previous ? this.tasks.idOf(previous.pid, previous.name) : IDLE_TASK;
+      if (previous) cpu.firstDetails = stepDetails(previous.prio, false);
     }
-    cpu.addSwitch(atNs, previousPid, this.tasks.idOf(Number(next[2]), next[1] ?? "<...>"), this.file.line);
+    const details = stepDetails(next.prio, previous?.isRunnable ?? false);
+    cpu.addSwitch(atNs, previous?.pid ?? UNKNOWN_PID, this.tasks.idOf(next.pid, next.name), details, this.file.line);
+  }
+
+  private readWakeup(name: string, atNs: number, fields: string): void {
+    const pid = wokenPidOf(fields);
+    if (pid === undefined) this.unused.add(name);
+    else this.wakeups.add(name, atNs, pid);
   }
 
   private readIdle(atNs: number, reporter: CpuEvents, fields: string, text: string): void {
@@ -272,7 +288,7 @@ function matchEvent(text: string): RegExpExecArray | null {
 
 /**
  * Returns the part of a line that `FtraceReader` uses, or undefined if it uses none. An event that carries no load keeps
- * its task, CPU and time, because they show how long the trace is and what was running.
+ * its task, CPU and time, because they show how long the trace is and what was running. A wake-up also keeps its pid.
  */
 export function usedPartOf(text: string): string | undefined {
   const event = matchEvent(text);
@@ -283,6 +299,9 @@ export function usedPartOf(text: string): string | undefined {
   const name = event[4];
   if (USED_EVENTS.has(name) || (isMarker(name) && text.includes("cpu_frequency_devlib:"))) return text;
   if (text.includes("trace_event_clock_sync")) return undefined;
+  const fieldsAt = event.index + event[0].length;
+  const pid = isWakeupEvent(name) ? wokenPidOf(text.slice(fieldsAt)) : undefined;
+  if (pid !== undefined) return `${text.slice(0, fieldsAt)} pid=${pid}`;
   return `${text.slice(0, text.indexOf(":", event.index))}: unused:`;
 }
 

@@ -7,7 +7,7 @@ export const IDLE_TASK = 1;
 const OTHER_TASKS = 2;
 export const UNKNOWN_PID = 0xffff_ffff;
 
-/** Gives each task of a trace a small id. A pid that changes its name, as it does at exec, is a new task. */
+/** Gives each task of a trace a small id. A pid that changes its name, as it does at exec, gets a new id. */
 export class TaskTable {
   readonly names = ["", "<idle>-0", "<others>"];
   private readonly pids = [UNKNOWN_PID, 0, UNKNOWN_PID];
@@ -26,6 +26,11 @@ export class TaskTable {
     this.ids.set(fullName, id);
     this.latest.set(pid, { name: detached(name), id });
     return id;
+  }
+
+  /** By id. Undefined for an id that is not one thread. */
+  get threadPids(): (number | undefined)[] {
+    return this.pids.map((pid) => (pid === 0 || pid === UNKNOWN_PID ? undefined : pid));
   }
 
   pidOf(id: number): number {

@@ -6,7 +6,7 @@ import { Source } from "../../common/source.js";
 const RECORD = "record the load with: downclock record -o trace.load";
 const RECORD_OR_MPSTAT = `${RECORD}; or, without Node.js: mpstat -P ALL 1 60 > load.txt`;
 const PERF_RECORD =
-  "perf record -a -e sched:sched_switch -e power:cpu_idle -e power:cpu_frequency sleep 10; perf script > trace.txt";
+  "perf record -a -k mono -e sched:sched_switch -e sched:sched_wakeup -e power:cpu_idle -e power:cpu_frequency sleep 10; perf script > trace.txt";
 const RECORD_SWITCHES = `record sched_switch events: ${PERF_RECORD}`;
 const PRINT_SWITCHES = `print the same perf.data's sched_switch events: perf script > trace.txt; or record them: ${PERF_RECORD}`;
 const SADF = "convert the data file with: sadf -d FILE -- -P ALL > load.csv";
