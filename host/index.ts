@@ -55,7 +55,10 @@ export async function createSimulation(
   board: boards.Board | string,
   options: SimulationOptions = {},
 ): Promise<simulation.Simulation> {
-  return simulation.createSimulation(typeof board === "string" ? loadBoard(board) : board, options);
+  return simulation.createSimulation(
+    typeof board === "string" ? new simulation.NamedBoard(SOCS, board) : board,
+    options,
+  );
 }
 
 /** Runs each policy on one workload, and compares the runs with a lower bound on energy. */

@@ -4,6 +4,7 @@ import {
   type Field,
   field,
   type IdleState,
+  POLL,
   plural,
   type Register,
   register,
@@ -28,7 +29,7 @@ export interface IdleSelector {
 
 function createSelector(control: IdleControl, cpu: number, board: Board): IdleSelector {
   // State 0 is plain WFI.
-  const isSoftOff = [false, ...(board.cpus[cpu]?.idleStates ?? []).map((state) => state.isSoftOff === true)];
+  const descriptions = [undefined, ...(board.cpus[cpu]?.idleStates ?? [])];
   const count = control.states.length - 1;
   const cpuState: Field = field(31, 0, {
     onChange: (index) => {
@@ -63,7 +64,9 @@ function createSelector(control: IdleControl, cpu: number, board: Board): IdleSe
       DOMAIN_SELECT: register(0xc, { STATES: domainStates }),
     },
     waitForInterrupt() {
-      if (isSoftOff[control.selected] && control.staysPowered) {
+      const selected = control.staysPowered ? descriptions[control.selected] : undefined;
+      if (selected?.isUnimplemented) return POLL;
+      if (selected?.isSoftOff) {
         const message = `CPU ${cpu} entered the soft-off state ${control.states[control.selected]?.name}, and lost its context`;
         throw new Violation(RULES.contextKept, message, cpuState.cause());
       }

@@ -58,6 +58,8 @@ export interface IdleStateDescription {
   readonly microwatts?: number | undefined;
   /** True for Zephyr's "soft-off". The chip loses all context, and boots afresh when it wakes. */
   readonly isSoftOff?: boolean;
+  /** True if the SoC's code does nothing when the policy chooses this state, so that the CPU stays awake. */
+  readonly isUnimplemented?: boolean;
 }
 
 export interface CpuDescription {

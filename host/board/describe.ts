@@ -41,7 +41,10 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}, kno
   const tables = choice.part === undefined ? withoutRejectedTables(reader, written) : written;
   const chosen = chooseTables(reader, tables, choice);
   const idleStates = reader.cpus.map((cpu) => readIdleStates(reader, cpu)?.usable ?? []);
-  const board = describeClocks(reader, chosen, idleStates, hasFixedClock);
+  const rejected = written.domains.filter(({ cpus }) => !tables.domains.some((domain) => domain.cpus === cpus));
+  const fixedCpus = tables.domains.length === 0 ? reader.cpus : rejected.flatMap(({ cpuNodes }) => cpuNodes);
+  const atFixedClock = fixedClockDomains(reader, fixedCpus, rejected);
+  const board = describeClocks(reader, chosen, idleStates, atFixedClock);
   const supplyMicrovolts = readSupply(reader);
   const idleHierarchy = readIdleHierarchy(reader);
   const heat = readHeat(reader, chosen, board.domains);
@@ -50,7 +53,9 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}, kno
   const { isSocTable } = tables;
   const isPorted = isSocTable || chosen.some(({ table }) => table.kind !== "performance-states");
   const latencyUs = Math.max(...board.domains.map((domain) => domain.transitionLatencyUs));
-  const fixed = board.domains.filter(({ cpus }) => !chosen.some((domain) => domain.cpus === cpus));
+  const tableless = board.domains.filter(
+    ({ cpus }) => ![...chosen, ...atFixedClock].some((domain) => domain.cpus === cpus),
+  );
   const bin = speedBinOf(chosen, choice);
   const rejection = chosen.length === 0 ? firstRejection(written) : undefined;
   return {
@@ -72,7 +77,7 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}, kno
     heat,
     intervalUs: cpuFreq.intervalUs ?? (isPorted ? intervalFor(latencyUs) : undefined),
     supplyMicrovolts,
-    notes: notesForRun(reader, { chosen, fixed, idleStates, bin, isSocTable, hasFixedClock }),
+    notes: notesForRun(reader, { chosen, tableless, rejected, fixedCpus, idleStates, bin, isSocTable }),
   };
 }
 
@@ -81,11 +86,11 @@ export function describeClocks(
   reader: Reader,
   chosen: readonly ChosenDomain[],
   idleStates: readonly (readonly IdleState[])[] = [],
-  hasFixedClock = false,
+  atFixedClock: readonly DomainDescription[] = [],
 ): Board {
   const { root } = reader.tree;
-  const described = chosen.map((domain) => describeDomain(reader, domain));
-  const domains = hasFixedClock ? fixedClockDomains(reader) : [...described, ...fixedDomains(reader, described)];
+  const described = [...chosen.map((domain) => describeDomain(reader, domain)), ...atFixedClock];
+  const domains = [...described, ...tablelessDomains(reader, described)];
   domains.sort((a, b) => (a.cpus[0] ?? 0) - (b.cpus[0] ?? 0));
   return {
     name: reader.source.name,
@@ -163,10 +168,10 @@ function describeDomain(reader: Reader, domain: ChosenDomain): DomainDescription
 }
 
 /** A CPU without a table stays at its `clock-frequency`, or else at the first domain's slowest rate. */
-function fixedDomains(reader: Reader, described: readonly DomainDescription[]): DomainDescription[] {
-  const scaled = new Set(described.flatMap(({ cpus }) => cpus));
+function tablelessDomains(reader: Reader, described: readonly DomainDescription[]): DomainDescription[] {
+  const covered = new Set(described.flatMap(({ cpus }) => cpus));
   return reader.cpus.flatMap((node, cpu) => {
-    if (scaled.has(cpu)) return [];
+    if (covered.has(cpu)) return [];
     const stated = reader.findings.attempt(() => Number(node.property("clock-frequency")?.uint64() ?? 0)) ?? 0;
     const hz = isPossibleRate(stated) ? stated : (described[0]?.pstates.at(-1)?.hz ?? 0);
     const origin = { place: node.place };

@@ -1,8 +1,9 @@
 import type { Diagnostic } from "../common/diagnostic.js";
 import { formatHz } from "../common/units.js";
+import type { Node } from "../devicetree/index.js";
 import { missingDataNotes } from "./assumptions.js";
 import type { DomainDescription, SpeedBin } from "./board.js";
-import { fixedClockNotes } from "./read/fixed-clock.js";
+import { fixedClockNotes, withoutCpufreqNotes } from "./read/fixed-clock.js";
 import type { IdleState } from "./read/idle-states.js";
 import { readSupply } from "./read/measured.js";
 import { OWN_PSTATE } from "./read/pstates.js";
@@ -12,18 +13,21 @@ import type { ChosenDomain } from "./tables.js";
 
 interface Described {
   readonly chosen: readonly ChosenDomain[];
-  /** Fixed-frequency domains that were created for CPUs without a table. */
-  readonly fixed: readonly DomainDescription[];
+  /** Fixed-frequency domains for the CPUs that have no table, on a board whose other CPUs scale. */
+  readonly tableless: readonly DomainDescription[];
+  /** The domains whose tables Linux does not use. */
+  readonly rejected: readonly Domain[];
+  /** The CPUs of `rejected`, or all CPUs if none scales. */
+  readonly fixedCpus: readonly Node[];
   /** By CPU. */
   readonly idleStates: readonly (readonly IdleState[])[];
   readonly bin: SpeedBin | undefined;
   readonly isSocTable: boolean;
-  readonly hasFixedClock: boolean;
 }
 
 /** Returns the diagnostics printed before a run: non-fatal problems first, then the assumptions that were made. */
 export function notesForRun(reader: Reader, described: Described): Diagnostic[] {
-  const { chosen, fixed, idleStates, bin, isSocTable, hasFixedClock } = described;
+  const { chosen, tableless, rejected, fixedCpus, idleStates, bin, isSocTable } = described;
   const notes: Diagnostic[] = [...reader.tree.warnings];
   for (const { severity, message, remedy, place } of reader.findings.all) {
     if (severity !== "note") notes.push({ severity: "warning", message, remedy, place });
@@ -42,9 +46,10 @@ export function notesForRun(reader: Reader, described: Described): Diagnostic[] 
       "choose a part with --bin; `downclock port` lists them",
     );
   }
-  if (hasFixedClock) notes.push(...fixedClockNotes(reader));
-  for (const { cpus, pstates } of hasFixedClock ? [] : fixed) {
-    note(`CPU ${cpus[0]} has no usable table, so it is assumed to stay at ${formatHz(pstates[0]?.hz ?? 0)}`);
+  if (rejected.length > 0) notes.push(...withoutCpufreqNotes(reader, fixedCpus, rejected));
+  else if (fixedCpus.length > 0) notes.push(...fixedClockNotes(reader));
+  for (const { cpus, pstates } of tableless) {
+    note(`CPU ${cpus[0]} has no table, so it is assumed to stay at ${formatHz(pstates[0]?.hz ?? 0)}`);
   }
   for (const { points, cpus } of chosen.filter(isWrittenForZephyr)) {
     notes.push(...missingDataNotes(points, idleStates[cpus[0] ?? 0] ?? [], readSupply(reader) !== undefined));

@@ -1,4 +1,4 @@
-import type { Board, Decision, Result, Simulation } from "../index.js";
+import type { Decision, Result, Simulation } from "../index.js";
 import { headingOf } from "../machine/decision-heading.js";
 import type { Machine } from "../machine/machine.js";
 import type { Attach, Observers } from "../machine/observers.js";
@@ -25,11 +25,9 @@ export class RunOutputs {
   private readonly decisionLog: OutputFile | undefined;
   private probed: ProbedOutputs | undefined;
   private waiting: Decision[] = [];
+  private hasSeveralDomains = false;
 
-  constructor(
-    private readonly flags: OutputFlags,
-    private readonly board: Board,
-  ) {
+  constructor(private readonly flags: OutputFlags) {
     const accesses = this.open("mmio-log", flags.mmioLog, "mmio-log");
     this.decisionLog = this.open("decisions", flags.decisions, "decisions");
     this.observers = {
@@ -52,6 +50,7 @@ export class RunOutputs {
   /** Call this after the board has booted, and before it runs. */
   begin(machine: Machine): void {
     for (const file of this.files) file.check();
+    this.hasSeveralDomains = machine.setup.board.domains.length > 1;
     if (this.decisionLog) this.writeLine(headingOf(machine));
     this.probed?.begin(machine);
   }
@@ -61,7 +60,7 @@ export class RunOutputs {
     this.waiting = [];
     for (const decision of waiting) this.writeLine(decision);
     if (!flags.verbose || waiting.length === 0) return;
-    const lines = waiting.map((decision) => formatDecision(decision, this.board.domains.length > 1));
+    const lines = waiting.map((decision) => formatDecision(decision, this.hasSeveralDomains));
     (flags.json ? process.stderr : process.stdout).write(lines.join(""));
   }
 

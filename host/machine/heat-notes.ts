@@ -5,14 +5,17 @@ import type { Diagnostic } from "../common/diagnostic.js";
 import { sum } from "../common/sum.js";
 import { formatCelsius } from "../common/units.js";
 import { ASSUMED_HEAT } from "../sim/heat.js";
+import type { Plan } from "../workloads/workload.js";
 
 /** A sensor may round its reading up by less than this. */
 const SENSOR_ERROR_MILLICELSIUS = 1000;
 
 /** Says so if the assumed heatsink keeps the die below a trip that throttles, or below every trip, under any load. */
-export function notesOnUnreachableTrips(opened: BoardOnSoc): Diagnostic[] {
+export function notesOnUnreachableTrips(opened: BoardOnSoc, { actions = [] }: Plan): Diagnostic[] {
   const { heat } = opened.board;
   if (!heat || heat.kelvinPerWatt !== undefined) return [];
+  // A workload that sets the ambient can reach trips that the board's own ambient cannot.
+  if (actions.some(({ text }) => /^\s*ambient\s/i.test(text))) return [];
   const fullWatts = fullWattsOf(opened);
   const ambient = heat.ambientMillicelsius ?? ASSUMED_HEAT.ambientMillicelsius;
   const rise = fullWatts > 0 ? (1000 * ASSUMED_HEAT.riseKelvin * maxWattsOf(opened)) / fullWatts : 0;

@@ -80,7 +80,7 @@ export class Machine {
       isWatched: !!setup.onDecision,
     });
     this.bootParameters = table.parameters;
-    this.notes = [...board.notes, ...notesOnUnreachableTrips(setup), ...plan.notes, ...table.notes];
+    this.notes = [...board.notes, ...notesOnUnreachableTrips(setup, plan), ...plan.notes, ...table.notes];
 
     const system = new System(systemSetup, image, plan, setup.onDecision);
     observeBus(setup, system.platform);

@@ -32,11 +32,14 @@ export interface Board {
   readonly notes: readonly Diagnostic[];
 }
 
-/** A board as the features use it: its full description, its SoC, and what it was read from. */
-export interface LoadedBoard extends BoardOnSoc {
+/** A board that has been parsed, but whose power description has not been read or checked. */
+export interface ParsedBoard {
   readonly source: BoardSource;
   readonly choice: TableChoice;
 }
+
+/** A board as the features use it: its full description, its SoC, and what it was read from. */
+export interface LoadedBoard extends BoardOnSoc, ParsedBoard {}
 
 /** A loader keeps the bindings that it has parsed, so it is reused. */
 const loaderFor = memoize((socs: readonly Soc[]) => new BoardLoader(diskFiles, packageRoot, socs));

@@ -19,7 +19,7 @@ import { entriesOf } from "../toolchain/entries.js";
 import { type Manifest, readImage } from "../toolchain/manifest.js";
 import { type PolicyFile, policyNameOf } from "../toolchain/policy-file.js";
 import type { Plan } from "../workloads/workload.js";
-import { boardFrom, type LoadedBoard } from "./boards.js";
+import { boardFrom, type LoadedBoard, type ParsedBoard } from "./boards.js";
 import { FIRST_RELEASE, isFirstReleaseTable } from "./first-release-table.js";
 import { canCompareBoardPolicy, checkPolicyIsInImage, policyLinesOf } from "./image-policies.js";
 import { undecodableCalls } from "./image-records.js";
@@ -64,7 +64,7 @@ export async function openImage(file: string | URL): Promise<OpenedImage> {
 }
 
 /** Returns the board with the table that `build` chose. With speed bins, that differs from a normal run's table. */
-export function boardOfImage({ source, choice }: LoadedBoard, { manifest }: OpenedImage): LoadedBoard {
+export function boardOfImage({ source, choice }: ParsedBoard, { manifest }: OpenedImage): LoadedBoard {
   const isForFirstRelease = manifest.downclock === FIRST_RELEASE;
   return boardFrom({ ...source, isForFirstRelease }, { ...choice, part: manifest.part ?? "listed" });
 }

@@ -1,3 +1,4 @@
+import type { BoardOptions } from "../board/open.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import { parseTime } from "../common/units.js";
 import { execute } from "../console/console.js";
@@ -5,9 +6,10 @@ import { type CpuCtrl, cpuCtrlOf } from "../machine/cpu-ctrl.js";
 import type { Machine } from "../machine/machine.js";
 import type { Result } from "../result/result.js";
 import type { TimelineSlice } from "../signals/timeline.js";
-import { type Board, loadedBoardOf, PublicBoard } from "./boards.js";
+import type { Soc } from "../soc/soc.js";
+import { type Board, boardFrom, loadedBoardOf, type ParsedBoard, PublicBoard, readBoard } from "./boards.js";
 import { type BootOptions, bootMachine } from "./boot.js";
-import { boardOfImage, openImage } from "./built-image.js";
+import { boardOfImage, type OpenedImage, openImage } from "./built-image.js";
 import { rejectUnknownOptions, type SimulationOptions, type Tunables, toSettings } from "./options.js";
 import { descriptionOf, inImage, namedPolicy, type PolicyDescription } from "./policies.js";
 import { workloadOf } from "./workloads.js";
@@ -42,8 +44,25 @@ export interface Simulation {
   readRegister(nameOrAddress: string | number): number;
 }
 
+/**
+ * A board that is named by its path. It is opened only once the run's image is known, because an image of an earlier
+ * release needs the board as that release read it.
+ */
+export class NamedBoard implements ParsedBoard {
+  readonly source: ParsedBoard["source"];
+  readonly choice: ParsedBoard["choice"];
+
+  constructor(socs: readonly Soc[], nameOrPath: string, options: BoardOptions = {}) {
+    this.source = readBoard(socs, nameOrPath, options);
+    this.choice = { bin: options.bin };
+  }
+}
+
 /** Boots the firmware on a board. Rejects with an InputError if an option or a file cannot be used. */
-export async function createSimulation(board: Board, options: SimulationOptions = {}): Promise<Simulation> {
+export async function createSimulation(
+  board: Board | NamedBoard,
+  options: SimulationOptions = {},
+): Promise<Simulation> {
   rejectUnknownOptions(options);
   const { simulation } = await bootSimulation(board, options);
   return simulation;
@@ -51,14 +70,20 @@ export async function createSimulation(board: Board, options: SimulationOptions 
 
 /** Like `createSimulation`, and also returns the machine that the simulation controls. */
 export async function bootSimulation(
-  requested: Board,
+  requested: Board | NamedBoard,
   options: SimulationOptions & BootOptions = {},
 ): Promise<{ readonly simulation: Simulation; readonly machine: Machine }> {
   const workload = workloadOf(options.workload);
   const builtImage = options.image === undefined ? undefined : await openImage(options.image);
-  const board = builtImage ? new PublicBoard(boardOfImage(loadedBoardOf(requested), builtImage)) : requested;
+  const board = boardToRun(requested, builtImage);
   const machine = await bootMachine(loadedBoardOf(board), workload, { ...options, builtImage });
   return { simulation: simulationOf(board, machine), machine };
+}
+
+function boardToRun(requested: Board | NamedBoard, image: OpenedImage | undefined): Board {
+  const isNamed = requested instanceof NamedBoard;
+  if (image) return new PublicBoard(boardOfImage(isNamed ? requested : loadedBoardOf(requested), image));
+  return isNamed ? new PublicBoard(boardFrom(requested.source, requested.choice)) : requested;
 }
 
 function simulationOf(board: Board, machine: Machine): Simulation {

@@ -21,7 +21,7 @@ export {
 } from "../board/power-model.js";
 export { type Diagnostic, InputError } from "../common/diagnostic.js";
 export { formatHex, formatHz, formatTime, formatVolts, plural } from "../common/units.js";
-export { OFFLINE } from "../sim/cpu.js";
+export { OFFLINE, POLL } from "../sim/cpu.js";
 export type { FaultSource, FaultTrigger } from "../sim/faults.js";
 export type {
   Alarm,

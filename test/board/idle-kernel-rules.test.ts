@@ -1,7 +1,9 @@
 // Which idle states Linux and Zephyr use: `check` reports each that they drop, and the board lacks it.
 
 import { describe, expect, test } from "vitest";
-import { checkBoard } from "../../host/index.js";
+import { SOCS } from "../../boards/index.js";
+import { checkBoard, createSimulation } from "../../host/index.js";
+import { boardFrom, PublicBoard, readBoard } from "../../host/run/boards.js";
 import { board, cpu, file, opp, oppTable, pstate, run, zephyrBoard } from "../porting/support.js";
 import { openBoard } from "../support/machine.js";
 
@@ -220,5 +222,25 @@ describe("Zephyr's power states", () => {
       (await run(path, {}, { workload: "idle", duration: "10ms", bootargs })).result.violations.map(({ rule }) => rule);
     expect(await violationsUnder("")).toEqual(["context-kept"]);
     expect(await violationsUnder("pm_qos_resume_latency_us=0:100")).toEqual([]);
+  });
+
+  test("an ESP32 stays awake in place of soft-off, and sleeps once that state is disabled", async () => {
+    const source = `${zephyr(BOTH, "soft-off")} &{/cpus/cpu@0} { compatible = "espressif,riscv"; };`;
+    expect(outcomeOf(source)[0]).toBe("warning idle-soft-off");
+    const idle = (text: string) => run(file(text), {}, { workload: "idle", duration: "100ms" });
+    const { result, notes } = await idle(source);
+    expect(result.violations).toEqual([]);
+    expect(notes[0].message).toContain("so the CPU stays awake");
+    expect(result.cpus[0].idle.find(({ name }) => name === "POLL").us).toBeGreaterThan(99_000);
+    const fixed = await idle(`${source} &deep { status = "disabled"; };`);
+    expect(fixed.result.energy.totalJoules).toBeLessThan(result.energy.totalJoules / 10);
+  });
+
+  test("soft-off is an ordinary state for an image of release 0.1", async () => {
+    const source = { ...readBoard(SOCS, file(zephyr(BOTH, "soft-off")), {}), isForFirstRelease: true };
+    const board = new PublicBoard(boardFrom(source, { part: "listed" }));
+    const { violations, cpus } = (await createSimulation(board, { workload: "idle", duration: "10ms" })).run();
+    expect(violations).toEqual([]);
+    expect(cpus[0].idle.find(({ name }) => name === "deep").us).toBeGreaterThan(9000);
   });
 });

@@ -161,6 +161,13 @@ test("a stored image keeps a CPU that a run now leaves out", async () => {
   expect(await cpusWith({ image: stored("images/cppc.wasm") })).toEqual([0, 1, 2, 3]);
 });
 
+test("a stored image runs on a board that stops any other run", async () => {
+  const state = 'nap { compatible = "zephyr,power-state"; power-state-name = "standby"; local-timer-stop; };';
+  const command = ["run", "cppc", "--duration", "50ms", "--overlay", scratchFile("nap.overlay", `/ { ${state} };`)];
+  expect(await runCli(command)).toMatchObject({ status: 2, stderr: expect.stringContaining("local-timer-stop") });
+  expect(await runCli([...command, "--image", stored("images/cppc.wasm")])).toMatchObject({ status: 0 });
+});
+
 test("an image whose records have another layout runs, but its decisions are not misread", async () => {
   const bytes = readFileSync(stored("images/beagleboard.wasm"));
   const { manifest } = await readImage("beagleboard.wasm", bytes);

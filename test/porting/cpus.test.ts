@@ -100,7 +100,7 @@ describe("the CPUs of a cluster", () => {
       ],
     ]);
     expect(findingsOf(partly("cpu-supply = <&vdd>;"))).toEqual(["error shared-clock"]);
-    expect(refusal(() => loadBoard(file(partly("cpu-supply = <&vdd>;")))).message).toContain("cpu@1 has no table");
+    expect(cpusAndMhz(partly("cpu-supply = <&vdd>;"))).toEqual([[[0, 1], [350]]]);
   });
 });
 

@@ -118,8 +118,13 @@ describe.each(REJECTED)("a board with %s", (_name, source, cause) => {
     expect(port(source).overlay).toBeNull();
   });
 
-  test("runs only at a boot clock that it states", async () => {
-    expect(refusal(() => loadBoard(file(source))).remedy).toContain("clock-frequency");
+  test("is assumed to stay at its table's slowest rate", () => {
+    const { domains, notes } = loadBoard(file(source));
+    expect(domains.map(mhzOf)).toEqual([[350]]);
+    expect(notes.map(({ message }) => message)).toContainEqual(expect.stringContaining("the fixed clock is assumed"));
+  });
+
+  test("runs at the boot clock that it states", async () => {
     const { loaded, result } = await run(file(source.replace(V2, `${V2} clock-frequency = <500000000>;`)));
     expect(loaded.domains.map(mhzOf)).toEqual([[500]]);
     expect(result.domains[0].residency.filter(({ us }) => us > 0).map(({ hz }) => hz)).toEqual([500e6]);
@@ -143,6 +148,23 @@ describe("a rejected table", () => {
     expect(loadBoard(file(clusters("qcom,freq-domain = <1 0>;"))).domains.map(mhzOf)).toEqual([[700, 350], [900]]);
   });
 
+  test("keeps a cluster together, at the clock that one of its CPUs states", () => {
+    const source = board(
+      [cpu(0, `${V2} clock-frequency = <500000000>;`), cpu(1, V2)],
+      oppTable("opps", [opp(350), FAST]),
+    );
+    const { domains, notes } = loadBoard(file(source));
+    expect(domains.map((domain) => [domain.cpus, mhzOf(domain)])).toEqual([[[0, 1], [500]]]);
+    expect(notes.map(({ message }) => message).filter((message) => /fixed|stay/.test(message))).toEqual([
+      "Linux would start no cpufreq driver, so the run holds CPUs 0-1 at a fixed 500 MHz",
+    ]);
+  });
+
+  test("leaves nothing for cpufreq.off=1 to change", async () => {
+    const resultWith = async (bootargs: string) => (await run(file(clusters("")), {}, { bootargs })).result.energy;
+    expect(await resultWith("cpufreq.off=1")).toEqual(await resultWith(""));
+  });
+
   test("stops compare, and does not size the work of a run in which an overlay corrects it", async () => {
     const path = file(clusters(""));
     await expect(comparePolicies(path, { workload: "ramp" })).rejects.toThrow(
@@ -158,7 +180,9 @@ describe("a rejected table", () => {
     expect(findingsOf(source, { bin: "a" })).toEqual([]);
     expect(findingsOf(source, { bin: "b" })).toEqual([expect.stringContaining("rejects the whole table")]);
     expect(voltagesOf(loadBoard(file(source)))).toEqual([[350, 850_000]]);
-    expect(refusal(() => loadBoard(file(source), { bin: "b" })).message).toContain("opp-microvolt-b");
+    const rejected = loadBoard(file(source), { bin: "b" });
+    expect(voltagesOf(rejected)).toEqual([[350, null]]);
+    expect(rejected.notes[0].message).toContain("opp-microvolt-b");
   });
 
   test("is written with --ignore, and the board then runs with that overlay", () => {

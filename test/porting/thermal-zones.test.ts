@@ -2,11 +2,12 @@ import { describe, expect, test } from "vitest";
 import { SOCS } from "../../boards/index.js";
 import { CheckedBoard } from "../../host/board/check/checked-board.js";
 import { BoardLoader } from "../../host/board/open.js";
-import { checkBoard, portBoard } from "../../host/index.js";
+import { checkBoard, createSimulation, portBoard } from "../../host/index.js";
 import { diskFiles } from "../../host/node/files.js";
 import { packageRoot } from "../../host/node/package.js";
 import { flatOut, PINNED, running, SECOND } from "../socs/support.js";
 import { inCorpus, needsCorpus } from "../support/environment.js";
+import { scratchFile } from "../support/files.js";
 import { openBoard } from "../support/machine.js";
 import { file } from "./support.js";
 import { ANY, HALT, map, monitor, thermalBoard, trip, UNTHROTTLED, WARM, zone } from "./thermal-boards.js";
@@ -113,6 +114,27 @@ describe("step_wise", () => {
   });
 });
 
+describe("cooling states on a table whose speed bins have two entries each", () => {
+  const binned = (maxState: number) => {
+    const masks = [300, 600, 900, 1200].map(
+      (mhz, index) => `opp-${mhz}000000 { opp-supported-hw = <${1 + (index % 2)}>; };`,
+    );
+    return `${thermalBoard([zone({ maps: [map("warm", `<&cpu0 0 ${maxState}>`)] })])} &opps { ${masks.join(" ")} };`;
+  };
+
+  test("are rejected if no part has them", () => {
+    expect(findingsOf(binned(1))).toEqual([]);
+    expect(checkBoard(file(binned(2))).findings).toContainEqual(
+      expect.objectContaining({ rule: "cooling-state", message: expect.stringContaining("of every speed bin") }),
+    );
+    expect(throttledUsAt(70, binned(2))).toBe(0);
+  });
+
+  test("count the entries of all bins on a TI part, whose fuses may set several bits", () => {
+    expect(findingsOf(`${binned(3)} &opps { compatible = "operating-points-v2-ti-cpu"; };`)).toEqual([]);
+  });
+});
+
 describe("the assumed heatsink, which lets the die reach 75 °C", () => {
   const notesFor = (trips: string[], overlay = "") =>
     start(thermalBoard([zone({ trips })]), overlay).notes.flatMap(({ message }) => message.match(/settles at.*/) ?? []);
@@ -125,6 +147,16 @@ describe("the assumed heatsink, which lets the die reach 75 °C", () => {
     const machine = running({ board, policy: "performance", workload: flatOut(2) });
     machine.run(80 * SECOND);
     expect(machine.result().heat).toMatchObject({ throttledUs: 0, peakCelsius: expect.closeTo(75, 1) });
+  });
+
+  test("is not named if the workload sets the ambient", async () => {
+    const notesWith = async (action: string) => {
+      const workload = scratchFile("oven.yaml", `duration: 1s\nactions: [{ at: 0s, do: "${action}" }]\n`);
+      const { notes } = await createSimulation("bcm4908", { workload });
+      return notes.filter(({ message }) => message.includes("cannot reach"));
+    };
+    expect(await notesWith("load 50")).toHaveLength(1);
+    expect(await notesWith("ambient 120C")).toEqual([]);
   });
 
   test.each([

@@ -32,7 +32,11 @@ test.each(["wasm", "c", "policy-only"])("a misspelt turbo-mode stops a build for
 
 test("the build fails on an invalid idle state, and on assumed frequencies", async () => {
   const output = `${scratchFolder()}/a.wasm`;
-  const idle = linuxBoard([opp(300)], "cpu-idle-states = <&nap>;", "nap: nap { };");
+  const idle = linuxBoard(
+    [opp(300)],
+    'enable-method = "psci"; cpu-idle-states = <&nap>;',
+    'nap: nap { compatible = "arm,idle-state"; arm,psci-suspend-param = <1>; };',
+  );
   await expect(buildInProcess(file(idle), { ...QUICK, output })).rejects.toThrow(/entry-latency-us/);
   const unmeasured = zephyrBoard([pstate("a", 50), pstate("b", 0)]);
   await expect(buildInProcess(file(unmeasured), { ...QUICK, output: `${output}2` })).rejects.toThrow(

@@ -27,8 +27,8 @@ const SHORT_NAMES = "cpuidle.off cpufreq.off maxcpus nr_cpus nosmp isolcpus nohl
 export interface Unsupported {
   readonly text: string;
   readonly reason: string;
-  /** True if the parameter has no bearing on a CPU that has only WFI. */
-  readonly needsIdleStates: boolean;
+  /** What the parameter acts on. It has no bearing on a board that lacks that. */
+  readonly actsOn: "idle-states" | "p-states" | "tick";
 }
 
 export interface BootParameters extends CpuParameters {
@@ -61,7 +61,7 @@ export function readBootargs(bootargs: Named | undefined, cpuCount: number): Boo
     resumeLatenciesUs: polling ? latencies.fill(0) : latencies,
     isCpuidleOff,
     policy: readGovernor(words, warn),
-    unsupported: findUnsupported(words, warn).filter(({ needsIdleStates }) => !needsIdleStates || !overriding),
+    unsupported: findUnsupported(words, warn).filter(({ actsOn }) => actsOn !== "idle-states" || !overriding),
     notes,
   };
 }
@@ -114,21 +114,21 @@ function readGovernor(words: readonly Word[], warn: Warn): string | undefined {
 function findUnsupported(words: readonly Word[], warn: Warn): Unsupported[] {
   const unsupported: Unsupported[] = [];
   if (isSwitchedOn(words, "cpufreq.off", warn)) {
-    const reason = "it leaves the CPUs at the boot loader's clock, which the board does not state";
-    unsupported.push({ text: "cpufreq.off=1", reason, needsIdleStates: false });
+    const reason = "it leaves the CPUs at the boot loader's clock, and a run always starts cpufreq";
+    unsupported.push({ text: "cpufreq.off=1", reason, actsOn: "p-states" });
   }
   const governorWord = words.findLast(({ name }) => name === IDLE_GOVERNOR);
   const governor = governorWord?.value?.toLowerCase() ?? "";
   if (governor === "teo" || governor === "ladder") {
     const reason = "the firmware has only the menu governor";
-    unsupported.push({ text: `${IDLE_GOVERNOR}=${governor}`, reason, needsIdleStates: true });
+    unsupported.push({ text: `${IDLE_GOVERNOR}=${governor}`, reason, actsOn: "idle-states" });
   } else if (governorWord && governor !== "menu") {
     const message = `${IDLE_GOVERNOR} names no governor that Linux uses on ARM hardware, so menu stays`;
     warn(governorWord.text, message, "use menu, teo or ladder");
   }
   if (/^(of|[0n])/i.test(words.findLast(({ name }) => name === "nohz")?.value ?? "")) {
     const reason = "it makes every tick wake the CPUs, and the simulator always stops the tick in idle";
-    unsupported.push({ text: "nohz=off", reason, needsIdleStates: false });
+    unsupported.push({ text: "nohz=off", reason, actsOn: "tick" });
   }
   return unsupported;
 }

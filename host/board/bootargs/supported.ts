@@ -6,8 +6,12 @@ import { type BootParameters, originOfWord, readBootargs } from "./parameters.js
 export function bootParametersFor(board: Board, given: Named | undefined): BootParameters {
   const bootargs = given ?? board.bootargs;
   const parameters = readBootargs(bootargs, board.cpus.length);
-  const hasIdleStates = board.cpus.some(({ idleStates }) => idleStates.length > 0);
-  const found = parameters.unsupported.find(({ needsIdleStates }) => hasIdleStates || !needsIdleStates);
+  const has = {
+    "idle-states": board.cpus.some(({ idleStates }) => idleStates.length > 0),
+    "p-states": board.fixedClock === undefined,
+    tick: true,
+  };
+  const found = parameters.unsupported.find(({ actsOn }) => has[actsOn]);
   if (!found) return parameters;
   const remedy = given ? "leave it out" : 'pass a command line without it, such as --bootargs ""';
   const cause = `the boot parameter ${found.text} cannot be simulated: ${found.reason}`;

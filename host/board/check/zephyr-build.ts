@@ -62,7 +62,7 @@ export function checkPStateIds(reader: Reader, { entries }: Table): void {
     const remedy = "give each p-state its own id";
     // Downclock's firmware selects by frequency. Without one, a run would assume two rates for one state.
     findings.about({ entry: name }, () =>
-      hz === undefined
+      hz === undefined && !reader.source.isForFirstRelease
         ? findings.addFatal("duplicate-id", place, message, remedy)
         : findings.add("error", "duplicate-id", place, message, remedy),
     );

@@ -1,8 +1,7 @@
 // A run must not simulate a table that Linux would not use as it is written.
 
 import { InputError } from "../../common/diagnostic.js";
-import { describeRejection, type Part, type Rejection } from "../bins/parts.js";
-import { isPossibleRate } from "../check/frequencies.js";
+import type { Part, Rejection } from "../bins/parts.js";
 import { isScaledByHardware } from "../read/cpufreq-driver.js";
 import type { Reader } from "../read/reader.js";
 import type { Rule } from "../rules.js";
@@ -11,21 +10,14 @@ import { isOppTable } from "./load-table.js";
 
 const VOLTAGE_RULES: readonly Rule[] = ["voltage-unit", "voltage-triplet"];
 
-/**
- * Removes the parts and the domains whose tables Linux rejects. Their CPUs then stay at their fixed clocks. Throws an
- * InputError if such a clock is not known.
- */
+/** Removes the parts and the domains whose tables Linux rejects. Their CPUs then stay at their boot clocks. */
 export function withoutRejectedTables(reader: Reader, tables: Tables): Tables {
   const rejected = tables.domains.filter(isRejectedOnEveryPart);
   // cpufreq-dt sets up every CPU when it probes, and gives up on all of them if one fails.
-  const fatal = rejected.find((domain) => !isIndependent(domain));
-  const domains = tables.domains.flatMap((domain) => {
-    const cause = rejected.includes(domain) ? domain : isIndependent(domain) ? undefined : fatal;
-    const rejection = cause?.parts.find(isRejected)?.rejections?.[0];
-    if (!rejection) return { ...domain, parts: domain.parts.filter((part) => !isRejected(part)) };
-    requireFixedClocks(reader, domain, rejection);
-    return [];
-  });
+  const hasProbeFailed = rejected.some((domain) => !isIndependent(domain));
+  const domains = tables.domains
+    .filter((domain) => !rejected.includes(domain) && (isIndependent(domain) || !hasProbeFailed))
+    .map((domain) => ({ ...domain, parts: domain.parts.filter((part) => !isRejected(part)) }));
   for (const domain of domains) rejectUnmodelledErrors(reader, domain);
   return { ...tables, domains };
 }
@@ -47,18 +39,6 @@ function isRejected({ rejections = [] }: Part): boolean {
 
 function isIndependent({ table, cpuNodes }: PartsDomain): boolean {
   return !isOppTable(table) || cpuNodes.some(isScaledByHardware);
-}
-
-function requireFixedClocks({ findings }: Reader, { cpuNodes }: PartsDomain, rejection: Rejection): void {
-  const unknown = cpuNodes.find(
-    (cpu) => !isPossibleRate(findings.attempt(() => Number(cpu.property("clock-frequency")?.uint64() ?? 0)) ?? 0),
-  );
-  if (!unknown) return;
-  throw new InputError(
-    `${describeRejection(rejection)}; ${unknown.name} would stay at its boot clock, which the board does not state`,
-    `${rejection.remedy}. To run the board without cpufreq, give each CPU its clock-frequency`,
-    { place: rejection.place },
-  );
 }
 
 /** Linux loads an entry with one of these errors, but the simulator cannot do with it what the board would do. */

@@ -5,6 +5,7 @@ import { memoize } from "../../common/memoize.js";
 import type { Node } from "../../devicetree/index.js";
 import { bestPoints } from "../bins/parts.js";
 import type { PartsDomain } from "../tables.js";
+import { hasCombinedBins } from "./cpufreq-driver.js";
 import type { Reader } from "./reader.js";
 import {
   partsOf,
@@ -86,10 +87,15 @@ function readMap(reader: Reader, zone: Zone, node: Node): CoolingMap | undefined
   throw new InputError(`${target.path} is not one of the zone's own trips`, remedy, origin);
 }
 
-/** The highest cooling state of a domain. A part may belong to several speed bins, so this counts the entries of all. */
-function maxStateOf({ table, parts, replaces }: PartsDomain): number {
-  const count = table.kind === "performance-states" ? (parts[0]?.usable.length ?? 0) : bestPoints(parts).length;
-  return Math.max(count - 1, replaces ? maxStateOf(replaces) : 0);
+/** The highest cooling state that any part has. */
+function maxStateOf(domain: PartsDomain): number {
+  return Math.max(maxEntryCountOf(domain) - 1, domain.replaces ? maxStateOf(domain.replaces) : 0);
+}
+
+function maxEntryCountOf({ table, parts }: PartsDomain): number {
+  if (table.kind === "performance-states") return parts[0]?.usable.length ?? 0;
+  if (hasCombinedBins(table)) return bestPoints(parts).length;
+  return Math.max(0, ...parts.map((part) => bestPoints([part]).length));
 }
 
 /** Returns what each passive or active trip may do to each domain. Adds a finding where Linux would bind nothing. */
@@ -145,8 +151,12 @@ export function stateProblem(
   const highest = maxStateOf(domain);
   const beyond = [upper, lower].find((state) => state !== NO_LIMIT && state > highest);
   if (beyond !== undefined) {
+    const limit =
+      highest < bestPoints(domain.parts).length - 1
+        ? `the table of every speed bin, the longest of which ends at state ${highest}`
+        : `the table, whose slowest entry is state ${highest}`;
     return {
-      cause: `cooling state ${beyond} is beyond the table, whose slowest entry is state ${highest}`,
+      cause: `cooling state ${beyond} is beyond ${limit}`,
       remedy: `use 0 to ${highest}, or THERMAL_NO_LIMIT`,
     };
   }

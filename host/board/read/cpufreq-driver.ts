@@ -45,6 +45,11 @@ export function readsFuses(cpu: Node, { node }: Table): boolean {
   return node.compatible.some((name) => FUSED_TABLE.test(name));
 }
 
+/** Whether one part may be in several speed bins. TI's fuses have a bit for each entry; other drivers set a single bit. */
+export function hasCombinedBins({ node }: Table): boolean {
+  return node.compatible.includes("operating-points-v2-ti-cpu");
+}
+
 /** Whether two CPUs have one clock. If the tree does not name both clocks, cores of one type are taken to share one. */
 export function isSameCluster(a: Node, b: Node): boolean {
   const [first, second] = [a, b].map((cpu) => cpu.property("clocks")?.bytes.join());

@@ -1,13 +1,17 @@
-// A board without p-states runs at the clock that its devicetree states.
+// A CPU without p-states, or whose table Linux rejects, runs at the clock that its devicetree states.
 
 import type { Diagnostic } from "../../common/diagnostic.js";
+import { formatCpus } from "../../common/text.js";
 import { formatHz } from "../../common/units.js";
 import type { Node } from "../../devicetree/index.js";
 import { frequencyProperty, referenceTo } from "../assumptions.js";
 import type { DomainDescription } from "../board.js";
+import { isPossibleRate } from "../check/frequencies.js";
 import { boardOs } from "../os.js";
 import { deriveThresholds } from "../thresholds.js";
+import { isSameCluster } from "./cpufreq-driver.js";
 import type { Reader } from "./reader.js";
+import type { Domain } from "./table.js";
 
 const ASSUMED_MICROCONTROLLER_HZ = 100e6;
 const ASSUMED_APPLICATION_HZ = 1e9;
@@ -37,8 +41,14 @@ function statedClockHz(reader: Reader, cpu: Node): number | undefined {
     .find((hz) => hz >= MIN_HZ && hz <= MAX_HZ);
 }
 
-function assumedClockHz(reader: Reader, { compatible }: Node): number {
-  const isMicrocontroller = boardOs(reader.source) === "zephyr" || compatible.some((name) => /cortex-m/.test(name));
+/** `rejected` are the domains whose tables Linux does not use. Such a table still shows which clocks the CPU can have. */
+function assumedClockHz(reader: Reader, cpu: Node, rejected: readonly Domain[]): number {
+  const domain =
+    rejected.find(({ cpuNodes }) => cpuNodes.includes(cpu)) ??
+    rejected.find(({ cpuNodes }) => cpuNodes.some((sibling) => isSameCluster(sibling, cpu)));
+  const rates = (domain?.table.entries ?? []).flatMap(({ hz = 0 }) => (isPossibleRate(hz) ? hz : []));
+  if (rates.length > 0) return Math.min(...rates);
+  const isMicrocontroller = boardOs(reader.source) === "zephyr" || cpu.compatible.some((name) => /cortex-m/.test(name));
   return isMicrocontroller ? ASSUMED_MICROCONTROLLER_HZ : ASSUMED_APPLICATION_HZ;
 }
 
@@ -47,15 +57,19 @@ export function isClockAssumed(reader: Reader): boolean {
 }
 
 /** Returns a domain with one p-state for each kind of core and clock. */
-export function fixedClockDomains(reader: Reader): DomainDescription[] {
+export function fixedClockDomains(
+  reader: Reader,
+  cpus = reader.cpus,
+  rejected: readonly Domain[] = [],
+): DomainDescription[] {
   const domains = new Map<string, DomainDescription & { cpus: number[] }>();
-  for (const [index, cpu] of reader.cpus.entries()) {
-    const hz = statedClockHz(reader, cpu) ?? assumedClockHz(reader, cpu);
+  for (const cpu of cpus) {
+    const hz = statedClockHz(reader, cpu) ?? assumedClockHz(reader, cpu, rejected);
     const key = `${hz} ${cpu.compatible}`;
     const origin = { place: cpu.place };
     const pstates = [{ hz, loadThreshold: 0, origins: { hz: origin, microvolts: origin } }];
     const domain = domains.get(key) ?? { cpus: [] as number[], pstates, transitionLatencyUs: 0, isTableAssumed: true };
-    domain.cpus.push(index);
+    domain.cpus.push(reader.cpus.indexOf(cpu));
     domains.set(key, domain);
   }
   return [...domains.values()];
@@ -64,13 +78,25 @@ export function fixedClockDomains(reader: Reader): DomainDescription[] {
 /** Says at which clock the board runs, and shows the table to add. */
 export function fixedClockNotes(reader: Reader): Diagnostic[] {
   const rates = [...new Set(fixedClockDomains(reader).map(({ pstates }) => formatHz(pstates[0]?.hz ?? 0)))];
-  const unstated = reader.cpus.filter((cpu) => statedClockHz(reader, cpu) === undefined);
   const runs = `the board has no p-states, so it runs at a fixed ${rates.join(" and ")}`;
-  const table: Diagnostic = { severity: "note", message: runs, ...exampleTable(reader) };
-  if (unstated.length === 0) return [table];
-  const lines = unstated.map((cpu) => `${referenceTo(cpu)} { ${frequencyProperty(assumedClockHz(reader, cpu))} };`);
+  return [{ severity: "note", message: runs, ...exampleTable(reader) }, ...assumedClockNotes(reader, reader.cpus, [])];
+}
+
+/** Says at which clocks `cpus` stay because Linux does not use the tables of `rejected`. */
+export function withoutCpufreqNotes(reader: Reader, cpus: readonly Node[], rejected: readonly Domain[]): Diagnostic[] {
+  const clocks = fixedClockDomains(reader, cpus, rejected).map(
+    (domain) => `${formatCpus(domain.cpus)} at a fixed ${formatHz(domain.pstates[0]?.hz ?? 0)}`,
+  );
+  const message = `Linux would start no cpufreq driver, so the run holds ${clocks.join(", and ")}`;
+  return [{ severity: "note", message }, ...assumedClockNotes(reader, cpus, rejected)];
+}
+
+function assumedClockNotes(reader: Reader, cpus: readonly Node[], rejected: readonly Domain[]): Diagnostic[] {
+  const lines = cpus
+    .filter((cpu) => statedClockHz(reader, cpu) === undefined)
+    .map((cpu) => `${referenceTo(cpu)} { ${frequencyProperty(assumedClockHz(reader, cpu, rejected))} };`);
+  if (lines.length === 0) return [];
   return [
-    table,
     {
       severity: "note",
       message: "the fixed clock is assumed: the devicetree does not say",

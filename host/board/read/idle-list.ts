@@ -94,8 +94,6 @@ function isEnabled(reader: Reader, state: Node): boolean {
 
 function parseZephyrState(reader: Reader, node: Node): IdleState {
   const exitUs = reader.cell(node, "exit-latency-us") ?? 0;
-  const stateName = node.property("power-state-name");
-  const isSoftOff = stateName?.looksLikeText && stateName.strings()[0] === "soft-off";
   return {
     node,
     name: node.name,
@@ -105,8 +103,17 @@ function parseZephyrState(reader: Reader, node: Node): IdleState {
     // Zephyr's policy adds the exit latency to the stated residency.
     residencyUs: Math.min((reader.cell(node, "min-residency-us") ?? 0) + exitUs, 0xffff_ffff),
     microwatts: readMeasured(reader, node),
-    ...(isSoftOff ? { isSoftOff } : {}),
+    ...softOffEffect(reader, node),
   };
+}
+
+/** Returns what a soft-off state does on this board. For an image of release 0.1 it is an ordinary state. */
+function softOffEffect({ cpus, source }: Reader, state: Node): Pick<IdleState, "isSoftOff" | "isUnimplemented"> {
+  const name = state.property("power-state-name");
+  if (source.isForFirstRelease || !name?.looksLikeText || name.strings()[0] !== "soft-off") return {};
+  // Zephyr powers an ESP32 off only in sys_poweroff(). Its pm_state_set() has no case for soft-off.
+  const isEsp32 = cpus.some(({ compatible }) => compatible.some((core) => core.startsWith("espressif,")));
+  return isEsp32 ? { isUnimplemented: true } : { isSoftOff: true };
 }
 
 export function parseLinuxState(reader: Reader, node: Node): IdleState | undefined {

@@ -38,6 +38,7 @@ const readAllLists = memoize(
       const usableOf = (cpu: Node, { isZephyr, states }: IdleList): IdleState[] => {
         if (!hasKernelRules(reader)) return states.toSorted((a, b) => a.residencyUs - b.residencyUs);
         if (registered) return reachableInOrder(registered.get(cpu) ?? []);
+        for (const state of states) if (state.isUnimplemented) reportUnimplemented(reader, state);
         return reachableInOrder(isZephyr ? states.filter((state) => isZephyrState(reader, state)) : states);
       };
       return new Map([...lists].map(([cpu, list]) => [cpu, list && { ...list, usable: usableOf(cpu, list) }]));
@@ -63,6 +64,16 @@ function isZephyrState({ findings }: Reader, { node }: IdleState): boolean {
     `write compatible = "${ZEPHYR_POWER_STATE}";`,
   );
   return false;
+}
+
+function reportUnimplemented({ findings }: Reader, { node, residencyUs }: IdleState): void {
+  findings.add(
+    "warning",
+    "idle-soft-off",
+    node.property("power-state-name")?.valuePlace ?? node.place,
+    `with CONFIG_PM, Zephyr chooses ${node.name} for an idle time of ${residencyUs} µs or more, but an ESP32 does not enter soft-off from idle, so the CPU stays awake`,
+    'add status = "disabled", so that Zephyr chooses a shallower state; sys_poweroff() does not need this node',
+  );
 }
 
 /**

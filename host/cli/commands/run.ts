@@ -2,8 +2,7 @@ import type { Command } from "commander";
 import { InputError } from "../../common/diagnostic.js";
 import { palette } from "../../common/text.js";
 import type { Result } from "../../index.js";
-import { loadBoard } from "../../run/boards.js";
-import { bootSimulation } from "../../run/simulation.js";
+import { bootSimulation, NamedBoard } from "../../run/simulation.js";
 import { expectationLines, formatRun, formatViolation } from "../../run/text/summary.js";
 import { DEFAULT_WORKLOAD } from "../../run/workloads.js";
 import { faultKindsOf } from "../../soc/faults.js";
@@ -65,8 +64,8 @@ export function addRunCommand(program: Command, socs: readonly Soc[], outcome: s
 }
 
 async function run(socs: readonly Soc[], boardName: string, flags: RunFlags): Promise<Result> {
-  const board = loadBoard(socs, boardName, shared.boardOptions(flags));
-  const outputs = new RunOutputs(flags, board);
+  const board = new NamedBoard(socs, boardName, shared.boardOptions(flags));
+  const outputs = new RunOutputs(flags);
   const options = {
     ...bootOptions(flags),
     image: flags.image,
