@@ -15,7 +15,10 @@ import { TextFile } from "../host/workloads/traces/text-file.js";
 
 const TRACES = join(packageRoot, "../shared/corpus/traces");
 
-export const hasTraces = existsSync(TRACES);
+/** Every recording of Linux under QEMU. The project keeps a selection of them. */
+export const FULL_LINUX_SET = join(packageRoot, "../shared/corpus/kernel");
+
+export const hasTraces = existsSync(TRACES) && existsSync(FULL_LINUX_SET);
 
 export interface RecordedDomain {
   readonly cpus: readonly [number, ...number[]];

@@ -1,17 +1,21 @@
-// Generates the tables in docs/accuracy.md. test/workloads/accuracy.test.ts holds the same figures to their limits.
+// Generates the tables in docs/accuracy.md, and the README's headline. The files named accuracy.test.ts set their limits.
 
 import {
   ACCURACY_CASES,
   type AccuracyCase,
   compareFrequencies,
   type FrequencyComparison,
+  FULL_LINUX_SET,
   hasTraces,
   replayAsRecorded,
 } from "../../bench/accuracy.js";
+import { type Group, scoreRuns } from "../../bench/linux/score.js";
+import { readRuns } from "../../bench/linux/set.js";
+import { formatSummaries, type Summary, summarize } from "../../bench/linux/summary.js";
 import { sum } from "../../host/common/sum.js";
 import { formatCpus } from "../../host/common/text.js";
 import { formatTime } from "../../host/common/units.js";
-import { code, markdownTable, page } from "./docs/page.js";
+import { code, markdownTable, page, UNCHANGED } from "./docs/page.js";
 import type { GeneratedFile } from "./generator.js";
 
 function percent(share: number, digits = 0): string {
@@ -52,12 +56,16 @@ function meanRow({ name, policy }: AccuracyCase, comparison: FrequencyComparison
   ];
 }
 
-function residencyRows({ name }: AccuracyCase, { domain, recorded, simulated }: FrequencyComparison): string[][] {
-  if (domain.mhz.length === 1) return [];
-  return domain.mhz
-    .map((mhz, at) => [String(mhz), percent(recorded.shares[at] ?? 0), percent(simulated.shares[at] ?? 0)])
-    .filter(([, ...shares]) => shares.some((share) => share !== "0%"))
-    .map((cells, row) => [row === 0 ? `${name}, ${formatCpus(domain.cpus)}` : "", ...cells]);
+function headline(summaries: readonly Summary[], recordingCount: number): string {
+  const mediansOf = (group: Group): string => {
+    const summary = summaries.find((each) => each.group === group && each.mode === "tasks");
+    if (!summary) throw new Error(`no task set was recorded on ${group}`);
+    return `${summary.frequencyError.median.toFixed(1)}% in frequency and ${summary.energyError.median.toFixed(1)}% in energy`;
+  };
+  return [
+    `Downclock is [scored against ${recordingCount} recordings of a real Linux 6.12 kernel](docs/accuracy.md). Given the same tasks, its median`,
+    `error is **${mediansOf("one CPU")}** on one CPU, and ${mediansOf("big.LITTLE")} on big.LITTLE.`,
+  ].join("\n");
 }
 
 export async function generate(): Promise<GeneratedFile[]> {
@@ -67,22 +75,21 @@ export async function generate(): Promise<GeneratedFile[]> {
   }
   const busy: string[][] = [];
   const means: string[][] = [];
-  const residency: string[][] = [];
   for (const accuracyCase of ACCURACY_CASES) {
     busy.push(await busyTimeRow(accuracyCase));
-    for (const comparison of await compareFrequencies(accuracyCase)) {
-      means.push(meanRow(accuracyCase, comparison));
-      residency.push(...residencyRows(accuracyCase, comparison));
-    }
+    for (const comparison of await compareFrequencies(accuracyCase)) means.push(meanRow(accuracyCase, comparison));
   }
+  const runs = readRuns(FULL_LINUX_SET);
+  const summaries = summarize(await scoreRuns(FULL_LINUX_SET, runs));
   return [
+    page("README.md", { accuracy: headline(summaries, runs.length), "npm start": UNCHANGED }),
     page("docs/accuracy.md", {
+      linux: formatSummaries(summaries),
       busy: markdownTable(["Trace", "Recorded", "Replayed", "Error", "Worst CPU"], busy),
       means: markdownTable(
         ["Trace", "Domain", "Policy", "Span", "Recorded MHz", "Simulated MHz", "Error", "Overlap", "Changes"],
         means,
       ),
-      residency: markdownTable(["Domain", "MHz", "Recorded", "Simulated"], residency),
     }),
   ];
 }

@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { RULES } from "../../host/board/rules.js";
 import type { Result } from "../../host/index.js";
-import { codeBlock, markdownTable, page, ruleTable } from "./docs/page.js";
+import { codeBlock, markdownTable, page, ruleTable, UNCHANGED } from "./docs/page.js";
 import type { GeneratedFile } from "./generator.js";
 import { downclock, type Output } from "./product.js";
 
@@ -79,7 +79,7 @@ function comparePage(): GeneratedFile {
 
 export function generate(): GeneratedFile[] {
   return [
-    page("README.md", { "npm start": codeBlock(downclock("run beagleboard").stdout) }),
+    page("README.md", { "npm start": codeBlock(downclock("run beagleboard").stdout), accuracy: UNCHANGED }),
     page("docs/check.md", {
       example: transcript(".", [`check ${MEASURED_MCU}`, "stdout"]),
       rules: ruleTable(Object.entries(RULES).map(([name, summary]) => ({ name, summary }))),
