@@ -196,7 +196,10 @@ export class Domain extends ExtendedDomainHandle {
       return;
     }
     const driver = this.extendedDriver;
-    if (driver !== null && this.governor.tracksUtilizationForPolicy) driver.measureSpeeds(this.id, nowNs);
+    const governor = this.governor;
+    if (driver !== null && governor.active.policy.traits.usesUtilization && !governor.isUnderLinux) {
+      driver.measureSpeeds(this.id, nowNs);
+    }
     this.decide(Reason.Tick, nowNs);
     // A CPU of another domain may run this tick. No idle entry in this domain then follows to suspend the timer.
     if (this.idleCpus === this.governor.cpus.length && this.canSkipTicks) this.timer.suspend();

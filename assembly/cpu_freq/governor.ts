@@ -80,14 +80,6 @@ export class Governor {
     return this.active.nextTickUs > 0 ? this.active.nextTickUs : intervalUs;
   }
 
-  /** Whether the active policy needs the firmware's own utilization. */
-  get tracksUtilizationForPolicy(): bool {
-    return (
-      !(CONFIG_LINUX && this.isUnderLinux) &&
-      (this.active.policy.traits.usesUtilization || this.cadence === Cadence.Utilization)
-    );
-  }
-
   get isBoosted(): bool {
     return this.common.boost.value !== 0;
   }
@@ -134,7 +126,8 @@ export class Governor {
     this.activeIndex = policy;
     this.active = this.policies[policy];
     this.wanted = this.current;
-    const tracksUtilization = this.tracksUtilizationForPolicy || (this.alwaysTracksUtilization && !this.isUnderLinux);
+    const needsUtilization = this.alwaysTracksUtilization || this.active.policy.traits.usesUtilization;
+    const tracksUtilization = needsUtilization && !(CONFIG_LINUX && this.isUnderLinux);
     for (let cpu = 0; cpu < this.cpus.length; cpu++) this.cpus[cpu].restart(nowNs, tracksUtilization);
     this.setCurrent(this.current, nowNs);
     this.measure(Reason.Change, nowNs, null);

@@ -28,7 +28,7 @@ export class Traits {
   intervalUs: u32 = 0;
   /** If true, the interval is raised to at least the table's `transitionDelayUs`. */
   outlastsTransitions: bool = false;
-  /** Without this, `sample.utilization` may be 0. */
+  /** Without this or Cadence.Utilization, `sample.utilization` may be 0. */
   usesUtilization: bool = false;
   /** Whether the conformance suite expects the fastest p-state under sustained load, and the slowest when idle. */
   reachesFastest: bool = true;
@@ -55,6 +55,7 @@ export abstract class Policy {
 
   constructor(traits: Options<Traits> | null = null) {
     this.traits = traits !== null ? (traits as Traits) : new Traits();
+    if (this.traits.cadence === Cadence.Utilization) this.traits.usesUtilization = true;
   }
 
   /** Called after a tunable is set. Returns a string literal that says why the tunables conflict, or "" if valid. */

@@ -37,7 +37,6 @@ export class Schedutil extends Policy {
       summary: "Linux's: 1.25 times the frequency that the scheduler's utilization needs",
       cadence: Cadence.Utilization,
       intervalUs: 1000,
-      usesUtilization: true,
     });
   }
 
