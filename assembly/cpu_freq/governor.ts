@@ -13,6 +13,9 @@ import { PState, Table } from "./pstate";
 import { NOT_CARRIED, Reason, Sample } from "./sample";
 import { Task, TaskList } from "./task";
 
+/** Enough for conservative's smallest step, 1%, to cross any table. */
+const IDLE_INTERVALS_BEFORE_BOOT: u32 = 100;
+
 /** Indexed by domain. */
 export const governors: Governor[] = [];
 
@@ -217,6 +220,9 @@ export class Governor {
       cpu.carried!.add(cpu.loadPpm, sample.elapsedUs);
       if (endsWindow) cpu.carried!.addToSample(sample, intervalUs);
     }
+    // A simulation starts at boot. A real workload starts long after, when the governor has come to rest.
+    const isIdleSinceBoot = this.decisions === 0 && sample.loadPercent === 0;
+    if (CONFIG_LINUX && this.isUnderLinux && isIdleSinceBoot) sample.idleIntervals = IDLE_INTERVALS_BEFORE_BOOT;
   }
 
   /** Runs the policy. Returns EINVAL and keeps the previous p-state if the policy's choice is not in the table. */
