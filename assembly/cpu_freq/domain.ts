@@ -187,7 +187,10 @@ export class Domain extends ExtendedDomainHandle {
 
   onIdleExit(nowNs: u64): void {
     this.idleCpus--;
-    this.timer.resume(nowNs);
+    if (!this.timer.isSuspended) return;
+    // A skipped tick would run before the waking task is reported, and schedutil's rate limit would then delay that task.
+    if (this.cadence === Cadence.Utilization) this.restartTimer();
+    else this.timer.resume(nowNs);
   }
 
   onTick(nowNs: u64): void {

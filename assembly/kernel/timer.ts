@@ -34,6 +34,10 @@ export abstract class Timer {
     return this.state === State.Running;
   }
 
+  get isSuspended(): bool {
+    return this.state === State.Suspended;
+  }
+
   startOnce(delayNs: u64): void {
     this.start(delayNs, 0);
   }
@@ -55,7 +59,7 @@ export abstract class Timer {
 
   /** Undoes `suspend`. If the timer missed any expiries, it expires once now. */
   resume(nowNs: u64): void {
-    if (this.state !== State.Suspended) return;
+    if (!this.isSuspended) return;
     irqLock();
     this.link();
     Timer.expireDue(nowNs);

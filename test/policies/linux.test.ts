@@ -180,6 +180,32 @@ describe("schedutil", () => {
     expect(policy.feed([{ utilization: 600, load: 70, for: "2s" }]).last(100)).toStayAt("500MHz");
   });
 
+  test.each(["linux", "zephyr"])(
+    "under %s, response_time_ms is the time that a full load takes to reach the top",
+    async (os) => {
+      const run = async (workload, onDecision?) =>
+        (
+          await createSimulation("beagleboard", {
+            policy: "schedutil",
+            os,
+            workload,
+            duration: "3s",
+            set: { response_time_ms: 1000 },
+            onDecision,
+          })
+        ).run();
+      const atTop = [];
+      await run(
+        { tasks: [{ name: "endless", work: "100s@600MHz" }] },
+        ({ timeUs, chosenHz }) => chosenHz === 600e6 && atTop.push(timeUs),
+      );
+      expect(atTop[0] / 1e6).toBeCloseTo(1, 1);
+      // This workload needs 180 MHz. It is late only until the clock has climbed to 250 MHz and it has caught up.
+      const { domains, deadlines } = await run("steady");
+      expect([domains[0].finalHz, deadlines.missed < 60]).toEqual([250e6, true]);
+    },
+  );
+
   test("waiting tasks raise the frequency", async () => {
     const steps = [
       { utilization: 300, load: 50 },

@@ -40,11 +40,11 @@ export class Schedutil extends Policy {
     });
   }
 
-  start(sample: Sample, table: Table): void {
+  start(_sample: Sample, table: Table): void {
     this.limitedChoice = null;
     this.minUtilization = 0;
     this.hasIdled = false;
-    this.climbedUs = this.climbUsTo(sample.current.khz, table);
+    this.climbedUs = 0;
 
     // Compute how long a full load at full speed takes to exceed the capacity of the second fastest p-state.
     const secondCapacity = (u64(secondFastestKhz(table)) << 10) / table.fastest.khz + 1;
@@ -97,11 +97,14 @@ export class Schedutil extends Policy {
    * Scaling the utilization down instead would keep a fully loaded CPU from ever reaching the top.
    */
   private limitClimb(khz: u32, sample: Sample, table: Table): u32 {
-    this.climbedUs += (u64(sample.elapsedUs) * sample.loadPpm) / 1_000_000;
     const neededUs = this.climbUsTo(khz, table);
-    if (this.climbedUs < neededUs) return u32((this.climbedUs * secondFastestKhz(table)) / this.responseUs);
-    this.climbedUs = neededUs;
-    return khz;
+    if (this.climbedUs >= neededUs) {
+      // The limit falls as slowly as it rises, so a short pause does not undo the climb.
+      this.climbedUs -= min<u64>(this.climbedUs - neededUs, sample.elapsedUs);
+      return khz;
+    }
+    this.climbedUs = min(this.climbedUs + (u64(sample.elapsedUs) * sample.loadPpm) / 1_000_000, neededUs);
+    return this.climbedUs < neededUs ? u32((this.climbedUs * secondFastestKhz(table)) / this.responseUs) : khz;
   }
 
   private climbUsTo(khz: u32, table: Table): u64 {
