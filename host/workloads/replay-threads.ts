@@ -9,6 +9,11 @@ import { JobTable } from "./thread-jobs.js";
 
 /** The CPUs' trace clocks may differ this much. A thread that is on two CPUs for longer shows a lost switch. */
 const MAX_CLOCK_SKEW_NS = 100_000;
+/**
+ * A runnable thread may change CPUs this much earlier than it did. A replay that is slightly ahead then moves it without
+ * a sleep, and one that is far ahead does not put it among tasks that it never met.
+ */
+const MIGRATION_LEAD_NS = 5e6;
 /** These threads have prio 0, but their class is above the real-time one, and asks the governor for nothing. */
 const STOPPER_THREAD = /^migration\/\d+-\d+$/;
 /** A trace does not give a deadline thread's budget or period. */
@@ -88,9 +93,9 @@ class Thread {
     const { table, wokeNs, endNs } = this;
     if (wokeNs !== undefined) table.release(wokeNs);
     else if (!this.wasPreempted) table.release(activity.startNs(step));
-    // No thread waits for an idle CPU: this one was throttled until then, or was still waiting for another CPU.
+    else if (target !== this.target) table.release(Math.max(endNs, busySinceNs) - MIGRATION_LEAD_NS);
+    // No thread waits for an idle CPU, so this one was throttled.
     else if (busySinceNs > endNs) table.release(busySinceNs);
-    else if (target !== this.target) table.release(Math.min(endNs, activity.startNs(step)));
     this.wokeNs = undefined;
     this.target = target;
     this.endNs = activity.endNs(step);
