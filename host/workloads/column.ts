@@ -10,6 +10,7 @@ export class Column {
   length = 0;
   private capacity = 0;
   private readonly blocks: Block[] = [];
+  private readonly spareBlocks: Block[] = [];
 
   constructor(private readonly Kind: new (length: number) => Block) {}
 
@@ -20,6 +21,15 @@ export class Column {
 
   at(index: number): number {
     return (this.blocks[index >> BLOCK_BITS] as Block)[index & BLOCK_MASK] as number;
+  }
+
+  /**
+   * Reads a value for the last time. Take the values in order: their memory passes to `heir`, a column of the same kind,
+   * so that copying a large column does not hold it twice.
+   */
+  take(index: number, heir: Column): number {
+    if ((index & BLOCK_MASK) === BLOCK_MASK) heir.spareBlocks.push(this.blocks[index >> BLOCK_BITS] as Block);
+    return this.at(index);
   }
 
   set(index: number, value: number): void {
@@ -35,7 +45,7 @@ export class Column {
   private grow(): void {
     const { blocks, capacity } = this;
     if (capacity > BLOCK_MASK) {
-      blocks.push(new this.Kind(BLOCK_MASK + 1));
+      blocks.push(this.spareBlocks.pop() ?? new this.Kind(BLOCK_MASK + 1));
       this.capacity += BLOCK_MASK + 1;
       return;
     }

@@ -31,7 +31,7 @@ export const DEFAULT_DETAILS = stepDetails(DEFAULT_PRIO, false);
 
 /** A value over time. Each step lasts until the next step, and the last step lasts until the recording ends. */
 abstract class Steps {
-  protected readonly timesNs = new Column(Float64Array);
+  readonly timesNs = new Column(Float64Array);
   private durationNs = 0;
 
   get length(): number {
@@ -78,7 +78,8 @@ abstract class Steps {
 export class Activity extends Steps {
   readonly shares: Column;
   readonly owners = new Column(Uint16Array);
-  private readonly details = new Column(Uint16Array);
+  /** See `stepDetails`. */
+  readonly details = new Column(Uint16Array);
 
   /** An event trace has millions of steps, each fully busy or idle, so its shares are stored as 16-bit integers. */
   constructor(readonly hasFractionalShares: boolean) {

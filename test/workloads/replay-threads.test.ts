@@ -114,6 +114,16 @@ describe("a thread's jobs", () => {
     expect(jobsOf(copy)).toEqual(CONTENDED_JOBS);
   });
 
+  test("keep their times, threads and classes in a trace of thousands of switches", () => {
+    const turns = Array.from({ length: 3000 }, (_, turn) => turn);
+    const threadOf = (turn: number) => (turn % 3 === 0 ? thread("rt", 12, 49) : A);
+    const plan = planOf(turns.map((turn) => runs(threadOf(turn), 0, 2 * turn + 1, 2 * turn + 2)).join(""));
+    const jobsOfPid = (pid: number) =>
+      turns.filter((turn) => threadOf(turn).pid === pid).map((turn) => [2 * turn + 1, 2 * turn + 2, 1, 0]);
+    expect(jobsIn(plan)).toEqual({ "a-10": jobsOfPid(10), "rt-12": jobsOfPid(12) });
+    expect(plan.tasks.map(({ priority }) => priority)).toEqual([0, -50]);
+  });
+
   test("start at the switch to the thread if the trace has no wake-ups", () => {
     const jobs = jobsOf(CONTENDED.filter((event) => !event.includes("wakeup")).join(""));
     expect([jobs["a-10"].map(([releaseMs]) => releaseMs), jobs["b-11"]]).toEqual([[2, 21], [[4, 7, 3, 0]]]);
@@ -145,7 +155,15 @@ describe("a thread that migrates", () => {
   test("is one task, whose job is split at the move", () => {
     expect(jobsOf(text)["a-10"]).toEqual([
       [1, 5, 4, 0],
-      [5, 10, 4, 1],
+      [1, 10, 4, 1],
+    ]);
+  });
+
+  test("may move at most 5 ms before it did", () => {
+    const late = switches(1, 0, IDLE, "R", A) + switches(30, 0, A, "R", IDLE) + runs(A, 1, 31, 40);
+    expect(jobsOf(late)["a-10"]).toEqual([
+      [1, 30, 29, 0],
+      [26, 40, 9, 1],
     ]);
   });
 

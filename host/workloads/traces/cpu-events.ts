@@ -89,6 +89,7 @@ export class CpuEvents {
   /**
    * Adds the CPU's busy and idle times to `activity`. The first event shows what the CPU did from `startNs` on.
    * The task that suspends the machine stays on its CPU, but does no work during `suspends`.
+   * The switches cannot be read afterwards.
    */
   writeActivity(activity: Activity, startNs: number, suspends: readonly Span[]): void {
     let busyTask: number | undefined;
@@ -101,7 +102,7 @@ export class CpuEvents {
         activity.add(Math.min(span.toNs, atNs), 1, busyTask, busyDetails);
       }
     };
-    this.forEachChange(startNs, (atNs, task, details = DEFAULT_DETAILS) => {
+    this.takeChanges(activity, startNs, (atNs, task, details = DEFAULT_DETAILS) => {
       addSuspendsBefore(atNs);
       busyDetails = details;
       busyTask = task === IDLE_TASK ? undefined : task;
@@ -110,8 +111,12 @@ export class CpuEvents {
     addSuspendsBefore(Number.POSITIVE_INFINITY);
   }
 
-  /** Visits, in order, each time at which a task got the CPU. */
-  private forEachChange(startNs: number, visit: (atNs: number, task: number, details?: number) => void): void {
+  /** Visits, in order, each time at which a task got the CPU. `heir` gets the memory of the switches. */
+  private takeChanges(
+    heir: Activity,
+    startNs: number,
+    visit: (atNs: number, task: number, details?: number) => void,
+  ): void {
     const { idleNs, leavesIdle, switchNs, nextTasks, switchDetails } = this;
     if (idleNs.length > 0 && idleNs.at(0) < this.firstSwitchNs) {
       if (leavesIdle.at(0) === 0) visit(startNs, UNKNOWN_OWNER);
@@ -120,7 +125,9 @@ export class CpuEvents {
     for (let row = 0; row < idleNs.length && idleNs.at(row) < this.firstSwitchNs; row++) {
       visit(idleNs.at(row), leavesIdle.at(row) === 1 ? UNKNOWN_OWNER : IDLE_TASK);
     }
-    for (let row = 0; row < switchNs.length; row++) visit(switchNs.at(row), nextTasks.at(row), switchDetails.at(row));
+    for (let row = 0; row < switchNs.length; row++) {
+      visit(switchNs.take(row, heir.timesNs), nextTasks.take(row, heir.owners), switchDetails.take(row, heir.details));
+    }
   }
 
   private endLoss(toNs: number): void {
