@@ -34,20 +34,25 @@ export async function withGuest<Outcome>(action: (guest: Guest) => Promise<Outco
   assertCanRecord();
   download();
   const folder = mkdtempSync(join(KIT_FOLDER, "guest-"));
+  const remove = (): void => rmSync(folder, { recursive: true, force: true });
+  process.on("exit", remove);
   try {
     return await action(buildGuest(folder));
   } finally {
-    rmSync(folder, { recursive: true, force: true });
+    process.off("exit", remove);
+    remove();
   }
 }
 
 /** Throws, with what the guest printed, unless `runCount` runs finish. */
 async function runQemu(args: readonly string[], runCount: number, onRun: RunListener): Promise<void> {
   const qemu = spawn(QEMU, args, { stdio: ["ignore", "pipe", "pipe"] });
+  const stop = (): boolean => qemu.kill();
+  process.on("exit", stop);
   const messages: string[] = [];
   const watchdog = setTimeout(() => {
     messages.push(`QEMU was stopped after ${MAX_SILENCE_MINUTES} minutes without progress`);
-    qemu.kill();
+    stop();
   }, MAX_SILENCE_MINUTES * 60_000);
   let startMs = 0;
   let finishedCount = 0;
@@ -66,7 +71,10 @@ async function runQemu(args: readonly string[], runCount: number, onRun: RunList
       onRun(name, performance.now() - startMs);
     }
   });
-  const [status] = await once(qemu, "close").finally(() => clearTimeout(watchdog));
+  const [status] = await once(qemu, "close").finally(() => {
+    clearTimeout(watchdog);
+    process.off("exit", stop);
+  });
   if (status === 0 && finishedCount === runCount) return;
   throw new Error([`Linux stopped after ${finishedCount} of ${runCount} runs`, ...messages.slice(-20)].join("\n"));
 }

@@ -2,6 +2,7 @@
 
 import { Command, CommanderError } from "commander";
 import { InputError } from "../../host/common/diagnostic.js";
+import { catchStopSignals } from "../../host/node/signals.js";
 import { BOARDS, GOVERNORS } from "./boards.js";
 import { download } from "./download.js";
 import { plansOf, type RecordOptions } from "./plans.js";
@@ -25,10 +26,18 @@ function printSummary(scores: readonly Score[], { json }: ScoreOptions): void {
   else console.log(`\n${formatSummaries(summary)}\n\nEach error is the median, with the worst in brackets.`);
 }
 
+function parsePattern(text: string): RegExp {
+  try {
+    return new RegExp(text);
+  } catch {
+    throw new InputError(`--match cannot be "${text}"`, "write a regular expression, like ^bl-.*schedutil");
+  }
+}
+
 async function score(set: string, options: ScoreOptions): Promise<void> {
   const all = readRuns(set);
   if (all.length === 0) throw new InputError(`${set} has no runs`, "add some with `npm run linux -- record`");
-  const pattern = new RegExp(options.match ?? "");
+  const pattern = parsePattern(options.match ?? "");
   const runs = all.filter(({ name }) => pattern.test(name));
   if (runs.length === 0) throw new InputError(`no run's name matches ${pattern}`, `one is named ${all[0]?.name}`);
   const onScore = options.json ? undefined : (each: Score): void => console.log(formatScore(each));
@@ -58,6 +67,9 @@ function createProgram(): Command {
     .option("--events <list>", "more ftrace events to record")
     .option("--json", JSON_HELP)
     .action(async (set: string, requests: string[], options: RecordOptions & ScoreOptions) => {
+      if (BOARDS.some(({ name }) => set.startsWith(`${name}:`))) {
+        throw new InputError("record needs a folder before the task sets", `write it like: record mine ${set}`);
+      }
       await record(set, plansOf(requests, options));
       await score(set, options);
     });
@@ -87,6 +99,7 @@ function createProgram(): Command {
 
 // npm runs a script in the package's folder, but the user's paths start from where the command was typed.
 process.chdir(process.env.INIT_CWD ?? ".");
+catchStopSignals();
 try {
   await createProgram().parseAsync();
 } catch (error) {

@@ -1,6 +1,6 @@
 // Adds recordings to a set. A run that the set has already is kept, so an interrupted command can be typed again.
 
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { InputError } from "../../host/common/diagnostic.js";
@@ -81,9 +81,9 @@ function writeIndex(set: string, runs: readonly RecordedRun[]): void {
 }
 
 export async function record(set: string, plans: readonly BootPlan[]): Promise<void> {
-  const isNew = !existsSync(set) || readdirSync(set).length === 0;
+  const isNew = !existsSync(set) || (statSync(set).isDirectory() && readdirSync(set).length === 0);
   if (!isNew && !existsSync(join(set, INDEX_FILE))) {
-    throw new InputError(`${set} has files, and is not a set of recordings`, "name a new or empty folder");
+    throw new InputError(`${set} exists, and is not a set of recordings`, "name a new or empty folder");
   }
   const runs = isNew ? [] : readRuns(set);
   assertInputsAgree(set, plans);

@@ -1,6 +1,7 @@
 // Scores Downclock, or a second recording, against the runs of a set.
 
 import { join } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { sum } from "../../host/common/sum.js";
 import { type Board, loadBoard } from "../../host/index.js";
 import { round } from "./measure-trace.js";
@@ -82,6 +83,7 @@ export async function scoreRuns(
     onScore?.(score);
   };
   for (const run of runs) {
+    await setImmediate(); // Lets Ctrl-C through.
     const board = boards.get(run.board) ?? loadBoard(join(set, run.board));
     boards.set(run.board, board);
     const replay = await simulate(run, board, { workload: join(set, run.trace), scale: 1 });

@@ -167,9 +167,10 @@ describe("scores", () => {
 });
 
 describe("a set", () => {
-  test("record leaves alone a folder that is not a set", async () => {
+  test("record leaves alone a folder or a file that is not a set", async () => {
     const folder = scratchFolder({ "notes.txt": "mine" });
     await expect(record(folder, plansOf(["one:1"], {}))).rejects.toThrow("is not a set of recordings");
+    await expect(record(`${folder}/notes.txt`, plansOf(["one:1"], {}))).rejects.toThrow("is not a set of recordings");
     expect(readdirSync(folder)).toEqual(["notes.txt"]);
   });
 
