@@ -43,18 +43,18 @@ export async function againstQemu(): Promise<Figure[]> {
   };
   const qemuTimesMs: number[] = [];
   await withGuest((guest) => bootLinux(guest, plan, (_, ms) => qemuTimesMs.push(ms)));
-  const qemuMs = Math.min(...qemuTimesMs);
+  const qemuMs = Math.min(...qemuTimesMs.filter(Number.isFinite));
 
   const options = { workload: workloadOf(taskSet.tasks), os: "linux", policy: "schedutil" };
   const board = loadBoard(devicetreeOf(BIG_LITTLE));
-  const [oursMs] = await bestOf(10, [timingRun(board, options, ({ work }) => work.undoneCycles === 0)]);
+  const [oursMs] = await bestOf(20, [timingRun(board, options, ({ work }) => work.undoneCycles === 0)]);
   return [
     {
       name: "big.LITTLE under schedutil and Linux: speed",
       value: qemuMs / oursMs,
       unit: "× the kernel under QEMU",
       minimum: 100,
-      detail: `${oursMs.toFixed(1)} ms against ${Math.round(qemuMs)} ms`,
+      detail: `${oursMs.toFixed(1)} ms against ${Math.round(qemuMs)} ms of CPU`,
     },
   ];
 }

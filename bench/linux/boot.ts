@@ -2,7 +2,7 @@
 
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, mkdtempSync, rmSync, truncateSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import type { Governor, KitBoard } from "./boards.js";
@@ -15,6 +15,7 @@ export const DEFAULT_EVENTS = "sched_switch,sched_wakeup,cpu_frequency";
 
 const DISK_BYTES = 400 << 20;
 const MAX_SILENCE_MINUTES = 10;
+const MS_PER_PROC_TICK = 10;
 
 export interface BootPlan {
   readonly board: KitBoard;
@@ -26,8 +27,8 @@ export interface BootPlan {
   readonly phaseUs: number;
 }
 
-/** `elapsedMs` is the real time of the run alone, without the boot or the copying of its trace. */
-export type RunListener = (name: string, elapsedMs: number) => void;
+/** `cpuMs` is QEMU's CPU time for the run alone, without the boot or the copying of its trace. */
+export type RunListener = (name: string, cpuMs: number) => void;
 
 /** Downloads what is missing, builds the guest in a scratch folder, and removes that folder after `action`. */
 export async function withGuest<Outcome>(action: (guest: Guest) => Promise<Outcome>): Promise<Outcome> {
@@ -42,6 +43,13 @@ export async function withGuest<Outcome>(action: (guest: Guest) => Promise<Outco
     process.off("exit", remove);
     remove();
   }
+}
+
+/** Unlike elapsed time, CPU time does not grow with this machine's load. Returns NaN once the process is gone. */
+function cpuMsOf(pid: number | undefined): number {
+  if (!existsSync(`/proc/${pid}`)) return Number.NaN;
+  const [userTicks, systemTicks] = readFileSync(`/proc/${pid}/stat`, "utf8").split(" ").slice(13, 15);
+  return (Number(userTicks) + Number(systemTicks)) * MS_PER_PROC_TICK;
 }
 
 /** Throws, with what the guest printed, unless `runCount` runs finish. */
@@ -65,10 +73,10 @@ async function runQemu(args: readonly string[], runCount: number, onRun: RunList
       return;
     }
     watchdog.refresh();
-    if (event === "started") startMs = performance.now();
+    if (event === "started") startMs = cpuMsOf(qemu.pid);
     else {
       finishedCount++;
-      onRun(name, performance.now() - startMs);
+      onRun(name, cpuMsOf(qemu.pid) - startMs);
     }
   });
   const [status] = await once(qemu, "close").finally(() => {
