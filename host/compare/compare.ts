@@ -12,7 +12,7 @@ import { imageFor, inImage, namedPolicy } from "../run/policies.js";
 import { PolicySettings } from "../run/policy-settings.js";
 import type { ScaleCache } from "../run/scale-trial.js";
 import { workloadOf } from "../run/workloads.js";
-import { pinnedCpuOf, type TaskPlan } from "../workloads/workload.js";
+import { pinnedCpuOf } from "../workloads/workload.js";
 import { EnergyBound } from "./bound.js";
 import { BASELINE_POLICY, type Comparison, compareRuns, type PolicyRun } from "./comparison.js";
 import { floorsOf, NO_OFF_TABLE_STATES, type OffTableStates, offTableStatesOf } from "./floors.js";
@@ -94,7 +94,7 @@ export async function compareWith(
         cycles: work.doneCycles,
         // An rt-app `runtime` step counts as done while it is preempted, when it draws no power.
         stallNs: plan.tasks[task]?.script ? 0 : 1000 * (work.stall?.doneUs ?? 0),
-        cpu: pinnedCpuOf(plan.tasks[task] as TaskPlan),
+        cpu: plan.tasks[task] && pinnedCpuOf(plan.tasks[task]),
       }));
       return { result, bound: bound.finish(done) };
     };

@@ -195,8 +195,8 @@ describe("no run uses less energy than the lower bound, after allowing for its u
     );
     const offMode = (value) => (name.startsWith("beagleboard") ? { enable_off_mode: value } : {});
     let onTimeRuns = 0;
-    for (let round = 0; round < 2; round++) {
-      const count = 1 + 3 * round;
+    for (let round = 0; round < 4; round++) {
+      const count = 1 + 3 * (round % 2);
       const tasks = Array.from({ length: count }, (_, index) => {
         const periodMs = pick([4, 10, 25, 60]);
         return {
@@ -210,6 +210,7 @@ describe("no run uses less energy than the lower bound, after allowing for its u
       });
       const { runs, lowerBoundJoules } = await comparePolicies(board, {
         workload: { duration: "180ms", tasks },
+        os: round < 2 ? "zephyr" : "linux",
         policies: [
           "powersave",
           pick(["on-demand", "linux-ondemand", "userspace"]),

@@ -32,8 +32,9 @@ const CASES = SOCS.flatMap(({ name, boards = {} }) => {
 });
 
 describe.each(CASES)("%s", (board, socName) => {
+  // Linux would move the tasks off a throttled CPU, and takes its time to fill one that comes online.
   const start = (options: Parameters<typeof running>[0] = {}) =>
-    running({ board: SUBSTITUTES[board]?.() ?? board, ...options });
+    running({ board: SUBSTITUTES[board]?.() ?? board, os: "zephyr", ...options });
   const ratesOf = ({ setup }: ReturnType<typeof start>) =>
     setup.board.domains[0].pstates.filter(({ isTurbo }) => !isTurbo).map(({ hz }) => hz);
 

@@ -114,10 +114,14 @@ describe("a burst", () => {
   });
 });
 
-test("a running job migrates off an offline core without losing work, and returns when the core is online", () => {
-  const machine = running({ policy: "performance", workload: "tasks: [{ name: t, cpu: 3, work: 300ms@1800MHz }]" });
+test.each([
+  ["zephyr", [10, 0, 0, 20]],
+  // CPU 0 is busy with the command, so Linux looks further.
+  ["linux", [0, 10, 0, 20]],
+])("under %s, a running job leaves an offline core without losing work, and returns when it is online", (os, busy) => {
+  const machine = running({ os, policy: "performance", workload: "tasks: [{ name: t, cpu: 3, work: 300ms@1800MHz }]" });
   machine.do("run 100ms", "cpu offline 3", "run 100ms", "cpu online 3", "run 1s");
-  expect(machine.result().cpus.map(({ busyUs }) => Math.round(busyUs / 10_000))).toEqual([10, 0, 0, 20]);
+  expect(machine.result().cpus.map(({ busyUs }) => Math.round(busyUs / 10_000))).toEqual(busy);
 });
 
 test("a QoS request on a core survives the core going offline, and times out on time", () => {

@@ -210,7 +210,7 @@ describe("reading an rt-app file", () => {
     expect([notes, summary.cpus[0]]).toEqual([[], { busyUs: 5 }]);
   });
 
-  test("the plan keeps each thread's policy and nice value, and says that nice values have no effect", () => {
+  test("the plan keeps each thread's policy and nice value", () => {
     const tasks = `"a": { "priority": -7, "dl-runtime": 3000, "run": 5 }, "b": { "policy": "SCHED_BATCH", "run": 5 },
       "c": { "policy": "SCHED_RR", "run": 5 }, "d": { "policy": "SCHED_DEADLINE", "runtime": 200, "period": 900 }`;
     const plan = open(file(tasks)).plan(openBoard().board, MS, {});
@@ -220,7 +220,6 @@ describe("reading an rt-app file", () => {
       [-10, { policy: "SCHED_RR", priority: 10 }],
       [-100, { policy: "SCHED_DEADLINE", runtimeNs: 200_000, deadlineNs: 900_000, periodNs: 900_000 }],
     ]);
-    expect(plan.notes[0].message).toContain("whatever their nice values");
   });
 
   test.each([
