@@ -14,7 +14,7 @@ import { irqLock, irqLockMasked, irqUnlock } from "../kernel/irq";
  */
 export function updateUtil(cpu: i32, utilization: u32, runnable: u32, reserved: u32, flags: u32): bool {
   const target = cpus[cpu];
-  target.metrics.report(utilization, runnable, reserved, (flags & UtilFlag.RealTime) !== 0);
+  target.metrics.report(utilization, runnable, reserved, flags);
   if (flags & UtilFlag.StoreOnly) return false;
   irqLockMasked();
   const needsWork = target.domain.onUtilizationUpdate();

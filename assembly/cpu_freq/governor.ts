@@ -242,6 +242,8 @@ export class Governor {
 
   private addSchedulerReports(): void {
     const sample = this.sample;
+    // For schedutil, only an idle time in which the tick stopped counts.
+    if (sample.reason === Reason.Update) sample.hasIdled = false;
     sample.runnable = 0;
     sample.reservedUtilization = 0;
     sample.hasRealTimeTask = false;

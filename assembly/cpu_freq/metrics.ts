@@ -10,6 +10,8 @@ export enum UtilFlag {
   RealTime = 1,
   /** The figures changed at a moment when Linux calls no governor. The firmware only stores them. */
   StoreOnly = 2,
+  /** The CPU has stopped its tick in idle since the last call. Only that counts as idling for schedutil. */
+  TickStopped = 4,
 }
 
 /** The load and utilization measurements of one CPU. */
@@ -31,6 +33,7 @@ export class CpuMetrics {
   private reportedRunnable: u32 = 0;
   private reportedReserved: u32 = 0;
   private hasRealTimeTask: bool = false;
+  private hasStoppedTick: bool = false;
 
   constructor(capacity: u32) {
     this.utilization = new Utilization(capacity);
@@ -43,11 +46,12 @@ export class CpuMetrics {
     if (CONFIG_DEFERRABLE) this.carried!.reset();
   }
 
-  report(utilization: u32, runnable: u32, reserved: u32, hasRealTimeTask: bool): void {
+  report(utilization: u32, runnable: u32, reserved: u32, flags: u32): void {
     this.reportedUtilization = utilization;
     this.reportedRunnable = runnable;
     this.reportedReserved = reserved;
-    this.hasRealTimeTask = hasRealTimeTask;
+    this.hasRealTimeTask = (flags & UtilFlag.RealTime) !== 0;
+    if (flags & UtilFlag.TickStopped) this.hasStoppedTick = true;
   }
 
   enterIdle(nowNs: u64): void {
@@ -94,7 +98,8 @@ export class CpuMetrics {
     sample.runnable = max(sample.runnable, min(this.reportedRunnable, capacity));
     sample.reservedUtilization = max(sample.reservedUtilization, min(this.reportedReserved, capacity));
     if (this.hasRealTimeTask) sample.hasRealTimeTask = true;
-    // Linux counts entries into idle, so an idle time that goes on does not count again.
-    if (sample.reason === Reason.Update) this.hasIdled = false;
+    if (sample.reason !== Reason.Update) return;
+    if (this.hasStoppedTick) sample.hasIdled = true;
+    this.hasStoppedTick = false;
   }
 }

@@ -50,7 +50,7 @@ export class Sample {
   carriedLoad: i32 = NOT_CARRIED;
   /** With Cadence.Deferrable: the fewest intervals that a CPU idled, of the CPUs that idled for over two. Else 0. */
   idleIntervals: u32 = 0;
-  /** Whether any CPU has idled since the last sample. */
+  /** Whether any CPU has idled since the last sample. With Reason.Update, it must also have stopped its tick. */
   hasIdled: bool = false;
   /** The highest PELT utilization of any CPU. 1024 is the board's fastest core at top speed. See `usesUtilization`. */
   utilization: u32 = 0;

@@ -150,6 +150,8 @@ export enum UtilFlag {
   RealTime = 1,
   /** The figures changed at a moment when Linux calls no governor. The firmware only stores them. */
   StoreOnly = 2,
+  /** The CPU has stopped its tick in idle since the last call. Only that counts as idling for schedutil. */
+  TickStopped = 4,
 }
 
 /** The exports of every SoC's image. */

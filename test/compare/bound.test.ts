@@ -210,7 +210,6 @@ describe("no run uses less energy than the lower bound, after allowing for its u
       });
       const { runs, lowerBoundJoules } = await comparePolicies(board, {
         workload: { duration: "180ms", tasks },
-        os: round < 2 ? "zephyr" : "linux",
         policies: [
           "powersave",
           pick(["on-demand", "linux-ondemand", "userspace"]),

@@ -122,7 +122,7 @@ describe("equal CPUs", () => {
     const { busyPercent } = run(tasks(`${hog("a")}, ${hog("rt", "priority: -1, cpu: 0, start: 100ms")}`), {
       board: "generic",
     });
-    expect(busyPercent[1]).toBeGreaterThan(90);
+    expect(Math.max(...busyPercent.slice(1))).toBeGreaterThan(90);
   });
 });
 

@@ -7,6 +7,8 @@ export interface SchedulerHost {
   readonly clock: VirtualClock;
   readonly cpuCount: number;
   allowedBy(affinity: Affinity): CpuSet;
+  /** The time of the CPU's next release that an operating system would know in advance, as it does for a timeout. */
+  nextTimedReleaseNs(cpu: number): number;
   /** Sets `task.cpu`. A running task stops, and the firmware is told of the move. */
   setCpu(task: Task, cpu: number): void;
   /** Makes the CPU switch to the task that `pickNext` gives, and wakes it for a dispatch. */

@@ -63,7 +63,6 @@ export class TaskManager implements SchedulerHost {
     this.releaseQueueOf(task).update(this.releases[task.id] as PendingRelease);
   }
 
-  /** The time of the CPU's next release that an operating system would know in advance, as it does for a timeout. */
   nextTimedReleaseNs(cpu: number): number {
     return (this.releaseQueues[cpu] as ReleaseQueue).nextTimedNs;
   }

@@ -12,7 +12,7 @@ const CHANCES_PER_REVISION = 1024;
 
 /** What is kept for each CPU. */
 class CpuBalance {
-  /** True from going idle until the next tick that the CPU takes. Other CPUs balance for it meanwhile. */
+  /** True from stopping its tick until the next tick that finds the CPU busy. Others balance for it meanwhile. */
   isTickless = true;
   hasLoadToDecay = false;
   lastDecayJiffies = 0;
@@ -27,7 +27,7 @@ class CpuBalance {
 }
 
 /**
- * Decides when CPUs balance their load: at a busy CPU's tick, when a CPU runs out of work, and when a busy CPU asks an
+ * Decides when CPUs balance their load: at a CPU's tick, when a CPU runs out of work, and when a busy CPU asks an
  * idle one to do it for all idle CPUs, which take no ticks. The same passes decay the averages of idle CPUs.
  */
 export class BalanceTriggers {
@@ -50,19 +50,19 @@ export class BalanceTriggers {
     this.cpus = queues.map((queue) => new CpuBalance(new Balancer(queue, domain, mover)));
   }
 
-  /** Called at each tick of a CPU that is not idle. */
   onTick(queue: RunQueue): void {
     if (!this.domain.balances(queue)) return;
     const state = this.stateOf(queue);
     const { jiffies, members } = this.domain;
-    state.isTickless = false;
+    const isBusy = queue.current !== undefined;
+    if (isBusy) state.isTickless = false;
     const shouldDecay = this.hasIdleLoad && jiffies > this.nextIdleDecay;
     const shouldBalance = jiffies >= this.nextIdleBalance && this.needsHelp(queue);
     if (jiffies >= state.balancer.nextBalance) {
       this.decay(queue, queue);
       state.balancer.balanceIfDue();
     }
-    if (!shouldDecay && !shouldBalance && !this.isNextIdleBalanceStale) return;
+    if (!isBusy || !(shouldDecay || shouldBalance || this.isNextIdleBalanceStale)) return;
     const helper = members.find((other) => other !== queue && this.isIdle(other));
     if (helper === undefined) return;
     this.isNextIdleBalanceStale = false;
@@ -90,11 +90,16 @@ export class BalanceTriggers {
     const state = this.stateOf(queue);
     const isDecayDue = this.hasIdleLoad && this.domain.jiffies >= this.nextIdleDecay;
     if (isDecayDue && state.meanIdleNs >= MIGRATION_COST_NS) this.serveIdleCpus(queue, true, false);
+    state.idleSinceNs = this.domain.clock.nowNs;
+  }
+
+  onTickStop(queue: RunQueue): void {
+    if (!this.domain.balances(queue)) return;
+    const state = this.stateOf(queue);
     this.isNextIdleBalanceStale ||= !state.isTickless;
     this.hasIdleLoad = true;
     state.isTickless = true;
     state.hasLoadToDecay = true;
-    state.idleSinceNs = this.domain.clock.nowNs;
   }
 
   onIdleExit(queue: RunQueue): void {

@@ -43,6 +43,14 @@ export class CpuLoad {
     return this.fair.load > 0 || this.fair.util > 0 || this.urgentUtil > 0;
   }
 
+  /** Linux's guess for a task without a history: like the other tasks here, and at most half of the spare capacity. */
+  guessForNewTask(weight: number): Averages {
+    const { load, util: cpuUtil } = this.fair;
+    const halfOfSpare = Math.max(0, this.capacity - cpuUtil) >> 1;
+    const util = cpuUtil > 0 ? Math.min(halfOfSpare, Math.floor((cpuUtil * weight) / (load + 1))) : halfOfSpare;
+    return { load: weight, runnable: util, util };
+  }
+
   /** `speed` is the CPU's frequency as a part of its highest, out of 1024. */
   advanceClock(nowNs: number, speed: number): void {
     const elapsedNs = nowNs - this.realNs;

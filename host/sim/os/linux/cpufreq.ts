@@ -6,6 +6,8 @@ export interface CpuUtil {
   /** The bandwidth of the SCHED_DEADLINE tasks. */
   reserved: number;
   hasRealTimeTask: boolean;
+  /** Whether the CPU has stopped its tick in idle since the last call. */
+  hasStoppedTick: boolean;
 }
 
 /** What Linux's scheduler needs from cpufreq. The firmware answers all but `currentHz`, which the hardware counts. */

@@ -21,6 +21,8 @@ export class Entity {
   /** A SCHED_DEADLINE task's bandwidth, out of 1024. */
   reserved = 0;
 
+  /** For a script's thread: whether it has woken yet. A workload's other tasks exist long before the run. */
+  hasStarted = false;
   isQueued = false;
   /** The task sleeps, but stays in the fair queue until the others have made up for the extra time that it had. */
   isDelayed = false;

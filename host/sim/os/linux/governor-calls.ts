@@ -22,7 +22,13 @@ export class GovernorCalls {
     private readonly cpufreq: Cpufreq,
     private readonly host: SchedulerHost,
   ) {
-    this.reported = queues.map(() => ({ utilization: 0, runnable: 0, reserved: 0, hasRealTimeTask: false }));
+    this.reported = queues.map(() => ({
+      utilization: 0,
+      runnable: 0,
+      reserved: 0,
+      hasRealTimeTask: false,
+      hasStoppedTick: false,
+    }));
     this.callers = queues.map(() => ({ updates: [], samples: [] }));
   }
 
@@ -32,6 +38,11 @@ export class GovernorCalls {
     if (updates.includes(cpu)) return;
     updates.push(cpu);
     this.host.wakeCpu(caller);
+  }
+
+  /** The next call about `cpu` will say so. */
+  noteTickStop(cpu: number): void {
+    (this.reported[cpu] as CpuUtil).hasStoppedTick = true;
   }
 
   hasUpdates(caller: number): boolean {
@@ -75,7 +86,9 @@ export class GovernorCalls {
     last.runnable = runnable;
     last.reserved = reserved;
     last.hasRealTimeTask = hasRealTimeTask;
-    return this.cpufreq.updateUtil(cpu, last, callsGovernor);
+    const wantsSample = this.cpufreq.updateUtil(cpu, last, callsGovernor);
+    last.hasStoppedTick = false;
+    return wantsSample;
   }
 
   private callerOf(cpu: number): Caller {

@@ -28,3 +28,12 @@ export function selectIdleCpu(entity: Entity, previous: RunQueue, allowed: CpuSe
   }
   return biggestIdle ?? previous;
 }
+
+/** For a new thread: the CPU with the fewest tasks, and then the least utilization. */
+export function selectIdlestCpu(queues: readonly RunQueue[]): RunQueue {
+  return queues.reduce((best, queue) => {
+    const isIdler =
+      queue.length !== best.length ? queue.length < best.length : queue.load.fairUtil < best.load.fairUtil;
+    return isIdler ? queue : best;
+  });
+}

@@ -1,4 +1,4 @@
-import { type Alarm, NEVER } from "../../time.js";
+import { NEVER } from "../../time.js";
 import type { Affinity } from "../cpu-sets.js";
 import { PriorityQueues } from "../priority-queues.js";
 import type { Scheduler, SchedulerHost } from "../scheduler.js";
@@ -10,13 +10,14 @@ import type { Cpufreq } from "./cpufreq.js";
 import { selectEfficientCpu } from "./energy-placement.js";
 import { Entity } from "./entity.js";
 import { GovernorCalls } from "./governor-calls.js";
-import { selectIdleCpu } from "./idle-placement.js";
+import { selectIdleCpu, selectIdlestCpu } from "./idle-placement.js";
 import { RunQueue } from "./run-queue.js";
 import { SchedDomain, type Tick } from "./sched-domain.js";
+import { type TickListener, Ticks } from "./ticks.js";
 import type { Cluster } from "./topology.js";
 
 /** Linux's scheduler. Deadline and real-time tasks run by priority, and normal tasks share the time that is left. */
-export class LinuxScheduler implements Scheduler, TaskMover {
+export class LinuxScheduler implements Scheduler, TaskMover, TickListener {
   private readonly domain: SchedDomain;
   /** By CPU. */
   private readonly queues: readonly RunQueue[];
@@ -27,8 +28,7 @@ export class LinuxScheduler implements Scheduler, TaskMover {
   private readonly slices: TimeSlices;
   private readonly governor: GovernorCalls;
   private readonly triggers: BalanceTriggers;
-  /** All CPUs tick at once. The alarm is set while any of them is busy. */
-  private readonly tick: Alarm;
+  private readonly ticks: Ticks;
 
   constructor(
     private readonly host: SchedulerHost,
@@ -45,7 +45,7 @@ export class LinuxScheduler implements Scheduler, TaskMover {
     this.slices = new TimeSlices(this.urgent);
     this.governor = new GovernorCalls(this.queues, cpufreq, host);
     this.triggers = new BalanceTriggers(this.queues, this.domain, this, this.governor);
-    this.tick = host.clock.alarm(() => this.onTick());
+    this.ticks = new Ticks(this.queues, this.domain, host, this);
   }
 
   addTask(task: Task): void {
@@ -58,6 +58,7 @@ export class LinuxScheduler implements Scheduler, TaskMover {
 
   wake(task: Task): void {
     const entity = this.entityOf(task);
+    if (task.plan.script !== undefined && !entity.hasStarted) this.startThread(entity, task);
     // A task that is still queued from before its sleep wakes where it is.
     if (entity.isQueued && !this.mayRunOn(entity, this.queueOf(task.cpu))) this.finishSleep(entity, task);
     if (!entity.isQueued) this.moveSleeper(entity, task, this.selectCpu(entity, task));
@@ -159,6 +160,18 @@ export class LinuxScheduler implements Scheduler, TaskMover {
     this.domain.setMembers(this.host.allowedBy(undefined).list.map((cpu) => this.queueOf(cpu)));
   }
 
+  onTick(queue: RunQueue): void {
+    queue.onTick();
+    this.updateMisfit(queue);
+    this.triggers.onTick(queue);
+    this.scheduleIfNeeded(queue);
+  }
+
+  onTickStop(queue: RunQueue): void {
+    this.triggers.onTickStop(queue);
+    this.governor.noteTickStop(queue.cpu);
+  }
+
   mayRunOn({ task }: Entity, { cpu }: RunQueue): boolean {
     return task !== undefined && this.host.allowedBy(task.affinity).has(cpu);
   }
@@ -173,6 +186,16 @@ export class LinuxScheduler implements Scheduler, TaskMover {
     // Each CPU chooses again at its dispatch, so that one move cannot start another in the middle of a balancing pass.
     this.host.wakeCpu(source.cpu);
     this.host.wakeCpu(target.cpu);
+  }
+
+  /** A new thread starts on the CPU with the least load, and is assumed to be like the tasks that are there. */
+  private startThread(entity: Entity, task: Task): void {
+    entity.hasStarted = true;
+    if (entity.schedulingClass !== "fair") return;
+    const queues = this.host.allowedBy(task.affinity).list.map((cpu) => this.queueOf(cpu));
+    const idlest = selectIdlestCpu(queues);
+    this.host.setCpu(task, idlest.cpu);
+    entity.average.startAt(idlest.load.guessForNewTask(entity.weight));
   }
 
   private selectCpu(entity: Entity, task: Task): number {
@@ -217,17 +240,6 @@ export class LinuxScheduler implements Scheduler, TaskMover {
     if (isQueued) this.enqueue(entity, queue);
   }
 
-  private onTick(): void {
-    for (const queue of this.queues) {
-      if (queue.current === undefined) continue;
-      queue.onTick();
-      this.updateMisfit(queue);
-      this.triggers.onTick(queue);
-      this.scheduleIfNeeded(queue);
-      if (!this.tick.isSet) this.tick.setAt(this.domain.nextTickNs);
-    }
-  }
-
   /** An idle CPU chooses only at its dispatch, when it has left its idle state. */
   private scheduleIfNeeded(queue: RunQueue): void {
     if (!queue.needsSchedule || queue.current === undefined) return;
@@ -248,10 +260,13 @@ export class LinuxScheduler implements Scheduler, TaskMover {
     queue.switchTo(next);
     queue.needsSchedule = false;
     this.updateMisfit(queue);
-    if (next === undefined) this.triggers.onIdleEntry(queue);
-    else if (wasIdle) {
+    if (wasIdle) {
       this.triggers.onIdleExit(queue);
-      if (!this.tick.isSet) this.tick.setAt(this.domain.nextTickNs);
+      this.ticks.onIdleExit(queue);
+    }
+    if (next === undefined) {
+      this.triggers.onIdleEntry(queue);
+      this.ticks.onIdleEntry(queue);
     }
   }
 

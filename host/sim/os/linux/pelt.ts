@@ -75,6 +75,13 @@ export class Pelt implements Averages {
     this.utilSum = Math.max(0, this.utilSum + scale * util);
   }
 
+  /** Sets the averages of a new task. `alignWith` must follow. */
+  startAt({ load, runnable, util }: Averages): void {
+    this.load = load;
+    this.runnable = runnable;
+    this.util = util;
+  }
+
   /** Continues a task's averages on the clock of another CPU, whose own averages are `cpu`. */
   alignWith(cpu: Pelt): void {
     this.updatedNs = cpu.updatedNs;

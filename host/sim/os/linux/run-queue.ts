@@ -125,7 +125,7 @@ export class RunQueue {
   }
 
   onTick(): void {
-    const { schedulingClass } = this.current as Entity;
+    const schedulingClass = this.current?.schedulingClass;
     this.advanceClock();
     if (schedulingClass === "fair") {
       this.fair.onTick();

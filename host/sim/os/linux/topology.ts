@@ -7,6 +7,8 @@ export interface Cluster {
   readonly cpus: readonly number[];
   /** One CPU's capacity at the top frequency. */
   readonly capacity: number;
+  /** Whether the CPUs have an idle state that is deeper than WFI. */
+  readonly hasIdleStates: boolean;
   /** Fastest first. */
   readonly frequenciesHz: readonly number[];
   /** The efficient p-states, slowest first. Undefined if Linux has no energy model for the cluster. */
@@ -19,6 +21,7 @@ export function clustersOf(board: Board): Cluster[] {
     index,
     cpus,
     capacity: linuxCapacityOf(board, cpus[0] ?? 0),
+    hasIdleStates: (board.cpus[cpus[0] ?? 0]?.idleStates.length ?? 0) > (board.listsWfi ? 1 : 0),
     frequenciesHz: pstates.map(({ hz }) => hz),
     energyModel: energyModelOf(board, index)?.filter(({ isEfficient }) => isEfficient),
   }));
