@@ -8,7 +8,7 @@ export const LOAD: Command = {
   usage: "load PERCENT [--cpus LIST]",
   summary: "add a steady load to all CPUs or those listed, as a percentage of top speed; 0 removes it",
   details: () => [
-    "The load is a job every 10 ms, in addition to the workload, with priority 0 and no deadline.",
+    "The load is a job every 10 ms, with no deadline. It runs in the time that the workload leaves, as SCHED_IDLE does.",
     "The job takes longer at a lower frequency, and work that is not done in time is dropped.",
     "The top speed is the board's own, before overlays. The result counts dropped work as undone.",
   ],

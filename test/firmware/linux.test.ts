@@ -116,7 +116,7 @@ describe("Cadence.Utilization under Linux", () => {
     expect(figures.map(chosenAfter)).toEqual([1, 2, 0, 1, 0]);
   });
 
-  test("a single CPU keeps its speed until it has entered idle again", () => {
+  test("a single CPU keeps its speed until it has stopped its tick in idle", () => {
     const { fw, pass, update, decision } = underLinux(SCHEDUTIL);
     const chosenAt = (utilization: number) => {
       pass(2 * MS);
@@ -125,6 +125,8 @@ describe("Cadence.Utilization under Linux", () => {
     };
     expect([chosenAt(1000), chosenAt(400)]).toEqual([0, 0]);
     fw.idleEnter(0, NO_MAX);
+    expect(chosenAt(400)).toBe(0);
+    fw.updateUtil(0, 400, 0, 0, UtilFlag.StoreOnly | UtilFlag.TickStopped);
     expect([chosenAt(400), chosenAt(0)]).toEqual([1, 1]);
   });
 

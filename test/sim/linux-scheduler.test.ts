@@ -139,7 +139,7 @@ describe("big and little CPUs", () => {
         set: policy === "on-demand" ? { interval: "10ms" } : {},
       });
       expect(result.busyPercent[0] + result.busyPercent[1]).toBeLessThan(6);
-      expect(result.deadlines.missed).toBeLessThan(25);
+      expect(bigPercent(result)).toBeGreaterThan(48);
     },
   );
 
