@@ -1,4 +1,3 @@
-import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
 import { checkPaths } from "../../check/check.js";
 import { formatSarif } from "../../check/sarif.js";
@@ -19,12 +18,6 @@ interface CheckFlags extends shared.BoardFlags, shared.ForceFlag {
 }
 
 const BAR_WIDTH = 30;
-
-/**
- * On Linux's tree, V8's optimising compiler took a third of the CPU time, as each thread compiles every rule again. It takes
- * half as long without inlining, and the rules run almost as fast. The flag is for the whole process, so the library leaves it.
- */
-const MIN_BOARDS_WITHOUT_INLINING = 100;
 
 const EXAMPLES = shared.examples(
   "check rk3399-rockpro64.dts",
@@ -64,10 +57,8 @@ async function check(socs: readonly Soc[], paths: readonly string[], flags: Chec
   const sarif = flags.sarif === undefined ? undefined : shared.openOutput("sarif", flags.sarif, "sarif", flags);
   const progress = new ProgressLine();
   const onProgress = (checked: number, total: number): void => {
-    if (checked === 0) {
-      sarif?.check();
-      if (total >= MIN_BOARDS_WITHOUT_INLINING) setFlagsFromString("--no-turbo-inlining");
-    } else if (checked < total) progress.show(formatProgress(checked, total));
+    if (checked === 0) sarif?.check();
+    else if (checked < total) progress.show(formatProgress(checked, total));
   };
   let firstRejection: Diagnostic | undefined;
   const options = { ...shared.boardOptions(flags), ignore, strict, jobs, onProgress };
