@@ -1,36 +1,17 @@
-const RESULTS = Symbol("memoized results");
-
-interface Memoized {
-  readonly [RESULTS]?: WeakMap<object, unknown>;
-}
-
 /**
- * Memoizes `compute` by its first argument, which must not be frozen. The other arguments are used only on the first
- * call for each key.
- *
- * The results are kept on the key. In a long-lived WeakMap, a result that refers to its key survives V8's minor
- * collections, which then copy the whole tree of every board. That made `check` on many boards a quarter slower.
+ * Memoizes `compute` by its first argument. The other arguments are used only on the first call for each key.
+ * For a result that holds a board's nodes, use `oncePerReader`.
  */
 export function memoize<Key extends object, Rest extends unknown[], Value>(
   compute: (key: Key, ...rest: Rest) => Value,
 ): (key: Key, ...rest: Rest) => Value {
+  const known = new WeakMap<Key, Value>();
   return (key, ...rest) => {
-    const results = resultsOf(key);
-    let value = results.get(compute) as Value | undefined;
+    let value = known.get(key);
     if (value === undefined) {
       value = compute(key, ...rest);
-      results.set(compute, value);
+      known.set(key, value);
     }
     return value;
   };
-}
-
-/** The property is not enumerable, so a copy of the key does not share its results. */
-function resultsOf(key: Memoized): WeakMap<object, unknown> {
-  let results = key[RESULTS];
-  if (!results) {
-    results = new WeakMap();
-    Object.defineProperty(key, RESULTS, { value: results });
-  }
-  return results;
 }

@@ -1,7 +1,6 @@
 import { readIdleStates } from "../../../host/board/read/idle-states.js";
-import type { Reader } from "../../../host/board/read/reader.js";
+import { oncePerReader, type Reader } from "../../../host/board/read/reader.js";
 import { InputError } from "../../../host/common/diagnostic.js";
-import { memoize } from "../../../host/common/memoize.js";
 import type { Node } from "../../../host/devicetree/index.js";
 import {
   type Capabilities,
@@ -22,7 +21,7 @@ const MAILBOX = "downclock,pcc-subspace";
 const MAX_PERF = 2 ** 22 - 1;
 
 /** Reads /cppc. Undefined if there is none, or if a finding says why it cannot be used. */
-export const readCppc = memoize((reader: Reader): CppcDescription | undefined => {
+export const readCppc = oncePerReader((reader: Reader): CppcDescription | undefined => {
   const node = reader.tree.nodeAt("/cppc");
   return node?.enabled ? reader.findings.attempt(() => describe(reader, node)) : undefined;
 });

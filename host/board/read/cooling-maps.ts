@@ -6,7 +6,7 @@ import type { Node } from "../../devicetree/index.js";
 import { bestPoints } from "../bins/parts.js";
 import type { PartsDomain } from "../tables.js";
 import { hasCombinedBins } from "./cpufreq-driver.js";
-import type { Reader } from "./reader.js";
+import { oncePerReader, type Reader } from "./reader.js";
 import {
   partsOf,
   type Reference,
@@ -42,8 +42,14 @@ export function isThrottling({ type }: Trip): boolean {
 }
 
 /** The maps that can be read. Adds a finding for each map that Linux would ignore. */
-export const readCoolingMaps = memoize((zone: Zone, reader: Reader): readonly CoolingMap[] =>
-  partsOf(zone, "cooling-maps").flatMap((node) => {
+export function readCoolingMaps(zone: Zone, reader: Reader): readonly CoolingMap[] {
+  return mapsByZone(reader)(zone);
+}
+
+const mapsByZone = oncePerReader((reader) => memoize((zone: Zone) => readMapsOf(zone, reader)));
+
+function readMapsOf(zone: Zone, reader: Reader): CoolingMap[] {
+  return partsOf(zone, "cooling-maps").flatMap((node) => {
     if (!zone.followsLinux) return reader.findings.attempt(() => readMap(reader, zone, node)) ?? [];
     const map = unlessDropped(
       () => readMap(reader, zone, node),
@@ -54,8 +60,8 @@ export const readCoolingMaps = memoize((zone: Zone, reader: Reader): readonly Co
       },
     );
     return map ?? [];
-  }),
-);
+  });
+}
 
 /** Whether a map that Linux cannot read was meant for a CPU. */
 function namesCpu({ cpus }: Reader, map: Node): boolean {

@@ -4,7 +4,7 @@ import { isSameCluster, isSupplyManaged, lacksSharedTable } from "./cpufreq-driv
 import { msmTables } from "./msm-cpufreq.js";
 import { readOppPairs, readOppTable } from "./opp.js";
 import { readPStates } from "./pstates.js";
-import type { Reader } from "./reader.js";
+import { oncePerReader, type Reader } from "./reader.js";
 import type { CpuTable, Domain, Table } from "./table.js";
 
 /** Returns the active tables, ordered by their first CPU. A CPU's p-states override its operating points. */
@@ -18,7 +18,7 @@ export function readDomains(reader: Reader): Domain[] {
 }
 
 /** Returns Linux's tables, including any that p-states override. */
-export const readOppDomains = memoize((reader: Reader): readonly Domain[] =>
+export const readOppDomains = oncePerReader((reader: Reader): readonly Domain[] =>
   groupIntoDomains(reader, oppTables(reader)),
 );
 

@@ -1,4 +1,3 @@
-import { memoize } from "../../common/memoize.js";
 import type { Node } from "../../devicetree/index.js";
 import type { IdleDomain, IdleHierarchy, IdleLevel, ListedIdleState } from "../idle-hierarchy.js";
 import { usesPsciDriver } from "./idle-linux.js";
@@ -7,7 +6,7 @@ import { powerDomainOf } from "./idle-power-domain.js";
 import { psciDomainsAbove } from "./idle-psci.js";
 import { readIdleStates } from "./idle-states.js";
 import { readMeasured } from "./measured.js";
-import type { Reader } from "./reader.js";
+import { oncePerReader, type Reader } from "./reader.js";
 
 export const ENABLED_PARENT_STATE = "downclock,enabled-parent-state";
 
@@ -32,7 +31,7 @@ export interface LevelNodes {
 }
 
 /** Returns undefined if no CPU's power domains list an idle state. Domains without a usable state are skipped. */
-export const readLevelNodes = memoize((reader: Reader): LevelNodes | undefined => {
+export const readLevelNodes = oncePerReader((reader: Reader): LevelNodes | undefined => {
   const chains = reader.cpus.map((cpu) => domainsAbove(reader, cpu));
   if (!chains.flat().some((node) => node.property("domain-idle-states"))) return undefined;
   const domains = new Map<Node, LevelNode>();
@@ -111,7 +110,7 @@ export function enabledParentStates(reader: Reader, { states, parent }: LevelNod
   });
 }
 
-export const readIdleHierarchy = memoize((reader: Reader): IdleHierarchy | undefined => {
+export const readIdleHierarchy = oncePerReader((reader: Reader): IdleHierarchy | undefined => {
   const nodes = readLevelNodes(reader);
   if (!nodes) return undefined;
   const describe = (level: LevelNode, name: string, listed: ListedIdleState[]): IdleLevel => ({

@@ -1,12 +1,11 @@
 // Parses a list of idle states. Whether the board's operating system uses them is decided in idle-states.ts.
 
 import { isAslPath } from "../../acpi/path.js";
-import { memoize } from "../../common/memoize.js";
 import type { Node, Property } from "../../devicetree/index.js";
 import type { IdleStateDescription } from "../board.js";
 import { boardOs } from "../os.js";
 import { readMeasured } from "./measured.js";
-import type { Reader } from "./reader.js";
+import { oncePerReader, type Reader } from "./reader.js";
 
 export interface IdleState extends IdleStateDescription {
   readonly node: Node;
@@ -41,7 +40,7 @@ export function hasKernelRules({ source, tree }: Reader): boolean {
 }
 
 /** Whether the rules of Linux's devicetree idle drivers for ARM apply. ASL is judged when it is translated. */
-export const hasLinuxDrivers = memoize((reader: Reader): boolean => {
+export const hasLinuxDrivers = oncePerReader((reader: Reader): boolean => {
   const isRiscV = reader.cpus.some(({ compatible }) => compatible.includes("riscv"));
   const isAsl = reader.tree.files.some(isAslPath);
   return hasKernelRules(reader) && !isAsl && !isRiscV && boardOs(reader.source) === "linux";

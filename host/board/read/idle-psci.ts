@@ -1,17 +1,16 @@
 // The conditions under which Linux enters idle states through PSCI, for CPUs and for their power domains.
 
-import { memoize } from "../../common/memoize.js";
 import { formatHex } from "../../common/units.js";
 import type { Node } from "../../devicetree/index.js";
 import { isValidPowerState } from "../psci.js";
 import { DOMAIN_STATES, isDomainState, parseDomainList, SUSPEND_PARAM } from "./idle-list.js";
 import { psciDomainIndex } from "./idle-power-domain.js";
-import type { Reader } from "./reader.js";
+import { oncePerReader, type Reader } from "./reader.js";
 
 export const ONLY_WFI = "every CPU has only WFI";
 
 /** Returns the node that describes PSCI. A boot loader often adds it, so a board may have none. */
-export const findPsciNode = memoize(({ tree }: Reader): Node | undefined => {
+export const findPsciNode = oncePerReader(({ tree }: Reader): Node | undefined => {
   const isPsci = ({ compatible }: Node): boolean => compatible.some((name) => /^arm,psci(-0\.2|-1\.0)?$/.test(name));
   const usual = tree.nodeAt("/psci") ?? tree.nodeAt("/firmware/psci");
   return usual && isPsci(usual) ? usual : ([...tree.nodes()].find(isPsci) ?? usual);
@@ -50,7 +49,7 @@ export function hasSuspendParam(reader: Reader, state: Node): boolean {
  * Whether Linux can create the power domains under the PSCI node. One bad state fails them all, and the CPUs then
  * cannot attach to theirs.
  */
-export const arePsciDomainsValid = memoize((reader: Reader): boolean => {
+export const arePsciDomainsValid = oncePerReader((reader: Reader): boolean => {
   const psci = findPsciNode(reader);
   if (!psci?.compatible.includes("arm,psci-1.0")) return true;
   const lists = psci.children.filter(isProvider).flatMap((domain) => parseDomainList(reader, domain) ?? []);

@@ -1,6 +1,5 @@
 // The idle states that each CPU has under the board's operating system.
 
-import { memoize } from "../../common/memoize.js";
 import type { Node } from "../../devicetree/index.js";
 import { registerLinuxStates } from "./idle-linux.js";
 import {
@@ -12,7 +11,7 @@ import {
   parseCpuList,
 } from "./idle-list.js";
 import { ownStatesDomainOf } from "./idle-power-domain.js";
-import type { Reader } from "./reader.js";
+import { oncePerReader, type Reader } from "./reader.js";
 
 export type { IdleState };
 
@@ -29,7 +28,7 @@ export function readIdleStates(reader: Reader, cpu: Node): CpuIdleList | undefin
 }
 
 /** The CPUs are read together, because Linux drops the states of all CPUs if it rejects those of one. */
-const readAllLists = memoize(
+const readAllLists = oncePerReader(
   (reader: Reader): Map<Node, CpuIdleList | undefined> =>
     reader.findings.about({ aspect: "idle-states" }, () => {
       const lists = new Map(reader.cpus.map((cpu) => [cpu, parseOwnList(reader, cpu)]));

@@ -37,6 +37,7 @@ export class Reader {
   /** The CPUs that the board's system uses. */
   readonly cpus: readonly Node[];
   readonly unusedCpus: readonly UnusedCpu[];
+  private readonly results = new Map<unknown, unknown>();
 
   constructor(readonly source: BoardSource) {
     const { tree, bindings } = source;
@@ -47,6 +48,12 @@ export class Reader {
     );
     this.unusedCpus = findUnusedCpus(source, nodes);
     this.cpus = nodes.filter((cpu) => !this.unusedCpus.some(({ node }) => node === cpu));
+  }
+
+  /** Calls `read` only the first time, and returns the same result after that. */
+  once<Result>(read: (reader: Reader) => Result): Result {
+    if (!this.results.has(read)) this.results.set(read, read(this));
+    return this.results.get(read) as Result;
   }
 
   cell(node: Node | undefined, name: string): number | undefined {
@@ -92,4 +99,12 @@ export class Reader {
       name,
     );
   }
+}
+
+/**
+ * Makes `read` run once for each reader, so that its findings are added once. The reader holds the result. In a WeakMap,
+ * a result with nodes would keep its whole tree until the next full garbage collection, which slows `check` by a third.
+ */
+export function oncePerReader<Result>(read: (reader: Reader) => Result): (reader: Reader) => Result {
+  return (reader) => reader.once(read);
 }

@@ -1,11 +1,10 @@
 // Finds the thermal zones and their trips, and decides which zones Linux would register.
 
 import { InputError } from "../../common/diagnostic.js";
-import { memoize } from "../../common/memoize.js";
 import { suggest } from "../../common/suggest.js";
 import type { Devicetree, Node, Property } from "../../devicetree/index.js";
 import { boardOs } from "../os.js";
-import type { Reader } from "./reader.js";
+import { oncePerReader, type Reader } from "./reader.js";
 
 const TRIP_TYPES = ["passive", "critical", "active", "hot"] as const;
 /** One less than Linux's THERMAL_NAME_LENGTH, which includes the terminator. */
@@ -37,9 +36,11 @@ function baseName({ name }: Node): string {
 }
 
 /** Every node named thermal-zones, at any depth. Linux reads only the first. */
-export const findZoneLists = memoize((tree: Devicetree): readonly Node[] =>
-  [...tree.nodes()].filter((node) => node.name.startsWith("thermal-zones") && baseName(node) === "thermal-zones"),
-);
+export function findZoneLists(tree: Devicetree): readonly Node[] {
+  return [...tree.nodes()].filter(
+    (node) => node.name.startsWith("thermal-zones") && baseName(node) === "thermal-zones",
+  );
+}
 
 /** Every enabled zone, whether or not Linux would register it. */
 export function findZones(reader: Reader): Node[] {
@@ -127,7 +128,7 @@ export function unlessDropped<Value>(
 }
 
 /** The zones that act. Adds a finding for each zone that Linux would not register. */
-export const readZones = memoize((reader: Reader): readonly Zone[] => {
+export const readZones = oncePerReader((reader: Reader): readonly Zone[] => {
   const nodes = findZones(reader);
   const withSensors = zonesWithSensors(reader, nodes);
   return nodes.flatMap((node) => {

@@ -4,11 +4,10 @@ import { type Bin, binsOf, isBinned, pointsIn } from "../../board/bins/bins.js";
 import { listParts, oncePerFrequency, safePoints } from "../../board/bins/parts.js";
 import { parseBin, selectBins } from "../../board/bins/selection.js";
 import { ALL_BINS, SPEED_BIN } from "../../board/read/pstates.js";
-import { Reader } from "../../board/read/reader.js";
+import { oncePerReader, Reader } from "../../board/read/reader.js";
 import { khzOf, type Point, type Table } from "../../board/read/table.js";
 import { hasSafeTable, type PartsDomain, readTables, type Tables } from "../../board/tables.js";
 import { InputError } from "../../common/diagnostic.js";
-import { memoize } from "../../common/memoize.js";
 import type { Property } from "../../devicetree/index.js";
 
 /** An entry as one speed bin uses it. */
@@ -79,7 +78,7 @@ export class BinScope {
 }
 
 /** Each read has a reader of its own, so that the caller's findings stay as they are. */
-const tablesByBin = memoize((_reader: Reader) => new Map<string | undefined, Tables>());
+const tablesByBin = oncePerReader((_reader: Reader) => new Map<string | undefined, Tables>());
 
 function tablesFor(reader: Reader, bin: string | undefined): Tables {
   const tables = tablesByBin(reader).get(bin) ?? readTables(new Reader(reader.source), bin);
