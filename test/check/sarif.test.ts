@@ -1,10 +1,13 @@
 import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
+import Ajv from "ajv";
 import { expect, test } from "vitest";
+import { readDevicetree, writeDtb } from "../../host/devicetree/index.js";
 import { checkBoard, formatSarif } from "../../host/index.js";
 import { runCli } from "../support/cli.js";
-import { scratchFolder } from "../support/files.js";
-import { family, MISNAMED, UNREADABLE, WITH_ERROR, WITH_WARNING } from "./support.js";
+import { memoryFiles, scratchFolder } from "../support/files.js";
+import { family, MISNAMED, SOUND, UNREADABLE, WITH_ERROR, WITH_WARNING } from "./support.js";
 
 function resultsOf(source: string) {
   const folder = scratchFolder({ "a.dts": source });
@@ -64,4 +67,27 @@ test("--sarif replaces its own output, and no other file", async () => {
   // Only the worker threads read this file.
   expect(await statusOf("acme --sarif acme/soc.dtsi --force")).toBe(2);
   for (const name of ["notes.sarif", "acme/soc.dtsi"]) expect(readFileSync(join(cwd, name), "utf8")).toBe(files[name]);
+});
+
+test("the SARIF validates against the 2.1.0 schema", async () => {
+  const require = createRequire(import.meta.url);
+  const validate = new Ajv({
+    schemaId: "auto",
+    meta: require("ajv/lib/refs/json-schema-draft-04.json"),
+    format: "full",
+  }).compile(require("@microsoft/jest-sarif/lib/schemas/sarif-2.1.0-rtm.5.json"));
+  const errorsIn = (text: string) => (validate(JSON.parse(text)) ? [] : validate.errors);
+  const cwd = scratchFolder({
+    ...family(2),
+    "sound.dts": SOUND,
+    "größe 1.dts": WITH_ERROR,
+    "unreadable.dts": UNREADABLE,
+    "blob.dtb": writeDtb(readDevicetree("a.dts", { files: memoryFiles({ "a.dts": WITH_ERROR }) })),
+  });
+  expect((await runCli("check . missing.dts --sarif all.sarif", { cwd })).status).toBe(2);
+  expect((await runCli("check sound.dts --sarif none.sarif", { cwd })).status).toBe(0);
+  const [all, none] = ["all.sarif", "none.sarif"].map((name) => readFileSync(join(cwd, name), "utf8"));
+  expect(JSON.parse(all).runs[0].results).toHaveLength(5);
+  expect([all, none].map(errorsIn)).toEqual([[], []]);
+  expect(errorsIn(all.replace('"level": "error"', '"level": "fatal"'))).toMatchObject([{ keyword: "enum" }]);
 });
