@@ -16,6 +16,7 @@ import { PERCENT, parseQuantity } from "../common/units.js";
 import { BOARD_OPTIONS, readBoard } from "../run/boards.js";
 import { given, rejectUnknownOptions } from "../run/options.js";
 import type { Soc } from "../soc/soc.js";
+import { rejectSuppliedTable } from "./linux/edited-tables.js";
 import { portToLinux } from "./linux/port.js";
 import { writeOverlay } from "./overlay.js";
 import {
@@ -81,6 +82,8 @@ export function portBoard(socs: readonly Soc[], nameOrPath: string, options: Por
   const latencyUs = Math.max(0, ...domains.map((domain) => domain.transitionLatencyUs));
   const intervalUs = readCpuFreq(source.tree, source.bindings).intervalUs ?? intervalFor(latencyUs);
   const table = { format: 1, board: source.name, intervalUs, domains: domains.map(publishDomain) } as const;
+  // The usual remedy asks for a listing, which cannot be written back to Linux either.
+  if (isLinux && !domains[0]) rejectSuppliedTable(reader);
   if (!domains[0]) return { ...table, ...noTable(checked), overlay: null };
   if (isLinux) {
     const { changes, findings, overlay, notes } = portToLinux(checked);

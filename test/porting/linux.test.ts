@@ -338,6 +338,11 @@ describe("a board without an operating-points-v2 table", () => {
     expect(() => roundTrip(source, "&pstate_0 { turbo-mode; };")).toThrow(/cannot be added or made turbo/);
   });
 
+  test("does not take linux,phandle for a vendor's property", () => {
+    const source = board([cpu(0, `${PAIRS} linux,phandle = <7>;`)]);
+    expect(toLinux(source, []).overlay).toContain("operating-points-v2 = <&cpu0_opp_table>");
+  });
+
   test("gets a table from its p-states, if they have frequencies", () => {
     const source = zephyrBoard([
       pstate("fast", 50, 200, "voltage-microvolt = <1100000>;"),
@@ -354,6 +359,7 @@ describe("a board without an operating-points-v2 table", () => {
     const firmware = board([cpu(0, "qcom,freq-domain = <1 0>;")]);
     const pstates = `/ { performance-states { ${pstate("only", 0, 100)} }; };`;
     expect(() => toLinux(firmware, [pstates])).toThrow(/would not read an OPP table/);
+    expect(() => toLinux(firmware, [])).toThrow(/would not read an OPP table/);
     const listing = ["related_cpus:0", "scaling_available_frequencies:400000 800000"]
       .map((line) => `/sys/devices/system/cpu/cpufreq/policy0/${line}\n`)
       .join("");

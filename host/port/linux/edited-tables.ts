@@ -14,6 +14,8 @@ import { BinScope } from "./bin-scope.js";
 import { type OppTable, oppTableOf } from "./opp-table.js";
 import { PStateEdits } from "./pstate-edits.js";
 
+const USE_SCRIPT = "to limit its frequencies under Linux, use the script that `downclock tune --format linux` writes";
+
 /** `table` is the board's own, before the p-states' edits. CPUs that share its node are one item. */
 export interface EditedTable extends Domain {
   readonly opps: OppTable;
@@ -38,29 +40,33 @@ export function editedTables(reader: Reader, tables: Tables, base: Devicetree, b
 }
 
 function rejectTablesThatLinuxIgnores(reader: Reader, linux: readonly Domain[], withoutOpps: readonly Domain[]): void {
-  const remedy = "to limit its frequencies under Linux, use the script that `downclock tune --format linux` writes";
   const foreign = linux.find(({ table }) => table.kind === "derived" || table.entries.length === 0)?.table;
   if (foreign) {
     const cause = `Linux takes this board's frequencies from its ${foreign.derivation?.source ?? "firmware"}, and would not read an OPP table`;
-    throw new InputError(cause, remedy, { place: foreign.node.place });
+    throw new InputError(cause, USE_SCRIPT, { place: foreign.node.place });
   }
   const listed = linux.find(({ table }) => isListedTable(table.node))?.table;
   if (listed) {
     throw new InputError(
       "this table comes from a running board's listing, so there is no OPP table to write it back to",
-      `if the devicetree has a table, leave the listing out; otherwise, ${remedy}`,
+      `if the board's devicetree has a table, pass that devicetree without the listing. If it has none, then ${USE_SCRIPT}`,
       { place: listed.node.place },
     );
   }
   const [domain] = withoutOpps;
   if (!domain) return;
-  const supplier = findTableSupplier(reader);
-  if (supplier)
-    throw new InputError(`Linux would not read an OPP table on this board: ${supplier.reason}`, remedy, supplier);
+  rejectSuppliedTable(reader);
   if (domain.cpuNodes.length === 0) {
     const origin = { place: domain.table.node.place };
     throw new InputError("Linux finds a table through its CPU, and the board has none", "add one under /cpus", origin);
   }
+}
+
+/** Throws an InputError if firmware or a driver supplies the table of a board that has no OPP table. */
+export function rejectSuppliedTable(reader: Reader): void {
+  const supplier = findTableSupplier(reader);
+  if (!supplier) return;
+  throw new InputError(`Linux would not read an OPP table on this board: ${supplier.reason}`, USE_SCRIPT, supplier);
 }
 
 /** `sharers` are the domains that use one table. `port` gave each of them p-states of its own. */

@@ -19,6 +19,9 @@ import { changedNames, DISABLED, OKAY, type Value, type Values, valuesOf } from 
  */
 const RESTATED = /^(compatible|status|turbo-mode|clock-latency-ns|operating-points|opp-.+)$/;
 
+/** An old dtc adds `linux,phandle` to every node that is referred to. */
+const VENDOR_PROPERTY = /^(?!downclock,|linux,).+,/;
+
 const EDIT_SOURCE = "make this change in the board's own source";
 
 export class LinuxOverlay {
@@ -191,7 +194,7 @@ export class LinuxOverlay {
  * take the CPU from that driver: on an i.MX6, Linux would start cpufreq-dt, which does not scale the SoC's other rails.
  */
 export function keepsPairs({ table }: EditedTable): boolean {
-  return table.kind === "operating-points" && table.node.properties.some(({ name }) => /^(?!downclock,).+,/.test(name));
+  return table.kind === "operating-points" && table.node.properties.some(({ name }) => VENDOR_PROPERTY.test(name));
 }
 
 function rejectDeleted(node: Node, names: readonly string[], values: Values): void {
