@@ -12,7 +12,7 @@ import { rejectOtherBinary, rejectOtherText } from "./other-formats.js";
 import type { Reader } from "./read/reader.js";
 
 /** A comment in a devicetree may quote a listing. No listing has these. */
-const DEVICETREE_SYNTAX = /\/dts-v1\/|\}\s*;|^\s*#\s*include\s*["<]/m;
+const DEVICETREE_SYNTAX = /\/dts-v1\/|\}\s*;|^[ \t]*#[ \t]*include[ \t]*["<]/m;
 
 /**
  * Returns the devicetree source for a listing, or undefined for a file that is read as it is. Throws an InputError for a

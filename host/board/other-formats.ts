@@ -23,12 +23,13 @@ const BINARY_FORMATS: readonly (Format & { readonly start: RegExp })[] = [
     start: /^\xd7\xb7\xab\p{Cc}/u,
     noun: "an Android DT image, which packs several devicetrees or overlays",
     remedy: (file) =>
-      `unpack it with \`mkdtboimg dump ${file} -b tree\`, from Android's libufdt, and pass tree.0, tree.1 or another`,
+      `unpack it with \`mkdtboimg dump ${file} -b tree --decompress\`, from Android's libufdt, and pass tree.0, tree.1 or another`,
   },
   {
     start: /^(ANDROID!|VNDRBOOT)/,
     noun: "an Android boot image",
-    remedy: (file) => `unpack it with \`unpack_bootimg --boot_img ${file} --out boot\`, and pass boot/dtb`,
+    remedy: (file) =>
+      `unpack it with \`unpack_bootimg --boot_img ${file} --out boot\`, and pass boot/dtb. An older image has its trees after the kernel: unpack them with \`extract-dtb boot/kernel -o trees\`, from PyPI`,
   },
   {
     start: /^(QCDT|DTBH|AML_).\0\0\0/s,

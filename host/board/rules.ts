@@ -5,6 +5,7 @@ export const RULES = {
   syntax: "The reader has no warning about the source",
   overlay: "No part of an overlay is dropped, or hidden by another table",
   acpi: "All of an ASL file is evaluated, and nothing that it leaves open has to be assumed",
+  listing: "A running board's listing is whole, and nothing about it has to be assumed or left out",
   "no-table": "A CPU has a table, with at least one enabled entry",
   "malformed-value": "A value has the type and size that its binding gives it; `opp-hz` has `/bits/ 64`",
   "missing-property": "What a binding requires is there, and a measured current has its supply voltage",

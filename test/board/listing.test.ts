@@ -160,7 +160,9 @@ describe("a listing as the board", () => {
 
   test("a list that ends below cpuinfo_max_freq gets a warning", () => {
     const ported = portBoard(listing(policy([0], [300, 900], { cpuinfo_max_freq: 1200000 })));
-    expect(ported.findings).toMatchObject([{ severity: "warning", message: expect.stringMatching(/1200 MHz/) }]);
+    expect(ported.findings).toMatchObject([
+      { rule: "listing", severity: "warning", message: expect.stringMatching(/1200 MHz/) },
+    ]);
   });
 
   test("a devicetree that quotes a listing in a comment is still a devicetree", () => {

@@ -51,6 +51,11 @@ test("check reads _LPI in a table without _CPC", () => {
   expect(errorsOf(machine(lpiOf(WFI, deeper, OFF), CLUSTER, ""))).toEqual(["idle-order"]);
 });
 
+test("a table without _CPC is told so in ACPI's terms", () => {
+  const { findings } = checkBoard(machine(lpiOf(WFI, OFF), CLUSTER, ""));
+  expect(findings.find(({ rule }) => rule === "no-table").message).toMatch(/no CPU has a _CPC/);
+});
+
 test("check does not list a rule as skipped when that rule has a finding", () => {
   const { findings, skipped } = checkBoard(machine(lpiOf(OFF, WFI), CLUSTER, ""));
   expect(findings.map(({ rule }) => rule)).toContain("idle-order");

@@ -345,8 +345,9 @@ test.each(MISTAKES.map(([source, ...rest], index) => [index, ...rest, source]))(
 );
 
 test("MISTAKES has a case for every rule", () => {
-  // The CPPC tests cover the acpi rule, gate.test.ts the overlay rule, and test/check the unreadable rule.
-  expect(new Set(["acpi", "overlay", "unreadable", ...MISTAKES.map(([, finding]) => finding.split(" ")[1])])).toEqual(
+  // These rules are tested in test/cppc, test/board/listing.test.ts, gate.test.ts and test/check.
+  const testedElsewhere = ["acpi", "listing", "overlay", "unreadable"];
+  expect(new Set([...testedElsewhere, ...MISTAKES.map(([, finding]) => finding.split(" ")[1])])).toEqual(
     new Set(Object.keys(RULES)),
   );
 });

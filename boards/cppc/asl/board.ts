@@ -1,5 +1,5 @@
 import { readAsl, readPcct } from "../../../host/acpi/index.js";
-import { asAslNote } from "../../../host/board/asl-note.js";
+import { asAslNote } from "../../../host/board/source-note.js";
 import { type Files, folderOf, joinPath, stemOf } from "../../../host/common/files.js";
 import { type Devicetree, type ReadOptions, readDevicetree } from "../../../host/devicetree/index.js";
 import { translateAsl } from "./from-asl.js";

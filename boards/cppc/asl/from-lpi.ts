@@ -1,7 +1,7 @@
 // Translates _LPI to the form that Linux boards use: a PSCI power domain for each CPU and each container above it.
 
 import type { Cpu, Lpi, LpiState, ProcessorNode } from "../../../host/acpi/index.js";
-import type { AslNote } from "../../../host/board/asl-note.js";
+import type { SourceNote } from "../../../host/board/source-note.js";
 import type { Diagnostic, Place, Severity } from "../../../host/common/diagnostic.js";
 import { describeState, entryOf, judgeLpi, type LpiVerdict, PLAIN_WFI } from "./lpi-rules.js";
 
@@ -11,7 +11,7 @@ export class LpiTranslator {
   constructor(
     private readonly containers: readonly ProcessorNode[],
     private readonly write: (place: Place, text: string) => void,
-    private readonly notes: AslNote[],
+    private readonly notes: SourceNote[],
   ) {}
 
   /** Returns the properties for the CPU's own node. */
@@ -84,7 +84,7 @@ export class LpiTranslator {
     return isUnique ? last : path.slice(1);
   }
 
-  private noteOnce(note: AslNote): void {
+  private noteOnce(note: SourceNote): void {
     if (!this.notes.some(({ message }) => message === note.message)) this.notes.push(note);
   }
 }

@@ -1,9 +1,9 @@
 // Decides which _LPI states Linux uses on an arm64 machine.
 
 import type { Lpi, LpiState } from "../../../host/acpi/index.js";
-import type { AslNote } from "../../../host/board/asl-note.js";
 import { isValidPowerState } from "../../../host/board/psci.js";
 import type { Rule } from "../../../host/board/rules.js";
+import type { SourceNote } from "../../../host/board/source-note.js";
 import type { Place } from "../../../host/common/diagnostic.js";
 import { formatHex, plural } from "../../../host/common/units.js";
 
@@ -18,7 +18,7 @@ export interface LpiVerdict {
   readonly acceptedLevels: number;
   /** The enabled states that Linux never enters. */
   readonly dropped: ReadonlySet<LpiState>;
-  readonly notes: readonly AslNote[];
+  readonly notes: readonly SourceNote[];
 }
 
 /** A CPU's state, or its combination with the states of containers. `state` is that of the highest level. */
@@ -41,9 +41,9 @@ export function describeState({ name }: LpiState): string {
 /** `levels` holds the CPU's _LPI, and then that of each container above it. */
 export function judgeLpi(levels: readonly Lpi[]): LpiVerdict {
   const dropped = new Set<LpiState>();
-  const notes: AslNote[] = [];
-  const error = (aslRule: Rule, place: Place, message: string, remedy: string): void => {
-    notes.push({ severity: "warning", isCheckError: true, aslRule, place, message, remedy });
+  const notes: SourceNote[] = [];
+  const error = (checkRule: Rule, place: Place, message: string, remedy: string): void => {
+    notes.push({ severity: "warning", isCheckError: true, checkRule, place, message, remedy });
   };
   const skip = (state: LpiState, reason: string, remedy: string): void => {
     dropped.add(state);

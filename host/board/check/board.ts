@@ -1,9 +1,9 @@
-import type { AslNote } from "../asl-note.js";
 import { readCpuFreq } from "../read/cpu-freq.js";
 import { explainEmptyTable, explainNoTable } from "../read/no-table.js";
 import type { Reader } from "../read/reader.js";
 import type { Domain } from "../read/table.js";
 import { TABLE_RULES, THRESHOLD_RULES } from "../rules.js";
+import type { SourceNote } from "../source-note.js";
 import type { Tables } from "../tables.js";
 import { checkBootargs } from "./bootargs.js";
 import { checkCapacity, checkSharing, checkUnusedCpus } from "./cpus.js";
@@ -41,11 +41,11 @@ export function checkDescription(reader: Reader, tables: Tables): void {
   findings.about({ aspect: "heat" }, () => checkHeat(reader, tables));
 }
 
-function addSourceWarning({ findings, tree }: Reader, warning: AslNote): void {
-  const { severity, message, remedy = "", place = tree.root.place, aslRule = "syntax", isCheckError } = warning;
+function addSourceWarning({ findings, tree }: Reader, warning: SourceNote): void {
+  const { severity, message, remedy = "", place = tree.root.place, checkRule = "syntax", isCheckError } = warning;
   const level = isCheckError ? "error" : severity === "note" ? "note" : "warning";
-  findings.about(aslRule.startsWith("idle-") ? { aspect: "idle-states" } : {}, () =>
-    findings.add(level, aslRule, place, message, remedy),
+  findings.about(checkRule.startsWith("idle-") ? { aspect: "idle-states" } : {}, () =>
+    findings.add(level, checkRule, place, message, remedy),
   );
 }
 

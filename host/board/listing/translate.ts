@@ -6,6 +6,7 @@ import { Source } from "../../common/source.js";
 import type { Node, Translation } from "../../devicetree/index.js";
 import { readOppDomains } from "../read/domains.js";
 import type { Reader } from "../read/reader.js";
+import type { SourceNote } from "../source-note.js";
 import { MAKE_LISTING } from "./command.js";
 import { assignCpus } from "./cpus.js";
 import { type Listing, numberIn, readListing } from "./lines.js";
@@ -26,7 +27,11 @@ export function translateListing(path: string, text: string, board?: Reader): Tr
     );
   }
   const lines = board?.cpus.length ? overlayLines(listing, tables, board, notes) : boardLines(listing, tables, notes);
-  return { text: lines.map(([line]) => line).join("\n"), origins: lines.map(([, origin]) => origin), notes };
+  return {
+    text: lines.map(([line]) => line).join("\n"),
+    origins: lines.map(([, origin]) => origin),
+    notes: notes.map((note): SourceNote => ({ ...note, checkRule: "listing" })),
+  };
 }
 
 function boardLines(listing: Listing, tables: readonly ListedTable[], notes: Diagnostic[]): Line[] {

@@ -1,5 +1,7 @@
+import { isAslPath } from "../../acpi/path.js";
 import type { Place } from "../../common/diagnostic.js";
 import { nearest } from "../../common/suggest.js";
+import type { Node } from "../../devicetree/index.js";
 import { MAKE_LISTING } from "../listing/command.js";
 import { boardOs } from "../os.js";
 import { MSM_TABLE } from "./msm-cpufreq.js";
@@ -64,15 +66,22 @@ export function explainNoTable(reader: Reader, domains: readonly Domain[]): Expl
     const remedy = `name the whole board's file, or ${WRITE_TABLE_REMEDY}`;
     return because("it has no CPU under /cpus, and no /performance-states", remedy, root.place);
   }
-  const [reason, remedy] =
-    boardOs(reader.source) === "linux"
-      ? [
-          "no CPU has operating-points or operating-points-v2",
-          `add a table; \`downclock run\` prints an example. If the board has cpufreq all the same, then ${LISTING_REMEDY}`,
-        ]
-      : ["it has no /performance-states", "add that node; `downclock run` prints an example"];
+  const { reason, remedy } = describeAbsence(reader, cpu);
   // The model of a real SoC runs only at the frequencies that it knows.
   return { ...because(reason, remedy, cpu.place), hasFixedClock: reader.source.soc.isFallback === true };
+}
+
+/** Says what is missing, in the terms of the board's own format and system. */
+function describeAbsence({ source }: Reader, cpu: Node): { reason: string; remedy: string } {
+  const ifCpufreq = `If the board does have cpufreq, then ${LISTING_REMEDY}`;
+  if (isAslPath(cpu.place.file)) {
+    return { reason: "no CPU has a _CPC", remedy: `pass the SSDT that has _CPC, if there is one. ${ifCpufreq}` };
+  }
+  if (boardOs(source) === "linux") {
+    const reason = "no CPU has operating-points or operating-points-v2";
+    return { reason, remedy: `add a table; \`downclock run\` prints an example. ${ifCpufreq}` };
+  }
+  return { reason: "it has no /performance-states", remedy: "add that node; `downclock run` prints an example" };
 }
 
 export function explainEmptyTable({ kind, node }: Table): Explanation {

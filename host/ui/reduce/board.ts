@@ -3,9 +3,9 @@
 // Parts that the board readers look up by name are kept. Every other part is removed, and restored only if the board
 // then behaves differently. That check covers readers that search the tree or list a node's properties.
 
-import type { AslNote } from "../../board/asl-note.js";
 import { findReplacedPolicy } from "../../board/read/bootargs.js";
 import { type BoardSource, Reader } from "../../board/read/reader.js";
+import type { SourceNote } from "../../board/source-note.js";
 import { InputError, unlessRejected } from "../../common/diagnostic.js";
 import { nameOf } from "../../common/files.js";
 import { memoize } from "../../common/memoize.js";
@@ -31,7 +31,7 @@ export function reduceBoard(
   const used = usedParts(source, reads);
   const disabledNodes = [...reads.disabledNodes];
   // An error in _LPI changes the idle states, so the page shows it too.
-  const aslErrors = tree.warnings.filter((note: AslNote) => note.isCheckError).map(withShareablePlace);
+  const aslErrors = tree.warnings.filter((note: SourceNote) => note.isCheckError).map(withShareablePlace);
   const notes = [...shareableNotes(tree.warnings), ...aslErrors];
 
   // The reduced tree has no overlays, so it cannot show that one of them has replaced the policy.
