@@ -162,9 +162,13 @@ export interface Board<Config = unknown> {
   /** True if the board's own file, before overlays, has an OPP table or is ASL. */
   readonly hasLinuxTable?: boolean;
   readonly isArm32?: boolean;
+  /** True if Linux's driver for this board gives each policy its own set of a governor's tunables. */
+  readonly hasGovernorPerPolicy?: boolean;
   readonly policy: Named | undefined;
-  /** Undefined if the board states no interval. Zephyr's default then applies. */
+  /** The stated interval, or the one that derived thresholds are for. If undefined, the system's default applies. */
   readonly intervalUs: number | undefined;
+  /** `interval-us` in /cpu-freq. */
+  readonly statedIntervalUs?: number | undefined;
   /** The system timer counts the first CPU's clock, as on many microcontrollers. */
   readonly timerFollowsCpu: boolean;
   /** The voltage at which the user measured currents. With it, a result also gives the mean current. */

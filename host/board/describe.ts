@@ -8,6 +8,7 @@ import { isPossibleRate } from "./check/frequencies.js";
 import { checkOverlays } from "./check/overlays.js";
 import { checkForRun } from "./check/tables.js";
 import { checkPowerStateProperties } from "./check/zephyr-build.js";
+import { hasGovernorPerPolicy } from "./linux/cpufreq.js";
 import { firstRejection, withoutRejectedTables } from "./linux/without-cpufreq.js";
 import { notesForRun } from "./notes.js";
 import { hasLinuxTable, isArm32 } from "./os.js";
@@ -71,11 +72,13 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}, kno
     ...cpuFreq,
     hasLinuxTable: hasLinuxTable(source),
     isArm32: isArm32(source),
+    hasGovernorPerPolicy: hasGovernorPerPolicy(tree, reader.cpus),
     policy: findReplacedPolicy(source) ? undefined : cpuFreq.policy,
     bootargs: readBoardBootargs(source),
     idleHierarchy,
     heat,
     intervalUs: cpuFreq.intervalUs ?? (isPorted ? intervalFor(latencyUs) : undefined),
+    statedIntervalUs: cpuFreq.intervalUs,
     supplyMicrovolts,
     notes: notesForRun(reader, { chosen, tableless, rejected, fixedCpus, idleStates, bin, isSocTable }),
   };

@@ -17,13 +17,20 @@ export interface OsRequest {
 /** The defaults of CONFIG_HZ, and Zephyr's default for a tickless kernel. */
 const DEFAULT_TICK_HZ = { linux: 250, linuxOnArm32: 100, zephyr: 10_000 };
 
-/** Linux does not compile with another HZ. Zephyr has no limits, but the simulator's intervals are in whole µs. */
-const TICK_RANGES_HZ = { linux: { min: 12, max: 12_287 }, zephyr: { min: 1, max: 1_000_000 } };
+/** Intervals are in whole µs, so this tick rounds none of them. */
+export const MAX_ZEPHYR_TICK_HZ = 1_000_000;
+
+/** Linux does not compile with another HZ. */
+const TICK_RANGES_HZ = { linux: { min: 12, max: 12_287 }, zephyr: { min: 1, max: MAX_ZEPHYR_TICK_HZ } };
 
 const TICK_RATE: Dimension = { ...FREQUENCY, name: "tick rate", example: "250Hz" };
 
 /** `needsLinux` is true if the run starts under one of Linux's governors, or its workload is a Linux file. */
-export function chooseOs(board: Board, requested: OsRequest = {}, needsLinux = false): OsChoice {
+export function chooseOs(
+  board: Pick<Board, "statedOs" | "hasLinuxTable" | "isArm32">,
+  requested: OsRequest = {},
+  needsLinux = false,
+): OsChoice {
   const stated = board.statedOs ?? {};
   const name = requested.name ?? stated.name ?? (board.hasLinuxTable || needsLinux ? "linux" : "zephyr");
   const tick = requested.tick ?? ((stated.name ?? name) === name ? stated.tick : undefined);
@@ -32,6 +39,11 @@ export function chooseOs(board: Board, requested: OsRequest = {}, needsLinux = f
   if (tick.value >= min && tick.value <= max) return { name, tickHz: tick.value };
   const cause = `${OS_TITLES[name]} cannot tick at ${formatHz(tick.value)}`;
   throw new InputError(cause, `use ${min}Hz to ${max}Hz`, tick.origin);
+}
+
+/** The line for prj.conf, if the tick is not Zephyr's default. */
+export function zephyrTickConfig({ tickHz = DEFAULT_TICK_HZ.zephyr }: Partial<OsChoice>): string[] {
+  return tickHz === DEFAULT_TICK_HZ.zephyr ? [] : [`CONFIG_SYS_CLOCK_TICKS_PER_SEC=${tickHz}`];
 }
 
 export function parseOsName(text: string): OperatingSystem {

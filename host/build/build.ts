@@ -9,7 +9,7 @@ import type { Machine } from "../machine/machine.js";
 import { OutputFile } from "../node/output-file.js";
 import { OutputFolder } from "../node/output-folder.js";
 import { bootMachine } from "../run/boot.js";
-import { type SimulationOptions, toZephyrRequest } from "../run/options.js";
+import { type SimulationOptions, toRequestFor } from "../run/options.js";
 import { workloadOf } from "../run/workloads.js";
 import type { Soc } from "../soc/soc.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
@@ -68,7 +68,7 @@ async function buildInto(
   const decisions: Decision[] = [];
   const full = await bootMachine(loaded, workloadOf(options.workload), {
     ...options,
-    os: toZephyrRequest(options).name,
+    os: toRequestFor("zephyr", "a built image", options).name,
     otherPolicies: options.with.filter(isPolicyPath),
     onDecision: isPolicyOnly ? (decision) => decision.domain === 0 && decisions.push(decision) : undefined,
   });

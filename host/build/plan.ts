@@ -54,5 +54,6 @@ function buildConfigOf(full: Machine, contents: Contents, options: BuildOptions)
     // Keep only the boot parameters that are used: images get shared, and the others may hold keys or paths.
     bootargs: options.bootargs && usedBootargs(options.bootargs),
     tracksUtilization: contents.parts.includes(INSPECT),
+    tickHz: full.os.tickHz,
   };
 }

@@ -64,12 +64,11 @@ function tryFirmware(
   buildConfig: BuildConfig,
   full: Machine,
 ): TrialOutput {
-  const { board, soc, socs, plan, requestedOs } = full.setup;
+  const { board, soc, socs, plan } = full.setup;
   const built = new Machine({
     soc,
     socs,
     plan,
-    requestedOs,
     parseActions,
     ...builtSetup({ board, soc, socs }, module, buildConfig, { watcher: recorder }),
   });

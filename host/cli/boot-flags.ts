@@ -7,9 +7,9 @@ export interface OsFlags {
   readonly tick?: string;
 }
 
-export function withOsFlags(command: Command, defaultOs = "chosen from the board, policy and workload"): Command {
+export function withOsFlags(command: Command): Command {
   return command
-    .option("--os <NAME>", `the operating system, zephyr or linux (default: ${defaultOs})`)
+    .option("--os <NAME>", "the operating system, zephyr or linux (default: chosen from the inputs)")
     .option("--tick <FREQ>", "the operating system's tick rate, like 250Hz");
 }
 

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import type { StudyOptions } from "../compare/compare.js";
 import type { LoadedBoard } from "../run/boards.js";
-import { type BootFlags, bootOptions, type FitFlags, fitOptions, withFitFlags } from "./boot-flags.js";
+import { type BootFlags, bootOptions, type FitFlags, fitOptions, withFitFlags, withOsFlags } from "./boot-flags.js";
 import { collect, type ForceFlag, withBoardFlags } from "./shared.js";
 import type { StudyOutputs } from "./study-outputs.js";
 
@@ -18,7 +18,8 @@ export function withStudyFlags(command: Command, usualLimit: string): Command {
     .argument("<BOARD>", "a name from `downclock boards`, or a devicetree or ASL file")
     .option("--duration <TIME>", "the simulated time, like 500ms or 2h (default: the workload's)")
     .option("--set <NAME=VALUE>", "set a tunable (repeatable)", collect)
-    .option("--bootargs <TEXT>", "the kernel command line (default: /chosen/bootargs)")
+    .option("--bootargs <TEXT>", "the kernel command line (default: /chosen/bootargs)");
+  withOsFlags(command)
     .optionsGroup(`Limits (default: ${usualLimit}):`)
     .option("--max-missed <N|PERCENT>", "how many deadlines may be missed, like 3 or 0.5%")
     .option("--max-lateness <TIME>", "how late the worst job may be");
@@ -35,8 +36,10 @@ export async function openStudyOutputs(
 }
 
 export function studyOptions(flags: StudyFlags): StudyOptions {
-  const { duration, bootargs, maxMissed, maxLateness } = flags;
+  const { os, tick, duration, bootargs, maxMissed, maxLateness } = flags;
   return {
+    os,
+    tick,
     duration,
     bootargs,
     set: bootOptions({ set: flags.set ?? [] }).set,

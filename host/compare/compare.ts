@@ -1,27 +1,40 @@
 import type { Named } from "../board/board.js";
+import { defaultPolicyOf } from "../board/bootargs/parameters.js";
+import type { OperatingSystem } from "../board/os.js";
+import { OS_TITLES } from "../board/os-choice.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { parseTime } from "../common/units.js";
 import type { PolicyInfo } from "../firmware/catalog.js";
 import { findPolicy } from "../firmware/tunables.js";
-import type { Machine } from "../machine/machine.js";
+import { type Machine, osOfRun } from "../machine/machine.js";
 import type { Attach } from "../machine/observers.js";
 import { type Board, type LoadedBoard, loadedBoardOf, requirePStates } from "../run/boards.js";
 import { bootMachine, planOf } from "../run/boot.js";
-import { given, rejectUnknownOptions, type SimulationOptions, type Tunables } from "../run/options.js";
+import {
+  given,
+  named,
+  rejectUnknownOptions,
+  type SimulationOptions,
+  type Tunables,
+  toOsRequest,
+} from "../run/options.js";
 import { imageFor, inImage, namedPolicy } from "../run/policies.js";
 import { PolicySettings } from "../run/policy-settings.js";
 import type { ScaleCache } from "../run/scale-trial.js";
 import { workloadOf } from "../run/workloads.js";
-import { pinnedCpuOf } from "../workloads/workload.js";
+import { type Plan, pinnedCpuOf, type Workload } from "../workloads/workload.js";
 import { EnergyBound } from "./bound.js";
-import { BASELINE_POLICY, type Comparison, compareRuns, type PolicyRun } from "./comparison.js";
+import { BASELINE_POLICY, type Comparison, compareRuns, type PolicyRun, withOtherSystem } from "./comparison.js";
 import { floorsOf, NO_OFF_TABLE_STATES, type OffTableStates, offTableStatesOf } from "./floors.js";
 import { type Limits, parseMissed } from "./limits.js";
 import { whyNoWinner } from "./no-winner.js";
 
 /** The options that `compare` and `tune` share with `run`, plus the deadline limits. */
 export interface StudyOptions
-  extends Pick<SimulationOptions, "set" | "bootargs" | "duration" | "scale" | "slack" | "cpuMap" | "startFreq"> {
+  extends Pick<
+    SimulationOptions,
+    "os" | "tick" | "set" | "bootargs" | "duration" | "scale" | "slack" | "cpuMap" | "startFreq"
+  > {
   /** A number of jobs, or a share like "0.5%". */
   readonly maxMissed?: number | string | undefined;
   /** The maximum lateness of any job, like "2ms". */
@@ -29,6 +42,8 @@ export interface StudyOptions
 }
 
 export const STUDY_OPTIONS: Record<keyof StudyOptions, true> = {
+  os: true,
+  tick: true,
   set: true,
   bootargs: true,
   duration: true,
@@ -55,14 +70,16 @@ export interface CompareResult extends Comparison {
 export interface CompareHooks {
   /** Called before each run. Returns the function that attaches observers to the run. */
   attach?(count: number): Attach | undefined;
-  /** Runs a booted machine to its end. */
+  /** Runs a booted machine of the table to its end. */
   drive(machine: Machine, index: number, count: number): Promise<void>;
+  /** The same for a run under the other system, which only that system's advice needs. */
+  driveOther?(machine: Machine, index: number, count: number): Promise<void>;
 }
 
 /** Runs each policy on one workload, and compares the runs with a lower bound on energy. */
 export async function comparePolicies(board: Board, options: CompareOptions = {}): Promise<CompareResult> {
   rejectUnknownOptions(options, { ...STUDY_OPTIONS, workload: true, policies: true });
-  return compareWith(loadedBoardOf(board), options, { drive: async (machine) => machine.run() });
+  return compareWith(loadedBoardOf(board), options, { drive: runToEnd });
 }
 
 export async function compareWith(
@@ -73,8 +90,57 @@ export async function compareWith(
   requirePStates(loaded);
   const limits = limitsOf(options);
   const workload = workloadOf(options.workload);
-  const plan = planOf(loaded, workload, options);
+  const inputs = { loaded, workload, plan: planOf(loaded, workload, options), limits };
   const candidates = await candidatesFor(loaded, options);
+  // The table is under the system that `run` would use without --policy.
+  const os = await osOfBoardPolicy(loaded, inputs.plan, options);
+  const table = await compareUnder(inputs, candidates, { ...options, os }, hooks);
+
+  const otherOs = os === "linux" ? "zephyr" : "linux";
+  if (table.noWinner || !candidates.some(({ upstream }) => upstream === otherOs)) return table;
+  const others = candidates.filter(({ name, upstream }) => upstream === otherOs || name === BASELINE_POLICY);
+  const otherOptions = { ...options, os: otherOs, tick: options.os === undefined ? options.tick : undefined };
+  try {
+    const other = await compareUnder(inputs, others, otherOptions, { drive: hooks.driveOther ?? runToEnd });
+    const isNew = ({ message }: Diagnostic): boolean => !table.notes.some((note) => note.message === message);
+    return { ...withOtherSystem(table, other), notes: [...table.notes, ...other.notes.filter(isNew)] };
+  } catch (error) {
+    // The same inputs have run under the table's system, so only the other one rejects them.
+    if (!(error instanceof InputError)) throw error;
+    const message = `there is no advice for ${OS_TITLES[otherOs]}: ${error.diagnostic.message}`;
+    return { ...table, notes: [...table.notes, { ...error.diagnostic, severity: "warning", message }] };
+  }
+}
+
+const runToEnd = async (machine: Machine): Promise<void> => machine.run();
+
+async function osOfBoardPolicy(
+  { board, soc }: LoadedBoard,
+  plan: Plan,
+  options: StudyOptions,
+): Promise<OperatingSystem> {
+  const image = await imageFor(soc.image, [board.policy ?? []].flat());
+  const bootargs = options.bootargs === undefined ? undefined : named("bootargs", options.bootargs);
+  const policy = defaultPolicyOf(board, bootargs);
+  return osOfRun({ board, image, plan, policy: policy && inImage(policy), bootargs, requestedOs: toOsRequest(options) })
+    .name;
+}
+
+/** What all the runs of a comparison share. */
+interface Inputs {
+  readonly loaded: LoadedBoard;
+  readonly workload: Workload;
+  readonly plan: Plan;
+  readonly limits: Limits | undefined;
+}
+
+/** Runs each candidate under the system that `options` state. */
+async function compareUnder(
+  { loaded, workload, plan, limits }: Inputs,
+  candidates: readonly Candidate[],
+  options: CompareOptions,
+  hooks: CompareHooks,
+): Promise<CompareResult> {
   const scaleCache: ScaleCache = new Map();
 
   const boot = async (candidate: Candidate, offTableStates: OffTableStates, attach?: Attach): Promise<Measured> => {
@@ -159,19 +225,19 @@ async function candidatesFor(
   const candidates = new Map<string, Candidate & { readonly source: string }>();
   const settings = new PolicySettings(set);
   for (const policy of requested) {
-    const named = policy === undefined ? (board.policy as Named) : namedPolicy(policy);
-    const catalog = (await imageFor(soc.image, [named])).catalog();
-    const info = findPolicy(catalog, inImage(named));
+    const requestedName = policy === undefined ? (board.policy as Named) : namedPolicy(policy);
+    const catalog = (await imageFor(soc.image, [requestedName])).catalog();
+    const info = findPolicy(catalog, inImage(requestedName));
     const { name, upstream } = info;
     const existing = candidates.get(name);
-    if (existing && existing.source !== named.name) {
+    if (existing && existing.source !== requestedName.name) {
       throw new InputError(
-        `${existing.source} and ${named.name} are both called ${name}`,
+        `${existing.source} and ${requestedName.name} are both called ${name}`,
         "rename the file",
-        named.origin,
+        requestedName.origin,
       );
     }
-    candidates.set(name, { name, upstream, policy, set: settings.takeFor(info, catalog), source: named.name });
+    candidates.set(name, { name, upstream, policy, set: settings.takeFor(info, catalog), source: requestedName.name });
   }
   const [key] = settings.unusedKeys([...candidates.keys()]);
   if (key !== undefined) {

@@ -30,13 +30,19 @@ export interface PolicyScore {
 
 export interface Comparison {
   readonly format: 1;
+  /** The operating system of all of `runs`, and its tick rate. */
+  readonly os: Result["os"];
+  readonly tickHz: number;
   /** No run that met its deadlines and did the work can use less energy. */
   readonly lowerBoundJoules: number;
   /** False if no schedule can meet every deadline. The bound then covers the work that can be done on time. */
   readonly canMeetDeadlines: boolean;
   /** The limits that the recommendation used. Null means no limit. */
   readonly limits: { readonly missed: number | null; readonly latenessUs: number | null };
-  /** Each is null if no policy of that kind ran to the end, or if there is a `noWinner`. */
+  /**
+   * Each is null if no policy of that kind ran to the end, or if there is a `noWinner`. The choice for the system that
+   * is not `os` comes from `otherSystem`.
+   */
   readonly recommendation: {
     readonly zephyr: Choice | null;
     readonly linux: Choice | null;
@@ -48,6 +54,21 @@ export interface Comparison {
   readonly runs: readonly Result[];
   /** One entry for each of `runs`. */
   readonly standings: readonly PolicyScore[];
+  /** The other system's own policies and `performance`, run under that system. Absent if it has none among them. */
+  readonly otherSystem?: SystemRuns;
+}
+
+/** The runs under one operating system, and what they were judged by. */
+export type SystemRuns = Pick<Comparison, "os" | "tickHz" | "limits" | "noWinner" | "runs" | "standings">;
+
+/** Takes the advice for the system of `other` from that comparison. */
+export function withOtherSystem(comparison: Comparison, other: Comparison): Comparison {
+  const { os, tickHz, limits, noWinner, runs, standings, recommendation } = other;
+  return {
+    ...comparison,
+    recommendation: { ...comparison.recommendation, [os]: recommendation[os] },
+    otherSystem: { os, tickHz, limits, ...(noWinner && { noWinner }), runs, standings },
+  };
 }
 
 /** One policy's run, and the bound on the jobs that it was given. */
@@ -64,7 +85,7 @@ export function compareRuns(
   requested: Limits | undefined,
   noWinner: NoWinner | undefined,
 ): Comparison {
-  const { deadlines } = baseline.result;
+  const { os, tickHz, deadlines } = baseline.result;
   const missed = requested ? allowedMisses(requested, deadlines.total) : deadlines.missed;
   const latenessUs = requested?.latenessUs ?? Number.POSITIVE_INFINITY;
   const finished = policyRuns.filter(({ result }) => result.violations.length === 0);
@@ -95,12 +116,15 @@ export function compareRuns(
   const { running, idle } = baseline.result.energy.sources;
   return {
     format: 1,
+    os,
+    tickHz,
     lowerBoundJoules: significant(bound.joules, 9),
     canMeetDeadlines: bound.canMeetDeadlines,
     limits: { missed: Number.isFinite(missed) ? missed : null, latenessUs: requested?.latenessUs ?? null },
     recommendation: {
-      zephyr: bestOf(finished.filter(({ upstream }) => upstream === "zephyr")),
-      linux: bestOf(finished.filter(({ upstream }) => upstream === "linux")),
+      zephyr: null,
+      linux: null,
+      [os]: bestOf(finished.filter(({ upstream }) => upstream === os)),
       overall: bestOf(finished),
       restsOnAssumedPower: running !== "devicetree" || idle !== "devicetree",
     },

@@ -1,8 +1,8 @@
 // The cases in which the runs of a workload cannot show which policy is best.
 
 import type { Board } from "../board/board.js";
-import { ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
 import { formatTime } from "../common/units.js";
+import { boardIntervalUs } from "../machine/intervals.js";
 import type { Result } from "../result/result.js";
 import { CAPTURE_COMMAND } from "../workloads/traces/coverage.js";
 
@@ -18,10 +18,10 @@ const MAX_FINE_SAMPLE_US = 100_000;
 const JITTER_FACTOR = 1.2;
 
 /** `runs` are of one workload under several policies, or of several workloads under one. */
-export function whyNoWinner(runs: readonly Result[], board: Pick<Board, "intervalUs">): NoWinner | undefined {
-  const intervalUs = board.intervalUs ?? ZEPHYR_INTERVAL_US;
-  const limitUs = Math.max(MAX_FINE_SAMPLE_US, intervalUs);
-  for (const { workload, fit } of runs) {
+export function whyNoWinner(runs: readonly Result[], board: Board): NoWinner | undefined {
+  for (const { workload, fit, os, tickHz } of runs) {
+    const intervalUs = boardIntervalUs(board, { name: os, tickHz });
+    const limitUs = Math.max(MAX_FINE_SAMPLE_US, intervalUs);
     if (fit?.sampleUs === undefined || fit.sampleUs <= JITTER_FACTOR * limitUs) continue;
     const [sample, interval, limit] = [fit.sampleUs, intervalUs, limitUs].map((us) => formatTime(us * 1000));
     return {

@@ -1,11 +1,13 @@
+import type { OperatingSystem } from "../board/os.js";
+import { OS_TITLES } from "../board/os-choice.js";
 import { sum } from "../common/sum.js";
 import { columns, formatPercent, type Palette, table, wrap } from "../common/text.js";
 import { formatCycles, formatHz, formatJoules, formatTime, plural } from "../common/units.js";
 import type { Result } from "../result/result.js";
-import { boardTitle } from "../run/text/board-title.js";
+import { boardTitle, systemTitle } from "../run/text/board-title.js";
 import { describeSources } from "../run/text/summary.js";
 import { formatDone, formatUndone, hasUndone, isBehind } from "../run/text/work.js";
-import type { Choice, Comparison, PolicyScore } from "./comparison.js";
+import type { Choice, Comparison, PolicyScore, SystemRuns } from "./comparison.js";
 import type { NoWinner } from "./no-winner.js";
 
 const BASELINE_POLICY = "performance";
@@ -17,6 +19,7 @@ export function formatComparison(comparison: Comparison, paint: Palette): string
   const durationUs = Math.max(...comparison.runs.map((run) => run.durationUs));
   const title = [
     boardTitle(baseline),
+    systemTitle(baseline),
     baseline.workload,
     formatTime(durationUs * 1000),
     plural(baseline.deadlines.total, "job"),
@@ -33,7 +36,7 @@ export function formatComparison(comparison: Comparison, paint: Palette): string
       ? wrap("", describeNoWinner(noWinner)).map(paint.strong)
       : [
           ...wrap("", `The least energy with ${describeLimits(comparison.limits)}:`).map(paint.strong),
-          ...table(recommendationRows(comparison, baseline), "  "),
+          ...table(recommendationRows(comparison), "  "),
         ]),
     ...conclusions(comparison, baseline).flatMap((conclusion) => ["", ...wrap("", conclusion)]),
   ];
@@ -43,7 +46,7 @@ export function describeNoWinner({ message, remedy }: NoWinner): string {
   return `There is no winner: ${message}. To get one, ${remedy}.`;
 }
 
-export function performanceRunOf({ runs }: Comparison): Result {
+export function performanceRunOf({ runs }: SystemRuns): Result {
   return runs.find(({ policy }) => policy === BASELINE_POLICY) as Result;
 }
 
@@ -85,7 +88,7 @@ export function transitionsOf({ domains }: Result): number {
   return sum(domains, ({ transitions }) => transitions);
 }
 
-export function scoreOf(run: Result, { runs, standings }: Comparison): PolicyScore {
+export function scoreOf(run: Result, { runs, standings }: SystemRuns): PolicyScore {
   return standings[runs.indexOf(run)] as PolicyScore;
 }
 
@@ -124,7 +127,7 @@ export function formatChange(joules: number, from: number): string {
 }
 
 export function comparisonNotes(comparison: Comparison): string[] {
-  const { runs, canMeetDeadlines } = comparison;
+  const { canMeetDeadlines } = comparison;
   const overload =
     "No schedule can meet every deadline on this board. The bound is for the work that can be done on time.";
   return [
@@ -133,12 +136,7 @@ export function comparisonNotes(comparison: Comparison): string[] {
       ? ["The jobs differ from run to run, so each run is compared with its own lower bound."]
       : []),
     ...workNotes(comparison),
-    ...runs.flatMap(({ policy, violations }) =>
-      violations.map(
-        ({ timeUs, rule, message }) =>
-          `${policy} was stopped at ${formatTime(timeUs * 1000)} by a violation (${rule}): ${message}. \`downclock run\` with that policy shows where.`,
-      ),
-    ),
+    ...violationNotes(comparison),
   ];
 }
 
@@ -174,31 +172,63 @@ export function describeLimits({ missed, latenessUs }: Comparison["limits"]): st
   return missed === 0 ? (parts[0] as string) : parts.join(" and ");
 }
 
-export function recommendationRows(comparison: Comparison, baseline: Result): string[][] {
-  const { runs, recommendation, limits, noWinner } = comparison;
+export function recommendationRows(comparison: Comparison): string[][] {
+  const { recommendation, noWinner, otherSystem } = comparison;
   if (noWinner) return [];
-  const describe = ({ policy, isWithinLimits }: Choice): string => {
-    const run = runs.find((candidate) => candidate.policy === policy) as Result;
-    const { deadlines, domains } = run;
-    const rates = [...new Set(domains.map(({ finalHz }) => formatHz(finalHz)))].join(" and ");
-    const name = policy === "userspace" ? `${policy} at ${rates}` : policy;
-    if (!isWithinLimits) {
-      const isLate =
-        deadlines.missed > (limits.missed ?? deadlines.missed) ||
-        deadlines.worstLatenessUs > (limits.latenessUs ?? deadlines.worstLatenessUs);
-      return `none; nearest is ${name}, which ${isLate ? `misses ${deadlines.missed}, by up to ${formatLateness(deadlines.worstLatenessUs)}` : "does less of the work"}`;
-    }
-    if (policy === BASELINE_POLICY) return `${name}: race to idle`;
-    if (baseline.violations.length > 0) return name;
-    const share = scoreOf(run, comparison).sameWorkJoules / scoreOf(baseline, comparison).sameWorkJoules - 1 || 0;
-    return `${name}, ${formatPercent(Math.abs(share))} ${share > 0 ? "more" : "less"} energy than racing to idle`;
+  const rowFor = (os: OperatingSystem): string[][] => {
+    const system = os === comparison.os ? comparison : otherSystem;
+    const choice = recommendation[os];
+    if (!system) return [];
+    if (choice) return [[OS_TITLES[os], describeChoice(choice, system)]];
+    if (system.noWinner) return [[OS_TITLES[os], "none: this workload cannot show which is best"]];
+    // Only Linux always has a policy among the runs, which is `performance`.
+    return os === "linux" || system === otherSystem ? [[OS_TITLES[os], "none of its policies ran to the end"]] : [];
   };
-  const { zephyr, linux, overall } = recommendation;
+  const { overall } = recommendation;
   return [
-    ...(zephyr ? [["Zephyr", describe(zephyr)]] : []),
-    ["Linux", linux ? describe(linux) : "none of its policies ran to the end"],
-    ["of all", overall ? describe(overall) : "none ran to the end"],
+    ...rowFor("zephyr"),
+    ...rowFor("linux"),
+    ["of all", overall ? describeChoice(overall, comparison) : "none ran to the end"],
   ];
+}
+
+function describeChoice({ policy, isWithinLimits }: Choice, system: SystemRuns): string {
+  const { runs, limits } = system;
+  const run = runs.find((candidate) => candidate.policy === policy) as Result;
+  const baseline = performanceRunOf(system);
+  const { deadlines, domains } = run;
+  const rates = [...new Set(domains.map(({ finalHz }) => formatHz(finalHz)))].join(" and ");
+  const name = policy === "userspace" ? `${policy} at ${rates}` : policy;
+  if (!isWithinLimits) {
+    const isLate =
+      deadlines.missed > (limits.missed ?? deadlines.missed) ||
+      deadlines.worstLatenessUs > (limits.latenessUs ?? deadlines.worstLatenessUs);
+    return `none; nearest is ${name}, which ${isLate ? `misses ${deadlines.missed}, by up to ${formatLateness(deadlines.worstLatenessUs)}` : "does less of the work"}`;
+  }
+  if (policy === BASELINE_POLICY) return `${name}: race to idle`;
+  if (baseline.violations.length > 0) return name;
+  const share = scoreOf(run, system).sameWorkJoules / scoreOf(baseline, system).sameWorkJoules - 1 || 0;
+  return `${name}, ${formatPercent(Math.abs(share))} ${share > 0 ? "more" : "less"} energy than racing to idle`;
+}
+
+/** Says where the advice for the other system comes from, since the table does not show its runs. */
+function notesOnOtherSystem({ otherSystem, limits }: Comparison): string[] {
+  if (!otherSystem) return [];
+  const title = OS_TITLES[otherSystem.os];
+  const ownLimits = otherSystem.limits.missed === limits.missed ? "" : `, with ${describeLimits(otherSystem.limits)}`;
+  return [
+    `The advice for ${title} comes from runs under ${systemTitle(otherSystem)}${ownLimits}; --os ${otherSystem.os} shows them.`,
+    ...violationNotes(otherSystem).map((note) => `Under ${title}, ${note}`),
+  ];
+}
+
+function violationNotes({ runs, os }: SystemRuns): string[] {
+  return runs.flatMap(({ policy, violations }) =>
+    violations.map(
+      ({ timeUs, rule, message }) =>
+        `${policy} was stopped at ${formatTime(timeUs * 1000)} by a violation (${rule}): ${message}. \`downclock run --os ${os}\` with that policy shows where.`,
+    ),
+  );
 }
 
 export function conclusions(comparison: Comparison, baseline: Result): string[] {
@@ -207,6 +237,7 @@ export function conclusions(comparison: Comparison, baseline: Result): string[] 
   const racingWins = "Racing to idle wins. In Zephyr, boot at the fastest p-state and leave CONFIG_CPU_FREQ off.";
   const assumed = `This result depends on assumed figures (${describeSources(baseline.energy)}). Measure each p-state, running and idle, and put the figures in the devicetree: see docs/boards.md.`;
   return [
+    ...notesOnOtherSystem(comparison),
     ...(overall?.policy === BASELINE_POLICY && overall.isWithinLimits && hasOtherRuns ? [racingWins] : []),
     ...(restsOnAssumedPower && !comparison.noWinner ? [assumed] : []),
   ];

@@ -7,12 +7,12 @@ import type { BoardOnSoc } from "../board/open.js";
 import type { OsChoice } from "../board/os.js";
 import { pstatePower } from "../board/power-model.js";
 import { type BOARD, bootTableSchema, encode, type Fields, type RecordSchema } from "../board/records.js";
-import { ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import { CpuBootFlag, TripKind } from "../firmware/abi.js";
 import type { Catalog, PolicyInfo } from "../firmware/catalog.js";
 import { EnumNames } from "../firmware/enum-names.js";
 import { findPolicy, type ResolvedSetting, resolveSetting } from "../firmware/tunables.js";
+import { boardIntervalUs, notesOnInterval, withIntervals } from "./intervals.js";
 
 const TRIP_KINDS = new EnumNames(TripKind, {
   Passive: "passive",
@@ -52,6 +52,8 @@ export interface TableUse {
   readonly maxTasks: number;
   /** True if decisions are recorded. The firmware then measures every input that any policy might use. */
   readonly isWatched: boolean;
+  /** Only for the table of a stored image, which may have been built with another choice than its system's. */
+  readonly skipsIdleTicks?: boolean | undefined;
 }
 
 /** A board, and the operating system that runs on it. */
@@ -66,17 +68,18 @@ export function statedPolicy(board: Board, choice: BootChoice): Named | undefine
 
 /** The table that the firmware reads at boot, with every name resolved against its image. */
 export function buildBootTable(setup: SystemSetup, catalog: Catalog, choice: BootChoice, use: TableUse): BootTable {
-  const { board, soc } = setup;
+  const { board, soc, os } = setup;
   const named = statedPolicy(board, choice) ?? (board.fixedClock && FIXED_CLOCK_POLICY);
   const policy = named ? findPolicy(catalog, named) : (catalog.policies[0] as PolicyInfo);
-  const settings = [...board.settings, ...(choice.settings ?? [])].map((one) => resolveSetting(catalog, policy, one));
+  const stated = [...board.settings, ...(choice.settings ?? [])].map((one) => resolveSetting(catalog, policy, one));
+  const settings = withIntervals(stated, catalog, board, os);
 
   const parameters = bootParametersFor(board, choice.bootargs);
 
   const bytes = encode(bootTableSchema(soc.config.schema), {
     policy: policy.index,
-    intervalUs: board.intervalUs ?? ZEPHYR_INTERVAL_US,
-    skipsIdleTicks: Number(board.intervalUs !== undefined),
+    intervalUs: boardIntervalUs(board, os),
+    skipsIdleTicks: Number(use.skipsIdleTicks ?? os.name === "linux"),
     tracksUtilization: Number(use.isWatched),
     maxTasks: use.maxTasks,
     linuxTickUs: setup.os.name === "linux" ? Math.floor(1e6 / setup.os.tickHz) : 0,
@@ -96,20 +99,13 @@ export function buildBootTable(setup: SystemSetup, catalog: Catalog, choice: Boo
     soc: [soc.config.values(board) as Fields<RecordSchema>],
   });
 
-  const isIntervalSet = settings.some(({ tunable }) => tunable.policy === policy.index && tunable.name === "interval");
-  const takesBoardInterval = policy.cadence !== "on-change" && policy.intervalUs === 0 && !isIntervalSet;
-  const note: Diagnostic = {
-    severity: "note",
-    message: "the board states no interval, so the policy runs as in Zephyr: every 1000 ms, idle or not",
-    remedy: "to change that, set interval-us in /cpu-freq, or pass --set interval=10ms",
-  };
   return {
     bytes,
     parameters,
     notes: [
       ...parameters.notes,
       ...overriddenGovernorNote(board, choice, policy),
-      ...(takesBoardInterval && board.intervalUs === undefined ? [note] : []),
+      ...notesOnInterval(stated, policy, board, os),
     ],
   };
 }

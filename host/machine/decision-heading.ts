@@ -16,7 +16,7 @@ export function headingOf(machine: Machine): DecisionHeading {
     board,
     policy,
     tunables,
-    domains: domainRecords(machine.setup).map(({ pstates, isCapacityKnown: _, ...domain }, index) => ({
+    domains: domainRecords({ ...machine.setup, os: machine.os }).map(({ pstates, isCapacityKnown: _, ...domain }, index) => ({
       bootHz: domains[index]?.finalHz ?? 0,
       ...domain,
       pstates: pstates.map(({ isInefficient, ...pstate }) => ({

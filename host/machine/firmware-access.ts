@@ -1,8 +1,10 @@
 import type { Board } from "../board/board.js";
+import type { OsChoice } from "../board/os.js";
 import { InputError } from "../common/diagnostic.js";
 import type { Entries } from "../firmware/abi.js";
-import type { Catalog } from "../firmware/catalog.js";
+import type { Catalog, TunableInfo } from "../firmware/catalog.js";
 import { errnoName } from "../firmware/firmware.js";
+import { effectiveValue } from "./intervals.js";
 import type { Runner } from "./runner.js";
 import type { System } from "./system.js";
 
@@ -15,6 +17,7 @@ export class FirmwareAccess {
     private readonly system: System,
     private readonly runner: Runner,
     readonly catalog: Catalog,
+    private readonly os: OsChoice,
   ) {}
 
   /** The board that the firmware booted on. */
@@ -35,6 +38,12 @@ export class FirmwareAccess {
   /** Makes one of the firmware's public calls, and returns its result. Throws if a violation stops the board. */
   call(action: (entries: Entries) => number): number {
     return this.runner.actOrThrow((system) => system.call(action));
+  }
+
+  /** Writes one frequency domain's tunable. Returns an errno. */
+  tune(domain: number, tunable: TunableInfo, value: number): number {
+    const effective = effectiveValue(this.os, tunable, value);
+    return this.call((entries) => entries.cpuFreqTune(domain, tunable.policy, tunable.index, effective));
   }
 
   /** Like `call`, but also throws for an errno, with the firmware's own message if `messages` has none. */

@@ -90,7 +90,7 @@ export class Machine {
     this.runner = new Runner(system, systemSetup);
     this.runner.act((target) => target.boot(table.bytes, table.parameters.isolatedCpus));
 
-    this.firmware = new FirmwareAccess(system, this.runner, this.catalog);
+    this.firmware = new FirmwareAccess(system, this.runner, this.catalog, this.os);
     this.hardware = new HardwareAccess(system.platform, this.runner);
     this.tunables = new TunableControl(this.firmware);
     this.domains = board.domains.map((_, index) => new FrequencyControl(this.firmware, index));

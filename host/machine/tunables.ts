@@ -55,11 +55,10 @@ export class TunableControl {
   /** Stops at the first domain that rejects the value, and returns its errno. */
   private write(tunable: TunableInfo, value: number): number {
     const { firmware } = this;
-    const { policy, index } = tunable;
     if (this.isCpuoff(tunable))
-      return firmware.call((entries) => getPart(entries, HOTPLUG_PART).tuneCpuoff(index, value));
+      return firmware.call((entries) => getPart(entries, HOTPLUG_PART).tuneCpuoff(tunable.index, value));
     for (const domain of firmware.board.domains.keys()) {
-      const errno = firmware.call((entries) => entries.cpuFreqTune(domain, policy, index, value));
+      const errno = firmware.tune(domain, tunable, value);
       if (errno) return errno;
     }
     return 0;

@@ -1,6 +1,7 @@
 import { frequencyProperty } from "../board/assumptions.js";
 import { isBinned } from "../board/bins/bins.js";
 import { limitsIn } from "../board/limits.js";
+import type { OsChoice } from "../board/os.js";
 import { ALL_POLICIES, readCpuFreq } from "../board/read/cpu-freq.js";
 import { capIndexOf, cappedPStates } from "../board/read/heat.js";
 import { ALL_BINS, OWN_PSTATE, SPEED_BIN } from "../board/read/pstates.js";
@@ -35,8 +36,8 @@ export const HEADER = [
 
 /** The overlay refers to nodes by path and deletes nothing, so it applies to both a board's source and its DTB. */
 export function writeOverlay(ported: Ported): string {
-  const { reader, domains, intervalUs, accepted, bin } = ported;
-  const cpuFreq = cpuFreqNode(reader, { intervalUs });
+  const { reader, domains, intervalUs, os, accepted, bin } = ported;
+  const cpuFreq = cpuFreqNode(reader, { os, intervalUs });
   const sections = domains.map((domain) => [
     ...comment(provenance(domain, ported)),
     ...tableSource(reader, domain, bin),
@@ -53,6 +54,7 @@ export function writeOverlay(ported: Ported): string {
 type Values = Readonly<Record<string, number | string>>;
 
 export interface CpuFreqSettings {
+  readonly os?: Partial<OsChoice> | undefined;
   readonly policy?: string | undefined;
   readonly intervalUs?: number | undefined;
   readonly bootargs?: string | undefined;
@@ -64,13 +66,15 @@ export interface CpuFreqSettings {
 
 /** Writes the cpu-freq node. The node repeats the board's min-freq and max-freq, so that the overlay carries them. */
 export function cpuFreqNode({ tree, bindings }: Reader, settings: CpuFreqSettings): string[] {
-  const { policy, intervalUs, bootargs, common = {}, byOwner = {} } = settings;
+  const { os, policy, intervalUs, bootargs, common = {}, byOwner = {} } = settings;
   const limits = limitsIn(readCpuFreq(tree, bindings).settings);
   const { "min-freq": floor = limits.minKhz, "max-freq": ceiling = limits.maxKhz, ...others } = common;
   const properties = (values: Readonly<Record<string, number | string | undefined>>): string[] =>
     Object.entries(values).flatMap(([name, value]) => (value === undefined ? [] : `${name} = ${formatValue(value)};`));
   const own = {
     compatible: "downclock,cpu-freq",
+    os: os?.name,
+    tick: os?.tickHz,
     policy,
     "interval-us": intervalUs,
     bootargs,

@@ -3,9 +3,12 @@ import { type IgnoreOption, parseIgnored, unignoredErrors } from "../board/check
 import { publishFindings } from "../board/check/result.js";
 import type { Finding } from "../board/findings.js";
 import type { BoardOptions } from "../board/open.js";
+import { hasLinuxTable, isArm32, type OsChoice } from "../board/os.js";
+import { chooseOs, type OsRequest } from "../board/os-choice.js";
 import { readCpuFreq } from "../board/read/cpu-freq.js";
 import { exampleTable } from "../board/read/fixed-clock.js";
 import { explainNoTable } from "../board/read/no-table.js";
+import type { BoardSource } from "../board/read/reader.js";
 import { type ChosenDomain, hasSafeTable } from "../board/tables.js";
 import { DEFAULT_HEADROOM, intervalFor } from "../board/thresholds.js";
 import { withChecksumLine } from "../common/checksum.js";
@@ -14,7 +17,7 @@ import { parseChoice } from "../common/look-up.js";
 import { formatCpus } from "../common/text.js";
 import { PERCENT, parseQuantity } from "../common/units.js";
 import { BOARD_OPTIONS, readBoard } from "../run/boards.js";
-import { given, rejectUnknownOptions } from "../run/options.js";
+import { given, type OsSettings, rejectUnknownOptions, toOsRequest, toRequestFor } from "../run/options.js";
 import type { Soc } from "../soc/soc.js";
 import { rejectSuppliedTable } from "./linux/edited-tables.js";
 import { portToLinux } from "./linux/port.js";
@@ -34,7 +37,7 @@ const FORMATS = ["downclock", "zephyr", "linux"] as const;
 const MAX_HEADROOM = 50;
 
 /** The options of `downclock port`. */
-export interface PortOptions extends BoardOptions, IgnoreOption {
+export interface PortOptions extends BoardOptions, IgnoreOption, OsSettings {
   /** In whole percent, from 0 to 50. Default: 20. */
   readonly headroom?: number | string | undefined;
   /** Replace a table's own thresholds too. */
@@ -47,7 +50,16 @@ export interface PortOptions extends BoardOptions, IgnoreOption {
   readonly turbo?: boolean | undefined;
 }
 
-const OWN_OPTIONS = { headroom: true, recompute: true, format: true, cpu: true, turbo: true, ignore: true };
+const OWN_OPTIONS = {
+  os: true,
+  tick: true,
+  headroom: true,
+  recompute: true,
+  format: true,
+  cpu: true,
+  turbo: true,
+  ignore: true,
+};
 
 /**
  * A board's tables as p-states with thresholds. The result has no overlay if `check` finds an error in them.
@@ -61,6 +73,11 @@ export function portBoard(socs: readonly Soc[], nameOrPath: string, options: Por
   const [isZephyr, isLinux] = [format === "zephyr", format === "linux"];
   if (isLinux) rejectThresholdOptions(options);
   const cpu = given("cpu", options.cpu, (text) => parseCpu(text, isZephyr))?.value;
+  const requestedOs = isZephyr || isLinux ? toRequestFor(isLinux ? "linux" : "zephyr", "this format", options) : toOsRequest(options);
+  if (isLinux && requestedOs.tick) {
+    const remedy = "leave --tick out, and set CONFIG_HZ in the kernel's configuration";
+    throw new InputError("Linux's devicetree cannot state a tick", remedy, requestedOs.tick.origin);
+  }
   const source = readBoard(socs, nameOrPath, options);
   const forZephyr = isZephyr ? { cpu, turbo } : undefined;
   // Linux reads the part's fuses itself, so its table keeps the entries of every bin.
@@ -100,7 +117,14 @@ export function portBoard(socs: readonly Soc[], nameOrPath: string, options: Por
     thresholds: written.some(keepsThresholds),
     idleStates: false,
   });
-  const ported = { reader, bin, intervalUs, domains, accepted: unignoredErrors(findings, []) };
+  const ported = {
+    reader,
+    bin,
+    intervalUs,
+    os: osToWrite(source, requestedOs),
+    domains,
+    accepted: unignoredErrors(findings, []),
+  };
   const notes: Diagnostic[] = [
     ...notesOnChoice(written, bin),
     ...(zephyrDomain ? notesOnOtherTables(ported, zephyrDomain) : []),
@@ -108,6 +132,17 @@ export function portBoard(socs: readonly Soc[], nameOrPath: string, options: Por
   const hasNoErrors = unignoredErrors(findings, checked.ignored).length === 0;
   const { overlay, errors } = hasNoErrors ? writeChecked(checked, ported, zephyrDomain) : { overlay: null, errors: [] };
   return { ...table, findings: publishFindings([...findings, ...errors]), overlay, notes };
+}
+
+/** What the options and the board state or imply. The rest is left open, so that a run's policy or workload can decide. */
+function osToWrite(source: BoardSource, requested: OsRequest): Partial<OsChoice> {
+  const { statedOs = {} } = readCpuFreq(source.tree, source.bindings);
+  const board = { statedOs, hasLinuxTable: hasLinuxTable(source), isArm32: isArm32(source) };
+  const { name, tickHz } = chooseOs(board, requested);
+  return {
+    ...((requested.name ?? statedOs.name ?? board.hasLinuxTable) && { name }),
+    ...((requested.tick ?? statedOs.tick) && { tickHz }),
+  };
 }
 
 /** Returns the overlay, or the errors that `check` finds in it. */

@@ -2,6 +2,7 @@ import { isBinned } from "../board/bins/bins.js";
 import { listParts } from "../board/bins/parts.js";
 import { checkFrequencyOrder, checkPossibleRates } from "../board/check/frequencies.js";
 import { type Finding, Findings } from "../board/findings.js";
+import type { OsChoice } from "../board/os.js";
 import { transitionLatencyUs } from "../board/read/latency.js";
 import type { Reader } from "../board/read/reader.js";
 import { khzOf, type Point } from "../board/read/table.js";
@@ -29,6 +30,8 @@ export interface Ported {
   /** As `--bin` gave it. */
   readonly bin: string | undefined;
   readonly intervalUs: number;
+  /** What the overlay states about the operating system. */
+  readonly os: Partial<OsChoice>;
   readonly domains: readonly PortedDomain[];
   /** The errors that the user accepted with `--ignore`. */
   readonly accepted: readonly Finding[];

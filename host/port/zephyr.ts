@@ -1,4 +1,5 @@
 import { referenceTo } from "../board/assumptions.js";
+import { zephyrTickConfig } from "../board/os-choice.js";
 import { renumberedCoolingMaps } from "../board/read/heat.js";
 import { MEASUREMENTS } from "../board/read/measured.js";
 import { EXTENSIONS, OWN_PSTATE, SPEED_BIN } from "../board/read/pstates.js";
@@ -29,6 +30,7 @@ function defaultPreface(ported: Ported, domain: PortedDomain): Preface {
     config: [
       `CONFIG_CPU_FREQ_INTERVAL_MS=${Math.ceil(ported.intervalUs / 1000)}`,
       "CONFIG_CPU_FREQ_POLICY_ON_DEMAND=y",
+      ...zephyrTickConfig(ported.os),
     ],
   };
 }

@@ -13,7 +13,6 @@ import {
   toFitOptions,
   toOsRequest,
   toSettings,
-  toZephyrRequest,
   withFaults,
 } from "./options.js";
 import { imageFor, inImage, namedPolicy } from "./policies.js";
@@ -41,7 +40,7 @@ export async function bootMachine(loaded: LoadedBoard, workload: Workload, optio
   const policies = [board.policy ?? [], (options.otherPolicies ?? []).map(namedPolicy), policy ?? []].flat();
   const built = builtImage && setUpBuiltImage(loaded, planned, builtImage, options);
   const image = built?.image ?? (await imageFor(soc.image, policies));
-  const requestedOs = built ? toZephyrRequest(options) : toOsRequest(options);
+  const requestedOs = built?.requestedOs ?? toOsRequest(options);
   const bootChoice = { policy: built?.policy ?? (policy && inImage(policy)), bootargs: commandLine };
   const os = osOfRun({ board, image, plan: planned, requestedOs, ...bootChoice });
   const trialOptions = { duration, bootargs, slack, cpuMap, startFreq, os: os.name, tick: os.tickHz };

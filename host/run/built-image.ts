@@ -3,7 +3,7 @@
 import type { Board, Named } from "../board/board.js";
 import { latencyBootargs } from "../board/bootargs/parameters.js";
 import type { BoardOnSoc } from "../board/open.js";
-import { chooseOs } from "../board/os-choice.js";
+import { MAX_ZEPHYR_TICK_HZ, type OsRequest } from "../board/os-choice.js";
 import { checksumOf } from "../common/checksum.js";
 import { type Diagnostic, InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import { missingFile } from "../common/files.js";
@@ -24,19 +24,20 @@ import { FIRST_RELEASE, isFirstReleaseTable } from "./first-release-table.js";
 import { canCompareBoardPolicy, checkPolicyIsInImage, policyLinesOf } from "./image-policies.js";
 import { undecodableCalls } from "./image-records.js";
 import { tuningOfImage, tuningOfTable } from "./image-tuning.js";
-import { named, type SimulationOptions, toSettings } from "./options.js";
+import { named, type SimulationOptions, toRequestFor, toSettings } from "./options.js";
 import { namedPolicy } from "./policies.js";
 
 /** The inputs to the boot table, other than the board. */
 export type BuildConfig = Pick<
   Manifest,
-  "catalog" | "cpuoff" | "maxTasks" | "policy" | "set" | "bootargs" | "tracksUtilization"
+  "catalog" | "cpuoff" | "maxTasks" | "policy" | "set" | "bootargs" | "tracksUtilization" | "tickHz"
 >;
 
 /** The fields of a machine's setup that a built image replaces. */
 export interface BuiltSetup extends BootChoice {
   readonly board: Board;
   readonly image: Image;
+  readonly requestedOs: OsRequest;
 }
 
 export interface OpenedImage {
@@ -118,7 +119,10 @@ export function builtSetup(
   };
   const traceable = { module, sourceMap: NO_SOURCE_MAP, displayPath: String };
   const image = { module, linker, catalog: () => buildConfig.catalog, traceable: () => traceable };
-  return { image, board: boardFor(opened.board, buildConfig), ...choiceOf(buildConfig) };
+  const { tickHz } = buildConfig;
+  const tick = tickHz === undefined ? undefined : { value: tickHz, origin: {} };
+  const requestedOs = { name: "zephyr", tick } as const;
+  return { image, requestedOs, board: boardFor(opened.board, buildConfig), ...choiceOf(buildConfig) };
 }
 
 /** 0 if the image does not export that global. */
@@ -127,9 +131,13 @@ function globalValue(exports: WebAssembly.Exports, name: string): number {
 }
 
 export function builtBootTable(opened: BoardOnSoc, buildConfig: BuildConfig): Uint8Array {
-  const use = { maxTasks: buildConfig.maxTasks, isWatched: buildConfig.tracksUtilization === true };
+  const { maxTasks, tracksUtilization, tickHz } = buildConfig;
+  // An image of release 0.1 has no tick. Its intervals are exact, and it skips idle ticks if the board has an interval.
+  const skipsIdleTicks = tickHz === undefined ? opened.board.intervalUs !== undefined : undefined;
+  const os = { name: "zephyr", tickHz: tickHz ?? MAX_ZEPHYR_TICK_HZ } as const;
+  const use = { maxTasks, isWatched: tracksUtilization === true, skipsIdleTicks };
   return buildBootTable(
-    { ...opened, board: boardFor(opened.board, buildConfig), os: chooseOs(opened.board, { name: "zephyr" }) },
+    { ...opened, board: boardFor(opened.board, buildConfig), os },
     buildConfig.catalog,
     choiceOf(buildConfig),
     use,
@@ -220,7 +228,7 @@ function checkBoardPolicy(path: string, manifest: Manifest, { policy }: Board): 
   throw new InputError(cause, "build it again", policy.origin);
 }
 
-/** `--set` and `--bootargs` may only repeat what is built in. */
+/** `--set`, `--bootargs` and `--tick` may only repeat what is built in. */
 function checkSettings(path: string, manifest: Manifest, opened: BoardOnSoc, options: SimulationOptions): void {
   const throwMismatch = (option: string, text: string, builtIn: string): never => {
     const remedy = `leave out --${option}, or build the image again with that option`;
@@ -233,4 +241,6 @@ function checkSettings(path: string, manifest: Manifest, opened: BoardOnSoc, opt
     if (!isSame({ set: { ...manifest.set, [key]: value } })) throwMismatch("set", key, "other settings");
   }
   if (bootargs !== undefined && !isSame({ bootargs })) throwMismatch("bootargs", bootargs, "other boot arguments");
+  const { tick } = toRequestFor("zephyr", "a built image", options);
+  if (tick && tick.value !== manifest.tickHz) throwMismatch("tick", String(options.tick), "another tick");
 }

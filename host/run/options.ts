@@ -1,5 +1,6 @@
 import type { Named, Setting } from "../board/board.js";
-import { type OsRequest, parseOsName, parseTick } from "../board/os-choice.js";
+import type { OperatingSystem } from "../board/os.js";
+import { OS_TITLES, type OsRequest, parseOsName, parseTick } from "../board/os-choice.js";
 import { InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import { parseTime } from "../common/units.js";
@@ -122,11 +123,11 @@ export function toOsRequest({ os, tick }: OsSettings): OsRequest {
   return { name: given("os", os, parseOsName)?.value, tick: given("tick", tick, parseTick) };
 }
 
-/** For an image from `build`, which always runs under Zephyr. Throws if the options ask for Linux. */
-export function toZephyrRequest(settings: OsSettings): OsRequest {
-  const { name = "zephyr", tick } = toOsRequest(settings);
-  if (name === "zephyr") return { name, tick };
-  throw new InputError("a built image runs under Zephyr only", "leave out --os", originOf("os", settings.os));
+/** For `subject`, which exists for one system only. Throws if the options ask for the other. */
+export function toRequestFor(only: OperatingSystem, subject: string, settings: OsSettings): OsRequest {
+  const { name = only, tick } = toOsRequest(settings);
+  if (name === only) return { name, tick };
+  throw new InputError(`${subject} is for ${OS_TITLES[only]} only`, "leave out --os", originOf("os", settings.os));
 }
 
 export function toSettings(tunables: Tunables = {}): Setting[] {

@@ -42,6 +42,8 @@ export interface Manifest {
   readonly boardPolicy?: string | null;
   /** True if the image measures utilization under any policy, for `--verbose` and `--decisions`. */
   readonly tracksUtilization?: boolean;
+  /** Zephyr's tick rate, to which the image's intervals are rounded. */
+  readonly tickHz?: number;
   readonly policySources?: readonly PolicySource[];
   /** The source lines that the exported global `policyLine` indexes, starting from 1. */
   readonly policyLines?: readonly (SourceLine & { readonly policy: string })[];

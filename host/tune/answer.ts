@@ -70,7 +70,7 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
     front: verdict.front.map((entry) => candidateOf(entry === verdict.best ? best : entry)),
   };
 
-  const { catalog } = await runner.boot(trialConfig ?? study.plan.baseline);
+  const { catalog, os } = await runner.boot(trialConfig ?? study.plan.baseline);
   const known = [...(tunedPolicy?.ownTunables ?? []), ...catalog.common];
   const formatTunable = (name: string, value: number | string): string => {
     const tunable = known.find((candidate) => candidate.name === name);
@@ -82,6 +82,7 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
     settings: tunedPolicy ? tuning.best.settings : { ...baselineSettings, tunables: plan.baselineSettings.fixed },
     isImproved: tuning.isImproved,
     ownTunables: (tunedPolicy ?? plan.baselineSettings).ownTunables.map(({ name }) => name),
+    os,
     policy: tunedPolicy?.policy,
     report: ["Written by downclock tune.", "", ...report(palette(false))],
   };

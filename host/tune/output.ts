@@ -55,7 +55,10 @@ export class AnswerWriter {
   }
 
   /** The text for the file `output`. Throws a CheckFailure if `check` finds an error in it. */
-  write(found: Pick<Answer, "settings" | "isImproved" | "ownTunables" | "policy" | "report">, output?: string): string {
+  write(
+    found: Pick<Answer, "settings" | "isImproved" | "ownTunables" | "os" | "policy" | "report">,
+    output?: string,
+  ): string {
     const { checked, format, accepted } = this;
     const answer: Answer = {
       ...found,

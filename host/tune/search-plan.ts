@@ -46,7 +46,7 @@ export async function searchPlanOf(
     return { tunedPolicies, ...(await zephyrBaseline(runner, { policy, set: await settingsFor(policy) })) };
   }
   const baseline = { set: await settingsFor(undefined) };
-  const machine = await runner.boot(baseline);
+  const machine = await runner.bootToInspect(baseline);
   const baselineSettings = { ownTunables: machine.policy.tunables, fixed: fixedIn(machine, baseline.set, format) };
   return { tunedPolicies, baseline, baselineSettings };
 }
@@ -56,7 +56,7 @@ async function zephyrBaseline(
   runner: TrialRunner,
   { policy, set }: TrialConfig,
 ): Promise<Omit<SearchPlan, "tunedPolicies">> {
-  const machine = await runner.boot({ policy, set });
+  const machine = await runner.bootToInspect({ policy, set });
   const current = machine.result().tunables;
   const names = Object.keys(UPSTREAMS.zephyr?.policies[machine.policy.name]?.tunables ?? {});
   const interval = 1000 * Math.ceil(Number(current.interval) / 1000);

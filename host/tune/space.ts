@@ -88,8 +88,7 @@ const MIN_LONGEST_INTERVAL_US = 20_000;
  * The range of intervals to search. With an interval shorter than a transition, the policy decides again before its
  * last choice takes effect. With a very long interval, the result depends on a few decisions or the boot rate.
  */
-export function intervalRange({ domains }: Board, durationUs: number, shortest = { us: 1000, step: 1 }): Range {
-  const { us, step } = shortest;
+export function intervalRange({ domains }: Board, durationUs: number, { us = 1000, step = 1 } = {}): Range {
   const low = step * Math.ceil(Math.max(us, ...domains.map((domain) => domain.transitionLatencyUs)) / step);
   const longest = Math.min(MAX_US, Math.floor(durationUs / MIN_DECISIONS));
   return { low, high: Math.max(low, longest, MIN_LONGEST_INTERVAL_US), step };

@@ -12,7 +12,8 @@ import { diskFiles, pathOf } from "../node/files.js";
 import { packageRoot, packageVersion } from "../node/package.js";
 import { MAX_THREADS, WorkerPool } from "../node/worker-pool.js";
 import type { Result } from "../result/result.js";
-import { given, wholeNumber } from "../run/options.js";
+import { given, toRequestFor, wholeNumber } from "../run/options.js";
+import { systemTitle } from "../run/text/board-title.js";
 import { DEFAULT_WORKLOAD } from "../run/workloads.js";
 import type { Soc } from "../soc/soc.js";
 import { Objective, type Trial } from "./objective.js";
@@ -77,6 +78,7 @@ export class Study {
     const { scale, slack, cpuMap, startFreq } = options;
     const format =
       given("format", options.format, (text) => parseChoice(text, FORMATS, "format"))?.value ?? "downclock";
+    const requestedOs = format === "downclock" ? options.os : toRequestFor(format, "this format", options).name;
     const limits = limitsOf(options);
     const seed = wholeNumber("seed", options.seed, 0, 2 ** 32 - 1) ?? 1;
     const budget = wholeNumber("budget", options.budget, 1, BUDGET.max);
@@ -93,12 +95,12 @@ export class Study {
       },
       choice: tableChoiceFor(format, options),
       workloads: workloads.map((workload) => (workload instanceof URL ? pathOf(workload) : workload)),
-      options: { bootargs, duration, scale, slack, cpuMap, startFreq },
+      options: { os: requestedOs, tick: options.tick, bootargs, duration, scale, slack, cpuMap, startFreq },
     });
     const writer = new AnswerWriter(runner.loaded, format, options);
     const requestedPolicy = policy instanceof URL ? pathOf(policy) : policy;
     // A boot reads the policy's files, which are the last of the inputs.
-    await runner.boot({ policy: requestedPolicy, set: {} });
+    await runner.fixOs(requestedPolicy);
     await onInputsRead?.(runner);
     const plan = await searchPlanOf(runner, format, requestedPolicy, tunablesToSet(format, set));
     const { outcome, runs, notes } = await runner.run(plan.baseline);
@@ -221,6 +223,7 @@ export class Study {
         .map(({ workload, durationUs }) => `${workload} for ${formatTime(durationUs * 1000, 12)}`)
         .join(", "),
       format: this.format,
+      system: systemTitle(this.baselineRuns[0] as Result),
       policy: search.spaces.map(({ policy }) => policy).join(", "),
       seed: search.seed,
       budget: search.budget,

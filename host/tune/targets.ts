@@ -14,16 +14,13 @@ export interface Upstream {
   readonly common: Readonly<Record<string, string>>;
   /** The policies to search if none is named. */
   readonly defaultPolicies: readonly string[];
-  /** The minimum interval, and the granularity of intervals. */
-  readonly interval: { readonly us: number; readonly step: number };
+  /** The granularity of intervals. */
+  readonly intervalStepUs: number;
 }
 
 const same = (...names: string[]): Record<string, string> => Object.fromEntries(names.map((name) => [name, name]));
 const ZEPHYR_INTERVAL = { interval: "CONFIG_CPU_FREQ_INTERVAL_MS" };
 const SAMPLED = { interval: "sampling_rate", ...same("up_threshold", "sampling_down_factor") };
-
-/** Linux rejects a sampling rate below two ticks, which is 8 ms at HZ=250. */
-const LINUX_MIN_SAMPLING_US = 8000;
 
 export const UPSTREAMS: Readonly<Partial<Record<Format, Upstream>>> = {
   zephyr: {
@@ -37,7 +34,7 @@ export const UPSTREAMS: Readonly<Partial<Record<Format, Upstream>>> = {
     },
     common: {},
     defaultPolicies: ["on-demand"],
-    interval: { us: 1000, step: 1000 },
+    intervalStepUs: 1000,
   },
   linux: {
     name: "Linux",
@@ -54,7 +51,7 @@ export const UPSTREAMS: Readonly<Partial<Record<Format, Upstream>>> = {
       boost: "/sys/devices/system/cpu/cpufreq/boost",
     },
     defaultPolicies: ["schedutil", "linux-ondemand", "conservative"],
-    interval: { us: LINUX_MIN_SAMPLING_US, step: 1 },
+    intervalStepUs: 1,
   },
 };
 

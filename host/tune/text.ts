@@ -4,7 +4,7 @@ import { formatCycles, formatHz, formatJoules, formatTime, plural } from "../com
 import { describeLimits, describeNoWinner, formatChange, formatLateness } from "../compare/text.js";
 import type { Result } from "../result/result.js";
 import { joulesForSameWork, workFiguresOf } from "../result/same-work.js";
-import { boardTitle } from "../run/text/board-title.js";
+import { boardTitle, systemTitle } from "../run/text/board-title.js";
 import { describeSources } from "../run/text/summary.js";
 import type { Candidate, HoldOut, Tuning } from "./tuning.js";
 
@@ -43,7 +43,7 @@ export function formatTuning(tuning: Tuning, context: TuningContext, paint: Pale
 export function describeSearch({ baseline, isInterrupted, seed, trials, budget }: Tuning): string {
   const workloads = baseline.runs.map(({ workload, durationUs }) => `${workload} for ${formatTime(durationUs * 1000)}`);
   const effort = isInterrupted ? `stopped after ${trials} of ${plural(budget, "trial")}` : plural(trials, "trial");
-  return [workloads.join(", "), effort, `seed ${seed}`].join(" · ");
+  return [systemTitle(baseline.runs[0] as Result), workloads.join(", "), effort, `seed ${seed}`].join(" · ");
 }
 
 export interface LabelledCandidate extends Candidate {

@@ -1,14 +1,16 @@
 import { existsSync, statSync } from "node:fs";
 import type { Board as BoardDescription } from "../board/board.js";
 import type { BoardOptions } from "../board/open.js";
+import type { OsChoice } from "../board/os.js";
+import { MAX_ZEPHYR_TICK_HZ } from "../board/os-choice.js";
 import type { TableChoice } from "../board/tables.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { figuresOf } from "../compare/limits.js";
 import { FirmwareError } from "../machine/firmware-error.js";
-import type { Machine, MachineSetup } from "../machine/machine.js";
+import type { Machine } from "../machine/machine.js";
 import type { Result } from "../result/result.js";
 import { boardFrom, type LoadedBoard, readBoard, requirePStates } from "../run/boards.js";
-import { bootMachine, planOf } from "../run/boot.js";
+import { type BootOptions, bootMachine, planOf } from "../run/boot.js";
 import type { SimulationOptions, Tunables } from "../run/options.js";
 import type { ScaleCache } from "../run/scale-trial.js";
 import { workloadOf } from "../run/workloads.js";
@@ -22,7 +24,10 @@ export interface RunnerSetup {
   readonly boardOptions: BoardOptions;
   readonly choice: TableChoice;
   readonly workloads: readonly (string | object)[];
-  readonly options: Pick<SimulationOptions, "bootargs" | "duration" | "scale" | "slack" | "cpuMap" | "startFreq">;
+  readonly options: Pick<
+    SimulationOptions,
+    "os" | "tick" | "bootargs" | "duration" | "scale" | "slack" | "cpuMap" | "startFreq"
+  >;
 }
 
 /** The board's settings for one trial. */
@@ -32,7 +37,7 @@ export interface TrialConfig {
   readonly set: Tunables;
   /** The thresholds of each domain. Undefined keeps the domain's own. */
   readonly thresholds?: readonly (readonly number[] | undefined)[];
-  /** Runs the board as Zephyr would: the timer never skips a tick, and there are no limits and no hysteresis. */
+  /** Leaves out the settings that an overlay for upstream Zephyr cannot hold: the limits, boost and hysteresis. */
   readonly isZephyr?: boolean;
 }
 
@@ -57,16 +62,35 @@ export class TrialRunner {
   readonly loaded: LoadedBoard;
   readonly workloads: readonly Workload[];
   private readonly scaleCaches: readonly ScaleCache[];
+  private currentSetup: RunnerSetup;
 
-  constructor(
-    socs: readonly Soc[],
-    readonly setup: RunnerSetup,
-  ) {
+  constructor(socs: readonly Soc[], setup: RunnerSetup) {
+    this.currentSetup = setup;
     for (const input of [setup.board, ...(setup.boardOptions.overlays ?? []), ...setup.workloads]) assertNotPipe(input);
     this.loaded = boardFrom(readBoard(socs, setup.board, setup.boardOptions), setup.choice);
     requirePStates(this.loaded);
     this.workloads = setup.workloads.map((workload) => workloadOf(workload));
     this.scaleCaches = this.workloads.map(() => new Map());
+  }
+
+  get setup(): RunnerSetup {
+    return this.currentSetup;
+  }
+
+  /**
+   * Puts all later trials under one operating system. It is Linux if a run of any of the workloads under
+   * `policy` would be.
+   */
+  async fixOs(policy: string | undefined): Promise<void> {
+    const systems: OsChoice[] = [];
+    for (const workload of this.workloads.keys()) systems.push((await this.boot({ policy, set: {} }, workload)).os);
+    const os = systems.find(({ name }) => name === "linux") ?? (systems[0] as OsChoice);
+    this.currentSetup = { ...this.setup, options: { ...this.setup.options, os: os.name, tick: os.tickHz } };
+  }
+
+  /** Boots a machine whose tunables read as they were set: Zephyr does not round its intervals to ticks. */
+  bootToInspect(trialConfig: TrialConfig): Promise<Machine> {
+    return this.boot(trialConfig, 0, this.setup.options.os === "zephyr" ? { tick: MAX_ZEPHYR_TICK_HZ } : {});
   }
 
   get description(): BoardDescription {
@@ -82,7 +106,7 @@ export class TrialRunner {
   boot(
     { policy, set, thresholds = [], isZephyr }: TrialConfig,
     workload = 0,
-    watchers: Pick<MachineSetup, "attach"> = {},
+    overrides: Pick<BootOptions, "attach" | "tick"> = {},
   ): Promise<Machine> {
     const { description } = this;
     const domains = description.domains.map((domain, index) => ({
@@ -93,7 +117,6 @@ export class TrialRunner {
       })),
     }));
     const asZephyr = isZephyr && {
-      intervalUs: undefined,
       settings: description.settings.filter(
         ({ tunable }) => !["min-freq", "max-freq", "hysteresis"].includes(tunable.name),
       ),
@@ -105,7 +128,7 @@ export class TrialRunner {
     const board = { ...description, domains, bin, ...asZephyr };
     const options = {
       ...this.setup.options,
-      ...watchers,
+      ...overrides,
       scaleCache: this.scaleCaches[workload],
       policy,
       set: isZephyr && hasTurbo ? { ...set, boost: "on" } : set,

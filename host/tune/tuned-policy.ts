@@ -1,6 +1,11 @@
 import type { Board, DomainDescription } from "../board/board.js";
+import { minSamplingUs } from "../board/linux/cpufreq.js";
+import type { OsChoice } from "../board/os.js";
+import { formatOs } from "../board/os-choice.js";
 import { InputError } from "../common/diagnostic.js";
+import { formatTime } from "../common/units.js";
 import { CPUOFF, type TunableInfo } from "../firmware/catalog.js";
+import { hasSamplingRate } from "../machine/intervals.js";
 import type { Machine } from "../machine/machine.js";
 import type { Tunables } from "../run/options.js";
 import { strictlyDecreasing } from "./moves.js";
@@ -41,14 +46,16 @@ export async function tunedPolicyOf(
 ): Promise<TunedPolicy> {
   const board = runner.description;
   const isZephyr = format === "zephyr";
-  // Boot without `isZephyr`, because Zephyr's timer would impose its own interval.
-  const machine = await runner.boot({ policy, set });
+  const machine = await runner.bootToInspect({ policy, set });
   const upstream = upstreamOn(machine.setup.soc, format);
   const { name, tunables } = machine.policy;
   checkOverlayCanName(name);
   const fixed = fixedIn(machine, set, format);
-  const intervals = intervalRange(board, runner.shortestUs, upstream?.interval);
+  const { os } = machine;
+  const minUs = os.name === "linux" && hasSamplingRate(machine.policy) ? minSamplingUs(os.tickHz) : undefined;
+  const intervals = intervalRange(board, runner.shortestUs, { us: minUs, step: upstream?.intervalStepUs });
   if (upstream) checkUpstreamCanSet(upstream, name, fixed);
+  if (upstream && minUs !== undefined) checkSamplingRate(Number(fixed.interval), minUs, os);
 
   const isSearched = (tunable: string): boolean =>
     !Object.hasOwn(set, tunable) && (!upstream || upstreamName(upstream, name, tunable) !== undefined);
@@ -101,13 +108,22 @@ function checkUpstreamCanSet(upstream: Upstream, policy: string, fixed: TunedPol
     const origin = { argument: { option: "set", text: key } };
     if (upstreamName(upstream, policy, key) === undefined)
       throw new InputError(`${upstream.name} cannot set ${key}`, "leave it out, or leave --format out", origin);
-    if (key === "interval" && Number(value) % upstream.interval.step !== 0)
+    if (key === "interval" && Number(value) % upstream.intervalStepUs !== 0)
       throw new InputError(
         `${upstream.name}'s interval is in whole ms`,
         "round the interval to a multiple of 1 ms",
         origin,
       );
   }
+}
+
+function checkSamplingRate(us: number, minUs: number, os: OsChoice): void {
+  if (!(us < minUs)) return;
+  throw new InputError(
+    `${formatOs(os)} rejects a sampling_rate under two ticks`,
+    `use an interval of ${formatTime(minUs * 1000, 9)} or more, or state the kernel's CONFIG_HZ with --tick`,
+    { argument: { option: "set", text: "interval" } },
+  );
 }
 
 /** Returns the tunables to search, and for each the value that the search starts from. */

@@ -3,6 +3,8 @@
 import { isBinned } from "../board/bins/bins.js";
 import type { Board } from "../board/board.js";
 import type { Finding } from "../board/findings.js";
+import type { OsChoice } from "../board/os.js";
+import { zephyrTickConfig } from "../board/os-choice.js";
 import type { Reader } from "../board/read/reader.js";
 import type { ChosenDomain } from "../board/tables.js";
 import { usedBootargs } from "../board/used-bootargs.js";
@@ -27,6 +29,8 @@ export interface Answer {
   readonly isImproved: boolean;
   /** The names of the policy's own tunables. */
   readonly ownTunables: readonly string[];
+  /** The system that the settings were judged under. Undefined leaves the board's as it is. */
+  readonly os?: OsChoice | undefined;
   /** The value of `policy` in /cpu-freq, or undefined to keep the board's policy. */
   readonly policy: string | undefined;
   readonly bootargs: string | undefined;
@@ -37,17 +41,19 @@ export interface Answer {
 }
 
 export function writeDownclockOverlay(answer: Answer): string {
-  const { reader, domains, bin, board, settings, policy, bootargs, report, accepted } = answer;
+  const { reader, domains, bin, board, settings, os, policy, bootargs, report, accepted } = answer;
   // The results hold for one speed bin only, so that bin's table is written even if no threshold has changed.
   const isWritten = (domain: ChosenDomain): boolean =>
     thresholdsFor(settings, domain) !== undefined || isBinned(domain.table) || describeParts(domain, bin) !== undefined;
   const tables = domains.filter(isWritten).map((domain) => portedDomain(answer, domain));
   const cpuFreq = cpuFreqNode(reader, {
+    os,
     policy,
     // /chosen stays as it is, because the board may need the rest of its command line to boot.
     bootargs: bootargs === undefined ? undefined : usedBootargs(bootargs),
-    // A table of p-states without an interval would get Zephyr's timer.
-    intervalUs: tables.every((domain) => isInTree(reader, domain)) ? undefined : board.intervalUs,
+    // Under Zephyr, a table of p-states without an interval would get one of a second.
+    intervalUs:
+      os?.name === "linux" || tables.every((domain) => isInTree(reader, domain)) ? undefined : board.intervalUs,
     ...tunablesByOwner(answer),
   });
   return textOf([
@@ -59,7 +65,7 @@ export function writeDownclockOverlay(answer: Answer): string {
 }
 
 export function writeZephyr(answer: Answer): string {
-  const { reader, domains, bin, settings, report, accepted } = answer;
+  const { reader, domains, bin, settings, os = {}, report, accepted } = answer;
   const zephyr = UPSTREAMS.zephyr as Upstream;
   const config = Object.entries(settings.tunables).flatMap(([name, value]) => {
     const option = upstreamName(zephyr, settings.policy, name);
@@ -68,9 +74,9 @@ export function writeZephyr(answer: Answer): string {
   const domain = portedDomain(answer, domains[0] as ChosenDomain);
   const preface = {
     paragraphs: [report, ...partLines([domain], bin)],
-    config: [`${zephyr.policies[settings.policy]?.name}=y`, ...config],
+    config: [`${zephyr.policies[settings.policy]?.name}=y`, ...config, ...zephyrTickConfig(os)],
   };
-  return writeZephyrOverlay({ reader, bin, intervalUs: 0, domains: [domain], accepted }, domain, preface);
+  return writeZephyrOverlay({ reader, bin, intervalUs: 0, os, domains: [domain], accepted }, domain, preface);
 }
 
 export function textOf(sections: readonly (readonly string[])[]): string {

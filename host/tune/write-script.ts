@@ -34,17 +34,20 @@ export function writeLinux(answer: Answer): string {
     ...(setsGovernor ? [{ value: governor, file: "scaling_governor" }] : []),
     ...writes.filter(isPerPolicy),
   ];
-  const policyLines = board.domains
-    .filter(({ pstates }) => pstates.length > 1)
-    .flatMap(({ cpus }) => perPolicy.map((write) => echo(write, `${CPUFREQ}/policy${cpus[0]}/`)));
-  const governorLines = ofGovernor.map((write) => echo(write, `${CPUFREQ}/${governor}/`));
-  const where = `# Some drivers keep these for each policy, in policyN/${governor}.`;
+  const policyFolders = board.domains.flatMap(({ cpus, pstates }) =>
+    pstates.length > 1 ? `${CPUFREQ}/policy${cpus[0]}/` : [],
+  );
+  const policyLines = policyFolders.flatMap((folder) => perPolicy.map((write) => echo(write, folder)));
+  const governorParents = board.hasGovernorPerPolicy ? policyFolders : [`${CPUFREQ}/`];
+  const governorLines = governorParents.flatMap((parent) =>
+    ofGovernor.map((write) => echo(write, `${parent}${governor}/`)),
+  );
   return textOf([
     heading,
     bootargsComment(answer),
     [...writes.filter(isGlobal), ...resumeLatencies(answer)].map((write) => echo(write, "")),
     policyLines,
-    governorLines.length > 0 ? [where, ...governorLines] : [],
+    policyFolders.length > 0 ? governorLines : [],
   ]);
 }
 
@@ -53,8 +56,9 @@ function echo({ value, file }: Write, folder: string): string {
 }
 
 /** Returns the sysfs writes in an order that Linux accepts. */
-function writesOf({ reader, settings: { policy, tunables } }: Answer): Write[] {
+function writesOf({ reader, board, settings: { policy, tunables } }: Answer): Write[] {
   const linux = upstreamOn(reader.source.soc, "linux") as Upstream;
+  const hasTurbo = board.domains.some(({ pstates }) => pstates[0]?.isTurbo);
   const isUpFirst = Number(tunables.up_threshold) > DEFAULT_DOWN_THRESHOLD;
   const first = ["max-freq", isUpFirst ? "up_threshold" : "down_threshold"];
   return Object.entries(tunables)
@@ -63,7 +67,8 @@ function writesOf({ reader, settings: { policy, tunables } }: Answer): Write[] {
       const file = upstreamName(linux, policy, name);
       // Skip "auto" and a frequency of 0, which are the governor's defaults.
       const isDefault = value === "auto" || (value === 0 && (name === "min-freq" || name === "frequency"));
-      if (!file || isDefault) return [];
+      // Linux has a boost file only if there are turbo p-states.
+      if (!file || isDefault || (name === "boost" && !hasTurbo)) return [];
       return { file, value: value === "on" || value === "off" ? Number(value === "on") : value };
     });
 }

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { OS_TITLES } from "../../board/os-choice.js";
 import { compareWith } from "../../compare/compare.js";
 import type { Comparison } from "../../compare/comparison.js";
 import { formatComparison } from "../../compare/text.js";
@@ -40,8 +41,9 @@ export function addCompareCommand(program: Command, socs: readonly Soc[], outcom
       ),
     )
     .action(async (board: string, flags: CompareFlags) => {
-      const { runs } = await compare(socs, board, flags);
-      if (runs.some(({ violations }) => violations.length > 0)) outcome.status = shared.Exit.problem;
+      const { runs, otherSystem } = await compare(socs, board, flags);
+      if ([...runs, ...(otherSystem?.runs ?? [])].some(({ violations }) => violations.length > 0))
+        outcome.status = shared.Exit.problem;
     });
 }
 
@@ -57,6 +59,10 @@ async function compare(socs: readonly Soc[], boardName: string, flags: CompareFl
         if (index === 0) outputs?.check();
         await runWithProgress(machine, () => {}, false, `${machine.policy.name} (${index + 1} of ${count}): `);
         outputs?.saveRecording(machine);
+      },
+      async driveOther(machine, index, count) {
+        const label = `${machine.policy.name} under ${OS_TITLES[machine.os.name]} (${index + 1} of ${count}): `;
+        await runWithProgress(machine, () => {}, false, label);
       },
     },
   );

@@ -5,12 +5,14 @@ import { printable } from "../../common/diagnostic.js";
 import { type PortOptions, portBoard } from "../../port/port.js";
 import { formatPort } from "../../port/text.js";
 import type { Soc } from "../../soc/soc.js";
+import { type OsFlags, withOsFlags } from "../boot-flags.js";
 import { printCheckFailure, printFindings } from "../check-failure.js";
 import * as shared from "../shared.js";
 
 interface PortFlags
   extends shared.BoardFlags,
     shared.ForceFlag,
+    OsFlags,
     Pick<PortOptions, "headroom" | "recompute" | "format" | "cpu" | "turbo" | "ignore"> {
   readonly output?: string;
   readonly json?: boolean;
@@ -25,7 +27,7 @@ export function addPortCommand(program: Command, socs: readonly Soc[], outcome: 
     .option("--recompute", "compute new thresholds even if the table has its own")
     .option(...shared.IGNORE);
   shared
-    .withBoardFlags(command)
+    .withBoardFlags(withOsFlags(command))
     .optionsGroup("Output:")
     .option("-o, --output <FILE>", "write the overlay to FILE, and print a table")
     .option(...shared.FORCE)
@@ -52,10 +54,12 @@ export function addPortCommand(program: Command, socs: readonly Soc[], outcome: 
 
 /** Returns whether an overlay was produced. */
 function port(socs: readonly Soc[], board: string, flags: PortFlags): boolean {
-  const { headroom, recompute, format, cpu, turbo, ignore, output } = flags;
+  const { os, tick, headroom, recompute, format, cpu, turbo, ignore, output } = flags;
   shared.rejectDtbPath("port", output);
   const result = portBoard(socs, board, {
     ...shared.boardOptions(flags),
+    os,
+    tick,
     headroom,
     recompute,
     format,

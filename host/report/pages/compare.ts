@@ -14,7 +14,7 @@ import {
   transitionsOf,
 } from "../../compare/text.js";
 import type { Result } from "../../result/result.js";
-import { boardTitle } from "../../run/text/board-title.js";
+import { boardTitle, systemTitle } from "../../run/text/board-title.js";
 import { formatUndone } from "../../run/text/work.js";
 import type { Page, Table } from "./page.js";
 import {
@@ -45,7 +45,7 @@ export function comparePage(comparison: Comparison, recorded: readonly RecordedR
   const durationUs = Math.max(...runs.map((run) => run.durationUs));
   const advice = {
     title: noWinner ? describeNoWinner(noWinner) : `The least energy with ${describeLimits(limits)}`,
-    rows: recommendationRows(comparison, baseline),
+    rows: recommendationRows(comparison),
   };
   const measured = [
     {
@@ -58,7 +58,12 @@ export function comparePage(comparison: Comparison, recorded: readonly RecordedR
   return {
     command: "compare",
     title: boardTitle(baseline),
-    subtitle: [baseline.workload, formatUs(durationUs), plural(baseline.deadlines.total, "job")].join(" · "),
+    subtitle: [
+      systemTitle(baseline),
+      baseline.workload,
+      formatUs(durationUs),
+      plural(baseline.deadlines.total, "job"),
+    ].join(" · "),
     sections: [
       {
         blocks: [

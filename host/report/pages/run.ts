@@ -3,7 +3,7 @@ import { formatCpus, formatPercent, palette } from "../../common/text.js";
 import { formatHz, formatJoules, formatWatts } from "../../common/units.js";
 import { formatLateness } from "../../compare/text.js";
 import type { Result } from "../../result/result.js";
-import { boardTitle } from "../../run/text/board-title.js";
+import { boardTitle, systemTitle } from "../../run/text/board-title.js";
 import {
   deadlockRows,
   describeHeatsink,
@@ -34,7 +34,7 @@ export function runPage(result: Result, { history, tunables }: RecordedRun, prov
   return {
     command: "run",
     title: boardTitle(result),
-    subtitle: [result.policy, result.workload, formatUs(result.durationUs)].join(" · "),
+    subtitle: [systemTitle(result), result.policy, result.workload, formatUs(result.durationUs)].join(" · "),
     sections: [
       { blocks: [...problems(result), figures(result), timeline] },
       { heading: "Residency", blocks: residency(result) },

@@ -1,3 +1,4 @@
+import { formatOs } from "../../board/os-choice.js";
 import { formatHz, formatVolts } from "../../common/units.js";
 import type { Result } from "../../result/result.js";
 
@@ -20,4 +21,9 @@ function describeBin({ choice, name }: NonNullable<Result["bin"]>): string {
 function describeQualified(points: NonNullable<Result["qualifiedPoints"]>): string {
   const listed = points.map(({ hz, microvolts }) => `${formatHz(hz)} at ${formatVolts(microvolts)}`);
   return `qualified by the user for ${listed.join(" and ")}`;
+}
+
+/** Like "Linux at 250 Hz". */
+export function systemTitle({ os, tickHz }: Pick<Result, "os" | "tickHz">): string {
+  return formatOs({ name: os, tickHz });
 }

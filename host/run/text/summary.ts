@@ -6,7 +6,7 @@ import { describeInput } from "../../firmware/decisions.js";
 import type { HeatResult, PowerSource, Result, ViolationReport } from "../../result/result.js";
 import type { TimelineSlice } from "../../signals/timeline.js";
 import type { Fit } from "../../workloads/workload.js";
-import { boardTitle } from "./board-title.js";
+import { boardTitle, systemTitle } from "./board-title.js";
 import { type ChartedDomain, formatCharts } from "./charts.js";
 import type { DomainTable } from "./residency.js";
 import { sleepRows } from "./sleep.js";
@@ -54,6 +54,7 @@ function summaryRows(result: Result): string[][] {
   const changingUs = sum(domains, (domain) => domain.transitionUs) / domains.length;
   const logRows = log.lines.slice(0, SHOWN_LOG_LINES).map(({ timeUs, message }) => ["", `${at(timeUs)}: ${message}`]);
   return [
+    ["system", systemTitle(result)],
     ["deadlines", describeDeadlines(result)],
     ...deadlockRows(result),
     ["energy", describeEnergy(energy)],
