@@ -37,6 +37,12 @@ export interface Build {
   readonly notes: readonly Diagnostic[];
 }
 
+const BUILT_FOR_ZEPHYR: Diagnostic = {
+  severity: "note",
+  message: "/cpu-freq states Linux, but an image always runs under Zephyr",
+  remedy: "run with --os zephyr to see what the image will do",
+};
+
 export async function build(
   socs: readonly Soc[],
   boardName: string,
@@ -83,9 +89,10 @@ async function buildInto(
   else destination.save(built.toProject(range));
 
   const tableNotes = isPolicyOnly && !range ? [NEEDS_WHOLE_TABLE] : [];
+  const osNotes = loaded.board.statedOs?.name === "linux" ? [BUILT_FOR_ZEPHYR] : [];
   return {
     report: reportOf(options.target, full, plan, built),
-    notes: [...full.notes, ...boardNotes, ...tableNotes, ...(built.trial.notes ?? [])],
+    notes: [...full.notes, ...osNotes, ...boardNotes, ...tableNotes, ...(built.trial.notes ?? [])],
   };
 }
 

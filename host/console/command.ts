@@ -15,6 +15,11 @@ export interface Context {
   readonly requests: Map<string, QosTarget>;
   /** The names that a SoC's own commands define, by the kind of thing that they name. It starts empty. */
   readonly names: Map<string, Set<string>>;
+  /**
+   * True for an action that `save` wrote. Linux's rules reject nothing in it: the console accepted it when it was typed,
+   * and release 0.1 accepted more than Linux does.
+   */
+  readonly isSavedSession?: boolean | undefined;
   /** Saves the session so far as a workload file. Present only if the session has a Saver. */
   readonly save?: ((path: string, mayReplace: boolean) => string[]) | undefined;
 }

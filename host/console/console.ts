@@ -90,8 +90,8 @@ export function complete(machine: Machine, line: string): Completion {
 /** Parses all of a workload's actions in time order, before any of them runs. */
 export function parseActions(machine: Machine): TimedAction[] {
   const context = contextOf(machine);
-  return (machine.setup.plan.actions ?? []).map(({ atNs, text, origin }) => {
-    const perform = withOrigin(origin, () => parseCommand(split(text), context, true));
+  return (machine.setup.plan.actions ?? []).map(({ atNs, text, origin, isSavedSession }) => {
+    const perform = withOrigin(origin, () => parseCommand(split(text), { ...context, isSavedSession }, true));
     return { atNs, perform: () => void withOrigin(origin, perform) };
   });
 }

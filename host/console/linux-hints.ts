@@ -15,6 +15,7 @@ const LINUX_COMMAND_HINTS: ReadonlyMap<string, string> = new Map([
   ["devmem", "use md, or mw"],
   ["sleep", "use run to advance simulated time, as in run 1s"],
   ["for", "there are no loops, but a path may be a pattern, as in cpu*/online"],
+  ["printf", "use echo; echo -ne reads \\x00 when it writes to a file descriptor"],
   ["cd", NO_FOLDER],
   ["pwd", NO_FOLDER],
   ["exit", LEAVES],
@@ -35,6 +36,6 @@ export function rejectShellSyntax(paths: readonly string[]): void {
   if (mark === undefined) return;
   const remedy = /[$`{]/.test(mark)
     ? "write the path out, or as a pattern such as cpu[0-3]/online"
-    : "write one command per line; only echo can be redirected, and only to sysfs";
+    : "write one command per line; only echo can be redirected, and only to sysfs or /dev";
   throw new InputError(`the console is not a Linux shell, and does not support ${mark}`, remedy);
 }

@@ -10,6 +10,9 @@ import { type QosTarget, qosTargetsOf } from "./qos-targets.js";
 /** Requests the target's default value, which is no constraint. */
 export const DEFAULT_VALUE = -1;
 
+/** The size of the firmware's `qosBuffer`. */
+const WRITE_BUFFER_BYTES = 16;
+
 /** One QoS request, as the firmware stores it. */
 export interface QosRequest {
   readonly target: QosTarget;
@@ -64,6 +67,16 @@ export class QosControl {
       );
     }
     this.firmware.callOrThrow((entries) => entries.qosUpdate(handle, value, timeoutUs));
+  }
+
+  /** Sets a request as a write of `bytes` to /dev/cpu_dma_latency does. Returns an errno. */
+  writeRequest(name: string, bytes: Uint8Array): number {
+    const { handle } = lookUp(this.requests, name, "request");
+    return this.firmware.call((entries) => {
+      // The firmware rejects a length beyond its buffer.
+      new Uint8Array(entries.memory.buffer, entries.qosBuffer()).set(bytes.subarray(0, WRITE_BUFFER_BYTES));
+      return entries.qosWrite(handle, bytes.length);
+    });
   }
 
   removeRequest(name: string): void {

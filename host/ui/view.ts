@@ -16,6 +16,8 @@ export interface Menu {
 export interface Setup {
   readonly boards: Menu;
   readonly workloads: Menu;
+  /** The operating systems. The label of the running one has its tick rate. */
+  readonly systems: Menu;
   readonly description: string;
   readonly notes: readonly Diagnostic[];
   readonly policies: readonly { readonly name: string; readonly summary: string }[];

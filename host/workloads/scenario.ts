@@ -144,6 +144,7 @@ export function readScenario(
         atNs: withOrigin(at("actions", index, "at"), () => parseTime(action.at)),
         text: action.do,
         origin: at("actions", index, "do"),
+        isSavedSession: source.text.startsWith("# downclock run "),
       }))
       .sort((a, b) => a.atNs - b.atNs),
     faults: (content.faults ?? []).map((spec, index) => ({ spec, origin: at("faults", index) })),

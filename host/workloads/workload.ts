@@ -64,6 +64,8 @@ export interface Action {
   readonly atNs: number;
   readonly text: string;
   readonly origin: Origin;
+  /** True if the file starts with the comment that the console's `save` writes. */
+  readonly isSavedSession?: boolean;
 }
 
 /** A value that the user gave, and where it was written. */

@@ -1,6 +1,7 @@
 // The files that Linux adds on a CPPC machine. Each read makes the firmware read a register, and takes simulated time.
 
 import { checkErrno, khzOf, readOnly, tunableFile, UNSUPPORTED } from "../../../host/console/sysfs/attributes.js";
+import { anyBase } from "../../../host/console/sysfs/linux-parsers.js";
 import type { Attribute, Folder } from "../../../host/console/sysfs/tree.js";
 import { Errno } from "../../../host/firmware/abi.js";
 import { getPart } from "../../../host/firmware/part.js";
@@ -67,8 +68,8 @@ function cppcPolicyFiles(machine: Machine, domain: FrequencyControl): Record<str
       khzOf(hzOf(cppcCpuOf(machine, cpu).capabilities, Number(readEntry(machine, cpu, "nominal-perf")))),
     ),
     auto_select: setting("auto_select", "auto-select"),
-    auto_act_window: setting("auto_act_window", "auto-act-window"),
-    energy_performance_preference_val: preference,
+    auto_act_window: { ...setting("auto_act_window", "auto-act-window"), linux: { parse: anyBase } },
+    energy_performance_preference_val: { ...preference, linux: { parse: anyBase } },
     energy_performance_preference: {
       ...preference,
       summary: "the energy preference, by name where it has one",

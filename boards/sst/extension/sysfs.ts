@@ -2,6 +2,7 @@
 
 import { suggest } from "../../../host/common/suggest.js";
 import { khzOf, parseUnsigned, readOnly, U32_MAX, withErrno } from "../../../host/console/sysfs/attributes.js";
+import { anyBase, decimal, orWord } from "../../../host/console/sysfs/linux-parsers.js";
 import { type Attribute, errnoError, type Folder, under } from "../../../host/console/sysfs/tree.js";
 import type { SysfsExtension } from "../../../host/soc/extension.js";
 import { CPPC_SYSFS } from "../../cppc/extension/sysfs.js";
@@ -12,6 +13,7 @@ const MAX_BIAS = 15;
 function biasFile(sst: SstControl, cpu: number): Attribute {
   return {
     summary: `0 (performance) to ${MAX_BIAS} (energy); it also takes ${[...EPB_NAMES.keys()].join(", ")}`,
+    linux: { parse: orWord(anyBase) },
     read: () => sst.epbOf(cpu),
     write(text) {
       if (/^[a-z]/i.test(text) && !EPB_NAMES.has(text)) throw errnoError("EINVAL", suggest(text, EPB_NAMES.keys()));
@@ -26,6 +28,7 @@ function uncoreFolder(sst: SstControl): Folder {
     readOnly(`kHz: ${summary}`, () => khzOf(sst.uncore()[key]));
   const limit = (key: "minHz" | "maxHz", summary: string): Attribute => ({
     ...rate(key, summary),
+    linux: { parse: decimal },
     write(text) {
       const hz = 1000 * parseUnsigned(text, U32_MAX, "kHz");
       return () => withErrno(() => sst.setUncore({ [key]: hz }));

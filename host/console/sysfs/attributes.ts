@@ -27,8 +27,8 @@ export function parseUnsigned(text: string, max: number, unit = ""): number {
 
 /** Parses a boolean, as Linux's kstrtobool does. */
 export function parseSwitch(text: string): boolean {
-  if (/^(1|y|yes|on)$/i.test(text)) return true;
-  if (/^(0|n|no|off)$/i.test(text)) return false;
+  if (/^(1|y|yes|t|true|on)$/i.test(text)) return true;
+  if (/^(0|n|no|f|false|off)$/i.test(text)) return false;
   throw errnoError("EINVAL", "write 0, 1, off or on");
 }
 

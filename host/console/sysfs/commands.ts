@@ -3,6 +3,7 @@ import { aligned } from "../../common/text.js";
 import type { Machine } from "../../machine/machine.js";
 import type { Command, Context } from "../command.js";
 import { rejectShellSyntax, unquoted } from "../linux-hints.js";
+import { EXEC, prepareWriteToDescriptor } from "./cpu-dma-latency.js";
 import { sysfsOf } from "./root.js";
 import {
   type Attribute,
@@ -18,12 +19,14 @@ import {
   match,
   prepareWrite,
   read,
+  withEitherSyntax,
   withErrorPrefix,
+  withLinuxRules,
 } from "./tree.js";
 
 const PATHS = `A path may hold *, ? and [0-3]. Without a leading /, it starts at ${CPU_FOLDER}.`;
 
-const rootOf = (machine: Machine, showsAllGovernors = false): Folder => sysfsOf({ machine, showsAllGovernors });
+const rootOf = (machine: Machine): Folder => sysfsOf({ machine, showsAllGovernors: false });
 
 function pathsIn(words: readonly string[]): string[] {
   rejectShellSyntax(words);
@@ -70,7 +73,11 @@ const CAT: Command = {
   summary: "read sysfs files",
   parse(words, { machine }) {
     const paths = pathsIn(words);
-    return () => paths.flatMap((path) => findFiles(rootOf(machine), path)).flatMap((file) => read(file).split("\n"));
+    return () => {
+      for (const path of paths) rejectMisplacedGovernor(machine, path, false);
+      const files = paths.flatMap((path) => findFiles(rootOf(machine), path));
+      return files.flatMap((file) => read(withLinuxRules(file)).split("\n"));
+    };
   },
   complete: completePath,
 };
@@ -91,7 +98,7 @@ function filesIn({ path, entry }: Found, isRecursive: boolean): Found<Attribute>
 
 function readableLines(file: Found<Attribute>): string[] {
   try {
-    return read(file).split("\n");
+    return read(withLinuxRules(file)).split("\n");
   } catch (error) {
     if (error instanceof InputError) return [];
     throw error;
@@ -141,18 +148,65 @@ function parseRedirection(words: readonly string[]): { value: string; paths: str
   return { value: unquoted(value).trim(), paths: paths.map(unquoted) };
 }
 
+/** The bytes that bash's echo writes. -n leaves out the newline, and -e reads \xHH and \0NNN. */
+function echoedBytes(flags: string, value: string): Uint8Array {
+  const byteOf = (_: string, hex: string | undefined, octal: string): string =>
+    String.fromCharCode(hex === undefined ? Number.parseInt(`0${octal}`, 8) : Number.parseInt(hex, 16));
+  const text = flags.includes("e") ? value.replace(/\\x([\da-fA-F]{1,2})|\\0([0-7]{0,3})/g, byteOf) : value;
+  return Uint8Array.from(flags.includes("n") ? text : `${text}\n`, (character) => character.charCodeAt(0));
+}
+
+/** Does all the writes, as tee does, and then throws the first error. */
+function storeAll(stores: readonly (() => void)[]): void {
+  const errors: InputError[] = [];
+  for (const store of stores) {
+    try {
+      store();
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      errors.push(error);
+    }
+  }
+  if (errors[0]) throw errors[0];
+}
+
+/** Says where the board's Linux driver has a governor's folder, if `path` looks for it in the other place. */
+function rejectMisplacedGovernor(machine: Machine, path: string, showsAllGovernors: boolean): void {
+  const exists = (ignoresDriver: boolean): boolean =>
+    match(sysfsOf({ machine, showsAllGovernors, ignoresDriver }), path).length > 0;
+  if (exists(false) || !exists(true)) return;
+  const place = machine.setup.board.hasGovernorPerPolicy
+    ? "for each policy, in cpufreq/policyN/GOVERNOR"
+    : "for all policies together, in cpufreq/GOVERNOR";
+  withErrorPrefix(path, () => {
+    throw errnoError("ENOENT", `Linux's driver for this board keeps a governor's tunables ${place}`);
+  });
+}
+
 const ECHO: Command = {
   usage: "echo VALUE… > PATH",
   summary: "write a sysfs file, or every file that a pattern matches",
-  details: () => ["echo VALUE | sudo tee PATH does the same, so that lines written for Linux can be pasted."],
+  details: () => [
+    "echo VALUE | sudo tee PATH does the same, so that lines written for Linux can be pasted.",
+    "echo VALUE >&3 writes to a file descriptor that exec has opened.",
+  ],
   isAction: true,
-  parse(words, { machine }) {
+  parse(words, context) {
+    const [, flags = "", text = "", descriptor] = /^((?:-[ne]+ )*)([^>|]*?) ?>& ?(\d+)$/.exec(words.join(" ")) ?? [];
+    if (descriptor !== undefined)
+      return prepareWriteToDescriptor(context, descriptor, echoedBytes(flags, unquoted(text)));
+
+    const { machine, isSavedSession } = context;
     const { value, paths } = parseRedirection(words);
-    const prepare = (root: Folder): (() => void)[] =>
-      paths.flatMap((path) => findFiles(root, path)).map((file) => prepareWrite(file, value));
-    prepare(rootOf(machine, true));
+    const rootWith = (showsAllGovernors: boolean): Folder =>
+      sysfsOf({ machine, showsAllGovernors, ignoresDriver: isSavedSession });
+    const targetsIn = (root: Folder): Found<Attribute>[] => paths.flatMap((path) => findFiles(root, path));
+    const prepare = (file: Found<Attribute>): (() => void) =>
+      prepareWrite(isSavedSession ? withEitherSyntax(file) : withLinuxRules(file), value);
+    if (!isSavedSession) for (const path of paths) rejectMisplacedGovernor(machine, path, true);
+    targetsIn(rootWith(true)).forEach(prepare);
     return () => {
-      const absent = paths.find((path) => match(rootOf(machine), path).length === 0);
+      const absent = paths.find((path) => match(rootWith(false), path).length === 0);
       if (absent !== undefined) {
         withErrorPrefix(absent, () => {
           throw errnoError(
@@ -161,11 +215,12 @@ const ECHO: Command = {
           );
         });
       }
-      for (const store of prepare(rootOf(machine))) store();
-      return undefined;
+      const files = targetsIn(rootWith(false));
+      storeAll(files.map(prepare));
+      return files.flatMap(({ entry }) => entry.remark ?? []);
     };
   },
   complete: (words, context) => (words.includes(">") || words.includes("tee") ? completePath(words, context) : []),
 };
 
-export const SYSFS_COMMANDS: readonly Command[] = [LS, CAT, GREP, ECHO];
+export const SYSFS_COMMANDS: readonly Command[] = [LS, CAT, GREP, ECHO, EXEC];

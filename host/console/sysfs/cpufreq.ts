@@ -6,77 +6,55 @@ import { commonTunable, type FrequencyControl } from "../../machine/frequency.js
 import type { Machine } from "../../machine/machine.js";
 import {
   khzOf,
+  parseSwitch,
   parseUnsigned,
   readOnly,
   storeTunable,
-  tunableFile,
   U32_MAX,
   UNSUPPORTED,
   withErrno,
 } from "./attributes.js";
+import { governorFolders, governorName, policiesOf, type SysfsView } from "./governors.js";
+import { anyBase, scanned } from "./linux-parsers.js";
 import { isOnline } from "./online.js";
-import { type Attribute, errnoError, type Folder, merged } from "./tree.js";
+import { type Attribute, errnoError, type Folder, type FolderEntries, isFolder, merged } from "./tree.js";
 
 /** Linux's USER_HZ. */
 const TICK_NS = 10e6;
-const ONDEMAND = "linux-ondemand";
-
-export interface SysfsView {
-  readonly machine: Machine;
-  /** Show every governor's folder, because an inactive governor may be active by the time that an action runs. */
-  readonly showsAllGovernors: boolean;
-}
-
-/** The name under which sysfs lists a policy. */
-export const governorName = ({ name }: PolicyInfo): string => (name === ONDEMAND ? "ondemand" : name);
-
-/** The tunables in a governor's folder, by the names of their files. */
-export function governorFiles(policy: PolicyInfo): [name: string, tunable: TunableInfo][] {
-  const isSampling = [ONDEMAND, "conservative"].includes(policy.name);
-  return policy.tunables
-    .filter(({ name }) => name !== "interval" || policy.cadence !== "on-change")
-    .map((tunable) => [isSampling && tunable.name === "interval" ? "sampling_rate" : tunable.name, tunable]);
-}
-
-/** A user's policy overrides a built-in policy with the same name. */
-export function policiesOf({ catalog }: Machine): PolicyInfo[] {
-  return [...new Map(catalog.policies.map((policy) => [governorName(policy), policy])).values()];
-}
+const S32_MAX = 0x7fff_ffff;
 
 export const governorNames = (machine: Machine): string[] => policiesOf(machine).map(governorName);
 
 /** Linux ends each item of these lists with a space. */
 const spaced = (items: readonly (string | number)[]): string => items.map((item) => `${item} `).join("");
 
-function governorFolders(
-  { machine, showsAllGovernors }: SysfsView,
-  domains: readonly FrequencyControl[],
-): Record<string, Folder> {
-  const folders = policiesOf(machine).flatMap((policy): [string, Folder][] => {
-    const users = domains.filter((domain) => showsAllGovernors || domain.policy === policy);
-    const tunables = governorFiles(policy);
-    const folder: Folder = () =>
-      Object.fromEntries(tunables.map(([name, tunable]) => [name, tunableFile(machine, users, tunable)]));
-    return users.length > 0 && tunables.length > 0 ? [[governorName(policy), folder]] : [];
-  });
-  return Object.fromEntries(folders);
-}
-
 function governorFile(machine: Machine, domain: FrequencyControl): Attribute {
   return {
     summary: "the active policy",
     read: () => governorName(domain.policy),
     write(text) {
-      const policy = policiesOf(machine).find((known) => governorName(known) === text || known.name === text);
+      const named = (name: string): PolicyInfo | undefined =>
+        policiesOf(machine).find((known) => governorName(known) === name || known.name === name);
+      // Linux ignores the case of a governor's name.
+      const policy = named(text) ?? named(text.toLowerCase());
       if (!policy) throw errnoError("EINVAL", suggest(text, governorNames(machine)));
       return () => domain.setPolicy({ name: policy.name, origin: {} });
     },
   };
 }
 
+/** Linux keeps a limit as an s32. It rejects a negative one, except that -1 removes the limit. */
+function parseLimit(text: string, end: "min" | "max"): string {
+  const khz = anyBase(text);
+  if (Number(khz) === U32_MAX) return end === "min" ? "0" : khz;
+  if (Number(khz) > S32_MAX) throw errnoError("EINVAL", `write a whole number of kHz, at most ${S32_MAX}`);
+  return khz;
+}
+
 function limitFile(machine: Machine, domain: FrequencyControl, end: "min" | "max"): Attribute {
   return {
     summary: `kHz: the ${end === "min" ? "slowest" : "fastest"} allowed p-state; a write sets the user's limit`,
+    linux: { parse: (text) => parseLimit(text, end) },
     read: () => khzOf(domain.limits()[`${end}Hz`]),
     write(text) {
       // To the firmware, a min-freq of 0 is the driver's usual floor.
@@ -91,6 +69,7 @@ function setspeedFile(machine: Machine, domain: FrequencyControl): Attribute {
     name === "userspace" ? tunables.find((tunable) => tunable.name === "frequency") : undefined;
   return {
     summary: "kHz: the frequency to run at, for the userspace governor",
+    linux: { parse: scanned },
     read: () => (tunableOf(domain.policy) ? khzOf(domain.currentHz) : UNSUPPORTED),
     write(text) {
       // To the firmware, 0 means "keep the current frequency".
@@ -133,10 +112,52 @@ function statsFolder(domain: FrequencyControl): Folder {
   });
 }
 
-function boostFile(machine: Machine, domains: readonly FrequencyControl[]): Attribute | false {
-  const hasTurbo = machine.domains.some((domain) => domain.topHz(true) > domain.topHz(false));
-  const isOn = (): number => Number(domains.some(({ isBoosted }) => isBoosted));
-  return hasTurbo && { ...tunableFile(machine, domains, commonTunable(machine.catalog, "boost")), read: isOn };
+const hasTurbo = ({ domains }: Machine): boolean => domains.some((domain) => domain.topHz(true) > domain.topHz(false));
+
+/** The machines on which cpufreq/boost is on, although each policy may since have turned its own boost off. */
+const boostAllowed = new WeakSet<Machine>();
+
+const isBoostAllowed = (machine: Machine): boolean =>
+  boostAllowed.has(machine) || machine.domains.some(({ isBoosted }) => isBoosted);
+
+/** The switch of one policy, or without `domain` that of all. */
+function boostFile(machine: Machine, domain?: FrequencyControl): Attribute | false {
+  if (!hasTurbo(machine)) return false;
+  const tunable = commonTunable(machine.catalog, "boost");
+  const check = (access: "read" | "write"): void => {
+    if (access === "write" && !isBoostAllowed(machine)) throw errnoError("EINVAL", "write 1 to cpufreq/boost first");
+  };
+  return {
+    summary: tunable.summary,
+    linux: domain && { check },
+    read: () => Number(domain ? domain.isBoosted : isBoostAllowed(machine)),
+    write(text) {
+      const isOn = parseSwitch(text);
+      return () => {
+        if (domain ? isBoostAllowed(machine) : isOn) boostAllowed.add(machine);
+        else boostAllowed.delete(machine);
+        storeTunable(machine, domain ? [domain] : machine.domains, tunable, Number(isOn));
+      };
+    },
+  };
+}
+
+/** Linux refuses to read or write a policy's files while all its CPUs are offline. */
+function onlyWhileOnline(machine: Machine, domain: FrequencyControl, entries: FolderEntries): FolderEntries {
+  const guarded = (file: Attribute): Attribute => ({
+    ...file,
+    linux: {
+      ...file.linux,
+      check(access) {
+        if (!domain.cpus.some((cpu) => isOnline(machine, cpu)))
+          throw errnoError("EBUSY", "all the CPUs of this policy are offline");
+        file.linux?.check?.(access);
+      },
+    },
+  });
+  return Object.fromEntries(
+    Object.entries(entries).map(([name, entry]) => [name, !entry || isFolder(entry) ? entry : guarded(entry)]),
+  );
 }
 
 export function policyFolder(view: SysfsView, domain: FrequencyControl): Folder {
@@ -145,7 +166,7 @@ export function policyFolder(view: SysfsView, domain: FrequencyControl): Folder 
   const ratesWhere = (isTurbo: boolean): number[] =>
     domain.pstates.flatMap(({ hz }) => (hz > domain.topHz(false) === isTurbo ? [khzOf(hz)] : [])).reverse();
   const common: Folder = () => ({
-    ...governorFolders(view, [domain]),
+    ...governorFolders(view, "cpufreq/policy*", [domain]),
     affected_cpus: readOnly("the domain's CPUs that are online", () =>
       domain.cpus.filter((cpu) => isOnline(machine, cpu)).join(" "),
     ),
@@ -169,18 +190,18 @@ export function policyFolder(view: SysfsView, domain: FrequencyControl): Folder 
     scaling_governor: governorFile(machine, domain),
     scaling_available_governors: readOnly("the names of all policies", () => spaced(governorNames(machine))),
     scaling_setspeed: setspeedFile(machine, domain),
-    boost: boostFile(machine, [domain]),
+    boost: boostFile(machine, domain),
     stats: statsFolder(domain),
   });
-  return () => merged(common(), soc.extension?.sysfs?.policy?.(machine, domain));
+  return () => onlyWhileOnline(machine, domain, merged(common(), soc.extension?.sysfs?.policy?.(machine, domain)));
 }
 
 /** A policy is numbered after its first CPU. */
 export function cpufreqFolder(view: SysfsView): Folder {
   const { domains } = view.machine;
   return () => ({
-    ...governorFolders(view, domains),
+    ...governorFolders(view, "cpufreq", domains),
     ...Object.fromEntries(domains.map((domain) => [`policy${domain.cpus[0]}`, policyFolder(view, domain)])),
-    boost: boostFile(view.machine, domains),
+    boost: boostFile(view.machine),
   });
 }

@@ -5,6 +5,7 @@ import type { Level, StateStatistics } from "../../machine/idle.js";
 import type { Machine } from "../../machine/machine.js";
 import { DEFAULT_VALUE } from "../../machine/qos.js";
 import { parseSwitch, parseUnsigned, readOnly } from "./attributes.js";
+import { anyBase, numericSwitch, orWord } from "./linux-parsers.js";
 import { type Attribute, type Folder, numbered } from "./tree.js";
 
 /** The next value, 0x7fffffff, means no limit. */
@@ -25,6 +26,7 @@ export function cpuidleFolder(machine: Machine, cpu: number): Folder {
       ),
       disable: {
         summary: "1 stops cpuidle from choosing this state",
+        linux: { parse: numericSwitch },
         read: () => entries.inspectCpuidleDisabled(cpu, state),
         write(text) {
           const isDisabled = Number(parseSwitch(text));
@@ -37,6 +39,7 @@ export function cpuidleFolder(machine: Machine, cpu: number): Folder {
 export function resumeLatencyFile(machine: Machine, cpu: number): Attribute {
   return {
     summary: "µs: the CPU's resume latency limit; 0 is no limit, and n/a allows no delay at all",
+    linux: { parse: orWord(anyBase) },
     read() {
       const us = machine.firmware.entries.inspectResumeLatency(cpu);
       return us === 0 ? "n/a" : us === DEFAULT_VALUE || us > MAX_LATENCY_US ? 0 : us;

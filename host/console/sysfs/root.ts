@@ -2,7 +2,9 @@
 
 import { capacityOf } from "../../board/board.js";
 import { readOnly } from "./attributes.js";
-import { cpufreqFolder, policyFolder, type SysfsView } from "./cpufreq.js";
+import { latencyDevice } from "./cpu-dma-latency.js";
+import { cpufreqFolder, policyFolder } from "./cpufreq.js";
+import type { SysfsView } from "./governors.js";
 import { acpiDevicesFolder, cpuidleFolder, resumeLatencyFile } from "./idle.js";
 import { cpuListFiles, cpuoffFolder, onlineFile } from "./online.js";
 import { thermalFolder } from "./thermal.js";
@@ -44,5 +46,8 @@ export function sysfsOf(view: SysfsView): Folder {
     bus: under("acpi/devices", acpiDevicesFolder(machine)),
     module: under("bcm_cpuoff", cpuoffFolder(machine)),
   });
-  return () => ({ sys: () => merged(common(), soc.extension?.sysfs?.sys?.(machine)) });
+  return () => ({
+    dev: under("cpu_dma_latency", latencyDevice(machine)),
+    sys: () => merged(common(), soc.extension?.sysfs?.sys?.(machine)),
+  });
 }

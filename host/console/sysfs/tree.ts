@@ -1,6 +1,6 @@
 // A tree of attributes. It is built lazily on each lookup, so it always shows the board's current state.
 
-import { InputError } from "../../common/diagnostic.js";
+import { InputError, unlessRejected } from "../../common/diagnostic.js";
 import { loadPicomatch } from "../../common/lazy-libraries.js";
 import { nearest } from "../../common/suggest.js";
 
@@ -14,6 +14,17 @@ export interface Attribute {
   readonly read?: (() => string | number) | undefined;
   /** Validates `text` without reading the board's state, and returns a function that stores it. */
   readonly write?: ((text: string) => () => void) | undefined;
+  readonly linux?: LinuxRules | undefined;
+  /** What `echo` prints after a write. */
+  readonly remark?: string;
+}
+
+/** What Linux demands beyond the file's own `read` and `write`. `withLinuxRules` applies them. */
+export interface LinuxRules {
+  /** Throws if Linux rejects `text`. Otherwise returns the same value in a form that `write` takes. */
+  readonly parse?: ((text: string) => string) | undefined;
+  /** Throws if Linux refuses the access in the board's present state. */
+  readonly check?: ((access: "read" | "write") => void) | undefined;
 }
 
 /** A folder's entries by name. An entry that the board lacks is false or undefined. */
@@ -30,6 +41,7 @@ export interface Found<Kind extends Entry = Entry> {
 const ERRORS: Readonly<Record<string, string>> = {
   EPERM: "Operation not permitted",
   ENOENT: "No such file or directory",
+  EBADF: "Bad file descriptor",
   EIO: "Input/output error",
   EAGAIN: "Resource temporarily unavailable",
   EACCES: "Permission denied",
@@ -157,6 +169,32 @@ export function findFiles(root: Folder, path: string): Found<Attribute>[] {
       return { path: found, entry };
     }),
   );
+}
+
+/** Returns the file as Linux serves it. */
+export function withLinuxRules({ path, entry }: Found<Attribute>): Found<Attribute> {
+  const { read: show, write, linux: { parse = String, check } = {} } = entry;
+  const checked =
+    <Result>(access: "read" | "write", action: () => Result) =>
+    (): Result => {
+      check?.(access);
+      return action();
+    };
+  return {
+    path,
+    entry: {
+      ...entry,
+      read: show && checked("read", show),
+      write: write && ((text) => checked("write", write(parse(text)))),
+    },
+  };
+}
+
+/** Returns the file with a `write` that takes both what Linux takes and what the file itself does. */
+export function withEitherSyntax({ path, entry }: Found<Attribute>): Found<Attribute> {
+  const { write, linux } = entry;
+  const parse = (text: string): string => unlessRejected(() => linux?.parse?.(text)) ?? text;
+  return { path, entry: { ...entry, write: write && ((text) => write(parse(text))) } };
 }
 
 export function read({ path, entry }: Found<Attribute>): string {

@@ -32,6 +32,7 @@ export class Panel {
   };
   private readonly boards = select("Board", () => this.open(this.act("chooseBoard", this.boards.value)));
   private readonly workloads = select("Workload", () => this.open(this.act("chooseWorkload", this.workloads.value)));
+  private readonly systems = select("System", () => this.open(this.act("chooseSystem", this.systems.value)));
   private readonly notices = new Notices(() => this.open(this.act("restart")));
   private readonly transport = new Transport({
     restart: () => this.attempt(this.act("restart")),
@@ -57,7 +58,12 @@ export class Panel {
     this.cards = [...controls, this.display, ...inspectors];
 
     const opener = fileButton((files) => this.open(readFiles(files).then((read) => act("drop", read))));
-    const menus = [labelled("Board", this.boards), labelled("Workload", this.workloads), opener];
+    const menus = [
+      labelled("Board", this.boards),
+      labelled("Workload", this.workloads),
+      labelled("System", this.systems),
+      opener,
+    ];
     const column = (name: string, cards: readonly Card[]): HTMLElement =>
       element("div", `column ${name}`, ...cards.map(({ root }) => root));
     this.roots = [
@@ -153,8 +159,9 @@ export class Panel {
     for (const file of view.downloads) download(file);
   }
 
-  private fillMenus({ boards, workloads }: Setup): void {
+  private fillMenus({ boards, workloads, systems }: Setup): void {
     setOptions(this.boards, boards.labels, boards.chosen);
     setOptions(this.workloads, workloads.labels, workloads.chosen);
+    setOptions(this.systems, systems.labels, systems.chosen);
   }
 }

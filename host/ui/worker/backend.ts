@@ -1,4 +1,5 @@
 import { checkSource } from "../../board/check/source.js";
+import { formatOs, OS_TITLES, parseOsName } from "../../board/os-choice.js";
 import { builtInBoards } from "../../board/socs.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import { nameOf } from "../../common/files.js";
@@ -6,8 +7,8 @@ import { formatCpus } from "../../common/text.js";
 import { formatTime } from "../../common/units.js";
 import { type Completion, complete } from "../../console/console.js";
 import type { Saver } from "../../console/session.js";
-import { settingFor, showTunable } from "../../console/sysfs/attributes.js";
-import { policiesOf } from "../../console/sysfs/cpufreq.js";
+import { settingFor } from "../../console/sysfs/attributes.js";
+import { policiesOf, showInFile } from "../../console/sysfs/governors.js";
 import type { TunableInfo } from "../../firmware/catalog.js";
 import { resolveSetting } from "../../firmware/tunables.js";
 import { toWorkloadKeys } from "../../run/options.js";
@@ -82,6 +83,14 @@ export class PanelBackend {
     this.boot({ ...this.loaded, ...this.setupLoader.workload(this.workloads.get(label)) }, this.settings());
   }
 
+  /** A tick that the command line gave was for the system that ran then, so it is dropped. */
+  chooseSystem(label: string): void {
+    const { loaded, session } = this;
+    const os = parseOsName(label.split(" ")[0] ?? "");
+    const tick = os === session.machine.os.name ? loaded.board.tick : undefined;
+    this.boot({ ...loaded, board: { ...loaded.board, os, tick } }, this.settings());
+  }
+
   /** Reboots, and discards the settings that were made since boot. */
   restart(): void {
     this.boot(this.loaded, []);
@@ -137,7 +146,7 @@ export class PanelBackend {
     const { catalog, policy } = this.session.machine;
     const tunable = tunablesOf(this.session.machine).get(path) as TunableInfo;
     const { value } = resolveSetting(catalog, policy, settingFor(undefined, tunable, text.trim()));
-    return this.perform(echoLine(showTunable(tunable, value), path));
+    return this.perform(echoLine(showInFile(this.session.machine, tunable, value), path));
   }
 
   /** A board without a thermal model is first rebooted with an assumed model. */
@@ -266,11 +275,16 @@ export class PanelBackend {
     const { loaded } = this;
     const { machine, inspector } = this.session;
     const { board, plan } = machine.setup;
+    const running = formatOs(machine.os);
     const editable = tablesOf(loaded.unedited.board).flatMap(({ domains }) => domains);
     const targets = new Map(machine.qos.targets.map(({ name, unit }) => [name, { name, example: unit.example }]));
     return {
       boards: this.boards.menuAt(loaded.board),
       workloads: this.workloads.menuAt(loaded.workload),
+      systems: {
+        labels: Object.entries(OS_TITLES).map(([name, title]) => (name === machine.os.name ? running : title)),
+        chosen: running,
+      },
       description: board.model ?? board.name,
       notes: machine.notes,
       policies: policiesOf(machine).map(({ name, summary }) => ({ name, summary })),

@@ -1,7 +1,7 @@
 // The settings that can be changed on a running board.
 
 import { showTunable } from "../../console/sysfs/attributes.js";
-import { governorFiles, governorName } from "../../console/sysfs/cpufreq.js";
+import { governorFiles, governorName, onlyParentOf } from "../../console/sysfs/governors.js";
 import type { TunableInfo } from "../../firmware/catalog.js";
 import { commonTunable, type FrequencyControl } from "../../machine/frequency.js";
 import { loadOn } from "../../machine/load.js";
@@ -13,8 +13,9 @@ import { ambientLine, echoLine, limitLine, loadLine, policyLine, requestLine } f
 /** Returns tunables by sysfs path: those of the first clock's policy, and the common ones that apply to this board. */
 export function tunablesOf(machine: Machine): Map<string, TunableInfo> {
   const { catalog, domains, policy, setup } = machine;
+  const parent = onlyParentOf(machine, policy) ?? "cpufreq";
   const tunables = new Map(
-    governorFiles(policy).map(([name, tunable]) => [`cpufreq/${governorName(policy)}/${name}`, tunable]),
+    governorFiles(policy).map(([name, tunable]) => [`${parent}/${governorName(policy)}/${name}`, tunable]),
   );
   if (domains.some((domain) => domain.topHz(true) > domain.topHz(false)))
     tunables.set("cpufreq/boost", commonTunable(catalog, "boost"));
