@@ -4,6 +4,7 @@ import type { Board } from "../board/board.js";
 import { bootTableSchema } from "../board/records.js";
 import { checksumOf } from "../common/checksum.js";
 import type { Decision } from "../firmware/decisions.js";
+import { configuredIntervalUs } from "../machine/intervals.js";
 import type { Machine } from "../machine/machine.js";
 import { POLICY_ONLY } from "../node/images.js";
 import { packageVersion } from "../node/package.js";
@@ -68,7 +69,7 @@ export async function compileImage(
       entries: contents.entries,
       enums: abiOf(entryPoint).enums,
       board,
-      intervalUs,
+      intervalUs: configuredIntervalUs(full.os, intervalUs),
       simulatedSoc: simulatorOnly ? soc.name : undefined,
     };
     return isPolicyOnly ? policyProject(project) : firmwareProject(project, image);

@@ -27,6 +27,12 @@ export function effectiveValue(os: OsChoice, tunable: TunableInfo, value: number
   return isInterval(tunable) ? inWholeTicks(os, value) : value;
 }
 
+/** Undoes the rounding to ticks, if an interval in whole ms gives `us`. Zephyr's configuration takes whole ms. */
+export function configuredIntervalUs(os: OsChoice, us: number): number {
+  const wholeUs = us - (us % 1000);
+  return inWholeTicks(os, wholeUs) === us ? wholeUs : us;
+}
+
 /** The interval of each policy that has none of its own. */
 export function boardIntervalUs({ intervalUs, domains }: Board, os: OsChoice): number {
   if (os.name === "zephyr") return inWholeTicks(os, intervalUs ?? ZEPHYR_INTERVAL_US);
@@ -75,7 +81,7 @@ export function notesOnInterval(
     const minUs = minSamplingUs(os.tickHz);
     if (!hasSamplingRate(policy) || setUs === undefined || setUs >= minUs) return [];
     const message = `${formatOs(os)} would reject this sampling_rate of ${formatUs(setUs)}, which is under two ticks`;
-    return [{ severity: "warning", message, remedy: `use ${formatUs(minUs)} or more, or state a faster --tick` }];
+    return [{ severity: "note", message, remedy: `use ${formatUs(minUs)} or more, or state a faster --tick` }];
   }
   const us = setUs ?? (policy.intervalUs || board.intervalUs);
   if (us === undefined) {

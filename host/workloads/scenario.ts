@@ -1,4 +1,5 @@
 import type { Board } from "../board/board.js";
+import { verifyChecksumLine } from "../common/checksum.js";
 import { type Diagnostic, InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import type { Source } from "../common/source.js";
 import { formatTime, parseTime } from "../common/units.js";
@@ -26,6 +27,11 @@ interface Parts {
   readonly faults?: readonly FaultRequest[];
   readonly seed?: number | undefined;
   readonly expectations?: readonly Expectation[];
+  /**
+   * Release 0.1 skipped the policy's timer in idle on any board with an interval. A failure that its `stress` found depends
+   * on that timing, which only Linux has now.
+   */
+  readonly isFirstReleaseStressCase?: boolean;
 }
 
 /** A workload from a file: tasks, a recording, or both. */
@@ -100,7 +106,8 @@ export class Scenario implements Workload {
       expectations,
       unstartedTasks,
       fit: replay?.fit,
-      isFromLinux: (replay ?? scripted)?.isFromLinux,
+      isFromLinux:
+        (replay ?? scripted)?.isFromLinux ?? (this.parts.isFirstReleaseStressCase && board.intervalUs !== undefined),
       notes,
     };
   }
@@ -134,6 +141,7 @@ export function readScenario(
     cpuMap: read("cpu-map", content["cpu-map"], parseCpuMap),
     startHz: read("start-freq", content["start-freq"], parseStartFreq),
   };
+  const isOurOutput = source.text.startsWith("# downclock run ");
   const scenario = new Scenario(name, {
     durationNs,
     tasks,
@@ -144,11 +152,12 @@ export function readScenario(
         atNs: withOrigin(at("actions", index, "at"), () => parseTime(action.at)),
         text: action.do,
         origin: at("actions", index, "do"),
-        isSavedSession: source.text.startsWith("# downclock run "),
+        isSavedSession: isOurOutput,
       }))
       .sort((a, b) => a.atNs - b.atNs),
     faults: (content.faults ?? []).map((spec, index) => ({ spec, origin: at("faults", index) })),
     seed: content.seed,
+    isFirstReleaseStressCase: isOurOutput && content.seed !== undefined && !verifyChecksumLine(source.text),
     expectations: Object.entries(content.expect ?? {}).map(([path, condition]) => ({
       path,
       condition: String(condition),

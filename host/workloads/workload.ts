@@ -119,7 +119,7 @@ export interface Plan {
   /** The names of the file's tasks that start after the run. */
   readonly unstartedTasks?: readonly string[] | undefined;
   readonly fit?: Fit | undefined;
-  /** True for an rt-app or ftrace file. The run is then under Linux, unless another system is stated. */
+  /** True for an rt-app or ftrace file, or another that needs Linux. The run is then under Linux, unless another system is stated. */
   readonly isFromLinux?: boolean | undefined;
   readonly notes: readonly Diagnostic[];
 }

@@ -22,7 +22,7 @@ const AT_IDLE = { vdd1: 975, vdd2: 1050, dspMhz: 90, l3Mhz: 83 };
 
 describe("run", () => {
   test("says how the time was spent", async () => {
-    const { type } = await open();
+    const { type } = await open("beagleboard", { os: "linux" });
     expect(type("run 1s", "run 500 ms")).toMatch(/^at 1\.500\d* s: 125 MHz; 4[.\d]* mW; C5 100\.0%$/);
   });
 
@@ -158,7 +158,7 @@ describe("why", () => {
   });
 
   test("for a CPU, names a request that limits it through a power domain", async () => {
-    const { type, stretch } = await open("beagleboard-xm");
+    const { type, stretch } = await open("beagleboard-xm", { os: "linux" });
     expect(type("qos add x core 1ms", "why cpu0").split("\n")).toEqual([
       "cpu0 idles no deeper than C6",
       "  core may go no deeper than RET",

@@ -3,12 +3,15 @@ import { createSimulation } from "../../host/index.js";
 import { scratchFile } from "../support/files.js";
 import { genericBoard, LINUX_STATES, open, ZEPHYR_STATES } from "./support.js";
 
+/** Under Zephyr the policy's timer ends each sleep after 10 ms, which is too short for C7. */
+const LINUX = { os: "linux" };
+
 describe.each([
   ["beagleboard", "C5"],
   ["beagleboard-xm", "C7"],
 ])("%s", (board, deepest) => {
   test(`idle spends over 90% of its time in ${deepest}, with dss OFF`, async () => {
-    const simulation = await createSimulation(board, { workload: "idle" });
+    const simulation = await createSimulation(board, { ...LINUX, workload: "idle" });
     const { cpus, powerDomains, durationUs, violations } = simulation.run();
     const dss = powerDomains.find(({ name }) => name === "dss");
     expect(violations).toEqual([]);
@@ -18,7 +21,7 @@ describe.each([
   });
 
   test("a latency limit of 300 µs blocks deeper idle states and costs energy until removed", async () => {
-    const { type, stretch } = await open(board);
+    const { type, stretch } = await open(board, LINUX);
     const free = stretch("2s");
     type("qos add x cpu-latency 300us");
     const held = stretch("2s");
@@ -38,7 +41,7 @@ describe.each([
   });
 
   test("the deep state returns when a request times out", async () => {
-    const { type, stretch } = await open(board);
+    const { type, stretch } = await open(board, LINUX);
     type("qos add x cpu-latency 300us --timeout 1s");
     expect([stretch("1s").mostly, stretch("2s").mostly]).toEqual([["C2"], [deepest]]);
     expect(type("qos list")).toBe("x  cpu-latency  default");
@@ -51,8 +54,8 @@ test.each(["bcm4908", "cppc", "generic"])("%s has no tunable enable_off_mode", a
 });
 
 test("enable_off_mode decides between C5 and C7 on either board", async () => {
-  const on = await open("beagleboard", { set: { enable_off_mode: "on" } });
-  const off = await open("beagleboard-xm", { set: { enable_off_mode: "off" } });
+  const on = await open("beagleboard", { ...LINUX, set: { enable_off_mode: "on" } });
+  const off = await open("beagleboard-xm", { ...LINUX, set: { enable_off_mode: "off" } });
   expect([on.stretch("2s").mostly, off.stretch("2s").mostly]).toEqual([["C7"], ["C5"]]);
 });
 

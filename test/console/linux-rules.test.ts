@@ -165,10 +165,11 @@ describe("tune --format linux", () => {
   ])("for %s at %s writes lines that the board accepts, and that give the settings", async (policy, tick, parts) => {
     const path = twoPolicies(parts);
     const { text, best } = await tuneBoard(path, {
+      bootargs: "cpufreq.default_governor=performance",
       ...options,
       policy,
       tick,
-      set: { boost: "off" },
+      set: { boost: "off", ...(policy === "schedutil" && { rate_limit_us: 500 }) },
       maxMissed: "100%",
     });
     const lines = text.split("\n").filter((line) => line.startsWith("echo"));

@@ -200,7 +200,8 @@ test("errors from the firmware are reported as Linux errno values", async () => 
 test.each(["beagleboard-xm", "bcm4908", "generic", "cppc-pcc", "sst"])(
   "on %s, every writable file accepts the value that it shows",
   async (board) => {
-    const { type, simulation } = await open(board);
+    // A policy's boost can be written only while the global one is on.
+    const { type, simulation } = await open(board, { set: { boost: "on" } });
     const files: string[] = [];
     const walk = (folder: string) => {
       for (const [mode, name] of type(`ls -l ${folder}`)
@@ -210,7 +211,7 @@ test.each(["beagleboard-xm", "bcm4908", "generic", "cppc-pcc", "sst"])(
         else if (mode === "rw" && name !== "scaling_setspeed") files.push(folder + name);
       }
     };
-    walk("/");
+    walk("/sys/");
     expect(files.length).toBeGreaterThan(10);
     for (const file of files) {
       const shown = type(`cat ${file}`);

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { comparePolicies, createSimulation, loadBoard, portBoard, tuneBoard } from "../../host/index.js";
-import { cpc, cpu as processor, table } from "../acpi/support.js";
+import { cpc, cpu as processor, register, table } from "../acpi/support.js";
 import { board, cpu, file, linuxBoard, opp, oppTable, overlay, pstate, zephyrBoard } from "../porting/support.js";
 import { runCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
@@ -19,6 +19,7 @@ const boot = (target, options = {}) => createSimulation(target, { workload: "idl
 const nameOf = ({ os, tickHz }) => `${os} ${tickHz}`;
 const systemOf = async (target, options = {}) => nameOf((await boot(target, options)).result());
 const intervalOf = async (target, options = {}) => (await boot(target, options)).result().tunables.interval;
+const ASL = table(processor(`Name (_CPC, ${cpc({ 7: register("SystemMemory, 32, 0, 0x1000,") })})`));
 const RT_APP = '{ "tasks": { "t": { "loop": 5, "run": 1000, "sleep": 9000 } } }';
 
 describe("the default system", () => {
@@ -29,7 +30,7 @@ describe("the default system", () => {
     ["an OPP table", "linux 250", () => file(LINUX), {}],
     ["a Cortex-A7", "linux 100", () => file(linuxBoard(OPPS, 'compatible = "arm,cortex-a7";')), {}],
     ["a Cortex-A72", "linux 250", () => file(linuxBoard(OPPS, 'compatible = "arm,cortex-a72";')), {}],
-    ["ASL", "linux 250", () => scratchFile("dsdt.asl", table(processor(`Name (_CPC, ${cpc()})`))), {}],
+    ["ASL", "linux 250", () => scratchFile("dsdt.asl", ASL), {}],
     ["a governor of Linux", "linux 100", () => "beagleboard", { policy: "schedutil" }],
     ["a default governor", "linux 250", () => "generic", { bootargs: "cpufreq.default_governor=ondemand" }],
     ["one of our own policies", "zephyr 10000", () => "generic", { policy: "load-target" }],
@@ -103,7 +104,7 @@ describe("a stated system", () => {
     "port",
   ])("%s checks --tick against --os", async (command) => {
     const [name, ...rest] = command.split(" ");
-    const words = name === "pstates" ? [name, ...rest, "generic"] : [name, "generic", ...rest];
+    const words = name === "pstates" ? [name, ...rest, "--board", "generic"] : [name, "generic", ...rest];
     const { status, stderr } = await runCli([...words, "--os", "linux", "--tick", "20kHz"]);
     expect([status, stderr]).toEqual([2, expect.stringContaining("Linux cannot tick at 20 kHz")]);
   });
@@ -113,7 +114,7 @@ describe("a stated system", () => {
     const { status, stderr } = await runCli(["build", "generic", "--os", "linux", "-o", output]);
     expect([status, stderr]).toEqual([2, expect.stringContaining("for Zephyr only")]);
     const image = `${root}/test/formats/format-1/image.wasm`;
-    await expect(boot("beagleboard", { image, os: "linux" })).rejects.toThrow("for Zephyr only");
+    await expect(boot("generic", { image, os: "linux" })).rejects.toThrow("for Zephyr only");
   });
 });
 

@@ -202,7 +202,10 @@ test("no mix of late steps and new requests breaks a rule, and the last requeste
 });
 
 test("uptime stays correct across two wraps of the 32 kHz counter while the board sleeps", () => {
-  const machine = boot({ workload: "{ duration: 4d, tasks: [{ name: late, start: 300000s, work: 1ms@600MHz }] }" });
+  const machine = boot({
+    os: "linux",
+    workload: "{ duration: 4d, tasks: [{ name: late, start: 300000s, work: 1ms@600MHz }] }",
+  });
   const { cpus, violations } = machine.finish();
   expect(violations).toEqual([]);
   expect(machine.decisions.find(({ timeUs }) => timeUs > 299_999e6).timeUs).toBeCloseTo(300_000e6, -3);

@@ -1,6 +1,7 @@
 // The layout of the sysfs tree. These files are the only definition of the attributes: `pstates` and the docs use it.
 
 import { capacityOf } from "../../board/board.js";
+import { linuxCapacityOf } from "../../board/energy-model.js";
 import { readOnly } from "./attributes.js";
 import { latencyDevice } from "./cpu-dma-latency.js";
 import { cpufreqFolder, policyFolder } from "./cpufreq.js";
@@ -20,7 +21,7 @@ function cpuFolder(view: SysfsView, cpu: number): Folder {
       cpuidle: cpuidleFolder(machine, cpu),
       online: onlineFile(machine, cpu),
       cpu_capacity: readOnly("the CPU's performance at top speed; the board's fastest CPU has 1024", () =>
-        capacityOf(board, cpu),
+        (machine.os.name === "linux" ? linuxCapacityOf : capacityOf)(board, cpu),
       ),
       power: () => ({ pm_qos_resume_latency_us: resumeLatencyFile(machine, cpu) }),
     };
