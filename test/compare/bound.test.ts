@@ -209,6 +209,7 @@ describe("no run uses less energy than the lower bound, after allowing for its u
         };
       });
       const { runs, lowerBoundJoules } = await comparePolicies(board, {
+        os: round < 2 ? "linux" : "zephyr",
         workload: { duration: "180ms", tasks },
         policies: [
           "powersave",

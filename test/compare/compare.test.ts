@@ -13,7 +13,7 @@ test("--json has a run for every policy, with the same result as `run`", async (
   const comparison = (await runCli("compare beagleboard --duration 500ms --json")).json();
   expect(comparison).toMatchObject({ format: 1, recommendation: { restsOnAssumedPower: true } });
   expect(policiesOf(comparison)).toEqual(listPolicies().map(({ name }) => name));
-  const alone = await createSimulation("beagleboard", { duration: "500ms", policy: "schedutil" });
+  const alone = await createSimulation("beagleboard", { duration: "500ms", policy: "schedutil", os: "zephyr" });
   expect(comparison.runs.find(({ policy }) => policy === "schedutil")).toEqual(alone.run());
 });
 
@@ -79,6 +79,7 @@ describe("the recommendation", () => {
 
 test("a setting applies to every policy that has that tunable", async () => {
   const { runs } = await comparePolicies("beagleboard", {
+    os: "linux",
     duration: "100ms",
     policies: ["conservative", "linux-ondemand"],
     set: { up_threshold: 70, "conservative.interval": "30ms" },
