@@ -221,3 +221,9 @@ test.each([
     [...new Set(shapeOf(JSON.parse(textOf(`${name}.json`))))].filter((field) => !now.has(field) && !isDropped(field)),
   ).toEqual([]);
 });
+
+test("a stored workload holds a request through /dev/cpu_dma_latency", async () => {
+  const simulation = await createSimulation("beagleboard", { workload: stored("cpu-dma-latency.yaml") });
+  const limitAfter = (time: string) => simulation.step(time) ?? simulation.execute("cat /dev/cpu_dma_latency");
+  expect([limitAfter("100ms"), limitAfter("150ms")]).toEqual(["300", "2000000000"]);
+});
