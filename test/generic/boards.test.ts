@@ -76,9 +76,9 @@ describe("Zephyr's on-demand, on two CPUs with one clock and thresholds 50, 20, 
   });
 });
 
-test("only the busy domain speeds up, and the idle domain's ticks stop", () => {
+test("only the busy domain speeds up, and the idle domain's ticks stop under Linux", () => {
   const workload = "tasks: [{ name: a, cpu: 0, work: 100s@1GHz }]";
-  const machine = start(boardOf([PLAIN, PLAIN]), { workload, isWatched: true });
+  const machine = start(boardOf([PLAIN, PLAIN]), { workload, os: "linux", isWatched: true });
   expect(machine.finish().domains.map(({ finalHz }) => finalHz)).toEqual([1000e6, 250e6]);
   expect(machine.decisions.filter(({ domain }) => domain === 1)).toHaveLength(2);
 });

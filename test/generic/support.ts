@@ -4,7 +4,7 @@ import type { Board } from "../../host/board/board.js";
 import { Machine } from "../../host/machine/machine.js";
 import { diskFiles } from "../../host/node/files.js";
 import { prebuiltImage } from "../../host/node/images.js";
-import { toSettings } from "../../host/run/options.js";
+import { toOsRequest, toSettings } from "../../host/run/options.js";
 import { buildModel, createPlatform } from "../../host/soc/build-model.js";
 import { openWorkload } from "../../host/workloads/open.js";
 import { scratchFile } from "../support/files.js";
@@ -80,7 +80,10 @@ export function boardOf(clusters: Cluster[], overrides: Partial<Board> = {}): Bo
 type Options = Omit<Parameters<typeof boot>[0], "board" | "overlay">;
 
 /** A booted machine on the generic SoC. With `isWatched`, it records each decision and the model's time. */
-export function start(board: Board, { workload = "idle", policy, set, durationNs, image, isWatched }: Options = {}) {
+export function start(
+  board: Board,
+  { workload = "idle", os, policy, set, durationNs, image, isWatched }: Options = {},
+) {
   const path = /[:=]/.test(workload) ? scratchFile("test.yaml", workload) : workload;
   const decisions = [];
   let platform: Platform | undefined;
@@ -90,6 +93,7 @@ export function start(board: Board, { workload = "idle", policy, set, durationNs
     image: image ?? prebuiltImage("generic"),
     plan: openWorkload(path, diskFiles).plan(board, durationNs, {}),
     policy: policy ? { name: policy, origin: {} } : undefined,
+    requestedOs: toOsRequest({ os }),
     settings: toSettings(set),
     onDecision: isWatched
       ? (decision) => decisions.push({ ...decision, trueUs: (platform?.clock.nowNs ?? 0) / US })
