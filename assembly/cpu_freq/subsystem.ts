@@ -50,7 +50,9 @@ export class TaskSlot {
 
   setRunnable(cpu: Cpu, isRunnable: bool): void {
     this.moveTo(cpu);
-    cpu.domain.governor.sample.tasks.update(this.task, this.task.priority, isRunnable);
+    // The list counts only real-time tasks, so the others take the short way.
+    if (this.task.priority < 0) cpu.domain.governor.sample.tasks.update(this.task, this.task.priority, isRunnable);
+    else this.task.isRunnable = isRunnable;
     cpu.domain.onTaskEvent(isRunnable ? Reason.TaskWoke : Reason.TaskSlept, this.task);
   }
 }
