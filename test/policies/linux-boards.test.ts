@@ -60,3 +60,22 @@ test.each([
   expect(trace).toChooseAsRecorded();
   expect(Math.min(...trace.steps.map(({ chosenHz }) => chosenHz))).toBe(800e6);
 });
+
+test("linux-ondemand goes on sampling whenever the CPU that was to take a sample goes offline", async () => {
+  for (let offsetUs = 0; offsetUs < 8000; offsetUs += 500) {
+    const times = [];
+    const workload = {
+      duration: "200ms",
+      tasks: [
+        { name: "busy", cpu: [1, 2], period: "7ms", work: "6ms@400MHz" },
+        { name: "hog", cpu: [1, 2], work: "1s@1800MHz" },
+      ],
+      actions: [{ at: `${50_000 + offsetUs}us`, do: "echo 0 > /sys/devices/system/cpu/cpu1/online" }],
+    };
+    const onDecision = ({ timeUs }) => times.push(timeUs);
+    const { violations } = (
+      await createSimulation("bcm4908", { policy: "linux-ondemand", workload, onDecision })
+    ).run();
+    expect([violations, times.at(-1) > 170_000]).toEqual([[], true]);
+  }
+});
