@@ -6,11 +6,11 @@ import { NEVER, NS_PER_US } from "../kernel/clock";
 import { Errno } from "../kernel/errno";
 import { RequestRecord } from "../kernel/records";
 import { idleCpus } from "../pm/cpuidle";
-import { constraintsOf, DEFAULT_VALUE, listChanges, QosTargetKind, Request } from "../pm/qos";
-import { closeHandle, openHandle, parseWritten, requestOf, UNREADABLE } from "../pm/qos_handles";
+import { changeCount, constraintsOf, DEFAULT_VALUE, QosTargetKind, Request } from "../pm/qos";
+import { closeHandle, openHandle, PARSE_ERROR, parseQosValue, requestOf } from "../pm/qos_handles";
 
 const BUFFER_BYTES: u32 = 16;
-// The buffer is an object, because a built image that uses `memory.data` must keep all of its static data.
+// Allocate the buffer on the heap. With `memory.data`, `downclock build` could not drop any unused static data.
 const buffer = changetype<usize>(new StaticArray<u8>(BUFFER_BYTES));
 const record = new RequestRecord();
 
@@ -49,8 +49,8 @@ export function qosBuffer(): usize {
 }
 
 export function qosWrite(handle: i32, length: u32): Errno {
-  const value = length <= BUFFER_BYTES ? parseWritten(buffer, length) : UNREADABLE;
-  return value === UNREADABLE ? Errno.EINVAL : qosUpdate(handle, value, 0);
+  const value = length <= BUFFER_BYTES ? parseQosValue(buffer, length) : PARSE_ERROR;
+  return value === PARSE_ERROR ? Errno.EINVAL : qosUpdate(handle, value, 0);
 }
 
 // A debugger's view: these touch no hardware and change nothing.
@@ -69,8 +69,9 @@ export function inspectRequest(kind: QosTargetKind, index: i32, position: i32): 
   return record;
 }
 
+/** A counter that increases whenever a request is added, changed or removed. */
 export function inspectRequestChanges(): u32 {
-  return listChanges;
+  return changeCount;
 }
 
 /** The idle state that the CPU would choose under `limitUs` if its idle time were unlimited; -1 is polling. */

@@ -2,7 +2,7 @@ import { NS_PER_MS } from "./clock";
 import { Timer } from "./timer";
 import { Work } from "./workqueue";
 
-/** The delay before retrying failed hardware, where no tick would retry it. */
+/** The delay before retrying a failed hardware operation that the governor's periodic sampling would not retry. */
 export const RETRY_NS: u64 = 100 * NS_PER_MS;
 
 /** Work that runs after a delay, so that a long wait blocks neither the CPU nor the workqueue. */

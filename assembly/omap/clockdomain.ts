@@ -1,10 +1,10 @@
 import { Errno } from "../kernel/errno";
 import { Field, Register } from "../kernel/mmio";
-import { PowerDomain, Waker } from "./powerdomain";
+import { PowerDomain, WakeControl } from "./powerdomain";
 import { ClockDomainRecord } from "./records";
 
 enum Mode {
-  Stay = 0,
+  NoAutoIdle = 0,
   ForceSleep = 1,
   ForceWake = 2,
   Automatic = 3,
@@ -21,14 +21,16 @@ enum Control {
 }
 
 /** A group of clocks in a power domain that stop together. The domain counts its users, and sleeps when it has none. */
-export class ClockDomain extends Waker {
+export class ClockDomain extends WakeControl {
   users: u32 = 0;
   private readonly CLKTRCTRL: Field;
   private readonly CM_SLEEPDEP: Register;
   private readonly control: Control;
+  /** The wake-up dependencies, as a mask for PM_WKDEP. */
   private readonly wakesWith: u32;
+  /** The sleep dependencies, as a mask for CM_SLEEPDEP. */
   private readonly waitsFor: u32;
-  private mode: Mode = Mode.Stay;
+  private mode: Mode = Mode.NoAutoIdle;
 
   constructor(
     readonly power: PowerDomain,
@@ -42,7 +44,7 @@ export class ClockDomain extends Waker {
     this.control = record.control;
     this.wakesWith = record.wakesWith;
     this.waitsFor = record.waitsFor;
-    if (power.waker === null) power.waker = this;
+    if (power.wakeControl === null) power.wakeControl = this;
   }
 
   /** Sets up the domain and allows it to sleep. */
@@ -81,7 +83,7 @@ export class ClockDomain extends Waker {
   }
 
   forceAwake(): void {
-    this.setMode(this.control === Control.Hardware ? Mode.Stay : Mode.ForceWake);
+    this.setMode(this.control === Control.Hardware ? Mode.NoAutoIdle : Mode.ForceWake);
   }
 
   stopForcing(): void {
@@ -91,7 +93,7 @@ export class ClockDomain extends Waker {
 
   /** For cpuidle: sets whether the domain's clocks may stop in the next WFI. */
   allowIdle(isAllowed: bool): void {
-    this.setMode(isAllowed ? Mode.Automatic : Mode.Stay);
+    this.setMode(isAllowed ? Mode.Automatic : Mode.NoAutoIdle);
   }
 
   private setMode(mode: Mode): void {

@@ -24,7 +24,7 @@ export const NO_LIMIT: i32 = i32.MAX_VALUE;
 const WAKE_MARGIN_US: u32 = 2000;
 
 /** Only a clock domain can wake its power domain. Clock domains are a higher layer, seen only through this class. */
-export abstract class Waker {
+export abstract class WakeControl {
   abstract forceAwake(): void;
   abstract stopForcing(): void;
 }
@@ -34,11 +34,11 @@ export const activityNotifiers = new NotifierChain<PowerDomain>();
 
 /** A part of the chip that is powered as a unit. It is set to the deepest state that meets all latency limits. */
 export class PowerDomain {
-  /** The state that the constraints allow. */
-  allowed: PowerState = PowerState.On;
+  /** The deepest state that the constraints allow. */
+  deepestAllowed: PowerState = PowerState.On;
   /** The number of its clock domains that are in use. */
   users: u32 = 0;
-  waker: Waker | null = null;
+  wakeControl: WakeControl | null = null;
   readonly PM_WKDEP: Register;
   private readonly PM_PWSTCTRL: Register;
   private readonly POWERSTATEST: Field;
@@ -111,7 +111,7 @@ export class PowerDomain {
 
   /** Keeps the domain awake until `allowSleep`. The caller must call `allowSleep` even if this fails. */
   wake(): Errno {
-    this.waker!.forceAwake();
+    this.wakeControl!.forceAwake();
     if (this.isAlwaysOn) return Errno.OK;
     const state = this.POWERSTATEST.read();
     const expectedUs = max(
@@ -125,7 +125,7 @@ export class PowerDomain {
   }
 
   allowSleep(): void {
-    this.waker!.stopForcing();
+    this.wakeControl!.stopForcing();
   }
 
   /** The number of times that the domain has been off, including now. */
@@ -155,11 +155,11 @@ export class PowerDomain {
 
   private apply(): Errno {
     const strictest = this.latencies.first;
-    this.allowed = this.deepestWithin(strictest !== null ? strictest.priority : NO_LIMIT);
-    if (this.allowed === this.programmed) return Errno.OK;
+    this.deepestAllowed = this.deepestWithin(strictest !== null ? strictest.priority : NO_LIMIT);
+    if (this.deepestAllowed === this.programmed) return Errno.OK;
     // Wake the domain first. A sleeping domain would not apply the new state until something else woke it.
     const error = this.wake();
-    if (!error) this.setNextState(this.allowed);
+    if (!error) this.setNextState(this.deepestAllowed);
     this.allowSleep();
     return error;
   }

@@ -37,7 +37,7 @@ export enum Owner {
 const allLists: Constraints[] = [];
 
 /** Counts changes to any list, so that a tracer need not read every list. The counter wraps. */
-export let listChanges: u32 = 0;
+export let changeCount: u32 = 0;
 
 /** Returns null if the board has no such target. */
 export function constraintsOf(kind: QosTargetKind, index: i32): Constraints | null {
@@ -97,7 +97,7 @@ export class Constraints {
   /** The caller must hold the IRQ lock. Releases the lock before calling notifiers, which may wait for hardware. */
   private recompute(): void {
     const before = this.value;
-    listChanges++;
+    changeCount++;
     this.value = this.aggregateRequests();
     const hasChanged = this.value !== before;
     irqUnlock();

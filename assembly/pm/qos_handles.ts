@@ -42,22 +42,22 @@ export function closeHandle(handle: i32): Errno {
   return Errno.OK;
 }
 
-export const UNREADABLE: i32 = i32.MIN_VALUE;
+export const PARSE_ERROR: i32 = i32.MIN_VALUE;
 
 /** Parses a write to /dev/cpu_dma_latency: four bytes are a binary s32, and any other length is a hex string. */
-export function parseWritten(bytes: usize, length: u32): i32 {
+export function parseQosValue(bytes: usize, length: u32): i32 {
   if (length === 4) return load<i32>(bytes);
   let at = bytes;
   let end = bytes + length;
   while (end > at && (load<u8>(end - 1) === 0 || load<u8>(end - 1) === 0x0a)) end--;
   if (end - at > 2 && load<u8>(at) === 0x30 && (load<u8>(at + 1) | 0x20) === 0x78) at += 2;
-  if (at === end || end - at > 8) return UNREADABLE;
+  if (at === end || end - at > 8) return PARSE_ERROR;
 
   let value: u32 = 0;
   for (; at < end; at++) {
     const digit = u32(load<u8>(at)) - 0x30;
     const letter = (u32(load<u8>(at)) | 0x20) - 0x61;
-    if (digit > 9 && letter > 5) return UNREADABLE;
+    if (digit > 9 && letter > 5) return PARSE_ERROR;
     value = value * 16 + (digit <= 9 ? digit : 10 + letter);
   }
   return i32(value);

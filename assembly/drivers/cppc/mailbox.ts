@@ -96,7 +96,8 @@ export class Mailbox extends DelayedWork {
   }
 
   /**
-   * Asks the platform to refresh all registers of the subspace. Flushes first, as that would overwrite unsent writes.
+   * Asks the platform to refresh all registers of the subspace.
+   * Flushes first, because the refresh would overwrite unsent writes.
    */
   fetch(): Errno {
     let error = this.flush();

@@ -9,7 +9,10 @@ export class Sequencer extends DelayedWork {
   readonly clock: CpuClock;
   /** Set by `init`. */
   domain: DomainHandle | null = null;
-  /** Covers the current rate and, from the start of a transition until one succeeds, the new rate too. */
+  /**
+   * This domain's voltage request. It is high enough for the current rate. From the start of a transition until one
+   * succeeds, it is high enough for the new rate too.
+   */
   private readonly consumer: Consumer;
   /** Indexed by p-state. */
   private readonly voltages: u32[] = [];
@@ -31,7 +34,8 @@ export class Sequencer extends DelayedWork {
     this.domain = domain;
     const table = domain.table;
     const regulator = this.regulator;
-    // The boot voltage may be for another domain, and this domain may never make a transition that releases it.
+    // On a shared regulator, request only what the boot rate needs. The boot voltage may have been set for another
+    // domain, and this domain would hold it there until its first transition.
     const bootHz = regulator.isShared ? this.clock.readHz() : 0;
     // A p-state without a voltage of its own uses that of the next faster p-state, which is safe.
     let microvolts = regulator.maxMicrovolts;

@@ -3,7 +3,7 @@ import { ClockDomain } from "../../omap/clockdomain";
 import { activityNotifiers, PowerDomain, PowerState } from "../../omap/powerdomain";
 import { clockDomains, powerDomains } from "../../omap/prcm";
 import { CStateRecord, OmapConfig } from "../../omap/records";
-import { restoreLines } from "./intc";
+import { restoreIrqMasks } from "./intc";
 
 const ST_GPT1 = new Register(0x4830_6cb0).bit(0); // PM_WKST_WKUP
 
@@ -51,7 +51,7 @@ export class Omap3IdleDriver extends IdleDriver {
   isAllowed(_cpu: i32, index: i32): bool {
     const state = this.states.at(index);
     if (this.camera.isInUse || (state.mpu === PowerState.Off && !enableOffMode.value)) return false;
-    return state.mpu >= this.mpu.allowed && state.core >= this.core.allowed;
+    return state.mpu >= this.mpu.deepestAllowed && state.core >= this.core.deepestAllowed;
   }
 
   enter(_cpu: i32, index: i32): void {
@@ -59,16 +59,16 @@ export class Omap3IdleDriver extends IdleDriver {
     this.mpuClocks.allowIdle(state.stopsClocks !== 0);
     if (!state.stopsClocks) return;
     this.mpu.setNextState(state.mpu);
-    this.neon.setNextState(max(state.mpu, this.neon.allowed));
+    this.neon.setNextState(max(state.mpu, this.neon.deepestAllowed));
     this.core.setNextState(state.core);
     // If PER has no users it is already asleep, and would not apply the new state.
-    if (this.per.users > 0) this.per.setNextState(max(state.per, this.per.allowed));
+    if (this.per.users > 0) this.per.setNextState(max(state.per, this.per.deepestAllowed));
   }
 
   leave(_cpu: i32, index: i32): void {
     const state = this.states.at(index);
     if (!state.stopsClocks) return;
-    if (state.core === PowerState.Off && this.core.countContextLoss()) restoreLines();
+    if (state.core === PowerState.Off && this.core.countContextLoss()) restoreIrqMasks();
     if (state.mpu === PowerState.Off) {
       this.mpu.countContextLoss();
       this.neon.countContextLoss();
@@ -76,9 +76,9 @@ export class Omap3IdleDriver extends IdleDriver {
     // Until it is cleared, the timer's wake-up event holds CORE on.
     if (state.core !== PowerState.On) ST_GPT1.acknowledge();
 
-    this.mpu.setNextState(this.mpu.allowed);
-    this.neon.setNextState(this.neon.allowed);
-    this.core.setNextState(this.core.allowed);
-    if (this.per.users > 0) this.per.setNextState(this.per.allowed);
+    this.mpu.setNextState(this.mpu.deepestAllowed);
+    this.neon.setNextState(this.neon.deepestAllowed);
+    this.core.setNextState(this.core.deepestAllowed);
+    if (this.per.users > 0) this.per.setNextState(this.per.deepestAllowed);
   }
 }

@@ -29,6 +29,6 @@ export class Intc extends InterruptController {
 }
 
 /** Call this after CORE has been off, which masks every line. */
-export function restoreLines(): void {
+export function restoreIrqMasks(): void {
   for (let bank = 0; bank < unmasked.length; bank++) if (unmasked[bank]) INTCPS_MIR_CLEAR[bank].write(unmasked[bank]);
 }
