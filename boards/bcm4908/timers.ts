@@ -30,6 +30,7 @@ class Timer {
   constructor(
     private readonly clock: Clock,
     index: number,
+    /** The time that the counter shows under an injected fault, or undefined if the run has no such fault. */
     private readonly faultyTime: (() => number) | undefined,
     onExpiry: () => void,
   ) {

@@ -1,4 +1,4 @@
-import type { IdleStateDescription, Named, Setting } from "../../host/board/board.js";
+import type { IdleStateDescription, NameWithOrigin, Setting } from "../../host/board/board.js";
 import { readMeasured } from "../../host/board/read/measured.js";
 import type { Reader } from "../../host/board/read/reader.js";
 import { InputError, type Origin } from "../../host/common/diagnostic.js";
@@ -13,7 +13,7 @@ export interface OmapDescription {
   readonly record: OmapRecord;
   readonly powerDomains: readonly string[];
   readonly devices: readonly { readonly name: string; readonly powerDomain: number }[];
-  readonly operatingPoints: readonly Named[];
+  readonly operatingPoints: readonly NameWithOrigin[];
   readonly idleStates: readonly IdleStateDescription[];
   readonly settings: readonly Setting[];
 }

@@ -74,15 +74,15 @@ export interface CpuDescription {
 }
 
 /** A name as the user wrote it. Only the firmware's image knows which names exist. */
-export interface Named {
+export interface NameWithOrigin {
   readonly name: string;
   readonly origin: Origin;
 }
 
 export interface Setting {
   /** If omitted, the setting is for the active policy, or for a tunable that all policies share. */
-  readonly policy?: Named | undefined;
-  readonly tunable: Named;
+  readonly policy?: NameWithOrigin | undefined;
+  readonly tunable: NameWithOrigin;
   /** A number is in the tunable's own unit. */
   readonly value: string | number;
   readonly valueOrigin: Origin;
@@ -164,7 +164,7 @@ export interface Board<Config = unknown> {
   readonly isArm32?: boolean;
   /** True if Linux's driver for this board gives each policy its own set of a governor's tunables. */
   readonly hasGovernorPerPolicy?: boolean;
-  readonly policy: Named | undefined;
+  readonly policy: NameWithOrigin | undefined;
   /** The stated interval, or the one that derived thresholds are for. If undefined, the system's default applies. */
   readonly intervalUs: number | undefined;
   /** `interval-us` in /cpu-freq. */
@@ -175,7 +175,7 @@ export interface Board<Config = unknown> {
   readonly supplyMicrovolts: number | undefined;
   readonly settings: readonly Setting[];
   /** The kernel command line in /chosen. */
-  readonly bootargs?: Named | undefined;
+  readonly bootargs?: NameWithOrigin | undefined;
   /** What the SoC has read from its own nodes. Only that SoC's code knows the type. */
   readonly config: Config;
   /** True if each CPU's first idle state stands for WFI, so that no separate WFI state precedes it. */

@@ -16,19 +16,19 @@ import { readSocTable } from "./read/soc-table.js";
 import { type Domain, khzOf, type Point, type Table } from "./read/table.js";
 
 /** The CPUs of one clock, with their table as each kind of part sees it. */
-export interface PartsDomain extends Domain {
+export interface BinnedDomain extends Domain {
   readonly regulator: Regulator | undefined;
   /** The parts that match `--bin`. A table without speed bins has one part. */
   readonly parts: readonly Part[];
   /** For a p-state table, the Linux operating points of the same CPUs, which the p-states override. */
-  readonly replaces?: PartsDomain | undefined;
+  readonly replaces?: BinnedDomain | undefined;
 }
 
 export interface Tables {
   /** The active domains, ordered by their first CPU. */
-  readonly domains: readonly PartsDomain[];
+  readonly domains: readonly BinnedDomain[];
   /** Linux's tables, including any that p-states override. */
-  readonly linux: readonly PartsDomain[];
+  readonly linux: readonly BinnedDomain[];
   /** True if the board has no table, so `domains` holds the SoC's built-in table. */
   readonly isSocTable: boolean;
   readonly selection: BinSelection | undefined;
@@ -51,7 +51,7 @@ export interface TableChoice {
   readonly forZephyr?: (LimitOptions & { readonly cpu?: number | undefined }) | undefined;
 }
 
-export interface ChosenDomain extends PartsDomain {
+export interface ChosenDomain extends BinnedDomain {
   /** Fastest first, each frequency once, and never empty. */
   readonly points: readonly Point[];
   /** What `forZephyr` left out. */
@@ -78,7 +78,7 @@ export function readTables(reader: Reader, bin?: string): Tables {
   return { domains, linux, isSocTable: own.length === 0 && activeDomains.length > 0, selection };
 }
 
-function withParts(reader: Reader, domain: Domain, selection: BinSelection | undefined): PartsDomain {
+function withParts(reader: Reader, domain: Domain, selection: BinSelection | undefined): BinnedDomain {
   const { table, cpuNodes } = domain;
   return reader.findings.about({ table: table.node }, () => {
     const regulator = readRegulator(reader, cpuNodes);
@@ -88,7 +88,7 @@ function withParts(reader: Reader, domain: Domain, selection: BinSelection | und
 }
 
 /** With a `reader`, each part also has the reasons for which Linux would reject its table. */
-export function partsOf(domain: Omit<PartsDomain, "parts">, selection?: BinSelection, reader?: Reader): Part[] {
+export function partsOf(domain: Omit<BinnedDomain, "parts">, selection?: BinSelection, reader?: Reader): Part[] {
   const { table, regulator, cpuNodes } = domain;
   const [cpu] = cpuNodes;
   const use = cpu && isOppTable(table) ? { table, cpu, regulator } : undefined;
@@ -107,7 +107,7 @@ export function partsOf(domain: Omit<PartsDomain, "parts">, selection?: BinSelec
 }
 
 /** Returns every kind of part that the domain's table supports, regardless of `--bin`. */
-export function allPartsOf(domain: PartsDomain): Part[] {
+export function allPartsOf(domain: BinnedDomain): Part[] {
   return isBinned(domain.table) ? partsOf(domain) : [];
 }
 
@@ -143,11 +143,11 @@ export function chooseTables(reader: Reader, { domains, selection }: Tables, cho
  * Whether some entries are safe on every part. With several speed grades this is unknown, because Linux's driver
  * decides what each grade may use.
  */
-export function hasSafeTable({ table, parts }: PartsDomain): boolean {
+export function hasSafeTable({ table, parts }: BinnedDomain): boolean {
   return !(table.isSpeedGraded && parts.length > 1) && safePoints(parts).length > 0;
 }
 
-function choosePoints(domain: PartsDomain, part: NonNullable<TableChoice["part"]>): readonly Point[] {
+function choosePoints(domain: BinnedDomain, part: NonNullable<TableChoice["part"]>): readonly Point[] {
   const { table, parts, regulator } = domain;
   const origin = { place: table.node.place };
   if (parts.length === 0) {
@@ -175,7 +175,7 @@ function choosePoints(domain: PartsDomain, part: NonNullable<TableChoice["part"]
 }
 
 /** P-states have no speed bins. With `--bin`, they must match that bin; otherwise the option would be ignored. */
-function rejectPStatesOfOtherBins({ parts, replaces }: PartsDomain, { text }: BinSelection): void {
+function rejectPStatesOfOtherBins({ parts, replaces }: BinnedDomain, { text }: BinSelection): void {
   if (!replaces) return;
   const binKhz = new Set(bestPoints(replaces.parts).map(khzOf));
   const anyBinKhz = new Set(bestPoints(allPartsOf(replaces)).map(khzOf));

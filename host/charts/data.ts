@@ -11,9 +11,10 @@ export interface Scatter {
     readonly joules: number;
     /** One value for each entry of `measures`. */
     readonly lateness: readonly number[];
+    /** "chosen" is highlighted and labelled, "named" is only labelled, and "other" is neither. */
     readonly role: "chosen" | "named" | "other";
   }[];
-  readonly boundJoules?: number;
+  readonly lowerBoundJoules?: number;
 }
 
 export interface RunTimeline {

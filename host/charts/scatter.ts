@@ -16,7 +16,7 @@ const COLOURS = { chosen: "var(--good)", named: "var(--awake)", other: "var(--do
  * Plots energy against lateness. The lateness axis is logarithmic except near zero, because one policy may be 1000
  * times as late as another.
  */
-export function scatter({ measures, points, boundJoules }: Scatter): HTMLElement {
+export function scatter({ measures, points, lowerBoundJoules: boundJoules }: Scatter): HTMLElement {
   let measure = 0;
   let plot: uPlot | undefined;
   const host = element("div", "field");

@@ -1,4 +1,4 @@
-import type { Named } from "../board/board.js";
+import type { NameWithOrigin } from "../board/board.js";
 import { defaultPolicyOf } from "../board/bootargs/parameters.js";
 import type { OperatingSystem } from "../board/os.js";
 import { OS_TITLES } from "../board/os-choice.js";
@@ -225,7 +225,7 @@ async function candidatesFor(
   const candidates = new Map<string, Candidate & { readonly source: string }>();
   const settings = new PolicySettings(set);
   for (const policy of requested) {
-    const requestedName = policy === undefined ? (board.policy as Named) : namedPolicy(policy);
+    const requestedName = policy === undefined ? (board.policy as NameWithOrigin) : namedPolicy(policy);
     const catalog = (await imageFor(soc.image, [requestedName])).catalog();
     const info = findPolicy(catalog, inImage(requestedName));
     const { name, upstream } = info;

@@ -1,4 +1,4 @@
-import type { Named, Setting } from "../board/board.js";
+import type { NameWithOrigin, Setting } from "../board/board.js";
 import { InputError, withOrigin } from "../common/diagnostic.js";
 import { nearest, suggest } from "../common/suggest.js";
 import * as units from "../common/units.js";
@@ -29,7 +29,7 @@ export interface ResolvedSetting {
   readonly value: number;
 }
 
-export function findPolicy({ policies }: Catalog, { name, origin }: Named): PolicyInfo {
+export function findPolicy({ policies }: Catalog, { name, origin }: NameWithOrigin): PolicyInfo {
   // A user's policy comes last, and overrides a built-in policy with the same name.
   const policy = policies.findLast((candidate) => candidate.name === name);
   if (policy) return policy;
@@ -43,7 +43,7 @@ export function resolveSetting(catalog: Catalog, active: PolicyInfo, setting: Se
   return { tunable, value: withOrigin(setting.valueOrigin, () => parseValue(tunable, setting.value)) };
 }
 
-function findCpuoffParameter({ cpuoff }: Catalog, { name, origin }: Named): TunableInfo {
+function findCpuoffParameter({ cpuoff }: Catalog, { name, origin }: NameWithOrigin): TunableInfo {
   const found = cpuoff.find((parameter) => parameter.name === name);
   if (found) return found;
   if (cpuoff.length === 0) throw new InputError("this SoC cannot power a core down", "remove the setting", origin);
@@ -63,17 +63,17 @@ function unknownTunable(
   catalog: Catalog,
   policy: PolicyInfo,
   available: readonly TunableInfo[],
-  typed: Named,
+  given: NameWithOrigin,
 ): InputError {
   const names = available.map(({ name }) => name);
   const owner = catalog.policies.find(
-    (candidate) => candidate.name !== policy.name && candidate.tunables.some(({ name }) => name === typed.name),
+    (candidate) => candidate.name !== policy.name && candidate.tunables.some(({ name }) => name === given.name),
   );
   const remedy =
-    owner && !nearest(typed.name, names)
+    owner && !nearest(given.name, names)
       ? `it belongs to ${owner.name}: choose that policy, or use one of: ${names.join(", ")}`
-      : suggest(typed.name, names);
-  return new InputError(`${policy.name} has no tunable "${typed.name}"`, remedy, typed.origin);
+      : suggest(given.name, names);
+  return new InputError(`${policy.name} has no tunable "${given.name}"`, remedy, given.origin);
 }
 
 function parseValue(tunable: TunableInfo, given: string | number): number {
@@ -116,9 +116,9 @@ function indexOfChoice(text: string, choices: readonly string[]): number {
   return isPosition ? Number(text) : index;
 }
 
-export function parseInUnit(text: string, unit: TunableUnit, mayBeBare = unit === "" || unit === "%"): number {
+export function parseInUnit(text: string, unit: TunableUnit, isUnitOptional = unit === "" || unit === "%"): number {
   const { dimension, exponent } = SCALES[unit];
-  return units.parseQuantity(text, dimension, mayBeBare ? exponent : undefined) / 10 ** exponent;
+  return units.parseQuantity(text, dimension, isUnitOptional ? exponent : undefined) / 10 ** exponent;
 }
 
 export function formatInUnit(value: number, unit: TunableUnit): string {
@@ -126,7 +126,7 @@ export function formatInUnit(value: number, unit: TunableUnit): string {
 }
 
 /** Returns the value in the form that a result shows and that `set` accepts. */
-export function settingOf({ choices, isAuto }: TunableInfo, value: number): number | string {
+export function toSettingValue({ choices, isAuto }: TunableInfo, value: number): number | string {
   return isAuto && value === UNBOUNDED ? "auto" : (choices[value] ?? value);
 }
 

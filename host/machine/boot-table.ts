@@ -1,4 +1,4 @@
-import { type Board, capacityOf, type HeatDescription, type Named, type Setting } from "../board/board.js";
+import { type Board, capacityOf, type HeatDescription, type NameWithOrigin, type Setting } from "../board/board.js";
 import { type BootParameters, defaultPolicyOf, governorPolicyOf } from "../board/bootargs/parameters.js";
 import { bootParametersFor } from "../board/bootargs/supported.js";
 import { energyModelOf, linuxCapacityOf } from "../board/energy-model.js";
@@ -29,16 +29,16 @@ const NO_CORES = -1;
 const WFI = { name: "WFI", latencyUs: 1, residencyUs: 1 };
 
 /** A system without p-states has no governor. This policy is never woken to decide. */
-const FIXED_CLOCK_POLICY: Named = { name: "performance", origin: {} };
+const FIXED_CLOCK_POLICY: NameWithOrigin = { name: "performance", origin: {} };
 
 /** On a board with a thermal model but no trips, this zone still polls the sensor for the policy. */
 const POLL_ONLY_ZONE = { pollMs: 1000, activePollMs: 1000, failsSafe: 0, trips: [] };
 
 /** The caller's choices, which override the board's. */
 export interface BootChoice {
-  readonly policy?: Named | undefined;
+  readonly policy?: NameWithOrigin | undefined;
   readonly settings?: readonly Setting[] | undefined;
-  readonly bootargs?: Named | undefined;
+  readonly bootargs?: NameWithOrigin | undefined;
 }
 
 export interface BootTable {
@@ -62,7 +62,7 @@ export interface SystemSetup extends BoardOnSoc {
 }
 
 /** The policy that the user or the board names, if any. */
-export function statedPolicy(board: Board, choice: BootChoice): Named | undefined {
+export function statedPolicy(board: Board, choice: BootChoice): NameWithOrigin | undefined {
   return choice.policy ?? defaultPolicyOf(board, choice.bootargs);
 }
 

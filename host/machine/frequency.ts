@@ -1,4 +1,4 @@
-import type { Named, PStateDescription } from "../board/board.js";
+import type { NameWithOrigin, PStateDescription } from "../board/board.js";
 import type { LimitSource } from "../firmware/abi.js";
 import type { Catalog, PolicyInfo, TunableInfo } from "../firmware/catalog.js";
 import { findPolicy } from "../firmware/tunables.js";
@@ -37,7 +37,7 @@ export class FrequencyControl {
     return this.firmware.catalog.policies[this.firmware.entries.inspectPolicy(this.index)] as PolicyInfo;
   }
 
-  setPolicy(name: Named): void {
+  setPolicy(name: NameWithOrigin): void {
     const { index } = findPolicy(this.firmware.catalog, name);
     this.firmware.call((entries) => entries.cpuFreqSetPolicy(this.index, index));
   }

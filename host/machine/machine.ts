@@ -1,4 +1,4 @@
-import type { Named } from "../board/board.js";
+import type { NameWithOrigin } from "../board/board.js";
 import type { BootParameters } from "../board/bootargs/parameters.js";
 import type { BoardOnSoc } from "../board/open.js";
 import type { OsChoice } from "../board/os.js";
@@ -121,7 +121,7 @@ export class Machine {
   }
 
   /** Sets the policy of every frequency domain. */
-  setPolicy(name: Named): void {
+  setPolicy(name: NameWithOrigin): void {
     for (const domain of this.domains) this.runner.untilViolation(() => domain.setPolicy(name));
   }
 

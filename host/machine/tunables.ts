@@ -2,7 +2,7 @@ import type { Setting } from "../board/board.js";
 import { HOTPLUG_PART } from "../firmware/abi.js";
 import { CPUOFF, type PolicyInfo, type TunableInfo } from "../firmware/catalog.js";
 import { getPart } from "../firmware/part.js";
-import { applyTogether, resolveSetting, settingOf } from "../firmware/tunables.js";
+import { applyTogether, resolveSetting, toSettingValue } from "../firmware/tunables.js";
 import type { Result } from "../result/result.js";
 import type { FirmwareAccess } from "./firmware-access.js";
 
@@ -31,7 +31,7 @@ export class TunableControl {
     return Object.fromEntries(
       [...activePolicy(this.firmware).tunables, ...common, ...cpuoff].map((tunable) => [
         this.isCpuoff(tunable) ? `${CPUOFF}.${tunable.name}` : tunable.name,
-        settingOf(tunable, this.read(tunable)),
+        toSettingValue(tunable, this.read(tunable)),
       ]),
     );
   }

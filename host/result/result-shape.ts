@@ -2,7 +2,7 @@
 
 import type { Catalog } from "../firmware/catalog.js";
 import type { DecisionInput } from "../firmware/decisions.js";
-import { settingOf } from "../firmware/tunables.js";
+import { toSettingValue } from "../firmware/tunables.js";
 import type { LogLine, Result, ViolationReport, WorkResult } from "./result.js";
 
 /** A list whose length is known only after the run. Any position in it is a valid path. */
@@ -91,7 +91,7 @@ export function shapeOfResult(atBoot: Result, catalog: Catalog, hasActions: bool
   const policies = catalog.policies.filter(({ name }) => hasActions || name === result.policy);
   const tunables = [...policies.flatMap((policy) => policy.tunables), ...catalog.common].map((tunable) => [
     tunable.name,
-    tunable.isAuto ? NUMBER_OR_AUTO : settingOf(tunable, tunable.initial),
+    tunable.isAuto ? NUMBER_OR_AUTO : toSettingValue(tunable, tunable.initial),
   ]);
   return {
     ...result,

@@ -1,6 +1,6 @@
 // Booting an image that `build` has made.
 
-import type { Board, Named } from "../board/board.js";
+import type { Board, NameWithOrigin } from "../board/board.js";
 import { latencyBootargs } from "../board/bootargs/parameters.js";
 import type { BoardOnSoc } from "../board/open.js";
 import { MAX_ZEPHYR_TICK_HZ, type OsRequest } from "../board/os-choice.js";
@@ -217,7 +217,7 @@ function checkPolicies(path: string, manifest: Manifest, board: Board, options: 
 }
 
 /** Returns the board's policy if the image boots with it, and its source is there to compare. */
-function checkBoardPolicy(path: string, manifest: Manifest, { policy }: Board): Named | undefined {
+function checkBoardPolicy(path: string, manifest: Manifest, { policy }: Board): NameWithOrigin | undefined {
   if (!policy) return undefined;
   const name = policyNameOf(policy.name);
   // If the board names the same policy as at build time, `build --policy` overrode it on purpose.

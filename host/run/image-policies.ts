@@ -1,7 +1,7 @@
 // What a built image records about the user's policy files, and the check that they have not changed since.
 
 import { posix } from "node:path";
-import type { Named } from "../board/board.js";
+import type { NameWithOrigin } from "../board/board.js";
 import { withUnixNewlines } from "../common/checksum.js";
 import { InputError } from "../common/diagnostic.js";
 import { folderOf, joinPath, nameOf } from "../common/files.js";
@@ -57,7 +57,11 @@ function digestOfFile(path: string): string | undefined {
 }
 
 /** Throws unless the image holds `policy`, built from its files as they are now. Returns its file, if it has one. */
-export function checkPolicyIsInImage(imagePath: string, manifest: Manifest, policy: Named): PolicyFile | undefined {
+export function checkPolicyIsInImage(
+  imagePath: string,
+  manifest: Manifest,
+  policy: NameWithOrigin,
+): PolicyFile | undefined {
   const name = policyNameOf(policy.name);
   const fail = (cause: string, remedy: string): InputError => new InputError(cause, remedy, policy.origin);
   if (!manifest.catalog.policies.some((included) => included.name === name)) {
@@ -86,7 +90,7 @@ export function checkPolicyIsInImage(imagePath: string, manifest: Manifest, poli
 }
 
 /** A board may be shipped with its image and without its policy's source. There is then nothing to compare. */
-export function canCompareBoardPolicy(manifest: Manifest, { name, origin }: Named): boolean {
+export function canCompareBoardPolicy(manifest: Manifest, { name, origin }: NameWithOrigin): boolean {
   const path = joinPath(folderOf(origin.place?.file ?? "."), name);
   return manifest.policySources !== undefined && (!isPolicyPath(name) || diskFiles.read(path) !== undefined);
 }

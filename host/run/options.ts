@@ -1,4 +1,4 @@
-import type { Named, Setting } from "../board/board.js";
+import type { NameWithOrigin, Setting } from "../board/board.js";
 import type { OperatingSystem } from "../board/os.js";
 import { OS_TITLES, type OsRequest, parseOsName, parseTick } from "../board/os-choice.js";
 import { InputError, type Origin, withOrigin } from "../common/diagnostic.js";
@@ -83,7 +83,7 @@ function originOf(option: string, text: unknown): Origin {
   return { argument: { option, text: String(text) } };
 }
 
-export function named(option: string, name: string): Named {
+export function named(option: string, name: string): NameWithOrigin {
   return { name, origin: originOf(option, name) };
 }
 

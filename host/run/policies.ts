@@ -1,4 +1,4 @@
-import type { Named } from "../board/board.js";
+import type { NameWithOrigin } from "../board/board.js";
 import { folderOf, joinPath } from "../common/files.js";
 import type { Catalog, PolicyInfo, TunableInfo, TunableUnit } from "../firmware/catalog.js";
 import type { Image } from "../firmware/image.js";
@@ -57,18 +57,18 @@ function describeTunable({ name, summary, unit, min, max, initial, isAuto, choic
   return { name, summary, unit, min, max, default: isAuto ? "auto" : initial, choices };
 }
 
-export function namedPolicy(nameOrFile: string | URL): Named {
+export function namedPolicy(nameOrFile: string | URL): NameWithOrigin {
   const name = isPolicyPath(nameOrFile) ? policyPathOf(nameOrFile) : String(nameOrFile);
   return { name, origin: { argument: { option: "policy", text: String(nameOrFile) } } };
 }
 
 /** Returns the policy under the name that it has in its image. */
-export function inImage({ name, origin }: Named): Named {
+export function inImage({ name, origin }: NameWithOrigin): NameWithOrigin {
   return { name: policyNameOf(name), origin };
 }
 
 /** The prebuilt image, unless some of `policies` are files. */
-export async function imageFor(image: string, policies: readonly Named[]): Promise<Image> {
+export async function imageFor(image: string, policies: readonly NameWithOrigin[]): Promise<Image> {
   const files = policyFilesOf(policies);
   if (files.length === 0) return prebuiltImage(image);
   const { imageWithPolicies } = await import("../toolchain/policy-image.js");
@@ -79,7 +79,7 @@ export async function imageFor(image: string, policies: readonly Named[]): Promi
  * Opens the policies that are files. A path in a devicetree is relative to that devicetree's file. If two policies
  * share a name, the later one wins, as it does in a lookup.
  */
-export function policyFilesOf(policies: readonly Named[]): PolicyFile[] {
+export function policyFilesOf(policies: readonly NameWithOrigin[]): PolicyFile[] {
   const files = policies
     .filter(({ name }) => isPolicyPath(name))
     .map(({ name, origin }) => openPolicyFile(joinPath(folderOf(origin.place?.file ?? "."), name), origin));

@@ -41,7 +41,7 @@ export interface ClockSetup {
 }
 
 /** A command and what it printed. */
-export interface Exchange {
+export interface ConsoleEntry {
   readonly command?: string | undefined;
   readonly lines: readonly string[];
   readonly isError?: boolean;
@@ -77,7 +77,7 @@ export interface View {
   readonly ending: Ending | undefined;
   readonly timeline: RunTimeline;
   readonly readings: Readings | undefined;
-  readonly exchanges: readonly Exchange[];
+  readonly consoleEntries: readonly ConsoleEntry[];
   readonly downloads: readonly Download[];
 }
 

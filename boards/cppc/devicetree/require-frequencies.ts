@@ -13,7 +13,7 @@ const FREQUENCY_SOURCES = [
   "nominal-freq",
 ] as const;
 
-/** Throws if a CPPC board's frequencies rest on an assumption. `reason` says what needs the real ones. */
+/** Throws if a CPPC board's frequencies depend on assumed values. `reason` says what needs the real ones. */
 export function requireCppcFrequencies(reader: Reader, reason: string): void {
   const groups = reader.tree.nodeAt("/cppc")?.children ?? [];
   const assumed = FREQUENCY_SOURCES.flatMap((name) =>
@@ -27,7 +27,7 @@ export function requireCppcFrequencies(reader: Reader, reason: string): void {
   if (assumed[0]) {
     const flags = [...new Set(assumed.map(({ name }) => `-D ${macroOf(name)}=N`))].join(" ");
     throw new InputError(
-      `${reason}, and this machine keeps its own in registers, which the file does not hold`,
+      `${reason}, but this machine reports its frequencies in registers, whose values are not in the file`,
       `read them from /sys/devices/system/cpu/cpu0/acpi_cppc on the machine, and pass ${flags}`,
       { place: assumed[0].value.place },
     );

@@ -1,7 +1,7 @@
 // The operating points that each kind of part (speed bin) may use, and how several parts merge into one table.
 
 import { formatVolts } from "../../common/units.js";
-import { type Fault, fastestFirst, khzOf, type Point, type Voltage } from "../read/table.js";
+import { fastestFirst, khzOf, type Point, type TableError, type Voltage } from "../read/table.js";
 
 /** One kind of part on this board. */
 export interface Part {
@@ -15,8 +15,8 @@ export interface Part {
   readonly rejections?: readonly Rejection[];
 }
 
-export interface Rejection extends Fault {
-  /** What Linux does about the fault, as a clause. */
+export interface Rejection extends TableError {
+  /** What Linux does about the error, as a clause. */
   readonly outcome: string;
 }
 

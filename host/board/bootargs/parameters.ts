@@ -2,7 +2,7 @@
 
 import type { Diagnostic, Origin } from "../../common/diagnostic.js";
 import { nearest } from "../../common/suggest.js";
-import type { Board, Named } from "../board.js";
+import type { Board, NameWithOrigin } from "../board.js";
 import { type CpuParameters, readCpuParameters } from "./cpus.js";
 import { findPolling, isSwitchedOn, RESUME_LATENCY, readResumeLatencies } from "./idle.js";
 import { splitWords, type Warn, type Word } from "./words.js";
@@ -43,7 +43,7 @@ export interface BootParameters extends CpuParameters {
 }
 
 /** Reads a kernel command line. As in Linux, a bad entry is skipped with a warning. */
-export function readBootargs(bootargs: Named | undefined, cpuCount: number): BootParameters {
+export function readBootargs(bootargs: NameWithOrigin | undefined, cpuCount: number): BootParameters {
   const notes: Diagnostic[] = [];
   const warn: Warn = (text, message, remedy) => {
     notes.push({ severity: "warning", message, remedy, ...originOfWord(bootargs, text) });
@@ -66,19 +66,19 @@ export function readBootargs(bootargs: Named | undefined, cpuCount: number): Boo
   };
 }
 
-export function originOfWord(bootargs: Named | undefined, text: string): Origin {
+export function originOfWord(bootargs: NameWithOrigin | undefined, text: string): Origin {
   const { place, argument }: Origin = bootargs?.origin ?? {};
   return { place, argument: argument && { ...argument, text } };
 }
 
 /** Returns the policy for the default governor on a command line, if it names one. */
-export function governorPolicyOf(bootargs: Named | undefined): Named | undefined {
+export function governorPolicyOf(bootargs: NameWithOrigin | undefined): NameWithOrigin | undefined {
   const name = bootargs && readGovernor(splitWords(bootargs.name), () => {});
   return bootargs && name ? { name, origin: bootargs.origin } : undefined;
 }
 
 /** Returns the policy of a run that chooses none. `bootargs` replaces the board's command line. */
-export function defaultPolicyOf(board: Board, bootargs: Named | undefined): Named | undefined {
+export function defaultPolicyOf(board: Board, bootargs: NameWithOrigin | undefined): NameWithOrigin | undefined {
   return bootargs ? (governorPolicyOf(bootargs) ?? board.policy) : (board.policy ?? governorPolicyOf(board.bootargs));
 }
 

@@ -1,9 +1,9 @@
 import { InputError } from "../../common/diagnostic.js";
-import type { Board, Named } from "../board.js";
+import type { Board, NameWithOrigin } from "../board.js";
 import { type BootParameters, originOfWord, readBootargs } from "./parameters.js";
 
 /** Reads the command line of a run: `given`, or else the board's. Throws if a parameter cannot be simulated. */
-export function bootParametersFor(board: Board, given: Named | undefined): BootParameters {
+export function bootParametersFor(board: Board, given: NameWithOrigin | undefined): BootParameters {
   const bootargs = given ?? board.bootargs;
   const parameters = readBootargs(bootargs, board.cpus.length);
   const has = {

@@ -7,7 +7,7 @@ import type { SourceNote } from "../source-note.js";
 import type { Tables } from "../tables.js";
 import { checkBootargs } from "./bootargs.js";
 import { checkCapacity, checkSharing, checkUnusedCpus } from "./cpus.js";
-import { checkHeat } from "./heat.js";
+import { checkThermalZones } from "./heat.js";
 import { checkIdleStates } from "./idle-states.js";
 import { checkInterval } from "./interval.js";
 import { checkOverlays } from "./overlays.js";
@@ -38,7 +38,7 @@ export function checkDescription(reader: Reader, tables: Tables): void {
   checkSharing(reader, tables.linux);
   checkSharedRegulators(reader, tables.linux);
   findings.about({ aspect: "idle-states" }, () => checkIdleStates(reader));
-  findings.about({ aspect: "heat" }, () => checkHeat(reader, tables));
+  findings.about({ aspect: "heat" }, () => checkThermalZones(reader, tables));
 }
 
 function addSourceWarning({ findings, tree }: Reader, warning: SourceNote): void {

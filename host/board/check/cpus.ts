@@ -1,7 +1,7 @@
 import type { Node } from "../../devicetree/index.js";
 import type { Findings } from "../findings.js";
 import type { Reader } from "../read/reader.js";
-import type { PartsDomain } from "../tables.js";
+import type { BinnedDomain } from "../tables.js";
 
 export function checkUnusedCpus({ unusedCpus, findings }: Reader): void {
   for (const { severity, place, message, remedy } of unusedCpus) {
@@ -19,7 +19,7 @@ export function checkCapacity({ cpus, findings }: Reader): void {
 }
 
 /** Linux scales each of `domains` independently, so two domains on one clock override each other's frequency. */
-export function checkSharing({ cpus, findings }: Reader, domains: readonly PartsDomain[]): void {
+export function checkSharing({ cpus, findings }: Reader, domains: readonly BinnedDomain[]): void {
   const domainOf = new Map(domains.flatMap((domain) => domain.cpuNodes.map((cpu) => [cpu, domain])));
   const firstOnClock = new Map<string, Node>();
   for (const cpu of cpus) {
@@ -76,7 +76,7 @@ export function checkSharing({ cpus, findings }: Reader, domains: readonly Parts
   }
 }
 
-function checkIgnoredPairs(findings: Findings, { table, cpuNodes }: PartsDomain): void {
+function checkIgnoredPairs(findings: Findings, { table, cpuNodes }: BinnedDomain): void {
   const used = table.kind === "operating-points" ? table.node.property("operating-points") : undefined;
   for (const cpu of used ? cpuNodes : []) {
     const own = cpu.property("operating-points");

@@ -2,10 +2,10 @@
 
 import type { Node } from "../../devicetree/index.js";
 import type { Finding, Findings } from "../findings.js";
-import { describeKey, earlierDuplicate } from "../linux/table-faults.js";
+import { describeKey, earlierDuplicate } from "../linux/table-errors.js";
 import { type DeviceTable, readDeviceTables } from "../read/devices.js";
 import { type BoardSource, Reader } from "../read/reader.js";
-import { type PartsDomain, partsOf } from "../tables.js";
+import { type BinnedDomain, partsOf } from "../tables.js";
 import { checkNames, checkPossibleRates, checkUnits, checkUnusedEntries } from "./frequencies.js";
 import { checkRegulator } from "./regulator.js";
 import { checkRejections } from "./rejections.js";
@@ -47,7 +47,7 @@ function isGpu({ name }: Node): boolean {
 }
 
 /** A device may use several entries of one frequency, if their other clocks, levels or bandwidths differ. */
-function checkRepeats(findings: Findings, { parts }: PartsDomain): void {
+function checkRepeats(findings: Findings, { parts }: BinnedDomain): void {
   for (const { listed, rejections = [] } of parts) {
     for (const point of listed) {
       const first = earlierDuplicate(listed, point);

@@ -4,7 +4,7 @@ import { assumeRates } from "../assumptions.js";
 import { hasMasks, levelsOf } from "../bins/bins.js";
 import type { Part } from "../bins/parts.js";
 import type { Findings } from "../findings.js";
-import { earlierDuplicate } from "../linux/table-faults.js";
+import { earlierDuplicate } from "../linux/table-errors.js";
 import { readsFuses } from "../read/cpufreq-driver.js";
 import { groupsOf } from "../read/opp.js";
 import { type Entry, khzOf, type Point, type Table } from "../read/table.js";

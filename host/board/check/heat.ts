@@ -8,8 +8,8 @@ import type { Board } from "../board.js";
 import { boardOs } from "../os.js";
 import { bindCoolingMaps, type Cooling, isThrottling, readCoolingMaps, stateProblem } from "../read/cooling-maps.js";
 import type { Reader } from "../read/reader.js";
-import { findList, partsOf, readZones, type Trip, type Zone } from "../read/thermal-zones.js";
-import type { PartsDomain, Tables } from "../tables.js";
+import { findList, readZones, type Trip, type Zone, zoneSubnodes } from "../read/thermal-zones.js";
+import type { BinnedDomain, Tables } from "../tables.js";
 
 /** A trip from 1 to this value was written in °C. */
 const MAX_CELSIUS = 200;
@@ -17,15 +17,15 @@ const MAX_CELSIUS = 200;
 /** The names that boards give to the zones of their CPUs or of the whole die. */
 const CPU_ZONE_NAME = /cpu|cluster|core|soc|mpu|big|little|die|package/i;
 
-export function checkHeat(reader: Reader, { domains }: Tables): void {
+export function checkThermalZones(reader: Reader, { domains }: Tables): void {
   const withTables = domains.filter(({ parts }) => parts.some(({ usable }) => usable.length > 0));
   for (const zone of readZones(reader)) {
     const coolings = bindCoolingMaps(reader, zone, withTables);
     checkTrips(reader, zone);
     checkMaps(reader, zone);
     checkCoolingOrder(reader, coolings);
-    if (zone.followsLinux) checkIgnoredStatus(reader, zone);
-    else checkOwnZone(reader, zone, coolings);
+    if (zone.isLinuxZone) checkIgnoredStatus(reader, zone);
+    else checkDownclockZone(reader, zone, coolings);
   }
 }
 
@@ -44,9 +44,7 @@ function coolestCriticalTrip({ trips }: Zone): Trip | undefined {
 function checkTrips({ findings }: Reader, zone: Zone): void {
   const { node, trips } = zone;
   if (trips.length === 0) {
-    const effect = zone.followsLinux
-      ? "it protects nothing, and Linux 6.1 does not register it"
-      : "it protects nothing";
+    const effect = zone.isLinuxZone ? "it protects nothing, and Linux 6.1 does not register it" : "it protects nothing";
     const remedy = 'add a trips node with a critical trip, or set status = "disabled"';
     findings.add("warning", "thermal-trips", node.place, `${node.name} has no trips, so ${effect}`, remedy);
   }
@@ -69,7 +67,7 @@ function checkTrips({ findings }: Reader, zone: Zone): void {
 function checkMaps(reader: Reader, zone: Zone): void {
   const misplaced = findList(zone.node, "cooling-maps")?.property("cooling-device");
   if (misplaced) {
-    const message = `cooling-device stands directly in cooling-maps of ${zone.node.name}, where it has no effect`;
+    const message = `cooling-device is directly in cooling-maps of ${zone.node.name}, where it has no effect`;
     const remedy = "move trip and cooling-device into a child node, such as map0";
     reader.findings.add("warning", "cooling-device", misplaced.place, message, remedy);
   }
@@ -96,8 +94,8 @@ function checkCoolingOrder({ findings }: Reader, coolings: readonly Cooling[]): 
 }
 
 function checkIgnoredStatus({ findings }: Reader, zone: Zone): void {
-  const parts = [...partsOf(zone, "trips"), ...partsOf(zone, "cooling-maps")];
-  for (const node of [zone.node.parent, ...parts, ...parts.map(({ parent }) => parent)]) {
+  const nodes = [...zoneSubnodes(zone, "trips"), ...zoneSubnodes(zone, "cooling-maps")];
+  for (const node of [zone.node.parent, ...nodes, ...nodes.map(({ parent }) => parent)]) {
     if (!node || node.enabled) continue;
     const message = `Linux ignores the status of ${node.path}, so it stays in use`;
     const remedy = "remove it with /delete-node/, or disable a whole zone";
@@ -106,7 +104,7 @@ function checkIgnoredStatus({ findings }: Reader, zone: Zone): void {
 }
 
 /** Downclock's firmware accepts more than Linux does. These findings do not change a run. */
-function checkOwnZone(reader: Reader, zone: Zone, coolings: readonly Cooling[]): void {
+function checkDownclockZone(reader: Reader, zone: Zone, coolings: readonly Cooling[]): void {
   const { findings, source, cpus } = reader;
   for (const { map, domain, minState, maxState } of coolings) {
     const problem = stateProblem([minState, maxState], domain);
@@ -157,7 +155,7 @@ function isThrottledInTime({ heat }: Board, index: number): boolean {
 }
 
 /** Idle injection, and Qualcomm's and NVIDIA's hardware limiters, slow a CPU down without a cpufreq cooling device. */
-function hasOtherThrottle(reader: Reader, zones: readonly Zone[], { cpuNodes }: PartsDomain): boolean {
+function hasOtherThrottle(reader: Reader, zones: readonly Zone[], { cpuNodes }: BinnedDomain): boolean {
   if (cpuNodes.some((cpu) => cpu.property("qcom,freq-domain"))) return true;
   const isThrottle = ({ parent }: Node): boolean =>
     parent !== undefined && (cpuNodes.includes(parent) || parent.name === "throttle-cfgs");

@@ -14,7 +14,7 @@ const ZEPHYR_ASSERTION = "Zephyr 4.3.0 accepts this, but other releases fail to 
 export function checkIdleStates(reader: Reader): void {
   const lists = reader.cpus.flatMap((cpu) => readIdleStates(reader, cpu) ?? []);
   if (lists.every(({ nodes }) => nodes.length === 0)) {
-    // The order of _LPI is checked when it is translated, and a fault there can leave no state.
+    // The order of _LPI is checked when it is translated, and an error there can leave no state.
     const isOrderChecked = reader.findings.all.some(({ rule }) => rule === "idle-order");
     const rules: Rule[] = isOrderChecked ? ["idle-residency"] : ["idle-order", "idle-residency"];
     reader.findings.skip(rules, "no CPU has a usable idle state");

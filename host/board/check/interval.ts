@@ -6,7 +6,7 @@ import type { CpuFreq } from "../read/cpu-freq.js";
 import { partRampUs, transitionLatencyUs } from "../read/latency.js";
 import type { Reader } from "../read/reader.js";
 import type { Domain } from "../read/table.js";
-import type { PartsDomain } from "../tables.js";
+import type { BinnedDomain } from "../tables.js";
 import { USUAL_INTERVAL_US, ZEPHYR_INTERVAL_US } from "../thresholds.js";
 
 interface Interval {
@@ -14,7 +14,7 @@ interface Interval {
   readonly place: Place | undefined;
 }
 
-export function checkInterval(reader: Reader, domain: PartsDomain, cpuFreq: CpuFreq | undefined): void {
+export function checkInterval(reader: Reader, domain: BinnedDomain, cpuFreq: CpuFreq | undefined): void {
   const latencyUs = transitionLatencyUs(reader, domain);
   if (latencyUs === 0) reader.findings.skip(["interval-latency"], "the board gives no transition latency");
   for (const { us, place } of intervalsOf(reader, domain, cpuFreq)) {
@@ -43,7 +43,7 @@ function intervalsOf({ tree, findings }: Reader, { table }: Domain, cpuFreq: Cpu
 }
 
 /** Returns the place of the figure that adds most to the latency. */
-function latencyPlace(reader: Reader, domain: PartsDomain): Place {
+function latencyPlace(reader: Reader, domain: BinnedDomain): Place {
   const { table, cpuNodes, regulator, parts } = domain;
   const latencyUs = transitionLatencyUs(reader, domain);
   if (regulator && isOppTable(table) && parts.some((part) => 2 * partRampUs(domain, part) > latencyUs)) {

@@ -10,7 +10,7 @@ import { partLatencyUs, statedLatencyUs } from "../read/latency.js";
 import { Reader } from "../read/reader.js";
 import { khzOf, type Point } from "../read/table.js";
 import { findZoneLists } from "../read/thermal-zones.js";
-import { type PartsDomain, readTables, type Tables } from "../tables.js";
+import { type BinnedDomain, readTables, type Tables } from "../tables.js";
 
 /** The top-level nodes that Downclock always reads. It also reads SoC nodes, and each CPU's table and regulator. */
 const READ_NODES =
@@ -100,15 +100,15 @@ function checkMisnamedNodes({ tree, findings }: Reader, base: Devicetree, { doma
 /** P-states override operating points, so the p-states must reflect every overlay change to the operating points. */
 function checkHiddenEdits(
   reader: Reader,
-  domain: PartsDomain,
-  before: PartsDomain | undefined,
+  domain: BinnedDomain,
+  before: BinnedDomain | undefined,
   latencyBefore: string | undefined,
   isBinGiven: boolean,
 ): void {
   const { table, parts, replaces: after } = domain;
   if (!after || table.entries.some(({ hz }) => hz === undefined)) return;
   const pstates = parts.flatMap(({ usable }) => usable);
-  const rowsAt = (khz: number, { parts: ofTable }: Pick<PartsDomain, "parts">): string[] =>
+  const rowsAt = (khz: number, { parts: ofTable }: Pick<BinnedDomain, "parts">): string[] =>
     ofTable.map(({ usable }) => rowAt(khz, usable));
   const points = bestPoints([...after.parts, ...(before?.parts ?? [])]);
   const [safeBefore, safe] = [safePoints(before?.parts ?? []), safePoints(after.parts)];
@@ -137,13 +137,13 @@ function checkHiddenEdits(
 const NO_LATENCY_FIGURES = "0,0,0,0";
 
 /** Returns a comparison key of the times and rates that the board states. An edit of a voltage does not change it. */
-function latencyFigures(reader: Reader, { table, cpuNodes, regulator }: PartsDomain): string {
+function latencyFigures(reader: Reader, { table, cpuNodes, regulator }: BinnedDomain): string {
   const ofCpu = reader.firstCell(cpuNodes, "clock-latency") ?? 0;
   return [table.latencyNs, ofCpu, regulator?.rampMicrovoltsPerUs ?? 0, regulator?.settlingUs ?? 0].join();
 }
 
 /** Returns each latency that `port` may have written: for all parts, for one, or without the ramp in release 0.1. */
-function portedLatenciesUs(reader: Reader, domain: PartsDomain): number[] {
+function portedLatenciesUs(reader: Reader, domain: BinnedDomain): number[] {
   const ofParts = domain.parts.map((part) => partLatencyUs(reader, domain, part));
   return [...ofParts, statedLatencyUs(reader, domain)];
 }

@@ -4,12 +4,12 @@ import { formatHz, formatVolts } from "../../common/units.js";
 import { statedHz } from "../read/opp.js";
 import type { Reader } from "../read/reader.js";
 import { khzOf, type Point } from "../read/table.js";
-import type { PartsDomain } from "../tables.js";
+import type { BinnedDomain } from "../tables.js";
 
 const REMEDY = "correct the p-state; or, if the operating points have changed, port the board again";
 const VOLTAGE_REMEDY = `${REMEDY}; or write your voltage into them with \`port --format linux\``;
 
-export function checkAgainstOperatingPoints({ findings }: Reader, { table, parts, replaces }: PartsDomain): void {
+export function checkAgainstOperatingPoints({ findings }: Reader, { table, parts, replaces }: BinnedDomain): void {
   if (!replaces || replaces.parts.length === 0) return;
   for (const pstate of parts.flatMap(({ usable }) => usable).filter(({ hz }) => hz !== undefined)) {
     const { name, hzPlace, voltage } = pstate;
@@ -23,7 +23,7 @@ export function checkAgainstOperatingPoints({ findings }: Reader, { table, parts
   }
 }
 
-function frequencyProblem(pstate: Point, { table, parts }: PartsDomain): string | undefined {
+function frequencyProblem(pstate: Point, { table, parts }: BinnedDomain): string | undefined {
   const stated = parts.flatMap(({ listed }) => listed);
   const runs = `${pstate.name} runs at ${formatHz(pstate.hz ?? 0)}`;
   const topKhz = Math.max(...stated.map(khzOf));
@@ -41,7 +41,7 @@ function frequencyProblem(pstate: Point, { table, parts }: PartsDomain): string 
  * A p-state's voltage is valid if it suits at least one part. A p-state between two operating points needs at least the
  * voltage of the slower point.
  */
-function voltageProblem(pstate: Point, { table, parts }: PartsDomain): string | undefined {
+function voltageProblem(pstate: Point, { table, parts }: BinnedDomain): string | undefined {
   const target = pstate.voltage?.target;
   const fastEnoughParts = parts.filter(({ listed }) => listed.some((point) => khzOf(point) >= khzOf(pstate)));
   const nearest = fastEnoughParts.flatMap(({ listed }) => listed.find((point) => khzOf(point) <= khzOf(pstate)) ?? []);

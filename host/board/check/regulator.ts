@@ -1,21 +1,21 @@
 import { formatVolts } from "../../common/units.js";
 import type { Findings } from "../findings.js";
 import { exceedsContinuousRange, isOppTable } from "../linux/load-table.js";
-import { type Regulator, rangeFault, suppliedBy } from "../read/regulator.js";
+import { type Regulator, rangeError, suppliedBy } from "../read/regulator.js";
 import type { Voltage } from "../read/table.js";
-import type { PartsDomain } from "../tables.js";
+import type { BinnedDomain } from "../tables.js";
 
-export function checkRegulator(findings: Findings, { table, regulator, parts, cpuNodes: [cpu] }: PartsDomain): void {
+export function checkRegulator(findings: Findings, { table, regulator, parts, cpuNodes: [cpu] }: BinnedDomain): void {
   const points = parts.flatMap(({ listed }) => listed).filter(({ voltage }) => voltage?.target);
   if (points.length === 0) return;
   if (!regulator || (regulator.min === 0 && regulator.max === Number.POSITIVE_INFINITY && !regulator.steps)) {
     findings.skip(["voltage-regulator"], regulator ? "the CPU's regulator states no range" : "the CPU names no supply");
     return;
   }
-  const fault = rangeFault(regulator);
-  if (fault) {
-    // For an OPP table, the fault is among the reasons for which Linux would not use the table.
-    if (!isOppTable(table)) findings.add("error", fault.rule, fault.place, fault.cause, fault.remedy);
+  const error = rangeError(regulator);
+  if (error) {
+    // For an OPP table, the error is among the reasons for which Linux would not use the table.
+    if (!isOppTable(table)) findings.add("error", error.rule, error.place, error.cause, error.remedy);
     return;
   }
 

@@ -2,13 +2,13 @@ import { formatCpus } from "../../common/text.js";
 import { formatHz, formatVolts } from "../../common/units.js";
 import { bestPoints } from "../bins/parts.js";
 import type { Reader } from "../read/reader.js";
-import type { PartsDomain } from "../tables.js";
+import type { BinnedDomain } from "../tables.js";
 
 /**
  * Each domain asks its regulator for the voltage range of its current entry, and Linux fails a request that lies outside
  * another domain's range. Drivers that use other names for the supply set their own ranges.
  */
-export function checkSharedRegulators({ findings }: Reader, domains: readonly PartsDomain[]): void {
+export function checkSharedRegulators({ findings }: Reader, domains: readonly BinnedDomain[]): void {
   const supplied = domains.filter(
     ({ table, cpuNodes }) => table.kind === "operating-points-v2" && cpuNodes.some((cpu) => cpu.property("cpu-supply")),
   );

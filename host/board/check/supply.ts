@@ -5,10 +5,10 @@ import { isScaledByHardware } from "../read/cpufreq-driver.js";
 import { suppliesOf } from "../read/opp.js";
 import type { Reader } from "../read/reader.js";
 import { readRegulator } from "../read/regulator.js";
-import type { PartsDomain } from "../tables.js";
+import type { BinnedDomain } from "../tables.js";
 
 /** Reports a table whose voltages differ, although Linux has no regulator to set them with. */
-export function checkSupply(reader: Reader, { table, regulator, parts, cpuNodes }: PartsDomain): void {
+export function checkSupply(reader: Reader, { table, regulator, parts, cpuNodes }: BinnedDomain): void {
   const [cpu, ...others] = cpuNodes;
   if (!cpu || regulator || !isOppTable(table) || isScaledByHardware(cpu)) return;
   // A platform's driver may have its own name for the supply. A body-bias supply does not power the CPU.

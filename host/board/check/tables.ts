@@ -2,7 +2,7 @@ import type { Findings } from "../findings.js";
 import { OWN_PSTATE } from "../read/pstates.js";
 import type { Reader } from "../read/reader.js";
 import type { Table } from "../read/table.js";
-import type { PartsDomain } from "../tables.js";
+import type { BinnedDomain } from "../tables.js";
 import {
   checkDuplicates,
   checkFrequencyOrder,
@@ -24,7 +24,7 @@ import { checkVoltageOrder, checkVoltageValues } from "./voltages.js";
 import { checkPStateIds } from "./zephyr-build.js";
 
 /** Runs every rule for one table. Rules that compare entries do so within each speed bin. */
-export function checkTable(reader: Reader, domain: PartsDomain): void {
+export function checkTable(reader: Reader, domain: BinnedDomain): void {
   const { findings } = reader;
   const { table, parts } = domain;
   findings.about({ table: table.node }, () => {
@@ -67,7 +67,7 @@ function checkThresholdRules(findings: Findings, table: Table, areRatesDescendin
  * The checks made before a run. A vendor's table gets all of them. The user's own p-state table may be an experiment,
  * so it gets fewer.
  */
-export function checkForRun(reader: Reader, domain: PartsDomain): void {
+export function checkForRun(reader: Reader, domain: BinnedDomain): void {
   const { findings } = reader;
   const { table } = domain;
   if (table.kind !== "performance-states") checkTable(reader, domain);
@@ -104,7 +104,7 @@ export function checkCompatible({ findings }: Reader, { kind, node, entries }: T
   }
 }
 
-export function checkTableSpelling({ findings, bindings }: Reader, { table, regulator }: PartsDomain): void {
+export function checkTableSpelling({ findings, bindings }: Reader, { table, regulator }: BinnedDomain): void {
   if (regulator) checkSpelling(findings, regulator.node, REGULATOR);
   if (table.kind === "operating-points" || table.kind === "derived") return;
   const isLinux = table.kind === "operating-points-v2";

@@ -6,13 +6,13 @@ import { readVoltages, voltageProperties } from "../read/opp.js";
 import type { Reader } from "../read/reader.js";
 import { PLAUSIBLE_MICROVOLTS, remedyForUnit } from "../read/regulator.js";
 import type { Entry, Point, Voltage } from "../read/table.js";
-import type { PartsDomain } from "../tables.js";
+import type { BinnedDomain } from "../tables.js";
 
 function isPlausible(microvolts: number, maxMicrovolts: number): boolean {
   return microvolts >= PLAUSIBLE_MICROVOLTS.min && microvolts <= maxMicrovolts;
 }
 
-export function checkVoltageValues(reader: Reader, { table, regulator, parts, cpuNodes: [cpu] }: PartsDomain): void {
+export function checkVoltageValues(reader: Reader, { table, regulator, parts, cpuNodes: [cpu] }: BinnedDomain): void {
   const { findings } = reader;
   const { maxForChip, maxForCore } = PLAUSIBLE_MICROVOLTS;
   const stated = table.entries.find(({ voltages }) => voltages.some(({ target }) => target > 0));
@@ -27,8 +27,8 @@ export function checkVoltageValues(reader: Reader, { table, regulator, parts, cp
     const { name, node, voltages } = entry;
     findings.about({ entry: name }, () => {
       checkUnits(findings, entry, table.kind === "performance-states" ? maxForChip : maxForCore);
-      const faults = rejections.filter((rejection) => rejection.entry === name);
-      const isReported = faults.some(({ cause }) => cause.includes("opp-microvolt"));
+      const errors = rejections.filter((rejection) => rejection.entry === name);
+      const isReported = errors.some(({ cause }) => cause.includes("opp-microvolt"));
       if (!isOppTable(table) || !cpu || isReported) return;
       if (stated && regulator && voltages.every(({ bin, target }) => !bin && target === 0)) {
         const message = `${name} has no voltage, though ${stated.name} has one, so it is left out`;
@@ -58,11 +58,11 @@ function checkUnits(findings: Findings, { name, voltages }: Entry, maxMicrovolts
 
 function checkTriplet(findings: Findings, entry: Node, { target, min, max, place }: Voltage): void {
   if (target >= min && target <= max) return;
-  const fault =
+  const error =
     target < min ? `below its own minimum of ${formatVolts(min)}` : `above its own maximum of ${formatVolts(max)}`;
   const guess =
     target < min && min <= max ? `; this looks like min, target, max, so write <${min} ${target} ${max}>` : "";
-  const message = `the target of ${entry.name}, ${formatVolts(target)}, is ${fault}`;
+  const message = `the target of ${entry.name}, ${formatVolts(target)}, is ${error}`;
   findings.add("error", "voltage-triplet", place, message, `the order is target, min, max${guess}`);
 }
 

@@ -5,10 +5,10 @@ import { type Bin, hasMasks, isEnabledBy } from "../bins/bins.js";
 import type { Rejection } from "../bins/parts.js";
 import { isSupplyManaged, lacksSharedTable, readsFuses } from "../read/cpufreq-driver.js";
 import type { Reader } from "../read/reader.js";
-import { type Regulator, rangeFault, suppliedBy } from "../read/regulator.js";
-import type { Entry, Fault, Point, Table } from "../read/table.js";
-import { missingRangeFault, regulatorFault, zeroVoltageFault } from "./regulator-faults.js";
-import { duplicateFaults, earlierDuplicate, keyFaults, requiredOppFaults, supplyFaults } from "./table-faults.js";
+import { type Regulator, rangeError, suppliedBy } from "../read/regulator.js";
+import type { Entry, Point, Table, TableError } from "../read/table.js";
+import { missingRangeError, regulatorError, zeroVoltageError } from "./regulator-errors.js";
+import { duplicateErrors, earlierDuplicate, keyErrors, requiredOppErrors, supplyErrors } from "./table-errors.js";
 
 /** An OPP table, with the first CPU that uses it and that CPU's regulator. For a device's table, `cpu` is the device. */
 export interface TableInUse {
@@ -40,24 +40,24 @@ function supplied(use: TableInUse, point: Point): Point | undefined {
 export function findRejections(reader: Reader, use: TableInUse, bin: Bin, listed: readonly Point[]): Rejection[] {
   const { table, cpu, regulator } = use;
   const supported = listed.filter((point) => !lacksMask(use, point));
-  const tableFaults = [
-    ...(table.kind === "operating-points-v2" ? nodeFaults(reader, use, bin) : []),
-    ...duplicateFaults(supported, (point) => !isSupplyManaged(cpu) || supplied(use, point) !== undefined),
+  const tableErrors = [
+    ...(table.kind === "operating-points-v2" ? nodeErrors(reader, use, bin) : []),
+    ...duplicateErrors(supported, (point) => !isSupplyManaged(cpu) || supplied(use, point) !== undefined),
   ];
-  const supplyFault =
+  const supplyError =
     regulator &&
-    (regulatorFault(reader, regulator) ??
-      missingRangeFault(regulator, supported) ??
-      (isSupplyManaged(cpu) ? zeroVoltageFault(regulator, supported) : undefined));
-  const driverFault = supplyFault ?? siblingFault(reader, cpu);
+    (regulatorError(reader, regulator) ??
+      missingRangeError(regulator, supported) ??
+      (isSupplyManaged(cpu) ? zeroVoltageError(regulator, supported) : undefined));
+  const driverError = supplyError ?? siblingError(reader, cpu);
   const user = reader.cpus.includes(cpu) ? "the CPU" : cpu.name;
   return [
-    ...tableFaults.map((fault) => ({ ...fault, outcome: "Linux rejects the whole table" })),
-    ...(driverFault ? [{ ...driverFault, outcome: `Linux cannot scale ${user}` }] : []),
+    ...tableErrors.map((error) => ({ ...error, outcome: "Linux rejects the whole table" })),
+    ...(driverError ? [{ ...driverError, outcome: `Linux cannot scale ${user}` }] : []),
   ];
 }
 
-function siblingFault(reader: Reader, cpu: Node): Fault | undefined {
+function siblingError(reader: Reader, cpu: Node): TableError | undefined {
   if (cpu === reader.cpus[0] && !isSupplyManaged(cpu)) return undefined;
   const bare = reader.cpus.find((other) => lacksSharedTable(reader, cpu, other));
   if (!bare || !reader.cpus.includes(cpu)) return undefined;
@@ -66,15 +66,15 @@ function siblingFault(reader: Reader, cpu: Node): Fault | undefined {
   return { rule: "shared-clock", place: bare.place, cause, remedy };
 }
 
-function nodeFaults(reader: Reader, use: TableInUse, { masks, voltageName }: Bin): Fault[] {
+function nodeErrors(reader: Reader, use: TableInUse, { masks, voltageName }: Bin): TableError[] {
   const { table, cpu } = use;
   const supported = table.entries.filter((entry) => isEnabledBy(masks, entry) && !lacksMask(use, entry));
   const nodes = new Set(supported.map(({ node }) => node));
   const entries = table.node.children.filter((node) => nodes.has(node));
   return [
-    ...keyFaults(reader, table, cpu),
-    ...requiredOppFaults(reader, table, entries),
-    ...supplyFaults(reader, cpu, entries, voltageName),
+    ...keyErrors(reader, table, cpu),
+    ...requiredOppErrors(reader, table, entries),
+    ...supplyErrors(reader, cpu, entries, voltageName),
   ];
 }
 
@@ -83,7 +83,7 @@ export function lacksMask({ table, cpu }: Omit<TableInUse, "regulator">, entry: 
   return !entry.supportedHardware && readsFuses(cpu, table) && hasMasks(table);
 }
 
-/** Linux asks the regulator for 0 V for such a point. A table without any voltage is a fault of its own. */
+/** Linux asks the regulator for 0 V for such a point. A table without any voltage is an error of its own. */
 function lacksVoltage({ table, regulator }: TableInUse, { voltage }: Point): boolean {
   if (!regulator || voltage?.target) return false;
   return table.entries.some(({ voltages }) => voltages.some(({ target }) => target > 0));
@@ -91,6 +91,6 @@ function lacksVoltage({ table, regulator }: TableInUse, { voltage }: Point): boo
 
 /** For a regulator without steps, the OPP core requires the entry's whole range to lie within the regulator's. */
 export function exceedsContinuousRange({ cpu, regulator }: Omit<TableInUse, "table">, { voltage }: Point): boolean {
-  if (!regulator?.isContinuous || !voltage?.target || !isSupplyManaged(cpu) || rangeFault(regulator)) return false;
+  if (!regulator?.isContinuous || !voltage?.target || !isSupplyManaged(cpu) || rangeError(regulator)) return false;
   return regulator.min < regulator.max && (voltage.min < regulator.min || voltage.max > regulator.max);
 }

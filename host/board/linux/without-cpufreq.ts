@@ -5,7 +5,7 @@ import type { Part, Rejection } from "../bins/parts.js";
 import { isScaledByHardware } from "../read/cpufreq-driver.js";
 import type { Reader } from "../read/reader.js";
 import type { Rule } from "../rules.js";
-import type { PartsDomain, Tables } from "../tables.js";
+import type { BinnedDomain, Tables } from "../tables.js";
 import { isOppTable } from "./load-table.js";
 
 const VOLTAGE_RULES: readonly Rule[] = ["voltage-unit", "voltage-triplet"];
@@ -26,23 +26,23 @@ export function firstRejection({ domains }: Tables): Rejection | undefined {
   return domains.flatMap(({ parts }) => parts).find(isRejected)?.rejections?.[0];
 }
 
-/** A fault of the regulator counts for all parts, although a speed bin with a single voltage may not show it. */
-function isRejectedOnEveryPart({ parts }: PartsDomain): boolean {
-  const hasRegulatorFault = ({ rejections = [] }: Part): boolean =>
+/** An error of the regulator counts for all parts, although a speed bin with a single voltage may not show it. */
+function isRejectedOnEveryPart({ parts }: BinnedDomain): boolean {
+  const hasRegulatorError = ({ rejections = [] }: Part): boolean =>
     rejections.some(({ rule }) => rule === "regulator-driver");
-  return parts.some(hasRegulatorFault) || (parts.length > 0 && parts.every(isRejected));
+  return parts.some(hasRegulatorError) || (parts.length > 0 && parts.every(isRejected));
 }
 
 function isRejected({ rejections = [] }: Part): boolean {
   return rejections.length > 0;
 }
 
-function isIndependent({ table, cpuNodes }: PartsDomain): boolean {
+function isIndependent({ table, cpuNodes }: BinnedDomain): boolean {
   return !isOppTable(table) || cpuNodes.some(isScaledByHardware);
 }
 
 /** Linux loads an entry with one of these errors, but the simulator cannot do with it what the board would do. */
-function rejectUnmodelledErrors({ findings }: Reader, { table, parts }: PartsDomain): void {
+function rejectUnmodelledErrors({ findings }: Reader, { table, parts }: BinnedDomain): void {
   if (!isOppTable(table)) return;
   const used = new Set(parts.flatMap(({ usable }) => usable.map(({ name }) => name)));
   // An entry may also have voltages for other parts, and a mistake in one of those has no bearing on this run.

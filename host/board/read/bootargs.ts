@@ -1,10 +1,10 @@
 import type { Property } from "../../devicetree/index.js";
-import type { Named } from "../board.js";
+import type { NameWithOrigin } from "../board.js";
 import { governorPolicyOf, latencyBootargs } from "../bootargs/parameters.js";
 import type { BoardSource } from "./reader.js";
 
 /** Returns the board's kernel command line: that of /cpu-freq, or else that of /chosen. */
-export function readBoardBootargs({ tree, isForFirstRelease }: BoardSource): Named | undefined {
+export function readBoardBootargs({ tree, isForFirstRelease }: BoardSource): NameWithOrigin | undefined {
   const [property] = ["/cpu-freq", "/chosen"].flatMap((path) => tree.nodeAt(path)?.property("bootargs") ?? []);
   if (!property?.looksLikeText) return undefined;
   const text = property.strings().join(" ");

@@ -4,17 +4,17 @@ import { InputError, unlessRejected } from "../../common/diagnostic.js";
 import { memoize } from "../../common/memoize.js";
 import type { Node } from "../../devicetree/index.js";
 import { bestPoints } from "../bins/parts.js";
-import type { PartsDomain } from "../tables.js";
+import type { BinnedDomain } from "../tables.js";
 import { hasCombinedBins } from "./cpufreq-driver.js";
 import { oncePerReader, type Reader } from "./reader.js";
 import {
-  partsOf,
   type Reference,
   readReferences,
   required,
   type Trip,
   unlessDropped,
   type Zone,
+  zoneSubnodes,
 } from "./thermal-zones.js";
 
 /** Linux's THERMAL_NO_LIMIT. */
@@ -28,7 +28,7 @@ export interface CoolingMap {
 }
 
 /** The cooling states that one trip may impose on one frequency domain. State 0 allows the fastest entry. */
-export interface Cooling<Domain extends PartsDomain = PartsDomain> {
+export interface Cooling<Domain extends BinnedDomain = BinnedDomain> {
   readonly map: CoolingMap;
   readonly domain: Domain;
   readonly minState: number;
@@ -49,8 +49,8 @@ export function readCoolingMaps(zone: Zone, reader: Reader): readonly CoolingMap
 const mapsByZone = oncePerReader((reader) => memoize((zone: Zone) => readMapsOf(zone, reader)));
 
 function readMapsOf(zone: Zone, reader: Reader): CoolingMap[] {
-  return partsOf(zone, "cooling-maps").flatMap((node) => {
-    if (!zone.followsLinux) return reader.findings.attempt(() => readMap(reader, zone, node)) ?? [];
+  return zoneSubnodes(zone, "cooling-maps").flatMap((node) => {
+    if (!zone.isLinuxZone) return reader.findings.attempt(() => readMap(reader, zone, node)) ?? [];
     const map = unlessDropped(
       () => readMap(reader, zone, node),
       ({ message, remedy = "", place = node.place }) => {
@@ -72,10 +72,10 @@ function namesCpu({ cpus }: Reader, map: Node): boolean {
 
 function readMap(reader: Reader, zone: Zone, node: Node): CoolingMap | undefined {
   const list = required(node, "cooling-device", "<&cpu0 0 2>");
-  const entries = readReferences(node, list, "#cooling-cells", zone.followsLinux ? undefined : 2);
+  const entries = readReferences(node, list, "#cooling-cells", zone.isLinuxZone ? undefined : 2);
   const devices = entries.filter((entry) => entry !== undefined);
   const lacksStates = devices.find(({ cells }) => cells.length < 2);
-  if (lacksStates && zone.followsLinux && devices.length === 1) {
+  if (lacksStates && zone.isLinuxZone && devices.length === 1) {
     const { name, path } = lacksStates.device;
     const remedy = `set #cooling-cells = <2>; in ${path}, and give its minimum and maximum cooling state`;
     throw new InputError(`${name} has fewer than 2 cooling cells`, remedy, { place: list.valuePlace });
@@ -84,28 +84,28 @@ function readMap(reader: Reader, zone: Zone, node: Node): CoolingMap | undefined
   const reference = required(node, "trip", "<&cpu_alert>");
   const target = reader.tree.nodeByPhandle(reference.cells()[0] ?? 0);
   const trip = zone.trips.find((candidate) => candidate.node === target);
-  if (trip) return { node, trip, devices: devices.filter(({ cells }) => cells.length >= 2 || !zone.followsLinux) };
-  if (target && !target.enabled && !zone.followsLinux) return undefined;
+  if (trip) return { node, trip, devices: devices.filter(({ cells }) => cells.length >= 2 || !zone.isLinuxZone) };
+  if (target && !target.enabled && !zone.isLinuxZone) return undefined;
   const remedy = `name a child of ${zone.node.path}/trips`;
   const origin = { place: reference.valuePlace };
   if (!target) throw new InputError(`trip of ${node.name} does not refer to a node`, remedy, origin);
-  if (!zone.followsLinux) return undefined;
+  if (!zone.isLinuxZone) return undefined;
   throw new InputError(`${target.path} is not one of the zone's own trips`, remedy, origin);
 }
 
 /** The highest cooling state that any part has. */
-function maxStateOf(domain: PartsDomain): number {
+function maxStateOf(domain: BinnedDomain): number {
   return Math.max(maxEntryCountOf(domain) - 1, domain.replaces ? maxStateOf(domain.replaces) : 0);
 }
 
-function maxEntryCountOf({ table, parts }: PartsDomain): number {
+function maxEntryCountOf({ table, parts }: BinnedDomain): number {
   if (table.kind === "performance-states") return parts[0]?.usable.length ?? 0;
   if (hasCombinedBins(table)) return bestPoints(parts).length;
   return Math.max(0, ...parts.map((part) => bestPoints([part]).length));
 }
 
 /** Returns what each passive or active trip may do to each domain. Adds a finding where Linux would bind nothing. */
-export function bindCoolingMaps<Domain extends PartsDomain>(
+export function bindCoolingMaps<Domain extends BinnedDomain>(
   reader: Reader,
   zone: Zone,
   domains: readonly Domain[],
@@ -115,7 +115,7 @@ export function bindCoolingMaps<Domain extends PartsDomain>(
     const entries = maps.flatMap((map) => (map.trip === trip ? map.devices.map((entry) => ({ ...entry, map })) : []));
     return domains.flatMap((domain) => {
       const named = entries.filter(({ device }) => domain.cpuNodes.includes(device));
-      const used = zone.followsLinux
+      const used = zone.isLinuxZone
         ? entryThatLinuxBinds(reader, zone, domain, named)
         : [...new Map(named.map((entry) => [entry.map, entry])).values()];
       return used.map(({ map, cells: [lower = NO_LIMIT, maxState = NO_LIMIT] }) => {
@@ -130,7 +130,7 @@ interface MapEntry extends Reference {
 }
 
 /** A domain's one cooling device belongs to its first CPU. Linux tries only the first entry that names that CPU. */
-function entryThatLinuxBinds(reader: Reader, zone: Zone, domain: PartsDomain, named: readonly MapEntry[]): MapEntry[] {
+function entryThatLinuxBinds(reader: Reader, zone: Zone, domain: BinnedDomain, named: readonly MapEntry[]): MapEntry[] {
   const [firstCpu] = domain.cpuNodes;
   const entry = named.find(({ device }) => device === firstCpu);
   const { map, device, cells } = entry ?? named[0] ?? {};
@@ -152,7 +152,7 @@ function entryThatLinuxBinds(reader: Reader, zone: Zone, domain: PartsDomain, na
 /** Says what is wrong with the minimum and maximum cooling state in `cells`, if anything is. */
 export function stateProblem(
   [lower = NO_LIMIT, upper = NO_LIMIT]: readonly number[],
-  domain: PartsDomain,
+  domain: BinnedDomain,
 ): { cause: string; remedy: string } | undefined {
   const highest = maxStateOf(domain);
   const beyond = [upper, lower].find((state) => state !== NO_LIMIT && state > highest);

@@ -2,7 +2,7 @@ import { InputError, withOrigin } from "../../common/diagnostic.js";
 import { nearest } from "../../common/suggest.js";
 import { formatHz } from "../../common/units.js";
 import type { Bindings, Devicetree, Node, Property } from "../../devicetree/index.js";
-import type { Board, Named, Setting } from "../board.js";
+import type { Board, NameWithOrigin, Setting } from "../board.js";
 import { type OsRequest, parseOsName, parseTick } from "../os-choice.js";
 
 const COMPATIBLE = "downclock,cpu-freq";
@@ -80,7 +80,7 @@ function readPolicySettings(node: Node): Setting[] {
     .map((property) => readSetting(property, policy));
 }
 
-function readSetting(property: Property, policy?: Named): Setting {
+function readSetting(property: Property, policy?: NameWithOrigin): Setting {
   return {
     policy,
     tunable: { name: property.name, origin: { place: property.place } },

@@ -37,7 +37,7 @@ function unusedInLinux(nodes: readonly Node[]): UnusedCpu[] {
 /** The first CPU is taken to be the boot CPU, which runs whatever its node says. */
 function notStarted(cpus: readonly Node[]): UnusedCpu[] {
   const secondary = cpus.slice(1);
-  const unused = secondary.flatMap((cpu) => addressFault(cpu, cpus) ?? enableMethodFault(cpu, cpus) ?? []);
+  const unused = secondary.flatMap((cpu) => addressError(cpu, cpus) ?? enableMethodError(cpu, cpus) ?? []);
   const [first] = unused;
   if (!first || !cpus.some((cpu) => isCore(cpu, ARM32))) return unused;
   // On 32-bit ARM, one bad address makes Linux discard its whole list of CPUs.
@@ -45,24 +45,24 @@ function notStarted(cpus: readonly Node[]): UnusedCpu[] {
   return secondary.map((node) => ({ ...first, node, message }));
 }
 
-function addressFault(cpu: Node, cpus: readonly Node[]): UnusedCpu | undefined {
+function addressError(cpu: Node, cpus: readonly Node[]): UnusedCpu | undefined {
   const addressOf = (node: Node): string | undefined => node.property("reg")?.bytes.join();
   const remedy = "give each CPU its own MPIDR value as reg";
   const reg = cpu.property("reg");
   // A board on which no CPU has a reg is a sketch that leaves addresses out.
-  if (!reg) return cpus.some(addressOf) ? fault(cpu, cpu.place, "has no reg", remedy) : undefined;
+  if (!reg) return cpus.some(addressOf) ? error(cpu, cpu.place, "has no reg", remedy) : undefined;
   const first = cpus.find((other) => addressOf(other) === addressOf(cpu)) ?? cpu;
-  return first === cpu ? undefined : fault(cpu, reg.valuePlace, `has the same reg as ${first.name}`, remedy);
+  return first === cpu ? undefined : error(cpu, reg.valuePlace, `has the same reg as ${first.name}`, remedy);
 }
 
 /** On arm64 each secondary CPU needs its own method. A board that gives none may get them from its boot loader. */
-function enableMethodFault(cpu: Node, cpus: readonly Node[]): UnusedCpu | undefined {
+function enableMethodError(cpu: Node, cpus: readonly Node[]): UnusedCpu | undefined {
   if (!isCore(cpu, ARM64) || cpu.property("enable-method")) return undefined;
   const other = cpus.find((node) => node.property("enable-method"));
-  return other && fault(cpu, cpu.place, "has no enable-method", `give it one, as ${other.name} has`);
+  return other && error(cpu, cpu.place, "has no enable-method", `give it one, as ${other.name} has`);
 }
 
-function fault(node: Node, place: Place, cause: string, remedy: string): UnusedCpu {
+function error(node: Node, place: Place, cause: string, remedy: string): UnusedCpu {
   return { node, severity: "error", place, message: `${node.name} ${cause}, so Linux does not start it`, remedy };
 }
 

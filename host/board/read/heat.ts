@@ -74,14 +74,14 @@ function describeZone(
     if (type === "critical") return [{ kind: "critical", ...band }];
     if (type === "hot") return [];
     // Linux never takes a core offline to cool it.
-    const mayStopCores = type === "passive" && !zone.followsLinux;
+    const mayStopCores = type === "passive" && !zone.isLinuxZone;
     return coolings
       .filter(({ map }) => map.trip === trip)
       .map((cooling) => ({ kind: type, ...band, ...coolingRange(cooling, domains), mayStopCores }));
   });
   const pollMs = zone.pollMs || LINUX_POLL_MS.idle;
   const activePollMs =
-    zone.passivePollMs || (zone.followsLinux && zone.pollMs) || Math.min(pollMs, LINUX_POLL_MS.active);
+    zone.passivePollMs || (zone.isLinuxZone && zone.pollMs) || Math.min(pollMs, LINUX_POLL_MS.active);
   return trips.length > 0 ? [{ name: zone.node.name, pollMs, activePollMs, failsSafe: false, trips }] : [];
 }
 

@@ -2,7 +2,7 @@
 
 import type { Part } from "../bins/parts.js";
 import { isOppTable } from "../linux/load-table.js";
-import type { PartsDomain } from "../tables.js";
+import type { BinnedDomain } from "../tables.js";
 import type { Reader } from "./reader.js";
 import { rampTimeUs } from "./regulator.js";
 import type { Domain } from "./table.js";
@@ -11,7 +11,7 @@ import type { Domain } from "./table.js";
 const UNKNOWN_LATENCY = 0xffff_ffff;
 
 /** Returns the longest transition on any of the domain's parts, or 0 if the board states no latency. */
-export function transitionLatencyUs(reader: Reader, domain: PartsDomain): number {
+export function transitionLatencyUs(reader: Reader, domain: BinnedDomain): number {
   if (!isOppTable(domain.table)) return statedLatencyUs(reader, domain);
   return Math.max(0, ...domain.parts.map((part) => partLatencyUs(reader, domain, part)));
 }
@@ -22,7 +22,7 @@ export function statedLatencyUs(reader: Reader, { table, cpuNodes }: Domain): nu
 }
 
 /** Adds the longest clock latency to the time that the regulator needs for the part's whole range of voltages. */
-export function partLatencyUs(reader: Reader, domain: PartsDomain, part: Part): number {
+export function partLatencyUs(reader: Reader, domain: BinnedDomain, part: Part): number {
   const ofEntries = part.listed.map(({ node }) =>
     domain.table.kind === "operating-points-v2" ? reader.cell(node, "clock-latency-ns") : 0,
   );
@@ -30,7 +30,7 @@ export function partLatencyUs(reader: Reader, domain: PartsDomain, part: Part): 
   return Math.max(...stated.map((ns) => toUs(ns ?? 0))) + partRampUs(domain, part);
 }
 
-export function partRampUs({ regulator }: PartsDomain, { usable }: Part): number {
+export function partRampUs({ regulator }: BinnedDomain, { usable }: Part): number {
   const voltages = usable.flatMap(({ voltage }) => (voltage?.target ? voltage : []));
   if (!regulator || voltages.length === 0) return 0;
   const [lowest, highest] = [Math.min(...voltages.map(({ min }) => min)), Math.max(...voltages.map(({ max }) => max))];

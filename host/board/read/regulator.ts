@@ -2,7 +2,7 @@ import { formatVolts } from "../../common/units.js";
 import type { Node } from "../../devicetree/index.js";
 import { groupsOf } from "./opp.js";
 import type { Reader } from "./reader.js";
-import type { Fault, Point } from "./table.js";
+import type { Point, TableError } from "./table.js";
 
 /** The names that Linux's drivers give a CPU's own supply. */
 const CPU_SUPPLIES = ["cpu-supply", "cpu0-supply", "arm-supply", "proc-supply", "vdd-supply"];
@@ -62,7 +62,7 @@ export function remedyForUnit(microvolts: number, maxMicrovolts: number): string
 }
 
 /** Returns the mistake in the regulator's own range, if any. Entries are not compared with such a range. */
-export function rangeFault({ node, name, min, max }: Regulator): Fault | undefined {
+export function rangeError({ node, name, min, max }: Regulator): TableError | undefined {
   const placeOf = (limit: string) => node.property(`regulator-${limit}-microvolt`)?.valuePlace ?? node.place;
   if (min > max) {
     const cause = `the minimum of ${name}, ${formatVolts(min)}, is above its maximum of ${formatVolts(max)}`;
@@ -85,7 +85,7 @@ export function rangeFault({ node, name, min, max }: Regulator): Fault | undefin
  */
 export function suppliedBy(regulator: Regulator | undefined, point: Point): Point | undefined {
   const { voltage } = point;
-  if (!regulator || !voltage?.target || rangeFault(regulator)) return point;
+  if (!regulator || !voltage?.target || rangeError(regulator)) return point;
   // A limit with a digit too few or too many must not widen the range.
   const min = voltage.min >= PLAUSIBLE_MICROVOLTS.min ? voltage.min : voltage.target;
   const max = voltage.max <= PLAUSIBLE_MICROVOLTS.maxForCore ? voltage.max : voltage.target;

@@ -54,7 +54,7 @@ export interface Table {
 }
 
 /** A mistake in a table or in its regulator. `cause` is a clause, to which a message adds the consequence. */
-export interface Fault {
+export interface TableError {
   readonly rule: Rule;
   /** The name of the entry that has the mistake, if an entry has it. */
   readonly entry?: string;
@@ -67,7 +67,7 @@ export interface Fault {
 export interface Derivation {
   /** A plural noun that names those nodes in messages, such as "clock dividers". */
   readonly source: string;
-  /** Throws an InputError if the frequencies rest on an assumption. `reason` says what needs the real ones. */
+  /** Throws an InputError if the frequencies depend on assumed values. `reason` says what needs the real ones. */
   requireFrequencies?(reason: string): void;
 }
 

@@ -23,7 +23,7 @@ export interface Zone {
    * True for a zone of a Linux board that names a sensor. Any other zone is written for Downclock's firmware, which
    * needs no sensor, hysteresis or `#cooling-cells`.
    */
-  readonly followsLinux: boolean;
+  readonly isLinuxZone: boolean;
   readonly trips: readonly Trip[];
   /** 0 where the zone states no delay. */
   readonly pollMs: number;
@@ -45,11 +45,11 @@ export function findZoneLists(tree: Devicetree): readonly Node[] {
 /** Every enabled zone, whether or not Linux would register it. */
 export function findZones(reader: Reader): Node[] {
   return findZoneLists(reader.tree).flatMap((list) =>
-    list.children.filter((zone) => zone.enabled && (list.enabled || followsLinux(reader, zone))),
+    list.children.filter((zone) => zone.enabled && (list.enabled || isLinuxZone(reader, zone))),
   );
 }
 
-function followsLinux({ source }: Reader, zone: Node): boolean {
+function isLinuxZone({ source }: Reader, zone: Node): boolean {
   return zone.property("thermal-sensors") !== undefined && boardOs(source) === "linux";
 }
 
@@ -58,9 +58,12 @@ export function findList(zone: Node, name: "trips" | "cooling-maps"): Node | und
 }
 
 /** A zone's trips or cooling maps. Linux does not look at their `status`. */
-export function partsOf(zone: Pick<Zone, "node" | "followsLinux">, name: "trips" | "cooling-maps"): readonly Node[] {
+export function zoneSubnodes(
+  zone: Pick<Zone, "node" | "isLinuxZone">,
+  name: "trips" | "cooling-maps",
+): readonly Node[] {
   const list = findList(zone.node, name);
-  if (zone.followsLinux) return list?.children ?? [];
+  if (zone.isLinuxZone) return list?.children ?? [];
   return list?.enabled ? list.children.filter((child) => child.enabled) : [];
 }
 
@@ -132,7 +135,7 @@ export const readZones = oncePerReader((reader: Reader): readonly Zone[] => {
   const nodes = findZones(reader);
   const withSensors = zonesWithSensors(reader, nodes);
   return nodes.flatMap((node) => {
-    if (!followsLinux(reader, node)) return reader.findings.attempt(() => readZone(node, false)) ?? [];
+    if (!isLinuxZone(reader, node)) return reader.findings.attempt(() => readZone(node, false)) ?? [];
     if (!withSensors.has(node)) return [];
     const zone = unlessDropped(
       () => readZone(node, true),
@@ -156,7 +159,7 @@ export const readZones = oncePerReader((reader: Reader): readonly Zone[] => {
 function zonesWithSensors(reader: Reader, zones: readonly Node[]): Set<Node> {
   const { findings, tree } = reader;
   const [list] = findZoneLists(tree);
-  const linuxZones = zones.filter((zone) => followsLinux(reader, zone));
+  const linuxZones = zones.filter((zone) => isLinuxZone(reader, zone));
   for (const { parent } of linuxZones) {
     if (!parent || parent === list) continue;
     const message = `Linux reads only ${list?.path}, so it ignores the zones in ${parent.path}`;
@@ -234,12 +237,12 @@ function claimSensors(
 }
 
 function protectsBoard(node: Node): boolean {
-  const zone = { node, followsLinux: true };
+  const zone = { node, isLinuxZone: true };
   const isCritical = (trip: Node): boolean => {
     const type = trip.property("type");
     return type?.looksLikeText === true && type.strings()[0]?.toLowerCase() === "critical";
   };
-  return partsOf(zone, "cooling-maps").length > 0 || partsOf(zone, "trips").some(isCritical);
+  return zoneSubnodes(zone, "cooling-maps").length > 0 || zoneSubnodes(zone, "trips").some(isCritical);
 }
 
 /** Returns `node` or the nearest node above it that is disabled. No driver probes below such a node. */
@@ -247,20 +250,20 @@ function disabledAncestor(node: Node | undefined): Node | undefined {
   return node?.enabled ? disabledAncestor(node.parent) : node;
 }
 
-function readZone(node: Node, followsLinux: boolean): Zone {
-  const trips = partsOf({ node, followsLinux }, "trips").map((trip) => readTrip(trip, followsLinux));
+function readZone(node: Node, isLinuxZone: boolean): Zone {
+  const trips = zoneSubnodes({ node, isLinuxZone }, "trips").map((trip) => readTrip(trip, isLinuxZone));
   const passiveDelay = node.property("polling-delay-passive");
   const pollMs = node.property("polling-delay")?.cell() ?? 0;
   const passivePollMs = passiveDelay?.cell() ?? 0;
-  if (followsLinux && baseName(node).length > MAX_NAME_LENGTH) {
+  if (isLinuxZone && baseName(node).length > MAX_NAME_LENGTH) {
     const remedy = `shorten it to ${MAX_NAME_LENGTH} characters`;
     throw new InputError(`the zone's name has ${baseName(node).length} characters`, remedy, { place: node.place });
   }
-  if (followsLinux && pollMs > 0 && passivePollMs > pollMs) {
+  if (isLinuxZone && pollMs > 0 && passivePollMs > pollMs) {
     const message = `polling-delay-passive (${passivePollMs} ms) is longer than polling-delay (${pollMs} ms)`;
     throw new InputError(message, "swap them, or shorten polling-delay-passive", { place: passiveDelay?.valuePlace });
   }
-  return { node, followsLinux, trips, pollMs, passivePollMs };
+  return { node, isLinuxZone, trips, pollMs, passivePollMs };
 }
 
 function readTrip(node: Node, needsHysteresis: boolean): Trip {

@@ -67,7 +67,7 @@ export class TableReader<Layout> {
 
   private startRow(line: Line): void {
     const separators = this.heading ? [this.heading.separator] : SEPARATORS;
-    const separator = separators.find((candidate) => splitLine(line, candidate).quoteFault === "open");
+    const separator = separators.find((candidate) => splitLine(line, candidate).quoteError === "open");
     if (separator) this.openRow = { separator, lines: [line] };
     else this.readLine(line);
   }
@@ -76,7 +76,7 @@ export class TableReader<Layout> {
     const { lines, separator } = openRow;
     lines.push(line);
     const joined = { ...lines[0], text: lines.map(({ text }) => text).join("\n") };
-    const { quoteFault } = splitLine(joined, separator);
+    const { quoteError: quoteFault } = splitLine(joined, separator);
     if (quoteFault === undefined) {
       this.openRow = undefined;
       this.readLine(joined);
@@ -107,9 +107,9 @@ export class TableReader<Layout> {
         this.candidates = [];
       }
     }
-    if (row.quoteFault && this.current) {
+    if (row.quoteError && this.current) {
       const cause =
-        row.quoteFault === "open"
+        row.quoteError === "open"
           ? "a quote in this row is not closed"
           : "a closing quote in this row is not at the end of a cell";
       throw row.error(row.cells.length - 1, cause, "put quotes around a whole cell, and double those inside it");

@@ -20,7 +20,7 @@ export class Row {
     readonly separator: Separator,
     readonly cells: readonly string[],
     /** "open" if a quoted cell is not closed, and "misplaced" if text follows a closing quote. */
-    readonly quoteFault?: "open" | "misplaced" | undefined,
+    readonly quoteError?: "open" | "misplaced" | undefined,
   ) {}
 
   /** Returns "" for a column that the row does not reach. */
@@ -37,7 +37,7 @@ export class Row {
   join(column: number, count: number): Row {
     if (count <= 1) return this;
     const joined = this.cells.slice(column, column + count).join(" ");
-    return new Row(this.line, this.separator, this.cells.toSpliced(column, count, joined), this.quoteFault);
+    return new Row(this.line, this.separator, this.cells.toSpliced(column, count, joined), this.quoteError);
   }
 
   placeOf(column: number): Place {
@@ -68,7 +68,7 @@ export function splitLine(line: Line, separator: Separator): Row {
   const parse = (text: string): ParseResult<string[]> => parser.parse(text, 0, false);
   const text = separator === " " ? line.text.replace(/[^\S\n]+/g, " ").trim() : line.text.replace(/" +$/, '"');
   let { data, errors } = parse(text);
-  // Papa Parse takes a quote as text if a space stands before it.
+  // Papa Parse takes a quote as text if a space precedes it.
   if (text.includes(' "') && data[0]?.some((cell) => /^ +"/.test(cell))) {
     ({ data, errors } = parse(text.replace(/(^|[,;|\t]) +"/g, '$1"')));
   }

@@ -4,7 +4,7 @@ import type { Setting } from "../../board/board.js";
 import { InputError } from "../../common/diagnostic.js";
 import type { TunableInfo } from "../../firmware/catalog.js";
 import { errnoName } from "../../firmware/firmware.js";
-import { resolveSetting, settingOf } from "../../firmware/tunables.js";
+import { resolveSetting, toSettingValue } from "../../firmware/tunables.js";
 import type { FrequencyControl } from "../../machine/frequency.js";
 import type { Machine } from "../../machine/machine.js";
 import { type Attribute, errnoError } from "./tree.js";
@@ -71,7 +71,7 @@ export function parseTunable(machine: Machine, owner: string | undefined, tunabl
 }
 
 export function showTunable(tunable: TunableInfo, value: number): string | number {
-  return isSwitch(tunable) ? value : settingOf(tunable, value);
+  return isSwitch(tunable) ? value : toSettingValue(tunable, value);
 }
 
 export function storeTunable(

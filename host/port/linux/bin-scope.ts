@@ -6,7 +6,7 @@ import { parseBin, selectBins } from "../../board/bins/selection.js";
 import { ALL_BINS, SPEED_BIN } from "../../board/read/pstates.js";
 import { oncePerReader, Reader } from "../../board/read/reader.js";
 import { khzOf, type Point, type Table } from "../../board/read/table.js";
-import { hasSafeTable, type PartsDomain, readTables, type Tables } from "../../board/tables.js";
+import { type BinnedDomain, hasSafeTable, readTables, type Tables } from "../../board/tables.js";
 import { InputError } from "../../common/diagnostic.js";
 import type { Property } from "../../devicetree/index.js";
 
@@ -22,14 +22,14 @@ export class BinScope {
   /** A table without speed bins has one. */
   readonly bins: readonly Bin[];
   /** Linux's table, with the parts that the p-states were ported for. */
-  readonly original: PartsDomain;
+  readonly original: BinnedDomain;
   /** The p-states as `port` wrote them. An entry that is not among them was not deleted by the user. */
   readonly ported: readonly Point[];
   private readonly others: readonly Bin[];
   private readonly table: Table;
 
   /** `linux` has the table that `pstates` replace. `givenBin` is the value of `--bin`. */
-  constructor(reader: Reader, linux: PartsDomain, pstates: Table, givenBin: string | undefined) {
+  constructor(reader: Reader, linux: BinnedDomain, pstates: Table, givenBin: string | undefined) {
     const property = pstates.node.property(SPEED_BIN);
     const stated = property?.string();
     const statedBin = stated === ALL_BINS ? undefined : stated;
@@ -86,11 +86,16 @@ function tablesFor(reader: Reader, bin: string | undefined): Tables {
   return tables;
 }
 
-function domainFor(reader: Reader, { cpus }: PartsDomain, bin: string | undefined): PartsDomain {
-  return tablesFor(reader, bin).linux.find((domain) => domain.cpus[0] === cpus[0]) as PartsDomain;
+function domainFor(reader: Reader, { cpus }: BinnedDomain, bin: string | undefined): BinnedDomain {
+  return tablesFor(reader, bin).linux.find((domain) => domain.cpus[0] === cpus[0]) as BinnedDomain;
 }
 
-function statedOriginal(reader: Reader, linux: PartsDomain, bin: string | undefined, property: Property): PartsDomain {
+function statedOriginal(
+  reader: Reader,
+  linux: BinnedDomain,
+  bin: string | undefined,
+  property: Property,
+): BinnedDomain {
   try {
     return domainFor(reader, linux, bin);
   } catch (error) {
@@ -105,7 +110,7 @@ function statedOriginal(reader: Reader, linux: PartsDomain, bin: string | undefi
  * Returns what p-states that name no bin started from: the table that is safe on every part, or that of `--bin`.
  * Throws if they look like one bin's table and `--bin` is absent, because that bin's voltages would reach every part.
  */
-function likelyOriginal(pstates: Table, all: PartsDomain, given: PartsDomain | undefined): PartsDomain {
+function likelyOriginal(pstates: Table, all: BinnedDomain, given: BinnedDomain | undefined): BinnedDomain {
   const editsSinceSafe = countEdits(safePoints(all.parts), pstates);
   if (given) return editsSinceSafe < countEdits(safePoints(given.parts), pstates) ? all : given;
   const isLikeOneBin = all.parts.some(({ usable }) => countEdits(oncePerFrequency(usable), pstates) < editsSinceSafe);

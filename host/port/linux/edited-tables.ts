@@ -5,7 +5,7 @@ import { transitionLatencyUs } from "../../board/read/latency.js";
 import type { Reader } from "../../board/read/reader.js";
 import type { Domain } from "../../board/read/table.js";
 import { findTableSupplier } from "../../board/read/table-supplier.js";
-import type { PartsDomain, Tables } from "../../board/tables.js";
+import type { BinnedDomain, Tables } from "../../board/tables.js";
 import { InputError } from "../../common/diagnostic.js";
 import { groupBy } from "../../common/group-by.js";
 import { formatCpus } from "../../common/text.js";
@@ -72,12 +72,12 @@ export function rejectSuppliedTable(reader: Reader): void {
 /** `sharers` are the domains that use one table. `port` gave each of them p-states of its own. */
 function withEdits(
   reader: Reader,
-  sharers: readonly PartsDomain[],
-  pstateDomains: readonly PartsDomain[],
+  sharers: readonly BinnedDomain[],
+  pstateDomains: readonly BinnedDomain[],
   base: Devicetree,
   bin: string | undefined,
 ): EditedTable {
-  const linux = sharers[0] as PartsDomain;
+  const linux = sharers[0] as BinnedDomain;
   const { table } = linux;
   const cpus = sharers.flatMap((domain) => domain.cpus);
   const replacements = pstateDomains.flatMap((pstates) => {

@@ -4,7 +4,7 @@ import { hasMasks, isBinned, levelsOf } from "../../board/bins/bins.js";
 import { suppliesOf } from "../../board/read/opp.js";
 import { suppliedBy } from "../../board/read/regulator.js";
 import { type Entry, khzOf, type Point, type Table } from "../../board/read/table.js";
-import type { PartsDomain } from "../../board/tables.js";
+import type { BinnedDomain } from "../../board/tables.js";
 import { InputError } from "../../common/diagnostic.js";
 import { groupBy } from "../../common/group-by.js";
 import { formatHz } from "../../common/units.js";
@@ -26,7 +26,7 @@ export class PStateEdits {
 
   /** `opps` is the table of `linux`. `apply` changes it. */
   constructor(
-    private readonly linux: PartsDomain,
+    private readonly linux: BinnedDomain,
     private readonly scope: BinScope,
     private readonly opps: OppTable,
   ) {

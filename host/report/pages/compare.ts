@@ -104,7 +104,7 @@ function scatter(
       lateness: [run.deadlines.worstLatenessUs, run.deadlines.p99LatenessUs, run.deadlines.missed],
       role: isChosen(run) ? "chosen" : "named",
     })),
-    boundJoules: lowerBoundJoules,
+    lowerBoundJoules: lowerBoundJoules,
   };
 }
 

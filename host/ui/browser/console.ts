@@ -1,12 +1,12 @@
 import { element } from "../../charts/dom.js";
-import type { Exchange } from "../view.js";
-import type { Call } from "./link.js";
+import type { ConsoleEntry } from "../view.js";
+import type { BackendCall } from "./link.js";
 import { type Card, card, form, textInput } from "./parts.js";
 
-const MAX_EXCHANGES = 200;
+const MAX_ENTRIES = 200;
 
 /** Strips the first number, which is the only difference between consecutive commands from one slider. */
-const shapeOf = (command: string): string => command.replace(/-?\d+/, "");
+const commandPattern = (command: string): string => command.replace(/-?\d+/, "");
 
 /** The shell's console. It also shows the command behind each control. */
 export class ConsoleCard implements Card {
@@ -20,19 +20,20 @@ export class ConsoleCard implements Card {
   private readonly history: string[] = [];
   /** How far back in the history the input is. */
   private historyOffset = 0;
-  private lastSilent: string | undefined;
+  /** The pattern of the last command, if it printed nothing. A command with the same pattern replaces it in the log. */
+  private lastSilentPattern: string | undefined;
 
   constructor(
-    private readonly act: Call,
+    private readonly callBackend: BackendCall,
     perform: (line: string) => void,
   ) {
     const submit = (): void => {
       const line = this.input.value.trim() || this.input.placeholder;
       if (line !== this.history[0]) this.history.unshift(line);
-      this.history.splice(MAX_EXCHANGES);
+      this.history.splice(MAX_ENTRIES);
       this.input.value = "";
       this.historyOffset = 0;
-      this.lastSilent = undefined;
+      this.lastSilentPattern = undefined;
       this.log.scrollTop = this.log.scrollHeight;
       perform(line);
     };
@@ -42,18 +43,18 @@ export class ConsoleCard implements Card {
     this.root.classList.add("console");
   }
 
-  print(exchanges: readonly Exchange[]): void {
-    if (exchanges.length === 0) return;
+  print(entries: readonly ConsoleEntry[]): void {
+    if (entries.length === 0) return;
     const { log } = this;
     const isAtEnd = log.scrollTop + log.clientHeight >= log.scrollHeight - 8;
-    for (const { command, lines, isError } of exchanges) {
-      const silent = command !== undefined && lines.length === 0 ? shapeOf(command) : undefined;
-      if (silent !== undefined && silent === this.lastSilent) log.lastElementChild?.remove();
-      this.lastSilent = silent;
+    for (const { command, lines, isError } of entries) {
+      const silent = command !== undefined && lines.length === 0 ? commandPattern(command) : undefined;
+      if (silent !== undefined && silent === this.lastSilentPattern) log.lastElementChild?.remove();
+      this.lastSilentPattern = silent;
       const commandSpan = command === undefined ? undefined : element("span", "command", command);
       log.append(element("pre", isError ? "bad" : "", commandSpan, lines.join("\n")));
     }
-    while (log.childElementCount > MAX_EXCHANGES) log.firstElementChild?.remove();
+    while (log.childElementCount > MAX_ENTRIES) log.firstElementChild?.remove();
     if (isAtEnd) log.scrollTop = log.scrollHeight;
   }
 
@@ -62,7 +63,7 @@ export class ConsoleCard implements Card {
     // On an empty line, Tab moves the focus as usual.
     if (key === "Tab" && !shiftKey && this.input.value !== "") void this.complete();
     else if (key === "ArrowUp" || key === "ArrowDown") this.recall(key === "ArrowUp" ? 1 : -1);
-    else if (key === "Escape") void this.act("interrupt");
+    else if (key === "Escape") void this.callBackend("interrupt");
     else return;
     event.preventDefault();
   }
@@ -75,7 +76,7 @@ export class ConsoleCard implements Card {
 
   private async complete(): Promise<void> {
     const line = this.input.value;
-    const { word, choices } = await this.act("complete", line);
+    const { word, choices } = await this.callBackend("complete", line);
     let [common] = choices;
     if (common === undefined || line !== this.input.value) return;
     for (const choice of choices) while (!choice.startsWith(common)) common = common.slice(0, -1);

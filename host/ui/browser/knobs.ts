@@ -2,7 +2,7 @@ import { element } from "../../charts/dom.js";
 import { formatHz } from "../../common/units.js";
 import { limitLine, loadLine } from "../lines.js";
 import { ASSUMED_TRIPS, type ClockSetup, type Readings, type Setup } from "../view.js";
-import { type Call, errorOf } from "./link.js";
+import { type BackendCall, errorOf } from "./link.js";
 import { type Card, card, ErrorMessage, latestOnly, select, setOptions, setText } from "./parts.js";
 
 const DEFAULT_AMBIENT = 25;
@@ -61,7 +61,7 @@ export class Knobs implements Card {
   private readonly errorMessage = new ErrorMessage();
   private clocks: readonly ClockSetup[] = [];
 
-  constructor(act: Call, onChooseClock: () => void) {
+  constructor(callBackend: BackendCall, onChooseClock: () => void) {
     const { errorMessage } = this;
     const attempt = async (call: Promise<unknown>): Promise<void> => errorMessage.show(await errorOf(call));
     const limit = (label: string, end: "min" | "max"): Slider =>
@@ -69,17 +69,19 @@ export class Knobs implements Card {
         label,
         (stop) => formatHz(this.stops[stop] ?? 0, 7),
         (stop) =>
-          attempt(act("perform", limitLine(end, this.stops[stop] ?? 0, this.clocks[this.clock]?.firstCpu ?? 0))),
+          attempt(
+            callBackend("perform", limitLine(end, this.stops[stop] ?? 0, this.clocks[this.clock]?.firstCpu ?? 0)),
+          ),
       );
     this.load = new Slider(
       "Added load",
       (percent) => `${percent}%`,
-      (percent) => attempt(act("perform", loadLine(percent))),
+      (percent) => attempt(callBackend("perform", loadLine(percent))),
     );
     this.ambient = new Slider(
       "Ambient",
       (celsius) => `${celsius} °C`,
-      (celsius) => attempt(act("setAmbient", celsius)),
+      (celsius) => attempt(callBackend("setAmbient", celsius)),
     );
     this.floor = limit("Lowest frequency", "min");
     this.ceiling = limit("Highest frequency", "max");

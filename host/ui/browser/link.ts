@@ -3,13 +3,13 @@ import type { Kit } from "../kit.js";
 import type { PanelBackend } from "../worker/backend.js";
 import type { Reply, Request } from "../worker/main.js";
 
-export type Call = <Method extends keyof PanelBackend>(
+export type BackendCall = <Method extends keyof PanelBackend>(
   method: Method,
   ...values: Parameters<PanelBackend[Method]>
 ) => Promise<ReturnType<PanelBackend[Method]>>;
 
 /** Starts the worker, and returns a function that calls it. A failed call rejects with an InputError. */
-export async function connect(script: string, kit: Kit): Promise<Call> {
+export async function connect(script: string, kit: Kit): Promise<BackendCall> {
   const worker = new Worker(URL.createObjectURL(new Blob([script], { type: "text/javascript" })));
   const waiting: ((reply: Reply) => void)[] = [];
   worker.addEventListener("message", ({ data }: MessageEvent<Reply>) => waiting.shift()?.(data));
@@ -26,7 +26,7 @@ export async function connect(script: string, kit: Kit): Promise<Call> {
     throw new InputError(message, remedy, reply.problem, snippet);
   };
   await ask({ kit });
-  return ((method, ...values) => ask({ method, values })) as Call;
+  return ((method, ...values) => ask({ method, values })) as BackendCall;
 }
 
 /** Resolves to the diagnostic that `call` returns or rejects with, or to undefined if there is none. */

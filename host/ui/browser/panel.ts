@@ -6,7 +6,7 @@ import { Display } from "./display.js";
 import { DomainsCard } from "./domains.js";
 import { fileButton, readFiles } from "./files.js";
 import { Knobs } from "./knobs.js";
-import { type Call, errorOf } from "./link.js";
+import { type BackendCall, errorOf } from "./link.js";
 import { Notices } from "./notices.js";
 import { type Card, download, labelled, select, setOptions } from "./parts.js";
 import { PolicyCard } from "./policy.js";
@@ -26,21 +26,23 @@ const MAX_GAP_MS = 250;
 export class Panel {
   readonly roots: readonly HTMLElement[];
   /** Calls the worker, and schedules a refresh to show the effect. */
-  private readonly act: Call = (method, ...values) => {
+  private readonly callBackend: BackendCall = (method, ...values) => {
     this.refresh();
     return this.call(method, ...values);
   };
-  private readonly boards = select("Board", () => this.open(this.act("chooseBoard", this.boards.value)));
-  private readonly workloads = select("Workload", () => this.open(this.act("chooseWorkload", this.workloads.value)));
-  private readonly systems = select("System", () => this.open(this.act("chooseSystem", this.systems.value)));
-  private readonly notices = new Notices(() => this.open(this.act("restart")));
+  private readonly boards = select("Board", () => this.open(this.callBackend("chooseBoard", this.boards.value)));
+  private readonly workloads = select("Workload", () =>
+    this.open(this.callBackend("chooseWorkload", this.workloads.value)),
+  );
+  private readonly systems = select("System", () => this.open(this.callBackend("chooseSystem", this.systems.value)));
+  private readonly notices = new Notices(() => this.open(this.callBackend("restart")));
   private readonly transport = new Transport({
-    restart: () => this.attempt(this.act("restart")),
-    step: () => this.attempt(this.act("step")),
-    change: () => this.attempt(this.act("interrupt")),
+    restart: () => this.attempt(this.callBackend("restart")),
+    step: () => this.attempt(this.callBackend("step")),
+    change: () => this.attempt(this.callBackend("interrupt")),
   });
   private readonly registers = new RegistersCard(() => this.refresh());
-  private readonly display = new Display(button("Download result", () => this.act("result").then(download)));
+  private readonly display = new Display(button("Download result", () => this.callBackend("result").then(download)));
   private readonly console: ConsoleCard;
   private readonly cards: readonly Card[];
   private setup: Setup | undefined;
@@ -49,15 +51,17 @@ export class Panel {
   /** True if the readings do not yet show the latest action. */
   private isStale = false;
 
-  constructor(private readonly call: Call) {
-    const { act } = this;
-    const knobs = new Knobs(act, () => this.refresh());
-    const controls = [knobs, new PolicyCard(act), new PStatesCard(act, () => knobs.clock)];
-    const inspectors = [new DomainsCard(), new RequestsCard(act), this.registers];
-    this.console = new ConsoleCard(act, (line) => this.attempt(act("perform", line).then(() => undefined)));
+  constructor(private readonly call: BackendCall) {
+    const { callBackend } = this;
+    const knobs = new Knobs(callBackend, () => this.refresh());
+    const controls = [knobs, new PolicyCard(callBackend), new PStatesCard(callBackend, () => knobs.clock)];
+    const inspectors = [new DomainsCard(), new RequestsCard(callBackend), this.registers];
+    this.console = new ConsoleCard(callBackend, (line) =>
+      this.attempt(callBackend("perform", line).then(() => undefined)),
+    );
     this.cards = [...controls, this.display, ...inspectors];
 
-    const opener = fileButton((files) => this.open(readFiles(files).then((read) => act("drop", read))));
+    const opener = fileButton((files) => this.open(readFiles(files).then((read) => callBackend("drop", read))));
     const menus = [
       labelled("Board", this.boards),
       labelled("Workload", this.workloads),
@@ -155,7 +159,7 @@ export class Panel {
     this.display.draw(view.timeline);
     this.transport.show(nowNs, this.setup?.durationNs, { isBusy, isOver: ending !== undefined });
     this.notices.showEnding(ending);
-    this.console.print(view.exchanges);
+    this.console.print(view.consoleEntries);
     for (const file of view.downloads) download(file);
   }
 

@@ -1,7 +1,7 @@
 import { button, element } from "../../charts/dom.js";
 import { policyLine } from "../lines.js";
 import type { Readings, Setup, TunableReading } from "../view.js";
-import { type Call, errorOf } from "./link.js";
+import { type BackendCall, errorOf } from "./link.js";
 import { type Card, card, ErrorMessage, labelled, type Row, Rows, setOptions, setText, textInput } from "./parts.js";
 
 /** A button for each policy, and the tunables of the active policy. */
@@ -18,7 +18,7 @@ export class PolicyCard implements Card {
   );
   private policies: Setup["policies"] = [];
 
-  constructor(private readonly act: Call) {
+  constructor(private readonly callBackend: BackendCall) {
     this.root = card("Policy", [], this.buttons, this.summary, this.tunables.root, this.help, this.errorMessage.root);
   }
 
@@ -28,7 +28,7 @@ export class PolicyCard implements Card {
     this.policies = policies;
     const choose = (name: string): Promise<void> => {
       setText(this.help, "");
-      return this.attempt(this.act("perform", policyLine(name)));
+      return this.attempt(this.callBackend("perform", policyLine(name)));
     };
     this.buttons.replaceChildren(
       ...policies.map(({ name, summary }) =>
@@ -63,7 +63,7 @@ export class PolicyCard implements Card {
       isBeingEdited = false;
     });
     control.addEventListener("change", async () => {
-      await this.attempt(this.act("tune", path, control.value));
+      await this.attempt(this.callBackend("tune", path, control.value));
       isBeingEdited = false;
     });
     return {

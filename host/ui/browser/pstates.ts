@@ -3,7 +3,7 @@ import type { Diagnostic } from "../../common/diagnostic.js";
 import { formatPercent } from "../../common/text.js";
 import { formatHz, formatVolts } from "../../common/units.js";
 import type { ClockSetup, Draft, Readings, Setup } from "../view.js";
-import { type Call, errorOf } from "./link.js";
+import { type BackendCall, errorOf } from "./link.js";
 import { type Card, card, describe, download, form, latestOnly, setText, textInput } from "./parts.js";
 
 const ROW_PX = 22;
@@ -17,10 +17,10 @@ export class PStatesCard implements Card {
   private readonly findings = Object.assign(element("div", "findings"), { role: "status" });
   private readonly apply = element("button", "", "Apply and reboot");
   private readonly save = button("Download overlay", () =>
-    this.attempt(this.act("overlayOf", this.draft).then(download)),
+    this.attempt(this.callBackend("overlayOf", this.draft).then(download)),
   );
   private readonly check = latestOnly<void>(() =>
-    this.attempt(this.act("check", this.isEdited ? this.draft : undefined).then((all) => this.list(all))),
+    this.attempt(this.callBackend("check", this.isEdited ? this.draft : undefined).then((all) => this.list(all))),
   );
   private clocks: readonly ClockSetup[] = [];
   private shown: ClockSetup | undefined;
@@ -29,13 +29,13 @@ export class PStatesCard implements Card {
   private isFollowing = true;
 
   constructor(
-    private readonly act: Call,
+    private readonly callBackend: BackendCall,
     private readonly clock: () => number,
   ) {
     this.save.type = "button";
     const editor = form(
       "",
-      () => this.attempt(act("applyThresholds", this.draft)),
+      () => this.attempt(callBackend("applyThresholds", this.draft)),
       this.table,
       this.why,
       element("div", "buttons", this.apply, this.save),

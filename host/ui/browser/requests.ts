@@ -1,7 +1,7 @@
 import { button, element } from "../../charts/dom.js";
 import { requestLine } from "../lines.js";
 import type { Readings, RequestReading, Setup } from "../view.js";
-import { type Call, errorOf } from "./link.js";
+import { type BackendCall, errorOf } from "./link.js";
 import {
   type Card,
   card,
@@ -29,7 +29,7 @@ export class RequestsCard implements Card {
   private targets: Setup["qosTargets"] = [];
   private holders = new Set<string>();
 
-  constructor(private readonly act: Call) {
+  constructor(private readonly callBackend: BackendCall) {
     const adder = form("adder", () => this.add(), this.target, this.value, element("button", "", "Add"));
     this.root = card("QoS requests", [], this.rows.root, adder, this.errorMessage.root);
   }
@@ -63,7 +63,7 @@ export class RequestsCard implements Card {
   }
 
   private async perform(line: string): Promise<void> {
-    this.errorMessage.show(await errorOf(this.act("perform", line)));
+    this.errorMessage.show(await errorOf(this.callBackend("perform", line)));
   }
 
   private row({ holder, target, isRemovable }: RequestReading): Row<RequestReading> {

@@ -17,7 +17,7 @@ import { tablesOf } from "../../tune/space.js";
 import { BUILT_IN_WORKLOADS } from "../../workloads/built-in.js";
 import { asFile, type BoardChoice, type Kit, type WorkloadChoice } from "../kit.js";
 import { ambientLine, echoLine } from "../lines.js";
-import type { Download, Draft, DroppedFile, Exchange, Query, Setup, View } from "../view.js";
+import type { ConsoleEntry, Download, Draft, DroppedFile, Query, Setup, View } from "../view.js";
 import { Choices, labelOf, replayCommand } from "./choices.js";
 import { boardAfter, joinDrop, sortDrop } from "./drop.js";
 import {
@@ -60,7 +60,7 @@ export class PanelBackend {
   /** Dropped files that are waiting for a missing include. */
   private waiting: readonly DroppedFile[] = [];
   private isSetupNew = false;
-  private readonly exchanges: Exchange[] = [];
+  private readonly consoleEntries: ConsoleEntry[] = [];
   private readonly downloads: Download[] = [];
 
   constructor(
@@ -193,7 +193,7 @@ export class PanelBackend {
       ending: session.ending,
       timeline: { name: "", history, taskNames, domainNames },
       readings,
-      exchanges: this.exchanges.splice(0),
+      consoleEntries: this.consoleEntries.splice(0),
       downloads: this.downloads.splice(0),
     };
   }
@@ -232,8 +232,8 @@ export class PanelBackend {
   }
 
   private boot(loaded: Loaded, settings: readonly string[]): void {
-    const session = new PanelSession(this.setupLoader.setup(loaded), this.saver(loaded), (exchange) =>
-      this.exchanges.push(exchange),
+    const session = new PanelSession(this.setupLoader.setup(loaded), this.saver(loaded), (entry) =>
+      this.consoleEntries.push(entry),
     );
     this.loaded = loaded;
     this.session = session;
@@ -241,7 +241,7 @@ export class PanelBackend {
     this.boards.add(loaded.board);
     this.workloads.add(loaded.workload);
     this.bootSettings = new Set(session.settings);
-    this.exchanges.push({ lines: [`${labelOf(loaded.board)} has booted, to run ${labelOf(loaded.workload)}`] });
+    this.consoleEntries.push({ lines: [`${labelOf(loaded.board)} has booted, to run ${labelOf(loaded.workload)}`] });
     for (const line of settings) if (!session.settings.includes(line)) session.perform(line);
   }
 

@@ -11,7 +11,7 @@ import { expectationLines, formatViolation } from "../../run/text/summary.js";
 import { describeWork } from "../../run/text/work.js";
 import { type History, Recorder, resample } from "../../signals/history.js";
 import { Probe } from "../../signals/probe.js";
-import { type Ending, type Exchange, type Query, type Readings, WINDOW_NS } from "../view.js";
+import { type ConsoleEntry, type Ending, type Query, type Readings, WINDOW_NS } from "../view.js";
 import { takeReadings } from "./readings.js";
 import { Inspector } from "./registers.js";
 import { settingLines } from "./settings.js";
@@ -35,7 +35,7 @@ export class PanelSession {
   constructor(
     setup: MachineSetup,
     saver: Saver,
-    private readonly print: (exchange: Exchange) => void,
+    private readonly print: (entry: ConsoleEntry) => void,
   ) {
     const attach = (system: System, durationNs: number): void => {
       this.system = system;

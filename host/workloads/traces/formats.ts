@@ -21,7 +21,7 @@ const FORMAT_LIST =
   "a CSV with a time and a load, or the output of mpstat, sar, sadf -d or vmstat -t";
 
 const LOAD_EVENT = /\b(?:sched_switch|cpu_idle|cpu_frequency):/;
-/** The start of a workload's list. A line such as "tasks: 4" may also stand above a trace or a table. */
+/** The start of a workload's list. A line such as "tasks: 4" may also appear above a trace or a table. */
 const WORKLOAD_LIST = /^(?:tasks|actions):\s*(?:#.*[\r\n]\s*)*[-[]/m;
 const YAML_NAME = /\.(?:ya?ml|json)(?:\.gz)?$/i;
 /** Looking for a table is slow, so it is done only this far into a file. */
@@ -41,7 +41,7 @@ export function readRecording(file: TextFile): Recording | undefined {
   let isYaml = hasScenarioKey(head) && mayStartYaml(head);
   const unusable = reader ? undefined : identifyUnusable(path, head);
 
-  // A boot log or a list of processes may stand above a trace.
+  // A boot log or a list of processes may appear above a trace.
   if (!reader) {
     file.lookAhead((text, offset) => {
       if (LOAD_EVENT.test(text) && isFtrace(text)) reader = readFtrace;

@@ -1,4 +1,5 @@
 // Finds the mistakes for which Linux's OPP core rejects a whole table. It stops at the first; this lists them all.
+// A "part" is a chip of one speed bin.
 
 import { memoize } from "../../common/memoize.js";
 import { formatHz, plural } from "../../common/units.js";
@@ -6,18 +7,18 @@ import type { Node, Property } from "../../devicetree/index.js";
 import { isSupplyManaged, possibleSupplyCounts } from "../read/cpufreq-driver.js";
 import { voltageProperties } from "../read/opp.js";
 import type { Reader } from "../read/reader.js";
-import type { Fault, Point, Table } from "../read/table.js";
+import type { Point, Table, TableError } from "../read/table.js";
 
 const cellCount = (property: Property | undefined): number => (property?.bytes.length ?? 0) / 4;
 
 /** Linux reads the keys of every enabled entry, including the entries that are for other parts. */
-export function keyFaults(reader: Reader, table: Table, cpu: Node): Fault[] {
+export function keyErrors(reader: Reader, table: Table, cpu: Node): TableError[] {
   const entries = table.node.children.filter(({ enabled }) => enabled);
   const clocks = Math.max(1, specifierCount(reader, cpu, "clocks", "#clock-cells"));
   const hasBandwidth = cellCount(entries[0]?.property("opp-peak-kBps")) > 0;
   const paths = hasBandwidth ? specifierCount(reader, cpu, "interconnects", "#interconnect-cells") / 2 : 0;
 
-  const bandwidthFault = (entry: Node, property: Property): Fault => {
+  const bandwidthError = (entry: Node, property: Property): TableError => {
     const counted = `${property.name} of ${entry.name} has ${plural(cellCount(property), "number")}`;
     return {
       rule: "malformed-value",
@@ -31,12 +32,12 @@ export function keyFaults(reader: Reader, table: Table, cpu: Node): Fault[] {
   };
   return entries.flatMap((entry) => {
     const bandwidths = entry.property("opp-peak-kBps") ? ["opp-peak-kBps", "opp-avg-kBps"] : [];
-    const wrong = bandwidths.flatMap((name) => entry.property(name) ?? []).filter((own) => cellCount(own) !== paths);
-    return [rateFault(entry, cpu, clocks) ?? [], wrong.map((property) => bandwidthFault(entry, property))].flat();
+    const wrong = bandwidths.flatMap((name) => entry.property(name) ?? []).filter((list) => cellCount(list) !== paths);
+    return [rateError(entry, cpu, clocks) ?? [], wrong.map((property) => bandwidthError(entry, property))].flat();
   });
 }
 
-function rateFault(entry: Node, cpu: Node, clocks: number): Fault | undefined {
+function rateError(entry: Node, cpu: Node, clocks: number): TableError | undefined {
   const rates = entry.property("opp-hz");
   if (!rates) {
     if (entry.property("opp-level") || entry.property("opp-peak-kBps")) return undefined;
@@ -63,7 +64,7 @@ function specifierCount(reader: Reader, node: Node, name: string, cellsName: str
 }
 
 /** The first entry decides how many OPPs every entry requires, and from which tables. `entries` are for one part. */
-export function requiredOppFaults(reader: Reader, table: Table, entries: readonly Node[]): Fault[] {
+export function requiredOppErrors(reader: Reader, table: Table, entries: readonly Node[]): TableError[] {
   const first = table.node.children.find(({ enabled }) => enabled);
   const tables = first ? reader.targets(first, "required-opps").map(({ parent }) => parent) : [];
   return entries.flatMap((entry) => {
@@ -82,38 +83,43 @@ export function requiredOppFaults(reader: Reader, table: Table, entries: readonl
 }
 
 /** `entries` are those of one part, in node order. `name` selects that part's `opp-microvolt-NAME` and the like. */
-export function supplyFaults(reader: Reader, cpu: Node, entries: readonly Node[], name: string | undefined): Fault[] {
+export function supplyErrors(
+  reader: Reader,
+  cpu: Node,
+  entries: readonly Node[],
+  name: string | undefined,
+): TableError[] {
   const read = (entry: Node, unit: string): Property[] =>
     [
       (name === undefined ? undefined : entry.property(`opp-${unit}-${name}`)) ?? entry.property(`opp-${unit}`) ?? [],
     ].flat();
   const valuesOf = (entry: Node): Property[] =>
     ["microvolt", "microamp", "microwatt"].flatMap((unit) => read(entry, unit));
-  const faultsWith = (supplies: number): Fault[] =>
-    entries.flatMap((entry) => valuesOf(entry).flatMap((value) => countFault(reader, entry, value, supplies) ?? []));
-  const [faults = []] = possibleSupplyCounts(cpu)
-    .map(faultsWith)
+  const errorsWith = (supplies: number): TableError[] =>
+    entries.flatMap((entry) => valuesOf(entry).flatMap((value) => countError(reader, entry, value, supplies) ?? []));
+  const [errors = []] = possibleSupplyCounts(cpu)
+    .map(errorsWith)
     .sort((a, b) => a.length - b.length);
 
   const [first] = entries;
-  if (!first || read(first, "microvolt").length > 0) return faults;
+  if (!first || read(first, "microvolt").length > 0) return errors;
   // An entry that has voltages only for other bins is taken not to be for this bin.
-  if (voltageProperties(first).length > 0) return faults;
+  if (voltageProperties(first).length > 0) return errors;
   const missing = { rule: "missing-property", entry: first.name, place: first.place } as const;
   if (isSupplyManaged(cpu)) {
     const cause = `${first.name} has no opp-microvolt, though ${cpu.name} names a supply`;
     const remedy = "give every entry its opp-microvolt, or remove the supply if nothing is to set the voltage";
-    return [{ ...missing, cause, remedy }, ...faults];
+    return [{ ...missing, cause, remedy }, ...errors];
   }
   // Without a regulator, the first entry decides whether the table has supplies at all.
   const later = valuesOf(first).length === 0 ? entries.find((entry) => valuesOf(entry).length > 0) : undefined;
-  if (!later) return faults;
+  if (!later) return errors;
   const property = valuesOf(later)[0]?.name;
   const cause = `the first entry, ${first.name}, has no ${property}, though ${later.name} has one`;
-  return [{ ...missing, cause, remedy: `give ${property} to every entry or to none` }, ...faults];
+  return [{ ...missing, cause, remedy: `give ${property} to every entry or to none` }, ...errors];
 }
 
-function countFault(reader: Reader, entry: Node, property: Property, supplies: number): Fault | undefined {
+function countError(reader: Reader, entry: Node, property: Property, supplies: number): TableError | undefined {
   const { name, valuePlace: place, parts } = property;
   const cells = reader.cells(entry, name);
   if (!cells) return undefined;
@@ -163,7 +169,7 @@ export function describeKey({ hz, node }: Point): string {
 }
 
 /** Linux skips a repeated entry only if the first one is usable and has the same voltage. */
-export function duplicateFaults(points: readonly Point[], isUsable: (point: Point) => boolean): Fault[] {
+export function duplicateErrors(points: readonly Point[], isUsable: (point: Point) => boolean): TableError[] {
   return points.flatMap((point) => {
     const first = earlierDuplicate(points, point);
     if (!first) return [];

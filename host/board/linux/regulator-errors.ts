@@ -4,29 +4,32 @@ import type { Place } from "../../common/diagnostic.js";
 import { formatVolts } from "../../common/units.js";
 import type { Node } from "../../devicetree/index.js";
 import type { Reader } from "../read/reader.js";
-import { type Regulator, rangeFault, regulatorAt } from "../read/regulator.js";
-import type { Fault, Point } from "../read/table.js";
+import { type Regulator, rangeError, regulatorAt } from "../read/regulator.js";
+import type { Point, TableError } from "../read/table.js";
 
 const FIXED = /^regulator-fixed(-clock|-domain)?$/;
 
 /** The properties through which a regulator names the regulator that feeds it. */
 const INPUT_SUPPLIES = ["vin-supply", "pwm-supply", "ctrl-supply"];
 
-/** Returns the first fault of the regulator, or of a regulator that feeds it. */
-export function regulatorFault(reader: Reader, regulator: Regulator): Fault | undefined {
-  const own = rangeFault(regulator) ?? driverFault(regulator);
+/** Returns the first error of the regulator, or of a regulator that feeds it. */
+export function regulatorError(reader: Reader, regulator: Regulator): TableError | undefined {
+  const own = rangeError(regulator) ?? driverError(regulator);
   if (own) return own;
   const seen = new Set([regulator.node]);
   for (let node = inputOf(reader, regulator.node); node && !seen.has(node); node = inputOf(reader, node)) {
     seen.add(node);
-    const fault = driverFault(regulatorAt(reader, node));
-    if (fault) return { ...fault, cause: `${fault.cause}, and it feeds ${regulator.name}` };
+    const error = driverError(regulatorAt(reader, node));
+    if (error) return { ...error, cause: `${error.cause}, and it feeds ${regulator.name}` };
   }
   return undefined;
 }
 
 /** Linux changes a regulator's voltage only if the board gives it a range. `points` are those of one part. */
-export function missingRangeFault({ node, name, min, max }: Regulator, points: readonly Point[]): Fault | undefined {
+export function missingRangeError(
+  { node, name, min, max }: Regulator,
+  points: readonly Point[],
+): TableError | undefined {
   if (min > 0 || Number.isFinite(max) || !hasDriver(node)) return undefined;
   const voltages = points.flatMap(({ voltage }) => (voltage?.target ? voltage : []));
   const isOneVoltageEnough = voltages.every((a) => voltages.every((b) => a.min <= b.max));
@@ -37,7 +40,7 @@ export function missingRangeFault({ node, name, min, max }: Regulator, points: r
 }
 
 /** The OPP core leaves out each entry that asks the regulator for 0 V, and cpufreq cannot use an empty table. */
-export function zeroVoltageFault({ node, name, min }: Regulator, points: readonly Point[]): Fault | undefined {
+export function zeroVoltageError({ node, name, min }: Regulator, points: readonly Point[]): TableError | undefined {
   const place = points[0]?.voltage?.place;
   if (!place || min === 0 || !hasDriver(node) || points.some(({ voltage }) => voltage?.max)) return undefined;
   const remedy = "give each entry its voltage, or remove the CPU's supply if nothing is to set the voltage";
@@ -53,8 +56,8 @@ function inputOf(reader: Reader, node: Node): Node | undefined {
   return INPUT_SUPPLIES.flatMap((name) => reader.targets(node, name))[0];
 }
 
-function driverFault({ node, name, min, max, steps }: Regulator): Fault | undefined {
-  const fault = (place: Place, cause: string, remedy: string): Fault => ({
+function driverError({ node, name, min, max, steps }: Regulator): TableError | undefined {
+  const error = (place: Place, cause: string, remedy: string): TableError => ({
     rule: "regulator-driver",
     place,
     cause,
@@ -64,7 +67,7 @@ function driverFault({ node, name, min, max, steps }: Regulator): Fault | undefi
   if (disabled) {
     const cause = `the regulator ${name} is ${disabled === node ? "" : `in ${disabled.name}, which is `}not enabled`;
     const remedy = `write status = "okay"; in ${disabled.path}, or name another supply`;
-    return fault(disabled.property("status")?.valuePlace ?? disabled.place, cause, remedy);
+    return error(disabled.property("status")?.valuePlace ?? disabled.place, cause, remedy);
   }
 
   const hasMax = Number.isFinite(max);
@@ -73,16 +76,16 @@ function driverFault({ node, name, min, max, steps }: Regulator): Fault | undefi
   const hasMin = min > 0;
   if (hasMin !== hasMax && hasDriver(node)) {
     const cause = `${name} has no regulator-${hasMax ? "min" : "max"}-microvolt, which its driver needs with the other limit`;
-    return fault(place, cause, "give both limits");
+    return error(place, cause, "give both limits");
   }
   if (hasMax && min !== max && node.compatible.some((compatible) => FIXED.test(compatible))) {
     const cause = `${name} is a fixed regulator, and its driver rejects the range ${formatVolts(min)} to ${formatVolts(max)}`;
     const remedy = "give both limits the same voltage; if it is adjustable, use its own driver, such as pwm-regulator";
-    return fault(place, cause, remedy);
+    return error(place, cause, remedy);
   }
   if (!steps && node.compatible.includes("regulator-gpio")) {
     const remedy = "list each voltage with its GPIO levels, as in states = <1100000 0>, <1300000 1>;";
-    return fault(node.place, `the GPIO regulator ${name} has no states`, remedy);
+    return error(node.place, `the GPIO regulator ${name} has no states`, remedy);
   }
   return undefined;
 }
