@@ -18,7 +18,8 @@ interface Outcome {
 
 /** Runs the simulation in a new process, so that its peak memory can be measured. */
 function simulate(board: string, seconds: number): Outcome {
-  const options = { workload: { duration: `${seconds + 1}s`, tasks: [{ ...TASK, stop: `${seconds}s` }] } };
+  // Under Zephyr, the policy's timer would wake the idle board 259 million times.
+  const options = { os: "linux", workload: { duration: `${seconds + 1}s`, tasks: [{ ...TASK, stop: `${seconds}s` }] } };
   const script = `
     const { createSimulation } = await import(${builtEntry("index")});
     const simulation = await createSimulation(${JSON.stringify(board)}, ${JSON.stringify(options)});
