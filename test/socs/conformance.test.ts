@@ -71,7 +71,7 @@ describe.each(CASES)("%s", (board, socName) => {
   });
 
   test("keeps time through five minutes of idling", () => {
-    const machine = start({ os: "linux", workload: "tasks: [{ name: late, start: 300s, work: 1Gcycles }]" });
+    const machine = start({ os: "linux", workload: "tasks: [{ name: late, cpu: 0, start: 300s, work: 1Gcycles }]" });
     machine.run(300.1 * SECOND);
     expect(Math.abs(machine.decisions.at(-1).timeUs - 300.095e6)).toBeLessThan(6000);
     expect(machine.hardware.rateOf(0)).toBe(ratesOf(machine)[0]);
