@@ -79,6 +79,38 @@ describe("a periodic task", () => {
   });
 });
 
+describe("two tasks on one CPU", () => {
+  /**
+   * `short` runs 400 kcycles every 10 ms, and `long` runs 2800 kcycles every 40 ms, starting 4 ms after `short`.
+   * Returns the frequency that is needed as `long` wakes, while `short` sleeps.
+   */
+  async function neededMhzForLongJob(tasks: { short: number; long: number }) {
+    const set = { headroom: "0%", "max-lag": "1s" };
+    const policy = await loadPolicy(POLICY, { pstates: ["400MHz"], tasks, set });
+    const busy = (ms: number) => ({ load: 100, elapsed: `${ms}ms` });
+    const idle = (ms: number) => ({ load: 0, elapsed: `${ms}ms` });
+    const short = [{ wake: "short" }, busy(1), { sleep: "short" }];
+    const start = [...short, idle(3), { wake: "long" }];
+    const overlap = [busy(6), { wake: "short" }, busy(1), { sleep: "long" }, busy(1), { sleep: "short" }];
+    const round = [...start, ...overlap, idle(8), ...short, idle(9), ...short, idle(9)];
+    return policy.feed([...repeat(round, 30).flat(), ...start]).steps.at(-1).exposed.needed / 1000;
+  }
+
+  test.each([
+    ["has the same priority", { short: 0, long: 0 }],
+    ["is more urgent", { short: 1, long: 0 }],
+    ["is less urgent, but cooperative", { short: -2, long: -1 }],
+  ])("a long job leaves time for a short task's next job if the long one %s", async (_, tasks) => {
+    // Both jobs must end in the 16 ms before the short task's second wake-up from now.
+    expect(await neededMhzForLongJob(tasks)).toBeCloseTo((2800 + 400) / 16, -1);
+  });
+
+  test("a long job takes its whole period if the short task can preempt it", async () => {
+    const neededMhz = await neededMhzForLongJob({ short: 0, long: 1 });
+    expect(neededMhz).toBeCloseTo((2800 + 4 * 400) / 40, -1);
+  });
+});
+
 describe("unpredicted work", () => {
   test.each([2, 16, 40])("ends at most max-lag (%d ms) later than it would at top speed", async (lagMs) => {
     const { job } = await withTask({ set: { "max-lag": `${lagMs}ms` } });
@@ -155,6 +187,28 @@ describe("on a board", () => {
     };
     expect(await shareAtSlowest(1)).toBeGreaterThan(0.99);
     expect(await shareAtSlowest(0)).toBeLessThan(0.6);
+  });
+
+  describe.each(["zephyr", "linux"])("under %s", (os) => {
+    const task = (name: string, priority: number, periodMs: number, megacycles: number, startMs = 0) =>
+      `{ name: ${name}, cpu: 0, priority: ${priority}, period: ${periodMs}ms, work: ${megacycles}Mcycles, start: ${startMs}ms }`;
+
+    test.each([
+      ["a long job of its own priority", [task("short", 0, 5, 0.5), task("long", 0, 50, 6, 1)]],
+      ["a long job that wakes at the same time", [task("long", 0, 50, 6), task("short", 0, 5, 0.5)]],
+      ["a long job that is more urgent", [task("short", 1, 5, 0.5), task("long", 0, 50, 6, 1)]],
+      ["a long job with a negative priority", [task("short", -2, 5, 0.5), task("long", -1, 50, 6, 1)]],
+      ["a long job that first hides its period", [task("short", 0, 16, 3.9, 43), task("long", -2, 33, 9.7, 24)]],
+    ])("a task meets its deadlines beside %s, once the periods are known", async (_, tasks) => {
+      const workload = yaml(...tasks);
+      const simulation = await createSimulation("generic", { policy: POLICY, workload, os });
+      simulation.step("500ms");
+      const missedWhileLearning = simulation.result().deadlines.missed;
+      const { deadlines, energy } = simulation.run();
+      expect(deadlines.missed).toBe(missedWhileLearning);
+      const racing = await run("generic", "performance", workload, { os });
+      expect(energy.totalJoules).toBeLessThan(0.7 * racing.energy.totalJoules);
+    });
   });
 
   test("meets deadlines with more tasks than the policy can track", async () => {

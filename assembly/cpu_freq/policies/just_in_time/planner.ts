@@ -4,6 +4,8 @@ import { khzFor } from "./units";
 
 /** Planning time is quadratic in this number. When the list is full, a new task evicts the longest sleeper. */
 const MAX_TASKS: i32 = 16;
+/** A thread with this priority, or a more urgent one, is cooperative in Zephyr. */
+const LAST_COOPERATIVE_PRIORITY: i32 = -1;
 
 /** A task's model, plus an estimate of how the task is scheduled on its CPU. */
 class Entry extends TaskModel {
@@ -12,6 +14,16 @@ class Entry extends TaskModel {
   /** The part of `doneCycles` that is based only on that guess. */
   guessedCycles: i64 = 0;
   isInTaskList: bool = false;
+  /** The number of the task's wake-up, since several can have the same time. */
+  arrival: i64 = 0;
+  /** True once a cooperative thread has started its job. */
+  holdsCpu: bool = false;
+
+  /** Zephyr's order: a cooperative thread that has started, then the smallest priority, then the first to wake. */
+  runsBefore(other: Entry): bool {
+    if (this.holdsCpu !== other.holdsCpu) return this.holdsCpu;
+    return this.priority !== other.priority ? this.priority < other.priority : this.arrival < other.arrival;
+  }
 }
 
 /** The jobs of one domain's tasks, and the speed that they need. */
@@ -31,6 +43,7 @@ export class Planner {
 
   private readonly entries: StaticArray<Entry> = new StaticArray<Entry>(MAX_TASKS);
   private length: i32 = 0;
+  private arrivals: i64 = 0;
   /** The earliest wake-up of a task that did not fit in `entries`. */
   private untrackedWakeUs: i64 = i64.MAX_VALUE;
 
@@ -63,38 +76,65 @@ export class Planner {
     this.isIdle = true;
     this.neededKhz = this.minKhz = this.totalPlannedCycles = 0;
     this.slackUs = i64(u32.MAX_VALUE);
+    let lastDueUs: i64 = i64.MIN_VALUE;
     for (let index = 0; index < this.length; index++) {
       const job = this.at(index);
-      if (job.isAwake) job.plan(nowUs, params);
+      if (!job.isAwake) continue;
+      job.plan(nowUs, params);
+      lastDueUs = max(lastDueUs, job.dueUs);
+      this.isIdle = false;
+      this.totalPlannedCycles += job.plannedCycles;
     }
     for (let index = 0; index < this.length; index++) {
       const job = this.at(index);
-      if (job.isAwake) this.raiseSpeedFor(job, nowUs);
+      if (!job.isAwake) {
+        // A sleeping task matters if its next job may have to wait behind one of the current jobs.
+        if (job.nextWakeUs >= lastDueUs || job.expiresUs <= nowUs) continue;
+        job.planNextJob(nowUs, params);
+      }
+      this.raiseSpeedFor(job, nowUs);
     }
     this.neededKhz = min(max(this.neededKhz, this.minKhz), params.topKhz);
   }
 
-  /** Raises the needed speed so that `job` finishes on time, after all the work that runs before it on its CPU. */
+  /**
+   * Raises the needed speed so that `job` finishes on time, after all the work that may run before it on its CPU.
+   *
+   * That includes whole jobs of its own priority, whenever they wake. In Zephyr, a job that wakes later makes the task's
+   * next job wait, so the work must be done anyway. In Linux, it may take the CPU from `job` for a tick or more.
+   * The same holds for cooperative threads of any priority.
+   */
   private raiseSpeedFor(job: Entry, nowUs: i64): void {
     const cpu = job.cpu;
-    let cycles: i64 = 0;
+    const dueUs = job.dueUs;
+    const lastPriority = max(job.priority, LAST_COOPERATIVE_PRIORITY);
+    let currentCycles: i64 = 0;
+    let futureCycles = job.isAwake ? 0 : job.plannedCycles;
+    let firstWakeUs = min(job.nextWakeUs, dueUs);
     let meanKhz: i64 = 0;
     let runningJob: Entry | null = null;
     for (let index = 0; index < this.length; index++) {
       const other = this.at(index);
       if (other.cpu !== cpu || other.expiresUs <= nowUs) continue;
       meanKhz += other.meanKhz;
-      if (other !== job) cycles += other.cyclesAheadOf(job);
-      if (!other.isAwake) continue;
-      if (!job.runsBefore(other)) cycles += other.plannedCycles;
-      if (runningJob === null || other.runsBefore(runningJob)) runningJob = other;
+      if (other.priority > lastPriority) continue;
+      if (other.isAwake) {
+        currentCycles += other.plannedCycles;
+        if (runningJob === null || other.runsBefore(runningJob)) runningJob = other;
+      }
+      if (other.nextWakeUs >= dueUs || other === job) continue;
+      futureCycles += other.futureCycles(dueUs);
+      firstWakeUs = min(firstWakeUs, other.nextWakeUs);
     }
+    if (runningJob === null) return;
     job.runningJob = runningJob;
-    this.isIdle = false;
-    this.neededKhz = max(this.neededKhz, khzFor(cycles, job.dueUs - nowUs));
     if (!job.isPeriodic) this.minKhz = max(this.minKhz, meanKhz + meanKhz / 4);
-    this.totalPlannedCycles += job.plannedCycles;
-    this.slackUs = min(this.slackUs, job.dueUs - nowUs);
+
+    // The future jobs do not matter yet if the current ones end before the first of them wakes.
+    const togetherKhz = khzFor(currentCycles + futureCycles, dueUs - nowUs);
+    const aloneKhz = khzFor(currentCycles, firstWakeUs - nowUs);
+    this.neededKhz = max(this.neededKhz, min(togetherKhz, aloneKhz));
+    this.slackUs = min(this.slackUs, (aloneKhz < togetherKhz ? firstWakeUs : dueUs) - nowUs);
   }
 
   private accountCycles(cycles: i64): void {
@@ -104,6 +144,7 @@ export class Planner {
       if (!job.isAwake || runningJob === null) continue;
       if (runningJob.wokeUs >= job.wokeUs) job.passedCycles += cycles;
       if (runningJob !== job) continue;
+      job.holdsCpu = job.priority <= LAST_COOPERATIVE_PRIORITY && job.doneCycles + cycles > 0;
       job.doneCycles += cycles;
       job.guessedCycles += cycles;
     }
@@ -120,6 +161,8 @@ export class Planner {
       return null;
     }
     entry.runningJob = null;
+    entry.holdsCpu = false;
+    entry.arrival = this.arrivals++;
     entry.wake(nowUs);
     for (let index = 0; index < this.length; index++) {
       const other = this.at(index);
@@ -142,7 +185,7 @@ export class Planner {
     entry.sleep(nowUs);
   }
 
-  /** Finds the tasks that no hook reported: awake before the policy started, moved by hotplug, or not yet tracked. */
+  /** Finds the tasks that no hook reported: awake before the policy started, moved, or not yet tracked. */
   private syncTasks(tasks: TaskList, nowUs: i64): void {
     const wokeUs = min(this.untrackedWakeUs, nowUs);
     this.untrackedWakeUs = i64.MAX_VALUE;
@@ -150,8 +193,12 @@ export class Planner {
       const task = tasks.at(index);
       if (!task.isRunnable) continue;
       let entry = this.find(task);
-      if (entry === null || !entry.isAwake || entry.cpu !== task.cpu) entry = this.wake(task, wokeUs);
-      if (entry !== null) entry.isInTaskList = true;
+      if (entry === null || !entry.isAwake) entry = this.wake(task, wokeUs);
+      if (entry === null) continue;
+      entry.isInTaskList = true;
+      // A task that the scheduler has moved goes on with the same job.
+      if (entry.cpu !== task.cpu) entry.guessedCycles = 0;
+      entry.cpu = task.cpu;
     }
     for (let index = 0; index < this.length; index++) {
       const entry = this.at(index);

@@ -1,12 +1,14 @@
 import { Task } from "../../../index";
 import { Forecast } from "./forecast";
-import { cyclesIn, khzFor, movingAverage, usFor } from "./units";
+import { khzFor, movingAverage, usFor } from "./units";
 
 /** A gap between wake-ups matches the period if it differs by less than 1/JITTER_DIVISOR of the period. */
 const JITTER_DIVISOR: i64 = 8;
 /** A task counts as periodic once its matching gaps outnumber the others by this many. */
 const MIN_PERIODIC_VOTES: i32 = 3;
 const MAX_VOTES: i32 = 8;
+
+const NEVER: i64 = i64.MAX_VALUE;
 
 /** The planning parameters that all jobs share. */
 export class PlanParams {
@@ -32,6 +34,8 @@ export class TaskModel {
   expiresUs: i64 = 0;
   /** The average speed that the task's work needs. 0 until the task has woken twice. */
   meanKhz: i64 = 0;
+  /** When a periodic task is expected to wake next. NEVER for any other task. */
+  nextWakeUs: i64 = NEVER;
 
   // The current job.
   doneCycles: i64 = 0;
@@ -41,15 +45,15 @@ export class TaskModel {
    */
   passedCycles: i64 = 0;
 
-  // The plan: run `plannedCycles` more cycles by `dueUs`.
+  // The plan for the current job, or for the next while the task sleeps: run `plannedCycles` more cycles by `dueUs`.
   plannedCycles: i64 = 0;
   dueUs: i64 = 0;
 
-  private nextWakeUs: i64 = 0;
   private readonly forecast: Forecast = new Forecast();
   private meanGapUs: i64 = 0;
   private periodUs: i64 = 0;
   private votes: i32 = 0;
+  private sleptUs: i64 = 0;
 
   get isPeriodic(): bool {
     return this.votes >= MIN_PERIODIC_VOTES;
@@ -71,16 +75,19 @@ export class TaskModel {
     this.meanKhz = gapUs > 0 ? khzFor(this.forecast.meanCycles, gapUs) : 0;
     this.cpu = this.task!.cpu;
     this.priority = this.task!.priority;
-    this.expiresUs = i64.MAX_VALUE;
+    this.expiresUs = this.nextWakeUs = NEVER;
     this.isAwake = true;
     this.wokeUs = nowUs;
     this.doneCycles = this.passedCycles = 0;
   }
 
   sleep(nowUs: i64): void {
-    this.forecast.learn(this.doneCycles / this.jobsBy(nowUs));
-    this.expiresUs = this.wokeUs + 2 * this.usualGapUs;
+    const jobs = this.jobsBy(nowUs);
+    this.forecast.learn(this.doneCycles / jobs);
+    if (this.isPeriodic) this.nextWakeUs = this.wokeUs + jobs * this.periodUs;
+    this.expiresUs = this.wokeUs + (jobs + 1) * this.usualGapUs;
     this.isAwake = false;
+    this.sleptUs = nowUs;
   }
 
   /** Sets `plannedCycles` and `dueUs` from the lag limit or from the period, whichever needs more speed. */
@@ -99,19 +106,15 @@ export class TaskModel {
     this.dueUs = dueUs;
   }
 
-  /** Zephyr's order: the smallest priority, then the earliest deadline. */
-  runsBefore(other: TaskModel): bool {
-    const lead = other.priority - this.priority;
-    return lead !== 0 ? lead > 0 : this.dueUs < other.dueUs;
+  /** Sets `plannedCycles` and `dueUs` for the next job of a periodic task that sleeps. */
+  planNextJob(nowUs: i64, params: PlanParams): void {
+    this.plannedCycles = params.withHeadroom(this.forecast.cycles) + this.forecast.errorCycles;
+    this.dueUs = max(this.nextWakeUs, nowUs) + this.periodUs - params.wakeUs;
   }
 
-  /** The cycles that this task's future jobs will run before `job` is due. */
-  cyclesAheadOf(job: TaskModel): i64 {
-    const us = job.dueUs - this.nextWakeUs;
-    if (us <= 0 || !this.isPeriodic) return 0;
-    // If this task has the higher priority, its last job runs first in full, even though it is due later.
-    const isWhole = this.priority < job.priority;
-    return cyclesIn(isWhole ? (1 + (us - 1) / this.periodUs) * this.periodUs : us, this.meanKhz);
+  /** The cycles of the jobs for which this task will wake before `endUs`, which must be after `nextWakeUs`. */
+  futureCycles(endUs: i64): i64 {
+    return (1 + (endUs - this.nextWakeUs - 1) / this.periodUs) * this.forecast.meanCycles;
   }
 
   private get usualGapUs(): i64 {
@@ -133,12 +136,21 @@ export class TaskModel {
   /** Updates the period by majority vote, so that one late or missing wake-up does not discard it. */
   private learnGap(gapUs: i64): void {
     this.meanGapUs = movingAverage(this.meanGapUs, gapUs);
-    if (abs(gapUs - this.periodUs) < this.periodUs / JITTER_DIVISOR) {
-      this.periodUs = movingAverage(this.periodUs, gapUs);
+    const periods = this.periodsIn(gapUs);
+    if (abs(gapUs - periods * this.periodUs) < this.periodUs / JITTER_DIVISOR) {
+      this.periodUs = movingAverage(this.periodUs, gapUs / periods);
       this.votes = min(this.votes + 1, MAX_VOTES);
     } else if (--this.votes <= 0) {
       this.periodUs = gapUs;
       this.votes = 1;
     }
+  }
+
+  /** A task that was still awake when its next job came has had no wake-up for it, so that gap spans several periods. */
+  private periodsIn(gapUs: i64): i64 {
+    const periodUs = this.periodUs;
+    const awakeUs = this.sleptUs - this.wokeUs;
+    if (periodUs === 0 || awakeUs < periodUs) return 1;
+    return 1 + min(awakeUs / periodUs, max<i64>(gapUs - periodUs / 2, 0) / periodUs);
   }
 }
