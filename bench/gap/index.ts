@@ -1,6 +1,8 @@
 // How far each policy is from the lower bound on energy. Nothing here is timed, so every machine gives the same figures.
 
 import { basename } from "node:path";
+import type { OperatingSystem } from "../../host/board/os.js";
+import { OS_TITLES } from "../../host/board/os-choice.js";
 import { sum } from "../../host/common/sum.js";
 import { comparePolicies, createSimulation } from "../../host/index.js";
 import { markdownTable } from "../markdown.js";
@@ -9,6 +11,9 @@ import { builtInSuites, hasCorpus, type Suite, unseenSuites } from "./cases.js";
 
 const OURS = "just-in-time";
 const RIVAL = "schedutil";
+/** The rival and the traces come from Linux. One row repeats the main comparison under the other system. */
+const OS = "linux";
+const OTHER_OS = "zephyr";
 
 interface Score {
   /** The energy divided by the lower bound. */
@@ -26,20 +31,23 @@ interface Case {
 /** Prints the tables of docs/policies.md. */
 export async function gap(): Promise<Figure[]> {
   if (!hasCorpus) console.error("gap: the traces and Linux's boards are not beside the checkout, and so are left out");
-  const builtIn = await run(builtInSuites());
-  const unseen = await run(unseenSuites(), [RIVAL, OURS]);
-  const tables = [byPolicy(builtIn), byWorkload(builtIn), sharesClosed(builtIn, unseen)];
+  const suites = builtInSuites();
+  const builtIn = await run(suites, OS);
+  const underOtherOs = await run(suites, OTHER_OS, [RIVAL, OURS]);
+  const unseen = await run(unseenSuites(), OS, [RIVAL, OURS]);
+  const tables = [byPolicy(builtIn), byWorkload(builtIn), sharesClosed(builtIn, underOtherOs, unseen)];
+  console.log(`All policies run under ${OS_TITLES[OS]}, at each board's default tick, unless a row says otherwise.\n`);
   console.log(`${tables.join("\n\n")}\n`);
   return [{ name: `${OURS}: share of ${RIVAL}'s gap that is left`, value: gapLeft(builtIn), unit: "×", limit: 0.5 }];
 }
 
-async function run(suites: readonly Suite[], policies: readonly string[] = []): Promise<Case[]> {
+async function run(suites: readonly Suite[], os: OperatingSystem, policies: readonly string[] = []): Promise<Case[]> {
   const cases: Case[] = [];
   for (const { name, board, workloads } of suites) {
     for (const workload of workloads) {
       // On a recording that overloads the board, every policy would sit at the top speed.
-      const scale = (await createSimulation(board, { workload })).result().fit?.scaleThatFits;
-      const { runs, standings } = await comparePolicies(board, { workload, policies, scale });
+      const scale = (await createSimulation(board, { workload, os })).result().fit?.scaleThatFits;
+      const { runs, standings } = await comparePolicies(board, { workload, policies, scale, os });
       const scores = runs.map(({ policy, energy, deadlines, violations }, index): [string, Score] => {
         if (violations.length > 0) throw new Error(`${policy} broke a rule of ${name}, under ${workload}`);
         const ratio = energy.totalJoules / (standings[index]?.lowerBoundJoules ?? Number.NaN);
@@ -98,7 +106,7 @@ function byWorkload(cases: readonly Case[]): string {
   );
 }
 
-function sharesClosed(builtIn: readonly Case[], unseen: readonly Case[]): string {
+function sharesClosed(builtIn: readonly Case[], underOtherOs: readonly Case[], unseen: readonly Case[]): string {
   const missed = (testCase: Case, policy: string): number => overall([testCase], policy).missed;
   const isAtSlowest = (testCase: Case): boolean =>
     missed(testCase, "powersave") === 0 &&
@@ -110,6 +118,8 @@ function sharesClosed(builtIn: readonly Case[], unseen: readonly Case[]): string
     ["where it equals `powersave`, within 1%", builtIn.filter(isAtSlowest)],
     ["where it does not", builtIn.filter((testCase) => !isAtSlowest(testCase))],
     ["without example7", builtIn.filter(({ workload }) => workload !== "example7")],
+    [`**The three boards, under ${OS_TITLES[OTHER_OS]}**`, underOtherOs],
+    ...groupBy(underOtherOs, "board"),
     ["**Unseen boards and workloads**", unseen],
     ...groupBy(unseen, "board"),
   ];
