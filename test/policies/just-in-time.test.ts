@@ -167,10 +167,11 @@ describe("on a board", () => {
   const yaml = (...tasks: string[]) => scratchFile("w.yaml", `duration: 2s\ntasks: [${tasks.join(", ")}]`);
 
   test.each(["beagleboard-xm", "generic", "cppc"])(
-    "%s uses less energy than under schedutil, with no more deadline misses",
+    "%s uses less energy under Linux than with schedutil, with no more deadline misses",
     async (board) => {
       for (const workload of ["steady", "video"]) {
-        const [ours, theirs] = [await run(board, POLICY, workload), await run(board, "schedutil", workload)];
+        const ours = await run(board, POLICY, workload, { os: "linux" });
+        const theirs = await run(board, "schedutil", workload, { os: "linux" });
         expect(ours.energy.totalJoules).toBeLessThan(theirs.energy.totalJoules);
         expect(ours.deadlines.missed).toBeLessThanOrEqual(theirs.deadlines.missed);
       }
@@ -226,7 +227,8 @@ describe("on a board", () => {
   test("recurring unpredicted work blocks the deepest idle state until the work stops", async () => {
     const loads = repeat(0, 100).map((_, row) => `${10 * row},${10 + ((row * 7) % 30)}`);
     const recording = scratchFile("load.csv", ["time_ms,load", ...loads].join("\n"));
-    const { cpus, deadlines } = await run("beagleboard-xm", POLICY, recording, { duration: "2s" });
+    // Only Linux skips the policy's timer in idle.
+    const { cpus, deadlines } = await run("beagleboard-xm", POLICY, recording, { duration: "2s", os: "linux" });
     const deepest = cpus[0].idle.find(({ name }) => name === "C7");
     expect(deadlines.missed).toBe(0);
     expect(deepest.entries).toBeLessThan(4);
