@@ -39,7 +39,7 @@ export class Domain extends ExtendedDomainHandle {
   private sampleRequestedNs: u64 = 0;
   private isSampleRequested: bool = false;
   private readonly canFastSwitch: bool;
-  private holds: u32 = 0;
+  private holdCount: u32 = 0;
   private idleCpus: i32 = 0;
 
   constructor(
@@ -85,7 +85,7 @@ export class Domain extends ExtendedDomainHandle {
   }
 
   get isHeld(): bool {
-    return this.holds > 0;
+    return this.holdCount > 0;
   }
 
   /** EINPROGRESS while a transition is pending or running. Otherwise the result of the latest transition. */
@@ -160,7 +160,7 @@ export class Domain extends ExtendedDomainHandle {
   hold(): Errno {
     irqLock();
     const error = this.isChanging ? Errno.EBUSY : Errno.OK;
-    if (!error) this.holds++;
+    if (!error) this.holdCount++;
     irqUnlock();
     return error;
   }
@@ -168,9 +168,9 @@ export class Domain extends ExtendedDomainHandle {
   /** Drops a hold. Dropping the last hold applies the latest target. Returns EINVAL if the rate is not held. */
   release(): Errno {
     irqLock();
-    const error = this.holds === 0 ? Errno.EINVAL : Errno.OK;
+    const error = this.holdCount === 0 ? Errno.EINVAL : Errno.OK;
     if (!error) {
-      this.holds--;
+      this.holdCount--;
       this.queueTransition();
     }
     irqUnlock();
@@ -317,7 +317,7 @@ export class Domain extends ExtendedDomainHandle {
   }
 
   private get needsTransition(): bool {
-    return !this.isAtTarget && !this.isChanging && this.holds === 0;
+    return !this.isAtTarget && !this.isChanging && this.holdCount === 0;
   }
 
   private get canSkipTicks(): bool {

@@ -9,7 +9,7 @@ import { RecordList } from "../kernel/record_list";
 import { Aggregate, Constraints, Owner, QosTargetKind, Request } from "../pm/qos";
 import { cpuLatency } from "../pm/qos_classes";
 import { devices, domainLatencies } from "./prcm";
-import { OmapConfig, RatedPointRecord } from "./records";
+import { OmapConfig, OppRecord } from "./records";
 
 /** The latency value that withdraws a request. */
 const WITHDRAWN: i32 = -1;
@@ -29,11 +29,11 @@ export enum Agent {
 }
 
 /** A clock with a supply and a short table of operating points, slowest first. Its driver logs its own failures. */
-export abstract class Scalable {
+export abstract class ScalableClock {
   /** The index of the point last reached. */
-  point: i32 = 0;
+  oppIndex: i32 = 0;
 
-  constructor(readonly points: RecordList<RatedPointRecord>) {}
+  constructor(readonly points: RecordList<OppRecord>) {}
 
   /** `minMicrovolts` is an additional minimum for the supply, besides the voltage that the point needs. */
   abstract moveTo(point: i32, minMicrovolts: u32): Errno;
@@ -63,7 +63,7 @@ export abstract class Scaler extends Notifier<Constraints> {
   private floorMicrovolts: u32 = 0;
 
   constructor(
-    readonly clock: Scalable,
+    readonly clock: ScalableClock,
     readonly requests: Constraints,
   ) {
     super();
@@ -131,7 +131,7 @@ export class OmapPm {
   private readonly dspRequest: Request = new Request(Owner.Platform, -1);
   private readonly coreLatency: Constraints;
 
-  constructor(omap: OmapConfig, l3: Scalable, dsp: Scalable) {
+  constructor(omap: OmapConfig, l3: ScalableClock, dsp: ScalableClock) {
     this.bus = new BusScaler(
       l3,
       new Constraints(QosTargetKind.Platform, PlatformTarget.BusThroughput, Aggregate.Sum, 0),

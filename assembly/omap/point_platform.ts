@@ -3,7 +3,7 @@ import { domainOfCpu } from "../cpu_freq/subsystem";
 import { Errno } from "../kernel/errno";
 import { logError } from "../kernel/log";
 import { DONT_CARE, PointPlatform } from "../pm/operating_points";
-import { OmapPm, Scalable } from "./omap_pm";
+import { OmapPm, ScalableClock } from "./omap_pm";
 
 /** @abi */
 export enum Parameter {
@@ -45,11 +45,11 @@ export class OmapPointPlatform extends PointPlatform {
     if (parameter === Parameter.MpuKhz) return domainOfCpu(0).current.khz;
     const isOnVdd1 = parameter === Parameter.DspKhz || parameter === Parameter.Vdd1Microvolts;
     const clock = isOnVdd1 ? this.pm.dsp.clock : this.pm.bus.clock;
-    return parameter >= Parameter.Vdd1Microvolts ? clock.microvolts : clock.points.at(clock.point).khz;
+    return parameter >= Parameter.Vdd1Microvolts ? clock.microvolts : clock.points.at(clock.oppIndex).khz;
   }
 }
 
-function checkClock(clock: Scalable, khz: u32, microvolts: u32): Errno {
+function checkClock(clock: ScalableClock, khz: u32, microvolts: u32): Errno {
   if (microvolts !== DONT_CARE && !clock.canSupply(microvolts))
     return reject("%v is outside the supply's range", microvolts);
   if (khz === DONT_CARE) return Errno.OK;

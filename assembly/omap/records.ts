@@ -62,7 +62,7 @@ export class CStateRecord {
 }
 
 @unmanaged
-export class RatedPointRecord {
+export class OppRecord {
   khz: u32 = 0;
   microvolts: u32 = 0;
 }
@@ -114,12 +114,12 @@ export class OmapConfig {
     return listAt<CStateRecord>(changetype<usize>(this), this.cStatesDistance);
   }
 
-  get dspPoints(): RecordList<RatedPointRecord> {
-    return listAt<RatedPointRecord>(changetype<usize>(this), this.dspPointsDistance);
+  get dspPoints(): RecordList<OppRecord> {
+    return listAt<OppRecord>(changetype<usize>(this), this.dspPointsDistance);
   }
 
-  get l3Points(): RecordList<RatedPointRecord> {
-    return listAt<RatedPointRecord>(changetype<usize>(this), this.l3PointsDistance);
+  get l3Points(): RecordList<OppRecord> {
+    return listAt<OppRecord>(changetype<usize>(this), this.l3PointsDistance);
   }
 
   get operatingPoints(): RecordList<OperatingPointRecord> {

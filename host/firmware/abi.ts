@@ -292,6 +292,7 @@ export interface QosEntries {
   qosWrite(handle: number, length: number): Errno;
   /** One of a target's requests, lowest first, or null past the last. The next call overwrites the record. */
   inspectRequest(kind: QosTargetKind, index: number, position: number): number;
+  /** A counter that increases whenever a request is added, changed or removed. */
   inspectRequestChanges(): number;
   /** The idle state that the CPU would choose under `limitUs` if its idle time were unlimited; -1 is polling. */
   inspectDeepestIdle(cpu: number, limitUs: number): number;

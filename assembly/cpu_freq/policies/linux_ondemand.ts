@@ -3,7 +3,7 @@ import { Cadence, Policy, PState, Sample, Table, Tunable, tunable, Unit } from "
 export class LinuxOndemand extends Policy {
   private upThreshold: Tunable = tunable({
     name: "up_threshold",
-    summary: "above this load, go to the top",
+    summary: "above this load, choose the top speed",
     unit: Unit.Percent,
     min: 1,
     max: 100,
@@ -11,14 +11,14 @@ export class LinuxOndemand extends Policy {
   });
   private samplingDownFactor: Tunable = tunable({
     name: "sampling_down_factor",
-    summary: "after a rise to the top, sample this many times less often",
+    summary: "after a rise to the top speed, sample this many times less often",
     min: 1,
     max: 100_000,
     initial: 1,
   });
   private powersaveBias: Tunable = tunable({
     name: "powersave_bias",
-    summary: "thousandths to take off each choice",
+    summary: "lowers each chosen frequency by this many thousandths",
     max: 1000,
   });
   /** How many intervals pass between two samples, and the `sampling_down_factor` that this was set under. */
@@ -30,7 +30,7 @@ export class LinuxOndemand extends Policy {
 
   constructor() {
     super({
-      summary: "Linux's ondemand: the top above a threshold, and below it a frequency in proportion to the load",
+      summary: "Linux's ondemand: the top speed above a threshold, and below it a frequency in proportion to the load",
       cadence: Cadence.Deferrable,
       intervalUs: 10_000,
       outlastsTransitions: true,
@@ -64,7 +64,7 @@ export class LinuxOndemand extends Policy {
     let choice = ceiling;
     if (!isBusy) choice = table.closestEfficient(khz, floor, ceiling);
     else if (sample.current !== ceiling) choice = table.efficientAtMost(khz, floor, ceiling);
-    // If only a limit keeps the two apart, the unlimited choice lets the clock follow as soon as that limit goes.
+    // Prefer the unlimited choice if it clamps to the same p-state. The clock then follows once the limit is lifted.
     const unlimited = table.closestEfficient(khz, table.slowest, sample.top);
     return sample.clamp(unlimited) === choice ? unlimited : choice;
   }

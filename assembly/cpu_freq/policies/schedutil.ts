@@ -12,7 +12,7 @@ export class Schedutil extends Policy {
   });
   private responseTime: Tunable = tunable({
     name: "response_time_ms",
-    summary: "about how long a full load takes to reach the top; auto is Linux's own time",
+    summary: "about how long a full load takes to reach the top speed; auto is Linux's own time",
     unit: Unit.Milliseconds,
     min: 1,
     max: 10_000,

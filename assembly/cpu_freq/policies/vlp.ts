@@ -30,7 +30,7 @@ export class Vlp extends Policy {
   });
   private realtimeGain: Tunable = tunable({
     name: "realtime_gain_pml",
-    summary: "the floor, in thousandths of the top, under a real-time task that is always runnable",
+    summary: "the floor, in thousandths of the top speed, under a real-time task that is always runnable",
     max: 100_000,
     initial: 12_000,
   });

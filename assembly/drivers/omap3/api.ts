@@ -64,7 +64,7 @@ export function omapPmDspSetMinOpp(id: i32): Errno {
 }
 
 export function omapPmDspGetOpp(): i32 {
-  return omap3.pm!.dsp.clock.point + 1;
+  return omap3.pm!.dsp.clock.oppIndex + 1;
 }
 
 /** The CPU's table, fastest first, in kHz; 0 past the last. */

@@ -1,17 +1,17 @@
 import { Errno, logError, RecordList } from "../../driver";
-import { Scalable } from "../../omap/omap_pm";
-import { RatedPointRecord } from "../../omap/records";
+import { ScalableClock } from "../../omap/omap_pm";
+import { OppRecord } from "../../omap/records";
 import { Dividers, Dpll } from "./dpll";
 import { Consumer, SharedSupply } from "./supplies";
 
 const FASTEST_UNBIASED_KHZ: u32 = 660_000;
 
 /** The DSP's clock, DPLL2, on the supply that it shares with the MPU. */
-export class DspClock extends Scalable {
+export class DspClock extends ScalableClock {
   private readonly dividers: Dividers[] = [];
 
   constructor(
-    points: RecordList<RatedPointRecord>,
+    points: RecordList<OppRecord>,
     private readonly dpll: Dpll,
     private readonly supply: SharedSupply,
   ) {
@@ -45,7 +45,7 @@ export class DspClock extends Scalable {
     const microvolts = max(point.microvolts, minMicrovolts);
     const needsBias = point.khz > FASTEST_UNBIASED_KHZ;
     const error = this.supply.changeRate(Consumer.Dsp, this.dpll, this.dividers[index], microvolts, needsBias);
-    if (!error) this.point = index;
+    if (!error) this.oppIndex = index;
     return error;
   }
 }

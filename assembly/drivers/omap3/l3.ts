@@ -1,6 +1,6 @@
 import { Errno, RecordList, Register } from "../../driver";
-import { Scalable } from "../../omap/omap_pm";
-import { RatedPointRecord } from "../../omap/records";
+import { ScalableClock } from "../../omap/omap_pm";
+import { OppRecord } from "../../omap/records";
 import { logFailure } from "./supplies";
 import { Vdd } from "./voltage";
 
@@ -10,9 +10,9 @@ const CORE_DPLL_CLKOUT_DIV = new Register(0x4800_4d40).field(31, 27); // CM_CLKS
  * The L3 interconnect, on VDD2. Its fastest point is DPLL3's rate. M2 halves that for the other point, with no relock.
  * Real silicon also needs code in SRAM to retime the SDRAM around that write. This driver does not do that.
  */
-export class L3Clock extends Scalable {
+export class L3Clock extends ScalableClock {
   constructor(
-    points: RecordList<RatedPointRecord>,
+    points: RecordList<OppRecord>,
     private readonly vdd2: Vdd,
   ) {
     super(points);
@@ -32,7 +32,7 @@ export class L3Clock extends Scalable {
     let error = this.vdd2.raiseTo(microvolts);
     if (error) return logFailure("omap3: raising VDD%u failed: %e", 2, error);
     CORE_DPLL_CLKOUT_DIV.write(this.points.at(this.points.length - 1).khz / point.khz);
-    this.point = index;
+    this.oppIndex = index;
     error = this.vdd2.lowerTo(microvolts);
     return error ? logFailure("omap3: lowering VDD%u failed: %e", 2, error) : Errno.OK;
   }

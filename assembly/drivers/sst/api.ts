@@ -24,7 +24,7 @@ function reject(error: Errno, format: string, value: u32): Errno {
 }
 
 function currentLevel(): u32 {
-  return LEVEL.of(die().profiles.status);
+  return LEVEL.extract(die().profiles.status);
 }
 
 function rejectAsBusy(): Errno {
@@ -50,7 +50,8 @@ export function sstSetLevel(index: u32): Errno {
   }
   if (!profiles.isReady()) return rejectAsBusy();
   if (index === currentLevel()) return reject(Errno.EINVAL, "sst: level %u is in force already (%e)", index);
-  if (LOCK.of(profiles.status)) return reject(Errno.EPERM, "sst: level %u is locked until reset (%e)", currentLevel());
+  if (LOCK.extract(profiles.status))
+    return reject(Errno.EPERM, "sst: level %u is locked until reset (%e)", currentLevel());
   return profiles.change(LEVEL, index);
 }
 
@@ -89,7 +90,7 @@ export function sstSetSharing(sharing: SstSharing): Errno {
   const profiles = die().profiles;
   if (u32(sharing) > u32(SstSharing.Ordered)) return Errno.EINVAL;
   if (!profiles.isReady()) return rejectAsBusy();
-  if (sharing === SstSharing.Off && (BF.of(profiles.status) || TF.of(profiles.status))) {
+  if (sharing === SstSharing.Off && (BF.extract(profiles.status) || TF.extract(profiles.status))) {
     return reject(
       Errno.EBUSY,
       "sst: level %u has base-freq or turbo-freq on, which need core power (%e)",
@@ -164,17 +165,17 @@ export function sstRead(setting: SstSetting, index: u32): i32 {
   const corePower = die().corePower;
   if (setting >= SstSetting.CpuClass ? !isCpu(index) : index >= CLASSES) return Errno.EINVAL;
   if (setting === SstSetting.Level) return currentLevel();
-  if (setting === SstSetting.IsLocked) return LOCK.of(profiles.status);
-  if (setting === SstSetting.IsBaseFrequencyOn) return BF.of(profiles.status);
-  if (setting === SstSetting.IsTurboFrequencyOn) return TF.of(profiles.status);
+  if (setting === SstSetting.IsLocked) return LOCK.extract(profiles.status);
+  if (setting === SstSetting.IsBaseFrequencyOn) return BF.extract(profiles.status);
+  if (setting === SstSetting.IsTurboFrequencyOn) return TF.extract(profiles.status);
   if (setting === SstSetting.SstSharing) return corePower.sharing;
   if (setting === SstSetting.Excursions) return corePower.excursions;
   if (setting === SstSetting.UncoreRatio) return die().uncore.ratio;
   if (setting === SstSetting.UncoreMinimum) return die().uncore.minimum;
   if (setting === SstSetting.UncoreMaximum) return die().uncore.maximum;
-  if (setting === SstSetting.ClassPriority) return PRIORITY.of(corePower.configOf(index));
-  if (setting === SstSetting.ClassMinimum) return MINIMUM.of(corePower.configOf(index));
-  if (setting === SstSetting.ClassMaximum) return MAXIMUM.of(corePower.configOf(index));
+  if (setting === SstSetting.ClassPriority) return PRIORITY.extract(corePower.configOf(index));
+  if (setting === SstSetting.ClassMinimum) return MINIMUM.extract(corePower.configOf(index));
+  if (setting === SstSetting.ClassMaximum) return MAXIMUM.extract(corePower.configOf(index));
   if (setting === SstSetting.CpuClass) return corePower.classOf(index);
   return setting === SstSetting.CpuEpb ? coreRegisters[index].EPB.read() : Errno.EINVAL;
 }

@@ -1,16 +1,16 @@
-import { Bank, Bits, hasCpu } from "./tpmi";
+import { Bank, BitField, hasCpu } from "./tpmi";
 
 const CP_CONTROL: u32 = 1;
 const CP_STATUS: u32 = 2;
-const ENABLE = new Bits(0, 0);
-const ORDERED = new Bits(1, 1);
-const ERROR = new Bits(5, 2);
-const EXCURSIONS = new Bits(11, 8);
+const ENABLE = new BitField(0, 0);
+const ORDERED = new BitField(1, 1);
+const ERROR = new BitField(5, 2);
+const EXCURSIONS = new BitField(11, 8);
 
 const CLOS_CONFIG: u32 = 3;
-export const PRIORITY = new Bits(7, 4);
-export const MINIMUM = new Bits(15, 8);
-export const MAXIMUM = new Bits(23, 16);
+export const PRIORITY = new BitField(7, 4);
+export const MINIMUM = new BitField(15, 8);
+export const MAXIMUM = new BitField(23, 16);
 
 const CLOS_ASSOC: u32 = 7;
 
@@ -33,19 +33,19 @@ export class CorePower {
 
   get sharing(): SstSharing {
     const status = this.bank.read(CP_STATUS);
-    if (!ENABLE.of(status)) return SstSharing.Off;
-    return ORDERED.of(status) ? SstSharing.Ordered : SstSharing.Proportional;
+    if (!ENABLE.extract(status)) return SstSharing.Off;
+    return ORDERED.extract(status) ? SstSharing.Ordered : SstSharing.Proportional;
   }
 
   /** Bit c: class c has been held below its minimum. */
   get excursions(): u32 {
-    return EXCURSIONS.of(this.bank.read(CP_STATUS));
+    return EXCURSIONS.extract(this.bank.read(CP_STATUS));
   }
 
   /** Sets the sharing mode. Returns whether the hardware accepted it. */
   setSharing(sharing: SstSharing): bool {
     this.control(sharing, 0);
-    return ERROR.of(this.bank.read(CP_STATUS)) === 0;
+    return ERROR.extract(this.bank.read(CP_STATUS)) === 0;
   }
 
   clearExcursions(): void {
@@ -57,8 +57,8 @@ export class CorePower {
   }
 
   configure(clos: u32, priority: u32, minimum: u32, maximum: u32): void {
-    const word = PRIORITY.into(this.configOf(clos), priority);
-    this.bank.write(CLOS_CONFIG + clos, MAXIMUM.into(MINIMUM.into(word, minimum), maximum));
+    const word = PRIORITY.replace(this.configOf(clos), priority);
+    this.bank.write(CLOS_CONFIG + clos, MAXIMUM.replace(MINIMUM.replace(word, minimum), maximum));
   }
 
   classOf(cpu: i32): u32 {
@@ -80,10 +80,10 @@ export class CorePower {
 
   /** Writing 0 clears an excursion bit, so a plain read-modify-write would clear them all. */
   private control(sharing: SstSharing, cleared: u32): void {
-    const word = ENABLE.into(this.bank.read(CP_CONTROL), u32(sharing !== SstSharing.Off));
+    const word = ENABLE.replace(this.bank.read(CP_CONTROL), u32(sharing !== SstSharing.Off));
     this.bank.write(
       CP_CONTROL,
-      EXCURSIONS.into(ORDERED.into(word, u32(sharing === SstSharing.Ordered)), 0xf ^ cleared),
+      EXCURSIONS.replace(ORDERED.replace(word, u32(sharing === SstSharing.Ordered)), 0xf ^ cleared),
     );
   }
 }

@@ -5,25 +5,25 @@ import { cppcCpus } from "../cppc/probe";
 import { CppcEntry } from "../cppc/register";
 import { coreRegisters } from "./cores";
 import { Level } from "./level";
-import { Bank, Bits, hasCpu } from "./tpmi";
+import { Bank, BitField, hasCpu } from "./tpmi";
 
 const PP_HEADER: u32 = 0;
-const LEVELS = new Bits(19, 12);
-const ALLOWED_LEVELS = new Bits(27, 20);
-const CAN_SWITCH = new Bits(42, 42);
+const LEVELS = new BitField(19, 12);
+const ALLOWED_LEVELS = new BitField(27, 20);
+const CAN_SWITCH = new BitField(42, 42);
 const PP_OFFSET_0: u32 = 1;
 const PP_OFFSET_1: u32 = 2;
 
 // PP_CONTROL and PP_STATUS have the same four settings.
 const PP_CONTROL: u32 = 3;
 const PP_STATUS: u32 = 4;
-export const LEVEL = new Bits(2, 0);
-export const LOCK = new Bits(3, 3);
-export const BF = new Bits(8, 8);
-export const TF = new Bits(9, 9);
+export const LEVEL = new BitField(2, 0);
+export const LOCK = new BitField(3, 3);
+export const BF = new BitField(8, 8);
+export const TF = new BitField(9, 9);
 const FEATURES = BF.mask | TF.mask;
 const SETTINGS = LEVEL.mask | LOCK.mask | FEATURES;
-const ERRORS = new Bits(7, 4).mask | new Bits(37, 32).mask;
+const ERRORS = new BitField(7, 4).mask | new BitField(37, 32).mask;
 
 const MAX_LEVELS = 5;
 
@@ -51,10 +51,10 @@ export class Profiles extends DelayedWork {
     const header = bank.read(PP_HEADER);
     const offsets = bank.read(PP_OFFSET_0);
     const starts = bank.read(PP_OFFSET_1);
-    const allowed = CAN_SWITCH.of(header) ? ALLOWED_LEVELS.of(header) : 0;
+    const allowed = CAN_SWITCH.extract(header) ? ALLOWED_LEVELS.extract(header) : 0;
     for (let index = 0; index < MAX_LEVELS; index++) {
       const start = u32(starts >> u64(8 * index)) & 0xff;
-      const exists = (LEVELS.of(header) >> index) & 1;
+      const exists = (LEVELS.extract(header) >> index) & 1;
       this.levels.push(exists ? new Level(bank.at(start), offsets, ((allowed >> index) & 1) !== 0) : null);
     }
   }
@@ -64,7 +64,7 @@ export class Profiles extends DelayedWork {
   }
 
   get current(): Level {
-    return this.levels[LEVEL.of(this.status)]!;
+    return this.levels[LEVEL.extract(this.status)]!;
   }
 
   levelAt(index: u32): Level | null {
@@ -79,23 +79,23 @@ export class Profiles extends DelayedWork {
   }
 
   /** Call this only if `isReady`. Returns EINPROGRESS, or OK if the setting already has this value. */
-  change(setting: Bits, value: u32): Errno {
+  change(setting: BitField, value: u32): Errno {
     const settings = this.status & SETTINGS;
-    if (setting.of(settings) === value) return Errno.OK;
-    this.wanted = setting.into(settings, value);
+    if (setting.extract(settings) === value) return Errno.OK;
+    this.wanted = setting.replace(settings, value);
     this.isSwitching = setting === LEVEL;
     this.pollCount = 0;
     this.outcome = Errno.EINPROGRESS;
     this.cancelDelay();
     // Cores that the new level lacks go down first, and those that it adds come up last.
-    keepOnlyOnline(this.current.cpus & this.target.cpus);
+    limitOnlineCpus(this.current.cpus & this.target.cpus);
     this.submit();
     return Errno.EINPROGRESS;
   }
 
   /** Updates hotplug and `cpu_freq` to match the active level and features. */
   applyLevel(): void {
-    keepOnlyOnline(this.current.cpus);
+    limitOnlineCpus(this.current.cpus);
     for (let index = 0; index < cppcCpus.length; index++) {
       const cpu = cppcCpus[index];
       domainOfCpu(index).setBaseKhz(cpu.scale.khzOf(u32(cpu.read(CppcEntry.Nominal))));
@@ -111,7 +111,7 @@ export class Profiles extends DelayedWork {
   }
 
   private get target(): Level {
-    return this.levels[LEVEL.of(this.wanted)]!;
+    return this.levels[LEVEL.extract(this.wanted)]!;
   }
 
   private write(): void {
@@ -158,7 +158,7 @@ export class Profiles extends DelayedWork {
   }
 }
 
-function keepOnlyOnline(mask: u64): void {
+function limitOnlineCpus(mask: u64): void {
   for (let cpu = 1; cpu < cores.length; cpu++) cores[cpu].setOfflineReason(OfflineReason.Platform, !hasCpu(mask, cpu));
 }
 

@@ -4,7 +4,7 @@ import { read64, write64 } from "../../kernel/env";
 export const KHZ_PER_RATIO: u32 = 100_000;
 
 /** Bits `high` down to `low` of a 64-bit word. The field is at most 32 bits wide. */
-export class Bits {
+export class BitField {
   readonly mask: u64;
 
   constructor(
@@ -14,12 +14,12 @@ export class Bits {
     this.mask = (u64.MAX_VALUE >> u64(63 - high + low)) << u64(low);
   }
 
-  of(word: u64): u32 {
+  extract(word: u64): u32 {
     return u32((word & this.mask) >> u64(this.low));
   }
 
   /** `word`, with `value` in these bits. */
-  into(word: u64, value: u32): u64 {
+  replace(word: u64, value: u32): u64 {
     assert(u64(value) <= this.mask >> u64(this.low), "the value does not fit its field");
     return (word & ~this.mask) | (u64(value) << u64(this.low));
   }

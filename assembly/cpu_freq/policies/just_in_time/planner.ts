@@ -69,7 +69,7 @@ export class Planner {
 
   /** Discounts the cycles for which a transition may stop the CPUs. They would otherwise count as progress. */
   stall(cycles: i64): void {
-    for (let index = 0; index < this.length; index++) this.at(index).passedCycles -= cycles;
+    for (let index = 0; index < this.length; index++) this.at(index).cyclesSinceWake -= cycles;
   }
 
   plan(nowUs: i64, params: PlanParams): void {
@@ -142,7 +142,7 @@ export class Planner {
       const job = this.at(index);
       const runningJob = job.runningJob;
       if (!job.isAwake || runningJob === null) continue;
-      if (runningJob.wokeUs >= job.wokeUs) job.passedCycles += cycles;
+      if (runningJob.wokeUs >= job.wokeUs) job.cyclesSinceWake += cycles;
       if (runningJob !== job) continue;
       job.holdsCpu = job.priority <= LAST_COOPERATIVE_PRIORITY && job.doneCycles + cycles > 0;
       job.doneCycles += cycles;

@@ -43,7 +43,7 @@ export class TaskModel {
    * The cycles that the CPU has run since the wake-up, on this job or on jobs that woke later.
    * The job might have had to wait for those even at the top speed.
    */
-  passedCycles: i64 = 0;
+  cyclesSinceWake: i64 = 0;
 
   // The plan for the current job, or for the next while the task sleeps: run `plannedCycles` more cycles by `dueUs`.
   plannedCycles: i64 = 0;
@@ -78,7 +78,7 @@ export class TaskModel {
     this.expiresUs = this.nextWakeUs = NEVER;
     this.isAwake = true;
     this.wokeUs = nowUs;
-    this.doneCycles = this.passedCycles = 0;
+    this.doneCycles = this.cyclesSinceWake = 0;
   }
 
   sleep(nowUs: i64): void {
@@ -95,7 +95,7 @@ export class TaskModel {
     const jobs = this.jobsBy(nowUs);
     const usualCycles = params.withHeadroom(jobs * this.forecast.cycles);
     this.plannedCycles = this.remainingCycles(usualCycles);
-    this.dueUs = this.wokeUs + usFor(this.passedCycles + this.plannedCycles, params.topKhz) + params.maxLagUs;
+    this.dueUs = this.wokeUs + usFor(this.cyclesSinceWake + this.plannedCycles, params.topKhz) + params.maxLagUs;
     if (!this.isPeriodic) return;
 
     this.nextWakeUs = this.wokeUs + jobs * this.periodUs;
