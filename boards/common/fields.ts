@@ -1,6 +1,6 @@
 import { type Field, field } from "../../host/soc/index.js";
 
-export const WORD = 2 ** 32;
+export const U32_RANGE = 2 ** 32;
 
 /** A 32-bit read-only field with a constant value. */
 export function constant(value: number): Field {

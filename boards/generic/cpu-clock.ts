@@ -10,7 +10,7 @@ import {
   Violation,
 } from "../../host/soc/index.js";
 import { Counter } from "../common/counter.js";
-import { computed, constant, WORD } from "../common/fields.js";
+import { computed, constant, U32_RANGE } from "../common/fields.js";
 import type { Ratings } from "../common/ratings.js";
 import { RULES } from "./rules.js";
 import type { Timing } from "./timing.js";
@@ -41,8 +41,8 @@ export class CpuClock {
       this.locked.value = 1;
     });
     this.registers = {
-      RATE_LOW: register(0x00, { HZ: computed(() => this.hz % WORD) }),
-      RATE_HIGH: register(0x04, { HZ: computed(() => Math.floor(this.hz / WORD)) }),
+      RATE_LOW: register(0x00, { HZ: computed(() => this.hz % U32_RANGE) }),
+      RATE_HIGH: register(0x04, { HZ: computed(() => Math.floor(this.hz / U32_RANGE)) }),
       PLL_RATE_LOW: register(0x08, { HZ: this.spareLow }),
       PLL_RATE_HIGH: register(0x0c, { HZ: this.spareHigh }),
       PLL_CONTROL: register(0x10, { ENABLE: this.enabled }),
@@ -64,7 +64,7 @@ export class CpuClock {
   }
 
   private get spareHz(): number {
-    return this.spareHigh.value * WORD + this.spareLow.value;
+    return this.spareHigh.value * U32_RANGE + this.spareLow.value;
   }
 
   private requireOff(rate: Field): void {

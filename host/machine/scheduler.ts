@@ -31,12 +31,12 @@ export function schedulerFor(
 
 function cpufreqOf(parts: SchedulerParts, entries: Entries): Cpufreq {
   return {
-    updateUtil: (cpu, { utilization, runnable, reserved, hasRealTimeTask, hasStoppedTick }, callsGovernor) => {
+    updateUtil: (cpu, { utilization, runnable, dlBandwidth, hasRealTimeTask, hasStoppedTick }, callsGovernor) => {
       const flags =
         (hasRealTimeTask ? UtilFlag.RealTime : 0) |
         (hasStoppedTick ? UtilFlag.TickStopped : 0) |
         (callsGovernor ? 0 : UtilFlag.StoreOnly);
-      return entries.updateUtil(cpu, utilization, runnable, reserved, flags) !== 0;
+      return entries.updateUtil(cpu, utilization, runnable, dlBandwidth, flags) !== 0;
     },
     runGovernorWork: (threadCpu, cpu) => parts.os.callFromThread(threadCpu, () => entries.runGovernorWork(cpu)),
     followsUtilization: () => entries.followsUtilization() !== 0,

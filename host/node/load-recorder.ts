@@ -25,7 +25,7 @@ export class LoadRecorder {
   /** The first of cpufreq and /proc/cpuinfo that the machine has. */
   readonly clockSource: "cpufreq" | "cpuinfo" | "none";
   /** The lines that begin the file: its header, and the counts since boot. */
-  readonly opening: string;
+  readonly preamble: string;
   readonly cpuCount: number;
   /** Has an entry for each CPU that was online at the last reading. */
   private readonly busyTimes = new Map<number, BusyTime>();
@@ -56,7 +56,7 @@ export class LoadRecorder {
       `hw.ncpu=${this.cpuCount}`,
       ...this.mhz.flatMap((mhz, cpu) => [`dev.cpu.${cpu}.freq=${mhz}`, this.levelsOf(cpu)]),
     ];
-    this.opening = [...header, this.firstFrame()].join("\n");
+    this.preamble = [...header, this.firstFrame()].join("\n");
   }
 
   /** Returns the line for the `lengthMs` since the previous frame. The tick counts in it are milliseconds. */

@@ -38,12 +38,12 @@ export function compileExpectation(
 ): (result: object) => ExpectationResult {
   const { path, condition } = expectation;
   const example = withOrigin(expectation.pathOrigin, () => valueAtPath(shape, path));
-  const holds = withOrigin(expectation.conditionOrigin, () => parseCondition(condition, path, example));
+  const isMetBy = withOrigin(expectation.conditionOrigin, () => parseCondition(condition, path, example));
   const [unstarted] = DEADLINE_FIGURE.exec(withDots(path))?.[1] === "deadlines" ? unstartedTasks : [];
   return (result) => {
     const actual = valueAtPathOrNull(result, path);
     if (actual !== null && lacksJobsFor(result, path)) return { path, condition, actual, met: false, cause: NO_JOBS };
-    const met = actual !== null && holds(actual);
+    const met = actual !== null && isMetBy(actual);
     if (!met || unstarted === undefined) return { path, condition, actual, met };
     const cause = `the task ${unstarted} starts after the run, so its deadlines were not tested; start it earlier, or run for longer`;
     return { path, condition, actual, met: false, cause };

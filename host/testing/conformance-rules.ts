@@ -58,7 +58,7 @@ class Suite {
   rules(): Rule[] {
     const { reachesFastest, reachesSlowest } = this.kitPolicy.policy;
     const top: Rule = {
-      name: "reaches the top under full load",
+      name: "reaches the fastest p-state under full load",
       isPlain: true,
       check: (testCase) => this.checkSettles(testCase, 100),
     };

@@ -2,7 +2,7 @@
 
 import binaryen from "binaryen";
 import { HIT_FUNCTION } from "./coverage.js";
-import { after, Block, childrenOf, type Expression, If, type Info, infoOf, Loop } from "./ir.js";
+import { Block, childrenOf, type Expression, If, type Info, infoOf, Loop, prependStatements } from "./ir.js";
 
 /** An i64, which the caller adds to the module. */
 export const FUEL = "meter/fuel";
@@ -37,7 +37,7 @@ export class FuelInstrumenter {
 
   private chargedWith(cost: Cost, region: Expression, isCheckpoint: boolean): Expression {
     const isEmpty = this.module.i64.lt_s(this.fuel(), this.module.i64.const(0n));
-    return after(
+    return prependStatements(
       this.module,
       [...this.charge(cost.instructions), ...(isCheckpoint ? [this.module.if(isEmpty, this.hooks.whenEmpty())] : [])],
       region,

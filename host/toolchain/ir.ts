@@ -123,7 +123,7 @@ export function flatten(expression: Expression): Expression[] {
   return id === binaryen.BlockId && !name ? children.flatMap(flatten) : [expression];
 }
 
-export function after(module: binaryen.Module, statements: Expression[], last: Expression): Expression {
+export function prependStatements(module: binaryen.Module, statements: Expression[], last: Expression): Expression {
   return statements.length > 0 ? module.block(null, [...statements, last], binaryen.getExpressionType(last)) : last;
 }
 

@@ -5,7 +5,7 @@ import binaryen from "binaryen";
 import { Halt, MAX_INSTRUCTIONS } from "../firmware/policy-meter.js";
 import { FUEL, FuelInstrumenter } from "./charge.js";
 import { inlineAccessors, inlineFirmware } from "./inline.js";
-import { after, type Expression, flatten, functionNames, infoOf, rewrite } from "./ir.js";
+import { type Expression, flatten, functionNames, infoOf, prependStatements, rewrite } from "./ir.js";
 import { isUserSymbol } from "./paths.js";
 import { isPolicyCall } from "./policy-calls.js";
 
@@ -70,7 +70,7 @@ class Meter {
       if (isPolicyCall(name)) rewrite(module, name, (body) => this.withOwnFuel(body, name.endsWith("Select")));
       if (ALLOCATES.test(name))
         rewrite(module, name, (body) =>
-          after(module, [module.if(this.read(IS_IN_POLICY), this.halt(Halt.allocated))], body),
+          prependStatements(module, [module.if(this.read(IS_IN_POLICY), this.halt(Halt.allocated))], body),
         );
     }
     this.exportGlobal("meterSpent", SPENT);

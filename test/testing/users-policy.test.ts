@@ -88,7 +88,7 @@ describe("the conformance suite", () => {
   test.each([
     ["stranger", "returns a valid p-state", /feed: +\[[\d.]+\]/],
     ["index", "returns a valid p-state", /pstates: \["[^",]*"\][\s\S]*feed: +\[10\]/],
-    ["timid", "reaches the top under full load", /declare reachesFastest: false/],
+    ["timid", "reaches the fastest p-state under full load", /declare reachesFastest: false/],
     ["restless", "reaches the bottom at rest", /declare reachesSlowest: false/],
     ["random", "is deterministic", /Math.random/],
     ["shared", "keeps domains apart", /in the other domain/],

@@ -23,7 +23,7 @@ const files = (contents: Record<string, string | Uint8Array>) =>
   Object.entries(contents).map(([name, content]) => ({ name, bytes: Buffer.from(content) }));
 
 function run(backend: PanelBackend, time: string) {
-  backend.perform(`run ${time}`);
+  backend.runCommand(`run ${time}`);
   while (backend.look({ overNs: 0 }).isBusy) backend.advance(0);
 }
 
@@ -33,7 +33,7 @@ describe.each(["beagleboard", "bcm4908", "cppc", "sst", "generic"])("on %s", (na
   test("reading the panel's state does not change the result", async () => {
     const backend = open({ nameOrPath }, { duration: "100ms" });
     const unwatched = await createSimulation(nameOrPath, { duration: "100ms" });
-    backend.perform("load 100 --cpus 0");
+    backend.runCommand("load 100 --cpus 0");
     unwatched.execute("load 100 --cpus 0");
     while (!look(backend).ending) backend.advance(13e6);
     expect(resultOf(backend)).toEqual(unwatched.run());
@@ -62,7 +62,7 @@ describe.each(["beagleboard", "bcm4908", "cppc", "sst", "generic"])("on %s", (na
 
 test("the assumed trip points throttle a hot board", () => {
   const backend = open({}, { nameOrPath: "idle" });
-  backend.perform("load 100");
+  backend.runCommand("load 100");
   backend.setAmbient(60);
   run(backend, "8s");
   expect(resultOf(backend).heat.throttledUs).toBe(0);
@@ -77,10 +77,10 @@ test("settings persist across a change of workload, but not across a restart", (
     return [loadPercent, clocks[0].policy, clocks[0].maxHz, tunables[0].value, requests.map(({ holder }) => holder)];
   };
   const atBoot = settings();
-  backend.perform("pstates config --governor conservative --max-freq 500MHz");
+  backend.runCommand("pstates config --governor conservative --max-freq 500MHz");
   backend.tune("cpufreq/conservative/up_threshold", "70%");
-  backend.perform("load 35");
-  backend.perform("qos add mine dss 50us");
+  backend.runCommand("load 35");
+  backend.runCommand("qos add mine dss 50us");
   backend.chooseWorkload("audio");
   expect(settings()).toEqual([35, "conservative", 500e6, "70%", ["mine"]]);
   backend.restart();
@@ -99,7 +99,7 @@ test("settings made by a workload's own actions do not carry over to the next wo
 
 test("a built-in workload starts again at its end, with its settings", () => {
   const backend = open({}, { nameOrPath: "ramp" });
-  backend.perform("qos add mine dss 50us");
+  backend.runCommand("qos add mine dss 50us");
   run(backend, "10s");
   backend.advance(1e6);
   expect(look(backend)).toMatchObject({ ending: undefined, nowNs: expect.toSatisfy((ns) => ns < 5e6) });
@@ -128,7 +128,7 @@ test("a changed field is marked until time advances again", () => {
   const marked = () => chosen().fields.filter(({ was }) => was !== undefined);
   run(backend, "10ms");
   const before = chosen().fields.find(({ name }) => name === "MPU_DPLL_MULT").value;
-  backend.perform("pstates config --governor performance");
+  backend.runCommand("pstates config --governor performance");
   run(backend, "10ms");
   expect(marked()).toContainEqual(expect.objectContaining({ name: "MPU_DPLL_MULT", was: before }));
   expect(marked()).not.toEqual([]);

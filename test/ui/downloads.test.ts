@@ -16,7 +16,7 @@ test("thresholds that check rejects can be tried, but not downloaded or saved", 
   const backend = await open({ nameOrPath: "generic" });
   backend.applyThresholds(draft(20, 50, 10, 0));
   expect(refusal(() => backend.overlayOf(draft(20, 50, 10, 0))).message).toMatch(/never chosen.*threshold-order/);
-  expect(backend.perform("save session.yaml").message).toMatch(/threshold-order/);
+  expect(backend.runCommand("save session.yaml").message).toMatch(/threshold-order/);
   expect(backend.look({ overNs: 0 }).downloads).toEqual([]);
 });
 
@@ -37,13 +37,13 @@ test("the panel runs the best speed bin, and a download has only what is safe on
     [35, 0],
   ]);
   backend.applyThresholds(draft(70, 35, 10, 0));
-  expect(backend.perform("save session.yaml").remedy).toContain("--bin");
+  expect(backend.runCommand("save session.yaml").remedy).toContain("--bin");
 });
 
 test("a saved session keeps the options that map its recording onto the board", async () => {
   const workload = { nameOrPath: scratchFile("load.csv", "time (s),load (%)\n0,40\n1,0\n"), startFreq: "250MHz" };
   const backend = new PanelBackend(SOCS, await packKit(SOCS, { nameOrPath: "beagleboard" }, workload, diskFiles));
-  backend.perform("load 10");
-  backend.perform("save session.yaml");
+  backend.runCommand("load 10");
+  backend.runCommand("save session.yaml");
   expect(backend.look({ overNs: 0 }).downloads[0].text).toContain('\nstart-freq: "250MHz"\n');
 });

@@ -21,7 +21,7 @@ function procStat(...cpus) {
 function recordPercent(durationMs: number, countersAt: (ms: number) => object[]): number[] {
   let nowMs = 0;
   const recorder = new LoadRecorder((path) => (path === "/proc/stat" ? procStat(...countersAt(nowMs)) : undefined));
-  let text = recorder.opening;
+  let text = recorder.preamble;
   for (nowMs = 25; nowMs <= durationMs; nowMs += 25) text += recorder.frame(25);
   return open(text).summary.cpus.map(({ busyUs }) => busyUs / durationMs / 10);
 }
@@ -38,7 +38,7 @@ describe("the recorder", () => {
     system[`${CPUS}/cpu0/cpufreq/scaling_cur_freq`] = "1200000\n";
     const frame = recorder.frame(150);
     expect(frame).toBe("150 1200 1000 1000 30 0 30 30 60 150 0 0 0 0 0 0 0 0 0\n");
-    const { cpus } = open(recorder.opening + frame).summary;
+    const { cpus } = open(recorder.preamble + frame).summary;
     expect(cpus[0]).toEqual({ busyUs: 90_000, cycles: 108e6, meanHz: 1.2e9 });
     expect([cpus[1], cpus[2].busyUs]).toEqual([{ busyUs: 150_000 }, 0]);
   });
@@ -84,7 +84,7 @@ describe("the recorder", () => {
   ])("without cpufreq, %s", (_what, line, cpu) => {
     const system = { "/proc/stat": procStat({}), "/proc/cpuinfo": `processor\t: 0\n${line}\n\n` };
     const recorder = new LoadRecorder((path) => system[path]);
-    expect(open(recorder.opening + recorder.frame(20)).summary.cpus).toEqual([cpu]);
+    expect(open(recorder.preamble + recorder.frame(20)).summary.cpus).toEqual([cpu]);
   });
 
   test("rejects a /proc/stat whose counters are all zero, which would read as fully busy", () => {

@@ -50,8 +50,8 @@ export function readRegister(property: Property, subspaces: readonly Subspace[],
 export function readSubspace(node: Node): Subspace {
   const required = (name: string): Property => node.property(name) as Property;
   const cell = (name: string): number => node.property(name)?.cell() ?? 0;
-  const check = (holds: boolean, name: string, remedy: string): void => {
-    if (!holds)
+  const check = (isValid: boolean, name: string, remedy: string): void => {
+    if (!isValid)
       throw new InputError(`the subspace cannot have this ${name}`, remedy, { place: required(name).valuePlace });
   };
   const base = Number(required("base").uint64());

@@ -3,7 +3,7 @@ import { errorAt, type Token } from "./tokens.js";
 export const ONES = 2n ** 64n - 1n;
 
 /** ASL's true has every bit set. */
-const truth = (holds: boolean): bigint => (holds ? ONES : 0n);
+const truth = (isTrue: boolean): bigint => (isTrue ? ONES : 0n);
 
 interface Operator {
   /** The operator's name in legacy ASL notation, in upper case. */

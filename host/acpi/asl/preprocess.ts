@@ -94,11 +94,11 @@ export class Preprocessor {
     if (!current) throw errorAt(name, `this #${name.text} has no #if`, "remove it");
     if (name.text === "endif") open.pop();
     else if (current.state !== "waiting") current.state = "done";
-    else if (name.text === "else" || this.holds(name, rest)) current.state = "taking";
+    else if (name.text === "else" || this.isConditionTrue(name, rest)) current.state = "taking";
     return true;
   }
 
-  private holds(name: Token, rest: readonly Token[]): boolean {
+  private isConditionTrue(name: Token, rest: readonly Token[]): boolean {
     const isDefined = (token: Token | undefined) => this.macros.defined.has(token?.text ?? "");
     if (name.text.endsWith("def")) return isDefined(rest[0]) === (name.text === "ifdef");
     const plain: Token[] = [];

@@ -1,4 +1,4 @@
-// Reads the boot parameters that bear on power from a kernel command line.
+// Reads the boot parameters that affect power from a kernel command line.
 
 import type { Diagnostic, Origin } from "../../common/diagnostic.js";
 import { nearest } from "../../common/suggest.js";
@@ -27,7 +27,7 @@ const SHORT_NAMES = "cpuidle.off cpufreq.off maxcpus nr_cpus nosmp isolcpus nohl
 export interface Unsupported {
   readonly text: string;
   readonly reason: string;
-  /** What the parameter acts on. It has no bearing on a board that lacks that. */
+  /** What the parameter acts on. It has no effect on a board without that feature. */
   readonly actsOn: "idle-states" | "p-states" | "tick";
 }
 
@@ -95,7 +95,7 @@ function warnOfIgnored(words: readonly Word[], warnsOfAll: boolean, warn: Warn):
   for (const { text, name } of words) {
     if (text === "idle=poll" || LONG_NAMES.includes(name) || SHORT_NAMES.includes(name)) continue;
     const intended = nearest(name, LONG_NAMES);
-    const remedy = intended ? `did you mean ${intended}?` : "it has no bearing on the simulation, so leave it out";
+    const remedy = intended ? `did you mean ${intended}?` : "it does not affect the simulation, so leave it out";
     if (intended || warnsOfAll) warn(text, `the boot parameter ${text} is ignored`, remedy);
   }
 }

@@ -45,7 +45,7 @@ function isIndependent({ table, cpuNodes }: BinnedDomain): boolean {
 function rejectUnmodelledErrors({ findings }: Reader, { table, parts }: BinnedDomain): void {
   if (!isOppTable(table)) return;
   const used = new Set(parts.flatMap(({ usable }) => usable.map(({ name }) => name)));
-  // An entry may also have voltages for other parts, and a mistake in one of those has no bearing on this run.
+  // An entry may also have voltages for other parts, and a mistake in one of those does not affect this run.
   const voltagePlaces = new Set(
     parts.flatMap(({ usable }) => usable.map(({ voltage }) => JSON.stringify(voltage?.place))),
   );

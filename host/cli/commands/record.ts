@@ -37,7 +37,7 @@ async function record(flags: RecordFlags): Promise<void> {
   const startMs = performance.now();
   const file = openOutput("output", flags.output, "replaces-nothing", flags);
   file.check();
-  file.write(recorder.opening);
+  file.write(recorder.preamble);
 
   let isStopped = false;
   let wake = (): void => {};

@@ -65,8 +65,8 @@ function checkProperty(node: Node, property: Property, spec: PropertySpec): Bind
 /** Decodes the value as `type`. Throws an InputError if the value does not match the type. */
 function elementsOf(node: Node, property: Property, type: PropertyType): Scalar[] {
   const { name, parts, bytes } = property;
-  const expect = (holds: boolean, expected: string) => {
-    if (!holds) throw new InputError(`${name} must be ${expected}`, `write it as in ${name}${EXAMPLES[type]};`);
+  const expect = (isValid: boolean, expected: string) => {
+    if (!isValid) throw new InputError(`${name} must be ${expected}`, `write it as in ${name}${EXAMPLES[type]};`);
   };
   const isPhandle = (cell: number) => node.tree.nodeByPhandle(cell) !== undefined;
   switch (type) {

@@ -14,20 +14,20 @@ export class Branches {
   live = true;
   private readonly groups: Group[] = [];
 
-  open(location: SourceLocation, holds: () => boolean): void {
+  open(location: SourceLocation, isConditionTrue: () => boolean): void {
     if (this.groups.length >= LIMITS.nesting) throw nestedTooDeeply("#if groups", location);
-    const state = !this.live ? "finished" : holds() ? "taking" : "waiting";
+    const state = !this.live ? "finished" : isConditionTrue() ? "taking" : "waiting";
     this.groups.push({ location, state, hasElse: false });
     this.live = state === "taking";
   }
 
   /** Handles `#elif`, `#elifdef`, `#elifndef` and `#else`. */
-  alternative(directive: string, location: SourceLocation, holds: () => boolean): void {
+  alternative(directive: string, location: SourceLocation, isConditionTrue: () => boolean): void {
     const group = this.innermost(directive, location);
     if (group.hasElse)
       throw location.error(`#${directive} follows #else`, "make #else the last branch, or add an #endif");
     group.hasElse = directive === "else";
-    group.state = group.state !== "waiting" ? "finished" : holds() ? "taking" : "waiting";
+    group.state = group.state !== "waiting" ? "finished" : isConditionTrue() ? "taking" : "waiting";
     this.live = group.state === "taking";
   }
 

@@ -24,7 +24,7 @@ function integer(value: bigint, unsigned: boolean): Integer {
   return { value: unsigned ? BigInt.asUintN(64, value) : BigInt.asIntN(64, value), unsigned };
 }
 
-const truth = (holds: boolean) => integer(BigInt(holds), false);
+const truth = (isTrue: boolean) => integer(BigInt(isTrue), false);
 
 const SHIFTS = new Set(["<<", ">>"]);
 const TESTS = new Set(["||", "&&", "==", "!=", "<", ">", "<=", ">="]);
@@ -40,7 +40,7 @@ export class Condition {
     private readonly location: SourceLocation,
   ) {}
 
-  holds(): boolean {
+  isTrue(): boolean {
     this.advance();
     const { value } = this.conditional(true);
     if (this.current) throw this.expected("an operator");

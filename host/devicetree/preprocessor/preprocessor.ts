@@ -22,7 +22,7 @@ export class Preprocessor implements FilePassHost {
   readonly macros: Macros = new Map();
   private budget = new ExpansionBudget();
   private counter = 0;
-  private readonly open: LoadedFile[] = [];
+  private readonly includeStack: LoadedFile[] = [];
   private onceOnly = new Set<string>();
 
   constructor(
@@ -32,7 +32,7 @@ export class Preprocessor implements FilePassHost {
   ) {
     this.macros.set("__COUNTER__", () => token("number", String(this.counter++)));
     this.macros.set("__LINE__", ({ place }) => token("number", String(place.line)));
-    this.macros.set("__INCLUDE_LEVEL__", () => token("number", String(this.open.length - 1)));
+    this.macros.set("__INCLUDE_LEVEL__", () => token("number", String(this.includeStack.length - 1)));
     this.macros.set("__FILE__", ({ place }) => token("quoted", quote(encodeText(place.file))));
     for (const name of PREDEFINED) this.predefine(name, "1");
     for (const [name, value] of Object.entries(defines)) this.predefine(name, value);
@@ -74,9 +74,9 @@ export class Preprocessor implements FilePassHost {
 
   handleDirective(directive: Directive, current: CurrentFile): void {
     const { name, location } = directive;
-    const holds = () => this.holds(directive, current);
-    if (name.startsWith("if")) current.branches.open(location, holds);
-    else if (name.startsWith("el")) current.branches.alternative(name, location, holds);
+    const isConditionTrue = () => this.isConditionTrue(directive, current);
+    if (name.startsWith("if")) current.branches.open(location, isConditionTrue);
+    else if (name.startsWith("el")) current.branches.alternative(name, location, isConditionTrue);
     else if (name === "endif") current.branches.close(location);
     else if (current.branches.live) this.handleUnconditional(directive, current);
   }
@@ -110,13 +110,13 @@ export class Preprocessor implements FilePassHost {
   }
 
   private whileOpen<Result>(loaded: LoadedFile, action: () => Result): Result {
-    this.open.push(loaded);
+    this.includeStack.push(loaded);
     const result = action();
-    this.open.pop();
+    this.includeStack.pop();
     return result;
   }
 
-  private holds(directive: Directive, current: CurrentFile): boolean {
+  private isConditionTrue(directive: Directive, current: CurrentFile): boolean {
     const { name, operands, location } = directive;
     const isDefined = (macro: string) => this.macros.has(macro) || INCLUDE_TESTS.includes(macro);
     if (name === "else") return true;
@@ -124,7 +124,7 @@ export class Preprocessor implements FilePassHost {
     if (name.endsWith("def")) return isDefined(macroNameOf(directive));
     const hasInclude = (operand: readonly Token[], next: boolean) =>
       this.loader.find(...this.searchFor(operand, next, current, location), location) !== undefined;
-    return new Condition(this.expand(operands, location), { isDefined, hasInclude }, location).holds();
+    return new Condition(this.expand(operands, location), { isDefined, hasInclude }, location).isTrue();
   }
 
   private define(directive: Directive): void {
@@ -161,7 +161,7 @@ export class Preprocessor implements FilePassHost {
       throw location.error(`#${name} is inside the arguments of a macro`, "close the call with ) first");
     const [header, search] = this.searchFor(operands, name === "include_next", current, location);
     if (this.onceOnly.size > 0 && this.onceOnly.has(this.loader.find(header, search, location)?.identity ?? "")) return;
-    const loaded = this.loader.include(header, search, this.open, location);
+    const loaded = this.loader.include(header, search, this.includeStack, location);
     if (name === "import") this.onceOnly.add(loaded.identity);
     this.whileOpen(loaded, () => current.include(loaded));
   }

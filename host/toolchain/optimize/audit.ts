@@ -89,7 +89,11 @@ function failureLike(module: binaryen.Module, allocator: string): string {
   if (module.getFunction(name)) return name;
   const reason = module.getGlobal(HALT) ? [module.global.set(HALT, module.i32.const(Halt.allocated))] : [];
   const noMessage = binaryen.expandType(ir.functionOf(module, FAIL).params).map(() => module.i32.const(0));
-  const body = ir.after(module, [...reason, module.call(FAIL, noMessage, binaryen.none)], module.unreachable());
+  const body = ir.prependStatements(
+    module,
+    [...reason, module.call(FAIL, noMessage, binaryen.none)],
+    module.unreachable(),
+  );
   const { params, results } = ir.functionOf(module, allocator);
   module.addFunction(name, params, results, [], body);
   return name;

@@ -41,7 +41,7 @@ export function guardPolicies(module: binaryen.Module, program: as.Program): Sou
   for (const name of usersFunctions) ir.rewrite(module, name, (body) => guards.guard(body, undefined));
   for (const name of ir.functionNames(module).filter((candidate) => isPolicyCall(candidate))) {
     const refill = module.global.set(ITERATIONS_LEFT, module.i32.const(MAX_ITERATIONS));
-    ir.rewrite(module, name, (body) => ir.after(module, [refill], body));
+    ir.rewrite(module, name, (body) => ir.prependStatements(module, [refill], body));
   }
   return guards.lines;
 }
@@ -86,7 +86,8 @@ class Guards {
 
     const info = ir.infoOf(expression);
     const callee = ir.calleeOf(info);
-    if (callee === ABORT) return ir.after(this.module, [this.setLine(line && assertionLine(info, line))], expression);
+    if (callee === ABORT)
+      return ir.prependStatements(this.module, [this.setLine(line && assertionLine(info, line))], expression);
     if (callee && !isUserSymbol(callee) && this.canFail(callee)) return this.guardCall(info, callee, line);
     if (canTrap(info)) return this.guardDivision(expression, info, line);
     // The compiler adds `unreachable` after `abort` too, but gives it no line.
@@ -147,7 +148,11 @@ class Guards {
     const { module } = this;
     const left = (): ir.Expression => module.global.get(ITERATIONS_LEFT, binaryen.i32);
     const count = module.global.set(ITERATIONS_LEFT, module.i32.sub(left(), module.i32.const(1)));
-    return ir.after(module, [count, module.if(module.i32.eqz(left()), this.halt(Halt.endlessLoop, line))], body);
+    return ir.prependStatements(
+      module,
+      [count, module.if(module.i32.eqz(left()), this.halt(Halt.endlessLoop, line))],
+      body,
+    );
   }
 
   private addWrapper(params: binaryen.Type, results: binaryen.Type, body: ir.Expression[]): string {
@@ -165,7 +170,7 @@ class Guards {
       module.global.set(HALT, module.i32.const(reason)),
       module.call(ABORT, noText, binaryen.none),
     ];
-    return ir.after(module, statements, module.unreachable());
+    return ir.prependStatements(module, statements, module.unreachable());
   }
 
   private setLine(line: SourceLine | undefined): ir.Expression {

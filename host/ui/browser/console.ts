@@ -25,7 +25,7 @@ export class ConsoleCard implements Card {
 
   constructor(
     private readonly callBackend: BackendCall,
-    perform: (line: string) => void,
+    runCommand: (line: string) => void,
   ) {
     const submit = (): void => {
       const line = this.input.value.trim() || this.input.placeholder;
@@ -35,7 +35,7 @@ export class ConsoleCard implements Card {
       this.historyOffset = 0;
       this.lastSilentPattern = undefined;
       this.log.scrollTop = this.log.scrollHeight;
-      perform(line);
+      runCommand(line);
     };
     this.input.addEventListener("keydown", (event) => this.onKey(event));
     const hint = element("span", "hint", "Tab completes · ↑ recalls · save FILE keeps this session");

@@ -1,6 +1,6 @@
 import { element } from "../../charts/dom.js";
 import { formatHz } from "../../common/units.js";
-import { limitLine, loadLine } from "../lines.js";
+import { limitCommand, loadCommand } from "../lines.js";
 import { ASSUMED_TRIPS, type ClockSetup, type Readings, type Setup } from "../view.js";
 import { type BackendCall, errorOf } from "./link.js";
 import { type Card, card, ErrorMessage, latestOnly, select, setOptions, setText } from "./parts.js";
@@ -70,13 +70,13 @@ export class Knobs implements Card {
         (stop) => formatHz(this.stops[stop] ?? 0, 7),
         (stop) =>
           attempt(
-            callBackend("perform", limitLine(end, this.stops[stop] ?? 0, this.clocks[this.clock]?.firstCpu ?? 0)),
+            callBackend("runCommand", limitCommand(end, this.stops[stop] ?? 0, this.clocks[this.clock]?.firstCpu ?? 0)),
           ),
       );
     this.load = new Slider(
       "Added load",
       (percent) => `${percent}%`,
-      (percent) => attempt(callBackend("perform", loadLine(percent))),
+      (percent) => attempt(callBackend("runCommand", loadCommand(percent))),
     );
     this.ambient = new Slider(
       "Ambient",

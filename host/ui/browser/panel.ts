@@ -57,7 +57,7 @@ export class Panel {
     const controls = [knobs, new PolicyCard(callBackend), new PStatesCard(callBackend, () => knobs.clock)];
     const inspectors = [new DomainsCard(), new RequestsCard(callBackend), this.registers];
     this.console = new ConsoleCard(callBackend, (line) =>
-      this.attempt(callBackend("perform", line).then(() => undefined)),
+      this.attempt(callBackend("runCommand", line).then(() => undefined)),
     );
     this.cards = [...controls, this.display, ...inspectors];
 

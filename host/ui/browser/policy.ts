@@ -1,5 +1,5 @@
 import { button, element } from "../../charts/dom.js";
-import { policyLine } from "../lines.js";
+import { policyCommand } from "../lines.js";
 import type { Readings, Setup, TunableReading } from "../view.js";
 import { type BackendCall, errorOf } from "./link.js";
 import { type Card, card, ErrorMessage, labelled, type Row, Rows, setOptions, setText, textInput } from "./parts.js";
@@ -28,7 +28,7 @@ export class PolicyCard implements Card {
     this.policies = policies;
     const choose = (name: string): Promise<void> => {
       setText(this.help, "");
-      return this.attempt(this.callBackend("perform", policyLine(name)));
+      return this.attempt(this.callBackend("runCommand", policyCommand(name)));
     };
     this.buttons.replaceChildren(
       ...policies.map(({ name, summary }) =>

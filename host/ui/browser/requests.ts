@@ -1,5 +1,5 @@
 import { button, element } from "../../charts/dom.js";
-import { requestLine } from "../lines.js";
+import { requestCommand } from "../lines.js";
 import type { Readings, RequestReading, Setup } from "../view.js";
 import { type BackendCall, errorOf } from "./link.js";
 import {
@@ -59,18 +59,20 @@ export class RequestsCard implements Card {
     let number = 1;
     while (this.holders.has(`mine${number}`)) number++;
     this.holders.add(`mine${number}`);
-    return this.perform(requestLine(`mine${number}`, this.target.value, this.value.value || this.value.placeholder));
+    return this.runCommand(
+      requestCommand(`mine${number}`, this.target.value, this.value.value || this.value.placeholder),
+    );
   }
 
-  private async perform(line: string): Promise<void> {
-    this.errorMessage.show(await errorOf(this.callBackend("perform", line)));
+  private async runCommand(line: string): Promise<void> {
+    this.errorMessage.show(await errorOf(this.callBackend("runCommand", line)));
   }
 
   private row({ holder, target, isRemovable }: RequestReading): Row<RequestReading> {
     const value = element("span");
     const remove = (): Promise<void> => {
       this.target.focus();
-      return this.perform(`qos remove ${holder}`);
+      return this.runCommand(`qos remove ${holder}`);
     };
     return {
       root: element(

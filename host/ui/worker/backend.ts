@@ -16,7 +16,7 @@ import type { Soc } from "../../soc/soc.js";
 import { tablesOf } from "../../tune/space.js";
 import { BUILT_IN_WORKLOADS } from "../../workloads/built-in.js";
 import { asFile, type BoardChoice, type Kit, type WorkloadChoice } from "../kit.js";
-import { ambientLine, echoLine } from "../lines.js";
+import { ambientCommand, echoCommand } from "../lines.js";
 import type { ConsoleEntry, Download, Draft, DroppedFile, Query, Setup, View } from "../view.js";
 import { Choices, labelOf, replayCommand } from "./choices.js";
 import { boardAfter, joinDrop, sortDrop } from "./drop.js";
@@ -125,7 +125,7 @@ export class PanelBackend {
     const { machine } = this.session;
     const { cadence, tunables } = machine.policy;
     const interval = cadence === "on-change" ? undefined : tunables.find(({ name }) => name === "interval");
-    this.perform(`run ${formatTime(interval ? 1000 * machine.tunables.read(interval) : DEFAULT_STEP_NS, 12)}`);
+    this.runCommand(`run ${formatTime(interval ? 1000 * machine.tunables.read(interval) : DEFAULT_STEP_NS, 12)}`);
   }
 
   interrupt(): void {
@@ -133,8 +133,8 @@ export class PanelBackend {
   }
 
   /** Runs one console command. Returns its error, if any, which is also printed to the console. */
-  perform(line: string): Diagnostic | undefined {
-    return this.session.perform(line);
+  runCommand(line: string): Diagnostic | undefined {
+    return this.session.runCommand(line);
   }
 
   complete(line: string): Completion {
@@ -146,13 +146,13 @@ export class PanelBackend {
     const { catalog, policy } = this.session.machine;
     const tunable = tunablesOf(this.session.machine).get(path) as TunableInfo;
     const { value } = resolveSetting(catalog, policy, settingFor(undefined, tunable, text.trim()));
-    return this.perform(echoLine(showInFile(this.session.machine, tunable, value), path));
+    return this.runCommand(echoCommand(showInFile(this.session.machine, tunable, value), path));
   }
 
   /** A board without a thermal model is first rebooted with an assumed model. */
   setAmbient(celsius: number): Diagnostic | undefined {
     if (!this.session.machine.setup.board.heat) this.edit("heat", heatOverlay(this.loaded.unedited));
-    return this.perform(ambientLine(celsius));
+    return this.runCommand(ambientCommand(celsius));
   }
 
   /** Returns the findings of `check` for the board, with `draft` applied if given. */
@@ -242,7 +242,7 @@ export class PanelBackend {
     this.workloads.add(loaded.workload);
     this.bootSettings = new Set(session.settings);
     this.consoleEntries.push({ lines: [`${labelOf(loaded.board)} has booted, to run ${labelOf(loaded.workload)}`] });
-    for (const line of settings) if (!session.settings.includes(line)) session.perform(line);
+    for (const line of settings) if (!session.settings.includes(line)) session.runCommand(line);
   }
 
   private saver({ board, edits, workload }: Loaded): Saver {

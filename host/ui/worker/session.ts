@@ -84,7 +84,7 @@ export class PanelSession {
   }
 
   /** Runs a command, and prints it with its output. Returns its error, if any. */
-  perform(command: string): Diagnostic | undefined {
+  runCommand(command: string): Diagnostic | undefined {
     this.interrupt();
     try {
       const begun = this.consoleSession.begin(command);

@@ -8,7 +8,7 @@ import { loadOn } from "../../machine/load.js";
 import type { Machine } from "../../machine/machine.js";
 import type { QosRequest } from "../../machine/qos.js";
 import type { System } from "../../machine/system.js";
-import { ambientLine, echoLine, limitLine, loadLine, policyLine, requestLine } from "../lines.js";
+import { ambientCommand, echoCommand, limitCommand, loadCommand, policyCommand, requestCommand } from "../lines.js";
 
 /** Returns tunables by sysfs path: those of the first clock's policy, and the common ones that apply to this board. */
 export function tunablesOf(machine: Machine): Map<string, TunableInfo> {
@@ -33,24 +33,24 @@ function requestArgument({ target: { unit }, value, isDefault }: QosRequest): st
 export function settingLines(machine: Machine, system: System): string[] {
   const { catalog, domains, qos } = machine;
   const limit = (domain: FrequencyControl, end: "min" | "max"): string =>
-    limitLine(end, 1000 * domain.valueOf(commonTunable(catalog, `${end}-freq`)), domain.cpus[0] ?? 0);
-  const loads = system.board.cpus.map((_, cpu) => loadLine(loadOn(system, cpu)));
+    limitCommand(end, 1000 * domain.valueOf(commonTunable(catalog, `${end}-freq`)), domain.cpus[0] ?? 0);
+  const loads = system.board.cpus.map((_, cpu) => loadCommand(loadOn(system, cpu)));
   const { heat } = system.platform;
   return [
     ...(domains.every(({ policy }) => policy.name === machine.policy.name)
-      ? [policyLine(machine.policy.name)]
-      : domains.map(({ policy, cpus }) => policyLine(policy.name, cpus[0]))),
+      ? [policyCommand(machine.policy.name)]
+      : domains.map(({ policy, cpus }) => policyCommand(policy.name, cpus[0]))),
     ...[...tunablesOf(machine)].map(([path, tunable]) =>
-      echoLine(showTunable(tunable, machine.tunables.read(tunable)), path),
+      echoCommand(showTunable(tunable, machine.tunables.read(tunable)), path),
     ),
     ...domains.flatMap((domain) => [limit(domain, "max"), limit(domain, "min")]),
     ...(new Set(loads).size === 1 ? loads.slice(0, 1) : loads.map((line, cpu) => `${line} --cpus ${cpu}`)),
-    ...(heat ? [ambientLine(heat.ambientMillicelsius / 1000)] : []),
+    ...(heat ? [ambientCommand(heat.ambientMillicelsius / 1000)] : []),
     ...[...qos.requestTargets].flatMap(([name, target]) =>
       qos
         .requestsFor(target)
         .filter(({ holder, expiresUs }) => holder === name && expiresUs === 0)
-        .map((request) => requestLine(name, target.name, requestArgument(request))),
+        .map((request) => requestCommand(name, target.name, requestArgument(request))),
     ),
   ];
 }

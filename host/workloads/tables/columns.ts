@@ -61,7 +61,7 @@ export function loadUnitIn(text: string): string {
 }
 
 /** A title such as "cpu" holds a load, unless another column does. */
-export function isBareCpu({ title }: TableColumn): boolean {
+export function isTitledCpu({ title }: TableColumn): boolean {
   return CPU.test(title.toLowerCase());
 }
 

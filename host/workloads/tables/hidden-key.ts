@@ -1,5 +1,5 @@
 import type { Row } from "../../common/table/row.js";
-import { isBareCpu, type TableColumn } from "./columns.js";
+import { isTitledCpu, type TableColumn } from "./columns.js";
 import type { Layout } from "./layout.js";
 
 const MAX_ROWS = 2048;
@@ -32,7 +32,7 @@ export class HiddenKeyCheck {
     };
 
     const load = layout.cpus[0]?.load;
-    if (load && isBareCpu(load) && isKey(load) && first.every((row, cpu) => row.cell(load.index) === String(cpu))) {
+    if (load && isTitledCpu(load) && isKey(load) && first.every((row, cpu) => row.cell(load.index) === String(cpu))) {
       const cause = `"${load.title}" numbers the CPUs, and no other column is known to hold the load`;
       throw layout.error(load, cause, 'title the column of loads "load (%)" or "idle (%)"');
     }

@@ -4,7 +4,7 @@ import { hasNumber } from "../../common/table/reader.js";
 import type { Row } from "../../common/table/row.js";
 import { timeUnitNs, wordsOf } from "../../common/table/titles.js";
 import { MAX_RECORDED_CPUS } from "../limits.js";
-import { type ColumnKind, columnsOf, isBareCpu, type TableColumn } from "./columns.js";
+import { type ColumnKind, columnsOf, isTitledCpu, type TableColumn } from "./columns.js";
 
 const ROW_LENGTH = /^(?:dur|duration|length|stop|finish)$/;
 
@@ -52,7 +52,7 @@ export class Layout {
     this.end = this.time.kind === "start" ? this.ofKind("end")[0] : undefined;
 
     const measures = this.ofKind("busy", "idle", "value");
-    const bareCpus = measures.filter(isBareCpu);
+    const bareCpus = measures.filter(isTitledCpu);
     const bareCpu = bareCpus.find(({ title }) => title.toLowerCase() !== "cpu") ?? bareCpus[0];
     const isNumbering = !isCpuLoad && measures.length > 1 && measures.every(({ cpu }) => cpu === undefined);
     this.cpuNumber = this.ofKind("cpu-number")[0] ?? (isNumbering ? bareCpu : undefined);

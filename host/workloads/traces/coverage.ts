@@ -34,7 +34,7 @@ export type PidSpans = ReadonlyMap<number, Span>;
 
 export function findPidSpans({ cpus, tasks }: TraceEvents): PidSpans {
   const pidSpans = new Map<number, { fromNs: number; toNs: number }>();
-  const see = (pid: number, atNs: number): void => {
+  const extendSpan = (pid: number, atNs: number): void => {
     if (pid === 0 || pid === UNKNOWN_PID) return;
     const seen = pidSpans.get(pid);
     if (!seen) pidSpans.set(pid, { fromNs: atNs, toNs: atNs });
@@ -43,8 +43,8 @@ export function findPidSpans({ cpus, tasks }: TraceEvents): PidSpans {
   };
   for (const { switchNs, previousPids, nextTasks } of cpus) {
     for (let row = 0; row < switchNs.length; row++) {
-      see(previousPids.at(row), switchNs.at(row));
-      see(tasks.pidOf(nextTasks.at(row)), switchNs.at(row));
+      extendSpan(previousPids.at(row), switchNs.at(row));
+      extendSpan(tasks.pidOf(nextTasks.at(row)), switchNs.at(row));
     }
   }
   return pidSpans;
@@ -78,14 +78,16 @@ export function findKnownSpan(trace: TraceEvents, pidSpans: PidSpans): { span: S
 /** The times at the start and the end of the trace for which `cpu` has lost its events. */
 function unknownEdges(trace: TraceEvents, cpu: CpuEvents, pidSpans: PidSpans): Gap[] {
   const edges = cpu.lostEvents.filter(({ fromNs, toNs }) => !Number.isFinite(toNs - fromNs));
-  const before = (toNs: number, line: number): number => edges.push({ fromNs: Number.NEGATIVE_INFINITY, toNs, line });
-  if (trace.overrunLine !== undefined && Number.isFinite(cpu.firstLineNs)) before(cpu.firstLineNs, trace.overrunLine);
+  const addLeadingGap = (toNs: number, line: number): number =>
+    edges.push({ fromNs: Number.NEGATIVE_INFINITY, toNs, line });
+  if (trace.overrunLine !== undefined && Number.isFinite(cpu.firstLineNs))
+    addLeadingGap(cpu.firstLineNs, trace.overrunLine);
 
   // Some tools do not report a full buffer. It shows when a CPU's first or last task is also seen on another CPU.
   const { switchNs, previousPids, nextTasks, switchLines } = cpu;
   if (switchNs.length === 0) return edges;
   const firstSeenNs = pidSpans.get(previousPids.at(0))?.fromNs ?? switchNs.at(0);
-  if (switchNs.at(0) - firstSeenNs > NEGLIGIBLE_NS) before(switchNs.at(0), switchLines.at(0));
+  if (switchNs.at(0) - firstSeenNs > NEGLIGIBLE_NS) addLeadingGap(switchNs.at(0), switchLines.at(0));
   const last = switchNs.length - 1;
   const lastSeenNs = pidSpans.get(trace.tasks.pidOf(nextTasks.at(last)))?.toNs ?? switchNs.at(last);
   if (lastSeenNs - switchNs.at(last) > NEGLIGIBLE_NS) {
@@ -116,7 +118,7 @@ function checkMissingEvents(trace: TraceEvents, span: Span): Diagnostic[] {
     cause: `the tracer lost events of CPU ${index}`,
     remedy: LARGER_BUFFER,
   }));
-  const breaks = trace.cpus.map((cpu, index) => ({
+  const missedSwitches = trace.cpus.map((cpu, index) => ({
     ...totalWithin(missingSwitches(cpu, trace.tasks), span),
     cause: `CPU ${index} switches from a task that it had not switched to, so switches are missing`,
     remedy: `capture every task, with no filter (perf needs -a): ${CAPTURE_COMMAND}`,
@@ -126,7 +128,7 @@ function checkMissingEvents(trace: TraceEvents, span: Span): Diagnostic[] {
     cause: `sched_switch lines of CPU ${index} are cut off, so its task is unknown`,
     remedy: `copy the file itself, not a terminal's view of it; or capture it again: ${CAPTURE_COMMAND}`,
   }));
-  const all = [...losses, ...truncations, ...breaks];
+  const all = [...losses, ...truncations, ...missedSwitches];
   const tooLong = all.find(({ ns }) => ns > toleranceNs(span));
   const { ns, line, cause, remedy } = tooLong ?? all.reduce((worst, gap) => (gap.ns > worst.ns ? gap : worst));
   if (ns === 0) return [];

@@ -78,7 +78,7 @@ export class BalanceTriggers {
     this.decay(queue, queue);
     const odds = (1 + state.successesAtRevision) / CHANCES_PER_REVISION;
     // Each success stands for those that the skipped chances would have had.
-    if (this.rng.chance(odds) && state.balancer.balance("out-of-work")) state.successes += Math.round(1 / odds);
+    if (this.rng.chance(odds) && state.balancer.balance("newly-idle")) state.successes += Math.round(1 / odds);
     if (++state.chances < CHANCES_PER_REVISION) return;
     state.successesAtRevision = state.successes;
     state.chances /= 2;

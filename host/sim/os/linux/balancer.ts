@@ -16,7 +16,7 @@ const BUSY_FACTOR = 16;
 const MAX_PINNED_INTERVAL_MS = 512;
 const MAX_INTERVAL_MS_PER_CPU = 100;
 
-export type Occasion = "busy-tick" | "idle-tick" | "out-of-work";
+export type BalanceTrigger = "busy-tick" | "idle-tick" | "newly-idle";
 
 /** What a balancer needs from the scheduler. */
 export interface TaskMover {
@@ -27,7 +27,7 @@ export interface TaskMover {
 
 /** Pulls fair tasks to one CPU from the busiest of the others. */
 export class Balancer {
-  /** In jiffies: when the CPU should next look whether `balanceIfDue` has something to do. */
+  /** In jiffies: when the CPU should next check whether `balanceIfDue` has something to do. */
   nextBalance = 0;
   private lastBalance = 0;
   /** The interval doubles while there is nothing to move. Its unit is a millisecond for each CPU. */
@@ -43,11 +43,11 @@ export class Balancer {
   balanceIfDue(): void {
     const { target } = this;
     const { jiffies } = this.domain;
-    if (jiffies >= this.lastBalance + this.interval(!target.isFree)) {
+    if (jiffies >= this.lastBalance + this.interval(!target.isIdleOrSchedIdle)) {
       this.balance(target.length === 0 ? "idle-tick" : "busy-tick");
       this.lastBalance = jiffies;
     }
-    this.nextBalance = this.lastBalance + this.interval(!target.isFree);
+    this.nextBalance = this.lastBalance + this.interval(!target.isIdleOrSchedIdle);
   }
 
   /** The CPU is about to idle, so its shorter interval applies. */
@@ -56,31 +56,31 @@ export class Balancer {
   }
 
   /** Returns true if a waiting task was pulled. */
-  balance(occasion: Occasion): boolean {
+  balance(trigger: BalanceTrigger): boolean {
     const { domain, target } = this;
     const { members } = domain;
     let others = [...members.slice(target.memberIndex + 1), ...members.slice(0, target.memberIndex)];
     target.updateCapacity();
     domain.isOverloaded = members.some((queue) => queue.length > 1 || (queue !== target && queue.misfitLoad > 0));
     domain.isOverutilized = members.some((queue) => queue.isOverutilized);
-    if (occasion !== "out-of-work") domain.idleScanLimit = idleScanLimitOf(members);
+    if (trigger !== "newly-idle") domain.idleScanLimit = idleScanLimitOf(members);
 
     for (let hasFoundPinned = false; ; hasFoundPinned = true) {
-      const imbalance = findImbalance(target, others, occasion !== "busy-tick", domain);
+      const imbalance = findImbalance(target, others, trigger !== "busy-tick", domain);
       if (imbalance === undefined) {
         this.failures = 0;
-        this.waitLonger(occasion, hasFoundPinned);
+        this.increaseInterval(trigger, hasFoundPinned);
         return false;
       }
       const { source } = imbalance;
-      const outcome = source.length > 1 ? this.pullWaiting(imbalance, occasion) : "none";
+      const outcome = source.length > 1 ? this.pullWaiting(imbalance, trigger) : "none";
       if (outcome === "moved") {
         this.failures = 0;
         this.backOff = 1;
         return true;
       }
       if (outcome === "none") {
-        this.afterFailure(imbalance, occasion);
+        this.afterFailure(imbalance, trigger);
         return false;
       }
       others = others.filter((queue) => queue !== source);
@@ -88,16 +88,16 @@ export class Balancer {
   }
 
   /** Tries the source's tasks, starting with the one that has waited longest. "pinned" means that none may move. */
-  private pullWaiting({ source, kind, amount }: Imbalance, occasion: Occasion): "moved" | "none" | "pinned" {
+  private pullWaiting({ source, kind, amount }: Imbalance, trigger: BalanceTrigger): "moved" | "none" | "pinned" {
     let outcome: "moved" | "none" | "pinned" = "pinned";
     let amountLeft = amount;
     for (const entity of longestWaiting(source)) {
       // An idle CPU must not take the last task, or the two CPUs could pass it back and forth.
-      if (amountLeft <= 0 || (occasion !== "busy-tick" && source.length <= 1)) break;
+      if (amountLeft <= 0 || (trigger !== "busy-tick" && source.length <= 1)) break;
       const mayMove = this.mover.mayRunOn(entity, this.target);
       if (mayMove && outcome === "pinned") outcome = "none";
       const size = kind === "load" ? Math.max(1, entity.average.load) : 1;
-      // Each failure makes the balancer less particular about the size of a task.
+      // Each failure doubles the size of the largest task that may move.
       const isWanted = kind === "misfit" ? !source.fits(entity) : Math.floor(size / 2 ** this.failures) <= amountLeft;
       if (!mayMove || entity === source.current || this.isCacheHot(entity) || !isWanted) {
         source.fair.moveToBack(entity);
@@ -105,19 +105,19 @@ export class Balancer {
       }
       this.mover.move(entity, source, this.target);
       outcome = "moved";
-      amountLeft = occasion === "out-of-work" ? 0 : amountLeft - size;
+      amountLeft = trigger === "newly-idle" ? 0 : amountLeft - size;
     }
     return outcome;
   }
 
   /** No waiting task could move. Linux may then preempt the source's running task, so that any task can. */
-  private afterFailure({ source, kind }: Imbalance, occasion: Occasion): void {
+  private afterFailure({ source, kind }: Imbalance, trigger: BalanceTrigger): void {
     const { mover, target } = this;
-    if (occasion !== "out-of-work" && kind !== "misfit") this.failures++;
+    if (trigger !== "newly-idle" && kind !== "misfit") this.failures++;
     const keepsFailing = kind === "tasks" && this.failures > FAILURES_TO_PREEMPT;
-    const mayPreempt = kind === "misfit" || keepsFailing || (occasion !== "busy-tick" && gainsCapacity(source, target));
+    const mayPreempt = kind === "misfit" || keepsFailing || (trigger !== "busy-tick" && gainsCapacity(source, target));
     if (mayPreempt && source.current !== undefined && !mover.mayRunOn(source.current, target)) {
-      if (kind !== "misfit") this.waitLonger(occasion, source.length === 1);
+      if (kind !== "misfit") this.increaseInterval(trigger, source.length === 1);
       return;
     }
     this.backOff = 1;
@@ -132,8 +132,8 @@ export class Balancer {
     return this.domain.clock.nowNs - entity.lastRanNs < MIGRATION_COST_NS;
   }
 
-  private waitLonger(occasion: Occasion, areTasksPinned: boolean): void {
-    if (occasion === "out-of-work") return;
+  private increaseInterval(trigger: BalanceTrigger, areTasksPinned: boolean): void {
+    if (trigger === "newly-idle") return;
     const intervalMs = this.backOff * this.domain.members.length;
     if (this.backOff < 2 || (areTasksPinned && intervalMs < MAX_PINNED_INTERVAL_MS)) this.backOff *= 2;
   }

@@ -29,7 +29,7 @@ export class CpuLoad {
   constructor(readonly capacity: number) {}
 
   /** The utilization of the real-time and deadline classes. */
-  get urgentUtil(): number {
+  get rtDlUtil(): number {
     return this.realTime.util + this.deadline.util;
   }
 
@@ -40,7 +40,7 @@ export class CpuLoad {
 
   /** Whether any average has yet to decay to 0. */
   get hasLoad(): boolean {
-    return this.fair.load > 0 || this.fair.util > 0 || this.urgentUtil > 0;
+    return this.fair.load > 0 || this.fair.util > 0 || this.rtDlUtil > 0;
   }
 
   /** Linux's guess for a task without a history: like the other tasks here, and at most half of the spare capacity. */

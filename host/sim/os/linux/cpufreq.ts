@@ -4,7 +4,7 @@ export interface CpuUtil {
   /** Like `utilization`, but tasks also count while they wait for the CPU. */
   runnable: number;
   /** The bandwidth of the SCHED_DEADLINE tasks. */
-  reserved: number;
+  dlBandwidth: number;
   hasRealTimeTask: boolean;
   /** Whether the CPU has stopped its tick in idle since the last call. */
   hasStoppedTick: boolean;

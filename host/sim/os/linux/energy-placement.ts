@@ -66,7 +66,7 @@ class ClusterEstimate {
     for (const queue of this.queues) {
       const boosted = Math.max(this.fairUtil(queue, target, "util"), this.fairUtil(queue, target, "runnable"));
       const util = this.withUrgent(queue, boosted);
-      const floor = queue.realTimeCount > 0 ? this.cluster.capacity : queue.reserved;
+      const floor = queue.realTimeCount > 0 ? this.cluster.capacity : queue.dlBandwidth;
       needed = Math.max(needed, util + (util >> 2), floor);
     }
     const states = this.cluster.energyModel as readonly EnergyState[];
@@ -85,6 +85,6 @@ class ClusterEstimate {
   }
 
   private withUrgent(queue: RunQueue, fairUtil: number): number {
-    return Math.min(this.cluster.capacity, fairUtil + queue.load.urgentUtil);
+    return Math.min(this.cluster.capacity, fairUtil + queue.load.rtDlUtil);
   }
 }

@@ -19,7 +19,7 @@ export class Entity {
   /** Undefined for the default slice. */
   customSliceNs: number | undefined = undefined;
   /** A SCHED_DEADLINE task's bandwidth, out of 1024. */
-  reserved = 0;
+  dlBandwidth = 0;
 
   /** For a script's thread: whether it has woken yet. A workload's other tasks exist long before the run. */
   hasStarted = false;
@@ -58,7 +58,7 @@ export class Entity {
   /** Takes the class and the parameters of the task's present policy. The entity must not be queued. */
   readPolicy({ scheduling, priority }: Task): void {
     this.scheduling = scheduling;
-    this.reserved = 0;
+    this.dlBandwidth = 0;
     if (scheduling === undefined) {
       this.schedulingClass = priority < 0 ? "real-time" : "fair";
       this.level = priority;
@@ -71,7 +71,7 @@ export class Entity {
     } else if (scheduling.policy === "SCHED_DEADLINE") {
       this.schedulingClass = "deadline";
       if (scheduling.periodNs > 0)
-        this.reserved = Math.floor((FULL_CAPACITY * scheduling.runtimeNs) / scheduling.periodNs);
+        this.dlBandwidth = Math.floor((FULL_CAPACITY * scheduling.runtimeNs) / scheduling.periodNs);
     } else this.schedulingClass = "real-time";
   }
 

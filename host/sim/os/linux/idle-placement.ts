@@ -9,7 +9,7 @@ import type { SchedDomain } from "./sched-domain.js";
 /** Chooses an idle CPU that is big enough for the task, if there is one, and otherwise `previous`. */
 export function selectIdleCpu(entity: Entity, previous: RunQueue, allowed: CpuSet, domain: SchedDomain): RunQueue {
   const { members, isAsymmetric } = domain;
-  const isSuitable = (queue: RunQueue): boolean => queue.isFree && (!isAsymmetric || queue.fits(entity));
+  const isSuitable = (queue: RunQueue): boolean => queue.isIdleOrSchedIdle && (!isAsymmetric || queue.fits(entity));
   if (isSuitable(previous)) return previous;
 
   const recent = members.find(({ cpu }) => cpu === entity.recentCpu);
@@ -18,13 +18,13 @@ export function selectIdleCpu(entity: Entity, previous: RunQueue, allowed: CpuSe
 
   // Among equal CPUs, Linux gives up sooner the busier they are.
   let triesLeft = isAsymmetric ? members.length : domain.idleScanLimit;
-  let biggestIdle = previous.isFree ? previous : undefined;
+  let biggestIdle = previous.isIdleOrSchedIdle ? previous : undefined;
   for (let step = 1; step < members.length && triesLeft > 0; step++) {
     const queue = members[(previous.memberIndex + step) % members.length] as RunQueue;
     if (!allowed.has(queue.cpu)) continue;
     triesLeft--;
     if (isSuitable(queue)) return queue;
-    if (queue.isFree && queue.capacity > (biggestIdle?.capacity ?? 0)) biggestIdle = queue;
+    if (queue.isIdleOrSchedIdle && queue.capacity > (biggestIdle?.capacity ?? 0)) biggestIdle = queue;
   }
   return biggestIdle ?? previous;
 }

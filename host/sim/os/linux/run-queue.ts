@@ -31,7 +31,7 @@ export class RunQueue {
   misfitLoad = 0;
   realTimeCount = 0;
   /** The bandwidth of the runnable SCHED_DEADLINE tasks, out of 1024. */
-  reserved = 0;
+  dlBandwidth = 0;
   private deadlineCount = 0;
 
   constructor(
@@ -58,7 +58,7 @@ export class RunQueue {
   }
 
   /** Whether a normal task that woke here would run at once. */
-  get isFree(): boolean {
+  get isIdleOrSchedIdle(): boolean {
     return this.length === this.fair.idlePolicyCount;
   }
 
@@ -141,14 +141,14 @@ export class RunQueue {
   }
 
   updateCapacity(): void {
-    this.capacity = Math.max(1, this.domain.limitedCapacityOf(this.cluster) - this.load.urgentUtil);
+    this.capacity = Math.max(1, this.domain.limitedCapacityOf(this.cluster) - this.load.rtDlUtil);
   }
 
   private countUrgent(entity: Entity, sign: 1 | -1): void {
     entity.isQueued = sign > 0;
     if (entity.schedulingClass === "real-time") this.realTimeCount += sign;
     else this.deadlineCount += sign;
-    this.reserved += sign * entity.reserved;
+    this.dlBandwidth += sign * entity.dlBandwidth;
     if (entity.task !== undefined) this.onUtilChange();
   }
 }
