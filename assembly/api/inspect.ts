@@ -1,9 +1,14 @@
 // A debugger's view of cpu_freq. Nothing here touches the hardware or changes any state.
 
+import { PolicyTimer } from "../cpu_freq/domain";
 import { governors } from "../cpu_freq/governor";
 import { SampleField } from "../cpu_freq/sample";
+import { SubmitTimer } from "../kernel/delayed_work";
 import { DecisionRecord } from "../kernel/records";
-import { throttledNs } from "../pm/thermal";
+import { nextTimer } from "../kernel/timer";
+import { Cpuoff } from "../pm/cpuoff";
+import { Expiry } from "../pm/qos";
+import { throttledNs, Zone } from "../pm/thermal";
 
 const record = new DecisionRecord();
 
@@ -73,4 +78,26 @@ export function inspectTaskCpu(domain: i32, index: i32): i32 {
 /** The caller gives the time, as reading the clock would touch the hardware. */
 export function inspectThrottledNs(nowNs: u64): u64 {
   return throttledNs(nowNs);
+}
+
+/** The subsystem that a timer belongs to. */
+export enum TimerOwner {
+  /** No timer is due. */
+  None = 0,
+  Policy = 1,
+  Thermal = 2,
+  Hotplug = 3,
+  Qos = 4,
+  Other = 5,
+}
+
+/** Whose timer is the first that is due at `nowNs`. */
+export function inspectDueTimer(nowNs: u64): TimerOwner {
+  const timer = nextTimer();
+  if (timer === null || timer.dueNs > nowNs) return TimerOwner.None;
+  if (timer instanceof PolicyTimer) return TimerOwner.Policy;
+  if (timer instanceof Cpuoff) return TimerOwner.Hotplug;
+  const work = timer instanceof SubmitTimer ? (timer as SubmitTimer).work : null;
+  if (work instanceof Zone) return TimerOwner.Thermal;
+  return work instanceof Expiry ? TimerOwner.Qos : TimerOwner.Other;
 }

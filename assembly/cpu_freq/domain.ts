@@ -390,7 +390,7 @@ export class Domain extends ExtendedDomainHandle {
   }
 }
 
-class PolicyTimer extends Timer {
+export class PolicyTimer extends Timer {
   domain: Domain | null = null;
 
   expire(nowNs: u64): void {

@@ -21,7 +21,7 @@ export abstract class DelayedWork extends Work {
   }
 }
 
-class SubmitTimer extends Timer {
+export class SubmitTimer extends Timer {
   work: Work | null = null;
 
   expire(_nowNs: u64): void {

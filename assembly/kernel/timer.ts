@@ -147,6 +147,11 @@ export function onAlarm(): void {
   irqUnlock();
 }
 
+/** The running timer that is due first. */
+export function nextTimer(): Timer | null {
+  return first;
+}
+
 export function nextTimerDueNs(): u64 {
   const soonest = first;
   return soonest !== null ? soonest.dueNs : NEVER;

@@ -37,7 +37,7 @@ class CpuSampler {
   }
 }
 
-class Cpuoff extends Timer {
+export class Cpuoff extends Timer {
   readonly tunables: CpuoffTunables = new CpuoffTunables();
   readonly samplers: CpuSampler[] = [];
   private measuredNs: u64 = 0;

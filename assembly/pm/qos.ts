@@ -193,7 +193,7 @@ export class Request extends PlistNode {
   }
 }
 
-class Expiry extends DelayedWork {
+export class Expiry extends DelayedWork {
   request: Request | null = null;
 
   run(): void {

@@ -29,7 +29,7 @@ export abstract class ThermalDriver {
 let isFailureLogged = false;
 
 /** A thermal zone: trips that are polled together. */
-class Zone extends DelayedWork {
+export class Zone extends DelayedWork {
   readonly trips: Trip[] = [];
   private latest: i32 = NO_TEMPERATURE;
   private failures: u32 = 0;

@@ -10,6 +10,11 @@ const FIXED_STATES = new Map([
   ["OFF", "var(--off)"],
 ]);
 
+/** For the parts of a whole that have no order. */
+export const PART_COLOURS = ["load", "firmware", "frequency", "voltage", "temperature", "doze", "power", "faint"].map(
+  (name) => `var(--${name})`,
+);
+
 export const CHART_FONT = "11px system-ui, sans-serif";
 
 /** Blends two colours. A `share` of 0 gives `from`, and 1 gives `to`. */

@@ -60,6 +60,11 @@ function padColumns(rows: Rows): [lead: string, last: string][] {
   });
 }
 
+/** Shortens the text to `columns`, and marks the cut. */
+export function clipped(text: string, columns: number): string {
+  return text.length > columns ? `${text.slice(0, columns - 1)}…` : text;
+}
+
 export function formatPercent(share: number): string {
   const percent = share * 100;
   if (percent > 0 && percent < 0.05) return "<0.1%";

@@ -122,6 +122,17 @@ export enum SampleField {
   Top = 5,
 }
 
+/** The subsystem that a timer belongs to. */
+export enum TimerOwner {
+  /** No timer is due. */
+  None = 0,
+  Policy = 1,
+  Thermal = 2,
+  Hotplug = 3,
+  Qos = 4,
+  Other = 5,
+}
+
 export enum TripKind {
   /** Linux's step_wise: moves by one cooling state at each reading. */
   Passive = 0,
@@ -261,6 +272,8 @@ export interface InspectEntries {
   inspectTaskCpu(domain: number, index: number): number;
   /** The caller gives the time, as reading the clock would touch the hardware. */
   inspectThrottledNs(nowNs: bigint): bigint;
+  /** Whose timer is the first that is due at `nowNs`. */
+  inspectDueTimer(nowNs: bigint): TimerOwner;
 }
 
 export interface LinuxEntries {
@@ -379,6 +392,8 @@ export interface TestkitEntries {
   inspectTaskCpu(domain: number, index: number): number;
   /** The caller gives the time, as reading the clock would touch the hardware. */
   inspectThrottledNs(nowNs: bigint): bigint;
+  /** Whose timer is the first that is due at `nowNs`. */
+  inspectDueTimer(nowNs: bigint): TimerOwner;
   /** Allocates memory for the boot table. Pass the address to `boot`. */
   reserveBoardTable(bytes: number): number;
   boot(board: number): Errno;

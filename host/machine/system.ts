@@ -18,6 +18,7 @@ import { DecisionReporter } from "./decision-reporter.js";
 import { FirmwareLog } from "./firmware-log.js";
 import { RECOVERY_CALLS, Recovery } from "./recovery.js";
 import { schedulerFor } from "./scheduler.js";
+import { wakeCausesOf } from "./wake-causes.js";
 
 /** The parts of one board, wired together: the firmware reaches the model through the bus, and in no other way. */
 export class System {
@@ -54,7 +55,8 @@ export class System {
     this.decisions = onDecision && new DecisionReporter(this.firmware.entries, board.domains, onDecision);
     const hooks = this.decisions?.wrapHooks() ?? this.firmware.entries;
     const scheduler = schedulerFor(os, this, hooks, firstTickNs);
-    this.os = new OperatingSystem(this.platform, this.model, hooks, this.firmware, tasks, scheduler);
+    const wakeCauses = wakeCausesOf(this.platform, this.firmware);
+    this.os = new OperatingSystem(this.platform, this.model, hooks, this.firmware, tasks, scheduler, wakeCauses);
     this.canCheckRecovery = RECOVERY_CALLS.every((name) => this.firmware.hasCall(name));
     this.recovery = this.canCheckRecovery ? Recovery.watch(this) : undefined;
   }

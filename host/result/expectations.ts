@@ -7,6 +7,14 @@ import { GrowingList, NUMBER_OR_AUTO } from "./result-shape.js";
 
 type Leaf = number | string;
 
+interface ListItem {
+  readonly kind?: string;
+  readonly name?: string;
+  readonly cause?: string;
+  readonly state?: string;
+  readonly hz?: number;
+}
+
 const COMPARISONS: Record<string, (actual: Leaf, wanted: Leaf) => boolean> = {
   "<=": (actual, wanted) => actual <= wanted,
   ">=": (actual, wanted) => actual >= wanted,
@@ -20,14 +28,15 @@ const COMPARISONS: Record<string, (actual: Leaf, wanted: Leaf) => boolean> = {
 const KEY_UNITS: readonly (readonly [RegExp, units.Dimension, number])[] = [
   [/(\.us|Us)$/, units.TIME, 3],
   [/(\.hz|Hz)$/, units.FREQUENCY, 0],
-  [/Joules$/, units.ENERGY, 0],
+  [/(\.joules|Joules)$/, units.ENERGY, 0],
   [/Celsius$/, units.TEMPERATURE, 3],
   [/Watts$/, units.POWER, 0],
   [/Cycles$/, units.CYCLES, 0],
 ];
 
 /** Matches a deadline statistic of `deadlines` or of one task, and captures its owner. It does not match `total`. */
-const DEADLINE_FIGURE = /^(deadlines|tasks\..*)\.(missed|\w+LatenessUs|worstDueUs|undoneCycles)$/s;
+const DEADLINE_FIGURE =
+  /^(deadlines|tasks\..*)\.(missed|\w+(?:Lateness|Response)Us|marginUs|worstDueUs|undoneCycles)$/s;
 const NO_JOBS = "no job finished or fell due, so no deadline was tested; start the work earlier, or run for longer";
 
 /** Checks the path and the condition against `shape`, from `shapeOfResult`, so that a mistake does not cost a run. */
@@ -91,7 +100,10 @@ function valueAtPath(root: object, path: string): Leaf | typeof NUMBER_OR_AUTO {
   throw new InputError(`${walked} is not one value`, `go on to one of: ${[...childrenOf(value).keys()].join(", ")}`);
 }
 
-/** A list item can be addressed by its position, and by its name, state or frequency if it has one. */
+/**
+ * A list item can be addressed by its position, and by its name, cause, state or frequency if it has one.
+ * An item that has a kind also answers to KIND.NAME, and only to that if one of another kind has the same name.
+ */
 function childrenOf(value: unknown, rest = ""): Map<string, unknown> {
   if (value instanceof GrowingList) {
     const [position = "0"] = /^(?:0|[1-9]\d*)(?=\.|$)/.exec(rest) ?? [];
@@ -102,11 +114,17 @@ function childrenOf(value: unknown, rest = ""): Map<string, unknown> {
   }
   if (typeof value !== "object" || value === null) return new Map();
   if (!Array.isArray(value)) return new Map(Object.entries(value));
-  const named = value.flatMap((item: { name?: string; state?: string; hz?: number }): [string, unknown][] => {
-    const name = item.name ?? item.state ?? (item.hz && units.formatHz(item.hz).replace(" ", ""));
-    return name ? [[name, item]] : [];
-  });
-  return new Map([...named, ...Object.entries(value), ["length", value.length]]);
+  const named = new Map<string, ListItem>();
+  const ambiguous: string[] = [];
+  for (const item of value as readonly ListItem[]) {
+    const name = item.name ?? item.cause ?? item.state ?? (item.hz && units.formatHz(item.hz).replace(" ", ""));
+    if (!name) continue;
+    if (named.has(name) && named.get(name)?.kind !== item.kind) ambiguous.push(name);
+    named.set(name, item);
+    if (item.kind) named.set(`${item.kind}.${name}`, item);
+  }
+  for (const name of ambiguous) named.delete(name);
+  return new Map<string, unknown>([...named, ...Object.entries(value), ["length", value.length]]);
 }
 
 function parseCondition(

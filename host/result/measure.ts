@@ -5,12 +5,14 @@ import type { Firmware } from "../firmware/firmware.js";
 import { type Cpu, OFFLINE, POLL } from "../sim/cpu.js";
 import type { DomainTotals, FrequencyDomain } from "../sim/frequency-domain.js";
 import type { Core } from "../sim/os/core.js";
-import { LatenessHistogram } from "../sim/os/lateness.js";
 import { ScriptedTask } from "../sim/os/scripted-task.js";
 import type { SimulatedBoard } from "../sim/os/simulated-board.js";
 import type { Task } from "../sim/os/task.js";
+import { TimeHistogram } from "../sim/os/time-histogram.js";
 import { NO_WORK, type WorkTotals } from "../sim/os/work.js";
 import type { Platform } from "../sim/platform.js";
+import { cpuEnergyParts, measureWakeUps } from "./breakdown.js";
+import { measureResponses, worstWakeUpOf } from "./responses.js";
 import type { CpuResult, Deadlines, DomainResult, PowerSource, Result, WorkResult } from "./result.js";
 
 /** What a result is read from. */
@@ -33,6 +35,8 @@ export type Measurements = Pick<
   | "buses"
   | "deadlines"
   | "tasks"
+  | "wakeups"
+  | "worstWakeup"
   | "faults"
   | "log"
 >;
@@ -47,7 +51,7 @@ export function measure(system: MeasuredBoard): Measurements {
   const work = workOfTasks(system);
   return {
     durationUs: toUs(nowNs),
-    energy: measureEnergy(platform, totals),
+    energy: { ...measureEnergy(platform, totals), breakdown: cpuEnergyParts(system, totals) },
     work: measureWork(work),
     ...measureHeat(system),
     domains: platform.domains.map((domain, index) => measureDomain(domain, totals[index] as DomainTotals, nowNs)),
@@ -62,6 +66,7 @@ export function measure(system: MeasuredBoard): Measurements {
     }),
     buses: platform.serialBuses.map((totals) => totals()),
     ...measureDeadlines(os.tasks.all, work, os.cores, nowNs),
+    wakeups: measureWakeUps(system),
     ...measureFaults(system),
     log: { total: log.total, lines: [...log.lines] },
   };
@@ -118,8 +123,8 @@ function measureDeadlines(
   work: readonly WorkTotals[],
   cores: readonly Core[],
   nowNs: number,
-): Pick<Result, "deadlines" | "tasks"> {
-  const allLateness = new LatenessHistogram();
+): Pick<Result, "deadlines" | "tasks" | "worstWakeup"> {
+  const allLateness = new TimeHistogram();
   const tasks = allTasks.map((task, index) => {
     const { total, worstLatenessNs, worstDueNs } = task.totals(nowNs);
     const late = task.lateness(nowNs);
@@ -130,26 +135,39 @@ function measureDeadlines(
     const deadlock = task instanceof ScriptedTask &&
       task.blockedForeverNs <= nowNs && { deadlockedAtUs: toUs(task.blockedForeverNs) };
     const ownWork = measureWork(work.slice(index, index + 1));
-    return { name: task.plan.name, ...deadlines, worstDueUs: toUs(worstDueNs), ...deadlock, work: ownWork };
+    const responses = measureResponses(task, nowNs, deadlines.worstLatenessUs);
+    return {
+      name: task.plan.name,
+      ...deadlines,
+      worstDueUs: toUs(worstDueNs),
+      ...responses,
+      ...deadlock,
+      work: ownWork,
+    };
   });
   const total = sum(tasks, (task) => task.total);
   const worstUs = tasks.reduce((worst, task) => Math.max(worst, task.worstLatenessUs), 0);
   const undoneCycles = sum(tasks, (task) => task.undoneCycles);
-  return { deadlines: deadlinesOf(total, allLateness, worstUs, undoneCycles), tasks };
+  return {
+    deadlines: deadlinesOf(total, allLateness, worstUs, undoneCycles),
+    tasks,
+    worstWakeup: worstWakeUpOf(tasks),
+  };
 }
 
-function deadlinesOf(total: number, late: LatenessHistogram, worstLatenessUs: number, undoneCycles: number): Deadlines {
+function deadlinesOf(total: number, late: TimeHistogram, worstLatenessUs: number, undoneCycles: number): Deadlines {
+  const [medianUs = 0, p99Us = 0] = late.percentilesUs([50, 99], total);
   return {
     total,
     missed: late.count,
-    medianLatenessUs: Math.min(worstLatenessUs, late.percentileUs(50, total)),
-    p99LatenessUs: Math.min(worstLatenessUs, late.percentileUs(99, total)),
+    medianLatenessUs: Math.min(worstLatenessUs, medianUs),
+    p99LatenessUs: Math.min(worstLatenessUs, p99Us),
     worstLatenessUs,
     undoneCycles,
   };
 }
 
-function measureEnergy(platform: Platform, totals: DomainTotals[]): Result["energy"] {
+function measureEnergy(platform: Platform, totals: DomainTotals[]): Omit<Result["energy"], "breakdown"> {
   const { clock, supplyMicrovolts } = platform;
   const running = sum(totals, (domain) => domain.runningJoules);
   const idle = sum(totals, (domain) => domain.idleJoules);
@@ -214,6 +232,7 @@ export function measureDomain(domain: FrequencyDomain, totals: DomainTotals, now
   const roundToUs = cumulativeRounder();
   return {
     cpus: domain.description.cpus,
+    joules: significant(totals.runningJoules + totals.idleJoules + totals.transitionJoules, 9),
     transitions: domain.transitions,
     transitionUs: toUs(totals.transitionNs),
     finalHz: domain.accountedHz,

@@ -36,7 +36,35 @@ export interface WorkResult {
   readonly stall?: { readonly doneUs: number; readonly undoneUs: number; readonly inProgressUs: number };
 }
 
-interface TaskResult extends Deadlines {
+/** Times from a job's release to its end. The percentiles are over the finished jobs, rounded up to three digits. */
+export interface Responses {
+  readonly medianResponseUs: number;
+  readonly p99ResponseUs: number;
+  /** A job that is unfinished counts up to the end of the run. */
+  readonly worstResponseUs: number;
+  /** The least time that was left until a deadline. Negative after a miss, and null if no deadline was tested. */
+  readonly marginUs: number | null;
+  /** The longest that a job waited for its CPU to leave an idle state, and that state. */
+  readonly worstWakeupUs: number;
+  readonly worstWakeupState: string | null;
+}
+
+export interface EnergyPart {
+  readonly kind: "task" | "firmware" | "transition" | "idle" | "cluster" | "device" | "constant" | "supply";
+  readonly name: string;
+  readonly joules: number;
+}
+
+/** The wake-ups from idle that had one cause. */
+export interface WakeUps {
+  readonly cause: string;
+  readonly kind: "task" | "timer" | "interrupt" | "system" | "end";
+  readonly count: number;
+  /** Leaving idle, running the firmware, and entering idle again. The tasks' work and transitions are not included. */
+  readonly joules: number;
+}
+
+interface TaskResult extends Deadlines, Responses {
   readonly name: string;
   readonly work: WorkResult;
   /** The deadline that was missed by the most. */
@@ -47,6 +75,8 @@ interface TaskResult extends Deadlines {
 
 export interface DomainResult {
   readonly cpus: readonly number[];
+  /** The energy of the CPUs and of what they share. */
+  readonly joules: number;
   readonly transitions: number;
   /** The time during which the clock, its supply or its bias was changing. */
   readonly transitionUs: number;
@@ -149,6 +179,8 @@ export interface Result {
     /** Present if the board gives its supply's voltage. */
     readonly meanAmps?: number;
     readonly sources: { readonly running: PowerSource; readonly idle: PowerSource };
+    /** The parts add up to `totalJoules`. */
+    readonly breakdown: readonly EnergyPart[];
   };
   readonly work: WorkResult;
   /** Present if the board has a thermal model. */
@@ -164,6 +196,10 @@ export interface Result {
   readonly buses: readonly { readonly name: string; readonly bytes: number; readonly lostBytes: number }[];
   readonly deadlines: Deadlines;
   readonly tasks: readonly TaskResult[];
+  /** The counts add up to the CPUs' idle entries. */
+  readonly wakeups: readonly WakeUps[];
+  /** The longest that any job waited for its CPU to leave an idle state. */
+  readonly worstWakeup: { readonly us: number; readonly state: string | null; readonly task: string | null };
   /** Present if the run has injected faults. */
   readonly faults?: FaultsResult;
   /** How many errors and warnings the firmware logged, and the first 20. */

@@ -12,6 +12,8 @@ export const OFFLINE: IdleState = { name: "OFFLINE", entryNs: 0, exitNs: 0, watt
 export interface IdleTotals {
   ns: number;
   entries: number;
+  /** In watt-nanoseconds, without the time of transitions. */
+  energy: number;
 }
 
 /** The software that runs on a CPU, as the hardware sees it. The operating system provides it. */
@@ -19,6 +21,8 @@ export interface CpuSoftware {
   /** Whether a task is ready to run on the CPU. */
   readonly hasWork: boolean;
   readonly isRunningTask: boolean;
+  /** The first wake-up event of an idle time has come. The CPU will run again at its `awakeAtNs`. */
+  onIdleEnd(): void;
   /** The CPU has left an idle state or OFFLINE, or has had a wake-up event or an interrupt while awake. */
   onWake(): void;
   /** Called just before the CPU's speed changes. `resume` is called just after. */
@@ -32,12 +36,16 @@ export class Cpu {
   /** Called when the CPU enters an idle state, and with undefined when it leaves one. */
   watcher: ((state: IdleState | undefined) => void) | undefined = undefined;
   isInterrupted = false;
-  private idleState: IdleState | undefined = undefined;
+  /** Undefined while the CPU is awake. */
+  idleState: IdleState | undefined = undefined;
+  /** The CPU's energy up to its last sleep or wake-up, and the domain's meter for its present state at that time. */
+  private earlierEnergy = 0;
+  private meterAtChange = 0;
   private idleSinceNs = 0;
   private readonly idle = new Map<IdleState, IdleTotals>();
   // Most sleeps use the same state as the previous sleep, so that state's totals are cached.
   private lastState: IdleState | undefined = undefined;
-  private lastStateTotals: IdleTotals = { ns: 0, entries: 0 };
+  private lastStateTotals: IdleTotals = { ns: 0, entries: 0, energy: 0 };
   private readonly wakeUpDone: Alarm;
   private readonly supplies: CpuSupply[] = [];
   // Each holds all of its listeners as one function. Most CPUs have one listener, which V8 can then inline.
@@ -81,6 +89,22 @@ export class Cpu {
     return this.isAsleep && !this.wakeUpDone.isSet;
   }
 
+  /** When a CPU that is waking will run again. */
+  get awakeAtNs(): number {
+    return this.wakeUpDone.dueNs;
+  }
+
+  /** The CPU's energy so far, in watt-nanoseconds. Transitions and shared parts count for the domain instead. */
+  get energy(): number {
+    return this.earlierEnergy + this.energyInState;
+  }
+
+  /** The energy that entering the present idle state takes, at the present power. */
+  get entryEnergy(): number {
+    const state = this.idleState;
+    return state === undefined ? 0 : state.entryNs * (state.watts ?? this.domain.shallowWatts);
+  }
+
   /** Sets the level of the CPU's interrupt input. The interrupt controller calls this. */
   setInterruptLine(isHigh: boolean): void {
     this.isInterrupted = isHigh;
@@ -97,6 +121,7 @@ export class Cpu {
         poweredNs = Math.max(poweredNs, (this.supplies[index] as CpuSupply).wake());
       }
       this.wakeUpDone.setAt(Math.max(this.clock.nowNs, poweredNs, this.idleSinceNs + state.entryNs) + state.exitNs);
+      if (state !== OFFLINE) this.software?.onIdleEnd();
       if (state !== POLL) this.wakeEventListener?.();
     }
   }
@@ -117,19 +142,20 @@ export class Cpu {
   sleep(state: IdleState): void {
     if (state !== this.lastState) {
       this.lastState = state;
-      this.lastStateTotals = this.idle.get(state) ?? { ns: 0, entries: 0 };
+      this.lastStateTotals = this.idle.get(state) ?? { ns: 0, entries: 0, energy: 0 };
       if (this.lastStateTotals.entries === 0) this.idle.set(state, this.lastStateTotals);
     }
     this.lastStateTotals.entries++;
-    this.idleState = state;
+    this.changeState(state);
     this.idleSinceNs = this.clock.nowNs;
     if (state !== POLL) this.domain.addIdleCpus(1, state.watts);
     this.watcher?.(state);
   }
 
   idleTotals(state: IdleState): IdleTotals {
-    const { ns, entries } = this.idle.get(state) ?? { ns: 0, entries: 0 };
-    return { ns: state === this.idleState ? ns + (this.clock.nowNs - this.idleSinceNs) : ns, entries };
+    const { ns, entries, energy } = this.idle.get(state) ?? { ns: 0, entries: 0, energy: 0 };
+    if (state !== this.idleState) return { ns, entries, energy };
+    return { ns: ns + (this.clock.nowNs - this.idleSinceNs), entries, energy: energy + this.energyInState };
   }
 
   /** The total time spent running tasks or firmware. */
@@ -143,9 +169,29 @@ export class Cpu {
       this.domain.addIdleCpus(-1, this.idleState?.watts);
       this.resumeListener?.();
     }
-    this.idleState = undefined;
+    this.lastStateTotals.energy += this.changeState(undefined);
     this.watcher?.(undefined);
     this.software?.onWake();
+  }
+
+  /** Returns the energy of the state that ends. */
+  private changeState(next: IdleState | undefined): number {
+    const energy = this.energyInState;
+    this.earlierEnergy += energy;
+    this.idleState = next;
+    this.meterAtChange = this.meter;
+    return energy;
+  }
+
+  private get energyInState(): number {
+    return this.meter - this.meterAtChange;
+  }
+
+  private get meter(): number {
+    const state = this.idleState;
+    return state === undefined || state === POLL
+      ? this.domain.busyEnergyPerCpu
+      : this.domain.idleEnergyPerCpu(state.watts);
   }
 }
 

@@ -9,6 +9,8 @@ export interface DomainTotals {
   readonly runningJoules: number;
   readonly idleJoules: number;
   readonly transitionJoules: number;
+  /** The part of `idleJoules` that shared parts used, such as a cluster's cache. */
+  readonly sharedJoules: number;
 }
 
 function copy(from: Power, to: { runningWatts: number; idleWatts: number }): void {
@@ -30,6 +32,7 @@ export class FrequencyDomain {
   /** The rate that residency is accounted to. Time on a bypass clock is accounted to the previous rate. */
   accountedHz = 0;
   transitions = 0;
+  hasSharedPower = false;
   /** Called when `accountedHz` or the power may have changed. */
   watcher: (() => void) | undefined = undefined;
   private readonly residencies = new Map<number, Residency>();
@@ -55,6 +58,10 @@ export class FrequencyDomain {
   private runningEnergy = 0;
   private idleEnergy = 0;
   private transitionEnergy = 0;
+  // These leave out the transitions. The last two are what one CPU would have used if it had always been in that state.
+  private sharedEnergy = 0;
+  private busyCpuEnergy = 0;
+  private shallowCpuEnergy = 0;
 
   constructor(
     private readonly clock: VirtualClock,
@@ -128,6 +135,7 @@ export class FrequencyDomain {
   addSharedWatts(watts: number): void {
     this.accountEnergy();
     this.sharedWatts += watts;
+    this.hasSharedPower = true;
     this.watcher?.();
   }
 
@@ -146,7 +154,28 @@ export class FrequencyDomain {
       runningJoules: (this.runningEnergy + (1 - inTransition) * running) / 1e9,
       idleJoules: (this.idleEnergy + (1 - inTransition) * idle) / 1e9,
       transitionJoules: (this.transitionEnergy + inTransition * (running + idle)) / 1e9,
+      sharedJoules: (this.sharedEnergy + this.sharedWatts * this.pendingSteadyNs) / 1e9,
     };
+  }
+
+  /**
+   * What one CPU would have used so far if it had always been busy, in watt-nanoseconds and without the transitions.
+   * The difference between two readings is the energy of a CPU that was busy between them.
+   */
+  get busyEnergyPerCpu(): number {
+    return this.busyCpuEnergy + this.power.runningWatts * this.pendingSteadyNs;
+  }
+
+  /** The same for a CPU in an idle state. `watts` is the state's own power, if it has one. */
+  idleEnergyPerCpu(watts: number | undefined): number {
+    const { pendingSteadyNs } = this;
+    if (watts !== undefined) return watts * (this.accountedUntilNs - this.transitionNs + pendingSteadyNs);
+    return this.shallowCpuEnergy + this.shallowWatts * pendingSteadyNs;
+  }
+
+  /** The power of a CPU in an idle state that has no figure of its own. */
+  get shallowWatts(): number {
+    return Math.min(this.power.idleWatts, this.idleCapWatts);
   }
 
   /** The integral of `accountedHz` over time. */
@@ -204,8 +233,12 @@ export class FrequencyDomain {
   }
 
   private idleWatts(): number {
-    const shallowWatts = (this.idleCpus - this.deepCpus) * Math.min(this.power.idleWatts, this.idleCapWatts);
-    return shallowWatts + this.deepWatts + this.sharedWatts;
+    return (this.idleCpus - this.deepCpus) * this.shallowWatts + this.deepWatts + this.sharedWatts;
+  }
+
+  /** The time that is not accounted yet, unless it belongs to a transition. */
+  private get pendingSteadyNs(): number {
+    return this.isInTransition ? 0 : this.clock.nowNs - this.accountedUntilNs;
   }
 
   private accountEnergy(): void {
@@ -218,6 +251,9 @@ export class FrequencyDomain {
     } else {
       this.runningEnergy += this.runningWatts() * elapsedNs;
       this.idleEnergy += this.idleWatts() * elapsedNs;
+      this.sharedEnergy += this.sharedWatts * elapsedNs;
+      this.busyCpuEnergy += this.power.runningWatts * elapsedNs;
+      this.shallowCpuEnergy += this.shallowWatts * elapsedNs;
     }
   }
 }

@@ -58,11 +58,26 @@ interface Source {
 /** Connects the devices' interrupt lines to the controller, and tells the devices when the handler runs. */
 export class Interrupts {
   controller: InterruptController;
+  /** The devices that have an interrupt line. */
+  readonly deviceNames: string[] = [];
+  /** The device that last raised its line. */
+  raisedBy = "";
   private readonly sources: Source[] = [];
   private readonly withHandlerHooks: InterruptHooks[] = [];
 
   constructor(cpu: Cpu) {
     this.controller = new WiredOr(cpu);
+  }
+
+  /** Returns a device's interrupt output. */
+  connect(deviceName: string, line: number): InterruptLine {
+    this.deviceNames.push(deviceName);
+    return {
+      set: (isHigh) => {
+        if (isHigh) this.raisedBy = deviceName;
+        this.controller.setLine(line, isHigh);
+      },
+    };
   }
 
   /** `line` is undefined for a device without an interrupt output. */

@@ -94,7 +94,7 @@ function hardwareOf(platform: Platform): Hardware {
 }
 
 function lineOf({ name, interrupt }: Device, { interrupts }: Platform): InterruptLine {
-  if (interrupt !== undefined) return { set: (isHigh) => interrupts.controller.setLine(interrupt, isHigh) };
+  if (interrupt !== undefined) return interrupts.connect(name, interrupt);
   return {
     set() {
       throw new InputError(`${name} drives an interrupt line, but has none`, "give the device an `interrupt`");

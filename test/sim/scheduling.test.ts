@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { OperatingSystem } from "../../host/sim/os/operating-system.js";
+import { WakeCause } from "../../host/sim/os/wake-causes.js";
 import { ZephyrScheduler } from "../../host/sim/os/zephyr/zephyr-scheduler.js";
 import { Platform } from "../../host/sim/platform.js";
 import { PeriodicJobs } from "../../host/workloads/jobs.js";
@@ -96,6 +97,7 @@ function schedule(cpuCount: number, tasks, entryNs = 0, { workOf = (_task: numbe
     { isMasked: true },
     plans,
     (host) => new ZephyrScheduler(host),
+    { scheduler: new WakeCause("system", "scheduler") },
   );
   os.start();
   os.runUntil(100 * MS);

@@ -1,6 +1,6 @@
 import { type Child, choice, element, swatch } from "../../charts/dom.js";
 import { scatter } from "../../charts/scatter.js";
-import { pstateColours, stateColours } from "../../charts/theme.js";
+import { PART_COLOURS, pstateColours, stateColours } from "../../charts/theme.js";
 import { Timeline } from "../../charts/timeline.js";
 import { formatPercent } from "../../common/text.js";
 import type { Block, Facts, Figures, Shares, Table, Text, Timelines } from "../pages/page.js";
@@ -66,7 +66,10 @@ function facts({ title, rows }: Facts): HTMLElement {
 
 function shares({ title, of, bars }: Shares): HTMLElement {
   const rows = mergeEqualBars(bars).flatMap(({ label, parts }) => {
-    const colours = of === "states" ? stateColours(parts.map(({ name }) => name)) : pstateColours(parts.length);
+    const partNames = parts.map(({ name }) => name);
+    const colours = { states: stateColours(partNames), "p-states": pstateColours(parts.length), parts: PART_COLOURS }[
+      of
+    ];
     const seen = parts.flatMap((part, index) =>
       part.share >= MIN_SHOWN_SHARE ? { ...part, colour: colours[index] ?? "" } : [],
     );

@@ -57,7 +57,7 @@ export interface Facts {
 export interface Shares {
   readonly kind: "shares";
   readonly title: string;
-  readonly of: "p-states" | "states";
+  readonly of: "p-states" | "states" | "parts";
   readonly bars: readonly {
     readonly label: string;
     readonly parts: readonly { readonly name: string; readonly share: number }[];

@@ -86,9 +86,9 @@ export function timelineOf(name: string, { tasks, domains, deadlines }: Result, 
   };
 }
 
-export function bar(label: string, times: readonly (readonly [string, number])[]): Shares["bars"][number] {
-  const totalUs = sum(times, ([, us]) => us);
-  return { label, parts: times.map(([name, us]) => ({ name, share: totalUs > 0 ? us / totalUs : 0 })) };
+export function bar(label: string, amounts: readonly (readonly [string, number])[]): Shares["bars"][number] {
+  const total = sum(amounts, ([, amount]) => amount);
+  return { label, parts: amounts.map(([name, amount]) => ({ name, share: total > 0 ? amount / total : 0 })) };
 }
 
 export function pstateBar(label: string, { residency }: DomainResult): Shares["bars"][number] {

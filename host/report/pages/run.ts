@@ -12,6 +12,7 @@ import {
   formatViolation,
 } from "../../run/text/summary.js";
 import { describeUndone, formatDone, formatUndone, isBehind } from "../../run/text/work.js";
+import { costSections } from "./costs.js";
 import type { Block, Figures, Page, Shares, Table } from "./page.js";
 import {
   bar,
@@ -37,6 +38,7 @@ export function runPage(result: Result, { history, tunables }: RecordedRun, prov
     subtitle: [systemTitle(result), result.policy, result.workload, formatUs(result.durationUs)].join(" · "),
     sections: [
       { blocks: [...problems(result), figures(result), timeline] },
+      ...costSections(result),
       { heading: "Residency", blocks: residency(result) },
       ...(result.tasks.length > 0 ? [{ heading: "Deadlines", blocks: [taskTable(result)] }] : []),
       setupSection(provenance, settings),

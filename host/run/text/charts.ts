@@ -1,4 +1,4 @@
-import { COLUMNS, formatPercent, type Palette, table } from "../../common/text.js";
+import { COLUMNS, clipped, formatPercent, type Palette, table } from "../../common/text.js";
 import { formatHz, formatTime } from "../../common/units.js";
 import type { DomainResult } from "../../result/result.js";
 import { TIMELINE_SLICES, type TimelineSlice } from "../../signals/timeline.js";
@@ -28,7 +28,7 @@ interface RunTimeline {
 export function formatCharts(domains: readonly ChartedDomain[], run: RunTimeline, paint: Palette): string[][] {
   if (domains.length > MAX_CHARTED_DOMAINS) return listDomains(domains, run, paint);
   const heading = ({ name }: ChartedDomain): string[] =>
-    domains.length > 1 ? [paint.strong(clip(name, COLUMNS))] : [];
+    domains.length > 1 ? [paint.strong(clipped(name, COLUMNS))] : [];
   const timelines = domains.flatMap((domain, index) => {
     const loads = sparkline(run.timeline.map((slice) => slice.domains[index]?.load ?? 0));
     const clocks = clockLine(domain, index, run);
@@ -46,7 +46,7 @@ export function formatCharts(domains: readonly ChartedDomain[], run: RunTimeline
 
 function listDomains(domains: readonly ChartedDomain[], run: RunTimeline, paint: Palette): string[][] {
   const listed = domains.slice(0, MAX_LISTED_DOMAINS);
-  const label = ({ name }: ChartedDomain): string => clip(name, LIST_LABEL_COLUMNS - 1);
+  const label = ({ name }: ChartedDomain): string => clipped(name, LIST_LABEL_COLUMNS - 1);
   const clocks = listed.map(
     (domain, index) => label(domain).padEnd(LIST_LABEL_COLUMNS) + paint.clock(clockLine(domain, index, run)),
   );
@@ -64,10 +64,6 @@ function listDomains(domains: readonly ChartedDomain[], run: RunTimeline, paint:
       ...(unlisted > 0 ? [`and ${unlisted} more; --json lists them all`] : []),
     ],
   ];
-}
-
-function clip(text: string, columns: number): string {
-  return text.length > columns ? `${text.slice(0, columns - 1)}…` : text;
 }
 
 function formatMean({ meanHz }: DomainResult): string {

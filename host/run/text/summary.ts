@@ -8,6 +8,7 @@ import type { TimelineSlice } from "../../signals/timeline.js";
 import type { Fit } from "../../workloads/workload.js";
 import { boardTitle, systemTitle } from "./board-title.js";
 import { type ChartedDomain, formatCharts } from "./charts.js";
+import { formatCosts } from "./costs.js";
 import type { DomainTable } from "./residency.js";
 import { sleepRows } from "./sleep.js";
 import { describeWork } from "./work.js";
@@ -32,6 +33,7 @@ export function formatRun(result: Result, context: RunContext, paint: Palette): 
   const sections = [
     wrap("", title.join(" · ")).map(paint.strong),
     ...(result.durationUs > 0 ? formatCharts(chartedDomains(result, context), context, paint) : []),
+    ...(result.durationUs > 0 ? formatCosts(result, paint) : []),
     table(summaryRows(result)),
     ...result.violations.map((violation) => formatViolation(violation, paint)),
     expectationLines(result, paint),

@@ -1,13 +1,17 @@
+import type { IdleState } from "../../board/power-model.js";
 import type { Cpu, CpuSoftware } from "../cpu.js";
 import type { Alarm, VirtualClock } from "../time.js";
+import { CpuAccount } from "./cpu-account.js";
 import type { SchedulerCpu } from "./cpu-sets.js";
 import type { Scheduler } from "./scheduler.js";
 import type { Task } from "./task.js";
+import type { WakeCause, WakeCauses } from "./wake-causes.js";
 import type { Work } from "./work.js";
 
 /** What a core needs from the rest of the operating system. */
 export interface CoreOwner {
   readonly scheduler: Scheduler;
+  readonly wakeCauses: WakeCauses;
   /** The core must enter the firmware, and then choose again what to do. */
   reschedule(core: Core): void;
   /** The job, step or time slice of a task that ran on the core has ended. */
@@ -32,6 +36,9 @@ export class Core implements CpuSoftware, SchedulerCpu {
   /** The firmware has been notified of idle entry, but not yet of idle exit. */
   isIdling = false;
   watcher: CoreWatcher | undefined = undefined;
+  private readonly account: CpuAccount;
+  /** Set while `wake` runs. A wake-up event at any other time comes from the hardware. */
+  private wakeCause: WakeCause | undefined = undefined;
   /** True while the CPU runs firmware or sleeps. It is true at reset. No task makes progress meanwhile. */
   private isInFirmware = true;
   /** True while a task's run is ending. Its script may wake other tasks, but none starts until that is done. */
@@ -47,6 +54,7 @@ export class Core implements CpuSoftware, SchedulerCpu {
     private readonly owner: CoreOwner,
   ) {
     this.index = cpu.index;
+    this.account = new CpuAccount(cpu);
     this.runEnd = clock.alarm(() => this.endRun());
     cpu.software = this;
   }
@@ -57,6 +65,24 @@ export class Core implements CpuSoftware, SchedulerCpu {
 
   get isRunningTask(): boolean {
     return this.current !== undefined;
+  }
+
+  /** Sends the CPU a wake-up event. If it is awake, it only dispatches again. */
+  wake(cause: WakeCause): void {
+    this.wakeCause = cause;
+    this.cpu.wake();
+    this.wakeCause = undefined;
+  }
+
+  /** The core stays in the firmware, because the firmware runs first after a wake-up. */
+  sleep(state: IdleState): void {
+    this.cpu.sleep(state);
+    this.account.endWakeUp();
+    this.watcher?.onFirmwareReturn();
+  }
+
+  onIdleEnd(): void {
+    this.account.startWakeUp(this.wakeCause ?? this.owner.wakeCauses.ofHardware(this.index));
   }
 
   onWake(): void {
@@ -86,6 +112,7 @@ export class Core implements CpuSoftware, SchedulerCpu {
     const ranNs = nowNs - this.currentSinceNs;
     this.owner.scheduler.stopRunning(task, ranNs, true);
     task.progress(ranNs, this.cpu.speedHz, nowNs);
+    this.account.endRun(task);
     this.current = undefined;
     this.runEnd.cancel();
     this.watcher?.onSwitch(undefined);
@@ -111,6 +138,11 @@ export class Core implements CpuSoftware, SchedulerCpu {
     return current && [current, current.workIn(this.clock.nowNs - this.currentSinceNs, this.cpu.speedHz)];
   }
 
+  /** The current task, and the energy that it has used since it got the CPU. */
+  uncountedEnergy(): [Task, number] | undefined {
+    return this.current && [this.current, this.account.runEnergy];
+  }
+
   /** The uncounted cycles that `task` ran before its deadline. 0 unless the task is running here and is due. */
   uncountedCyclesBeforeDeadline(task: Task): number {
     if (task !== this.current || !task.isDueBy(this.clock.nowNs)) return 0;
@@ -122,6 +154,7 @@ export class Core implements CpuSoftware, SchedulerCpu {
     const { nowNs } = this.clock;
     this.current = task;
     this.currentSinceNs = nowNs;
+    this.account.startRun();
     this.runEnd.setAt(nowNs + task.startRunning(this.cpu.speedHz, this.owner.scheduler.startRunning(task), nowNs));
     this.watcher?.onSwitch(task);
   }
@@ -132,6 +165,7 @@ export class Core implements CpuSoftware, SchedulerCpu {
     const ranNs = nowNs - this.currentSinceNs;
     this.current = undefined;
     this.watcher?.onSwitch(undefined);
+    this.account.endRun(task);
     this.owner.scheduler.stopRunning(task, ranNs, false);
     this.isEndingRun = true;
     task.endRun(ranNs, this.cpu.speedHz, nowNs);

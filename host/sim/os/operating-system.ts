@@ -1,4 +1,3 @@
-import type { IdleState } from "../../board/power-model.js";
 import type { TaskPlan } from "../../workloads/workload.js";
 import { POLL } from "../cpu.js";
 import { INTERRUPT_CPU } from "../interrupts.js";
@@ -12,6 +11,7 @@ import { startScripts } from "./script-player.js";
 import type { Task } from "./task.js";
 import type { TaskHooks } from "./task-events.js";
 import { TaskManager } from "./task-manager.js";
+import type { WakeCauses } from "./wake-causes.js";
 
 /** The firmware's entry points. */
 export interface OsHooks extends TaskHooks {
@@ -58,9 +58,10 @@ export class OperatingSystem implements CoreOwner {
     private readonly mask: InterruptMask,
     plans: readonly TaskPlan[],
     createScheduler: SchedulerFactory,
+    readonly wakeCauses: WakeCauses,
   ) {
     this.cores = platform.cpus.map((cpu) => new Core(cpu, platform.clock, this));
-    this.tasks = new TaskManager(this.cores, platform.clock, firmware, plans, createScheduler);
+    this.tasks = new TaskManager(this.cores, platform.clock, firmware, plans, createScheduler, wakeCauses);
     this.scheduler = this.tasks.scheduler;
     this.waiting = new Ring(this.cores.length);
   }
@@ -88,7 +89,7 @@ export class OperatingSystem implements CoreOwner {
   /** Wakes CPU 0, then calls the firmware's public API from a thread on that CPU. */
   call<Result>(action: () => Result): Result {
     const core = this.cores[0] as Core;
-    core.cpu.wake();
+    core.wake(this.wakeCauses.command);
     while (core.cpu.isAsleep) {
       if (this.waiting.length > 0) this.dispatch(this.waiting.shift());
       else this.platform.clock.fireNext();
@@ -185,7 +186,7 @@ export class OperatingSystem implements CoreOwner {
         core.state = "going-offline";
         this.tasks.onCpuStateChange();
       }
-      if (core !== running && (core.isIdling || core.state === "going-offline")) core.cpu.wake();
+      if (core !== running && (core.isIdling || core.state === "going-offline")) core.wake(this.wakeCauses.otherCpu);
     }
   }
 
@@ -194,9 +195,9 @@ export class OperatingSystem implements CoreOwner {
     core.state = "offline";
     this.firmware.cpuDepart(core.index);
     this.expectMask(true);
-    this.sleep(core, this.model.waitForInterrupt(core.index));
+    core.sleep(this.model.waitForInterrupt(core.index));
     // CPU 0 never goes offline, so it takes over the workqueue.
-    if (this.firmware.isWorkPending()) this.platform.cpu(0).wake();
+    if (this.firmware.isWorkPending()) (this.cores[0] as Core).wake(this.wakeCauses.otherCpu);
   }
 
   /** Called when the model has restarted a CPU. */
@@ -232,13 +233,7 @@ export class OperatingSystem implements CoreOwner {
       const message = "the CPU waits for an interrupt, and none can come";
       throw new Violation(COMMON_RULES.wakeUpSource, message, this.platform.bus.latestCause());
     }
-    this.sleep(core, polls ? POLL : this.model.waitForInterrupt(cpu.index));
-  }
-
-  /** The core stays in the firmware, because the firmware runs first after a wake-up. */
-  private sleep(core: Core, state: IdleState): void {
-    core.cpu.sleep(state);
-    core.watcher?.onFirmwareReturn();
+    core.sleep(polls ? POLL : this.model.waitForInterrupt(cpu.index));
   }
 
   /** A CPU that is awake, or will be, can wake the others. */

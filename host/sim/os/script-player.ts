@@ -61,7 +61,8 @@ class ScriptPlayer implements ScriptScheduler {
     const thread = this.thread(index);
     thread.hasWaited = true;
     this.manager.setNextRelease(thread.task, untilNs);
-    this.manager.wakeCpu(thread.task.cpu);
+    const core = this.manager.coreOf(thread.task);
+    if (core.state !== "offline") core.wake(thread.task.wakeCause);
   }
 
   blockForever(index: number, deadlineNs: number): void {

@@ -7,6 +7,7 @@ import type { Scheduler, SchedulerFactory, SchedulerHost } from "./scheduler.js"
 import { ScriptedTask } from "./scripted-task.js";
 import { Task } from "./task.js";
 import { TaskEvents, type TaskHooks } from "./task-events.js";
+import type { WakeCauses } from "./wake-causes.js";
 
 /** Creates, wakes and moves tasks. It carries out the scheduler's choices, and keeps the firmware informed. */
 export class TaskManager implements SchedulerHost {
@@ -21,12 +22,16 @@ export class TaskManager implements SchedulerHost {
   /** By task ID. */
   private readonly releases: PendingRelease[] = [];
 
+  /** The task that is being woken. Any CPU that leaves idle meanwhile does so for that task. */
+  private waking: Task | undefined = undefined;
+
   constructor(
     private readonly cores: readonly Core[],
     readonly clock: VirtualClock,
     firmware: TaskHooks,
     plans: readonly TaskPlan[],
     createScheduler: SchedulerFactory,
+    private readonly causes: WakeCauses,
   ) {
     this.all = plans.map((plan, id) => (plan.script ? new ScriptedTask(id, plan) : new Task(id, plan)));
     this.cpuCount = cores.length;
@@ -83,7 +88,11 @@ export class TaskManager implements SchedulerHost {
   /** The task has become runnable. */
   wake(task: Task): void {
     this.events.record(task);
+    this.waking = task;
     this.scheduler.wake(task);
+    this.waking = undefined;
+    const { idleState, awakeAtNs } = this.coreOf(task).cpu;
+    if (idleState !== undefined) task.responses.addWakeUp(awakeAtNs - this.clock.nowNs, idleState);
   }
 
   /** The task's job, step or time slice has ended. */
@@ -114,7 +123,7 @@ export class TaskManager implements SchedulerHost {
 
   wakeCpu(cpu: number): void {
     const core = this.cores[cpu] as Core;
-    if (core.state !== "offline") core.cpu.wake();
+    if (core.state !== "offline") core.wake(this.waking?.wakeCause ?? this.causes.scheduler);
   }
 
   /** Call this when a CPU's state has changed. Moves every task that may no longer stay on its CPU. */

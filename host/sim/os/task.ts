@@ -4,7 +4,9 @@ import type { Jobs, TaskPlan } from "../../workloads/workload.js";
 import { NEVER } from "../time.js";
 import { type Affinity, onlyCpu } from "./cpu-sets.js";
 import { CycleSum } from "./cycle-sum.js";
-import { LatenessHistogram, latenessBucketUs } from "./lateness.js";
+import { ResponseTimes } from "./response-times.js";
+import { bucketUsOf, TimeHistogram } from "./time-histogram.js";
+import { WakeCause } from "./wake-causes.js";
 import { addWork, minWork, NO_WORK, subtractWork, type Work, type WorkTotals } from "./work.js";
 
 /** A deadline is short if it is within this time of the release, or within this share of the run. */
@@ -52,12 +54,16 @@ export class Task {
   /** In cycles of the board's fastest core. Every `hz` in this class uses the same unit. */
   cyclesLeft = 0;
   stallLeftNs = 0;
+  /** What the CPUs have used to run the task, in watt-nanoseconds. */
+  energy = 0;
+  readonly responses = new ResponseTimes();
+  readonly wakeCause: WakeCause;
   /** Called at each release. */
   watcher: (() => void) | undefined = undefined;
   onJob: ((job: ReleasedJob) => void) | undefined = undefined;
   private jobCpus: Affinity;
   private willFinishInSlice = false;
-  private readonly finishedLate = new LatenessHistogram();
+  private readonly finishedLate = new TimeHistogram();
   private cyclesRunLate = 0;
   /** The cached cycle total of jobs `from` to `to`, so that a long backlog is not summed again on each query. */
   private readonly queued = { from: 0, to: 0, cycles: new CycleSum() };
@@ -79,6 +85,7 @@ export class Task {
   ) {
     this.jobs = plan.jobs;
     this.priority = plan.priority;
+    this.wakeCause = new WakeCause("task", plan.name);
     this.jobCpus = this.jobs.count > 0 ? this.cpusOfJob(0) : plan.cpus;
     this.cpu = this.jobCpus?.[0] ?? 0;
     if (this.jobs.count > 0) this.nextReleaseNs = this.jobs.releaseNs(0);
@@ -133,6 +140,7 @@ export class Task {
 
   finishJob(nowNs: number, hz: number): void {
     if (nowNs > this.deadlineNs) this.finishLate(nowNs - this.deadlineNs, hz);
+    this.responses.addJob(nowNs - this.releaseNs, this.deadlineNs - nowNs);
     this.doneCycles += this.cyclesLeft;
     this.doneStallNs += this.stallLeftNs;
     this.lastFinishNs = nowNs;
@@ -185,13 +193,13 @@ export class Task {
   }
 
   /** The lateness of every job that `totals` counts as missed. */
-  lateness(nowNs: number): LatenessHistogram {
-    const histogram = new LatenessHistogram();
+  lateness(nowNs: number): TimeHistogram {
+    const histogram = new TimeHistogram();
     histogram.addAll(this.finishedLate);
     const overdue = this.countUnfinished((dueNs) => dueNs <= nowNs);
     for (let counted = 0; counted < overdue; ) {
-      const bucketUs = latenessBucketUs(nowNs - this.jobs.deadlineNs(this.finished + counted));
-      const asLate = this.countUnfinished((dueNs) => dueNs <= nowNs && latenessBucketUs(nowNs - dueNs) >= bucketUs);
+      const bucketUs = bucketUsOf(nowNs - this.jobs.deadlineNs(this.finished + counted));
+      const asLate = this.countUnfinished((dueNs) => dueNs <= nowNs && bucketUsOf(nowNs - dueNs) >= bucketUs);
       histogram.add(bucketUs, asLate - counted);
       counted = asLate;
     }
@@ -264,7 +272,7 @@ export class Task {
   }
 
   private finishLate(latenessNs: number, hz: number): void {
-    this.finishedLate.add(latenessBucketUs(latenessNs), 1);
+    this.finishedLate.add(bucketUsOf(latenessNs), 1);
     this.ranLate(latenessNs, hz);
     if (latenessNs <= this.worstLatenessNs) return;
     this.worstLatenessNs = latenessNs;

@@ -11,7 +11,7 @@ import { CORE, type Entry, entriesOf, INSPECT } from "../entries.js";
 const ALL = "all";
 
 /** The inspect calls that `run` needs for its result, besides those of the recovery check. */
-const ALWAYS_INSPECTED = /^inspect(Policy|Tunable|ThrottledNs|StuckDomain|HasPoints|Holders)$/;
+const ALWAYS_INSPECTED = /^inspect(Policy|Tunable|ThrottledNs|StuckDomain|DueTimer|HasPoints|Holders)$/;
 
 /** The options of assembly/kernel/config.ts. */
 export interface FirmwareConfig {

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Machine } from "../../host/machine/machine.js";
-import { LatenessHistogram, latenessBucketUs } from "../../host/sim/os/lateness.js";
+import { bucketUsOf, TimeHistogram } from "../../host/sim/os/time-histogram.js";
 import { boot, IN_C1_ONLY, MS } from "../support/machine.js";
 
 const start = (tasks: string, duration = "10s") =>
@@ -10,10 +10,10 @@ const start = (tasks: string, duration = "10s") =>
 test("an estimated percentile is at least the exact value, and at most 1% above it", () => {
   const latenessUs = fc.oneof(fc.constant(0), fc.integer({ min: 1, max: 1e9 }));
   const property = fc.property(fc.array(latenessUs, { minLength: 1 }), fc.constantFrom(50, 99), (jobs, percent) => {
-    const histogram = new LatenessHistogram();
-    for (const us of jobs) if (us > 0) histogram.add(latenessBucketUs(us * 1000), 1);
+    const histogram = new TimeHistogram();
+    for (const us of jobs) if (us > 0) histogram.add(bucketUsOf(us * 1000), 1);
     const exact = jobs.sort((a, b) => a - b)[Math.ceil((jobs.length * percent) / 100) - 1];
-    const found = histogram.percentileUs(percent, jobs.length);
+    const found = histogram.percentilesUs([percent], jobs.length)[0];
     return found >= exact && found <= exact * 1.01;
   });
   fc.assert(property, { seed: 1 });
