@@ -321,9 +321,11 @@ export class Domain extends ExtendedDomainHandle {
   }
 
   private get canSkipTicks(): bool {
-    if (this.isDeferrable) return !this.isSchedulerDriven && this.isAtTarget;
-    if (!this.skipsIdleTicks || this.isSchedulerDriven || !this.isAtTarget) return false;
-    return this.decidesOnTaskEvents ? !this.hasCustomTick : this.governor.current === this.governor.limits.floor;
+    if (this.cadence === Cadence.Interval || this.cadence === Cadence.OnChange) {
+      return this.skipsIdleTicks && this.isAtTarget && this.governor.current === this.governor.limits.floor;
+    }
+    // The other cadences have no periodic tick in idle, under either system.
+    return !this.isSchedulerDriven && this.isAtTarget && (this.isDeferrable || !this.hasCustomTick);
   }
 
   /**

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Reason, SampleField, UtilFlag } from "../../host/firmware/abi.js";
 import { MS } from "../support/machine.js";
-import { bench, CONSERVATIVE, LINUX_ONDEMAND, ON_DEMAND, SCHEDUTIL } from "./bench.js";
+import { bench, CONSERVATIVE, JUST_IN_TIME, LINUX_ONDEMAND, ON_DEMAND, SCHEDUTIL } from "./bench.js";
 
 const [PLATFORM_LIMIT, NO_MAX] = [3, 0xffff_ffff];
 
@@ -173,4 +173,16 @@ test("each domain lists exactly its own tasks, and knows whether a real-time one
     }
   });
   fc.assert(property, { seed: 1, numRuns: 50 });
+});
+
+test.each([
+  ["schedutil", SCHEDUTIL],
+  ["just-in-time", JUST_IN_TIME],
+])("under Zephyr, %s has no periodic tick in idle", (_, policy) => {
+  const { fw, pass, idle } = bench({ policy, skipsIdleTicks: 0 });
+  idle(20 * MS);
+  fw.idleEnter(0, NO_MAX);
+  const before = fw.inspectDecisionCount(0);
+  pass(1000 * MS);
+  expect(fw.inspectDecisionCount(0)).toBe(before);
 });
