@@ -70,8 +70,8 @@ test("stress survives a firmware hang, and reports the whole case", async () => 
 }, 120_000);
 
 describe("the stress command", () => {
-  test("passes on a board with no bugs", async () => {
-    const { status, json } = await runCli("stress generic --seeds 12 --seed 30 --json");
+  test.each(["zephyr", "linux"])("passes on a board with no bugs under %s", async (os) => {
+    const { status, json } = await runCli(`stress generic --os ${os} --seeds 12 --seed 30 --json`);
     expect([status, json()]).toEqual([0, { format: 1, board: "generic", firstSeed: 30, passed: 12, failure: null }]);
   });
 

@@ -126,3 +126,14 @@ test.each([
   const outcome = await runCli(`build generic -o out ${flags}`, { cwd: folder });
   expect(outcome).toMatchObject({ status: 2, stderr: expect.stringContaining(remedy) });
 });
+
+test("an image has its tick built in, and runs under Zephyr whatever its policy", async () => {
+  const words = "build generic -p powersave --with on-demand --tick 128Hz --duration 100ms -o ticking.wasm";
+  expect(await runCli(words, { cwd: folder })).toMatchObject({ status: 0 });
+  const options = { image: `${folder}/ticking.wasm`, duration: "100ms" };
+  const simulation = await createSimulation("generic", options);
+  simulation.setPolicy("on-demand");
+  // 10 ms is rounded up to two ticks.
+  expect(simulation.run()).toMatchObject({ os: "zephyr", tickHz: 128, tunables: { interval: 15_625 } });
+  await expect(createSimulation("generic", { ...options, tick: "100Hz" })).rejects.toThrow("another tick built in");
+});

@@ -6,6 +6,7 @@ import { createSimulation, loadBoard } from "../../host/index.js";
 import { diskFiles } from "../../host/node/files.js";
 import { packKit } from "../../host/ui/pack.js";
 import { PanelBackend } from "../../host/ui/worker/backend.js";
+import { board, cpu, linuxBoard, opp, oppTable, overlay } from "../porting/support.js";
 import { refusal, scratchFile, scratchFolder } from "../support/files.js";
 
 const defaultKit = await packKit(SOCS, { nameOrPath: "beagleboard" }, { nameOrPath: "video" }, diskFiles);
@@ -271,4 +272,37 @@ test("a policy file is packed compiled and without its folder's name, and a faul
 test("an error in a workload's fault points at the user's file, not at the page's copy", async () => {
   const nameOrPath = scratchFile("faulty.yaml", "# a comment\n\n\nduration: 1s\nfaults: [pll-ded]");
   await expect(packKit(SOCS, { nameOrPath: "generic" }, { nameOrPath }, diskFiles)).rejects.toThrow("faulty.yaml:5:10");
+});
+
+describe("the operating system", () => {
+  test("is that of the command line, and its menu boots the other with the same settings", () => {
+    const backend = open({ os: "linux", tick: "1000Hz" });
+    expect(look(backend).setup.systems).toEqual({ labels: ["Zephyr", "Linux at 1 kHz"], chosen: "Linux at 1 kHz" });
+    backend.perform("echo 250000 > cpu0/cpufreq/scaling_max_freq");
+    backend.chooseSystem("Zephyr");
+    expect(resultOf(backend)).toMatchObject({ os: "zephyr", tickHz: 10_000, tunables: { "max-freq": 250_000 } });
+    run(backend, "10ms");
+    backend.perform("save session.yaml");
+    expect(look(backend).downloads[0].text).toContain("run beagleboard --os zephyr --workload");
+  });
+
+  test("of a packed board, and its driver's folders, are those of the user's files", async () => {
+    const source = linuxBoard([opp(600), opp(300)], 'compatible = "arm,cortex-a7";');
+    const nameOrPath = scratchFile("mine.dts", source.replace('"acme,board"', '"acme,board", "mediatek,mt7623"'));
+    const backend = new PanelBackend(SOCS, await packKit(SOCS, { nameOrPath }, { nameOrPath: "idle" }, diskFiles));
+    expect(resultOf(backend)).toMatchObject({ os: "linux", tickHz: 100 });
+    backend.perform("echo schedutil > cpu0/cpufreq/scaling_governor");
+    const { path } = look(backend).readings.tunables.find(({ name }) => name === "rate_limit_us");
+    expect(path).toBe("cpufreq/policy*/schedutil/rate_limit_us");
+    expect([backend.tune(path, "2ms"), backend.tune(path, "auto")]).toEqual([undefined, undefined]);
+    // One and a half of the assumed latency of 100 µs.
+    expect(resultOf(backend).tunables.rate_limit_us).toBe(150);
+  });
+
+  test("does not follow a table that an overlay adds, although the page merges them", async () => {
+    const nameOrPath = scratchFile("mine.dts", board([cpu(0)]));
+    const table = `/ { ${oppTable("opps", [opp(600), opp(300)])} }; &{/cpus/cpu@0} { operating-points-v2 = <&opps>; };`;
+    const kit = await packKit(SOCS, { nameOrPath, overlays: [overlay(table)] }, { nameOrPath: "idle" }, diskFiles);
+    expect(resultOf(new PanelBackend(SOCS, kit)).os).toBe("zephyr");
+  });
 });

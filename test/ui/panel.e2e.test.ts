@@ -152,6 +152,9 @@ test("errors are explained, markup in names is escaped, and the page keeps worki
   await label("Workload").selectOption("idle");
   await press("performance");
   await soon(frequency).toBe("1333 MHz");
+  expect(await label("System").inputValue()).toMatch(/^Linux at /);
+  await label("System").selectOption("Zephyr");
+  await soon(() => label("System").inputValue()).toBe("Zephyr at 10 kHz");
   expect(panel.problems).toEqual([]);
 });
 
