@@ -11,7 +11,7 @@ import {
 import type { Soc } from "../soc/soc.js";
 import type { Board } from "./board.js";
 import { describeBoard } from "./describe.js";
-import { translateNamedFile } from "./named-files.js";
+import { translateInputFile } from "./input-files.js";
 import { explainFirmwareFolder, rejectNonBoard } from "./other-formats.js";
 import { type BoardSource, Reader } from "./read/reader.js";
 import { type BoardReference, referenceOf, withReference } from "./reference.js";
@@ -127,7 +127,7 @@ export class BoardLoader {
     for (const [index, named] of [path, ...overlays].entries()) {
       const readEarlier = (): Reader =>
         new Reader(this.readWith(nameOrPath, path, { ...options, overlays: overlays.slice(0, index - 1) }, known));
-      const translation = translateNamedFile(remembered, named, index > 0 ? readEarlier : undefined);
+      const translation = translateInputFile(remembered, named, index > 0 ? readEarlier : undefined);
       if (translation) translations.set(named, translation);
     }
     const readAsl = isAslPath(nameOrPath) ? socs.find((soc) => soc.readAsl)?.readAsl : undefined;

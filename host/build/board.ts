@@ -1,12 +1,12 @@
 // Loads the board for `build`. Its p-state table is safe in every speed bin, and has passed `check`.
 
-import { CheckedBoard, notesOnAccepted } from "../board/check/checked-board.js";
+import { CheckedBoard, notesOnIgnoredErrors } from "../board/check/checked-board.js";
 import { parseIgnored } from "../board/check/failure.js";
 import { limitsIn } from "../board/limits.js";
 import type { BoardOptions } from "../board/open.js";
 import type { TableChoice } from "../board/tables.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
-import { notesOnChoice } from "../port/ported.js";
+import { notesOnOmittedEntries } from "../port/ported.js";
 import { boardFrom, type LoadedBoard, readBoard } from "../run/boards.js";
 import { toSettings } from "../run/options.js";
 import type { Soc } from "../soc/soc.js";
@@ -26,7 +26,7 @@ export function boardToBuild(
   const checked = new CheckedBoard(source, choice, parseIgnored(options.ignore));
   const domains = isPolicyOnly ? checked.domains.slice(0, 1) : checked.domains;
   // Skip a board without a table: it gets its own error message, the same as in a run.
-  const accepted =
+  const ignoredErrors =
     domains.length > 0
       ? checked.requireNoErrors({ domains, thresholds: true, idleStates: !isPolicyOnly, heat: true })
       : [];
@@ -35,7 +35,7 @@ export function boardToBuild(
   return {
     board: boardFrom(source, choice),
     checked,
-    notes: [...notesOnChoice(domains, bin), ...notesOnAccepted(accepted)],
+    notes: [...notesOnOmittedEntries(domains, bin), ...notesOnIgnoredErrors(ignoredErrors)],
   };
 }
 

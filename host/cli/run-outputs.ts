@@ -1,5 +1,5 @@
 import type { Decision, Result, Simulation } from "../index.js";
-import { headingOf } from "../machine/decision-heading.js";
+import { headerOf } from "../machine/decision-header.js";
 import type { Machine } from "../machine/machine.js";
 import type { Attach, Observers } from "../machine/observers.js";
 import { OutputFile } from "../node/output-file.js";
@@ -51,7 +51,7 @@ export class RunOutputs {
   begin(machine: Machine): void {
     for (const file of this.files) file.check();
     this.hasSeveralDomains = machine.setup.board.domains.length > 1;
-    if (this.decisionLog) this.writeLine(headingOf(machine));
+    if (this.decisionLog) this.writeLine(headerOf(machine));
     this.probed?.begin(machine);
   }
 

@@ -13,8 +13,8 @@ function requireHotplug({ machine, board }: Context): Machine {
 }
 
 export function describeOnlineState({ hotplug }: Machine, cpu: number): string {
-  const holders = hotplug.holdersOf(cpu);
-  return holders.length > 0 ? `offline, held by ${holders.join(" and ")}` : "online";
+  const reasons = hotplug.offlineReasonsOf(cpu);
+  return reasons.length > 0 ? `offline, held by ${reasons.join(" and ")}` : "online";
 }
 
 const cpuCommand = (state: "online" | "offline", summary: string): Command => ({

@@ -35,7 +35,7 @@ export function limitingRequests(requests: readonly QosRequest[], stateAt: (limi
 export function whyIdle(machine: Machine, cpu: number): string[] {
   const { board, soc } = machine.setup;
   const { entries } = machine.firmware;
-  const isOffline = machine.catalog.cpuoff.length > 0 && machine.hotplug.holdersOf(cpu).length > 0;
+  const isOffline = machine.catalog.cpuoff.length > 0 && machine.hotplug.offlineReasonsOf(cpu).length > 0;
   if (isOffline) return [`cpu${cpu} is ${describeOnlineState(machine, cpu)}`];
   const names = idleStatesOf(board, cpu).map(({ name }) => name);
   if (machine.bootParameters.isCpuidleOff) {

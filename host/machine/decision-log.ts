@@ -1,4 +1,4 @@
-// The file that `run --decisions` writes: JSON Lines, with a heading and then one decision per line. The format is
+// The file that `run --decisions` writes: JSON Lines, with a header and then one decision per line. The format is
 // stored, so it must stay compatible.
 
 import * as v from "valibot";
@@ -13,7 +13,7 @@ const uint = (max = 0xffff_ffff): v.GenericSchema<number> =>
 const HZ = v.pipe(uint(1e12), v.minValue(1000));
 const SIGNED = v.pipe(v.number(), v.integer(), v.minValue(-1e6), v.maxValue(1e6));
 
-const HEADING = v.object({
+const HEADER = v.object({
   format: v.literal(1),
   kind: v.literal("decisions"),
   board: v.string(),
@@ -76,16 +76,16 @@ const ROW = v.object({
   chosenHz: v.optional(HZ),
 });
 
-export type DecisionHeading = v.InferOutput<typeof HEADING>;
+export type DecisionHeader = v.InferOutput<typeof HEADER>;
 export type DecisionRow = DecisionInput & { readonly chosenHz?: number | undefined };
 
 export interface DecisionLog {
-  readonly heading: DecisionHeading;
+  readonly header: DecisionHeader;
   readonly rows: readonly DecisionRow[];
 }
 
 export function readDecisionLog(source: Source): DecisionLog {
-  let heading: DecisionHeading | undefined;
+  let header: DecisionHeader | undefined;
   const rows: DecisionRow[] = [];
   const errorAt = (cause: string, offset: number, length: number): InputError =>
     new InputError(cause, "record it again with downclock run --decisions FILE; lines may be deleted from its end", {
@@ -96,11 +96,11 @@ export function readDecisionLog(source: Source): DecisionLog {
     const fail = (cause: string): never => {
       throw errorAt(cause, index, text.length);
     };
-    if (heading) rows.push(checkRow(parseLine(ROW, text, fail), heading, fail));
-    else heading = parseLine(HEADING, text, fail);
+    if (header) rows.push(checkRow(parseLine(ROW, text, fail), header, fail));
+    else header = parseLine(HEADER, text, fail);
   }
-  if (!heading) throw errorAt("the file holds no decisions", 0, 1);
-  return { heading, rows };
+  if (!header) throw errorAt("the file holds no decisions", 0, 1);
+  return { header, rows };
 }
 
 function parseLine<Output>(
@@ -122,8 +122,8 @@ function parseLine<Output>(
   );
 }
 
-function checkRow(row: DecisionRow, { domains, tasks }: DecisionHeading, fail: (cause: string) => never): DecisionRow {
-  const { pstates, cpuCount } = domains[row.domain] ?? fail(`the heading has no domain ${row.domain}`);
+function checkRow(row: DecisionRow, { domains, tasks }: DecisionHeader, fail: (cause: string) => never): DecisionRow {
+  const { pstates, cpuCount } = domains[row.domain] ?? fail(`the header has no domain ${row.domain}`);
   for (const hz of [
     row.currentHz,
     row.floorHz,
@@ -134,7 +134,7 @@ function checkRow(row: DecisionRow, { domains, tasks }: DecisionHeading, fail: (
     if (!pstates.some((pstate) => pstate.hz === hz)) fail(`${hz} Hz is not in the domain's table`);
   }
   const unknown = [...row.tasks, ...row.runnable, row.task ?? -1].find((id) => id >= tasks.length);
-  if (unknown !== undefined) fail(`the heading has no task ${unknown}`);
+  if (unknown !== undefined) fail(`the header has no task ${unknown}`);
   if (new Set(row.tasks).size < row.tasks.length) fail("a task is listed twice");
   if (row.taskCpus && row.taskCpus.length !== row.tasks.length) fail("taskCpus and tasks differ in length");
   const absent = row.taskCpus?.find((cpu) => cpu >= cpuCount);

@@ -9,7 +9,7 @@ import type { FirmwareAccess } from "./firmware-access.js";
 export const CONSOLE_CALLER = "console";
 
 const DEFAULT_WORDING: HotplugExtension = {
-  holderName: "the SoC's driver",
+  offlineReason: "the SoC's driver",
   explainOffline: (cpu) => [`the SoC's driver keeps CPU ${cpu} offline`, "choose another CPU"],
 };
 
@@ -36,22 +36,22 @@ export class HotplugControl {
       EINVAL: () => [`CPU ${cpu} does not exist or has no hotplug`, "choose a CPU that cpu list shows"],
       EPERM: () => ["CPU 0 cannot go offline", "choose another CPU"],
       EBUSY: () =>
-        this.holdersOf(cpu).includes("heat")
+        this.offlineReasonsOf(cpu).includes("heat")
           ? [`thermal management keeps CPU ${cpu} offline`, "let the board cool first"]
           : this.wording.explainOffline(cpu),
     });
   }
 
   /** The reasons that keep the CPU offline. Empty if it is online. */
-  holdersOf(cpu: number): string[] {
+  offlineReasonsOf(cpu: number): string[] {
     const names: Record<OfflineReason, string> = {
       [OfflineReason.Idle]: "cpuoff",
       [OfflineReason.Thermal]: "heat",
       [OfflineReason.User]: "the user",
-      [OfflineReason.Platform]: this.wording.holderName,
+      [OfflineReason.Platform]: this.wording.offlineReason,
     };
-    const holders = getPart(this.firmware.entries, HOTPLUG_PART).inspectHolders(cpu);
-    return Object.entries(names).flatMap(([bit, name]) => (holders & Number(bit) ? [name] : []));
+    const reasonMask = getPart(this.firmware.entries, HOTPLUG_PART).inspectHolders(cpu);
+    return Object.entries(names).flatMap(([bit, name]) => (reasonMask & Number(bit) ? [name] : []));
   }
 
   burst(caller: string, lengthMs: number): void {

@@ -56,7 +56,7 @@ export class Recovery {
     this.endNs = startNs + GRACE_PERIOD_NS;
     this.mismatchCounts = platform.domains.map(() => 0);
     this.unmet = [
-      this.timersTick(),
+      this.timersExpireCondition(),
       ...platform.domains.map((_, domain) => () => this.rateProblem(domain)),
       ...platform.cpus.slice(1).map((cpu) => () => this.coreProblem(cpu)),
       ...(zones.length > 0 ? [() => this.temperatureProblem()] : []),
@@ -67,7 +67,7 @@ export class Recovery {
 
   /** Undefined unless the run has faults, and all of them end. */
   static watch(system: System): Recovery | undefined {
-    const ends = system.platform.faults.planned.map(({ endNs, byNs }) => endNs + byNs);
+    const ends = system.platform.faults.planned.map(({ endNs, delayNs }) => endNs + delayNs);
     return ends.length === 0 || ends.includes(NEVER) ? undefined : new Recovery(system, Math.max(...ends));
   }
 
@@ -121,12 +121,12 @@ export class Recovery {
   }
 
   private coreProblem(cpu: Cpu): string | undefined {
-    const isHeld = getPart(this.entries, HOTPLUG_PART).inspectHolders(cpu.index) !== 0;
-    if (isHeld === cpu.isIn(OFFLINE)) return undefined;
-    return `CPU ${cpu.index} is still ${isHeld ? "online" : "offline, though nothing keeps it offline"}`;
+    const shouldBeOffline = getPart(this.entries, HOTPLUG_PART).inspectHolders(cpu.index) !== 0;
+    if (shouldBeOffline === cpu.isIn(OFFLINE)) return undefined;
+    return `CPU ${cpu.index} is still ${shouldBeOffline ? "online" : "offline, though nothing keeps it offline"}`;
   }
 
-  private timersTick(): Condition {
+  private timersExpireCondition(): Condition {
     let lastDueNs: bigint | undefined;
     return () => {
       const { clock, faults } = this.system.platform;

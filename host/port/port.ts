@@ -24,7 +24,7 @@ import { portToLinux } from "./linux/port.js";
 import { writeOverlay } from "./overlay.js";
 import {
   hasOwnThresholds,
-  notesOnChoice,
+  notesOnOmittedEntries,
   type Ported,
   type PortedDomain,
   withDerivedThresholds,
@@ -73,7 +73,8 @@ export function portBoard(socs: readonly Soc[], nameOrPath: string, options: Por
   const [isZephyr, isLinux] = [format === "zephyr", format === "linux"];
   if (isLinux) rejectThresholdOptions(options);
   const cpu = given("cpu", options.cpu, (text) => parseCpu(text, isZephyr))?.value;
-  const requestedOs = isZephyr || isLinux ? toRequestFor(isLinux ? "linux" : "zephyr", "this format", options) : toOsRequest(options);
+  const requestedOs =
+    isZephyr || isLinux ? toRequestFor(isLinux ? "linux" : "zephyr", "this format", options) : toOsRequest(options);
   if (isLinux && requestedOs.tick) {
     const remedy = "leave --tick out, and set CONFIG_HZ in the kernel's configuration";
     throw new InputError("Linux's devicetree cannot state a tick", remedy, requestedOs.tick.origin);
@@ -126,7 +127,7 @@ export function portBoard(socs: readonly Soc[], nameOrPath: string, options: Por
     accepted: unignoredErrors(findings, []),
   };
   const notes: Diagnostic[] = [
-    ...notesOnChoice(written, bin),
+    ...notesOnOmittedEntries(written, bin),
     ...(zephyrDomain ? notesOnOtherTables(ported, zephyrDomain) : []),
   ];
   const hasNoErrors = unignoredErrors(findings, checked.ignored).length === 0;

@@ -96,7 +96,7 @@ export function describeParts({ table }: ChosenDomain, bin: string | undefined):
 }
 
 /** Says which entries a written table leaves out for speed bins and for limits, and how to get them. */
-export function notesOnChoice(domains: readonly ChosenDomain[], bin: string | undefined): Diagnostic[] {
+export function notesOnOmittedEntries(domains: readonly ChosenDomain[], bin: string | undefined): Diagnostic[] {
   // One table may serve many domains.
   const distinct = [...new Map(domains.map((domain) => [domain.table.node, domain])).values()];
   const onBins = distinct.flatMap((domain): Diagnostic[] => {

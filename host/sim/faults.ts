@@ -70,7 +70,7 @@ export class Faults implements FaultSource {
     // Each fault has its own random stream. If two faults occur together, the longer delay wins.
     const candidates = faults
       .map((fault, index) => ({ fault, purpose: index === 0 ? kind : `${kind} ${index}` }))
-      .sort((one, other) => other.fault.byNs - one.fault.byNs);
+      .sort((one, other) => other.fault.delayNs - one.fault.delayNs);
     return () =>
       candidates.find(({ fault, purpose }) => this.isActive(fault) && this.random(purpose) < fault.chance)?.fault;
   }
@@ -94,7 +94,7 @@ export class Faults implements FaultSource {
     const late = kinds.late ? this.onEvent(kinds.late) : noFault;
     const dead = kinds.dead ? this.onEvent(kinds.dead) : noFault;
     if (late === noFault && dead === noFault) return noDelay;
-    return () => Math.max(late()?.byNs ?? 0, (dead()?.endNs ?? 0) - this.clock.nowNs);
+    return () => Math.max(late()?.delayNs ?? 0, (dead()?.endNs ?? 0) - this.clock.nowNs);
   }
 
   timerInterrupt(raise: () => void): () => void {

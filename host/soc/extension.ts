@@ -77,7 +77,7 @@ export interface WhyExtension {
 /** The wording for a CPU that the SoC's own driver keeps offline. */
 export interface HotplugExtension {
   /** The name that `cpu list` shows. */
-  readonly holderName: string;
+  readonly offlineReason: string;
   /** Explains why `cpu online` failed. */
   explainOffline(cpu: number): readonly [cause: string, remedy: string];
 }

@@ -5,7 +5,7 @@ import { parseTime } from "../common/units.js";
 import { SampleField } from "../firmware/abi.js";
 import { NO_SAMPLE_FIELD, NO_TEMPERATURE, POWER_SOURCES, REASONS } from "../firmware/decisions.js";
 import { resolveSetting } from "../firmware/tunables.js";
-import { type DecisionHeading, type DecisionLog, type DecisionRow, readDecisionLog } from "../machine/decision-log.js";
+import { type DecisionHeader, type DecisionLog, type DecisionRow, readDecisionLog } from "../machine/decision-log.js";
 import { diskFiles, pathOf } from "../node/files.js";
 import { rejectUnknownOptions, type Tunables, toSettings } from "../run/options.js";
 import { collectCoverage } from "./coverage.js";
@@ -33,14 +33,14 @@ export async function replayDecisions(
   options: ReplayOptions = {},
 ): Promise<Trace> {
   rejectUnknownOptions(options, { domain: true, until: true, set: true });
-  const { heading, rows } = openLog(pathOf(file));
-  const domain = checkWhole("the domain", options.domain ?? 0, 0, heading.domains.length - 1);
+  const { header, rows } = openLog(pathOf(file));
+  const domain = checkWhole("the domain", options.domain ?? 0, 0, header.domains.length - 1);
   const untilUs = options.until === undefined ? Number.POSITIVE_INFINITY : parseTime(options.until) / 1000;
   const kitPolicy = await openKitPolicy(policy);
-  const system = systemFor(kitPolicy, heading, options.set);
+  const system = systemFor(kitPolicy, header, options.set);
 
   const { entries } = system;
-  const { pstates, bootHz } = heading.domains[domain] as DecisionHeading["domains"][number];
+  const { pstates, bootHz } = header.domains[domain] as DecisionHeader["domains"][number];
   const rates = pstates.map(({ hz }) => hz);
   const recorder = new Recorder(kitPolicy.policy, rates, rows.length);
   const buffer = entries.reserveBoardTable(sizeOf(DECISION));
@@ -52,7 +52,7 @@ export async function replayDecisions(
       if (row.domain !== domain || row.timeUs > untilUs) continue;
       entries.clearTasks(domain);
       for (const [index, id] of row.tasks.entries()) {
-        const priority = heading.tasks[id]?.priority ?? 0;
+        const priority = header.tasks[id]?.priority ?? 0;
         entries.addTask(domain, id, priority, Number(row.runnable.includes(id)), row.taskCpus?.[index] ?? 0);
       }
       for (const [field, value] of sampleFieldsOf(row, rates)) entries.setSampleField(domain, field, value);
@@ -60,7 +60,7 @@ export async function replayDecisions(
       const outcome = expectValid(entries.replay(domain, buffer), domain);
 
       if (row.task !== undefined)
-        recorder.note(`${row.reason === "task-woke" ? "wake" : "sleep"} ${heading.tasks[row.task]?.name}`);
+        recorder.note(`${row.reason === "task-woke" ? "wake" : "sleep"} ${header.tasks[row.task]?.name}`);
       if (row.chosenHz !== undefined) recorder.recordedHz.set(recorder.length, row.chosenHz);
       recorder.add(
         entries,
@@ -86,13 +86,13 @@ function openLog(path: string): DecisionLog {
   return readDecisionLog(new Source(path, decodeText(bytes)));
 }
 
-function systemFor(kitPolicy: KitPolicy, heading: DecisionHeading, set: Tunables | undefined): PolicySystem {
+function systemFor(kitPolicy: KitPolicy, header: DecisionHeader, set: Tunables | undefined): PolicySystem {
   const { catalog, policy } = kitPolicy;
   // A tunable may have been removed from the policy since the recording.
-  const kept = [...catalog.common, ...(policy.name === heading.policy ? policy.tunables : [])].map(({ name }) => name);
-  const recorded = Object.entries(heading.tunables).filter(([name]) => kept.includes(name));
+  const kept = [...catalog.common, ...(policy.name === header.policy ? policy.tunables : [])].map(({ name }) => name);
+  const recorded = Object.entries(header.tunables).filter(([name]) => kept.includes(name));
   return new PolicySystem(kitPolicy, {
-    domains: heading.domains.map((domain) => ({
+    domains: header.domains.map((domain) => ({
       ...domain,
       isCapacityKnown: 1,
       pstates: domain.pstates.map((pstate) => ({
@@ -105,7 +105,7 @@ function systemFor(kitPolicy: KitPolicy, heading: DecisionHeading, set: Tunables
     settings: toSettings({ ...Object.fromEntries(recorded), ...set }).map((setting) =>
       resolveSetting(catalog, policy, setting),
     ),
-    maxTasks: heading.tasks.length,
+    maxTasks: header.tasks.length,
   });
 }
 

@@ -1,7 +1,7 @@
 // What `tune` may write: the table that its trials run on, and the checks before and after the search.
 
 import { dirname, relative } from "node:path";
-import { CheckedBoard, notesOnAccepted } from "../board/check/checked-board.js";
+import { CheckedBoard, notesOnIgnoredErrors } from "../board/check/checked-board.js";
 import { parseIgnored } from "../board/check/failure.js";
 import type { Finding } from "../board/findings.js";
 import { LIMIT_TUNABLES, limitsIn } from "../board/limits.js";
@@ -9,7 +9,7 @@ import type { TableChoice } from "../board/tables.js";
 import { withChecksumLine } from "../common/checksum.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { withForwardSlashes } from "../node/files.js";
-import { notesOnChoice } from "../port/ported.js";
+import { notesOnOmittedEntries } from "../port/ported.js";
 import type { LoadedBoard } from "../run/boards.js";
 import { type Tunables, toSettings } from "../run/options.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
@@ -50,8 +50,8 @@ export class AnswerWriter {
     this.checked = new CheckedBoard(source, choice, parseIgnored(options.ignore));
     this.accepted = this.checked.requireNoErrors({ thresholds: false, idleStates: false });
     this.checked.requireFrequencies("a search needs the real frequencies");
-    const binNotes = format === "linux" ? [] : notesOnChoice(this.checked.domains, options.bin);
-    this.notes = [...binNotes, ...notesOnAccepted(this.accepted)];
+    const binNotes = format === "linux" ? [] : notesOnOmittedEntries(this.checked.domains, options.bin);
+    this.notes = [...binNotes, ...notesOnIgnoredErrors(this.accepted)];
   }
 
   /** The text for the file `output`. Throws a CheckFailure if `check` finds an error in it. */

@@ -14,7 +14,7 @@ export interface FaultInfo {
   /** The settings that a fault of this kind takes. */
   readonly keys: readonly Key[];
   /** The default value of `by`. */
-  readonly byNs?: number;
+  readonly delayNs?: number;
 }
 
 /** Kinds of fault, by name. */
@@ -30,9 +30,9 @@ export function probabilisticFault(summary: string): FaultInfo {
   return { summary, keys: ["at", "for", "chance"] };
 }
 
-/** A probabilistic fault that delays an operation, by `byNs` unless the user gives another delay. */
-export function delayFault(summary: string, byNs = 5e6): FaultInfo {
-  return { summary, keys: ["at", "for", "chance", "by"], byNs };
+/** A probabilistic fault that delays an operation, by `delayNs` unless the user gives another delay. */
+export function delayFault(summary: string, delayNs = 5e6): FaultInfo {
+  return { summary, keys: ["at", "for", "chance", "by"], delayNs };
 }
 
 /** The kinds that the simulator provides, or that several SoCs have. A SoC declares any others in `Soc.faults`. */
@@ -70,7 +70,7 @@ export interface Fault extends FaultRequest {
   readonly endNs: number;
   /** The probability, from 0 to 1, that the fault occurs at each opportunity. */
   readonly chance: number;
-  readonly byNs: number;
+  readonly delayNs: number;
 }
 
 export const DEFAULT_SEED = 1;
@@ -98,8 +98,8 @@ export function parseFault({ spec, origin }: FaultRequest, kinds: FaultKinds): F
       throw new InputError(`${kind} has a duration of 0`, "lengthen it, or omit for= so that it never ends");
     const percent = parseQuantity(given.get("chance") ?? "100%", PERCENT);
     if (percent <= 0 || percent > 100) throw new InputError(`the chance is ${percent}%`, "use above 0%, up to 100%");
-    const byNs = timeOf("by", info.byNs ?? 0);
-    return { spec, origin, kind, startNs, endNs: startNs + lengthNs, chance: percent / 100, byNs };
+    const delayNs = timeOf("by", info.delayNs ?? 0);
+    return { spec, origin, kind, startNs, endNs: startNs + lengthNs, chance: percent / 100, delayNs };
   });
 }
 

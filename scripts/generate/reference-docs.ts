@@ -34,10 +34,10 @@ function faultTable(machines: ReadonlyMap<string, Machine>): string {
   };
   return markdownTable(
     ["Name", "What happens", "Keys", "Boards"],
-    Object.entries(FAULTS).map(([kind, { summary, keys, byNs = 0 }]) => [
+    Object.entries(FAULTS).map(([kind, { summary, keys, delayNs = 0 }]) => [
       code(kind),
       summary,
-      keys.map((key) => (key === "by" ? `by (${byNs / 1e6} ms)` : key)).join(", "),
+      keys.map((key) => (key === "by" ? `by (${delayNs / 1e6} ms)` : key)).join(", "),
       boardsWith(kind),
     ]),
   );

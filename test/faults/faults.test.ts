@@ -16,7 +16,7 @@ describe("a fault spec", () => {
       startNs: 1000 * MS,
       endNs: 1200 * MS,
       chance: 0.25,
-      byNs: 3 * MS,
+      delayNs: 3 * MS,
     });
     expect(parse("pll-dead")).toMatchObject({ startNs: 0, endNs: Number.POSITIVE_INFINITY, chance: 1 });
   });

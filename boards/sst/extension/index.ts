@@ -16,7 +16,7 @@ export const SST_EXTENSION: SocExtension = {
   sysfs: SST_SYSFS,
   pstates: CPPC_PSTATES,
   hotplug: {
-    holderName: "the profile",
+    offlineReason: "the profile",
     explainOffline: (cpu) => [`the performance profile disables CPU ${cpu}`, "change it with sst config --level"],
   },
   stressCommands: ({ cpus }) => ({ late: [...cppcStressCommands(cpus.length), ...SST_STRESS_COMMANDS] }),

@@ -68,7 +68,7 @@ export class CheckedBoard {
     );
   }
 
-  /** Throws a CheckFailure if the board has an error that affects the output. Returns the accepted errors. */
+  /** Throws a CheckFailure if the board has an error that affects the output. Returns the ignored errors. */
   requireNoErrors(contents: Contents): Finding[] {
     return this.throwIfUnaccepted(this.findingsFor(contents));
   }
@@ -101,7 +101,7 @@ export class CheckedBoard {
     return reader.findings.all;
   }
 
-  /** Throws a CheckFailure if there is an error that the user has not accepted. Returns the accepted errors. */
+  /** Throws a CheckFailure if there is an error that `--ignore` does not cover. Returns the ignored errors. */
   throwIfUnaccepted(findings: readonly Finding[]): Finding[] {
     const errors = unignoredErrors(findings, this.ignored);
     if (errors.length > 0) throw new CheckFailure(errors);
@@ -131,8 +131,8 @@ export class CheckedBoard {
   }
 }
 
-export function notesOnAccepted(accepted: readonly Finding[]): Diagnostic[] {
-  return accepted.map(({ rule, message, place }) => ({
+export function notesOnIgnoredErrors(ignoredErrors: readonly Finding[]): Diagnostic[] {
+  return ignoredErrors.map(({ rule, message, place }) => ({
     severity: "warning",
     message: `accepted with --ignore ${rule}: ${message}`,
     place,

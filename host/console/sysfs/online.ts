@@ -9,7 +9,7 @@ import type { Attribute, Folder } from "./tree.js";
 const hasHotplug = ({ catalog }: Machine): boolean => catalog.cpuoff.length > 0;
 
 export function isOnline(machine: Machine, cpu: number): boolean {
-  return !hasHotplug(machine) || machine.hotplug.holdersOf(cpu).length === 0;
+  return !hasHotplug(machine) || machine.hotplug.offlineReasonsOf(cpu).length === 0;
 }
 
 export function cpuListFiles(machine: Machine): Record<string, Attribute> {

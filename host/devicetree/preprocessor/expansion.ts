@@ -2,7 +2,7 @@ import { inMiB, LIMITS, nestedTooDeeply } from "../limits.js";
 import type { SourceLocation } from "../text/location.js";
 import type { Macro, MacroLookup } from "./macro.js";
 import { substitute } from "./substitution.js";
-import { Gap, type Token, token, withGap } from "./tokens.js";
+import { Spacing, type Token, token, withSpacing } from "./tokens.js";
 
 /** The text after a macro's name, from which a call takes its arguments. */
 export interface FollowingText {
@@ -15,12 +15,12 @@ export class ExpansionBudget {
   constructor(public total = 0) {}
 
   /** Returns a function that counts the characters produced by one use of a macro. */
-  open(location: SourceLocation): (characters: number) => void {
-    let own = 0;
+  counterFor(location: SourceLocation): (characters: number) => void {
+    let ownTotal = 0;
     return (characters) => {
-      own += characters;
+      ownTotal += characters;
       this.total += characters;
-      if (own > LIMITS.charactersPerMacroUse) {
+      if (ownTotal > LIMITS.charactersPerMacroUse) {
         const cause = `this macro grows past the limit of ${inMiB(LIMITS.charactersPerMacroUse)}`;
         throw location.error(cause, "look for macros that repeat each other, doubling the text at each step");
       }
@@ -50,8 +50,8 @@ interface Context {
 /** Yields `tokens` with their macros expanded and the results rescanned. */
 export class Expansion {
   private readonly contexts: Context[];
-  /** The gap to put before the next token. It is set at the start and at the end of a macro's expansion. */
-  private gap = Gap.None;
+  /** The spacing to put before the next token. It is set at the start and at the end of a macro's expansion. */
+  private spacing = Spacing.None;
 
   constructor(
     private readonly use: MacroUse,
@@ -74,12 +74,13 @@ export class Expansion {
       const next = this.nextUnexpanded();
       const macro = next?.kind === "name" && !next.noExpand ? this.use.macros.get(next.text) : undefined;
       if (!next || !macro) return next;
-      if (typeof macro === "function") return withGap(macro(this.use.location), Math.max(next.gap, Gap.Boundary));
+      if (typeof macro === "function")
+        return withSpacing(macro(this.use.location), Math.max(next.spacing, Spacing.Boundary));
       if (macro.parameters && !this.parenthesisFollows()) return next;
       const tokens = this.call(macro, macro.parameters ? this.readArguments(macro, macro.parameters.length) : []);
       this.contexts.push({ tokens, macro: macro.name, position: 0 });
       this.use.active.add(macro.name);
-      this.gap = Math.max(next.gap, Gap.Boundary);
+      this.spacing = Math.max(next.spacing, Spacing.Boundary);
     }
   }
 
@@ -87,11 +88,11 @@ export class Expansion {
     const context = this.unfinishedContext();
     const next = context?.tokens[context.position++];
     if (!next) return undefined;
-    const gap = Math.max(next.gap, this.gap);
-    this.gap = Gap.None;
+    const spacing = Math.max(next.spacing, this.spacing);
+    this.spacing = Spacing.None;
     return next.kind === "name" && this.use.active.has(next.text)
-      ? token(next.kind, next.text, gap, true)
-      : withGap(next, gap);
+      ? token(next.kind, next.text, spacing, true)
+      : withSpacing(next, spacing);
   }
 
   private unfinishedContext(): Context | undefined {
@@ -99,7 +100,7 @@ export class Expansion {
       if (context.position < context.tokens.length) return context;
       this.contexts.pop();
       if (context.macro !== undefined) this.use.active.delete(context.macro);
-      this.gap = Math.max(this.gap, Gap.Boundary);
+      this.spacing = Math.max(this.spacing, Spacing.Boundary);
     }
     return undefined;
   }
@@ -138,9 +139,9 @@ export class Expansion {
   }
 
   private call(macro: Macro, given: readonly Token[][]): readonly Token[] {
-    if (macro.fixed) {
-      for (const { text } of macro.fixed) this.use.charge(text.length);
-      return macro.fixed;
+    if (macro.constantTokens) {
+      for (const { text } of macro.constantTokens) this.use.charge(text.length);
+      return macro.constantTokens;
     }
     const expanded: Token[][] = [];
     return substitute({

@@ -6,7 +6,7 @@ import { Branches } from "./branches.js";
 import { type Directive, readDirective } from "./directive.js";
 import type { Expansion, FollowingText } from "./expansion.js";
 import type { MacroLookup } from "./macro.js";
-import { Gap, Lexer, type Token, type TokenKind, token, wouldMerge } from "./tokens.js";
+import { Lexer, Spacing, type Token, type TokenKind, token, wouldMerge } from "./tokens.js";
 
 /** The file that a directive is in. */
 export interface CurrentFile {
@@ -84,10 +84,10 @@ export class FilePass implements CurrentFile, FollowingText {
   }
 
   nextToken(): Token | undefined {
-    for (let gap = Gap.None; ; gap = Gap.Space) {
+    for (let spacing = Spacing.None; ; spacing = Spacing.Space) {
       const kind = this.scan(true);
       if (kind === "end") return undefined;
-      if (kind !== "space" && kind !== "newline") return token(kind, this.lexer.text, gap);
+      if (kind !== "space" && kind !== "newline") return token(kind, this.lexer.text, spacing);
     }
   }
 
@@ -122,9 +122,10 @@ export class FilePass implements CurrentFile, FollowingText {
     let text = "";
     this.output.copy(file, this.handled, start);
     for (const next of this.owner
-      .expand([token("name", lexer.text, Gap.Boundary)], lexer.locationFrom(start), this, this.macros)
+      .expand([token("name", lexer.text, Spacing.Boundary)], lexer.locationFrom(start), this, this.macros)
       .all()) {
-      const isSpaced = next.gap === Gap.Space || (next.gap === Gap.Boundary && wouldMerge(previous, next));
+      const isSpaced =
+        next.spacing === Spacing.Space || (next.spacing === Spacing.Boundary && wouldMerge(previous, next));
       text += isSpaced ? ` ${next.text}` : next.text;
       previous = next;
     }

@@ -1,5 +1,5 @@
 import type { SourceLocation } from "../text/location.js";
-import { Gap, spell, type Token, withGap } from "./tokens.js";
+import { Spacing, spell, type Token, withSpacing } from "./tokens.js";
 
 /** One operand of a macro's body. */
 export interface BodyItem {
@@ -21,7 +21,7 @@ export interface Macro {
   /** The last parameter takes all remaining arguments. */
   readonly variadic: boolean;
   /** Most macros are constants, with nothing to substitute or paste. They have these tokens in place of a `body`. */
-  readonly fixed: readonly Token[] | undefined;
+  readonly constantTokens: readonly Token[] | undefined;
   readonly body: readonly BodyItem[];
   readonly definition: readonly Token[];
   readonly location: SourceLocation;
@@ -41,17 +41,19 @@ export function parseMacro(definition: readonly Token[], location: SourceLocatio
   if (name?.kind !== "name" || name.text === "defined") {
     throw location.error("a macro needs a name", "use letters, digits and _, as in #define CPU_MHZ 600");
   }
-  const takesArguments = open?.text === "(" && open.gap === Gap.None;
+  const takesArguments = open?.text === "(" && open.spacing === Spacing.None;
   const close = takesArguments ? definition.findIndex(({ text }) => text === ")") : 0;
   if (close < 0) throw location.error(`the parameters of ${name.text} are not closed`, "add the missing )");
   const list = takesArguments ? definition.slice(2, close) : [];
   const variadic = list.at(-1)?.text === "...";
   const parameters = takesArguments ? parseParameters(list, location) : undefined;
-  const tokens = definition.slice(close + 1).map((each, index) => (index === 0 ? withGap(each, Gap.None) : each));
+  const tokens = definition
+    .slice(close + 1)
+    .map((each, index) => (index === 0 ? withSpacing(each, Spacing.None) : each));
   const indices = parameters && new Map(parameters.map((parameter, index) => [parameter, index]));
-  const fixed = parameters || tokens.some(({ text }) => text === "##") ? undefined : tokens;
-  const body = fixed ? [] : parseBody(tokens, indices, variadic, location);
-  return { name: name.text, parameters, variadic, fixed, body, definition, location };
+  const constantTokens = parameters || tokens.some(({ text }) => text === "##") ? undefined : tokens;
+  const body = constantTokens ? [] : parseBody(tokens, indices, variadic, location);
+  return { name: name.text, parameters, variadic, constantTokens, body, definition, location };
 }
 
 export function haveSameDefinition(a: Macro, b: Macro): boolean {
@@ -100,7 +102,13 @@ function parseBody(
         index = close;
       }
       const parameter = parameters?.get(token.text);
-      items.push({ token: hash ? withGap(token, hash.gap) : token, parameter, optional, stringified: !!hash, pasted });
+      items.push({
+        token: hash ? withSpacing(token, hash.spacing) : token,
+        parameter,
+        optional,
+        stringified: !!hash,
+        pasted,
+      });
       pasted = false;
       hash = undefined;
     }

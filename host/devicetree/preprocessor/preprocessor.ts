@@ -68,7 +68,7 @@ export class Preprocessor implements FilePassHost {
     following?: FollowingText,
     macros: MacroLookup = this.macros,
   ): Expansion {
-    const use = { macros, location, active: new Set<string>(), charge: this.budget.open(location) };
+    const use = { macros, location, active: new Set<string>(), charge: this.budget.counterFor(location) };
     return new Expansion(use, tokens, following);
   }
 

@@ -1,5 +1,5 @@
 import type { BodyItem, Macro } from "./macro.js";
-import { Gap, kindOfWhole, spell, type Token, token, withGap } from "./tokens.js";
+import { kindOfWhole, Spacing, spell, type Token, token, withSpacing } from "./tokens.js";
 
 /** One call of a macro. */
 export interface Call {
@@ -15,7 +15,7 @@ export interface Call {
 /** Returns a macro's body with the arguments substituted, and `#` and `##` applied. */
 export function substitute(call: Call, body: readonly BodyItem[] = call.macro.body): Token[] {
   const result: Token[] = [];
-  let gap = Gap.None;
+  let spacing = Spacing.None;
   /** Whether the last token of `result` can be the left operand of a following `##`. False after an empty argument. */
   let hasLeftOperand = false;
 
@@ -27,9 +27,9 @@ export function substitute(call: Call, body: readonly BodyItem[] = call.macro.bo
       // GNU's `, ## __VA_ARGS__` pastes nothing: it drops the comma if there are no such arguments.
       if (call.arguments[item.parameter ?? 0] === undefined) result.pop();
       left = undefined;
-      gap = operand[0]?.gap ?? gap;
+      spacing = operand[0]?.spacing ?? spacing;
     }
-    if (!item.pasted) gap = Math.max(gap, item.token.gap, isSubstituted ? Gap.Boundary : Gap.None);
+    if (!item.pasted) spacing = Math.max(spacing, item.token.spacing, isSubstituted ? Spacing.Boundary : Spacing.None);
     hasLeftOperand = operand.length > 0 || left !== undefined;
 
     call.charge(1);
@@ -37,9 +37,9 @@ export function substitute(call: Call, body: readonly BodyItem[] = call.macro.bo
       call.charge(each.text.length);
       if (position > 0) result.push(each);
       else if (left) result.splice(-1, 1, ...paste(call, left, each));
-      else result.push(withGap(each, gap));
+      else result.push(withSpacing(each, spacing));
     }
-    if (operand.length > 0) gap = isSubstituted ? Gap.Boundary : Gap.None;
+    if (operand.length > 0) spacing = isSubstituted ? Spacing.Boundary : Spacing.None;
   }
   return result;
 }
@@ -61,7 +61,7 @@ function isVariadicParameter({ variadic, parameters = [] }: Macro, item: BodyIte
 
 function stringify(tokens: readonly Token[]): Token {
   const escaped = tokens.map((each) =>
-    each.kind === "quoted" ? token(each.kind, each.text.replace(/["\\]/g, "\\$&"), each.gap) : each,
+    each.kind === "quoted" ? token(each.kind, each.text.replace(/["\\]/g, "\\$&"), each.spacing) : each,
   );
   return token("quoted", `"${spell(escaped)}"`);
 }
@@ -71,5 +71,5 @@ function paste(call: Call, left: Token, right: Token): Token[] {
   call.charge(left.text.length);
   const text = left.text + right.text;
   const kind = kindOfWhole(text);
-  return kind ? [token(kind, text, left.gap)] : [left, withGap(right, Gap.None)];
+  return kind ? [token(kind, text, left.spacing)] : [left, withSpacing(right, Spacing.None)];
 }

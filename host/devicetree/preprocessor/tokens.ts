@@ -7,7 +7,7 @@ import type { SourceFile } from "../text/source-file.js";
 export type TokenKind = "name" | "number" | "quoted" | "unclosed" | "symbol" | "space" | "newline" | "end";
 
 /** The spacing before a token. */
-export enum Gap {
+export enum Spacing {
   None,
   /** The edge of an expansion: a space is written only if the adjacent tokens would otherwise merge into one. */
   Boundary,
@@ -17,17 +17,17 @@ export enum Gap {
 export interface Token {
   readonly kind: TokenKind;
   readonly text: string;
-  readonly gap: Gap;
+  readonly spacing: Spacing;
   /** Set for a macro's name that appeared inside its own expansion. Such a token is never expanded. */
   readonly noExpand: boolean;
 }
 
-export function token(kind: TokenKind, text: string, gap = Gap.None, noExpand = false): Token {
-  return { kind, text, gap, noExpand };
+export function token(kind: TokenKind, text: string, spacing = Spacing.None, noExpand = false): Token {
+  return { kind, text, spacing, noExpand };
 }
 
-export function withGap(original: Token, gap: Gap): Token {
-  return gap === original.gap ? original : token(original.kind, original.text, gap, original.noExpand);
+export function withSpacing(original: Token, spacing: Spacing): Token {
+  return spacing === original.spacing ? original : token(original.kind, original.text, spacing, original.noExpand);
 }
 
 const NAME = /[A-Za-z_]\w*/y;
@@ -103,10 +103,10 @@ export class Lexer {
 
   /** The next token, or undefined at the end of the line, which is left unread. */
   nextOnLine(): Token | undefined {
-    for (let gap = Gap.None; ; gap = Gap.Space) {
+    for (let spacing = Spacing.None; ; spacing = Spacing.Space) {
       const kind = this.scan();
       if (kind === "space") continue;
-      if (kind !== "newline" && kind !== "end") return token(kind, this.text, gap);
+      if (kind !== "newline" && kind !== "end") return token(kind, this.text, spacing);
       this.end = this.start;
       return undefined;
     }
@@ -171,5 +171,7 @@ export function wouldMerge(left: Token, right: Token): boolean {
 }
 
 export function spell(tokens: readonly Token[]): string {
-  return tokens.map(({ text, gap }, index) => (index > 0 && gap === Gap.Space ? ` ${text}` : text)).join("");
+  return tokens
+    .map(({ text, spacing }, index) => (index > 0 && spacing === Spacing.Space ? ` ${text}` : text))
+    .join("");
 }

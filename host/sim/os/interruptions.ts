@@ -14,7 +14,7 @@ export function withInterruptions({ bus, faults }: Platform, os: () => Operating
 
   const thenInterrupt = <Value>(value: Value): Value => {
     const fault = trigger();
-    if (fault && os().interruptThread(fault.byNs)) faults.countStrike(fault);
+    if (fault && os().interruptThread(fault.delayNs)) faults.countStrike(fault);
     return value;
   };
   return {

@@ -47,7 +47,10 @@ export function behavesAlike(original: BoardBehavior, reduced: BoardBehavior): b
   );
 }
 
-/** `compatible` counts only through the SoC that it selects. The page holds `hasLinuxTable` beside the tree. */
+/**
+ * Returns the fields to compare. `compatible` matters only through the SoC that it selects. `hasLinuxTable` is stored
+ * separately in the page, so the reduced tree need not reproduce it.
+ */
 function comparable(board: Board): object {
   const { notes: _notes, compatible: _compatible, hasLinuxTable: _hasLinuxTable, bootargs, policy, ...rest } = board;
   return { ...rest, bootargs: usedBootargs(bootargs?.name ?? ""), policy: policy && withoutFolder(policy.name) };

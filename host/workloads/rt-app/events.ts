@@ -1,7 +1,7 @@
 import type { Step } from "../script.js";
 import type { Member } from "./json.js";
 import type { Event, ForkEvent, NamedEvent, TimerEvent, WorkEvent } from "./program.js";
-import { lastOf, type Values } from "./values.js";
+import { lastOf, type ValueReader } from "./values.js";
 
 /** A key's event type is the first of these names that is a prefix of the key. */
 const EVENTS = [
@@ -35,7 +35,11 @@ function eventOf(key: string): EventName | undefined {
 }
 
 /** Returns the events among `members`, in order. Warns of any other key that is not one of `settings`. */
-export function readEvents(values: Values, members: readonly Member[], settings: readonly string[]): ParsedEvent[] {
+export function readEvents(
+  values: ValueReader,
+  members: readonly Member[],
+  settings: readonly string[],
+): ParsedEvent[] {
   return members.flatMap((member) => {
     const remedy = MISPLACED_KEYS.get(member.key);
     if (remedy) throw values.error(`a task or a phase cannot have ${member.key}`, remedy, member);
@@ -46,7 +50,7 @@ export function readEvents(values: Values, members: readonly Member[], settings:
   });
 }
 
-function readEvent(values: Values, kind: EventName, member: Member): ParsedEvent[] {
+function readEvent(values: ValueReader, kind: EventName, member: Member): ParsedEvent[] {
   switch (kind) {
     case "run":
     case "runtime":
@@ -84,7 +88,7 @@ function readEvent(values: Values, kind: EventName, member: Member): ParsedEvent
   }
 }
 
-function readTimer(values: Values, member: Member): TimerEvent {
+function readTimer(values: ValueReader, member: Member): TimerEvent {
   const parts = partsOf(values, member, ["ref", "period", "mode"], '{ "ref": "unique", "period": 10000 }');
   const [period, mode] = [lastOf(parts, "period"), lastOf(parts, "mode")];
   return {
@@ -95,12 +99,12 @@ function readTimer(values: Values, member: Member): TimerEvent {
   };
 }
 
-function nameIn(values: Values, parts: readonly Member[], key: string): string {
+function nameIn(values: ValueReader, parts: readonly Member[], key: string): string {
   const part = lastOf(parts, key);
   return part ? values.name(part) : DEFAULT_NAME;
 }
 
-function partsOf(values: Values, member: Member, known: readonly string[], example: string): Member[] {
+function partsOf(values: ValueReader, member: Member, known: readonly string[], example: string): Member[] {
   const parts = values.members(member, example);
   for (const part of parts) if (!known.includes(part.key)) values.warnUnknownKey(part, known);
   return parts;

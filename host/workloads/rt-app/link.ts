@@ -17,10 +17,10 @@ import {
   type WorkEvent,
 } from "./program.js";
 import type { ParsedTask } from "./read-task.js";
-import type { Values } from "./values.js";
+import type { ValueReader } from "./values.js";
 
 export function link(
-  values: Values,
+  values: ValueReader,
   tasks: readonly ParsedTask[],
 ): Pick<Program, "threads" | "forkedTasks" | "barriers"> {
   const linker = new Linker(values, tasks);
@@ -63,7 +63,7 @@ class Linker {
   private readonly mutexes: ReadonlySet<string>;
 
   constructor(
-    private readonly values: Values,
+    private readonly values: ValueReader,
     private readonly tasks: readonly ParsedTask[],
   ) {
     const events = tasks.flatMap(eventsOf);
@@ -180,7 +180,7 @@ function countForks(tasks: readonly ParsedTask[], linker: Linker): Map<ParsedTas
 
 /** Control groups divide a CPU between them. That has no effect on a single thread, or on threads of one group. */
 function rejectCompetingGroups(
-  values: Values,
+  values: ValueReader,
   normalTasks: readonly ParsedTask[],
   threadsOf: (task: ParsedTask) => number,
 ): void {

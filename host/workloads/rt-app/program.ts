@@ -58,7 +58,7 @@ export interface Phase {
   /** Numbered as on the author's machine. Undefined: the CPUs that the thread started with. */
   readonly cpus: readonly number[] | undefined;
   readonly events: readonly Event[];
-  /** See `pausesOf`. */
+  /** For each event, the first event at or after it that can block the thread. Mutex locks do not count. */
   readonly pauses: readonly (Event | undefined)[];
 }
 

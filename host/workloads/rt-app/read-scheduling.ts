@@ -1,6 +1,6 @@
 import { type DeadlineScheduling, MAX_REAL_TIME_PRIORITY, type Scheduling } from "../scheduling.js";
 import type { Member } from "./json.js";
-import { lastOf, type Values } from "./values.js";
+import { lastOf, type ValueReader } from "./values.js";
 
 export type Policy = Scheduling["policy"];
 
@@ -27,7 +27,7 @@ const MIN_DL_RUNTIME_NS = 1024;
 const MIN_DL_PERIOD_NS = 100_000;
 
 export function readTaskScheduling(
-  values: Values,
+  values: ValueReader,
   task: Member,
   members: readonly Member[],
   defaultPolicy: Policy,
@@ -41,7 +41,7 @@ export function readTaskScheduling(
 
 /** Returns undefined if the phase leaves the thread's scheduling as it is. */
 export function readPhaseScheduling(
-  values: Values,
+  values: ValueReader,
   members: readonly Member[],
   currentPolicy: Policy,
 ): Scheduling | undefined {
@@ -55,7 +55,7 @@ export function readPhaseScheduling(
 }
 
 function readPriority(
-  values: Values,
+  values: ValueReader,
   members: readonly Member[],
   policy: Exclude<Policy, "SCHED_DEADLINE">,
 ): Scheduling {
@@ -63,19 +63,19 @@ function readPriority(
   if (policy === "SCHED_FIFO" || policy === "SCHED_RR") {
     if (!node) return { policy, priority: DEFAULT_REAL_TIME_PRIORITY };
     const remedy = "a larger priority is more urgent; for a nice value, set the policy to SCHED_OTHER";
-    return { policy, priority: values.whole(`the priority of ${policy}`, node, 1, MAX_REAL_TIME_PRIORITY, remedy) };
+    return { policy, priority: values.integer(`the priority of ${policy}`, node, 1, MAX_REAL_TIME_PRIORITY, remedy) };
   }
   // rt-app passes neither a nice value nor a slice to SCHED_IDLE.
   if (policy === "SCHED_IDLE") return { policy, nice: 0 };
   const remedy = "it is the nice value; for a real-time priority, set the policy to SCHED_FIFO or SCHED_RR";
-  const nice = node ? values.whole(`the priority of ${policy}`, node, -20, 19, remedy) : 0;
+  const nice = node ? values.integer(`the priority of ${policy}`, node, -20, 19, remedy) : 0;
   const sliceNs = timeIn(values, members, "dl-runtime");
   return { policy, nice, ...(sliceNs ? { sliceNs } : {}) };
 }
 
 /** A task, but not a phase, may use the older keys without `dl-`. They apply only if the `dl-` value is zero. */
 function readDeadline(
-  values: Values,
+  values: ValueReader,
   owner: Member,
   members: readonly Member[],
   allowsOlderKeys: boolean,
@@ -100,12 +100,12 @@ function readDeadline(
   return { policy: "SCHED_DEADLINE", runtimeNs, deadlineNs, periodNs };
 }
 
-function timeIn(values: Values, members: readonly Member[], key: string): number | undefined {
+function timeIn(values: ValueReader, members: readonly Member[], key: string): number | undefined {
   const member = lastOf(members, key);
   return member && values.timeNs(member);
 }
 
-function rejectClamps(values: Values, members: readonly Member[]): void {
+function rejectClamps(values: ValueReader, members: readonly Member[]): void {
   for (const [key, defaultValue] of DEFAULT_CLAMPS) {
     const clamp = lastOf(members, key);
     if (!clamp || clamp.node.value === defaultValue || clamp.node.value === -1) continue;

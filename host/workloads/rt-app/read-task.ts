@@ -3,7 +3,7 @@ import type { Scheduling } from "../scheduling.js";
 import { isEvent, type ParsedEvent, readEvents } from "./events.js";
 import type { Member } from "./json.js";
 import { type Policy, readPhaseScheduling, readTaskScheduling, SCHEDULING_KEYS } from "./read-scheduling.js";
-import { lastOf, type Values } from "./values.js";
+import { lastOf, type ValueReader } from "./values.js";
 
 export const TASK_EXAMPLE = '{ "run": 2000, "sleep": 8000 }';
 
@@ -28,7 +28,7 @@ export interface ParsedTask {
   readonly phases: readonly ParsedPhase[];
 }
 
-export function readTask(values: Values, task: Member, defaultPolicy: Policy): ParsedTask {
+export function readTask(values: ValueReader, task: Member, defaultPolicy: Policy): ParsedTask {
   const members = values.members(task, TASK_EXAMPLE);
   const [instance, delay] = [lastOf(members, "instance"), lastOf(members, "delay")];
   const scheduling = readTaskScheduling(values, task, members, defaultPolicy);
@@ -43,7 +43,7 @@ export function readTask(values: Values, task: Member, defaultPolicy: Policy): P
   });
   return {
     member: task,
-    instances: instance ? values.whole("instance", instance.node, 0, MAX_TASKS, "give the number of threads") : 1,
+    instances: instance ? values.integer("instance", instance.node, 0, MAX_TASKS, "give the number of threads") : 1,
     delayNs: delay ? values.timeNs(delay) : 0,
     loops: (hasPhases ? values.loops(members) : readPhaseLoops(values, members)) ?? Number.POSITIVE_INFINITY,
     scheduling,
@@ -51,7 +51,7 @@ export function readTask(values: Values, task: Member, defaultPolicy: Policy): P
   };
 }
 
-function readPhases(values: Values, members: readonly Member[], taskPolicy: Policy): ParsedPhase[] {
+function readPhases(values: ValueReader, members: readonly Member[], taskPolicy: Policy): ParsedPhase[] {
   const isBudget = ({ key }: Member): boolean => key === "runtime" && taskPolicy === "SCHED_DEADLINE";
   for (const stray of members.filter((member) => isEvent(member) && !isBudget(member))) {
     values.warn("an event beside phases is ignored, as rt-app ignores it", "move it into a phase", stray);
@@ -77,7 +77,7 @@ function readPhases(values: Values, members: readonly Member[], taskPolicy: Poli
 }
 
 /** rt-app checks the count only after a pass, so 0 loops for ever. A task without phases is treated as one phase. */
-function readPhaseLoops(values: Values, members: readonly Member[]): number | undefined {
+function readPhaseLoops(values: ValueReader, members: readonly Member[]): number | undefined {
   const loops = values.loops(members);
   if (loops !== 0) return loops;
   const remedy = 'to skip a phase, remove it; to skip a task, give it "instance": 0';
@@ -85,13 +85,13 @@ function readPhaseLoops(values: Values, members: readonly Member[]): number | un
   return Number.POSITIVE_INFINITY;
 }
 
-function readTaskgroup(values: Values, members: readonly Member[]): Member | undefined {
+function readTaskgroup(values: ValueReader, members: readonly Member[]): Member | undefined {
   const taskgroup = lastOf(members, "taskgroup");
   return taskgroup && values.name(taskgroup) !== "" ? taskgroup : undefined;
 }
 
 /** These keys look as if they made a task periodic, but they are only older names for dl-period and dl-deadline. */
-function warnOfUnusedPeriod(values: Values, members: readonly Member[], { policy }: Scheduling): void {
+function warnOfUnusedPeriod(values: ValueReader, members: readonly Member[], { policy }: Scheduling): void {
   if (policy === "SCHED_DEADLINE" && !lastOf(members, "dl-runtime")) return;
   for (const member of members.filter(({ key }) => key === "period" || key === "deadline")) {
     const remedy = policy === "SCHED_DEADLINE" ? `write dl-${member.key}` : "to make the task periodic, add a timer";
@@ -100,7 +100,7 @@ function warnOfUnusedPeriod(values: Values, members: readonly Member[], { policy
 }
 
 /** rt-app's first format had only periodic tasks. */
-function readObsolete(values: Values, task: Member, members: readonly Member[]): ParsedEvent[] {
+function readObsolete(values: ValueReader, task: Member, members: readonly Member[]): ParsedEvent[] {
   const example = '{ "exec": 2000, "period": 10000 }';
   const exec = values.required(members, "exec", task, example);
   const periodNs = values.timeNs(values.required(members, "period", task, example));

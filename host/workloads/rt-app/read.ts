@@ -5,7 +5,7 @@ import { link } from "./link.js";
 import type { Program } from "./program.js";
 import { POLICIES } from "./read-scheduling.js";
 import { readTask, TASK_EXAMPLE } from "./read-task.js";
-import { lastOf, Values } from "./values.js";
+import { lastOf, ValueReader } from "./values.js";
 
 /** `resources` is ignored, because rt-app creates each resource when an event names it. */
 const SECTIONS = ["tasks", "global", "resources"];
@@ -17,7 +17,7 @@ const GLOBAL_SETTINGS = [
 ];
 
 export function readProgram(source: Source): Program {
-  const values = new Values(source);
+  const values = new ValueReader(source);
   const root = parseLooseJson(source);
   const sections = values.members({ key: "the file", node: root }, '{ "tasks": { … } }');
   for (const section of sections) if (!SECTIONS.includes(section.key)) values.warnUnknownKey(section, SECTIONS);
@@ -45,7 +45,7 @@ export function readProgram(source: Source): Program {
   };
 }
 
-function readDuration(values: Values, global: readonly Member[]): number | undefined {
+function readDuration(values: ValueReader, global: readonly Member[]): number | undefined {
   const node = lastOf(global, "duration")?.node;
   if (!node || node.value === -1 || node.value === 0) return undefined;
   const ns = typeof node.value === "number" ? Math.round(node.value * 1e6) * 1000 : 0;
@@ -54,7 +54,7 @@ function readDuration(values: Values, global: readonly Member[]): number | undef
 }
 
 /** A number is the nanoseconds that one loop took on the author's machine, and 0 asks rt-app to measure it. */
-function readCalibration(values: Values, global: readonly Member[]): Program["calibration"] {
+function readCalibration(values: ValueReader, global: readonly Member[]): Program["calibration"] {
   const node = lastOf(global, "calibration")?.node;
   if (!node || node.value === 0) return "default";
   if (typeof node.value === "number" && node.value > 0) return "fastest";

@@ -12,7 +12,7 @@ export function lastOf(members: readonly Member[], key: string): Member | undefi
 }
 
 /** Checks the values of one file, and counts its warnings. */
-export class Values {
+export class ValueReader {
   private readonly ignored = new Map<string, { first: Span; count: number; remedy: string }>();
 
   constructor(private readonly source: Source) {}
@@ -94,7 +94,7 @@ export class Values {
     throw this.error(`rt-app has no such ${member.key}`, suggest(name, choices), member.node);
   }
 
-  whole(subject: string, node: Node, min: number, max: number, remedy: string): number {
+  integer(subject: string, node: Node, min: number, max: number, remedy: string): number {
     const { value } = node;
     if (typeof value === "number" && Number.isInteger(value) && value >= min && value <= max) return value;
     const range = Number.isFinite(max) ? ` from ${min} to ${max}` : "";
@@ -105,7 +105,9 @@ export class Values {
   loops(members: readonly Member[]): number | undefined {
     const node = lastOf(members, "loop")?.node;
     if (node?.value === -1) return Number.POSITIVE_INFINITY;
-    return node && this.whole("loop", node, 0, Number.POSITIVE_INFINITY, "give the number of repeats, or -1 for ever");
+    return (
+      node && this.integer("loop", node, 0, Number.POSITIVE_INFINITY, "give the number of repeats, or -1 for ever")
+    );
   }
 
   cpus(members: readonly Member[]): number[] | undefined {
@@ -113,7 +115,7 @@ export class Values {
     if (!node) return undefined;
     const remedy = "write it like [0, 1], or leave it out for any CPU";
     if (!Array.isArray(node.value)) throw this.error("cpus must be a list", remedy, node);
-    const cpus = node.value.map((cpu) => this.whole("a CPU", cpu, 0, MAX_RECORDED_CPUS - 1, remedy));
+    const cpus = node.value.map((cpu) => this.integer("a CPU", cpu, 0, MAX_RECORDED_CPUS - 1, remedy));
     return cpus.length > 0 ? cpus : undefined;
   }
 }

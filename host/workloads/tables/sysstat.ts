@@ -54,7 +54,7 @@ export function readSysstat(file: TextFile): Recording {
 }
 
 function parseHeading(row: Row): Section | undefined {
-  // The spaces between two titles vary with the titles' lengths, and never make two words one title.
+  // sysstat's titles are single words, so a cell with two words means that the line was split wrongly.
   if (row.separator === " " && row.cells.some((cell) => /\s[^([]/.test(cell))) return undefined;
   const isSadf = ["interval", "timestamp"].every((title) => row.cells.some((cell) => cell.toLowerCase() === title));
   if (!isSadf && (!STARTS_WITH_TIME.test(row.cells.join(" ")) || hasNumber(row))) return undefined;
@@ -67,9 +67,9 @@ function parseHeading(row: Row): Section | undefined {
     throw heading.error(titles.length - 1, "sadf -h put all the CPUs on one line", remedy);
   }
   // `mpstat -N` repeats the loads for each NUMA node.
-  const isOfNodes = titles.includes("node") && !titles.includes("cpu");
+  const isPerNode = titles.includes("node") && !titles.includes("cpu");
   let kind: Section["kind"] = "other";
-  if (titles.includes("%idle") && !isOfNodes) kind = "load";
+  if (titles.includes("%idle") && !isPerNode) kind = "load";
   else if (titles.includes("cpu") && titles.includes("mhz")) kind = "frequency";
   const timeColumn = isSadf ? titles.indexOf("timestamp") : 0;
   const intervalColumn = isSadf ? titles.indexOf("interval") : undefined;
@@ -103,8 +103,8 @@ class SectionReader {
     this.banner = text;
   }
 
-  read(written: Row, section: Section): void {
-    const row = written.join(0, section.timeCells);
+  read(rawRow: Row, section: Section): void {
+    const row = rawRow.join(0, section.timeCells);
     if (section.kind === "other") return;
     const time = row.cell(section.timeColumn);
     // "Average:" is translated, so a summary row is recognised by not starting with a time.

@@ -18,7 +18,7 @@ const DEVICETREE_SYNTAX = /\/dts-v1\/|\}\s*;|^[ \t]*#[ \t]*include[ \t]*["<]/m;
  * Returns the devicetree source for a listing, or undefined for a file that is read as it is. Throws an InputError for a
  * format that the user has to convert. For an overlay, `readBoard` reads the board that it applies to.
  */
-export function translateNamedFile(files: Files, path: string, readBoard?: () => Reader): Translation | undefined {
+export function translateInputFile(files: Files, path: string, readBoard?: () => Reader): Translation | undefined {
   const argument = readBoard ? { option: "overlay", text: path } : { text: path };
   const bytes = withOrigin({ argument }, () => files.read(path));
   if (!bytes) return undefined;
