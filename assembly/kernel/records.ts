@@ -96,6 +96,11 @@ export class IdleLevelRecord {
 }
 
 @unmanaged
+export class ExternalDeviceRecord {
+  wakeUpUs: u32 = 0;
+}
+
+@unmanaged
 export class SocRecord {}
 
 @unmanaged
@@ -112,6 +117,7 @@ export class BoardRecord {
   private cpuoffSettingsDistance: u32 = 0;
   private zonesDistance: u32 = 0;
   private idleLevelsDistance: u32 = 0;
+  private devicesDistance: u32 = 0;
   private socDistance: u32 = 0;
 
   get cpus(): RecordList<CpuRecord> {
@@ -136,6 +142,10 @@ export class BoardRecord {
 
   get idleLevels(): RecordList<IdleLevelRecord> {
     return listAt<IdleLevelRecord>(changetype<usize>(this), this.idleLevelsDistance);
+  }
+
+  get devices(): RecordList<ExternalDeviceRecord> {
+    return listAt<ExternalDeviceRecord>(changetype<usize>(this), this.devicesDistance);
   }
 
   get soc(): RecordList<SocRecord> {

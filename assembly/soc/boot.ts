@@ -2,6 +2,7 @@
 
 import { setTunableSource } from "../cpu_freq/common_tunables";
 import { startCpuFreq } from "../cpu_freq/subsystem";
+import { startExternalDevices } from "../drivers/power_switches";
 import { CONFIG_HOTPLUG } from "../kernel/config";
 import { Errno } from "../kernel/errno";
 import { setInterruptController } from "../kernel/interrupts";
@@ -39,6 +40,7 @@ function startSubsystems(board: BoardRecord, drivers: Drivers): Errno {
   const idle = drivers.idle;
   startCpuidle(board, idle !== null ? idle : (new WfiIdleDriver() as IdleDriver));
   startResponseFrequency();
+  startExternalDevices(board);
   const error = startCpuFreq(board, assert(drivers.cpufreq, "probe must set drivers.cpufreq"));
   if (error) return error;
 

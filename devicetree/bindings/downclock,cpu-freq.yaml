@@ -56,3 +56,20 @@ properties:
     description: |
       The voltage at which each current-microamp and idle-current-microamp was
       measured. With it, a result also gives the mean current.
+
+  constant-current-microamp:
+    type: int
+    description: The current of whatever else is always on, such as a regulator's own or an LED's.
+
+  constant-power-microwatt:
+    type: int
+    description: The same figure as a power, in place of constant-current-microamp.
+
+  supply-efficiency-percent:
+    type: int
+    min: 1
+    max: 100
+    description: |
+      The share of the battery's power that a switching converter passes on to
+      the SoC, the devices and the constant load. Leave it out if the currents
+      were measured at the battery, or behind a linear regulator.

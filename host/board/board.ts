@@ -141,6 +141,17 @@ export interface QualifiedPoint {
   readonly microvolts: number;
 }
 
+/** A part outside the SoC, such as a radio. */
+export interface ExternalDeviceDescription {
+  readonly name: string;
+  /** The power while the device is enabled. Undefined if the board gives only its idle power. */
+  readonly microwatts: number | undefined;
+  readonly idleMicrowatts: number;
+  /** The time from enabling the device until it can be used. */
+  readonly wakeUpUs: number;
+  readonly origin: Origin;
+}
+
 /** A board's power description, checked. */
 export interface Board<Config = unknown> {
   readonly name: string;
@@ -173,6 +184,11 @@ export interface Board<Config = unknown> {
   readonly timerFollowsCpu: boolean;
   /** The voltage at which the user measured currents. With it, a result also gives the mean current. */
   readonly supplyMicrovolts: number | undefined;
+  readonly externalDevices?: readonly ExternalDeviceDescription[] | undefined;
+  /** The power of whatever else is always on. */
+  readonly constantMicrowatts?: number | undefined;
+  /** The share of the supply's input that reaches the loads. Undefined if the board states none. */
+  readonly supplyEfficiency?: number | undefined;
   readonly settings: readonly Setting[];
   /** The kernel command line in /chosen. */
   readonly bootargs?: NameWithOrigin | undefined;

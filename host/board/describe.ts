@@ -14,12 +14,13 @@ import { notesForRun } from "./notes.js";
 import { hasLinuxTable, isArm32 } from "./os.js";
 import { findReplacedPolicy, readBoardBootargs } from "./read/bootargs.js";
 import { readCpuFreq } from "./read/cpu-freq.js";
+import { readExternalDevices } from "./read/external-devices.js";
 import { fixedClockDomains, isClockAssumed } from "./read/fixed-clock.js";
 import { readHeat } from "./read/heat.js";
 import { readIdleHierarchy } from "./read/idle-hierarchy.js";
 import { type IdleState, readIdleStates } from "./read/idle-states.js";
 import { transitionLatencyUs } from "./read/latency.js";
-import { readSupply } from "./read/measured.js";
+import { readSupply, readSupplyLoads } from "./read/measured.js";
 import { explainEmptyTable, explainNoTable } from "./read/no-table.js";
 import { type BoardSource, Reader } from "./read/reader.js";
 import { withReferenceFreq } from "./read/reference-freq.js";
@@ -47,6 +48,8 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}, kno
   const atFixedClock = fixedClockDomains(reader, fixedCpus, rejected);
   const board = describeClocks(reader, chosen, idleStates, atFixedClock);
   const supplyMicrovolts = readSupply(reader);
+  const supplyLoads = readSupplyLoads(reader);
+  const externalDevices = readExternalDevices(reader);
   const idleHierarchy = readIdleHierarchy(reader);
   const heat = readHeat(reader, chosen, board.domains);
   reader.findings.throwIfFatal();
@@ -80,6 +83,8 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}, kno
     intervalUs: cpuFreq.intervalUs ?? (isPorted ? intervalFor(latencyUs) : undefined),
     statedIntervalUs: cpuFreq.intervalUs,
     supplyMicrovolts,
+    ...supplyLoads,
+    externalDevices,
     notes: notesForRun(reader, { chosen, tableless, rejected, fixedCpus, idleStates, bin, isSocTable }),
   };
 }

@@ -1,5 +1,5 @@
 import { isAslPath } from "../acpi/path.js";
-import { unlessRejected, withOrigin } from "../common/diagnostic.js";
+import { InputError, unlessRejected, withOrigin } from "../common/diagnostic.js";
 import { type Files, folderOf, joinPath, missingFile, nameOf, stemOf } from "../common/files.js";
 import {
   type Bindings,
@@ -45,7 +45,22 @@ export function onSoc(board: Board, source: BoardSource): BoardOnSoc {
   const reader = new Reader(source);
   const configured = soc.configure(board, reader);
   reader.findings.throwIfFatal();
+  checkDeviceNames(configured, soc);
   return { board: configured, soc, socs };
+}
+
+/** Commands and traces tell external devices from the SoC's devices and power domains only by their names. */
+function checkDeviceNames(board: Board, { extension }: Soc): void {
+  if (!board.externalDevices?.length) return;
+  const taken = [
+    ...(extension?.devices?.names(board) ?? []),
+    ...(extension?.why?.powerDomains(board) ?? []),
+    ...(board.idleHierarchy?.domains ?? []).map(({ name }) => name),
+  ];
+  const clash = board.externalDevices.find(({ name }) => taken.includes(name));
+  if (!clash) return;
+  const cause = `the SoC of ${board.name} already has a device or a power domain named ${clash.name}`;
+  throw new InputError(cause, "give the node another name", clash.origin);
 }
 
 /** Describes a board and configures it for its SoC. Figures that `openBoard` derives come from this board itself. */

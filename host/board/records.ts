@@ -84,6 +84,9 @@ const ZONE = {
   fields: { pollMs: "u32", activePollMs: "u32", failsSafe: "u32", trips: TRIP },
 } as const;
 
+/** A part outside the SoC. */
+const DEVICE = { name: "ExternalDeviceRecord", fields: { wakeUpUs: "u32" } } as const;
+
 export const BOARD = {
   name: "BoardRecord",
   fields: {
@@ -101,6 +104,7 @@ export const BOARD = {
     zones: ZONE,
     // The CPUs, then the domains; empty without a hierarchy.
     idleLevels: IDLE_LEVEL,
+    devices: DEVICE,
     // One record, whose layout the SoC gives: see `bootTableSchema`.
     soc: { name: "SocRecord", fields: {} },
   },

@@ -8,7 +8,7 @@ import { type Contents, catalogWith, chooseContents, policyOnlyContents } from "
 import { checkCadence } from "../toolchain/optimize/policy-trial.js";
 import { policyNameOf } from "../toolchain/policy-file.js";
 import type { BuildOptions } from "./build.js";
-import { boardForPolicyOnly, checkBoardHasRegisters, isSimulatorOnly } from "./target.js";
+import { boardForPolicyOnly, checkBoardHasRegisters, isSimulatorOnly, switchesDevices } from "./target.js";
 
 export interface BuildPlan {
   readonly contents: Contents;
@@ -29,7 +29,10 @@ export function planBuild(full: Machine, boardName: string, options: BuildOption
   const isPolicyOnly = options.target === "policy-only";
   if (options.target === "c") checkBoardHasRegisters(boardName, full.setup);
   if (isPolicyOnly) checkCadence(full.policy);
-  const contents = isPolicyOnly ? policyOnlyContents(full) : chooseContents(full, options.with.map(policyNameOf));
+  const hasSwitches = switchesDevices(full.setup, options.target);
+  const contents = isPolicyOnly
+    ? policyOnlyContents(full)
+    : chooseContents(full, options.with.map(policyNameOf), hasSwitches);
   const config = buildConfigOf(full, contents, options);
   if (!isPolicyOnly) checkTaskCapacity(config, full.setup.board, full.setup.plan);
   const interval = full.policy.tunables.find(({ name }) => name === "interval");
@@ -38,7 +41,7 @@ export function planBuild(full: Machine, boardName: string, options: BuildOption
     config,
     table: builtBootTable(isPolicyOnly ? boardForPolicyOnly(full) : full.setup, config),
     intervalUs: interval ? full.tunables.read(interval) : 0,
-    simulatorOnly: !isPolicyOnly && isSimulatorOnly(full.setup),
+    simulatorOnly: !isPolicyOnly && (hasSwitches || isSimulatorOnly(full.setup)),
   };
 }
 

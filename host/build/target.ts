@@ -6,6 +6,7 @@ import type { BoardOnSoc } from "../board/open.js";
 import { InputError } from "../common/diagnostic.js";
 import { resolveSetting } from "../firmware/tunables.js";
 import type { Machine } from "../machine/machine.js";
+import type { BuildReport } from "./text.js";
 
 /** The common tunables that `--policy-only` keeps. The others belong to a driver, to cpuidle or to hotplug. */
 const POLICY_ONLY_TUNABLES = ["min-freq", "max-freq", "boost", "power-source"];
@@ -29,6 +30,22 @@ export function checkBoardHasRegisters(boardName: string, opened: BoardOnSoc): v
     `Downclock has no drivers for the chip of ${board.name}: it simulates the board on its own ${soc.name} SoC, whose registers that chip lacks`,
     "use --policy-only, which writes the policy and its table in C, and leaves the registers to your own driver",
     { argument: { option: "target", text: "c" } },
+  );
+}
+
+/** Whether the build has the driver for external devices. C for a real chip does not: its board lacks the switches. */
+export function switchesDevices(opened: BoardOnSoc, target: BuildReport["target"]): boolean {
+  if (!opened.board.externalDevices?.length) return false;
+  return target === "wasm" || (target === "c" && isSimulatorOnly(opened));
+}
+
+/** Throws if `full`, which has run the trial, switched a device that firmware without that driver could not. */
+export function checkTrialSwitchesNothing(full: Machine): void {
+  const used = full.result().devices?.find(({ enables }) => enables > 0);
+  if (!used) return;
+  throw new InputError(
+    `the trial workload enables ${used.name}, but C for a real chip has no driver for a device outside the SoC`,
+    "choose a trial --workload that leaves the device alone; on your board, your own driver switches it",
   );
 }
 

@@ -7,11 +7,13 @@ import type { Decision } from "../firmware/decisions.js";
 import { Machine } from "../machine/machine.js";
 import { type BuildConfig, builtSetup } from "../run/built-image.js";
 import { INSPECT } from "../toolchain/entries.js";
+import { DEVICES } from "../toolchain/optimize/contents.js";
 import { instrument } from "../toolchain/optimize/index.js";
 import type { OptimizedImage } from "../toolchain/optimize/optimize.js";
 import { type PolicyTrial, tryPolicy } from "../toolchain/optimize/policy-trial.js";
 import { Recorder } from "../toolchain/optimize/recorder.js";
 import type { BuildPlan } from "./plan.js";
+import { checkTrialSwitchesNothing } from "./target.js";
 import type { BuildReport } from "./text.js";
 
 /** The output of a trial run, for either firmware or a policy alone. */
@@ -40,6 +42,7 @@ export function runTrial(
   const atBoot = { board, policy: full.policy, intervalUs, bootHz: full.hardware.rateOf(0) };
   const firstActionUs = Math.min(...(plan.actions ?? []).map(({ atNs }) => atNs / 1000));
   runWithoutViolation(full);
+  if (target === "c" && !contents.parts.includes(DEVICES)) checkTrialSwitchesNothing(full);
   const output =
     target === "policy-only"
       ? tryPolicy(module, recorder, optimized, { ...atBoot, decisions, firstActionUs })

@@ -25,7 +25,7 @@ import { workloadOf } from "../run/workloads.js";
 import { type Plan, pinnedCpuOf, type Workload } from "../workloads/workload.js";
 import { EnergyBound } from "./bound.js";
 import { BASELINE_POLICY, type Comparison, compareRuns, type PolicyRun, withOtherSystem } from "./comparison.js";
-import { floorsOf, NO_OFF_TABLE_STATES, type OffTableStates, offTableStatesOf } from "./floors.js";
+import { floorsOf, NO_OFF_TABLE_STATES, type OffTableStates, offTableStatesOf, withRestOfBoard } from "./floors.js";
 import { type Limits, parseMissed } from "./limits.js";
 import { whyNoWinner } from "./no-winner.js";
 
@@ -162,7 +162,7 @@ async function compareUnder(
         stallNs: plan.tasks[task]?.script ? 0 : 1000 * (work.stall?.doneUs ?? 0),
         cpu: plan.tasks[task] && pinnedCpuOf(plan.tasks[task]),
       }));
-      return { result, bound: bound.finish(done) };
+      return { result, bound: withRestOfBoard(bound.finish(done), result, loaded) };
     };
     return { machine, finish };
   };

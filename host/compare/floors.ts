@@ -3,7 +3,7 @@ import { deepestSleepWatts, pstatePower } from "../board/power-model.js";
 import { sum } from "../common/sum.js";
 import type { Result } from "../result/result.js";
 import type { TaskPlan } from "../workloads/workload.js";
-import type { CpuFloor } from "./bound.js";
+import type { Bound, CpuFloor } from "./bound.js";
 
 /** The states outside its p-state table that a run used. A bound on that run has to allow the same states. */
 export interface OffTableStates {
@@ -59,4 +59,15 @@ export function floorsOf(
       mayStop,
     };
   });
+}
+
+/**
+ * Turns a bound on the SoC's energy into one on the board's. No policy switches an external device, so the devices and
+ * the constant load count with the energy that they took in this run.
+ */
+export function withRestOfBoard(bound: Bound, { energy }: Result, { board }: BoardOnSoc): Bound {
+  const efficiency = board.supplyEfficiency ?? 1;
+  if (efficiency === 1 && !board.constantMicrowatts && !board.externalDevices?.length) return bound;
+  const socJoules = energy.runningJoules + energy.idleJoules + energy.transitionJoules;
+  return { ...bound, joules: energy.totalJoules - (socJoules - bound.joules) / efficiency };
 }

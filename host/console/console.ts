@@ -4,6 +4,7 @@ import type { TimedAction } from "../machine/runner.js";
 import type { Soc } from "../soc/soc.js";
 import type { Command, Context, PendingRun } from "./command.js";
 import { completeWords } from "./completion.js";
+import { DEVICE_COMMANDS } from "./devices.js";
 import { extensionsOf } from "./extensions.js";
 import { HEAT_COMMANDS } from "./heat.js";
 import { HELP } from "./help.js";
@@ -37,6 +38,7 @@ export const commandsOf = (socs: readonly Soc[]): Command[] => [
   ...HEAT_COMMANDS,
   ...IDLE_COMMANDS,
   WHY,
+  ...DEVICE_COMMANDS,
   ...socCommandsOf(socs),
   ...REGISTER_COMMANDS,
   SAVE,

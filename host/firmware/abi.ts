@@ -170,6 +170,7 @@ export interface Entries
   extends CatalogEntries,
     CpuCtrlEntries,
     CpuFreqEntries,
+    DevicesEntries,
     InspectEntries,
     LinuxEntries,
     QosEntries,
@@ -225,6 +226,16 @@ export interface CpuFreqEntries {
   cpuFreqPolicySelect(domain: number, result: number): Errno;
   /** Zephyr's cpu_load_get: the load in per mille since the last reading. The policy's samples count as readings. */
   cpuLoadGet(cpu: number): number;
+}
+
+export interface DevicesEntries {
+  /**
+   * Switches the device on, and returns at once. The result is the time in µs for which the caller must sleep before it
+   * uses the device. Returns EINVAL if there is no such device, or if it is enabled already.
+   */
+  deviceEnable(device: number): number;
+  /** Returns EINVAL unless the device is enabled. */
+  deviceIdle(device: number): Errno;
 }
 
 export interface HotplugEntries {

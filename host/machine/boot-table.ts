@@ -96,6 +96,7 @@ export function buildBootTable(setup: SystemSetup, catalog: Catalog, choice: Boo
     settings: settings.filter(({ tunable }) => !catalog.cpuoff.includes(tunable)).map(settingRecord),
     cpuoffSettings: settings.filter(({ tunable }) => catalog.cpuoff.includes(tunable)).map(settingRecord),
     zones: board.heat ? zoneRecords(board.heat) : [],
+    devices: (board.externalDevices ?? []).map(({ wakeUpUs }) => ({ wakeUpUs })),
     soc: [soc.config.values(board) as Fields<RecordSchema>],
   });
 

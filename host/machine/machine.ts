@@ -14,6 +14,7 @@ import { recordTimeline, type TimelineSlice } from "../signals/timeline.js";
 import type { ReleasedJob } from "../sim/os/task.js";
 import type { Expectation, Plan } from "../workloads/workload.js";
 import { type BootChoice, buildBootTable, statedPolicy } from "./boot-table.js";
+import { ExternalDeviceControl } from "./devices.js";
 import { FirmwareAccess } from "./firmware-access.js";
 import { FrequencyControl } from "./frequency.js";
 import { HardwareAccess } from "./hardware-access.js";
@@ -66,6 +67,7 @@ export class Machine {
   readonly qos: QosControl;
   readonly hotplug: HotplugControl;
   readonly idle: IdleStatistics;
+  readonly externalDevices: ExternalDeviceControl;
   /** What the SoC's `extension.createControls` returned. */
   readonly socControls: unknown;
   private readonly checks: ((result: object) => ExpectationResult)[] = [];
@@ -101,6 +103,7 @@ export class Machine {
       setup.soc.extension?.hotplug,
     );
     this.idle = new IdleStatistics(this.firmware);
+    this.externalDevices = new ExternalDeviceControl(this.firmware, system.platform.supply.devices);
     this.socControls = setup.soc.extension?.createControls?.(this);
 
     const actions = setup.parseActions?.(this) ?? [];

@@ -39,6 +39,19 @@ export function cpuEnergyParts({ platform, os }: SimulatedBoard, totals: readonl
   ];
 }
 
+/** The energy outside the SoC. With `cpuEnergyParts`, it adds up to the total. */
+export function externalEnergyParts(
+  { platform: { supply } }: SimulatedBoard,
+  totals: readonly DomainTotals[],
+): EnergyPart[] {
+  const socJoules = sum(totals, (domain) => domain.runningJoules + domain.idleJoules + domain.transitionJoules);
+  return [
+    ...supply.devices.map((device) => part("device", device.description.name, device.joules())),
+    ...(supply.constantWatts > 0 ? [part("constant", "constant load", supply.constantJoules())] : []),
+    ...(supply.efficiency < 1 ? [part("supply", "supply loss", supply.lostJoules(socJoules))] : []),
+  ];
+}
+
 /** The counts add up to the CPUs' idle entries: the last row has the idle times that the end of the run cut short. */
 export function measureWakeUps({ platform, os }: SimulatedBoard): WakeUps[] {
   const causes = [...os.tasks.all.map(({ wakeCause }) => wakeCause), ...os.wakeCauses.all];

@@ -11,7 +11,7 @@ import type { Task } from "../sim/os/task.js";
 import { TimeHistogram } from "../sim/os/time-histogram.js";
 import { NO_WORK, type WorkTotals } from "../sim/os/work.js";
 import type { Platform } from "../sim/platform.js";
-import { cpuEnergyParts, measureWakeUps } from "./breakdown.js";
+import { cpuEnergyParts, externalEnergyParts, measureWakeUps } from "./breakdown.js";
 import { measureResponses, worstWakeUpOf } from "./responses.js";
 import type { CpuResult, Deadlines, DomainResult, PowerSource, Result, WorkResult } from "./result.js";
 
@@ -32,6 +32,7 @@ export type Measurements = Pick<
   | "domains"
   | "cpus"
   | "powerDomains"
+  | "devices"
   | "buses"
   | "deadlines"
   | "tasks"
@@ -51,7 +52,10 @@ export function measure(system: MeasuredBoard): Measurements {
   const work = workOfTasks(system);
   return {
     durationUs: toUs(nowNs),
-    energy: { ...measureEnergy(platform, totals), breakdown: cpuEnergyParts(system, totals) },
+    energy: {
+      ...measureEnergy(platform, totals),
+      breakdown: [...cpuEnergyParts(system, totals), ...externalEnergyParts(system, totals)],
+    },
     work: measureWork(work),
     ...measureHeat(system),
     domains: platform.domains.map((domain, index) => measureDomain(domain, totals[index] as DomainTotals, nowNs)),
@@ -64,11 +68,23 @@ export function measure(system: MeasuredBoard): Measurements {
         residency: residency.map(({ state, ns, ...counts }) => ({ state, us: roundToUs(ns), ...counts })),
       };
     }),
+    ...measureDevices(platform),
     buses: platform.serialBuses.map((totals) => totals()),
     ...measureDeadlines(os.tasks.all, work, os.cores, nowNs),
     wakeups: measureWakeUps(system),
     ...measureFaults(system),
     log: { total: log.total, lines: [...log.lines] },
+  };
+}
+
+function measureDevices({ supply: { devices } }: Platform): Pick<Result, "devices"> {
+  if (devices.length === 0) return {};
+  return {
+    devices: devices.map((device) => ({
+      name: device.description.name,
+      enabledUs: toUs(device.enabledNs()),
+      enables: device.enables,
+    })),
   };
 }
 
@@ -168,11 +184,11 @@ function deadlinesOf(total: number, late: TimeHistogram, worstLatenessUs: number
 }
 
 function measureEnergy(platform: Platform, totals: DomainTotals[]): Omit<Result["energy"], "breakdown"> {
-  const { clock, supplyMicrovolts } = platform;
+  const { clock, supply, supplyMicrovolts } = platform;
   const running = sum(totals, (domain) => domain.runningJoules);
   const idle = sum(totals, (domain) => domain.idleJoules);
   const transition = sum(totals, (domain) => domain.transitionJoules);
-  const total = running + idle + transition;
+  const total = supply.inputJoules(running + idle + transition);
   const meanWatts = clock.nowNs > 0 ? (total * 1e9) / clock.nowNs : 0;
   return {
     totalJoules: significant(total, 9),
@@ -180,7 +196,7 @@ function measureEnergy(platform: Platform, totals: DomainTotals[]): Omit<Result[
     idleJoules: significant(idle, 9),
     transitionJoules: significant(transition, 9),
     meanWatts: significant(meanWatts, 9),
-    ...(supplyMicrovolts ? { meanAmps: significant((meanWatts * 1e6) / supplyMicrovolts, 9) } : {}),
+    ...(supplyMicrovolts ? { meanAmps: significant((meanWatts * supply.efficiency * 1e6) / supplyMicrovolts, 9) } : {}),
     sources: { running: runningSource(platform), idle: idleSource(platform) },
   };
 }

@@ -94,6 +94,14 @@ export interface CpuResult {
   readonly idle: readonly { readonly name: string; readonly us: number; readonly entries: number }[];
 }
 
+/** A part outside the SoC. */
+export interface DeviceResult {
+  readonly name: string;
+  /** This includes the time that the device takes to wake up. */
+  readonly enabledUs: number;
+  readonly enables: number;
+}
+
 export interface HeatResult {
   /** The ambient temperature at the end of the run. */
   readonly ambientCelsius: number;
@@ -192,6 +200,8 @@ export interface Result {
     /** The domains of an idle hierarchy count their `entries` too. */
     readonly residency: readonly { readonly state: string; readonly us: number; readonly entries?: number }[];
   }[];
+  /** Present if the board has parts outside the SoC. */
+  readonly devices?: readonly DeviceResult[];
   /** `bytes` crossed the bus, and `lostBytes` of them found the controller's FIFO full. */
   readonly buses: readonly { readonly name: string; readonly bytes: number; readonly lostBytes: number }[];
   readonly deadlines: Deadlines;

@@ -27,6 +27,8 @@ export type Signal =
 
 export const AWAKE_STATES: readonly string[] = ["task", "firmware"];
 export const NO_TASK = -1;
+/** An external device shows as a power domain with these states. */
+const DEVICE_STATES = ["ON", "IDLE"];
 
 /** Receives changes in time order. `signal` is an index into the probe's `signals`. */
 export type Listener = (signal: number, atNs: number, value: number) => void;
@@ -58,13 +60,15 @@ export class Probe {
     const setPower = this.add({ kind: "power" });
     // Use whole nanowatts, so that the running total accumulates no rounding error.
     let totalNanowatts = 0;
+    const { supply } = platform;
+    const readPower = (): void => setPower(supply.inputWatts(totalNanowatts / 1e9));
     for (const [index, domain] of platform.domains.entries()) {
       let nanowatts = 0;
       this.followDomain(domain, index, () => {
         totalNanowatts -= nanowatts;
         nanowatts = Math.round(domain.watts() * 1e9);
         totalNanowatts += nanowatts;
-        setPower(totalNanowatts / 1e9);
+        readPower();
       });
     }
     const { heat } = platform;
@@ -72,6 +76,12 @@ export class Probe {
     for (const domain of platform.powerDomains) {
       const { name, states, isAlwaysOn } = domain.spec;
       if (!isAlwaysOn) this.follow(domain, { kind: "power-domain", name, states }, () => domain.state);
+    }
+    for (const device of supply.devices) {
+      this.follow(device, { kind: "power-domain", name: device.description.name, states: DEVICE_STATES }, () => {
+        readPower();
+        return Number(!device.isEnabled);
+      });
     }
   }
 

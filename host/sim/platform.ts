@@ -2,6 +2,7 @@ import type { Board } from "../board/board.js";
 import { type IdleState, type PowerModel, WFI } from "../board/power-model.js";
 import { Bus } from "./bus.js";
 import { Cpu } from "./cpu.js";
+import { switchesOf } from "./external-device.js";
 import { type FaultPlan, Faults } from "./faults.js";
 import { FrequencyDomain } from "./frequency-domain.js";
 import type { PowerDomainSpec } from "./hardware.js";
@@ -11,6 +12,7 @@ import { PowerDomain } from "./power-domain.js";
 import type { Rail } from "./rail.js";
 import { Sensor } from "./sensor.js";
 import { SharedLoadMeter } from "./shared-load.js";
+import { Supply, type SupplyDescription } from "./supply.js";
 import { VirtualClock } from "./time.js";
 import { Violation } from "./violation.js";
 
@@ -27,13 +29,20 @@ export class Platform {
   /** Each function returns the traffic on one serial bus. */
   readonly serialBuses: (() => BusTotals)[] = [];
   readonly supplyMicrovolts: number | undefined;
+  readonly supply: Supply;
   /** Undefined unless the board has a thermal description, so that other boards avoid the cost of the model. */
   heat: Heat | undefined = undefined;
   private sensor: Sensor | undefined = undefined;
 
-  constructor(board: Pick<Board, "cpus" | "domains" | "supplyMicrovolts">, power: PowerModel, faults: FaultPlan = {}) {
+  constructor(
+    board: Pick<Board, "cpus" | "domains" | "supplyMicrovolts"> & SupplyDescription,
+    power: PowerModel,
+    faults: FaultPlan = {},
+  ) {
     this.faults = new Faults(this.clock, faults);
     this.supplyMicrovolts = board.supplyMicrovolts;
+    this.supply = new Supply(this.clock, board);
+    this.bus.map(switchesOf(this.supply.devices));
     this.domains = board.domains.map(
       (description, index) =>
         new FrequencyDomain(this.clock, description, (hz, microvolts) => power.cpuPower(index, hz, microvolts)),

@@ -22,6 +22,7 @@ export interface SocExtension {
   readonly sysfs?: SysfsExtension;
   readonly pstates?: PstatesExtension;
   readonly qos?: QosExtension;
+  readonly devices?: DevicesExtension;
   readonly why?: WhyExtension;
   readonly hotplug?: HotplugExtension;
   /**
@@ -56,6 +57,15 @@ export interface QosExtension {
   targets(board: Board): QosTarget[];
   /** Names the driver that owns a request. `index` is the request's `ownerIndex`. */
   driverName(board: Board, index: number): string;
+}
+
+/** The SoC's own devices, which the `device` commands switch beside the board's external ones. */
+export interface DevicesExtension {
+  names(board: Board): readonly string[];
+  /** `name` is one of `names`. */
+  change(machine: Machine, name: string, change: "enable" | "idle"): void;
+  /** A row for each device, with its name, its power domain and its state. */
+  list(machine: Machine): string[][];
 }
 
 /** The functions that return lines indent them as `why` prints them. */

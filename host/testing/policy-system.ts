@@ -77,6 +77,7 @@ export class PolicySystem {
       cpuoffSettings: [],
       zones: [],
       idleLevels: [],
+      devices: [],
       domains: setup.domains,
       settings: setup.settings.map(settingRecord),
     });

@@ -230,7 +230,7 @@ test.each([
   expect(state()).toEqual(before);
 });
 
-test.each(["device list", "device enable dss", "opp get", "opp clear", "opp set quiet", "i2c read i2c1 0x50 1"])(
+test.each(["device shutdown dss", "opp get", "opp clear", "opp set quiet", "i2c read i2c1 0x50 1"])(
   "%s is rejected on the generic SoC",
   async (line) => {
     const { type } = await open("generic");

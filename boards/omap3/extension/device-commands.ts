@@ -1,36 +1,36 @@
-import { aligned } from "../../../host/common/text.js";
+import { InputError } from "../../../host/common/diagnostic.js";
 import { type Command, completeArgument, parseInteger } from "../../../host/console/command.js";
+import type { DevicesExtension } from "../../../host/soc/extension.js";
 import { controlsOf } from "./controls.js";
 import { omapOf } from "./description.js";
-import type { DeviceChange } from "./devices.js";
 
-const changeCommand = (change: DeviceChange, summary: string): Command => ({
-  usage: `device ${change} NAME`,
-  summary,
-  complete: completeArgument(0, ({ machine }) => controlsOf(machine).devices.names),
-  isAction: true,
-  parse([name = ""], { machine }) {
+export const OMAP3_DEVICES: DevicesExtension = {
+  names: (board) => omapOf(board).devices.map(({ name }) => name),
+  change(machine, name, change) {
     const { devices } = controlsOf(machine);
-    const device = devices.find(name);
-    return () => void devices.change(device, change);
+    devices.change(devices.find(name), change);
   },
-});
+  list(machine) {
+    const { devices, powerDomains } = omapOf(machine.setup.board);
+    const control = controlsOf(machine).devices;
+    const stateOf = (device: number): string => control.describeUse(device) ?? control.stateOf(device);
+    return devices.map(({ name, powerDomain }, device) => [name, powerDomains[powerDomain] ?? "", stateOf(device)]);
+  },
+};
 
 export const DEVICE_COMMANDS: readonly Command[] = [
-  changeCommand("enable", "wake a device's power domain, and start its clocks"),
-  changeCommand("idle", "idle a device as deeply as its latency limit allows"),
-  changeCommand("shutdown", "stop all of a device's clocks, ignoring its latency limit"),
   {
-    usage: "device list",
-    summary: "list the devices, with their power domains and states",
-    parse(_, { machine, board }) {
-      const { devices, powerDomains } = omapOf(board);
-      const control = controlsOf(machine).devices;
-      const stateOf = (device: number): string => control.describeUse(device) ?? control.stateOf(device);
-      return () =>
-        aligned(
-          devices.map(({ name, powerDomain }, device) => [name, powerDomains[powerDomain] ?? "", stateOf(device)]),
-        );
+    usage: "device shutdown NAME",
+    summary: "stop all of a device's clocks, ignoring its latency limit",
+    complete: completeArgument(0, ({ machine }) => controlsOf(machine).devices.names),
+    isAction: true,
+    parse([name = ""], { machine }) {
+      if (machine.externalDevices.find(name) !== undefined) {
+        throw new InputError(`${name} is outside the SoC, and has no clocks to stop`, `use device idle ${name}`);
+      }
+      const { devices } = controlsOf(machine);
+      const device = devices.find(name);
+      return () => void devices.change(device, "shutdown");
     },
   },
   {

@@ -1,6 +1,6 @@
 import type { SocExtension } from "../../../host/soc/extension.js";
 import { createControls } from "./controls.js";
-import { DEVICE_COMMANDS } from "./device-commands.js";
+import { DEVICE_COMMANDS, OMAP3_DEVICES } from "./device-commands.js";
 import { OFF_MODE_PATH, OFF_MODE_TUNABLE, OMAP3_SYSFS } from "./off-mode.js";
 import { rejectedPointOrigin } from "./operating-points.js";
 import { OPP_COMMANDS } from "./opp-commands.js";
@@ -13,6 +13,7 @@ export const OMAP3_EXTENSION: SocExtension = {
   commands: [...DEVICE_COMMANDS, ...OPP_COMMANDS],
   sysfs: OMAP3_SYSFS,
   qos: OMAP3_QOS,
+  devices: OMAP3_DEVICES,
   why: OMAP3_WHY,
   tunableFiles: { [OFF_MODE_TUNABLE]: OFF_MODE_PATH },
   stressCommands: (board) => ({ early: omapStressCommands(board) }),

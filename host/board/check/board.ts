@@ -1,4 +1,6 @@
 import { readCpuFreq } from "../read/cpu-freq.js";
+import { readExternalDevices } from "../read/external-devices.js";
+import { readSupplyLoads } from "../read/measured.js";
 import { explainEmptyTable, explainNoTable } from "../read/no-table.js";
 import type { Reader } from "../read/reader.js";
 import type { Domain } from "../read/table.js";
@@ -34,6 +36,8 @@ export function checkDescription(reader: Reader, tables: Tables): void {
   checkUnusedCpus(reader);
   checkCapacity(reader);
   checkBootargs(reader);
+  readSupplyLoads(reader);
+  readExternalDevices(reader);
   checkPowerStateProperties(reader);
   checkSharing(reader, tables.linux);
   checkSharedRegulators(reader, tables.linux);

@@ -5,6 +5,7 @@ import { suggest } from "../../common/suggest.js";
 import { formatHz } from "../../common/units.js";
 import type { Devicetree, Node } from "../../devicetree/index.js";
 import { bestPoints, safePoints } from "../bins/parts.js";
+import { EXTERNAL_DEVICE } from "../read/external-devices.js";
 import { THERMAL_CAP } from "../read/heat.js";
 import { partLatencyUs, statedLatencyUs } from "../read/latency.js";
 import { Reader } from "../read/reader.js";
@@ -15,6 +16,9 @@ import { type BinnedDomain, readTables, type Tables } from "../tables.js";
 /** The top-level nodes that Downclock always reads. It also reads SoC nodes, and each CPU's table and regulator. */
 const READ_NODES =
   /^\/(cpus|performance-states[^/]*|cpu-freq|heat|thermal-zones|chosen|power-states|idle-states|psci)(\/|$)/;
+
+/** The compatibles of the nodes that Downclock reads wherever they are in the tree. */
+const READ_ANYWHERE = [THERMAL_CAP, EXTERNAL_DEVICE];
 
 const ENTRY_PROPERTIES = ["opp-hz", "opp-microvolt", "load-threshold", "voltage-microvolt", "turbo-mode"];
 
@@ -35,9 +39,9 @@ export function checkOverlays(reader: Reader, tables: Tables): void {
 
 function checkUnapplied({ tree, findings, source }: Reader, { domains, linux }: Tables): void {
   if (tree.unapplied.length === 0) return;
-  const caps = [...tree.nodes()].filter(({ compatible }) => compatible.includes(THERMAL_CAP));
+  const found = [...tree.nodes()].filter(({ compatible }) => compatible.some((name) => READ_ANYWHERE.includes(name)));
   const named = [...domains, ...linux].flatMap(({ table, regulator }) => [table.node, regulator?.node ?? []].flat());
-  const roots = [...named, ...caps, ...findZoneLists(tree)]
+  const roots = [...named, ...found, ...findZoneLists(tree)]
     .map(({ path }) => path)
     .concat(source.socs.flatMap(({ nodes = [] }) => nodes));
   const isRead = (path: string): boolean =>

@@ -1,4 +1,5 @@
 import type { Node } from "../../devicetree/index.js";
+import type { Board } from "../board.js";
 import type { Reader } from "./reader.js";
 
 /** The properties that a user may add to any p-state. Those without `idle-` are also valid on idle states. */
@@ -9,8 +10,19 @@ export function readSupply(reader: Reader): number | undefined {
   return reader.cell(reader.tree.nodeAt("/cpu-freq"), "supply-microvolt") || undefined;
 }
 
+/** Reads the constant load and the supply's efficiency from /cpu-freq. */
+export function readSupplyLoads(reader: Reader): Pick<Board, "constantMicrowatts" | "supplyEfficiency"> {
+  const node = reader.tree.nodeAt("/cpu-freq");
+  if (!node?.enabled) return {};
+  const percent = reader.cell(node, "supply-efficiency-percent");
+  return {
+    constantMicrowatts: readMeasured(reader, node, "constant-"),
+    supplyEfficiency: percent === undefined ? undefined : percent / 100,
+  };
+}
+
 /** Returns the measured power in µW, from either a power or a current property. */
-export function readMeasured(reader: Reader, node: Node, prefix: "" | "idle-" = ""): number | undefined {
+export function readMeasured(reader: Reader, node: Node, prefix: "" | "idle-" | "constant-" = ""): number | undefined {
   const microwatts = reader.cell(node, `${prefix}power-microwatt`);
   const current = node.property(`${prefix}current-microamp`);
   if (!current) return microwatts;

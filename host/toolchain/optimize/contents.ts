@@ -9,6 +9,8 @@ import { POLICY_ONLY } from "../../node/images.js";
 import { CORE, type Entry, entriesOf, INSPECT } from "../entries.js";
 
 const ALL = "all";
+/** The part that switches external devices. */
+export const DEVICES = "devices";
 
 /** The inspect calls that `run` needs for its result, besides those of the recovery check. */
 const ALWAYS_INSPECTED = /^inspect(Policy|Tunable|ThrottledNs|StuckDomain|DueTimer|HasPoints|Holders)$/;
@@ -42,10 +44,13 @@ export interface Contents {
   readonly config: FirmwareConfig;
 }
 
-/** `machine` is the board booted with the full firmware. `wanted` names additional parts and policies. */
-export function chooseContents(machine: Machine, wanted: readonly string[]): Contents {
+/**
+ * `machine` is the board booted with the full firmware. `wanted` names additional parts and policies. `hasSwitches` is
+ * true if the image is to switch external devices.
+ */
+export function chooseContents(machine: Machine, wanted: readonly string[], hasSwitches: boolean): Contents {
   const { board, soc } = machine.setup;
-  const offered = entriesOf(soc.image);
+  const offered = entriesOf(soc.image).filter(({ part }) => part !== DEVICES || hasSwitches);
   const partNames = [...new Set(offered.map(({ part }) => part))];
   const policyNamed = (name: string) => machine.catalog.policies.findLast((policy) => policy.name === name);
   const known = [...partNames, ALL, ...machine.catalog.policies.map(({ name }) => name)];
@@ -62,6 +67,7 @@ export function chooseContents(machine: Machine, wanted: readonly string[]): Con
   const used = [
     CORE,
     ...(soc.requiredParts ?? []),
+    DEVICES,
     hasDeepIdle && "qos",
     stopsCores(machine) && "hotplug",
     policies.length > 1 && "cpu-freq",

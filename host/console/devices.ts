@@ -1,0 +1,47 @@
+import { aligned } from "../common/text.js";
+import { deviceNamesOf, requireDevice } from "../machine/devices.js";
+import type { Machine } from "../machine/machine.js";
+import { type Command, completeArgument } from "./command.js";
+
+/** Checks the name at once, and returns the function that switches the device. */
+function switcherOf(machine: Machine, name: string, change: "enable" | "idle"): () => void {
+  requireDevice(machine.setup, name);
+  const { externalDevices } = machine;
+  const device = externalDevices.find(name);
+  if (device === undefined) return () => machine.setup.soc.extension?.devices?.change(machine, name, change);
+  if (change === "enable") externalDevices.checkCanEnable(device);
+  return () => externalDevices[change](device);
+}
+
+const changeCommand = (change: "enable" | "idle", summary: string): Command => ({
+  usage: `device ${change} NAME`,
+  summary,
+  complete: completeArgument(0, ({ machine }) => deviceNamesOf(machine.setup)),
+  isAction: true,
+  parse([name = ""], { machine }) {
+    const switchDevice = switcherOf(machine, name, change);
+    return () => void switchDevice();
+  },
+});
+
+export const DEVICE_COMMANDS: readonly Command[] = [
+  changeCommand("enable", "switch a device on; on OMAP3, wake its power domain and start its clocks"),
+  changeCommand("idle", "idle a device; on OMAP3, as deeply as its latency limit allows"),
+  {
+    usage: "device list",
+    summary: "list the devices, with their power domains and states",
+    parse:
+      (_, { machine, board }) =>
+      () => {
+        const rows = [
+          ...(machine.setup.soc.extension?.devices?.list(machine) ?? []),
+          ...(board.externalDevices ?? []).map(({ name }, device) => [
+            name,
+            "external",
+            machine.externalDevices.stateOf(device),
+          ]),
+        ];
+        return rows.length > 0 ? aligned(rows) : [`${board.name} has no devices`];
+      },
+  },
+];
