@@ -56,7 +56,7 @@ export async function createSimulation(
   options: SimulationOptions = {},
 ): Promise<simulation.Simulation> {
   return simulation.createSimulation(
-    typeof board === "string" ? new simulation.NamedBoard(SOCS, board) : board,
+    typeof board === "string" ? new simulation.UnopenedBoard(SOCS, board) : board,
     options,
   );
 }

@@ -122,7 +122,7 @@ class Zone {
 /** The cores' power control, and the RAM words that are used to start a core. */
 export class Cores {
   readonly registers: Record<string, Register>;
-  readonly otherBlocks: readonly Peripheral[];
+  readonly extraPeripherals: readonly Peripheral[];
   private readonly zones: Zone[];
   private initBitsBefore = 0xf;
   private readonly initBits = field(7, 4, { reset: 0xf, onChange: (bits) => this.changeInitBits(bits) });
@@ -146,7 +146,7 @@ export class Cores {
       SPIN_TABLE_LOW: register(0xff8, { ADDRESS: this.entryLow }),
       SPIN_TABLE_HIGH: register(0xffc, { ADDRESS: this.entryHigh }),
     };
-    this.otherBlocks = [{ name: "RAM", base: 0, registers: ram }];
+    this.extraPeripherals = [{ name: "RAM", base: 0, registers: ram }];
   }
 
   losesPower(cpu: number): boolean {

@@ -25,7 +25,7 @@ export class IdleControl {
 
 /** Puts cores and clusters to sleep. It has no registers: each SoC has its own registers that select the states. */
 export class IdleController implements DeviceModel {
-  readonly otherBlocks = [];
+  readonly extraPeripherals = [];
   private readonly controls: readonly IdleControl[];
 
   constructor(context: DeviceContext) {

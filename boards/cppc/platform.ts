@@ -18,7 +18,7 @@ import { RULES } from "./rules.js";
 
 /** What ACPI calls the platform: the controller behind the CPPC registers, whose addresses the board gives. */
 export class CppcPlatform implements DeviceModel {
-  readonly otherBlocks: readonly Peripheral[];
+  readonly extraPeripherals: readonly Peripheral[];
   readonly mailboxes: readonly Mailbox[];
   readonly cores: readonly Core[];
   readonly domains: readonly DomainController[];
@@ -42,7 +42,7 @@ export class CppcPlatform implements DeviceModel {
     this.domains = controllersOf(context, this.cores);
     const idle = context.modelOf(IDLE_CONTROLLER);
     for (const [index, cpu] of cpus.entries()) placeIdleRegister(layout, board, cpu, index, idle.controlOf(index));
-    this.otherBlocks = layout.toBlocks();
+    this.extraPeripherals = layout.toBlocks();
   }
 }
 

@@ -25,7 +25,7 @@ const SCALE_3630 = { bits: 8, slope: 1745, zero: -59_600 };
 /** The temperature sensor in single-conversion mode, and the reset that the firmware triggers at a critical trip. */
 class Bandgap implements DeviceModel {
   readonly registers: Record<string, Register>;
-  readonly otherBlocks: readonly Peripheral[];
+  readonly extraPeripherals: readonly Peripheral[];
   private readonly scale: typeof SCALE_3430;
   private readonly code: Field;
   private readonly busy: Field;
@@ -47,7 +47,7 @@ class Bandgap implements DeviceModel {
     const sensor = register(0x524, { TEMP: this.code, EOCZ: this.busy, SOC: this.start });
     const reset = bit(2, { access: "write-only", onWrite: (isSet) => isSet && hardware.powerOff() });
     this.registers = { CONTROL_TEMP_SENSOR: sensor };
-    this.otherBlocks = [
+    this.extraPeripherals = [
       { name: "CORE_CM", base: 0x4800_4a00, registers: { CM_FCLKEN3_CORE: register(0x08, { EN_TS: this.clocked }) } },
       { name: "GLOBAL_PRM", base: 0x4830_7200, registers: { PRM_RSTCTRL: register(0x50, { RST_DPLL3: reset }) } },
     ];

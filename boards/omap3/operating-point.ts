@@ -23,7 +23,7 @@ import { VoltageProcessor } from "./voltage/voltage-processor.js";
 
 /** The MPU, DSP and L3 clocks, their supplies, and the checks that the supplies support the rates. */
 export class OperatingPoint implements DeviceModel {
-  readonly otherBlocks: readonly Peripheral[];
+  readonly extraPeripherals: readonly Peripheral[];
   readonly meter: PowerMeter;
   readonly dpll1: Dpll;
   readonly vp1: VoltageProcessor;
@@ -66,7 +66,7 @@ export class OperatingPoint implements DeviceModel {
       onClockDisabled: (gate) => this.gateDsp(false, gate.cause()),
     });
 
-    this.otherBlocks = [
+    this.extraPeripherals = [
       ...[this.dpll1, this.dpll2, this.bodyBias].map(({ peripheral }) => peripheral),
       ...this.coreClk.peripherals,
       ...[this.vc, this.vp1, this.vp2].map(({ registers }) => ({ name: "GLOBAL_PRM", base: 0x4830_7200, registers })),

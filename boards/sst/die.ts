@@ -16,7 +16,7 @@ const [CP_WORD, PP_WORD] = [0x01, 0x0c];
 
 /** Speed Select. CPPC's requests go to a power unit, and the Speed Select registers configure that unit. */
 export class SstDie implements DeviceModel {
-  readonly otherBlocks: readonly Peripheral[];
+  readonly extraPeripherals: readonly Peripheral[];
   readonly profiles: ProfileControl;
   readonly classes: ClassControl;
   readonly switches: readonly CoreSwitch[];
@@ -56,7 +56,7 @@ export class SstDie implements DeviceModel {
       CP_OFFSET: readOnly(23, 16, CP_WORD),
       PP_OFFSET: readOnly(31, 24, PP_WORD),
     };
-    this.otherBlocks = [
+    this.extraPeripherals = [
       ...blocksOf("SST", SST_BASE, { SST_HEADER: [0x00, header] }),
       ...blocksOf("SST", SST_BASE + 8 * CP_WORD, classes.bank),
       ...blocksOf("SST", SST_BASE + 8 * PP_WORD, profiles.bank),

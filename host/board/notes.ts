@@ -6,7 +6,7 @@ import type { DomainDescription, SpeedBin } from "./board.js";
 import { fixedClockNotes, withoutCpufreqNotes } from "./read/fixed-clock.js";
 import type { IdleState } from "./read/idle-states.js";
 import { readSupply } from "./read/measured.js";
-import { OWN_PSTATE } from "./read/pstates.js";
+import { DOWNCLOCK_PSTATE_COMPATIBLE } from "./read/pstates.js";
 import type { Reader } from "./read/reader.js";
 import type { Domain } from "./read/table.js";
 import type { ChosenDomain } from "./tables.js";
@@ -61,5 +61,8 @@ export function notesForRun(reader: Reader, described: Described): Diagnostic[] 
  * False for "downclock,pstate" tables: that binding documents the properties, so their author needs no example overlay.
  */
 function isWrittenForZephyr({ table }: Domain): boolean {
-  return table.kind === "performance-states" && !table.entries.some(({ node }) => node.compatible.includes(OWN_PSTATE));
+  return (
+    table.kind === "performance-states" &&
+    !table.entries.some(({ node }) => node.compatible.includes(DOWNCLOCK_PSTATE_COMPATIBLE))
+  );
 }

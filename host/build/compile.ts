@@ -12,7 +12,7 @@ import { hardwareOf } from "../run/built-image.js";
 import { recordPolicies } from "../run/image-policies.js";
 import { recordLayouts } from "../run/image-records.js";
 import { tuningOfTable } from "../run/image-tuning.js";
-import { namedPolicy, policyFilesOf } from "../run/policies.js";
+import { policyFilesOf, toPolicyName } from "../run/policies.js";
 import type { Project } from "../toolchain/c/project.js";
 import { abiOf } from "../toolchain/entries.js";
 import { type Manifest, withManifest } from "../toolchain/manifest.js";
@@ -79,7 +79,7 @@ export async function compileImage(
 
 /** The user's policy files that the image includes. The board, `--with` and `--policy` can each name one. */
 function includedPolicyFiles(board: Board, { policies }: Contents, options: BuildOptions): PolicyFile[] {
-  const fromOptions = [...options.with.filter(isPolicyPath), options.policy ?? []].flat().map(namedPolicy);
+  const fromOptions = [...options.with.filter(isPolicyPath), options.policy ?? []].flat().map(toPolicyName);
   const files = policyFilesOf([board.policy ?? [], fromOptions].flat());
   return files.filter(({ name }) => policies.some((policy) => policy.name === name));
 }

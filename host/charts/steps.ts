@@ -31,7 +31,7 @@ export interface Steps {
   readonly columns: readonly (readonly number[])[];
 }
 
-export function followsCpus({ signal }: Track): boolean {
+export function isCpuLane({ signal }: Track): boolean {
   return signal.kind === "load" || "states" in signal;
 }
 
@@ -45,7 +45,7 @@ export function isCrowded({ data }: Track, view: View, pixels: number): boolean 
 export function stepsOf(track: Track, frame: Frame): Steps {
   const { signal, data } = track;
   const { fromNs, toNs, endNs, pixels } = frame;
-  if ("timesNs" in data && !(followsCpus(track) ? frame.areCpusCrowded : isCrowded(track, frame, pixels))) {
+  if ("timesNs" in data && !(isCpuLane(track) ? frame.areCpusCrowded : isCrowded(track, frame, pixels))) {
     const inView = edgesBetween(data.timesNs, fromNs, toNs);
     const [timesNs, values] = [data.timesNs.slice(...inView), data.values.slice(...inView)];
     if (signal.kind === "miss") return { timesNs, columns: [values.map(() => 1)] };

@@ -7,7 +7,7 @@ import { button, type Child, element, swatch } from "./dom.js";
 import { attachGestures, type ZoomTarget, zoomAbout } from "./gestures.js";
 import { Lane } from "./lane.js";
 import { formatInstant, timeTicks, type View } from "./scales.js";
-import { followsCpus, isCrowded } from "./steps.js";
+import { isCpuLane, isCrowded } from "./steps.js";
 import { redrawOnChange, stateColours } from "./theme.js";
 
 const MIN_VIEW_NS = 2000;
@@ -217,7 +217,7 @@ export class Timeline implements ZoomTarget {
     const spanNs = view.toNs - view.fromNs;
     if (pixels === 0 || endNs === startNs) return;
     const ticks = timeTicks(view, pixels);
-    const areCpusCrowded = tracks.some((track) => followsCpus(track) && isCrowded(track, view, pixels));
+    const areCpusCrowded = tracks.some((track) => isCpuLane(track) && isCrowded(track, view, pixels));
     const frame = {
       ...view,
       endNs,

@@ -37,7 +37,7 @@ export class RunOutputs {
   }
 
   /** Opens the outputs that need a probe on the board, if there are any. */
-  async openProbed(): Promise<Attach | undefined> {
+  async openSignalOutputs(): Promise<Attach | undefined> {
     const csv = this.open("csv", this.flags.csv, "run-csv");
     const trace = this.open("trace", this.flags.trace, "trace");
     const report = this.open("report", this.flags.report, "report");

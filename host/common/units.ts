@@ -83,18 +83,18 @@ function withPrefix(value: number, scales: readonly (readonly [number, string])[
   return `${significant(value / size, digits)} ${unit}`;
 }
 
-function thousands(largest: number, ...units: string[]): [number, string][] {
+function unitScales(largest: number, ...units: string[]): [number, string][] {
   return units.map((unit, index) => [largest / 1000 ** index, unit]);
 }
 
 export function formatTime(ns: number, digits = 3): string {
   if (ns === 0) return "0 s";
-  return ns >= 1e12 ? `${significant(ns / 1e9, 12)} s` : withPrefix(ns, thousands(1e9, "s", "ms", "µs", "ns"), digits);
+  return ns >= 1e12 ? `${significant(ns / 1e9, 12)} s` : withPrefix(ns, unitScales(1e9, "s", "ms", "µs", "ns"), digits);
 }
 
 /** Never uses GHz, because data sheets list p-states in MHz. */
 export function formatHz(hz: number, digits = 12): string {
-  return withPrefix(hz, thousands(1e6, "MHz", "kHz", "Hz"), digits);
+  return withPrefix(hz, unitScales(1e6, "MHz", "kHz", "Hz"), digits);
 }
 
 export function formatVolts(microvolts: number): string {
@@ -106,15 +106,15 @@ export function formatCelsius(millicelsius: number): string {
 }
 
 export function formatJoules(joules: number): string {
-  return withPrefix(joules, thousands(1000, "kJ", "J", "mJ", "µJ"), 3);
+  return withPrefix(joules, unitScales(1000, "kJ", "J", "mJ", "µJ"), 3);
 }
 
 export function formatCycles(cycles: number): string {
-  return withPrefix(cycles, thousands(1e9, "Gcycles", "Mcycles", "kcycles", "cycles"), 3);
+  return withPrefix(cycles, unitScales(1e9, "Gcycles", "Mcycles", "kcycles", "cycles"), 3);
 }
 
 export function formatWatts(watts: number): string {
-  return withPrefix(watts, thousands(1, "W", "mW", "µW"), 3);
+  return withPrefix(watts, unitScales(1, "W", "mW", "µW"), 3);
 }
 
 export function formatHex(value: number, digits = 8): string {

@@ -18,7 +18,7 @@ import {
   type Tunables,
   toOsRequest,
 } from "../run/options.js";
-import { imageFor, inImage, namedPolicy } from "../run/policies.js";
+import { imageFor, toPolicyName, withNameInImage } from "../run/policies.js";
 import { PolicySettings } from "../run/policy-settings.js";
 import type { ScaleCache } from "../run/scale-trial.js";
 import { workloadOf } from "../run/workloads.js";
@@ -122,8 +122,14 @@ async function osOfBoardPolicy(
   const image = await imageFor(soc.image, [board.policy ?? []].flat());
   const bootargs = options.bootargs === undefined ? undefined : named("bootargs", options.bootargs);
   const policy = defaultPolicyOf(board, bootargs);
-  return osOfRun({ board, image, plan, policy: policy && inImage(policy), bootargs, requestedOs: toOsRequest(options) })
-    .name;
+  return osOfRun({
+    board,
+    image,
+    plan,
+    policy: policy && withNameInImage(policy),
+    bootargs,
+    requestedOs: toOsRequest(options),
+  }).name;
 }
 
 /** What all the runs of a comparison share. */
@@ -218,16 +224,16 @@ async function candidatesFor(
   { policies = [], set = {} }: CompareOptions,
 ): Promise<Candidate[]> {
   const builtIn = (await imageFor(soc.image, [])).catalog().policies.map(({ name }) => name);
-  const isBoardPolicyAFile = board.policy !== undefined && inImage(board.policy).name !== board.policy.name;
+  const isBoardPolicyAFile = board.policy !== undefined && withNameInImage(board.policy).name !== board.policy.name;
   const requested =
     policies.length > 0 ? [BASELINE_POLICY, ...policies] : [...builtIn, ...(isBoardPolicyAFile ? [undefined] : [])];
 
   const candidates = new Map<string, Candidate & { readonly source: string }>();
   const settings = new PolicySettings(set);
   for (const policy of requested) {
-    const requestedName = policy === undefined ? (board.policy as NameWithOrigin) : namedPolicy(policy);
+    const requestedName = policy === undefined ? (board.policy as NameWithOrigin) : toPolicyName(policy);
     const catalog = (await imageFor(soc.image, [requestedName])).catalog();
-    const info = findPolicy(catalog, inImage(requestedName));
+    const info = findPolicy(catalog, withNameInImage(requestedName));
     const { name, upstream } = info;
     const existing = candidates.get(name);
     if (existing && existing.source !== requestedName.name) {

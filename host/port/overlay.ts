@@ -4,19 +4,19 @@ import { limitsIn } from "../board/limits.js";
 import type { OsChoice } from "../board/os.js";
 import { ALL_POLICIES, readCpuFreq } from "../board/read/cpu-freq.js";
 import { capIndexOf, cappedPStates } from "../board/read/heat.js";
-import { ALL_BINS, OWN_PSTATE, SPEED_BIN } from "../board/read/pstates.js";
+import { ALL_BINS, DOWNCLOCK_PSTATE_COMPATIBLE, SPEED_BIN } from "../board/read/pstates.js";
 import type { Reader } from "../board/read/reader.js";
 import { InputError } from "../common/diagnostic.js";
 import { formatVolts } from "../common/units.js";
 import type { Ported, PortedDomain, PortedPState } from "./ported.js";
 import {
-  acceptedLines,
   block,
   comment,
   formatValue,
+  ignoredErrorLines,
   inlineComment,
+  joinWithBlankLines,
   provenance,
-  separated,
   title,
   withSummary,
 } from "./source-text.js";
@@ -36,15 +36,15 @@ export const HEADER = [
 
 /** The overlay refers to nodes by path and deletes nothing, so it applies to both a board's source and its DTB. */
 export function writeOverlay(ported: Ported): string {
-  const { reader, domains, intervalUs, os, accepted, bin } = ported;
+  const { reader, domains, intervalUs, os, ignoredErrors, bin } = ported;
   const cpuFreq = cpuFreqNode(reader, { os, intervalUs });
   const sections = domains.map((domain) => [
     ...comment(provenance(domain, ported)),
     ...tableSource(reader, domain, bin),
   ]);
-  const lines = separated([
+  const lines = joinWithBlankLines([
     HEADER,
-    comment(title(reader), ...acceptedLines(accepted)),
+    comment(title(reader), ...ignoredErrorLines(ignoredErrors)),
     block("&{/}", [], [cpuFreq]),
     ...sections,
   ]);
@@ -71,7 +71,7 @@ export function cpuFreqNode({ tree, bindings }: Reader, settings: CpuFreqSetting
   const { "min-freq": floor = limits.minKhz, "max-freq": ceiling = limits.maxKhz, ...others } = common;
   const properties = (values: Readonly<Record<string, number | string | undefined>>): string[] =>
     Object.entries(values).flatMap(([name, value]) => (value === undefined ? [] : `${name} = ${formatValue(value)};`));
-  const own = {
+  const nodeProperties = {
     compatible: "downclock,cpu-freq",
     os: os?.name,
     tick: os?.tickHz,
@@ -84,7 +84,7 @@ export function cpuFreqNode({ tree, bindings }: Reader, settings: CpuFreqSetting
   const children = Object.entries({ [ALL_POLICIES]: others, ...byOwner }).flatMap(([name, values]) =>
     Object.keys(values).length > 0 ? [block(name, properties(values))] : [],
   );
-  return block("cpu-freq", properties(own), children);
+  return block("cpu-freq", properties(nodeProperties), children);
 }
 
 /** Whether the board's own tree has the table as p-states. */
@@ -95,7 +95,7 @@ export function isInTree({ tree }: Reader, { table }: PortedDomain): boolean {
 /** `bin` is the value of `--bin`. */
 export function tableSource(reader: Reader, domain: PortedDomain, bin: string | undefined): string[] {
   if (isInTree(reader, domain))
-    return separated([amendedTable(domain), movedCaps(reader, domain, domain.table.node.path)]);
+    return joinWithBlankLines([amendedTable(domain), updatedThermalCaps(reader, domain, domain.table.node.path)]);
   return newTable(domain, bin, domain.cpus.length === Math.max(1, reader.cpus.length));
 }
 
@@ -103,7 +103,7 @@ export function tableSource(reader: Reader, domain: PortedDomain, bin: string | 
  * Updates each thermal cap whose p-state is left out or moves to `tablePath`. The cap then refers to the first written
  * p-state that is no faster.
  */
-export function movedCaps(reader: Reader, domain: PortedDomain, tablePath: string): string[] {
+export function updatedThermalCaps(reader: Reader, domain: PortedDomain, tablePath: string): string[] {
   return cappedPStates(reader).flatMap(({ trip, pstate }) => {
     const target = domain.points[capIndexOf(domain, pstate)]?.node;
     if (!target || (target === pstate && domain.table.node.path === tablePath)) return [];
@@ -112,7 +112,7 @@ export function movedCaps(reader: Reader, domain: PortedDomain, tablePath: strin
 }
 
 /**
- * Amends an existing p-state table and keeps its other properties. The disabled and turbo marks are repeated, because
+ * Amends an existing p-state table and keeps its other properties. `status` and `turbo-mode` are repeated, because
  * they may come from another overlay.
  */
 function amendedTable({ table, pstates }: PortedDomain): string[] {
@@ -138,7 +138,7 @@ function newTable(domain: PortedDomain, bin: string | undefined, isSystemWide: b
     ...(bin !== undefined || isBinned(table) ? [`${SPEED_BIN} = ${formatValue(bin ?? ALL_BINS)};`] : []),
   ];
   if (isSystemWide) return block("&{/}", [], [block("performance-states", properties, nodes)]);
-  return separated([
+  return joinWithBlankLines([
     block("&{/}", [], [block(`${owner}_pstates: performance-states-${owner}`, properties, nodes)]),
     cpuNodes.map(({ path }) => `&{${path}} { performance-states = <&${owner}_pstates>; };`),
   ]);
@@ -161,7 +161,7 @@ function propertiesOf(pstate: PortedPState): string[] {
       ? ` ${inlineComment(`${formatVolts(voltage.min)} to ${formatVolts(voltage.max)}`)}`
       : "";
   return [
-    `compatible = "${OWN_PSTATE}";`,
+    `compatible = "${DOWNCLOCK_PSTATE_COMPATIBLE}";`,
     frequencyProperty(hz),
     ...number("voltage-microvolt", voltage?.target || undefined).map((line) => line + range),
     ...number("load-threshold", loadThreshold),

@@ -124,7 +124,7 @@ export function portBoard(socs: readonly Soc[], nameOrPath: string, options: Por
     intervalUs,
     os: osToWrite(source, requestedOs),
     domains,
-    accepted: unignoredErrors(findings, []),
+    ignoredErrors: unignoredErrors(findings, []),
   };
   const notes: Diagnostic[] = [
     ...notesOnOmittedEntries(written, bin),

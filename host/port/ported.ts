@@ -34,7 +34,7 @@ export interface Ported {
   readonly os: Partial<OsChoice>;
   readonly domains: readonly PortedDomain[];
   /** The errors that the user accepted with `--ignore`. */
-  readonly accepted: readonly Finding[];
+  readonly ignoredErrors: readonly Finding[];
 }
 
 export function hasOwnThresholds({ points }: ChosenDomain): boolean {

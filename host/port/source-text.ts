@@ -15,11 +15,11 @@ export function block(
   properties: readonly string[],
   children: readonly (readonly string[])[] = [],
 ): string[] {
-  const body = separated([properties, ...children]);
+  const body = joinWithBlankLines([properties, ...children]);
   return [`${head} {`, ...body.map((line) => line && `\t${line}`), "};"];
 }
 
-export function separated(groups: readonly (readonly string[])[]): string[] {
+export function joinWithBlankLines(groups: readonly (readonly string[])[]): string[] {
   return groups.filter((group) => group.length > 0).flatMap((group, index) => (index > 0 ? ["", ...group] : group));
 }
 
@@ -34,7 +34,7 @@ export function inlineComment(text: string): string {
 
 /** Formats a block comment. A string is word-wrapped; a list of lines is kept unchanged. */
 export function comment(...paragraphs: readonly (string | readonly string[])[]): string[] {
-  const lines = separated(
+  const lines = joinWithBlankLines(
     paragraphs.map((paragraph) => (typeof paragraph === "string" ? wordWrap(paragraph) : paragraph)),
   );
   return ["/*", ...lines.map((line) => ` * ${escapeComment(line)}`.trimEnd()), " */"];
@@ -71,8 +71,8 @@ export function provenance(domain: PortedDomain, { intervalUs, bin }: Ported): s
 }
 
 /** One sentence for each error that the user accepted, so that the file's next reader knows of it. */
-export function acceptedLines(accepted: readonly Finding[]): string[] {
-  return accepted.map(({ rule, message }) => `Written with --ignore ${rule}: ${message}.`);
+export function ignoredErrorLines(ignoredErrors: readonly Finding[]): string[] {
+  return ignoredErrors.map(({ rule, message }) => `Written with --ignore ${rule}: ${message}.`);
 }
 
 /** A number as one cell, and text as a string. */

@@ -2,15 +2,23 @@ import { referenceTo } from "../board/assumptions.js";
 import { zephyrTickConfig } from "../board/os-choice.js";
 import { renumberedCoolingMaps } from "../board/read/heat.js";
 import { MEASUREMENTS } from "../board/read/measured.js";
-import { EXTENSIONS, OWN_PSTATE, SPEED_BIN } from "../board/read/pstates.js";
+import { DOWNCLOCK_PSTATE_COMPATIBLE, EXTENSIONS, SPEED_BIN } from "../board/read/pstates.js";
 import type { Reader } from "../board/read/reader.js";
 import { khzOf } from "../board/read/table.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import { formatCpus } from "../common/text.js";
 import { formatProperty, type Node, type Property } from "../devicetree/index.js";
-import { isInTree, movedCaps } from "./overlay.js";
+import { isInTree, updatedThermalCaps } from "./overlay.js";
 import type { Ported, PortedDomain, PortedPState } from "./ported.js";
-import { acceptedLines, block, comment, provenance, separated, title, withSummary } from "./source-text.js";
+import {
+  block,
+  comment,
+  ignoredErrorLines,
+  joinWithBlankLines,
+  provenance,
+  title,
+  withSummary,
+} from "./source-text.js";
 
 const TABLE_PATH = "/performance-states";
 const GENERIC_PSTATE = "zephyr,generic-pstate";
@@ -41,26 +49,27 @@ export function writeZephyrOverlay(
   domain: PortedDomain,
   preface = defaultPreface(ported, domain),
 ): string {
-  const { reader, accepted } = ported;
+  const { reader, ignoredErrors } = ported;
   const { table, pstates } = domain;
   const isVendorTable =
-    table.kind === "performance-states" && pstates.some(({ node }) => node.compatible[0] !== OWN_PSTATE);
+    table.kind === "performance-states" &&
+    pstates.some(({ node }) => node.compatible[0] !== DOWNCLOCK_PSTATE_COMPATIBLE);
   const nodes = isVendorTable
     ? table.node.children.map((node) => vendorPState(reader, node, domain))
     : pstates.map((pstate) => genericPState(pstate, domain));
   const head = table.node.path === TABLE_PATH ? headOf(table.node) : "performance-states";
 
-  const lines = separated([
+  const lines = joinWithBlankLines([
     comment(
       ...preface.paragraphs,
-      ...acceptedLines(accepted),
+      ...ignoredErrorLines(ignoredErrors),
       ...notesOnOtherTables(ported, domain).map(({ message }) => `${message}.`),
       prjConfLines(preface, domain, isVendorTable),
     ),
     // The board's old p-states end at threshold 0, and would shadow the new p-states.
     ["/ { /delete-node/ performance-states; };"],
     block("/", [], [block(head, tableProperties(domain, isVendorTable), nodes)]),
-    movedCaps(reader, domain, TABLE_PATH),
+    updatedThermalCaps(reader, domain, TABLE_PATH),
     coolingMapUpdates(reader, domain),
     [...reader.tree.nodes()].filter(isZephyrIdleState).flatMap(withoutMeasurements),
   ]);

@@ -15,7 +15,7 @@ import {
   toSettings,
   withFaults,
 } from "./options.js";
-import { imageFor, inImage, namedPolicy } from "./policies.js";
+import { imageFor, toPolicyName, withNameInImage } from "./policies.js";
 import { assertNotOverridden } from "./policy-settings.js";
 import { type ScaleCache, withConfirmedScale } from "./scale-trial.js";
 
@@ -35,13 +35,13 @@ export async function bootMachine(loaded: LoadedBoard, workload: Workload, optio
   const { duration, bootargs, slack, cpuMap, startFreq, builtImage, scaleCache = new Map(), set = {} } = options;
   const planned = planOf(loaded, workload, options);
   const commandLine = bootargs === undefined ? undefined : named("bootargs", bootargs);
-  const policy = options.policy === undefined ? defaultPolicyOf(board, commandLine) : namedPolicy(options.policy);
+  const policy = options.policy === undefined ? defaultPolicyOf(board, commandLine) : toPolicyName(options.policy);
   // The board's policy is compiled in even when another policy runs, because the board may set its tunables.
-  const policies = [board.policy ?? [], (options.otherPolicies ?? []).map(namedPolicy), policy ?? []].flat();
+  const policies = [board.policy ?? [], (options.otherPolicies ?? []).map(toPolicyName), policy ?? []].flat();
   const built = builtImage && setUpBuiltImage(loaded, planned, builtImage, options);
   const image = built?.image ?? (await imageFor(soc.image, policies));
   const requestedOs = built?.requestedOs ?? toOsRequest(options);
-  const bootChoice = { policy: built?.policy ?? (policy && inImage(policy)), bootargs: commandLine };
+  const bootChoice = { policy: built?.policy ?? (policy && withNameInImage(policy)), bootargs: commandLine };
   const os = osOfRun({ board, image, plan: planned, requestedOs, ...bootChoice });
   const trialOptions = { duration, bootargs, slack, cpuMap, startFreq, os: os.name, tick: os.tickHz };
   const plan = await withConfirmedScale(planned, { board, os }, scaleCache, (scale) =>

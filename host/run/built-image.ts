@@ -25,7 +25,7 @@ import { canCompareBoardPolicy, checkPolicyIsInImage, policyLinesOf } from "./im
 import { undecodableCalls } from "./image-records.js";
 import { tuningOfImage, tuningOfTable } from "./image-tuning.js";
 import { named, type SimulationOptions, toRequestFor, toSettings } from "./options.js";
-import { namedPolicy } from "./policies.js";
+import { toPolicyName } from "./policies.js";
 
 /** The inputs to the boot table, other than the board. */
 export type BuildConfig = Pick<
@@ -206,13 +206,13 @@ function checkBoard(path: string, module: WebAssembly.Module, manifest: Manifest
 
 /** Checks that each policy named by the options or the board matches the image. Returns the policies that are files. */
 function checkPolicies(path: string, manifest: Manifest, board: Board, options: SimulationOptions): PolicyFile[] {
-  const chosen = options.policy === undefined ? undefined : namedPolicy(options.policy);
+  const chosen = options.policy === undefined ? undefined : toPolicyName(options.policy);
   if (chosen && policyNameOf(chosen.name) !== manifest.policy) {
     const remedy = "leave out --policy, or build the image again with that option";
     throw new InputError(`${path} has the policy ${manifest.policy} built in`, remedy, chosen.origin);
   }
   const boardPolicy = chosen ? undefined : checkBoardPolicy(path, manifest, board);
-  const policies = [chosen ?? boardPolicy ?? [], (options.otherPolicies ?? []).map(namedPolicy)].flat();
+  const policies = [chosen ?? boardPolicy ?? [], (options.otherPolicies ?? []).map(toPolicyName)].flat();
   return policies.flatMap((policy) => checkPolicyIsInImage(path, manifest, policy) ?? []);
 }
 

@@ -37,9 +37,9 @@ export function listPolicies(): PolicyDescription[] {
 
 /** A built-in policy, or one in a file, which is compiled. */
 export async function describePolicy(nameOrFile: string | URL): Promise<PolicyDescription> {
-  const policy = namedPolicy(nameOrFile);
+  const policy = toPolicyName(nameOrFile);
   const catalog = (await imageFor(TEST_KIT, [policy])).catalog();
-  return descriptionOf(findPolicy(catalog, inImage(policy)), catalog);
+  return descriptionOf(findPolicy(catalog, withNameInImage(policy)), catalog);
 }
 
 export function descriptionOf(policy: PolicyInfo, catalog: Catalog): PolicyDescription {
@@ -57,13 +57,13 @@ function describeTunable({ name, summary, unit, min, max, initial, isAuto, choic
   return { name, summary, unit, min, max, default: isAuto ? "auto" : initial, choices };
 }
 
-export function namedPolicy(nameOrFile: string | URL): NameWithOrigin {
+export function toPolicyName(nameOrFile: string | URL): NameWithOrigin {
   const name = isPolicyPath(nameOrFile) ? policyPathOf(nameOrFile) : String(nameOrFile);
   return { name, origin: { argument: { option: "policy", text: String(nameOrFile) } } };
 }
 
 /** Returns the policy under the name that it has in its image. */
-export function inImage({ name, origin }: NameWithOrigin): NameWithOrigin {
+export function withNameInImage({ name, origin }: NameWithOrigin): NameWithOrigin {
   return { name: policyNameOf(name), origin };
 }
 

@@ -11,7 +11,7 @@ import { type Board, boardFrom, loadedBoardOf, type ParsedBoard, PublicBoard, re
 import { type BootOptions, bootMachine } from "./boot.js";
 import { boardOfImage, type OpenedImage, openImage } from "./built-image.js";
 import { rejectUnknownOptions, type SimulationOptions, type Tunables, toSettings } from "./options.js";
-import { descriptionOf, inImage, namedPolicy, type PolicyDescription } from "./policies.js";
+import { descriptionOf, type PolicyDescription, toPolicyName, withNameInImage } from "./policies.js";
 import { workloadOf } from "./workloads.js";
 
 /** A booted board, paused. Time passes only in `step` and `run`. */
@@ -48,7 +48,7 @@ export interface Simulation {
  * A board that is named by its path. It is opened only once the run's image is known, because an image of an earlier
  * release needs the board as that release read it.
  */
-export class NamedBoard implements ParsedBoard {
+export class UnopenedBoard implements ParsedBoard {
   readonly source: ParsedBoard["source"];
   readonly choice: ParsedBoard["choice"];
 
@@ -60,7 +60,7 @@ export class NamedBoard implements ParsedBoard {
 
 /** Boots the firmware on a board. Rejects with an InputError if an option or a file cannot be used. */
 export async function createSimulation(
-  board: Board | NamedBoard,
+  board: Board | UnopenedBoard,
   options: SimulationOptions = {},
 ): Promise<Simulation> {
   rejectUnknownOptions(options);
@@ -70,7 +70,7 @@ export async function createSimulation(
 
 /** Like `createSimulation`, and also returns the machine that the simulation controls. */
 export async function bootSimulation(
-  requested: Board | NamedBoard,
+  requested: Board | UnopenedBoard,
   options: SimulationOptions & BootOptions = {},
 ): Promise<{ readonly simulation: Simulation; readonly machine: Machine }> {
   const workload = workloadOf(options.workload);
@@ -80,10 +80,10 @@ export async function bootSimulation(
   return { simulation: simulationOf(board, machine), machine };
 }
 
-function boardToRun(requested: Board | NamedBoard, image: OpenedImage | undefined): Board {
-  const isNamed = requested instanceof NamedBoard;
-  if (image) return new PublicBoard(boardOfImage(isNamed ? requested : loadedBoardOf(requested), image));
-  return isNamed ? new PublicBoard(boardFrom(requested.source, requested.choice)) : requested;
+function boardToRun(requested: Board | UnopenedBoard, image: OpenedImage | undefined): Board {
+  const isUnopened = requested instanceof UnopenedBoard;
+  if (image) return new PublicBoard(boardOfImage(isUnopened ? requested : loadedBoardOf(requested), image));
+  return isUnopened ? new PublicBoard(boardFrom(requested.source, requested.choice)) : requested;
 }
 
 function simulationOf(board: Board, machine: Machine): Simulation {
@@ -104,7 +104,7 @@ function simulationOf(board: Board, machine: Machine): Simulation {
       return machine.result();
     },
     result: () => machine.result(),
-    setPolicy: (policy) => machine.setPolicy(inImage(namedPolicy(policy))),
+    setPolicy: (policy) => machine.setPolicy(withNameInImage(toPolicyName(policy))),
     set: (tunables) => machine.runner.untilViolation(() => machine.tunables.apply(toSettings(tunables))),
     cpuCtrl: (domain = 0) => cpuCtrlOf(machine, domain),
     execute: (command) => execute(machine, command).join("\n"),

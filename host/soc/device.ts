@@ -26,7 +26,7 @@ export interface DeviceModel extends InterruptHooks, Pick<Peripheral, "hasHalfWo
   /** The simulator maps these at the device's `base`. */
   readonly registers?: Peripheral["registers"];
   /** The device's registers that lie elsewhere, such as its bits in a shared control block. */
-  readonly otherBlocks?: readonly Peripheral[];
+  readonly extraPeripherals?: readonly Peripheral[];
   /** Set by the one device that the other devices' interrupt lines go to. Without one, they go straight to CPU 0. */
   readonly interruptController?: InterruptController;
   /** For the controller of a serial bus: the traffic so far, which results report. */

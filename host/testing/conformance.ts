@@ -1,6 +1,6 @@
 import { rejectUnknownOptions, type Tunables } from "../run/options.js";
 import { openKitPolicy } from "./kit-policy.js";
-import { checkWhole } from "./setup.js";
+import { checkInteger } from "./setup.js";
 import type { Trace } from "./trace.js";
 
 export interface ConformanceOptions {
@@ -26,9 +26,9 @@ export async function checkConformance(
 ): Promise<ConformanceReport> {
   rejectUnknownOptions(options, { seed: true, runs: true, instructionBudget: true, set: true });
   const { seed = 1, runs = 100, instructionBudget = 5000, set = {} } = options;
-  checkWhole("the seed", seed, -(2 ** 31), 2 ** 32);
-  checkWhole("runs", runs, 1, 1e6);
-  checkWhole("instructionBudget", instructionBudget, 1, 1e7);
+  checkInteger("the seed", seed, -(2 ** 31), 2 ** 32);
+  checkInteger("runs", runs, 1, 1e6);
+  checkInteger("instructionBudget", instructionBudget, 1, 1e7);
   const kitPolicy = await openKitPolicy(policy);
   // Imported on demand, because fast-check is large and most test files do not need it.
   const { runRules } = await import("./conformance-rules.js");

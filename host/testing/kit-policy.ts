@@ -2,7 +2,7 @@ import type { Catalog, PolicyInfo } from "../firmware/catalog.js";
 import type { Image } from "../firmware/image.js";
 import { findPolicy } from "../firmware/tunables.js";
 import { TEST_KIT } from "../node/images.js";
-import { imageFor, inImage, namedPolicy } from "../run/policies.js";
+import { imageFor, toPolicyName, withNameInImage } from "../run/policies.js";
 
 /** A policy, compiled into the test kit's image. */
 export interface KitPolicy {
@@ -12,8 +12,8 @@ export interface KitPolicy {
 }
 
 export async function openKitPolicy(nameOrFile: string | URL): Promise<KitPolicy> {
-  const named = namedPolicy(nameOrFile);
+  const named = toPolicyName(nameOrFile);
   const image = await imageFor(TEST_KIT, [named]);
   const catalog = image.catalog();
-  return { image, catalog, policy: findPolicy(catalog, inImage(named)) };
+  return { image, catalog, policy: findPolicy(catalog, withNameInImage(named)) };
 }

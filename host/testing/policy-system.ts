@@ -81,7 +81,7 @@ export class PolicySystem {
       domains: setup.domains,
       settings: setup.settings.map(settingRecord),
     });
-    if (this.guard(() => this.entries.boot(this.firmware.placeTable(table)))) throw this.rejectedSettingError();
+    if (this.catchFaults(() => this.entries.boot(this.firmware.placeTable(table)))) throw this.rejectedSettingError();
   }
 
   rejectedSettingError(): InputError {
@@ -92,7 +92,7 @@ export class PolicySystem {
   }
 
   /** Runs `action`, and converts a firmware fault into a PolicyFault. `history` formats the steps so far. */
-  guard<Result>(action: () => Result, history = (): string => ""): Result {
+  catchFaults<Result>(action: () => Result, history = (): string => ""): Result {
     if (this.fault) throw new Error("the policy has already failed: call reset() first", { cause: this.fault });
     try {
       return withDeepStacks(action);

@@ -11,7 +11,7 @@ import { rejectUnknownOptions, type Tunables, toSettings } from "../run/options.
 import { collectCoverage } from "./coverage.js";
 import { type KitPolicy, openKitPolicy } from "./kit-policy.js";
 import { expectValid, PolicySystem } from "./policy-system.js";
-import { checkWhole, DEFAULT_INTERVAL_US } from "./setup.js";
+import { checkInteger, DEFAULT_INTERVAL_US } from "./setup.js";
 import { Recorder, type Trace } from "./trace.js";
 
 export interface ReplayOptions {
@@ -34,7 +34,7 @@ export async function replayDecisions(
 ): Promise<Trace> {
   rejectUnknownOptions(options, { domain: true, until: true, set: true });
   const { header, rows } = openLog(pathOf(file));
-  const domain = checkWhole("the domain", options.domain ?? 0, 0, header.domains.length - 1);
+  const domain = checkInteger("the domain", options.domain ?? 0, 0, header.domains.length - 1);
   const untilUs = options.until === undefined ? Number.POSITIVE_INFINITY : parseTime(options.until) / 1000;
   const kitPolicy = await openKitPolicy(policy);
   const system = systemFor(kitPolicy, header, options.set);
@@ -73,7 +73,7 @@ export async function replayDecisions(
     }
   };
   try {
-    system.guard(replayAll, () => (recorder.length > 0 ? recorder.trace().last(8).toString() : ""));
+    system.catchFaults(replayAll, () => (recorder.length > 0 ? recorder.trace().last(8).toString() : ""));
   } finally {
     collectCoverage(system);
   }

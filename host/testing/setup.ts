@@ -92,7 +92,7 @@ export function systemSetupOf({ catalog, policy }: KitPolicy, options: PolicyOpt
   if (!board && options.domain !== undefined) {
     throw new InputError("domain picks one of a board's tables", "pass board in place of pstates, or omit domain");
   }
-  for (const [name, priority] of Object.entries(tasks)) checkWhole(`the priority of ${name}`, priority, -1000, 1000);
+  for (const [name, priority] of Object.entries(tasks)) checkInteger(`the priority of ${name}`, priority, -1000, 1000);
 
   const table = board
     ? boardTable(board, options.domain ?? 0, policy.name, catalog)
@@ -111,13 +111,13 @@ export function systemSetupOf({ catalog, policy }: KitPolicy, options: PolicyOpt
 }
 
 function toUs(what: string, time: string | undefined): number | undefined {
-  return time === undefined ? undefined : checkWhole(`${what} in µs`, Math.ceil(parseTime(time) / 1000), 0, 2 ** 31);
+  return time === undefined ? undefined : checkInteger(`${what} in µs`, Math.ceil(parseTime(time) / 1000), 0, 2 ** 31);
 }
 
 function boardTable(board: string | Board, domain: number, policy: string, kit: Catalog): Table {
   const opened = loadedBoardOf(typeof board === "string" ? loadBoard(board) : board);
   const records = domainRecords(opened);
-  checkWhole("the domain", domain, 0, records.length - 1);
+  checkInteger("the domain", domain, 0, records.length - 1);
   // The kit has no driver, so it leaves out the settings of the SoC's own tunables.
   const ofSoc = prebuiltImage(opened.soc.image).catalog();
   const socTunables = ofSoc.common.slice(kit.common.length).map(({ name }) => name);
@@ -132,7 +132,7 @@ function boardTable(board: string | Board, domain: number, policy: string, kit: 
 
 function inlineTable(options: readonly PStateOption[]): DomainRecord {
   if (!Array.isArray(options)) throw new InputError("pstates is not a list", 'write pstates: ["600MHz", "250MHz"]');
-  checkWhole("the number of p-states", options.length, 1, MAX_PSTATES);
+  checkInteger("the number of p-states", options.length, 1, MAX_PSTATES);
   const entries = options.map((option: PStateOption) =>
     option && typeof option === "object" ? option : { frequency: option },
   );
@@ -148,7 +148,7 @@ function inlineTable(options: readonly PStateOption[]): DomainRecord {
 
   const rates = entries.map(({ frequency }) => Math.round(parseQuantity(frequency, FREQUENCY)));
   for (const [index, hz] of rates.entries()) {
-    checkWhole("a frequency in Hz", hz, 1000, 100e9);
+    checkInteger("a frequency in Hz", hz, 1000, 100e9);
     if (Math.floor(hz / 1000) >= Math.floor((rates[index - 1] ?? Number.POSITIVE_INFINITY) / 1000)) {
       throw new InputError(`${formatHz(hz)} is not slower than the p-state before it`, "list them fastest first");
     }
@@ -160,10 +160,10 @@ function inlineTable(options: readonly PStateOption[]): DomainRecord {
   const thresholds = given.length > 0 ? given : deriveThresholds(rates);
   const pstates = entries.map(({ microvolt = 0, microwatt = 0, idleMicrowatt = 0, isEfficient = true }, index) => ({
     hz: rates[index] ?? 0,
-    loadThreshold: checkWhole("a threshold", thresholds[index] ?? 0, 0, 100),
-    microvolts: checkWhole("microvolt", microvolt, 0, 0xffff_ffff),
-    microwatts: checkWhole("microwatt", microwatt, 0, 0xffff_ffff),
-    idleMicrowatts: checkWhole("idleMicrowatt", idleMicrowatt, 0, 0xffff_ffff),
+    loadThreshold: checkInteger("a threshold", thresholds[index] ?? 0, 0, 100),
+    microvolts: checkInteger("microvolt", microvolt, 0, 0xffff_ffff),
+    microwatts: checkInteger("microwatt", microwatt, 0, 0xffff_ffff),
+    idleMicrowatts: checkInteger("idleMicrowatt", idleMicrowatt, 0, 0xffff_ffff),
     isTurbo: 0,
     isInefficient: Number(!checkBoolean("isEfficient", isEfficient)),
   }));
@@ -184,7 +184,7 @@ function checkBoolean(what: string, value: boolean): boolean {
   throw new InputError(`${what} cannot be ${JSON.stringify(value)}`, "use true or false");
 }
 
-export function checkWhole(what: string, value: number, min: number, max: number): number {
+export function checkInteger(what: string, value: number, min: number, max: number): number {
   if (Number.isInteger(value) && value >= min && value <= max) return value;
   throw new InputError(`${what} cannot be ${value}`, `use a whole number from ${min} to ${max}`);
 }

@@ -6,7 +6,7 @@ import { applyTogether, resolveSetting } from "../firmware/tunables.js";
 import { rejectUnknownOptions, type Tunables, toSettings } from "../run/options.js";
 import { MAX_DURATION_NS } from "../workloads/limits.js";
 import { expectValid, Outcome, type PolicySystem } from "./policy-system.js";
-import { checkWhole } from "./setup.js";
+import { checkInteger } from "./setup.js";
 import { NO_LOAD, type RecordedTrace, Recorder } from "./trace.js";
 
 /** The events of one step, applied in the order listed here. A value stays set until a later step changes it. */
@@ -40,7 +40,7 @@ export interface StepFields {
 /** A number is a load in percent, for one tick. */
 export type Step = number | StepFields;
 
-const KNOWN: Record<keyof StepFields, true> = {
+const STEP_KEYS: Record<keyof StepFields, true> = {
   set: true,
   limits: true,
   temperature: true,
@@ -63,7 +63,7 @@ export class Feeder {
   private readonly rates: readonly number[];
   private readonly taskNames: readonly string[];
   /** 1 if the test has no tasks. A default task is then runnable whenever there is load. */
-  private readonly drivesTask: number;
+  private readonly usesDefaultTask: number;
   private recorder: Recorder;
   private timeNs = 0;
   private current = 0;
@@ -75,7 +75,7 @@ export class Feeder {
   ) {
     this.rates = system.setup.domains[domain]?.pstates.map(({ hz }) => hz) ?? [];
     this.taskNames = Object.keys(tasks ?? {});
-    this.drivesTask = Number(tasks === undefined);
+    this.usesDefaultTask = Number(tasks === undefined);
     this.recorder = new Recorder(system.kitPolicy.policy, this.rates, 0);
     for (const [id, priority] of Object.values(tasks ?? { only: 0 }).entries())
       system.entries.addTask(domain, id, priority, 0, 0);
@@ -83,7 +83,7 @@ export class Feeder {
 
   start(pstate: number): void {
     const { system, domain } = this;
-    const outcome = system.guard(() =>
+    const outcome = system.catchFaults(() =>
       expectValid(system.entries.start(domain, system.kitPolicy.policy.index, pstate), domain),
     );
     this.current = Outcome.target(outcome);
@@ -101,7 +101,7 @@ export class Feeder {
         else this.apply(step);
       }
     };
-    this.system.guard(feedAll, () => (recorder.length > 0 ? recorder.trace().last(8).toString() : ""));
+    this.system.catchFaults(feedAll, () => (recorder.length > 0 ? recorder.trace().last(8).toString() : ""));
     return recorder.trace();
   }
 
@@ -111,7 +111,7 @@ export class Feeder {
 
   private tick(loadPpm: number, elapsedNs: number): void {
     this.timeNs += elapsedNs;
-    this.record(loadPpm, this.system.entries.tick(this.domain, elapsedNs, loadPpm, this.drivesTask));
+    this.record(loadPpm, this.system.entries.tick(this.domain, elapsedNs, loadPpm, this.usesDefaultTask));
   }
 
   private record(loadPpm: number, outcome: number): void {
@@ -129,14 +129,14 @@ export class Feeder {
         "use a load in percent, or an object like { load: 50 }",
       );
     }
-    rejectUnknownOptions(step, KNOWN);
+    rejectUnknownOptions(step, STEP_KEYS);
     const { entries } = this.system;
     if (step.temperature !== undefined) this.setTemperature(step.temperature);
     if (step.utilization !== undefined) entries.setUtilization(this.domain, toUtilization(step.utilization));
     this.setField(SampleField.Runnable, "runnableUtilization", step.runnableUtilization);
     this.setField(SampleField.Reserved, "reservedUtilization", step.reservedUtilization);
     if (step.response !== undefined) this.setResponse(step.response);
-    if (step.set) this.tune(step.set);
+    if (step.set) this.setTunables(step.set);
     if (step.limits) this.limit(step.limits);
     if (step.set || step.limits) this.record(NO_LOAD, entries.reevaluate(this.domain));
     if (step.sleep !== undefined) this.setRunnable(step.sleep, false);
@@ -182,7 +182,7 @@ export class Feeder {
 
   private setField(field: SampleField, name: string, utilization: number | undefined): void {
     if (utilization === undefined) return;
-    this.system.entries.setSampleField(this.domain, field, checkWhole(name, utilization, 0, 1024));
+    this.system.entries.setSampleField(this.domain, field, checkInteger(name, utilization, 0, 1024));
   }
 
   private setTemperature(text: string): void {
@@ -194,12 +194,12 @@ export class Feeder {
 
   private setResponse(text: string | null): void {
     const hz = text === null ? 0 : parseQuantity(text, FREQUENCY);
-    checkWhole("a response frequency in Hz", hz, 0, 0x7fff_ffff);
+    checkInteger("a response frequency in Hz", hz, 0, 0x7fff_ffff);
     this.system.entries.setResponseFrequency(this.domain, hz);
     this.recorder.note(hz > 0 ? `response ${hz} Hz` : "no response request");
   }
 
-  private tune(tunables: Tunables): void {
+  private setTunables(tunables: Tunables): void {
     const { entries, kitPolicy } = this.system;
     const isApplied = applyTogether(
       toSettings(tunables).map((setting) => resolveSetting(kitPolicy.catalog, kitPolicy.policy, setting)),

@@ -5,7 +5,7 @@ import { formatHz, formatTime, parseTime } from "../common/units.js";
 import type { PolicyInfo } from "../firmware/catalog.js";
 import { formatInUnit } from "../firmware/tunables.js";
 import { type KitEntries, Outcome } from "./policy-system.js";
-import { checkWhole } from "./setup.js";
+import { checkInteger } from "./setup.js";
 
 export interface TraceStep {
   /** The time of the decision, measured from the policy's start. */
@@ -171,7 +171,7 @@ export class RecordedTrace implements Trace {
   }
 
   last(count = 1): RecordedTrace {
-    checkWhole("the number of steps", count, 0, Number.MAX_SAFE_INTEGER);
+    checkInteger("the number of steps", count, 0, Number.MAX_SAFE_INTEGER);
     return new RecordedTrace(this.recorder, Math.max(this.from, this.to - count), this.to);
   }
 

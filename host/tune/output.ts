@@ -35,7 +35,7 @@ export function tunablesToSet(format: Format, set: Tunables): Tunables {
 export class AnswerWriter {
   readonly notes: readonly Diagnostic[];
   private readonly checked: CheckedBoard;
-  private readonly accepted: readonly Finding[];
+  private readonly ignoredErrors: readonly Finding[];
 
   constructor(
     private readonly loaded: LoadedBoard,
@@ -48,10 +48,10 @@ export class AnswerWriter {
     }
     const { source, choice } = loaded;
     this.checked = new CheckedBoard(source, choice, parseIgnored(options.ignore));
-    this.accepted = this.checked.requireNoErrors({ thresholds: false, idleStates: false });
+    this.ignoredErrors = this.checked.requireNoErrors({ thresholds: false, idleStates: false });
     this.checked.requireFrequencies("a search needs the real frequencies");
     const binNotes = format === "linux" ? [] : notesOnOmittedEntries(this.checked.domains, options.bin);
-    this.notes = [...binNotes, ...notesOnIgnoredErrors(this.accepted)];
+    this.notes = [...binNotes, ...notesOnIgnoredErrors(this.ignoredErrors)];
   }
 
   /** The text for the file `output`. Throws a CheckFailure if `check` finds an error in it. */
@@ -59,7 +59,7 @@ export class AnswerWriter {
     found: Pick<Answer, "settings" | "isImproved" | "ownTunables" | "os" | "policy" | "report">,
     output?: string,
   ): string {
-    const { checked, format, accepted } = this;
+    const { checked, format, ignoredErrors } = this;
     const answer: Answer = {
       ...found,
       policy: relativeToOutput(found.policy, output),
@@ -68,7 +68,7 @@ export class AnswerWriter {
       board: this.loaded.board,
       bin: this.options.bin,
       bootargs: this.options.bootargs,
-      accepted,
+      ignoredErrors,
     };
     if (format === "linux") return withChecksumLine("script", writeLinux(answer));
     const text = format === "zephyr" ? writeZephyr(answer) : writeDownclockOverlay(answer);
@@ -76,7 +76,7 @@ export class AnswerWriter {
       format === "zephyr"
         ? checked.findingsAfterZephyr(text)
         : checked.findingsAfter(text, { thresholds: text.includes("load-threshold"), idleStates: false });
-    checked.throwIfUnaccepted(findings);
+    checked.throwUnlessIgnored(findings);
     return withChecksumLine("overlay", text);
   }
 }

@@ -12,7 +12,7 @@ import { formatCpus } from "../common/text.js";
 import { CPUOFF } from "../firmware/catalog.js";
 import { cpuFreqNode, HEADER, isInTree, tableSource } from "../port/overlay.js";
 import { describeParts, type PortedDomain, withThresholds } from "../port/ported.js";
-import { acceptedLines, block, comment, separated } from "../port/source-text.js";
+import { block, comment, ignoredErrorLines, joinWithBlankLines } from "../port/source-text.js";
 import { writeZephyrOverlay } from "../port/zephyr.js";
 import { thresholdsOf, type Value } from "./space.js";
 import { UPSTREAMS, type Upstream, upstreamName } from "./targets.js";
@@ -37,11 +37,11 @@ export interface Answer {
   /** The lines of the comment at the top of the file. */
   readonly report: readonly string[];
   /** The errors that the user accepted with `--ignore`. */
-  readonly accepted: readonly Finding[];
+  readonly ignoredErrors: readonly Finding[];
 }
 
 export function writeDownclockOverlay(answer: Answer): string {
-  const { reader, domains, bin, board, settings, os, policy, bootargs, report, accepted } = answer;
+  const { reader, domains, bin, board, settings, os, policy, bootargs, report, ignoredErrors } = answer;
   // The results hold for one speed bin only, so that bin's table is written even if no threshold has changed.
   const isWritten = (domain: ChosenDomain): boolean =>
     thresholdsFor(settings, domain) !== undefined || isBinned(domain.table) || describeParts(domain, bin) !== undefined;
@@ -58,14 +58,14 @@ export function writeDownclockOverlay(answer: Answer): string {
   });
   return textOf([
     HEADER,
-    comment(report, ...partLines(tables, bin), ...acceptedLines(accepted)),
+    comment(report, ...partLines(tables, bin), ...ignoredErrorLines(ignoredErrors)),
     block("&{/}", [], [cpuFreq]),
     ...tables.map((domain) => tableSource(reader, domain, bin)),
   ]);
 }
 
 export function writeZephyr(answer: Answer): string {
-  const { reader, domains, bin, settings, os = {}, report, accepted } = answer;
+  const { reader, domains, bin, settings, os = {}, report, ignoredErrors } = answer;
   const zephyr = UPSTREAMS.zephyr as Upstream;
   const config = Object.entries(settings.tunables).flatMap(([name, value]) => {
     const option = upstreamName(zephyr, settings.policy, name);
@@ -76,11 +76,11 @@ export function writeZephyr(answer: Answer): string {
     paragraphs: [report, ...partLines([domain], bin)],
     config: [`${zephyr.policies[settings.policy]?.name}=y`, ...config, ...zephyrTickConfig(os)],
   };
-  return writeZephyrOverlay({ reader, bin, intervalUs: 0, os, domains: [domain], accepted }, domain, preface);
+  return writeZephyrOverlay({ reader, bin, intervalUs: 0, os, domains: [domain], ignoredErrors }, domain, preface);
 }
 
 export function textOf(sections: readonly (readonly string[])[]): string {
-  return `${separated(sections).join("\n")}\n`;
+  return `${joinWithBlankLines(sections).join("\n")}\n`;
 }
 
 function thresholdsFor({ thresholds }: Settings, { cpus }: ChosenDomain): readonly number[] | undefined {

@@ -3,7 +3,7 @@
 import { latencyBootargs, readBootargs } from "../board/bootargs/parameters.js";
 import { usedBootargs } from "../board/used-bootargs.js";
 import { printable } from "../common/diagnostic.js";
-import { acceptedLines } from "../port/source-text.js";
+import { ignoredErrorLines } from "../port/source-text.js";
 import type { Value } from "./space.js";
 import { UPSTREAMS, type Upstream, upstreamName, upstreamOn } from "./targets.js";
 import { type Answer, textOf } from "./write-overlay.js";
@@ -21,8 +21,8 @@ interface Write {
 }
 
 export function writeLinux(answer: Answer): string {
-  const { board, settings, isImproved, report, accepted } = answer;
-  const heading = [...report, ...acceptedLines(accepted)].map((line) => `# ${printable(line)}`.trimEnd());
+  const { board, settings, isImproved, report, ignoredErrors } = answer;
+  const heading = [...report, ...ignoredErrorLines(ignoredErrors)].map((line) => `# ${printable(line)}`.trimEnd());
   const writes = writesOf(answer);
   const isGlobal = ({ file }: Write): boolean => file.startsWith("/");
   const isPerPolicy = ({ file }: Write): boolean => file.startsWith("scaling_");

@@ -6,7 +6,7 @@ import type { Diagnostic } from "../common/diagnostic.js";
 import type { Files } from "../common/files.js";
 import { withForwardSlashes } from "../node/files.js";
 import { packageRoot } from "../node/package.js";
-import { imageFor, inImage, namedPolicy } from "../run/policies.js";
+import { imageFor, toPolicyName, withNameInImage } from "../run/policies.js";
 import type { Soc } from "../soc/soc.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
 import type { PolicyImage } from "../toolchain/policy-image.js";
@@ -35,7 +35,7 @@ export async function packKit(
   onWarnings?.([...whole.board.notes, ...notes].filter(({ severity }) => severity !== "note"));
 
   const images = Object.fromEntries(socs.map(({ image }) => [image, packPrebuilt(image)]));
-  const policy = board.policy === undefined ? whole.board.policy : namedPolicy(board.policy);
+  const policy = board.policy === undefined ? whole.board.policy : toPolicyName(board.policy);
   const policies = [whole.board.policy ?? [], policy ?? []].flat();
   const isCompiled = policies.some(({ name }) => isPolicyPath(name));
   if (isCompiled) {
@@ -50,7 +50,7 @@ export async function packKit(
     images,
     board: {
       ...choice,
-      compiled: isCompiled ? { image: COMPILED, policy: policy && inImage(policy).name } : undefined,
+      compiled: isCompiled ? { image: COMPILED, policy: policy && withNameInImage(policy).name } : undefined,
     },
     ...packedWorkload,
   };

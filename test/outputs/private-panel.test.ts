@@ -5,7 +5,7 @@ import { SOCS } from "../../boards/index.js";
 import { createSimulation, loadBoard } from "../../host/index.js";
 import { diskFiles } from "../../host/node/files.js";
 import { wrapPage } from "../../host/report/pages/html.js";
-import { imageFor, namedPolicy } from "../../host/run/policies.js";
+import { imageFor, toPolicyName } from "../../host/run/policies.js";
 import { panelHtml } from "../../host/ui/index.js";
 import { packKit } from "../../host/ui/pack.js";
 import { PanelBackend } from "../../host/ui/worker/backend.js";
@@ -69,7 +69,7 @@ describe("the search for private text", () => {
 
   test("finds text in devicetree numbers, and in the names and strings of an unstripped policy", async () => {
     expect(privateTextIn(decodeAll("a = <0x68757368 0x43656c6c>; b = [68 75 73 68];"))).toEqual(["hushCell", "hush"]);
-    const { compiled } = await imageFor("generic", [namedPolicy(plant().at("brittle.ts"))]);
+    const { compiled } = await imageFor("generic", [toPolicyName(plant().at("brittle.ts"))]);
     const found = privateTextIn(decodeAll(Buffer.from(compiled.wasm).toString("base64"))).join();
     for (const word of ["hushFolder", "hushClass", "hushLocal"]) expect(found).toContain(word);
   }, 120_000);

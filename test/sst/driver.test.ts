@@ -206,7 +206,7 @@ test("the driver accepts any minor version, and rejects an unknown major version
   const { setup } = start();
   const bootWith = (version: number) => {
     const createModel = (context) => {
-      context.modelOf(SST_DIE).otherBlocks[0].registers.SST_HEADER.stored |= version;
+      context.modelOf(SST_DIE).extraPeripherals[0].registers.SST_HEADER.stored |= version;
       return setup.soc.createModel(context);
     };
     return new Machine({ ...setup, soc: { ...setup.soc, createModel } });

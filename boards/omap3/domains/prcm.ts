@@ -8,7 +8,7 @@ import { DOMAINS, type DomainName, WKUP } from "./table.js";
 
 /** The power, reset and clock manager. It has every power domain, and the clock control of every module. */
 export class Prcm implements DeviceModel {
-  readonly otherBlocks: Peripheral[] = [];
+  readonly extraPeripherals: Peripheral[] = [];
   readonly timing = new Timing();
   readonly domains: readonly PowerDomain[];
   readonly wkupWakeUps: WakeUpRegisters;
@@ -17,7 +17,7 @@ export class Prcm implements DeviceModel {
   readonly modules = new Map<string, Module>();
 
   constructor(hardware: Hardware) {
-    const { otherBlocks } = this;
+    const { extraPeripherals } = this;
     const wkup = new ModuleGroup("wkup", undefined);
     this.domains = DOMAINS.map((spec) => new PowerDomain(spec, hardware));
     hardware.addPowerDomain({ name: "wkup", states: ["ON"], isAlwaysOn: true });
@@ -26,10 +26,10 @@ export class Prcm implements DeviceModel {
       const module = new Module(spec, group, hardware.clock, this.timing);
       group.add(module);
       this.modules.set(spec.name, module);
-      if (module.peripheral) otherBlocks.push(module.peripheral);
+      if (module.peripheral) extraPeripherals.push(module.peripheral);
     }
-    for (const domain of this.domains) otherBlocks.push(...domain.connect(this.domains));
-    otherBlocks.push({ name: "WKUP_CM", base: WKUP.cm, registers: wkup.clockRegisters() });
+    for (const domain of this.domains) extraPeripherals.push(...domain.connect(this.domains));
+    extraPeripherals.push({ name: "WKUP_CM", base: WKUP.cm, registers: wkup.clockRegisters() });
     this.domain("neon").waitFor(this.domain("mpu"));
 
     this.wkupWakeUps = this.addWakeUps(wkup, WKUP.prm);
@@ -49,7 +49,7 @@ export class Prcm implements DeviceModel {
       [`PM_MPUGRPSEL_${suffix}`]: wakeUps.wakesMpu,
       [`PM_WKST_${suffix}`]: wakeUps.status,
     };
-    this.otherBlocks.push({ name: `${suffix}_PRM`, base, registers });
+    this.extraPeripherals.push({ name: `${suffix}_PRM`, base, registers });
     return wakeUps;
   }
 }

@@ -28,7 +28,7 @@ const INSTANCES = [
 /** A general-purpose timer: it counts up, and raises its line on overflow or on a match. Writes act at once. */
 export class GpTimer implements ModuleDevice {
   readonly registers: Record<string, Register>;
-  readonly otherBlocks: readonly Peripheral[];
+  readonly extraPeripherals: readonly Peripheral[];
   private readonly sourceSelect = bit(0, {
     values: { "32k": 0, sys_clk: 1 },
     reset: 1,
@@ -65,7 +65,9 @@ export class GpTimer implements ModuleDevice {
     if (!placement) throw new RangeError(`GPTIMER${instance + 1} is not modelled`);
     const { domain, cmBase, prefix } = placement;
     const clockSelect = register(0x40, { [`CLKSEL_GPT${instance + 1}`]: this.sourceSelect });
-    this.otherBlocks = [{ name: `${domain}_CM`, base: cmBase, registers: { [`CM_CLKSEL_${domain}`]: clockSelect } }];
+    this.extraPeripherals = [
+      { name: `${domain}_CM`, base: cmBase, registers: { [`CM_CLKSEL_${domain}`]: clockSelect } },
+    ];
     this.irq = irq;
     this.clock = clock;
     this.interrupt = faults.timerInterrupt(() => this.signal());

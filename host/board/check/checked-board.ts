@@ -70,7 +70,7 @@ export class CheckedBoard {
 
   /** Throws a CheckFailure if the board has an error that affects the output. Returns the ignored errors. */
   requireNoErrors(contents: Contents): Finding[] {
-    return this.throwIfUnaccepted(this.findingsFor(contents));
+    return this.throwUnlessIgnored(this.findingsFor(contents));
   }
 
   /** Throws an InputError unless the board itself states the frequencies. `reason` says what needs them. */
@@ -102,7 +102,7 @@ export class CheckedBoard {
   }
 
   /** Throws a CheckFailure if there is an error that `--ignore` does not cover. Returns the ignored errors. */
-  throwIfUnaccepted(findings: readonly Finding[]): Finding[] {
+  throwUnlessIgnored(findings: readonly Finding[]): Finding[] {
     const errors = unignoredErrors(findings, this.ignored);
     if (errors.length > 0) throw new CheckFailure(errors);
     return unignoredErrors(findings, []);
@@ -125,7 +125,7 @@ export class CheckedBoard {
     } catch (error) {
       // If no table can be chosen, an error in a table is the likelier cause, so report that first.
       if (error instanceof InputError)
-        this.throwIfUnaccepted(this.reader.findings.concerning(({ table, aspect }) => table !== undefined && !aspect));
+        this.throwUnlessIgnored(this.reader.findings.concerning(({ table, aspect }) => table !== undefined && !aspect));
       throw error;
     }
   }

@@ -1,5 +1,5 @@
 import type { Findings } from "../findings.js";
-import { OWN_PSTATE } from "../read/pstates.js";
+import { DOWNCLOCK_PSTATE_COMPATIBLE } from "../read/pstates.js";
 import type { Reader } from "../read/reader.js";
 import type { Table } from "../read/table.js";
 import type { BinnedDomain } from "../tables.js";
@@ -99,7 +99,7 @@ export function checkCompatible({ findings }: Reader, { kind, node, entries }: T
       "missing-property",
       entry.node.place,
       `the p-state ${entry.name} has no compatible, so Zephyr's build cannot read it`,
-      `add its vendor's, or "zephyr,generic-pstate"; for one with a frequency and a voltage, "${OWN_PSTATE}"`,
+      `add its vendor's, or "zephyr,generic-pstate"; for one with a frequency and a voltage, "${DOWNCLOCK_PSTATE_COMPATIBLE}"`,
     );
   }
 }

@@ -7,7 +7,7 @@ import { MEASUREMENTS, readMeasured } from "./measured.js";
 import type { Reader } from "./reader.js";
 import type { Entry, Table } from "./table.js";
 
-export const OWN_PSTATE = "downclock,pstate";
+export const DOWNCLOCK_PSTATE_COMPATIBLE = "downclock,pstate";
 
 /** On a ported table: the `--bin` that it was ported with, or ALL_BINS for the table that is safe on every part. */
 export const SPEED_BIN = "downclock,speed-bin";
@@ -84,7 +84,7 @@ function checkBinding(reader: Reader, node: Node): void {
       "unknown-compatible",
       compatible.valuePlace,
       `no binding is known for "${node.compatible[0]}", so ${node.name} is not checked against one`,
-      `check its spelling; for a p-state with a frequency and a voltage, use "${OWN_PSTATE}"`,
+      `check its spelling; for a p-state with a frequency and a voltage, use "${DOWNCLOCK_PSTATE_COMPATIBLE}"`,
     );
   }
   // `port` can supply a missing threshold, so the threshold rule reports that case instead.

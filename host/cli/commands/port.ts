@@ -76,9 +76,9 @@ function port(socs: readonly Soc[], board: string, flags: PortFlags): boolean {
     shared.printLines([...formatPort(result, shared.stdoutPalette()), "", `wrote ${printable(output ?? "")}`]);
   shared.printNotes(notes);
   const errors = unignoredErrors(result.findings, [...parseIgnored(ignore), "no-table"]);
-  const isAccepted = ({ severity, rule }: Finding): boolean => severity === "error" && rule !== "no-table";
+  const isIgnoredError = ({ severity, rule }: Finding): boolean => severity === "error" && rule !== "no-table";
   const others = result.findings.filter((finding) => !errors.includes(finding));
-  printFindings(others.map((finding) => (isAccepted(finding) ? { ...finding, severity: "warning" } : finding)));
+  printFindings(others.map((finding) => (isIgnoredError(finding) ? { ...finding, severity: "warning" } : finding)));
   if (errors.length > 0) printCheckFailure(errors);
   return overlay !== null;
 }

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { InputError } from "../../common/diagnostic.js";
 import { palette } from "../../common/text.js";
 import type { Result } from "../../index.js";
-import { bootSimulation, NamedBoard } from "../../run/simulation.js";
+import { bootSimulation, UnopenedBoard } from "../../run/simulation.js";
 import { expectationLines, formatRun, formatViolation } from "../../run/text/summary.js";
 import { DEFAULT_WORKLOAD } from "../../run/workloads.js";
 import { faultKindsOf } from "../../soc/faults.js";
@@ -64,7 +64,7 @@ export function addRunCommand(program: Command, socs: readonly Soc[], outcome: s
 }
 
 async function run(socs: readonly Soc[], boardName: string, flags: RunFlags): Promise<Result> {
-  const board = new NamedBoard(socs, boardName, shared.boardOptions(flags));
+  const board = new UnopenedBoard(socs, boardName, shared.boardOptions(flags));
   const outputs = new RunOutputs(flags);
   const options = {
     ...bootOptions(flags),
@@ -74,7 +74,7 @@ async function run(socs: readonly Soc[], boardName: string, flags: RunFlags): Pr
     seed: flags.seed,
     ...fitOptions(flags),
     ...outputs.observers,
-    attach: await outputs.openProbed(),
+    attach: await outputs.openSignalOutputs(),
   };
   const { simulation, machine } = await bootSimulation(board, options);
   shared.printNotes(simulation.notes);

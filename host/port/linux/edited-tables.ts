@@ -122,5 +122,5 @@ function withEdits(
 }
 
 function textOf({ entries }: OppTable): string {
-  return JSON.stringify([...entries].map(([name, { values }]) => [name, [...values]]));
+  return JSON.stringify([...entries].map(([name, { properties }]) => [name, [...properties]]));
 }

@@ -4,21 +4,21 @@ import { statedHz } from "../../board/read/opp.js";
 import type { Reader } from "../../board/read/reader.js";
 import type { Domain, Entry, Table } from "../../board/read/table.js";
 import type { Devicetree } from "../../devicetree/index.js";
-import { numbers, OKAY, rate, TRUE, type Values, valuesOf } from "./values.js";
+import { BOOLEAN_TRUE, decimalCells, linuxPropertiesOf, OKAY, type Properties, u64Value } from "./values.js";
 
 export interface OppEntry {
   readonly hz: number | undefined;
-  readonly values: Values;
+  readonly properties: Properties;
 }
 
 export interface OppTable {
-  readonly values: Values;
+  readonly properties: Properties;
   /** By node name. Disabled entries are included. */
   readonly entries: Map<string, OppEntry>;
 }
 
-export function isEnabled({ values }: OppEntry): boolean {
-  return [undefined, OKAY.text, '"ok"'].includes(values.get("status")?.text);
+export function isEnabled({ properties }: OppEntry): boolean {
+  return [undefined, OKAY.text, '"ok"'].includes(properties.get("status")?.text);
 }
 
 /** Returns the name of the node that stands for `entry` in the result of `oppTableOf`. */
@@ -32,9 +32,9 @@ export function oppTableOf(reader: Reader, domain: Domain, base: Devicetree): Op
   if (table.kind !== "operating-points-v2") return convertedTable(reader, domain);
   const entries = table.node.children.map((node): [string, OppEntry] => [
     node.name,
-    { hz: statedHz(node), values: valuesOf(node, base) },
+    { hz: statedHz(node), properties: linuxPropertiesOf(node, base) },
   ]);
-  return { values: valuesOf(table.node, base), entries: new Map(entries) };
+  return { properties: linuxPropertiesOf(table.node, base), entries: new Map(entries) };
 }
 
 /** Converts `operating-points` pairs or p-states. The CPU's `voltage-tolerance` becomes each entry's range. */
@@ -49,18 +49,18 @@ function convertedTable(reader: Reader, { table, cpuNodes }: Domain): OppTable {
     const target = voltages[0]?.target ?? 0;
     const margin = Math.floor((target * percent) / 100);
     const cells = margin > 0 ? [target, target - margin, target + margin] : [target];
-    const values: Values = new Map([["opp-hz", rate(hz)]]);
-    if (target > 0) values.set("opp-microvolt", numbers(cells));
-    if (hasPower) values.set("opp-microwatt", numbers([Math.round(microwatts)]));
-    if (latencyNs) values.set("clock-latency-ns", numbers([latencyNs]));
-    if (isTurbo) values.set("turbo-mode", TRUE);
-    return [nodeNameOf(table, entry), { hz, values }];
+    const properties: Properties = new Map([["opp-hz", u64Value(hz)]]);
+    if (target > 0) properties.set("opp-microvolt", decimalCells(cells));
+    if (hasPower) properties.set("opp-microwatt", decimalCells([Math.round(microwatts)]));
+    if (latencyNs) properties.set("clock-latency-ns", decimalCells([latencyNs]));
+    if (isTurbo) properties.set("turbo-mode", BOOLEAN_TRUE);
+    return [nodeNameOf(table, entry), { hz, properties }];
   });
-  const values: Values = new Map([
+  const properties: Properties = new Map([
     ["compatible", { text: '"operating-points-v2"' }],
-    ["opp-shared", TRUE],
+    ["opp-shared", BOOLEAN_TRUE],
   ]);
-  return { values, entries: new Map(entries) };
+  return { properties, entries: new Map(entries) };
 }
 
 /** Returns `name`, or else the first of `name-1`, `name-2` and so on that is not taken. */

@@ -7,11 +7,11 @@ import { InputError } from "../../common/diagnostic.js";
 import { formatCpus } from "../../common/text.js";
 import type { Devicetree, Node } from "../../devicetree/index.js";
 import type { PortChange } from "../result.js";
-import { block, inlineComment, separated } from "../source-text.js";
+import { block, inlineComment, joinWithBlankLines } from "../source-text.js";
 import type { EditedTable } from "./edited-tables.js";
 import { isEnabled, type OppEntry, type OppTable, oppTableOf, unusedName } from "./opp-table.js";
 import { EDIT_NODES } from "./pstate-edits.js";
-import { changedNames, DISABLED, OKAY, type Value, type Values, valuesOf } from "./values.js";
+import { changedNames, DISABLED, linuxPropertiesOf, OKAY, type Properties, type Value } from "./values.js";
 
 /**
  * The properties that are written even if they have not changed. Any other may hold a phandle, which differs from one
@@ -38,7 +38,7 @@ export class LinuxOverlay {
   }
 
   get lines(): string[] {
-    return separated(this.sections);
+    return joinWithBlankLines(this.sections);
   }
 
   addTable(edited: EditedTable): void {
@@ -58,26 +58,26 @@ export class LinuxOverlay {
   addChangedProperties(node: Node, names: RegExp): void {
     const existing = this.base.nodeAt(node.path);
     if (!existing) return;
-    const [before, after] = [valuesOf(existing, this.base), valuesOf(node, this.base)];
+    const [before, after] = [linuxPropertiesOf(existing, this.base), linuxPropertiesOf(node, this.base)];
     const changed = changedNames(before, after).filter((name) => names.test(name));
     if (changed.length === 0) return;
     rejectDeleted(node, changed, after);
-    const pick = (values: Values): Values => new Map([...values].filter(([name]) => changed.includes(name)));
+    const pick = (values: Properties): Properties => new Map([...values].filter(([name]) => changed.includes(name)));
     this.sections.push(block(`&{${node.path}}`, this.properties(node.path, pick(before), pick(after), node)));
   }
 
   private amendedTable({ table, opps, cpuNodes }: EditedTable, existing: Node): string[] {
-    const before = valuesOf(existing, this.base);
-    rejectDeleted(table.node, [...before.keys()], opps.values);
+    const before = linuxPropertiesOf(existing, this.base);
+    rejectDeleted(table.node, [...before.keys()], opps.properties);
     const names = new Set([...existing.children.map(({ name }) => name), ...opps.entries.keys()]);
     const entries = [...names].flatMap((name) => {
-      const values = opps.entries.get(name)?.values;
+      const values = opps.entries.get(name)?.properties;
       const path = `${existing.path}/${name}`;
       const node = existing.child(name);
       if (!node) return [block(name, this.properties(path, undefined, values ?? new Map(), table.node))];
       return this.amendedEntry(node, values, names, table.node);
     });
-    const properties = this.properties(existing.path, before, opps.values, table.node);
+    const properties = this.properties(existing.path, before, opps.properties, table.node);
     const redirected = cpuNodes.filter((node) => {
       const cpu = this.base.nodeAt(node.path) as Node;
       return (
@@ -85,13 +85,13 @@ export class LinuxOverlay {
       );
     });
     const label = redirected.length > 0 ? this.labelOf(existing.path, table.node) : "";
-    return separated([block(`&{${existing.path}}`, properties, entries), this.pointers(redirected, label)]);
+    return joinWithBlankLines([block(`&{${existing.path}}`, properties, entries), this.pointers(redirected, label)]);
   }
 
   /** An entry that is deleted, or that loses a property, is disabled. In the second case a new node takes its place. */
-  private amendedEntry(node: Node, edited: Values | undefined, names: Set<string>, origin: Node): string[][] {
-    const before = valuesOf(node, this.base);
-    const write = (after: Values): string[] => block(node.name, this.properties(node.path, before, after, origin));
+  private amendedEntry(node: Node, edited: Properties | undefined, names: Set<string>, origin: Node): string[][] {
+    const before = linuxPropertiesOf(node, this.base);
+    const write = (after: Properties): string[] => block(node.name, this.properties(node.path, before, after, origin));
     const disabled = new Map(before).set("status", DISABLED);
     if (!edited) return [write(disabled)];
     const after = before.has("status") && !edited.has("status") ? new Map(edited).set("status", OKAY) : edited;
@@ -118,11 +118,11 @@ export class LinuxOverlay {
 
     // Converted pairs are compared with the board's own pairs, so that only real edits count as changes.
     const earlier = this.earlierPairs(edited);
-    const entries = [...opps.entries].map(([entry, { values }]) =>
-      block(entry, this.properties(`/${name}/${entry}`, earlier?.entries.get(entry)?.values, values, table.node)),
+    const entries = [...opps.entries].map(([entry, { properties: values }]) =>
+      block(entry, this.properties(`/${name}/${entry}`, earlier?.entries.get(entry)?.properties, values, table.node)),
     );
-    const properties = this.properties(`/${name}`, earlier?.values, opps.values, table.node);
-    return separated([
+    const properties = this.properties(`/${name}`, earlier?.properties, opps.properties, table.node);
+    return joinWithBlankLines([
       block("&{/}", [], [block(`${label}: ${name}`, properties, entries)]),
       this.pointers(cpuNodes, label),
     ]);
@@ -138,20 +138,20 @@ export class LinuxOverlay {
     const { table, opps, cpuNodes } = edited;
     const entries = fastestFirst([...opps.entries.values()].filter(isEnabled));
     const isStatable = (entry: OppEntry): boolean =>
-      !entry.values.has("turbo-mode") && table.entries.some((stated) => khzOf(stated) === khzOf(entry));
+      !entry.properties.has("turbo-mode") && table.entries.some((stated) => khzOf(stated) === khzOf(entry));
     if (!entries.every(isStatable)) {
       const cause =
         "this CPU's driver reads operating-points with a list of its own, so a p-state cannot be added or made turbo";
       throw new InputError(cause, EDIT_NODES, { place: table.node.place });
     }
-    const format = (pairs: readonly (readonly number[])[]): Values =>
+    const format = (pairs: readonly (readonly number[])[]): Properties =>
       new Map([["operating-points", { text: pairs.map((pair) => `<${pair.join(" ")}>`).join(", ") }]]);
     const pairsOf = (opp: readonly OppEntry[]): number[][] =>
-      opp.map((entry) => [khzOf(entry), entry.values.get("opp-microvolt")?.cells?.[0] ?? 0]);
+      opp.map((entry) => [khzOf(entry), entry.properties.get("opp-microvolt")?.cells?.[0] ?? 0]);
     const earlier = this.earlierPairs(edited);
     const before = format(pairsOf(fastestFirst([...(earlier?.entries.values() ?? [])])));
     const holders = cpuNodes.filter((cpu) => cpu.property("operating-points"));
-    return separated(
+    return joinWithBlankLines(
       holders.map((cpu) => block(`&{${cpu.path}}`, this.properties(cpu.path, before, format(pairsOf(entries)), cpu))),
     );
   }
@@ -159,14 +159,14 @@ export class LinuxOverlay {
   private pointers(cpus: readonly Node[], label: string): string[] {
     for (const { path } of cpus) {
       const cpu = this.base.nodeAt(path) as Node;
-      const before = valuesOf(cpu, this.base).get("operating-points-v2")?.text ?? null;
+      const before = linuxPropertiesOf(cpu, this.base).get("operating-points-v2")?.text ?? null;
       this.changes.push({ node: path, property: "operating-points-v2", before, after: `<&${label}>` });
     }
     return cpus.map(({ path }) => `&{${path}} { operating-points-v2 = <&${label}>; };`);
   }
 
   /** Formats the properties of the node at `path`, and records those that differ from `before`. */
-  private properties(path: string, before: Values | undefined, after: Values, origin: Node): string[] {
+  private properties(path: string, before: Properties | undefined, after: Properties, origin: Node): string[] {
     return [...after].flatMap(([name, value]) => {
       const old = before?.get(name);
       if (old?.text === value.text) return RESTATED.test(name) ? formatLine(name, value) : [];
@@ -197,7 +197,7 @@ export function keepsPairs({ table }: EditedTable): boolean {
   return table.kind === "operating-points" && table.node.properties.some(({ name }) => VENDOR_PROPERTY.test(name));
 }
 
-function rejectDeleted(node: Node, names: readonly string[], values: Values): void {
+function rejectDeleted(node: Node, names: readonly string[], values: Properties): void {
   const deleted = names.find((name) => !values.has(name));
   if (deleted === undefined) return;
   const cause = `${deleted} is removed from ${node.path}, but an overlay for Linux cannot delete a property`;

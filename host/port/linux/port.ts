@@ -13,7 +13,7 @@ import { type Diagnostic, type Place, unlessRejected } from "../../common/diagno
 import { formatCpus } from "../../common/text.js";
 import { HEADER } from "../overlay.js";
 import type { PortChange } from "../result.js";
-import { acceptedLines, comment, separated, title } from "../source-text.js";
+import { comment, ignoredErrorLines, joinWithBlankLines, title } from "../source-text.js";
 import { type EditedTable, editedTables } from "./edited-tables.js";
 import { otherChangedNodes } from "./other-changes.js";
 import { keepsPairs, LinuxOverlay } from "./overlay.js";
@@ -49,13 +49,13 @@ export function portToLinux(checked: CheckedBoard): LinuxPort {
   for (const regulator of regulators) overlay.addChangedProperties(regulator, REGULATOR_PROPERTIES);
 
   const cautions = [...edited.flatMap((table) => table.cautions), ...requirementsOf(checked, base, overlay, edited)];
-  const textWith = (accepted: readonly Finding[]): string => {
+  const textWith = (ignoredErrors: readonly Finding[]): string => {
     const header = comment(
       title(reader, "Operating points"),
       ...cautions.map((caution) => `${caution}.`),
-      ...acceptedLines(accepted),
+      ...ignoredErrorLines(ignoredErrors),
     );
-    return withChecksumLine("overlay", separated([HEADER, header, overlay.lines]).join("\n"));
+    return withChecksumLine("overlay", joinWithBlankLines([HEADER, header, overlay.lines]).join("\n"));
   };
   const findings = withoutRepeats([...inputFindings, ...findingsInResult(checked, base, textWith([]))]);
   const hasErrors = unignoredErrors(findings, ignored).length > 0;

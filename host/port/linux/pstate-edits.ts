@@ -10,7 +10,16 @@ import { groupBy } from "../../common/group-by.js";
 import { formatHz } from "../../common/units.js";
 import type { BinScope, Use } from "./bin-scope.js";
 import { isEnabled, nodeNameOf, type OppEntry, type OppTable, unusedName } from "./opp-table.js";
-import { DISABLED, masks, numbers, OKAY, rate, TRUE, type Value, type Values } from "./values.js";
+import {
+  BOOLEAN_TRUE,
+  DISABLED,
+  decimalCells,
+  hexCells,
+  OKAY,
+  type Properties,
+  u64Value,
+  type Value,
+} from "./values.js";
 
 /** A new entry takes all but these properties from its neighbour. */
 const NOT_INHERITED = /^(opp-micro(volt-.+|amp.*|watt.*)|opp-suspend|turbo-mode|status)$/;
@@ -104,9 +113,9 @@ export class PStateEdits {
    */
   private withTarget(stated: Value | undefined, target: number): Value {
     const cells = stated?.cells ?? [];
-    if (!this.hasRanges(cells)) return numbers([target, ...cells.slice(1)]);
+    if (!this.hasRanges(cells)) return decimalCells([target, ...cells.slice(1)]);
     const [oldTarget = 0, min = 0, max = 0, ...others] = cells;
-    return numbers([target, min === oldTarget ? target : Math.min(min, target), Math.max(max, target), ...others]);
+    return decimalCells([target, min === oldTarget ? target : Math.min(min, target), Math.max(max, target), ...others]);
   }
 
   private hasRanges({ length }: readonly number[]): boolean {
@@ -123,10 +132,10 @@ export class PStateEdits {
     };
     if (microwatts >= 2 ** 32) return;
     for (const values of this.entriesToChange(uses.filter(isStated)))
-      values.set("opp-microwatt", numbers([microwatts]));
+      values.set("opp-microwatt", decimalCells([microwatts]));
   }
 
-  private entriesToChange(uses: readonly Use[]): Values[] {
+  private entriesToChange(uses: readonly Use[]): Properties[] {
     const sharers = this.scope.otherUses((other) => uses.some(({ point }) => point.name === other.name));
     for (const { point } of sharers) this.sharedEntries.add(nodeNameOf(this.table, point));
     return uses.map(({ point }) => this.valuesOf(point));
@@ -138,7 +147,7 @@ export class PStateEdits {
     const [name, disabled] = [...entries].find(
       ([, entry]) => !isBinned(this.table) && !isEnabled(entry) && khzOf(entry) === khzOf(pstate),
     ) ?? [unusedName(`opp-${hz}`, (candidate) => entries.has(candidate))];
-    const values = disabled ? disabled.values.set("status", OKAY) : this.inheritedValues(pstate);
+    const values = disabled ? disabled.properties.set("status", OKAY) : this.inheritedValues(pstate);
     const stated = values.get("opp-microvolt");
     const target = voltages[0]?.target;
     if (target) values.set("opp-microvolt", this.withTarget(stated, target));
@@ -150,15 +159,15 @@ export class PStateEdits {
       if (powers.some(({ length }) => length > 1))
         throw this.cannotAdd(pstate, `${reason} for each supply`, EDIT_NODES);
       if (!microwatts) throw this.cannotAdd(pstate, reason, "give it a power-microwatt");
-      values.set("opp-microwatt", numbers([Math.round(microwatts)]));
+      values.set("opp-microwatt", decimalCells([Math.round(microwatts)]));
     }
     setTurbo(values, isTurbo);
-    if (!disabled) entries.set(name, { hz, values });
+    if (!disabled) entries.set(name, { hz, properties: values });
     if (!this.scope.isEveryBin && !this.ownMasks()) this.sharedEntries.add(name);
   }
 
   /** A new entry needs no more than the next faster one, so it takes that entry's latency and other supplies. */
-  private inheritedValues(pstate: Entry): Values {
+  private inheritedValues(pstate: Entry): Properties {
     const points = this.scope.uses(() => true).map(({ point }) => point);
     const slowestFirst = points.toSorted((a, b) => khzOf(a) - khzOf(b));
     const neighbour = slowestFirst.find((point) => khzOf(point) > khzOf(pstate)) ?? slowestFirst.at(-1);
@@ -167,12 +176,12 @@ export class PStateEdits {
     if (stated.has("opp-level") || (neighbour.node.property("opp-hz")?.bytes.length ?? 0) > 8) {
       throw this.cannotAdd(pstate, "each entry also has an opp-level or the rate of another clock", EDIT_NODES);
     }
-    const values: Values = new Map([...stated].filter(([name]) => !NOT_INHERITED.test(name)));
-    values.set("opp-hz", rate(pstate.hz ?? 0));
+    const values: Properties = new Map([...stated].filter(([name]) => !NOT_INHERITED.test(name)));
+    values.set("opp-hz", u64Value(pstate.hz ?? 0));
     const voltage = stated.get(voltageProperty(neighbour.voltage?.bin));
     if (voltage) values.set("opp-microvolt", voltage);
     if (!hasMasks(this.table)) return values;
-    return values.set("opp-supported-hw", masks(this.ownMasks() ?? Array(levelsOf(this.table)).fill(ANY_PART)));
+    return values.set("opp-supported-hw", hexCells(this.ownMasks() ?? Array(levelsOf(this.table)).fill(ANY_PART)));
   }
 
   /** The masks that select the chosen bins and no others, if there are such masks. */
@@ -190,8 +199,8 @@ export class PStateEdits {
     return new InputError(cause, remedy, { place: hzPlace });
   }
 
-  private valuesOf(entry: Entry): Values {
-    return (this.opps.entries.get(nodeNameOf(this.table, entry)) as OppEntry).values;
+  private valuesOf(entry: Entry): Properties {
+    return (this.opps.entries.get(nodeNameOf(this.table, entry)) as OppEntry).properties;
   }
 }
 
@@ -203,7 +212,7 @@ function voltageProperty(name: string | undefined): string {
   return name === undefined ? "opp-microvolt" : `opp-microvolt-${name}`;
 }
 
-function setTurbo(values: Values, isTurbo: boolean): void {
-  if (isTurbo) values.set("turbo-mode", TRUE);
+function setTurbo(values: Properties, isTurbo: boolean): void {
+  if (isTurbo) values.set("turbo-mode", BOOLEAN_TRUE);
   else values.delete("turbo-mode");
 }

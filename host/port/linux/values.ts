@@ -14,24 +14,24 @@ export interface Value {
 }
 
 /** A node's properties, by name. */
-export type Values = Map<string, Value>;
+export type Properties = Map<string, Value>;
 
-export const TRUE: Value = { text: "" };
+export const BOOLEAN_TRUE: Value = { text: "" };
 export const DISABLED: Value = { text: '"disabled"' };
 export const OKAY: Value = { text: '"okay"' };
 
 const DECIMAL_PROPERTY =
   /^(opp-micro(volt|amp|watt)(-.+)?|opp-(level|peak-kBps|avg-kBps)|clock-latency(-ns)?|regulator-m..-microvolt)$/;
 
-export function numbers(cells: readonly number[]): Value {
+export function decimalCells(cells: readonly number[]): Value {
   return { text: `<${cells.join(" ")}>`, cells };
 }
 
-export function masks(cells: readonly number[]): Value {
+export function hexCells(cells: readonly number[]): Value {
   return { text: `<${cells.map((mask) => formatHex(mask, 1)).join(" ")}>`, cells };
 }
 
-export function rate(hz: number): Value {
+export function u64Value(hz: number): Value {
   return { text: `/bits/ 64 <${hz}>` };
 }
 
@@ -41,21 +41,21 @@ export function isForLinux({ name }: Property): boolean {
 }
 
 /** Returns the properties that Linux reads. References use the labels of `base`, the tree that the overlay is for. */
-export function valuesOf(node: Node, base: Devicetree): Values {
+export function linuxPropertiesOf(node: Node, base: Devicetree): Properties {
   return new Map(node.properties.filter(isForLinux).map((property) => [property.name, toValue(property, base)]));
 }
 
 /** A DTB does not record sizes or number bases, so the binding's properties get the form that Linux's sources use. */
 export function toValue(property: Property, base: Devicetree): Value {
   const { name, bytes, parts } = property;
-  if (bytes.length === 0) return TRUE;
+  if (bytes.length === 0) return BOOLEAN_TRUE;
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const offsets = (size: number): number[] => Array.from({ length: bytes.length / size }, (_, index) => index * size);
   if (name === "opp-hz" && bytes.length % 8 === 0) {
     const rates = offsets(8).map((offset) => view.getBigUint64(offset));
     return { text: `/bits/ 64 <${rates.join(" ")}>` };
   }
-  const format = name === "opp-supported-hw" ? masks : DECIMAL_PROPERTY.test(name) ? numbers : undefined;
+  const format = name === "opp-supported-hw" ? hexCells : DECIMAL_PROPERTY.test(name) ? decimalCells : undefined;
   if (format && bytes.length % 4 === 0) return format(offsets(4).map((offset) => view.getUint32(offset)));
   return {
     text: formatProperty(property, base).replace(/^\S+ = /, ""),
@@ -64,7 +64,7 @@ export function toValue(property: Property, base: Devicetree): Value {
 }
 
 /** Returns the names of the properties that were added, changed or deleted. */
-export function changedNames(before: Values, after: Values): string[] {
+export function changedNames(before: Properties, after: Properties): string[] {
   const names = new Set([...after.keys(), ...before.keys()]);
   return [...names].filter((name) => before.get(name)?.text !== after.get(name)?.text);
 }

@@ -55,7 +55,7 @@ export function thresholdsOverlay(unedited: Unedited, edited: Board, draft?: Dra
   const { source, bin } = unedited;
   const reader = new Reader(source);
   const domains = chooseTables(reader, readTables(reader, bin), { bin });
-  return overlayWith(unedited, { reader, domains, accepted: [] }, thresholdsIn(unedited, edited, draft));
+  return overlayWith(unedited, { reader, domains, ignoredErrors: [] }, thresholdsIn(unedited, edited, draft));
 }
 
 /**
@@ -70,12 +70,12 @@ export function safeThresholdsOverlay(
 ): string {
   const checked = new CheckedBoard(unedited.source, { bin: unedited.bin, part: "safe" }, ignored);
   const { reader, domains } = checked;
-  const accepted = checked.requireNoErrors({ thresholds: false, idleStates: false });
+  const ignoredErrors = checked.requireNoErrors({ thresholds: false, idleStates: false });
   const written = domains.filter(({ table }) => table.kind !== "performance-states");
   checked.requireFrequencies("the overlay would state the frequencies", written);
   const thresholds = thresholdsIn(unedited, edited, draft).map((shown) => onlyFor(domains, shown, edited));
-  const text = overlayWith(unedited, { reader, domains, accepted }, thresholds);
-  checked.throwIfUnaccepted(checked.findingsAfter(text, { thresholds: true, idleStates: false }));
+  const text = overlayWith(unedited, { reader, domains, ignoredErrors }, thresholds);
+  checked.throwUnlessIgnored(checked.findingsAfter(text, { thresholds: true, idleStates: false }));
   return text;
 }
 
@@ -98,7 +98,7 @@ function onlyFor(domains: readonly ChosenDomain[], { cpus, loadThresholds }: Thr
 
 function overlayWith(
   { board, bin }: Unedited,
-  tables: Pick<Answer, "reader" | "domains" | "accepted">,
+  tables: Pick<Answer, "reader" | "domains" | "ignoredErrors">,
   thresholds: readonly Thresholds[],
 ): string {
   const text = writeDownclockOverlay({
