@@ -31,7 +31,7 @@ export class Findings {
   private readonly skips = new Map<string, SkippedRule>();
   private readonly scopes = new Map<string, Scope[]>();
   private scope: Scope = {};
-  private firstFatal: Finding | undefined;
+  private firstFatal: Finding | undefined = undefined;
 
   /** All findings without duplicates. Many CPUs or speed bins may produce the same finding. */
   get all(): Finding[] {

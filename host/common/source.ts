@@ -3,7 +3,7 @@ import { countWhile } from "./search.js";
 
 /** A text file, able to turn an offset into a line and column. */
 export class Source {
-  private lineStarts: number[] | undefined;
+  private lineStarts: number[] | undefined = undefined;
 
   constructor(
     readonly path: string,
@@ -11,7 +11,7 @@ export class Source {
   ) {}
 
   placeAt(offset: number, length = 1): Place {
-    this.lineStarts ??= [0, ...Array.from(this.text.matchAll(/\r\n?|\n/g), (end) => end.index + end[0].length)];
+    this.lineStarts ??= lineStartsOf(this.text);
     const starts = this.lineStarts;
     const line = countWhile(starts.length, (index) => (starts[index] ?? 0) <= offset);
     const start = starts[line - 1] ?? 0;
@@ -21,6 +21,13 @@ export class Source {
     const excerpt = this.text.slice(start, end);
     return { file: this.path, line, column: offset - start + 1, length, excerpt };
   }
+}
+
+function lineStartsOf(text: string): number[] {
+  const starts = [0];
+  const lineEnd = /\r\n?|\n/g;
+  while (lineEnd.test(text)) starts.push(lineEnd.lastIndex);
+  return starts;
 }
 
 /** Decodes text as editors and shells save it: UTF-8, UTF-16 with or without a byte-order mark, or else Latin-1. */

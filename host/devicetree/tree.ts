@@ -11,10 +11,12 @@ export class Node {
   readonly path: string;
   readonly phandle: number | undefined;
   readonly children: readonly Node[];
-  private ownProperties: readonly Property[] | undefined;
-  private ownCompatible: readonly string[] | undefined;
-  private propertiesByName: Map<string, Property> | undefined;
-  private childrenByName: ReadonlyMap<string, Node> | undefined;
+  // Every field is set at once, so that all nodes have one shape and the rules are compiled for only that one.
+  private isEnabled: boolean | undefined = undefined;
+  private ownProperties: readonly Property[] | undefined = undefined;
+  private ownCompatible: readonly string[] | undefined = undefined;
+  private propertiesByName: Map<string, Property> | undefined = undefined;
+  private childrenByName: ReadonlyMap<string, Node> | undefined = undefined;
 
   constructor(
     private readonly draft: DraftNode,
@@ -42,8 +44,12 @@ export class Node {
   }
 
   get enabled(): boolean {
-    const status = this.property("status");
-    return !status || ["okay", "ok"].includes(decodeStrings(status.bytes)[0] ?? "");
+    if (this.isEnabled === undefined) {
+      const status = this.draft.property("status");
+      const value = status ? decodeStrings(bytesOf(status.parts))[0] : "okay";
+      this.isEnabled = value === "okay" || value === "ok";
+    }
+    return this.isEnabled;
   }
 
   /** Most specific first; empty if the property is absent or is not text. */
@@ -98,8 +104,8 @@ export class Devicetree {
   readonly bootCpu: number;
   /** True if the source says `/plugin/`. */
   readonly isPlugin: boolean;
-  private byPhandle: Map<number, Node> | undefined;
-  private allNodes: readonly Node[] | undefined;
+  private byPhandle: Map<number, Node> | undefined = undefined;
+  private allNodes: readonly Node[] | undefined = undefined;
 
   constructor(
     draft: Draft,

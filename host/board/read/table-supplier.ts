@@ -41,7 +41,9 @@ export function findTableSupplier(reader: Reader): TableSupplier | undefined {
   const isLinux = boardOs(reader.source) === "linux";
   const nodes = [...tree.nodes()].filter((node) => node.enabled);
   if (!isLinux && nodes.some(namesZephyr)) return undefined;
-  const find = (pattern: RegExp): Node[] => nodes.filter((node) => node.compatible.some((name) => pattern.test(name)));
+  const devices = nodes.filter(({ compatible }) => compatible.length > 0);
+  const find = (pattern: RegExp): Node[] =>
+    devices.filter((node) => node.compatible.some((name) => pattern.test(name)));
 
   const pss = nodes.find(({ compatible }) => compatible.includes(ACPI_PSS));
   if (pss) return { reason: "its CPUs have _PSS, which Downclock does not read", place: pss.place };

@@ -41,7 +41,7 @@ export class DraftNode {
   deleted = false;
   omitIfUnreferenced = false;
   referenced = false;
-  phandle: number | undefined;
+  phandle: number | undefined = undefined;
 
   constructor(
     readonly name: string,
@@ -100,7 +100,7 @@ export class Draft {
   /** Whether the source has `/plugin/`. A plugin may refer to labels that only its base tree defines. */
   isPlugin = false;
   /** The boot CPU from the DTB header. Undefined if the tree was read from source. */
-  bootCpu: number | undefined;
+  bootCpu: number | undefined = undefined;
   private readonly holders = new Map<string, Set<DraftNode>>();
   private entries = 0;
 

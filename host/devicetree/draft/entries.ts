@@ -5,7 +5,7 @@ const MAX_UNINDEXED = 16;
 export class Entries<T extends { readonly name: string }> {
   readonly all: T[] = [];
   hasRepeats = false;
-  private index: Map<string, T> | undefined;
+  private index: Map<string, T> | undefined = undefined;
 
   first(name: string): T | undefined {
     if (this.index) return this.index.get(name);

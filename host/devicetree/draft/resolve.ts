@@ -38,8 +38,9 @@ export function resolveReferences(draft: Draft): void {
   };
 
   for (const node of nodes) {
-    for (const { parts } of node.liveProperties()) {
-      for (const part of parts) {
+    for (const { definition } of node.properties.all) {
+      if (!definition) continue;
+      for (const part of definition.parts) {
         for (const reference of part.references) {
           const target = resolve(draft, reference, draft.isPlugin && part.form !== "path");
           if (target && part.form === "path")

@@ -33,7 +33,7 @@ export class Scanner {
   private input: Input;
   private text: string;
   private offset = 0;
-  private upcoming: string | undefined;
+  private upcoming: string | undefined = undefined;
   private readonly suspended: IncludeFrame[] = [];
   /** The most recently consumed token. */
   private last: { input: Input; start: number; end: number };

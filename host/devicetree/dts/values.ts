@@ -12,7 +12,7 @@ const ELEMENT_BITS = [8, 16, 32, 64];
 
 /** Reads what follows a property's `=`. Labels inside it are added to `labels`. */
 export class ValueReader {
-  private firstItem: SourceLocation | undefined;
+  private firstItem: SourceLocation | undefined = undefined;
 
   constructor(
     private readonly scanner: Scanner,
@@ -28,7 +28,8 @@ export class ValueReader {
       parts.push(this.readPart());
       scanner.takeLabels(labels);
     } while (scanner.accept(","));
-    return { parts, valueLocation: this.firstItem ?? whole() };
+    // An array that has grown has spare room, which would take most of the memory of a cached include file.
+    return { parts: parts.slice(), valueLocation: this.firstItem ?? whole() };
   }
 
   private readPart(): Part {
@@ -82,7 +83,7 @@ export class ValueReader {
         throw scanner.lastLocation().error(`a reference needs 32 bits, not ${bits}`, "put it in a <…> of its own");
       }
     }
-    return part("cells", new Uint8Array(bytes), references, bits);
+    return part("cells", new Uint8Array(bytes), references.slice(), bits);
   }
 
   private readElement(bytes: number[], bits: number): void {

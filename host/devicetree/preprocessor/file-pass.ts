@@ -34,7 +34,7 @@ export class FilePass implements CurrentFile, FollowingText {
   private end = 0;
   private atLineStart = true;
   /** The last token of an expansion. It is kept until the next token is known, in case they need a space between. */
-  private lastExpanded: Token | undefined;
+  private lastExpanded: Token | undefined = undefined;
   private insideLongString = false;
 
   constructor(

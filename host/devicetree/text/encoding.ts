@@ -6,6 +6,8 @@ const RAW_BYTE_BASE = 0xdc00;
 const RAW_BYTE = /([\udc80-\udcff])/u;
 const NOT_ASCII = /[\u0080-\uffff]/g;
 
+const MAX_SHORT_BYTES = 64;
+
 const toUtf8 = new TextEncoder();
 const fromUtf8 = new TextDecoder("utf-8", { ignoreBOM: true });
 
@@ -51,5 +53,12 @@ export function joinBytes(pieces: readonly Uint8Array[]): Uint8Array {
 
 /** The NUL-terminated strings in `bytes`. */
 export function decodeStrings(bytes: Uint8Array): string[] {
-  return fromUtf8.decode(bytes).split("\0").slice(0, -1);
+  // TextDecoder would move each of these many small arrays off the heap.
+  const isShortAscii = bytes.length <= MAX_SHORT_BYTES && bytes.every(isAscii);
+  const text: string = isShortAscii ? Reflect.apply(String.fromCharCode, undefined, bytes) : fromUtf8.decode(bytes);
+  return text.split("\0").slice(0, -1);
+}
+
+function isAscii(byte: number): boolean {
+  return byte < 0x80;
 }

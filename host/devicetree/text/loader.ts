@@ -3,7 +3,7 @@ import { type Files, folderOf, joinPath, nameOf } from "../../common/files.js";
 import { nearest } from "../../common/suggest.js";
 import { inMiB, LIMITS, nestedTooDeeply } from "../limits.js";
 import { SourceLocation, truncated } from "./location.js";
-import { includeFoldersAround, type SearchFolder } from "./source-trees.js";
+import { includeFoldersAround, plainFolder, type SearchFolder } from "./source-trees.js";
 
 export interface LoadedFile {
   /** For a generated file: the original position of each line. */
@@ -30,7 +30,7 @@ export function wholeFile(file: string): SourceLocation {
 export class Loader {
   private cache = new Map<string, LoadedFile | undefined>();
   private named: string[] = [];
-  private folders: SearchFolder[] | undefined;
+  private folders: SearchFolder[] | undefined = undefined;
   private bytesRead = 0;
   private inclusions = 0;
 
@@ -71,8 +71,8 @@ export class Loader {
   }
 
   find(name: string, search: Search, location: SourceLocation): LoadedFile | undefined {
-    for (const { path } of this.candidates(name, search)) {
-      const file = this.readFor(location, path);
+    for (const folder of this.foldersFor(name, search)) {
+      const file = this.readFor(location, pathIn(folder, name));
       if (file) return file;
     }
     return undefined;
@@ -123,21 +123,22 @@ export class Loader {
     }
   }
 
-  private candidates(name: string, { first, after }: Search): { folder: string; path: string }[] {
+  /** Returns the folders to search for `name`, in order. */
+  private foldersFor(name: string, { first, after }: Search): SearchFolder[] {
     this.folders ??= [
-      ...this.includeDirs.map((path) => ({ path })),
+      ...this.includeDirs.map(plainFolder),
       ...this.named.flatMap((file) => includeFoldersAround(file, this.files)),
     ];
-    const all = [...first.map((path): SearchFolder => ({ path })), ...this.folders]
-      .filter(({ prefix = "" }) => name.startsWith(prefix))
-      .map(({ path: folder, prefix = "" }) => ({ folder, path: joinPath(folder, name.slice(prefix.length)) }));
-    return after ? all.slice(all.findLastIndex(({ path }) => path === after.path) + 1) : all;
+    const all: SearchFolder[] = [];
+    for (const path of first) all.push(plainFolder(path));
+    for (const folder of this.folders) if (name.startsWith(folder.prefix)) all.push(folder);
+    return after ? all.slice(all.findLastIndex((folder) => pathIn(folder, name) === after.path) + 1) : all;
   }
 
   private notFound(name: string, search: Search, location: SourceLocation): InputError {
-    const candidates = this.candidates(name, search);
-    const searched = [...new Set(candidates.map(({ folder }) => folder))].join(", ");
-    const guess = candidates.map(({ path }) => this.nearestTo(path)).find((path) => path !== undefined);
+    const folders = this.foldersFor(name, search);
+    const searched = [...new Set(folders.map(({ path }) => path))].join(", ");
+    const guess = folders.map((folder) => this.nearestTo(pathIn(folder, name))).find((path) => path !== undefined);
     const addFolder = "add the folder that holds it with -I";
     return location.error(
       `cannot find ${truncated(name)}; ${searched ? `searched ${searched}` : "there is no include folder to search"}`,
@@ -150,4 +151,8 @@ export class Loader {
     const guess = nearest(nameOf(path), others);
     return guess && joinPath(folderOf(path), guess);
   }
+}
+
+function pathIn({ path, prefix }: SearchFolder, name: string): string {
+  return joinPath(path, name.slice(prefix.length));
 }

@@ -8,7 +8,7 @@ export interface Locator {
 
 /** A source position whose Place is computed lazily. Every node and property has one, but few are ever shown. */
 export class SourceLocation {
-  private knownPlace: Place | undefined;
+  private knownPlace: Place | undefined = undefined;
 
   constructor(
     private readonly locator: Locator,

@@ -1,9 +1,13 @@
 import { type Files, folderOf, joinPath } from "../../common/files.js";
 
-/** A folder to search. With a `prefix`, it applies only to names with that prefix, and its path replaces the prefix. */
+/** A folder to search. It applies only to names that start with `prefix`, and its path replaces the prefix. */
 export interface SearchFolder {
   readonly path: string;
-  readonly prefix?: string;
+  readonly prefix: string;
+}
+
+export function plainFolder(path: string): SearchFolder {
+  return { path, prefix: "" };
 }
 
 /** The include folders that the build system would pass for `file`, if it lies in a source tree that we know. */
@@ -26,7 +30,7 @@ export function includeFoldersAround(file: string, files: Files): SearchFolder[]
 function linuxFolders(root: string, files: Files): SearchFolder[] {
   const architectures = files.list(joinPath(root, "arch")) ?? [];
   return [
-    ...["include", "src", "dts/upstream/include"].map((folder) => ({ path: joinPath(root, folder) })),
+    ...["include", "src", "dts/upstream/include"].map((folder) => plainFolder(joinPath(root, folder))),
     ...architectures.map((name) => ({ path: joinPath(root, `arch/${name}/boot/dts`), prefix: `${name}/` })),
   ];
 }
@@ -36,7 +40,7 @@ function zephyrFolders(root: string, files: Files): SearchFolder[] {
   const architectures = ["arc", "arm", "arm64", "mips", "nios2", "posix", "riscv", "rx", "sparc", "x86", "xtensa"];
   const known = [...shared, ...architectures, ...(files.list(joinPath(root, "arch")) ?? [])];
   const folders = ["include", "include/zephyr", ...Array.from(new Set(known), (name) => `dts/${name}`), "dts"];
-  return folders.map((folder) => ({ path: joinPath(root, folder) }));
+  return folders.map((folder) => plainFolder(joinPath(root, folder)));
 }
 
 /** Zephyr itself, and the vendors' modules, which hold the pin files that boards include. */
