@@ -31,7 +31,7 @@ import { deriveThresholds, intervalFor } from "./thresholds.js";
 
 /**
  * Turns a merged tree into a board that can run, or throws an InputError for the first fatal problem. A caller that has
- * read the tables and reported their findings may pass them as `known`.
+ * read the tables, and has run `checkDescription` without a fatal error, may pass them as `known`.
  */
 export function describeBoard(source: BoardSource, choice: TableChoice = {}, known?: Tables): Board {
   const { tree, bindings } = source;
@@ -39,7 +39,8 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}, kno
   const cpuFreq = readCpuFreq(tree, bindings);
   const written = known ?? readTables(reader, choice.bin);
   const hasFixedClock = choice.part === undefined && runsAtFixedClock(reader, written);
-  checkRunnable(reader, written, hasFixedClock);
+  if (!known) checkRunnable(reader, written);
+  requireTables(reader, written, hasFixedClock);
   const tables = choice.part === undefined ? withoutRejectedTables(reader, written) : written;
   const chosen = chooseTables(reader, tables, choice);
   const idleStates = reader.cpus.map((cpu) => readIdleStates(reader, cpu)?.usable ?? []);
@@ -121,13 +122,15 @@ function runsAtFixedClock(reader: Reader, { domains }: Tables): boolean {
   return domains.length === 0 && explainNoTable(reader, domains).hasFixedClock === true;
 }
 
-function checkRunnable(reader: Reader, tables: Tables, hasFixedClock: boolean): void {
-  const { domains } = tables;
+function checkRunnable(reader: Reader, tables: Tables): void {
   checkOverlays(reader, tables);
   checkUnusedCpus(reader);
   if (!reader.source.isForFirstRelease) checkPowerStateProperties(reader);
-  for (const domain of domains) checkForRun(reader, domain);
+  for (const domain of tables.domains) checkForRun(reader, domain);
   reader.findings.throwIfFatal();
+}
+
+function requireTables(reader: Reader, { domains }: Tables, hasFixedClock: boolean): void {
   const empty = domains.find(({ table }) => table.entries.length === 0);
   if (empty || (domains.length === 0 && !hasFixedClock)) {
     const { message, remedy, place } = empty ? explainEmptyTable(empty.table) : explainNoTable(reader, domains);

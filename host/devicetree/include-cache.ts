@@ -1,7 +1,9 @@
+import { type Files, folderOf } from "../common/files.js";
 import type { Block } from "./dts/block.js";
 import { type Outline, outlineOf } from "./preprocessor/outline.js";
 import type { LoadedFile } from "./text/loader.js";
 import type { MappedText } from "./text/mapped-text.js";
+import { includeFoldersAround, type SearchFolder } from "./text/source-trees.js";
 
 /**
  * Lets many boards share the work on the files that they include: scanning, expanding macros and parsing. A file is
@@ -11,6 +13,15 @@ import type { MappedText } from "./text/mapped-text.js";
 export class IncludeCache {
   private readonly outlines = new WeakMap<Uint8Array, Outline>();
   private readonly blocks = new WeakMap<MappedText, Map<number, Block>>();
+  private readonly includeFolders = new WeakMap<readonly string[], readonly SearchFolder[]>();
+
+  /** Boards in one folder have the same include folders. A folder is recognised by the array that lists it. */
+  includeFoldersAround(file: string, files: Files): readonly SearchFolder[] {
+    const listing = files.list(folderOf(file)) ?? [];
+    const folders = this.includeFolders.get(listing) ?? includeFoldersAround(file, files);
+    this.includeFolders.set(listing, folders);
+    return folders;
+  }
 
   outlineOf(loaded: LoadedFile): Outline {
     const known = this.outlines.get(loaded.bytes);

@@ -96,7 +96,7 @@ function parseBoard(path: string, options: ReadOptions): ParsedBoard {
 function parseBoardWith(path: string, options: ReadOptions, includeCache: IncludeCache | undefined): ParsedBoard {
   const { files, includeDirs = [], defines = {}, origins, strict = false } = options;
   const warnings = new Warnings();
-  const loader = new Loader(files, includeDirs);
+  const loader = new Loader(files, includeDirs, includeCache);
   const preprocessor = new Preprocessor(loader, warnings, defines);
   const file = translated({ ...chooseTree(loader.open({ text: path }), options.tree), origins }, options);
   if (isDtb(file)) return { draft: readDtb(file), loader, preprocessor, warnings };

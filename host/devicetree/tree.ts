@@ -1,4 +1,5 @@
 import type { Diagnostic, Place } from "../common/diagnostic.js";
+import { memoize } from "../common/memoize.js";
 import type { Definition, Draft, DraftNode, Reservation } from "./draft/draft.js";
 import type { UnappliedChange } from "./draft/unapplied.js";
 import { bytesOf, CELL_BYTES, readCell } from "./draft/value.js";
@@ -10,11 +11,12 @@ export class Node {
   readonly name: string;
   readonly path: string;
   readonly phandle: number | undefined;
+  readonly enabled: boolean;
+  /** Most specific first; empty if the property is absent or is not text. */
+  readonly compatible: readonly string[];
   readonly children: readonly Node[];
   // Every field is set at once, so that all nodes have one shape and the rules are compiled for only that one.
-  private isEnabled: boolean | undefined = undefined;
   private ownProperties: readonly Property[] | undefined = undefined;
-  private ownCompatible: readonly string[] | undefined = undefined;
   private propertiesByName: Map<string, Property> | undefined = undefined;
   private childrenByName: ReadonlyMap<string, Node> | undefined = undefined;
 
@@ -26,6 +28,10 @@ export class Node {
     this.name = draft.name;
     this.path = draft.path;
     this.phandle = draft.phandle;
+    const status = draft.property("status");
+    this.enabled = !status || isOkay(status);
+    const compatible = draft.property("compatible");
+    this.compatible = compatible ? compatibleNames(compatible) : [];
     this.children = draft.liveChildren().map((child) => new Node(child, this, tree));
   }
 
@@ -41,24 +47,6 @@ export class Node {
   get properties(): readonly Property[] {
     this.ownProperties ??= this.draft.liveProperties().map((definition) => this.propertyOf(definition));
     return this.ownProperties;
-  }
-
-  get enabled(): boolean {
-    if (this.isEnabled === undefined) {
-      const status = this.draft.property("status");
-      const value = status ? decodeStrings(bytesOf(status.parts))[0] : "okay";
-      this.isEnabled = value === "okay" || value === "ok";
-    }
-    return this.isEnabled;
-  }
-
-  /** Most specific first; empty if the property is absent or is not text. */
-  get compatible(): readonly string[] {
-    if (!this.ownCompatible) {
-      const definition = this.draft.property("compatible");
-      this.ownCompatible = definition ? compatibleNames(definition) : [];
-    }
-    return this.ownCompatible;
   }
 
   /** Finds a child by its full name, including the unit address. */
@@ -84,17 +72,15 @@ export class Node {
   }
 }
 
-/** Boards that are read with one IncludeCache share their definitions, and so these names too. */
-const namesByDefinition = new WeakMap<Definition, readonly string[]>();
-
-function compatibleNames(definition: Definition): readonly string[] {
-  let names = namesByDefinition.get(definition);
-  if (!names) {
-    names = decodeStrings(bytesOf(definition.parts)).filter((name) => /^\P{Cc}+$/u.test(name));
-    namesByDefinition.set(definition, names);
-  }
-  return names;
+function isOkay({ parts }: Definition): boolean {
+  const status = decodeStrings(bytesOf(parts))[0];
+  return status === "okay" || status === "ok";
 }
+
+/** Boards that are read with one IncludeCache share their definitions, and so these names too. */
+const compatibleNames = memoize(({ parts }: Definition): readonly string[] =>
+  decodeStrings(bytesOf(parts)).filter((name) => /^\P{Cc}+$/u.test(name)),
+);
 
 /** A tree with all blocks and overlays merged, and all references resolved. */
 export class Devicetree {

@@ -105,7 +105,8 @@ export function checkSpelling(findings: Findings, node: Node, propertySet: Prope
   const { noun, names, alsoValid, misplaced = {}, safety } = propertySet;
   // Such a node is checked against its binding, which allows no unknown property at all.
   if (isZephyrPowerState(node)) return;
-  for (const { name, place } of node.properties) {
+  for (const property of node.properties) {
+    const { name } = property;
     if (names.includes(name) || alsoValid?.test(name)) continue;
     const intended = intendedName(name, names) ?? intendedNameWithBin(name, propertySet);
     const remedy = Object.hasOwn(misplaced, name) ? misplaced[name] : intended && `did you mean ${intended}?`;
@@ -113,7 +114,7 @@ export function checkSpelling(findings: Findings, node: Node, propertySet: Prope
     // A disabled entry stays off, whatever its other properties say.
     const affectsSafety = (node.enabled || propertySet === CPU) && safety?.test(intended ?? name);
     const message = `${name} is not a property of ${noun}, so it is ignored`;
-    findings.add(affectsSafety ? "error" : "warning", "unknown-property", place, message, remedy);
+    findings.add(affectsSafety ? "error" : "warning", "unknown-property", property.place, message, remedy);
   }
 }
 

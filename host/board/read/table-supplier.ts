@@ -31,6 +31,8 @@ const DRIVER_TABLES = [
   /^marvell,pxa(25|27|3)\w*$/,
 ];
 
+const DRIVER_TABLE = new RegExp(DRIVER_TABLES.map(({ source }) => source).join("|"));
+
 /** Returns what supplies the board's table at run time, or undefined if the CPUs have a fixed clock. */
 export function findTableSupplier(reader: Reader): TableSupplier | undefined {
   const { tree, cpus } = reader;
@@ -41,9 +43,7 @@ export function findTableSupplier(reader: Reader): TableSupplier | undefined {
   const isLinux = boardOs(reader.source) === "linux";
   const nodes = [...tree.nodes()].filter((node) => node.enabled);
   if (!isLinux && nodes.some(namesZephyr)) return undefined;
-  const devices = nodes.filter(({ compatible }) => compatible.length > 0);
-  const find = (pattern: RegExp): Node[] =>
-    devices.filter((node) => node.compatible.some((name) => pattern.test(name)));
+  const find = (pattern: RegExp): Node[] => compatibleWith(pattern, nodes);
 
   const pss = nodes.find(({ compatible }) => compatible.includes(ACPI_PSS));
   if (pss) return { reason: "its CPUs have _PSS, which Downclock does not read", place: pss.place };
@@ -56,8 +56,13 @@ export function findTableSupplier(reader: Reader): TableSupplier | undefined {
   for (const [name, node] of Object.entries(firmware)) {
     if (node) return { reason: `its ${name} firmware supplies it at run time`, place: node.place };
   }
-  const [node] = DRIVER_TABLES.flatMap(find);
+  const [node] = find(DRIVER_TABLE);
   return node && { reason: "its cpufreq driver builds the table at run time", place: node.place };
+}
+
+function compatibleWith(pattern: RegExp, nodes: readonly Node[]): Node[] {
+  const matches = (name: string): boolean => pattern.test(name);
+  return nodes.filter(({ compatible }) => compatible.some(matches));
 }
 
 function namesZephyr({ compatible, name, properties }: Node): boolean {

@@ -4,7 +4,6 @@ import type { Draft, DraftNode, Label } from "./draft.js";
 import { bytesOf } from "./value.js";
 
 const NODE_NAME = /^(?=.)[\w,.+-]*(?:@[\w,.+-]*)?$/;
-const PROPERTY_NAME = /^[\w,.+*#?-]+$/;
 
 /** Rejects what dtc rejects in a merged tree. Deleted nodes and properties are ignored. */
 export function checkStructure(draft: Draft): void {
@@ -21,8 +20,10 @@ export function checkStructure(draft: Draft): void {
       throw node.location.error(`"${truncated(node.name)}" cannot be a node's name`, remedy);
     }
     node.labels.forEach(claim);
-    for (const { name, location, labels } of node.liveProperties()) {
-      if (!PROPERTY_NAME.test(name)) {
+    for (const { definition } of node.properties.all) {
+      if (!definition) continue;
+      const { name, hasValidName, location, labels } = definition;
+      if (!hasValidName) {
         throw location.error(
           `"${truncated(name)}" cannot be a property's name`,
           "use letters, digits and , . _ + * # ? -",

@@ -16,6 +16,8 @@ export interface Label {
 
 export interface Definition {
   readonly name: string;
+  /** An invalid name is an error only in the final tree. It is tested once, however many boards share the definition. */
+  readonly hasValidName: boolean;
   readonly location: SourceLocation;
   readonly valueLocation: SourceLocation;
   readonly parts: readonly Part[];
@@ -56,13 +58,13 @@ export class DraftNode {
   property(name: string): Definition | undefined {
     const first = this.properties.first(name);
     if (!first || first.definition || !this.properties.hasRepeats) return first?.definition;
-    return this.liveProperties().find((property) => property.name === name);
+    return findNamed(this.liveProperties(), name);
   }
 
   child(name: string): DraftNode | undefined {
     const first = this.children.first(name);
     if (!first?.deleted) return first;
-    return this.children.hasRepeats ? this.liveChildren().find((child) => child.name === name) : undefined;
+    return this.children.hasRepeats ? findNamed(this.liveChildren(), name) : undefined;
   }
 
   descendant(path: string): DraftNode | undefined {
@@ -91,6 +93,10 @@ export class DraftNode {
     const property = this.properties.first(name);
     if (property) property.definition = undefined;
   }
+}
+
+function findNamed<Item extends { readonly name: string }>(items: readonly Item[], name: string): Item | undefined {
+  return items.find((item) => item.name === name);
 }
 
 /** A tree while blocks and overlays are still being merged into it. References are not yet resolved. */
@@ -247,8 +253,8 @@ export class Draft {
 /** Only references change after parsing, so a definition without any can be shared. */
 export function copyDefinition(definition: Definition): Definition {
   if (!definition.parts.some(hasReferences)) return definition;
-  const { name, location, valueLocation, labels } = definition;
-  return { name, location, valueLocation, parts: definition.parts.map(copyPart), labels };
+  const { name, hasValidName, location, valueLocation, labels } = definition;
+  return { name, hasValidName, location, valueLocation, parts: definition.parts.map(copyPart), labels };
 }
 
 function hasReferences({ references }: Part): boolean {
@@ -271,5 +277,9 @@ function precedes(a: DraftNode, b: DraftNode): boolean {
 
 /** Creates a property that is not in the source. Errors about it point at `location`. */
 export function generated(name: string, parts: readonly Part[], location: SourceLocation): Definition {
-  return { name, location, valueLocation: location, parts, labels: [] };
+  return { name, hasValidName: isPropertyName(name), location, valueLocation: location, parts, labels: [] };
+}
+
+export function isPropertyName(name: string): boolean {
+  return /^[\w,.+*#?-]+$/.test(name);
 }

@@ -9,7 +9,8 @@ export class Entries<T extends { readonly name: string }> {
 
   first(name: string): T | undefined {
     if (this.index) return this.index.get(name);
-    for (const entry of this.all) if (entry.name === name) return entry;
+    // This loop is inlined into every rule, and an iterator would make each of them slower to compile.
+    for (let at = 0; at < this.all.length; at++) if ((this.all[at] as T).name === name) return this.all[at];
     return undefined;
   }
 
@@ -17,9 +18,14 @@ export class Entries<T extends { readonly name: string }> {
     if (this.first(entry.name)) this.hasRepeats = true;
     else this.index?.set(entry.name, entry);
     this.all.push(entry);
-    // The list is reversed so that the index keeps the first entry for each name.
-    if (this.all.length > MAX_UNINDEXED)
-      this.index ??= new Map(this.all.map((each) => [each.name, each] as const).reverse());
+    if (this.all.length > MAX_UNINDEXED) this.index ??= indexOf(this.all);
     return entry;
   }
+}
+
+/** Maps each name to its first entry. */
+function indexOf<T extends { readonly name: string }>(entries: readonly T[]): Map<string, T> {
+  const index = new Map<string, T>();
+  for (const entry of entries) if (!index.has(entry.name)) index.set(entry.name, entry);
+  return index;
 }

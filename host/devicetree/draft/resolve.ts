@@ -18,7 +18,7 @@ export const PHANDLE_PROPERTIES = ["phandle", "linux,phandle"];
 /** Fills every reference with its node's phandle or path, numbering phandles exactly as dtc does. */
 export function resolveReferences(draft: Draft): void {
   const nodes = draft.root.subtree();
-  const taken = claimExplicitPhandles(draft);
+  const taken = claimExplicitPhandles(draft, nodes);
   const paths = new PathBudget();
   let candidate = 1;
 
@@ -65,9 +65,9 @@ function resolve(draft: Draft, reference: Reference, mayBeExternal: boolean): Dr
 }
 
 /** Checks the phandles that are written out as numbers, and returns their nodes. */
-export function claimExplicitPhandles(draft: Draft): Map<number, DraftNode> {
+export function claimExplicitPhandles(draft: Draft, nodes = draft.root.subtree()): Map<number, DraftNode> {
   const taken = new Map<number, DraftNode>();
-  for (const node of draft.root.subtree()) {
+  for (const node of nodes) {
     node.phandle = undefined;
     for (const name of PHANDLE_PROPERTIES) {
       const property = node.property(name);

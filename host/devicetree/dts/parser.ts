@@ -1,4 +1,12 @@
-import { copyDefinition, type Definition, type Draft, type DraftNode, generated, type Label } from "../draft/draft.js";
+import {
+  copyDefinition,
+  type Definition,
+  type Draft,
+  type DraftNode,
+  generated,
+  isPropertyName,
+  type Label,
+} from "../draft/draft.js";
 import { OVERLAY_BODY } from "../draft/plugin.js";
 import type { UnappliedChange } from "../draft/unapplied.js";
 import { cellsPart, stringPart, UNRESOLVED_PHANDLE } from "../draft/value.js";
@@ -159,7 +167,7 @@ export class Parser {
       if (member.kind === "child" || member.kind === "delete-node") hasChild = true;
       else if (hasChild) this.lateProperty(member.kind === "property" ? member.definition.location : member.location);
     }
-    return members;
+    return members.slice();
   }
 
   /** Reads a property, a child or a deletion, and merges it into `node`. */
@@ -202,7 +210,7 @@ export class Parser {
     const { scanner } = this;
     if (scanner.accept("=")) {
       const { parts, valueLocation } = new ValueReader(scanner, labels).read();
-      return { name, location, valueLocation, parts, labels };
+      return { name, hasValidName: isPropertyName(name), location, valueLocation, parts, labels };
     }
     if (scanner.isAt("(")) {
       throw location.error(`${truncated(name)} is not a defined macro`, "include the header that defines it");
@@ -214,7 +222,7 @@ export class Parser {
       );
     }
     if (/["<[]/.test(scanner.peek())) throw scanner.unexpected('"="', `write ${truncated(name)} = …;`);
-    return { name, location, valueLocation: location, parts: [], labels };
+    return { name, hasValidName: isPropertyName(name), location, valueLocation: location, parts: [], labels };
   }
 
   private lateProperty(location: SourceLocation): void {

@@ -14,9 +14,20 @@ export interface Directive {
   macro?: Macro | undefined;
 }
 
+export const CONDITIONALS: ReadonlySet<string> = new Set([
+  "if",
+  "ifdef",
+  "ifndef",
+  "elif",
+  "elifdef",
+  "elifndef",
+  "else",
+  "endif",
+]);
+
 /** The known directives. A `#` followed by any other word is ordinary text, as in `#address-cells`. */
 export const DIRECTIVES: ReadonlySet<string> = new Set([
-  ...["if", "ifdef", "ifndef", "elif", "elifdef", "elifndef", "else", "endif"],
+  ...CONDITIONALS,
   ...["define", "undef", "include", "include_next", "import", "line", "error", "warning", "pragma", "ident", "sccs"],
 ]);
 

@@ -8,7 +8,7 @@ import { type SourceLocation, truncated, type Warnings } from "../text/location.
 import { MappedText } from "../text/mapped-text.js";
 import { SourceFile } from "../text/source-file.js";
 import { Condition, INCLUDE_TESTS } from "./condition.js";
-import type { Directive } from "./directive.js";
+import { CONDITIONALS, type Directive } from "./directive.js";
 import { Expansion, ExpansionBudget, type FollowingText } from "./expansion.js";
 import { type CurrentFile, FilePass, type FilePassHost } from "./file-pass.js";
 import { haveSameDefinition, type MacroLookup, type Macros, parseMacro } from "./macro.js";
@@ -73,12 +73,16 @@ export class Preprocessor implements FilePassHost {
   }
 
   handleDirective(directive: Directive, current: CurrentFile): void {
+    if (CONDITIONALS.has(directive.name)) this.handleConditional(directive, current);
+    else if (current.branches.live) this.handleUnconditional(directive, current);
+  }
+
+  private handleConditional(directive: Directive, current: CurrentFile): void {
     const { name, location } = directive;
     const isConditionTrue = () => this.isConditionTrue(directive, current);
     if (name.startsWith("if")) current.branches.open(location, isConditionTrue);
     else if (name.startsWith("el")) current.branches.alternative(name, location, isConditionTrue);
-    else if (name === "endif") current.branches.close(location);
-    else if (current.branches.live) this.handleUnconditional(directive, current);
+    else current.branches.close(location);
   }
 
   private handleUnconditional(directive: Directive, current: CurrentFile): void {

@@ -115,7 +115,8 @@ export class Lexer {
   restOfLine(): Token[] {
     const tokens: Token[] = [];
     for (let next = this.nextOnLine(); next; next = this.nextOnLine()) tokens.push(next);
-    return tokens;
+    // The copy has no spare room. A header's many directives are cached.
+    return tokens.slice();
   }
 
   private match(pattern: RegExp): boolean {

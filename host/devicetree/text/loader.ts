@@ -1,6 +1,7 @@
 import { type Argument, InputError, type Place, withOrigin } from "../../common/diagnostic.js";
 import { type Files, folderOf, joinPath, nameOf } from "../../common/files.js";
 import { nearest } from "../../common/suggest.js";
+import type { IncludeCache } from "../include-cache.js";
 import { inMiB, LIMITS, nestedTooDeeply } from "../limits.js";
 import { SourceLocation, truncated } from "./location.js";
 import { includeFoldersAround, plainFolder, type SearchFolder } from "./source-trees.js";
@@ -37,6 +38,7 @@ export class Loader {
   constructor(
     private readonly files: Files,
     private readonly includeDirs: readonly string[],
+    private readonly includeCache?: IncludeCache,
   ) {}
 
   /** Returns a loader that continues from this one's state, and reads any further file from `files`. */
@@ -127,7 +129,9 @@ export class Loader {
   private foldersFor(name: string, { first, after }: Search): SearchFolder[] {
     this.folders ??= [
       ...this.includeDirs.map(plainFolder),
-      ...this.named.flatMap((file) => includeFoldersAround(file, this.files)),
+      ...this.named.flatMap(
+        (file) => this.includeCache?.includeFoldersAround(file, this.files) ?? includeFoldersAround(file, this.files),
+      ),
     ];
     const all: SearchFolder[] = [];
     for (const path of first) all.push(plainFolder(path));

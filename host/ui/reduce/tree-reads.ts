@@ -29,6 +29,12 @@ export function recordReads(tree: Devicetree): TreeReads {
       }
       return property;
     };
+    Object.defineProperty(node, "enabled", {
+      get() {
+        node.property("status");
+        return enabled;
+      },
+    });
   }
   const follow = tree.nodeByPhandle.bind(tree);
   tree.nodeByPhandle = (phandle) => {
