@@ -210,6 +210,16 @@ describe("other edits to p-states", () => {
     expect(changes["opp-600000000 opp-supported-hw"]).toBe(mask);
   });
 
+  test("a p-state that is added for one named bin does not undervolt the other bins", () => {
+    const source = linuxBoard(NAMED);
+    const result = roundTrip(source, added(1, 600, "voltage-microvolt = <860000>;"), { bin: "fast" });
+    const voltages = Object.entries(changesIn(source, result)).filter(([name]) => name.includes("microvolt"));
+    expect(Object.fromEntries(voltages)).toEqual({
+      "opp-600000000 opp-microvolt-slow": "1000000",
+      "opp-600000000 opp-microvolt-fast": "860000",
+    });
+  });
+
   test("a p-state beyond the vendor's limits needs --ignore", () => {
     const overclock = added(0, 1400, "voltage-microvolt = <1100000>;");
     for (const edit of [overclock, setVoltage(900_000, 1_250_000)]) {

@@ -103,7 +103,7 @@ export class Reader {
 
 /**
  * Makes `read` run once for each reader, so that its findings are added once. The reader holds the result. In a WeakMap,
- * a result with nodes would keep its whole tree until the next full garbage collection, which slows `check` by a third.
+ * a result with nodes would keep its whole tree until the next full garbage collection, which slows `check` by about 30%.
  */
 export function oncePerReader<Result>(read: (reader: Reader) => Result): (reader: Reader) => Result {
   return (reader) => reader.once(read);

@@ -162,16 +162,38 @@ export class PStateEdits {
       values.set("opp-microwatt", decimalCells([Math.round(microwatts)]));
     }
     setTurbo(values, isTurbo);
+    this.protectOtherBins(pstate, values);
     if (!disabled) entries.set(name, { hz, properties: values });
     if (!this.scope.isEveryBin && !this.ownMasks()) this.sharedEntries.add(name);
   }
 
-  /** A new entry needs no more than the next faster one, so it takes that entry's latency and other supplies. */
-  private inheritedValues(pstate: Entry): Properties {
+  /**
+   * Without masks, every bin gets a new entry. If it is meant for one named bin, that name gets the new voltage, and the
+   * other bins get their own voltages of the next faster entry.
+   */
+  private protectOtherBins(pstate: Entry, values: Properties): void {
+    const [bin, another] = this.scope.bins;
+    if (bin?.voltageName === undefined || another || this.scope.isEveryBin || hasMasks(this.table)) return;
+    const faster = this.neighbourOf(pstate);
+    const voltage = values.get("opp-microvolt");
+    if (!voltage || khzOf(faster) < khzOf(pstate)) return;
+    values.delete("opp-microvolt");
+    for (const [name, value] of this.valuesOf(faster)) if (name.startsWith("opp-microvolt")) values.set(name, value);
+    values.set(voltageProperty(bin.voltageName), voltage);
+  }
+
+  /** Returns the next faster entry of the chosen bins, or else their fastest. */
+  private neighbourOf(pstate: Entry): Point {
     const points = this.scope.uses(() => true).map(({ point }) => point);
     const slowestFirst = points.toSorted((a, b) => khzOf(a) - khzOf(b));
     const neighbour = slowestFirst.find((point) => khzOf(point) > khzOf(pstate)) ?? slowestFirst.at(-1);
     if (!neighbour) throw this.cannotAdd(pstate, "the speed bin has no other entry", EDIT_NODES);
+    return neighbour;
+  }
+
+  /** A new entry needs no more than the next faster one, so it takes that entry's latency and other supplies. */
+  private inheritedValues(pstate: Entry): Properties {
+    const neighbour = this.neighbourOf(pstate);
     const stated = this.valuesOf(neighbour);
     if (stated.has("opp-level") || (neighbour.node.property("opp-hz")?.bytes.length ?? 0) > 8) {
       throw this.cannotAdd(pstate, "each entry also has an opp-level or the rate of another clock", EDIT_NODES);
