@@ -13,6 +13,7 @@ const OF_RECORD = /^~lib\/downclock\/assembly\/[\w/]+\/record(?:s\/(\w+)|_list\/
 const ITEM_OF_LIST = /\/RecordList<.*\/(\w+)>#at$/;
 const SIMPLIFY = [
   "inlining",
+  "merge-blocks",
   "precompute-propagate",
   "optimize-instructions",
   "dce",
