@@ -206,7 +206,7 @@ describe("a WASM image of a real board", () => {
     expect(built.targets.slice(0, 2)).toEqual([600, 800]);
     expect(built.targets).toContain(400);
     expect(built.targets).not.toContain(1000);
-    expect(built).toEqual(await stages({}));
+    expect(built).toEqual(await stages({ os: "zephyr" }));
   });
 
   test("records the decisions that its source does, utilization included", async () => {
@@ -217,7 +217,7 @@ describe("a WASM image of a real board", () => {
       ).run();
       return decisions;
     };
-    const expected = await decisionsOf({});
+    const expected = await decisionsOf({ os: "zephyr" });
     expect(expected.some(({ utilization }) => utilization > 0)).toBe(true);
     expect(await decisionsOf({ image })).toEqual(expected);
   });
