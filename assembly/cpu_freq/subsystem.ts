@@ -50,7 +50,7 @@ export class TaskSlot {
 
   setRunnable(cpu: Cpu, isRunnable: bool): void {
     this.moveTo(cpu);
-    // The list counts only real-time tasks, so the others take the short way.
+    // The list counts only real-time tasks, so any other task needs only its flag set.
     if (this.task.priority < 0) cpu.domain.governor.sample.tasks.update(this.task, this.task.priority, isRunnable);
     else this.task.isRunnable = isRunnable;
     cpu.domain.onTaskEvent(isRunnable ? Reason.TaskWoke : Reason.TaskSlept, this.task);

@@ -12,6 +12,6 @@ export class RecordList<Item> {
   }
 }
 
-export function listAt<Item>(owner: usize, distance: u32): RecordList<Item> {
-  return changetype<RecordList<Item>>(owner + distance);
+export function listAt<Item>(owner: usize, offset: u32): RecordList<Item> {
+  return changetype<RecordList<Item>>(owner + offset);
 }

@@ -12,11 +12,11 @@ export class IdleStateRecord {
 export class CpuRecord {
   domain: i32 = 0;
   resumeLatencyUs: i32 = 0;
-  private idleStatesDistance: u32 = 0;
+  private idleStatesOffset: u32 = 0;
   bootFlags: u32 = 0;
 
   get idleStates(): RecordList<IdleStateRecord> {
-    return listAt<IdleStateRecord>(changetype<usize>(this), this.idleStatesDistance);
+    return listAt<IdleStateRecord>(changetype<usize>(this), this.idleStatesOffset);
   }
 }
 
@@ -39,10 +39,10 @@ export class DomainRecord {
   capacity: u32 = 0;
   isCapacityKnown: u32 = 0;
   cpuCount: i32 = 0;
-  private pstatesDistance: u32 = 0;
+  private pstatesOffset: u32 = 0;
 
   get pstates(): RecordList<PStateRecord> {
-    return listAt<PStateRecord>(changetype<usize>(this), this.pstatesDistance);
+    return listAt<PStateRecord>(changetype<usize>(this), this.pstatesOffset);
   }
 }
 
@@ -69,10 +69,10 @@ export class ZoneRecord {
   pollMs: u32 = 0;
   activePollMs: u32 = 0;
   failsSafe: u32 = 0;
-  private tripsDistance: u32 = 0;
+  private tripsOffset: u32 = 0;
 
   get trips(): RecordList<TripRecord> {
-    return listAt<TripRecord>(changetype<usize>(this), this.tripsDistance);
+    return listAt<TripRecord>(changetype<usize>(this), this.tripsOffset);
   }
 }
 
@@ -88,10 +88,10 @@ export class LevelStateRecord {
 @unmanaged
 export class IdleLevelRecord {
   parent: i32 = 0;
-  private statesDistance: u32 = 0;
+  private statesOffset: u32 = 0;
 
   get states(): RecordList<LevelStateRecord> {
-    return listAt<LevelStateRecord>(changetype<usize>(this), this.statesDistance);
+    return listAt<LevelStateRecord>(changetype<usize>(this), this.statesOffset);
   }
 }
 
@@ -111,45 +111,45 @@ export class BoardRecord {
   tracksUtilization: u32 = 0;
   maxTasks: i32 = 0;
   linuxTickUs: u32 = 0;
-  private cpusDistance: u32 = 0;
-  private domainsDistance: u32 = 0;
-  private settingsDistance: u32 = 0;
-  private cpuoffSettingsDistance: u32 = 0;
-  private zonesDistance: u32 = 0;
-  private idleLevelsDistance: u32 = 0;
-  private devicesDistance: u32 = 0;
-  private socDistance: u32 = 0;
+  private cpusOffset: u32 = 0;
+  private domainsOffset: u32 = 0;
+  private settingsOffset: u32 = 0;
+  private cpuoffSettingsOffset: u32 = 0;
+  private zonesOffset: u32 = 0;
+  private idleLevelsOffset: u32 = 0;
+  private devicesOffset: u32 = 0;
+  private socOffset: u32 = 0;
 
   get cpus(): RecordList<CpuRecord> {
-    return listAt<CpuRecord>(changetype<usize>(this), this.cpusDistance);
+    return listAt<CpuRecord>(changetype<usize>(this), this.cpusOffset);
   }
 
   get domains(): RecordList<DomainRecord> {
-    return listAt<DomainRecord>(changetype<usize>(this), this.domainsDistance);
+    return listAt<DomainRecord>(changetype<usize>(this), this.domainsOffset);
   }
 
   get settings(): RecordList<SettingRecord> {
-    return listAt<SettingRecord>(changetype<usize>(this), this.settingsDistance);
+    return listAt<SettingRecord>(changetype<usize>(this), this.settingsOffset);
   }
 
   get cpuoffSettings(): RecordList<SettingRecord> {
-    return listAt<SettingRecord>(changetype<usize>(this), this.cpuoffSettingsDistance);
+    return listAt<SettingRecord>(changetype<usize>(this), this.cpuoffSettingsOffset);
   }
 
   get zones(): RecordList<ZoneRecord> {
-    return listAt<ZoneRecord>(changetype<usize>(this), this.zonesDistance);
+    return listAt<ZoneRecord>(changetype<usize>(this), this.zonesOffset);
   }
 
   get idleLevels(): RecordList<IdleLevelRecord> {
-    return listAt<IdleLevelRecord>(changetype<usize>(this), this.idleLevelsDistance);
+    return listAt<IdleLevelRecord>(changetype<usize>(this), this.idleLevelsOffset);
   }
 
   get devices(): RecordList<ExternalDeviceRecord> {
-    return listAt<ExternalDeviceRecord>(changetype<usize>(this), this.devicesDistance);
+    return listAt<ExternalDeviceRecord>(changetype<usize>(this), this.devicesOffset);
   }
 
   get soc(): RecordList<SocRecord> {
-    return listAt<SocRecord>(changetype<usize>(this), this.socDistance);
+    return listAt<SocRecord>(changetype<usize>(this), this.socOffset);
   }
 }
 

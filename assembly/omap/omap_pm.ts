@@ -9,7 +9,7 @@ import { RecordList } from "../kernel/record_list";
 import { Aggregate, Constraints, Owner, QosTargetKind, Request } from "../pm/qos";
 import { cpuLatency } from "../pm/qos_classes";
 import { devices, domainLatencies } from "./prcm";
-import { OmapConfig, OppRecord } from "./records";
+import { ClockRateRecord, OmapConfig } from "./records";
 
 /** The latency value that withdraws a request. */
 const WITHDRAWN: i32 = -1;
@@ -33,7 +33,7 @@ export abstract class ScalableClock {
   /** The index of the point last reached. */
   oppIndex: i32 = 0;
 
-  constructor(readonly points: RecordList<OppRecord>) {}
+  constructor(readonly points: RecordList<ClockRateRecord>) {}
 
   /** `minMicrovolts` is an additional minimum for the supply, besides the voltage that the point needs. */
   abstract moveTo(point: i32, minMicrovolts: u32): Errno;

@@ -38,10 +38,10 @@ export class ModuleRecord {
   isAlwaysEnabled: u32 = 0;
   wakeUpLimitUs: i32 = 0;
   adjustsLatencies: u32 = 0;
-  private idleStepsDistance: u32 = 0;
+  private idleStepsOffset: u32 = 0;
 
   get idleSteps(): RecordList<IdleStepRecord> {
-    return listAt<IdleStepRecord>(changetype<usize>(this), this.idleStepsDistance);
+    return listAt<IdleStepRecord>(changetype<usize>(this), this.idleStepsOffset);
   }
 }
 
@@ -62,7 +62,7 @@ export class CStateRecord {
 }
 
 @unmanaged
-export class OppRecord {
+export class ClockRateRecord {
   khz: u32 = 0;
   microvolts: u32 = 0;
 }
@@ -85,44 +85,44 @@ export class OmapConfig {
   per: i32 = 0;
   cam: i32 = 0;
   mpuClocks: i32 = 0;
-  private powerDomainsDistance: u32 = 0;
-  private clockDomainsDistance: u32 = 0;
-  private modulesDistance: u32 = 0;
-  private i2cDistance: u32 = 0;
-  private cStatesDistance: u32 = 0;
-  private dspPointsDistance: u32 = 0;
-  private l3PointsDistance: u32 = 0;
-  private operatingPointsDistance: u32 = 0;
+  private powerDomainsOffset: u32 = 0;
+  private clockDomainsOffset: u32 = 0;
+  private modulesOffset: u32 = 0;
+  private i2cOffset: u32 = 0;
+  private cStatesOffset: u32 = 0;
+  private dspPointsOffset: u32 = 0;
+  private l3PointsOffset: u32 = 0;
+  private operatingPointsOffset: u32 = 0;
 
   get powerDomains(): RecordList<PowerDomainRecord> {
-    return listAt<PowerDomainRecord>(changetype<usize>(this), this.powerDomainsDistance);
+    return listAt<PowerDomainRecord>(changetype<usize>(this), this.powerDomainsOffset);
   }
 
   get clockDomains(): RecordList<ClockDomainRecord> {
-    return listAt<ClockDomainRecord>(changetype<usize>(this), this.clockDomainsDistance);
+    return listAt<ClockDomainRecord>(changetype<usize>(this), this.clockDomainsOffset);
   }
 
   get modules(): RecordList<ModuleRecord> {
-    return listAt<ModuleRecord>(changetype<usize>(this), this.modulesDistance);
+    return listAt<ModuleRecord>(changetype<usize>(this), this.modulesOffset);
   }
 
   get i2c(): RecordList<I2cRecord> {
-    return listAt<I2cRecord>(changetype<usize>(this), this.i2cDistance);
+    return listAt<I2cRecord>(changetype<usize>(this), this.i2cOffset);
   }
 
   get cStates(): RecordList<CStateRecord> {
-    return listAt<CStateRecord>(changetype<usize>(this), this.cStatesDistance);
+    return listAt<CStateRecord>(changetype<usize>(this), this.cStatesOffset);
   }
 
-  get dspPoints(): RecordList<OppRecord> {
-    return listAt<OppRecord>(changetype<usize>(this), this.dspPointsDistance);
+  get dspPoints(): RecordList<ClockRateRecord> {
+    return listAt<ClockRateRecord>(changetype<usize>(this), this.dspPointsOffset);
   }
 
-  get l3Points(): RecordList<OppRecord> {
-    return listAt<OppRecord>(changetype<usize>(this), this.l3PointsDistance);
+  get l3Points(): RecordList<ClockRateRecord> {
+    return listAt<ClockRateRecord>(changetype<usize>(this), this.l3PointsOffset);
   }
 
   get operatingPoints(): RecordList<OperatingPointRecord> {
-    return listAt<OperatingPointRecord>(changetype<usize>(this), this.operatingPointsDistance);
+    return listAt<OperatingPointRecord>(changetype<usize>(this), this.operatingPointsOffset);
   }
 }

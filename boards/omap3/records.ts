@@ -37,7 +37,7 @@ const I2C = { name: "I2cRecord", fields: { module: "i32", line: "u32", khz: "u32
 
 const C_STATE = { name: "CStateRecord", fields: { stopsClocks: "u32", mpu: "i32", core: "i32", per: "i32" } } as const;
 
-const OPP = { name: "OppRecord", fields: { khz: "u32", microvolts: "u32" } } as const;
+const CLOCK_RATE = { name: "ClockRateRecord", fields: { khz: "u32", microvolts: "u32" } } as const;
 
 const OPERATING_POINT = {
   name: "OperatingPointRecord",
@@ -60,8 +60,8 @@ const OMAP = {
     modules: MODULE,
     i2c: I2C,
     cStates: C_STATE,
-    dspPoints: OPP,
-    l3Points: OPP,
+    dspPoints: CLOCK_RATE,
+    l3Points: CLOCK_RATE,
     operatingPoints: OPERATING_POINT,
   },
 } as const;

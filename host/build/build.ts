@@ -110,7 +110,7 @@ function reportOf(
     target,
     policies: [...new Set([config.policy, ...contents.policies.map(({ name }) => name)])],
     parts: contents.parts,
-    otherParts: contents.otherParts,
+    otherParts: contents.omittedParts,
     maxTasks: config.maxTasks,
     simulatorOnly,
     imageBytes: image.length,

@@ -19,7 +19,7 @@ const sensorCommand = (verb: "break" | "mend", summary: string): Command => ({
   parse(_, context) {
     const machine = requireHeat(context);
     return () =>
-      void machine.runner.act(({ platform }) => {
+      void machine.runner.applyAction(({ platform }) => {
         (platform.heat as Heat).isSensorBroken = verb === "break";
       });
   },

@@ -132,7 +132,7 @@ export function cpuCtrlOf(machine: Machine, domain: number): CpuCtrl {
 
 /** Blocks the caller while timers complete a long transition. Returns the transition's outcome. */
 function waitForTransition(machine: Machine, domain: number): number {
-  return machine.runner.actOrThrow(({ os, platform: { clock }, firmware: { entries } }) => {
+  return machine.runner.applyActionOrThrow(({ os, platform: { clock }, firmware: { entries } }) => {
     const deadlineNs = clock.nowNs + MAX_WAIT_NS;
     while (entries.cpuCtrlOutcome(domain) === Errno.EINPROGRESS && clock.nowNs < deadlineNs) {
       os.runUntil(clock.nowNs + POLL_NS);

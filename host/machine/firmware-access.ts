@@ -37,11 +37,11 @@ export class FirmwareAccess {
 
   /** Makes one of the firmware's public calls, and returns its result. Throws if a violation stops the board. */
   call(action: (entries: Entries) => number): number {
-    return this.runner.actOrThrow((system) => system.call(action));
+    return this.runner.applyActionOrThrow((system) => system.call(action));
   }
 
   /** Writes one frequency domain's tunable. Returns an errno. */
-  tune(domain: number, tunable: TunableInfo, value: number): number {
+  setTunable(domain: number, tunable: TunableInfo, value: number): number {
     const effective = effectiveValue(this.os, tunable, value);
     return this.call((entries) => entries.cpuFreqTune(domain, tunable.policy, tunable.index, effective));
   }

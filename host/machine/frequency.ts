@@ -49,7 +49,7 @@ export class FrequencyControl {
   /** Returns an errno. */
   write(tunable: TunableInfo, value: number): number {
     const { firmware } = this;
-    const tune = (domain: number): number => firmware.tune(domain, tunable, value);
+    const tune = (domain: number): number => firmware.setTunable(domain, tunable, value);
     const others = [...firmware.board.domains.keys()].filter((domain) => domain !== this.index);
     const differing = others.filter((domain) => this.valueIn(domain, tunable) !== value);
     const errno = tune(this.index);

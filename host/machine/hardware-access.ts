@@ -27,7 +27,7 @@ export class HardwareAccess {
 
   /** Writes a register from CPU 0. */
   poke(address: number, value: number): void {
-    this.runner.act(({ os, platform }) => os.call(() => platform.bus.poke(address, value)));
+    this.runner.applyAction(({ os, platform }) => os.call(() => platform.bus.poke(address, value)));
   }
 
   /** Calls `listener` just before each write to `register` takes effect. Returns a function that removes it. */
@@ -42,6 +42,6 @@ export class HardwareAccess {
 
   /** Sets the ambient temperature of the thermal model. The firmware sees the change only through its sensor. */
   setAmbient(millicelsius: number): void {
-    this.runner.act(({ platform }) => platform.heat?.setAmbient(millicelsius));
+    this.runner.applyAction(({ platform }) => platform.heat?.setAmbient(millicelsius));
   }
 }

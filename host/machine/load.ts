@@ -44,7 +44,7 @@ type LoadTask = Task & { readonly jobs: LoadJobs };
  * each CPU for this purpose.
  */
 export function setLoad(machine: Machine, cpus: readonly number[], percent: number): void {
-  machine.runner.act((system) => {
+  machine.runner.applyAction((system) => {
     for (const cpu of cpus) setCpuLoad(system, cpu, percent);
   });
 }

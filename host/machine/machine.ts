@@ -90,7 +90,7 @@ export class Machine {
     for (const task of system.os.tasks.all) task.onJob = setup.onJob;
     this.timeline = recordTimeline(system, plan.durationNs);
     this.runner = new Runner(system, systemSetup);
-    this.runner.act((target) => target.boot(table.bytes, table.parameters.isolatedCpus));
+    this.runner.applyAction((target) => target.boot(table.bytes, table.parameters.isolatedCpus));
 
     this.firmware = new FirmwareAccess(system, this.runner, this.catalog, this.os);
     this.hardware = new HardwareAccess(system.platform, this.runner);

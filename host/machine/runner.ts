@@ -13,7 +13,7 @@ export interface TimedAction {
 }
 
 /**
- * Advances a system in steps, and stops it at the first violation. Every change from outside goes through `act`, which
+ * Advances a system in steps, and stops it at the first violation. Every change from outside goes through `applyAction`, which
  * records it, so that the run can be replayed to find the line that caused a violation.
  */
 export class Runner {
@@ -65,7 +65,7 @@ export class Runner {
     return Math.max(0, this.nowNs - this.reachedNs);
   }
 
-  /** The number of calls to `act`. Reads are not counted. */
+  /** The number of calls to `applyAction`. Reads are not counted. */
   get actionCount(): number {
     return this.journal.length;
   }
@@ -93,15 +93,15 @@ export class Runner {
    * Runs `action` on the board between two steps. Returns undefined if a violation has stopped the board.
    * `action` may be replayed on another system, and must have the same effect there.
    */
-  act<Outcome>(action: (system: System) => Outcome): Outcome | undefined {
+  applyAction<Outcome>(action: (system: System) => Outcome): Outcome | undefined {
     if (this.violation) return undefined;
     this.journal.push({ atNs: this.reachedNs, action });
     return this.catchViolation(() => action(this.system));
   }
 
-  /** Like `act`, for a caller that needs the outcome. Throws an InputError if a violation stops the board first. */
-  actOrThrow<Outcome>(action: (system: System) => Outcome): Outcome {
-    const outcome = this.act(action);
+  /** Like `applyAction`, for a caller that needs the outcome. Throws an InputError if a violation stops the board first. */
+  applyActionOrThrow<Outcome>(action: (system: System) => Outcome): Outcome {
+    const outcome = this.applyAction(action);
     if (!this.violation) return outcome as Outcome;
     throw new InputError(
       "a violation has stopped the board",

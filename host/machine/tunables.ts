@@ -58,7 +58,7 @@ export class TunableControl {
     if (this.isCpuoff(tunable))
       return firmware.call((entries) => getPart(entries, HOTPLUG_PART).tuneCpuoff(tunable.index, value));
     for (const domain of firmware.board.domains.keys()) {
-      const errno = firmware.tune(domain, tunable, value);
+      const errno = firmware.setTunable(domain, tunable, value);
       if (errno) return errno;
     }
     return 0;

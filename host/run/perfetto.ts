@@ -13,7 +13,7 @@ const COUNTERS = {
 } as const;
 
 /** Perfetto shows a process as a group, and its threads as tracks. */
-interface Place {
+interface TrackId {
   readonly pid: number;
   readonly tid?: number;
 }
@@ -21,7 +21,7 @@ interface Place {
 /** Streams a run in Chrome's JSON trace format. */
 export class PerfettoTrace {
   private readonly groups = new Map<string, number>();
-  private readonly places: readonly (Place | undefined)[];
+  private readonly trackIds: readonly (TrackId | undefined)[];
   /** For each signal, the slice that is currently open. */
   private readonly open: ({ readonly sinceNs: number; readonly name: string } | undefined)[] = [];
   /** The id of each active QoS request, by its text. */
@@ -34,7 +34,7 @@ export class PerfettoTrace {
     private readonly write: (text: string) => void,
   ) {
     write('{"displayTimeUnit":"ns","traceEvents":[');
-    this.places = probe.signals.map((signal) => this.placeOf(signal));
+    this.trackIds = probe.signals.map((signal) => this.trackIdOf(signal));
     probe.listen((signal, atNs, value) => this.change(signal, atNs, value));
   }
 
@@ -62,7 +62,7 @@ export class PerfettoTrace {
     this.write("\n]}\n");
   }
 
-  private placeOf(signal: Signal): Place | undefined {
+  private trackIdOf(signal: Signal): TrackId | undefined {
     switch (signal.kind) {
       case "load":
         return undefined;
@@ -92,15 +92,15 @@ export class PerfettoTrace {
   }
 
   /** Each thread id must differ from all other thread and process ids, because Perfetto treats them as Linux ids. */
-  private track(group: string, name: string): Place {
-    const place = { pid: this.group(group), tid: ++this.lastId };
-    this.emit({ ph: "M", ...place, name: "thread_name", args: { name } });
-    return place;
+  private track(group: string, name: string): TrackId {
+    const trackId = { pid: this.group(group), tid: ++this.lastId };
+    this.emit({ ph: "M", ...trackId, name: "thread_name", args: { name } });
+    return trackId;
   }
 
   private change(index: number, atNs: number, value: number): void {
     const { probe } = this;
-    const [signal, place, ts] = [probe.signals[index] as Signal, this.places[index], atNs / 1000];
+    const [signal, place, ts] = [probe.signals[index] as Signal, this.trackIds[index], atNs / 1000];
     if (signal.kind === "load") return;
     if (signal.kind === "miss") this.emit({ ph: "i", ...place, ts, s: "t", name: probe.taskName(value) });
     else if (signal.kind === "task" || "states" in signal) {
@@ -118,7 +118,7 @@ export class PerfettoTrace {
     const { sinceNs = atNs, name } = this.open[signal] ?? {};
     this.open[signal] = undefined;
     if (atNs > sinceNs)
-      this.emit({ ph: "X", ...this.places[signal], ts: sinceNs / 1000, dur: (atNs - sinceNs) / 1000, name });
+      this.emit({ ph: "X", ...this.trackIds[signal], ts: sinceNs / 1000, dur: (atNs - sinceNs) / 1000, name });
   }
 
   private setRequests(active: readonly string[]): void {

@@ -34,7 +34,7 @@ export class Stress {
     private readonly timeoutMs = DEFAULT_TIMEOUT_MS,
   ) {
     const { board, soc, socs } = machine.setup;
-    const faults = machine.runner.act(({ platform }) => [...platform.faults.possible].sort()) ?? [];
+    const faults = machine.runner.applyAction(({ platform }) => [...platform.faults.possible].sort()) ?? [];
     const governors = switchesPolicy ? machine.catalog.policies : [];
     this.target = { board, soc, socs, faults, governors: governors.map(({ name }) => name) };
   }

@@ -125,7 +125,7 @@ class InvalidChoice {
   constructor(readonly domain: number) {}
 }
 
-/** Throws if `outcome` is an errno. Call it inside `guard`, which converts the error into a PolicyFault. */
+/** Throws if `outcome` is an errno. Call it inside `catchFaults`, which converts the error into a PolicyFault. */
 export function expectValid(outcome: number, domain: number): number {
   if (outcome < 0) throw new InvalidChoice(domain);
   return outcome;

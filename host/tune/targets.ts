@@ -18,9 +18,9 @@ export interface Upstream {
   readonly intervalStepUs: number;
 }
 
-const same = (...names: string[]): Record<string, string> => Object.fromEntries(names.map((name) => [name, name]));
+const sameNames = (...names: string[]): Record<string, string> => Object.fromEntries(names.map((name) => [name, name]));
 const ZEPHYR_INTERVAL = { interval: "CONFIG_CPU_FREQ_INTERVAL_MS" };
-const SAMPLED = { interval: "sampling_rate", ...same("up_threshold", "sampling_down_factor") };
+const COMMON_GOVERNOR_TUNABLES = { interval: "sampling_rate", ...sameNames("up_threshold", "sampling_down_factor") };
 
 export const UPSTREAMS: Readonly<Partial<Record<Format, Upstream>>> = {
   zephyr: {
@@ -40,9 +40,12 @@ export const UPSTREAMS: Readonly<Partial<Record<Format, Upstream>>> = {
     name: "Linux",
     policies: {
       // response_time_ms was proposed, and never merged.
-      schedutil: { name: "schedutil", tunables: same("rate_limit_us") },
-      "linux-ondemand": { name: "ondemand", tunables: { ...SAMPLED, ...same("powersave_bias") } },
-      conservative: { name: "conservative", tunables: { ...SAMPLED, ...same("down_threshold", "freq_step") } },
+      schedutil: { name: "schedutil", tunables: sameNames("rate_limit_us") },
+      "linux-ondemand": { name: "ondemand", tunables: { ...COMMON_GOVERNOR_TUNABLES, ...sameNames("powersave_bias") } },
+      conservative: {
+        name: "conservative",
+        tunables: { ...COMMON_GOVERNOR_TUNABLES, ...sameNames("down_threshold", "freq_step") },
+      },
       userspace: { name: "userspace", tunables: { frequency: "scaling_setspeed" } },
     },
     common: {

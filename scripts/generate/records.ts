@@ -8,13 +8,13 @@ import type { GeneratedFile } from "./generator.js";
 function firmwareClass({ name, fields }: RecordSchema): string {
   const entries = Object.entries(fields);
   const members = entries.map(([field, type]) =>
-    typeof type === "string" ? `  ${field}: ${type} = 0;\n` : `  private ${field}Distance: u32 = 0;\n`,
+    typeof type === "string" ? `  ${field}: ${type} = 0;\n` : `  private ${field}Offset: u32 = 0;\n`,
   );
   const lists = entries.map(([field, type]) =>
     typeof type === "string"
       ? ""
       : `\n  get ${field}(): RecordList<${type.name}> {\n` +
-        `    return listAt<${type.name}>(changetype<usize>(this), this.${field}Distance);\n  }\n`,
+        `    return listAt<${type.name}>(changetype<usize>(this), this.${field}Offset);\n  }\n`,
   );
   const body = entries.length > 0 ? `\n${members.join("")}${lists.join("")}` : "";
   return `@unmanaged\nexport class ${name} {${body}}\n`;

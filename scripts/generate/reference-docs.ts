@@ -28,7 +28,7 @@ function faultTable(machines: ReadonlyMap<string, Machine>): string {
   const boardsWith = (kind: string): string => {
     if (kind.startsWith("sensor")) return "any with [heat](heat.md)";
     const canHaveFault = (machine: Machine): boolean | undefined =>
-      machine.runner.act(({ platform }) => platform.faults.possible.has(kind));
+      machine.runner.applyAction(({ platform }) => platform.faults.possible.has(kind));
     const names = [...machines].filter(([, machine]) => canHaveFault(machine)).map(([name]) => name);
     return names.length === machines.size ? "all" : names.join(", ");
   };

@@ -14,7 +14,7 @@ import { boot, IMAGES } from "./product.js";
 
 function registersOf(machine: Machine, pattern: string): Register[] {
   let all: Register[] = [];
-  machine.runner.act(({ platform }) => {
+  machine.runner.applyAction(({ platform }) => {
     all = platform.bus.registers;
   });
   return all.filter(({ name }) => new RegExp(pattern).test(name)).sort((a, b) => a.address - b.address);

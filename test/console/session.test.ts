@@ -87,7 +87,7 @@ describe("save", () => {
   test("a violation during a load command has the firmware's source line", async () => {
     const { type, simulation, machine } = await open();
     type("load 1", "run 45ms");
-    machine.runner.act(({ model }) => Object.assign(model.timing, { slewMicrovoltsPerNs: 0.01 }));
+    machine.runner.applyAction(({ model }) => Object.assign(model.timing, { slewMicrovoltsPerNs: 0.01 }));
     type("load 100", "run 50ms");
     expect(simulation.result().violations[0].source).toMatch(/^assembly\//);
   });

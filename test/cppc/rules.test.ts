@@ -36,7 +36,7 @@ const VIOLATIONS: [string, string, (chip: Chip) => unknown, string?][] = [
     () => {
       const machine = start("cppc", { workload: "tasks: [{ name: t, cpu: 1, stall: 1s }]" });
       machine.run(1e6);
-      const { platform, model, os } = machine.runner.act((system) => system);
+      const { platform, model, os } = machine.runner.applyAction((system) => system);
       os.call(() => [platform.bus.write(0, IDLE, 32, 0x22), model.waitForInterrupt(0)]);
     },
   ],

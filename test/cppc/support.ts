@@ -26,7 +26,7 @@ export function start(board: string, options: Parameters<typeof boot>[0] = {}) {
     machine.firmware.call((entries) => call(entries as CppcEntries));
   return Object.assign(machine, {
     ask,
-    model: machine.runner.act((system) => system.model as CppcModel),
+    model: machine.runner.applyAction((system) => system.model as CppcModel),
     read: (cpu: number, name: EntryName) => ask((entries) => entries.cppcRead(cpu, ENTRIES.indexOf(name))),
     mhz: (domain: number) => machine.hardware.rateOf(domain) / 1e6,
   });

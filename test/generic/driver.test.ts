@@ -126,9 +126,9 @@ test("no sequence of rates and faults breaks a rule, allocates, loses time, or m
   });
   const property = fc.property(fc.array(step, { minLength: 1 }), fc.boolean(), (steps, timerFollowsCpu) => {
     const machine = userspace([cluster], 500, { timerFollowsCpu }, probe);
-    const heapEnd = () => machine.runner.act((system) => system.firmware.entries.reserveBoardTable(0));
+    const heapEnd = () => machine.runner.applyAction((system) => system.firmware.entries.reserveBoardTable(0));
     const lagNs = () =>
-      machine.runner.act(
+      machine.runner.applyAction(
         (system) => -system.call((entries) => Number(entries.readUptimeNs())) + system.platform.clock.nowNs,
       );
     const { timing } = machine.block();
@@ -183,10 +183,9 @@ describe("a timer that follows the CPU", () => {
 test.each([false, true])("no wrap of the counter is lost in a long sleep (following the CPU: %s)", (follows) => {
   const machine = userspace([{ mhz: [5000] }], 5000, { timerFollowsCpu: follows }, probe);
   machine.run(600e9);
-  expect(machine.runner.act((system) => system.call((entries) => Number(entries.readUptimeNs()))) / 1e9).toBeCloseTo(
-    600,
-    3,
-  );
+  expect(
+    machine.runner.applyAction((system) => system.call((entries) => Number(entries.readUptimeNs()))) / 1e9,
+  ).toBeCloseTo(600, 3);
 });
 
 test("while a firmware call waits for CPU 0 to wake, the other CPUs keep running", () => {
@@ -196,7 +195,7 @@ test("while a firmware call waits for CPU 0 to wake, the other CPUs keep running
   const workload = "tasks: [{ name: a, cpu: 1, period: 1ms, work: 100us@1GHz }]";
   const machine = start(board, { workload, policy: "performance", durationNs: 20 * MS, image: probe });
   machine.run(MS);
-  machine.runner.act((system) => system.call((entries) => entries.readUptimeNs()));
+  machine.runner.applyAction((system) => system.call((entries) => entries.readUptimeNs()));
   const { cpus, deadlines } = machine.finish();
   expect([cpus[0].idle[1].us > 5000, deadlines.missed]).toEqual([true, 0]);
 });

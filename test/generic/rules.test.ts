@@ -122,7 +122,7 @@ const VIOLATIONS: [string, string, string, Steps][] = [
     () => {
       const machine = boot({ board: twoClusters(), workload: "tasks: [{ name: t, cpu: 1, stall: 1s }]" });
       machine.run(MS);
-      const { platform, model, os } = machine.runner.act((system) => system);
+      const { platform, model, os } = machine.runner.applyAction((system) => system);
       os.call(() => [platform.bus.write(0, R.DOMAIN_SELECT, 32, 1), model.waitForInterrupt(0)]);
     },
   ],

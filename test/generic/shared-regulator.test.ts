@@ -18,8 +18,8 @@ function start(options = {}, workload = "idle") {
   return Object.assign(machine, {
     ask: (cpu: number, mhz: number) => machine.do(`echo ${mhz * 1000} > cpu${cpu}/cpufreq/scaling_setspeed`),
     millivolts: () =>
-      machine.runner.act(({ model }) => model.domains.map(({ regulator }) => regulator.rail.microvolts / 1000)),
-    littleWatts: () => machine.runner.act(({ platform }) => platform.domains[0].watts()),
+      machine.runner.applyAction(({ model }) => model.domains.map(({ regulator }) => regulator.rail.microvolts / 1000)),
+    littleWatts: () => machine.runner.applyAction(({ platform }) => platform.domains[0].watts()),
   });
 }
 

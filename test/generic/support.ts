@@ -99,8 +99,8 @@ export function start(
       ? (decision) => decisions.push({ ...decision, trueUs: (platform?.clock.nowNs ?? 0) / US })
       : undefined,
   });
-  platform = machine.runner.act((system) => system.platform);
-  const block = (domain = 0) => machine.runner.act((system) => (system.model as GenericModel).domains[domain]);
+  platform = machine.runner.applyAction((system) => system.platform);
+  const block = (domain = 0) => machine.runner.applyAction((system) => (system.model as GenericModel).domains[domain]);
   return Object.assign(machine, {
     decisions,
     block,

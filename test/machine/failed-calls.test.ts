@@ -10,7 +10,7 @@ const READ_FREQUENCY = "cat cpu0/cpufreq/cpuinfo_cur_freq";
 
 /** From now on, any register access breaks a rule. */
 function breakNextAccess(machine): void {
-  machine.runner.act(({ platform: { bus } }) => {
+  machine.runner.applyAction(({ platform: { bus } }) => {
     bus.observer = () => {
       bus.observer = undefined;
       bus.read(0, 0x10, 32);

@@ -25,7 +25,7 @@ describe.each(["beagleboard", XM])("%s", (board) => {
   test("Zephyr's driver tests: setting an invalid p-state returns EINVAL, and each valid one returns 0", () => {
     const machine = userspace(board, 0);
     const set = (index: number) =>
-      machine.runner.act((system) => system.call((entries) => entries.cpuFreqPStateSet(0, index)));
+      machine.runner.applyAction((system) => system.call((entries) => entries.cpuFreqPStateSet(0, index)));
     expect(pstates.length).toBeGreaterThan(0);
     expect([set(-1), set(pstates.length)]).toEqual([EINVAL, EINVAL]);
     for (const [index, { hz }] of pstates.entries()) {
@@ -75,7 +75,7 @@ test("speeding up changes VDD1, the bias and then the DPLL; slowing down uses th
 
 test("autoidle is disabled during a DPLL lock, and restored afterwards", () => {
   const machine = userspace("beagleboard", 500);
-  machine.runner.act(({ platform }) => platform.bus.write(0, R.AUTOIDLE, 32, 1));
+  machine.runner.applyAction(({ platform }) => platform.bus.write(0, R.AUTOIDLE, 32, 1));
   machine.goTo(250);
   machine.run(MS);
   const writes = machine.accesses.filter(({ direction, address }) => direction === "write" && address === R.AUTOIDLE);
@@ -154,7 +154,7 @@ describe.each([
     for (const lateNs of [3 * MS, 25 * MS]) {
       for (const finalMhz of [to, from]) {
         const machine = userspace(board, from);
-        const clearFault = machine.runner.act((system) => inject(system, lateNs));
+        const clearFault = machine.runner.applyAction((system) => inject(system, lateNs));
         machine.goTo(to);
         machine.run(2.8 * MS);
         const messages = machine.result().log.lines.map(({ message }) => message);

@@ -32,7 +32,7 @@ describe("a driver with a bug", async () => {
   const image = await compileFixture("faulty");
   const runWith = (bug: number, policy: string) => {
     const machine = boot({ image, policy, isWatched: false });
-    machine.runner.act((system) => system.firmware.entries.plant(bug));
+    machine.runner.applyAction((system) => system.firmware.entries.plant(bug));
     return machine.finish();
   };
 

@@ -225,7 +225,7 @@ test.each([
   const [first, before] = [heapTop(), heapTop()];
 
   // The action keeps all its state inside, because the machine replays the action to trace a violation.
-  const walk = board.machine.runner.act((system) => {
+  const walk = board.machine.runner.applyAction((system) => {
     const made = new RandomWalk(board, system, seed);
     for (let index = 0; index < steps; index++) made.step(index);
     return made;

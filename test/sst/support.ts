@@ -15,7 +15,7 @@ export function start(options: Parameters<typeof running>[0] = {}) {
   const settle = () => machine.run(machine.runner.lagNs + 3 * MS);
   return Object.assign(machine, {
     sst: sstOf(machine),
-    model: machine.runner.act((system) => system.model as SstModel),
+    model: machine.runner.applyAction((system) => system.model as SstModel),
     /** The hardware's current ratio for each online CPU. */
     ratios() {
       settle();

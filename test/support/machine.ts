@@ -86,7 +86,7 @@ export function boot({
     decisions,
     accesses,
     withModel: <T>(action: (model: Omap3Model) => T) =>
-      machine.runner.act((system) => action(system.model as Omap3Model)),
+      machine.runner.applyAction((system) => action(system.model as Omap3Model)),
     finish() {
       machine.run();
       return machine.result();

@@ -128,7 +128,7 @@ export class JustInTime extends Policy {
     const slowsBeforeSleep = breakEvenUs < i64(table.sleepResidencyUs);
     if (slowsBeforeSleep && this.tickIn(breakEvenUs - idleUs)) return held;
     // cpuidle predicts from the next timer. Without a timer, it would pick a state too deep for work that is due soon.
-    if (table.sleepResidencyUs < u32.MAX_VALUE) this.tickIn(MAX_IDLE_GAPS * this.costModel.gapUs - idleUs);
+    if (table.sleepResidencyUs < u32.MAX_VALUE) this.tickIn(MAX_IDLE_GAPS * this.costModel.wakeIntervalUs - idleUs);
     return slowsBeforeSleep ? sample.floor : held;
   }
 

@@ -22,15 +22,15 @@ export class CppcCpuRecord {
   subspace: i32 = 0;
   isSwAll: u32 = 0;
   efficiencyRank: u32 = 0;
-  private registersDistance: u32 = 0;
-  private idleEntriesDistance: u32 = 0;
+  private registersOffset: u32 = 0;
+  private idleEntriesOffset: u32 = 0;
 
   get registers(): RecordList<CppcRegisterRecord> {
-    return listAt<CppcRegisterRecord>(changetype<usize>(this), this.registersDistance);
+    return listAt<CppcRegisterRecord>(changetype<usize>(this), this.registersOffset);
   }
 
   get idleEntries(): RecordList<IdleEntryRecord> {
-    return listAt<IdleEntryRecord>(changetype<usize>(this), this.idleEntriesDistance);
+    return listAt<IdleEntryRecord>(changetype<usize>(this), this.idleEntriesOffset);
   }
 }
 
@@ -43,23 +43,23 @@ export class PccRecord {
   latencyUs: u32 = 0;
   commandsPerMinute: u32 = 0;
   turnaroundUs: u32 = 0;
-  private doorbellDistance: u32 = 0;
+  private doorbellOffset: u32 = 0;
 
   get doorbell(): RecordList<CppcRegisterRecord> {
-    return listAt<CppcRegisterRecord>(changetype<usize>(this), this.doorbellDistance);
+    return listAt<CppcRegisterRecord>(changetype<usize>(this), this.doorbellOffset);
   }
 }
 
 @unmanaged
 export class CppcConfig {
-  private cpusDistance: u32 = 0;
-  private subspacesDistance: u32 = 0;
+  private cpusOffset: u32 = 0;
+  private subspacesOffset: u32 = 0;
 
   get cpus(): RecordList<CppcCpuRecord> {
-    return listAt<CppcCpuRecord>(changetype<usize>(this), this.cpusDistance);
+    return listAt<CppcCpuRecord>(changetype<usize>(this), this.cpusOffset);
   }
 
   get subspaces(): RecordList<PccRecord> {
-    return listAt<PccRecord>(changetype<usize>(this), this.subspacesDistance);
+    return listAt<PccRecord>(changetype<usize>(this), this.subspacesOffset);
   }
 }

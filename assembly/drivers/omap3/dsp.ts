@@ -1,6 +1,6 @@
 import { Errno, logError, RecordList } from "../../driver";
 import { ScalableClock } from "../../omap/omap_pm";
-import { OppRecord } from "../../omap/records";
+import { ClockRateRecord } from "../../omap/records";
 import { Dividers, Dpll } from "./dpll";
 import { Consumer, SharedSupply } from "./supplies";
 
@@ -11,7 +11,7 @@ export class DspClock extends ScalableClock {
   private readonly dividers: Dividers[] = [];
 
   constructor(
-    points: RecordList<OppRecord>,
+    points: RecordList<ClockRateRecord>,
     private readonly dpll: Dpll,
     private readonly supply: SharedSupply,
   ) {

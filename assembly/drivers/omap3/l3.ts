@@ -1,6 +1,6 @@
 import { Errno, RecordList, Register } from "../../driver";
 import { ScalableClock } from "../../omap/omap_pm";
-import { OppRecord } from "../../omap/records";
+import { ClockRateRecord } from "../../omap/records";
 import { logFailure } from "./supplies";
 import { Vdd } from "./voltage";
 
@@ -12,7 +12,7 @@ const CORE_DPLL_CLKOUT_DIV = new Register(0x4800_4d40).field(31, 27); // CM_CLKS
  */
 export class L3Clock extends ScalableClock {
   constructor(
-    points: RecordList<OppRecord>,
+    points: RecordList<ClockRateRecord>,
     private readonly vdd2: Vdd,
   ) {
     super(points);

@@ -226,7 +226,7 @@ export class SstControl {
   /** The calling thread sleeps until the change is over, and the board runs on. The firmware bounds the wait. */
   private change(begin: (entries: SstEntries) => number): void {
     if (!isInProgress(this.call(begin))) return;
-    const errno = this.runner.actOrThrow(({ firmware, platform, os }) => {
+    const errno = this.runner.applyActionOrThrow(({ firmware, platform, os }) => {
       const { sstOutcome } = getPart(firmware.entries, SST_PART);
       while (isInProgress(sstOutcome())) os.runUntil(platform.clock.nowNs + POLL_INTERVAL_NS);
       return sstOutcome();

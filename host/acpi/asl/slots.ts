@@ -12,9 +12,9 @@ export const FIELD_SHAPES = new Map<string, { readonly bits?: number; readonly u
 ]);
 
 /** Returns a slot that accesses a bit range of a buffer as an integer. */
-export function fieldOf(whole: Value, first: number, bits: number, at: Token): Slot {
-  if (whole.kind !== "buffer") throw mismatch(whole, `the source operand of ${at.text}`, "a buffer");
-  const bytes = whole.value;
+export function fieldOf(container: Value, first: number, bits: number, at: Token): Slot {
+  if (container.kind !== "buffer") throw mismatch(container, `the source operand of ${at.text}`, "a buffer");
+  const bytes = container.value;
   if (bits > 64 || first + bits > 8 * bytes.length) {
     const cause = `cannot evaluate ${bits} bits from bit ${first}, in a buffer of ${bytes.length} bytes`;
     throw errorAt(at, cause, "stay within the buffer, and within 64 bits");
@@ -33,9 +33,9 @@ export function fieldOf(whole: Value, first: number, bits: number, at: Token): S
 }
 
 /** Returns a slot for an element of a package, or for a byte of a buffer. */
-export function elementOf(whole: Value, index: number, at: Token): Slot {
-  if (whole.kind !== "package") return fieldOf(whole, 8 * index, 8, at);
-  const elements = whole.value;
+export function elementOf(container: Value, index: number, at: Token): Slot {
+  if (container.kind !== "package") return fieldOf(container, 8 * index, 8, at);
+  const elements = container.value;
   if (index >= elements.length) throw errorAt(at, `the package has no element ${index}`, "count from 0");
   return {
     get: () => elements[index] as Value,

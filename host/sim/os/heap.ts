@@ -15,22 +15,22 @@ export class Heap<Item extends { heapIndex: number }> {
 
   /** An item can be in one heap at a time. */
   add(item: Item): void {
-    this.settle(item, this.length++);
+    this.sift(item, this.length++);
   }
 
   remove(item: Item): void {
     const last = this.items[--this.length] as Item;
-    if (last !== item) this.settle(last, item.heapIndex);
+    if (last !== item) this.sift(last, item.heapIndex);
     else if (this.length === 0) this.first = undefined;
   }
 
   /** Call this after a change to the values by which `item` is ordered. */
   reorder(item: Item): void {
-    if (this.length > 1) this.settle(item, item.heapIndex);
+    if (this.length > 1) this.sift(item, item.heapIndex);
   }
 
-  /** Moves a free place up or down until `item` belongs there. */
-  private settle(item: Item, freeIndex: number): void {
+  /** Sifts `item` up or down from the empty slot at `freeIndex` to its position. */
+  private sift(item: Item, freeIndex: number): void {
     const { items } = this;
     let index = freeIndex;
     while (index > 0 && this.isBefore(item, items[(index - 1) >> 1] as Item)) {

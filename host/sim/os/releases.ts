@@ -16,7 +16,7 @@ function isEarlier({ dueNs, task }: PendingRelease, other: PendingRelease): bool
   return task.priority !== other.task.priority ? task.priority < other.task.priority : task.id < other.task.id;
 }
 
-/** The next release of each task on one CPU. They share an alarm, because the clock's queue suits only a few. */
+/** The next release of each task on one CPU. They share one alarm, because the clock is slow with many alarms. */
 export class ReleaseQueue {
   private readonly timed = new Heap(isEarlier);
   private readonly untimed = new Heap(isEarlier);

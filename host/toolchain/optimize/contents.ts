@@ -39,7 +39,7 @@ export interface Contents {
   readonly policies: readonly PolicyInfo[];
   readonly parts: readonly string[];
   /** The SoC's parts that this build omits. */
-  readonly otherParts: readonly string[];
+  readonly omittedParts: readonly string[];
   readonly entries: readonly Entry[];
   readonly config: FirmwareConfig;
 }
@@ -76,7 +76,7 @@ export function chooseContents(machine: Machine, wanted: readonly string[], hasS
   return {
     policies,
     parts,
-    otherParts: partNames.filter((part) => !parts.includes(part)),
+    omittedParts: partNames.filter((part) => !parts.includes(part)),
     entries: offered.flatMap((entry) => includedEntry(entry, parts)),
     // The optimiser cannot remove these subsystems itself, because they run at boot or update counters.
     config: {
@@ -90,18 +90,18 @@ export function chooseContents(machine: Machine, wanted: readonly string[], hasS
   };
 }
 
-/** A call that is there only for `run` to read counts as an inspect call, and so stays out of the C. */
+/** A call that is there only for `run` to read counts as an inspect call, and so is left out of the C output. */
 function includedEntry(entry: Entry, parts: readonly string[]): Entry[] {
   const { name, part } = entry;
   if (name === "inspectCpuoff") return parts.includes("hotplug") ? [entry] : [];
   if (parts.includes(part)) return [entry];
-  const isRead = ALWAYS_INSPECTED.test(name) || RECOVERY_CALLS.some((call) => call === name);
-  return isRead ? [{ ...entry, part: INSPECT }] : [];
+  const isReadByRun = ALWAYS_INSPECTED.test(name) || RECOVERY_CALLS.some((call) => call === name);
+  return isReadByRun ? [{ ...entry, part: INSPECT }] : [];
 }
 
 export function policyOnlyContents({ policy }: Machine): Contents {
   const config = { ...MINIMAL_CONFIG, CONFIG_DEFERRABLE: isDeferrable(policy) };
-  return { policies: [policy], parts: [], otherParts: [], entries: entriesOf(POLICY_ONLY), config };
+  return { policies: [policy], parts: [], omittedParts: [], entries: entriesOf(POLICY_ONLY), config };
 }
 
 function isDeferrable({ cadence }: PolicyInfo): boolean {
@@ -111,19 +111,21 @@ function isDeferrable({ cadence }: PolicyInfo): boolean {
 /** Whether a boot parameter, the hotplug governor or a thermal trip can take a CPU offline. */
 function stopsCores(machine: Machine): boolean {
   const { board } = machine.setup;
-  const isGoverned = machine.catalog.cpuoff.some(
+  const isCpuoffEnabled = machine.catalog.cpuoff.some(
     (tunable) => tunable.name === "enable" && machine.tunables.read(tunable) !== 0,
   );
   const hasTrips = !!board.heat?.zones.some(({ trips }) => trips.length > 0);
-  return isGoverned || machine.bootParameters.onlineCpus < board.cpus.length || (board.cpus.length > 1 && hasTrips);
+  return (
+    isCpuoffEnabled || machine.bootParameters.onlineCpus < board.cpus.length || (board.cpus.length > 1 && hasTrips)
+  );
 }
 
 /** Returns the catalog of the built image: the policies are renumbered, and all summaries are empty. */
-export function catalogWith(whole: Catalog, policies: readonly PolicyInfo[]): Catalog {
+export function catalogWith(fullCatalog: Catalog, policies: readonly PolicyInfo[]): Catalog {
   const withoutSummary = (tunable: TunableInfo): TunableInfo => ({ ...tunable, summary: "" });
   return {
-    common: whole.common.map(withoutSummary),
-    cpuoff: whole.cpuoff.map(withoutSummary),
+    common: fullCatalog.common.map(withoutSummary),
+    cpuoff: fullCatalog.cpuoff.map(withoutSummary),
     policies: policies.map((policy, index) => ({
       ...policy,
       index,

@@ -71,9 +71,9 @@ function readEvent(values: ValueReader, kind: EventName, member: Member): Parsed
       return [{ kind: "broadcast", name: values.name(member) }];
     case "wait":
     case "sync": {
-      const parts = partsOf(values, member, ["ref", "mutex"], '{ "ref": "queue", "mutex": "lock" }');
-      const name = nameIn(values, parts, "ref");
-      const wait = { kind: "wait", name, alias: undefined, mutex: nameIn(values, parts, "mutex") } as const;
+      const fields = fieldsOf(values, member, ["ref", "mutex"], '{ "ref": "queue", "mutex": "lock" }');
+      const name = nameIn(values, fields, "ref");
+      const wait = { kind: "wait", name, alias: undefined, mutex: nameIn(values, fields, "mutex") } as const;
       return kind === "sync" ? [{ kind: "signal", name } satisfies NamedEvent, wait] : [wait];
     }
     case "mem":
@@ -89,23 +89,23 @@ function readEvent(values: ValueReader, kind: EventName, member: Member): Parsed
 }
 
 function readTimer(values: ValueReader, member: Member): TimerEvent {
-  const parts = partsOf(values, member, ["ref", "period", "mode"], '{ "ref": "unique", "period": 10000 }');
-  const [period, mode] = [lastOf(parts, "period"), lastOf(parts, "mode")];
+  const fields = fieldsOf(values, member, ["ref", "period", "mode"], '{ "ref": "unique", "period": 10000 }');
+  const [period, mode] = [lastOf(fields, "period"), lastOf(fields, "mode")];
   return {
     kind: "timer",
-    name: nameIn(values, parts, "ref"),
+    name: nameIn(values, fields, "ref"),
     periodNs: period ? values.timeNs(period) : 0,
     isAbsolute: mode !== undefined && values.choice(mode, ["relative", "absolute"]) === "absolute",
   };
 }
 
-function nameIn(values: ValueReader, parts: readonly Member[], key: string): string {
-  const part = lastOf(parts, key);
-  return part ? values.name(part) : DEFAULT_NAME;
+function nameIn(values: ValueReader, fields: readonly Member[], key: string): string {
+  const field = lastOf(fields, key);
+  return field ? values.name(field) : DEFAULT_NAME;
 }
 
-function partsOf(values: ValueReader, member: Member, known: readonly string[], example: string): Member[] {
-  const parts = values.members(member, example);
-  for (const part of parts) if (!known.includes(part.key)) values.warnUnknownKey(part, known);
-  return parts;
+function fieldsOf(values: ValueReader, member: Member, known: readonly string[], example: string): Member[] {
+  const fields = values.members(member, example);
+  for (const field of fields) if (!known.includes(field.key)) values.warnUnknownKey(field, known);
+  return fields;
 }

@@ -8,14 +8,14 @@ const MAX_CYCLES: i64 = 1 << 30;
 /** The energy per cycle at each p-state, given the domain's recent pattern of waking and sleeping. */
 export class EnergyCostModel {
   // The average busy period: the time from its start to the start of the next, and its cycles.
-  gapUs: i64 = 0;
+  wakeIntervalUs: i64 = 0;
   private cycles: i64 = 0;
   // The current busy period.
   private doneCycles: i64 = 0;
   private beganUs: i64 = 0;
 
   reset(nowUs: i64): void {
-    this.cycles = this.gapUs = this.doneCycles = 0;
+    this.cycles = this.wakeIntervalUs = this.doneCycles = 0;
     this.beganUs = nowUs;
   }
 
@@ -26,7 +26,7 @@ export class EnergyCostModel {
   /** Call this when an idle domain gets work. */
   beginBusyPeriod(nowUs: i64): void {
     this.cycles = movingAverage(this.cycles, this.doneCycles);
-    this.gapUs = movingAverage(this.gapUs, min(nowUs - this.beganUs, MAX_US));
+    this.wakeIntervalUs = movingAverage(this.wakeIntervalUs, min(nowUs - this.beganUs, MAX_US));
     this.doneCycles = 0;
     this.beganUs = nowUs;
   }
@@ -68,7 +68,7 @@ export class EnergyCostModel {
     if (state.microwatts === 0) return state.khz;
     const running = (i64(state.microwatts) * 1_000_000) / state.khz;
     if (this.cycles === 0) return running;
-    const waitUs = min<i64>(this.gapUs - usFor(this.cycles, state.khz), table.sleepResidencyUs);
+    const waitUs = min<i64>(this.wakeIntervalUs - usFor(this.cycles, state.khz), table.sleepResidencyUs);
     return running + (max<i64>(waitUs, 0) * state.idleMicrowatts * 1000) / this.cycles;
   }
 }

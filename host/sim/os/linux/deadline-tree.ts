@@ -5,8 +5,8 @@ interface TreeNode {
   readonly deadline: number;
   /** Orders equal deadlines, first in, first out. */
   readonly arrival: number;
-  /** A parent's value is the larger. The values look random, which keeps the tree balanced. */
-  readonly height: number;
+  /** The treap's priority, which is larger in a parent. It is pseudo-random, which keeps the tree balanced. */
+  readonly priority: number;
   /** The smallest virtual runtime in this node and below it. */
   minRuntime: number;
   left: Tree;
@@ -28,7 +28,7 @@ export class DeadlineTree {
       entity,
       deadline: entity.virtualDeadline,
       arrival,
-      height: scramble(arrival),
+      priority: hash(arrival),
       minRuntime: entity.virtualRuntime,
       left: undefined,
       right: undefined,
@@ -53,7 +53,7 @@ export class DeadlineTree {
   }
 }
 
-function scramble(value: number): number {
+function hash(value: number): number {
   const mixed = Math.imul(value ^ (value >>> 16), 0x45d9f3b);
   return Math.imul(mixed ^ (mixed >>> 16), 0x45d9f3b) >> 1;
 }
@@ -74,23 +74,23 @@ function withNode(tree: Tree, node: TreeNode): TreeNode {
   if (tree === undefined) return node;
   if (isBefore(node, tree)) {
     const left = withNode(tree.left, node);
-    if (left.height <= tree.height) return withChildren(tree, left, tree.right);
+    if (left.priority <= tree.priority) return withChildren(tree, left, tree.right);
     return withChildren(left, left.left, withChildren(tree, left.right, tree.right));
   }
   const right = withNode(tree.right, node);
-  if (right.height <= tree.height) return withChildren(tree, tree.left, right);
+  if (right.priority <= tree.priority) return withChildren(tree, tree.left, right);
   return withChildren(right, withChildren(tree, tree.left, right.left), right.right);
 }
 
 function withoutNode(tree: TreeNode, node: TreeNode): Tree {
-  if (tree === node) return joined(tree.left, tree.right);
+  if (tree === node) return merge(tree.left, tree.right);
   if (isBefore(node, tree)) return withChildren(tree, withoutNode(tree.left as TreeNode, node), tree.right);
   return withChildren(tree, tree.left, withoutNode(tree.right as TreeNode, node));
 }
 
 /** Every node of `left` must come before every node of `right`. */
-function joined(left: Tree, right: Tree): Tree {
+function merge(left: Tree, right: Tree): Tree {
   if (left === undefined || right === undefined) return left ?? right;
-  if (left.height > right.height) return withChildren(left, left.left, joined(left.right, right));
-  return withChildren(right, joined(left, right.left), right.right);
+  if (left.priority > right.priority) return withChildren(left, left.left, merge(left.right, right));
+  return withChildren(right, merge(left, right.left), right.right);
 }
