@@ -96,12 +96,12 @@ export class OperatingPoint implements DeviceModel {
   /** Called when CORE enters RET or OFF. Assumed: the C-state's times include the rails' ramps down and up. */
   parkRails(state: "RET" | "OFF"): void {
     if ((state === "RET" ? this.vc.autoRetention : this.vc.autoOff).value === 0) return;
-    const cutsRamp = this.vp1.rail.isRamping;
+    const interruptsRamp = this.vp1.rail.isRamping;
     this.areRailsParked = true;
     this.mustCheckOnWaking = !(this.vp1.isAtOnVoltage && this.vp2.isAtOnVoltage);
     this.vp1.applyCommand(state);
     this.vp2.applyCommand(state);
-    if (cutsRamp) this.update(this.vc.autoRetention.cause(), false);
+    if (interruptsRamp) this.update(this.vc.autoRetention.cause(), false);
   }
 
   /** The rails return to CMD_VAL's ON voltage, whatever their voltage was before the sleep. */
@@ -174,7 +174,11 @@ export class OperatingPoint implements DeviceModel {
   ): void {
     const needed = neededMicrovolts(ratings, hz);
     if (needed === undefined) {
-      throw new Violation(RULES.ratedSpeed, `${name} runs at ${formatHz(hz)}, beyond the ${this.chip.name}`, cause);
+      throw new Violation(
+        RULES.ratedSpeed,
+        `${name} runs at ${formatHz(hz)}, beyond the rating of the ${this.chip.name}`,
+        cause,
+      );
     }
     if (supply.guaranteedMicrovolts >= needed) return;
     const message = `${name} runs at ${formatHz(hz)}, which needs ${formatVolts(needed)}, ${describeSupply(supply)}`;

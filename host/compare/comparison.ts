@@ -58,7 +58,7 @@ export interface Comparison {
   readonly otherSystem?: SystemRuns;
 }
 
-/** The runs under one operating system, and what they were judged by. */
+/** The runs under one operating system, and the criteria that rank them. */
 export type SystemRuns = Pick<Comparison, "os" | "tickHz" | "limits" | "noWinner" | "runs" | "standings">;
 
 /** Takes the advice for the system of `other` from that comparison. */

@@ -91,7 +91,7 @@ function measureDevices({ supply: { devices } }: Platform): Pick<Result, "device
 function measureFaults({ platform: { faults }, recovery, canCheckRecovery }: MeasuredBoard): Pick<Result, "faults"> {
   if (faults.planned.length === 0) return {};
   const injected = faults.planned.map((fault) => {
-    const strikes = faults.strikes.get(fault);
+    const strikes = faults.triggerCounts.get(fault);
     return { spec: fault.spec, ...(strikes === undefined ? {} : { strikes }) };
   });
   const recoveredAtUs = recovery?.recoveredNs === undefined ? null : toUs(recovery.recoveredNs);

@@ -28,7 +28,7 @@ export interface WorkResult {
   readonly doneCycles: number;
   /** All work that remains at the end of the run, whether or not it was due. */
   readonly undoneCycles: number;
-  /** The part of `undoneCycles` that will never run: what the console's `load` could not fit in. */
+  /** The part of `undoneCycles` that will never run: work from the `load` command that the CPU had no time for. */
   readonly droppedCycles: number;
   /** The part of `undoneCycles` that the end of the run interrupted: the last, not yet due, jobs of active tasks. */
   readonly inProgressCycles: number;
@@ -121,7 +121,7 @@ export interface HeatResult {
 
 export interface FaultsResult {
   readonly seed: number;
-  /** `strikes` is absent for the faults of sensors and counters, which are states. */
+  /** `strikes` is how often the fault triggered. It is absent for sensor and counter faults, which are continuous. */
   readonly injected: readonly { readonly spec: string; readonly strikes?: number }[];
   /** The time at which the board had recovered. Null if a fault has no end, or the run ended first. */
   readonly recoveredAtUs: number | null;

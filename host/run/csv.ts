@@ -15,7 +15,7 @@ interface Column {
   cell(times: ValueTimes): Cell;
 }
 
-const LEVELS = {
+const COLUMN_UNITS = {
   load: ["load_percent", 100],
   frequency: ["mhz", 1e-6],
   voltage: ["volts", 1e-6],
@@ -27,7 +27,7 @@ const LEVELS = {
 export class RunCsv {
   private readonly columns: readonly Column[];
   private readonly rows: TimeGrid;
-  private readonly held: ({ readonly sinceNs: number; readonly value: number } | undefined)[] = [];
+  private readonly lastValues: ({ readonly sinceNs: number; readonly value: number } | undefined)[] = [];
   /** The work at the end of each row that is not yet written. */
   private readonly workAtRowEnds: WorkResult[] = [];
   private row = 0;
@@ -64,7 +64,7 @@ export class RunCsv {
     if (this.probe.signals[signal]?.kind === "miss") this.times[signal]?.count(value);
     else {
       this.accumulate(signal, atNs);
-      this.held[signal] = { sinceNs: atNs, value };
+      this.lastValues[signal] = { sinceNs: atNs, value };
     }
   }
 
@@ -88,7 +88,7 @@ export class RunCsv {
   }
 
   private accumulate(signal: number, untilNs: number): void {
-    const held = this.held[signal];
+    const held = this.lastValues[signal];
     if (held) this.times[signal]?.hold(held.sinceNs, untilNs, held.value);
   }
 }
@@ -122,7 +122,7 @@ function columnsOf(signal: Signal, probe: Probe): [string, Column["cell"]][] {
     case "power-domain":
       return [[`${signal.name}_on_percent`, mean((state) => (state === 0 ? 100 : 0))]];
     default: {
-      const [unit, scale] = LEVELS[signal.kind];
+      const [unit, scale] = COLUMN_UNITS[signal.kind];
       return [["domain" in signal ? `domain${signal.domain}_${unit}` : unit, mean((value) => value * scale)]];
     }
   }

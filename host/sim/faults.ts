@@ -49,7 +49,7 @@ export class Faults implements FaultSource {
   /** The kinds that some part of the board has declared. */
   readonly possible = new Set<string>();
   /** How often each fault has occurred. Faults on reads are not counted, because a read may come from a debugger. */
-  readonly strikes = new Map<Fault, number>();
+  readonly triggerCounts = new Map<Fault, number>();
   /** The time at which faults become enabled. They are disabled until the firmware has booted. */
   armedNs = NEVER;
   readonly seed: number;
@@ -78,16 +78,16 @@ export class Faults implements FaultSource {
   onEvent(kind: string): FaultTrigger {
     const trigger = this.onRead(kind);
     if (trigger === noFault) return noFault;
-    for (const fault of this.declare(kind)) this.strikes.set(fault, 0);
+    for (const fault of this.declare(kind)) this.triggerCounts.set(fault, 0);
     return () => {
       const fault = trigger();
-      if (fault) this.countStrike(fault);
+      if (fault) this.countTrigger(fault);
       return fault;
     };
   }
 
-  countStrike(fault: Fault): void {
-    this.strikes.set(fault, (this.strikes.get(fault) ?? 0) + 1);
+  countTrigger(fault: Fault): void {
+    this.triggerCounts.set(fault, (this.triggerCounts.get(fault) ?? 0) + 1);
   }
 
   delay(kinds: { readonly late?: string; readonly dead?: string }): () => number {

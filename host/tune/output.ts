@@ -15,7 +15,7 @@ import { type Tunables, toSettings } from "../run/options.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
 import type { Format } from "./targets.js";
 import type { TuneOptions } from "./tune.js";
-import { type Answer, writeDownclockOverlay, writeZephyr } from "./write-overlay.js";
+import { type TuneOutcome, writeDownclockOverlay, writeZephyr } from "./write-overlay.js";
 import { writeLinux } from "./write-script.js";
 
 /** Linux reads the part's fuses itself, so its script needs no speed bin. Any other output holds a table. */
@@ -56,11 +56,11 @@ export class AnswerWriter {
 
   /** The text for the file `output`. Throws a CheckFailure if `check` finds an error in it. */
   write(
-    found: Pick<Answer, "settings" | "isImproved" | "ownTunables" | "os" | "policy" | "report">,
+    found: Pick<TuneOutcome, "settings" | "isImproved" | "ownTunables" | "os" | "policy" | "report">,
     output?: string,
   ): string {
     const { checked, format, ignoredErrors } = this;
-    const answer: Answer = {
+    const answer: TuneOutcome = {
       ...found,
       policy: relativeToOutput(found.policy, output),
       reader: checked.reader,

@@ -18,7 +18,7 @@ import { thresholdsOf, type Value } from "./space.js";
 import { UPSTREAMS, type Upstream, upstreamName } from "./targets.js";
 import type { Settings } from "./tuning.js";
 
-export interface Answer {
+export interface TuneOutcome {
   readonly reader: Reader;
   /** The tables that `board` was made from. */
   readonly domains: readonly ChosenDomain[];
@@ -29,7 +29,7 @@ export interface Answer {
   readonly isImproved: boolean;
   /** The names of the policy's own tunables. */
   readonly ownTunables: readonly string[];
-  /** The system that the settings were judged under. Undefined leaves the board's as it is. */
+  /** The operating system that the trials ran under. Undefined leaves the board's as it is. */
   readonly os?: OsChoice | undefined;
   /** The value of `policy` in /cpu-freq, or undefined to keep the board's policy. */
   readonly policy: string | undefined;
@@ -40,7 +40,7 @@ export interface Answer {
   readonly ignoredErrors: readonly Finding[];
 }
 
-export function writeDownclockOverlay(answer: Answer): string {
+export function writeDownclockOverlay(answer: TuneOutcome): string {
   const { reader, domains, bin, board, settings, os, policy, bootargs, report, ignoredErrors } = answer;
   // The results hold for one speed bin only, so that bin's table is written even if no threshold has changed.
   const isWritten = (domain: ChosenDomain): boolean =>
@@ -51,20 +51,20 @@ export function writeDownclockOverlay(answer: Answer): string {
     policy,
     // /chosen stays as it is, because the board may need the rest of its command line to boot.
     bootargs: bootargs === undefined ? undefined : usedBootargs(bootargs),
-    // Under Zephyr, a table of p-states without an interval would get one of a second.
+    // Under Zephyr, a table of p-states without an interval would be sampled once a second.
     intervalUs:
       os?.name === "linux" || tables.every((domain) => isInTree(reader, domain)) ? undefined : board.intervalUs,
     ...tunablesByOwner(answer),
   });
   return textOf([
     HEADER,
-    comment(report, ...partLines(tables, bin), ...ignoredErrorLines(ignoredErrors)),
+    comment(report, ...speedBinLines(tables, bin), ...ignoredErrorLines(ignoredErrors)),
     block("&{/}", [], [cpuFreq]),
     ...tables.map((domain) => tableSource(reader, domain, bin)),
   ]);
 }
 
-export function writeZephyr(answer: Answer): string {
+export function writeZephyr(answer: TuneOutcome): string {
   const { reader, domains, bin, settings, os = {}, report, ignoredErrors } = answer;
   const zephyr = UPSTREAMS.zephyr as Upstream;
   const config = Object.entries(settings.tunables).flatMap(([name, value]) => {
@@ -73,7 +73,7 @@ export function writeZephyr(answer: Answer): string {
   });
   const domain = portedDomain(answer, domains[0] as ChosenDomain);
   const preface = {
-    paragraphs: [report, ...partLines([domain], bin)],
+    paragraphs: [report, ...speedBinLines([domain], bin)],
     config: [`${zephyr.policies[settings.policy]?.name}=y`, ...config, ...zephyrTickConfig(os)],
   };
   return writeZephyrOverlay({ reader, bin, intervalUs: 0, os, domains: [domain], ignoredErrors }, domain, preface);
@@ -88,19 +88,19 @@ function thresholdsFor({ thresholds }: Settings, { cpus }: ChosenDomain): readon
 }
 
 /** Returns the domain with its tuned thresholds, or with the board's thresholds if they were not tuned. */
-function portedDomain({ reader, board, settings }: Answer, domain: ChosenDomain): PortedDomain {
+function portedDomain({ reader, board, settings }: TuneOutcome, domain: ChosenDomain): PortedDomain {
   const [ofBoard = []] = board.domains.filter(({ cpus }) => cpus[0] === domain.cpus[0]).map(thresholdsOf);
   return withThresholds(reader, domain, thresholdsFor(settings, domain) ?? ofBoard);
 }
 
-function partLines(domains: readonly ChosenDomain[], bin: string | undefined): string[] {
+function speedBinLines(domains: readonly ChosenDomain[], bin: string | undefined): string[] {
   return domains.flatMap((domain) => {
     const parts = describeParts(domain, bin);
     return parts ? `The p-states of ${formatCpus(domain.cpus)} are ${parts}.` : [];
   });
 }
 
-function tunablesByOwner({ settings, ownTunables }: Answer): {
+function tunablesByOwner({ settings, ownTunables }: TuneOutcome): {
   common: Record<string, Value>;
   byOwner: Record<string, Record<string, Value>>;
 } {

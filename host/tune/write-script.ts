@@ -6,7 +6,7 @@ import { printable } from "../common/diagnostic.js";
 import { ignoredErrorLines } from "../port/source-text.js";
 import type { Value } from "./space.js";
 import { UPSTREAMS, type Upstream, upstreamName, upstreamOn } from "./targets.js";
-import { type Answer, textOf } from "./write-overlay.js";
+import { type TuneOutcome, textOf } from "./write-overlay.js";
 
 const CPUS = "/sys/devices/system/cpu";
 const CPUFREQ = `${CPUS}/cpufreq`;
@@ -20,7 +20,7 @@ interface Write {
   readonly file: string;
 }
 
-export function writeLinux(answer: Answer): string {
+export function writeLinux(answer: TuneOutcome): string {
   const { board, settings, isImproved, report, ignoredErrors } = answer;
   const heading = [...report, ...ignoredErrorLines(ignoredErrors)].map((line) => `# ${printable(line)}`.trimEnd());
   const writes = writesOf(answer);
@@ -56,7 +56,7 @@ function echo({ value, file }: Write, folder: string): string {
 }
 
 /** Returns the sysfs writes in an order that Linux accepts. */
-function writesOf({ reader, board, settings: { policy, tunables } }: Answer): Write[] {
+function writesOf({ reader, board, settings: { policy, tunables } }: TuneOutcome): Write[] {
   const linux = upstreamOn(reader.source.soc, "linux") as Upstream;
   const hasTurbo = board.domains.some(({ pstates }) => pstates[0]?.isTurbo);
   const isUpFirst = Number(tunables.up_threshold) > DEFAULT_DOWN_THRESHOLD;
@@ -74,7 +74,7 @@ function writesOf({ reader, board, settings: { policy, tunables } }: Answer): Wr
 }
 
 /** A script cannot change the kernel's command line, but sysfs takes the limits that Downclock reads from it. */
-function resumeLatencies({ board, bootargs }: Answer): Write[] {
+function resumeLatencies({ board, bootargs }: TuneOutcome): Write[] {
   if (bootargs === undefined) return [];
   const { resumeLatenciesUs } = readBootargs({ name: bootargs, origin: {} }, board.cpus.length);
   return resumeLatenciesUs.map((us, cpu) => ({
@@ -84,7 +84,7 @@ function resumeLatencies({ board, bootargs }: Answer): Write[] {
 }
 
 /** The results hold only under these parameters, and sysfs cannot set most of them. */
-function bootargsComment({ bootargs = "" }: Answer): string[] {
+function bootargsComment({ bootargs = "" }: TuneOutcome): string[] {
   const used = usedBootargs(bootargs);
   return used === latencyBootargs(used) ? [] : [`# Boot the kernel with: ${printable(used)}`];
 }

@@ -23,7 +23,7 @@ export function packBoard(
   request: BoardRequest,
   disk: Files,
   packageFiles: MemoryFs,
-): { choice: BoardChoice; whole: BoardOnSoc } {
+): { choice: BoardChoice; fullBoard: BoardOnSoc } {
   const { nameOrPath, includeDirs = [], defines = {}, overlays = [], policy, bootargs, ...rest } = request;
   const filesFor = (path: string): Files => (path.startsWith(PACKAGE) ? packageFiles : disk);
   const files: Files = {
@@ -37,26 +37,26 @@ export function packBoard(
     includeDirs: includeDirs.map(withForwardSlashes),
     defines,
   });
-  const whole = openBoard(source, { bin: request.bin });
+  const fullBoard = openBoard(source, { bin: request.bin });
 
   const isBuiltIn = builtInBoards(socs).has(nameOrPath);
-  const shown = (path: string): string => asFile(shareablePath(withForwardSlashes(path)));
+  const displayPath = (path: string): string => asFile(shareablePath(withForwardSlashes(path)));
   const choice = {
     ...rest,
-    nameOrPath: isBuiltIn ? nameOrPath : shown(nameOrPath),
-    overlays: overlays.map(shown),
-    policy: policy && isPolicyPath(policy) ? shown(policy) : policy,
+    nameOrPath: isBuiltIn ? nameOrPath : displayPath(nameOrPath),
+    overlays: overlays.map(displayPath),
+    policy: policy && isPolicyPath(policy) ? displayPath(policy) : policy,
     bootargs: bootargs && usedBootargs(bootargs),
   };
   const hadSourceOptions = includeDirs.length > 0 || Object.keys(defines).length > 0;
-  if (isBuiltIn && overlays.length === 0 && !hadSourceOptions) return { choice, whole };
+  if (isBuiltIn && overlays.length === 0 && !hadSourceOptions) return { choice, fullBoard };
 
-  const { hasLinuxTable = false } = whole.board;
+  const { hasLinuxTable = false } = fullBoard.board;
   const choiceWith = (tree: ReducedTree): BoardChoice => ({
     ...choice,
-    reduced: { ...tree, overlays: choice.overlays, hadSourceOptions, hasLinuxTable, reference: referenceOf(whole) },
+    reduced: { ...tree, overlays: choice.overlays, hadSourceOptions, hasLinuxTable, reference: referenceOf(fullBoard) },
   });
   const setupLoader = new SetupLoader(socs, packageFiles, { images: {}, workloadFiles: {} });
   const reduced = reduceBoard(source, request.bin, (tree) => setupLoader.source(choiceWith(tree), {}));
-  return { choice: choiceWith(reduced), whole };
+  return { choice: choiceWith(reduced), fullBoard };
 }

@@ -30,7 +30,7 @@ export async function packKit(
   onWarnings?: (warnings: readonly Diagnostic[]) => void,
 ): Promise<Kit> {
   const own = packageFiles(socs);
-  const { choice, whole } = packBoard(socs, board, files, new MemoryFs(own));
+  const { choice, fullBoard: whole } = packBoard(socs, board, files, new MemoryFs(own));
   const { notes, ...packedWorkload } = packWorkload(socs, workload, files);
   onWarnings?.([...whole.board.notes, ...notes].filter(({ severity }) => severity !== "note"));
 

@@ -12,7 +12,7 @@ export function createCppcTunables(): Tunable[] {
     }),
     createTunable({
       name: "auto_act_window",
-      summary: "the time over which the platform judges the load; 0 leaves that to it",
+      summary: "the time over which the platform measures the load; 0 lets the platform choose",
       unit: Unit.Microseconds,
       max: MAX_WINDOW_US,
     }),

@@ -3,7 +3,7 @@
 import type { Cpu, Lpi, LpiState, ProcessorNode } from "../../../host/acpi/index.js";
 import type { SourceNote } from "../../../host/board/source-note.js";
 import type { Diagnostic, Place, Severity } from "../../../host/common/diagnostic.js";
-import { describeState, entryOf, judgeLpi, type LpiVerdict, PLAIN_WFI } from "./lpi-rules.js";
+import { checkLpi, describeState, entryOf, type LpiVerdict, PLAIN_WFI } from "./lpi-rules.js";
 
 export class LpiTranslator {
   private readonly written = new Set<ProcessorNode>();
@@ -16,7 +16,7 @@ export class LpiTranslator {
 
   /** Returns the properties for the CPU's own node. */
   writeCpu(index: number, cpu: Cpu): string {
-    const verdict = judgeLpi(this.levelsFrom(cpu));
+    const verdict = checkLpi(this.levelsFrom(cpu));
     for (const note of verdict.notes) this.noteOnce(note);
     const label = this.writeDomain(cpu, `cpu${index}`, `cpu${index}`, verdict, 0);
     return label ? `power-domains = <&${label}>; power-domain-names = "psci";` : "";

@@ -39,7 +39,7 @@ export function describeState({ name }: LpiState): string {
 }
 
 /** `levels` holds the CPU's _LPI, and then that of each container above it. */
-export function judgeLpi(levels: readonly Lpi[]): LpiVerdict {
+export function checkLpi(levels: readonly Lpi[]): LpiVerdict {
   const dropped = new Set<LpiState>();
   const notes: SourceNote[] = [];
   const error = (checkRule: Rule, place: Place, message: string, remedy: string): void => {

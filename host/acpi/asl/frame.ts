@@ -133,10 +133,10 @@ export class Frame implements Interpreter {
       case "INDEX":
         return this.store({ kind: "reference", value: this.slot(term), token }, term.args?.[2]);
       case "SIZEOF": {
-        const whole = this.value(first());
-        if (whole.kind !== "package" && whole.kind !== "buffer")
-          throw mismatch(whole, "what SizeOf measures", "a package");
-        return integerAt(token, whole.value.length);
+        const operand = this.value(first());
+        if (operand.kind !== "package" && operand.kind !== "buffer")
+          throw mismatch(operand, "what SizeOf measures", "a package");
+        return integerAt(token, operand.value.length);
       }
       case "ACQUIRE":
         // No other thread holds the mutex, so Acquire never times out.

@@ -48,15 +48,15 @@ export class Elements {
   readonly values: readonly Value[];
 
   constructor(
-    private readonly whole: Value,
+    private readonly packageValue: Value,
     private readonly what: string,
   ) {
-    if (whole.kind !== "package") throw mismatch(whole, what, "a package");
-    this.values = whole.value;
+    if (packageValue.kind !== "package") throw mismatch(packageValue, what, "a package");
+    this.values = packageValue.value;
   }
 
   get place(): Place {
-    return placeOf(this.whole.token);
+    return placeOf(this.packageValue.token);
   }
 
   at(index: number, name: string): Value {
@@ -64,7 +64,7 @@ export class Elements {
     if (value && value.kind !== "blank") return value;
     const given = plural(this.values.filter(({ kind }) => kind !== "blank").length, "element");
     throw errorAt(
-      this.whole.token,
+      this.packageValue.token,
       `${this.what} has ${given}, and lacks ${name}`,
       `add it as element ${index}, counting from 0`,
     );

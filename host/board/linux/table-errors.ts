@@ -126,9 +126,9 @@ function countError(reader: Reader, entry: Node, property: Property, supplies: n
   const isVoltage = name.startsWith("opp-microvolt");
   const fits = cells.length === supplies || (isVoltage && cells.length === 3 * supplies);
   // A DTB does not record sizes, but in 64-bit values every other cell is 0.
-  const alternates =
+  const looksLike64Bit =
     cells.length > 0 && cells.length % 2 === 0 && cells.every((cell, at) => cell > 0 === (at % 2 === 1));
-  if (alternates && (parts[0]?.bits === 64 || !fits)) {
+  if (looksLike64Bit && (parts[0]?.bits === 64 || !fits)) {
     const cause = `${name} of ${entry.name} has 64-bit numbers`;
     return {
       rule: "malformed-value",

@@ -8,11 +8,11 @@ import type { BinnedDomain } from "../tables.js";
 import { hasCombinedBins } from "./cpufreq-driver.js";
 import { oncePerReader, type Reader } from "./reader.js";
 import {
+  catchInputError,
   type Reference,
   readReferences,
-  required,
+  requireProperty,
   type Trip,
-  unlessDropped,
   type Zone,
   zoneSubnodes,
 } from "./thermal-zones.js";
@@ -51,7 +51,7 @@ const mapsByZone = oncePerReader((reader) => memoize((zone: Zone) => readMapsOf(
 function readMapsOf(zone: Zone, reader: Reader): CoolingMap[] {
   return zoneSubnodes(zone, "cooling-maps").flatMap((node) => {
     if (!zone.isLinuxZone) return reader.findings.attempt(() => readMap(reader, zone, node)) ?? [];
-    const map = unlessDropped(
+    const map = catchInputError(
       () => readMap(reader, zone, node),
       ({ message, remedy = "", place = node.place }) => {
         const effect = `Linux ignores ${node.name} of ${zone.node.name}`;
@@ -71,7 +71,7 @@ function namesCpu({ cpus }: Reader, map: Node): boolean {
 }
 
 function readMap(reader: Reader, zone: Zone, node: Node): CoolingMap | undefined {
-  const list = required(node, "cooling-device", "<&cpu0 0 2>");
+  const list = requireProperty(node, "cooling-device", "<&cpu0 0 2>");
   const entries = readReferences(node, list, "#cooling-cells", zone.isLinuxZone ? undefined : 2);
   const devices = entries.filter((entry) => entry !== undefined);
   const lacksStates = devices.find(({ cells }) => cells.length < 2);
@@ -81,7 +81,7 @@ function readMap(reader: Reader, zone: Zone, node: Node): CoolingMap | undefined
     throw new InputError(`${name} has fewer than 2 cooling cells`, remedy, { place: list.valuePlace });
   }
 
-  const reference = required(node, "trip", "<&cpu_alert>");
+  const reference = requireProperty(node, "trip", "<&cpu_alert>");
   const target = reader.tree.nodeByPhandle(reference.cells()[0] ?? 0);
   const trip = zone.trips.find((candidate) => candidate.node === target);
   if (trip) return { node, trip, devices: devices.filter(({ cells }) => cells.length >= 2 || !zone.isLinuxZone) };

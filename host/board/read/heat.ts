@@ -7,7 +7,7 @@ import type { ChosenDomain } from "../tables.js";
 import { bindCoolingMaps, type Cooling, NO_LIMIT, readCoolingMaps } from "./cooling-maps.js";
 import { Reader } from "./reader.js";
 import type { Domain, Point } from "./table.js";
-import { findZones, type Reference, readZones, required, type Zone } from "./thermal-zones.js";
+import { findZones, type Reference, readZones, requireProperty, type Zone } from "./thermal-zones.js";
 
 const HEAT_COMPATIBLE = "downclock,heat";
 export const THERMAL_CAP = "zephyr,cpu-freq-thermal-cap";
@@ -159,9 +159,9 @@ function readCap(
   domains: readonly DomainDescription[],
 ): ZoneDescription {
   const trips = enabledChildren(cap).map((node): TripDescription => {
-    const millicelsius = required(node, "temperature-millicelsius", "<80000>").cell() | 0;
+    const millicelsius = requireProperty(node, "temperature-millicelsius", "<80000>").cell() | 0;
     const releaseMillicelsius = millicelsius - (node.property("hysteresis-millicelsius")?.cell() ?? 0);
-    const { valuePlace } = required(node, "cap-pstate", "<&pstate_1>");
+    const { valuePlace } = requireProperty(node, "cap-pstate", "<&pstate_1>");
     const [pstate] = reader.targets(node, "cap-pstate");
     for (const used of written) {
       const maxState = pstate ? capIndexOf(used, pstate) : -1;

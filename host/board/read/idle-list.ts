@@ -39,7 +39,7 @@ export function hasKernelRules({ source, tree }: Reader): boolean {
   return tree.files.some(isAslPath) || !tree.root.compatible.some((name) => name.startsWith("downclock,"));
 }
 
-/** Whether the rules of Linux's devicetree idle drivers for ARM apply. ASL is judged when it is translated. */
+/** Whether the rules of Linux's devicetree idle drivers for ARM apply. ASL is checked when it is translated. */
 export const hasLinuxDrivers = oncePerReader((reader: Reader): boolean => {
   const isRiscV = reader.cpus.some(({ compatible }) => compatible.includes("riscv"));
   const isAsl = reader.tree.files.some(isAslPath);

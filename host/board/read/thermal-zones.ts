@@ -67,7 +67,7 @@ export function zoneSubnodes(
   return list?.enabled ? list.children.filter((child) => child.enabled) : [];
 }
 
-export function required(node: Node, name: string, example: string): Property {
+export function requireProperty(node: Node, name: string, example: string): Property {
   const property = node.property(name);
   if (property) return property;
   throw new InputError(`${node.name} has no ${name}`, `add one, like ${name} = ${example};`, { place: node.place });
@@ -117,7 +117,7 @@ export function readReferences(
 }
 
 /** Returns the result of `read`. If `read` rejects its input, passes the reason to `onRejected` and returns undefined. */
-export function unlessDropped<Value>(
+export function catchInputError<Value>(
   read: () => Value,
   onRejected: (reason: InputError["diagnostic"]) => void,
 ): Value | undefined {
@@ -130,14 +130,14 @@ export function unlessDropped<Value>(
   }
 }
 
-/** The zones that act. Adds a finding for each zone that Linux would not register. */
+/** The zones that take effect. Adds a finding for each zone that Linux would not register. */
 export const readZones = oncePerReader((reader: Reader): readonly Zone[] => {
   const nodes = findZones(reader);
   const withSensors = zonesWithSensors(reader, nodes);
   return nodes.flatMap((node) => {
     if (!isLinuxZone(reader, node)) return reader.findings.attempt(() => readZone(node, false)) ?? [];
     if (!withSensors.has(node)) return [];
-    const zone = unlessDropped(
+    const zone = catchInputError(
       () => readZone(node, true),
       ({ message, remedy = "", place = node.place }) =>
         reader.findings.add(
@@ -170,7 +170,7 @@ function zonesWithSensors(reader: Reader, zones: readonly Node[]): Set<Node> {
   const ownerOf = new Map<string, Node>();
   for (const [index, zone] of searched.entries()) {
     const isLast = index === searched.length - 1;
-    const sensors = unlessDropped(
+    const sensors = catchInputError(
       () => readSensors(zone),
       ({ message, remedy = "", place = zone.place }) => {
         const effect = isLast ? `does not register ${zone.name}` : `registers neither ${zone.name} nor any later zone`;
@@ -182,7 +182,7 @@ function zonesWithSensors(reader: Reader, zones: readonly Node[]): Set<Node> {
     claimSensors(reader, zone, named as Reference[], ownerOf);
     if (named.length === sensors.length || isLast) continue;
     const place = zone.property("thermal-sensors")?.valuePlace ?? zone.place;
-    const message = `thermal-sensors of ${zone.name} has a 0 too many, so Linux registers no later zone`;
+    const message = `thermal-sensors of ${zone.name} has an extra 0, so Linux registers no later zone`;
     findings.add(
       "error",
       "thermal-zone",
@@ -196,7 +196,7 @@ function zonesWithSensors(reader: Reader, zones: readonly Node[]): Set<Node> {
 }
 
 function readSensors(zone: Node): (Reference | undefined)[] {
-  const property = required(zone, "thermal-sensors", "<&sensor>");
+  const property = requireProperty(zone, "thermal-sensors", "<&sensor>");
   const sensors = readReferences(zone, property, "#thermal-sensor-cells");
   if (sensors[0]) return sensors;
   throw new InputError(`thermal-sensors of ${zone.name} is empty`, "name its sensor", { place: property.place });
@@ -267,13 +267,13 @@ function readZone(node: Node, isLinuxZone: boolean): Zone {
 }
 
 function readTrip(node: Node, needsHysteresis: boolean): Trip {
-  const stated = required(node, "type", '"passive"');
+  const stated = requireProperty(node, "type", '"passive"');
   const type = TRIP_TYPES.find((name) => name === stated.string().toLowerCase());
   if (!type) {
     const origin = { place: stated.valuePlace };
     throw new InputError(`a trip cannot be "${stated.string()}"`, suggest(stated.string(), TRIP_TYPES), origin);
   }
-  const millicelsius = required(node, "temperature", "<80000>").cell() | 0;
-  const hysteresis = needsHysteresis ? required(node, "hysteresis", "<2000>") : node.property("hysteresis");
+  const millicelsius = requireProperty(node, "temperature", "<80000>").cell() | 0;
+  const hysteresis = needsHysteresis ? requireProperty(node, "hysteresis", "<2000>") : node.property("hysteresis");
   return { node, type, millicelsius, hysteresisMillicelsius: hysteresis?.cell() ?? 0 };
 }

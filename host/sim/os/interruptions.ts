@@ -10,11 +10,11 @@ export function withInterruptions({ bus, faults }: Platform, os: () => Operating
   const trigger = faults.onRead("interrupt");
   const planned = faults.planned.filter(({ kind }) => kind === "interrupt");
   if (planned.length === 0) return bus;
-  for (const fault of planned) faults.strikes.set(fault, 0);
+  for (const fault of planned) faults.triggerCounts.set(fault, 0);
 
   const thenInterrupt = <Value>(value: Value): Value => {
     const fault = trigger();
-    if (fault && os().interruptThread(fault.delayNs)) faults.countStrike(fault);
+    if (fault && os().interruptThread(fault.delayNs)) faults.countTrigger(fault);
     return value;
   };
   return {

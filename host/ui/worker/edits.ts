@@ -11,7 +11,7 @@ import { formatHz } from "../../common/units.js";
 import { block, comment } from "../../port/source-text.js";
 import { tablesOf } from "../../tune/space.js";
 import type { Settings } from "../../tune/tuning.js";
-import { type Answer, writeDownclockOverlay } from "../../tune/write-overlay.js";
+import { type TuneOutcome, writeDownclockOverlay } from "../../tune/write-overlay.js";
 import type { BoardChoice } from "../kit.js";
 import { ASSUMED_TRIPS, type Draft } from "../view.js";
 
@@ -98,7 +98,7 @@ function onlyFor(domains: readonly ChosenDomain[], { cpus, loadThresholds }: Thr
 
 function overlayWith(
   { board, bin }: Unedited,
-  tables: Pick<Answer, "reader" | "domains" | "ignoredErrors">,
+  tables: Pick<TuneOutcome, "reader" | "domains" | "ignoredErrors">,
   thresholds: readonly Thresholds[],
 ): string {
   const text = writeDownclockOverlay({

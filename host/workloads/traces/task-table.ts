@@ -1,5 +1,5 @@
 import { MAX_OWNERS } from "../recording.js";
-import { detached } from "./text-file.js";
+import { copyString } from "./text-file.js";
 
 /** The id of pid 0. Id 0 is UNKNOWN_OWNER, which owns the work that only cpu_idle events show. */
 export const IDLE_TASK = 1;
@@ -18,13 +18,13 @@ export class TaskTable {
     if (pid === 0) return IDLE_TASK;
     const latest = this.latest.get(pid);
     if (latest?.name === name) return latest.id;
-    const fullName = detached(`${name}-${pid}`);
+    const fullName = copyString(`${name}-${pid}`);
     const id = this.ids.get(fullName) ?? this.names.length;
     if (id > MAX_OWNERS) return OTHER_TASKS;
     this.names[id] = fullName;
     this.pids[id] = Math.min(pid, UNKNOWN_PID);
     this.ids.set(fullName, id);
-    this.latest.set(pid, { name: detached(name), id });
+    this.latest.set(pid, { name: copyString(name), id });
     return id;
   }
 

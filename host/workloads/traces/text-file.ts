@@ -93,7 +93,7 @@ export class TextFile {
 
   /** Returns a location in the current line, whose text is `excerpt`. */
   place(excerpt: string, offset = 0, length = excerpt.length - offset): Place {
-    return { file: this.path, line: Math.max(1, this.line), column: offset + 1, length, excerpt: detached(excerpt) };
+    return { file: this.path, line: Math.max(1, this.line), column: offset + 1, length, excerpt: copyString(excerpt) };
   }
 
   private *chunks(): Generator<string> {
@@ -108,7 +108,7 @@ function withoutTerminalCodes(text: string): string {
 }
 
 /** Copies a string for long-term storage. A slice of a chunk would keep the whole chunk in memory. */
-export function detached(text: string): string {
+export function copyString(text: string): string {
   return [...text].join("");
 }
 

@@ -1,6 +1,6 @@
 import type { Diagnostic } from "../../common/diagnostic.js";
 import { plural } from "../../common/units.js";
-import { detached } from "./text-file.js";
+import { copyString } from "./text-file.js";
 
 /** A damaged file could have a new name on every line. Linux has a few thousand events. */
 const MAX_NAMES = 5000;
@@ -16,7 +16,7 @@ export class UnusedEvents {
     this.total++;
     const seen = this.counts.get(name);
     if (seen) seen.count++;
-    else if (this.counts.size < MAX_NAMES) this.counts.set(detached(name), { count: 1 });
+    else if (this.counts.size < MAX_NAMES) this.counts.set(copyString(name), { count: 1 });
   }
 
   get notes(): Diagnostic[] {
