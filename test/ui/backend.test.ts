@@ -278,11 +278,11 @@ describe("the operating system", () => {
   test("is that of the command line, and its menu boots the other with the same settings", () => {
     const backend = open({ os: "linux", tick: "1000Hz" });
     expect(look(backend).setup.systems).toEqual({ labels: ["Zephyr", "Linux at 1 kHz"], chosen: "Linux at 1 kHz" });
-    backend.perform("echo 250000 > cpu0/cpufreq/scaling_max_freq");
+    backend.runCommand("echo 250000 > cpu0/cpufreq/scaling_max_freq");
     backend.chooseSystem("Zephyr");
     expect(resultOf(backend)).toMatchObject({ os: "zephyr", tickHz: 10_000, tunables: { "max-freq": 250_000 } });
     run(backend, "10ms");
-    backend.perform("save session.yaml");
+    backend.runCommand("save session.yaml");
     expect(look(backend).downloads[0].text).toContain("run beagleboard --os zephyr --workload");
   });
 
@@ -291,7 +291,7 @@ describe("the operating system", () => {
     const nameOrPath = scratchFile("mine.dts", source.replace('"acme,board"', '"acme,board", "mediatek,mt7623"'));
     const backend = new PanelBackend(SOCS, await packKit(SOCS, { nameOrPath }, { nameOrPath: "idle" }, diskFiles));
     expect(resultOf(backend)).toMatchObject({ os: "linux", tickHz: 100 });
-    backend.perform("echo schedutil > cpu0/cpufreq/scaling_governor");
+    backend.runCommand("echo schedutil > cpu0/cpufreq/scaling_governor");
     const { path } = look(backend).readings.tunables.find(({ name }) => name === "rate_limit_us");
     expect(path).toBe("cpufreq/policy*/schedutil/rate_limit_us");
     expect([backend.tune(path, "2ms"), backend.tune(path, "auto")]).toEqual([undefined, undefined]);
