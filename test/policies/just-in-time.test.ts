@@ -224,16 +224,18 @@ describe("on a board", () => {
     expect(domains[0].finalHz).toBe(400e6);
   });
 
-  test("recurring unpredicted work blocks the deepest idle state until the work stops", async () => {
-    const loads = repeat(0, 100).map((_, row) => `${10 * row},${10 + ((row * 7) % 30)}`);
-    const recording = scratchFile("load.csv", ["time_ms,load", ...loads].join("\n"));
-    // Only Linux skips the policy's timer in idle.
-    const { cpus, deadlines } = await run("beagleboard-xm", POLICY, recording, { duration: "2s", os: "linux" });
-    const deepest = cpus[0].idle.find(({ name }) => name === "C7");
-    expect(deadlines.missed).toBe(0);
-    expect(deepest.entries).toBeLessThan(4);
-    expect(deepest.us).toBeGreaterThan(800_000);
-  });
+  test.each(["zephyr", "linux"])(
+    "under %s, recurring work blocks the deepest idle state until it stops",
+    async (os) => {
+      const loads = repeat(0, 100).map((_, row) => `${10 * row},${10 + ((row * 7) % 30)}`);
+      const recording = scratchFile("load.csv", ["time_ms,load", ...loads].join("\n"));
+      const { cpus, deadlines } = await run("beagleboard-xm", POLICY, recording, { duration: "2s", os });
+      const deepest = cpus[0].idle.find(({ name }) => name === "C7");
+      expect(deadlines.missed).toBe(0);
+      expect(deepest.entries).toBeLessThan(4);
+      expect(deepest.us).toBeGreaterThan(800_000);
+    },
+  );
 
   test.each(["beagleboard", "cppc"])("its decisions on %s replay", async (board) => {
     const path = `${scratchFolder()}/decisions.jsonl`;
