@@ -1,5 +1,5 @@
-// Linux and Zephyr read the same devicetree syntax by different rules, so a board's meaning depends on its system.
-// A run has a system too, which schedules its tasks. os-choice.ts chooses that one.
+// Linux and Zephyr read the same devicetree syntax by different rules, so a board's meaning depends on its OS.
+// A run has an OS too, which schedules its tasks. os-choice.ts chooses that one.
 
 import { isAslPath } from "../acpi/path.js";
 import { memoize } from "../common/memoize.js";
@@ -8,7 +8,7 @@ import type { BoardSource } from "./read/reader.js";
 
 export type OperatingSystem = "linux" | "zephyr";
 
-/** The system that a run uses. It selects the scheduler, and whether the policy's timer is skipped in idle. */
+/** The OS that a run uses. It selects the scheduler, and whether the policy's timer is skipped in idle. */
 export interface OsChoice {
   readonly name: OperatingSystem;
   /** Linux's CONFIG_HZ, or Zephyr's CONFIG_SYS_CLOCK_TICKS_PER_SEC. */
@@ -34,7 +34,7 @@ export function isArm32({ tree }: BoardSource): boolean {
 const ARM32_CPU =
   /^arm,(cortex-(a(5|7|8|9|12|15|17|32)$|m\d|r(4|5|7|8|52)f?$)|arm\d)|^(qcom,(krait|scorpion)|brcm,brahma-b15|faraday,fa|intel,sa11|marvell,(feroceon|mohawk|pj4|sheeva|xsc))/;
 
-/** Returns the system that a board's own file is written for. Overlays do not change the answer. */
+/** Returns the OS that a board's own file is written for. Overlays do not change the answer. */
 export function boardOs(source: BoardSource): OperatingSystem {
   return osOfTree(source.withoutOverlays().tree);
 }
@@ -43,7 +43,7 @@ const osOfTree = memoize((tree: Devicetree): OperatingSystem => {
   if (treeHasLinuxTable(tree)) return "linux";
   const nodes = [...tree.nodes()];
   // Zephyr's boards share many bindings with Linux's, so the signs of Zephyr come first.
-  if (isOwnBoard(tree) || hasZephyrChosen(tree) || nodes.some(isZephyrNode)) return "zephyr";
+  if (isDownclockBoard(tree) || hasZephyrChosen(tree) || nodes.some(isZephyrNode)) return "zephyr";
   return nodes.some(isLinuxNode) ? "linux" : "zephyr";
 });
 
@@ -73,7 +73,7 @@ const LINUX_COMPATIBLE =
   /^arm,(cortex-[ax]\d|neoverse|arm\d|armv[78]|psci|gic|scmi|scpi|pl19\d-vic)|^operating-points-v2|^qcom,(kr|scorpion|msm-cpufreq)/;
 
 /** A board of one of Downclock's own SoCs describes Downclock's firmware, which follows Zephyr. */
-function isOwnBoard({ root }: Devicetree): boolean {
+function isDownclockBoard({ root }: Devicetree): boolean {
   return root.compatible.some((name) => name.startsWith("downclock,"));
 }
 

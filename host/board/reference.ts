@@ -62,7 +62,7 @@ export function withReference<Opened extends PoweredBoard>(
   const matches = board.domains.map((domain) => findEdited(domain, board, earlier));
   const sized = {
     ...board,
-    cpus: inSameUnit(board, matches),
+    cpus: keepWorkUnit(board, matches),
     domains: board.domains.map((domain, index) => {
       const match = matches[index];
       return match ? { ...domain, reference: { hz: match.hz, maxHz: match.maxHz, wfiWatts: match.wfiWatts } } : domain;
@@ -96,7 +96,7 @@ function findEdited(domain: DomainDescription, board: Board, earlier: BoardRefer
 }
 
 /** Work is counted in cycles of the fastest core. An edit that makes another core the fastest must not change that unit. */
-function inSameUnit({ cpus }: Board, matches: readonly (CpuReference | undefined)[]): Board["cpus"] {
+function keepWorkUnit({ cpus }: Board, matches: readonly (CpuReference | undefined)[]): Board["cpus"] {
   const [factor = 1, ...others] = cpus.flatMap(({ domain, workPerCycle }) =>
     matches[domain] ? matches[domain].workPerCycle / workPerCycle : [],
   );

@@ -14,7 +14,7 @@ const AXIS_PIXELS = 40;
 /** The minimum height of a missed-deadline tick, as a fraction of the lane. More misses make it taller. */
 const MIN_TICK = 0.3;
 
-interface Level {
+interface Quantity {
   readonly name: string;
   readonly format: (value: number) => string;
   /** The unit of the axis. `unitSize` is its size in the signal's unit. */
@@ -27,7 +27,7 @@ interface Level {
 const formatCelsius = (celsius: number): string => `${celsius.toFixed(1)} °C`;
 const formatSupply = (microvolts: number): string => formatVolts(1000 * Math.round(microvolts / 1000));
 
-const LEVELS: Partial<Record<Signal["kind"], Level>> = {
+const QUANTITIES: Partial<Record<Signal["kind"], Quantity>> = {
   load: { name: "Load", format: formatPercent, unit: "%", unitSize: 0.01, alwaysIncluded: [0, 1] },
   frequency: { name: "Frequency", format: (hz) => formatHz(hz, 4), unit: "MHz", unitSize: 1e6, alwaysIncluded: [0] },
   voltage: { name: "Voltage", format: formatSupply, unit: "V", unitSize: 1e6, alwaysIncluded: [] },
@@ -35,12 +35,12 @@ const LEVELS: Partial<Record<Signal["kind"], Level>> = {
   temperature: { name: "Temperature", format: formatCelsius, unit: "°C", unitSize: 1, alwaysIncluded: [] },
 };
 
-/** One signal over time: a line for a level, a strip for states, ticks for misses. */
+/** One signal over time: a line for a quantity, a strip for states, ticks for misses. */
 export class Lane {
   readonly root: HTMLElement;
-  private readonly level: Level | undefined;
+  private readonly quantity: Quantity | undefined;
   private readonly reading = element("span", "reading");
-  private readonly host = element("div", "plot");
+  private readonly plotContainer = element("div", "plot");
   private plot: uPlot | undefined = undefined;
   private drawn: { readonly track: Track; readonly frame: Frame; readonly steps: Steps } | undefined = undefined;
   private lowest = Infinity;
@@ -48,29 +48,29 @@ export class Lane {
   private range: [number, number] = [0, 1];
 
   constructor(private readonly signal: Signal) {
-    this.level = LEVELS[signal.kind];
+    this.quantity = QUANTITIES[signal.kind];
     const name =
-      this.level?.name ?? ("cpu" in signal ? `CPU ${signal.cpu}` : "name" in signal ? signal.name : "Missed");
-    const label = element("span", "name", name, this.level && element("span", "unit", this.level.unit));
+      this.quantity?.name ?? ("cpu" in signal ? `CPU ${signal.cpu}` : "name" in signal ? signal.name : "Missed");
+    const label = element("span", "name", name, this.quantity && element("span", "unit", this.quantity.unit));
     const heading = element("div", "label", label, this.reading);
-    this.root = element("div", `lane ${this.level ? "level" : "strip"} ${signal.kind}`, heading, this.host);
+    this.root = element("div", `lane ${this.quantity ? "level" : "strip"} ${signal.kind}`, heading, this.plotContainer);
   }
 
   /** Extends the scale to fit `track`. The scale never shrinks, so that values stay comparable between draws. */
   extendScale({ data }: Track): void {
-    if (!this.level) return;
+    if (!this.quantity) return;
     for (const value of "values" in data ? data.values : data.columns.flat()) {
       this.lowest = Math.min(this.lowest, value);
       this.highest = Math.max(this.highest, value);
     }
-    this.range = roundRange(this.lowest, this.highest, this.level);
+    this.range = roundRange(this.lowest, this.highest, this.quantity);
   }
 
   draw(track: Track, frame: Frame): void {
     const steps = stepsOf(track, frame);
     this.drawn = { track, frame, steps };
-    const size = { width: frame.pixels + AXIS_PIXELS, height: this.host.clientHeight };
-    this.plot ??= new uPlot({ ...size, ...this.options() }, undefined, this.host);
+    const size = { width: frame.pixels + AXIS_PIXELS, height: this.plotContainer.clientHeight };
+    this.plot ??= new uPlot({ ...size, ...this.options() }, undefined, this.plotContainer);
     if (this.plot.width !== size.width) this.plot.setSize(size);
     this.plot.setData(this.seriesOf(steps, frame));
   }
@@ -82,7 +82,7 @@ export class Lane {
   /** Shows the signal's value at `atNs`, or a summary of the whole view if `atNs` is undefined. */
   read(atNs: number | undefined): void {
     if (!this.drawn) return;
-    const { signal, level } = this;
+    const { signal, quantity: level } = this;
     const { track, frame, steps } = this.drawn;
     if (signal.kind === "miss") {
       this.reading.textContent = describeMisses(track, steps, frame, atNs);
@@ -104,20 +104,23 @@ export class Lane {
       const highest = Math.max(...counts);
       return [[...timesNs], counts.map((count) => MIN_TICK + ((1 - MIN_TICK) * count) / highest)];
     }
-    const closed = (this.level ? [...columns].reverse() : stacked(columns)).map((series) => [...series, series.at(-1)]);
-    return [[...timesNs, Math.max(timesNs.at(-1) ?? 0, Math.min(endNs, toNs))], ...closed];
+    const extendedToEnd = (this.quantity ? [...columns].reverse() : stacked(columns)).map((series) => [
+      ...series,
+      series.at(-1),
+    ]);
+    return [[...timesNs, Math.max(timesNs.at(-1) ?? 0, Math.min(endNs, toNs))], ...extendedToEnd];
   }
 
   private options(): Omit<uPlot.Options, "width" | "height"> {
-    const { signal, level } = this;
-    const rule = { stroke: canvasColour("var(--grid)"), width: 1 };
+    const { signal, quantity: level } = this;
+    const gridLine = { stroke: canvasColour("var(--grid)"), width: 1 };
     const frame = (): Frame => this.drawn?.frame as Frame;
     const timeAxis: uPlot.Axis = {
       size: 0,
       splits: () => [...frame().gridNs],
       values: () => [],
       ticks: { show: false },
-      grid: rule,
+      grid: gridLine,
     };
     const valueAxis: uPlot.Axis = {
       size: AXIS_PIXELS,
@@ -126,7 +129,7 @@ export class Lane {
       splits: () => (level ? [this.range[0], (this.range[0] + this.range[1]) / 2, this.range[1]] : []),
       values: (_, splits) => splits.map((value) => significant(value / (level?.unitSize ?? 1), 4)),
       ticks: { show: false },
-      grid: rule,
+      grid: gridLine,
     };
     return {
       padding: level ? [7, 0, 7, 0] : [0, 0, 0, 0],
@@ -146,7 +149,7 @@ function tint({ kind }: Signal, strength: number): () => string {
   return canvasColour(mix("transparent", `var(--${kind})`, strength));
 }
 
-/** The series styles in drawing order: a level's maximum, minimum and mean, or states from the top down. */
+/** The series styles in drawing order: a quantity's maximum, minimum and mean, or states from the top down. */
 function stylesOf(signal: Signal): uPlot.Series[] {
   if (signal.kind === "miss")
     return [{ paths: uPlot.paths.bars?.({ size: [1, 2, 2] }), width: 0, fill: canvasColour("var(--bad)") }];
@@ -165,7 +168,7 @@ function stacked(columns: Steps["columns"]): number[][] {
 }
 
 /** Returns an axis range whose ends and midpoint are round numbers. */
-function roundRange(lowest: number, highest: number, { alwaysIncluded, unitSize }: Level): [number, number] {
+function roundRange(lowest: number, highest: number, { alwaysIncluded, unitSize }: Quantity): [number, number] {
   const [low, high] = [Math.min(lowest, ...alwaysIncluded), Math.max(highest, ...alwaysIncluded)];
   const step = roundStep((high - low || unitSize / 2) / 10);
   const bottom = Math.floor(low / step - (low === high ? 1 : 0)) * step;

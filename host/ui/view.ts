@@ -54,8 +54,8 @@ export interface Download {
 
 /** What the page wants to see. */
 export interface Query {
-  /** Readings are averaged over the last `overNs`. With 0 they are instantaneous, and charts get every edge. */
-  readonly overNs: number;
+  /** Readings are averaged over the last `averagingNs`. With 0 they are instantaneous, and charts get every edge. */
+  readonly averagingNs: number;
   /** Omitted if no readings are wanted. Readings are refreshed less often than the charts. */
   readonly registers?: RegisterQuery | undefined;
 }
@@ -74,21 +74,21 @@ export interface View {
   readonly nowNs: number;
   /** True while a console command is advancing time. */
   readonly isBusy: boolean;
-  readonly ending: Ending | undefined;
+  readonly ending: RunSummary | undefined;
   readonly timeline: RunTimeline;
   readonly readings: Readings | undefined;
   readonly consoleEntries: readonly ConsoleEntry[];
   readonly downloads: readonly Download[];
 }
 
-export interface Ending {
+export interface RunSummary {
   readonly isBad: boolean;
   readonly lines: readonly string[];
 }
 
 export interface Readings {
   /** Copied from the query. */
-  readonly overNs: number;
+  readonly averagingNs: number;
   readonly figures: Figures["figures"];
   /** The highest load on any CPU. */
   readonly loadPercent: number;

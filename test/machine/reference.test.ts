@@ -79,12 +79,12 @@ test("the panel, which merges the overlays into the board, gives the same figure
   const [path, whatIf] = [boardWith(), overlays(WHAT_IFS[0][1])];
   const workload = { nameOrPath: "steady", duration: "100ms" };
   const panel = new PanelBackend(SOCS, await packKit(SOCS, { nameOrPath: path, ...whatIf }, workload, diskFiles));
-  while (!panel.look({ overNs: 0 }).ending) panel.advance(50e6);
+  while (!panel.getView({ averagingNs: 0 }).ending) panel.advance(50e6);
   const { energy, work, heat } = (
     await createSimulation(loadBoard(path, whatIf), { workload: "steady", duration: "100ms" })
   ).run();
   expect(JSON.parse(panel.result().text)).toMatchObject({ energy, work, heat });
-  expect(panel.look({ overNs: 0 }).ending.lines).toContain("Work: 60 Mcycles done, none undone.");
+  expect(panel.getView({ averagingNs: 0 }).ending.lines).toContain("Work: 60 Mcycles done, none undone.");
 });
 
 test("load 100 keeps a CPU busy at a speed far above the board's own", async () => {

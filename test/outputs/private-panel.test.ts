@@ -28,7 +28,7 @@ const files = (contents: Record<string, string>) =>
   Object.entries(contents).map(([name, text]) => ({ name, bytes: Buffer.from(text) }));
 
 function finish(backend: PanelBackend) {
-  while (!backend.look({ overNs: 0 }).ending) backend.advance(50e6);
+  while (!backend.getView({ averagingNs: 0 }).ending) backend.advance(50e6);
   return JSON.parse(backend.result().text);
 }
 
@@ -159,7 +159,7 @@ describe("on a page with a reduced board", () => {
       SOCS,
       await packKit(SOCS, { nameOrPath: at("board.dts"), ...options }, { nameOrPath: "audio" }, diskFiles),
     );
-    const pstates = () => backend.look({ overNs: 0 }).setup.clocks[0].pstates;
+    const pstates = () => backend.getView({ averagingNs: 0 }).setup.clocks[0].pstates;
     return { backend, pstates, at, options };
   }
 

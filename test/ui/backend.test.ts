@@ -18,14 +18,14 @@ const open = (board = {}, workload = {}) =>
   });
 
 const look = (backend: PanelBackend, registers = {}) =>
-  backend.look({ overNs: 0, registers: { text: "", ...registers } });
+  backend.getView({ averagingNs: 0, registers: { text: "", ...registers } });
 const resultOf = (backend: PanelBackend) => JSON.parse(backend.result().text);
 const files = (contents: Record<string, string | Uint8Array>) =>
   Object.entries(contents).map(([name, content]) => ({ name, bytes: Buffer.from(content) }));
 
 function run(backend: PanelBackend, time: string) {
   backend.runCommand(`run ${time}`);
-  while (backend.look({ overNs: 0 }).isBusy) backend.advance(0);
+  while (backend.getView({ averagingNs: 0 }).isBusy) backend.advance(0);
 }
 
 const MCU = readFileSync("examples/mcu.dts", "utf8");
@@ -109,7 +109,7 @@ test("a built-in workload starts again at its end, with its settings", () => {
 
 test("the charts keep a window of time, which shrinks if there are too many edges", () => {
   const backend = open();
-  const history = (overNs = 0) => backend.look({ overNs }).timeline.history;
+  const history = (averagingNs = 0) => backend.getView({ averagingNs }).timeline.history;
   const numbers = ({ tracks }) => tracks.flatMap(({ data }) => data.values ?? data.columns.flat()).length;
   run(backend, "6s");
   const early = numbers(history());

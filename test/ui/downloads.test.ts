@@ -17,7 +17,7 @@ test("thresholds that check rejects can be tried, but not downloaded or saved", 
   backend.applyThresholds(draft(20, 50, 10, 0));
   expect(refusal(() => backend.overlayOf(draft(20, 50, 10, 0))).message).toMatch(/never chosen.*threshold-order/);
   expect(backend.runCommand("save session.yaml").message).toMatch(/threshold-order/);
-  expect(backend.look({ overNs: 0 }).downloads).toEqual([]);
+  expect(backend.getView({ averagingNs: 0 }).downloads).toEqual([]);
 });
 
 test("an undervolted table is downloaded only with --ignore", async () => {
@@ -45,5 +45,5 @@ test("a saved session keeps the options that map its recording onto the board", 
   const backend = new PanelBackend(SOCS, await packKit(SOCS, { nameOrPath: "beagleboard" }, workload, diskFiles));
   backend.runCommand("load 10");
   backend.runCommand("save session.yaml");
-  expect(backend.look({ overNs: 0 }).downloads[0].text).toContain('\nstart-freq: "250MHz"\n');
+  expect(backend.getView({ averagingNs: 0 }).downloads[0].text).toContain('\nstart-freq: "250MHz"\n');
 });

@@ -25,7 +25,7 @@ export class Evaluation {
 
   constructor(private readonly budget: Budget) {}
 
-  object(node: Node, at: Token, args: readonly Value[] = []): Value {
+  evaluateObject(node: Node, at: Token, args: readonly Value[] = []): Value {
     const value = this.invoke(node, at, args);
     if (!value) throw errorAt(at, `${node.name} returns nothing`, "give it a Return");
     return value;
@@ -94,20 +94,20 @@ export class Evaluation {
     return this.withNesting(at, () => {
       if (value.kind === "package") return { ...value, value: value.value.map((element) => this.copy(element, at)) };
       if (value.kind !== "buffer") return value;
-      this.spend(value.value.length >> 4, at);
+      this.countSteps(value.value.length >> 4, at);
       return { ...value, value: value.value.slice() };
     });
   }
 
   withNesting<T>(at: Token, action: () => T): T {
-    this.spend(1, at);
+    this.countSteps(1, at);
     if (++this.depth > LIMITS.evaluationDepth) throw cannotEvaluate(at, "it refers to itself, or is nested too deeply");
     const result = action();
     this.depth--;
     return result;
   }
 
-  spend(steps: number, at: Token): void {
+  countSteps(steps: number, at: Token): void {
     this.steps += steps;
     this.budget.steps -= steps;
     if (this.steps > LIMITS.stepsPerObject || this.budget.steps < 0) {

@@ -52,7 +52,8 @@ export class Frame implements Interpreter {
     } else if (FIELD_SHAPES.has(keyword)) this.declare(argumentOf(term, args.length - 1).token, this.field(term));
     else if (keyword === "FIELD") {
       // The field's names are declared without a value, like an External.
-      for (const [name, extra] of splitAtCommas(term.body)) if (name?.kind === "word" && !extra) this.scope.make(name);
+      for (const [name, extra] of splitAtCommas(term.body))
+        if (name?.kind === "word" && !extra) this.scope.findOrCreate(name);
     } else if (method?.definition?.kind === "method") this.evaluation.invoke(method, token, this.argumentsOf(term));
     else this.operand(term);
   }
@@ -89,7 +90,7 @@ export class Frame implements Interpreter {
   }
 
   private declare(name: Token, slot: Slot): void {
-    this.evaluation.bind(this.scope.make(name), slot);
+    this.evaluation.bind(this.scope.findOrCreate(name), slot);
   }
 
   /** Evaluates `term`. Unlike `value`, this does not follow a resulting reference. */
@@ -102,7 +103,7 @@ export class Frame implements Interpreter {
     if (token.kind === "string") return { kind: "string", value: token.text.slice(1, -1), token };
     const value = token.kind === "number" ? parseInteger(token) : CONSTANTS.get(keyword);
     if (value !== undefined) return integerAt(token, value);
-    return VARIABLE.test(keyword) ? this.slot(term).get() : this.evaluation.object(this.resolve(token), token);
+    return VARIABLE.test(keyword) ? this.slot(term).get() : this.evaluation.evaluateObject(this.resolve(token), token);
   }
 
   private call(term: Term): Value {
@@ -152,7 +153,7 @@ export class Frame implements Interpreter {
       default: {
         const method = this.scope.find(token.text);
         if (!method) throw errorAt(token, `cannot evaluate ${token.text} (…)`, USE_LITERAL_REMEDY);
-        return this.evaluation.object(method, token, this.argumentsOf(term));
+        return this.evaluation.evaluateObject(method, token, this.argumentsOf(term));
       }
     }
   }
@@ -176,7 +177,7 @@ export class Frame implements Interpreter {
   private list({ token, keyword, args, body }: Term): Value {
     const listed = splitAtCommas(body).map((part) => this.value(parseTerm(part, token)));
     const length = args?.[0] ? numberOf(this.value(args[0]), "the length", 12).value : listed.length;
-    this.evaluation.spend(Math.max(0, length - listed.length), token);
+    this.evaluation.countSteps(Math.max(0, length - listed.length), token);
     if (keyword === "BUFFER") {
       const bytes = new Uint8Array(Math.max(length, listed.length));
       bytes.set(listed.map((byte) => numberOf(byte, "a byte", 8).value));

@@ -38,7 +38,7 @@ export class Table {
    */
   evaluate(node: Node, at: Token): Value {
     const evaluation = new Evaluation(this.budget);
-    const result = evaluation.object(node, at);
+    const result = evaluation.evaluateObject(node, at);
     for (const [name, value] of evaluation.used) {
       const writers = new Set(evaluation.ran);
       for (const { method, token } of name.writes) {
@@ -121,7 +121,7 @@ export class Table {
       return body;
     };
     const define = (definition: Definition): Node => {
-      const node = scope.make(definition.token);
+      const node = scope.findOrCreate(definition.token);
       if (node.definition) {
         node.uncertainty ??=
           uncertainty ?? errorAt(definition.token, `${node.name} is defined twice`, "remove one").diagnostic;
@@ -132,7 +132,7 @@ export class Table {
     // Skip a name that -D defines: the preprocessor has replaced every use of it.
     if (/^(EXTERNAL|NAME|METHOD)$/.test(keyword) && isFromDefineOption(name(0))) return true;
     if (keyword === "DEFINITIONBLOCK") this.load(block(), scope, uncertainty);
-    else if (keyword === "EXTERNAL") scope.make(name(0));
+    else if (keyword === "EXTERNAL") scope.findOrCreate(name(0));
     else if (keyword === "NAME") define({ kind: "name", token: name(0), items: args[1] ?? [] });
     else if (keyword === "ALIAS") define({ kind: "alias", token: name(1), target: name(0), scope });
     else if (keyword === "METHOD" || keyword === "FUNCTION") {
@@ -141,7 +141,7 @@ export class Table {
       const token = name(0);
       const node =
         keyword === "SCOPE"
-          ? (scope.find(token.text) ?? scope.make(token))
+          ? (scope.find(token.text) ?? scope.findOrCreate(token))
           : define({ kind: keyword === "PROCESSOR" ? "processor" : "device", token });
       if (!this.scopes.has(node)) this.scopes.set(node, token);
       this.load(block(), node, uncertainty);

@@ -43,7 +43,7 @@ export class Node {
   }
 
   /** Returns the node that a declaration in this scope names, and creates the node if needed. */
-  make(token: Token): Node {
+  findOrCreate(token: Token): Node {
     let [node, segments] = this.split(token.text);
     if (!node || token.kind !== "word")
       throw errorAt(token, `${token.text} is not a name here`, "write one like CPU0 or \\_SB.CPU0");

@@ -21,8 +21,8 @@ export function checkIdleHierarchy(reader: Reader): void {
   const psci = reader.tree.nodeAt("/psci")?.children ?? [];
   for (const node of new Set([...psci, ...(cpus.length > 0 ? used : [])])) checkDomain(reader, node, used.has(node));
   for (const cpu of cpus) checkCpu(reader, cpu.node, domains.length > 0);
-  checkOwnDomains(reader, cpus);
-  for (const level of [...cpus, ...domains]) checkEnabling(reader, level);
+  checkUnsharedDomains(reader, cpus);
+  for (const level of [...cpus, ...domains]) checkEnabledParentStates(reader, level);
 }
 
 function warn({ findings }: Reader, place: Place, message: string, remedy: string): void {
@@ -52,40 +52,50 @@ function checkDomain(reader: Reader, node: Node, isUsed: boolean): void {
 }
 
 function checkCpu(reader: Reader, cpu: Node, hasDomains: boolean): void {
-  const own = powerDomainOf(reader, cpu);
-  const flat = cpu.property("cpu-idle-states");
-  if (!own && hasDomains) {
+  const cpuDomain = powerDomainOf(reader, cpu);
+  const cpuIdleStates = cpu.property("cpu-idle-states");
+  if (!cpuDomain && hasDomains) {
     const message = `${cpu.name} is in no power domain, so its cluster may sleep while it runs`;
     warn(reader, cpu.place, message, "give it power-domains, as the other CPUs have");
-  } else if (flat && own && own === ownStatesDomainOf(reader, cpu) && isHidden(reader, cpu, own)) {
-    warn(reader, flat.place, `cpu-idle-states of ${cpu.name} is ignored, as ${own.name} lists its states`, "remove it");
+  } else if (
+    cpuIdleStates &&
+    cpuDomain &&
+    cpuDomain === ownStatesDomainOf(reader, cpu) &&
+    isOverridden(reader, cpu, cpuDomain)
+  ) {
+    warn(
+      reader,
+      cpuIdleStates.place,
+      `cpu-idle-states of ${cpu.name} is ignored, as ${cpuDomain.name} lists its states`,
+      "remove it",
+    );
   }
 }
 
 /** Whether the states of a CPU's own domain take the place of all those in its cpu-idle-states. */
-function isHidden(reader: Reader, cpu: Node, own: Node): boolean {
-  const count = reader.targets(own, STATES).length;
+function isOverridden(reader: Reader, cpu: Node, cpuDomain: Node): boolean {
+  const count = reader.targets(cpuDomain, STATES).length;
   return count > 0 && readIdleStates(reader, cpu)?.listed.length === count;
 }
 
-function checkOwnDomains(reader: Reader, cpus: readonly LevelNode[]): void {
+function checkUnsharedDomains(reader: Reader, cpus: readonly LevelNode[]): void {
   const owners = new Map<Node, Node>();
   for (const { node: cpu } of cpus) {
-    const own = powerDomainOf(reader, cpu);
-    if (!own?.property(STATES)) continue;
-    const owner = owners.get(own);
+    const cpuDomain = powerDomainOf(reader, cpu);
+    if (!cpuDomain?.property(STATES)) continue;
+    const owner = owners.get(cpuDomain);
     if (owner) {
       warn(
         reader,
         cpu.property("power-domains")?.valuePlace ?? cpu.place,
-        `${cpu.name} shares ${own.name} with ${owner.name}, so each enters its states without regard to the other`,
+        `${cpu.name} shares ${cpuDomain.name} with ${owner.name}, so each enters its states without regard to the other`,
         "give each CPU a domain of its own, whose power-domains names the cluster",
       );
-    } else owners.set(own, cpu);
+    } else owners.set(cpuDomain, cpu);
   }
 }
 
-function checkEnabling(reader: Reader, level: LevelNode): void {
+function checkEnabledParentStates(reader: Reader, level: LevelNode): void {
   const { node, states, parent } = level;
   if (!parent) return;
   for (const state of states) {

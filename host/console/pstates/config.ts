@@ -59,12 +59,12 @@ const LIMIT_PAIRS: readonly LimitPair[] = [
     // Use the user's limits, not the thermal limits, so that a command does not fail while the board is hot.
     rangeOn(machine, cpu, isBoosted) {
       const domain = domainOf(machine, cpu);
-      const inKhz = (hz: number): number => 1000 * khzOf(hz);
-      const top = inKhz(domain.topHz(isBoosted));
+      const roundToKhz = (hz: number): number => 1000 * khzOf(hz);
+      const top = roundToKhz(domain.topHz(isBoosted));
       return {
-        lowest: inKhz(domain.pstates.at(-1)?.hz ?? 0),
+        lowest: roundToKhz(domain.pstates.at(-1)?.hz ?? 0),
         highest: top,
-        min: Math.min(top, inKhz(domain.limits(LimitSource.User).minHz)),
+        min: Math.min(top, roundToKhz(domain.limits(LimitSource.User).minHz)),
         max: Math.min(top, 1000 * domain.valueOf(commonTunable(machine.catalog, "max-freq"))),
       };
     },

@@ -11,7 +11,7 @@ import { InputError } from "../../common/diagnostic.js";
 import type { Property } from "../../devicetree/index.js";
 
 /** An entry as one speed bin uses it. */
-export interface Use {
+export interface BinEntry {
   readonly bin: Bin;
   readonly point: Point;
 }
@@ -23,7 +23,7 @@ export class BinScope {
   readonly bins: readonly Bin[];
   /** Linux's table, with the parts that the p-states were ported for. */
   readonly original: BinnedDomain;
-  /** The p-states as `port` wrote them. An entry that is not among them was not deleted by the user. */
+  /** The p-states as `port` wrote them. An entry that `port` left out does not count as deleted by the user. */
   readonly ported: readonly Point[];
   private readonly others: readonly Bin[];
   private readonly table: Table;
@@ -35,7 +35,9 @@ export class BinScope {
     const statedBin = stated === ALL_BINS ? undefined : stated;
     const all = domainFor(reader, linux, undefined);
     const given = givenBin === undefined ? undefined : linux;
-    this.original = property ? statedOriginal(reader, linux, statedBin, property) : likelyOriginal(pstates, all, given);
+    this.original = property
+      ? originalForStatedBin(reader, linux, statedBin, property)
+      : guessOriginal(pstates, all, given);
     this.ported = safePoints(this.original.parts);
 
     const tables = tablesFor(reader, undefined).linux.map(({ table }) => table);
@@ -50,16 +52,16 @@ export class BinScope {
   }
 
   /** Returns the entries that the chosen bins have and that match `isWanted`. */
-  uses(isWanted: (point: Point) => boolean): Use[] {
-    return this.usesIn(this.bins, isWanted);
+  entriesInScope(isWanted: (point: Point) => boolean): BinEntry[] {
+    return this.entriesIn(this.bins, isWanted);
   }
 
   /** Returns the same for the bins that the edits are not meant for. */
-  otherUses(isWanted: (point: Point) => boolean): Use[] {
-    return this.usesIn(this.others, isWanted);
+  entriesOutOfScope(isWanted: (point: Point) => boolean): BinEntry[] {
+    return this.entriesIn(this.others, isWanted);
   }
 
-  private usesIn(bins: readonly Bin[], isWanted: (point: Point) => boolean): Use[] {
+  private entriesIn(bins: readonly Bin[], isWanted: (point: Point) => boolean): BinEntry[] {
     return bins.flatMap((bin) =>
       pointsIn(this.table, bin)
         .filter(isWanted)
@@ -90,7 +92,7 @@ function domainFor(reader: Reader, { cpus }: BinnedDomain, bin: string | undefin
   return tablesFor(reader, bin).linux.find((domain) => domain.cpus[0] === cpus[0]) as BinnedDomain;
 }
 
-function statedOriginal(
+function originalForStatedBin(
   reader: Reader,
   linux: BinnedDomain,
   bin: string | undefined,
@@ -107,10 +109,10 @@ function statedOriginal(
 }
 
 /**
- * Returns what p-states that name no bin started from: the table that is safe on every part, or that of `--bin`.
+ * For p-states that name no bin, guesses their source: the table that is safe on every part, or that of `--bin`.
  * Throws if they look like one bin's table and `--bin` is absent, because that bin's voltages would reach every part.
  */
-function likelyOriginal(pstates: Table, all: BinnedDomain, given: BinnedDomain | undefined): BinnedDomain {
+function guessOriginal(pstates: Table, all: BinnedDomain, given: BinnedDomain | undefined): BinnedDomain {
   const editsSinceSafe = countEdits(safePoints(all.parts), pstates);
   if (given) return editsSinceSafe < countEdits(safePoints(given.parts), pstates) ? all : given;
   const isLikeOneBin = all.parts.some(({ usable }) => countEdits(oncePerFrequency(usable), pstates) < editsSinceSafe);

@@ -8,7 +8,7 @@ import type { BinnedDomain } from "../../board/tables.js";
 import { InputError } from "../../common/diagnostic.js";
 import { groupBy } from "../../common/group-by.js";
 import { formatHz } from "../../common/units.js";
-import type { BinScope, Use } from "./bin-scope.js";
+import type { BinEntry, BinScope } from "./bin-scope.js";
 import { isEnabled, nodeNameOf, type OppEntry, type OppTable, unusedName } from "./opp-table.js";
 import {
   BOOLEAN_TRUE,
@@ -48,12 +48,13 @@ export class PStateEdits {
     for (const pstate of entries.filter(isNew)) this.add(pstate);
     for (const pstate of entries.filter((entry) => !isNew(entry))) this.update(pstate);
     for (const point of this.scope.ported.filter((ported) => !entries.some(atRateOf(ported)))) {
-      for (const values of this.entriesToChange(this.scope.uses(atRateOf(point)))) values.set("status", DISABLED);
+      for (const values of this.entriesToChange(this.scope.entriesInScope(atRateOf(point))))
+        values.set("status", DISABLED);
     }
   }
 
   private update(pstate: Entry): void {
-    const uses = this.scope.uses(atRateOf(pstate));
+    const uses = this.scope.entriesInScope(atRateOf(pstate));
     const [first] = uses;
     if (!first) {
       throw new InputError(
@@ -74,16 +75,16 @@ export class PStateEdits {
     if (microwatts > 0 && microwatts !== Math.round(original.microwatts ?? 0)) this.setPower(uses, microwatts);
   }
 
-  private highestOf(uses: readonly Use[]): Point {
+  private highestOf(uses: readonly BinEntry[]): Point {
     const points = uses.map(({ point }) => suppliedBy(this.linux.regulator, point) ?? point);
     return points.reduce((a, b) => ((b.voltage?.target ?? 0) > (a.voltage?.target ?? 0) ? b : a));
   }
 
   /** A p-state holds for all of its bins. One of several that is already lower, or higher, keeps its own voltage. */
-  private setVoltage(uses: readonly Use[], target: number, isLowered: boolean): void {
+  private setVoltage(uses: readonly BinEntry[], target: number, isLowered: boolean): void {
     const groups = [...groupBy(uses, ({ point }) => `${point.name} ${point.voltage?.bin}`).values()];
     for (const group of groups) {
-      const { point } = group[0] as Use;
+      const { point } = group[0] as BinEntry;
       const current = point.voltage?.target ?? 0;
       if (groups.length > 1 && (isLowered ? current <= target : current >= target)) continue;
       const values = this.valuesOf(point);
@@ -93,10 +94,10 @@ export class PStateEdits {
   }
 
   /** A bin that has a name, but shares the plain voltage with other bins, gets a voltage of its own. */
-  private voltageNameFor(group: readonly Use[]): string | undefined {
-    const { point, bin } = group[0] as Use;
+  private voltageNameFor(group: readonly BinEntry[]): string | undefined {
+    const { point, bin } = group[0] as BinEntry;
     const name = point.voltage?.bin;
-    const sharers = this.scope.otherUses((other) => other.name === point.name && other.voltage?.bin === name);
+    const sharers = this.scope.entriesOutOfScope((other) => other.name === point.name && other.voltage?.bin === name);
     if (sharers.length === 0) return name;
     const hasOwnName =
       bin.voltageName !== undefined &&
@@ -124,8 +125,8 @@ export class PStateEdits {
   }
 
   /** Linux needs a figure on every entry, so only one that is already stated, for one supply and all bins, is replaced. */
-  private setPower(uses: readonly Use[], microwatts: number): void {
-    const isStated = ({ point }: Use): boolean => {
+  private setPower(uses: readonly BinEntry[], microwatts: number): void {
+    const isStated = ({ point }: BinEntry): boolean => {
       const values = this.valuesOf(point);
       const hasNames = [...values.keys()].some((name) => name.startsWith("opp-microwatt-"));
       return values.get("opp-microwatt")?.cells?.length === 1 && !hasNames;
@@ -135,8 +136,8 @@ export class PStateEdits {
       values.set("opp-microwatt", decimalCells([microwatts]));
   }
 
-  private entriesToChange(uses: readonly Use[]): Properties[] {
-    const sharers = this.scope.otherUses((other) => uses.some(({ point }) => point.name === other.name));
+  private entriesToChange(uses: readonly BinEntry[]): Properties[] {
+    const sharers = this.scope.entriesOutOfScope((other) => uses.some(({ point }) => point.name === other.name));
     for (const { point } of sharers) this.sharedEntries.add(nodeNameOf(this.table, point));
     return uses.map(({ point }) => this.valuesOf(point));
   }
@@ -184,7 +185,7 @@ export class PStateEdits {
 
   /** Returns the next faster entry of the chosen bins, or else their fastest. */
   private neighbourOf(pstate: Entry): Point {
-    const points = this.scope.uses(() => true).map(({ point }) => point);
+    const points = this.scope.entriesInScope(() => true).map(({ point }) => point);
     const slowestFirst = points.toSorted((a, b) => khzOf(a) - khzOf(b));
     const neighbour = slowestFirst.find((point) => khzOf(point) > khzOf(pstate)) ?? slowestFirst.at(-1);
     if (!neighbour) throw this.cannotAdd(pstate, "the speed bin has no other entry", EDIT_NODES);
@@ -211,7 +212,7 @@ export class PStateEdits {
     const [first, ...others] = this.scope.bins.map((bin) => bin.masks);
     if (!first || !hasMasks(this.table) || this.scope.isEveryBin) return undefined;
     const sharesMasks = this.scope
-      .otherUses(() => true)
+      .entriesOutOfScope(() => true)
       .some(({ bin }) => bin.masks.every((mask, level) => mask & (first[level] ?? 0)));
     return !sharesMasks && others.every((other) => other.join() === first.join()) ? first : undefined;
   }

@@ -13,12 +13,12 @@ type PowerDomain = Result["powerDomains"][number];
 export function sleepRows({ cpus, powerDomains, buses, durationUs }: Result): string[][] {
   const idleUs = new Map<string, number>();
   for (const { name, us } of cpus.flatMap(({ idle }) => idle)) idleUs.set(name, (idleUs.get(name) ?? 0) + us);
-  const idle = shares([...idleUs], durationUs * cpus.length);
+  const idle = formatShares([...idleUs], durationUs * cpus.length);
 
   // Domains with the same figures share a line.
   const namesByResidency = new Map<string, string[]>();
   for (const { name, residency } of powerDomains) {
-    const asleep = shares(sleepTimesOf(residency), durationUs);
+    const asleep = formatShares(sleepTimesOf(residency), durationUs);
     if (asleep !== "") namesByResidency.set(asleep, [...(namesByResidency.get(asleep) ?? []), name]);
   }
   const lines =
@@ -27,7 +27,7 @@ export function sleepRows({ cpus, powerDomains, buses, durationUs }: Result): st
       : [...namesByResidency].map(([asleep, names]) => `${names.join(", ")}: ${asleep}`);
   const domains = lines.map((line, row) => [row === 0 ? "asleep" : "", line]);
 
-  const offline = shares(
+  const offline = formatShares(
     cpus.map(({ onlineUs }, cpu) => [`CPU ${cpu}`, durationUs - onlineUs]),
     durationUs,
   );
@@ -49,7 +49,7 @@ function meanResidencyLines(powerDomains: readonly PowerDomain[], durationUs: nu
     kinds.set(kind, [...(kinds.get(kind) ?? []), domain]);
   }
   return [...kinds.values()].flatMap((kind) => {
-    const asleep = shares(sleepTimesOf(kind.flatMap(({ residency }) => residency)), durationUs * kind.length);
+    const asleep = formatShares(sleepTimesOf(kind.flatMap(({ residency }) => residency)), durationUs * kind.length);
     const name = kind.length > 1 ? `${kind[0]?.name} and ${kind.length - 1} more, on average` : kind[0]?.name;
     return asleep === "" ? [] : `${name}: ${asleep}`;
   });
@@ -62,7 +62,7 @@ function sleepTimesOf(residency: PowerDomain["residency"]): [string, number][] {
   return [...times];
 }
 
-function shares(times: readonly (readonly [string, number])[], totalUs: number): string {
+function formatShares(times: readonly (readonly [string, number])[], totalUs: number): string {
   return times
     .flatMap(([name, us]) => (us / totalUs >= MIN_SHOWN_SHARE ? [`${name} ${formatPercent(us / totalUs)}`] : []))
     .join(", ");

@@ -4,10 +4,10 @@ import type { WakeCause } from "./wake-causes.js";
 
 /** Charges one CPU's energy to the tasks that it runs, and to the causes that wake it. Energy is in watt-nanoseconds. */
 export class CpuAccount {
-  /** What ended the CPU's last idle time. Undefined from its next sleep on. */
+  /** What woke the CPU. Undefined while the CPU sleeps. */
   private cause: WakeCause | undefined = undefined;
-  /** The CPU's energy at that wake-up, plus what its tasks have used since. */
-  private energyOfOthers = 0;
+  /** The energy not charged to `cause`: the CPU's total at that wake-up, plus what its tasks have used since. */
+  private excludedEnergy = 0;
   private energyAtRunStart = 0;
 
   constructor(private readonly cpu: Cpu) {}
@@ -24,19 +24,19 @@ export class CpuAccount {
   endRun(task: Task): void {
     const energy = this.runEnergy;
     task.energy += energy;
-    this.energyOfOthers += energy;
+    this.excludedEnergy += energy;
   }
 
   startWakeUp(cause: WakeCause): void {
     cause.count++;
     this.cause = cause;
-    this.energyOfOthers = this.cpu.energy;
+    this.excludedEnergy = this.cpu.energy;
   }
 
   /** Call this when the CPU has just gone to sleep. */
   endWakeUp(): void {
     const { cause, cpu } = this;
-    if (cause !== undefined) cause.energy += cpu.energy - this.energyOfOthers + cpu.entryEnergy;
+    if (cause !== undefined) cause.energy += cpu.energy - this.excludedEnergy + cpu.entryEnergy;
     this.cause = undefined;
   }
 }

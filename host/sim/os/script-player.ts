@@ -19,7 +19,7 @@ export function startScripts(manager: TaskManager, clock: VirtualClock): void {
 /** One of a script's threads. */
 interface Thread {
   readonly task: ScriptedTask;
-  /** The thread has waited since its last job, if only for no time. */
+  /** True if the thread has waited since its last job, even if the wait took no time. */
   hasWaited: boolean;
   readonly replenishment: Alarm;
   readonly starvation: Alarm;

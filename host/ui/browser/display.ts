@@ -39,8 +39,8 @@ export class Display implements Card {
     this.board = boards.chosen;
   }
 
-  show({ figures, overNs }: Readings): void {
-    setText(this.span, overNs > 0 ? `over the last ${formatTime(overNs)}` : "at this instant");
+  show({ figures, averagingNs }: Readings): void {
+    setText(this.span, averagingNs > 0 ? `over the last ${formatTime(averagingNs)}` : "at this instant");
     this.figures.show(figures);
   }
 

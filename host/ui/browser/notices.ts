@@ -1,6 +1,6 @@
 import { button, element } from "../../charts/dom.js";
 import { type Diagnostic, formatDiagnostic } from "../../common/diagnostic.js";
-import type { Ending } from "../view.js";
+import type { RunSummary } from "../view.js";
 
 /** Shows the latest error, and how the run ended. */
 export class Notices {
@@ -16,7 +16,7 @@ export class Notices {
     this.problem.replaceChildren(...(problem ? [notice(formatDiagnostic(problem), true, dismiss)] : []));
   }
 
-  showEnding(ending: Ending | undefined): void {
+  showEnding(ending: RunSummary | undefined): void {
     const text = ending?.lines.join("\n");
     if (text === this.shownEnding) return;
     this.shownEnding = text;

@@ -137,8 +137,8 @@ export class Panel {
     const nsPerMs = 1e6 * transport.speed;
     this.isStale = false;
     if (isRunning || this.view?.isBusy) await this.call("advance", elapsedMs * nsPerMs);
-    const overNs = isRunning ? MEAN_MS * nsPerMs : 0;
-    const view = await this.call("look", { overNs, registers: isReading ? this.registers.query : undefined });
+    const averagingNs = isRunning ? MEAN_MS * nsPerMs : 0;
+    const view = await this.call("getView", { averagingNs, registers: isReading ? this.registers.query : undefined });
     const hasSettled = (view.ending && !this.view?.ending) || (this.view?.isBusy && !view.isBusy);
     // A command that advances time leaves the board paused when it finishes.
     if (view.isBusy) transport.isPlaying = false;

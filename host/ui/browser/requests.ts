@@ -30,8 +30,8 @@ export class RequestsCard implements Card {
   private holders = new Set<string>();
 
   constructor(private readonly callBackend: BackendCall) {
-    const adder = form("adder", () => this.add(), this.target, this.value, element("button", "", "Add"));
-    this.root = card("QoS requests", [], this.rows.root, adder, this.errorMessage.root);
+    const addForm = form("adder", () => this.add(), this.target, this.value, element("button", "", "Add"));
+    this.root = card("QoS requests", [], this.rows.root, addForm, this.errorMessage.root);
   }
 
   prepare({ qosTargets }: Setup): void {

@@ -180,10 +180,10 @@ export class PanelBackend {
     return { name: "result.json", text: `${JSON.stringify(this.session.machine.result(), null, 2)}\n` };
   }
 
-  look(query: Query): View {
+  getView(query: Query): View {
     const { session, isSetupNew } = this;
     const { machine } = session;
-    const { history, taskNames, readings } = session.look(query);
+    const { history, taskNames, readings } = session.getView(query);
     const domainNames = machine.domains.map(({ cpus }) => formatCpus(cpus));
     this.isSetupNew = false;
     return {

@@ -28,15 +28,15 @@ export function takeReadings(
   machine: Machine,
   system: System,
   { tracks, endNs }: History,
-  overNs: number,
+  averagingNs: number,
 ): Omit<Readings, "registers"> {
   const recent = tracks.map(({ signal, data }) => ({
     signal,
-    shares: sharesOf(data as Edges, Math.max(0, endNs - overNs), endNs),
+    shares: sharesOf(data as Edges, Math.max(0, endNs - averagingNs), endNs),
   }));
   const { heat } = system.platform;
   return {
-    overNs,
+    averagingNs,
     figures: figuresOf(machine, recent),
     loadPercent: Math.max(...system.board.cpus.map((_, cpu) => loadOn(system, cpu))),
     ambientCelsius: heat && heat.ambientMillicelsius / 1000,

@@ -11,14 +11,14 @@ import { expectationLines, formatViolation } from "../../run/text/summary.js";
 import { describeWork } from "../../run/text/work.js";
 import { type History, Recorder, resample } from "../../signals/history.js";
 import { Probe } from "../../signals/probe.js";
-import { type ConsoleEntry, type Ending, type Query, type Readings, WINDOW_NS } from "../view.js";
+import { type ConsoleEntry, type Query, type Readings, type RunSummary, WINDOW_NS } from "../view.js";
 import { takeReadings } from "./readings.js";
 import { Inspector } from "./registers.js";
 import { settingLines } from "./settings.js";
 
 /** The maximum time for which the simulator may block the controls. */
 const MAX_BLOCKING_MS = 25;
-/** The edge budget of one frame while the board runs. A signal that exceeds its share is sent as slices. */
+/** The most value changes in one frame while the board runs. A signal that exceeds its share is downsampled. */
 const MAX_EDGES_PER_FRAME = 60_000;
 const SLICE_NS = WINDOW_NS / 500;
 
@@ -87,9 +87,9 @@ export class PanelSession {
   runCommand(command: string): Diagnostic | undefined {
     this.interrupt();
     try {
-      const begun = this.consoleSession.begin(command);
-      if (!Array.isArray(begun)) this.pendingRun = begun;
-      this.print({ command, lines: Array.isArray(begun) ? begun : [] });
+      const outputOrRun = this.consoleSession.begin(command);
+      if (!Array.isArray(outputOrRun)) this.pendingRun = outputOrRun;
+      this.print({ command, lines: Array.isArray(outputOrRun) ? outputOrRun : [] });
       return undefined;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
@@ -98,7 +98,7 @@ export class PanelSession {
     }
   }
 
-  get ending(): Ending | undefined {
+  get ending(): RunSummary | undefined {
     if (!this.machine.isFinished) return undefined;
     const result = this.machine.result();
     const { violations, expectations, durationUs, energy, work, deadlines } = result;
@@ -115,14 +115,18 @@ export class PanelSession {
     };
   }
 
-  look({ overNs, registers }: Query): { history: History; taskNames: string[]; readings: Readings | undefined } {
+  getView({ averagingNs, registers }: Query): {
+    history: History;
+    taskNames: string[];
+    readings: Readings | undefined;
+  } {
     const { machine, system } = this;
     const history = this.recorder.history();
     return {
-      history: overNs === 0 ? history : downsampled(history),
+      history: averagingNs === 0 ? history : downsampled(history),
       taskNames: system.os.tasks.all.map(({ plan }) => plan.name),
       readings: registers && {
-        ...takeReadings(machine, system, history, overNs),
+        ...takeReadings(machine, system, history, averagingNs),
         registers: this.inspector.read(machine.runner.nowNs, registers),
       },
     };
