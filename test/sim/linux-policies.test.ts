@@ -13,9 +13,12 @@ const budget = (runtime: number, period: number) =>
 const MARK = `"sleep": 1, "run": 1`;
 
 /** The board has one CPU unless it is `generic`, which has four. */
-function run(tasks: string, { board = "beagleboard", policy = "performance", global = "", tick = undefined } = {}) {
+function run(
+  tasks: string,
+  { board = "beagleboard", policy = "performance", global = "", tick = undefined, os = undefined } = {},
+) {
   const jobs = [];
-  const { setup } = boot({ board, policy, tick, workload: rtApp(tasks, global), isWatched: false });
+  const { setup } = boot({ board, policy, os, tick, workload: rtApp(tasks, global), isWatched: false });
   const machine = new Machine({ ...setup, onJob: (job) => jobs.push(job) });
   machine.run();
   const result = machine.result();
@@ -90,7 +93,9 @@ describe("SCHED_FIFO and SCHED_RR", () => {
 
   test("a thread that is starved before it reaches its work misses a deadline", () => {
     const tasks = `"hog": { ${fifo(5)}, "run": 1000 }, "b": { "lock": "m", "run": 10, "unlock": "m", ${every(5000)} }`;
-    expect(run(tasks).tasks[1]).toMatchObject({ total: 1, missed: 1, worstLatenessUs: 995_000 });
+    expect(run(tasks, { os: "zephyr" }).tasks[1]).toMatchObject({ total: 1, missed: 1, worstLatenessUs: 995_000 });
+    // Linux's fair server lets the thread run at the first tick after 950 ms.
+    expect(run(tasks, { tick: "1000Hz" }).tasks[1].worstLatenessUs).toBeCloseTo(946_000, -3);
   });
 
   test("a preempted thread moves to a CPU that has less urgent work", () => {

@@ -94,6 +94,33 @@ describe("sharing a CPU", () => {
   });
 });
 
+describe("while real-time work fills a CPU", () => {
+  test("a normal task gets 50 ms of each second", () => {
+    const { cycles } = run(`{ duration: 10.5s, tasks: [${hog("normal")}, ${hog("rt", "priority: -1")}] }`, {
+      tick: "1000Hz",
+    });
+    expect(cycles[0] / 600e6).toBeCloseTo(0.5, 2);
+  });
+
+  test("a normal thread gets past its events", () => {
+    const workload = `{ "global": { "duration": 3 }, "tasks": { "rt": { "policy": "SCHED_FIFO", "run": 5000000 },
+      "normal": { "delay": 1000, "loop": 3, "lock": "m", "run": 1000, "unlock": "m" } } }`;
+    expect(run(workload).cycles[1]).toBeCloseTo(3 * 600e3, 0);
+  });
+
+  test("ondemand takes its sample within a second, and speeds up", () => {
+    const list = `{ name: rt, priority: -1, start: 500ms, period: 10ms, work: 5ms@600MHz },
+      { name: normal, period: 20ms, work: 100kcycles }`;
+    const result = run(`{ duration: 5s, tasks: [${list}] }`, { policy: "linux-ondemand" });
+    expect(result.tasks[0].work.undoneCycles).toBeLessThanOrEqual(3e6);
+  });
+
+  test("a normal task that gets its 50 ms anyway never delays the real-time task", () => {
+    const rt = "{ name: rt, priority: -1, period: 100ms, work: 90ms@600MHz, deadline: 91ms }";
+    expect(run(`{ duration: 5s, tasks: [${hog("normal")}, ${rt}] }`).deadlines.missed).toBe(0);
+  });
+});
+
 describe("equal CPUs", () => {
   test("each get one of as many hogs, and two of twice as many", () => {
     for (const count of [4, 8]) {
@@ -142,6 +169,38 @@ describe("big and little CPUs", () => {
       expect(bigPercent(result)).toBeGreaterThan(48);
     },
   );
+
+  test("a heavy task returns to a big CPU that was busy when it went offline", () => {
+    const actions = `actions: [{ at: 0s, do: cpu offline 3 }, { at: 300ms, do: cpu offline 2 },
+      { at: 1s, do: cpu online 2 }]`;
+    const { cpus } = run(tasks(hog("a"), actions), { board: bigLittle() });
+    expect(cpus[2].busyUs).toBeGreaterThan(1_150_000);
+  });
+
+  test("a task that hotplug moves in its sleep has lost its utilization when it wakes", () => {
+    const task = "{ name: a, cpu: 3, period: 1.5s, work: 300ms@2000MHz }";
+    const machine = boot({
+      board: bigLittle(),
+      policy: "schedutil",
+      workload: tasks(task, "actions: [{ at: 400ms, do: cpu offline 3 }]"),
+    });
+    machine.run(1500.1 * MS);
+    const { average, estimate } = machine.runner.applyAction(({ os }) => os.scheduler.entities[0]);
+    expect(estimate).toBeGreaterThan(900);
+    expect(average.util).toBe(0);
+  });
+
+  test.each([
+    [2000, false],
+    [5000, true],
+  ])("a SCHED_DEADLINE task with a budget of %i µs in 10 ms moves to a big CPU: %s", (budgetUs, moves) => {
+    const task = `"policy": "SCHED_DEADLINE", "dl-runtime": ${budgetUs}, "dl-period": 10000, "run": ${0.9 * budgetUs},
+      "timer": { "ref": "unique", "period": 10000 }`;
+    const workload = `{ "tasks": { "t": { ${task} } }, "global": { "duration": 1, "calibration": "CPU2" } }`;
+    const result = run(workload, { board: bigLittle() });
+    expect(result.deadlines.missed).toBe(0);
+    expect(bigPercent(result) > 0).toBe(moves);
+  });
 
   test("a pinned task stays, however heavy", () => {
     expect(run(tasks(hog("a", "cpu: 1")), { board: bigLittle() }).busyPercent).toEqual([0, 100, 0, 0]);

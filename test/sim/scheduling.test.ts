@@ -56,7 +56,12 @@ describe("on a BeagleBoard", () => {
 });
 
 /** Runs only the scheduler, on 1 GHz CPUs, with fake firmware that records its calls. */
-function schedule(cpuCount: number, tasks, entryNs = 0, { workOf = (_task: number) => 0, canInterrupt = true } = {}) {
+function schedule(
+  cpuCount: number,
+  tasks,
+  entryNs = 0,
+  { workOf = (_task: number) => 0, canInterrupt = true, exitNs = 0 } = {},
+) {
   const cpus = Array.from({ length: cpuCount }, () => ({ domain: 0, workPerCycle: 1, origin: {} }));
   const platform = new Platform(
     { cpus, domains: [{ cpus: [...cpus.keys()], pstates: [], transitionLatencyUs: 0 }] },
@@ -72,7 +77,7 @@ function schedule(cpuCount: number, tasks, entryNs = 0, { workOf = (_task: numbe
   const hooks = Object.fromEntries(
     ["taskCreate", "taskWake", "taskSleep", "idleEnter", "idleExit"].map((what) => [what, note(what)]),
   );
-  const model = { waitForInterrupt: () => ({ name: "WFI", entryNs: 0, exitNs: 0 }) };
+  const model = { waitForInterrupt: () => ({ name: "WFI", entryNs: 0, exitNs }) };
   const plans = tasks.map(({ at = 0, ms, due = Number.POSITIVE_INFINITY, priority = 0, cpu, isTimed = true }) => ({
     name: "",
     cpus: cpu === undefined ? undefined : [cpu],
@@ -137,6 +142,14 @@ describe("Zephyr's scheduler", () => {
       { at: 2, ms: 3 },
     ]);
     expect(finishes.map(([task]) => task)).toEqual([2, 0, 1]);
+  });
+
+  test("a thread that is displaced from a waking CPU wakes another at once", () => {
+    const tasks = [
+      { at: 10, ms: 1, priority: 1 },
+      { at: 11, ms: 5, cpu: 0 },
+    ];
+    expect(schedule(2, tasks, 0, { exitNs: 4 * MS }).finishes[0]).toEqual([0, 16]);
   });
 
   test("a cooperative thread is not preempted, but the most urgent starts first", () => {

@@ -26,7 +26,7 @@ export class PriorityQueues {
 
   constructor(private readonly host: SchedulerHost) {
     this.queues = Array.from({ length: host.cpuCount }, () => new Heap(runsBefore));
-    this.waiting = host.cpuCount > 1 ? new WaitingTasks() : undefined;
+    this.waiting = host.cpuCount > 1 ? new WaitingTasks(host) : undefined;
   }
 
   addTask(task: Task): void {
@@ -78,6 +78,10 @@ export class PriorityQueues {
     this.insert(entry);
   }
 
+  onCpuStateChange(): void {
+    this.waiting?.regroup();
+  }
+
   /** Keeps a CPU's first task first until it is dequeued or moved. */
   holdCpu(task: Task): void {
     this.entryOf(task).holdsCpu = true;
@@ -94,14 +98,15 @@ export class PriorityQueues {
 
   /** Finds a waiting task that could run at once on another CPU. */
   findPush(): Migration | undefined {
-    if (this.waiting === undefined || this.waiting.isEmpty) return undefined;
+    if (this.waiting === undefined || !this.waiting.hasMovableTask) return undefined;
     const entry = this.waiting.findMostUrgent((waiter) => this.leastUrgentCpu(waiter) !== undefined);
-    return entry && { task: entry.task, cpu: this.leastUrgentCpu(entry) as number };
+    // A task whose job is ending stays in the queue until its script has had its turn.
+    return entry?.task.isRunnable ? { task: entry.task, cpu: this.leastUrgentCpu(entry) as number } : undefined;
   }
 
   /** For a CPU that is about to start its next task: finds a task that has a better claim, and waits on another CPU. */
   findPull(cpu: number): Task | undefined {
-    if (this.waiting === undefined || this.waiting.isEmpty) return undefined;
+    if (this.waiting === undefined || !this.waiting.hasMovableTask) return undefined;
     const next = this.queueOf(cpu).first;
     const hasClaim = (waiter: QueuedTask): boolean =>
       (next === undefined || runsBefore(waiter, next)) && this.host.allowedBy(waiter.task.affinity).has(cpu);

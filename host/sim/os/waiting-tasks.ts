@@ -1,66 +1,81 @@
-import type { Affinity } from "./cpu-sets.js";
 import { Heap } from "./heap.js";
 import { type QueuedTask, runsBefore } from "./queued-task.js";
+import type { SchedulerHost } from "./scheduler.js";
 
+/** A task's place in one group. */
 interface Waiter {
   readonly queued: QueuedTask;
   heapIndex: number;
   readonly group: Group;
 }
 
-/** The waiting tasks that have the same affinity. */
-interface Group {
-  readonly key: string;
-  readonly waiters: Heap<Waiter>;
-}
+type Group = Heap<Waiter>;
 
 /**
- * The runnable tasks that another task keeps off their CPU. They are grouped by affinity, so that finding one to move
- * takes a look at the first of each group only.
+ * The runnable tasks that another task keeps off their CPU. Each CPU has a group of the tasks that list it, and one more
+ * group has those that may use any CPU. So finding a task to move takes a look at the first of each group only.
  */
 export class WaitingTasks {
-  private readonly groups = new Map<string, Group>();
-  /** By task ID. */
-  private readonly waiters: (Waiter | undefined)[] = [];
+  private readonly anyCpu = createGroup();
+  private readonly byCpu: readonly Group[];
+  private readonly occupiedGroups = new Set<Group>();
+  /** A task that may use only one CPU cannot move, and is in no group. */
+  private readonly waiters = new Map<QueuedTask, readonly Waiter[]>();
 
-  get isEmpty(): boolean {
-    return this.groups.size === 0;
+  constructor(private readonly host: SchedulerHost) {
+    this.byCpu = Array.from({ length: host.cpuCount }, createGroup);
+  }
+
+  get hasMovableTask(): boolean {
+    return this.occupiedGroups.size > 0;
   }
 
   add(queued: QueuedTask): void {
-    const group = this.groupOf(queued.task.affinity);
-    const waiter = { queued, heapIndex: 0, group };
-    group.waiters.add(waiter);
-    this.waiters[queued.task.id] = waiter;
+    const waiters = this.groupsOf(queued).map((group) => ({ queued, heapIndex: 0, group }));
+    for (const waiter of waiters) {
+      waiter.group.add(waiter);
+      this.occupiedGroups.add(waiter.group);
+    }
+    this.waiters.set(queued, waiters);
   }
 
   /** Does nothing if the task is not waiting. */
-  remove({ task }: QueuedTask): void {
-    const waiter = this.waiters[task.id];
-    if (waiter === undefined) return;
-    const { group } = waiter;
-    group.waiters.remove(waiter);
-    if (group.waiters.length === 0) this.groups.delete(group.key);
-    this.waiters[task.id] = undefined;
+  remove(queued: QueuedTask): void {
+    for (const waiter of this.waiters.get(queued) ?? []) {
+      waiter.group.remove(waiter);
+      if (waiter.group.length === 0) this.occupiedGroups.delete(waiter.group);
+    }
+    this.waiters.delete(queued);
+  }
+
+  /** Call this when the CPUs that a task may use can have changed. */
+  regroup(): void {
+    for (const queued of [...this.waiters.keys()]) {
+      this.remove(queued);
+      this.add(queued);
+    }
   }
 
   /** The most urgent task that `canMove` accepts. `canMove` may depend only on a task's affinity and urgency. */
   findMostUrgent(canMove: (queued: QueuedTask) => boolean): QueuedTask | undefined {
     let best: QueuedTask | undefined;
-    for (const { waiters } of this.groups.values()) {
-      const { queued } = waiters.first as Waiter;
-      if ((best === undefined || runsBefore(queued, best)) && canMove(queued)) best = queued;
+    let previous: QueuedTask | undefined;
+    for (const group of this.occupiedGroups) {
+      const { queued } = group.first as Waiter;
+      if (queued !== previous && (best === undefined || runsBefore(queued, best)) && canMove(queued)) best = queued;
+      previous = queued;
     }
     return best;
   }
 
-  private groupOf(affinity: Affinity): Group {
-    const key = affinity?.join() ?? "";
-    let group = this.groups.get(key);
-    if (group === undefined) {
-      group = { key, waiters: new Heap((one, other) => runsBefore(one.queued, other.queued)) };
-      this.groups.set(key, group);
-    }
-    return group;
+  private groupsOf({ task }: QueuedTask): Group[] {
+    const allowed = this.host.allowedBy(task.affinity);
+    if (allowed.list.length === 1) return [];
+    if (allowed === this.host.allowedBy(undefined)) return [this.anyCpu];
+    return allowed.list.map((cpu) => this.byCpu[cpu] as Group);
   }
+}
+
+function createGroup(): Group {
+  return new Heap((one, other) => runsBefore(one.queued, other.queued));
 }

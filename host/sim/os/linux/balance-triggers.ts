@@ -51,11 +51,11 @@ export class BalanceTriggers {
   }
 
   onTick(queue: RunQueue): void {
-    if (!this.domain.balances(queue)) return;
     const state = this.stateOf(queue);
-    const { jiffies, members } = this.domain;
     const isBusy = queue.current !== undefined;
     if (isBusy) state.isTickless = false;
+    if (!this.domain.balances(queue)) return;
+    const { jiffies, members } = this.domain;
     const shouldDecay = this.hasIdleLoad && jiffies > this.nextIdleDecay;
     const shouldBalance = jiffies >= this.nextIdleBalance && this.needsHelp(queue);
     if (jiffies >= state.balancer.nextBalance) {
@@ -93,13 +93,25 @@ export class BalanceTriggers {
     state.idleSinceNs = this.domain.clock.nowNs;
   }
 
+  /** The state of a CPU that is going offline is kept too, because the CPU comes back idle and without a tick. */
   onTickStop(queue: RunQueue): void {
-    if (!this.domain.balances(queue)) return;
     const state = this.stateOf(queue);
-    this.isNextIdleBalanceStale ||= !state.isTickless;
-    this.hasIdleLoad = true;
+    if (this.domain.balances(queue)) {
+      this.isNextIdleBalanceStale ||= !state.isTickless;
+      this.hasIdleLoad = true;
+    }
     state.isTickless = true;
     state.hasLoadToDecay = true;
+  }
+
+  /** A CPU has joined or left the domain. Linux then builds a new domain, which starts with the shortest intervals. */
+  onMembersChange(): void {
+    this.nextIdleBalance = 0;
+    for (const queue of this.domain.members) {
+      const state = this.stateOf(queue);
+      state.balancer.restart();
+      this.hasIdleLoad ||= state.hasLoadToDecay;
+    }
   }
 
   onIdleExit(queue: RunQueue): void {

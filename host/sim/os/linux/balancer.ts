@@ -40,6 +40,12 @@ export class Balancer {
     private readonly mover: TaskMover,
   ) {}
 
+  restart(): void {
+    this.nextBalance = 0;
+    this.backOff = 1;
+    this.failures = 0;
+  }
+
   balanceIfDue(): void {
     const { target } = this;
     const { jiffies } = this.domain;

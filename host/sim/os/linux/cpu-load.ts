@@ -125,11 +125,12 @@ export class CpuLoad {
   /** Call `updateEntity` and `updateFair` first. */
   detach(entity: Entity): void {
     entity.isAttached = false;
+    entity.decayedUntilNs = this.realNs;
     this.fair.add(entity.average, -1);
   }
 
   /** Takes away a sleeping task that is about to wake on another CPU. Call `advanceClock` first if this CPU is idle. */
-  detachSleeper(entity: Entity): void {
+  detachSleeper(entity: Entity, nowNs: number): void {
     if (!entity.isAttached) return;
     const { average } = entity;
     this.decaySleeper(entity);
@@ -139,5 +140,6 @@ export class CpuLoad {
     this.hasDeparted = true;
     if (this.runningClass === undefined) average.update(this.clockNs, 0, 0, false);
     entity.isAttached = false;
+    entity.decayedUntilNs = nowNs;
   }
 }

@@ -1,4 +1,5 @@
 import type { Scheduling } from "../../../workloads/scheduling.js";
+import { NEVER } from "../../time.js";
 import { NICE_0_WEIGHT, weightOf } from "../nice.js";
 import type { Task } from "../task.js";
 import { FULL_CAPACITY, Pelt } from "./pelt.js";
@@ -10,7 +11,7 @@ const ESTIMATE_MARGIN = 10;
 
 /** A task or a kernel thread, as Linux's scheduler sees it. */
 export class Entity {
-  /** The policy that the next five fields come from. */
+  /** The policy that the next six fields come from. */
   scheduling: Scheduling | undefined = undefined;
   /** A workload's priority is strict, so a fair task shares its CPU only with those of the same level. */
   level = 0;
@@ -20,6 +21,8 @@ export class Entity {
   customSliceNs: number | undefined = undefined;
   /** A SCHED_DEADLINE task's bandwidth, out of 1024. */
   dlBandwidth = 0;
+  /** The capacity that a SCHED_DEADLINE task needs, to use its whole budget by its deadline. */
+  neededCapacity = 0;
 
   /** For a script's thread: whether it has woken yet. A workload's other tasks exist long before the run. */
   hasStarted = false;
@@ -39,6 +42,8 @@ export class Entity {
   readonly average = new Pelt();
   /** Whether `average` is part of a CPU's averages. False before the first wake-up, and during a move. */
   isAttached = false;
+  /** While not attached: the time up to which `average` has been decayed. */
+  decayedUntilNs = NEVER;
   /** Linux's util_est: the utilization that the task had when it went to sleep, smoothed on the way down. */
   estimate = 0;
   /** Whether `average` has changed since the estimate was last updated. */
@@ -59,6 +64,7 @@ export class Entity {
   readPolicy({ scheduling, priority }: Task): void {
     this.scheduling = scheduling;
     this.dlBandwidth = 0;
+    this.neededCapacity = 0;
     if (scheduling === undefined) {
       this.schedulingClass = priority < 0 ? "real-time" : "fair";
       this.level = priority;
@@ -70,9 +76,18 @@ export class Entity {
       this.customSliceNs = scheduling.sliceNs;
     } else if (scheduling.policy === "SCHED_DEADLINE") {
       this.schedulingClass = "deadline";
-      if (scheduling.periodNs > 0)
-        this.dlBandwidth = Math.floor((FULL_CAPACITY * scheduling.runtimeNs) / scheduling.periodNs);
+      // A trace does not tell a task's budget or period.
+      if (scheduling.periodNs === 0) return;
+      this.dlBandwidth = Math.floor((FULL_CAPACITY * scheduling.runtimeNs) / scheduling.periodNs);
+      this.neededCapacity = Math.floor((FULL_CAPACITY * scheduling.runtimeNs) / scheduling.deadlineNs);
     } else this.schedulingClass = "real-time";
+  }
+
+  /** Decays the averages of a task that has been part of no CPU's, because it was moved asleep or changed its class. */
+  decayDetached(nowNs: number): void {
+    if (this.isAttached || nowNs <= this.decayedUntilNs) return;
+    this.average.update(this.average.updatedNs + nowNs - this.decayedUntilNs, 0, 0, false);
+    this.decayedUntilNs = nowNs;
   }
 
   /** Call this as the task goes to sleep, before its averages are brought up to date. */

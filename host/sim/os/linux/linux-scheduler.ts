@@ -7,17 +7,16 @@ import { TimeSlices } from "../time-slices.js";
 import { BalanceTriggers } from "./balance-triggers.js";
 import type { TaskMover } from "./balancer.js";
 import type { Cpufreq } from "./cpufreq.js";
-import { selectEfficientCpu } from "./energy-placement.js";
 import { Entity } from "./entity.js";
 import { GovernorCalls } from "./governor-calls.js";
-import { selectIdleCpu, selectIdlestCpu } from "./idle-placement.js";
+import { Placement } from "./placement.js";
 import { RunQueue } from "./run-queue.js";
 import { SchedDomain, type Tick } from "./sched-domain.js";
-import { type TickListener, Ticks } from "./ticks.js";
+import { type TaskLookup, TaskSwitcher } from "./task-switcher.js";
 import type { Cluster } from "./topology.js";
 
 /** Linux's scheduler. Deadline and real-time tasks run by priority, and normal tasks share the time that is left. */
-export class LinuxScheduler implements Scheduler, TaskMover, TickListener {
+export class LinuxScheduler implements Scheduler, TaskMover, TaskLookup {
   private readonly domain: SchedDomain;
   /** By CPU. */
   private readonly queues: readonly RunQueue[];
@@ -28,7 +27,8 @@ export class LinuxScheduler implements Scheduler, TaskMover, TickListener {
   private readonly slices: TimeSlices;
   private readonly governor: GovernorCalls;
   private readonly triggers: BalanceTriggers;
-  private readonly ticks: Ticks;
+  private readonly placement: Placement;
+  private readonly switcher: TaskSwitcher;
 
   constructor(
     private readonly host: SchedulerHost,
@@ -45,7 +45,8 @@ export class LinuxScheduler implements Scheduler, TaskMover, TickListener {
     this.slices = new TimeSlices(this.urgent);
     this.governor = new GovernorCalls(this.queues, cpufreq, host);
     this.triggers = new BalanceTriggers(this.queues, this.domain, this, this.governor);
-    this.ticks = new Ticks(this.queues, this.domain, host, this);
+    this.placement = new Placement(this.queues, this.domain, this.urgent, host);
+    this.switcher = new TaskSwitcher(this.queues, this.domain, host, this, this.triggers, this.governor);
   }
 
   addTask(task: Task): void {
@@ -58,12 +59,14 @@ export class LinuxScheduler implements Scheduler, TaskMover, TickListener {
 
   wake(task: Task): void {
     const entity = this.entityOf(task);
-    if (task.plan.script !== undefined && !entity.hasStarted) this.startThread(entity, task);
+    if (task.plan.script !== undefined && !entity.hasStarted) this.placement.startThread(entity, task);
+    entity.decayDetached(this.host.clock.nowNs);
     // A task that is still queued from before its sleep wakes where it is.
     if (entity.isQueued && !this.mayRunOn(entity, this.queueOf(task.cpu))) this.finishSleep(entity, task);
-    if (!entity.isQueued) this.moveSleeper(entity, task, this.selectCpu(entity, task));
+    if (!entity.isQueued) this.moveSleeper(entity, task, this.placement.selectCpu(entity, task));
     this.enqueue(entity, this.queueOf(task.cpu));
     this.host.reschedule(task.cpu);
+    this.pushUrgentTasks();
   }
 
   sleep(task: Task): void {
@@ -73,7 +76,7 @@ export class LinuxScheduler implements Scheduler, TaskMover, TickListener {
     queue.sleep(this.entityOf(task));
     const pulled = wasUrgent ? this.urgent.findPull(queue.cpu) : undefined;
     if (pulled !== undefined) this.move(this.entityOf(pulled), this.queueOf(pulled.cpu), queue);
-    this.scheduleIfNeeded(queue);
+    this.switcher.scheduleIfNeeded(queue);
   }
 
   update(task: Task): void {
@@ -84,7 +87,7 @@ export class LinuxScheduler implements Scheduler, TaskMover, TickListener {
       this.urgent.update(task);
       queue.needsSchedule = true;
     }
-    this.scheduleIfNeeded(queue);
+    this.switcher.scheduleIfNeeded(queue);
   }
 
   yield(task: Task): void {
@@ -99,7 +102,7 @@ export class LinuxScheduler implements Scheduler, TaskMover, TickListener {
   moveToAllowedCpu(task: Task): void {
     const entity = this.entityOf(task);
     if (entity.isDelayed) this.finishSleep(entity, task);
-    const cpu = this.selectCpu(entity, task);
+    const cpu = this.placement.selectCpu(entity, task);
     if (entity.isQueued) this.move(entity, this.queueOf(task.cpu), this.queueOf(cpu));
     else this.moveSleeper(entity, task, cpu);
     this.host.wakeCpu(cpu);
@@ -110,7 +113,9 @@ export class LinuxScheduler implements Scheduler, TaskMover, TickListener {
   }
 
   isPreempted(task: Task, affinity: Affinity): boolean {
-    return this.urgent.isPreempted(task, affinity);
+    const queue = this.queueOf(task.cpu);
+    const isServed = queue.fairServer.isServing && queue.current === this.entityOf(task);
+    return !(isServed && this.host.allowedBy(affinity).has(task.cpu)) && this.urgent.isPreempted(task, affinity);
   }
 
   /** A normal task runs until a tick or a wake-up preempts it. */
@@ -124,14 +129,12 @@ export class LinuxScheduler implements Scheduler, TaskMover, TickListener {
 
   onDispatch(cpu: number): void {
     const queue = this.queueOf(cpu);
-    for (let push = this.urgent.findPush(); push !== undefined; push = this.urgent.findPush()) {
-      this.move(this.entityOf(push.task), this.queueOf(push.task.cpu), this.queueOf(push.cpu));
-    }
-    if (queue.needsSchedule) this.schedule(queue);
+    this.pushUrgentTasks();
+    if (queue.needsSchedule) this.switcher.schedule(queue);
     this.governor.sendUpdates(cpu);
     const { kworker } = queue;
     if (this.governor.hasSamples(cpu) && (!kworker.isQueued || kworker.isDelayed)) queue.enqueue(kworker, false);
-    if (queue.needsSchedule) this.schedule(queue);
+    if (queue.needsSchedule) this.switcher.schedule(queue);
   }
 
   /** A frequency change that follows from a sample is part of the kworker's time. */
@@ -139,7 +142,7 @@ export class LinuxScheduler implements Scheduler, TaskMover, TickListener {
     const queue = this.queueOf(cpu);
     if (queue.current === queue.kworker || queue.firmwareThread.isQueued) return;
     queue.enqueue(queue.firmwareThread, false);
-    this.schedule(queue);
+    this.switcher.schedule(queue);
   }
 
   runKernelWork(cpu: number): boolean {
@@ -151,25 +154,22 @@ export class LinuxScheduler implements Scheduler, TaskMover, TickListener {
     if (current === queue.kworker && this.governor.hasSamples(cpu)) this.governor.takeSample(cpu);
     else {
       queue.sleep(current);
-      this.schedule(queue);
+      this.switcher.schedule(queue);
     }
     return true;
   }
 
   reconfigure(): void {
-    this.domain.setMembers(this.host.allowedBy(undefined).list.map((cpu) => this.queueOf(cpu)));
+    const former = this.domain.members;
+    const members = this.host.allowedBy(undefined).list.map((cpu) => this.queueOf(cpu));
+    this.domain.setMembers(members);
+    if (members.length !== former.length) this.triggers.onMembersChange();
+    this.urgent.onCpuStateChange();
   }
 
-  onTick(queue: RunQueue): void {
-    queue.onTick();
-    this.updateMisfit(queue);
-    this.triggers.onTick(queue);
-    this.scheduleIfNeeded(queue);
-  }
-
-  onTickStop(queue: RunQueue): void {
-    this.triggers.onTickStop(queue);
-    this.governor.noteTickStop(queue.cpu);
+  firstUrgent({ cpu }: RunQueue): Entity | undefined {
+    const task = this.urgent.first(cpu);
+    return task && this.entityOf(task);
   }
 
   mayRunOn({ task }: Entity, { cpu }: RunQueue): boolean {
@@ -188,33 +188,17 @@ export class LinuxScheduler implements Scheduler, TaskMover, TickListener {
     this.host.wakeCpu(target.cpu);
   }
 
-  /** A new thread starts on the CPU with the least load, and is assumed to be like the tasks that are there. */
-  private startThread(entity: Entity, task: Task): void {
-    entity.hasStarted = true;
-    if (entity.schedulingClass !== "fair") return;
-    const queues = this.host.allowedBy(task.affinity).list.map((cpu) => this.queueOf(cpu));
-    const idlest = selectIdlestCpu(queues);
-    this.host.setCpu(task, idlest.cpu);
-    entity.average.startAt(idlest.load.guessForNewTask(entity.weight));
-  }
-
-  private selectCpu(entity: Entity, task: Task): number {
-    const { domain } = this;
-    const allowed = this.host.allowedBy(task.affinity);
-    if (allowed.list.length === 1) return allowed.first;
-    if (entity.schedulingClass !== "fair") return this.urgent.selectCpu(task);
-    const previous = this.queueOf(task.cpu);
-    const start = allowed.has(task.cpu) ? previous : this.queueOf(allowed.first);
-    if (!domain.balances(start)) return start.cpu;
-    if (domain.isAsymmetric && !entity.isQueued) previous.load.decaySleeper(entity);
-    const usesEnergyModel = domain.isEnergyAware && !domain.isOverutilized && start === previous;
-    return (usesEnergyModel ? selectEfficientCpu : selectIdleCpu)(entity, start, allowed, domain).cpu;
+  /** Moves the deadline and real-time tasks that wait to CPUs where they can run at once. */
+  private pushUrgentTasks(): void {
+    for (let push = this.urgent.findPush(); push !== undefined; push = this.urgent.findPush()) {
+      this.move(this.entityOf(push.task), this.queueOf(push.task.cpu), this.queueOf(push.cpu));
+    }
   }
 
   private enqueue(entity: Entity, queue: RunQueue): void {
     if (entity.schedulingClass !== "fair") this.urgent.enqueue(entity.task as Task);
     queue.enqueue(entity, false);
-    this.scheduleIfNeeded(queue);
+    this.switcher.scheduleIfNeeded(queue);
   }
 
   private moveSleeper(entity: Entity, task: Task, cpu: number): void {
@@ -237,52 +221,8 @@ export class LinuxScheduler implements Scheduler, TaskMover, TickListener {
     if (isQueued) queue.detach(entity);
     else queue.detachSleeper(entity);
     entity.readPolicy(task);
+    entity.decayDetached(this.host.clock.nowNs);
     if (isQueued) this.enqueue(entity, queue);
-  }
-
-  /** An idle CPU chooses only at its dispatch, when it has left its idle state. */
-  private scheduleIfNeeded(queue: RunQueue): void {
-    if (!queue.needsSchedule || queue.current === undefined) return;
-    this.schedule(queue);
-    this.host.reschedule(queue.cpu);
-  }
-
-  /** Chooses what the CPU runs. */
-  private schedule(queue: RunQueue): void {
-    const wasIdle = queue.current === undefined;
-    queue.advanceClock();
-    let next = this.pick(queue);
-    if (next === undefined) {
-      queue.misfitLoad = 0;
-      this.triggers.onOutOfWork(queue);
-      next = this.pick(queue);
-    }
-    queue.switchTo(next);
-    queue.needsSchedule = false;
-    this.updateMisfit(queue);
-    if (wasIdle) {
-      this.triggers.onIdleExit(queue);
-      this.ticks.onIdleExit(queue);
-    }
-    if (next === undefined) {
-      this.triggers.onIdleEntry(queue);
-      this.ticks.onIdleEntry(queue);
-    }
-  }
-
-  private pick(queue: RunQueue): Entity | undefined {
-    if (queue.firmwareThread.isQueued) return queue.firmwareThread;
-    const task = this.urgent.first(queue.cpu);
-    return task !== undefined ? this.entityOf(task) : queue.fair.pick();
-  }
-
-  private updateMisfit(queue: RunQueue): void {
-    const { current } = queue;
-    if (!this.domain.isAsymmetric || current?.schedulingClass !== "fair") return;
-    const isBigger = (other: RunQueue): boolean =>
-      other.cluster.capacity > queue.cluster.capacity && this.mayRunOn(current, other);
-    const isMisfit = !queue.fits(current) && this.domain.members.some(isBigger);
-    queue.misfitLoad = isMisfit ? Math.max(1, current.average.load) : 0;
   }
 
   private entityOf({ id }: Task): Entity {

@@ -1,6 +1,7 @@
 import { CpuLoad } from "./cpu-load.js";
 import { Entity } from "./entity.js";
 import { FairClass } from "./fair-class.js";
+import { FairServer } from "./fair-server.js";
 import type { SchedDomain } from "./sched-domain.js";
 import type { Cluster } from "./topology.js";
 
@@ -13,6 +14,7 @@ export function fitsCapacity(util: number, capacity: number): boolean {
 export class RunQueue {
   readonly load: CpuLoad;
   readonly fair: FairClass;
+  readonly fairServer = new FairServer();
   /** The thread that runs the firmware's workqueue, as schedutil's own thread does. It preempts every task. */
   readonly firmwareThread = new Entity(undefined, "deadline");
   /** The normal thread in which ondemand and conservative take their samples. */
@@ -57,6 +59,10 @@ export class RunQueue {
     return this.fairCount + this.realTimeCount + this.deadlineCount;
   }
 
+  get hasDeadlineTask(): boolean {
+    return this.deadlineCount > Number(this.firmwareThread.isQueued);
+  }
+
   /** Whether a normal task that woke here would run at once. */
   get isIdleOrSchedIdle(): boolean {
     return this.length === this.fair.idlePolicyCount;
@@ -87,7 +93,8 @@ export class RunQueue {
       else fair.enqueue(entity, hasMoved);
       if (!hasMoved) domain.isOverutilized ||= this.isOverutilized;
       this.needsSchedule ||=
-        current === undefined || (current.schedulingClass === "fair" && fair.isPreemptedBy(entity));
+        current === undefined ||
+        (current.schedulingClass === "fair" ? fair.isPreemptedBy(entity) : this.fairServer.isServing);
     }
     domain.isOverloaded ||= this.length > 1;
   }
@@ -112,12 +119,13 @@ export class RunQueue {
   /** Takes away the averages of a sleeping entity that will wake on another CPU, or in another class. */
   detachSleeper(entity: Entity): void {
     if (this.current === undefined) this.advanceClock();
-    this.load.detachSleeper(entity);
+    this.load.detachSleeper(entity, this.domain.clock.nowNs);
   }
 
   /** Gives the CPU to `next`, or lets it idle. */
   switchTo(next: Entity | undefined): void {
     if (next === this.current) return;
+    this.countForFairServer();
     this.fair.stopRunning();
     if (next?.schedulingClass === "fair") this.fair.startRunning(next);
     this.load.switchClass(next?.schedulingClass);
@@ -131,6 +139,8 @@ export class RunQueue {
       this.fair.onTick();
       this.domain.isOverutilized ||= this.isOverutilized;
     } else this.load.updateUrgent(schedulingClass);
+    this.countForFairServer();
+    if (this.fairServer.onTick(this.domain.clock.nowNs, this.fairCount > 0)) this.needsSchedule = true;
   }
 
   /** Brings every average up to date. Returns true if one may have changed. */
@@ -142,6 +152,11 @@ export class RunQueue {
 
   updateCapacity(): void {
     this.capacity = Math.max(1, this.domain.limitedCapacityOf(this.cluster) - this.load.rtDlUtil);
+  }
+
+  private countForFairServer(): void {
+    const { current } = this;
+    this.fairServer.count(this.domain.clock.nowNs, current === undefined || current.schedulingClass === "fair");
   }
 
   private countUrgent(entity: Entity, sign: 1 | -1): void {

@@ -27,6 +27,7 @@ export class ZephyrScheduler implements Scheduler {
     if (host.cpuCount > 1) host.setCpu(task, queues.selectCpu(task));
     queues.enqueue(task);
     host.reschedule(task.cpu);
+    if (host.cpuCount > 1) this.pushToIdleCpus();
   }
 
   sleep(task: Task): void {
@@ -82,7 +83,18 @@ export class ZephyrScheduler implements Scheduler {
     return this.queues.findPush() !== undefined;
   }
 
-  reconfigure(): void {}
+  reconfigure(): void {
+    this.queues.onCpuStateChange();
+  }
+
+  /** A thread that has just been displaced does not wait until its former CPU has left its idle state. */
+  private pushToIdleCpus(): void {
+    const { host, queues } = this;
+    for (let push = queues.findPush(); push && queues.first(push.cpu) === undefined; push = queues.findPush()) {
+      queues.move(push.task, push.cpu);
+      host.wakeCpu(push.cpu);
+    }
+  }
 
   private pullTo(cpu: number): void {
     const task = this.queues.findPull(cpu);
