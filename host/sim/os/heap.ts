@@ -15,7 +15,11 @@ export class Heap<Item extends { heapIndex: number }> {
 
   /** An item can be in one heap at a time. */
   add(item: Item): void {
-    this.sift(item, this.length++);
+    if (this.length++ > 0) this.sift(item, this.length - 1);
+    else {
+      this.put(item, 0);
+      this.first = item;
+    }
   }
 
   remove(item: Item): void {

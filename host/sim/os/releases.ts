@@ -18,6 +18,10 @@ function isEarlier({ dueNs, task }: PendingRelease, other: PendingRelease): bool
 
 /** The next release of each task on one CPU. They share one alarm, because the clock is slow with many alarms. */
 export class ReleaseQueue {
+  /** The time of the next release that an operating system would know in advance, as it does for a timeout. */
+  nextTimedNs = NEVER;
+  /** The release that the alarm is set for. */
+  private next: PendingRelease | undefined = undefined;
   private readonly timed = new Heap(isEarlier);
   private readonly untimed = new Heap(isEarlier);
   /** A script wakes its own threads, so these only tell how long the CPU may sleep. */
@@ -27,33 +31,26 @@ export class ReleaseQueue {
   /** `release` must start the task's next job, and then call `update`. */
   constructor(clock: VirtualClock, release: (task: Task) => void) {
     this.alarm = clock.alarm(() => {
-      for (let next = this.next(); next !== undefined && next.dueNs <= clock.nowNs; next = this.next()) {
-        release(next.task);
-      }
+      while (this.next !== undefined && this.next.dueNs <= clock.nowNs) release(this.next.task);
     });
-  }
-
-  /** The time of the next release that an operating system would know in advance, as it does for a timeout. */
-  get nextTimedNs(): number {
-    return Math.min(this.timed.first?.dueNs ?? NEVER, this.scripted.first?.dueNs ?? NEVER);
   }
 
   add(release: PendingRelease): void {
     release.dueNs = release.task.nextReleaseNs;
     this.heapOf(release).add(release);
-    this.setAlarm();
+    this.findNext();
   }
 
   remove(release: PendingRelease): void {
     this.heapOf(release).remove(release);
-    this.setAlarm();
+    this.findNext();
   }
 
   /** Call this after a change to the task's `nextReleaseNs`. */
   update(release: PendingRelease): void {
     release.dueNs = release.task.nextReleaseNs;
     this.heapOf(release).reorder(release);
-    this.setAlarm();
+    this.findNext();
   }
 
   private heapOf({ task: { plan } }: PendingRelease): Heap<PendingRelease> {
@@ -61,16 +58,20 @@ export class ReleaseQueue {
     return plan.isTimed ? this.timed : this.untimed;
   }
 
-  private next(): PendingRelease | undefined {
+  private findNext(): void {
+    const { alarm } = this;
     const timed = this.timed.first;
     const untimed = this.untimed.first;
-    return untimed === undefined || (timed !== undefined && isEarlier(timed, untimed)) ? timed : untimed;
-  }
-
-  private setAlarm(): void {
-    const { alarm } = this;
-    const dueNs = this.next()?.dueNs ?? NEVER;
+    const next = untimed === undefined || (timed !== undefined && isEarlier(timed, untimed)) ? timed : untimed;
+    const dueNs = dueNsOf(next);
+    this.next = next;
+    this.nextTimedNs = Math.min(dueNsOf(timed), dueNsOf(this.scripted.first));
     if (dueNs === NEVER) alarm.cancel();
     else if (!alarm.isSet || alarm.dueNs !== dueNs) alarm.setAt(dueNs);
   }
+}
+
+/** With `?.` and `??` here, V8 would allocate a number for every job. */
+function dueNsOf(release: PendingRelease | undefined): number {
+  return release === undefined ? NEVER : release.dueNs;
 }
