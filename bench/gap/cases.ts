@@ -44,7 +44,9 @@ export function builtInSuites(): Suite[] {
   const traces = files.sort().filter((file) => {
     return basename(file) !== TRACE_WITHOUT_LOAD && describeWorkload(file).durationUs >= MIN_TRACE_US;
   });
-  const workloads = [...listWorkloads().map(({ name }) => name), ...traces];
+  // The logger's energy depends on idle states, and hardly on the policy.
+  const builtIn = listWorkloads().flatMap(({ name }) => (name === "logger" ? [] : name));
+  const workloads = [...builtIn, ...traces];
   return ["beagleboard", "beagleboard-xm", "cppc"].map((name) => ({ name, board: loadBoard(name), workloads }));
 }
 

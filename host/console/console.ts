@@ -1,7 +1,7 @@
-import { withOrigin } from "../common/diagnostic.js";
+import type { TimedAction } from "../machine/action-queue.js";
 import type { Machine } from "../machine/machine.js";
-import type { TimedAction } from "../machine/runner.js";
 import type { Soc } from "../soc/soc.js";
+import { parseInTimeOrder } from "./action-order.js";
 import type { Command, Context, PendingRun } from "./command.js";
 import { completeWords } from "./completion.js";
 import { DEVICE_COMMANDS } from "./devices.js";
@@ -89,11 +89,10 @@ export function complete(machine: Machine, line: string): Completion {
   return { word, choices: [...choices].filter((choice) => choice.toLowerCase().startsWith(word.toLowerCase())) };
 }
 
-/** Parses all of a workload's actions in time order, before any of them runs. */
+/** Parses all of a workload's actions before any of them runs. */
 export function parseActions(machine: Machine): TimedAction[] {
   const context = contextOf(machine);
-  return (machine.setup.plan.actions ?? []).map(({ atNs, text, origin, isSavedSession }) => {
-    const perform = withOrigin(origin, () => parseCommand(split(text), { ...context, isSavedSession }, true));
-    return { atNs, perform: () => void withOrigin(origin, perform) };
-  });
+  return parseInTimeOrder(machine.setup.plan.actions ?? [], ({ text, isSavedSession }) =>
+    parseCommand(split(text), { ...context, isSavedSession }, true),
+  );
 }

@@ -1,5 +1,5 @@
 import { aligned } from "../common/text.js";
-import { deviceNamesOf, requireDevice } from "../machine/devices.js";
+import { checkCanEnable, deviceNamesOf, requireDevice } from "../machine/devices.js";
 import type { Machine } from "../machine/machine.js";
 import { type Command, completeArgument } from "./command.js";
 
@@ -9,7 +9,7 @@ function switcherOf(machine: Machine, name: string, change: "enable" | "idle"): 
   const { externalDevices } = machine;
   const device = externalDevices.find(name);
   if (device === undefined) return () => machine.setup.soc.extension?.devices?.change(machine, name, change);
-  if (change === "enable") externalDevices.checkCanEnable(device);
+  if (change === "enable") checkCanEnable(machine.setup.board, name);
   return () => externalDevices[change](device);
 }
 

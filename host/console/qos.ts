@@ -2,23 +2,17 @@ import { InputError } from "../common/diagnostic.js";
 import { lookUp } from "../common/look-up.js";
 import { aligned } from "../common/text.js";
 import { formatTime, parseTime } from "../common/units.js";
-import { DEFAULT_VALUE, type QosRequest } from "../machine/qos.js";
-import type { QosTarget } from "../machine/qos-targets.js";
+import type { QosRequest } from "../machine/qos.js";
+import { parseQosValue, type QosTarget } from "../machine/qos-targets.js";
 import { type Command, completeArgument, type Option, type OptionValues } from "./command.js";
 
-const MAX_VALUE = 0x7fff_ffff;
 const MAX_TIMEOUT_US = 3600e6;
 
 const TIMEOUT: Option = { name: "timeout", valueName: "TIME", isQuantity: true };
 
 /** A quantity may have a space before its unit, so the value may be two words. */
 function parseValue(words: readonly string[], target: QosTarget): number {
-  const text = words.join(" ");
-  if (text === "") throw new InputError("the request has no value", `add a VALUE, such as ${target.unit.example}`);
-  if (text === "default") return DEFAULT_VALUE;
-  const value = target.unit.parse(text);
-  if (value >= 0 && value <= MAX_VALUE) return value;
-  throw new InputError(`${target.name} cannot be ${text}`, `use 0 to ${target.unit.format(MAX_VALUE)}, or default`);
+  return parseQosValue(words.join(" "), target);
 }
 
 /** Returns 0 if there is no timeout. */

@@ -1,4 +1,4 @@
-import type { ExternalDeviceDescription } from "../board/board.js";
+import type { Board, ExternalDeviceDescription } from "../board/board.js";
 import type { BoardOnSoc } from "../board/open.js";
 import { InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
@@ -22,16 +22,20 @@ export function requireDevice(opened: BoardOnSoc, name: string): void {
   throw new InputError(`${opened.board.name} has no device "${name}"`, remedy);
 }
 
+/** Throws if the board does not say what an enabled external device draws, because enabling it would then be free. */
+export function checkCanEnable(board: Board, name: string): void {
+  const device = board.externalDevices?.find((one) => one.name === name);
+  if (device === undefined || device.microwatts !== undefined) return;
+  const remedy = "add current-microamp or power-microwatt to its node";
+  throw new InputError(`the board does not say what ${name} draws while it is enabled`, remedy);
+}
+
 /** The firmware's calls for the parts outside the SoC. A device is identified by its index in the board's list. */
 export class ExternalDeviceControl {
-  private readonly readyAtNs: number[];
-
   constructor(
     private readonly firmware: FirmwareAccess,
     private readonly devices: readonly ExternalDevice[],
-  ) {
-    this.readyAtNs = devices.map(() => 0);
-  }
+  ) {}
 
   /** Returns undefined if no external device has this name. */
   find(name: string): number | undefined {
@@ -39,36 +43,26 @@ export class ExternalDeviceControl {
     return index < 0 ? undefined : index;
   }
 
-  /** Throws if the board does not say what the enabled device draws, because enabling it would then be free. */
-  checkCanEnable(device: number): void {
-    const { name, microwatts } = this.descriptionOf(device);
-    if (microwatts !== undefined) return;
-    const remedy = "add current-microamp or power-microwatt to its node";
-    throw new InputError(`the board does not say what ${name} draws while it is enabled`, remedy);
-  }
-
-  /** Returns as soon as the switch is on. The device can be used from `readyNs` on. */
+  /** Returns as soon as the switch is on. The device may still have to wake up. */
   enable(device: number): void {
-    const wakeUpUs = this.firmware.callOrThrow((entries) => entries.deviceEnable(device), {
-      EINVAL: [`${this.descriptionOf(device).name} is enabled already`, "idle it first"],
+    const { name } = this.descriptionOf(device);
+    this.firmware.callOrThrow((_, holds) => holds.device(name).switchByCommand("enable"), {
+      EINVAL: [`${name} is enabled already`, "idle it first"],
     });
-    this.readyAtNs[device] = this.firmware.nowNs + 1000 * wakeUpUs;
   }
 
+  /** A device that a task holds stays enabled until the task releases it. */
   idle(device: number): void {
-    this.firmware.callOrThrow((entries) => entries.deviceIdle(device), {
-      EINVAL: [`${this.descriptionOf(device).name} is not enabled`, "enable it first"],
+    const { name } = this.descriptionOf(device);
+    this.firmware.callOrThrow((_, holds) => holds.device(name).switchByCommand("idle"), {
+      EINVAL: [`${name} is not enabled`, "enable it first"],
     });
-  }
-
-  /** The time at which the device has woken up after its latest `enable`. */
-  readyNs(device: number): number {
-    return this.readyAtNs[device] ?? 0;
   }
 
   stateOf(device: number): "idle" | "waking up" | "enabled" {
     if (!this.devices[device]?.isEnabled) return "idle";
-    return this.firmware.nowNs < this.readyNs(device) ? "waking up" : "enabled";
+    const { readyNs } = this.firmware.holds.device(this.descriptionOf(device).name);
+    return this.firmware.nowNs < readyNs ? "waking up" : "enabled";
   }
 
   private descriptionOf(device: number): ExternalDeviceDescription {

@@ -4,6 +4,7 @@ import { InputError } from "../common/diagnostic.js";
 import type { Entries } from "../firmware/abi.js";
 import type { Catalog, TunableInfo } from "../firmware/catalog.js";
 import { errnoName } from "../firmware/firmware.js";
+import type { Holds } from "./holds.js";
 import { effectiveValue } from "./intervals.js";
 import type { Runner } from "./runner.js";
 import type { System } from "./system.js";
@@ -30,14 +31,19 @@ export class FirmwareAccess {
     return this.system.firmware.entries;
   }
 
+  /** What the tasks hold. Use it only to read: a change belongs in a `call`. */
+  get holds(): Holds {
+    return this.system.holds;
+  }
+
   /** The simulated time, which some inspection calls take as an argument. */
   get nowNs(): number {
     return this.runner.nowNs;
   }
 
   /** Makes one of the firmware's public calls, and returns its result. Throws if a violation stops the board. */
-  call(action: (entries: Entries) => number): number {
-    return this.runner.applyActionOrThrow((system) => system.call(action));
+  call(action: (entries: Entries, holds: Holds) => number): number {
+    return this.runner.applyActionOrThrow((system) => system.call((entries) => action(entries, system.holds)));
   }
 
   /** Writes one frequency domain's tunable. Returns an errno. */
@@ -47,7 +53,7 @@ export class FirmwareAccess {
   }
 
   /** Like `call`, but also throws for an errno, with the firmware's own message if `messages` has none. */
-  callOrThrow(action: (entries: Entries) => number, messages: ErrnoMessages = {}): number {
+  callOrThrow(action: (entries: Entries, holds: Holds) => number, messages: ErrnoMessages = {}): number {
     const result = this.call(action);
     if (result >= 0) return result;
     const message = messages[errnoName(result)];

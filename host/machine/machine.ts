@@ -13,6 +13,7 @@ import { shapeOfResult } from "../result/result-shape.js";
 import { recordTimeline, type TimelineSlice } from "../signals/timeline.js";
 import type { ReleasedJob } from "../sim/os/task.js";
 import type { Expectation, Plan } from "../workloads/workload.js";
+import type { TimedAction } from "./action-queue.js";
 import { type BootChoice, buildBootTable, statedPolicy } from "./boot-table.js";
 import { ExternalDeviceControl } from "./devices.js";
 import { FirmwareAccess } from "./firmware-access.js";
@@ -23,7 +24,7 @@ import { HotplugControl } from "./hotplug.js";
 import { IdleStatistics } from "./idle.js";
 import { type Attach, type Observers, observeBus } from "./observers.js";
 import { QosControl } from "./qos.js";
-import { Runner, type TimedAction } from "./runner.js";
+import { Runner } from "./runner.js";
 import { System } from "./system.js";
 import { activePolicy, TunableControl } from "./tunables.js";
 
@@ -37,10 +38,7 @@ export interface MachineSetup extends BoardOnSoc, BootChoice, Observers {
   /** Called for each job when it is released, in release order. */
   readonly onJob?: ((job: ReleasedJob) => void) | undefined;
   readonly attach?: Attach | undefined;
-  /**
-   * Parses the workload's actions and returns them in time order. It is passed in because the console is a higher
-   * layer.
-   */
+  /** Parses the workload's actions. It is passed in because the console is a higher layer. */
   readonly parseActions?: (machine: Machine) => readonly TimedAction[];
 }
 

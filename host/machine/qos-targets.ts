@@ -1,8 +1,14 @@
 // The targets of QoS requests, and the units of their values.
 
 import type { BoardOnSoc } from "../board/open.js";
+import { InputError } from "../common/diagnostic.js";
+import { suggest } from "../common/suggest.js";
 import { FREQUENCY, formatHz, formatTime, parseQuantity, parseTime } from "../common/units.js";
 import { QosClass, QosTargetKind } from "../firmware/abi.js";
+
+/** Requests the target's default value, which is no constraint. */
+export const DEFAULT_VALUE = -1;
+const MAX_VALUE = 0x7fff_ffff;
 
 export interface QosUnit {
   readonly name: string;
@@ -76,4 +82,23 @@ export function qosTargetsOf({ board, soc }: BoardOnSoc): QosTarget[] {
     ...(soc.extension?.qos?.targets(board) ?? []),
     ...latencyTargets(QosTargetKind.Cpu, cpuNames),
   ];
+}
+
+export function findQosTarget(
+  opened: BoardOnSoc,
+  name: string,
+  targets: readonly QosTarget[] = qosTargetsOf(opened),
+): QosTarget {
+  const found = targets.find((target) => target.name === name);
+  if (found) return found;
+  const names = targets.map((target) => target.name);
+  throw new InputError(`${opened.board.name} has no QoS target "${name}"`, suggest(name, names));
+}
+
+export function parseQosValue(text: string, target: QosTarget): number {
+  if (text === "") throw new InputError("the request has no value", `add a VALUE, such as ${target.unit.example}`);
+  if (text === "default") return DEFAULT_VALUE;
+  const value = target.unit.parse(text);
+  if (value >= 0 && value <= MAX_VALUE) return value;
+  throw new InputError(`${target.name} cannot be ${text}`, `use 0 to ${target.unit.format(MAX_VALUE)}, or default`);
 }

@@ -2,13 +2,11 @@ import type { BoardOnSoc } from "../board/open.js";
 import { decode, REQUEST } from "../board/records.js";
 import { InputError } from "../common/diagnostic.js";
 import { lookUp } from "../common/look-up.js";
-import { suggest } from "../common/suggest.js";
 import { Owner } from "../firmware/abi.js";
 import type { FirmwareAccess } from "./firmware-access.js";
-import { type QosTarget, qosTargetsOf } from "./qos-targets.js";
+import { findQosTarget, type QosTarget, qosTargetsOf } from "./qos-targets.js";
 
-/** Requests the target's default value, which is no constraint. */
-export const DEFAULT_VALUE = -1;
+export const POOL_IS_FULL = ["the firmware's pool of 64 requests is full", "remove one first"] as const;
 
 /** The size of the firmware's `qosBuffer`. */
 const WRITE_BUFFER_BYTES = 16;
@@ -38,17 +36,14 @@ export class QosControl {
   }
 
   findTarget(name: string): QosTarget {
-    const found = this.targets.find((target) => target.name === name);
-    if (found) return found;
-    const names = this.targets.map((target) => target.name);
-    throw new InputError(`${this.opened.board.name} has no QoS target "${name}"`, suggest(name, names));
+    return findQosTarget(this.opened, name, this.targets);
   }
 
   addRequest(name: string, target: QosTarget, value: number, timeoutUs = 0): void {
     if (this.requests.has(name))
       throw new InputError(`there is a request "${name}" already`, "use qos update, or another name");
     const handle = this.firmware.callOrThrow((entries) => entries.qosAdd(target.kind, target.index, value), {
-      ENOMEM: ["the firmware's pool of 64 requests is full", "remove one first"],
+      ENOMEM: POOL_IS_FULL,
     });
     this.requests.set(name, { handle, target });
     if (timeoutUs > 0) this.updateRequest(name, target, value, timeoutUs);
@@ -119,8 +114,11 @@ export class QosControl {
   private holderOf(owner: Owner, index: number): string {
     const { board, soc } = this.opened;
     switch (owner) {
-      case Owner.Handle:
+      case Owner.Handle: {
+        const task = this.firmware.holds.holderOfRequest(index);
+        if (task !== undefined) return `task ${task}`;
         return [...this.requests].find(([, { handle }]) => handle === index)?.[0] ?? `handle ${index}`;
+      }
       case Owner.Board:
         return "the board";
       case Owner.Sysfs:

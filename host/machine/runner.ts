@@ -2,23 +2,21 @@ import { InputError } from "../common/diagnostic.js";
 import { type Measurements, measure } from "../result/measure.js";
 import type { ViolationReport } from "../result/result.js";
 import type { Alarm } from "../sim/time.js";
+import { ActionQueue, type TimedAction } from "./action-queue.js";
 import { type Journal, type ReplaySetup, replayForStackTrace } from "./journal.js";
 import type { System } from "./system.js";
 import { isBoardFailure, reportViolation } from "./violations.js";
 
-/** One of the workload's actions. */
-export interface TimedAction {
-  readonly atNs: number;
-  perform(): void;
-}
+/** Actions that repeat would make the journal grow with the run. Beyond this, a violation names no source line. */
+const MAX_JOURNAL_ENTRIES = 100_000;
 
 /**
  * Advances a system in steps, and stops it at the first violation. Every change from outside goes through `applyAction`, which
  * records it, so that the run can be replayed to find the line that caused a violation.
  */
 export class Runner {
-  private actions: readonly TimedAction[] = [];
-  private nextAction = 0;
+  private actions = new ActionQueue([]);
+  private appliedCount = 0;
   private readonly journal: Journal = [];
   // The firmware may be in the middle of a call when a step ends, so an alarm reads the counters.
   private readonly stepEnd: Alarm;
@@ -67,23 +65,21 @@ export class Runner {
 
   /** The number of calls to `applyAction`. Reads are not counted. */
   get actionCount(): number {
-    return this.journal.length;
+    return this.appliedCount;
   }
 
-  /** Sets the actions that `run` performs. They must be in time order. */
+  /** Sets the actions that `run` performs. Those at one time are performed in this order. */
   schedule(actions: readonly TimedAction[]): void {
-    this.actions = actions;
+    this.actions = new ActionQueue(actions);
   }
 
   /** See `Machine.run`. */
   run(ns: number, shouldStop?: () => boolean): void {
     const untilNs = Math.min(this.reachedNs + ns, this.setup.plan.durationNs);
-    for (;;) {
-      const action = this.actions[this.nextAction];
-      if (!action || action.atNs >= untilNs) break;
-      this.advanceTo(action.atNs, shouldStop);
-      if (this.violation || this.reachedNs < action.atNs) return;
-      this.nextAction++;
+    for (let atNs = this.actions.nextNs; atNs < untilNs; atNs = this.actions.nextNs) {
+      this.advanceTo(atNs, shouldStop);
+      if (this.violation || this.reachedNs < atNs) return;
+      const action = this.actions.take();
       this.untilViolation(() => action.perform());
     }
     this.advanceTo(untilNs, shouldStop);
@@ -95,7 +91,7 @@ export class Runner {
    */
   applyAction<Outcome>(action: (system: System) => Outcome): Outcome | undefined {
     if (this.violation) return undefined;
-    this.journal.push({ atNs: this.reachedNs, action });
+    if (++this.appliedCount <= MAX_JOURNAL_ENTRIES) this.journal.push({ atNs: this.reachedNs, action });
     return this.catchViolation(() => action(this.system));
   }
 
@@ -163,7 +159,8 @@ export class Runner {
     } catch (error) {
       if (!isBoardFailure(error)) throw error;
       this.readCounters(true);
-      const stack = replayForStackTrace(this.setup, this.journal, this.reachedNs, error);
+      const isJournalWhole = this.appliedCount === this.journal.length;
+      const stack = isJournalWhole ? replayForStackTrace(this.setup, this.journal, this.reachedNs, error) : [];
       this.firstViolation = reportViolation(error, this.system, stack);
       return undefined;
     }

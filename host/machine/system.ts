@@ -16,6 +16,7 @@ import type { Plan } from "../workloads/workload.js";
 import type { SystemSetup } from "./boot-table.js";
 import { DecisionReporter } from "./decision-reporter.js";
 import { FirmwareLog } from "./firmware-log.js";
+import { Holds } from "./holds.js";
 import { RECOVERY_CALLS, Recovery } from "./recovery.js";
 import { schedulerFor } from "./scheduler.js";
 import { wakeCausesOf } from "./wake-causes.js";
@@ -26,6 +27,7 @@ export class System {
   readonly model: SocModel;
   readonly firmware: Firmware;
   readonly os: OperatingSystem;
+  readonly holds: Holds;
   readonly recovery: Recovery | undefined;
   /** False for a built image that lacks the calls which the recovery check reads. */
   readonly canCheckRecovery: boolean;
@@ -57,6 +59,7 @@ export class System {
     const scheduler = schedulerFor(os, this, hooks, firstTickNs);
     const wakeCauses = wakeCausesOf(this.platform, this.firmware);
     this.os = new OperatingSystem(this.platform, this.model, hooks, this.firmware, tasks, scheduler, wakeCauses);
+    this.holds = new Holds(this, { board, soc, socs });
     this.canCheckRecovery = RECOVERY_CALLS.every((name) => this.firmware.hasCall(name));
     this.recovery = this.canCheckRecovery ? Recovery.watch(this) : undefined;
   }
@@ -72,10 +75,13 @@ export class System {
 
   /** Makes one of the firmware's public calls, and returns its result. */
   call(action: (entries: Entries) => number): number {
-    return this.os.call(() => {
-      this.decisions?.report();
-      return this.callWithLogCapture(action);
-    });
+    return this.os.call(() => this.callInThread(action));
+  }
+
+  /** The same, for a thread that is in the firmware already. */
+  callInThread(action: (entries: Entries) => number): number {
+    this.decisions?.report();
+    return this.callWithLogCapture(action);
   }
 
   private callWithLogCapture(action: (entries: Entries) => number): number {

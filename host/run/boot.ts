@@ -1,6 +1,7 @@
 import { defaultPolicyOf } from "../board/bootargs/parameters.js";
 import { parseActions } from "../console/console.js";
 import { Machine, type MachineSetup, osOfRun } from "../machine/machine.js";
+import { MAX_SEED } from "../workloads/faults.js";
 import { parseDuration } from "../workloads/limits.js";
 import type { Plan, Workload } from "../workloads/workload.js";
 import type { LoadedBoard } from "./boards.js";
@@ -13,6 +14,7 @@ import {
   toFitOptions,
   toOsRequest,
   toSettings,
+  wholeNumber,
   withFaults,
 } from "./options.js";
 import { imageFor, toPolicyName, withNameInImage } from "./policies.js";
@@ -68,5 +70,7 @@ export async function bootMachine(loaded: LoadedBoard, workload: Workload, optio
 
 export function planOf({ board }: LoadedBoard, workload: Workload, options: SimulationOptions): Plan {
   const durationNs = given("duration", options.duration, parseDuration)?.value;
-  return withFaults(workload.plan(board, durationNs, toFitOptions(options)), options);
+  const seed = wholeNumber("seed", options.seed, 0, MAX_SEED);
+  const plan = workload.plan(board, durationNs, toFitOptions(options), seed);
+  return withFaults({ ...plan, seed: seed ?? plan.seed }, options);
 }

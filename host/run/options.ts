@@ -5,7 +5,6 @@ import { InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import { parseTime } from "../common/units.js";
 import type { Observers } from "../machine/observers.js";
-import { MAX_SEED } from "../workloads/faults.js";
 import { parseCpuMap, parseScale, parseStartFreq } from "../workloads/fit.js";
 import type { Expectation, FitOptions, Given, Plan } from "../workloads/workload.js";
 
@@ -38,7 +37,7 @@ export interface SimulationOptions extends Observers {
   readonly expect?: Readonly<Record<string, string | number | readonly string[]>> | undefined;
   /** Hardware faults to inject, in addition to the workload's own, like "pll-dead,at=1s,for=200ms". */
   readonly faults?: readonly string[] | undefined;
-  /** The random seed that decides when faults occur. Default: the workload's seed, or 1. */
+  /** The random seed for jitter, random arrivals and faults. Default: the workload's seed, or 1. */
   readonly seed?: number | string | undefined;
   /** This option and the next three fit a recording to the board. */
   readonly scale?: number | string | undefined;
@@ -109,11 +108,10 @@ export function wholeNumber(
 }
 
 /** Returns `plan` with the options' faults appended to its own. */
-export function withFaults(plan: Plan, { faults = [], seed }: SimulationOptions): Plan {
+export function withFaults(plan: Plan, { faults = [] }: SimulationOptions): Plan {
   if (!Array.isArray(faults)) throw new InputError("faults is not a list", 'write it like ["pll-dead,at=1s"]');
   const added = faults.map((spec) => ({ spec: String(spec), origin: originOf("fault", spec) }));
-  const chosen = wholeNumber("seed", seed, 0, MAX_SEED);
-  return { ...plan, faults: [...(plan.faults ?? []), ...added], seed: chosen ?? plan.seed };
+  return { ...plan, faults: [...(plan.faults ?? []), ...added] };
 }
 
 /** The options that select the operating system, as the user wrote them. */

@@ -64,6 +64,8 @@ export interface DevicesExtension {
   names(board: Board): readonly string[];
   /** `name` is one of `names`. */
   change(machine: Machine, name: string, change: "enable" | "idle"): void;
+  /** The firmware's call behind `change`. It returns 0 or an errno: EINVAL if the device is in that state already. */
+  call(entries: Entries, board: Board, name: string, change: "enable" | "idle"): number;
   /** A row for each device, with its name, its power domain and its state. */
   list(machine: Machine): string[][];
 }

@@ -22,10 +22,10 @@ export function mergeWithBase(own: Workload, ownNs: number | undefined, base: Ba
     summary: statedNs === undefined ? summary : { ...summary, durationUs: statedNs / 1000 },
     notes,
     faults,
-    plan(board, wantedNs = statedNs, fit) {
-      const basePlan = base.workload.plan(board, base.durationNs ?? wantedNs, mergeFitOptions(fit, base.fit));
+    plan(board, wantedNs = statedNs, fit, seed = own.seed) {
+      const basePlan = base.workload.plan(board, base.durationNs ?? wantedNs, mergeFitOptions(fit, base.fit), seed);
       const ownPlan = own.plan(board, wantedNs ?? basePlan.durationNs, {});
-      const actions = [...(ownPlan.actions ?? []), ...(basePlan.actions ?? [])].sort((a, b) => a.atNs - b.atNs);
+      const actions = [...(ownPlan.actions ?? []), ...(basePlan.actions ?? [])];
       const notes = [...basePlan.notes, ...ownPlan.notes];
       const { tasks, unstartedTasks } = basePlan;
       return {
@@ -37,7 +37,7 @@ export function mergeWithBase(own: Workload, ownNs: number | undefined, base: Ba
         isFromLinux: basePlan.isFromLinux,
         actions,
         faults,
-        seed: ownPlan.seed ?? basePlan.seed,
+        seed: seed ?? basePlan.seed,
         notes,
       };
     },

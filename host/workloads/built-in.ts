@@ -4,6 +4,7 @@ import { formatHz } from "../common/units.js";
 import { referenceSpeed, rejectFitOptions } from "./fit.js";
 import { PeriodicJobs } from "./jobs.js";
 import { DEFAULT_DURATION_NS } from "./limits.js";
+import { LOGGER_CYCLE_NS, loggerTasks } from "./logger.js";
 import type { Jobs, TaskPlan, Workload } from "./workload.js";
 
 const MS = 1e6;
@@ -89,12 +90,12 @@ function referenceSpeedNotes(name: string, board: Board, tasks: readonly TaskPla
   return [{ severity: "note", message, remedy: "to size it for another speed, set reference-freq in /cpu-freq" }];
 }
 
-function builtIn(name: string, description: string, ...parts: Tasks[]): Workload {
+function builtIn(name: string, description: string, parts: readonly Tasks[], ownNs = DEFAULT_DURATION_NS): Workload {
   return {
     name,
-    summary: { format: 1, kind: "built-in", durationUs: DEFAULT_DURATION_NS / 1000, cpus: [], description },
+    summary: { format: 1, kind: "built-in", durationUs: ownNs / 1000, cpus: [], description },
     notes: [],
-    plan(board, durationNs = DEFAULT_DURATION_NS, fit) {
+    plan(board, durationNs = ownNs, fit) {
       rejectFitOptions(name, fit);
       const tasks = parts.flatMap((part) => part(board, durationNs));
       return { name, durationNs, tasks, expectations: [], notes: referenceSpeedNotes(name, board, tasks) };
@@ -104,15 +105,19 @@ function builtIn(name: string, description: string, ...parts: Tasks[]): Workload
 
 /** Work is specified as time at the reference speed of the CPU that runs it, so these workloads fit any board. */
 export const BUILT_IN_WORKLOADS: readonly Workload[] = [
-  builtIn("idle", "nothing to do"),
-  builtIn("steady", "3 ms of work every 10 ms, on each CPU", onEachCpu("steady", constantLoad(0.3))),
-  builtIn("ramp", "from idle to full load and back over the run, on each CPU", onEachCpu("ramp", ramp)),
-  builtIn(
-    "bursty",
-    "a 2% trickle, and 40 to 200 ms of work once a second, on each CPU",
+  builtIn("idle", "nothing to do", []),
+  builtIn("steady", "3 ms of work every 10 ms, on each CPU", [onEachCpu("steady", constantLoad(0.3))]),
+  builtIn("ramp", "from idle to full load and back over the run, on each CPU", [onEachCpu("ramp", ramp)]),
+  builtIn("bursty", "a 2% trickle, and 40 to 200 ms of work once a second, on each CPU", [
     onEachCpu("trickle", constantLoad(0.02)),
     onEachCpu("burst", bursts, { priority: 1, isTimed: false }),
+  ]),
+  builtIn("audio", "0.5 ms of work every 10 ms", [onFirstCpu("audio", constantLoad(0.05))]),
+  builtIn("video", "30 uneven frames a second, in scenes of changing weight", [onFirstCpu("decode", video)]),
+  builtIn(
+    "logger",
+    "a 1 kHz sensor for 2 s of every 10 s, and a radio for 1 s of each minute",
+    [loggerTasks],
+    LOGGER_CYCLE_NS,
   ),
-  builtIn("audio", "0.5 ms of work every 10 ms", onFirstCpu("audio", constantLoad(0.05))),
-  builtIn("video", "30 uneven frames a second, in scenes of changing weight", onFirstCpu("decode", video)),
 ];

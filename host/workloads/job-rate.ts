@@ -6,9 +6,9 @@ import type { ScenarioTask } from "./scenario-task.js";
 /** Rejects periodic tasks that, at some moment, release more jobs than a run can simulate in a reasonable time. */
 export function checkJobRate(tasks: readonly ScenarioTask[]): void {
   const changes = tasks.flatMap((task) => {
-    const { jobs, periodNs } = task;
-    if (periodNs === undefined) return [];
-    const jobsPerSecond = 1e9 / periodNs;
+    const { jobs, meanPeriodNs } = task;
+    if (meanPeriodNs === undefined) return [];
+    const jobsPerSecond = 1e9 / meanPeriodNs;
     const start = { task, atNs: jobs.releaseNs(0), jobsPerSecond };
     if (!Number.isFinite(jobs.count)) return [start];
     // The task counts up to and including its last release.

@@ -6,6 +6,8 @@ export const MIN_DURATION_NS = 1000;
 /** Virtual time is exact up to 2^53 ns, which is 104 days. */
 export const MAX_DURATION_NS = 100 * 86_400e9;
 export const MIN_PERIOD_NS = 10_000;
+/** An action wakes a CPU and calls the firmware, which takes simulated time. */
+export const MIN_ACTION_INTERVAL_NS = 1e6;
 export const MAX_TASKS = 4096;
 export const MAX_JOBS_PER_SECOND = 1_000_000;
 export const MAX_RECORDED_CPUS = 1024;

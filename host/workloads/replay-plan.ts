@@ -113,10 +113,10 @@ function overloadOf(
   otherTasks: readonly ScenarioTask[],
   replay: { readonly span: Span; readonly scale: number; readonly slackNs: number },
 ): Overload | undefined {
-  const loadOn = (cpu: number, { cpus, jobs, periodNs }: ScenarioTask): number => {
+  const loadOn = (cpu: number, { cpus, jobs, meanPeriodNs }: ScenarioTask): number => {
     const jobNs = (jobs.cycles(0) * 1e9) / topSpeed(board, cpu) + jobs.stallNs;
     const share = cpus === undefined ? 1 / board.cpus.length : Number(cpus.includes(cpu)) / cpus.length;
-    return (share * jobNs) / (periodNs ?? replay.span.toNs - replay.span.fromNs);
+    return (share * jobNs) / (meanPeriodNs ?? replay.span.toNs - replay.span.fromNs);
   };
   const demands = [...new Set(cpuMap)].map((cpu) => ({
     cpu,

@@ -24,6 +24,17 @@ function integer(min: number, max: number): GenericSchema<number> {
   return v.pipe(v.number(remedy), v.integer(remedy), v.minValue(min, remedy), v.maxValue(max, remedy));
 }
 
+function burstSchema() {
+  const v = loadValibot();
+  return v.strictObject(
+    {
+      for: v.pipe(quantity("2s"), v.description("How long each burst lasts.")),
+      every: v.pipe(quantity("10s"), v.description("The time from the start of one burst to the start of the next.")),
+    },
+    "a burst is a map, like { for: 2s, every: 10s }",
+  );
+}
+
 function taskSchema() {
   const v = loadValibot();
   const cpu = integer(0, 65_535);
@@ -36,12 +47,28 @@ function taskSchema() {
         "The CPU that runs it, or a list of the CPUs that may. Left out: any CPU.",
       ),
       priority: described(integer(-1000, 1000), "Smaller is more urgent. Left out: 0."),
-      period: described(quantity("10ms"), "The time between two jobs. Left out: it runs once."),
+      period: described(quantity("10ms"), "The time between two jobs. Left out: it runs once, or once in each burst."),
       work: described(quantity("2ms@600MHz"), "The cycles in a job: 2ms@600MHz, or 1.2Mcycles."),
       stall: described(quantity("100us"), "Busy time in a job that does not depend on the CPU frequency."),
       deadline: described(quantity("10ms"), "After a job's release. Left out: the period, or none."),
       start: described(quantity("1s"), "The first release. Left out: 0s."),
       stop: described(quantity("8s"), "No job is released from this time on."),
+      wake: described(
+        v.picklist(["timer", "interrupt"], "write timer or interrupt"),
+        "cpuidle foresees a timer, but not an interrupt. Left out: timer, or interrupt for random arrivals.",
+      ),
+      jitter: described(quantity("100us"), "Delays each release by a random time up to this. At most the period."),
+      arrivals: described(
+        v.picklist(["periodic", "random"], "write periodic or random"),
+        "With random, jobs come at random times, and the period is the mean time between two. Left out: periodic.",
+      ),
+      burst: described(burstSchema(), "Jobs are released only during bursts. The first burst begins at start."),
+      holds: described(
+        v.nullable(
+          v.union([v.string(), v.array(v.string())], 'write a list, like ["cpu-latency 300us", "device radio"]'),
+        ),
+        'QoS requests and devices, like ["cpu-latency 300us", "device radio"]. They are held for each burst, or else for each job.',
+      ),
     },
     "a task is a map, like { name: audio, period: 10ms, work: 2ms@600MHz }",
   );
@@ -52,6 +79,7 @@ function actionSchema() {
   return v.strictObject(
     {
       at: v.pipe(quantity("2s"), v.description("The time in the run.")),
+      every: described(quantity("60s"), "Repeats the action at this interval. Left out: it is performed once."),
       do: v.pipe(
         v.string('write a command, like "qos add player cpu-latency 300us"'),
         v.description("A console command."),
@@ -114,7 +142,7 @@ export function scenarioSchema() {
         ),
         `Hardware faults, each written as for --fault: ${Object.keys(COMMON_FAULTS).join(", ")}, or a kind that the SoC adds.`,
       ),
-      seed: described(integer(0, MAX_SEED), "The random seed for the faults. Left out: 1."),
+      seed: described(integer(0, MAX_SEED), "The random seed for jitter, random arrivals and faults. Left out: 1."),
       expect: described(
         v.nullable(
           v.record(

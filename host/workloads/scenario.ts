@@ -5,10 +5,10 @@ import type { Source } from "../common/source.js";
 import { formatTime, parseTime } from "../common/units.js";
 import { YamlFile, type YamlPath } from "../common/yaml.js";
 import { mergeWithBase } from "./base.js";
-import type { FaultRequest } from "./faults.js";
+import { DEFAULT_SEED, type FaultRequest } from "./faults.js";
 import { checkCpuExists, mergeFitOptions, parseCpuMap, parseScale, parseStartFreq, rejectFitOptions } from "./fit.js";
 import { checkJobRate } from "./job-rate.js";
-import { DEFAULT_DURATION_NS, MAX_TASKS, parseDuration } from "./limits.js";
+import { DEFAULT_DURATION_NS, MAX_TASKS, MIN_ACTION_INTERVAL_NS, parseDuration } from "./limits.js";
 import { type Recording, summarise } from "./recording.js";
 import type { ReplayCache } from "./replay.js";
 import { planReplay } from "./replay-plan.js";
@@ -55,6 +55,10 @@ export class Scenario implements Workload {
     return this.parts.faults ?? [];
   }
 
+  get seed(): number | undefined {
+    return this.parts.seed;
+  }
+
   get summary(): WorkloadSummary {
     const recorded = this.parts.recording ? summarise(this.parts.recording) : this.parts.threads?.summary;
     if (recorded && !this.parts.tasks) return recorded;
@@ -68,8 +72,8 @@ export class Scenario implements Workload {
     return { format: 1, kind: "tasks", durationUs, cpus: recorded?.cpus ?? [], tasks };
   }
 
-  plan(board: Board, wantedNs = this.parts.durationNs, given: FitOptions): Plan {
-    const { recording, threads, fit: own, actions = [], faults = [], seed, expectations = [] } = this.parts;
+  plan(board: Board, wantedNs = this.parts.durationNs, given: FitOptions, seed = this.seed): Plan {
+    const { recording, threads, fit: own, actions = [], faults = [], expectations = [] } = this.parts;
     if (!recording && !threads) rejectFitOptions(this.name, given);
     const options = mergeFitOptions(given, own);
     const scripted = threads?.plan(board, wantedNs, options);
@@ -78,7 +82,8 @@ export class Scenario implements Workload {
     const notes = [...(scripted?.notes ?? this.notes), ...(replay?.notes ?? [])];
     const expectsDeadlines = expectations.some(({ path }) => /^\s*deadlines\.(?!total)/.test(path));
     const unstartedTasks: string[] = [];
-    for (const { name, cpus, jobs, originOf } of this.tasks) {
+    const ownTasks = this.tasks.map((task) => ({ ...task, jobs: task.jobsFor(seed ?? DEFAULT_SEED) }));
+    for (const { name, cpus, jobs, originOf } of ownTasks) {
       for (const cpu of cpus ?? []) checkCpuExists({ value: cpu, origin: originOf("cpu") }, board);
       if (jobs.releaseNs(0) < durationNs) continue;
       const message = `the task ${name} starts after the run's ${formatTime(durationNs)}`;
@@ -89,12 +94,12 @@ export class Scenario implements Workload {
       unstartedTasks.push(name);
       notes.push({ severity: "warning", message, ...originOf("start") });
     }
-    const late = actions.find(({ atNs }) => atNs >= durationNs);
+    const late = actions.filter(({ atNs }) => atNs >= durationNs).sort((a, b) => a.atNs - b.atNs)[0];
     if (late) {
       const message = `the actions from ${formatTime(late.atNs)} on are not within the run's ${formatTime(durationNs)}`;
       notes.push({ severity: "warning", message, ...late.origin });
     }
-    const tasks = [...this.tasks, ...(replay?.tasks ?? scripted?.tasks ?? [])];
+    const tasks = [...ownTasks, ...(replay?.tasks ?? scripted?.tasks ?? [])];
     return {
       name: this.name,
       durationNs,
@@ -131,7 +136,7 @@ export function readScenario(
   ): Given<Value> | undefined =>
     text === undefined ? undefined : { value: withOrigin(at(key), () => parse(text)), origin: at(key) };
 
-  const tasks = (content.tasks ?? []).map((entry, index) => readTask(entry, (key) => at("tasks", index, key)));
+  const tasks = (content.tasks ?? []).map((entry, index) => readTask(entry, (...path) => at("tasks", index, ...path)));
   checkTaskSet(tasks);
   const trace = read("trace", content.trace, openTrace)?.value;
   const durationNs = read("duration", content.duration, parseDuration)?.value;
@@ -147,14 +152,13 @@ export function readScenario(
     tasks,
     ...(trace && "plan" in trace ? { threads: trace } : { recording: trace }),
     fit: content.base ? {} : fit,
-    actions: (content.actions ?? [])
-      .map((action, index) => ({
-        atNs: withOrigin(at("actions", index, "at"), () => parseTime(action.at)),
-        text: action.do,
-        origin: at("actions", index, "do"),
-        isSavedSession: isOurOutput,
-      }))
-      .sort((a, b) => a.atNs - b.atNs),
+    actions: (content.actions ?? []).map((action, index) => ({
+      atNs: withOrigin(at("actions", index, "at"), () => parseTime(action.at)),
+      everyNs: withOrigin(at("actions", index, "every"), () => parseActionInterval(action.every)),
+      text: action.do,
+      origin: at("actions", index, "do"),
+      isSavedSession: isOurOutput,
+    })),
     faults: (content.faults ?? []).map((spec, index) => ({ spec, origin: at("faults", index) })),
     seed: content.seed,
     isFirstReleaseStressCase: isOurOutput && content.seed !== undefined && !verifyChecksumLine(source.text),
@@ -186,6 +190,13 @@ function rejectNewerFormat(content: unknown, origin: Origin): void {
   const format = (content as { format?: unknown } | null)?.format;
   if (typeof format !== "number" || format <= SCENARIO_FORMAT) return;
   throw new InputError(`the workload is in format ${format}`, "upgrade downclock: this release reads format 1", origin);
+}
+
+function parseActionInterval(text: string | number | undefined): number | undefined {
+  const ns = text === undefined ? undefined : parseTime(text);
+  if (ns === undefined || ns >= MIN_ACTION_INTERVAL_NS) return ns;
+  const remedy = `use ${formatTime(MIN_ACTION_INTERVAL_NS)} or more; leave it out for an action that is performed once`;
+  throw new InputError(`an action cannot repeat every ${formatTime(ns)}`, remedy);
 }
 
 function checkTaskSet(tasks: readonly ScenarioTask[]): void {

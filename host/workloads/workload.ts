@@ -1,5 +1,6 @@
 import type { Board } from "../board/board.js";
 import type { Diagnostic, Origin } from "../common/diagnostic.js";
+import type { Bursts } from "./arrivals.js";
 import type { FaultRequest } from "./faults.js";
 import type { Scheduling } from "./scheduling.js";
 import type { Script } from "./script.js";
@@ -30,6 +31,11 @@ export interface Jobs {
   cpuOf?(index: number): number;
 }
 
+/** A QoS request or a device that a task holds, as the workload names it. */
+export type Hold =
+  | { readonly target: string; readonly value: string; readonly origin: Origin }
+  | { readonly device: string; readonly origin: Origin };
+
 export interface TaskPlan {
   readonly name: string;
   /** The CPUs that may run the task. Undefined means any CPU. */
@@ -40,6 +46,9 @@ export interface TaskPlan {
   /** Whether an RTOS would know the task's next release time in advance, as it does for a timeout. */
   readonly isTimed: boolean;
   readonly jobs: Jobs;
+  readonly bursts?: Bursts | undefined;
+  /** The task holds these during each burst, and while it has an unfinished job. */
+  readonly holds?: readonly Hold[];
   /** Set if the jobs depend on the run's timing. `jobs` is then empty. A script numbers its threads in task order. */
   readonly script?: Script;
   /** The total work of a scripted thread that should end by `endNs`. Work not reached by then counts as unfinished. */
@@ -62,6 +71,8 @@ export interface Expectation {
 /** A console command, and when to perform it. */
 export interface Action {
   readonly atNs: number;
+  /** Set if the action repeats at this interval. */
+  readonly everyNs?: number | undefined;
   readonly text: string;
   readonly origin: Origin;
   /** True if the file starts with the comment that the console's `save` writes. */
@@ -110,7 +121,7 @@ export interface Plan {
   readonly tasks: readonly TaskPlan[];
   /** The time of any one scheduler tick, if a trace shows it. Otherwise ticks fall on multiples of their period. */
   readonly firstTickNs?: number | undefined;
-  /** In order of time. */
+  /** In the order written, which is the order of the actions that have the same time. */
   readonly actions?: readonly Action[];
   readonly faults?: readonly FaultRequest[];
   /** The random seed for the faults. */
@@ -141,6 +152,8 @@ export interface Workload {
   readonly notes: readonly Diagnostic[];
   /** The faults that the file and its bases ask for. */
   readonly faults?: readonly FaultRequest[];
-  /** Plans the workload for a board. `durationNs` overrides the workload's own duration. */
-  plan(board: Board, durationNs: number | undefined, fit: FitOptions): Plan;
+  /** The seed that the file itself states. */
+  readonly seed?: number | undefined;
+  /** Plans the workload for a board. `durationNs` and `seed` override the workload's own. */
+  plan(board: Board, durationNs: number | undefined, fit: FitOptions, seed?: number): Plan;
 }

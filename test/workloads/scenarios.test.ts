@@ -176,9 +176,10 @@ describe.each(listBoards())("the built-in workloads on $name", (loaded) => {
     (await createSimulation(loaded, { workload, policy, duration })).run();
 
   test.each(listWorkloads())(
-    "$name lasts 10 s, causes no violation, and misses no deadline at top speed",
+    "$name lasts 10 s or, for the logger, a minute; causes causes no violation; and misses no deadline at top speed",
     async ({ name }) => {
-      expect(await run(name, "on-demand")).toMatchObject({ durationUs: 10e6, violations: [], log: { total: 0 } });
+      const durationUs = name === "logger" ? 60e6 : 10e6;
+      expect(await run(name, "on-demand")).toMatchObject({ durationUs, violations: [], log: { total: 0 } });
       expect((await run(name, "performance")).deadlines.missed).toBe(0);
     },
   );

@@ -3,12 +3,17 @@ import { type Command, completeArgument, parseInteger } from "../../../host/cons
 import type { DevicesExtension } from "../../../host/soc/extension.js";
 import { controlsOf } from "./controls.js";
 import { omapOf } from "./description.js";
+import { callOmapDevice } from "./devices.js";
 
 export const OMAP3_DEVICES: DevicesExtension = {
   names: (board) => omapOf(board).devices.map(({ name }) => name),
   change(machine, name, change) {
     const { devices } = controlsOf(machine);
     devices.change(devices.find(name), change);
+  },
+  call(entries, board, name, change) {
+    const device = omapOf(board).devices.findIndex((one) => one.name === name);
+    return callOmapDevice(entries, device, change);
   },
   list(machine) {
     const { devices, powerDomains } = omapOf(machine.setup.board);

@@ -1,8 +1,10 @@
 import { InputError } from "../../../host/common/diagnostic.js";
 import { suggest } from "../../../host/common/suggest.js";
+import type { Entries } from "../../../host/firmware/abi.js";
 import { EnumNames } from "../../../host/firmware/enum-names.js";
 import { getPart } from "../../../host/firmware/part.js";
 import type { FirmwareAccess } from "../../../host/machine/firmware-access.js";
+import type { Holds } from "../../../host/machine/holds.js";
 import { DeviceState, OMAP3_PART, type Omap3Entries } from "../abi.js";
 
 const STATES = new EnumNames(DeviceState, { Enabled: "enabled", Idle: "idle", Shutdown: "shut down" });
@@ -12,6 +14,10 @@ const CLOCK_LEVELS = ["both clocks on", "interface clock on", "clocks off"];
 const CALLS = { enable: "omapDeviceEnable", idle: "omapDeviceIdle", shutdown: "omapDeviceShutdown" } as const;
 
 export type DeviceChange = keyof typeof CALLS;
+
+export function callOmapDevice(entries: Entries, device: number, change: DeviceChange): number {
+  return getPart(entries, OMAP3_PART)[CALLS[change]](device);
+}
 
 /** The firmware's omap_device calls. A device is identified by its index in `names`. */
 export class DeviceControl {
@@ -27,8 +33,10 @@ export class DeviceControl {
   }
 
   change(device: number, change: DeviceChange): void {
-    const name = this.names[device];
-    this.firmware.callOrThrow((entries) => getPart(entries, OMAP3_PART)[CALLS[change]](device), {
+    const name = this.names[device] as string;
+    const call = (entries: Entries, holds: Holds): number =>
+      change === "shutdown" ? callOmapDevice(entries, device, change) : holds.device(name).switchByCommand(change);
+    this.firmware.callOrThrow(call, {
       EINVAL:
         change === "enable"
           ? [`${name} is enabled already`, "idle it first"]

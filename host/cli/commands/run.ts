@@ -29,7 +29,7 @@ export function addRunCommand(program: Command, socs: readonly Soc[], outcome: s
       `inject a fault, like pll-dead,at=1s,for=200ms (repeatable). The kinds: ${faultKinds}`,
       shared.collect,
     )
-    .option("--seed <N>", "the random seed that times the faults (default: 1)")
+    .option("--seed <N>", "the random seed for jitter, arrivals and faults (default: 1)")
     .optionsGroup("Firmware:")
     .option("--image <FILE>", "run a file that `downclock build` has written for this board")
     .optionsGroup("Output:")

@@ -2,8 +2,8 @@
 
 import { InputError } from "../../common/diagnostic.js";
 import type { Machine } from "../../machine/machine.js";
-import { DEFAULT_VALUE } from "../../machine/qos.js";
 import type { QosTarget } from "../../machine/qos-targets.js";
+import { DEFAULT_VALUE } from "../../machine/qos-targets.js";
 import type { Command, Context, Handler } from "../command.js";
 import { unquoted } from "../linux-hints.js";
 import { type Attribute, errnoError, withErrorPrefix } from "./tree.js";

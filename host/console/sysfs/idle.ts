@@ -3,7 +3,7 @@
 import { idleStatesOf } from "../../machine/boot-table.js";
 import type { Level, StateStatistics } from "../../machine/idle.js";
 import type { Machine } from "../../machine/machine.js";
-import { DEFAULT_VALUE } from "../../machine/qos.js";
+import { DEFAULT_VALUE } from "../../machine/qos-targets.js";
 import { parseSwitch, parseUnsigned, readOnly } from "./attributes.js";
 import { anyBase, numericSwitch, orWord } from "./linux-parsers.js";
 import { type Attribute, type Folder, numbered } from "./tree.js";

@@ -167,7 +167,8 @@ export class OperatingSystem implements CoreOwner {
       this.runWork(core);
       // Requeue the CPU, so that endless work cannot starve other CPUs or run past the end of the run.
       this.reschedule(core);
-    } else if (cpu.isInterrupted || this.scheduler.runKernelWork(cpu.index)) this.reschedule(core);
+    } else if (this.tasks.holdersToCall[cpu.index]?.length) this.runHolder(core);
+    else if (cpu.isInterrupted || this.scheduler.runKernelWork(cpu.index)) this.reschedule(core);
     else if (core.state === "going-offline") this.takeOffline(core);
     else if (!core.runNextTask()) this.idle(core);
   }
@@ -175,6 +176,13 @@ export class OperatingSystem implements CoreOwner {
   private runWork(core: Core): void {
     this.scheduler.onFirmwareWork(core.index);
     this.callFromThread(core.index, () => this.firmware.runPendingWork(core.index));
+  }
+
+  /** Lets a task acquire or release one thing that it holds. The call may throw, so the CPU is requeued first. */
+  private runHolder(core: Core): void {
+    const holder = this.tasks.holdersToCall[core.index]?.shift();
+    this.reschedule(core);
+    this.callFromThread(core.index, () => holder?.callFirmware());
   }
 
   /** Wakes other CPUs if needed: firmware in a thread may have changed a limit or asked a CPU to go offline. */

@@ -2,6 +2,7 @@ import type { TaskPlan } from "../../workloads/workload.js";
 import { NEVER, type VirtualClock } from "../time.js";
 import type { Core } from "./core.js";
 import { type Affinity, type CpuSet, CpuSets } from "./cpu-sets.js";
+import { Holder, type HolderHost, type Resource } from "./holder.js";
 import { PendingRelease, ReleaseQueue } from "./releases.js";
 import type { Scheduler, SchedulerFactory, SchedulerHost } from "./scheduler.js";
 import { ScriptedTask } from "./scripted-task.js";
@@ -10,7 +11,7 @@ import { TaskEvents, type TaskHooks } from "./task-events.js";
 import type { WakeCauses } from "./wake-causes.js";
 
 /** Creates, wakes and moves tasks. It carries out the scheduler's choices, and keeps the firmware informed. */
-export class TaskManager implements SchedulerHost {
+export class TaskManager implements SchedulerHost, HolderHost {
   /** Indexed by task ID. */
   readonly all: Task[];
   readonly events: TaskEvents;
@@ -21,6 +22,10 @@ export class TaskManager implements SchedulerHost {
   private readonly releaseQueues: readonly ReleaseQueue[];
   /** By task ID. */
   private readonly releases: PendingRelease[] = [];
+  /** Those of the tasks that hold resources. */
+  private readonly holders = new Map<Task, Holder>();
+  /** By CPU: the holders that wait to call the firmware there. */
+  readonly holdersToCall: readonly Holder[][];
 
   /** The task that is being woken. Any CPU that leaves idle meanwhile does so for that task. */
   private waking: Task | undefined = undefined;
@@ -38,13 +43,20 @@ export class TaskManager implements SchedulerHost {
     this.events = new TaskEvents(firmware, cores.length);
     this.cpuSets = new CpuSets(cores);
     this.releaseQueues = cores.map(() => new ReleaseQueue(clock, (task) => this.releaseJob(task)));
+    this.holdersToCall = cores.map(() => []);
     this.scheduler = createScheduler(this);
+  }
+
+  /** Makes a task hold resources. Call this before `start`. */
+  addHolder(task: Task, resources: readonly Resource[]): void {
+    this.holders.set(task, new Holder(task, resources, this));
   }
 
   /** Starts the workload's tasks. Call this after the firmware has booted. */
   start(): void {
     this.reconfigure();
     for (const task of this.all) this.startTask(task);
+    for (const holder of this.holders.values()) holder.update();
   }
 
   /** Adds a task to a running board. The firmware must have room for it. */
@@ -69,7 +81,8 @@ export class TaskManager implements SchedulerHost {
   }
 
   nextTimedReleaseNs(cpu: number): number {
-    return (this.releaseQueues[cpu] as ReleaseQueue).nextTimedNs;
+    const releaseNs = (this.releaseQueues[cpu] as ReleaseQueue).nextTimedNs;
+    return this.holders.size === 0 ? releaseNs : Math.min(releaseNs, this.nextHolderTimerNs(cpu));
   }
 
   coreOf(task: Task): Core {
@@ -91,8 +104,19 @@ export class TaskManager implements SchedulerHost {
     this.waking = task;
     this.scheduler.wake(task);
     this.waking = undefined;
-    const { idleState, awakeAtNs } = this.coreOf(task).cpu;
-    if (idleState !== undefined) task.responses.addWakeUp(awakeAtNs - this.clock.nowNs, idleState);
+    this.countWakeUpLatency(task);
+  }
+
+  countWakeUpLatency(task: Task): void {
+    const { cpu } = this.coreOf(task);
+    if (cpu.idleState === undefined || cpu.staysAsleep) return;
+    task.responses.addWakeUp(cpu.awakeAtNs - this.clock.nowNs, cpu.idleState);
+  }
+
+  requestCall(holder: Holder): void {
+    const { task } = holder;
+    this.holdersToCall[task.cpu]?.push(holder);
+    this.coreOf(task).wake(task.wakeCause);
   }
 
   /** The task's job, step or time slice has ended. */
@@ -100,6 +124,7 @@ export class TaskManager implements SchedulerHost {
     if (!task.isRunnable) {
       this.events.record(task);
       this.scheduler.sleep(task);
+      this.holderOf(task)?.update();
       return;
     }
     this.scheduler.update(task);
@@ -149,8 +174,22 @@ export class TaskManager implements SchedulerHost {
   private releaseJob(task: Task): void {
     const wasRunnable = task.isRunnable;
     task.release();
-    if (!wasRunnable) this.wake(task);
+    if (!wasRunnable) {
+      const holder = this.holderOf(task);
+      if (holder === undefined) this.wake(task);
+      else holder.onRunnable();
+    }
     this.setNextRelease(task, task.nextReleaseNs);
+  }
+
+  private holderOf(task: Task): Holder | undefined {
+    return this.holders.size === 0 ? undefined : this.holders.get(task);
+  }
+
+  private nextHolderTimerNs(cpu: number): number {
+    let nextNs = NEVER;
+    for (const { task, timerNs } of this.holders.values()) if (task.cpu === cpu) nextNs = Math.min(nextNs, timerNs);
+    return nextNs;
   }
 
   private releaseQueueOf(task: Task): ReleaseQueue {
