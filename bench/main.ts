@@ -4,6 +4,7 @@ import { cpus } from "node:os";
 import { check } from "./check.js";
 import { devicetree } from "./devicetree.js";
 import { gap } from "./gap/index.js";
+import { loggerDay } from "./logger.js";
 import { manyCpus } from "./many-cpus.js";
 import { compileFloor, type Figure } from "./measure.js";
 import { month } from "./month.js";
@@ -28,6 +29,7 @@ const GROUPS: Record<string, () => Promise<Figure[]>> = {
   compile: compileTimes,
   gap,
   month,
+  logger: loggerDay,
 };
 
 function formatFigure({ name, value, unit, limit, minimum, detail }: Figure): string {
