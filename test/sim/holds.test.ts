@@ -177,8 +177,10 @@ describe.each(listBoards().map(({ name }, index) => ({ name, index })))("on $nam
 
   test("no policy takes less energy than the lower bound", async () => {
     const workload = randomWorkload(new Rng(index));
-    const { policies } = await comparePolicies(board(), { workload, policies: ["performance", "powersave"] });
-    for (const { result, bound } of policies) expect(bound.joules).toBeLessThanOrEqual(result.energy.totalJoules);
+    const { runs, lowerBoundJoules } = await comparePolicies(board(), { workload, policies: ["performance", "powersave"] });
+    expect(runs).toHaveLength(2);
+    expect(lowerBoundJoules).toBeGreaterThan(0);
+    for (const { energy } of runs) expect(lowerBoundJoules).toBeLessThanOrEqual(energy.totalJoules);
   });
 
   test("the built-in logger holds the board's radio for a second of each minute", async () => {
