@@ -177,7 +177,7 @@ export class Domain extends ExtendedDomainHandle {
     return error;
   }
 
-  // The next seven methods run with interrupts masked.
+  // The next eight methods run with interrupts masked.
 
   onIdleEnter(nowNs: u64, expectedNs: u64): void {
     if (++this.idleCpus < this.governor.cpus.length || !this.canSkipTicks) return;
@@ -210,6 +210,11 @@ export class Domain extends ExtendedDomainHandle {
 
   onTaskEvent(reason: Reason, task: Task): void {
     if (this.decidesOnTaskEvents) this.decide(reason, uptimeNs(), task);
+  }
+
+  /** A running task has moved here with no wake-up. A distant tick that the policy chose in idle must not delay it. */
+  onTaskArrival(): void {
+    if (this.decidesOnTaskEvents && this.hasCustomTick) this.decide(Reason.Tick, uptimeNs());
   }
 
   /** Returns true if a thread must call `takeRequestedSample`. */

@@ -34,8 +34,10 @@ export class TaskSlot {
 
   /** Creates the task on `cpu`, or moves it there. */
   place(cpu: Cpu, priority: i32): void {
+    const isNewToDomain = this.currentDomain !== cpu.domain;
     this.moveTo(cpu);
     cpu.domain.governor.sample.tasks.update(this.task, priority, this.task.isRunnable);
+    if (isNewToDomain && this.task.isRunnable) cpu.domain.onTaskArrival();
   }
 
   private moveTo(cpu: Cpu): void {

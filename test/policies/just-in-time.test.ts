@@ -212,6 +212,17 @@ describe("on a board", () => {
     });
   });
 
+  test("an idle domain speeds up for a task that moves to it while running", async () => {
+    // The first task makes the big CPU's policy ask for a tick that is seconds away.
+    const workload = yaml(
+      "{ name: blip, cpu: 4, period: 1s, work: 1Mcycles }",
+      "{ name: heavy, cpu: [0, 4], start: 1100ms, work: 1000Mcycles, deadline: 600ms }",
+    );
+    const { cpus, deadlines } = await run("cppc", POLICY, workload, { os: "linux" });
+    expect(cpus[4].busyUs).toBeGreaterThan(cpus[0].busyUs);
+    expect(deadlines.missed).toBe(0);
+  });
+
   test("meets deadlines with more tasks than the policy can track", async () => {
     const tasks = repeat(0, 40).map((_, id) => `{ name: t${id}, cpu: 0, period: 50ms, work: 1Mcycles }`);
     const { deadlines } = await run("generic", POLICY, yaml(...tasks));
