@@ -91,10 +91,10 @@ export enum TimerOwner {
   Other = 5,
 }
 
-/** Whose timer is the first that is due at `nowNs`. */
-export function inspectDueTimer(nowNs: u64): TimerOwner {
+/** Whose timer is the first that is due. The time is in two parts, because a 64-bit argument is slow to pass. */
+export function inspectDueTimer(seconds: u32, ns: u32): TimerOwner {
   const timer = nextTimer();
-  if (timer === null || timer.dueNs > nowNs) return TimerOwner.None;
+  if (timer === null || timer.dueNs > u64(seconds) * 1_000_000_000 + ns) return TimerOwner.None;
   if (timer instanceof PolicyTimer) return TimerOwner.Policy;
   if (timer instanceof Cpuoff) return TimerOwner.Hotplug;
   const work = timer instanceof SubmitTimer ? (timer as SubmitTimer).work : null;

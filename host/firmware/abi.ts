@@ -283,8 +283,8 @@ export interface InspectEntries {
   inspectTaskCpu(domain: number, index: number): number;
   /** The caller gives the time, as reading the clock would touch the hardware. */
   inspectThrottledNs(nowNs: bigint): bigint;
-  /** Whose timer is the first that is due at `nowNs`. */
-  inspectDueTimer(nowNs: bigint): TimerOwner;
+  /** Whose timer is the first that is due. The time is in two parts, because a 64-bit argument is slow to pass. */
+  inspectDueTimer(seconds: number, ns: number): TimerOwner;
 }
 
 export interface LinuxEntries {
@@ -403,8 +403,8 @@ export interface TestkitEntries {
   inspectTaskCpu(domain: number, index: number): number;
   /** The caller gives the time, as reading the clock would touch the hardware. */
   inspectThrottledNs(nowNs: bigint): bigint;
-  /** Whose timer is the first that is due at `nowNs`. */
-  inspectDueTimer(nowNs: bigint): TimerOwner;
+  /** Whose timer is the first that is due. The time is in two parts, because a 64-bit argument is slow to pass. */
+  inspectDueTimer(seconds: number, ns: number): TimerOwner;
   /** Allocates memory for the boot table. Pass the address to `boot`. */
   reserveBoardTable(bytes: number): number;
   boot(board: number): Errno;

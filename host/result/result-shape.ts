@@ -104,6 +104,11 @@ export function shapeOfResult(atBoot: Result, catalog: Catalog, hasActions: bool
     tunables: { ...result.tunables, ...Object.fromEntries(tunables) },
     tasks: [...result.tasks, ...loadTasks].map(({ name }) => ({ ...TASK, name })),
     work: WORK,
+    energy: {
+      ...result.energy,
+      breakdown: [...result.energy.breakdown, ...loadTasks.map(({ name }) => ({ kind: "task", name, joules: 0 }))],
+    },
+    wakeups: [...result.wakeups, ...loadTasks.map(({ name }) => ({ cause: name, kind: "task", count: 0, joules: 0 }))],
     worstWakeup: { us: 0, state: "", task: "" },
     ...(result.faults ? { faults: { ...result.faults, recoveredAtUs: 0 } } : {}),
     log: { ...result.log, lines: new GrowingList(LOG_LINE) },

@@ -60,8 +60,8 @@ export class Interrupts {
   controller: InterruptController;
   /** The devices that have an interrupt line. */
   readonly deviceNames: string[] = [];
-  /** The device that last raised its line. */
-  raisedBy = "";
+  /** The position in `deviceNames` of the device that last raised its line. */
+  raisedBy = -1;
   private readonly sources: Source[] = [];
   private readonly withHandlerHooks: InterruptHooks[] = [];
 
@@ -71,10 +71,10 @@ export class Interrupts {
 
   /** Returns a device's interrupt output. */
   connect(deviceName: string, line: number): InterruptLine {
-    this.deviceNames.push(deviceName);
+    const device = this.deviceNames.push(deviceName) - 1;
     return {
       set: (isHigh) => {
-        if (isHigh) this.raisedBy = deviceName;
+        if (isHigh) this.raisedBy = device;
         this.controller.setLine(line, isHigh);
       },
     };

@@ -31,7 +31,7 @@ test("in a long table, little-used p-states share rows, and the rows cover every
     .split("\n\n")[2]
     .split("\n");
   expect(rows.length).toBeLessThan(20);
-  expect(rows[0]).toMatch(/^ 3072-3187 MHz {2}3 states +0% turbo$/);
+  expect(rows[0]).toMatch(/^ +3072-3187 MHz {2}3 states +0% turbo$/);
   expect(rows.reduce((count, row) => count + Number(/(\d+) states/.exec(row)?.[1] ?? 1), 0)).toBe(47);
 });
 
