@@ -29,6 +29,8 @@ export interface BootOptions
   readonly builtImage?: OpenedImage | undefined;
   /** A command that boots one workload many times passes the same cache each time. */
   readonly scaleCache?: ScaleCache | undefined;
+  /** True for a run that only tests a replay's scale, and so needs no trials of its own. */
+  readonly isScaleTrial?: boolean;
 }
 
 /** Boots the firmware on a board. The machine is paused at time 0. */
@@ -46,9 +48,9 @@ export async function bootMachine(loaded: LoadedBoard, workload: Workload, optio
   const bootChoice = { policy: built?.policy ?? (policy && withNameInImage(policy)), bootargs: commandLine };
   const os = osOfRun({ board, image, plan: planned, requestedOs, ...bootChoice });
   const trialOptions = { duration, bootargs, slack, cpuMap, startFreq, os: os.name, tick: os.tickHz };
-  const plan = await withConfirmedScale(planned, { board, os }, scaleCache, (scale) =>
-    bootMachine(loaded, workload, { ...trialOptions, scale, policy: "performance" }),
-  );
+  const bootTrial = (scale: number): Promise<Machine> =>
+    bootMachine(loaded, workload, { ...trialOptions, scale, policy: "performance", isScaleTrial: true });
+  const plan = options.isScaleTrial ? planned : await withConfirmedScale(planned, { board, os }, scaleCache, bootTrial);
   const machine = new Machine({
     ...loaded,
     ...bootChoice,

@@ -1,11 +1,11 @@
 // A plan estimates the scale that fits from the board's top speed. Trial runs confirm it, as they include the board's
-// frequency limits, thermal throttling and idle states.
+// frequency limits, thermal throttling, idle states and scheduler.
 
 import { InputError } from "../common/diagnostic.js";
 import type { SystemSetup } from "../machine/boot-table.js";
 import type { Machine } from "../machine/machine.js";
 import { roundScaleDown } from "../workloads/capacity.js";
-import { scaleRemedy } from "../workloads/replay-plan.js";
+import { overloadNote, scaleRemedy } from "../workloads/replay-plan.js";
 import type { Plan } from "../workloads/workload.js";
 
 const MAX_TRIALS = 12;
@@ -18,8 +18,8 @@ const CHECKS_PER_TRIAL = 50;
 /** Boots the same workload under `performance`, at another scale. */
 type BootTrial = (scale: number) => Promise<Machine>;
 
-/** The scales that trials have confirmed for one workload. */
-export type ScaleCache = Map<string, Promise<number>>;
+/** The scales that trials have confirmed for one workload. Undefined means that no trial passed. */
+export type ScaleCache = Map<string, Promise<number | undefined>>;
 
 /** Returns `plan`, with a smaller suggested scale if `performance` misses a deadline at the estimated one. */
 export async function withConfirmedScale(
@@ -28,21 +28,26 @@ export async function withConfirmedScale(
   cache: ScaleCache,
   boot: BootTrial,
 ): Promise<Plan> {
-  const { fit } = plan;
-  if (fit?.scaleThatFits === undefined) return plan;
-  const estimate = fit.scaleThatFits;
+  const { fit, cpuNearLimit: cpu } = plan;
+  if (!fit || (fit.scaleThatFits === undefined && cpu === undefined)) return plan;
+  const estimate = fit.scaleThatFits ?? fit.scale;
   const key = JSON.stringify([board.name, board.settings, os, plan.durationNs, fit]);
   const search = cache.get(key) ?? findScale(estimate, boot);
   cache.set(key, search);
 
-  const scaleThatFits = await search;
-  const notes = plan.notes.map((note) =>
-    note.remedy === scaleRemedy(estimate) ? { ...note, remedy: scaleRemedy(scaleThatFits) } : note,
-  );
+  // If no trial passed, the amount of work is not the cause. A fault or a slow wake-up can be.
+  const scaleThatFits = (await search) ?? estimate;
+  if (scaleThatFits === estimate) return plan;
+  const notes =
+    cpu === undefined
+      ? plan.notes.map((note) =>
+          note.remedy === scaleRemedy(estimate) ? { ...note, remedy: scaleRemedy(scaleThatFits) } : note,
+        )
+      : [...plan.notes, overloadNote({ cpu, scaleThatFits }, board)];
   return { ...plan, fit: { ...fit, scaleThatFits }, notes };
 }
 
-async function findScale(estimate: number, boot: BootTrial): Promise<number> {
+async function findScale(estimate: number, boot: BootTrial): Promise<number | undefined> {
   let scale = estimate;
   try {
     for (let trial = 0; trial < MAX_TRIALS; trial++) {
@@ -53,8 +58,7 @@ async function findScale(estimate: number, boot: BootTrial): Promise<number> {
     // The workload's actions may need the user's policy. Any other mistake is reported by the user's own run.
     if (!(error instanceof InputError)) throw error;
   }
-  // No trial passed, so the amount of work is not the cause. A fault or a slow wake-up can be.
-  return estimate;
+  return undefined;
 }
 
 function missesNoDeadline(machine: Machine): boolean {

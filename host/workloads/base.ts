@@ -1,4 +1,5 @@
 import { mergeFitOptions } from "./fit.js";
+import { migrateTaskNames } from "./former-task-names.js";
 import type { FitOptions, Workload } from "./workload.js";
 
 export interface Base {
@@ -28,18 +29,19 @@ export function mergeWithBase(own: Workload, ownNs: number | undefined, base: Ba
       const actions = [...(ownPlan.actions ?? []), ...(basePlan.actions ?? [])];
       const notes = [...basePlan.notes, ...ownPlan.notes];
       const { tasks, unstartedTasks } = basePlan;
-      return {
+      return migrateTaskNames({
         ...ownPlan,
         tasks,
         unstartedTasks,
         firstTickNs: basePlan.firstTickNs,
         fit: basePlan.fit,
+        cpuNearLimit: basePlan.cpuNearLimit,
         isFromLinux: basePlan.isFromLinux,
         actions,
         faults,
         seed: seed ?? basePlan.seed,
         notes,
-      };
+      });
     },
   };
 }

@@ -24,26 +24,54 @@ export interface Overload {
   readonly scaleThatFits: number;
 }
 
-/** Returns undefined if, at top speed, every CPU can meet the deadlines and do as much work as it is given. */
+export interface ReplayTiming {
+  readonly span: Span;
+  readonly scale: number;
+  readonly slackNs: number;
+}
+
+/** Returns undefined if every CPU, at top speed and with the oldest work first, can do all its work on time. */
 export function findOverload(
   demands: readonly Demand[],
   board: Board,
-  { span, scale, slackNs }: { readonly span: Span; readonly scale: number; readonly slackNs: number },
+  { span, scale, slackNs }: ReplayTiming,
 ): Overload | undefined {
   // Where the other tasks fill a CPU by themselves, the recording is not the cause, and no scale helps.
   if (demands.some(({ otherLoad }) => otherLoad >= 1)) return undefined;
-  const freeHz = ({ cpu, otherLoad }: Demand): number => fastestHz(board, cpu) * (1 - otherLoad);
   const keepsUp = (demand: Demand): boolean =>
-    largestScale(demand.sources, span, freeHz(demand), slackNs, scale) === scale;
+    largestScale(demand.sources, span, freeHz(demand, board), slackNs, scale) === scale;
   if (demands.every(keepsUp)) return undefined;
 
   const scales = demands.map((demand) => {
     const wakeNs = 1000 * Math.max(0, ...(board.cpus[demand.cpu]?.idleStates ?? []).map(({ latencyUs }) => latencyUs));
     const usableSlackNs = Math.max(slackNs / 2, slackNs - wakeNs - SPARE_NS);
-    return largestScale(demand.sources, span, freeHz(demand) * (1 - SPARE_SHARE), usableSlackNs, scale);
+    return largestScale(demand.sources, span, freeHz(demand, board) * (1 - SPARE_SHARE), usableSlackNs, scale);
   });
   const smallest = Math.min(...scales);
   return { cpu: demands[scales.indexOf(smallest)]?.cpu ?? 0, scaleThatFits: roundScaleDown(smallest) };
+}
+
+/**
+ * Returns a CPU that, at its top speed, stays behind the recording for longer than the slack. A scheduler need not run
+ * the oldest work first, so a thread there may wait until the CPU has caught up, and miss its deadline.
+ */
+export function findCpuNearLimit(
+  demands: readonly Demand[],
+  board: Board,
+  { span, scale, slackNs }: ReplayTiming,
+): number | undefined {
+  const staysBehind = (demand: Demand): boolean => {
+    let isBehindTooLong = false;
+    forEachBacklog(demand.sources, span, freeHz(demand, board), scale, (elapsedNs, workNs) => {
+      isBehindTooLong ||= scale * workNs * (1 - ROUNDING_ERROR) > Math.max(elapsedNs, slackNs);
+    });
+    return isBehindTooLong;
+  };
+  return demands.some(({ otherLoad }) => otherLoad >= 1) ? undefined : demands.find(staysBehind)?.cpu;
+}
+
+function freeHz({ cpu, otherLoad }: Demand, board: Board): number {
+  return fastestHz(board, cpu) * (1 - otherLoad);
 }
 
 /** The largest scale, up to `maxScale`, at which a CPU that runs at `hz` keeps up. */
@@ -75,8 +103,24 @@ function tightestLimit(
   scale: number,
 ): number {
   let limit = Number.POSITIVE_INFINITY;
+  const totalWorkNs = forEachBacklog(sources, span, hz, scale, (elapsedNs, workNs) => {
+    limit = Math.min(limit, (elapsedNs + slackNs) / workNs);
+  });
+  return Math.min(limit, (span.toNs - span.fromNs) / totalWorkNs);
+}
+
+/**
+ * After each interval of work, visits the time and the work since the CPU last had no backlog at `scale`.
+ * Returns the total work. Work is counted as the time that it takes at `hz`, before scaling.
+ */
+function forEachBacklog(
+  sources: readonly ReplayedCpu[],
+  span: Span,
+  hz: number,
+  scale: number,
+  visit: (elapsedNs: number, workNs: number) => void,
+): number {
   let busySinceNs = span.fromNs;
-  // Work is counted as the time that it takes at `hz`, before scaling.
   let busyWorkNs = 0;
   let totalWorkNs = 0;
   forEachRate(sources, span, (fromNs, toNs, cyclesPerSecond) => {
@@ -87,9 +131,9 @@ function tightestLimit(
     const workNs = ((toNs - fromNs) * cyclesPerSecond) / hz;
     busyWorkNs += workNs;
     totalWorkNs += workNs;
-    limit = Math.min(limit, (toNs - busySinceNs + slackNs) / busyWorkNs);
+    visit(toNs - busySinceNs, busyWorkNs);
   });
-  return Math.min(limit, (span.toNs - span.fromNs) / totalWorkNs);
+  return totalWorkNs;
 }
 
 /** Visits, in order, each interval in which the sources together worked at a constant rate above 0. */

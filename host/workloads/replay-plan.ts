@@ -4,7 +4,7 @@ import { type Board, referenceHz } from "../board/board.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { sum } from "../common/sum.js";
 import { formatTime, plural } from "../common/units.js";
-import { findOverload, type Overload } from "./capacity.js";
+import { type Demand, findCpuNearLimit, findOverload, type Overload } from "./capacity.js";
 import { matchCpus } from "./cpu-map.js";
 import { checkCpuMap, DEFAULT_SLACK_NS, topSpeed, workPerCycle } from "./fit.js";
 import { MIN_DURATION_NS } from "./limits.js";
@@ -20,6 +20,7 @@ export interface ReplayPlan {
   readonly tasks: readonly TaskPlan[];
   readonly firstTickNs: number | undefined;
   readonly fit: Fit;
+  readonly cpuNearLimit: number | undefined;
   readonly isFromLinux: boolean;
   readonly notes: readonly Diagnostic[];
 }
@@ -50,7 +51,10 @@ export function planReplay(
 
   const scales = board.cpus.map((_, cpu) => scale * workPerCycle(board, cpu));
   const { tasks, governorCycles } = replayOf(recording, { sources, span, scales, slackNs }, cache);
-  const overload = overloadOf(sources, cpuMap, board, otherTasks, { span, scale, slackNs });
+  const demands = demandsOf(sources, cpuMap, board, otherTasks, span);
+  const timing = { span, scale, slackNs };
+  const overload = findOverload(demands, board, timing);
+  const dependsOnOrder = !overload && tasks.length + otherTasks.length > 1;
   const hasNoFrequency = ({ clock, busyNs }: RecordedCpu): boolean => clock.length === 0 && busyNs > 0;
   const sampleNs = sampleLengthNs(recording, span);
   const fit = {
@@ -69,8 +73,9 @@ export function planReplay(
     tasks,
     firstTickNs: recording.tickAtNs === undefined ? undefined : recording.tickAtNs - fromNs,
     fit,
+    cpuNearLimit: dependsOnOrder ? findCpuNearLimit(demands, board, timing) : undefined,
     isFromLinux: recording.kind === "ftrace",
-    notes: [...frequencyNotes(recording, fit, options), ...overloadNotes(overload, board)],
+    notes: [...frequencyNotes(recording, fit, options), ...(overload ? [overloadNote(overload, board)] : [])],
   };
 }
 
@@ -106,24 +111,23 @@ function chooseCpuMap({ cpus, headerCpuCount }: Recording, board: Board, options
   return checkCpuMap(cpuMap, count, board, "the recording").slice(0, cpus.length);
 }
 
-function overloadOf(
+function demandsOf(
   sources: readonly ReplayedCpu[],
   cpuMap: readonly number[],
   board: Board,
   otherTasks: readonly ScenarioTask[],
-  replay: { readonly span: Span; readonly scale: number; readonly slackNs: number },
-): Overload | undefined {
+  span: Span,
+): Demand[] {
   const loadOn = (cpu: number, { cpus, jobs, meanPeriodNs }: ScenarioTask): number => {
     const jobNs = (jobs.cycles(0) * 1e9) / topSpeed(board, cpu) + jobs.stallNs;
     const share = cpus === undefined ? 1 / board.cpus.length : Number(cpus.includes(cpu)) / cpus.length;
-    return (share * jobNs) / (meanPeriodNs ?? replay.span.toNs - replay.span.fromNs);
+    return (share * jobNs) / (meanPeriodNs ?? span.toNs - span.fromNs);
   };
-  const demands = [...new Set(cpuMap)].map((cpu) => ({
+  return [...new Set(cpuMap)].map((cpu) => ({
     cpu,
     sources: sources.filter((_, index) => cpuMap[index] === cpu),
     otherLoad: sum(otherTasks, (task) => loadOn(cpu, task)),
   }));
-  return findOverload(demands, board, replay);
 }
 
 function frequencyNotes({ cpus, durationNs }: Recording, fit: Fit, { startHz }: FitOptions): Diagnostic[] {
@@ -149,11 +153,10 @@ function frequencyNotes({ cpus, durationNs }: Recording, fit: Fit, { startHz }: 
   return notes;
 }
 
-function overloadNotes(overload: Overload | undefined, board: Board): Diagnostic[] {
-  if (!overload) return [];
+export function overloadNote(overload: Overload, board: Board): Diagnostic {
   const message =
     `${board.name} is too slow for the recording's work: ` + `CPU ${overload.cpu} falls behind even at its top speed`;
-  return [{ severity: "note", message, remedy: scaleRemedy(overload.scaleThatFits) }];
+  return { severity: "note", message, remedy: scaleRemedy(overload.scaleThatFits) };
 }
 
 export function scaleRemedy(scale: number): string {

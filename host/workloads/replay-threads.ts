@@ -21,6 +21,7 @@ const WITHOUT_RESERVATION: Scheduling = { policy: "SCHED_DEADLINE", runtimeNs: 0
 
 export interface ReplayedThread {
   readonly name: string;
+  readonly recordedNames: readonly string[];
   readonly scheduling: Scheduling;
   readonly table: JobTable;
 }
@@ -106,7 +107,8 @@ class Thread {
   describe(ownerNames: readonly string[]): ReplayedThread {
     const name = ownerNames[keyOfLargest(this.nsByOwner)] as string;
     const prio = STOPPER_THREAD.test(name) ? DEADLINE_PRIO : keyOfLargest(this.nsByPrio);
-    return { name, scheduling: schedulingOf(prio, this.takesTurns), table: this.table };
+    const recordedNames = [...this.nsByOwner.keys()].map((owner) => ownerNames[owner] as string);
+    return { name, recordedNames, scheduling: schedulingOf(prio, this.takesTurns), table: this.table };
   }
 }
 

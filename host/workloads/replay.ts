@@ -37,8 +37,9 @@ export function replayOf(recording: Recording, params: ReplayParams, cache: Repl
   const { threads, others, governorCycles } = cache.last.work;
   const names = recording.owners?.names ?? [];
 
-  const threadTasks = threads.map(({ name, scheduling, table }) => ({
+  const threadTasks = threads.map(({ name, recordedNames, scheduling, table }) => ({
     name,
+    recordedNames,
     cpus: [...table.usedCpus],
     priority: priorityOf(scheduling),
     scheduling,

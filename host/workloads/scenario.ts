@@ -7,6 +7,7 @@ import { YamlFile, type YamlPath } from "../common/yaml.js";
 import { mergeWithBase } from "./base.js";
 import { DEFAULT_SEED, type FaultRequest } from "./faults.js";
 import { checkCpuExists, mergeFitOptions, parseCpuMap, parseScale, parseStartFreq, rejectFitOptions } from "./fit.js";
+import { migrateTaskNames } from "./former-task-names.js";
 import { checkJobRate } from "./job-rate.js";
 import { DEFAULT_DURATION_NS, MAX_TASKS, MIN_ACTION_INTERVAL_NS, parseDuration } from "./limits.js";
 import { type Recording, summarise } from "./recording.js";
@@ -100,7 +101,7 @@ export class Scenario implements Workload {
       notes.push({ severity: "warning", message, ...late.origin });
     }
     const tasks = [...ownTasks, ...(replay?.tasks ?? scripted?.tasks ?? [])];
-    return {
+    return migrateTaskNames({
       name: this.name,
       durationNs,
       tasks,
@@ -111,10 +112,11 @@ export class Scenario implements Workload {
       expectations,
       unstartedTasks,
       fit: replay?.fit,
+      cpuNearLimit: replay?.cpuNearLimit,
       isFromLinux:
         (replay ?? scripted)?.isFromLinux ?? (this.parts.isFirstReleaseStressCase && board.intervalUs !== undefined),
       notes,
-    };
+    });
   }
 }
 

@@ -38,6 +38,8 @@ export type Hold =
 
 export interface TaskPlan {
   readonly name: string;
+  /** For a recorded thread: every name under which it ran. */
+  readonly recordedNames?: readonly string[];
   /** The CPUs that may run the task. Undefined means any CPU. */
   readonly cpus: readonly number[] | undefined;
   readonly priority: number;
@@ -130,6 +132,8 @@ export interface Plan {
   /** The names of the file's tasks that start after the run. */
   readonly unstartedTasks?: readonly string[] | undefined;
   readonly fit?: Fit | undefined;
+  /** Set if only a trial run can tell whether the board keeps up with the replay. It names the CPU that is in doubt. */
+  readonly cpuNearLimit?: number | undefined;
   /** True for an rt-app or ftrace file, or another that needs Linux. The run is then under Linux, unless another system is stated. */
   readonly isFromLinux?: boolean | undefined;
   readonly notes: readonly Diagnostic[];

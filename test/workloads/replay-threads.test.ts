@@ -8,7 +8,7 @@ import { openWorkload } from "../../host/workloads/open.js";
 import { copyTrace } from "../../host/workloads/reduced-copy.js";
 import { TextFile } from "../../host/workloads/traces/text-file.js";
 import { boardOf } from "../generic/support.js";
-import { memoryFiles, scratchFile } from "../support/files.js";
+import { memoryFiles, scratchFile, scratchFolder } from "../support/files.js";
 import { MS } from "../support/machine.js";
 import { open } from "./support.js";
 import { frequency, line, wakeup } from "./trace-text.js";
@@ -348,5 +348,53 @@ describe("a random schedule", () => {
       }
     }
     expect(checked).toBeGreaterThanOrEqual(3);
+  });
+});
+
+describe("an expectation that release 0.1 wrote for a part of a thread", () => {
+  const trace = START + runs(A, 0, 1, 5) + runs(A, 1, 10, 15) + runs(thread("sh", 10), 1, 20, 21);
+  const boot = (source: string, path: string) => {
+    const text = `format: 1\nduration: 100ms\n${source}\nexpect:\n  "${path}": 3\n`;
+    const folder = scratchFolder({ "trace.txt": trace, "old.yaml": text });
+    return createSimulation("bcm4908", { workload: `${folder}/old.yaml`, policy: "performance" });
+  };
+
+  test.each([
+    ["trace: trace.txt", "tasks.a-10@cpu1.total"],
+    ["trace: trace.txt", "tasks[a-10@cpu0].total"],
+    ["trace: trace.txt", "tasks.sh-10.total"],
+    ["base: { workload: trace.txt }", "tasks.a-10@cpu1.total"],
+  ])("tests the whole thread, with a note (%#)", async (source, path) => {
+    const simulation = await boot(source, path);
+    expect(simulation.run().expectations).toMatchObject([{ actual: 3, met: true }]);
+    expect(simulation.notes.filter(({ remedy }) => remedy === "write a-10")).toHaveLength(1);
+  });
+
+  test("is rejected if the trace has no such thread", async () => {
+    await expect(boot("trace: trace.txt", "tasks.c-10@cpu1.total")).rejects.toThrow('has no "c-10@cpu1"');
+  });
+});
+
+describe("a replay that fits only if the oldest work runs first", () => {
+  // At 600 MHz the CPU is never 20 ms behind. But b has the higher priority, and keeps a waiting for 48 ms.
+  const busy = runs(thread("b", 11, 50), 1, 2, 38);
+  const run = async (text: string, scale?: number) => {
+    const workload = scratchFile("trace.txt", START + text + wakeup(200));
+    const simulation = await createSimulation("beagleboard", { workload, policy: "performance", scale });
+    return { ...simulation.run(), remedies: simulation.notes.map(({ remedy }) => remedy) };
+  };
+
+  test("gets a scale at which no deadline is missed", async () => {
+    const text = runs(A, 0, 1, 4) + busy;
+    const { fit, deadlines, remedies } = await run(text, 0.8);
+    expect(deadlines.missed).toBe(1);
+    expect(remedies).toContain(`--scale ${fit.scaleThatFits} would fit`);
+    const scaled = await run(text, fit.scaleThatFits);
+    expect([scaled.deadlines.missed, scaled.fit.scaleThatFits]).toEqual([0, undefined]);
+  });
+
+  test("gets no scale if the scheduler's order misses nothing", async () => {
+    const { fit, deadlines } = await run(busy + runs(A, 0, 36, 39), 0.8);
+    expect([deadlines.missed, fit.scaleThatFits]).toEqual([0, undefined]);
   });
 });
