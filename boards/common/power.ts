@@ -1,9 +1,11 @@
 // The formula is that of Linux's dynamic-power-coefficient: µW = coefficient × V² × MHz. Every constant is assumed.
 
 import {
+  atLeast,
   type Board,
   type CpuDescription,
   type DomainDescription,
+  highestMeasuredWatts,
   type IdleState,
   type Power,
   type PowerModel,
@@ -24,12 +26,17 @@ const DEEPER_SHARE = 0.5;
 
 /** The power formula for the CPUs of one frequency domain. */
 export class CpuPower {
+  /** The highest measured power among the idle states of these CPUs. */
+  readonly measuredSleepWatts: number;
   private readonly domain: DomainDescription;
   private readonly ratings: Ratings;
   private readonly coefficient: number;
 
   constructor(board: Board, index: number) {
     this.domain = board.domains[index] as DomainDescription;
+    this.measuredSleepWatts = highestMeasuredWatts(
+      this.domain.cpus.flatMap((cpu) => board.cpus[cpu]?.idleStates ?? []),
+    );
     this.ratings = new Ratings(this.domain);
     const workPerCycle = board.cpus[this.domain.cpus[0] ?? 0]?.workPerCycle ?? 1;
     this.coefficient =
@@ -89,7 +96,8 @@ export class FormulaPowerModel implements PowerModel {
   ) {}
 
   cpuPower(domain: number, hz: number, microvolts: number | undefined): Power {
-    return this.cpuPowerOf(domain).at(hz, microvolts);
+    const power = this.cpuPowerOf(domain);
+    return atLeast(power.at(hz, microvolts), power.measuredSleepWatts);
   }
 
   idleStates(cpu: number): IdleState[] {
@@ -119,6 +127,8 @@ export class FormulaPowerModel implements PowerModel {
       ];
       const states = [domain, ...domain.states];
       loads[index] = {
+        name: domain.name,
+        states: ["ON", ...domain.states.map(({ name }) => name)],
         cpus: [...ownCpus, ...children.flatMap((child) => child.cpus)].sort((a, b) => a - b),
         watts: wattsOfDeeperStates(
           memberWatts.reduce((sum, watts) => sum + watts, 0),

@@ -21,7 +21,7 @@ const TABLE: readonly (readonly [string, number, number, number, number])[] = [
 ];
 
 /** Returns C1 to C7. Each uses the measured power of the board's idle state of the same name, if there is one. */
-export function cStates(described: readonly IdleStateDescription[]): CState[] {
+export function cStates(described: readonly Pick<IdleStateDescription, "name" | "microwatts">[]): CState[] {
   return TABLE.map(([name, mpu, core, sleepUs, wakeUs]) => {
     const microwatts = described.find((state) => state.name === name)?.microwatts;
     const watts = microwatts === undefined ? undefined : microwatts / 1e6;

@@ -12,14 +12,19 @@ import type { OmapRecord } from "./records.js";
 export interface OmapDescription {
   readonly record: OmapRecord;
   readonly powerDomains: readonly string[];
+  /** By name: the measured power that a domain adds while one of its modules is in use. */
+  readonly domainMicrowatts: Readonly<Record<string, number | undefined>>;
   readonly devices: readonly { readonly name: string; readonly powerDomain: number }[];
   readonly operatingPoints: readonly NameWithOrigin[];
   readonly idleStates: readonly IdleStateDescription[];
+  /** The measurement of a disabled C-state still says what its neighbours draw. */
+  readonly disabledStates: readonly Pick<IdleStateDescription, "name" | "microwatts">[];
   readonly settings: readonly Setting[];
 }
 
 export const PM_PATH = "/power-management";
 const NONE = -1;
+const ALWAYS_IN_USE = ["mpu", "neon", "wkup"];
 
 const CONTROLS = new EnumNames(Control, { Both: "both", Hardware: "hardware", Software: "software", None: "none" });
 const IDLE_MODES = new EnumNames(IdleMode, { Force: "force", No: "no", Smart: "smart" });
@@ -89,13 +94,27 @@ class OmapReader {
     return {
       record,
       powerDomains: this.powerDomains.map(({ name }) => name),
+      domainMicrowatts: Object.fromEntries(this.powerDomains.map((node) => [node.name, this.measuredPower(node)])),
       devices: record.modules.map(({ clockDomain }, index) => ({
         name: modules[index]?.name ?? "",
         powerDomain: clockDomains[clockDomain]?.powerDomain ?? 0,
       })),
       operatingPoints: points.map((node) => ({ name: node.name, origin: at(node) })),
       idleStates: cStates.map((node) => this.idleState(node)),
+      disabledStates: (this.root.child("c-states")?.children ?? [])
+        .filter(({ enabled }) => !enabled)
+        .map((node) => ({
+          name: node.name,
+          microwatts: readMeasured(this.reader, node),
+        })),
     };
+  }
+
+  private measuredPower(domain: Node): number | undefined {
+    const microwatts = readMeasured(this.reader, domain);
+    if (microwatts === undefined || !ALWAYS_IN_USE.includes(domain.name)) return microwatts;
+    const cause = `the power of ${domain.name} is part of each p-state's and each C-state's`;
+    throw new InputError(cause, "state the whole chip's power in those nodes instead", at(domain));
   }
 
   /** The enabled children of one of the node's five groups, checked. */

@@ -2,9 +2,18 @@
 // off, draws 720 mW with the CPU flat out. The formulas are in mW, MHz and V.
 
 import type { FrequencyDomain as SimulatedDomain } from "../../host/sim/frequency-domain.js";
-import type { Board, Hardware, Power, PowerModel } from "../../host/soc/index.js";
+import { OnChipLoad } from "../../host/sim/on-chip-load.js";
+import {
+  atLeast,
+  type Board,
+  highestMeasuredWatts,
+  type Power,
+  type PowerModel,
+  type SocContext,
+} from "../../host/soc/index.js";
 import { type CState, cStates } from "./c-states.js";
 import { type Chip, microvoltsFor } from "./chips.js";
+import type { OmapDescription } from "./devicetree.js";
 import type { PowerDomain } from "./domains/power-domain.js";
 import type { Prcm } from "./domains/prcm.js";
 import { type DomainName, STATES } from "./domains/table.js";
@@ -35,11 +44,15 @@ const OTHER_DOMAINS: Partial<Record<DomainName, Figures>> = {
   usbhost: peripheral(15),
 };
 
-interface OtherDomain {
+interface DomainLoad {
   readonly domain: PowerDomain;
+  readonly load: OnChipLoad;
+  /** The user's figure for the domain in use, if any. */
+  readonly measuredMilliwatts: number | undefined;
+}
+
+interface OtherDomain extends DomainLoad {
   readonly figures: Figures;
-  /** The power in the domain's current state. */
-  milliwatts: number;
 }
 
 export interface Rates {
@@ -69,115 +82,161 @@ function termsAt(chip: Chip, { mpuHz, dspHz, l3Hz, vdd1Microvolts, vdd2Microvolt
   };
 }
 
-/** The whole chip's power, when running and in C1. `others` is the power of everything except the MPU and CORE. */
-function awakePower({ mpuSwitching, mpuLeakage, coreSwitching }: Terms, others: number): Power {
-  const constant = mpuLeakage + coreSwitching + CORE.stopped + others;
+/** The power of the MPU, CORE and WKUP, when running and in C1. */
+function awakePower({ mpuSwitching, mpuLeakage, coreSwitching }: Terms): Power {
+  const constant = mpuLeakage + coreSwitching + CORE.stopped + WKUP;
   return { runningWatts: (mpuSwitching + constant) / 1000, idleWatts: (C1_ACTIVITY * mpuSwitching + constant) / 1000 };
 }
 
 /** The whole chip's power when only the MPU is in use: the other domains are off, and L3 is at its slowest rate. */
 function mpuOnlyPower(chip: Chip, mpuHz: number, vdd1Microvolts: number): Power {
   const [l3] = chip.l3Ratings;
-  return awakePower(
-    termsAt(chip, { mpuHz, dspHz: 0, l3Hz: l3.hz, vdd1Microvolts, vdd2Microvolts: l3.microvolts }),
-    WKUP,
-  );
+  return awakePower(termsAt(chip, { mpuHz, dspHz: 0, l3Hz: l3.hz, vdd1Microvolts, vdd2Microvolts: l3.microvolts }));
 }
 
-/** A C-state's power with the MPU and CORE at their minimum, and the other domains off. C1 uses the p-state's figure. */
-function minWattsOf({ mpu, core }: CState): number | undefined {
-  if (mpu === STATES.ON) return undefined;
-  const mpuMilliwatts = idleMilliwatts(mpu, MPU_RETENTION, MPU_RETENTION);
+/** The power of the MPU, CORE and WKUP in a state deeper than C1, if the MPU leaks `mpuLeakage` while it is on. */
+function asleepWatts({ mpu, core }: CState, mpuLeakage: number): number {
+  const mpuMilliwatts = idleMilliwatts(mpu, mpuLeakage, MPU_RETENTION);
   return (mpuMilliwatts + idleMilliwatts(core, CORE.stopped, CORE.retention) + WKUP) / 1000;
 }
 
+function describedStatesOf({ cpus, config }: Board<OmapDescription>): OmapDescription["disabledStates"] {
+  return [...(cpus[0]?.idleStates ?? []), ...config.disabledStates];
+}
+
 /** The power when only the MPU is in use. During a run, `PowerMeter` adds the other domains, with the same formulas. */
-export function powerModelOf(chip: Chip, board: Board): PowerModel {
+export function powerModelOf(chip: Chip, board: Board<OmapDescription>): PowerModel {
+  const described = describedStatesOf(board);
+  const measuredSleepWatts = highestMeasuredWatts(described);
   return {
     cpuPower: (_domain, hz, microvolts = microvoltsFor(chip, hz) ?? 0) =>
-      mpuOnlyPower(chip, hz, microvoltsOf(vselOf(microvolts))),
+      atLeast(mpuOnlyPower(chip, hz, microvoltsOf(vselOf(microvolts))), measuredSleepWatts),
     idleStates: () =>
-      cStates(board.cpus[0]?.idleStates ?? []).map((state) => ({ ...state, minWatts: minWattsOf(state) })),
+      cStates(described).map((state, index, states) => {
+        if (state.mpu === STATES.ON) return state;
+        const deeper = states.slice(index).find(({ isMeasured }) => isMeasured);
+        return { ...state, minWatts: deeper?.watts ?? asleepWatts(state, MPU_RETENTION) };
+      }),
   };
 }
 
 /** The phase of the CPU's sleep. "awake" includes C1, and "moving" is entry to or exit from a deeper state. */
 export type SleepPhase = "awake" | "moving" | "asleep";
 
-/** Reports the whole chip's power to the MPU's frequency domain. Sums are cached, so a sleep is cheap to simulate. */
+/** The nearest measured states on each side of a C-state. */
+interface Neighbours {
+  readonly shallower: CState | undefined;
+  readonly deeper: CState | undefined;
+}
+
+/**
+ * Reports the whole chip's power to the MPU's frequency domain. The domains that devices keep awake are loads of their
+ * own, so that they also add to a figure that was measured without them.
+ */
 export class PowerMeter {
   private terms: Terms = { mpuSwitching: 0, mpuLeakage: 0, dspSwitching: 0, coreSwitching: 0 };
-  private others = 0;
   private phase: SleepPhase = "awake";
+  /** The state of the present or the last sleep. */
+  private state: CState;
+  private readonly c1: CState;
+  private readonly c2: CState;
+  /** Empty if no C-state is measured. */
+  private readonly neighbours = new Map<CState, Neighbours>();
+  private readonly measuredSleepWatts: number;
   private readonly otherDomains: readonly OtherDomain[];
-  private readonly mpu: PowerDomain;
-  private readonly core: PowerDomain;
-  private readonly iva2: PowerDomain;
+  private readonly core: DomainLoad;
   /** Power that depends on the whole chip needs more of the simulator's domain than `Hardware` shows. */
   private readonly output: SimulatedDomain;
-  /** The user's measurements, if any. */
-  private readonly measured: { readonly c1Watts: number | undefined; readonly c2Watts: number | undefined };
 
   constructor(
     private readonly chip: Chip,
-    hardware: Hardware,
+    context: SocContext,
     prcm: Prcm,
   ) {
-    const [c1, c2] = hardware.cpu(0).idleStates;
-    this.measured = { c1Watts: c1?.watts, c2Watts: c2?.watts };
-    this.output = hardware.domain(0) as SimulatedDomain;
-    this.mpu = prcm.domain("mpu");
-    this.core = prcm.domain("core");
-    this.iva2 = prcm.domain("iva2");
+    const board = context.board as Board<OmapDescription>;
+    const states = context.cpu(0).idleStates as readonly CState[];
+    this.c1 = states[0] as CState;
+    this.c2 = states[1] as CState;
+    this.state = this.c1;
+    this.measuredSleepWatts = highestMeasuredWatts(describedStatesOf(board));
+    for (const [index, state] of states.entries()) {
+      const shallower = states.slice(0, index).findLast(({ isMeasured }) => isMeasured);
+      const deeper = states.slice(index).find(({ isMeasured }) => isMeasured);
+      if (shallower || deeper) this.neighbours.set(state, { shallower, deeper });
+    }
+
+    this.output = context.domain(0) as SimulatedDomain;
+    const loadOf = (domain: PowerDomain): DomainLoad => {
+      const microwatts = board.config.domainMicrowatts[domain.spec.name];
+      const load = new OnChipLoad(this.output, domain.spec.name, microwatts !== undefined);
+      return { domain, load, measuredMilliwatts: microwatts === undefined ? undefined : microwatts / 1000 };
+    };
+    this.core = loadOf(prcm.domain("core"));
     this.otherDomains = prcm.domains.flatMap((domain) => {
       const figures = OTHER_DOMAINS[domain.spec.name];
-      return figures ? { domain, figures, milliwatts: milliwattsOf(domain, figures) } : [];
+      return figures ? { ...loadOf(domain), figures } : [];
     });
-    for (const { domain } of this.otherDomains) domain.onChange = () => this.readDomains();
+    for (const other of this.otherDomains) other.domain.onChange = () => this.readDomain(other);
   }
 
   setOperatingPoint(rates: Rates): void {
     this.terms = termsAt(this.chip, rates);
-    this.update();
+    for (const other of this.otherDomains) this.readDomain(other);
+    this.output.overridePower(atLeast(awakePower(this.terms), this.measuredSleepWatts));
+    this.setPhase(this.phase);
+  }
+
+  startSleep(state: CState): void {
+    this.state = state;
+    this.setPhase("moving");
   }
 
   setPhase(phase: SleepPhase): void {
     this.phase = phase;
-    if (phase === "awake") this.output.capIdlePower(Number.POSITIVE_INFINITY);
-    else {
-      const watts =
-        phase === "moving"
-          ? (this.measured.c2Watts ?? this.asleepWatts(STATES.INACTIVE, STATES.INACTIVE))
-          : this.asleepWatts(this.mpu.state.current, this.core.state.current);
-      this.output.capIdlePower(Math.min(watts, this.measured.c1Watts ?? watts));
+    if (phase === "awake") {
+      this.output.capIdlePower(Number.POSITIVE_INFINITY);
+      this.core.load.setWatts(0);
+      return;
     }
+    const watts = this.state.watts ?? this.wattsIn(phase === "moving" ? this.c2 : this.state);
+    this.output.capIdlePower(watts);
+    this.core.load.setWatts(this.core.domain.isActive ? this.coreWattsAbove(watts) : 0);
   }
 
-  private readDomains(): void {
-    for (const other of this.otherDomains) other.milliwatts = milliwattsOf(other.domain, other.figures);
-    this.update();
+  /** What CORE adds to a sleep if a module keeps its clocks running. They run in C1 too, so the sum stays below C1's. */
+  private coreWattsAbove(sleepWatts: number): number {
+    const { measuredMilliwatts } = this.core;
+    if (measuredMilliwatts !== undefined) return measuredMilliwatts / 1000;
+    return Math.max(0, Math.min(this.terms.coreSwitching / 1000, this.c1Watts - sleepWatts));
   }
 
-  private update(): void {
-    let others = WKUP + (this.iva2.isActive ? this.terms.dspSwitching : 0);
-    for (let index = 0; index < this.otherDomains.length; index++) {
-      others += (this.otherDomains[index] as OtherDomain).milliwatts;
-    }
-    this.others = others;
-    this.output.overridePower(awakePower(this.terms, this.others));
-    this.setPhase(this.phase);
+  private get c1Watts(): number {
+    return this.c1.watts ?? this.output.pstateIdleWatts;
   }
 
-  private asleepWatts(mpuState: number, coreState: number): number {
-    const mpu = idleMilliwatts(mpuState, this.terms.mpuLeakage, MPU_RETENTION);
-    const core =
-      idleMilliwatts(coreState, CORE.stopped, CORE.retention) + (this.core.isActive ? this.terms.coreSwitching : 0);
-    return (mpu + core + this.others) / 1000;
+  /** A state that is not measured lies between its measured neighbours, as far along as the formulas put it. */
+  private wattsIn(state: CState): number {
+    if (state.watts !== undefined) return state.watts;
+    const modelled = this.modelledWatts(state);
+    if (this.neighbours.size === 0) return modelled;
+    const { shallower = this.c1, deeper } = this.neighbours.get(state) as Neighbours;
+    const ceiling = shallower.watts ?? this.c1Watts;
+    if (deeper?.watts === undefined) return Math.min(modelled, ceiling);
+    const modelledFloor = this.modelledWatts(deeper);
+    const position = (modelled - modelledFloor) / (this.modelledWatts(shallower) - modelledFloor);
+    return deeper.watts + position * (ceiling - deeper.watts);
   }
-}
 
-function milliwattsOf(domain: PowerDomain, { running, stopped, retention }: Figures): number {
-  return domain.isActive ? running : idleMilliwatts(domain.state.current, stopped, retention);
+  private modelledWatts(state: CState): number {
+    return state === this.c1 ? awakePower(this.terms).idleWatts : asleepWatts(state, this.terms.mpuLeakage);
+  }
+
+  private readDomain({ domain, figures, load, measuredMilliwatts }: OtherDomain): void {
+    const running = figures.running + (domain.spec.name === "iva2" ? this.terms.dspSwitching : 0);
+    const inUse = measuredMilliwatts ?? running;
+    const idle = idleMilliwatts(domain.state.current, figures.stopped, figures.retention);
+    load.setWatts((domain.isActive ? inUse : Math.min(idle, inUse)) / 1000);
+  }
 }
 
 function idleMilliwatts(state: number, stopped: number, retention: number): number {

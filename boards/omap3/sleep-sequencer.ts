@@ -56,7 +56,7 @@ export class SleepSequencer {
     } else if (!wasPerAsleep) this.checkPerWakeUps();
 
     const state = this.stateFor(this.mpu.state.current, Math.min(this.core.state.current, INACTIVE));
-    this.meter.setPhase("moving");
+    this.meter.startSleep(state);
     this.settled.setIn(state.entryNs);
     return state;
   }

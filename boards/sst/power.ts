@@ -35,6 +35,6 @@ export class SstPowerModel extends FormulaPowerModel {
   override sharedLoads(): SharedLoad[] {
     const { min, max } = UNCORE_RATIOS;
     const watts = Array.from({ length: max - min + 1 }, (_, step) => uncoreMilliwatts(min + step) / 1000);
-    return [...super.sharedLoads(), { cpus: [...this.board.cpus.keys()], watts }];
+    return [...super.sharedLoads(), { name: "the uncore", cpus: [...this.board.cpus.keys()], watts }];
   }
 }

@@ -152,6 +152,15 @@ export interface ExternalDeviceDescription {
   readonly origin: Origin;
 }
 
+/** A battery that has neither of the two capacities only gives its voltages to `--battery`. */
+export interface BatteryDescription {
+  readonly ampHours?: number | undefined;
+  readonly wattHours?: number | undefined;
+  /** The nominal voltage, and that of the full battery. */
+  readonly volts?: number | undefined;
+  readonly maxVolts?: number | undefined;
+}
+
 /** A board's power description, checked. */
 export interface Board<Config = unknown> {
   readonly name: string;
@@ -189,6 +198,7 @@ export interface Board<Config = unknown> {
   readonly constantMicrowatts?: number | undefined;
   /** The share of the supply's input that reaches the loads. Undefined if the board states none. */
   readonly supplyEfficiency?: number | undefined;
+  readonly battery?: BatteryDescription | undefined;
   readonly settings: readonly Setting[];
   /** The kernel command line in /chosen. */
   readonly bootargs?: NameWithOrigin | undefined;

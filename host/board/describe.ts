@@ -1,9 +1,10 @@
 import { InputError } from "../common/diagnostic.js";
 import { assumeRates } from "./assumptions.js";
+import { readBattery } from "./battery.js";
 import { isBinned } from "./bins/bins.js";
 import { oncePerFrequency } from "./bins/parts.js";
 import type { Board, CpuDescription, DomainDescription, SpeedBin } from "./board.js";
-import { checkUnusedCpus } from "./check/cpus.js";
+import { checkMeasuredCpus, checkUnusedCpus } from "./check/cpus.js";
 import { isPossibleRate } from "./check/frequencies.js";
 import { checkOverlays } from "./check/overlays.js";
 import { checkForRun } from "./check/tables.js";
@@ -42,6 +43,7 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}, kno
   if (!known) checkRunnable(reader, written);
   requireTables(reader, written, hasFixedClock);
   const tables = choice.part === undefined ? withoutRejectedTables(reader, written) : written;
+  checkMeasuredCpus(reader, tables.domains);
   const chosen = chooseTables(reader, tables, choice);
   const idleStates = reader.cpus.map((cpu) => readIdleStates(reader, cpu)?.usable ?? []);
   const rejected = written.domains.filter(({ cpus }) => !tables.domains.some((domain) => domain.cpus === cpus));
@@ -86,6 +88,7 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}, kno
     supplyMicrovolts,
     ...supplyLoads,
     externalDevices,
+    battery: readBattery(reader),
     notes: notesForRun(reader, { chosen, tableless, rejected, fixedCpus, idleStates, bin, isSocTable }),
   };
 }

@@ -26,6 +26,9 @@ export const WFI: IdleState = { name: "WFI", entryNs: 0, exitNs: 0 };
 /** A part that serves a group of CPUs, such as their cluster. It does no work, so its energy counts as idle. */
 export interface SharedLoad {
   readonly cpus: readonly number[];
+  /** The names of the part and of its states, for the readings that a battery life needs. */
+  readonly name?: string;
+  readonly states?: readonly string[];
   /** The power in each state. State 0 is the state with the lowest power in which any of the CPUs can run. */
   readonly watts: readonly number[];
   /** Whether each figure is the user's measurement. Omit this for a part that the user cannot describe. */
@@ -44,12 +47,26 @@ export interface PowerModel {
   sharedLoads?(): readonly SharedLoad[];
 }
 
-/** Replaces modelled power with the user's measurements. Modelled idle power is capped at the running power. */
+/** Replaces modelled power with the user's measurements. A modelled figure never makes idling cost more than running. */
 export function preferMeasured(modelled: Power, pstate: PStateDescription | undefined): Power {
-  const runningWatts = pstate?.microwatts === undefined ? modelled.runningWatts : pstate.microwatts / 1e6;
+  const runningWatts =
+    pstate?.microwatts === undefined
+      ? Math.max(modelled.runningWatts, (pstate?.idleMicrowatts ?? 0) / 1e6)
+      : pstate.microwatts / 1e6;
   const idleWatts =
     pstate?.idleMicrowatts === undefined ? Math.min(modelled.idleWatts, runningWatts) : pstate.idleMicrowatts / 1e6;
   return { runningWatts, idleWatts };
+}
+
+/** The highest measured power among idle states, or 0. */
+export function highestMeasuredWatts(states: readonly { readonly microwatts?: number | undefined }[]): number {
+  return Math.max(0, ...states.map(({ microwatts = 0 }) => microwatts / 1e6));
+}
+
+/** Raises modelled power to `watts`, so that a CPU never draws less while awake than was measured in its sleep. */
+export function atLeast(modelled: Power, watts: number): Power {
+  if (modelled.idleWatts >= watts) return modelled;
+  return { runningWatts: modelled.runningWatts + watts - modelled.idleWatts, idleWatts: watts };
 }
 
 /** Scales a p-state's measured power by the square of the voltage, where another domain holds their regulator higher. */

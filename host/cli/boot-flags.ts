@@ -13,6 +13,17 @@ export function withOsFlags(command: Command): Command {
     .option("--tick <FREQ>", "the operating system's tick rate, like 250Hz");
 }
 
+export interface BatteryFlag {
+  readonly battery?: string;
+}
+
+export function withBatteryFlag(command: Command): Command {
+  return command.option(
+    "--battery <CAPACITY>",
+    "give the life of this battery, like 2000mAh or 7.4Wh (default: the board's)",
+  );
+}
+
 /** The flags of every command that boots a board. */
 export interface BootFlags extends BoardFlags, OsFlags {
   readonly workload?: string;

@@ -24,6 +24,7 @@ export const CYCLES: Dimension = {
 };
 export const ENERGY: Dimension = { name: "energy", exponents: { uj: -6, mj: -3, j: 0, kj: 3 }, example: "250mJ or 2J" };
 export const POWER: Dimension = { name: "power", exponents: { uw: -6, mw: -3, w: 0 }, example: "300mW or 1.5W" };
+export const CURRENT: Dimension = { name: "current", exponents: { ua: -6, ma: -3, a: 0 }, example: "50uA or 1.5mA" };
 export const TEMPERATURE: Dimension = { name: "temperature", exponents: { mc: 0, c: 3 }, example: "85C" };
 export const PERCENT: Dimension = { name: "percentage", exponents: { "%": 0 }, example: "80%" };
 export const NUMBER: Dimension = { name: "number", exponents: {}, example: "4" };
@@ -33,6 +34,8 @@ const LONG_TIME_SECONDS = new Map([
   ["h", 3600],
   ["d", 86_400],
 ]);
+
+const DAYS_PER_YEAR = 365.25;
 
 const QUANTITY = /^\s*([+-]?(?:\d+\.?\d*|\.\d+))(?:e([+-]?\d{1,3}))?\s*(\D*?)\s*$/i;
 
@@ -115,6 +118,18 @@ export function formatCycles(cycles: number): string {
 
 export function formatWatts(watts: number): string {
   return withPrefix(watts, unitScales(1, "W", "mW", "µW"), 3);
+}
+
+export function formatAmps(amps: number): string {
+  return withPrefix(amps, unitScales(1, "A", "mA", "µA"), 3);
+}
+
+/** Formats a battery life, in the largest unit of which it has at least two. */
+export function formatLife(hours: number): string {
+  const days = hours / 24;
+  if (days >= 2 * DAYS_PER_YEAR) return `${significant(days / DAYS_PER_YEAR, 3)} years`;
+  if (days >= 2) return `${significant(days, 3)} days`;
+  return hours >= 2 ? `${significant(hours, 3)} hours` : plural(significant(hours * 60, 3), "minute");
 }
 
 export function formatHex(value: number, digits = 8): string {

@@ -36,6 +36,9 @@ export function cpuEnergyParts({ platform, os }: SimulatedBoard, totals: readonl
     ),
     ...[...idle].map(([name, joules]) => part("idle", name, joules)),
     ...clusters,
+    ...platform.domains.flatMap(({ onChipLoads }) =>
+      onChipLoads.map((load) => part("device", load.name, load.joules())),
+    ),
   ];
 }
 

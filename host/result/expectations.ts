@@ -31,12 +31,14 @@ const KEY_UNITS: readonly (readonly [RegExp, units.Dimension, number])[] = [
   [/(\.joules|Joules)$/, units.ENERGY, 0],
   [/Celsius$/, units.TEMPERATURE, 3],
   [/Watts$/, units.POWER, 0],
+  [/Amps$/, units.CURRENT, 0],
   [/Cycles$/, units.CYCLES, 0],
 ];
 
 /** Matches a deadline statistic of `deadlines` or of one task, and captures its owner. It does not match `total`. */
 const DEADLINE_FIGURE =
   /^(deadlines|tasks\..*)\.(missed|\w+(?:Lateness|Response)Us|marginUs|worstDueUs|undoneCycles)$/s;
+const BATTERY_HOURS = "battery.hours";
 const NO_JOBS = "no job finished or fell due, so no deadline was tested; start the work earlier, or run for longer";
 
 /** Checks the path and the condition against `shape`, from `shapeOfResult`, so that a mistake does not cost a run. */
@@ -52,6 +54,9 @@ export function compileExpectation(
   return (result) => {
     const actual = valueAtPathOrNull(result, path);
     if (actual !== null && lacksJobsFor(result, path)) return { path, condition, actual, met: false, cause: NO_JOBS };
+    const unknownBecause =
+      actual === null && path.startsWith("battery.") && valueAtPathOrNull(result, "battery.unknownBecause");
+    if (unknownBecause) return { path, condition, actual, met: false, cause: String(unknownBecause) };
     const met = actual !== null && isMetBy(actual);
     if (!met || unstarted === undefined) return { path, condition, actual, met };
     const cause = `the task ${unstarted} starts after the run, so its deadlines were not tested; start it earlier, or run for longer`;
@@ -127,6 +132,11 @@ function childrenOf(value: unknown, rest = ""): Map<string, unknown> {
   return new Map<string, unknown>([...named, ...Object.entries(value), ["length", value.length]]);
 }
 
+/** A number is in hours, unless it has a unit, as in 30d. */
+function parseHours(text: string): number {
+  return /[a-z]\s*$/i.test(text) ? units.parseTime(text) / 3600e9 : units.parseQuantity(text, units.NUMBER, 0);
+}
+
 function parseCondition(
   condition: string,
   path: string,
@@ -141,7 +151,8 @@ function parseCondition(
   }
 
   const [, dimension = units.NUMBER, exponent = 0] = KEY_UNITS.find(([ending]) => ending.test(path)) ?? [];
-  const parse = (text: string): number => units.parseQuantity(text, dimension, exponent) / 10 ** exponent;
+  const parse = (text: string): number =>
+    path === BATTERY_HOURS ? parseHours(text) : units.parseQuantity(text, dimension, exponent) / 10 ** exponent;
   // "0...5" is ambiguous: 0 to 5, or 0 to .5.
   if (operand.includes("...")) throw new InputError(`${operand} has three dots`, "write a range like 10..20");
   const range = operand.split("..");

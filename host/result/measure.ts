@@ -11,6 +11,7 @@ import type { Task } from "../sim/os/task.js";
 import { TimeHistogram } from "../sim/os/time-histogram.js";
 import { NO_WORK, type WorkTotals } from "../sim/os/work.js";
 import type { Platform } from "../sim/platform.js";
+import { measureBattery } from "./battery.js";
 import { cpuEnergyParts, externalEnergyParts, measureWakeUps } from "./breakdown.js";
 import { measureResponses, worstWakeUpOf } from "./responses.js";
 import type { CpuResult, Deadlines, DomainResult, PowerSource, Result, WorkResult } from "./result.js";
@@ -27,6 +28,7 @@ export type Measurements = Pick<
   Result,
   | "durationUs"
   | "energy"
+  | "battery"
   | "work"
   | "heat"
   | "domains"
@@ -50,12 +52,14 @@ export function measure(system: MeasuredBoard): Measurements {
   const { nowNs } = platform.clock;
   const totals = platform.domains.map((domain) => domain.totals());
   const work = workOfTasks(system);
+  const energy = measureEnergy(platform, totals);
   return {
     durationUs: toUs(nowNs),
     energy: {
-      ...measureEnergy(platform, totals),
+      ...energy,
       breakdown: [...cpuEnergyParts(system, totals), ...externalEnergyParts(system, totals)],
     },
+    ...measureBattery(platform, system.board, energy),
     work: measureWork(work),
     ...measureHeat(system),
     domains: platform.domains.map((domain, index) => measureDomain(domain, totals[index] as DomainTotals, nowNs)),

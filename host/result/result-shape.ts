@@ -3,7 +3,7 @@
 import type { Catalog } from "../firmware/catalog.js";
 import type { DecisionInput } from "../firmware/decisions.js";
 import { toSettingValue } from "../firmware/tunables.js";
-import type { LogLine, Result, ViolationReport, WorkResult } from "./result.js";
+import type { BatteryResult, LogLine, Reading, Result, ViolationReport, WorkResult } from "./result.js";
 
 /** A list whose length is known only after the run. Any position in it is a valid path. */
 export class GrowingList {
@@ -43,6 +43,18 @@ const TASK: Example<Result["tasks"][number]> = {
   worstWakeupState: "",
   deadlockedAtUs: 0,
   work: WORK,
+};
+
+const READING: Example<Reading> = { what: "", property: "", share: 0 };
+
+const BATTERY: Example<BatteryResult> = {
+  ampHours: 0,
+  wattHours: 0,
+  hours: 0,
+  meanAmps: 0,
+  assumedShare: 0,
+  unknownBecause: "",
+  readings: new GrowingList(READING),
 };
 
 const LOG_LINE: Example<LogLine> = { timeUs: 0, level: "", message: "" };
@@ -110,6 +122,7 @@ export function shapeOfResult(atBoot: Result, catalog: Catalog, hasActions: bool
     },
     wakeups: [...result.wakeups, ...loadTasks.map(({ name }) => ({ cause: name, kind: "task", count: 0, joules: 0 }))],
     worstWakeup: { us: 0, state: "", task: "" },
+    ...(result.battery ? { battery: BATTERY } : {}),
     ...(result.faults ? { faults: { ...result.faults, recoveredAtUs: 0 } } : {}),
     log: { ...result.log, lines: new GrowingList(LOG_LINE) },
     violations: new GrowingList(VIOLATION),

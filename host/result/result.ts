@@ -102,6 +102,31 @@ export interface DeviceResult {
   readonly enables: number;
 }
 
+/** A measurement that would replace an assumed figure. */
+export interface Reading {
+  /** Like "idle in C5". */
+  readonly what: string;
+  /** The devicetree property that takes the measurement, and its node. Null if there is none. */
+  readonly property: string | null;
+  /** The share of the energy that rests on the assumed figure. */
+  readonly share: number;
+}
+
+export interface BatteryResult {
+  /** The capacity. The first is null unless it was stated; the second, if the battery's voltage is needed for it. */
+  readonly ampHours: number | null;
+  readonly wattHours: number | null;
+  /** How long the battery lasts at this run's mean power. Null while assumed figures make over a tenth of the energy. */
+  readonly hours: number | null;
+  /** The battery's mean current. Null in the same case, and if no voltage is known. */
+  readonly meanAmps: number | null;
+  readonly assumedShare: number;
+  /** Why `hours` is null, or else null. */
+  readonly unknownBecause: string | null;
+  /** Largest share first. The shares add up to `assumedShare`. */
+  readonly readings: readonly Reading[];
+}
+
 export interface HeatResult {
   /** The ambient temperature at the end of the run. */
   readonly ambientCelsius: number;
@@ -184,12 +209,14 @@ export interface Result {
     readonly idleJoules: number;
     readonly transitionJoules: number;
     readonly meanWatts: number;
-    /** Present if the board gives its supply's voltage. */
+    /** The current of all loads, after the supply. Present if the board gives its supply's voltage. */
     readonly meanAmps?: number;
     readonly sources: { readonly running: PowerSource; readonly idle: PowerSource };
     /** The parts add up to `totalJoules`. */
     readonly breakdown: readonly EnergyPart[];
   };
+  /** Present if the board or `--battery` gives a capacity. */
+  readonly battery?: BatteryResult;
   readonly work: WorkResult;
   /** Present if the board has a thermal model. */
   readonly heat?: HeatResult;

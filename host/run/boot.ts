@@ -1,3 +1,4 @@
+import { parseBattery } from "../board/battery.js";
 import { defaultPolicyOf } from "../board/bootargs/parameters.js";
 import { parseActions } from "../console/console.js";
 import { Machine, type MachineSetup, osOfRun } from "../machine/machine.js";
@@ -34,7 +35,8 @@ export interface BootOptions
 }
 
 /** Boots the firmware on a board. The machine is paused at time 0. */
-export async function bootMachine(loaded: LoadedBoard, workload: Workload, options: BootOptions): Promise<Machine> {
+export async function bootMachine(opened: LoadedBoard, workload: Workload, options: BootOptions): Promise<Machine> {
+  const loaded = withBattery(opened, options);
   const { board, soc } = loaded;
   const { duration, bootargs, slack, cpuMap, startFreq, builtImage, scaleCache = new Map(), set = {} } = options;
   const planned = planOf(loaded, workload, options);
@@ -68,6 +70,12 @@ export async function bootMachine(loaded: LoadedBoard, workload: Workload, optio
   });
   assertNotOverridden(set, Object.keys(set), [machine.policy.name]);
   return machine;
+}
+
+function withBattery(loaded: LoadedBoard, options: BootOptions): LoadedBoard {
+  const { board } = loaded;
+  const battery = given("battery", options.battery, (text) => parseBattery(text, board.battery))?.value;
+  return battery ? { ...loaded, board: { ...board, battery } } : loaded;
 }
 
 export function planOf({ board }: LoadedBoard, workload: Workload, options: SimulationOptions): Plan {

@@ -33,6 +33,8 @@ export interface SimulationOptions extends Observers {
   readonly bootargs?: string | undefined;
   /** Default: the workload's duration. */
   readonly duration?: string | undefined;
+  /** A capacity like "2000mAh", "7.4Wh" or "2000mAh@3.7V". Default: the board's `simple-battery`, if it has one. */
+  readonly battery?: string | undefined;
   /** Conditions by result path, like `{ "energy.totalJoules": "< 2.5" }`. Every condition in a list must hold. */
   readonly expect?: Readonly<Record<string, string | number | readonly string[]>> | undefined;
   /** Hardware faults to inject, in addition to the workload's own, like "pll-dead,at=1s,for=200ms". */
@@ -60,6 +62,7 @@ const SIMULATION_OPTIONS: Record<keyof SimulationOptions, true> = {
   set: true,
   bootargs: true,
   duration: true,
+  battery: true,
   expect: true,
   faults: true,
   seed: true,

@@ -1,6 +1,7 @@
 import type { DomainDescription, PStateDescription } from "../board/board.js";
 import { atRailVoltage, type Power, preferMeasured } from "../board/power-model.js";
 import type { Cpu } from "./cpu.js";
+import type { OnChipLoad } from "./on-chip-load.js";
 import type { VirtualClock } from "./time.js";
 
 export interface DomainTotals {
@@ -35,6 +36,9 @@ export class FrequencyDomain {
   hasSharedPower = false;
   /** Called when `accountedHz` or the power may have changed. */
   watcher: (() => void) | undefined = undefined;
+  /** Called just before `accountedHz` changes. */
+  beforeRateChange: (() => void) | undefined = undefined;
+  readonly onChipLoads: OnChipLoad[] = [];
   private readonly residencies = new Map<number, Residency>();
   /** The entry for `accountedHz`. */
   private residency: Residency = { ns: 0, pstate: undefined };
@@ -80,6 +84,7 @@ export class FrequencyDomain {
 
   setRate(hz: number): void {
     if (this.accountedHz > 0) {
+      this.beforeRateChange?.();
       this.residency.ns = this.currentResidencyNs();
       this.transitions++;
     }
@@ -135,7 +140,6 @@ export class FrequencyDomain {
   addSharedWatts(watts: number): void {
     this.accountEnergy();
     this.sharedWatts += watts;
-    this.hasSharedPower = true;
     this.watcher?.();
   }
 
@@ -176,6 +180,16 @@ export class FrequencyDomain {
   /** The power of a CPU in an idle state that has no figure of its own. */
   get shallowWatts(): number {
     return Math.min(this.power.idleWatts, this.idleCapWatts);
+  }
+
+  /** The idle power of the present p-state, before any cap. */
+  get pstateIdleWatts(): number {
+    return this.power.idleWatts;
+  }
+
+  /** The time so far outside transitions. */
+  get steadyNs(): number {
+    return this.accountedUntilNs - this.transitionNs + this.pendingSteadyNs;
   }
 
   /** The integral of `accountedHz` over time. */

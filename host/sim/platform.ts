@@ -10,6 +10,7 @@ import { ASSUMED_HEAT, type Heat, SHUTDOWN } from "./heat.js";
 import { INTERRUPT_CPU, Interrupts } from "./interrupts.js";
 import { PowerDomain } from "./power-domain.js";
 import type { Rail } from "./rail.js";
+import { RateEnergy } from "./rate-energy.js";
 import { Sensor } from "./sensor.js";
 import { SharedLoadMeter } from "./shared-load.js";
 import { Supply, type SupplyDescription } from "./supply.js";
@@ -30,12 +31,14 @@ export class Platform {
   readonly serialBuses: (() => BusTotals)[] = [];
   readonly supplyMicrovolts: number | undefined;
   readonly supply: Supply;
+  /** One for each domain. Empty unless the board has a battery. */
+  readonly rateEnergy: readonly RateEnergy[];
   /** Undefined unless the board has a thermal description, so that other boards avoid the cost of the model. */
   heat: Heat | undefined = undefined;
   private sensor: Sensor | undefined = undefined;
 
   constructor(
-    board: Pick<Board, "cpus" | "domains" | "supplyMicrovolts"> & SupplyDescription,
+    board: Pick<Board, "cpus" | "domains" | "supplyMicrovolts" | "battery"> & SupplyDescription,
     power: PowerModel,
     faults: FaultPlan = {},
   ) {
@@ -51,6 +54,7 @@ export class Platform {
       ({ domain, workPerCycle }, index) =>
         new Cpu(index, this.domain(domain), workPerCycle, power.idleStates?.(index) ?? [WFI], this.clock),
     );
+    this.rateEnergy = board.battery ? this.domains.map((domain) => new RateEnergy(domain)) : [];
     this.interrupts = new Interrupts(this.cpu(INTERRUPT_CPU));
     this.sharedLoads = (power.sharedLoads?.() ?? []).map(
       (load) => new SharedLoadMeter(load, this.cpus[load.cpus[0] ?? -1]?.domain),

@@ -12,6 +12,8 @@ export {
 } from "../board/board.js";
 export type { IdleDomain, IdleHierarchy, IdleLevel } from "../board/idle-hierarchy.js";
 export {
+  atLeast,
+  highestMeasuredWatts,
   type IdleState,
   type Power,
   type PowerModel,

@@ -97,6 +97,7 @@ describe("a mistake is located, and has a remedy", () => {
       /both devices named x/,
       /rename/,
     ],
+    [`/dts-v1/; /plugin/; &cpu_freq { }; ${device("radio", "power-microwatt = <5>;")}`, /left out/, /&\{\/\}/],
     [supply("supply-efficiency-percent = <0>;"), /at least 1/, /1 to 100/],
     [`&cpu_freq { constant-current-microamp = <5>; };`, /needs the voltage/, /supply-microvolt/],
   ])("in %s", (overlay, message, remedy) => {

@@ -1,3 +1,4 @@
+import { readBattery } from "../battery.js";
 import { readCpuFreq } from "../read/cpu-freq.js";
 import { readExternalDevices } from "../read/external-devices.js";
 import { readSupplyLoads } from "../read/measured.js";
@@ -8,7 +9,7 @@ import { TABLE_RULES, THRESHOLD_RULES } from "../rules.js";
 import type { SourceNote } from "../source-note.js";
 import type { Tables } from "../tables.js";
 import { checkBootargs } from "./bootargs.js";
-import { checkCapacity, checkSharing, checkUnusedCpus } from "./cpus.js";
+import { checkCapacity, checkMeasuredCpus, checkSharing, checkUnusedCpus } from "./cpus.js";
 import { checkThermalZones } from "./heat.js";
 import { checkIdleStates } from "./idle-states.js";
 import { checkInterval } from "./interval.js";
@@ -35,9 +36,11 @@ export function checkDescription(reader: Reader, tables: Tables): void {
   for (const cpu of reader.cpus) checkSpelling(findings, cpu, CPU);
   checkUnusedCpus(reader);
   checkCapacity(reader);
+  checkMeasuredCpus(reader, tables.domains);
   checkBootargs(reader);
   readSupplyLoads(reader);
   readExternalDevices(reader);
+  readBattery(reader);
   checkPowerStateProperties(reader);
   checkSharing(reader, tables.linux);
   checkSharedRegulators(reader, tables.linux);

@@ -1,11 +1,28 @@
 import type { Node } from "../../devicetree/index.js";
 import type { Findings } from "../findings.js";
+import { MEASUREMENTS } from "../read/measured.js";
 import type { Reader } from "../read/reader.js";
 import type { BinnedDomain } from "../tables.js";
 
 export function checkUnusedCpus({ unusedCpus, findings }: Reader): void {
   for (const { severity, place, message, remedy } of unusedCpus) {
     findings.add(severity, "unused-cpu", place, message, remedy);
+  }
+}
+
+/** A CPU's own node takes measurements only if the CPU has no table. */
+export function checkMeasuredCpus({ findings }: Reader, domains: readonly Pick<BinnedDomain, "cpuNodes">[]): void {
+  const properties = domains.flatMap(({ cpuNodes }) =>
+    cpuNodes.flatMap((cpu) => MEASUREMENTS.flatMap((name) => cpu.property(name) ?? [])),
+  );
+  for (const { name, place } of properties) {
+    findings.add(
+      "error",
+      "unknown-property",
+      place,
+      `${name} is ignored, because this CPU has a table`,
+      "move it to each p-state",
+    );
   }
 }
 

@@ -4,6 +4,7 @@ import type { Place } from "../../common/diagnostic.js";
 import { suggest } from "../../common/suggest.js";
 import { formatHz } from "../../common/units.js";
 import type { Devicetree, Node } from "../../devicetree/index.js";
+import { SIMPLE_BATTERY } from "../battery.js";
 import { bestPoints, safePoints } from "../bins/parts.js";
 import { EXTERNAL_DEVICE } from "../read/external-devices.js";
 import { THERMAL_CAP } from "../read/heat.js";
@@ -18,7 +19,7 @@ const READ_NODES =
   /^\/(cpus|performance-states[^/]*|cpu-freq|heat|thermal-zones|chosen|power-states|idle-states|psci)(\/|$)/;
 
 /** The compatibles of the nodes that Downclock reads wherever they are in the tree. */
-const READ_ANYWHERE = [THERMAL_CAP, EXTERNAL_DEVICE];
+const READ_ANYWHERE = [THERMAL_CAP, EXTERNAL_DEVICE, SIMPLE_BATTERY];
 
 const ENTRY_PROPERTIES = ["opp-hz", "opp-microvolt", "load-threshold", "voltage-microvolt", "turbo-mode"];
 
@@ -46,12 +47,13 @@ function checkUnapplied({ tree, findings, source }: Reader, { domains, linux }: 
     .concat(source.socs.flatMap(({ nodes = [] }) => nodes));
   const isRead = (path: string): boolean =>
     READ_NODES.test(path) || roots.some((root) => `${path}/`.startsWith(`${root}/`));
-  for (const { paths, warning, hasNoTarget } of tree.unapplied) {
+  for (const { paths, warning, hasNoTarget, compatibles = [] } of tree.unapplied) {
     const { place, message, remedy } = warning;
     if (hasNoTarget) {
       if (named.some(({ path }) => paths.includes(path))) findings.add("error", "overlay", place, message, remedy);
-    } else if (paths.some(isRead)) findings.addFatal("overlay", place, message, remedy);
-    else findings.add("warning", "overlay", place, message, remedy);
+    } else if (paths.some(isRead) || compatibles.some((name) => READ_ANYWHERE.includes(name))) {
+      findings.addFatal("overlay", place, message, remedy);
+    } else findings.add("warning", "overlay", place, message, remedy);
   }
 }
 

@@ -10,6 +10,7 @@ import { isPossibleRate } from "../check/frequencies.js";
 import { boardOs } from "../os.js";
 import { deriveThresholds } from "../thresholds.js";
 import { isSameCluster } from "./cpufreq-driver.js";
+import { readMeasured } from "./measured.js";
 import type { Reader } from "./reader.js";
 import type { Domain } from "./table.js";
 
@@ -56,7 +57,7 @@ export function isClockAssumed(reader: Reader): boolean {
   return reader.cpus.some((cpu) => statedClockHz(reader, cpu) === undefined);
 }
 
-/** Returns a domain with one p-state for each kind of core and clock. */
+/** Returns a domain with one p-state for each kind of core and clock. Its first CPU may state its measured power. */
 export function fixedClockDomains(
   reader: Reader,
   cpus = reader.cpus,
@@ -67,7 +68,8 @@ export function fixedClockDomains(
     const hz = statedClockHz(reader, cpu) ?? assumedClockHz(reader, cpu, rejected);
     const key = `${hz} ${cpu.compatible}`;
     const origin = { place: cpu.place };
-    const pstates = [{ hz, loadThreshold: 0, origins: { hz: origin, microvolts: origin } }];
+    const measured = { microwatts: readMeasured(reader, cpu), idleMicrowatts: readMeasured(reader, cpu, "idle-") };
+    const pstates = [{ hz, loadThreshold: 0, ...measured, origins: { hz: origin, microvolts: origin } }];
     const domain = domains.get(key) ?? { cpus: [] as number[], pstates, transitionLatencyUs: 0, isTableAssumed: true };
     domain.cpus.push(reader.cpus.indexOf(cpu));
     domains.set(key, domain);

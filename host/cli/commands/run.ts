@@ -7,12 +7,21 @@ import { expectationLines, formatRun, formatViolation } from "../../run/text/sum
 import { DEFAULT_WORKLOAD } from "../../run/workloads.js";
 import { faultKindsOf } from "../../soc/faults.js";
 import type { Soc } from "../../soc/soc.js";
-import { type BootFlags, bootOptions, type FitFlags, fitOptions, withBootFlags, withFitFlags } from "../boot-flags.js";
+import {
+  type BatteryFlag,
+  type BootFlags,
+  bootOptions,
+  type FitFlags,
+  fitOptions,
+  withBatteryFlag,
+  withBootFlags,
+  withFitFlags,
+} from "../boot-flags.js";
 import { runWithProgress } from "../progress.js";
 import { type OutputFlags, RunOutputs } from "../run-outputs.js";
 import * as shared from "../shared.js";
 
-interface RunFlags extends BootFlags, FitFlags, OutputFlags {
+interface RunFlags extends BootFlags, BatteryFlag, FitFlags, OutputFlags {
   readonly expect?: string[];
   readonly fault?: string[];
   readonly seed?: string;
@@ -22,7 +31,7 @@ interface RunFlags extends BootFlags, FitFlags, OutputFlags {
 export function addRunCommand(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
   const faultKinds = Object.keys(faultKindsOf(socs)).join(", ");
   const command = program.command("run").description("simulate a board under a workload");
-  withFitFlags(withBootFlags(command, DEFAULT_WORKLOAD))
+  withFitFlags(withBatteryFlag(withBootFlags(command, DEFAULT_WORKLOAD)))
     .optionsGroup("Faults:")
     .option(
       "--fault <SPEC>",
@@ -68,6 +77,7 @@ async function run(socs: readonly Soc[], boardName: string, flags: RunFlags): Pr
   const outputs = new RunOutputs(flags);
   const options = {
     ...bootOptions(flags),
+    battery: flags.battery,
     image: flags.image,
     expect: parseExpectations(flags.expect ?? []),
     faults: flags.fault,

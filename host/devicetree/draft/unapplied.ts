@@ -3,14 +3,18 @@
 
 import type { Diagnostic, Place } from "../../common/diagnostic.js";
 import { suggest } from "../../common/suggest.js";
+import { decodeStrings } from "../text/encoding.js";
 import type { SourceLocation } from "../text/location.js";
 import type { Draft, DraftNode } from "./draft.js";
+import { bytesOf } from "./value.js";
 
 export interface UnappliedChange {
   /** The nodes of the board that the change was meant for. */
   readonly paths: readonly string[];
   /** The change deletes a node that does not exist. dtc allows that, and shared overlays rely on it. */
   readonly hasNoTarget?: boolean;
+  /** The compatibles of the nodes that the change would have added. */
+  readonly compatibles?: readonly string[];
   readonly warning: Diagnostic & { readonly place: Place; readonly remedy: string };
 }
 
@@ -37,6 +41,10 @@ function pathsUnder(top: DraftNode, path: string): string[] {
     .subtree()
     .filter((node) => node.properties.all.length > 0 || node.liveChildren().length === 0)
     .map((node) => path + node.path.slice(top.path.length));
+}
+
+function compatiblesUnder(top: DraftNode): string[] {
+  return top.subtree().flatMap((node) => decodeStrings(bytesOf(node.property("compatible")?.parts ?? [])));
 }
 
 function childPath({ parent, path }: DraftNode, name: string): string {
@@ -90,12 +98,11 @@ export function outsideFragments(
       );
     }
     const remedy = "in an overlay with /plugin/ or fragments, write &{/} { … }; in place of / { … };";
-    return unapplied(
-      pathsUnder(node, node.path),
-      node.location,
-      `${node.path} is in no fragment, so it is left out`,
-      remedy,
-    );
+    const message = `${node.path} is in no fragment, so it is left out`;
+    return {
+      ...unapplied(pathsUnder(node, node.path), node.location, message, remedy),
+      compatibles: compatiblesUnder(node),
+    };
   });
 }
 
@@ -106,6 +113,9 @@ function outsideBody(fragment: DraftNode, body: DraftNode, target: DraftNode): U
   const nodes = fragment.liveChildren().filter((node) => node !== body);
   return [
     ...properties.map(({ name, location }) => stray(name, location, [target.path])),
-    ...nodes.map((node) => stray(node.name, node.location, pathsUnder(node, childPath(target, node.name)))),
+    ...nodes.map((node) => ({
+      ...stray(node.name, node.location, pathsUnder(node, childPath(target, node.name))),
+      compatibles: compatiblesUnder(node),
+    })),
   ];
 }

@@ -12,6 +12,7 @@ import {
   formatViolation,
 } from "../../run/text/summary.js";
 import { describeUndone, formatDone, formatUndone, isBehind } from "../../run/text/work.js";
+import { batteryFigures, readingSections } from "./battery.js";
 import { costSections } from "./costs.js";
 import type { Block, Figures, Page, Shares, Table } from "./page.js";
 import {
@@ -38,6 +39,7 @@ export function runPage(result: Result, { history, tunables }: RecordedRun, prov
     subtitle: [systemTitle(result), result.policy, result.workload, formatUs(result.durationUs)].join(" · "),
     sections: [
       { blocks: [...problems(result), figures(result), timeline] },
+      ...readingSections(result),
       ...costSections(result),
       { heading: "Residency", blocks: residency(result) },
       ...(result.tasks.length > 0 ? [{ heading: "Deadlines", blocks: [taskTable(result)] }] : []),
@@ -59,7 +61,8 @@ function problems(result: Result): Block[] {
   return lines.length > 0 ? [{ kind: "text", tone: "bad", isCode: true, lines }] : [];
 }
 
-function figures({ energy, work, deadlines, domains, cpus, heat, durationUs }: Result): Figures {
+function figures(result: Result): Figures {
+  const { energy, work, deadlines, domains, cpus, heat, durationUs } = result;
   const ofRun = (us: number): string => formatPercent(durationUs > 0 ? us / durationUs : 0);
   const meanHz = sum(domains, (domain) => domain.meanHz * domain.cpus.length) / cpus.length;
   const changingUs = sum(domains, (domain) => domain.transitionUs) / domains.length;
@@ -68,6 +71,7 @@ function figures({ energy, work, deadlines, domains, cpus, heat, durationUs }: R
     kind: "figures",
     figures: [
       { label: "Energy", value: formatJoules(energy.totalJoules), detail: describeSources(energy) },
+      ...batteryFigures(result),
       {
         label: "Work done",
         value: formatDone(work),

@@ -1,11 +1,21 @@
 import { printable } from "../../common/diagnostic.js";
 import { sum } from "../../common/sum.js";
 import { formatCpus, formatPercent, type Palette, table, wrap } from "../../common/text.js";
-import { formatHex, formatHz, formatJoules, formatTime, formatWatts, plural, significant } from "../../common/units.js";
+import {
+  formatAmps,
+  formatHex,
+  formatHz,
+  formatJoules,
+  formatTime,
+  formatWatts,
+  plural,
+  significant,
+} from "../../common/units.js";
 import { describeInput } from "../../firmware/decisions.js";
 import type { HeatResult, PowerSource, Result, ViolationReport } from "../../result/result.js";
 import type { TimelineSlice } from "../../signals/timeline.js";
 import type { Fit } from "../../workloads/workload.js";
+import { batteryRows } from "./battery.js";
 import { boardTitle, systemTitle } from "./board-title.js";
 import { type ChartedDomain, formatCharts } from "./charts.js";
 import { formatCosts } from "./costs.js";
@@ -60,15 +70,24 @@ function summaryRows(result: Result): string[][] {
     ["deadlines", describeDeadlines(result)],
     ...deadlockRows(result),
     ["energy", describeEnergy(energy)],
+    ...batteryRows(result),
     ["work", describeWork(result.work)],
     ...(result.heat ? [["heat", describeHeat(result.heat, durationUs)]] : []),
     ["transitions", transitions > 0 ? `${transitions}, ${formatPercent(changingUs / durationUs)} of the time` : "none"],
     ...sleepRows(result),
+    ...deviceRows(result),
     ...(fit ? fitRows(fit) : []),
     ...faultRows(result),
     ...(log.total > 0 ? [["firmware", `logged ${plural(log.total, "line")}`], ...logRows] : []),
     ["violations", violations[0] ? `1, which stopped the run ${at(violations[0].timeUs)}` : "none"],
   ];
+}
+
+function deviceRows({ devices = [], durationUs }: Result): string[][] {
+  return devices.map(({ name, enables, enabledUs }, row) => {
+    const use = `enabled ${plural(enables, "time")}, for ${formatPercent(enabledUs / durationUs)} of the run`;
+    return [row === 0 ? "devices" : "", `${printable(name)}: ${enables > 0 ? use : "always idle"}`];
+  });
 }
 
 function faultRows({ faults, violations }: Result): string[][] {
@@ -111,7 +130,7 @@ export function deadlockRows({ tasks }: Result): string[][] {
 }
 
 function describeEnergy(energy: Result["energy"]): string {
-  const current = energy.meanAmps === undefined ? "" : `, ${significant(energy.meanAmps * 1000, 3)} mA`;
+  const current = energy.meanAmps === undefined ? "" : `, ${formatAmps(energy.meanAmps)}`;
   const mean = `${formatWatts(energy.meanWatts)}${current}`;
   return `${formatJoules(energy.totalJoules)}, mean ${mean} (a model; ${describeSources(energy)})`;
 }

@@ -1,0 +1,96 @@
+// Finds the energy that rests on assumed figures, and the measurement that would replace each figure.
+
+import type { Board, DomainDescription } from "../board/board.js";
+import { groupBy } from "../common/group-by.js";
+import { sum } from "../common/sum.js";
+import { formatCpus } from "../common/text.js";
+import { formatHz } from "../common/units.js";
+import type { FrequencyDomain } from "../sim/frequency-domain.js";
+import type { Platform } from "../sim/platform.js";
+import type { RateEnergy } from "../sim/rate-energy.js";
+import type { SharedLoadMeter } from "../sim/shared-load.js";
+import type { Reading } from "./result.js";
+
+export interface AssumedEnergy extends Omit<Reading, "share"> {
+  readonly joules: number;
+}
+
+/** Largest first. No energy is in two items. */
+export function assumedEnergy(platform: Platform, board: Board): AssumedEnergy[] {
+  const items = [
+    ...platform.domains.flatMap((domain, index) => [
+      ...ofRates(domain, platform.rateEnergy[index] as RateEnergy, board),
+      ...ofIdleStates(domain, board),
+      ...ofOnChipLoads(domain),
+    ]),
+    ...platform.sharedLoads.flatMap(ofSharedLoad),
+  ];
+  return [...groupBy(items, ({ what }) => what).values()]
+    .map((same) => ({ ...(same[0] as AssumedEnergy), joules: sum(same, ({ joules }) => joules) }))
+    .filter(({ joules }) => joules > 0)
+    .sort((a, b) => b.joules - a.joules);
+}
+
+function ofRates({ description }: FrequencyDomain, energy: RateEnergy, board: Board): AssumedEnergy[] {
+  const owner = ownerOf(description, board);
+  const node = board.fixedClock ? "the CPU's node" : "the p-state";
+  const isClockAssumed = board.fixedClock ? board.fixedClock === "assumed" : description.isTableAssumed;
+  return [...energy.byHz()].flatMap(([hz, { running, idle }]) => {
+    const pstate = description.pstates.find((candidate) => candidate.hz === hz);
+    const hasFormula = description.powerCoefficient !== undefined && pstate?.microvolts !== undefined;
+    const item = (what: string, property: string, joules: number): AssumedEnergy => ({
+      what: `${owner}${what}`,
+      // The devicetree has no node for a rate outside the table.
+      property: pstate ? `${property} in ${node}` : null,
+      joules,
+    });
+    const items: AssumedEnergy[] = [];
+    if (pstate?.microwatts === undefined && !hasFormula) {
+      items.push(item(`running at ${formatHz(hz)}`, "current-microamp", running));
+    } else if (isClockAssumed) {
+      // The clock decides for how long the CPU draws its measured current.
+      items.push(item(`the clock that is taken to be ${formatHz(hz)}`, "clock-frequency", running));
+    }
+    if (pstate?.idleMicrowatts === undefined) {
+      items.push(item(`waiting for an interrupt at ${formatHz(hz)}`, "idle-current-microamp", idle));
+    }
+    return items;
+  });
+}
+
+function ofIdleStates({ description, cpus }: FrequencyDomain, board: Board): AssumedEnergy[] {
+  return cpus.flatMap((cpu) =>
+    cpu.idleStates
+      .filter(({ isMeasured }) => isMeasured === false)
+      .map((state) => ({
+        what: `${ownerOf(description, board)}idle in ${state.name}`,
+        property: "current-microamp in the idle state",
+        joules: cpu.idleTotals(state).energy / 1e9,
+      })),
+  );
+}
+
+function ofOnChipLoads({ onChipLoads }: FrequencyDomain): AssumedEnergy[] {
+  return onChipLoads
+    .filter(({ isMeasured }) => !isMeasured)
+    .map((load) => ({
+      what: `what ${load.name} adds while it is in use`,
+      property: "current-microamp in the power domain",
+      joules: load.joules(),
+    }));
+}
+
+function ofSharedLoad(meter: SharedLoadMeter): AssumedEnergy[] {
+  const { name = "the parts that the CPUs share", states, watts, areMeasured } = meter.load;
+  return [...watts.keys()]
+    .filter((state) => !areMeasured?.[state])
+    .map((state) => ({
+      what: states ? `${name} in ${states[state]}` : name,
+      property: areMeasured ? `current-microamp in ${state === 0 ? "the power domain" : "the idle state"}` : null,
+      joules: meter.joulesIn(state),
+    }));
+}
+
+function ownerOf({ cpus }: DomainDescription, board: Board): string {
+  return board.domains.length > 1 ? `${formatCpus(cpus)}: ` : "";
+}

@@ -1,0 +1,73 @@
+// Battery life: the battery's capacity over the run's mean draw. Self-discharge, ageing and the cold are not modelled.
+
+import type { BatteryDescription, Board } from "../board/board.js";
+import { sum } from "../common/sum.js";
+import { formatPercent } from "../common/text.js";
+import { significant } from "../common/units.js";
+import type { Platform } from "../sim/platform.js";
+import { assumedEnergy } from "./assumed.js";
+import type { BatteryResult, Result } from "./result.js";
+
+/** If assumed figures make more of the energy than this, they would decide the battery life. */
+export const MAX_ASSUMED_SHARE = 0.1;
+
+type Energy = Pick<Result["energy"], "totalJoules" | "meanWatts">;
+
+export function measureBattery(platform: Platform, board: Board, energy: Energy): Pick<Result, "battery"> {
+  const { battery } = board;
+  if (!hasCapacity(battery)) return {};
+  const { totalJoules, meanWatts } = energy;
+  // The supply's loss is assumed as far as the load that causes it is.
+  const loadJoules = totalJoules * platform.supply.efficiency;
+  const readings = assumedEnergy(platform, board).map(({ joules, ...reading }) => ({
+    ...reading,
+    share: significant(joules / loadJoules, 6),
+  }));
+  const assumedShare = Math.min(
+    1,
+    significant(
+      sum(readings, ({ share }) => share),
+      6,
+    ),
+  );
+  const volts = wattsPerAmp(battery, board);
+  const wattHours = battery.ampHours && volts ? battery.ampHours * volts : battery.wattHours;
+  const unknownBecause = whyUnknown(board, assumedShare, wattHours, meanWatts);
+  return {
+    battery: {
+      ampHours: battery.ampHours ?? null,
+      wattHours: wattHours ? significant(wattHours, 9) : null,
+      hours: wattHours && !unknownBecause ? significant(wattHours / meanWatts, 9) : null,
+      meanAmps: volts && assumedShare <= MAX_ASSUMED_SHARE ? significant(meanWatts / volts, 9) : null,
+      assumedShare,
+      unknownBecause,
+      readings,
+    },
+  };
+}
+
+export function hasCapacity(battery: BatteryDescription | undefined): battery is BatteryDescription {
+  return (battery?.ampHours ?? battery?.wattHours) !== undefined;
+}
+
+/** The voltage that turns the battery's current into the power that a result counts. Undefined if it is not known. */
+function wattsPerAmp({ volts, maxVolts = volts }: BatteryDescription, board: Board): number | undefined {
+  if (board.supplyEfficiency !== undefined || board.supplyMicrovolts === undefined) return volts;
+  const supplyVolts = board.supplyMicrovolts / 1e6;
+  // Without a converter, the battery gives the current that the loads draw. It cannot do so above its own voltage.
+  return maxVolts !== undefined && maxVolts < supplyVolts ? (volts ?? maxVolts) : supplyVolts;
+}
+
+function whyUnknown(
+  { supplyEfficiency }: Board,
+  assumedShare: number,
+  wattHours: number | undefined,
+  meanWatts: number,
+): BatteryResult["unknownBecause"] {
+  if (assumedShare > MAX_ASSUMED_SHARE) return `assumed figures make ${formatPercent(assumedShare)} of the energy`;
+  if (wattHours === undefined) {
+    const reason = supplyEfficiency === undefined ? "the board's figures are powers" : "the supply converts power";
+    return `${reason}, so the battery's voltage is needed; state it as in --battery 2000mAh@3.7V`;
+  }
+  return meanWatts > 0 ? null : "the board has used no energy";
+}
