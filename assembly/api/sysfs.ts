@@ -82,7 +82,7 @@ export function inspectCpuidleDisabled(cpu: i32, state: i32): bool {
   return idleCpus[cpu].isDisabled[state];
 }
 
-/** The head of Linux's timer_list. */
+/** The time at which the next timer expires, as in Linux's /proc/timer_list. */
 export function inspectNextTimerNs(): u64 {
   return nextTimerDueNs();
 }

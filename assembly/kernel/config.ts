@@ -9,7 +9,7 @@ export const CONFIG_QOS_HANDLES: bool = true;
 export const CONFIG_CPU_FREQ_STATS: bool = true;
 /** The prediction of idle time. A CPU with only one idle state does not need it. */
 export const CONFIG_IDLE_PREDICTION: bool = true;
-/** The figures and the calls of Linux's scheduler. A built image runs under Zephyr. */
+/** The calls through which Linux's scheduler reports utilization. A built image runs under Zephyr. */
 export const CONFIG_LINUX: bool = true;
 /** Support for policies with Cadence.Deferrable. */
 export const CONFIG_DEFERRABLE: bool = true;

@@ -25,7 +25,7 @@ export interface Chip {
    */
   readonly forwardBias?: { readonly aboveMpuHz: number; readonly aboveDspHz: number };
   /** Assumed: the MPU's dynamic power, in mW per MHz and volt squared. */
-  readonly switchedLoad: number;
+  readonly switchedCapacitance: number;
 }
 
 const rated = (mhz: number, microvolts: number): Rating => ({ hz: mhz * 1e6, microvolts });
@@ -51,7 +51,7 @@ export const CHIP_3430: Chip = {
   bootHz: 500e6,
   dspAtBoot: { m: 360, n: 12 },
   hasFreqsel: true,
-  switchedLoad: 0.4,
+  switchedCapacitance: 0.4,
 };
 
 export const CHIP_3630: Chip = {
@@ -63,7 +63,7 @@ export const CHIP_3630: Chip = {
   dspAtBoot: { m: 20, n: 0 },
   hasFreqsel: false,
   forwardBias: { aboveMpuHz: 800e6, aboveDspHz: 660e6 },
-  switchedLoad: 0.34,
+  switchedCapacitance: 0.34,
 };
 
 /** The voltage that `hz` needs; undefined above the last row. */

@@ -22,8 +22,8 @@ import { microvoltsOf, vselOf } from "./rail.js";
 /** In C1 the MPU's clocks run, but little switches. */
 const C1_ACTIVITY = 0.15;
 const MPU_RETENTION = 1.5;
-const CORE = { load: 0.2, stopped: 15, retention: 2 };
-const DSP_LOAD = 0.45;
+const CORE = { capacitance: 0.2, stopped: 15, retention: 2 };
+const DSP_CAPACITANCE = 0.45;
 const WKUP = 0.5;
 
 interface Figures {
@@ -75,10 +75,10 @@ function termsAt(chip: Chip, { mpuHz, dspHz, l3Hz, vdd1Microvolts, vdd2Microvolt
   const vdd1 = vdd1Microvolts / 1e6;
   const vdd2 = vdd2Microvolts / 1e6;
   return {
-    mpuSwitching: chip.switchedLoad * (mpuHz / 1e6) * vdd1 * vdd1,
+    mpuSwitching: chip.switchedCapacitance * (mpuHz / 1e6) * vdd1 * vdd1,
     mpuLeakage: (30 * vdd1 * vdd1 * vdd1) / (1.2 * 1.2 * 1.2),
-    dspSwitching: DSP_LOAD * (dspHz / 1e6) * vdd1 * vdd1,
-    coreSwitching: CORE.load * (l3Hz / 1e6) * vdd2 * vdd2,
+    dspSwitching: DSP_CAPACITANCE * (dspHz / 1e6) * vdd1 * vdd1,
+    coreSwitching: CORE.capacitance * (l3Hz / 1e6) * vdd2 * vdd2,
   };
 }
 
@@ -120,8 +120,8 @@ export function powerModelOf(chip: Chip, board: Board<OmapDescription>): PowerMo
   };
 }
 
-/** The phase of the CPU's sleep. "awake" includes C1, and "moving" is entry to or exit from a deeper state. */
-export type SleepPhase = "awake" | "moving" | "asleep";
+/** The phase of the CPU's sleep. "awake" includes C1, and "transition" is entry to or exit from a deeper state. */
+export type SleepPhase = "awake" | "transition" | "asleep";
 
 /** The nearest measured states on each side of a C-state. */
 interface Neighbours {
@@ -146,7 +146,7 @@ export class PowerMeter {
   private readonly otherDomains: readonly OtherDomain[];
   private readonly core: DomainLoad;
   /** Power that depends on the whole chip needs more of the simulator's domain than `Hardware` shows. */
-  private readonly output: SimulatedDomain;
+  private readonly mpuFrequencyDomain: SimulatedDomain;
 
   constructor(
     private readonly chip: Chip,
@@ -165,10 +165,10 @@ export class PowerMeter {
       if (shallower || deeper) this.neighbours.set(state, { shallower, deeper });
     }
 
-    this.output = context.domain(0) as SimulatedDomain;
+    this.mpuFrequencyDomain = context.domain(0) as SimulatedDomain;
     const loadOf = (domain: PowerDomain): DomainLoad => {
       const microwatts = board.config.domainMicrowatts[domain.spec.name];
-      const load = new OnChipLoad(this.output, domain.spec.name, microwatts !== undefined);
+      const load = new OnChipLoad(this.mpuFrequencyDomain, domain.spec.name, microwatts !== undefined);
       return { domain, load, measuredMilliwatts: microwatts === undefined ? undefined : microwatts / 1000 };
     };
     this.core = loadOf(prcm.domain("core"));
@@ -182,24 +182,24 @@ export class PowerMeter {
   setOperatingPoint(rates: Rates): void {
     this.terms = termsAt(this.chip, rates);
     for (const other of this.otherDomains) this.readDomain(other);
-    this.output.overridePower(atLeast(awakePower(this.terms), this.measuredSleepWatts));
+    this.mpuFrequencyDomain.overridePower(atLeast(awakePower(this.terms), this.measuredSleepWatts));
     this.setPhase(this.phase);
   }
 
   startSleep(state: CState): void {
     this.state = state;
-    this.setPhase("moving");
+    this.setPhase("transition");
   }
 
   setPhase(phase: SleepPhase): void {
     this.phase = phase;
     if (phase === "awake") {
-      this.output.capIdlePower(Number.POSITIVE_INFINITY);
+      this.mpuFrequencyDomain.capIdlePower(Number.POSITIVE_INFINITY);
       this.core.load.setWatts(0);
       return;
     }
-    const watts = this.state.watts ?? this.wattsIn(phase === "moving" ? this.c2 : this.state);
-    this.output.capIdlePower(watts);
+    const watts = this.state.watts ?? this.wattsIn(phase === "transition" ? this.c2 : this.state);
+    this.mpuFrequencyDomain.capIdlePower(watts);
     this.core.load.setWatts(this.core.domain.isActive ? this.coreWattsAbove(watts) : 0);
   }
 
@@ -211,7 +211,7 @@ export class PowerMeter {
   }
 
   private get c1Watts(): number {
-    return this.c1.watts ?? this.output.pstateIdleWatts;
+    return this.c1.watts ?? this.mpuFrequencyDomain.pstateIdleWatts;
   }
 
   /** A state that is not measured lies between its measured neighbours, as far along as the formulas put it. */

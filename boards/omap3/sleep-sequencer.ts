@@ -95,7 +95,7 @@ export class SleepSequencer {
   }
 
   private startWaking(): void {
-    this.meter.setPhase("moving");
+    this.meter.setPhase("transition");
     this.mpu.startWaking();
     if (this.core.isAsleep) this.core.startWaking();
   }

@@ -24,7 +24,7 @@ export class ProbedOutputs {
     const probe = new Probe(system, durationNs);
     this.csv = csv && new RunCsv(probe, (text) => csv.write(text));
     this.trace = trace && new PerfettoTrace(probe, (text) => trace.write(text));
-    this.recorder = report && new Recorder(probe, { numbers: MAX_TIMELINE_NUMBERS });
+    this.recorder = report && new Recorder(probe, { maxValues: MAX_TIMELINE_NUMBERS });
   }
 
   begin(machine: Machine): void {
@@ -36,7 +36,7 @@ export class ProbedOutputs {
     this.trace?.finish();
     if (!this.recorder) return;
     const { board, notes, policy } = simulation;
-    const provenance = { words: process.argv.slice(2), board, notes };
+    const provenance = { commandLine: process.argv.slice(2), board, notes };
     this.files.report?.write(
       toHtml(runPage(simulation.result(), { history: this.recorder.history(), tunables: policy.tunables }, provenance)),
     );

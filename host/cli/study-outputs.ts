@@ -45,7 +45,7 @@ export class StudyOutputs {
   attach(count: number): Attach | undefined {
     if (!this.report) return undefined;
     return (system, durationNs) => {
-      this.recorder = new Recorder(new Probe(system, durationNs), { numbers: MAX_TIMELINE_NUMBERS / count });
+      this.recorder = new Recorder(new Probe(system, durationNs), { maxValues: MAX_TIMELINE_NUMBERS / count });
     };
   }
 
@@ -84,6 +84,8 @@ export class StudyOutputs {
 
   private write(table: string, notes: readonly Diagnostic[], pageOf: (provenance: Provenance) => Page): void {
     this.csv?.write(table);
-    this.report?.write(toHtml(pageOf({ words: process.argv.slice(2), board: new PublicBoard(this.loaded), notes })));
+    this.report?.write(
+      toHtml(pageOf({ commandLine: process.argv.slice(2), board: new PublicBoard(this.loaded), notes })),
+    );
   }
 }

@@ -47,7 +47,7 @@ export const commandsOf = (socs: readonly Soc[]): Command[] => [
 ];
 
 /** A # at the start of a word begins a comment. */
-export function split(line: string): string[] {
+export function splitWords(line: string): string[] {
   return line.replace(/(^|\s)#.*/s, "").match(/\S+/g) ?? [];
 }
 
@@ -57,7 +57,7 @@ export function contextOf(machine: Machine): Context {
 
 /** Runs one line. Returns its output, or a PendingRun if the command advances time. */
 export function begin(line: string, context: Context): string[] | PendingRun {
-  const words = split(line);
+  const words = splitWords(line);
   if (words.length === 0) return [];
   const asksForHelp = words.length > 1 && /^(-h|--help)$/.test(words.at(-1) ?? "");
   return parseCommand(asksForHelp ? ["help", ...words.slice(0, -1)] : words, context, false)() ?? [];
@@ -93,6 +93,6 @@ export function complete(machine: Machine, line: string): Completion {
 export function parseActions(machine: Machine): TimedAction[] {
   const context = contextOf(machine);
   return parseInTimeOrder(machine.setup.plan.actions ?? [], ({ text, isSavedSession }) =>
-    parseCommand(split(text), { ...context, isSavedSession }, true),
+    parseCommand(splitWords(text), { ...context, isSavedSession }, true),
   );
 }

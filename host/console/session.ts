@@ -2,7 +2,7 @@ import { formatTime, plural } from "../common/units.js";
 import type { Machine } from "../machine/machine.js";
 import type { PendingRun } from "./command.js";
 import { findCommand } from "./command-names.js";
-import { begin, contextOf, split } from "./console.js";
+import { begin, contextOf, splitWords } from "./console.js";
 import { SAVE } from "./save.js";
 
 /** The file operations that `save` needs from the higher layers. */
@@ -47,7 +47,7 @@ export class Session {
       isDone = true;
       return begun;
     } finally {
-      if (machine.runner.actionCount > actionCount && !isFinished) this.remember(split(line), isDone);
+      if (machine.runner.actionCount > actionCount && !isFinished) this.remember(splitWords(line), isDone);
     }
   }
 

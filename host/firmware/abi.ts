@@ -380,7 +380,7 @@ export interface SysfsEntries {
   inspectCpuidleEntries(cpu: number, state: number): bigint;
   inspectCpuidleNs(cpu: number, state: number): bigint;
   inspectCpuidleDisabled(cpu: number, state: number): number;
-  /** The head of Linux's timer_list. */
+  /** The time at which the next timer expires, as in Linux's /proc/timer_list. */
   inspectNextTimerNs(): bigint;
   inspectResumeLatency(cpu: number): number;
 }

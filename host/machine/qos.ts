@@ -30,13 +30,13 @@ export class QosControl {
 
   constructor(
     private readonly firmware: FirmwareAccess,
-    private readonly opened: BoardOnSoc,
+    private readonly boardOnSoc: BoardOnSoc,
   ) {
-    this.targets = qosTargetsOf(opened);
+    this.targets = qosTargetsOf(boardOnSoc);
   }
 
   findTarget(name: string): QosTarget {
-    return findQosTarget(this.opened, name, this.targets);
+    return findQosTarget(this.boardOnSoc, name, this.targets);
   }
 
   addRequest(name: string, target: QosTarget, value: number, timeoutUs = 0): void {
@@ -112,7 +112,7 @@ export class QosControl {
   }
 
   private holderOf(owner: Owner, index: number): string {
-    const { board, soc } = this.opened;
+    const { board, soc } = this.boardOnSoc;
     switch (owner) {
       case Owner.Handle: {
         const task = this.firmware.holds.holderOfRequest(index);

@@ -4,7 +4,7 @@ import { type Files, folderOf, joinPath, nameOf } from "../common/files.js";
 import { loadYaml } from "../common/lazy-libraries.js";
 import { Source } from "../common/source.js";
 import { YamlFile } from "../common/yaml.js";
-import { split } from "../console/console.js";
+import { splitWords } from "../console/console.js";
 import { checkFaults } from "../soc/faults.js";
 import type { Soc } from "../soc/soc.js";
 import { BUILT_IN_WORKLOADS } from "../workloads/built-in.js";
@@ -55,7 +55,7 @@ function rewriteScenario(source: Source, move: (reference: string) => string): s
     ...rest,
     trace: trace === undefined ? undefined : move(trace),
     base: base && { ...base, workload: isBuiltInWorkload(base.workload) ? base.workload : move(base.workload) },
-    actions: actions?.map((action) => ({ ...action, do: split(action.do).join(" ") })),
+    actions: actions?.map((action) => ({ ...action, do: splitWords(action.do).join(" ") })),
   };
   return loadYaml().stringify(values, { aliasDuplicateObjects: false, lineWidth: 0 });
 }

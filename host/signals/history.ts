@@ -16,8 +16,8 @@ export interface History {
   readonly tracks: readonly Track[];
 }
 
-/** How much to keep: the whole run in about `numbers` numbers, or every edge in the last `windowNs`. */
-export type Retention = { readonly numbers: number } | { readonly windowNs: number };
+/** How much to keep: the whole run in about `maxValues` values, or every edge in the last `windowNs`. */
+export type Retention = { readonly maxValues: number } | { readonly windowNs: number };
 
 const NUMBERS_PER_EDGE = 2;
 const MIN_SLICES = 16;
@@ -29,7 +29,7 @@ export class Recorder {
   /** Indexed like the probe's `signals`. */
   private readonly tracks: readonly (TrackRecorder | undefined)[];
   private readonly kept: readonly TrackRecorder[];
-  private readonly numbers: number;
+  private readonly maxValues: number;
   private readonly windowNs: number;
   private usedNumbers = 0;
 
@@ -37,7 +37,7 @@ export class Recorder {
     private readonly probe: Probe,
     retention: Retention,
   ) {
-    this.numbers = "numbers" in retention ? retention.numbers : Infinity;
+    this.maxValues = "maxValues" in retention ? retention.maxValues : Infinity;
     this.windowNs = "windowNs" in retention ? retention.windowNs : Infinity;
     const maxEdges = "windowNs" in retention ? Math.ceil(MAX_WINDOW_EDGES / probe.signals.length) : Infinity;
     this.tracks = probe.signals.map((signal) =>
@@ -49,7 +49,7 @@ export class Recorder {
       track?.change(atNs, value);
       if (!track?.edges) return;
       this.usedNumbers += NUMBERS_PER_EDGE;
-      if (this.usedNumbers > this.numbers) this.sliceBusiest(atNs);
+      if (this.usedNumbers > this.maxValues) this.sliceBusiest(atNs);
     });
   }
 
@@ -67,7 +67,7 @@ export class Recorder {
    * budget only while some track's edges take more than that share.
    */
   private sliceBusiest(nowNs: number): void {
-    const share = this.numbers / this.kept.length;
+    const share = this.maxValues / this.kept.length;
     const busiest = this.kept.reduce((best, track) => (track.edges > best.edges ? track : best));
     this.usedNumbers += share - NUMBERS_PER_EDGE * busiest.edges;
     busiest.startSlicing(nowNs, share);
@@ -127,9 +127,9 @@ class TrackRecorder {
     this.values.splice(0, stale);
   }
 
-  startSlicing(nowNs: number, numbers: number): void {
+  startSlicing(nowNs: number, maxValues: number): void {
     const { signal, timesNs, values } = this;
-    const length = Math.max(MIN_SLICES, Math.floor(numbers / columnCount(signal)));
+    const length = Math.max(MIN_SLICES, Math.floor(maxValues / columnCount(signal)));
     // Powers of two, so that the slices of any two tracks line up.
     this.slices = new Slices(signal, new TimeGrid(0, 2 ** Math.ceil(Math.log2(1 + nowNs / length)), length));
     for (const [edge, atNs] of timesNs.entries()) this.change(atNs, values[edge] as number);

@@ -5,7 +5,7 @@ export class Alarm {
   dueNs = NEVER;
   isSet = false;
   isLast = false;
-  /** The bucket of the delay with which the alarm was last searched for: see `bucketOf`. */
+  /** The alarm's delay bucket when `findPredecessor` last placed it: see `bucketOf`. */
   bucket = 0;
   // The alarm's neighbours in the clock's queue.
   earlier: Alarm = this;

@@ -64,7 +64,7 @@ export async function runCampaign(
     board: board.name,
     firstSeed,
     passed,
-    failure: passed < total ? stress.explain(end) : undefined,
+    failure: passed < total ? stress.minimize(end) : undefined,
     notes: machine.notes,
   };
 }

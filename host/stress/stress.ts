@@ -51,7 +51,7 @@ export class Stress {
   /**
    * Returns a minimal failing case for a seed that fails. A hang is not shrunk: each attempt would have to time out.
    */
-  explain(seed: number): Failure {
+  minimize(seed: number): Failure {
     const { stressCase, endNs } = stressCaseOf(this.target, seed);
     let violation = this.violationIn(stressCase, endNs) as ViolationReport;
     const stillFails = (smaller: StressCase): boolean => {

@@ -13,9 +13,9 @@ function countPieces(lengthNs: number): number {
   return Math.ceil(lengthNs / MAX_PIECE_NS);
 }
 
-/** Busy steps of one recorded CPU, in order. */
+/** The busy intervals of one recorded CPU, in order. Each is cut into pieces. */
 export class Pieces {
-  /** For each interval: its step in the CPU's activity, and the index of its first piece. */
+  /** For each interval: its index in the CPU's recorded activity, and the index of its first piece. */
   readonly steps = new Column(Uint32Array);
   readonly firstPieces = new Column(Uint32Array);
   count = 0;

@@ -1,3 +1,5 @@
+// Reads one task of a scenario, which is a workload file in Downclock's own YAML or JSON format.
+
 import { InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import { CYCLES, FREQUENCY, formatTime, parseQuantity, parseTime } from "../common/units.js";
 import type { YamlPath } from "../common/yaml.js";

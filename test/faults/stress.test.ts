@@ -51,7 +51,7 @@ describe("stress finds a driver bug, and shrinks the case to a workload that rep
       const stress = stressOn({ board, overlay, image });
       const seed = stress.search(1, 400);
       expect(seed).toBeDefined();
-      const { violation, workload } = stress.explain(seed);
+      const { violation, workload } = stress.minimize(seed);
       expect(violation.rule).toMatch(new RegExp(rule));
       expect(workload).toContain("faults:");
       expect(workload.match(/^ {2}- /gm).length).toBeLessThanOrEqual(5);
@@ -65,7 +65,7 @@ describe("stress finds a driver bug, and shrinks the case to a workload that rep
 
 test("stress survives a firmware hang, and reports the whole case", async () => {
   const stress = stressOn({ board: SPIN.board, image: await imageWith(SPIN) }, 1500);
-  const { violation, workload } = stress.explain(stress.search(1, 100));
+  const { violation, workload } = stress.minimize(stress.search(1, 100));
   expect([violation.rule, workload]).toEqual([SPIN.rule, expect.stringContaining("regulator-dead")]);
 }, 120_000);
 

@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { SOCS } from "../../boards/index.js";
 import { matchCommand } from "../../host/console/command-names.js";
-import { commandsOf, split } from "../../host/console/console.js";
+import { commandsOf, splitWords } from "../../host/console/console.js";
 import { createSimulation, describeWorkload, loadBoard } from "../../host/index.js";
 import { replayDecisions } from "../../host/testing/index.js";
 import { readImage, withManifest } from "../../host/toolchain/manifest.js";
@@ -77,7 +77,7 @@ test("the stored workloads have every key, and every kind of action", () => {
   const workloads = readdirSync(FOLDER).flatMap((name) => (name.endsWith(".yaml") ? [parse(textOf(name))] : []));
   expect(new Set(workloads.flatMap(Object.keys))).toEqual(new Set(Object.keys(scenarioSchema().entries)));
   const used = workloads.flatMap(({ actions = [] }) =>
-    actions.map((action) => matchCommand(split(action.do), commandsOf(SOCS))),
+    actions.map((action) => matchCommand(splitWords(action.do), commandsOf(SOCS))),
   );
   expect(
     commandsOf(SOCS)

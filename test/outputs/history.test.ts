@@ -6,7 +6,7 @@ import { type History, Recorder, resample } from "../../host/signals/history.js"
 import { root } from "../support/environment.js";
 import { probed } from "./support.js";
 
-const ALL = { numbers: Infinity };
+const ALL = { maxValues: Infinity };
 const record = (board: string, options, retention) => probed(board, options, (probe) => new Recorder(probe, retention));
 
 /** Each signal of a kind, as one slice over the whole run. */
@@ -25,7 +25,7 @@ const CASES = [
 
 describe.each([
   ["edges", ALL],
-  ["a summary", { numbers: 2000 }],
+  ["a summary", { maxValues: 2000 }],
 ])("a history stored as %s", (_, retention) => {
   test.each(CASES)(
     "%s, %j: recording does not change the run, and the signals add up to the result",
@@ -57,7 +57,7 @@ describe.each([
 
 test("a summary stays within its size limit and equals the resampled edges, so no peak or miss is lost", async () => {
   const [exact, small] = await Promise.all(
-    [ALL, { numbers: 3000 }].map(async (retention) => {
+    [ALL, { maxValues: 3000 }].map(async (retention) => {
       const { simulation, watcher } = await record("beagleboard", { set: { "max-freq": "250MHz" } }, retention);
       simulation.run();
       return watcher.history();

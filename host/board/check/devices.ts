@@ -1,4 +1,4 @@
-// Applies the rules that fit to the OPP tables of GPUs, buses and other devices. Only `check` reads those tables.
+// Checks the OPP tables of GPUs, buses and other devices. Only `check` reads those tables.
 
 import type { Node } from "../../devicetree/index.js";
 import type { Finding, Findings } from "../findings.js";
@@ -24,8 +24,8 @@ export function checkDeviceTables(source: BoardSource): Finding[] {
 
 function checkDeviceTable(reader: Reader, { device, table, regulator }: DeviceTable): void {
   const { findings } = reader;
-  const user = { table, regulator, cpus: [], cpuNodes: [device] };
-  const domain = { ...user, parts: partsOf(user, undefined, reader) };
+  const deviceDomain = { table, regulator, cpus: [], cpuNodes: [device] };
+  const domain = { ...deviceDomain, parts: partsOf(deviceDomain, undefined, reader) };
   checkTableSpelling(reader, domain);
   checkCompatible(reader, table);
   // Other devices have any rate. PCIe's tables even give a link's speed in thousands of transfers a second.

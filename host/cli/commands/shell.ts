@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { formatDiagnostic, InputError, type Origin, printable, withOrigin } from "../../common/diagnostic.js";
 import type { PendingRun } from "../../console/command.js";
-import { complete, split } from "../../console/console.js";
+import { complete, splitWords } from "../../console/console.js";
 import { pauseAfter } from "../../console/pause.js";
 import { type Saver, Session } from "../../console/session.js";
 import type { Machine } from "../../machine/machine.js";
@@ -54,7 +54,7 @@ export function addShellCommand(program: Command, socs: readonly Soc[], outcome:
     });
 }
 
-const isExit = (line: string): boolean => /^(exit|quit)$/.test(split(line).join(" "));
+const isExit = (line: string): boolean => /^(exit|quit)$/.test(splitWords(line).join(" "));
 
 function printInputError(error: unknown): void {
   if (!(error instanceof InputError)) throw error;
@@ -80,7 +80,7 @@ class Shell {
   async performAll(commands: readonly string[]): Promise<void> {
     for (const text of commands) {
       if (isExit(text)) return;
-      await this.perform(text, { argument: { option: "command", text } });
+      await this.runCommand(text, { argument: { option: "command", text } });
     }
   }
 
@@ -94,7 +94,7 @@ class Shell {
       for await (const text of input) {
         if (isExit(text)) break;
         const place = { file: "stdin", line: ++line, column: 1, length: text.length, excerpt: text };
-        await this.perform(text, { place });
+        await this.runCommand(text, { place });
       }
     } finally {
       // A writer that keeps its end of the pipe open must not keep the shell alive.
@@ -116,14 +116,14 @@ class Shell {
         text !== undefined && !isExit(text);
         text = await terminal.nextLine()
       ) {
-        await this.perform(text, {}).catch(printInputError);
+        await this.runCommand(text, {}).catch(printInputError);
       }
     } finally {
       terminal.close();
     }
   }
 
-  private async perform(line: string, origin: Origin): Promise<void> {
+  private async runCommand(line: string, origin: Origin): Promise<void> {
     try {
       const begun = withOrigin(origin, () => this.session.begin(line));
       const printed = Array.isArray(begun) ? begun : await this.follow(begun);

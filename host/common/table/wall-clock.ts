@@ -49,9 +49,11 @@ export class WallClock {
     const minutes = hours * 60 + Number(lacksHour ? first : second) - offsetMinutes;
     const seconds = minutes * 60 + Number(lacksHour ? second : (third ?? 0));
 
-    const passed = date ? this.secondsToDate(date) : this.wrap(seconds, lacksHour ? HOUR_SECONDS : DAY_SECONDS);
-    if (Number.isNaN(passed)) return undefined;
-    this.dayStartSeconds += passed;
+    const rolloverSeconds = date
+      ? this.secondsToDate(date)
+      : this.wrap(seconds, lacksHour ? HOUR_SECONDS : DAY_SECONDS);
+    if (Number.isNaN(rolloverSeconds)) return undefined;
+    this.dayStartSeconds += rolloverSeconds;
     this.lastSeconds = seconds;
     return { seconds: this.dayStartSeconds + seconds, ns: Number(`0.${fraction ?? 0}e9`) };
   }

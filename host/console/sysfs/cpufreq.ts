@@ -15,7 +15,7 @@ import {
   withErrno,
 } from "./attributes.js";
 import { governorFolders, governorName, policiesOf, type SysfsView } from "./governors.js";
-import { anyBase, scanned } from "./linux-parsers.js";
+import { anyBase, sscanfUnsigned } from "./linux-parsers.js";
 import { isOnline } from "./online.js";
 import { type Attribute, errnoError, type Folder, type FolderEntries, isFolder, merged } from "./tree.js";
 
@@ -69,7 +69,7 @@ function setspeedFile(machine: Machine, domain: FrequencyControl): Attribute {
     name === "userspace" ? tunables.find((tunable) => tunable.name === "frequency") : undefined;
   return {
     summary: "kHz: the frequency to run at, for the userspace governor",
-    linux: { parse: scanned },
+    linux: { parse: sscanfUnsigned },
     read: () => (tunableOf(domain.policy) ? khzOf(domain.currentHz) : UNSUPPORTED),
     write(text) {
       // To the firmware, 0 means "keep the current frequency".

@@ -7,7 +7,7 @@ import type { FrequencyControl } from "../../machine/frequency.js";
 import { hasSamplingRate } from "../../machine/intervals.js";
 import type { Machine } from "../../machine/machine.js";
 import { showTunable, tunableFile } from "./attributes.js";
-import { clamped, decimal, type LinuxParser, scanned } from "./linux-parsers.js";
+import { clamped, decimal, type LinuxParser, sscanfUnsigned } from "./linux-parsers.js";
 import { type Attribute, errnoError, type Folder } from "./tree.js";
 
 const ONDEMAND = "linux-ondemand";
@@ -93,10 +93,10 @@ function governorFile(
 function parserOf(machine: Machine, name: string): LinuxParser | undefined {
   const isLinux = machine.os.name === "linux";
   const parsers: Readonly<Record<string, LinuxParser>> = {
-    sampling_rate: isLinux ? (text) => parseSamplingRate(machine, text) : scanned,
-    up_threshold: scanned,
-    down_threshold: scanned,
-    sampling_down_factor: scanned,
+    sampling_rate: isLinux ? (text) => parseSamplingRate(machine, text) : sscanfUnsigned,
+    up_threshold: sscanfUnsigned,
+    down_threshold: sscanfUnsigned,
+    sampling_down_factor: sscanfUnsigned,
     powersave_bias: clamped(1000),
     freq_step: clamped(100),
     [RATE_LIMIT]: (text) => (text === "auto" && !isLinux ? text : decimal(text)),
@@ -106,6 +106,6 @@ function parserOf(machine: Machine, name: string): LinuxParser | undefined {
 
 function parseSamplingRate({ os }: Machine, text: string): string {
   const minUs = minSamplingUs(os.tickHz);
-  if (!(Number(scanned(text)) < minUs)) return text;
+  if (!(Number(sscanfUnsigned(text)) < minUs)) return text;
   throw errnoError("EINVAL", `${formatOs(os)} takes no less than two ticks, which is ${minUs}; --tick sets the rate`);
 }

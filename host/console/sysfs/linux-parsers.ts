@@ -15,7 +15,7 @@ export const decimal: LinuxParser = (text) => {
 };
 
 /** `sscanf` with %u, which rejects a sign, and would read 0x50 as 0. */
-export const scanned: LinuxParser = (text) => {
+export const sscanfUnsigned: LinuxParser = (text) => {
   if (text.startsWith("+")) throw errnoError("EINVAL", "write the number without a sign");
   return decimal(text);
 };
@@ -29,16 +29,16 @@ export const anyBase: LinuxParser = (text) => {
   return decimal(text);
 };
 
-/** A switch that Linux reads as a number, where any but 0 turns it on. */
+/** A switch that Linux reads as a number, where any value but 0 turns it on. */
 export const numericSwitch: LinuxParser = (text) => {
   const number = /^\+?\d/.test(text) ? Number(anyBase(text)) : Number.NaN;
   if (number <= 0xffff_ffff) return number === 0 ? "0" : "1";
   throw errnoError("EINVAL", "write 0 or 1");
 };
 
-/** For a file that takes a larger number as `max`. */
+/** For a file that clamps its value to `max`. */
 export function clamped(max: number): LinuxParser {
-  return (text) => (Number(scanned(text)) > max ? String(max) : text);
+  return (text) => (Number(sscanfUnsigned(text)) > max ? String(max) : text);
 }
 
 /** For a file that also takes some words, which its own parser checks. */

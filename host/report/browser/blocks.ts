@@ -51,9 +51,13 @@ function text({ lines, tone = "plain", isCode }: Text): HTMLElement {
   return card(`wide text ${tone}`, undefined, ...body);
 }
 
-function table({ title, head, rows, words }: Table): HTMLElement {
+function table({ title, head, rows, textColumns }: Table): HTMLElement {
   const row = (tag: "th" | "td", cells: readonly string[], tone = ""): HTMLElement =>
-    element("tr", tone, ...cells.map((cell, column) => element(tag, words.includes(column) ? "" : "number", cell)));
+    element(
+      "tr",
+      tone,
+      ...cells.map((cell, column) => element(tag, textColumns.includes(column) ? "" : "number", cell)),
+    );
   const body = element("tbody", "", ...rows.map(({ cells, tone }) => row("td", cells, tone)));
   const whole = element("table", "", element("thead", "", row("th", head)), body);
   return card(head.length > 5 ? "wide" : "", title, element("div", "scrolls", whole));

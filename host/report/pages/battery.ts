@@ -19,7 +19,7 @@ export function readingSections({ battery }: Result): Page["sections"] {
   const table: Table = {
     kind: "table",
     head: ["Measure", "Share of the energy", "State it as"],
-    words: [0, 2],
+    textColumns: [0, 2],
     rows: readings.map(({ what, share, property }) => ({
       cells: [what, formatPercent(share), describeProperty(property)],
     })),

@@ -131,7 +131,7 @@ function table(comparison: Comparison, runs: readonly Result[], isChosen: (run: 
       "Worst",
       "Transitions",
     ],
-    words: [0],
+    textColumns: [0],
     rows: runs.map((run) => ({ cells: cellsOf(run), tone: isChosen(run) ? "good" : "plain" })),
   };
 }

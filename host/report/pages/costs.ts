@@ -75,7 +75,7 @@ function tableIfAny(head: readonly string[], rows: readonly string[][]): Table[]
       kind: "table",
       ...(rows.length > MAX_ROWS ? { title: `The first ${MAX_ROWS} of ${rows.length}` } : {}),
       head: head.map((name) => name.charAt(0).toUpperCase() + name.slice(1)),
-      words: [0],
+      textColumns: [0],
       rows: rows.slice(0, MAX_ROWS).map((cells) => ({ cells })),
     },
   ];

@@ -44,7 +44,7 @@ export interface Table {
   readonly head: readonly string[];
   readonly rows: readonly { readonly cells: readonly string[]; readonly tone?: Tone }[];
   /** The indices of the text columns. The other columns hold numbers, and are right-aligned. */
-  readonly words: readonly number[];
+  readonly textColumns: readonly number[];
 }
 
 export interface Facts {

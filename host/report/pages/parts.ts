@@ -19,7 +19,7 @@ import type { Block, Section, Shares, Table } from "./page.js";
 /** The inputs that produced a page: the command, the board and the diagnostics. */
 export interface Provenance {
   /** The command's arguments. */
-  readonly words: readonly string[];
+  readonly commandLine: readonly string[];
   readonly board: {
     readonly name: string;
     readonly model: string | null;
@@ -112,7 +112,10 @@ export function textIfAny(lines: readonly string[]): Block[] {
   return lines.length > 0 ? [{ kind: "text", lines }] : [];
 }
 
-export function setupSection({ words, board, notes }: Provenance, settings: readonly (readonly string[])[]): Section {
+export function setupSection(
+  { commandLine, board, notes }: Provenance,
+  settings: readonly (readonly string[])[],
+): Section {
   const rows = [["board", board.model ? `${board.name}: ${board.model}` : board.name], ["SoC", board.soc], ...settings];
   const noteLines = shareableDiagnostics(notes).map(({ severity, message, place }) =>
     printable(`${place ? `${place.file}:${place.line}: ` : ""}${severity}: ${message}`),
@@ -121,7 +124,7 @@ export function setupSection({ words, board, notes }: Provenance, settings: read
     { kind: "facts", title: "Settings", rows },
     ...pstateTables(board.domains),
     ...textIfAny(noteLines),
-    { kind: "text", isCode: true, lines: [["downclock", ...shareableArguments(words).map(quoted)].join(" ")] },
+    { kind: "text", isCode: true, lines: [["downclock", ...shareableArguments(commandLine).map(quoted)].join(" ")] },
   ];
   return { heading: "Inputs and settings", blocks };
 }
@@ -137,7 +140,7 @@ function pstateTables(domains: readonly PStateTable[]): Table[] {
     kind: "table",
     title: `P-states of ${formatCpus(cpus)}`,
     head: ["Frequency", "Voltage", "Load threshold"],
-    words: [0],
+    textColumns: [0],
     rows: pstates.map(({ hz, microvolt, loadThreshold, turbo }) => ({
       cells: [formatHz(hz) + (turbo ? " turbo" : ""), microvolt ? formatVolts(microvolt) : "–", `${loadThreshold}%`],
     })),

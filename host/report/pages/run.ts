@@ -141,7 +141,7 @@ function taskTable({ tasks }: Result): Table {
     kind: "table",
     ...(tasks.length > MAX_TASKS ? { title: `The ${MAX_TASKS} of ${tasks.length} tasks that missed most` } : {}),
     head: ["Task", "Jobs", "Missed", "Median lateness", "99th percentile", "Worst", "Worst was due at", "Undone"],
-    words: [0],
+    textColumns: [0],
     rows: worstFirst.slice(0, MAX_TASKS).map((task) => {
       const times = [task.medianLatenessUs, task.p99LatenessUs, task.worstLatenessUs, task.worstDueUs];
       return {

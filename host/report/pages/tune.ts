@@ -130,7 +130,7 @@ function table(tuning: Tuning, context: TuningContext): Table {
   return {
     kind: "table",
     head: ["", "Energy", "Change", "Undone", "Missed", "Worst", "Settings"],
-    words: [0, 6],
+    textColumns: [0, 6],
     rows: candidatesOf(tuning).map((candidate, index) => ({
       cells: [
         candidate.label,

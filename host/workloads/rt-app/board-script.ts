@@ -46,7 +46,7 @@ class BoardExecutor implements Executor, ScriptRun {
       setPolicy: (thread, policy) => host.setPolicy(this.slotOf(thread), policy),
       yield: (thread) => host.yield(this.slotOf(thread)),
       isPreempted: (thread, cpus) => host.isPreempted(this.slotOf(thread), this.toBoardCpus(cpus)),
-      areOneCpu: (first, second) => {
+      arePinnedToSameCpu: (first, second) => {
         if (!first || !second) return layout.cpuCount === 1;
         return new Set([...first, ...second].map((cpu) => layout.cpuMap[cpu])).size === 1;
       },

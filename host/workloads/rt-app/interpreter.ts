@@ -14,7 +14,7 @@ import {
   type WaitEvent,
   type WorkEvent,
 } from "./program.js";
-import { activate, dequeue, enqueue, Thread, type Timer } from "./thread.js";
+import { createActivePolicy, dequeue, enqueue, Thread, type Timer } from "./thread.js";
 import { ThreadQueue } from "./thread-queue.js";
 
 type Cpus = readonly number[] | undefined;
@@ -46,7 +46,7 @@ export interface Scheduler {
   yield(thread: number): void;
   isPreempted(thread: number, cpus: Cpus): boolean;
   /** Whether both lists allow only the same CPU. */
-  areOneCpu(first: Cpus, second: Cpus): boolean;
+  arePinnedToSameCpu(first: Cpus, second: Cpus): boolean;
 }
 
 export interface Waiter {
@@ -174,13 +174,13 @@ export class Interpreter {
 
   private start(thread: Thread): void {
     thread.hasStarted = true;
-    thread.policy = thread.ownPolicy = activate(thread.program.scheduling, this.nowNs);
+    thread.policy = thread.ownPolicy = createActivePolicy(thread.program.scheduling, this.nowNs);
     this.scheduler?.setPolicy(thread.index, thread.policy);
   }
 
   private isPreemptedByWoken({ policy, cpus }: Thread): boolean {
     return this.woken.some(
-      (other) => isMoreUrgent(other.policy, policy) && this.scheduler?.areOneCpu(other.cpus, cpus),
+      (other) => isMoreUrgent(other.policy, policy) && this.scheduler?.arePinnedToSameCpu(other.cpus, cpus),
     );
   }
 
@@ -191,7 +191,7 @@ export class Interpreter {
         this.sleep(thread, this.nowNs + event.ns);
         return false;
       case "timer":
-        return this.passTimer(thread, event);
+        return this.waitForTimer(thread, event);
       case "yield":
         return this.yield(thread);
       case "schedule":
@@ -214,7 +214,7 @@ export class Interpreter {
         }
         return true;
       case "barrier":
-        return this.passBarrier(thread, event);
+        return this.waitAtBarrier(thread, event);
       case "sem_post":
         this.postSemaphore(event);
         return true;
@@ -235,12 +235,12 @@ export class Interpreter {
       runtimeNs,
       cpus: thread.cpus,
       policy: thread.policy,
-      expiryNs: this.expiryAhead(thread),
+      expiryNs: this.nextExpiryNs(thread),
       nominalEndNs: thread.nominalNs,
     });
   }
 
-  private expiryAhead(thread: Thread): number | undefined {
+  private nextExpiryNs(thread: Thread): number | undefined {
     const pause = thread.cursor.pauseAhead();
     if (pause?.kind === "yield") return thread.ownPolicy.reservation?.deadlineNs;
     if (pause?.kind !== "timer") return undefined;
@@ -249,7 +249,7 @@ export class Interpreter {
     return expiryNs > thread.wokeNs ? expiryNs : undefined;
   }
 
-  private passTimer(thread: Thread, event: TimerEvent): boolean {
+  private waitForTimer(thread: Thread, event: TimerEvent): boolean {
     const timer = this.timerOf(thread, event);
     timer.lastNs += event.periodNs;
     this.timersOf(thread, event).set(event.name, timer);
@@ -286,7 +286,7 @@ export class Interpreter {
   private setScheduling(thread: Thread, scheduling: Scheduling): void {
     if (scheduling === thread.ownPolicy.scheduling) return;
     const before = thread.ownPolicy.reservation;
-    thread.ownPolicy = activate(scheduling, this.nowNs);
+    thread.ownPolicy = createActivePolicy(scheduling, this.nowNs);
     if (before) thread.ownPolicy.reservation?.continueFrom(before);
     this.mutexes.updatePolicy(thread);
   }
@@ -316,7 +316,7 @@ export class Interpreter {
     return false;
   }
 
-  private passBarrier(thread: Thread, event: NamedEvent): boolean {
+  private waitAtBarrier(thread: Thread, event: NamedEvent): boolean {
     const arrived = queueOf(this.barriers, event.name);
     if (arrived.length + 1 < (this.program.barriers.get(event.name) ?? 0)) {
       thread.blockedAt = event;

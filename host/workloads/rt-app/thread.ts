@@ -29,7 +29,7 @@ export class Thread {
     private readonly inheritedCpus: readonly number[] | undefined,
   ) {
     this.cursor = new Cursor(program);
-    this.policy = this.ownPolicy = activate(program.scheduling, 0);
+    this.policy = this.ownPolicy = createActivePolicy(program.scheduling, 0);
   }
 
   get cpus(): readonly number[] | undefined {
@@ -37,7 +37,7 @@ export class Thread {
   }
 }
 
-export function activate(scheduling: Scheduling, nowNs: number): ActivePolicy {
+export function createActivePolicy(scheduling: Scheduling, nowNs: number): ActivePolicy {
   const reservation = scheduling.policy === "SCHED_DEADLINE" ? new Reservation(scheduling, nowNs) : undefined;
   return { scheduling, priority: priorityOf(scheduling), reservation, isInherited: false };
 }
