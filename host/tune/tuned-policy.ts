@@ -59,7 +59,8 @@ export async function tunedPolicyOf(
 
   const isSearched = (tunable: string): boolean =>
     !Object.hasOwn(set, tunable) && (!upstream || upstreamName(upstream, name, tunable) !== undefined);
-  const { parameters, values } = parametersOf(machine, board, intervals, isSearched);
+  const { parameters, values } = parametersOf(machine, board, intervals, isSearched, upstream && minUs);
+  const resets = format === "linux" ? resetsForLinux(machine, upstream as Upstream) : {};
   const tunedOver = (tables: Space["tables"]): TunedPolicy => {
     const thresholds = tables.map(({ domains }) =>
       strictlyDecreasing(thresholdsOf(board.domains[domains[0] ?? 0] as DomainDescription)),
@@ -67,7 +68,7 @@ export async function tunedPolicyOf(
     const space = { policy: name, parameters, tables, start: { space: index, values, thresholds } };
     const trialConfigOf = (point: Point): TrialConfig => ({
       policy,
-      set: { ...set, ...tunablesAt(space, point) },
+      set: { ...resets, ...set, ...tunablesAt(space, point) },
       thresholds: thresholdsByDomain(space, point, board),
       isZephyr,
     });
@@ -92,6 +93,12 @@ export function fixedIn(machine: Machine, set: Tunables, format: Format): Record
     throw new InputError("min-freq is above max-freq", "lower min-freq, or raise max-freq", origin);
   }
   return fixed as Record<string, Value>;
+}
+
+/** The board may set a tunable that Linux lacks, such as response_time_ms. A script's trials must run without it. */
+function resetsForLinux({ policy }: Machine, linux: Upstream): Tunables {
+  const missing = policy.tunables.filter(({ name, isAuto }) => isAuto && !upstreamName(linux, policy.name, name));
+  return Object.fromEntries(missing.map(({ name }) => [name, "auto"]));
 }
 
 function checkOverlayCanName(policy: string): void {
@@ -132,6 +139,7 @@ function parametersOf(
   board: Board,
   intervals: Range,
   isSearched: (tunable: string) => boolean,
+  minIntervalUs = 0,
 ): { parameters: Parameter[]; values: Value[] } {
   const { tunables, cadence } = machine.policy;
   const current = machine.result().tunables;
@@ -142,6 +150,9 @@ function parametersOf(
     const isInterval = tunable.name === "interval";
     if (!isSearched(tunable.name) || (isInterval && cadence === "on-change")) return [];
     const parameter = parameterOf(tunable, current[tunable.name] as Value, board, isInterval ? intervals : undefined);
+    // The board's own interval is among the values, and Linux may reject it.
+    if (parameter && isInterval)
+      return { ...parameter, values: parameter.values.filter((us) => !(Number(us) < minIntervalUs)) };
     if (!parameter || tunable.unit !== "kHz") return parameter ?? [];
     return { ...parameter, values: parameter.values.filter((value) => !(Number(value) > Number(current["max-freq"]))) };
   });

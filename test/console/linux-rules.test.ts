@@ -2,7 +2,7 @@
 
 import { describe, expect, test } from "vitest";
 import { createSimulation, loadBoard, tuneBoard } from "../../host/index.js";
-import { board, cpu, file, opp, oppTable } from "../porting/support.js";
+import { board, cpu, file, opp, oppTable, overlay } from "../porting/support.js";
 import { scratchFile } from "../support/files.js";
 import { runTrialsWithoutThreads } from "../support/tune.js";
 import { open } from "./support.js";
@@ -178,6 +178,32 @@ describe("tune --format linux", () => {
     expect(simulation.result()).toMatchObject({ policy, tunables: best.settings.tunables });
     const folders = lines.flatMap((line) => /cpufreq\/(policy\d\/)?(?!policy)\w+\/(?!cpu)/.exec(line)?.[1] ?? []);
     expect(new Set(folders)).toEqual(new Set(policy === "linux-ondemand" ? [] : ["policy0/", "policy1/"]));
+  });
+
+  const setting = (tunables: string) => ({ overlays: [overlay(`&cpu_freq { ${tunables} };`)] });
+
+  test("never tries the board's own interval if that is under two ticks", async () => {
+    const { text } = await tuneBoard("beagleboard", {
+      ...options,
+      ...setting("linux-ondemand { interval = <2000>; };"),
+      policy: "linux-ondemand",
+      workloads: ["video"],
+      set: { powersave_bias: 600 },
+      maxMissed: "100%",
+      budget: 1,
+    });
+    expect(text).toMatch(/^echo 20000 > .*sampling_rate$/m);
+  });
+
+  test("runs its trials without the board's response_time_ms, which Linux lacks", async () => {
+    const { best } = await tuneBoard("beagleboard", {
+      ...options,
+      ...setting("schedutil { response_time_ms = <10>; };"),
+      policy: "schedutil",
+      workloads: ["video"],
+      maxMissed: "100%",
+    });
+    expect(best.runs[0]).toMatchObject({ policy: "schedutil", tunables: { response_time_ms: "auto" } });
   });
 
   test("rejects a fixed interval under two ticks", async () => {
