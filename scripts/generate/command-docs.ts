@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { RULES } from "../../host/board/rules.js";
 import type { Result } from "../../host/index.js";
+import { loggerPage } from "./docs/logger.js";
 import { codeBlock, markdownTable, page, ruleTable, UNCHANGED } from "./docs/page.js";
 import type { GeneratedFile } from "./generator.js";
 import { downclock, type Output } from "./product.js";
@@ -86,5 +87,6 @@ export function generate(): GeneratedFile[] {
     }),
     comparePage(),
     portingPage(),
+    loggerPage(),
   ];
 }

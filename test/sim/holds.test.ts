@@ -177,7 +177,10 @@ describe.each(listBoards().map(({ name }, index) => ({ name, index })))("on $nam
 
   test("no policy takes less energy than the lower bound", async () => {
     const workload = randomWorkload(new Rng(index));
-    const { runs, lowerBoundJoules } = await comparePolicies(board(), { workload, policies: ["performance", "powersave"] });
+    const { runs, lowerBoundJoules } = await comparePolicies(board(), {
+      workload,
+      policies: ["performance", "powersave"],
+    });
     expect(runs).toHaveLength(2);
     expect(lowerBoundJoules).toBeGreaterThan(0);
     for (const { energy } of runs) expect(lowerBoundJoules).toBeLessThanOrEqual(energy.totalJoules);
