@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { execute } from "../../host/console/console.js";
-import { refusal } from "../support/files.js";
+import { runCli } from "../support/cli.js";
+import { refusal, scratchFile } from "../support/files.js";
 import { boot, MS, openBoard } from "../support/machine.js";
 
 const C_STATES = ["C1", "C2", "C3", "C4", "C5", "C6", "C7"];
@@ -94,6 +95,18 @@ describe("on OMAP3", () => {
     expect(energy.totalJoules).toBeCloseTo(0.69, 2);
     expect(energy.breakdown).toContainEqual({ kind: "device", name: "sgx", joules: expect.closeTo(0.09, 2) });
   });
+
+  test.each([PARTLY, measured({ C7: 30 }), measured({ C2: 1 })])(
+    "no run beats the lower bound, case %#",
+    async (text) => {
+      const overlay = scratchFile("measured.overlay", text);
+      const line = `compare beagleboard --overlay ${overlay} -w idle --duration 2s --set enable_off_mode=on --json`;
+      const { lowerBoundJoules, runs } = (await runCli(line)).json();
+      const least = Math.min(...runs.map(({ energy }) => energy.totalJoules));
+      expect(least).toBeGreaterThanOrEqual(lowerBoundJoules);
+      expect(least).toBeLessThan(1.5 * lowerBoundJoules);
+    },
+  );
 
   test("a power domain's own measurement replaces its formula", () => {
     const overlay = `${PARTLY} &pd_sgx { power-microwatt = <7000>; };`;

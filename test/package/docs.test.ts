@@ -36,7 +36,7 @@ describe("the docs' examples work", () => {
     expect(outcome).toMatchObject({ status: 0, stderr: "", stdout: expect.stringMatching(/\d/) });
   });
 
-  test.each(everyBlock("dts", ["docs/boards.md"]))("a devicetree in %s", async (_page, code) => {
+  test.each(everyBlock("dts", ["docs/boards.md", "docs/battery.md"]))("a devicetree in %s", async (_page, code) => {
     const path = scratchFile("example.dts", code);
     const board = code.includes("/dts-v1/") ? [path] : ["beagleboard", "--overlay", path];
     expect(await runCli(["run", ...board])).toMatchObject({

@@ -237,6 +237,22 @@ const MISTAKES: [string, string, RegExp, string][] = [
   [linuxBoard(ONE, "", cpuFreq('policy = "ondemand";')), "error cpu-freq", /on-demand/, "policy"],
   [linuxBoard([opp(900)]).replace("acme,board", "ti,omap3430"), "error soc", /cannot run at 900 MHz/, "opp-900"],
   [linuxBoard([opp(600, uv(1_000_000))]).replace("acme,board", "ti,omap3430"), "error soc", /needs 1.350 V/, "opp-600"],
+  [
+    linuxBoard(
+      ONE,
+      "",
+      'radio { compatible = "downclock,device"; power-microwatt = <5>; idle-power-microwatt = <9>; };',
+    ),
+    "warning device",
+    /more while it is idle/,
+    "radio",
+  ],
+  [
+    linuxBoard(ONE, "", 'cell { compatible = "simple-battery"; charge-full-design-microamp-hours = "2Ah"; };'),
+    "warning battery",
+    /not one number/,
+    "charge-full",
+  ],
   [linuxBoard([]), "error no-table", /empty/, "opps:"],
   [singlePState("").replace("performance-states", "performance_states"), "error no-table", /rename/, "performance_"],
   [board([cpu(0, 'enable-method = "psci";')]), "note no-table", /no CPU has/, "cpu@0"],
