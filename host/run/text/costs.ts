@@ -7,6 +7,8 @@ import { formatJoules, formatTime, significant } from "../../common/units.js";
 import type { EnergyPart, Result, WakeUps } from "../../result/result.js";
 
 const MAX_ROWS = 6;
+/** A part with less of the energy is only a trace of the boot, such as a power domain that was on for a moment. */
+const MIN_SHOWN_SHARE = 0.0001;
 const NAME_COLUMNS = 22;
 const BAR_COLUMNS = 30;
 
@@ -66,7 +68,8 @@ export function responseCells(task: TaskResult): string[] {
 }
 
 function energyLines(result: Result, paint: Palette): string[] {
-  const [shown, others] = split(rankParts(result));
+  const minJoules = MIN_SHOWN_SHARE * result.energy.totalJoules;
+  const [shown, others] = split(rankParts(result).filter(({ joules }) => joules >= minJoules));
   const rows = shown.map((part): [string, number] => [clip(describePart(part)), part.joules]);
   if (others.length > 0) rows.push([`${others.length} more`, sum(others, ({ joules }) => joules)]);
   const nameColumns = Math.max(...rows.map(([name]) => name.length));
