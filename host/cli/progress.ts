@@ -4,6 +4,9 @@ import type { Machine } from "../machine/machine.js";
 import { drained } from "./streams.js";
 
 const SLICE_MS = 50;
+const FIRST_SLICE_US = 100_000;
+/** The counters of every task are read after each slice. A slice lasts at least this many times as long as that takes. */
+const MIN_SLICE_TO_OVERHEAD = 8;
 const SHOW_AFTER_MS = 1000;
 /** In a log, each update adds a line, so updates are less frequent than on a terminal. */
 const LOG_EVERY_MS = 5000;
@@ -45,14 +48,18 @@ export async function runWithProgress(
   const progress = new ProgressLine(stderr.isTTY && !isVerbose);
   const { durationNs } = machine.setup.plan;
   let doneUs = 0;
+  let overheadMs = Number.POSITIVE_INFINITY;
 
-  for (let sliceUs = 100_000; !machine.isFinished; ) {
+  // A slice of 1 µs comes first, to time the overhead.
+  for (let sliceUs = 1; !machine.isFinished; ) {
     const beforeMs = wallMs();
     machine.run(1000 * sliceUs);
     doneUs += sliceUs;
     afterSlice();
-    const nowMs = wallMs();
-    sliceUs = Math.ceil(sliceUs * Math.min(10, SLICE_MS / (nowMs - beforeMs)));
+    const tookMs = wallMs() - beforeMs;
+    overheadMs = Math.min(overheadMs, tookMs);
+    const wantedMs = Math.max(SLICE_MS, MIN_SLICE_TO_OVERHEAD * overheadMs);
+    sliceUs = doneUs === 1 ? FIRST_SLICE_US : Math.ceil(sliceUs * Math.min(10, wantedMs / tookMs));
 
     if (!machine.isFinished) {
       const percent = Math.floor((100 * 1000 * doneUs) / durationNs);
