@@ -131,6 +131,9 @@ export class Register {
   stored = 0;
   readonly fields: readonly Field[];
   readonly hasReadHooks: boolean;
+  // The last two words that passed the check in every field. Firmware often switches a register between two values.
+  private lastValidWord: number | undefined = undefined;
+  private earlierValidWord: number | undefined = undefined;
   private readonly resetWord: number;
   private readonly storedMask: number = 0;
   private readonly clearMask: number = 0;
@@ -211,7 +214,9 @@ export class Register {
     const before = this.stored;
     // Writing back a field's current value is always allowed, even if that value is reserved.
     const bitsToCheck = ((word & this.reservedMask) | ((word ^ before) & this.enumeratedMask)) & accessMask;
-    if (this.isReadOnly || bitsToCheck !== 0) this.checkWrite(word, bitsToCheck);
+    if (this.isReadOnly || (bitsToCheck !== 0 && word !== this.lastValidWord && word !== this.earlierValidWord)) {
+      this.checkWrite(word, bitsToCheck);
+    }
     const after = ((before & ~this.storedMask) | (word & this.storedMask)) & ~(word & this.clearMask);
     this.stored = after;
     for (let index = 0; index < this.withWriteHook.length; index++) {
@@ -242,12 +247,25 @@ export class Register {
       const bits = formatHex((word & this.reservedMask) >>> 0);
       throw new Violation(COMMON_RULES.reservedValue, `the bits ${bits} are reserved`, this.cause());
     }
-    for (let unchecked = bitsToCheck; unchecked !== 0; ) {
+    if (this.findReservedField(word, this.enumeratedMask) === undefined) {
+      this.earlierValidWord = this.lastValidWord;
+      this.lastValidWord = word;
+      return;
+    }
+    const part = this.findReservedField(word, bitsToCheck);
+    if (part === undefined) return;
+    const message = `${part.within(word)} is a reserved value of ${part.name}`;
+    throw new Violation(COMMON_RULES.reservedValue, message, part.cause());
+  }
+
+  /** The highest field that has a bit in `bits`, and a reserved value in `word`. */
+  private findReservedField(word: number, bits: number): Field | undefined {
+    for (let unchecked = bits; unchecked !== 0; ) {
       const part = this.enumeratedByBit[31 - Math.clz32(unchecked)] as Field;
       unchecked &= ~part.mask;
       const value = part.within(word);
-      if (value < 32 ? (part.validValueBits >> value) & 1 : part.meanings?.has(value)) continue;
-      throw new Violation(COMMON_RULES.reservedValue, `${value} is a reserved value of ${part.name}`, part.cause());
+      if (!(value < 32 ? (part.validValueBits >> value) & 1 : part.meanings?.has(value))) return part;
     }
+    return undefined;
   }
 }

@@ -192,3 +192,11 @@ describe("a wrong declaration is rejected when it is mapped", () => {
     expect(bus.read(0, BASE, 32) >>> 0).toBe(0x8000_0000);
   });
 });
+
+test("a word that was allowed only because it kept a reserved value is rejected once that value is gone", () => {
+  const values = { off: 0, on: 3 };
+  const control = register(0, { A: field(1, 0, { values, reset: 1 }), B: field(3, 2, { values }) });
+  control.write(0b1101, -1);
+  control.write(0b0000, -1);
+  expect(() => control.write(0b1101, -1)).toThrow("1 is a reserved value of A");
+});

@@ -24,6 +24,8 @@ export class PowerDomain implements ClockDomainOwner {
   private readonly awaited: Dependency[] = [];
   private readonly waiters: PowerDomain[] = [];
   private readonly wakeDependents: Dependency[] = [];
+  /** The domains among `wakeDependents` whose bit is set. Every wake-up looks at these, and most bits are clear. */
+  private enabledWakeDependents: readonly PowerDomain[] = [];
   private readonly woken: Alarm;
 
   constructor(
@@ -64,7 +66,7 @@ export class PowerDomain implements ClockDomainOwner {
     const wakeBits: Record<string, Field> = {};
     const sleepBits: Record<string, Field> = {};
     for (const other of wakesWith) {
-      const enabled = bit(DEPENDENCY_BITS[other]);
+      const enabled = bit(DEPENDENCY_BITS[other], { onChange: () => find(other)?.readWakeDependencies() });
       wakeBits[`EN_${other.toUpperCase()}`] = enabled;
       find(other)?.wakeDependents.push({ domain: this, enabled }); // WKUP never sleeps, so nothing wakes with it.
     }
@@ -128,9 +130,9 @@ export class PowerDomain implements ClockDomainOwner {
   startWaking(): void {
     this.isAsleep = false;
     this.state.isInTransition = true;
-    for (let index = 0; index < this.wakeDependents.length; index++) {
-      const { domain, enabled } = this.wakeDependents[index] as Dependency;
-      if (enabled?.value === 1 && domain.clocks.isAutomatic) domain.wake();
+    for (let index = 0; index < this.enabledWakeDependents.length; index++) {
+      const domain = this.enabledWakeDependents[index] as PowerDomain;
+      if (domain.clocks.isAutomatic) domain.wake();
     }
   }
 
@@ -140,5 +142,10 @@ export class PowerDomain implements ClockDomainOwner {
     this.modules.poweredUp();
     this.onChange?.();
     this.trySleep();
+  }
+
+  private readWakeDependencies(): void {
+    const enabled = this.wakeDependents.filter((dependency) => dependency.enabled?.value === 1);
+    this.enabledWakeDependents = enabled.map(({ domain }) => domain);
   }
 }

@@ -26,7 +26,8 @@ export class QueuedTask {
   readPolicy(): void {
     const { task } = this;
     this.rank = task.scheduling?.policy === "SCHED_IDLE" ? IDLE_RANK : task.priority;
-    this.dueNs = task.policy?.reservation?.deadlineNs ?? NEVER;
+    const reservation = task.policy?.reservation;
+    this.dueNs = reservation === undefined ? NEVER : reservation.deadlineNs;
   }
 
   /** Whether this task would take the CPU from `other` on waking. */

@@ -232,7 +232,8 @@ export class Task {
     const { jobs, released } = this;
     const isCurrentJob = !this.isRunnable;
     this.newestReleaseNs = isCurrentJob ? this.releaseNs : jobs.releaseNs(released);
-    this.newestCycles = jobs.load?.demandCycles ?? (isCurrentJob ? this.cyclesLeft : jobs.cycles(released));
+    if (jobs.load !== undefined) this.newestCycles = jobs.load.demandCycles;
+    else this.newestCycles = isCurrentJob ? this.cyclesLeft : jobs.cycles(released);
     this.newestStallNs = jobs.stallNs;
     this.releasedCycles += this.newestCycles;
     this.releasedStallNs += this.newestStallNs;

@@ -3,21 +3,23 @@ export function bucketUsOf(ns: number): number {
   const us = Math.ceil(ns / 1000);
   let stepUs = 1;
   while (us > 1000 * stepUs) stepUs *= 10;
-  return Math.ceil(us / stepUs) * stepUs;
+  return stepUs === 1 ? us : Math.ceil(us / stepUs) * stepUs;
 }
 
 /** A time for each job, such as its lateness. The histogram's size does not depend on the number of jobs. */
 export class TimeHistogram {
   count = 0;
-  private readonly jobsByUs = new Map<number, number>();
+  private readonly jobsByUs = new Map<number, { jobs: number }>();
 
   add(bucketUs: number, jobs: number): void {
     this.count += jobs;
-    this.jobsByUs.set(bucketUs, (this.jobsByUs.get(bucketUs) ?? 0) + jobs);
+    const bucket = this.jobsByUs.get(bucketUs);
+    if (bucket === undefined) this.jobsByUs.set(bucketUs, { jobs });
+    else bucket.jobs += jobs;
   }
 
   addAll(other: TimeHistogram): void {
-    for (const [bucketUs, jobs] of other.jobsByUs) this.add(bucketUs, jobs);
+    for (const [bucketUs, { jobs }] of other.jobsByUs) this.add(bucketUs, jobs);
   }
 
   /**
@@ -31,7 +33,7 @@ export class TimeHistogram {
     return percents.map((percent) => {
       const wanted = Math.ceil((total * percent) / 100);
       while (counted < wanted && next < bucketsUs.length)
-        counted += this.jobsByUs.get(bucketsUs[next++] as number) ?? 0;
+        counted += this.jobsByUs.get(bucketsUs[next++] as number)?.jobs ?? 0;
       return bucketsUs[next - 1] ?? 0;
     });
   }

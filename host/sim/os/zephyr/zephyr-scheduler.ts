@@ -12,10 +12,13 @@ import { TimeSlices } from "../time-slices.js";
 export class ZephyrScheduler implements Scheduler {
   private readonly queues: PriorityQueues;
   private readonly slices: TimeSlices;
+  /** On one CPU no thread can move, and the searches are skipped. */
+  private readonly isSmp: boolean;
 
   constructor(private readonly host: SchedulerHost) {
     this.queues = new PriorityQueues(host);
     this.slices = new TimeSlices(this.queues);
+    this.isSmp = host.cpuCount > 1;
   }
 
   addTask(task: Task): void {
@@ -24,15 +27,15 @@ export class ZephyrScheduler implements Scheduler {
 
   wake(task: Task): void {
     const { host, queues } = this;
-    if (host.cpuCount > 1) host.setCpu(task, queues.selectCpu(task));
+    if (this.isSmp) host.setCpu(task, queues.selectCpu(task));
     queues.enqueue(task);
     host.reschedule(task.cpu);
-    if (host.cpuCount > 1) this.pushToIdleCpus();
+    if (this.isSmp) this.pushToIdleCpus();
   }
 
   sleep(task: Task): void {
     this.queues.dequeue(task);
-    this.pullTo(task.cpu);
+    if (this.isSmp) this.pullTo(task.cpu);
   }
 
   update(task: Task): void {
@@ -71,20 +74,24 @@ export class ZephyrScheduler implements Scheduler {
   }
 
   onDispatch(): void {
-    for (let push = this.queues.findPush(); push !== undefined; push = this.queues.findPush()) {
-      this.move(push.task, push.cpu);
-    }
+    if (this.isSmp) this.pushWaitingThreads();
   }
 
   onFirmwareWork(): void {}
 
   /** A thread may have been preempted while this CPU was in the firmware. */
   runKernelWork(): boolean {
-    return this.queues.findPush() !== undefined;
+    return this.isSmp && this.queues.findPush() !== undefined;
   }
 
   reconfigure(): void {
     this.queues.onCpuStateChange();
+  }
+
+  private pushWaitingThreads(): void {
+    for (let push = this.queues.findPush(); push !== undefined; push = this.queues.findPush()) {
+      this.move(push.task, push.cpu);
+    }
   }
 
   /** A thread that has just been displaced does not wait until its former CPU has left its idle state. */
