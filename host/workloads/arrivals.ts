@@ -121,6 +121,6 @@ export class ArrivingJobs implements Jobs {
 /** A task's own seed. It depends on the name, so adding or moving a task leaves the other tasks' times as they are. */
 export function seedOfTask(seed: number, name: string): number {
   let mixed = seed;
-  for (const letter of name) mixed = randomFrom(mixed, letter.codePointAt(0))() * 2 ** 32;
+  for (const letter of name.normalize()) mixed = randomFrom(mixed, letter.codePointAt(0))() * 2 ** 32;
   return mixed;
 }

@@ -21,8 +21,10 @@ export function loggerTasks(board: Board): TaskPlan[] {
     const regular = { jitterNs: 0, isRandom: false, stallNs: 0 };
     return new ArrivingJobs({ ...regular, bursts, periodNs, deadlineNs, cycles: workNs * cyclesPerNs }, 0);
   };
+  // With only WFI the request would limit nothing, and an image that was built for such a board has no QoS calls.
+  const hasIdleStates = board.cpus.some(({ idleStates }) => idleStates.length > 0);
   const holdsOf = (device: string): Hold[] => [
-    { target: "cpu-latency", value: "300us", origin: {} },
+    ...(hasIdleStates ? [{ target: "cpu-latency", value: "300us", origin: {} }] : []),
     ...(board.externalDevices?.some(({ name }) => name === device) ? [{ device, origin: {} }] : []),
   ];
   const sampling = new Bursts(1 * SECOND, FOREVER, 2 * SECOND, 10 * SECOND);

@@ -136,8 +136,9 @@ function readHolds(holds: TaskEntry["holds"], originOf: ScenarioTask["originOf"]
   return texts.map((text, index) => {
     const origin = typeof holds === "string" ? originOf("holds") : originOf("holds", index);
     const [first = "", ...rest] = text.trim().split(/\s+/);
-    if (first === "device" && rest.length === 1) return { device: rest[0] as string, origin };
-    if (first !== "device" && first !== "qos" && rest.length > 0)
+    const keyword = first.toLowerCase();
+    if (keyword === "device" && rest.length === 1) return { device: rest[0] as string, origin };
+    if (keyword !== "device" && keyword !== "qos" && rest.length > 0)
       return { target: first, value: rest.join(" "), origin };
     const remedy = 'write a QoS target and its value, like "cpu-latency 300us", or one device, like "device radio"';
     throw new InputError(`a task cannot hold "${text}"`, remedy, origin);

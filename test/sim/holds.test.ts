@@ -4,7 +4,7 @@ import { execute } from "../../host/console/console.js";
 import { comparePolicies, createSimulation, listBoards, loadBoard } from "../../host/index.js";
 import { runCli } from "../support/cli.js";
 import { refusal, scratchFile, scratchFolder } from "../support/files.js";
-import { boot, MS } from "../support/machine.js";
+import { boot, lineWith, MS, withoutColumn } from "../support/machine.js";
 
 const RADIO = `/ {
   radio { compatible = "downclock,device"; power-microwatt = <100000>; wakeup-latency-us = <2000>; };
@@ -73,7 +73,7 @@ test.each([
 });
 
 test("a task holds one of OMAP3's own devices", () => {
-  const machine = start([{ ...SENDER, ...BURSTS, holds: "device mmc1" }], { board: "beagleboard" });
+  const machine = start([{ ...SENDER, ...BURSTS, holds: "Device mmc1" }], { board: "beagleboard" });
   const isEnabled = [50, 120, 170, 320].map((ms) => /^mmc1 .* enabled/m.test(linesAt(machine, ms, "device list")));
   expect(isEnabled).toEqual([false, true, false, true]);
 });
@@ -208,4 +208,33 @@ test("a saved session replays the holds, the random times and the repeats of its
   });
   for (const line of lines.slice(0, 3)) live.execute(line);
   expect({ ...replayed, workload: "w.yaml" }).toEqual(live.result());
+});
+
+test("the built-in logger makes no request on a board without idle states, whose built image has no QoS calls", () => {
+  const requestsOn = (board: string) => linesAt(boot({ board, workload: "logger" }), 1010, "qos list");
+  expect(requestsOn("beagleboard")).toContain("task sensor");
+  expect(requestsOn("bcm4908")).not.toContain("task sensor");
+});
+
+describe("a violation in a run with holds", () => {
+  const violationAfter = (calls: number) => {
+    const overlay = "&pstate_0 { voltage-microvolt = <1300000>; };";
+    const task = { ...SENDER, ...BURSTS, jitter: "5ms", holds: ["device mmc1", "cpu-latency 300us"] };
+    const machine = boot({ overlay, policy: "powersave", workload: fileOf([task]) });
+    machine.run(320 * MS);
+    for (let call = 0; call < calls; call++) machine.runner.applyAction(() => {});
+    machine.setPolicy({ name: "performance", origin: {} });
+    return machine.finish().violations[0];
+  };
+
+  test("names the firmware's line", () => {
+    expect(withoutColumn(violationAfter(0).source)).toBe(
+      lineWith("assembly/drivers/omap3/dpll.ts", "write(Mode.Lock)"),
+    );
+  });
+
+  test("is still reported, without the line, after more calls than the journal keeps", () => {
+    const { source: _, ...withoutLine } = violationAfter(0);
+    expect(violationAfter(100_000)).toEqual({ ...withoutLine, callers: [] });
+  });
 });

@@ -30,6 +30,14 @@ function run(backend: PanelBackend, time: string) {
 
 const MCU = readFileSync("examples/mcu.dts", "utf8");
 
+test("a task's request is shown under its name, cannot be removed, and is not carried over a restart", () => {
+  const backend = open({}, { nameOrPath: "logger", duration: "2s" });
+  run(backend, "1500ms");
+  expect(look(backend).readings.requests).toMatchObject([{ holder: "task sensor", isRemovable: false }]);
+  backend.chooseSystem("Linux");
+  expect(look(backend).readings.requests).toEqual([]);
+});
+
 describe.each(["beagleboard", "bcm4908", "cppc", "sst", "generic"])("on %s", (nameOrPath) => {
   test("reading the panel's state does not change the result", async () => {
     const backend = open({ nameOrPath }, { duration: "100ms" });
