@@ -16,10 +16,10 @@ export interface Context {
   /** The names that a SoC's own commands define, by the kind of thing that they name. It starts empty. */
   readonly names: Map<string, Set<string>>;
   /**
-   * True for an action that `save` wrote. Linux's rules reject nothing in it: the console accepted it when it was typed,
-   * and release 0.1 accepted more than Linux does.
+   * Present for a workload's action, and called with the error that Linux would give for it. The action still runs,
+   * because a stored workload may have lines that release 0.1 accepted and Linux does not.
    */
-  readonly isSavedSession?: boolean | undefined;
+  readonly onLinuxRejection?: ((error: InputError) => void) | undefined;
   /** Saves the session so far as a workload file. Present only if the session has a Saver. */
   readonly save?: ((path: string, mayReplace: boolean) => string[]) | undefined;
 }

@@ -1,6 +1,8 @@
+import type { Diagnostic, InputError } from "../common/diagnostic.js";
 import type { TimedAction } from "../machine/action-queue.js";
 import type { Machine } from "../machine/machine.js";
 import type { Soc } from "../soc/soc.js";
+import type { Action } from "../workloads/workload.js";
 import { parseInTimeOrder } from "./action-order.js";
 import type { Command, Context, PendingRun } from "./command.js";
 import { completeWords } from "./completion.js";
@@ -92,7 +94,14 @@ export function complete(machine: Machine, line: string): Completion {
 /** Parses all of a workload's actions before any of them runs. */
 export function parseActions(machine: Machine): TimedAction[] {
   const context = contextOf(machine);
-  return parseInTimeOrder(machine.setup.plan.actions ?? [], ({ text, isSavedSession }) =>
-    parseCommand(splitWords(text), { ...context, isSavedSession }, true),
-  );
+  const { actions = [] } = machine.setup.plan;
+  const warnings = new Map<Action | undefined, Diagnostic>();
+  const parsed = parseInTimeOrder(actions, (action) => {
+    const onLinuxRejection = ({ diagnostic }: InputError): void => {
+      const message = `Linux would reject this action: ${diagnostic.message}`;
+      warnings.set(action, { ...diagnostic, ...action.origin, severity: "warning", message });
+    };
+    return parseCommand(splitWords(action.text), { ...context, onLinuxRejection }, true);
+  });
+  return parsed.map((timed, index) => ({ ...timed, warning: warnings.get(actions[index]) }));
 }

@@ -1,3 +1,4 @@
+import type { Diagnostic } from "../common/diagnostic.js";
 import { Heap } from "../sim/os/heap.js";
 
 /** One of the workload's actions. */
@@ -5,6 +6,7 @@ export interface TimedAction {
   readonly atNs: number;
   /** Set if the action repeats at this interval. */
   readonly everyNs?: number | undefined;
+  readonly warning?: Diagnostic | undefined;
   perform(): void;
 }
 

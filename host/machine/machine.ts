@@ -80,7 +80,7 @@ export class Machine {
       isWatched: !!setup.onDecision,
     });
     this.bootParameters = table.parameters;
-    this.notes = [...board.notes, ...notesOnUnreachableTrips(setup, plan), ...plan.notes, ...table.notes];
+    const notes = [...board.notes, ...notesOnUnreachableTrips(setup, plan), ...plan.notes, ...table.notes];
 
     const system = new System(systemSetup, image, plan, setup.onDecision);
     observeBus(setup, system.platform);
@@ -106,6 +106,7 @@ export class Machine {
 
     const actions = setup.parseActions?.(this) ?? [];
     this.runner.schedule(actions);
+    this.notes = [...notes, ...actions.flatMap(({ warning }) => warning ?? [])];
     const shape = shapeOfResult(this.result(), this.catalog, actions.length > 0);
     for (const expectation of [...plan.expectations, ...(setup.expectations ?? [])]) {
       this.checks.push(compileExpectation(expectation, shape, plan.unstartedTasks));

@@ -159,7 +159,6 @@ export function readScenario(
       everyNs: withOrigin(at("actions", index, "every"), () => parseActionInterval(action.every)),
       text: action.do,
       origin: at("actions", index, "do"),
-      isSavedSession: isOurOutput,
     })),
     faults: (content.faults ?? []).map((spec, index) => ({ spec, origin: at("faults", index) })),
     seed: content.seed,

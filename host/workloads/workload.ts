@@ -77,8 +77,6 @@ export interface Action {
   readonly everyNs?: number | undefined;
   readonly text: string;
   readonly origin: Origin;
-  /** True if the file starts with the comment that the console's `save` writes. */
-  readonly isSavedSession?: boolean;
 }
 
 /** A value that the user gave, and where it was written. */

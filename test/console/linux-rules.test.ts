@@ -140,7 +140,9 @@ describe("a governor's folder", () => {
   });
 });
 
-test("a session that release 0.1 saved replays with the lines that Linux rejects", async () => {
+test("a workload from release 0.1 runs with the lines that Linux rejects, and warns of each", async () => {
+  const boot = (content: string) =>
+    createSimulation("beagleboard", { policy: "linux-ondemand", workload: scratchFile("stored.yaml", content) });
   const text = `format: 1
 duration: 10ms
 actions:
@@ -148,11 +150,14 @@ actions:
   - { at: 0s, do: "echo on > cpu0/cpuidle/state1/disable" }
   - { at: 0s, do: "echo 5000 > cpufreq/ondemand/powersave_bias" }
 `;
-  const boot = (content: string) =>
-    createSimulation("beagleboard", { policy: "linux-ondemand", workload: scratchFile("saved.yaml", content) });
-  const saved = await boot(`# downclock run beagleboard --policy linux-ondemand --workload saved.yaml\n${text}`);
-  expect(saved.run().tunables).toMatchObject({ interval: 2000, powersave_bias: 1000 });
-  await expect(boot(text)).rejects.toThrow("ENOENT");
+  const stored = await boot(text);
+  expect(stored.run().tunables).toMatchObject({ interval: 2000, powersave_bias: 1000 });
+  const warnings = stored.notes.filter(({ message }) => message.startsWith("Linux would reject this action"));
+  expect(warnings.map(({ message }) => /E[A-Z]+/.exec(message)?.[0])).toEqual(["ENOENT", "EINVAL"]);
+  // The console stays strict, and an action that no release accepted is still an error.
+  const fresh = await boot(text);
+  expect(() => fresh.execute("echo 2000 > cpufreq/ondemand/sampling_rate")).toThrow("EINVAL");
+  await expect(boot(text.replace("echo 2000", "echo fast"))).rejects.toThrow("EINVAL");
 });
 
 describe("tune --format linux", () => {

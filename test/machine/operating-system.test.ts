@@ -184,12 +184,21 @@ describe("compare", () => {
     expect(await systems({ tick: 1000, os: "linux" })).toEqual(["linux 1000", "zephyr 10000"]);
   });
 
-  test("gives no advice for a system that rejects the workload, and says why", async () => {
+  test("gives no advice for a system that rejects the options, and says why", async () => {
+    const { recommendation, notes } = await comparePolicies(loadBoard("generic"), {
+      ...options,
+      policies,
+      tick: 32_768,
+    });
+    expect([recommendation.linux, recommendation.zephyr.policy]).toEqual([null, "on-demand"]);
+    expect(notes.at(-1).message).toMatch(/^there is no advice for Linux: Linux cannot tick at/);
+  });
+
+  test("warns of an action that only the other system rejects", async () => {
     const lines = ["echo ondemand > cpu0/cpufreq/scaling_governor", "echo 1000 > cpufreq/ondemand/sampling_rate"];
     const workload = { format: 1, base: { workload: "video" }, actions: lines.map((line) => ({ at: "0s", do: line })) };
-    const { recommendation, notes } = await comparePolicies(loadBoard("generic"), { ...options, policies, workload });
-    expect([recommendation.linux, recommendation.zephyr.policy]).toEqual([null, "on-demand"]);
-    expect(notes.at(-1).message).toMatch(/^there is no advice for Linux: .*sampling_rate/);
+    const { notes } = await comparePolicies(loadBoard("generic"), { ...options, policies, workload });
+    expect(notes.at(-1).message).toMatch(/^Linux would reject this action: .*sampling_rate/);
   });
 });
 

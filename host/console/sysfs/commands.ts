@@ -183,6 +183,13 @@ function rejectMisplacedGovernor(machine: Machine, path: string, showsAllGoverno
   });
 }
 
+/** Throws if Linux rejects the write whatever the board's state. */
+function validateForLinux(machine: Machine, paths: readonly string[], value: string): void {
+  for (const path of paths) rejectMisplacedGovernor(machine, path, true);
+  const root = sysfsOf({ machine, showsAllGovernors: true });
+  for (const file of paths.flatMap((path) => findFiles(root, path))) prepareWrite(withLinuxRules(file), value);
+}
+
 const ECHO: Command = {
   usage: "echo VALUE… > PATH",
   summary: "write a sysfs file, or every file that a pattern matches",
@@ -196,15 +203,21 @@ const ECHO: Command = {
     if (descriptor !== undefined)
       return prepareWriteToDescriptor(context, descriptor, echoedBytes(flags, unquoted(text)));
 
-    const { machine, isSavedSession } = context;
+    const { machine, onLinuxRejection } = context;
+    const isStrict = onLinuxRejection === undefined;
     const { value, paths } = parseRedirection(words);
     const rootWith = (showsAllGovernors: boolean): Folder =>
-      sysfsOf({ machine, showsAllGovernors, ignoresDriver: isSavedSession });
+      sysfsOf({ machine, showsAllGovernors, ignoresDriver: !isStrict });
     const targetsIn = (root: Folder): Found<Attribute>[] => paths.flatMap((path) => findFiles(root, path));
     const prepare = (file: Found<Attribute>): (() => void) =>
-      prepareWrite(isSavedSession ? withEitherSyntax(file) : withLinuxRules(file), value);
-    if (!isSavedSession) for (const path of paths) rejectMisplacedGovernor(machine, path, true);
-    targetsIn(rootWith(true)).forEach(prepare);
+      prepareWrite(isStrict ? withLinuxRules(file) : withEitherSyntax(file), value);
+    if (!isStrict) targetsIn(rootWith(true)).forEach(prepare);
+    try {
+      validateForLinux(machine, paths, value);
+    } catch (error) {
+      if (isStrict || !(error instanceof InputError)) throw error;
+      onLinuxRejection(error);
+    }
     return () => {
       const absent = paths.find((path) => match(rootWith(false), path).length === 0);
       if (absent !== undefined) {
