@@ -143,7 +143,8 @@ export class PowerMeter {
   /** Empty if no C-state is measured. */
   private readonly neighbours = new Map<CState, Neighbours>();
   private readonly measuredSleepWatts: number;
-  private readonly otherDomains: readonly OtherDomain[];
+  /** The only other domain whose power depends on the operating point. */
+  private readonly iva2: OtherDomain;
   private readonly core: DomainLoad;
   /** Power that depends on the whole chip needs more of the simulator's domain than `Hardware` shows. */
   private readonly mpuFrequencyDomain: SimulatedDomain;
@@ -172,16 +173,20 @@ export class PowerMeter {
       return { domain, load, measuredMilliwatts: microwatts === undefined ? undefined : microwatts / 1000 };
     };
     this.core = loadOf(prcm.domain("core"));
-    this.otherDomains = prcm.domains.flatMap((domain) => {
+    const otherDomains = prcm.domains.flatMap((domain) => {
       const figures = OTHER_DOMAINS[domain.spec.name];
       return figures ? { ...loadOf(domain), figures } : [];
     });
-    for (const other of this.otherDomains) other.domain.onChange = () => this.readDomain(other);
+    this.iva2 = otherDomains.find(({ domain }) => domain.spec.name === "iva2") as OtherDomain;
+    for (const other of otherDomains) {
+      other.domain.onChange = () => this.readDomain(other);
+      this.readDomain(other);
+    }
   }
 
   setOperatingPoint(rates: Rates): void {
     this.terms = termsAt(this.chip, rates);
-    for (const other of this.otherDomains) this.readDomain(other);
+    this.readDomain(this.iva2);
     this.mpuFrequencyDomain.overridePower(atLeast(awakePower(this.terms), this.measuredSleepWatts));
     this.setPhase(this.phase);
   }
