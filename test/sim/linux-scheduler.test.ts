@@ -62,6 +62,14 @@ describe("sharing a CPU", () => {
     }
   });
 
+  test("gives a thread its new share at once when its nice value changes", () => {
+    const phases = `"low": { "policy": "SCHED_OTHER", "priority": 19, "run": 900 },
+      "high": { "policy": "SCHED_OTHER", "priority": -20, "run": 5000000 }`;
+    const workload = `{ "global": { "duration": 2 }, "tasks": { "hog": { "run": 5000000 }, "t": { "phases": { ${phases} } } } }`;
+    const { cycles } = run(workload, { tick: "1000Hz" });
+    expect(cycles[1] / cycles[0]).toBeGreaterThan(10);
+  });
+
   test("gives SCHED_IDLE under 1%", () => {
     const { cycles } = run(threads('"priority": 0', '"policy": "SCHED_IDLE"'), { tick: "1000Hz" });
     expect(cycles[1] / cycles[0]).toBeGreaterThan(0.001);

@@ -72,7 +72,7 @@ export class Entity {
       this.schedulingClass = "fair";
       this.level = 0;
       this.policy = scheduling.policy;
-      this.weight = weightOf(scheduling);
+      this.setWeight(weightOf(scheduling));
       this.customSliceNs = scheduling.sliceNs;
     } else if (scheduling.policy === "SCHED_DEADLINE") {
       this.schedulingClass = "deadline";
@@ -102,5 +102,11 @@ export class Entity {
       if (runnable <= util + ESTIMATE_MARGIN) this.estimate = Math.floor(this.estimate - fall / 4);
     }
     this.hasNewUtil = false;
+  }
+
+  /** The lag is virtual time, so it must be scaled to stand for the same CPU time. */
+  private setWeight(weight: number): void {
+    this.lag = Math.trunc((this.lag * this.weight) / weight);
+    this.weight = weight;
   }
 }
