@@ -47,7 +47,8 @@ export function compileExpectation(
   shape: object,
   unstartedTasks: readonly string[] = [],
 ): (result: object) => ExpectationResult {
-  const { path, condition } = expectation;
+  const { path, condition, whyUntestable } = expectation;
+  if (whyUntestable) return () => ({ path, condition, actual: null, met: false, cause: whyUntestable });
   const example = withOrigin(expectation.pathOrigin, () => valueAtPath(shape, path));
   const isMetBy = withOrigin(expectation.conditionOrigin, () => parseCondition(condition, path, example));
   const [unstarted] = DEADLINE_FIGURE.exec(withDots(path))?.[1] === "deadlines" ? unstartedTasks : [];

@@ -20,6 +20,7 @@ export interface ReplayPlan {
   readonly tasks: readonly TaskPlan[];
   readonly firstTickNs: number | undefined;
   readonly fit: Fit;
+  readonly recordedNames: readonly string[];
   readonly cpuNearLimit: number | undefined;
   readonly isFromLinux: boolean;
   readonly notes: readonly Diagnostic[];
@@ -73,6 +74,7 @@ export function planReplay(
     tasks,
     firstTickNs: recording.tickAtNs === undefined ? undefined : recording.tickAtNs - fromNs,
     fit,
+    recordedNames: [...(recording.owners?.names ?? []), ...recording.cpus.map((_, index) => `cpu${index}`)],
     cpuNearLimit: dependsOnOrder ? findCpuNearLimit(demands, board, timing) : undefined,
     isFromLinux: recording.kind === "ftrace",
     notes: [...frequencyNotes(recording, fit, options), ...(overload ? [overloadNote(overload, board)] : [])],

@@ -112,6 +112,7 @@ export class Scenario implements Workload {
       expectations,
       unstartedTasks,
       fit: replay?.fit,
+      recordedNames: replay?.recordedNames,
       cpuNearLimit: replay?.cpuNearLimit,
       isFromLinux:
         (replay ?? scripted)?.isFromLinux ?? (this.parts.isFirstReleaseStressCase && board.intervalUs !== undefined),

@@ -68,6 +68,8 @@ export interface Expectation {
   readonly condition: string;
   readonly pathOrigin: Origin;
   readonly conditionOrigin: Origin;
+  /** Set if the run cannot have the value. The expectation is then not met, for this reason. */
+  readonly whyUntestable?: string;
 }
 
 /** A console command, and when to perform it. */
@@ -130,6 +132,8 @@ export interface Plan {
   /** The names of the file's tasks that start after the run. */
   readonly unstartedTasks?: readonly string[] | undefined;
   readonly fit?: Fit | undefined;
+  /** The names of a recording's threads and CPUs, whether or not they have a task. */
+  readonly recordedNames?: readonly string[] | undefined;
   /** Set if only a trial run can tell whether the board keeps up with the replay. It names the CPU that is in doubt. */
   readonly cpuNearLimit?: number | undefined;
   /** True for an rt-app or ftrace file, or another that needs Linux. The run is then under Linux, unless another system is stated. */

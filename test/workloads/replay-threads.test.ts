@@ -352,7 +352,8 @@ describe("a random schedule", () => {
 });
 
 describe("an expectation that release 0.1 wrote for a part of a thread", () => {
-  const trace = START + runs(A, 0, 1, 5) + runs(A, 1, 10, 15) + runs(thread("sh", 10), 1, 20, 21);
+  const trace =
+    START + runs(A, 0, 1, 5) + runs(A, 1, 10, 15) + runs(thread("sh", 10), 1, 20, 21) + runs(B, 0, 150, 160);
   const boot = (source: string, path: string) => {
     const text = `format: 1\nduration: 100ms\n${source}\nexpect:\n  "${path}": 3\n`;
     const folder = scratchFolder({ "trace.txt": trace, "old.yaml": text });
@@ -368,6 +369,13 @@ describe("an expectation that release 0.1 wrote for a part of a thread", () => {
     const simulation = await boot(source, path);
     expect(simulation.run().expectations).toMatchObject([{ actual: 3, met: true }]);
     expect(simulation.notes.filter(({ remedy }) => remedy === "write a-10")).toHaveLength(1);
+  });
+
+  test("opens, and is not met, if the thread has no work in the replay", async () => {
+    const simulation = await boot("trace: trace.txt", "tasks.b-11@cpu0.total");
+    expect(simulation.run().expectations).toMatchObject([
+      { actual: null, met: false, cause: expect.stringContaining("the replay has no task b-11") },
+    ]);
   });
 
   test("is rejected if the trace has no such thread", async () => {
