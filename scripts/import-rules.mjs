@@ -10,7 +10,7 @@ const LAYERS = [
   ["host/index.ts"],
   ["host/report"],
   ["host/tune", "host/build"],
-  ["host/check", "host/port", "host/compare", "host/stress"],
+  ["host/check", "host/port", "host/compare", "host/diff", "host/stress"],
   ["host/run"],
   ["host/toolchain"],
   ["host/node"],

@@ -20,6 +20,7 @@ const COMMANDS: readonly (readonly [names: string, load: () => Promise<AddComman
   ["run", async () => (await import("./commands/run.js")).addRunCommand],
   ["compare", async () => (await import("./commands/compare.js")).addCompareCommand],
   ["tune", async () => (await import("./commands/tune.js")).addTuneCommand],
+  ["diff", async () => (await import("./commands/diff.js")).addDiffCommand],
   ["stress", async () => (await import("./commands/stress.js")).addStressCommand],
   ["shell", async () => (await import("./commands/shell.js")).addShellCommand],
   ["ui", async () => (await import("./commands/ui.js")).addUiCommand],

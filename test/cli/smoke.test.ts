@@ -3,12 +3,16 @@
 
 import { expect, test } from "vitest";
 import { runCli, spawnCli } from "../support/cli.js";
+import { root } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
+
+const STORED_RESULT = `${root}/test/formats/format-1/run.json`;
 
 const COMMANDS: [string, number][] = [
   ["run beagleboard --duration 200ms --json", 0],
   ["compare generic --duration 50ms -p powersave --json", 0],
   ["tune generic --duration 50ms --budget 2 -j 1 --json", 0],
+  [`diff ${STORED_RESULT} ${STORED_RESULT} --json`, 0],
   ["stress generic --seeds 1 -j 1 --json", 0],
   ["shell generic -c help", 0],
   ["ui --help", 0],

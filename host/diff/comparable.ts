@@ -1,0 +1,45 @@
+// Rejects two results whose figures say nothing about each other.
+
+import { InputError } from "../common/diagnostic.js";
+import { formatTime } from "../common/units.js";
+import type { StoredResult } from "./stored-result.js";
+
+export function checkComparable(before: StoredResult, after: StoredResult): void {
+  const differ = (what: string, ofBefore: string, ofAfter: string, remedy: string): InputError =>
+    new InputError(`the ${what} differ: ${ofBefore} in ${before.label}, and ${ofAfter} in ${after.label}`, remedy);
+
+  // A file may have been renamed, or copied beside its older version, so another name alone is no reason to stop.
+  if (before.board !== after.board && !haveSameCpus(before, after)) {
+    throw differ("boards", before.board, after.board, "run both on the same board");
+  }
+  if (before.workload !== after.workload && taskNamesOf(before) !== taskNamesOf(after)) {
+    throw differ("workloads", before.workload, after.workload, "run both with the same --workload");
+  }
+  // A violation in the new run is a regression, however long that run lasted.
+  if (after.violations.length > 0) return;
+  const [violation] = before.violations;
+  if (violation) {
+    const cause = `the run in ${before.label} was stopped by a violation of ${violation.rule}`;
+    throw new InputError(cause, "compare with a run that reached its end");
+  }
+  if (before.durationUs !== after.durationUs) {
+    const format = ({ durationUs }: StoredResult): string => formatTime(durationUs * 1000, 12);
+    throw differ("durations", format(before), format(after), "run both with the same --duration");
+  }
+}
+
+/** Whether the same CPUs share a clock, and each clock has only gained or only lost frequencies. */
+function haveSameCpus({ domains }: StoredResult, other: StoredResult): boolean {
+  return (
+    domains.length === other.domains.length &&
+    domains.every(({ cpus, residency }, index) => {
+      const { cpus: otherCpus = [], residency: otherResidency = [] } = other.domains[index] ?? {};
+      const rates = new Set([...residency, ...otherResidency].map(({ hz }) => hz));
+      return cpus.join() === otherCpus.join() && rates.size <= Math.max(residency.length, otherResidency.length);
+    })
+  );
+}
+
+function taskNamesOf({ tasks }: StoredResult): string {
+  return JSON.stringify(tasks.map(({ name }) => name).sort());
+}
