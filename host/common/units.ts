@@ -22,9 +22,21 @@ export const CYCLES: Dimension = {
   exponents: { cycle: 0, cycles: 0, kcycles: 3, mcycles: 6, gcycles: 9 },
   example: "500kcycles or 1.2Mcycles",
 };
-export const ENERGY: Dimension = { name: "energy", exponents: { uj: -6, mj: -3, j: 0, kj: 3 }, example: "250mJ or 2J" };
-export const POWER: Dimension = { name: "power", exponents: { uw: -6, mw: -3, w: 0 }, example: "300mW or 1.5W" };
-export const CURRENT: Dimension = { name: "current", exponents: { ua: -6, ma: -3, a: 0 }, example: "50uA or 1.5mA" };
+export const ENERGY: Dimension = {
+  name: "energy",
+  exponents: { pj: -12, nj: -9, uj: -6, mj: -3, j: 0, kj: 3 },
+  example: "250mJ or 2J",
+};
+export const POWER: Dimension = {
+  name: "power",
+  exponents: { nw: -9, uw: -6, mw: -3, w: 0 },
+  example: "300mW or 1.5W",
+};
+export const CURRENT: Dimension = {
+  name: "current",
+  exponents: { na: -9, ua: -6, ma: -3, a: 0 },
+  example: "50uA or 1.5mA",
+};
 export const TEMPERATURE: Dimension = { name: "temperature", exponents: { mc: 0, c: 3 }, example: "85C" };
 export const PERCENT: Dimension = { name: "percentage", exponents: { "%": 0 }, example: "80%" };
 export const NUMBER: Dimension = { name: "number", exponents: {}, example: "4" };
@@ -109,7 +121,8 @@ export function formatCelsius(millicelsius: number): string {
 }
 
 export function formatJoules(joules: number): string {
-  return withPrefix(joules, unitScales(1000, "kJ", "J", "mJ", "µJ"), 3);
+  if (joules === 0) return "0 µJ";
+  return withPrefix(joules, unitScales(1000, "kJ", "J", "mJ", "µJ", "nJ", "pJ"), 3);
 }
 
 export function formatCycles(cycles: number): string {
@@ -117,11 +130,13 @@ export function formatCycles(cycles: number): string {
 }
 
 export function formatWatts(watts: number): string {
-  return withPrefix(watts, unitScales(1, "W", "mW", "µW"), 3);
+  if (watts === 0) return "0 µW";
+  return withPrefix(watts, unitScales(1, "W", "mW", "µW", "nW"), 3);
 }
 
 export function formatAmps(amps: number): string {
-  return withPrefix(amps, unitScales(1, "A", "mA", "µA"), 3);
+  if (amps === 0) return "0 µA";
+  return withPrefix(amps, unitScales(1, "A", "mA", "µA", "nA"), 3);
 }
 
 /** Formats a battery life, in the largest unit of which it has at least two. */

@@ -22,10 +22,14 @@ export function requireDevice(opened: BoardOnSoc, name: string): void {
   throw new InputError(`${opened.board.name} has no device "${name}"`, remedy);
 }
 
-/** Throws if the board does not say what an enabled external device draws, because enabling it would then be free. */
-export function checkCanEnable(board: Board, name: string): void {
+/** False if the board does not say what an enabled external device draws, because enabling it would then be free. */
+export function canEnable(board: Board, name: string): boolean {
   const device = board.externalDevices?.find((one) => one.name === name);
-  if (device === undefined || device.microwatts !== undefined) return;
+  return device === undefined || device.microwatts !== undefined;
+}
+
+export function checkCanEnable(board: Board, name: string): void {
+  if (canEnable(board, name)) return;
   const remedy = "add current-microamp or power-microwatt to its node";
   throw new InputError(`the board does not say what ${name} draws while it is enabled`, remedy);
 }

@@ -31,6 +31,23 @@ export function assumedEnergy(platform: Platform, board: Board): AssumedEnergy[]
     .sort((a, b) => b.joules - a.joules);
 }
 
+/**
+ * The model counts the time to enter and leave an idle state as time in that state, because no devicetree property gives
+ * its power. Returns the energy that this time would add at the CPU's running power, averaged over the run's clock rates.
+ */
+export function extraEntryAndExitJoules({ cpus }: Platform): number {
+  const extraEnergy = sum(cpus, (cpu) =>
+    sum(cpu.idleStates, (state) => {
+      const { ns, entries, energy } = cpu.idleTotals(state);
+      const { busyEnergyPerCpu, steadyNs } = cpu.domain;
+      if (ns === 0 || steadyNs === 0) return 0;
+      const extraWatts = Math.max(0, busyEnergyPerCpu / steadyNs - energy / ns);
+      return extraWatts * Math.min(ns, entries * (state.entryNs + state.exitNs));
+    }),
+  );
+  return extraEnergy / 1e9;
+}
+
 function ofRates({ description }: FrequencyDomain, energy: RateEnergy, board: Board): AssumedEnergy[] {
   const owner = ownerOf(description, board);
   const node = board.fixedClock ? "the CPU's node" : "the p-state";

@@ -5,11 +5,13 @@ import { sum } from "../common/sum.js";
 import { formatPercent } from "../common/text.js";
 import { significant } from "../common/units.js";
 import type { Platform } from "../sim/platform.js";
-import { assumedEnergy } from "./assumed.js";
-import type { BatteryResult, Result } from "./result.js";
+import { assumedEnergy, extraEntryAndExitJoules } from "./assumed.js";
+import type { AlternativeLife, BatteryResult, Result } from "./result.js";
 
 /** If assumed figures make more of the energy than this, they would decide the battery life. */
 export const MAX_ASSUMED_SHARE = 0.1;
+/** The assumed power of a small CPU can be this many times too low. */
+const ASSUMED_ERROR_FACTOR = 10;
 
 type Energy = Pick<Result["energy"], "totalJoules" | "meanWatts">;
 
@@ -33,17 +35,31 @@ export function measureBattery(platform: Platform, board: Board, energy: Energy)
   const volts = wattsPerAmp(battery, board);
   const wattHours = battery.ampHours && volts ? battery.ampHours * volts : battery.wattHours;
   const unknownBecause = whyUnknown(board, assumedShare, wattHours, meanWatts);
+  const hours = wattHours && !unknownBecause ? significant(wattHours / meanWatts, 9) : null;
+  const entryAndExitShare = extraEntryAndExitJoules(platform) / loadJoules;
   return {
     battery: {
       ampHours: battery.ampHours ?? null,
       wattHours: wattHours ? significant(wattHours, 9) : null,
-      hours: wattHours && !unknownBecause ? significant(wattHours / meanWatts, 9) : null,
+      hours,
       meanAmps: volts && assumedShare <= MAX_ASSUMED_SHARE ? significant(meanWatts / volts, 9) : null,
       assumedShare,
       unknownBecause,
       readings,
+      sensitivity: hours === null ? [] : alternativeLives(hours, assumedShare, entryAndExitShare),
     },
   };
+}
+
+function alternativeLives(hours: number, assumedShare: number, entryAndExitShare: number): AlternativeLife[] {
+  const addedShares: [assumption: string, addedShare: number][] = [
+    [`the assumed figures are ${ASSUMED_ERROR_FACTOR} times too low`, (ASSUMED_ERROR_FACTOR - 1) * assumedShare],
+    [`the assumed figures are ${ASSUMED_ERROR_FACTOR} times too high`, (1 / ASSUMED_ERROR_FACTOR - 1) * assumedShare],
+    ["entering and leaving idle states takes running power", entryAndExitShare],
+  ];
+  return addedShares
+    .filter(([, addedShare]) => addedShare !== 0)
+    .map(([assumption, addedShare]) => ({ assumption, hours: significant(hours / (1 + addedShare), 6) }));
 }
 
 export function hasCapacity(battery: BatteryDescription | undefined): battery is BatteryDescription {

@@ -55,6 +55,7 @@ const BATTERY: Example<BatteryResult> = {
   assumedShare: 0,
   unknownBecause: "",
   readings: new GrowingList(READING),
+  sensitivity: new GrowingList({ assumption: "", hours: 0 }),
 };
 
 const LOG_LINE: Example<LogLine> = { timeUs: 0, level: "", message: "" };

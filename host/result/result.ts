@@ -125,6 +125,15 @@ export interface BatteryResult {
   readonly unknownBecause: string | null;
   /** Largest share first. The shares add up to `assumedShare`. */
   readonly readings: readonly Reading[];
+  /** How far the model's assumptions can move `hours`. Empty if that is null. */
+  readonly sensitivity: readonly AlternativeLife[];
+}
+
+/** The battery life under another assumption than the model's. */
+export interface AlternativeLife {
+  /** Like "the assumed figures are 10 times too low". */
+  readonly assumption: string;
+  readonly hours: number;
 }
 
 export interface HeatResult {

@@ -1,6 +1,7 @@
 import { type Board, fastestHz } from "../board/board.js";
 import type { BoardOnSoc } from "../board/open.js";
 import { Rng } from "../common/rng.js";
+import { canEnable, deviceNamesOf } from "../machine/devices.js";
 import { faultKindsOf } from "../soc/faults.js";
 import type { FaultKinds } from "../workloads/faults.js";
 import { commandGenerators } from "./commands.js";
@@ -9,7 +10,7 @@ import { commandGenerators } from "./commands.js";
 export interface StressCase {
   readonly seed: number;
   readonly tasks: readonly Readonly<Record<string, string | number>>[];
-  readonly actions: readonly { readonly at: string; readonly do: string }[];
+  readonly actions: readonly { readonly at: string; readonly every?: string; readonly do: string }[];
   readonly faults: readonly string[];
 }
 
@@ -23,6 +24,7 @@ export interface StressTarget extends BoardOnSoc {
 /** Tasks and commands continue for this long after the faults end, to expose any lasting damage. */
 const AFTER_FAULTS_MS = 100;
 const DEFAULT_SPAN_MS = 250;
+const MIN_PERIOD_MS = 2;
 
 /** Generates the case for a seed, deterministically. Only the firmware's recovery may continue after `endNs`. */
 export function stressCaseOf(target: StressTarget, seed: number): { stressCase: StressCase; endNs: number } {
@@ -44,7 +46,39 @@ export function stressCaseOf(target: StressTarget, seed: number): { stressCase: 
       .filter((kind, index) => kind !== "counter-wrap" || kinds.indexOf(kind) === index)
       .map((kind) => randomFault(rng, kind, faultKindsOf([target.soc]), spanMs)),
   };
-  return { stressCase, endNs: endMs * 1e6 };
+  return { stressCase: rng.chance(0.5) ? withEvents(rng, target, stressCase) : stressCase, endNs: endMs * 1e6 };
+}
+
+/** Gives some tasks interrupts, uneven arrivals, bursts and holds, and makes a few commands repeat. */
+function withEvents(rng: Rng, target: StressTarget, stressCase: StressCase): StressCase {
+  return {
+    ...stressCase,
+    tasks: stressCase.tasks.map((task) => ({ ...task, ...randomEventKeys(rng, target) })),
+    actions: stressCase.actions.map((action) =>
+      rng.chance(0.1) ? { ...action, every: `${rng.integer(20, 200)}ms` } : action,
+    ),
+  };
+}
+
+/** The values are YAML text. */
+function randomEventKeys(rng: Rng, target: StressTarget): Record<string, string> {
+  const everyMs = rng.integer(10, 150);
+  const devices = deviceNamesOf(target).filter((name) => canEnable(target.board, name));
+  const holds = [
+    ...(rng.chance(0.5) ? [`cpu-latency ${rng.logUniform(1, 50_000)}us`] : []),
+    ...(devices.length > 0 && rng.chance(0.5) ? [`device ${rng.pick(devices)}`] : []),
+  ];
+  const arrivals = rng.pick<Record<string, string>>([
+    {},
+    { jitter: `${rng.integer(1, 1000 * MIN_PERIOD_MS)}us` },
+    { arrivals: "random" },
+  ]);
+  return {
+    wake: rng.pick(["timer", "interrupt"]),
+    ...arrivals,
+    ...(rng.chance(0.5) ? { burst: `{ for: ${rng.integer(1, everyMs)}ms, every: ${everyMs}ms }` } : {}),
+    ...(holds.length > 0 ? { holds: JSON.stringify(holds) } : {}),
+  };
 }
 
 function threePollsMs({ heat }: Board): number {
@@ -53,7 +87,7 @@ function threePollsMs({ heat }: Board): number {
 
 function randomTask(rng: Rng, board: Board, name: string, endMs: number): StressCase["tasks"][number] {
   const cpu = rng.integer(0, board.cpus.length - 1);
-  const periodMs = rng.logUniform(2, 80);
+  const periodMs = rng.logUniform(MIN_PERIOD_MS, 80);
   const cycles = Math.ceil((fastestHz(board, cpu) * periodMs * rng.integer(1, 80)) / 100_000);
   const startMs = rng.chance(0.5) ? 0 : rng.integer(0, endMs - 1);
   return {

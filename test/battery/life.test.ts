@@ -132,6 +132,14 @@ describe("battery life", () => {
   });
 });
 
+test("a slow wake-up comes with the life that it leaves at the running current", async () => {
+  const slow = "&stop { exit-latency-us = <20000>; min-residency-us = <30000>; };";
+  const { battery } = await run(mcu(CURRENTS, slow), { battery: "220mAh" });
+  expectWithin(battery.hours, 0.22 / MEAN_AMPS);
+  expect(battery.sensitivity).toMatchObject([{ assumption: expect.stringContaining("entering and leaving") }]);
+  expectWithin(battery.sensitivity[0].hours, 0.22 / (0.03 * 5000e-6 + 0.97 * 10e-6), 0.01);
+});
+
 describe("assumed figures", () => {
   const { sleep: _, ...withoutSleep } = CURRENTS;
 
@@ -153,6 +161,16 @@ describe("assumed figures", () => {
     const extra = `&settings { constant-current-microamp = <${microamps}>; supply-efficiency-percent = <50>; };`;
     const { battery } = await run(mcu(withoutSleep, extra), { battery: "1Wh" });
     expect(battery.hours !== null).toBe(hasLife);
+  });
+
+  test("that leave a life come with the lives that they could give instead", async () => {
+    const extra = "&settings { constant-current-microamp = <9455>; supply-efficiency-percent = <50>; };";
+    const { battery } = await run(mcu(withoutSleep, extra), { battery: "1Wh" });
+    // The assumed sleep draws 500 µA.
+    for (const [index, sleep] of [5000, 50].entries()) {
+      const measured = await run(mcu({ ...CURRENTS, sleep }, extra), { battery: "1Wh" });
+      expectWithin(battery.sensitivity[index].hours, measured.battery.hours, 0.001);
+    }
   });
 
   test("include a clock that the board does not state", async () => {
@@ -182,6 +200,31 @@ describe("run --battery", () => {
     const { stdout } = await runCli("run mcu.dts -w w.json --battery 220mAh --report r.html", options);
     expect(stdout).toMatch(/^battery +153 days on 220 mAh, at a mean of (59\.9|60) µA$/m);
     expect(contentOfPage(`${options.cwd}/r.html`)).toMatch(/Battery life.{1,30}153 days/);
+  });
+
+  test("prints the assumed figures under a life and how they can move it, and puts them in the report", async () => {
+    const board = mcu({ run: 5000, wait: 1000 }, "&settings { constant-current-microamp = <9455>; };");
+    const cwd = scratchFolder({ "mcu.dts": board, "w.json": JSON.stringify(WORKLOAD) });
+    const { stdout } = await runCli("run mcu.dts -w w.json --battery 2400mAh --report r.html", { cwd });
+    const shorter = /6\.92 days if the assumed figures are 10 times too low/;
+    expect(stdout).toMatch(shorter);
+    expect(stdout).toMatch(/^assumed +(4\.9|5\.0)% idle in stop: current-microamp in the idle state$/m);
+    const page = contentOfPage(`${cwd}/r.html`);
+    expect(page).toMatch(shorter);
+    expect(page).toMatch(/Assumed figures in the battery life.*idle in stop/);
+    expect(page).not.toContain("does not predict");
+  });
+
+  test("tells the loads' current from the battery's behind a converter", async () => {
+    const cwd = scratchFolder({ "mcu.dts": mcu(CURRENTS, CONVERTER), "w.json": JSON.stringify(WORKLOAD) });
+    const { stdout } = await runCli("run mcu.dts -w w.json --battery 220mAh@9V", { cwd });
+    expect(stdout).toMatch(/^energy .* (59\.9|60) µA in the loads/m);
+    expect(stdout).toMatch(/^battery .* at a mean of 25 µA$/m);
+  });
+
+  test("prints a wake-up's energy in nJ, and an expectation takes that unit", async () => {
+    const { status, stdout } = await runCli("run mcu.dts -w w.json --expect wakeups.sample.joules=<9000nJ", folder());
+    expect([status, stdout]).toEqual([0, expect.stringMatching(/^task sample +\d+ .* [1-9][\d.]* nJ$/m)]);
   });
 
   test("prints the readings to take, and puts them in the report", async () => {

@@ -41,7 +41,10 @@ export const BUGS: Bug[] = [
     board: "beagleboard",
     image: "omap3",
     file: "omap3/clock.ts",
-    edit: ["AR.of(1)", "AR.of(u32(!BUG))"],
+    edit: [
+      "if (!this.isTimerRunning) TCLR.write(ST.of(1) | AR.of(1))",
+      "if (BUG || !this.isTimerRunning) TCLR.write(ST.of(1) | AR.of(u32(!BUG)))",
+    ],
     rule: "recovers",
   },
   {

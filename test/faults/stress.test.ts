@@ -4,6 +4,7 @@ import { Rng } from "../../host/common/rng.js";
 import { execute } from "../../host/console/console.js";
 import { commandGenerators } from "../../host/stress/commands.js";
 import { Stress } from "../../host/stress/stress.js";
+import { stressCaseOf } from "../../host/stress/stress-case.js";
 import { runCli } from "../support/cli.js";
 import { scratchFile } from "../support/files.js";
 import { boot } from "../support/machine.js";
@@ -19,6 +20,18 @@ function stressOn(options: Parameters<typeof boot>[0], timeoutMs?: number) {
 test.each(BOARDS)("%s passes the first seeds, with and without a thermal zone", (board) => {
   expect(stressOn({ board }).search(1, 12)).toBeUndefined();
   expect(stressOn({ board, overlay: HEAT }).search(13, 8)).toBeUndefined();
+});
+
+test("the cases use every key of a sleeping device, and hold only the devices that can be enabled", () => {
+  const overlay = `/ { radio { compatible = "downclock,device"; power-microwatt = <9000>; wakeup-latency-us = <700>; };
+    flash { compatible = "downclock,device"; idle-power-microwatt = <3>; }; };`;
+  const { setup } = boot({ board: "generic", overlay, isWatched: false });
+  const target = { ...setup, faults: ["timer-lost"], governors: [] };
+  const text = JSON.stringify(Array.from({ length: 30 }, (_, seed) => stressCaseOf(target, seed)));
+  for (const key of ["wake", "jitter", "arrivals", "burst", "holds", "every"]) expect(text).toContain(`"${key}":`);
+  expect(text).toContain("device radio");
+  expect(text).not.toContain("device flash");
+  expect(stressOn({ board: "generic", overlay }).search(1, 12)).toBeUndefined();
 });
 
 test.each(["beagleboard", "sst"])(

@@ -54,6 +54,15 @@ describe.each(listBoards().map(({ name }) => name))("on %s", (board) => {
   });
 });
 
+describe("an interrupt's wake-up is counted for what raised it", () => {
+  test.each(listBoards().map(({ name }) => name))("on %s, from the first one on", (board) => {
+    const { wakeups, cpus } = run({ board, os: "zephyr", policy: "on-demand", workload: "idle", durationNs: 95 * MS });
+    expect(wakeUpsOf({ wakeups }, "policy timer").count % 9).toBe(0);
+    expect(wakeups.filter(({ kind, count }) => kind === "interrupt" && count > 0)).toEqual([]);
+    if (cpus.length === 1) expect(wakeUpsOf({ wakeups }, "another CPU").count).toBe(0);
+  });
+});
+
 describe("on a board whose power is known", () => {
   const tasks = `{ name: a, start: 5ms, period: 100ms, work: 10ms@100MHz, deadline: 20ms },
     { name: b, start: 55ms, period: 200ms, work: 4ms@100MHz }`;

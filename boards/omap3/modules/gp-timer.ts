@@ -165,8 +165,9 @@ export class GpTimer implements ModuleDevice {
 
   private signal(): void {
     this.overflowed.register.stored |= this.eventBits;
-    if ((this.overflowWakes.register.stored & this.eventBits) !== 0) this.onWakeRequest?.();
+    // The line is raised first, so that a wake-up is counted for this device.
     this.driveLine();
+    if ((this.overflowWakes.register.stored & this.eventBits) !== 0) this.onWakeRequest?.();
   }
 
   private driveLine(): void {

@@ -1,20 +1,22 @@
 import { formatPercent } from "../../common/text.js";
 import { formatLife } from "../../common/units.js";
 import type { Result } from "../../result/result.js";
-import { describeDraw, describeProperty, readingsToTake } from "../../run/text/battery.js";
+import { describeDraw, describeProperty, describeSensitivity, readingsToTake } from "../../run/text/battery.js";
 import type { Figures, Page, Table } from "./page.js";
 
 export function batteryFigures({ battery }: Result): Figures["figures"] {
   if (!battery) return [];
   const { hours, unknownBecause } = battery;
-  return hours === null
-    ? [{ label: "Battery life", value: "not known", detail: unknownBecause ?? "" }]
-    : [{ label: "Battery life", value: formatLife(hours), detail: describeDraw(battery) }];
+  if (hours === null) return [{ label: "Battery life", value: "not known", detail: unknownBecause ?? "" }];
+  const detail = [describeDraw(battery), ...describeSensitivity(battery)].join("; ");
+  return [{ label: "Battery life", value: formatLife(hours), detail }];
 }
 
-/** Empty unless assumed figures are what prevents a battery life. */
+/** The assumed figures that a battery life rests on, or those that prevent one. */
 export function readingSections({ battery }: Result): Page["sections"] {
-  const readings = battery ? readingsToTake(battery) : [];
+  if (!battery) return [];
+  const hasLife = battery.hours !== null;
+  const readings = hasLife ? battery.readings : readingsToTake(battery);
   if (readings.length === 0) return [];
   const table: Table = {
     kind: "table",
@@ -24,5 +26,6 @@ export function readingSections({ battery }: Result): Page["sections"] {
       cells: [what, formatPercent(share), describeProperty(property)],
     })),
   };
-  return [{ heading: "Readings that a battery life needs", blocks: [table] }];
+  const heading = hasLife ? "Assumed figures in the battery life" : "Readings that a battery life needs";
+  return [{ heading, blocks: [table] }];
 }

@@ -30,7 +30,9 @@ export function costSections(result: Result): Section[] {
     energySection(result),
     {
       heading: "Wake-ups",
-      remark: "A wake-up's energy is that of leaving idle, running the firmware, and entering idle again.",
+      remark:
+        "A wake-up's energy is that of leaving idle, running the firmware, and entering idle again. Entering and " +
+        "leaving a state with a stated power count at that power, so a real wake-up costs more.",
       blocks: tableIfAny(["Cause", ...WAKE_UP_HEAD], wakeUps),
     },
     {

@@ -72,7 +72,7 @@ const MAX_CLOCKS = 4;
 export const formatUs = (us: number): string => formatTime(us * 1000);
 
 export function footer(): string {
-  return `Simulated by Downclock ${packageVersion()}. Energy is a model that ranks policies; it does not predict a battery's life.`;
+  return `Simulated by Downclock ${packageVersion()}. Energy is a model: with assumed figures it only ranks policies, and a battery life needs measured ones.`;
 }
 
 export function timelineOf(name: string, { tasks, domains, deadlines }: Result, history: History): RunTimeline {

@@ -61,7 +61,7 @@ function chartedDomains({ domains, cpus, durationUs }: Result, { board }: RunCon
 }
 
 function summaryRows(result: Result): string[][] {
-  const { energy, domains, fit, log, violations, durationUs } = result;
+  const { domains, fit, log, violations, durationUs } = result;
   const transitions = sum(domains, (domain) => domain.transitions);
   const changingUs = sum(domains, (domain) => domain.transitionUs) / domains.length;
   const logRows = log.lines.slice(0, SHOWN_LOG_LINES).map(({ timeUs, message }) => ["", `${at(timeUs)}: ${message}`]);
@@ -69,7 +69,7 @@ function summaryRows(result: Result): string[][] {
     ["system", systemTitle(result)],
     ["deadlines", describeDeadlines(result)],
     ...deadlockRows(result),
-    ["energy", describeEnergy(energy)],
+    ["energy", describeEnergy(result)],
     ...batteryRows(result),
     ["work", describeWork(result.work)],
     ...(result.heat ? [["heat", describeHeat(result.heat, durationUs)]] : []),
@@ -129,8 +129,13 @@ export function deadlockRows({ tasks }: Result): string[][] {
   return [["deadlock", `${at(first.deadlockedAtUs ?? 0)}: with this timing ${first.name} waits for ever${more}`]];
 }
 
-function describeEnergy(energy: Result["energy"]): string {
-  const current = energy.meanAmps === undefined ? "" : `, ${formatAmps(energy.meanAmps)}`;
+function describeEnergy({ energy, battery }: Result): string {
+  const amps = energy.meanAmps === undefined ? undefined : formatAmps(energy.meanAmps);
+  // Behind a converter, the loads' current is not the battery's.
+  const hasConverter =
+    energy.breakdown.some(({ kind }) => kind === "supply") ||
+    (battery?.meanAmps && formatAmps(battery.meanAmps) !== amps);
+  const current = amps === undefined ? "" : `, ${amps}${hasConverter ? " in the loads" : ""}`;
   const mean = `${formatWatts(energy.meanWatts)}${current}`;
   return `${formatJoules(energy.totalJoules)}, mean ${mean} (a model; ${describeSources(energy)})`;
 }
