@@ -6,6 +6,7 @@ import { listAt, RecordList } from "./record_list";
 export class IdleStateRecord {
   latencyUs: u32 = 0;
   residencyUs: u32 = 0;
+  isDisabled: u32 = 0;
 }
 
 @unmanaged

@@ -118,6 +118,7 @@ export class IdleCpu {
     for (let state = 0; state < states.length; state++) {
       this.latenciesUs[state] = states.at(state).latencyUs;
       this.residenciesUs[state] = states.at(state).residencyUs;
+      this.isDisabled[state] = states.at(state).isDisabled !== 0;
     }
     this.reselectWork.predictor = this.predictor;
     this.resumeLatency.notifiers.register(new LatencyNotifier());

@@ -46,6 +46,12 @@ properties:
     type: string
     description: The boot parameters that Downclock reads, in place of those in /chosen.
 
+  disabled-idle-states:
+    type: string-array
+    description: |
+      The names of the CPUs' idle states that cpuidle does not choose, as if
+      their disable files in sysfs were set at boot.
+
   timer-follows-cpu:
     type: boolean
     description: The system timer counts the first CPU's clock, so its rate changes with the p-state.

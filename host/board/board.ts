@@ -210,6 +210,8 @@ export interface Board<Config = unknown> {
   readonly areCapacitiesKnown?: boolean;
   /** The highest possible base (non-boost) frequency, on a SoC that can raise its base frequency at run time. */
   readonly maxBaseHz?: number;
+  /** The CPUs' idle states that cpuidle does not choose until sysfs enables them. */
+  readonly disabledIdleStates?: readonly NameWithOrigin[] | undefined;
   readonly idleHierarchy?: IdleHierarchy | undefined;
   readonly heat?: HeatDescription | undefined;
   /**

@@ -12,6 +12,7 @@ import type { Soc } from "../soc/soc.js";
 import type { Board } from "./board.js";
 import { describeBoard } from "./describe.js";
 import { translateInputFile } from "./input-files.js";
+import { suggest } from "../common/suggest.js";
 import { explainFirmwareFolder, rejectNonBoard } from "./other-formats.js";
 import { type BoardSource, Reader } from "./read/reader.js";
 import { type BoardReference, referenceOf, withReference } from "./reference.js";
@@ -46,7 +47,16 @@ export function onSoc(board: Board, source: BoardSource): BoardOnSoc {
   const configured = soc.configure(board, reader);
   reader.findings.throwIfFatal();
   checkDeviceNames(configured, soc);
+  checkDisabledIdleStates(configured);
   return { board: configured, soc, socs };
+}
+
+function checkDisabledIdleStates({ cpus, disabledIdleStates = [] }: Board): void {
+  const names = [...new Set(cpus.flatMap(({ idleStates }) => idleStates.map(({ name }) => name)))];
+  const unknown = disabledIdleStates.find(({ name }) => !names.includes(name));
+  if (!unknown) return;
+  const remedy = names.length > 0 ? suggest(unknown.name, names) : "remove the property: the CPUs have only WFI";
+  throw new InputError(`no CPU has an idle state "${unknown.name}" to disable`, remedy, unknown.origin);
 }
 
 /** Commands and traces tell external devices from the SoC's devices and power domains only by their names. */

@@ -44,7 +44,10 @@ const DOMAIN = {
   },
 } as const;
 
-const IDLE_STATE = { name: "IdleStateRecord", fields: { latencyUs: "u32", residencyUs: "u32" } } as const;
+const IDLE_STATE = {
+  name: "IdleStateRecord",
+  fields: { latencyUs: "u32", residencyUs: "u32", isDisabled: "u32" },
+} as const;
 
 /** `bootFlags` is a mask of the firmware's CpuBootFlag. */
 const CPU = {

@@ -120,6 +120,11 @@ export function formatLateness(us: number): string {
   return us === 0 ? "0" : formatTime(us * 1000);
 }
 
+/** Exact, as a rounded limit would allow other states. */
+export function formatLatencyLimit(us: number): string {
+  return us === 0 ? "0 µs (idle CPUs poll)" : `${us} µs`;
+}
+
 /** Formats a relative change, such as "+12%". */
 export function formatChange(joules: number, from: number): string {
   if (from <= 0) return "-";

@@ -42,6 +42,9 @@ export function whyIdle(machine: Machine, cpu: number): string[] {
     return [`cpu${cpu} idles no deeper than ${names[0]}`, "  held by the boot parameter cpuidle.off"];
   }
   const disabled = names.filter((_, state) => entries.inspectCpuidleDisabled(cpu, state));
+  const isByBoard = (name: string): boolean => board.disabledIdleStates?.some((state) => state.name === name) ?? false;
+  const disabledLine = (where: string, states: readonly string[]): string[] =>
+    states.length > 0 ? [`  disabled in ${where}: ${states.join(", ")}`] : [];
   const deepestAt = (limitUs: number): string => names[entries.inspectDeepestIdle(cpu, limitUs)] ?? "polling";
   const requests = machine.qos.activeRequests(({ name }) => name === "cpu-latency" || name === `cpu${cpu}`);
   const deepest = deepestAt(requests[0]?.value ?? NO_LATENCY_LIMIT);
@@ -50,7 +53,8 @@ export function whyIdle(machine: Machine, cpu: number): string[] {
   return [
     `cpu${cpu} idles no deeper than ${deepest}`,
     ...(latencyLimits.length > 0 ? latencyLimits : [NO_LIMITING_REQUEST]),
-    ...(disabled.length > 0 ? [`  disabled in sysfs: ${disabled.join(", ")}`] : []),
+    ...disabledLine("/cpu-freq", disabled.filter(isByBoard)),
+    ...disabledLine("sysfs", disabled.filter((name) => !isByBoard(name))),
     ...(socWhy?.otherIdleLimits(machine) ?? []),
   ];
 }

@@ -86,7 +86,10 @@ export function buildBootTable(setup: SystemSetup, catalog: Catalog, choice: Boo
     cpus: board.cpus.map(({ domain }, cpu) => ({
       domain,
       resumeLatencyUs: parameters.resumeLatenciesUs[cpu] ?? -1,
-      idleStates: idleStatesOf(board, cpu),
+      idleStates: idleStatesOf(board, cpu).map((state) => ({
+        ...state,
+        isDisabled: Number(board.disabledIdleStates?.some(({ name }) => name === state.name) ?? false),
+      })),
       bootFlags:
         (parameters.isCpuidleOff ? CpuBootFlag.CpuidleOff : 0) |
         (cpu < parameters.onlineCpus ? 0 : CpuBootFlag.Offline),

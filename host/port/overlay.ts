@@ -2,7 +2,7 @@ import { frequencyProperty } from "../board/assumptions.js";
 import { isBinned } from "../board/bins/bins.js";
 import { limitsIn } from "../board/limits.js";
 import type { OsChoice } from "../board/os.js";
-import { ALL_POLICIES, readCpuFreq } from "../board/read/cpu-freq.js";
+import { ALL_POLICIES, DISABLED_IDLE_STATES, readCpuFreq } from "../board/read/cpu-freq.js";
 import { capIndexOf, cappedPStates } from "../board/read/heat.js";
 import { ALL_BINS, DOWNCLOCK_PSTATE_COMPATIBLE, SPEED_BIN } from "../board/read/pstates.js";
 import type { Reader } from "../board/read/reader.js";
@@ -58,6 +58,7 @@ export interface CpuFreqSettings {
   readonly policy?: string | undefined;
   readonly intervalUs?: number | undefined;
   readonly bootargs?: string | undefined;
+  readonly disabledIdleStates?: readonly string[] | undefined;
   /** The tunables shared by all policies. */
   readonly common?: Values;
   /** The tunables of each policy, or of another owner such as cpuoff. */
@@ -66,7 +67,7 @@ export interface CpuFreqSettings {
 
 /** Writes the cpu-freq node. The node repeats the board's min-freq and max-freq, so that the overlay carries them. */
 export function cpuFreqNode({ tree, bindings }: Reader, settings: CpuFreqSettings): string[] {
-  const { os, policy, intervalUs, bootargs, common = {}, byOwner = {} } = settings;
+  const { os, policy, intervalUs, bootargs, disabledIdleStates = [], common = {}, byOwner = {} } = settings;
   const limits = limitsIn(readCpuFreq(tree, bindings).settings);
   const { "min-freq": floor = limits.minKhz, "max-freq": ceiling = limits.maxKhz, ...others } = common;
   const properties = (values: Readonly<Record<string, number | string | undefined>>): string[] =>
@@ -84,7 +85,9 @@ export function cpuFreqNode({ tree, bindings }: Reader, settings: CpuFreqSetting
   const children = Object.entries({ [ALL_POLICIES]: others, ...byOwner }).flatMap(([name, values]) =>
     Object.keys(values).length > 0 ? [block(name, properties(values))] : [],
   );
-  return block("cpu-freq", properties(nodeProperties), children);
+  const states = disabledIdleStates.map(formatValue).join(", ");
+  const disabled = states === "" ? [] : [`${DISABLED_IDLE_STATES} = ${states};`];
+  return block("cpu-freq", [...properties(nodeProperties), ...disabled], children);
 }
 
 /** Whether the board's own tree has the table as p-states. */

@@ -30,6 +30,8 @@ const STUB_PSTATES = 3;
 export interface Preface {
   readonly paragraphs: readonly (string | readonly string[])[];
   readonly config: readonly string[];
+  /** Source to add after the table. */
+  readonly extraLines?: readonly string[];
 }
 
 function defaultPreface(ported: Ported, domain: PortedDomain): Preface {
@@ -72,6 +74,7 @@ export function writeZephyrOverlay(
     updatedThermalCaps(reader, domain, TABLE_PATH),
     coolingMapUpdates(reader, domain),
     [...reader.tree.nodes()].filter(isZephyrIdleState).flatMap(withoutMeasurements),
+    preface.extraLines ?? [],
   ]);
   return `${lines.join("\n")}\n`;
 }

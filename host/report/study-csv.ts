@@ -55,5 +55,7 @@ export function tuningCsv(tuning: Tuning, board: Pick<Board, "domains">): string
     ...Object.fromEntries(names.map((name) => [name, (candidate: LabelledCandidate) => settingsOf(candidate)[name]])),
     undone_cycles: (candidate) => candidate.undoneCycles,
     same_work_joules: (candidate) => candidate.sameWorkJoules,
+    latency_limit_us: (candidate) => candidate.settings.idle?.latencyLimitUs ?? undefined,
+    disabled_idle_states: (candidate) => candidate.settings.idle?.disabledStates.join(" "),
   });
 }

@@ -190,6 +190,9 @@ function checkBoard(path: string, module: WebAssembly.Module, manifest: Manifest
   if (hardwareOf(opened) !== manifest.hardware) throw new InputError(differs, remedy);
   const table = builtBootTable(opened, manifest);
   if (checksumOf(table) === manifest.table) return [];
+  // The first release cannot disable a state at boot, and its table has no field to show the difference.
+  if (manifest.downclock === FIRST_RELEASE && opened.board.disabledIdleStates?.length)
+    throw new InputError(differs, remedy);
   if (isFirstReleaseTable(module, manifest, table, opened.soc.config.schema)) return [];
   const tuning = tuningOfImage(module, manifest);
   const isRetuned = tuning !== undefined && tuning !== tuningOfTable(table);

@@ -30,6 +30,8 @@ export interface SocExtension {
    * The panel offers these tunables, and `tune --format linux` can set them.
    */
   readonly tunableFiles?: Readonly<Record<string, string>>;
+  /** The SoC's own tunables, each "off" or "on", that allow deeper idle states when on. `tune` searches them. */
+  readonly idleTunables?: readonly string[];
   stressCommands?(board: Board): StressCommands;
   /** After the firmware has failed to boot, returns the place in the board's files that it rejected, if known. */
   bootErrorOrigin?(board: Board, entries: Entries): Origin | undefined;

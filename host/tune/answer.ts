@@ -4,7 +4,7 @@ import { significant } from "../common/units.js";
 import { formatValue } from "../firmware/tunables.js";
 import type { CompletedTrial, Trial } from "./objective.js";
 import { revertIneffectiveChanges } from "./search.js";
-import { type Point, thresholdsByDomain, tunablesAt } from "./space.js";
+import { idleSettingsAt, type Point, thresholdsByDomain, tunablesAt } from "./space.js";
 import type { Study } from "./study.js";
 import { formatTuning, type TuningContext } from "./text.js";
 import type { TrialConfig } from "./trial-runner.js";
@@ -94,11 +94,13 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
 function settingsOf(study: Study, point: Point): Settings {
   const { space, fixed } = study.tunedPolicyOf(point);
   const board = study.runner.description;
+  const idle = idleSettingsAt(space, point);
   return {
     policy: space.policy,
     tunables: { ...tunablesAt(space, point), ...fixed },
     thresholds: thresholdsByDomain(space, point, board).flatMap((loadThresholds, domain) =>
       loadThresholds ? { cpus: board.domains[domain]?.cpus ?? [], loadThresholds } : [],
     ),
+    ...(idle && { idle }),
   };
 }

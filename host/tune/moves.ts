@@ -5,6 +5,12 @@ import type { Parameter, Point, Space, ThresholdTable, Value } from "./space.js"
 
 type Random = () => number;
 
+/**
+ * The chance that a random point changes a setting. Most changes to an idle state or the latency limit only cost
+ * energy, so they must not spoil most of the points.
+ */
+const CHANGE_CHANCES = { tunable: 0.5, "latency-limit": 0.25, "idle-state": 0.1 };
+
 export function pick<Item>(items: readonly Item[], random: Random): Item {
   return items[Math.floor(random() * items.length)] as Item;
 }
@@ -16,8 +22,8 @@ export function pick<Item>(items: readonly Item[], random: Random): Item {
 export function randomPoint({ parameters, tables, start }: Space, random: Random): Point {
   return {
     space: start.space,
-    values: parameters.map(({ values }, index) =>
-      random() < 0.5 ? (start.values[index] as Value) : pick(values, random),
+    values: parameters.map(({ values, kind }, index) =>
+      random() < 1 - CHANGE_CHANCES[kind ?? "tunable"] ? (start.values[index] as Value) : pick(values, random),
     ),
     thresholds: tables.map((table) => randomThresholds(table, random)),
   };
@@ -32,10 +38,21 @@ export function randomNeighbour(
 ): Point {
   const values = [...from.values];
   const thresholds = [...from.thresholds];
+  const states = parameters.flatMap(({ kind }, index) => (kind === "idle-state" ? index : []));
+  const switchState = (): void => {
+    const index = pick(states, random);
+    values[index] = values[index] === "disabled" ? "enabled" : "disabled";
+  };
   const moves = [
-    ...parameters.map((parameter, index) => () => {
-      values[index] = mutateValue(parameter, values[index] as Value, maxStepShare, random);
-    }),
+    ...parameters.flatMap((parameter, index) =>
+      states.includes(index)
+        ? []
+        : () => {
+            values[index] = mutateValue(parameter, values[index] as Value, maxStepShare, random);
+          },
+    ),
+    // All the idle states together are picked as often as one tunable.
+    ...(states.length > 0 ? [switchState] : []),
     // A threshold table has more values to search than a tunable, so it is picked three times as often.
     ...tables.flatMap((_, index) =>
       Array.from({ length: 3 }, () => () => {

@@ -3,6 +3,7 @@ import { InputError } from "../common/diagnostic.js";
 import type { Tunables } from "../run/options.js";
 import { PolicySettings } from "../run/policy-settings.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
+import { type IdleSpace, idleSpaceOf } from "./idle-space.js";
 import type { Value } from "./space.js";
 import { type Format, UPSTREAMS, type Upstream } from "./targets.js";
 import type { TrialConfig, TrialRunner } from "./trial-runner.js";
@@ -14,6 +15,9 @@ export interface SearchPlan {
   /** What the file holds if no trial beats the baseline: the settings that the baseline was given. */
   readonly baselineSettings: Pick<TunedPolicy, "ownTunables" | "fixed">;
 }
+
+/** With `min-freq`, this policy holds any one p-state, and it never wakes a CPU. */
+const POLICY_WITHOUT_TIMER = "powersave";
 
 /** Builds the search space of each policy, and the baseline that trials are compared with. */
 export async function searchPlanOf(
@@ -29,11 +33,15 @@ export async function searchPlanOf(
     return settings.takeFor(machine.policy, machine.catalog);
   };
 
+  const policies = upstream ? [...upstreamPolicies(runner, upstream, format, requested)] : [requested];
+  const firstSettings = await settingsFor(policies[0]);
+  const idle = await idleSpaceOf(runner, format, firstSettings);
+  if (!upstream && requested === undefined && (await timerCutsSleepShort(runner, firstSettings, idle)))
+    policies.push(POLICY_WITHOUT_TIMER);
+
   const tunedPolicies: TunedPolicy[] = [];
-  for (const policy of upstream ? upstreamPolicies(runner, upstream, format, requested) : [requested])
-    tunedPolicies.push(
-      await tunedPolicyOf(runner, { index: tunedPolicies.length, policy, set: await settingsFor(policy), format }),
-    );
+  for (const [index, policy] of policies.entries())
+    tunedPolicies.push(await tunedPolicyOf(runner, { index, policy, set: await settingsFor(policy), format, idle }));
   const unused = settings.unusedKeys(tunedPolicies.map(({ space }) => space.policy));
   // Boot with each unused setting first, so that the firmware's own error message is reported.
   for (const key of unused) await runner.boot({ policy: tunedPolicies[0]?.policy, set: { [key]: set[key] ?? "" } });
@@ -49,6 +57,19 @@ export async function searchPlanOf(
   const machine = await runner.bootToInspect(baseline);
   const baselineSettings = { ownTunables: machine.policy.tunables, fixed: fixedIn(machine, baseline.set, format) };
   return { tunedPolicies, baseline, baselineSettings };
+}
+
+/**
+ * Whether the board's policy keeps a sleeping board out of a state that the workloads leave time for. Zephyr runs a
+ * policy's timer in idle too. A user who wrote the policy, or sets one of its tunables, has chosen it.
+ */
+async function timerCutsSleepShort(runner: TrialRunner, set: Tunables, idle: IdleSpace): Promise<boolean> {
+  const machine = await runner.boot({ set });
+  const { cadence, tunables } = machine.policy;
+  if (machine.os.name !== "zephyr" || (cadence !== "interval" && cadence !== "deferrable")) return false;
+  const isUsersOwn = isPolicyPath(runner.description.policy?.name ?? "");
+  if (isUsersOwn || tunables.some(({ name }) => Object.hasOwn(set, name))) return false;
+  return Number(machine.result().tunables.interval) < idle.sleepResidencyUs;
 }
 
 /** The board as Zephyr would run it. Its interval is in whole ms. */
@@ -81,6 +102,11 @@ function upstreamPolicies(
         ? `Zephyr has one table for all CPUs, and ${board.name} has ${board.domains.length}`
         : `${board.name} has ${count} p-states, and thresholds allow at most ${MAX_THRESHOLDS}`;
     throw new InputError(cause, "leave --format out", origin);
+  }
+  const [disabled] = board.disabledIdleStates ?? [];
+  if (format === "zephyr" && disabled) {
+    const remedy = `set status = "disabled" on the state's own node instead, or leave --format out`;
+    throw new InputError("Zephyr does not read disabled-idle-states", remedy, disabled.origin);
   }
   const isUpstreamPolicy = (name: string): boolean => Object.hasOwn(upstream.policies, name);
   if (requested === undefined)

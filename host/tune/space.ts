@@ -5,9 +5,22 @@ import type { TunableInfo } from "../firmware/catalog.js";
 /** A value as `--set` takes it: a number in the tunable's unit, or the name of a choice. */
 export type Value = number | string;
 
-/** A tunable that is searched, and its values in order. */
+export const NO_LIMIT = "none";
+export const ENABLED_AND_DISABLED = ["enabled", "disabled"] as const;
+
+/** The settings of cpuidle that are not tunables. */
+export interface IdleSettings {
+  /** The limit on every CPU's wake-up latency. Null adds none to the board's own. */
+  readonly latencyLimitUs: number | null;
+  /** The names of the idle states that are disabled, besides those that the board disables. */
+  readonly disabledStates: readonly string[];
+}
+
+/** A setting that is searched, and its values in order. */
 export interface Parameter {
   readonly name: string;
+  /** Absent for a tunable. */
+  readonly kind?: "latency-limit" | "idle-state";
   readonly values: readonly Value[];
 }
 
@@ -132,5 +145,17 @@ export function thresholdsByDomain(
 }
 
 export function tunablesAt({ parameters }: Space, { values }: Point): Record<string, Value> {
-  return Object.fromEntries(parameters.map(({ name }, index) => [name, values[index] as Value]));
+  return Object.fromEntries(parameters.flatMap(({ name, kind }, index) => (kind ? [] : [[name, values[index] as Value]])));
+}
+
+/** Returns undefined if the space has no such setting. */
+export function idleSettingsAt({ parameters }: Space, { values }: Point): IdleSettings | undefined {
+  if (!parameters.some(({ kind }) => kind)) return undefined;
+  const limit = values[parameters.findIndex(({ kind }) => kind === "latency-limit")];
+  return {
+    latencyLimitUs: typeof limit === "number" ? limit : null,
+    disabledStates: parameters.flatMap(({ name, kind }, index) =>
+      kind === "idle-state" && values[index] === "disabled" ? name : [],
+    ),
+  };
 }

@@ -200,8 +200,12 @@ export class Study {
       const attempt = outcome === null ? await this.attempts.get(JSON.stringify(point)) : undefined;
       const failure = attempt?.outcome === null ? attempt.failure : undefined;
       if (!failure) continue;
-      const { set } = this.tunedPolicyOf(point).trialConfigOf(point);
-      const settings = Object.entries(set).map(([name, value]) => `${name}=${value}`);
+      const { set, idle } = this.tunedPolicyOf(point).trialConfigOf(point);
+      const settings = [
+        ...Object.entries(set).map(([name, value]) => `${name}=${value}`),
+        ...(typeof idle?.latencyLimitUs === "number" ? [`a latency limit of ${idle.latencyLimitUs} µs`] : []),
+        ...(idle?.disabledStates ?? []).map((name) => `${name} disabled`),
+      ];
       this.notes.push({
         severity: "warning",
         message: `some trials were left out for ${failure.kind}; the first: ${failure.message}`,

@@ -1,11 +1,12 @@
 import type { Board } from "../board/board.js";
 import { columns, formatCpus, formatPercent, type Palette, table, wrap } from "../common/text.js";
 import { formatCycles, formatHz, formatJoules, formatTime, plural } from "../common/units.js";
-import { describeLimits, describeNoWinner, formatChange, formatLateness } from "../compare/text.js";
+import { describeLimits, describeNoWinner, formatChange, formatLatencyLimit, formatLateness } from "../compare/text.js";
 import type { Result } from "../result/result.js";
 import { joulesForSameWork, workFiguresOf } from "../result/same-work.js";
 import { boardTitle, systemTitle } from "../run/text/board-title.js";
 import { describeSources } from "../run/text/summary.js";
+import type { IdleSettings } from "./space.js";
 import type { Candidate, HoldOut, Tuning } from "./tuning.js";
 
 export interface TuningContext {
@@ -114,10 +115,19 @@ export function settingRows({ settings }: Candidate, { board, formatTunable }: T
   return [
     ["policy", settings.policy],
     ...Object.entries(settings.tunables).map(([name, value]) => [name, formatTunable(name, value)]),
+    ...idleRows(settings.idle),
     ...[...tables].map(([text, cpus]) => [
       board.domains.length > 1 ? formatCpus(cpus.sort((a, b) => a - b)) : "thresholds",
       text,
     ]),
+  ];
+}
+
+function idleRows(idle: IdleSettings | undefined): string[][] {
+  const { latencyLimitUs = null, disabledStates = [] } = idle ?? {};
+  return [
+    ...(latencyLimitUs === null ? [] : [["latency limit", formatLatencyLimit(latencyLimitUs)]]),
+    ...(disabledStates.length === 0 ? [] : [["disabled idle states", disabledStates.join(", ")]]),
   ];
 }
 

@@ -1,8 +1,10 @@
 import { existsSync, statSync } from "node:fs";
 import type { Board as BoardDescription } from "../board/board.js";
+import { withLatencyLimit } from "../board/bootargs/latency-limit.js";
 import type { BoardOptions } from "../board/open.js";
 import type { OsChoice } from "../board/os.js";
 import { MAX_ZEPHYR_TICK_HZ } from "../board/os-choice.js";
+import { Reader } from "../board/read/reader.js";
 import type { TableChoice } from "../board/tables.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { figuresOf } from "../compare/limits.js";
@@ -16,7 +18,9 @@ import type { ScaleCache } from "../run/scale-trial.js";
 import { workloadOf } from "../run/workloads.js";
 import type { Soc } from "../soc/soc.js";
 import type { Workload } from "../workloads/workload.js";
+import { zephyrDisablingLines } from "./idle-states.js";
 import { type Outcome, SEEN_SHARE } from "./objective.js";
+import type { IdleSettings } from "./space.js";
 
 /** Everything that a worker thread needs to set up the same runner. */
 export interface RunnerSetup {
@@ -37,6 +41,7 @@ export interface TrialConfig {
   readonly set: Tunables;
   /** The thresholds of each domain. Undefined keeps the domain's own. */
   readonly thresholds?: readonly (readonly number[] | undefined)[];
+  readonly idle?: IdleSettings | undefined;
   /** Leaves out the settings that an overlay for upstream Zephyr cannot hold: the limits, boost and hysteresis. */
   readonly isZephyr?: boolean;
 }
@@ -62,6 +67,7 @@ export class TrialRunner {
   readonly loaded: LoadedBoard;
   readonly workloads: readonly Workload[];
   private readonly scaleCaches: readonly ScaleCache[];
+  private readonly zephyrBoards = new Map<string, BoardDescription>();
   private currentSetup: RunnerSetup;
 
   constructor(socs: readonly Soc[], setup: RunnerSetup) {
@@ -104,11 +110,12 @@ export class TrialRunner {
   }
 
   boot(
-    { policy, set, thresholds = [], isZephyr }: TrialConfig,
+    { policy, set, thresholds = [], idle, isZephyr }: TrialConfig,
     workload = 0,
     overrides: Pick<BootOptions, "attach" | "tick"> = {},
   ): Promise<Machine> {
-    const { description } = this;
+    const { disabledStates = [], latencyLimitUs = null } = idle ?? {};
+    const description = this.withDisabledStates(disabledStates, isZephyr);
     const domains = description.domains.map((domain, index) => ({
       ...domain,
       pstates: domain.pstates.map((pstate, at) => ({
@@ -128,12 +135,32 @@ export class TrialRunner {
     const board = { ...description, domains, bin, ...asZephyr };
     const options = {
       ...this.setup.options,
+      ...(latencyLimitUs !== null && {
+        bootargs: withLatencyLimit(description, this.setup.options.bootargs, latencyLimitUs),
+      }),
       ...overrides,
       scaleCache: this.scaleCaches[workload],
       policy,
       set: isZephyr && hasTurbo ? { ...set, boost: "on" } : set,
     };
     return bootMachine({ ...this.loaded, board }, this.workloads[workload] as Workload, options);
+  }
+
+  /** Zephyr's overlay disables a state's node, which changes more than cpuidle's choice. So the board is read again. */
+  private withDisabledStates(names: readonly string[], isZephyr = false): BoardDescription {
+    const { board, source, choice } = this.loaded;
+    if (names.length === 0) return board;
+    if (!isZephyr) {
+      const added = names.map((name) => ({ name, origin: {} }));
+      return { ...board, disabledIdleStates: [...(board.disabledIdleStates ?? []), ...added] };
+    }
+    const key = JSON.stringify(names);
+    const known = this.zephyrBoards.get(key);
+    if (known) return known;
+    const overlay = zephyrDisablingLines(new Reader(source), names).join("\n");
+    const edited = boardFrom(source.withOverlay("(the disabled idle states)", overlay), choice).board;
+    this.zephyrBoards.set(key, edited);
+    return edited;
   }
 
   async run(

@@ -1,4 +1,4 @@
-import type { Board, DomainDescription } from "../board/board.js";
+import type { DomainDescription } from "../board/board.js";
 import { minSamplingUs } from "../board/linux/cpufreq.js";
 import type { OsChoice } from "../board/os.js";
 import { formatOs } from "../board/os-choice.js";
@@ -8,8 +8,10 @@ import { CPUOFF, type TunableInfo } from "../firmware/catalog.js";
 import { hasSamplingRate } from "../machine/intervals.js";
 import type { Machine } from "../machine/machine.js";
 import type { Tunables } from "../run/options.js";
+import type { IdleSpace } from "./idle-space.js";
 import { strictlyDecreasing } from "./moves.js";
 import {
+  idleSettingsAt,
   intervalRange,
   type Parameter,
   type Point,
@@ -39,10 +41,19 @@ export interface TunedPolicy {
 /** Matches a valid devicetree node name. */
 const NODE_NAME = /^[A-Za-z][\w,.+-]*$/;
 
-/** Builds the search space of one policy. `index` is its position among the policies of the search. */
+interface PolicyRequest {
+  /** The policy's position among the policies of the search. */
+  readonly index: number;
+  readonly policy: string | undefined;
+  readonly set: Tunables;
+  readonly format: Format;
+  readonly idle: IdleSpace;
+}
+
+/** Builds the search space of one policy. */
 export async function tunedPolicyOf(
   runner: TrialRunner,
-  { index, policy, set, format }: { index: number; policy: string | undefined; set: Tunables; format: Format },
+  { index, policy, set, format, idle }: PolicyRequest,
 ): Promise<TunedPolicy> {
   const board = runner.description;
   const isZephyr = format === "zephyr";
@@ -59,7 +70,7 @@ export async function tunedPolicyOf(
 
   const isSearched = (tunable: string): boolean =>
     !Object.hasOwn(set, tunable) && (!upstream || upstreamName(upstream, name, tunable) !== undefined);
-  const { parameters, values } = parametersOf(machine, board, intervals, isSearched, upstream && minUs);
+  const { parameters, values } = parametersOf(machine, idle, intervals, isSearched, upstream && minUs);
   const resets = format === "linux" ? resetsForLinux(machine, upstream as Upstream) : {};
   const tunedOver = (tables: Space["tables"]): TunedPolicy => {
     const thresholds = tables.map(({ domains }) =>
@@ -70,6 +81,7 @@ export async function tunedPolicyOf(
       policy,
       set: { ...resets, ...set, ...tunablesAt(space, point) },
       thresholds: thresholdsByDomain(space, point, board),
+      idle: idleSettingsAt(space, point),
       isZephyr,
     });
     return { space, policy, ownTunables: tunables, fixed, trialConfigOf };
@@ -133,20 +145,21 @@ function checkSamplingRate(us: number, minUs: number, os: OsChoice): void {
   );
 }
 
-/** Returns the tunables to search, and for each the value that the search starts from. */
+/** Returns the settings to search, and for each the value that the search starts from. */
 function parametersOf(
   machine: Machine,
-  board: Board,
+  idle: IdleSpace,
   intervals: Range,
   isSearched: (tunable: string) => boolean,
   minIntervalUs = 0,
 ): { parameters: Parameter[]; values: Value[] } {
+  const { board } = machine.setup;
   const { tunables, cadence } = machine.policy;
   const current = machine.result().tunables;
   // min-freq is searched, since it only adds speed. max-freq is not: the result would fail under any load that is
   // heavier than these workloads.
-  const minFreq = machine.catalog.common.filter(({ name }) => name === "min-freq");
-  const parameters = [...tunables, ...minFreq].flatMap((tunable) => {
+  const common = machine.catalog.common.filter(({ name }) => name === "min-freq" || idle.tunables.includes(name));
+  const parameters = [...tunables, ...common].flatMap((tunable) => {
     const isInterval = tunable.name === "interval";
     if (!isSearched(tunable.name) || (isInterval && cadence === "on-change")) return [];
     const parameter = parameterOf(tunable, current[tunable.name] as Value, board, isInterval ? intervals : undefined);
@@ -157,8 +170,11 @@ function parametersOf(
     return { ...parameter, values: parameter.values.filter((value) => !(Number(value) > Number(current["max-freq"]))) };
   });
   return {
-    parameters,
-    values: parameters.map((parameter) => roundUpToSearched(current[parameter.name] as Value, parameter)),
+    parameters: [...parameters, ...idle.parameters],
+    values: [
+      ...parameters.map((parameter) => roundUpToSearched(current[parameter.name] as Value, parameter)),
+      ...idle.parameters.map(({ values }) => values[0] as Value),
+    ],
   };
 }
 

@@ -3,7 +3,7 @@
 import type { NoWinner } from "../compare/no-winner.js";
 import type { Result } from "../result/result.js";
 import type { Regression, Totals } from "./objective.js";
-import type { Value } from "./space.js";
+import type { IdleSettings, Value } from "./space.js";
 
 export interface Settings {
   readonly policy: string;
@@ -11,6 +11,8 @@ export interface Settings {
   readonly tunables: Readonly<Record<string, Value>>;
   /** One entry for each domain whose thresholds were searched, with the fastest p-state first. */
   readonly thresholds: readonly { readonly cpus: readonly number[]; readonly loadThresholds: readonly number[] }[];
+  /** Present if the idle states or the latency limit were searched. */
+  readonly idle?: IdleSettings;
 }
 
 /** Settings, and their figures over the whole of every workload. */

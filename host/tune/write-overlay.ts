@@ -2,6 +2,7 @@
 
 import { isBinned } from "../board/bins/bins.js";
 import type { Board } from "../board/board.js";
+import { withLatencyLimit } from "../board/bootargs/latency-limit.js";
 import type { Finding } from "../board/findings.js";
 import type { OsChoice } from "../board/os.js";
 import { zephyrTickConfig } from "../board/os-choice.js";
@@ -14,6 +15,7 @@ import { cpuFreqNode, HEADER, isInTree, tableSource } from "../port/overlay.js";
 import { describeParts, type PortedDomain, withThresholds } from "../port/ported.js";
 import { block, comment, ignoredErrorLines, joinWithBlankLines } from "../port/source-text.js";
 import { writeZephyrOverlay } from "../port/zephyr.js";
+import { zephyrDisablingLines } from "./idle-states.js";
 import { thresholdsOf, type Value } from "./space.js";
 import { UPSTREAMS, type Upstream, upstreamName } from "./targets.js";
 import type { Settings } from "./tuning.js";
@@ -41,7 +43,7 @@ export interface TuneOutcome {
 }
 
 export function writeDownclockOverlay(answer: TuneOutcome): string {
-  const { reader, domains, bin, board, settings, os, policy, bootargs, report, ignoredErrors } = answer;
+  const { reader, domains, bin, board, settings, os, policy, report, ignoredErrors } = answer;
   // The results hold for one speed bin only, so that bin's table is written even if no threshold has changed.
   const isWritten = (domain: ChosenDomain): boolean =>
     thresholdsFor(settings, domain) !== undefined || isBinned(domain.table) || describeParts(domain, bin) !== undefined;
@@ -50,7 +52,8 @@ export function writeDownclockOverlay(answer: TuneOutcome): string {
     os,
     policy,
     // /chosen stays as it is, because the board may need the rest of its command line to boot.
-    bootargs: bootargs === undefined ? undefined : usedBootargs(bootargs),
+    bootargs: commandLineOf(answer),
+    disabledIdleStates: settings.idle?.disabledStates.length ? disabledStatesOf(answer) : undefined,
     // Under Zephyr, a table of p-states without an interval would be sampled once a second.
     intervalUs:
       os?.name === "linux" || tables.every((domain) => isInTree(reader, domain)) ? undefined : board.intervalUs,
@@ -75,8 +78,21 @@ export function writeZephyr(answer: TuneOutcome): string {
   const preface = {
     paragraphs: [report, ...speedBinLines([domain], bin)],
     config: [`${zephyr.policies[settings.policy]?.name}=y`, ...config, ...zephyrTickConfig(os)],
+    extraLines: zephyrDisablingLines(reader, settings.idle?.disabledStates ?? []),
   };
   return writeZephyrOverlay({ reader, bin, intervalUs: 0, os, domains: [domain], ignoredErrors }, domain, preface);
+}
+
+/** The command line that the answer ran with, or undefined if that is the board's own. */
+export function commandLineOf({ board, bootargs, settings }: TuneOutcome): string | undefined {
+  const limitUs = settings.idle?.latencyLimitUs ?? null;
+  if (limitUs !== null) return withLatencyLimit(board, bootargs, limitUs);
+  return bootargs === undefined ? undefined : usedBootargs(bootargs);
+}
+
+/** The idle states that the board disables, and those that the answer does. */
+export function disabledStatesOf({ board, settings }: TuneOutcome): string[] {
+  return [...(board.disabledIdleStates ?? []).map(({ name }) => name), ...(settings.idle?.disabledStates ?? [])];
 }
 
 export function textOf(sections: readonly (readonly string[])[]): string {

@@ -3,10 +3,11 @@
 import { latencyBootargs, readBootargs } from "../board/bootargs/parameters.js";
 import { usedBootargs } from "../board/used-bootargs.js";
 import { printable } from "../common/diagnostic.js";
+import { idleStatesOf } from "../machine/boot-table.js";
 import { ignoredErrorLines } from "../port/source-text.js";
 import type { Value } from "./space.js";
 import { UPSTREAMS, type Upstream, upstreamName, upstreamOn } from "./targets.js";
-import { type TuneOutcome, textOf } from "./write-overlay.js";
+import { commandLineOf, disabledStatesOf, type TuneOutcome, textOf } from "./write-overlay.js";
 
 const CPUS = "/sys/devices/system/cpu";
 const CPUFREQ = `${CPUS}/cpufreq`;
@@ -46,6 +47,7 @@ export function writeLinux(answer: TuneOutcome): string {
     heading,
     bootargsComment(answer),
     [...writes.filter(isGlobal), ...resumeLatencies(answer)].map((write) => echo(write, "")),
+    disablingLines(answer),
     policyLines,
     policyFolders.length > 0 ? governorLines : [],
   ]);
@@ -74,13 +76,27 @@ function writesOf({ reader, board, settings: { policy, tunables } }: TuneOutcome
 }
 
 /** A script cannot change the kernel's command line, but sysfs takes the limits that Downclock reads from it. */
-function resumeLatencies({ board, bootargs }: TuneOutcome): Write[] {
+function resumeLatencies(answer: TuneOutcome): Write[] {
+  const { board } = answer;
+  const bootargs = commandLineOf(answer);
   if (bootargs === undefined) return [];
   const { resumeLatenciesUs } = readBootargs({ name: bootargs, origin: {} }, board.cpus.length);
   return resumeLatenciesUs.map((us, cpu) => ({
     value: us === 0 ? "n/a" : (us ?? 0),
     file: `${CPUS}/cpu${cpu}/power/pm_qos_resume_latency_us`,
   }));
+}
+
+function disablingLines(answer: TuneOutcome): string[] {
+  const { board } = answer;
+  return disabledStatesOf(answer).flatMap((name) => [
+    `# Disable the idle state ${printable(name)}.`,
+    ...board.cpus.flatMap((_, cpu) =>
+      idleStatesOf(board, cpu).flatMap((state, index) =>
+        state.name === name ? echo({ value: 1, file: `cpuidle/state${index}/disable` }, `${CPUS}/cpu${cpu}/`) : [],
+      ),
+    ),
+  ]);
 }
 
 /** The results hold only under these parameters, and sysfs cannot set most of them. */

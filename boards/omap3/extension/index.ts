@@ -16,6 +16,7 @@ export const OMAP3_EXTENSION: SocExtension = {
   devices: OMAP3_DEVICES,
   why: OMAP3_WHY,
   tunableFiles: { [OFF_MODE_TUNABLE]: OFF_MODE_PATH },
+  idleTunables: [OFF_MODE_TUNABLE],
   stressCommands: (board) => ({ early: omapStressCommands(board) }),
   bootErrorOrigin: rejectedPointOrigin,
 };

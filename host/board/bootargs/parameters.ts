@@ -17,7 +17,7 @@ const GOVERNORS = new Map([
   ["schedutil", "schedutil"],
 ]);
 
-const DEFAULT_GOVERNOR = "cpufreq.default_governor";
+export const DEFAULT_GOVERNOR = "cpufreq.default_governor";
 const IDLE_GOVERNOR = "cpuidle.governor";
 /** A word that resembles one of these is taken for a typo. The short names resemble too many other parameters. */
 const LONG_NAMES = [RESUME_LATENCY, DEFAULT_GOVERNOR, IDLE_GOVERNOR];

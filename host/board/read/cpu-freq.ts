@@ -12,9 +12,10 @@ export const ALL_POLICIES = "all-policies";
 /** No CPU is this fast, so a larger number was meant in Hz. */
 const MAX_KHZ = 10e6;
 const NO_LIMIT = 0xffff_ffff;
+export const DISABLED_IDLE_STATES = "disabled-idle-states";
 const NOT_TUNABLES = ["status", "phandle"];
 
-export type CpuFreq = Pick<Board, "statedOs" | "policy" | "intervalUs" | "timerFollowsCpu" | "settings">;
+export type CpuFreq = Pick<Board, "statedOs" | "policy" | "intervalUs" | "timerFollowsCpu" | "settings" | "disabledIdleStates">;
 
 /** Reads /cpu-freq: the operating system, the policy, its interval, and the tunables. */
 export function readCpuFreq(tree: Devicetree, bindings: Bindings): CpuFreq {
@@ -28,6 +29,7 @@ export function readCpuFreq(tree: Devicetree, bindings: Bindings): CpuFreq {
   if (finding) throw new InputError(finding.message, finding.remedy ?? "", finding);
 
   const policy = node.property("policy");
+  const disabled = node.property(DISABLED_IDLE_STATES);
   const limits = node.properties.filter(({ name }) => LIMITS.includes(name)).map(readLimit);
   for (const child of node.children.filter(({ enabled }) => enabled)) rejectMisplacedLimits(child);
   return {
@@ -35,6 +37,7 @@ export function readCpuFreq(tree: Devicetree, bindings: Bindings): CpuFreq {
     policy: policy && { name: policy.string(), origin: { place: policy.valuePlace } },
     intervalUs: node.property("interval-us")?.cell(),
     timerFollowsCpu: node.property("timer-follows-cpu") !== undefined,
+    disabledIdleStates: disabled?.strings().map((name) => ({ name, origin: { place: disabled.valuePlace } })),
     settings: [...limits, ...node.children.filter((child) => child.enabled).flatMap(readPolicySettings)],
   };
 }
