@@ -62,7 +62,7 @@ export async function createSimulation(
   );
 }
 
-/** Runs each policy on one workload, and compares the runs with a lower bound on energy. */
+/** Runs each policy on each workload, and compares the runs with a lower bound on energy. */
 export async function comparePolicies(
   board: boards.Board | string,
   options: compare.CompareOptions = {},

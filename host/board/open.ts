@@ -1,6 +1,7 @@
 import { isAslPath } from "../acpi/path.js";
 import { InputError, unlessRejected, withOrigin } from "../common/diagnostic.js";
 import { type Files, folderOf, joinPath, missingFile, nameOf, stemOf } from "../common/files.js";
+import { suggest } from "../common/suggest.js";
 import {
   type Bindings,
   loadOwnBindings,
@@ -12,7 +13,6 @@ import type { Soc } from "../soc/soc.js";
 import type { Board } from "./board.js";
 import { describeBoard } from "./describe.js";
 import { translateInputFile } from "./input-files.js";
-import { suggest } from "../common/suggest.js";
 import { explainFirmwareFolder, rejectNonBoard } from "./other-formats.js";
 import { type BoardSource, Reader } from "./read/reader.js";
 import { type BoardReference, referenceOf, withReference } from "./reference.js";

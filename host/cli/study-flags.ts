@@ -1,25 +1,38 @@
 import type { Command } from "commander";
 import type { StudyOptions } from "../compare/compare.js";
 import type { LoadedBoard } from "../run/boards.js";
-import { type BootFlags, bootOptions, type FitFlags, fitOptions, withFitFlags, withOsFlags } from "./boot-flags.js";
+import {
+  type BatteryFlag,
+  type BootFlags,
+  bootOptions,
+  type FitFlags,
+  fitOptions,
+  withBatteryFlag,
+  withFitFlags,
+  withOsFlags,
+} from "./boot-flags.js";
 import { collect, type ForceFlag, withBoardFlags } from "./shared.js";
 import type { StudyOutputs } from "./study-outputs.js";
 
 /** The flags that `compare` and `tune` share. */
-export interface StudyFlags extends Omit<BootFlags, "workload" | "policy">, FitFlags, ForceFlag {
+export interface StudyFlags extends Omit<BootFlags, "workload" | "policy">, BatteryFlag, FitFlags, ForceFlag {
   readonly maxMissed?: string;
   readonly maxLateness?: string;
   readonly csv?: string;
   readonly report?: string;
 }
 
-export function withStudyFlags(command: Command, usualLimit: string): Command {
+export function withStudyFlags(
+  command: Command,
+  usualLimit: string,
+  setSummary = "set a tunable (repeatable)",
+): Command {
   command
     .argument("<BOARD>", "a name from `downclock boards`, or a devicetree or ASL file")
     .option("--duration <TIME>", "the simulated time, like 500ms or 2h (default: the workload's)")
-    .option("--set <NAME=VALUE>", "set a tunable (repeatable)", collect)
+    .option("--set <NAME=VALUE>", setSummary, collect)
     .option("--bootargs <TEXT>", "the kernel command line (default: /chosen/bootargs)");
-  withOsFlags(command)
+  withOsFlags(withBatteryFlag(command))
     .optionsGroup(`Limits (default: ${usualLimit}):`)
     .option("--max-missed <N|PERCENT>", "how many deadlines may be missed, like 3 or 0.5%")
     .option("--max-lateness <TIME>", "how late the worst job may be");
@@ -36,11 +49,12 @@ export async function openStudyOutputs(
 }
 
 export function studyOptions(flags: StudyFlags): StudyOptions {
-  const { os, tick, duration, bootargs, maxMissed, maxLateness } = flags;
+  const { os, tick, duration, battery, bootargs, maxMissed, maxLateness } = flags;
   return {
     os,
     tick,
     duration,
+    battery,
     bootargs,
     set: bootOptions({ set: flags.set ?? [] }).set,
     ...fitOptions(flags),

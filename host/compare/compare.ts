@@ -1,39 +1,29 @@
-import type { NameWithOrigin } from "../board/board.js";
+import { latencyLimitsOf, withLatencyLimit } from "../board/bootargs/latency-limit.js";
 import { defaultPolicyOf } from "../board/bootargs/parameters.js";
 import type { OperatingSystem } from "../board/os.js";
 import { OS_TITLES } from "../board/os-choice.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { parseTime } from "../common/units.js";
-import type { PolicyInfo } from "../firmware/catalog.js";
-import { findPolicy } from "../firmware/tunables.js";
-import { type Machine, osOfRun } from "../machine/machine.js";
-import type { Attach } from "../machine/observers.js";
+import { osOfRun } from "../machine/machine.js";
 import { type Board, type LoadedBoard, loadedBoardOf, requirePStates } from "../run/boards.js";
 import { bootMachine, planOf } from "../run/boot.js";
-import {
-  given,
-  named,
-  rejectUnknownOptions,
-  type SimulationOptions,
-  type Tunables,
-  toOsRequest,
-} from "../run/options.js";
-import { imageFor, toPolicyName, withNameInImage } from "../run/policies.js";
-import { PolicySettings } from "../run/policy-settings.js";
-import type { ScaleCache } from "../run/scale-trial.js";
+import { given, named, rejectUnknownOptions, type SimulationOptions, toOsRequest } from "../run/options.js";
+import { imageFor, withNameInImage } from "../run/policies.js";
 import { workloadOf } from "../run/workloads.js";
-import { type Plan, pinnedCpuOf, type Workload } from "../workloads/workload.js";
-import { EnergyBound } from "./bound.js";
+import type { Plan } from "../workloads/workload.js";
+import { type Candidate, candidatesFor } from "./candidates.js";
 import { BASELINE_POLICY, type Comparison, compareRuns, type PolicyRun, withOtherSystem } from "./comparison.js";
-import { floorsOf, NO_OFF_TABLE_STATES, type OffTableStates, offTableStatesOf, withRestOfBoard } from "./floors.js";
 import { type Limits, parseMissed } from "./limits.js";
-import { whyNoWinner } from "./no-winner.js";
+import { type NoWinner, whyNoWinner } from "./no-winner.js";
+import { type Drive, type PlannedWorkload, type RunHooks, type RunSet, runPolicies } from "./run-policies.js";
+import { joinComparisons } from "./several-workloads.js";
+import { type BaselineRun, findWakeupCure } from "./wakeup-cure.js";
 
 /** The options that `compare` and `tune` share with `run`, plus the deadline limits. */
 export interface StudyOptions
   extends Pick<
     SimulationOptions,
-    "os" | "tick" | "set" | "bootargs" | "duration" | "scale" | "slack" | "cpuMap" | "startFreq"
+    "os" | "tick" | "set" | "bootargs" | "duration" | "battery" | "scale" | "slack" | "cpuMap" | "startFreq"
   > {
   /** A number of jobs, or a share like "0.5%". */
   readonly maxMissed?: number | string | undefined;
@@ -47,6 +37,7 @@ export const STUDY_OPTIONS: Record<keyof StudyOptions, true> = {
   set: true,
   bootargs: true,
   duration: true,
+  battery: true,
   scale: true,
   slack: true,
   cpuMap: true,
@@ -55,8 +46,10 @@ export const STUDY_OPTIONS: Record<keyof StudyOptions, true> = {
   maxLateness: true,
 };
 
-/** The options of `downclock compare`. */
+/** The options of `downclock compare`. A value in `set` may list several, like "10ms,50ms". */
 export interface CompareOptions extends StudyOptions, Pick<SimulationOptions, "workload"> {
+  /** Several workloads, in place of `workload`. */
+  readonly workloads?: readonly NonNullable<SimulationOptions["workload"]>[] | undefined;
   /** Policy names or files. Default: all built-in policies and the board's own. `performance` always runs. */
   readonly policies?: readonly (string | URL)[] | undefined;
 }
@@ -66,19 +59,15 @@ export interface CompareResult extends Comparison {
   readonly notes: readonly Diagnostic[];
 }
 
-/** Hooks that let the `compare` command observe each policy's run. */
-export interface CompareHooks {
-  /** Called before each run. Returns the function that attaches observers to the run. */
-  attach?(count: number): Attach | undefined;
-  /** Runs a booted machine of the table to its end. */
-  drive(machine: Machine, index: number, count: number): Promise<void>;
-  /** The same for a run under the other system, which only that system's advice needs. */
-  driveOther?(machine: Machine, index: number, count: number): Promise<void>;
+/** Hooks that let the `compare` command observe each policy's run. `attach` and `drive` are for the table's runs. */
+export interface CompareHooks extends RunHooks {
+  /** For the runs that only the advice needs: under the other system, or with a latency limit. */
+  readonly driveOther?: Drive;
 }
 
-/** Runs each policy on one workload, and compares the runs with a lower bound on energy. */
+/** Runs each policy on each workload, and compares the runs with a lower bound on energy. */
 export async function comparePolicies(board: Board, options: CompareOptions = {}): Promise<CompareResult> {
-  rejectUnknownOptions(options, { ...STUDY_OPTIONS, workload: true, policies: true });
+  rejectUnknownOptions(options, { ...STUDY_OPTIONS, workload: true, workloads: true, policies: true });
   return compareWith(loadedBoardOf(board), options, { drive: runToEnd });
 }
 
@@ -89,30 +78,37 @@ export async function compareWith(
 ): Promise<CompareResult> {
   requirePStates(loaded);
   const limits = limitsOf(options);
-  const workload = workloadOf(options.workload);
-  const inputs = { loaded, workload, plan: planOf(loaded, workload, options), limits };
-  const candidates = await candidatesFor(loaded, options);
-  // The table is under the system that `run` would use without --policy.
-  const os = await osOfBoardPolicy(loaded, inputs.plan, options);
-  const table = await compareUnder(inputs, candidates, { ...options, os }, hooks);
+  const workloads = plannedWorkloads(loaded, options);
+  const candidates = await candidatesFor(loaded, options.policies ?? [], options.set ?? {});
+  // The table is under the system that `run` would use without --policy. One workload from Linux decides for all.
+  const systems = await Promise.all(workloads.map(({ plan }) => osOfBoardPolicy(loaded, plan, options)));
+  const os = systems.includes("linux") ? "linux" : "zephyr";
+  const inputs: Inputs = { loaded, workloads, candidates, limits, os, driveOther: hooks.driveOther ?? runToEnd };
 
-  const otherOs = os === "linux" ? "zephyr" : "linux";
-  if (table.noWinner || !candidates.some(({ upstream }) => upstream === otherOs)) return table;
-  const others = candidates.filter(({ name, upstream }) => upstream === otherOs || name === BASELINE_POLICY);
-  const otherOptions = { ...options, os: otherOs, tick: options.os === undefined ? options.tick : undefined };
-  try {
-    const other = await compareUnder(inputs, others, otherOptions, { drive: hooks.driveOther ?? runToEnd });
-    const isNew = ({ message }: Diagnostic): boolean => !table.notes.some((note) => note.message === message);
-    return { ...withOtherSystem(table, other), notes: [...table.notes, ...other.notes.filter(isNew)] };
-  } catch (error) {
-    // The same inputs have run under the table's system, so only the other one rejects them.
-    if (!(error instanceof InputError)) throw error;
-    const message = `there is no advice for ${OS_TITLES[otherOs]}: ${error.diagnostic.message}`;
-    return { ...table, notes: [...table.notes, { ...error.diagnostic, severity: "warning", message }] };
-  }
+  const runs = await runUnderBothSystems(inputs, options, hooks);
+  const cure = noWinnerIn(runs.table, loaded)
+    ? undefined
+    : await findWakeupCure(baselinesOf(inputs, runs), latencyLimitsOf(loaded.board));
+  if (!cure) return { ...rank(inputs, runs), notes: runs.notes };
+
+  const bootargs = withLatencyLimit(loaded.board, options.bootargs, cure.latencyLimitUs);
+  const cured = await runUnderBothSystems(inputs, { ...options, bootargs }, { drive: inputs.driveOther });
+  const wakeupCure = { ...cure, bootargs, comparison: rank(inputs, cured) };
+  return { ...rank(inputs, runs, cured), wakeupCure, notes: runs.notes };
 }
 
-const runToEnd = async (machine: Machine): Promise<void> => machine.run();
+const runToEnd: Drive = async (machine) => machine.run();
+
+function plannedWorkloads(loaded: LoadedBoard, options: CompareOptions): PlannedWorkload[] {
+  const { workload: single, workloads = [] } = options;
+  if (!Array.isArray(workloads)) throw new InputError("workloads is not a list", 'write it like ["video", "audio"]');
+  if (single !== undefined && workloads.length > 0)
+    throw new InputError("both workload and workloads are given", "put every workload in workloads");
+  return (workloads.length > 0 ? [...new Set(workloads)] : [single]).map((source) => {
+    const workload = workloadOf(source);
+    return { workload, plan: planOf(loaded, workload, options), scaleCache: new Map() };
+  });
+}
 
 async function osOfBoardPolicy(
   { board, soc }: LoadedBoard,
@@ -135,66 +131,84 @@ async function osOfBoardPolicy(
 /** What all the runs of a comparison share. */
 interface Inputs {
   readonly loaded: LoadedBoard;
-  readonly workload: Workload;
-  readonly plan: Plan;
+  readonly workloads: readonly PlannedWorkload[];
+  readonly candidates: readonly Candidate[];
   readonly limits: Limits | undefined;
+  /** The operating system of the table. */
+  readonly os: OperatingSystem;
+  readonly driveOther: Drive;
 }
 
-/** Runs each candidate under the system that `options` state. */
-async function compareUnder(
-  { loaded, workload, plan, limits }: Inputs,
-  candidates: readonly Candidate[],
-  options: CompareOptions,
-  hooks: CompareHooks,
-): Promise<CompareResult> {
-  const scaleCache: ScaleCache = new Map();
+interface Runs {
+  readonly table: RunSet;
+  /** The other system's own policies and `performance`, under that system. */
+  readonly other?: RunSet;
+  readonly notes: readonly Diagnostic[];
+}
 
-  const boot = async (candidate: Candidate, offTableStates: OffTableStates, attach?: Attach): Promise<Measured> => {
-    const bound = new EnergyBound(floorsOf(loaded, offTableStates, plan.tasks), plan.durationNs);
-    const machine = await bootMachine(loaded, workload, {
-      ...options,
-      policy: candidate.policy,
-      set: candidate.set,
-      attach,
-      scaleCache,
-      onJob: (job) => bound.add(job),
-    });
-    const finish = (): Omit<PolicyRun, "upstream"> => {
-      machine.run();
-      const result = machine.result();
-      const done = result.tasks.map(({ work }, task) => ({
-        cycles: work.doneCycles,
-        // An rt-app `runtime` step counts as done while it is preempted, when it draws no power.
-        stallNs: plan.tasks[task]?.script ? 0 : 1000 * (work.stall?.doneUs ?? 0),
-        cpu: plan.tasks[task] && pinnedCpuOf(plan.tasks[task]),
-      }));
-      return { result, bound: withRestOfBoard(bound.finish(done), result, loaded) };
-    };
-    return { machine, finish };
-  };
-  const notes = new Map<string, Diagnostic>();
-  const policyRuns: PolicyRun[] = [];
-  for (const [index, candidate] of candidates.entries()) {
-    const { machine, finish } = await boot(candidate, NO_OFF_TABLE_STATES, hooks.attach?.(candidates.length));
-    for (const note of machine.notes) notes.set(JSON.stringify(note), note);
-    await hooks.drive(machine, index, candidates.length);
-    // The off-table states are known only after the run, and its jobs are not stored. If the run used such states,
-    // repeat it to feed the same jobs to a bound that allows them.
-    const offTableStates = offTableStatesOf(machine.result(), loaded);
-    const policyRun = offTableStates ? (await boot(candidate, offTableStates)).finish() : finish();
-    // A workload's actions may switch the policy. The run is named after the policy that it started with.
-    policyRuns.push({
-      ...policyRun,
-      result: { ...policyRun.result, policy: candidate.name },
-      upstream: candidate.upstream,
-    });
+async function runUnderBothSystems(inputs: Inputs, options: StudyOptions, hooks: RunHooks): Promise<Runs> {
+  const { loaded, workloads, candidates, os } = inputs;
+  const table = await runPolicies(loaded, workloads, candidates, { ...options, os }, hooks);
+  const { notes } = table;
+
+  const otherOs = os === "linux" ? "zephyr" : "linux";
+  if (noWinnerIn(table, loaded) || !candidates.some(({ upstream }) => upstream === otherOs)) return { table, notes };
+  const others = candidates.filter(({ name, upstream }) => upstream === otherOs || name === BASELINE_POLICY);
+  const otherOptions = { ...options, os: otherOs, tick: options.os === undefined ? options.tick : undefined };
+  try {
+    const other = await runPolicies(loaded, workloads, others, otherOptions, { drive: inputs.driveOther });
+    const isNew = ({ message }: Diagnostic): boolean => !notes.some((note) => note.message === message);
+    return { table, other, notes: [...notes, ...other.notes.filter(isNew)] };
+  } catch (error) {
+    // The same inputs have run under the table's system, so only the other one rejects them.
+    if (!(error instanceof InputError)) throw error;
+    const message = `there is no advice for ${OS_TITLES[otherOs]}: ${error.diagnostic.message}`;
+    return { table, notes: [...notes, { ...error.diagnostic, severity: "warning", message }] };
   }
-  const baselineRun = policyRuns.find(({ result }) => result.policy === BASELINE_POLICY) as PolicyRun;
-  const noWinner = whyNoWinner(
-    policyRuns.map(({ result }) => result),
-    loaded.board,
+}
+
+function noWinnerIn({ byWorkload }: Pick<RunSet, "byWorkload">, { board }: LoadedBoard): NoWinner | undefined {
+  const results = byWorkload.flat().map(({ result }) => result);
+  return whyNoWinner(results, board);
+}
+
+/** If `performance` runs at several settings, the first is the baseline. */
+function baselineIn(policyRuns: readonly PolicyRun[]): PolicyRun {
+  return policyRuns.find(({ result }) => result.policy === BASELINE_POLICY) as PolicyRun;
+}
+
+function baselinesOf({ loaded, workloads, candidates, driveOther }: Inputs, { table, other }: Runs): BaselineRun[] {
+  const { policy, set } = candidates.find(({ name }) => name === BASELINE_POLICY) as Candidate;
+  return [table, ...(other ? [other] : [])].flatMap(({ options, byWorkload }) =>
+    workloads.map(({ workload, scaleCache }, index) => ({
+      result: baselineIn(byWorkload[index] ?? []).result,
+      async withLimit(limitUs: number) {
+        const bootargs = withLatencyLimit(loaded.board, options.bootargs, limitUs);
+        const machine = await bootMachine(loaded, workload, { ...options, policy, set, bootargs, scaleCache });
+        await driveOther(machine, 0, 1);
+        return machine.result();
+      },
+    })),
   );
-  return { ...compareRuns(policyRuns, baselineRun, limits, noWinner), notes: [...notes.values()] };
+}
+
+/** `cured` has the same runs with a latency limit. */
+function rank(inputs: Inputs, { table, other }: Runs, cured?: Runs): Comparison {
+  const comparison = rankUnderOneSystem(inputs, table, cured?.table);
+  return other ? withOtherSystem(comparison, rankUnderOneSystem(inputs, other, cured?.other)) : comparison;
+}
+
+function rankUnderOneSystem({ loaded, limits }: Inputs, runSet: RunSet, cured: RunSet | undefined): Comparison {
+  const parts = runSet.byWorkload.map((policyRuns, workload) => {
+    const baseline = baselineIn(policyRuns);
+    // A miss that a latency limit cures must not excuse the same miss in other policies.
+    const baselines = [baseline, ...(cured ? [baselineIn(cured.byWorkload[workload] ?? [])] : [])];
+    const amount = Math.min(...baselines.map(({ result }) => result.deadlines.missed));
+    const noWinner = noWinnerIn({ byWorkload: [policyRuns] }, loaded);
+    return compareRuns(policyRuns, baseline, limits ?? { missed: { amount, isPercent: false } }, noWinner);
+  });
+  if (parts.length === 1) return parts[0] as Comparison;
+  return joinComparisons(parts, runSet.byWorkload[0] ?? [], noWinnerIn(runSet, loaded));
 }
 
 export function limitsOf({ maxMissed, maxLateness }: StudyOptions): Limits | undefined {
@@ -203,54 +217,4 @@ export function limitsOf({ maxMissed, maxLateness }: StudyOptions): Limits | und
     missed: given("max-missed", maxMissed, parseMissed)?.value,
     latenessUs: given("max-lateness", maxLateness, (text) => Math.floor(parseTime(text) / 1000))?.value,
   };
-}
-
-/** A booted machine whose jobs are added to an EnergyBound. */
-interface Measured {
-  readonly machine: Machine;
-  /** Runs the machine to its end, if it has not ended yet. */
-  finish(): Omit<PolicyRun, "upstream">;
-}
-
-/** A policy, and the settings that apply to it. An undefined `policy` means the board's own. */
-interface Candidate extends Pick<PolicyInfo, "name" | "upstream"> {
-  readonly policy: string | URL | undefined;
-  readonly set: Tunables;
-}
-
-/** Lists the policies to compare. Every name and file is validated before any policy runs. */
-async function candidatesFor(
-  { board, soc }: LoadedBoard,
-  { policies = [], set = {} }: CompareOptions,
-): Promise<Candidate[]> {
-  const builtIn = (await imageFor(soc.image, [])).catalog().policies.map(({ name }) => name);
-  const isBoardPolicyAFile = board.policy !== undefined && withNameInImage(board.policy).name !== board.policy.name;
-  const requested =
-    policies.length > 0 ? [BASELINE_POLICY, ...policies] : [...builtIn, ...(isBoardPolicyAFile ? [undefined] : [])];
-
-  const candidates = new Map<string, Candidate & { readonly source: string }>();
-  const settings = new PolicySettings(set);
-  for (const policy of requested) {
-    const requestedName = policy === undefined ? (board.policy as NameWithOrigin) : toPolicyName(policy);
-    const catalog = (await imageFor(soc.image, [requestedName])).catalog();
-    const info = findPolicy(catalog, withNameInImage(requestedName));
-    const { name, upstream } = info;
-    const existing = candidates.get(name);
-    if (existing && existing.source !== requestedName.name) {
-      throw new InputError(
-        `${existing.source} and ${requestedName.name} are both called ${name}`,
-        "rename the file",
-        requestedName.origin,
-      );
-    }
-    candidates.set(name, { name, upstream, policy, set: settings.takeFor(info, catalog), source: requestedName.name });
-  }
-  const [key] = settings.unusedKeys([...candidates.keys()]);
-  if (key !== undefined) {
-    const remedy = "`downclock policies` lists them; POLICY.NAME sets a tunable for one policy only";
-    throw new InputError(`none of these policies has a tunable "${key}"`, remedy, {
-      argument: { option: "set", text: key },
-    });
-  }
-  return [...candidates.values()];
 }

@@ -4,20 +4,26 @@ import { significant } from "../common/units.js";
 import type { PolicyInfo } from "../firmware/catalog.js";
 import type { Result } from "../result/result.js";
 import { joulesForSameWork, type WorkFigures, workFiguresOf, workShortfall } from "../result/same-work.js";
+import type { Tunables } from "../run/options.js";
 import type { Bound } from "./bound.js";
 import { allowedMisses, type Limits } from "./limits.js";
 import type { NoWinner } from "./no-winner.js";
 
 export const BASELINE_POLICY = "performance";
 
-export interface Choice {
+/** A row of the table. */
+export interface PolicyAndSettings {
   readonly policy: string;
+  /** Present if the policy runs at several settings: this row's values of those that differ, as they were given. */
+  readonly settings?: Tunables;
+}
+
+export interface Choice extends PolicyAndSettings {
   /** If false, no policy in this category was within the limits, and this policy came closest. */
   readonly isWithinLimits: boolean;
 }
 
-export interface PolicyScore {
-  readonly policy: string;
+export interface PolicyScore extends PolicyAndSettings {
   /** The bound that all runs share, or this run's own bound if the jobs differ between runs. */
   readonly lowerBoundJoules: number;
   /**
@@ -26,6 +32,26 @@ export interface PolicyScore {
   readonly sameWorkJoules: number;
   /** Present if the run is ruled out for doing too little work: its work as a share of the most that any run did. */
   readonly workShare?: number;
+}
+
+/** Why `performance` itself is late, and the latency limit that runs have shown to cure that. */
+export interface WakeupCure {
+  /** The run of `performance` that the next six fields describe. */
+  readonly workload: string;
+  readonly os: Result["os"];
+  /** The late task that waited longest for a CPU to wake, the idle state, and that wait. */
+  readonly task: string;
+  readonly state: string;
+  readonly wakeupUs: number;
+  readonly jobs: number;
+  readonly before: { readonly missed: number; readonly joules: number };
+  readonly after: { readonly missed: number; readonly joules: number };
+  /** The loosest limit under which `performance` misses no more deadlines than with CPUs that never sleep. */
+  readonly latencyLimitUs: number;
+  /** The value of `--bootargs` that sets the limit. */
+  readonly bootargs: string;
+  /** The same comparison with those `bootargs`. */
+  readonly comparison: Comparison;
 }
 
 export interface Comparison {
@@ -56,6 +82,12 @@ export interface Comparison {
   readonly standings: readonly PolicyScore[];
   /** The other system's own policies and `performance`, run under that system. Absent if it has none among them. */
   readonly otherSystem?: SystemRuns;
+  /**
+   * Present for several workloads: the comparison on each. `runs` and `standings` then hold those of each workload in
+   * turn, `lowerBoundJoules` and `limits.missed` are sums, and the recommendation is for all the workloads together.
+   */
+  readonly workloads?: readonly Comparison[];
+  readonly wakeupCure?: WakeupCure;
 }
 
 /** The runs under one operating system, and the criteria that rank them. */
@@ -68,6 +100,9 @@ export function withOtherSystem(comparison: Comparison, other: Comparison): Comp
     ...comparison,
     recommendation: { ...comparison.recommendation, [os]: recommendation[os] },
     otherSystem: { os, tickHz, limits, ...(noWinner && { noWinner }), runs, standings },
+    ...(comparison.workloads && {
+      workloads: comparison.workloads.map((part, index) => withOtherSystem(part, other.workloads?.[index] ?? other)),
+    }),
   };
 }
 
@@ -76,6 +111,34 @@ export interface PolicyRun {
   readonly result: Result;
   readonly upstream: PolicyInfo["upstream"];
   readonly bound: Bound;
+  readonly settings?: Tunables | undefined;
+}
+
+export interface RankedRun {
+  readonly policyRun: PolicyRun;
+  /** By how much the run exceeds each limit, the most important limit first. */
+  readonly shortfall: readonly number[];
+  readonly joules: number;
+}
+
+/** Picks the best of `ranked`, and the best of those that `os` ships. */
+export function recommend(
+  ranked: readonly RankedRun[],
+  os: Result["os"],
+): Omit<Comparison["recommendation"], "restsOnAssumedPower"> {
+  const bestFirst = ranked.toSorted((a, b) => compareRanks([...a.shortfall, a.joules], [...b.shortfall, b.joules]));
+  const toChoice = (best: RankedRun | undefined): Choice | null =>
+    best ? { ...rowOf(best.policyRun), isWithinLimits: best.shortfall.every((part) => part === 0) } : null;
+  return {
+    zephyr: null,
+    linux: null,
+    [os]: toChoice(bestFirst.find(({ policyRun }) => policyRun.upstream === os)),
+    overall: toChoice(bestFirst[0]),
+  };
+}
+
+function rowOf({ result, settings }: PolicyRun): PolicyAndSettings {
+  return { policy: result.policy, ...(settings && { settings }) };
 }
 
 /** `baseline` is the `performance` run in `policyRuns`. Without `requested`, its missed deadlines are the limit. */
@@ -99,15 +162,11 @@ export function compareRuns(
     Math.max(0, policyRun.result.deadlines.missed - missed),
     Math.max(0, policyRun.result.deadlines.worstLatenessUs - latenessUs),
   ];
-  const rank = (policyRun: PolicyRun): number[] => [
-    ...shortfall(policyRun),
-    joulesForSameWork(figures(policyRun), mostWork),
-  ];
-  const bestOf = (candidates: readonly PolicyRun[]): Choice | null => {
-    if (noWinner) return null;
-    const [best] = candidates.toSorted((a, b) => compareRanks(rank(a), rank(b)));
-    return best ? { policy: best.result.policy, isWithinLimits: shortfall(best).every((part) => part === 0) } : null;
-  };
+  const ranked = finished.map((policyRun) => ({
+    policyRun,
+    shortfall: shortfall(policyRun),
+    joules: joulesForSameWork(figures(policyRun), mostWork),
+  }));
 
   const bound = commonBound(
     finished.length > 0 ? finished.filter((policyRun) => !didTooLittle(policyRun)) : policyRuns,
@@ -122,16 +181,13 @@ export function compareRuns(
     canMeetDeadlines: bound.canMeetDeadlines,
     limits: { missed: Number.isFinite(missed) ? missed : null, latenessUs: requested?.latenessUs ?? null },
     recommendation: {
-      zephyr: null,
-      linux: null,
-      [os]: bestOf(finished.filter(({ upstream }) => upstream === os)),
-      overall: bestOf(finished),
+      ...recommend(noWinner ? [] : ranked, os),
       restsOnAssumedPower: running !== "devicetree" || idle !== "devicetree",
     },
     ...(noWinner && { noWinner }),
     runs: policyRuns.map(({ result }) => result),
     standings: policyRuns.map((policyRun) => ({
-      policy: policyRun.result.policy,
+      ...rowOf(policyRun),
       lowerBoundJoules: significant((haveSameJobs ? bound : policyRun.bound).joules, 9),
       sameWorkJoules: significant(joulesForSameWork(figures(policyRun), mostWork), 9),
       ...(finished.includes(policyRun) &&

@@ -32,9 +32,18 @@ export interface Figures extends WorkFigures {
   readonly missed: number;
   readonly worstLatenessUs: number;
   readonly undoneCycles: number;
+  /** Present if the board has a battery. Null if its life is not known. */
+  readonly batteryHours?: number | null;
 }
 
 export function figuresOf(result: Result): Figures {
   const { total: jobs, missed, worstLatenessUs } = result.deadlines;
-  return { ...workFiguresOf(result), jobs, missed, worstLatenessUs, undoneCycles: result.work.undoneCycles };
+  return {
+    ...workFiguresOf(result),
+    jobs,
+    missed,
+    worstLatenessUs,
+    undoneCycles: result.work.undoneCycles,
+    ...(result.battery && { batteryHours: result.battery.hours }),
+  };
 }

@@ -1,138 +1,108 @@
 import type { OperatingSystem } from "../board/os.js";
 import { OS_TITLES } from "../board/os-choice.js";
+import { printable } from "../common/diagnostic.js";
 import { sum } from "../common/sum.js";
-import { columns, formatPercent, type Palette, table, wrap } from "../common/text.js";
+import { formatPercent, type Palette, table, wrap } from "../common/text.js";
 import { formatCycles, formatHz, formatJoules, formatTime, plural } from "../common/units.js";
 import type { Result } from "../result/result.js";
 import { boardTitle, systemTitle } from "../run/text/board-title.js";
 import { describeSources } from "../run/text/summary.js";
 import { formatDone, formatUndone, hasUndone, isBehind } from "../run/text/work.js";
-import type { Choice, Comparison, PolicyScore, SystemRuns } from "./comparison.js";
+import { BASELINE_POLICY, type Choice, type Comparison, type SystemRuns, type WakeupCure } from "./comparison.js";
+import { batteryNotes, formatLatencyLimit, formatLateness } from "./figures.js";
 import type { NoWinner } from "./no-winner.js";
-
-const BASELINE_POLICY = "performance";
+import {
+  finishedRuns,
+  hasOwnBounds,
+  isBelowBound,
+  performanceRunOf,
+  rowName,
+  runName,
+  runsOfRow,
+  scoreOf,
+  totalsOf,
+  workloadName,
+} from "./rows.js";
+import { runLines, severalWorkloadLines } from "./tables.js";
 
 /** Formats the table of policies, lowest energy first, and the recommendation. */
 export function formatComparison(comparison: Comparison, paint: Palette): string[] {
-  const { noWinner } = comparison;
+  const { noWinner, wakeupCure } = comparison;
   const baseline = performanceRunOf(comparison);
-  const durationUs = Math.max(...comparison.runs.map((run) => run.durationUs));
-  const title = [
-    boardTitle(baseline),
-    systemTitle(baseline),
-    baseline.workload,
-    formatTime(durationUs * 1000),
-    plural(baseline.deadlines.total, "job"),
+  const title = [boardTitle(baseline), systemTitle(baseline), ...describeWorkloads(comparison)];
+  const [heading = "", ...rows] = comparison.workloads ? severalWorkloadLines(comparison) : runLines(comparison);
+  const paragraphs = (texts: readonly string[]): string[] => texts.flatMap((text) => ["", ...wrap("", text)]);
+  const advice = (lead: string, of: Comparison): string[] => [
+    "",
+    ...wrap("", `${lead}:`).map(paint.strong),
+    ...table(recommendationRows(of), "  "),
   ];
-  const [heading = "", ...rows] = runLines(comparison);
   return [
     ...wrap("", title.join(" · ")).map(paint.strong),
     "",
     paint.faint(heading),
     ...rows,
-    ...comparisonNotes(comparison).flatMap((remark) => ["", ...wrap("", remark)]),
-    "",
+    ...paragraphs(comparisonNotes(comparison)),
     ...(noWinner
-      ? wrap("", describeNoWinner(noWinner)).map(paint.strong)
-      : [
-          ...wrap("", `The least energy with ${describeLimits(comparison.limits)}:`).map(paint.strong),
-          ...table(recommendationRows(comparison), "  "),
-        ]),
-    ...conclusions(comparison, baseline).flatMap((conclusion) => ["", ...wrap("", conclusion)]),
+      ? ["", ...wrap("", describeNoWinner(noWinner)).map(paint.strong)]
+      : advice(adviceTitle(comparison), comparison)),
+    ...(wakeupCure
+      ? [
+          ...paragraphs([describeCure(wakeupCure, comparison)]),
+          `  --bootargs "${printable(wakeupCure.bootargs)}"`,
+          ...advice(curedAdviceTitle(wakeupCure), wakeupCure.comparison),
+        ]
+      : []),
+    ...paragraphs(conclusions(comparison, baseline)),
   ];
+}
+
+/** The parts of a title that name the workloads. */
+export function describeWorkloads(comparison: Comparison): string[] {
+  const durationOf = ({ runs }: Comparison): string =>
+    formatTime(1000 * Math.max(...runs.map((run) => run.durationUs)));
+  const { workload, deadlines } = performanceRunOf(comparison);
+  if (!comparison.workloads) return [workload, durationOf(comparison), plural(deadlines.total, "job")];
+  return [comparison.workloads.map((part) => `${workloadName(part, comparison)} for ${durationOf(part)}`).join(", ")];
+}
+
+export function adviceTitle(comparison: Comparison): string {
+  return `The least energy ${withinLimits(comparison)}`;
+}
+
+export function curedAdviceTitle({ comparison }: WakeupCure): string {
+  return `With that limit, the least energy ${withinLimits(comparison)}`;
+}
+
+function withinLimits({ limits, workloads }: Comparison): string {
+  if (!workloads) return `with ${describeLimits(limits)}`;
+  const wordings = new Set(workloads.map((part) => describeLimits(part.limits)));
+  return wordings.size === 1 ? `in all, with ${[...wordings][0]} on each` : "in all, within each workload's limits";
+}
+
+/** The sentence ends with a colon, for the boot parameters that follow it. */
+export function describeCure(cure: WakeupCure, { os, workloads }: Comparison): string {
+  const { task, state, wakeupUs, jobs, before, after, latencyLimitUs } = cure;
+  const where = `${workloads ? ` on ${cure.workload}` : ""}${cure.os === os ? "" : ` under ${OS_TITLES[cure.os]}`}`;
+  return [
+    `Even performance misses ${before.missed} of ${plural(jobs, "deadline")}${where}:`,
+    `${task} waits up to ${formatLateness(wakeupUs)} for its CPU to wake from ${state}.`,
+    `With a latency limit of ${formatLatencyLimit(latencyLimitUs)}, performance misses ${after.missed || "none"},`,
+    `and takes ${formatJoules(after.joules)} in place of ${formatJoules(before.joules)}.`,
+    "Hold a cpu-latency request of that size, or boot with:",
+  ].join(" ");
 }
 
 export function describeNoWinner({ message, remedy }: NoWinner): string {
   return `There is no winner: ${message}. To get one, ${remedy}.`;
 }
 
-export function performanceRunOf({ runs }: SystemRuns): Result {
-  return runs.find(({ policy }) => policy === BASELINE_POLICY) as Result;
-}
-
-/**
- * The runs that ended without a violation, lowest energy for the same work first. Runs that did too little work come
- * last.
- */
-export function finishedRuns(comparison: Comparison): Result[] {
-  const shareOf = (run: Result): number => scoreOf(run, comparison).workShare ?? 1;
-  const joulesOf = (run: Result): number => scoreOf(run, comparison).sameWorkJoules;
-  return comparison.runs
-    .filter(({ violations }) => violations.length === 0)
-    .sort((a, b) => shareOf(b) - shareOf(a) || joulesOf(a) - joulesOf(b));
-}
-
-function runLines(comparison: Comparison): string[] {
-  const finished = finishedRuns(comparison);
-  const isBoundARow = !hasOwnBounds(comparison);
-  const column = (heading: string, cell: (run: Result) => string, ofBound = ""): string[] => [
-    heading,
-    ...(isBoundARow ? [ofBound] : []),
-    ...finished.map(cell),
-  ];
-  const names = column("policy", ({ policy }) => policy, "lower bound");
-  const width = Math.max(...names.map((name) => name.length));
-  return columns([
-    names.map((name) => name.padEnd(width)),
-    column("energy", ({ energy }) => formatJoules(energy.totalJoules), formatJoules(comparison.lowerBoundJoules)),
-    column("vs bound", (run) => formatGap(run, comparison)),
-    column("missed", ({ deadlines }) => String(deadlines.missed)),
-    column("median", ({ deadlines }) => formatLateness(deadlines.medianLatenessUs)),
-    column("p99", ({ deadlines }) => formatLateness(deadlines.p99LatenessUs)),
-    column("worst", ({ deadlines }) => formatLateness(deadlines.worstLatenessUs)),
-    column("transitions", (run) => String(transitionsOf(run))),
-  ]);
-}
-
-export function transitionsOf({ domains }: Result): number {
-  return sum(domains, ({ transitions }) => transitions);
-}
-
-export function scoreOf(run: Result, { runs, standings }: SystemRuns): PolicyScore {
-  return standings[runs.indexOf(run)] as PolicyScore;
-}
-
-export function lowerBoundOf(run: Result, comparison: Comparison): number {
-  return scoreOf(run, comparison).lowerBoundJoules;
-}
-
-function hasOwnBounds({ standings, lowerBoundJoules }: Comparison): boolean {
-  return standings.some((score) => score.lowerBoundJoules !== lowerBoundJoules);
-}
-
-function isBelowBound(run: Result, comparison: Comparison): boolean {
-  return run.deadlines.undoneCycles > 0 && run.energy.totalJoules < lowerBoundOf(run, comparison);
-}
-
-/** Formats a run's distance from the bound. A run that did less work must not appear to save energy. */
-export function formatGap(run: Result, comparison: Comparison): string {
-  const { workShare } = scoreOf(run, comparison);
-  if (workShare !== undefined) return `${formatWorkShare(workShare)} done`;
-  return isBelowBound(run, comparison) ? "undone" : formatChange(run.energy.totalJoules, lowerBoundOf(run, comparison));
-}
-
-/** Rounded down, so that a run that is ruled out never shows 99% or more. */
-function formatWorkShare(share: number): string {
-  return `${Math.min(98, Math.floor(100 * share + 1e-9))}%`;
-}
-
-export function formatLateness(us: number): string {
-  return us === 0 ? "0" : formatTime(us * 1000);
-}
-
-/** Exact, as a rounded limit would allow other states. */
-export function formatLatencyLimit(us: number): string {
-  return us === 0 ? "0 µs (idle CPUs poll)" : `${us} µs`;
-}
-
-/** Formats a relative change, such as "+12%". */
-export function formatChange(joules: number, from: number): string {
-  if (from <= 0) return "-";
-  return `${joules < from ? "-" : "+"}${formatPercent(Math.abs(joules / from - 1))}`;
-}
-
 export function comparisonNotes(comparison: Comparison): string[] {
-  const { canMeetDeadlines } = comparison;
+  const { canMeetDeadlines, workloads } = comparison;
+  if (workloads)
+    return workloads.flatMap((part) =>
+      comparisonNotes(part).map((note) => `${workloadName(part, comparison)}: ${note}`),
+    );
   const overload =
     "No schedule can meet every deadline on this board. The bound is for the work that can be done on time.";
   return [
@@ -151,7 +121,9 @@ function workNotes(comparison: Comparison): string[] {
   const ruledOut = finished.filter((run) => scoreOf(run, comparison).workShare !== undefined);
   const others = finished.filter((run) => !ruledOut.includes(run));
   const sentence = (lead: string, runs: readonly Result[], describe: (run: Result) => string): string[] =>
-    runs.length > 0 ? [`${lead}: ${runs.map((run) => `${run.policy} ${describe(run)}`).join("; ")}.`] : [];
+    runs.length > 0
+      ? [`${lead}: ${runs.map((run) => `${runName(run, comparison)} ${describe(run)}`).join("; ")}.`]
+      : [];
   return [
     ...sentence("Ruled out for doing less of the work", ruledOut, ({ work }) =>
       isBehind(work) ? `left ${formatUndone(work)} undone` : `ran fewer loops, and did ${formatDone(work)}`,
@@ -197,52 +169,61 @@ export function recommendationRows(comparison: Comparison): string[][] {
   ];
 }
 
-function describeChoice({ policy, isWithinLimits }: Choice, system: SystemRuns): string {
-  const { runs, limits } = system;
-  const run = runs.find((candidate) => candidate.policy === policy) as Result;
-  const baseline = performanceRunOf(system);
-  const { deadlines, domains } = run;
-  const rates = [...new Set(domains.map(({ finalHz }) => formatHz(finalHz)))].join(" and ");
-  const name = policy === "userspace" ? `${policy} at ${rates}` : policy;
+function describeChoice(choice: Choice, system: SystemRuns): string {
+  const { policy, settings, isWithinLimits } = choice;
+  const runs = runsOfRow(choice, system);
+  const baselines = runsOfRow(scoreOf(performanceRunOf(system), system), system);
+  const rates = [...new Set(runs.flatMap(({ domains }) => domains.map(({ finalHz }) => formatHz(finalHz))))];
+  const showsRates = policy === "userspace" && settings?.frequency === undefined;
+  const name = showsRates ? `${rowName(choice)} at ${rates.join(" and ")}` : rowName(choice);
   if (!isWithinLimits) {
-    const isLate =
-      deadlines.missed > (limits.missed ?? deadlines.missed) ||
-      deadlines.worstLatenessUs > (limits.latenessUs ?? deadlines.worstLatenessUs);
-    return `none; nearest is ${name}, which ${isLate ? `misses ${deadlines.missed}, by up to ${formatLateness(deadlines.worstLatenessUs)}` : "does less of the work"}`;
+    const { missed, worstLatenessUs } = totalsOf(runs);
+    const { limits } = system;
+    const isLate = missed > (limits.missed ?? missed) || worstLatenessUs > (limits.latenessUs ?? worstLatenessUs);
+    const doesLess = runs.some((run) => scoreOf(run, system).workShare !== undefined);
+    return `none; nearest is ${name}, which ${isLate || !doesLess ? `misses ${missed}, by up to ${formatLateness(worstLatenessUs)}` : "does less of the work"}`;
   }
   if (policy === BASELINE_POLICY) return `${name}: race to idle`;
-  if (baseline.violations.length > 0) return name;
-  const share = scoreOf(run, system).sameWorkJoules / scoreOf(baseline, system).sameWorkJoules - 1 || 0;
+  if (baselines.some(({ violations }) => violations.length > 0)) return name;
+  const joulesOf = (of: readonly Result[]): number => sum(of, (run) => scoreOf(run, system).sameWorkJoules);
+  const share = joulesOf(runs) / joulesOf(baselines) - 1 || 0;
   return `${name}, ${formatPercent(Math.abs(share))} ${share > 0 ? "more" : "less"} energy than racing to idle`;
 }
 
 /** Says where the advice for the other system comes from, since the table does not show its runs. */
-function notesOnOtherSystem({ otherSystem, limits }: Comparison): string[] {
+function notesOnOtherSystem({ otherSystem, limits, workloads }: Comparison): string[] {
   if (!otherSystem) return [];
   const title = OS_TITLES[otherSystem.os];
-  const ownLimits = otherSystem.limits.missed === limits.missed ? "" : `, with ${describeLimits(otherSystem.limits)}`;
+  const ownLimits =
+    otherSystem.limits.missed === limits.missed
+      ? ""
+      : `, with ${describeLimits(otherSystem.limits)}${workloads ? " in all" : ""}`;
   return [
     `The advice for ${title} comes from runs under ${systemTitle(otherSystem)}${ownLimits}; --os ${otherSystem.os} shows them.`,
     ...violationNotes(otherSystem).map((note) => `Under ${title}, ${note}`),
   ];
 }
 
-function violationNotes({ runs, os }: SystemRuns): string[] {
-  return runs.flatMap(({ policy, violations }) =>
-    violations.map(
+function violationNotes(system: SystemRuns): string[] {
+  const { runs, os } = system;
+  return runs.flatMap((run) =>
+    run.violations.map(
       ({ timeUs, rule, message }) =>
-        `${policy} was stopped at ${formatTime(timeUs * 1000)} by a violation (${rule}): ${message}. \`downclock run --os ${os}\` with that policy shows where.`,
+        `${runName(run, system)} was stopped at ${formatTime(timeUs * 1000)} by a violation (${rule}): ${message}. \`downclock run --os ${os}\` with that policy shows where.`,
     ),
   );
 }
 
 export function conclusions(comparison: Comparison, baseline: Result): string[] {
-  const { overall, restsOnAssumedPower } = comparison.recommendation;
-  const hasOtherRuns = finishedRuns(comparison).length > 1;
+  const { wakeupCure, recommendation } = comparison;
+  const { overall, restsOnAssumedPower } = recommendation;
+  const hasOtherRuns = finishedRuns(comparison).some(({ policy }) => policy !== BASELINE_POLICY);
   const racingWins = "Racing to idle wins. In Zephyr, boot at the fastest p-state and leave CONFIG_CPU_FREQ off.";
   const assumed = `This result depends on assumed figures (${describeSources(baseline.energy)}). Measure each p-state, running and idle, and put the figures in the devicetree: see docs/boards.md.`;
   return [
+    ...(wakeupCure ? violationNotes(wakeupCure.comparison).map((note) => `With that limit, ${note}`) : []),
     ...notesOnOtherSystem(comparison),
+    ...batteryNotes(comparison.runs),
     ...(overall?.policy === BASELINE_POLICY && overall.isWithinLimits && hasOtherRuns ? [racingWins] : []),
     ...(restsOnAssumedPower && !comparison.noWinner ? [assumed] : []),
   ];

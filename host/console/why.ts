@@ -54,7 +54,10 @@ export function whyIdle(machine: Machine, cpu: number): string[] {
     `cpu${cpu} idles no deeper than ${deepest}`,
     ...(latencyLimits.length > 0 ? latencyLimits : [NO_LIMITING_REQUEST]),
     ...disabledLine("/cpu-freq", disabled.filter(isByBoard)),
-    ...disabledLine("sysfs", disabled.filter((name) => !isByBoard(name))),
+    ...disabledLine(
+      "sysfs",
+      disabled.filter((name) => !isByBoard(name)),
+    ),
     ...(socWhy?.otherIdleLimits(machine) ?? []),
   ];
 }

@@ -4,8 +4,10 @@ import { INTERRUPT_CPU } from "../sim/interrupts.js";
 import { WakeCause, type WakeCauses } from "../sim/os/wake-causes.js";
 import type { Platform } from "../sim/platform.js";
 
+export const POLICY_TIMER = "policy timer";
+
 const TIMER_NAMES: readonly (readonly [TimerOwner, string])[] = [
-  [TimerOwner.Policy, "policy timer"],
+  [TimerOwner.Policy, POLICY_TIMER],
   [TimerOwner.Thermal, "thermal polling"],
   [TimerOwner.Hotplug, "hotplug governor"],
   [TimerOwner.Qos, "QoS timeout"],

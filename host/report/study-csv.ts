@@ -1,7 +1,7 @@
 import type { Board } from "../board/board.js";
 import { type Cell, csvLine } from "../common/csv.js";
 import type { Comparison } from "../compare/comparison.js";
-import { lowerBoundOf, scoreOf, transitionsOf } from "../compare/text.js";
+import { describeVariedSettings, lowerBoundOf, scoreOf, transitionsOf } from "../compare/rows.js";
 import type { Result } from "../result/result.js";
 import { candidatesOf, type LabelledCandidate } from "../tune/text.js";
 import type { Tuning } from "../tune/tuning.js";
@@ -11,7 +11,7 @@ function csvTable<Row>(rows: readonly Row[], columns: Readonly<Record<string, (r
   return [Object.keys(columns), ...rows.map(cellsOf)].map(csvLine).join("");
 }
 
-/** A row for each policy. */
+/** A row for each run. */
 export function comparisonCsv(comparison: Comparison): string {
   return csvTable<Result>(comparison.runs, {
     policy: (run) => run.policy,
@@ -28,6 +28,9 @@ export function comparisonCsv(comparison: Comparison): string {
     done_cycles: (run) => run.work.doneCycles,
     undone_cycles: (run) => run.work.undoneCycles,
     same_work_joules: (run) => scoreOf(run, comparison).sameWorkJoules,
+    workload: (run) => run.workload,
+    settings: (run) => describeVariedSettings(scoreOf(run, comparison)).join(" "),
+    battery_hours: (run) => run.battery?.hours ?? undefined,
   });
 }
 
@@ -57,5 +60,6 @@ export function tuningCsv(tuning: Tuning, board: Pick<Board, "domains">): string
     same_work_joules: (candidate) => candidate.sameWorkJoules,
     latency_limit_us: (candidate) => candidate.settings.idle?.latencyLimitUs ?? undefined,
     disabled_idle_states: (candidate) => candidate.settings.idle?.disabledStates.join(" "),
+    battery_hours: (candidate) => candidate.batteryHours ?? undefined,
   });
 }

@@ -2,7 +2,7 @@ import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { type Palette, palette } from "../common/text.js";
 import { significant } from "../common/units.js";
 import { formatValue } from "../firmware/tunables.js";
-import type { CompletedTrial, Trial } from "./objective.js";
+import type { CompletedTrial, Outcome, Trial } from "./objective.js";
 import { revertIneffectiveChanges } from "./search.js";
 import { idleSettingsAt, type Point, thresholdsByDomain, tunablesAt } from "./space.js";
 import type { Study } from "./study.js";
@@ -49,6 +49,7 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
       ...totals,
       joules: significant(totals.joules, 9),
       sameWorkJoules: significant(totals.sameWorkJoules, 9),
+      ...shortestLife(entry.outcome),
     };
   };
   const finite = (limit: number): number | null => (Number.isFinite(limit) ? limit : null);
@@ -89,6 +90,12 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
   const text = tuning.isWithinLimits ? study.writer.write(found, output) : "";
   const trialConfigs = [plan.baseline, ...(trialConfig ? [trialConfig] : [])];
   return { tuning, text, context, trialConfigs, report, notes: [...study.notes, ...study.writer.notes] };
+}
+
+function shortestLife(outcome: Outcome): Pick<Candidate, "batteryHours"> {
+  const lives = outcome.map(({ whole }) => whole.batteryHours);
+  if (lives.includes(undefined)) return {};
+  return { batteryHours: lives.every((hours) => typeof hours === "number") ? Math.min(...lives) : null };
 }
 
 function settingsOf(study: Study, point: Point): Settings {

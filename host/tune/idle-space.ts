@@ -20,8 +20,8 @@ export interface IdleSpace {
   readonly tunables: readonly string[];
   /** The latency limit, and a switch for each idle state. The first value of each leaves the board as it is. */
   readonly parameters: readonly Parameter[];
-  /** The longest residency of the states that the workloads leave time for. 0 if the CPUs are often busy. */
-  readonly sleepResidencyUs: number;
+  /** Present if the board sleeps nearly all the time: the longest residency that the workloads leave time for. */
+  readonly sleepResidencyUs?: number;
 }
 
 /** What the workloads do on a board that sleeps as deeply as it can. */
@@ -33,6 +33,8 @@ interface Probe {
 
 /** A board counts as sleeping if its CPUs are busy for at most this share of the time, at top speed. */
 const MAX_SLEEPING_BUSY_SHARE = 0.05;
+/** A wake-up time matters to a task once it is this share of the task's margin to its deadline, at top speed. */
+const MIN_WAKEUP_SHARE = 0.5;
 
 /** `set` has the tunables that the user holds still. */
 export async function idleSpaceOf(runner: TrialRunner, format: Format, set: Tunables): Promise<IdleSpace> {
@@ -40,7 +42,7 @@ export async function idleSpaceOf(runner: TrialRunner, format: Format, set: Tuna
   const machine = await runner.boot({ set: {} });
   const { isCpuidleOff, resumeLatenciesUs } = machine.bootParameters;
   const staysAwake = isCpuidleOff || resumeLatenciesUs.every((us) => us === 0);
-  if (staysAwake || latencyLimitsOf(board).length < 2) return { tunables: [], parameters: [], sleepResidencyUs: 0 };
+  if (staysAwake || latencyLimitsOf(board).length < 2) return { tunables: [], parameters: [] };
 
   const ofSoc = runner.loaded.soc.extension?.idleTunables ?? [];
   const free = format === "zephyr" ? [] : ofSoc.filter((name) => !Object.hasOwn(set, name));
@@ -53,6 +55,10 @@ export async function idleSpaceOf(runner: TrialRunner, format: Format, set: Tuna
     if (!deepest || !without || joulesOf(without) !== joulesOf(deepest)) tunables.push(name);
   }
 
+  // On a busy board with time to spare, these settings would only take trials away from the others.
+  if (deepest && !deepest.runs.some((run) => isSleeping(run) || isPressedByWakeups(run)))
+    return { tunables, parameters: [] };
+
   const states = reachableStates(board, deepest);
   const switches = switchableStates(runner, format, states).map(
     (name): Parameter => ({ name, kind: "idle-state", values: ENABLED_AND_DISABLED }),
@@ -61,7 +67,7 @@ export async function idleSpaceOf(runner: TrialRunner, format: Format, set: Tuna
     tunables,
     // Zephyr takes a latency limit only from the application's code.
     parameters: [...switches, ...(format === "zephyr" ? [] : latencyParameter(board, states, deepest))],
-    sleepResidencyUs: deepest?.runs.every(isSleeping) ? Math.max(...states.map(({ residencyUs }) => residencyUs)) : 0,
+    ...(deepest?.runs.every(isSleeping) && { sleepResidencyUs: Math.max(...states.map((state) => state.residencyUs)) }),
   };
 }
 
@@ -98,6 +104,10 @@ function joulesOf({ runs }: Probe): number {
 
 function isSleeping({ cpus, durationUs }: Result): boolean {
   return cpus.every(({ busyUs }) => busyUs <= MAX_SLEEPING_BUSY_SHARE * durationUs);
+}
+
+function isPressedByWakeups({ tasks }: Result): boolean {
+  return tasks.some(({ marginUs, worstWakeupUs }) => marginUs !== null && worstWakeupUs > MIN_WAKEUP_SHARE * marginUs);
 }
 
 type State = ReturnType<typeof idleStatesOf>[number];

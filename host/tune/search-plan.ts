@@ -1,5 +1,7 @@
 import { MAX_THRESHOLDS } from "../board/thresholds.js";
 import { InputError } from "../common/diagnostic.js";
+import { sum } from "../common/sum.js";
+import { POLICY_TIMER } from "../machine/wake-causes.js";
 import type { Tunables } from "../run/options.js";
 import { PolicySettings } from "../run/policy-settings.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
@@ -60,16 +62,20 @@ export async function searchPlanOf(
 }
 
 /**
- * Whether the board's policy keeps a sleeping board out of a state that the workloads leave time for. Zephyr runs a
- * policy's timer in idle too. A user who wrote the policy, or sets one of its tunables, has chosen it.
+ * Zephyr runs a policy's timer in idle too. Returns whether that timer keeps a sleeping board out of a deeper state, or
+ * causes most of its wake-ups. A user who wrote the policy, or sets one of its tunables, has chosen to keep it.
  */
 async function timerCutsSleepShort(runner: TrialRunner, set: Tunables, idle: IdleSpace): Promise<boolean> {
+  if (idle.sleepResidencyUs === undefined) return false;
   const machine = await runner.boot({ set });
   const { cadence, tunables } = machine.policy;
   if (machine.os.name !== "zephyr" || (cadence !== "interval" && cadence !== "deferrable")) return false;
   const isUsersOwn = isPolicyPath(runner.description.policy?.name ?? "");
   if (isUsersOwn || tunables.some(({ name }) => Object.hasOwn(set, name))) return false;
-  return Number(machine.result().tunables.interval) < idle.sleepResidencyUs;
+  if (Number(machine.result().tunables.interval) < idle.sleepResidencyUs) return true;
+  const wakeups = (await runner.run({ set })).runs.flatMap((run) => run.wakeups);
+  const byTimer = wakeups.filter(({ kind, cause }) => kind === "timer" && cause === POLICY_TIMER);
+  return 2 * sum(byTimer, ({ count }) => count) > sum(wakeups, ({ count }) => count);
 }
 
 /** The board as Zephyr would run it. Its interval is in whole ms. */

@@ -145,7 +145,9 @@ export function thresholdsByDomain(
 }
 
 export function tunablesAt({ parameters }: Space, { values }: Point): Record<string, Value> {
-  return Object.fromEntries(parameters.flatMap(({ name, kind }, index) => (kind ? [] : [[name, values[index] as Value]])));
+  return Object.fromEntries(
+    parameters.flatMap(({ name, kind }, index) => (kind ? [] : [[name, values[index] as Value]])),
+  );
 }
 
 /** Returns undefined if the space has no such setting. */

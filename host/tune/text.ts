@@ -1,7 +1,16 @@
 import type { Board } from "../board/board.js";
 import { columns, formatCpus, formatPercent, type Palette, table, wrap } from "../common/text.js";
 import { formatCycles, formatHz, formatJoules, formatTime, plural } from "../common/units.js";
-import { describeLimits, describeNoWinner, formatChange, formatLatencyLimit, formatLateness } from "../compare/text.js";
+import {
+  batteryNotes,
+  formatBatteryLife,
+  formatChange,
+  formatHours,
+  formatLatencyLimit,
+  formatLateness,
+  hasBatteryLife,
+} from "../compare/figures.js";
+import { describeLimits, describeNoWinner } from "../compare/text.js";
 import type { Result } from "../result/result.js";
 import { joulesForSameWork, workFiguresOf } from "../result/same-work.js";
 import { boardTitle, systemTitle } from "../run/text/board-title.js";
@@ -34,6 +43,7 @@ export function formatTuning(tuning: Tuning, context: TuningContext, paint: Pale
         )
       : [],
     holdOut ? wrap("", describeHoldOut(holdOut, baseline.runs)) : [],
+    batteryNotes([...baseline.runs, ...best.runs]).flatMap((note) => wrap("", note)),
     running === "devicetree" && idle === "devicetree"
       ? []
       : wrap("", `This result depends on assumed figures (${describeSources(first.energy)}).`),
@@ -82,6 +92,7 @@ function frontLines(tuning: Tuning, paint: Palette): string[] {
     column("", ({ label }) => label.padEnd(baseline.label.length)),
     column("policy", ({ settings }) => settings.policy),
     column("energy", ({ joules }) => formatJoules(joules)),
+    ...(hasKnownLife(rows) ? [column("battery", ({ batteryHours }) => formatHours(batteryHours))] : []),
     column("change", (candidate) =>
       candidate === baseline ? "" : formatChange(candidate.sameWorkJoules, baseline.joules),
     ),
@@ -92,6 +103,10 @@ function frontLines(tuning: Tuning, paint: Palette): string[] {
     column("worst", ({ worstLatenessUs }) => formatLateness(worstLatenessUs)),
   ]);
   return [paint.faint(heading), ...lines];
+}
+
+export function hasKnownLife(candidates: readonly Candidate[]): boolean {
+  return candidates.some(({ batteryHours }) => typeof batteryHours === "number");
 }
 
 export function verdict({ limits, isImproved, isWithinLimits, isInterrupted, noWinner }: Tuning): string {
@@ -134,9 +149,10 @@ function idleRows(idle: IdleSettings | undefined): string[][] {
 function workloadRow(run: Result, before: Result): string[] {
   const { workload, energy, deadlines } = run;
   const change = formatChange(joulesForSameWork(workFiguresOf(run), workFiguresOf(before)), before.energy.totalJoules);
+  const life = hasBatteryLife([run]) ? `, lasts ${formatBatteryLife(run)} (was ${formatBatteryLife(before)})` : "";
   return [
     workload,
-    `${formatJoules(energy.totalJoules)} (${change}), ${deadlines.missed} missed (was ${before.deadlines.missed})`,
+    `${formatJoules(energy.totalJoules)} (${change}), ${deadlines.missed} missed (was ${before.deadlines.missed})${life}`,
   ];
 }
 

@@ -18,6 +18,8 @@ export interface Settings {
 /** Settings, and their figures over the whole of every workload. */
 export interface Candidate extends Totals {
   readonly settings: Settings;
+  /** Present if the board has a battery: its shortest life on any workload. Null if that is not known. */
+  readonly batteryHours?: number | null;
 }
 
 export interface HoldOut {

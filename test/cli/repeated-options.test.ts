@@ -38,7 +38,7 @@ test.each(["--one a --one b", "-oa --one=b", "--one usual -o b", "--set a=1 --se
 );
 
 test.each([
-  "compare generic -w idle -w steady",
+  "run generic -w idle -w steady",
   "run generic -p powersave --policy=performance",
   "run generic --set interval=5ms --set interval=8ms",
   "run generic --csv a --csv b",

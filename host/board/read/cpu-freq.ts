@@ -15,7 +15,10 @@ const NO_LIMIT = 0xffff_ffff;
 export const DISABLED_IDLE_STATES = "disabled-idle-states";
 const NOT_TUNABLES = ["status", "phandle"];
 
-export type CpuFreq = Pick<Board, "statedOs" | "policy" | "intervalUs" | "timerFollowsCpu" | "settings" | "disabledIdleStates">;
+export type CpuFreq = Pick<
+  Board,
+  "statedOs" | "policy" | "intervalUs" | "timerFollowsCpu" | "settings" | "disabledIdleStates"
+>;
 
 /** Reads /cpu-freq: the operating system, the policy, its interval, and the tunables. */
 export function readCpuFreq(tree: Devicetree, bindings: Bindings): CpuFreq {

@@ -11,7 +11,7 @@ import * as shared from "../shared.js";
 import { openStudyOutputs, type StudyFlags, studyOptions, withStudyFlags } from "../study-flags.js";
 
 interface CompareFlags extends StudyFlags {
-  readonly workload?: string;
+  readonly workload?: string[];
   readonly policy?: string[];
   readonly json?: boolean;
 }
@@ -20,13 +20,21 @@ export function addCompareCommand(program: Command, socs: readonly Soc[], outcom
   const command = program
     .command("compare")
     .description("compare the energy and missed deadlines of several policies")
-    .option("-w, --workload <NAME|FILE>", `the workload to simulate (default: ${DEFAULT_WORKLOAD})`)
+    .option(
+      "-w, --workload <NAME|FILE>",
+      `the workload to simulate (repeatable; default: ${DEFAULT_WORKLOAD})`,
+      shared.collect,
+    )
     .option(
       "-p, --policy <NAME|FILE>",
       "a policy to compare with performance (repeatable; default: all)",
       shared.collect,
     );
-  withStudyFlags(command, "no more missed deadlines than the performance policy")
+  withStudyFlags(
+    command,
+    "no more missed deadlines than the performance policy",
+    "set a tunable, or list values like 10ms,50ms (repeatable)",
+  )
     .optionsGroup("Output:")
     .option("--json", "print the lower bound on energy, the recommendation and each run as JSON")
     .option("--report <FILE>", "write a page of charts and timelines, as one HTML file")
@@ -38,13 +46,17 @@ export function addCompareCommand(program: Command, socs: readonly Soc[], outcom
         "compare beagleboard --workload video",
         "compare generic --workload trace.txt --max-missed 1%",
         "compare beagleboard --policy schedutil --policy ./mine.ts",
+        "compare beagleboard -w video -w audio -p on-demand --set interval=10ms,50ms",
       ),
     )
     .action(async (board: string, flags: CompareFlags) => {
-      const { runs, otherSystem } = await compare(socs, board, flags);
-      if ([...runs, ...(otherSystem?.runs ?? [])].some(({ violations }) => violations.length > 0))
-        outcome.status = shared.Exit.problem;
+      if (hasViolation(await compare(socs, board, flags))) outcome.status = shared.Exit.problem;
     });
+}
+
+function hasViolation({ runs, otherSystem, wakeupCure }: Comparison): boolean {
+  if (wakeupCure && hasViolation(wakeupCure.comparison)) return true;
+  return [...runs, ...(otherSystem?.runs ?? [])].some(({ violations }) => violations.length > 0);
 }
 
 async function compare(socs: readonly Soc[], boardName: string, flags: CompareFlags): Promise<Comparison> {
@@ -52,7 +64,7 @@ async function compare(socs: readonly Soc[], boardName: string, flags: CompareFl
   const outputs = await openStudyOutputs("compare", flags, board);
   const { notes, ...comparison } = await compareWith(
     board,
-    { ...studyOptions(flags), workload: flags.workload, policies: flags.policy },
+    { ...studyOptions(flags), workloads: flags.workload, policies: flags.policy },
     {
       attach: (count) => outputs?.attach(count),
       async drive(machine, index, count) {

@@ -1,26 +1,26 @@
 import type { Scatter } from "../../charts/data.js";
-import { formatJoules, plural } from "../../common/units.js";
-import type { Comparison } from "../../compare/comparison.js";
+import { formatJoules } from "../../common/units.js";
+import type { Comparison, WakeupCure } from "../../compare/comparison.js";
+import { formatBatteryLife, formatLateness, hasBatteryLife } from "../../compare/figures.js";
+import { finishedRuns, performanceRunOf, rowName, runName, transitionsOf, workloadName } from "../../compare/rows.js";
+import { formatGap, severalWorkloadRows } from "../../compare/tables.js";
 import {
+  adviceTitle,
   comparisonNotes,
   conclusions,
-  describeLimits,
+  curedAdviceTitle,
+  describeCure,
   describeNoWinner,
-  finishedRuns,
-  formatGap,
-  formatLateness,
-  performanceRunOf,
+  describeWorkloads,
   recommendationRows,
-  transitionsOf,
 } from "../../compare/text.js";
 import type { Result } from "../../result/result.js";
 import { boardTitle, systemTitle } from "../../run/text/board-title.js";
 import { formatUndone } from "../../run/text/work.js";
-import type { Page, Table } from "./page.js";
+import type { Block, Page, Section, Table } from "./page.js";
 import {
   describeSettings,
   footer,
-  formatUs,
   type Provenance,
   pstateShares,
   type RecordedRun,
@@ -33,64 +33,99 @@ import {
 
 /** `recorded` has one entry for each of the comparison's runs. */
 export function comparePage(comparison: Comparison, recorded: readonly RecordedRun[], provenance: Provenance): Page {
-  const { runs, recommendation, limits, noWinner } = comparison;
+  const { runs, workloads, noWinner, wakeupCure } = comparison;
   const baseline = performanceRunOf(comparison);
-  const isChosen = ({ policy }: Result): boolean =>
-    policy === recommendation.overall?.policy && recommendation.overall.isWithinLimits;
-  const lowestEnergyFirst = runs.toSorted((a, b) => a.energy.totalJoules - b.energy.totalJoules);
-  const finished = finishedRuns(comparison);
-  const timelines = lowestEnergyFirst
-    .toSorted((a, b) => Number(isChosen(b)) - Number(isChosen(a)))
-    .map((run) => timelineOf(run.policy, run, (recorded[runs.indexOf(run)] as RecordedRun).history));
-  const durationUs = Math.max(...runs.map((run) => run.durationUs));
+  const parts = workloads ?? [comparison];
+  const recordingOf = (run: Result): RecordedRun => recorded[runs.indexOf(run)] as RecordedRun;
+  const chosenName = chosenNameOf(comparison);
   const advice = {
-    title: noWinner ? describeNoWinner(noWinner) : `The least energy with ${describeLimits(limits)}`,
+    title: noWinner ? describeNoWinner(noWinner) : adviceTitle(comparison),
     rows: recommendationRows(comparison),
   };
-  const measured = [
-    {
-      heading: "Energy against lateness",
-      remark: SCATTER_CAPTION,
-      blocks: [scatter(comparison, finished, isChosen), table(comparison, finished, isChosen)],
-    },
-    { heading: "Residency", blocks: pstateShares(finished.map((run) => [run.policy, run])) },
-  ];
+  const sectionsOf = (part: Comparison): Section[] => {
+    const suffix = workloads ? ` on ${workloadName(part, comparison)}` : "";
+    const sections = workloadSections(part, recordingOf, (run) => runName(run, part) === chosenName);
+    return sections.map((section) => ({ ...section, heading: `${section.heading}${suffix}` }));
+  };
+  const [first] = parts as [Comparison];
   return {
     command: "compare",
     title: boardTitle(baseline),
-    subtitle: [
-      systemTitle(baseline),
-      baseline.workload,
-      formatUs(durationUs),
-      plural(baseline.deadlines.total, "job"),
-    ].join(" · "),
+    subtitle: [systemTitle(baseline), ...describeWorkloads(comparison)].join(" · "),
     sections: [
       {
         blocks: [
           { kind: "facts", ...advice },
+          ...(wakeupCure ? cureBlocks(wakeupCure, comparison) : []),
           ...textIfAny([...conclusions(comparison, baseline), ...comparisonNotes(comparison)]),
         ],
       },
-      ...(finished.length > 0 ? measured : []),
-      {
-        heading: "Timelines",
-        remark: "The zoom is kept when you switch policy.",
-        blocks: [{ kind: "timelines", runs: timelines }],
-      },
+      ...(workloads ? [{ heading: "All workloads", blocks: [totalsTable(comparison)] }] : []),
+      ...parts.flatMap(sectionsOf),
       setupSection(provenance, [
-        ...workloadRows(baseline),
-        ...runs.map((run, index) => [run.policy, describeSettings(run, recorded[index]?.tunables ?? [])]),
+        ...parts.flatMap((part) => workloadRows(performanceRunOf(part))),
+        ...first.runs.map((run) => [runName(run, first), describeSettings(run, recordingOf(run).tunables)]),
       ]),
     ],
     footer: footer(),
   };
 }
 
-function scatter(
-  { lowerBoundJoules }: Comparison,
-  runs: readonly Result[],
+function chosenNameOf({ recommendation: { overall } }: Comparison): string | undefined {
+  return overall?.isWithinLimits ? rowName(overall) : undefined;
+}
+
+function cureBlocks(cure: WakeupCure, comparison: Comparison): Block[] {
+  return [
+    { kind: "text", lines: [describeCure(cure, comparison)], tone: "bad" },
+    { kind: "text", lines: [cure.bootargs], isCode: true },
+    { kind: "facts", title: curedAdviceTitle(cure), rows: recommendationRows(cure.comparison) },
+  ];
+}
+
+function totalsTable(comparison: Comparison): Table {
+  const [head = [], ...rows] = severalWorkloadRows(comparison);
+  const chosenName = chosenNameOf(comparison);
+  return {
+    kind: "table",
+    head: head.map((heading) => heading.replace(/^./, (letter) => letter.toUpperCase())),
+    textColumns: [0],
+    // A page collapses the spaces that indent a workload's row.
+    rows: rows.map(([name = "", ...figures]) => ({
+      cells: [name.replace(/^ +/, "… on "), ...figures],
+      tone: name === chosenName ? "good" : "plain",
+    })),
+  };
+}
+
+function workloadSections(
+  comparison: Comparison,
+  recordingOf: (run: Result) => RecordedRun,
   isChosen: (run: Result) => boolean,
-): Scatter {
+): Section[] {
+  const finished = finishedRuns(comparison);
+  const timelines = comparison.runs
+    .toSorted((a, b) => Number(isChosen(b)) - Number(isChosen(a)) || a.energy.totalJoules - b.energy.totalJoules)
+    .map((run) => timelineOf(runName(run, comparison), run, recordingOf(run).history));
+  const measured = [
+    {
+      heading: "Energy against lateness",
+      remark: SCATTER_CAPTION,
+      blocks: [scatter(comparison, finished, isChosen), table(comparison, finished, isChosen)],
+    },
+    { heading: "Residency", blocks: pstateShares(finished.map((run) => [runName(run, comparison), run])) },
+  ];
+  return [
+    ...(finished.length > 0 ? measured : []),
+    {
+      heading: "Timelines",
+      remark: "The zoom is kept when you switch policy.",
+      blocks: [{ kind: "timelines", runs: timelines }],
+    },
+  ];
+}
+
+function scatter(comparison: Comparison, runs: readonly Result[], isChosen: (run: Result) => boolean): Scatter {
   return {
     kind: "scatter",
     measures: [
@@ -99,19 +134,21 @@ function scatter(
       { name: "Missed deadlines", unit: "count" },
     ],
     points: runs.map((run) => ({
-      label: run.policy,
+      label: runName(run, comparison),
       joules: run.energy.totalJoules,
       lateness: [run.deadlines.worstLatenessUs, run.deadlines.p99LatenessUs, run.deadlines.missed],
       role: isChosen(run) ? "chosen" : "named",
     })),
-    lowerBoundJoules: lowerBoundJoules,
+    lowerBoundJoules: comparison.lowerBoundJoules,
   };
 }
 
 function table(comparison: Comparison, runs: readonly Result[], isChosen: (run: Result) => boolean): Table {
+  const showsLife = hasBatteryLife(runs);
   const cellsOf = (run: Result): string[] => [
-    run.policy,
+    runName(run, comparison),
     formatJoules(run.energy.totalJoules),
+    ...(showsLife ? [formatBatteryLife(run)] : []),
     formatUndone(run.work),
     formatGap(run, comparison),
     String(run.deadlines.missed),
@@ -123,6 +160,7 @@ function table(comparison: Comparison, runs: readonly Result[], isChosen: (run: 
     head: [
       "Policy",
       "Energy",
+      ...(showsLife ? ["Battery life"] : []),
       "Work undone",
       "Against the bound",
       "Missed",

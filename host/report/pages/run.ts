@@ -1,7 +1,7 @@
 import { sum } from "../../common/sum.js";
 import { formatCpus, formatPercent, palette } from "../../common/text.js";
 import { formatHz, formatJoules, formatWatts } from "../../common/units.js";
-import { formatLateness } from "../../compare/text.js";
+import { formatLateness } from "../../compare/figures.js";
 import type { Result } from "../../result/result.js";
 import { boardTitle, systemTitle } from "../../run/text/board-title.js";
 import {

@@ -2,13 +2,14 @@ import { usedBootargs } from "../../board/used-bootargs.js";
 import type { Scatter } from "../../charts/data.js";
 import { shareablePath } from "../../common/shareable.js";
 import { formatCycles, formatJoules } from "../../common/units.js";
-import { formatChange, formatLateness } from "../../compare/text.js";
+import { batteryNotes, formatChange, formatHours, formatLateness } from "../../compare/figures.js";
 import type { Result } from "../../result/result.js";
 import { describeSources } from "../../run/text/summary.js";
 import {
   candidatesOf,
   describeHoldOut,
   describeSearch,
+  hasKnownLife,
   settingRows,
   type TuningContext,
   verdict,
@@ -23,6 +24,7 @@ import {
   type RecordedRun,
   SCATTER_CAPTION,
   setupSection,
+  textIfAny,
   timelineOf,
   workloadRows,
 } from "./parts.js";
@@ -52,7 +54,9 @@ export function tunePage(
     title: first.board,
     subtitle: describeSearch(tuning),
     sections: [
-      { blocks: [figures(tuning), answer, ...holdOutText] },
+      {
+        blocks: [figures(tuning), answer, ...holdOutText, ...textIfAny(batteryNotes([...baseline.runs, ...best.runs]))],
+      },
       {
         heading: "Energy against lateness",
         remark: SCATTER_CAPTION,
@@ -84,6 +88,15 @@ function figures({ baseline, best }: Tuning): Figures {
     kind: "figures",
     figures: [
       { label: "Energy", value: formatJoules(best.joules), detail: `was ${formatJoules(baseline.joules)}` },
+      ...(hasKnownLife([baseline, best])
+        ? [
+            {
+              label: "Battery life",
+              value: formatHours(best.batteryHours),
+              detail: `was ${formatHours(baseline.batteryHours)}`,
+            },
+          ]
+        : []),
       {
         label: "Change",
         value: best.joules === baseline.joules ? "none" : formatChange(best.sameWorkJoules, baseline.joules),
@@ -127,14 +140,26 @@ function table(tuning: Tuning, context: TuningContext): Table {
     settingRows(candidate, context)
       .map(([name, value], row) => (row === 0 ? value : `${name} ${value}`))
       .join(" · ");
+  const showsLife = hasKnownLife(candidatesOf(tuning));
+  const head = [
+    "",
+    "Energy",
+    ...(showsLife ? ["Battery life"] : []),
+    "Change",
+    "Undone",
+    "Missed",
+    "Worst",
+    "Settings",
+  ];
   return {
     kind: "table",
-    head: ["", "Energy", "Change", "Undone", "Missed", "Worst", "Settings"],
-    textColumns: [0, 6],
+    head,
+    textColumns: [0, head.length - 1],
     rows: candidatesOf(tuning).map((candidate, index) => ({
       cells: [
         candidate.label,
         formatJoules(candidate.joules),
+        ...(showsLife ? [formatHours(candidate.batteryHours)] : []),
         index === 0 ? "" : formatChange(candidate.sameWorkJoules, tuning.baseline.joules),
         formatCycles(candidate.undoneCycles),
         `${candidate.missed}`,

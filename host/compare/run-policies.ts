@@ -1,0 +1,95 @@
+// Runs the candidates of a comparison, each with a lower bound on the energy of its jobs.
+
+import type { Diagnostic } from "../common/diagnostic.js";
+import type { Machine } from "../machine/machine.js";
+import type { Attach } from "../machine/observers.js";
+import type { LoadedBoard } from "../run/boards.js";
+import { type BootOptions, bootMachine } from "../run/boot.js";
+import type { ScaleCache } from "../run/scale-trial.js";
+import { type Plan, pinnedCpuOf, type Workload } from "../workloads/workload.js";
+import { EnergyBound } from "./bound.js";
+import type { Candidate } from "./candidates.js";
+import type { PolicyRun } from "./comparison.js";
+import { floorsOf, NO_OFF_TABLE_STATES, type OffTableStates, offTableStatesOf, withRestOfBoard } from "./floors.js";
+
+/** Runs a booted machine to its end. It is run `index` of `count`, counted from 0. */
+export type Drive = (machine: Machine, index: number, count: number) => Promise<void>;
+
+export interface RunHooks {
+  /** Called before each run. Returns the function that attaches observers to the run. */
+  attach?(count: number): Attach | undefined;
+  readonly drive: Drive;
+}
+
+export interface PlannedWorkload {
+  readonly workload: Workload;
+  readonly plan: Plan;
+  readonly scaleCache: ScaleCache;
+}
+
+/** The runs under one operating system. */
+export interface RunSet {
+  readonly options: BootOptions;
+  /** For each workload, a run of each candidate. */
+  readonly byWorkload: readonly (readonly PolicyRun[])[];
+  readonly notes: readonly Diagnostic[];
+}
+
+export async function runPolicies(
+  loaded: LoadedBoard,
+  workloads: readonly PlannedWorkload[],
+  candidates: readonly Candidate[],
+  options: BootOptions,
+  hooks: RunHooks,
+): Promise<RunSet> {
+  const count = workloads.length * candidates.length;
+  const notes = new Map<string, Diagnostic>();
+  const byWorkload: PolicyRun[][] = [];
+  for (const workload of workloads) {
+    const policyRuns: PolicyRun[] = [];
+    for (const { name, upstream, policy, set, settings } of candidates) {
+      const boot = (offTableStates: OffTableStates, attach?: Attach): Promise<Measured> =>
+        bootWithBound(loaded, workload, offTableStates, { ...options, policy, set, attach });
+      const { machine, finish } = await boot(NO_OFF_TABLE_STATES, hooks.attach?.(count));
+      for (const note of machine.notes) notes.set(JSON.stringify(note), note);
+      await hooks.drive(machine, byWorkload.length * candidates.length + policyRuns.length, count);
+      // The off-table states are known only after the run, and its jobs are not stored. If the run used such states,
+      // repeat it to feed the same jobs to a bound that allows them.
+      const offTableStates = offTableStatesOf(machine.result(), loaded);
+      const { result, bound } = offTableStates ? (await boot(offTableStates)).finish() : finish();
+      // A workload's actions may switch the policy. The run is named after the policy that it started with.
+      policyRuns.push({ result: { ...result, policy: name }, bound, upstream, settings });
+    }
+    byWorkload.push(policyRuns);
+  }
+  return { options, byWorkload, notes: [...notes.values()] };
+}
+
+/** A booted machine whose jobs are added to an EnergyBound. */
+interface Measured {
+  readonly machine: Machine;
+  /** Runs the machine to its end, if it has not ended yet. */
+  finish(): Pick<PolicyRun, "result" | "bound">;
+}
+
+async function bootWithBound(
+  loaded: LoadedBoard,
+  { workload, plan, scaleCache }: PlannedWorkload,
+  offTableStates: OffTableStates,
+  options: BootOptions,
+): Promise<Measured> {
+  const bound = new EnergyBound(floorsOf(loaded, offTableStates, plan.tasks), plan.durationNs);
+  const machine = await bootMachine(loaded, workload, { ...options, scaleCache, onJob: (job) => bound.add(job) });
+  const finish: Measured["finish"] = () => {
+    machine.run();
+    const result = machine.result();
+    const done = result.tasks.map(({ work }, task) => ({
+      cycles: work.doneCycles,
+      // An rt-app `runtime` step counts as done while it is preempted, when it draws no power.
+      stallNs: plan.tasks[task]?.script ? 0 : 1000 * (work.stall?.doneUs ?? 0),
+      cpu: plan.tasks[task] && pinnedCpuOf(plan.tasks[task]),
+    }));
+    return { result, bound: withRestOfBoard(bound.finish(done), result, loaded) };
+  };
+  return { machine, finish };
+}
