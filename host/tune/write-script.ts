@@ -77,8 +77,10 @@ function writesOf({ reader, board, settings: { policy, tunables } }: TuneOutcome
 
 /** A script cannot change the kernel's command line, but sysfs takes the limits that Downclock reads from it. */
 function resumeLatencies(answer: TuneOutcome): Write[] {
-  const { board } = answer;
-  const bootargs = commandLineOf(answer);
+  const { reader, board } = answer;
+  // Linux does not read /cpu-freq, so the script must set the limits in that node too.
+  const isInCpuFreq = reader.tree.nodeAt("/cpu-freq")?.property("bootargs") !== undefined;
+  const bootargs = commandLineOf(answer) ?? (isInCpuFreq ? board.bootargs?.name : undefined);
   if (bootargs === undefined) return [];
   const { resumeLatenciesUs } = readBootargs({ name: bootargs, origin: {} }, board.cpus.length);
   return resumeLatenciesUs.map((us, cpu) => ({

@@ -90,12 +90,24 @@ test.each([
   expect(result.energy.totalJoules / best.joules).toBeCloseTo(1, 1);
 });
 
-test("Linux's script disables the states that the board disables, by their numbers in sysfs", async () => {
-  const overlays = [scratchFile("own.overlay", '&cpu_freq { disabled-idle-states = "C7"; };')];
+test("Linux's script sets the disabled states and the latency limit of /cpu-freq, which Linux does not read", async () => {
+  const own = '&cpu_freq { disabled-idle-states = "C7"; bootargs = "pm_qos_resume_latency_us=0:5000"; };';
+  const overlays = [scratchFile("own.overlay", own)];
   const { text } = await tuneBoard("beagleboard-xm", { ...SEARCH, budget: 3, format: "linux", overlays });
+  expect(text).toContain("echo 5000 > /sys/devices/system/cpu/cpu0/power/pm_qos_resume_latency_us\n");
   expect(text).toContain(
     "# Disable the idle state C7.\necho 1 > /sys/devices/system/cpu/cpu0/cpuidle/state6/disable\n",
   );
+});
+
+test("shards of a search over idle settings merge to the answer of one machine", async () => {
+  const search = `tune beagleboard-xm -w ${scratchFile("timer.json", JSON.stringify(TIMER))} --budget 24 -j 1`;
+  const shards = [];
+  for (const index of [1, 2])
+    shards.push(scratchFile(`${index}.shard`, (await runCli(`${search} --shard ${index}/2`)).stdout));
+  const whole = (await runCli(`${search} --json`)).json();
+  expect(whole.best.settings.idle).toBeDefined();
+  expect((await runCli(`${search} --json --merge ${shards.join(" ")}`)).json()).toEqual(whole);
 });
 
 describe("an overlay for Zephyr", () => {
