@@ -4,7 +4,8 @@ import { expect, test } from "vitest";
 import { formatWatts } from "../../host/common/units.js";
 import { openPage } from "../support/browser.js";
 import { spawnCli } from "../support/cli.js";
-import { scratchFolder } from "../support/files.js";
+import { scratchFile, scratchFolder } from "../support/files.js";
+import { TIMER } from "../support/sleeping-boards.js";
 import { FORMULA, MARKUP, ODD_NAMES, rowsOf } from "./support.js";
 
 async function openReport(context, words: string) {
@@ -66,6 +67,21 @@ test("a comparison's page plots each policy, and keeps the zoom when another pol
   await page.getByRole("button", { name: "performance" }).click();
   await textOf(".miss .reading").toBe("none");
   await textOf(".timeline .status").toBe("333 ms of 1 s");
+  expect(problems).toEqual([]);
+});
+
+test("a comparison's page has each workload's sections, and names the latency limit that cures a late wake-up", async (context) => {
+  const timer = scratchFile("timer.json", JSON.stringify(TIMER));
+  const words = `compare beagleboard-xm -w ${timer} -w audio --duration 2s -p powersave --set powersave.min-freq=0,600MHz`;
+  const { result, page, problems, textOf } = await openReport(context, words);
+  await textOf("h2").toBe("All workloads");
+  expect(await page.locator("h2").allTextContents()).toEqual(
+    expect.arrayContaining(["Timelines on timer.json", "Timelines on audio"]),
+  );
+  expect(await page.getByRole("button", { name: "powersave min-freq=600MHz" }).count()).toBe(2);
+  const text = await page.locator("body").innerText();
+  expect(text).toContain("to wake from C7");
+  expect(text).toContain(result.wakeupCure.bootargs);
   expect(problems).toEqual([]);
 });
 
