@@ -11,6 +11,7 @@ import type { Platform } from "../sim/platform.js";
 import { buildModel, createPlatform } from "../soc/build-model.js";
 import type { SocModel } from "../soc/model.js";
 import type { Soc } from "../soc/soc.js";
+import { type Cycle, longestCycleOf } from "../workloads/cycles.js";
 import { DEFAULT_SEED } from "../workloads/faults.js";
 import type { Plan } from "../workloads/workload.js";
 import type { SystemSetup } from "./boot-table.js";
@@ -33,17 +34,19 @@ export class System {
   readonly canCheckRecovery: boolean;
   readonly log: FirmwareLog;
   readonly board: Board;
+  readonly longestCycle: Cycle | undefined;
   private readonly soc: Soc;
   private readonly decisions: DecisionReporter | undefined;
 
   constructor(
     { board, soc, socs, os }: SystemSetup,
     { module, linker }: Pick<Image, "module" | "linker">,
-    { tasks, faults, firstTickNs, seed = DEFAULT_SEED }: Plan,
+    { tasks, actions, faults, firstTickNs, seed = DEFAULT_SEED }: Plan,
     onDecision?: (decision: Decision) => void,
   ) {
     this.board = board;
     this.soc = soc;
+    this.longestCycle = longestCycleOf(tasks, actions);
     this.platform = createPlatform(soc, board, { faults, seed, socs });
     if (board.heat) {
       const { clock, domains } = this.platform;

@@ -3,8 +3,9 @@
 import type { BatteryDescription, Board } from "../board/board.js";
 import { sum } from "../common/sum.js";
 import { formatPercent } from "../common/text.js";
-import { significant } from "../common/units.js";
+import { formatTime, significant } from "../common/units.js";
 import type { Platform } from "../sim/platform.js";
+import type { Cycle } from "../workloads/cycles.js";
 import { assumedEnergy, extraEntryAndExitJoules } from "./assumed.js";
 import type { AlternativeLife, BatteryResult, Result } from "./result.js";
 
@@ -15,7 +16,12 @@ const ASSUMED_ERROR_FACTOR = 10;
 
 type Energy = Pick<Result["energy"], "totalJoules" | "meanWatts">;
 
-export function measureBattery(platform: Platform, board: Board, energy: Energy): Pick<Result, "battery"> {
+export function measureBattery(
+  platform: Platform,
+  board: Board,
+  energy: Energy,
+  cycle: Cycle | undefined,
+): Pick<Result, "battery"> {
   const { battery } = board;
   if (!hasCapacity(battery)) return {};
   const { totalJoules, meanWatts } = energy;
@@ -34,7 +40,8 @@ export function measureBattery(platform: Platform, board: Board, energy: Energy)
   );
   const volts = wattsPerAmp(battery, board);
   const wattHours = battery.ampHours && volts ? battery.ampHours * volts : battery.wattHours;
-  const unknownBecause = whyUnknown(board, assumedShare, wattHours, meanWatts);
+  const tooShort = whyTooShort(platform.clock.nowNs, cycle);
+  const unknownBecause = whyUnknown(board, assumedShare, wattHours, meanWatts) ?? tooShort;
   const hours = wattHours && !unknownBecause ? significant(wattHours / meanWatts, 9) : null;
   const entryAndExitShare = extraEntryAndExitJoules(platform) / loadJoules;
   return {
@@ -42,7 +49,7 @@ export function measureBattery(platform: Platform, board: Board, energy: Energy)
       ampHours: battery.ampHours ?? null,
       wattHours: wattHours ? significant(wattHours, 9) : null,
       hours,
-      meanAmps: volts && assumedShare <= MAX_ASSUMED_SHARE ? significant(meanWatts / volts, 9) : null,
+      meanAmps: volts && assumedShare <= MAX_ASSUMED_SHARE && !tooShort ? significant(meanWatts / volts, 9) : null,
       assumedShare,
       unknownBecause,
       readings,
@@ -86,4 +93,10 @@ function whyUnknown(
     return `${reason}, so the battery's voltage is needed; state it as in --battery 2000mAh@3.7V`;
   }
   return meanWatts > 0 ? null : "the board has used no energy";
+}
+
+function whyTooShort(runNs: number, cycle: Cycle | undefined): string | null {
+  if (cycle === undefined || runNs >= cycle.minRunNs) return null;
+  const duration = `${Math.ceil(cycle.minRunNs / 1e6) / 1000}s`;
+  return `a run of ${formatTime(runNs)} does not contain a whole cycle of ${cycle.what}; use --duration ${duration}`;
 }

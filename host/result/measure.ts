@@ -11,6 +11,7 @@ import type { Task } from "../sim/os/task.js";
 import { TimeHistogram } from "../sim/os/time-histogram.js";
 import { NO_WORK, type WorkTotals } from "../sim/os/work.js";
 import type { Platform } from "../sim/platform.js";
+import type { Cycle } from "../workloads/cycles.js";
 import { measureBattery } from "./battery.js";
 import { cpuEnergyParts, externalEnergyParts, measureWakeUps } from "./breakdown.js";
 import { measureResponses, worstWakeUpOf } from "./responses.js";
@@ -22,6 +23,7 @@ export interface MeasuredBoard extends SimulatedBoard {
   readonly log: Result["log"];
   readonly recovery: { readonly recoveredNs: number | undefined } | undefined;
   readonly canCheckRecovery: boolean;
+  readonly longestCycle: Cycle | undefined;
 }
 
 export type Measurements = Pick<
@@ -59,7 +61,7 @@ export function measure(system: MeasuredBoard): Measurements {
       ...energy,
       breakdown: [...cpuEnergyParts(system, totals), ...externalEnergyParts(system, totals)],
     },
-    ...measureBattery(platform, system.board, energy),
+    ...measureBattery(platform, system.board, energy, system.longestCycle),
     work: measureWork(work),
     ...measureHeat(system),
     domains: platform.domains.map((domain, index) => measureDomain(domain, totals[index] as DomainTotals, nowNs)),

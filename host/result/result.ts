@@ -116,9 +116,9 @@ export interface BatteryResult {
   /** The capacity. The first is null unless it was stated; the second, if the battery's voltage is needed for it. */
   readonly ampHours: number | null;
   readonly wattHours: number | null;
-  /** How long the battery lasts at this run's mean power. Null while assumed figures make over a tenth of the energy. */
+  /** How long the battery lasts at this run's mean power. Null if `unknownBecause` gives a reason. */
   readonly hours: number | null;
-  /** The battery's mean current. Null in the same case, and if no voltage is known. */
+  /** The battery's mean current. Null if assumed figures or too short a run would decide it, or no voltage is known. */
   readonly meanAmps: number | null;
   readonly assumedShare: number;
   /** Why `hours` is null, or else null. */

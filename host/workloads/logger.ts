@@ -54,6 +54,7 @@ export function loggerTasks(board: Board): TaskPlan[] {
       isTimed: false,
       jobs: jobsIn(sending, 5 * MS, 300 * US, 5 * MS),
       bursts: sending,
+      repeats: { startNs: sending.startNs(0), everyNs: LOGGER_CYCLE_NS },
       holds: holdsOf("radio"),
     },
   ];

@@ -76,6 +76,8 @@ export function readTask(entry: TaskEntry, originOf: ScenarioTask["originOf"]): 
     isTimed: entry.wake === undefined ? !isRandom : entry.wake === "timer",
     jobs: jobsFor(DEFAULT_SEED),
     bursts,
+    repeats:
+      periodNs === undefined || Number.isFinite(stopNs) ? undefined : { startNs, everyNs: bursts?.everyNs ?? periodNs },
     holds: readHolds(entry.holds, originOf),
     periodNs,
     meanPeriodNs: bursts && periodNs ? bursts.everyNs / Math.ceil(bursts.lengthNs / periodNs) : periodNs,

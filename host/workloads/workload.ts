@@ -49,6 +49,8 @@ export interface TaskPlan {
   readonly isTimed: boolean;
   readonly jobs: Jobs;
   readonly bursts?: Bursts | undefined;
+  /** Set if the task never stops: the start of its first burst or period, and the time from one to the next. */
+  readonly repeats?: { readonly startNs: number; readonly everyNs: number } | undefined;
   /** The task holds these during each burst, and while it has an unfinished job. */
   readonly holds?: readonly Hold[];
   /** Set if the jobs depend on the run's timing. `jobs` is then empty. A script numbers its threads in task order. */

@@ -132,6 +132,32 @@ describe("battery life", () => {
   });
 });
 
+describe("a run that is shorter than a cycle of its workload", () => {
+  const RADIO = '/ { radio { compatible = "downclock,device"; current-microamp = <9000>; }; };';
+  const send = { name: "send", work: "1Mcycles", holds: ["device radio"] };
+  const actions = [
+    { at: "1s", every: "90s", do: "device enable radio" },
+    { at: "2s", every: "90s", do: "device idle radio" },
+  ];
+
+  test.each([
+    ["a period", { tasks: [{ ...send, period: "10min" }] }, "the task send", "600s"],
+    ["a late start", { tasks: [{ ...send, period: "5s", start: "10s" }] }, "the task send", "15s"],
+    ["bursts", { tasks: [{ ...send, period: "1s", burst: { for: "2s", every: "1min" } }] }, "the task send", "60s"],
+    ["an action", { tasks: [], actions }, 'the action "device enable radio"', "90s"],
+  ])("gives no life for %s, and names a duration that does", async (_, workload, what, duration) => {
+    const { battery } = await run(mcu(CURRENTS, RADIO), { workload, battery: "1Ah" });
+    expect(battery).toMatchObject({ hours: null, meanAmps: null });
+    expect(battery.unknownBecause).toContain(`${what}; use --duration ${duration}`);
+    expect((await run(mcu(CURRENTS, RADIO), { workload, battery: "1Ah", duration })).battery.hours).toBeGreaterThan(0);
+  });
+
+  test("gives no life for half of the built-in logger's minute", async () => {
+    const { battery } = await run(mcu(CURRENTS), { workload: "logger", duration: "30s", battery: "1Ah" });
+    expect(battery.unknownBecause).toContain("--duration 60s");
+  });
+});
+
 test("a slow wake-up comes with the life that it leaves at the running current", async () => {
   const slow = "&stop { exit-latency-us = <20000>; min-residency-us = <30000>; };";
   const { battery } = await run(mcu(CURRENTS, slow), { battery: "220mAh" });
