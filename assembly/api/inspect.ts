@@ -6,6 +6,7 @@ import { SampleField } from "../cpu_freq/sample";
 import { SubmitTimer } from "../kernel/delayed_work";
 import { DecisionRecord } from "../kernel/records";
 import { nextTimer } from "../kernel/timer";
+import { TimerOwner } from "../kernel/timer_owner";
 import { Cpuoff } from "../pm/cpuoff";
 import { Expiry } from "../pm/qos";
 import { throttledNs, Zone } from "../pm/thermal";
@@ -78,17 +79,6 @@ export function inspectTaskCpu(domain: i32, index: i32): i32 {
 /** The caller gives the time, as reading the clock would touch the hardware. */
 export function inspectThrottledNs(nowNs: u64): u64 {
   return throttledNs(nowNs);
-}
-
-/** The subsystem that a timer belongs to. */
-export enum TimerOwner {
-  /** No timer is due. */
-  None = 0,
-  Policy = 1,
-  Thermal = 2,
-  Hotplug = 3,
-  Qos = 4,
-  Other = 5,
 }
 
 /** Whose timer is the first that is due. The time is in two parts, because a 64-bit argument is slow to pass. */

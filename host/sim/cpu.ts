@@ -38,9 +38,11 @@ export class Cpu {
   isInterrupted = false;
   /** Undefined while the CPU is awake. */
   idleState: IdleState | undefined = undefined;
-  /** The CPU's energy up to its last sleep or wake-up, and the domain's meter for its present state at that time. */
-  private earlierEnergy = 0;
-  private meterAtChange = 0;
+  /** In watt-nanoseconds, up to the last `accountEnergy`. Transitions and shared parts count for the domain instead. */
+  energy = 0;
+  /** What the CPU would have used by then if it had always been in its present state. */
+  private meter = 0;
+  private energyAtSleep = 0;
   private idleSinceNs = 0;
   private readonly idle = new Map<IdleState, IdleTotals>();
   // Most sleeps use the same state as the previous sleep, so that state's totals are cached.
@@ -94,15 +96,28 @@ export class Cpu {
     return this.wakeUpDone.dueNs;
   }
 
-  /** The CPU's energy so far, in watt-nanoseconds. Transitions and shared parts count for the domain instead. */
-  get energy(): number {
-    return this.earlierEnergy + this.energyInState;
+  /** The CPU's present power. */
+  get watts(): number {
+    const { domain, idleState } = this;
+    if (idleState === undefined || idleState === POLL) return domain.busyWatts;
+    return idleState.watts === undefined ? domain.shallowWatts : idleState.watts;
   }
 
-  /** The energy that entering the present idle state takes, at the present power. */
-  get entryEnergy(): number {
-    const state = this.idleState;
-    return state === undefined ? 0 : state.entryNs * (state.watts ?? this.domain.shallowWatts);
+  /** The energy that `accountEnergy` would add now. Reading it changes nothing, not even the rounding. */
+  get pendingEnergy(): number {
+    const { meter } = this;
+    this.readMeter();
+    const accounted = this.meter - meter;
+    this.meter = meter;
+    return accounted + this.watts * this.domain.pendingSteadyNs;
+  }
+
+  /** Brings `energy` up to now. */
+  accountEnergy(): void {
+    this.domain.accountEnergy();
+    const before = this.meter;
+    this.readMeter();
+    this.energy += this.meter - before;
   }
 
   /** Sets the level of the CPU's interrupt input. The interrupt controller calls this. */
@@ -146,7 +161,8 @@ export class Cpu {
       if (this.lastStateTotals.entries === 0) this.idle.set(state, this.lastStateTotals);
     }
     this.lastStateTotals.entries++;
-    this.changeState(state);
+    this.enterState(state);
+    this.energyAtSleep = this.energy;
     this.idleSinceNs = this.clock.nowNs;
     if (state !== POLL) this.domain.addIdleCpus(1, state.watts);
     this.watcher?.(state);
@@ -155,7 +171,8 @@ export class Cpu {
   idleTotals(state: IdleState): IdleTotals {
     const { ns, entries, energy } = this.idle.get(state) ?? { ns: 0, entries: 0, energy: 0 };
     if (state !== this.idleState) return { ns, entries, energy };
-    return { ns: ns + (this.clock.nowNs - this.idleSinceNs), entries, energy: energy + this.energyInState };
+    const sleepEnergy = this.energy + this.pendingEnergy - this.energyAtSleep;
+    return { ns: ns + (this.clock.nowNs - this.idleSinceNs), entries, energy: energy + sleepEnergy };
   }
 
   /** The total time spent running tasks or firmware. */
@@ -169,29 +186,24 @@ export class Cpu {
       this.domain.addIdleCpus(-1, this.idleState?.watts);
       this.resumeListener?.();
     }
-    this.lastStateTotals.energy += this.changeState(undefined);
+    this.enterState(undefined);
+    this.lastStateTotals.energy += this.energy - this.energyAtSleep;
     this.watcher?.(undefined);
     this.software?.onWake();
   }
 
-  /** Returns the energy of the state that ends. */
-  private changeState(next: IdleState | undefined): number {
-    const energy = this.energyInState;
-    this.earlierEnergy += energy;
-    this.idleState = next;
-    this.meterAtChange = this.meter;
-    return energy;
+  private enterState(state: IdleState | undefined): void {
+    this.accountEnergy();
+    this.idleState = state;
+    this.readMeter();
   }
 
-  private get energyInState(): number {
-    return this.meter - this.meterAtChange;
-  }
-
-  private get meter(): number {
-    const state = this.idleState;
-    return state === undefined || state === POLL
-      ? this.domain.busyEnergyPerCpu
-      : this.domain.idleEnergyPerCpu(state.watts);
+  /** This stores the value, because V8 would allocate a number to return it. */
+  private readMeter(): void {
+    const { domain, idleState } = this;
+    if (idleState === undefined || idleState === POLL) this.meter = domain.busyCpuEnergy;
+    else if (idleState.watts === undefined) this.meter = domain.shallowCpuEnergy;
+    else this.meter = idleState.watts * domain.accountedSteadyNs;
   }
 }
 

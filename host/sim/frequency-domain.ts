@@ -33,6 +33,13 @@ export class FrequencyDomain {
   /** The rate that residency is accounted to. Time on a bypass clock is accounted to the previous rate. */
   accountedHz = 0;
   transitions = 0;
+  /** The power of a CPU in an idle state that has no figure of its own. */
+  shallowWatts = 0;
+  // The time outside transitions, and what one CPU would have used in it if it had always been awake, or always in an
+  // idle state without a power of its own. A CPU takes its energy from the differences. They are in watt-nanoseconds.
+  accountedSteadyNs = 0;
+  busyCpuEnergy = 0;
+  shallowCpuEnergy = 0;
   hasSharedPower = false;
   /** Called when `accountedHz` or the power may have changed. */
   watcher: (() => void) | undefined = undefined;
@@ -62,10 +69,7 @@ export class FrequencyDomain {
   private runningEnergy = 0;
   private idleEnergy = 0;
   private transitionEnergy = 0;
-  // These leave out the transitions. The last two are what one CPU would have used if it had always been in that state.
   private sharedEnergy = 0;
-  private busyCpuEnergy = 0;
-  private shallowCpuEnergy = 0;
 
   constructor(
     private readonly clock: VirtualClock,
@@ -120,6 +124,7 @@ export class FrequencyDomain {
   capIdlePower(watts: number): void {
     this.accountEnergy();
     this.idleCapWatts = watts;
+    this.shallowWatts = Math.min(this.power.idleWatts, watts);
     this.watcher?.();
   }
 
@@ -162,24 +167,14 @@ export class FrequencyDomain {
     };
   }
 
-  /**
-   * What one CPU would have used so far if it had always been busy, in watt-nanoseconds and without the transitions.
-   * The difference between two readings is the energy of a CPU that was busy between them.
-   */
-  get busyEnergyPerCpu(): number {
-    return this.busyCpuEnergy + this.power.runningWatts * this.pendingSteadyNs;
+  /** The time since `accountEnergy` was last called, unless it belongs to a transition. */
+  get pendingSteadyNs(): number {
+    return this.isInTransition ? 0 : this.clock.nowNs - this.accountedUntilNs;
   }
 
-  /** The same for a CPU in an idle state. `watts` is the state's own power, if it has one. */
-  idleEnergyPerCpu(watts: number | undefined): number {
-    const { pendingSteadyNs } = this;
-    if (watts !== undefined) return watts * (this.accountedUntilNs - this.transitionNs + pendingSteadyNs);
-    return this.shallowCpuEnergy + this.shallowWatts * pendingSteadyNs;
-  }
-
-  /** The power of a CPU in an idle state that has no figure of its own. */
-  get shallowWatts(): number {
-    return Math.min(this.power.idleWatts, this.idleCapWatts);
+  /** The power of a CPU that is awake. */
+  get busyWatts(): number {
+    return this.power.runningWatts;
   }
 
   /** The idle power of the present p-state, before any cap. */
@@ -189,7 +184,7 @@ export class FrequencyDomain {
 
   /** The time so far outside transitions. */
   get steadyNs(): number {
-    return this.accountedUntilNs - this.transitionNs + this.pendingSteadyNs;
+    return this.accountedSteadyNs + this.pendingSteadyNs;
   }
 
   /** The integral of `accountedHz` over time. */
@@ -228,6 +223,7 @@ export class FrequencyDomain {
     this.accountEnergy();
     const isRailShared = pstate !== undefined && this.description.regulatorDomain !== undefined;
     copy(preferMeasured(modelled, isRailShared ? atRailVoltage(pstate, this.microvolts) : pstate), this.power);
+    this.shallowWatts = Math.min(this.power.idleWatts, this.idleCapWatts);
     this.watcher?.();
   }
 
@@ -250,12 +246,8 @@ export class FrequencyDomain {
     return (this.idleCpus - this.deepCpus) * this.shallowWatts + this.deepWatts + this.sharedWatts;
   }
 
-  /** The time that is not accounted yet, unless it belongs to a transition. */
-  private get pendingSteadyNs(): number {
-    return this.isInTransition ? 0 : this.clock.nowNs - this.accountedUntilNs;
-  }
-
-  private accountEnergy(): void {
+  /** Brings the counters up to now. */
+  accountEnergy(): void {
     const elapsedNs = this.clock.nowNs - this.accountedUntilNs;
     if (elapsedNs === 0) return;
     this.accountedUntilNs = this.clock.nowNs;
@@ -265,6 +257,7 @@ export class FrequencyDomain {
     } else {
       this.runningEnergy += this.runningWatts() * elapsedNs;
       this.idleEnergy += this.idleWatts() * elapsedNs;
+      this.accountedSteadyNs += elapsedNs;
       this.sharedEnergy += this.sharedWatts * elapsedNs;
       this.busyCpuEnergy += this.power.runningWatts * elapsedNs;
       this.shallowCpuEnergy += this.shallowWatts * elapsedNs;

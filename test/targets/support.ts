@@ -17,9 +17,15 @@ export function sharedFolder(): string {
 }
 
 /** Returns the report. */
+/** The only note that a built-in board gives. */
+const NO_TRIP_NOTE = /^note: with the assumed heatsink.*\n {2}= .*\n$/;
+
 export function build(words: string[], cwd: string) {
   const outcome = spawnCli(["build", ...words, "--json"], { cwd });
-  expect(outcome).toMatchObject({ status: 0, stderr: "" });
+  expect(outcome).toMatchObject({
+    status: 0,
+    stderr: words[0] === "bcm4908" ? expect.stringMatching(NO_TRIP_NOTE) : "",
+  });
   return outcome.json();
 }
 

@@ -77,7 +77,7 @@ export class Core implements CpuSoftware, SchedulerCpu {
   /** The core stays in the firmware, because the firmware runs first after a wake-up. */
   sleep(state: IdleState): void {
     this.cpu.sleep(state);
-    this.account.endWakeUp();
+    this.account.endWakeUp(state.entryNs);
     this.watcher?.onFirmwareReturn();
   }
 

@@ -14,15 +14,17 @@ export class CpuAccount {
 
   /** The energy of the running task since it got the CPU. */
   get runEnergy(): number {
-    return this.cpu.domain.busyEnergyPerCpu - this.energyAtRunStart;
+    return this.cpu.energy + this.cpu.pendingEnergy - this.energyAtRunStart;
   }
 
   startRun(): void {
-    this.energyAtRunStart = this.cpu.domain.busyEnergyPerCpu;
+    this.cpu.accountEnergy();
+    this.energyAtRunStart = this.cpu.energy;
   }
 
   endRun(task: Task): void {
-    const energy = this.runEnergy;
+    this.cpu.accountEnergy();
+    const energy = this.cpu.energy - this.energyAtRunStart;
     task.energy += energy;
     this.excludedEnergy += energy;
   }
@@ -30,13 +32,14 @@ export class CpuAccount {
   startWakeUp(cause: WakeCause): void {
     cause.count++;
     this.cause = cause;
+    this.cpu.accountEnergy();
     this.excludedEnergy = this.cpu.energy;
   }
 
-  /** Call this when the CPU has just gone to sleep. */
-  endWakeUp(): void {
+  /** Call this when the CPU has just gone to sleep. Entering the state takes `entryNs`. */
+  endWakeUp(entryNs: number): void {
     const { cause, cpu } = this;
-    if (cause !== undefined) cause.energy += cpu.energy - this.excludedEnergy + cpu.entryEnergy;
+    if (cause !== undefined) cause.energy += cpu.energy - this.excludedEnergy + entryNs * cpu.watts;
     this.cause = undefined;
   }
 }

@@ -77,7 +77,7 @@ export class TaskManager implements SchedulerHost, HolderHost {
 
   setNextRelease(task: Task, atNs: number): void {
     task.nextReleaseNs = atNs;
-    this.releaseQueueOf(task).update(this.releases[task.id] as PendingRelease);
+    this.requeueRelease(task);
   }
 
   nextTimedReleaseNs(cpu: number): number {
@@ -179,7 +179,11 @@ export class TaskManager implements SchedulerHost, HolderHost {
       if (holder === undefined) this.wake(task);
       else holder.onRunnable();
     }
-    this.setNextRelease(task, task.nextReleaseNs);
+    this.requeueRelease(task);
+  }
+
+  private requeueRelease(task: Task): void {
+    this.releaseQueueOf(task).update(this.releases[task.id] as PendingRelease);
   }
 
   private holderOf(task: Task): Holder | undefined {
