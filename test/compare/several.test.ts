@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { comparePolicies, createSimulation } from "../../host/index.js";
 import { runCli } from "../support/cli.js";
+import { root } from "../support/environment.js";
 import { scratchFile } from "../support/files.js";
 import { sleepingMcu } from "../support/sleeping-boards.js";
 
@@ -107,6 +108,24 @@ describe("battery life", () => {
     expect(stdout).toMatch(new RegExp(`^performance +[\\d.]+ .J +${Number(days)} days`, "m"));
     expect(Math.max(...stdout.split("\n").map((line) => line.length))).toBeLessThanOrEqual(80);
   });
+
+  test.each(["compare -p on-demand", "tune --budget 4"])(
+    "%s says how far assumed figures can move it",
+    async (command) => {
+      const supply = scratchFile(
+        "supply.overlay",
+        '/ { cpu-freq { compatible = "downclock,cpu-freq"; supply-microvolt = <3300000>; }; };',
+      );
+      const folder = `${root}/examples/logger`;
+      const inputs = `${folder}/logger.dts --overlay ${folder}/parts.overlay --overlay ${supply} -w ${folder}/tasks.yaml`;
+      const { stdout, stderr } = await runCli(`${command} ${inputs}`);
+      const text = (stdout + stderr).replace(/\s+(\* )?/g, " ");
+      const [, life, shorter] =
+        /life of (\d+) days under \S+ becomes (\d+) days if the assumed figures are 10 times too low/.exec(text);
+      // With the microcontroller's currents, the logger lasts 234 days.
+      expect([Number(life) > 280, Number(shorter) < 234]).toEqual([true, true]);
+    },
+  );
 
   test("is left out, with the reason, where assumed figures would decide it", async () => {
     const { stdout } = await runCli("compare beagleboard --duration 200ms -p on-demand --battery 7Wh");
