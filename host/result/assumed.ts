@@ -39,9 +39,10 @@ export function extraEntryAndExitJoules({ cpus }: Platform): number {
   const extraEnergy = sum(cpus, (cpu) =>
     sum(cpu.idleStates, (state) => {
       const { ns, entries, energy } = cpu.idleTotals(state);
-      const { busyEnergyPerCpu, steadyNs } = cpu.domain;
+      const { busyCpuEnergy, busyWatts, pendingSteadyNs, steadyNs } = cpu.domain;
       if (ns === 0 || steadyNs === 0) return 0;
-      const extraWatts = Math.max(0, busyEnergyPerCpu / steadyNs - energy / ns);
+      const meanBusyWatts = (busyCpuEnergy + busyWatts * pendingSteadyNs) / steadyNs;
+      const extraWatts = Math.max(0, meanBusyWatts - energy / ns);
       return extraWatts * Math.min(ns, entries * (state.entryNs + state.exitNs));
     }),
   );

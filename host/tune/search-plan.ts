@@ -20,6 +20,8 @@ export interface SearchPlan {
 
 /** With `min-freq`, this policy holds any one p-state, and it never wakes a CPU. */
 const POLICY_WITHOUT_TIMER = "powersave";
+/** The default of Linux's Kconfig on ARM. It stands in for a board's policy that Linux does not have. */
+const LINUX_DEFAULT_GOVERNOR = "schedutil";
 
 /** Builds the search space of each policy, and the baseline that trials are compared with. */
 export async function searchPlanOf(
@@ -55,7 +57,9 @@ export async function searchPlanOf(
     const policy = upstreamPolicies(runner, upstream as Upstream, format, undefined)[0];
     return { tunedPolicies, ...(await zephyrBaseline(runner, { policy, set: await settingsFor(policy) })) };
   }
-  const baseline = { set: await settingsFor(undefined) };
+  const isForeign = format === "linux" && (await runner.boot({ set: {} })).policy.upstream !== "linux";
+  const policy = isForeign ? LINUX_DEFAULT_GOVERNOR : undefined;
+  const baseline = { policy, set: await settingsFor(policy) };
   const machine = await runner.bootToInspect(baseline);
   const baselineSettings = { ownTunables: machine.policy.tunables, fixed: fixedIn(machine, baseline.set, format) };
   return { tunedPolicies, baseline, baselineSettings };

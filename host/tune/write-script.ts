@@ -29,7 +29,8 @@ export function writeLinux(answer: TuneOutcome): string {
   const isPerPolicy = ({ file }: Write): boolean => file.startsWith("scaling_");
   const ofGovernor = writes.filter((write) => !isGlobal(write) && !isPerPolicy(write));
   const governor = UPSTREAMS.linux?.policies[settings.policy]?.name;
-  const setsGovernor = governor !== undefined && (isImproved || writes.length > 0);
+  const setsGovernor =
+    governor !== undefined && (isImproved || writes.length > 0 || settings.policy !== board.policy?.name);
 
   const perPolicy = [
     ...(setsGovernor ? [{ value: governor, file: "scaling_governor" }] : []),
