@@ -134,7 +134,7 @@ test.each([
 });
 
 test("for Linux, a board that names none of its governors stands under schedutil, and the script selects a governor", async () => {
-  const options = { workload: "video", duration: "300ms", format: "linux", budget: 2, maxMissed: "100%" };
+  const options = { workloads: ["video"], duration: "300ms", format: "linux", budget: 2, maxMissed: "100%" };
   const { baseline, text } = await tuneBoard("generic", options);
   expect(baseline.runs[0]).toMatchObject({ policy: "schedutil", os: "linux" });
   expect(text).toMatch(/^echo \w+ > \S+scaling_governor$/m);
