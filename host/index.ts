@@ -3,6 +3,8 @@
 
 import { SOCS } from "../boards/index.js";
 import type { BoardOptions } from "./board/open.js";
+import * as calibrate from "./calibrate/calibrate.js";
+import type { CalibrateResult } from "./calibrate/result.js";
 import * as check from "./check/check.js";
 import type { CheckPathsResult, CheckResult } from "./check/result.js";
 import * as compare from "./compare/compare.js";
@@ -17,6 +19,8 @@ import * as tune from "./tune/tune.js";
 export { CheckFailure } from "./board/check/failure.js";
 export type { Finding } from "./board/check/result.js";
 export type { BoardOptions } from "./board/open.js";
+export type { CalibrateOptions } from "./calibrate/calibrate.js";
+export type { CalibrateResult } from "./calibrate/result.js";
 export type { CheckOptions, CheckPathsOptions } from "./check/check.js";
 export type { BoardSummary, CheckFinding, CheckPathsResult, CheckResult, SuppressedFinding } from "./check/result.js";
 export { formatSarif } from "./check/sarif.js";
@@ -89,6 +93,15 @@ export function checkPaths(
  */
 export function portBoard(nameOrPath: string, options: port.PortOptions = {}): PortResult {
   return port.portBoard(SOCS, nameOrPath, options);
+}
+
+/** Fits a board's whole power table to the readings and the current captures in `files`. */
+export function calibrateBoard(
+  nameOrPath: string,
+  files: string | readonly string[],
+  options: calibrate.CalibrateOptions = {},
+): CalibrateResult {
+  return calibrate.calibrateBoard(SOCS, nameOrPath, files, options);
 }
 
 /** Searches for the settings that take the least energy within the limits. */

@@ -60,7 +60,8 @@ export class CpuPower {
    */
   get wattsAboveSleep(): number {
     const { reference, pstates } = this.domain;
-    if (!reference || pstates.some(({ idleMicrowatts }) => idleMicrowatts !== undefined)) return this.minWfiWatts;
+    const hasIdlePower = pstates.some((pstate) => (pstate.idleMicrowatts ?? pstate.fittedIdleMicrowatts) !== undefined);
+    if (!reference || hasIdlePower) return this.minWfiWatts;
     return Math.min(reference.wfiWatts, this.minWfiWatts / DEEPER_SHARE);
   }
 
@@ -76,7 +77,7 @@ export class CpuPower {
     return (volts * volts * hz) / 1e6;
   }
 
-  /** Fits the coefficient to the measured p-states, so that the other p-states stay in proportion to them. */
+  /** The mean coefficient of the measured p-states. It keeps the assumed idle power in proportion to them. */
   private fittedCoefficient(): number | undefined {
     const ratios = this.domain.pstates.flatMap(({ hz, microwatts }) =>
       microwatts === undefined ? [] : microwatts / this.voltsSquaredMhz(hz, this.ratings.microvoltsFor(hz)),

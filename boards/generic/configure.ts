@@ -30,7 +30,7 @@ function assumptionsNote(domains: readonly DomainDescription[]): Diagnostic[] {
   const hasVoltages = ({ pstates }: DomainDescription): boolean => pstates.some(({ microvolts }) => microvolts);
   const lacksVoltage = ({ pstates }: DomainDescription): boolean => pstates.some(({ microvolts }) => !microvolts);
   const needsFormula = ({ pstates }: DomainDescription): boolean =>
-    pstates.some(({ microwatts }) => microwatts === undefined);
+    pstates.some((pstate) => (pstate.microwatts ?? pstate.fittedMicrowatts) === undefined);
   const assume = (what: string, applies: (domain: DomainDescription) => boolean): string[] =>
     domains.some(applies) ? [what] : [];
 

@@ -37,6 +37,18 @@ properties:
     type: int
     description: The same, in place of idle-power-microwatt.
 
+  fitted-power-microwatt:
+    type: int
+    description: Written by downclock calibrate for a p-state without a reading. A measurement takes precedence.
+
+  fitted-idle-power-microwatt:
+    type: int
+    description: The same, while the CPU waits for an interrupt.
+
+  cluster-power-microwatt:
+    type: int
+    description: What the CPUs of this clock draw together, on top of their own power, while any of them runs.
+
   turbo-mode:
     type: boolean
     description: Used only while the tunable boost is on.

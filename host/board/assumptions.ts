@@ -56,7 +56,8 @@ export function missingDataNotes(
   const rates = assumeRates(entries);
   const assumed = rates.filter((_, index) => entries[index]?.hz === undefined);
   const unmeasuredStates = idleStates.filter(({ microwatts }) => microwatts === undefined);
-  const lacksPower = unmeasuredStates.length > 0 || entries.some(({ microwatts }) => microwatts === undefined);
+  const lacksPower =
+    unmeasuredStates.length > 0 || entries.some((entry) => (entry.microwatts ?? entry.fittedMicrowatts) === undefined);
   if (assumed.length === 0 && !lacksPower) return [];
 
   const pstateLines = entries.flatMap(({ node, hz, microwatts, idleMicrowatts }, index) => {

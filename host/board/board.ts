@@ -3,7 +3,15 @@ import type { Rejection } from "./bins/parts.js";
 import type { IdleHierarchy } from "./idle-hierarchy.js";
 import type { OsRequest } from "./os-choice.js";
 
-export interface PStateDescription {
+/** The figures that come from a fit to readings. A measurement of the same p-state takes precedence. */
+export interface FittedPower {
+  readonly fittedMicrowatts?: number | undefined;
+  readonly fittedIdleMicrowatts?: number | undefined;
+  /** What the CPUs of the clock draw together, on top of their own power, while any of them runs. */
+  readonly clusterMicrowatts?: number | undefined;
+}
+
+export interface PStateDescription extends FittedPower {
   readonly hz: number;
   readonly loadThreshold: number;
   readonly microvolts?: number | undefined;

@@ -162,7 +162,7 @@ function describeDomain(reader: Reader, domain: ChosenDomain): DomainDescription
   return {
     cpus,
     pstates: points.map(
-      ({ node, hzPlace, voltage, loadThreshold, microwatts, idleMicrowatts, oppMicrowatts }, index) => ({
+      ({ node, hzPlace, voltage, loadThreshold, microwatts, idleMicrowatts, oppMicrowatts, ...point }, index) => ({
         hz: rates[index] ?? 0,
         loadThreshold: loadThreshold ?? thresholds[index] ?? 0,
         // Some of Linux's tables give 0 for a voltage that firmware sets.
@@ -172,6 +172,9 @@ function describeDomain(reader: Reader, domain: ChosenDomain): DomainDescription
         microwatts,
         idleMicrowatts,
         oppMicrowatts,
+        fittedMicrowatts: point.fittedMicrowatts,
+        fittedIdleMicrowatts: point.fittedIdleMicrowatts,
+        clusterMicrowatts: point.clusterMicrowatts,
         origins: { hz: { place: hzPlace }, microvolts: { place: voltage?.place ?? node.place } },
       }),
     ),

@@ -14,6 +14,7 @@ import type { Board } from "./board.js";
 import { describeBoard } from "./describe.js";
 import { translateInputFile } from "./input-files.js";
 import { explainFirmwareFolder, rejectNonBoard } from "./other-formats.js";
+import { withFittedPower } from "./power-fit.js";
 import { type BoardSource, Reader } from "./read/reader.js";
 import { type BoardReference, referenceOf, withReference } from "./reference.js";
 import { builtInBoards, findSoc } from "./socs.js";
@@ -91,9 +92,10 @@ export function openBoard(source: BoardSource, choice: TableChoice, earlier?: Bo
   for (const stage of [...source.beforeEachOverlay(), ...(isNarrowed ? [source] : [])]) {
     // A board may need its overlays in order to run.
     const before = unlessRejected(() => describeOnSoc(stage));
-    if (before && canBeReference(before.board, opened.board)) reference = referenceOf(withReference(before, reference));
+    if (!before || !canBeReference(before.board, opened.board)) continue;
+    reference = referenceOf(withFittedPower(withReference(before, reference)));
   }
-  return withReference(opened, reference);
+  return withFittedPower(withReference(opened, reference));
 }
 
 /** A fixed clock says nothing about a table that an overlay adds, and an assumed one says nothing at all. */

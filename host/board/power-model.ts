@@ -47,14 +47,12 @@ export interface PowerModel {
   sharedLoads?(): readonly SharedLoad[];
 }
 
-/** Replaces modelled power with the user's measurements. A modelled figure never makes idling cost more than running. */
+/** Replaces modelled power with measured or fitted figures. A modelled figure never makes idling cost more than running. */
 export function preferMeasured(modelled: Power, pstate: PStateDescription | undefined): Power {
-  const runningWatts =
-    pstate?.microwatts === undefined
-      ? Math.max(modelled.runningWatts, (pstate?.idleMicrowatts ?? 0) / 1e6)
-      : pstate.microwatts / 1e6;
-  const idleWatts =
-    pstate?.idleMicrowatts === undefined ? Math.min(modelled.idleWatts, runningWatts) : pstate.idleMicrowatts / 1e6;
+  const running = pstate?.microwatts ?? pstate?.fittedMicrowatts;
+  const idle = pstate?.idleMicrowatts ?? pstate?.fittedIdleMicrowatts;
+  const runningWatts = running === undefined ? Math.max(modelled.runningWatts, (idle ?? 0) / 1e6) : running / 1e6;
+  const idleWatts = idle === undefined ? Math.min(modelled.idleWatts, runningWatts) : idle / 1e6;
   return { runningWatts, idleWatts };
 }
 
@@ -71,19 +69,27 @@ export function atLeast(modelled: Power, watts: number): Power {
 
 /** Scales a p-state's measured power by the square of the voltage, where another domain holds their regulator higher. */
 export function atRailVoltage(pstate: PStateDescription, railMicrovolts = 0): PStateDescription {
-  const { microvolts, microwatts, idleMicrowatts } = pstate;
-  if (!microvolts || railMicrovolts <= microvolts || (microwatts ?? idleMicrowatts) === undefined) return pstate;
+  const { microvolts, clusterMicrowatts } = pstate;
+  const microwatts = pstate.microwatts ?? pstate.fittedMicrowatts;
+  const idleMicrowatts = pstate.idleMicrowatts ?? pstate.fittedIdleMicrowatts;
+  const hasFigure = (microwatts ?? idleMicrowatts ?? clusterMicrowatts) !== undefined;
+  if (!microvolts || railMicrovolts <= microvolts || !hasFigure) return pstate;
   const factor = (railMicrovolts / microvolts) ** 2;
   return {
     ...pstate,
     microwatts: microwatts && microwatts * factor,
     idleMicrowatts: idleMicrowatts && idleMicrowatts * factor,
+    clusterMicrowatts: clusterMicrowatts && clusterMicrowatts * factor,
   };
 }
 
-/** The power of one CPU at a p-state: the user's measurement, or else the model's figure. */
-export function pstatePower(power: PowerModel, domain: number, pstate: PStateDescription): Power {
-  return preferMeasured(power.cpuPower(domain, pstate.hz, pstate.microvolts), pstate);
+/**
+ * The power of one CPU at a p-state: the user's measurement, or else the model's figure. The running power includes an
+ * equal share of the cluster's power for each of the domain's `cpuCount` CPUs, which is the least that a CPU can bear.
+ */
+export function pstatePower(power: PowerModel, domain: number, pstate: PStateDescription, cpuCount: number): Power {
+  const { runningWatts, idleWatts } = preferMeasured(power.cpuPower(domain, pstate.hz, pstate.microvolts), pstate);
+  return { runningWatts: runningWatts + (pstate.clusterMicrowatts ?? 0) / 1e6 / cpuCount, idleWatts };
 }
 
 /** The lowest power of any idle state of a CPU that has its own figure. Infinite if none has. */

@@ -115,9 +115,13 @@ function ownReference(opened: PoweredBoard, index: number): DomainReference {
 
 function powersOf({ board, soc }: PoweredBoard, index: number): { runningWatts: number; idleWatts: number }[] {
   const power = soc.power(board);
-  return (board.domains[index]?.pstates ?? []).map((pstate) => pstatePower(power, index, pstate));
+  const { cpus, pstates } = board.domains[index] as DomainDescription;
+  return pstates.map((pstate) => pstatePower(power, index, pstate, cpus.length));
 }
 
 function hasPowerFigures({ powerCoefficient, pstates }: DomainDescription): boolean {
-  return powerCoefficient !== undefined || pstates.some(({ microwatts }) => microwatts !== undefined);
+  return (
+    powerCoefficient !== undefined ||
+    pstates.some((pstate) => (pstate.microwatts ?? pstate.fittedMicrowatts) !== undefined)
+  );
 }

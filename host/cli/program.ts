@@ -26,6 +26,7 @@ const COMMANDS: readonly (readonly [names: string, load: () => Promise<AddComman
   ["ui", async () => (await import("./commands/ui.js")).addUiCommand],
   ["pstates", async () => (await import("./commands/pstates.js")).addPstatesCommands],
   ["port", async () => (await import("./commands/port.js")).addPortCommand],
+  ["calibrate", async () => (await import("./commands/calibrate.js")).addCalibrateCommand],
   ["check", async () => (await import("./commands/check.js")).addCheckCommand],
   ["build", async () => (await import("./commands/build.js")).addBuildCommand],
   ["dt", async () => (await import("./commands/dt.js")).addDevicetreeCommands],

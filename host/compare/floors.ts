@@ -42,8 +42,8 @@ export function floorsOf(
   });
   const shareOf = (cpu: number, watts: "restWatts" | "busyWatts"): number =>
     sum(loads, (load) => (load.cpus.includes(cpu) ? load[watts] / load.cpus.length : 0));
-  const powers = board.domains.map(({ pstates }, domain) => [
-    ...pstates.map((pstate) => ({ hz: pstate.hz, ...pstatePower(power, domain, pstate) })),
+  const powers = board.domains.map(({ cpus, pstates }, domain) => [
+    ...pstates.map((pstate) => ({ hz: pstate.hz, ...pstatePower(power, domain, pstate, cpus.length) })),
     ...(otherHz[domain] ?? []).map((hz) => ({ hz, ...power.cpuPower(domain, hz, undefined) })),
   ]);
   return board.cpus.map(({ domain, workPerCycle }, cpu) => {

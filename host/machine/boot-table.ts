@@ -183,7 +183,7 @@ export function domainRecords({ board, soc, os }: BoardOnSoc & Partial<SystemSet
     isCapacityKnown: Number(board.domains.length === 1 || !!board.areCapacitiesKnown || !board.cpus[0]?.isWorkAssumed),
     cpuCount: cpus.length,
     pstates: pstates.map((pstate) => {
-      const { runningWatts, idleWatts } = pstatePower(power, domain, pstate);
+      const { runningWatts, idleWatts } = pstatePower(power, domain, pstate, cpus.length);
       return {
         hz: pstate.hz,
         microvolts: pstate.microvolts ?? 0,

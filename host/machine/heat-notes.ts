@@ -52,9 +52,10 @@ function maxWattsOf({ board, soc }: BoardOnSoc): number {
     const watts = pstates.map((pstate) => {
       const microvolts = othersNeed > (pstate.microvolts ?? 0) ? othersNeed : pstate.microvolts;
       const modelled = power.cpuPower(index, pstate.hz, microvolts);
-      return preferMeasured(modelled, atRailVoltage(pstate, microvolts)).runningWatts;
+      const onRail = atRailVoltage(pstate, microvolts);
+      return cpus.length * preferMeasured(modelled, onRail).runningWatts + (onRail.clusterMicrowatts ?? 0) / 1e6;
     });
-    return cpus.length * Math.max(...watts);
+    return Math.max(...watts);
   });
   return sum([...cpuWatts, ...(power.sharedLoads?.() ?? []).map(({ watts }) => Math.max(...watts))]);
 }

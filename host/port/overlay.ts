@@ -4,6 +4,7 @@ import { limitsIn } from "../board/limits.js";
 import type { OsChoice } from "../board/os.js";
 import { ALL_POLICIES, DISABLED_IDLE_STATES, readCpuFreq } from "../board/read/cpu-freq.js";
 import { capIndexOf, cappedPStates } from "../board/read/heat.js";
+import { FITTED_PROPERTIES } from "../board/read/measured.js";
 import { ALL_BINS, DOWNCLOCK_PSTATE_COMPATIBLE, SPEED_BIN } from "../board/read/pstates.js";
 import type { Reader } from "../board/read/reader.js";
 import { InputError } from "../common/diagnostic.js";
@@ -170,6 +171,9 @@ function propertiesOf(pstate: PortedPState): string[] {
     ...number("load-threshold", loadThreshold),
     ...number("power-microwatt", microwatts),
     ...number("idle-power-microwatt", idleMicrowatts),
+    ...number(FITTED_PROPERTIES.fittedMicrowatts, pstate.fittedMicrowatts),
+    ...number(FITTED_PROPERTIES.fittedIdleMicrowatts, pstate.fittedIdleMicrowatts),
+    ...number(FITTED_PROPERTIES.clusterMicrowatts, pstate.clusterMicrowatts),
     ...(isTurbo ? ["turbo-mode;"] : []),
   ];
 }

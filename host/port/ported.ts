@@ -48,7 +48,7 @@ export function withThresholds(reader: Reader, domain: ChosenDomain, thresholds:
     pstates: domain.points.map((point, index) => ({
       ...point,
       loadThreshold: thresholds[index] ?? 0,
-      likelyMicrowatts: point.microwatts ?? dynamicMicrowatts(point, coefficient),
+      likelyMicrowatts: point.microwatts ?? point.fittedMicrowatts ?? dynamicMicrowatts(point, coefficient),
     })),
     transitionLatencyUs: transitionLatencyUs(reader, domain),
     headroom: undefined,

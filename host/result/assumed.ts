@@ -55,7 +55,10 @@ function ofRates({ description }: FrequencyDomain, energy: RateEnergy, board: Bo
   const isClockAssumed = board.fixedClock ? board.fixedClock === "assumed" : description.isTableAssumed;
   return [...energy.byHz()].flatMap(([hz, { running, idle }]) => {
     const pstate = description.pstates.find((candidate) => candidate.hz === hz);
-    const hasFormula = description.powerCoefficient !== undefined && pstate?.microvolts !== undefined;
+    const hasFormula =
+      description.powerCoefficient !== undefined &&
+      pstate?.microvolts !== undefined &&
+      pstate.fittedMicrowatts === undefined;
     const item = (what: string, property: string, joules: number): AssumedEnergy => ({
       what: `${owner}${what}`,
       // The devicetree has no node for a rate outside the table.

@@ -225,8 +225,9 @@ function measureHeat({ platform: { heat, clock }, firmware, board }: MeasuredBoa
 
 function runningSource({ domains }: Platform): PowerSource {
   const sources = domains.flatMap(({ description: { pstates, powerCoefficient } }) =>
-    pstates.map(({ microwatts, microvolts }): PowerSource => {
+    pstates.map(({ microwatts, fittedMicrowatts, microvolts }): PowerSource => {
       if (microwatts !== undefined) return "devicetree";
+      if (fittedMicrowatts !== undefined) return "mixed";
       if (powerCoefficient === undefined) return "assumed";
       return microvolts === undefined ? "mixed" : "devicetree";
     }),

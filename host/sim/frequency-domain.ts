@@ -61,7 +61,9 @@ export class FrequencyDomain {
   // The number and total power of the idle CPUs whose idle state has its own power figure.
   private deepCpus = 0;
   private deepWatts = 0;
-  private sharedWatts = 0;
+  private sharedLoadWatts = 0;
+  /** The p-state's cluster power, which is drawn while any CPU runs. */
+  private clusterWatts = 0;
   private isInTransition = false;
   private accountedUntilNs = 0;
   private transitionNs = 0;
@@ -78,6 +80,7 @@ export class FrequencyDomain {
   ) {
     for (const pstate of description.pstates) {
       if (!this.residencies.has(pstate.hz)) this.residencies.set(pstate.hz, { ns: 0, pstate });
+      if (pstate.clusterMicrowatts) this.hasSharedPower = true;
     }
   }
 
@@ -144,7 +147,7 @@ export class FrequencyDomain {
    */
   addSharedWatts(watts: number): void {
     this.accountEnergy();
-    this.sharedWatts += watts;
+    this.sharedLoadWatts += watts;
     this.watcher?.();
   }
 
@@ -222,7 +225,9 @@ export class FrequencyDomain {
       : this.cpuPower(this.hz, this.microvolts ?? pstate?.microvolts);
     this.accountEnergy();
     const isRailShared = pstate !== undefined && this.description.regulatorDomain !== undefined;
-    copy(preferMeasured(modelled, isRailShared ? atRailVoltage(pstate, this.microvolts) : pstate), this.power);
+    const onRail = isRailShared ? atRailVoltage(pstate, this.microvolts) : pstate;
+    copy(preferMeasured(modelled, onRail), this.power);
+    this.clusterWatts = (onRail?.clusterMicrowatts ?? 0) / 1e6;
     this.shallowWatts = Math.min(this.power.idleWatts, this.idleCapWatts);
     this.watcher?.();
   }
@@ -236,6 +241,10 @@ export class FrequencyDomain {
     const residency = { ns: 0, pstate: undefined };
     this.residencies.set(hz, residency);
     return residency;
+  }
+
+  private get sharedWatts(): number {
+    return this.idleCpus < this.cpus.length ? this.sharedLoadWatts + this.clusterWatts : this.sharedLoadWatts;
   }
 
   private runningWatts(): number {

@@ -18,6 +18,7 @@ const COMMANDS: [string, number][] = [
   ["ui --help", 0],
   ["pstates info --board cppc", 0],
   ["port generic", 0],
+  ["calibrate generic missing.csv", 2],
   ["check generic", 0],
   ["build generic --with nothing -o a.wasm", 2],
   ["dt dump generic", 0],

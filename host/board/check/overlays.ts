@@ -172,5 +172,6 @@ function rowAt(khz: number, points: readonly Point[]): string {
   const point = points.find((candidate) => khzOf(candidate) === khz);
   if (!point) return "";
   const { voltage, isTurbo, microwatts = 0, idleMicrowatts = 0 } = point;
-  return [voltage?.target ?? 0, isTurbo, Math.round(microwatts), Math.round(idleMicrowatts)].join(" ");
+  const fitted = [point.fittedMicrowatts, point.fittedIdleMicrowatts, point.clusterMicrowatts];
+  return [voltage?.target ?? 0, isTurbo, Math.round(microwatts), Math.round(idleMicrowatts), ...fitted].join(" ");
 }

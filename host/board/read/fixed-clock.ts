@@ -10,7 +10,7 @@ import { isPossibleRate } from "../check/frequencies.js";
 import { boardOs } from "../os.js";
 import { deriveThresholds } from "../thresholds.js";
 import { isSameCluster } from "./cpufreq-driver.js";
-import { readMeasured } from "./measured.js";
+import { readFitted, readMeasured } from "./measured.js";
 import type { Reader } from "./reader.js";
 import type { Domain } from "./table.js";
 
@@ -69,7 +69,9 @@ export function fixedClockDomains(
     const key = `${hz} ${cpu.compatible}`;
     const origin = { place: cpu.place };
     const measured = { microwatts: readMeasured(reader, cpu), idleMicrowatts: readMeasured(reader, cpu, "idle-") };
-    const pstates = [{ hz, loadThreshold: 0, ...measured, origins: { hz: origin, microvolts: origin } }];
+    const pstates = [
+      { hz, loadThreshold: 0, ...measured, ...readFitted(reader, cpu), origins: { hz: origin, microvolts: origin } },
+    ];
     const domain = domains.get(key) ?? { cpus: [] as number[], pstates, transitionLatencyUs: 0, isTableAssumed: true };
     domain.cpus.push(reader.cpus.indexOf(cpu));
     domains.set(key, domain);

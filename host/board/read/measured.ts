@@ -1,9 +1,30 @@
 import type { Node } from "../../devicetree/index.js";
-import type { Board } from "../board.js";
+import type { Board, FittedPower } from "../board.js";
 import type { Reader } from "./reader.js";
 
-/** The properties that a user may add to any p-state. Those without `idle-` are also valid on idle states. */
-export const MEASUREMENTS = ["power-microwatt", "current-microamp", "idle-power-microwatt", "idle-current-microamp"];
+/** The property of each figure that `calibrate` derives from readings. */
+export const FITTED_PROPERTIES = {
+  fittedMicrowatts: "fitted-power-microwatt",
+  fittedIdleMicrowatts: "fitted-idle-power-microwatt",
+  clusterMicrowatts: "cluster-power-microwatt",
+} as const;
+
+/** The properties that a user may add to any p-state. The first two are also valid on idle states. */
+export const MEASUREMENTS = [
+  "power-microwatt",
+  "current-microamp",
+  "idle-power-microwatt",
+  "idle-current-microamp",
+  ...Object.values(FITTED_PROPERTIES),
+];
+
+export function readFitted(reader: Reader, node: Node): FittedPower {
+  return {
+    fittedMicrowatts: reader.cell(node, FITTED_PROPERTIES.fittedMicrowatts),
+    fittedIdleMicrowatts: reader.cell(node, FITTED_PROPERTIES.fittedIdleMicrowatts),
+    clusterMicrowatts: reader.cell(node, FITTED_PROPERTIES.clusterMicrowatts),
+  };
+}
 
 /** The voltage at which currents were measured. */
 export function readSupply(reader: Reader): number | undefined {

@@ -3,7 +3,7 @@
 import { sum } from "../../common/sum.js";
 import { formatHz } from "../../common/units.js";
 import type { Node, Property } from "../../devicetree/index.js";
-import { readMeasured } from "./measured.js";
+import { readFitted, readMeasured } from "./measured.js";
 import type { Reader } from "./reader.js";
 import { type Entry, fastestFirst, type Table, type Voltage } from "./table.js";
 
@@ -64,6 +64,8 @@ function readEntry(reader: Reader, node: Node, cpu: Node): Entry | undefined {
   const hz = readHz(reader, node, frequency);
   if (hz === undefined) return undefined;
   const measured = readMeasured(reader, node);
+  const fitted = readFitted(reader, node);
+  const isPowerMeasured = (measured ?? fitted.fittedMicrowatts) !== undefined;
   const powerIn = (name: string): number => sum(reader.cells(node, name) ?? []);
   const namedPowers = node.properties.flatMap(({ name }): [string, number][] => {
     const bin = NAMED_MICROWATT.exec(name)?.[1];
@@ -76,9 +78,10 @@ function readEntry(reader: Reader, node: Node, cpu: Node): Entry | undefined {
     hzPlace: frequency.valuePlace,
     voltages: voltageProperties(node).flatMap((property) => readVoltages(reader, node, property, cpu).slice(0, 1)),
     isTurbo: reader.flag(node, "turbo-mode"),
-    microwatts: measured ?? (powerIn("opp-microwatt") || undefined),
+    microwatts: isPowerMeasured ? measured : powerIn("opp-microwatt") || undefined,
     microwattsByBin: new Map(namedPowers),
-    isPowerMeasured: measured !== undefined,
+    isPowerMeasured,
+    ...fitted,
     idleMicrowatts: readMeasured(reader, node, "idle-"),
     oppMicrowatts: powerIn("opp-microwatt") || undefined,
     supportedHardware: reader.cells(node, "opp-supported-hw"),

@@ -3,7 +3,7 @@
 import { nearest } from "../../common/suggest.js";
 import type { BindingFinding, Node } from "../../devicetree/index.js";
 import { isSafetyTypo } from "../check/spelling.js";
-import { MEASUREMENTS, readMeasured } from "./measured.js";
+import { MEASUREMENTS, readFitted, readMeasured } from "./measured.js";
 import type { Reader } from "./reader.js";
 import type { Entry, Table } from "./table.js";
 
@@ -52,6 +52,7 @@ function readPState(reader: Reader, node: Node): Entry {
     isTurbo: reader.flag(node, "turbo-mode"),
     microwatts: readMeasured(reader, node),
     idleMicrowatts: readMeasured(reader, node, "idle-"),
+    ...readFitted(reader, node),
   };
 }
 

@@ -1,5 +1,6 @@
 import type { Place } from "../../common/diagnostic.js";
 import type { Node } from "../../devicetree/index.js";
+import type { FittedPower } from "../board.js";
 import type { Rule } from "../rules.js";
 
 /** What an entry asks of the CPU's own supply, in µV. */
@@ -13,7 +14,7 @@ export interface Voltage {
 }
 
 /** An enabled p-state or operating point as it is written, mistakes included. */
-export interface Entry {
+export interface Entry extends FittedPower {
   /** The name used in messages. */
   readonly name: string;
   /** For a pair of `operating-points`, the CPU. */
@@ -27,7 +28,7 @@ export interface Entry {
   readonly microwatts?: number | undefined;
   /** The power of `opp-microwatt-NAME`, by speed bin. */
   readonly microwattsByBin?: ReadonlyMap<string, number>;
-  /** True if `microwatts` is the user's own measurement, which holds for every speed bin. */
+  /** True if the power is the user's own measurement or is fitted to one, and so holds for every speed bin. */
   readonly isPowerMeasured?: boolean;
   readonly idleMicrowatts?: number | undefined;
   readonly oppMicrowatts?: number | undefined;

@@ -71,8 +71,8 @@ export class PStateEdits {
     if (pstate.isTurbo !== original.isTurbo) {
       for (const values of this.entriesToChange(uses)) setTurbo(values, pstate.isTurbo);
     }
-    const microwatts = Math.round(pstate.microwatts ?? 0);
-    if (microwatts > 0 && microwatts !== Math.round(original.microwatts ?? 0)) this.setPower(uses, microwatts);
+    const microwatts = Math.round(pstate.microwatts ?? pstate.fittedMicrowatts ?? 0);
+    if (microwatts > 0 && microwatts !== Math.round(original.microwatts ?? original.fittedMicrowatts ?? 0)) this.setPower(uses, microwatts);
   }
 
   private highestOf(uses: readonly BinEntry[]): Point {
@@ -143,7 +143,7 @@ export class PStateEdits {
   }
 
   private add(pstate: Entry): void {
-    const { hz = 0, voltages, isTurbo, microwatts } = pstate;
+    const { hz = 0, voltages, isTurbo, fittedMicrowatts, microwatts = fittedMicrowatts } = pstate;
     const { entries } = this.opps;
     const [name, disabled] = [...entries].find(
       ([, entry]) => !isBinned(this.table) && !isEnabled(entry) && khzOf(entry) === khzOf(pstate),

@@ -1,0 +1,51 @@
+import type { Command } from "commander";
+import { type CalibrateOptions, calibrateBoard } from "../../calibrate/calibrate.js";
+import { formatCalibration } from "../../calibrate/text.js";
+import { printable } from "../../common/diagnostic.js";
+import type { Soc } from "../../soc/soc.js";
+import * as shared from "../shared.js";
+
+interface CalibrateFlags extends shared.BoardFlags, shared.ForceFlag, Pick<CalibrateOptions, "at" | "supply" | "cpu"> {
+  readonly column?: string[];
+  readonly output?: string;
+  readonly json?: boolean;
+}
+
+export function addCalibrateCommand(program: Command, socs: readonly Soc[]): void {
+  const command = program
+    .command("calibrate")
+    .description("fit a board's power table to a few meter readings")
+    .argument("<BOARD>", "a devicetree file, or a name from `downclock boards`")
+    .argument("<FILE...>", "tables with columns such as mhz, mw and idle_mw; or current captures")
+    .option("--at <FREQUENCY>", "the frequency of a capture (repeatable: one for each, in order)", shared.collect)
+    .option("--supply <VOLTAGE>", "the voltage at which currents were measured, such as 3.3V")
+    .option("--cpu <N>", "a CPU of the measured cluster, for files that do not say")
+    .option("--column <TITLE>", "the column to use, where several hold power (repeatable)", shared.collect);
+  shared
+    .withBoardFlags(command)
+    .optionsGroup("Output:")
+    .option("-o, --output <FILE>", "write the overlay to FILE")
+    .option(...shared.FORCE)
+    .option("--json", "print the power table as JSON")
+    .addHelpText(
+      "after",
+      shared.examples(
+        "calibrate rk3399-rockpro64.dts readings.csv -o power.overlay",
+        "calibrate mcu.dts ppk2.csv --at 64MHz --supply 3V -o power.overlay",
+      ),
+    )
+    .action((board: string, files: string[], flags: CalibrateFlags) => calibrate(socs, board, files, flags));
+}
+
+function calibrate(socs: readonly Soc[], board: string, files: readonly string[], flags: CalibrateFlags): void {
+  const { at, supply, cpu, column: columns, output } = flags;
+  shared.rejectDtbPath("calibrate", output);
+  const result = calibrateBoard(socs, board, files, { ...shared.boardOptions(flags), at, supply, cpu, columns });
+  const { overlay, notes, ...document } = result;
+  if (output !== undefined) shared.openOutput("output", output, "overlay", flags).save(overlay);
+
+  const closing = output === undefined ? "add -o FILE to write the overlay" : `wrote ${printable(output)}`;
+  if (flags.json) shared.printJson(document);
+  else shared.printLines([...formatCalibration(result, shared.stdoutPalette()), "", closing]);
+  shared.printNotes(notes);
+}
