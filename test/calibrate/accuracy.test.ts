@@ -65,8 +65,14 @@ test("three readings predict the others on two boards and a microcontroller", (c
     [...groupBy(rows, ([name]) => name).values()].map((same) => same.map(read));
   const sets = [
     series(rowsOf("odroid-xu3-sleep-stress.csv"), ([, mhz, , watts]) => [1000 * +mhz, 1000 * +watts]),
-    series(rowsOf("hikey960.csv").filter(([, , busy]) => busy === "1"), ([, khz, , , mw]) => [+khz, +mw]),
-    series(rowsOf("sf32lb52x.csv").filter(([, , mode]) => mode !== "D1"), ([, mhz, , ua]) => [1000 * +mhz, 0.0033 * +ua]),
+    series(
+      rowsOf("hikey960.csv").filter(([, , busy]) => busy === "1"),
+      ([, khz, , , mw]) => [+khz, +mw],
+    ),
+    series(
+      rowsOf("sf32lb52x.csv").filter(([, , mode]) => mode !== "D1"),
+      ([, mhz, , ua]) => [1000 * +mhz, 0.0033 * +ua],
+    ),
   ];
   for (const { row } of sets.map(summarize)) expect(documented()).toContain(row);
 });

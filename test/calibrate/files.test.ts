@@ -10,13 +10,28 @@ const CLEAN = "mhz,mw,idle_mw\n125,150.5,40\n500,600,80\n600,1200,120\n";
 
 describe("a table of readings", () => {
   test.for([
-    ["semicolons and decimal commas", "MHz;Running (mW);Idle (mW)\r\n125;150,5;40\r\n500;600;80\r\n600;1.200,0;120\r\n"],
-    ["a title, empty rows and a summary", `\uFEFFPower at each frequency, in mW\n\n${CLEAN},,\nAverage,650,80\nby Sam\n`],
-    ["units in the cells", "freq  power  idle\n125 MHz  150.5 mW  40 mW\n0.5 GHz  0.6 W  80mW\n600MHz  1.2W  120000 µW"],
-    ["Markdown", "| kHz | W | WFI [W] |\n|--|--|--|\n| 125000 | 0.1505 | 0.04 |\n| 500000 | 0.6 | 0.08 |\n| 600000 | 1.2 | 0.12 |"],
+    [
+      "semicolons and decimal commas",
+      "MHz;Running (mW);Idle (mW)\r\n125;150,5;40\r\n500;600;80\r\n600;1.200,0;120\r\n",
+    ],
+    [
+      "a title, empty rows and a summary",
+      `\uFEFFPower at each frequency, in mW\n\n${CLEAN},,\nAverage,650,80\nby Sam\n`,
+    ],
+    [
+      "units in the cells",
+      "freq  power  idle\n125 MHz  150.5 mW  40 mW\n0.5 GHz  0.6 W  80mW\n600MHz  1.2W  120000 µW",
+    ],
+    [
+      "Markdown",
+      "| kHz | W | WFI [W] |\n|--|--|--|\n| 125000 | 0.1505 | 0.04 |\n| 500000 | 0.6 | 0.08 |\n| 600000 | 1.2 | 0.12 |",
+    ],
     ["currents at a voltage in the title", "mhz,ma_at_2v0,idle ma @ 2 V\n125,75.25,20\n500,300,40\n600,600,60"],
     ["currents and a voltage column", "mhz,V,I (mA),idle_ma\n125,5,30.1,8\n500,4,150,20\n600,4,300,30"],
-    ["a state column", "state,mhz,mw\nbusy,125,150.5\nidle,125,40\nbusy,500,600\nidle,500,80\nbusy,600,1200\nWFI,600,120"],
+    [
+      "a state column",
+      "state,mhz,mw\nbusy,125,150.5\nidle,125,40\nbusy,500,600\nidle,500,80\nbusy,600,1200\nWFI,600,120",
+    ],
     ["repeats and gaps", "mhz,mw,idle_mw\n125,150.5,40\n250,,-\n500,590,80\n500,610,\n600,1200,120"],
     ["derived columns", "mhz,mw,uW/MHz,mw stddev,idle_mw\n125,150.5,1204,2,40\n500,600,1200,3,80\n600,1200,2000,9,120"],
   ])("gives the same result with %s", ([, text]) => {
@@ -52,8 +67,12 @@ describe("a table of readings", () => {
 
   test("keeps a reading that falls as the frequency rises, and points it out", () => {
     const { domains, notes } = calibrate("beagleboard", "mhz,mw\n125,150\n500,600\n550,570\n600,900");
-    expect(domains[0].pstates.slice(1, 3).map(({ runningMicrowatts }) => runningMicrowatts)).toEqual([570_000, 600_000]);
-    expect(notes).toMatchObject([{ message: expect.stringContaining("falls by 5.0% from 500 MHz to 550 MHz"), place: { line: 4 } }]);
+    expect(domains[0].pstates.slice(1, 3).map(({ runningMicrowatts }) => runningMicrowatts)).toEqual([
+      570_000, 600_000,
+    ]);
+    expect(notes).toMatchObject([
+      { message: expect.stringContaining("falls by 5.0% from 500 MHz to 550 MHz"), place: { line: 4 } },
+    ]);
   });
 
   test("takes the column that --column names", () => {
@@ -65,7 +84,13 @@ describe("a table of readings", () => {
   test("finds the cluster by its CPU, its number, its size or its frequencies", () => {
     const board = boardFile({ cpus: 2, khz: [400_000, 1_000_000] }, { cpus: 2, khz: [400_000, 1_401_600] });
     const methods = (text: string, options = {}) => calibrate(board, text, options).domains.map(({ method }) => method);
-    for (const start of ["cpu,mhz,mw\n3", "policy,mhz,mw\npolicy2", "cpus,mhz,mw\n2-3", "cluster,mhz,mw\n1", "cluster,mhz,mw\nBig"]) {
+    for (const start of [
+      "cpu,mhz,mw\n3",
+      "policy,mhz,mw\npolicy2",
+      "cpus,mhz,mw\n2-3",
+      "cluster,mhz,mw\n1",
+      "cluster,mhz,mw\nBig",
+    ]) {
       expect(methods(`${start},400,90`)).toEqual(["none", "scaled"]);
     }
     expect(methods("mhz,mw\n400,90\n1402,500")).toEqual(["none", "measured"]);
@@ -101,7 +126,11 @@ describe("a capture", () => {
   });
 
   test("with one level gives no idle power, and says so", () => {
-    const { domains, notes } = calibrate("beagleboard", capture((at) => 4000 + 400 * Math.sin(at)), OPTIONS);
+    const { domains, notes } = calibrate(
+      "beagleboard",
+      capture((at) => 4000 + 400 * Math.sin(at)),
+      OPTIONS,
+    );
     expect(domains[0].pstates[2]).toMatchObject({ runningMicrowatts: expect.closeTo(8000, -2), idleMicrowatts: null });
     expect(notes[0].message).toContain("only one level");
   });
@@ -116,11 +145,17 @@ describe("a capture", () => {
 
   test("takes its --at in the order of the files, beside a table, and may be compressed", () => {
     const square = (running: number) => capture((at) => (at % 500 < 250 ? running : 1000));
-    const files = [scratchFile("a.csv.gz", gzipSync(square(9000))), scratchFile("b.csv", "mhz,mw\n250,8"), scratchFile("c.csv", square(3000))];
+    const files = [
+      scratchFile("a.csv.gz", gzipSync(square(9000))),
+      scratchFile("b.csv", "mhz,mw\n250,8"),
+      scratchFile("c.csv", square(3000)),
+    ];
     const { domains } = calibrateBoard("beagleboard", files, { at: ["600MHz", "125MHz"], supply: "2V" });
     const measured = domains[0].pstates.filter(({ isMeasured }) => isMeasured);
     expect(measured.map(({ runningMicrowatts }) => Math.round(runningMicrowatts / 1000))).toEqual([18, 8, 6]);
-    expect(refusal(() => calibrateBoard("beagleboard", files, { at: "600MHz", supply: "2V" })).remedy).toContain("--at");
+    expect(refusal(() => calibrateBoard("beagleboard", files, { at: "600MHz", supply: "2V" })).remedy).toContain(
+      "--at",
+    );
     expect(refusal(() => calibrate("beagleboard", CLEAN, OPTIONS)).message).toContain("no capture");
   });
 });
@@ -138,13 +173,21 @@ describe("the command", () => {
     writeFileSync(`${cwd}/power.overlay`, edited);
     expect((await calibrateTo("power.overlay")).status).toBe(2);
     expect((await calibrateTo("readings.csv --force")).status).toBe(2);
-    expect([readFileSync(`${cwd}/power.overlay`, "utf8"), readFileSync(`${cwd}/readings.csv`, "utf8")]).toEqual([edited, CLEAN]);
+    expect([readFileSync(`${cwd}/power.overlay`, "utf8"), readFileSync(`${cwd}/readings.csv`, "utf8")]).toEqual([
+      edited,
+      CLEAN,
+    ]);
   });
 
   test("prints one JSON document", async () => {
     const cwd = scratchFolder({ "readings.csv": CLEAN });
     const document = (await runCli("calibrate beagleboard readings.csv --json", { cwd })).json();
     expect(document).toMatchObject({ format: 1, board: "beagleboard", domains: [{ cpus: [0] }] });
-    expect(document.domains[0].pstates[0]).toMatchObject({ hz: 600e6, runningMicrowatts: 1_200_000, idleMicrowatts: 120_000, isMeasured: true });
+    expect(document.domains[0].pstates[0]).toMatchObject({
+      hz: 600e6,
+      runningMicrowatts: 1_200_000,
+      idleMicrowatts: 120_000,
+      isMeasured: true,
+    });
   });
 });

@@ -10,7 +10,10 @@ const milliwattsOf = ({ pstates }) => pstates.map(({ runningMicrowatts }) => run
 
 describe("the fit", () => {
   test("least squares drops a term that would be negative", () => {
-    const columns = [[1, 1, 1], [1, 2, 3]];
+    const columns = [
+      [1, 1, 1],
+      [1, 2, 3],
+    ];
     expect(nonNegativeLeastSquares(columns, [3, 5, 7])).toEqual([expect.closeTo(1), expect.closeTo(2)]);
     expect(nonNegativeLeastSquares(columns, [1, 3, 5])).toEqual([0, expect.closeTo(22 / 14)]);
   });
@@ -54,7 +57,11 @@ describe("the fit", () => {
     let seed = 1;
     const random = () => (seed = (seed * 48_271) % 2_147_483_647) / 2_147_483_647;
     for (let round = 0; round < 500; round++) {
-      const points = KHZ.map((khz) => ({ hz: khz * 1000, microvolts: round % 2 && 8e5 + 4e5 * random(), assumed: khz }));
+      const points = KHZ.map((khz) => ({
+        hz: khz * 1000,
+        microvolts: round % 2 && 8e5 + 4e5 * random(),
+        assumed: khz,
+      }));
       const measured = points.map(() => (random() < 0.5 ? undefined : Math.floor(10 ** (6 * random())) - 1));
       if (measured.every((value) => value === undefined)) continue;
       for (const [index, value] of fillIn(points, measured).entries()) {
@@ -87,12 +94,17 @@ describe("a run with the overlay", () => {
   });
 
   test.for(["bcm4908", "cppc", "sst"])("draws the calibrated power on %s", async (board) => {
-    const rates = loadBoard(board).domains[0].pstates.filter(({ turbo }) => !turbo).map(({ hz }) => hz);
+    const rates = loadBoard(board)
+      .domains[0].pstates.filter(({ turbo }) => !turbo)
+      .map(({ hz }) => hz);
     const { overlay, domains } = calibrate(board, `cpu,hz,mw\n0,${rates[0]},900\n0,${rates.at(-1)},200`);
-    const { result } = await runBusy(board, overlay, rates[1], [0]);
-    const { runningMicrowatts } = domains[0].pstates.find(({ hz }) => hz === rates[1]);
-    expect(Math.abs(result.energy.runningJoules / 0.2 / (runningMicrowatts / 1e6) - 1)).toBeLessThan(0.01);
-    expect(checkBoard(board, { overlays: [scratchFile("power.overlay", overlay)] }).findings).toEqual(checkBoard(board).findings);
+    const { result } = await runBusy(board, overlay, rates.at(-3), [0]);
+    const { runningMicrowatts } = domains[0].pstates.find(({ hz }) => hz === rates.at(-3));
+    const task = result.energy.breakdown.find(({ kind }) => kind === "task");
+    expect(Math.abs(task.joules / 0.2 / (runningMicrowatts / 1e6) - 1)).toBeLessThan(0.01);
+    expect(checkBoard(board, { overlays: [scratchFile("power.overlay", overlay)] }).findings).toEqual(
+      checkBoard(board).findings,
+    );
   });
 
   const TOTALS = "mhz,busy_cpus,mw\n400,1,80\n400,4,230\n1600,1,600\n1600,2,1050\n1600,4,1950";
@@ -102,36 +114,58 @@ describe("a run with the overlay", () => {
     ["with idle readings", `${TOTALS}\n400,0,8\n1600,0,40`],
   ])("draws the measured power for each number of busy CPUs, %s", async ([, text]) => {
     const { overlay } = calibrate("generic", text);
-    for (const [hz, cpus, expected] of [[400e6, [0], 80], [400e6, [0, 1, 2], 180], [1600e6, [0], 600], [1600e6, [0, 1, 2, 3], 1950]] as const) {
+    for (const [hz, cpus, expected] of [
+      [400e6, [0], 80],
+      [400e6, [0, 1, 2], 180],
+      [1600e6, [0], 600],
+      [1600e6, [0, 1, 2, 3], 1950],
+    ] as const) {
       const { milliwatts, result } = await runBusy("generic", overlay, hz, cpus);
       expect(milliwatts / expected).toBeCloseTo(1, 2);
-      expect(result.energy.breakdown.reduce((sum, { joules }) => sum + joules, 0)).toBeCloseTo(result.energy.totalJoules, 6);
+      expect(result.energy.breakdown.reduce((sum, { joules }) => sum + joules, 0)).toBeCloseTo(
+        result.energy.totalJoules,
+        6,
+      );
     }
   });
 
   test("separates the cluster's power from the cores', and draws none of it while all are idle", async () => {
     const board = boardFile({ cpus: 4, khz: [400_000, 1_600_000] });
     const { overlay, domains } = calibrate(board, `${TOTALS}\n400,0,8\n1600,0,40`);
-    expect(domains[0].pstates[0]).toMatchObject({ runningMicrowatts: 460_000, idleMicrowatts: 10_000, clusterMicrowatts: 110_000 });
+    expect(domains[0].pstates[0]).toMatchObject({
+      runningMicrowatts: 460_000,
+      idleMicrowatts: 10_000,
+      clusterMicrowatts: 110_000,
+    });
     expect((await runBusy(board, overlay, 1600e6, [])).milliwatts).toBeCloseTo(40, 0);
   });
 
   test("keeps the lower bound on energy below every policy", async () => {
     const overlays = [scratchFile("power.overlay", calibrate("generic", TOTALS).overlay)];
-    const { runs, lowerBound } = await comparePolicies(loadBoard("generic", { overlays }), { duration: "200ms", policies: ["performance", "on-demand"] });
-    for (const { result } of runs) expect(result.energy.totalJoules).toBeGreaterThan(lowerBound.joules);
+    const { runs, lowerBoundJoules } = await comparePolicies(loadBoard("generic", { overlays }), {
+      duration: "200ms",
+      policies: ["performance", "on-demand"],
+    });
+    for (const { energy } of runs) expect(energy.totalJoules).toBeGreaterThan(lowerBoundJoules);
   });
 
   test("a later measurement replaces a fitted figure", async () => {
     const { overlay } = calibrate("beagleboard", "mhz,mw\n125,150\n600,1000");
-    const { milliwatts } = await runBusy("beagleboard", `${overlay}\n&pstate_2 { power-microwatt = <500000>; };`, 500e6, [0]);
+    const { milliwatts } = await runBusy(
+      "beagleboard",
+      `${overlay}\n&pstate_2 { power-microwatt = <500000>; };`,
+      500e6,
+      [0],
+    );
     expect(milliwatts).toBeCloseTo(500, -1);
   });
 
   test("a second calibration adds to the first, and keeps a current as a current", () => {
     const own = "&cpu_freq { supply-microvolt = <4000000>; }; &pstate_0 { current-microamp = <100000>; };";
     const overlays = [scratchFile("own.overlay", own)];
-    overlays.push(scratchFile("first.overlay", calibrate("beagleboard", "mhz,mw\n125,150\n600,1000", { overlays }).overlay));
+    overlays.push(
+      scratchFile("first.overlay", calibrate("beagleboard", "mhz,mw\n125,150\n600,1000", { overlays }).overlay),
+    );
     const [again] = calibrate("beagleboard", "mhz,mw\n500,600", { overlays }).domains;
     expect(again).toEqual(calibrate("beagleboard", "mhz,mw\n125,150\n500,600\n600,1000").domains[0]);
   });
@@ -143,7 +177,10 @@ describe("a run with the overlay", () => {
   });
 
   test("a table without frequencies needs them first", () => {
-    const board = scratchFile("mcu.dts", `/dts-v1/; / { performance-states { a { compatible = "zephyr,generic-pstate"; pstate-id = <0>; load-threshold = <0>; }; }; };`);
+    const board = scratchFile(
+      "mcu.dts",
+      `/dts-v1/; / { performance-states { a { compatible = "zephyr,generic-pstate"; pstate-id = <0>; load-threshold = <0>; }; }; };`,
+    );
     expect(refusal(() => calibrate(board, "mhz,mw\n100,10")).message).toContain("a has none");
   });
 });
@@ -156,7 +193,10 @@ describe("a run on a partly measured table", () => {
     const { pstates } = loadBoard("beagleboard").domains[0];
     const entries = Object.entries(readings);
     const overlay = entries.map(([index, mw]) => `&pstate_${index} { power-microwatt = <${1000 * mw}>; };`).join("\n");
-    const [domain] = calibrate("beagleboard", ["hz,mw", ...entries.map(([index, mw]) => [pstates[index].hz, mw])].join("\n")).domains;
+    const [domain] = calibrate(
+      "beagleboard",
+      ["hz,mw", ...entries.map(([index, mw]) => [pstates[index].hz, mw])].join("\n"),
+    ).domains;
     for (const { hz, runningMicrowatts } of domain.pstates) {
       const { milliwatts, result } = await runBusy("beagleboard", overlay, hz, [0]);
       expect((1000 * milliwatts) / runningMicrowatts).toBeCloseTo(1, 2);

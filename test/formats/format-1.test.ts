@@ -54,6 +54,13 @@ test.each([
   expect(domains[0].transitions).toBeGreaterThan(0);
 });
 
+test("a stored calibration applies", async () => {
+  const board = loadBoard("generic", { overlays: [stored("calibrated.overlay")] });
+  const { energy } = await run(board, { policy: "performance", workload: "steady", duration: "100ms" });
+  expect(energy.sources.running).toBe("mixed");
+  expect(energy.breakdown.find(({ kind }) => kind === "cluster").joules).toBeGreaterThan(0);
+});
+
 test("a stored overlay applies", async () => {
   const board = loadBoard(stored("board.dts"), { overlays: [stored("board.overlay")] });
   expect(tablesOf(board)[1]).toBe("1600 from 30, 600 from 0");

@@ -42,7 +42,9 @@ function convertedTable(reader: Reader, { table, cpuNodes }: Domain): OppTable {
   const percent = table.kind === "operating-points" ? (reader.cell(table.node, "voltage-tolerance") ?? 0) : 0;
   const latencyNs = table.latencyNs || reader.firstCell(cpuNodes, "clock-latency");
   // Linux builds an energy model from opp-microwatt only if every entry has it.
-  const hasPower = table.entries.every(({ fittedMicrowatts = 0, microwatts = fittedMicrowatts }) => microwatts >= 1 && microwatts < 2 ** 32);
+  const hasPower = table.entries.every(
+    ({ fittedMicrowatts = 0, microwatts = fittedMicrowatts }) => microwatts >= 1 && microwatts < 2 ** 32,
+  );
   const slowestFirst = table.entries.toSorted((a, b) => (a.hz ?? 0) - (b.hz ?? 0));
   const entries = slowestFirst.map((entry): [string, OppEntry] => {
     const { hz = 0, voltages, isTurbo, fittedMicrowatts = 0, microwatts = fittedMicrowatts } = entry;

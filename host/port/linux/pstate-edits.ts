@@ -72,7 +72,8 @@ export class PStateEdits {
       for (const values of this.entriesToChange(uses)) setTurbo(values, pstate.isTurbo);
     }
     const microwatts = Math.round(pstate.microwatts ?? pstate.fittedMicrowatts ?? 0);
-    if (microwatts > 0 && microwatts !== Math.round(original.microwatts ?? original.fittedMicrowatts ?? 0)) this.setPower(uses, microwatts);
+    if (microwatts > 0 && microwatts !== Math.round(original.microwatts ?? original.fittedMicrowatts ?? 0))
+      this.setPower(uses, microwatts);
   }
 
   private highestOf(uses: readonly BinEntry[]): Point {
