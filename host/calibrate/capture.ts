@@ -28,7 +28,7 @@ export class Capture implements RowReader {
     private readonly context: FileContext,
     private readonly layout: Layout,
     private readonly frequency: CaptureFrequency,
-    private readonly isCutShort: () => boolean,
+    private readonly isUnterminated: () => boolean,
   ) {
     const column = readingColumn(layout, "running", context.chosenTitles);
     const [time] = columnsWith(layout, "time") as [Column];
@@ -43,21 +43,17 @@ export class Capture implements RowReader {
     if (layout !== this.layout && String(layout.heading.cells) !== String(this.layout.heading.cells)) {
       throw layout.heading.error(0, "another table follows the capture", "put each in a file of its own");
     }
-    const hasNumber = (index: number): boolean => /^[+-]?[.,]?\d/.test(written.cell(index));
-    if (
-      !hasNumber(this.timeFormat.column) &&
-      (!hasNumber(this.column.index) || !/\d/.test(written.cell(this.timeFormat.column)))
-    )
-      return;
-    // A meter that was stopped may have written half of its last row.
-    if (this.isCutShort() && this.samples > 1) return;
-    const row = alignedRow(written, layout);
-    // The PPK2 writes NaN for a sample that it lost.
-    if (hasNoReading(row.cell(this.column.index))) return;
+    const [time, value] = [written.cell(this.timeFormat.column), written.cell(this.column.index)];
+    // A remark or a summary has no digit where the time belongs. The PPK2 writes NaN for a sample that it lost.
+    if (!/\p{Nd}/u.test(time) || hasNoReading(value)) return;
+    // A meter that was stopped may have written half of its last row. That row only ends the sample before it.
+    const mayBeCut = this.isUnterminated() && this.samples > 1;
+    if (mayBeCut && this.timeFormat.column >= written.width - 1) return;
+    const row = mayBeCut ? written : alignedRow(written, layout);
     const atNs = this.times.read(row, this.timeFormat);
     if (atNs === undefined) throw notATime(row, this.timeFormat.column);
     if (this.previous) this.histogram.add(this.previous.watts, atNs - this.previous.atNs);
-    this.previous = { atNs, watts: this.context.cells.watts(row, this.layout, this.column) };
+    if (!mayBeCut) this.previous = { atNs, watts: this.context.cells.watts(row, this.layout, this.column) };
     this.samples++;
   }
 

@@ -40,6 +40,9 @@ const IDLE = /^(?:idle|idling|wfi|sleep|sleeping)$/;
 const NOT_A_READING =
   /^(?:per|std|stdev|stddev|sd|sigma|err|error|min|max|peak|energy|efficiency|limit|deep|deepsleep|stop|standby|off|suspend)$/;
 const CPUS = /^(?:cpus|cores|threads)$/;
+/** A unit's prefix that is written apart, as in "milli watts" or "u_A". */
+const DETACHED_PREFIX =
+  /(?<!\p{L})([nuµμmk]|nano|micro|milli|kilo)[\s_-]+(?=(?:[wav]|hz|watts?|amps?|amperes?|volts?)(?!\p{L}))/giu;
 /** Like "at 3v3", "@ 3.3 V" or "at 1800mV". */
 const AT_VOLTAGE = /(?:@|(?<![a-z])at)[\s_]*(\d+)(?:v(\d+)|(?:[.,](\d+))?[\s_]*(m?)v)(?![a-z])/i;
 
@@ -79,7 +82,7 @@ export function parseHeading(heading: Row, chosen: readonly string[]): Layout | 
 }
 
 function classify(title: string): Pick<Column, "role" | "unit"> {
-  const words = wordsOf(title.replace(AT_VOLTAGE, " "));
+  const words = wordsOf(title.replace(AT_VOLTAGE, " ").replace(DETACHED_PREFIX, "$1"));
   const has = (pattern: RegExp): boolean => words.some((word) => pattern.test(word));
   // A letter before a number is a name, such as A53.
   const units = words.filter((word, index) => word.length > 1 || !/^\d/.test(words[index + 1] ?? ""));

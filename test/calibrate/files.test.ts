@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
+import { randomFrom } from "../../host/common/random.js";
 import { calibrateBoard } from "../../host/index.js";
 import { runCli } from "../support/cli.js";
 import { refusal, scratchFile, scratchFolder } from "../support/files.js";
@@ -32,6 +33,7 @@ describe("a table of readings", () => {
       "a state column",
       "state,mhz,mw\nbusy,125,150.5\nidle,125,40\nbusy,500,600\nidle,500,80\nbusy,600,1200\nWFI,600,120",
     ],
+    ["prefixes apart from their units", CLEAN.replace("mhz,mw,idle_mw", "M Hz,Power (milli watts),idle_m_w")],
     ["repeats and gaps", "mhz,mw,idle_mw\n125,150.5,40\n250,,-\n500,590,80\n500,610,\n600,1200,120"],
     ["derived columns", "mhz,mw,uW/MHz,mw stddev,idle_mw\n125,150.5,1204,2,40\n500,600,1200,3,80\n600,1200,2000,9,120"],
   ])("gives the same result with %s", ([, text]) => {
@@ -102,8 +104,8 @@ describe("a table of readings", () => {
 describe("a capture", () => {
   /** A PPK2 export, with noise of ±3% and ±2 µA. */
   function capture(microampsAt: (sample: number) => number) {
-    let seed = 1;
-    const noise = () => (seed = (seed * 48_271) % 2_147_483_647) / 2 ** 30 - 1;
+    const random = randomFrom(1);
+    const noise = () => 2 * random() - 1;
     const rows = Array.from({ length: 10_000 }, (_, sample) => {
       const microamps = microampsAt(sample) * (1 + 0.03 * noise()) + 2 * noise();
       return `${(sample / 100).toFixed(2)},${microamps.toFixed(3)},00000000\n`;
@@ -123,6 +125,12 @@ describe("a capture", () => {
     expect(pstate.runningMicrowatts / (2 * running)).toBeCloseTo(1, 2);
     expect(pstate.idleMicrowatts / (2 * idle)).toBeCloseTo(1, 2);
     expect(pstate).toMatchObject({ isMeasured: true, isIdleMeasured: true });
+  });
+
+  test("gives the same levels if its last row is cut short", () => {
+    const text = capture((at) => (at % 500 < 250 ? 4000 : 1000));
+    const cut = text.replace(/\d\d\.\d+,0+\n$/, "");
+    expect(calibrate("beagleboard", cut, OPTIONS).domains).toEqual(calibrate("beagleboard", text, OPTIONS).domains);
   });
 
   test("with one level gives no idle power, and says so", () => {

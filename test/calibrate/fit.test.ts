@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { fillIn } from "../../host/board/power-fit.js";
 import { nonNegativeLeastSquares } from "../../host/common/least-squares.js";
+import { randomFrom } from "../../host/common/random.js";
 import { checkBoard, comparePolicies, loadBoard, portBoard } from "../../host/index.js";
 import { refusal, scratchFile } from "../support/files.js";
 import { boardFile, calibrate, runBusy } from "./support.js";
@@ -54,8 +55,7 @@ describe("the fit", () => {
   });
 
   test("keeps any readings, and fills in nothing negative or outside its neighbours", () => {
-    let seed = 1;
-    const random = () => (seed = (seed * 48_271) % 2_147_483_647) / 2_147_483_647;
+    const random = randomFrom(1);
     for (let round = 0; round < 500; round++) {
       const points = KHZ.map((khz) => ({
         hz: khz * 1000,
@@ -98,10 +98,9 @@ describe("a run with the overlay", () => {
       .domains[0].pstates.filter(({ turbo }) => !turbo)
       .map(({ hz }) => hz);
     const { overlay, domains } = calibrate(board, `cpu,hz,mw\n0,${rates[0]},900\n0,${rates.at(-1)},200`);
-    const { result } = await runBusy(board, overlay, rates.at(-3), [0]);
+    const { taskMilliwatts } = await runBusy(board, overlay, rates.at(-3), [0]);
     const { runningMicrowatts } = domains[0].pstates.find(({ hz }) => hz === rates.at(-3));
-    const task = result.energy.breakdown.find(({ kind }) => kind === "task");
-    expect(Math.abs(task.joules / 0.2 / (runningMicrowatts / 1e6) - 1)).toBeLessThan(0.01);
+    expect(Math.abs((1000 * taskMilliwatts) / runningMicrowatts - 1)).toBeLessThan(0.01);
     expect(checkBoard(board, { overlays: [scratchFile("power.overlay", overlay)] }).findings).toEqual(
       checkBoard(board).findings,
     );

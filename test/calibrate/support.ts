@@ -32,7 +32,12 @@ export async function runBusy(board: string, overlay: string, hz: number, busyCp
     set: { frequency: `${hz}Hz` },
   });
   simulation.step("100ms");
-  const before = simulation.result().energy.totalJoules;
+  const before = simulation.result().energy;
   const result = simulation.run();
-  return { result, milliwatts: (result.energy.totalJoules - before) * 1e4 };
+  const taskJoules = ({ breakdown }) => breakdown.find(({ kind }) => kind === "task")?.joules;
+  return {
+    result,
+    milliwatts: (result.energy.totalJoules - before.totalJoules) * 1e4,
+    taskMilliwatts: (taskJoules(result.energy) - taskJoules(before)) * 1e4,
+  };
 }
