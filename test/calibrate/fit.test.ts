@@ -98,8 +98,8 @@ describe("a run with the overlay", () => {
       .domains[0].pstates.filter(({ turbo }) => !turbo)
       .map(({ hz }) => hz);
     const { overlay, domains } = calibrate(board, `cpu,hz,mw\n0,${rates[0]},900\n0,${rates.at(-1)},200`);
-    const { taskMilliwatts } = await runBusy(board, overlay, rates.at(-3), [0]);
-    const { runningMicrowatts } = domains[0].pstates.find(({ hz }) => hz === rates.at(-3));
+    const { taskMilliwatts } = await runBusy(board, overlay, rates[rates.length >> 1], [0]);
+    const { runningMicrowatts } = domains[0].pstates.find(({ hz }) => hz === rates[rates.length >> 1]);
     expect(Math.abs((1000 * taskMilliwatts) / runningMicrowatts - 1)).toBeLessThan(0.01);
     expect(checkBoard(board, { overlays: [scratchFile("power.overlay", overlay)] }).findings).toEqual(
       checkBoard(board).findings,
