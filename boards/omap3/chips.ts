@@ -51,7 +51,7 @@ export const CHIP_3430: Chip = {
   bootHz: 500e6,
   dspAtBoot: { m: 360, n: 12 },
   hasFreqsel: true,
-  switchedCapacitance: 0.4,
+  switchedCapacitance: 0.61,
 };
 
 export const CHIP_3630: Chip = {
@@ -63,7 +63,7 @@ export const CHIP_3630: Chip = {
   dspAtBoot: { m: 20, n: 0 },
   hasFreqsel: false,
   forwardBias: { aboveMpuHz: 800e6, aboveDspHz: 660e6 },
-  switchedCapacitance: 0.34,
+  switchedCapacitance: 0.52,
 };
 
 /** The voltage that `hz` needs; undefined above the last row. */

@@ -1,5 +1,6 @@
 // Every figure here is assumed. They are sized to one measurement: a whole Nokia N900 (an OMAP3430), with its screen
-// off, draws 720 mW with the CPU flat out. The formulas are in mW, MHz and V.
+// off, draws 250 mA (1,025 mW) with the CPU flat out. The chip is given three quarters of that.
+// The formulas are in mW, MHz and V.
 
 import type { FrequencyDomain as SimulatedDomain } from "../../host/sim/frequency-domain.js";
 import { OnChipLoad } from "../../host/sim/on-chip-load.js";

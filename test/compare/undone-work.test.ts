@@ -72,7 +72,7 @@ describe("work left undone never counts as an energy saving", () => {
     const remainingJoules = (slow.work.undoneCycles * racing.energy.runningJoules) / racing.work.doneCycles;
     const { sameWorkJoules } = rankingOf(comparison, "powersave");
     expect(sameWorkJoules).toBeCloseTo(slow.energy.totalJoules + remainingJoules, 6);
-    const percent = (100 * (1 - sameWorkJoules / racing.energy.totalJoules)).toFixed(1);
+    const percent = (100 * (1 - sameWorkJoules / racing.energy.totalJoules)).toPrecision(2);
     expect(textOf(comparison)).toContain(`powersave, ${percent}% less energy`);
     expect(comparisonCsv(comparison)).toContain(`,${slow.work.doneCycles},${slow.work.undoneCycles},${sameWorkJoules}`);
   });

@@ -1,9 +1,10 @@
 // One file of each format that users keep. Never edit these files to make a test pass: users' files will not change.
 
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { parse } from "yaml";
 import { SOCS } from "../../boards/index.js";
+import { CHIP_3430 } from "../../boards/omap3/chips.js";
 import { matchCommand } from "../../host/console/command-names.js";
 import { commandsOf, splitWords } from "../../host/console/console.js";
 import { createSimulation, describeWorkload, loadBoard } from "../../host/index.js";
@@ -135,6 +136,23 @@ test("a stored image runs", async () => {
   expect(domains[0].transitions).toBeGreaterThan(10);
 });
 
+/** An image holds the board's power figures, and release 0.1.0 assumed lower ones for OMAP3. */
+function assumeFirstReleasePower() {
+  const { switchedCapacitance } = CHIP_3430;
+  Object.assign(CHIP_3430, { switchedCapacitance: 0.4 });
+  onTestFinished(() => void Object.assign(CHIP_3430, { switchedCapacitance }));
+}
+
+test("a stored OMAP3 image decides as it did, and says that it holds other power figures", async () => {
+  const simulation = await createSimulation("beagleboard", {
+    image: stored("images/beagleboard.wasm"),
+    duration: "1s",
+  });
+  const { violations, domains } = simulation.run();
+  expect([violations, domains[0].transitions]).toEqual([[], 71]);
+  expect(simulation.notes.map(({ message }) => message)).toContainEqual(expect.stringContaining("power figures"));
+});
+
 // Release 0.1.0 built these, beagleboard's with `--with all`. The figures are those that it printed for them.
 test.each([
   ["beagleboard", 71, 0.147100809],
@@ -142,6 +160,7 @@ test.each([
   ["cppc", 73, 0.25396434],
   ["sst", 58, 7.6303479],
 ])("an image for %s gives the result that it gave when it was built", async (board, transitions, joules) => {
+  assumeFirstReleasePower();
   const simulation = await createSimulation(board, { image: stored(`images/${board}.wasm`), duration: "1s" });
   const { violations, domains, energy } = simulation.run();
   expect(simulation.notes.filter(({ message }) => message.includes("was built by"))).toEqual([]);
@@ -154,6 +173,7 @@ test.each([
   ["a C-state's residency", "&{/power-management/c-states/C5} { min-residency-us = <77777>; };"],
   ["a module's latency", "&hw_i2c1 { activate-latency-us = <7 9>; };"],
 ])("a stored image warns if the board has changed %s", async (_what, overlay) => {
+  assumeFirstReleasePower();
   const overlays = [scratchFile("changed.overlay", overlay)];
   const { notes } = await createSimulation(loadBoard("beagleboard", { overlays }), {
     image: stored("images/beagleboard.wasm"),

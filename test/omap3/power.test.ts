@@ -9,7 +9,7 @@ import { cm, type Domain, OFF, ON, omap3, R, RET } from "./registers.js";
 type Chip = ReturnType<typeof omap3>;
 
 // A 3430 at boot, in mW: 500 MHz on 1.2 V, and L3 at 166 MHz on 1.15 V.
-const [SWITCHING, LEAK, CORE_SWITCHING, CORE_ON, WKUP] = [288, 30, 43.907, 15, 0.5];
+const [SWITCHING, LEAK, CORE_SWITCHING, CORE_ON, WKUP] = [439.2, 30, 43.907, 15, 0.5];
 const RUNNING = SWITCHING + LEAK + CORE_SWITCHING + CORE_ON + WKUP;
 const C2 = LEAK + CORE_ON + WKUP;
 
@@ -30,8 +30,8 @@ function withOthersOff(mpu = ON, core = ON, chip = omap3()) {
 }
 
 test.each([
-  ["beagleboard", CHIP_3430, [122, 196, 377, 452, 539]],
-  ["beagleboard-xm", CHIP_3630, [195, 396, 590, 760]],
+  ["beagleboard", CHIP_3430, [147, 257, 528, 640, 769]],
+  ["beagleboard-xm", CHIP_3630, [250, 552, 843, 1100]],
 ])("a busy %s's mpu and core draw the expected power at each point", (board, { ratings }, expected) => {
   for (const [row, figure] of expected.entries()) {
     const chip = withOthersOff(ON, ON, omap3(board));
@@ -124,12 +124,12 @@ describe("a measured power value", () => {
 
   /** The expected values are the power when running, in C1, during entry to C5, and in C5. */
   test.each([
-    ["of running", { microwatts: 900_000 }, {}, [900, 132.607, C2, 4]],
+    ["of running", { microwatts: 900_000 }, {}, [900, 155.287, C2, 4]],
     ["of idling, in C1", { idleMicrowatts: 200_000 }, {}, [RUNNING, 200, C2, 4]],
     ["of idling, as a cap on the deeper states", { idleMicrowatts: 3000 }, {}, [RUNNING, 3, 3, 3]],
     ["of C1, over the p-state's", { idleMicrowatts: 200_000 }, { C1: 70_000 }, [RUNNING, 70, C2, 4]],
-    ["of C2, on the way into another state", {}, { C2: 60_000 }, [RUNNING, 132.607, 60, 4]],
-    ["of C5, from entry to exit", {}, { C5: 9000 }, [RUNNING, 132.607, 9, 9]],
+    ["of C2, on the way into another state", {}, { C2: 60_000 }, [RUNNING, 155.287, 60, 4]],
+    ["of C5, from entry to exit", {}, { C5: 9000 }, [RUNNING, 155.287, 9, 9]],
   ])("%s overrides the formula", (_what, pstate, states, expected) => {
     const chip = withOthersOff(RET, RET, measured(pstate, states));
     const found = [milliwatts(chip)];
