@@ -15,7 +15,7 @@ export interface ReadFile extends FileReadings {
 /** Streams a readings table or a capture. A capture takes the first of `frequencies` out of that list. */
 export function readFile(files: Files, path: string, context: FileContext, frequencies: CaptureFrequency[]): ReadFile {
   const read = streamFile(files, path, (chunks) => readText(new TextFile(path, chunks), context, frequencies));
-  if (!read) throw missingFile(files, path, "readings");
+  if (!read) throw missingFile(files, path, "measurement");
   return read;
 }
 
