@@ -14,7 +14,7 @@ import { type Chip, microvoltsFor, neededMicrovolts, type Rating } from "./chips
 import { CoreClock } from "./clocks/core-clock.js";
 import { Dpll, type DpllSpec } from "./clocks/dpll.js";
 import { PRCM } from "./domains/prcm.js";
-import { PowerMeter } from "./power.js";
+import { PowerMeter, type Rates } from "./power.js";
 import { mpuRatingsOf } from "./qualified.js";
 import { RULES } from "./rules.js";
 import { BodyBias } from "./voltage/body-bias.js";
@@ -34,6 +34,8 @@ export class OperatingPoint implements DeviceModel {
   private readonly vc = new VoltageController();
   private readonly mpu: FrequencyDomain;
   private readonly mpuRatings: readonly Rating[];
+  /** Reused, because each transition changes it several times. */
+  private readonly rates: Rates = { mpuHz: 0, dspHz: 0, l3Hz: 0, vdd1Microvolts: 0, vdd2Microvolts: 0 };
   private isDspClocked = false;
   /** The rails are at CMD_VAL's RET or OFF, and nothing runs. */
   private areRailsParked = false;
@@ -128,13 +130,13 @@ export class OperatingPoint implements DeviceModel {
     else if (hz !== this.mpu.hz) this.mpu.setTemporaryRate(hz);
     this.mpu.setInTransition(this.dpll1.isChanging || this.vp1.isChanging || this.bodyBias.isChanging);
     if (this.areRailsParked) return;
-    this.meter.setOperatingPoint({
-      mpuHz: hz,
-      dspHz: this.dspHz,
-      l3Hz: this.coreClk.l3Hz,
-      vdd1Microvolts: meanMicrovolts(this.vp1),
-      vdd2Microvolts: meanMicrovolts(this.vp2),
-    });
+    const { rates } = this;
+    rates.mpuHz = hz;
+    rates.dspHz = this.dspHz;
+    rates.l3Hz = this.coreClk.l3Hz;
+    rates.vdd1Microvolts = meanMicrovolts(this.vp1);
+    rates.vdd2Microvolts = meanMicrovolts(this.vp2);
+    this.meter.setOperatingPoint(rates);
   }
 
   private check(cause: Cause): void {

@@ -57,42 +57,42 @@ interface OtherDomain extends DomainLoad {
 }
 
 export interface Rates {
-  readonly mpuHz: number;
-  readonly dspHz: number;
-  readonly l3Hz: number;
-  readonly vdd1Microvolts: number;
-  readonly vdd2Microvolts: number;
+  mpuHz: number;
+  dspHz: number;
+  l3Hz: number;
+  vdd1Microvolts: number;
+  vdd2Microvolts: number;
 }
 
-/** The power terms that depend on the clock rates and voltages. */
-interface Terms {
-  readonly mpuSwitching: number;
-  readonly mpuLeakage: number;
-  readonly dspSwitching: number;
-  readonly coreSwitching: number;
-}
+/** The power terms that depend on the clock rates and voltages. They change in place, several times in each transition. */
+class Terms implements Power {
+  mpuLeakage = 0;
+  dspSwitching = 0;
+  coreSwitching = 0;
+  // The power of the MPU, CORE and WKUP, when running and in C1.
+  runningWatts = 0;
+  idleWatts = 0;
 
-function termsAt(chip: Chip, { mpuHz, dspHz, l3Hz, vdd1Microvolts, vdd2Microvolts }: Rates): Terms {
-  const vdd1 = vdd1Microvolts / 1e6;
-  const vdd2 = vdd2Microvolts / 1e6;
-  return {
-    mpuSwitching: chip.switchedCapacitance * (mpuHz / 1e6) * vdd1 * vdd1,
-    mpuLeakage: (30 * vdd1 * vdd1 * vdd1) / (1.2 * 1.2 * 1.2),
-    dspSwitching: DSP_CAPACITANCE * (dspHz / 1e6) * vdd1 * vdd1,
-    coreSwitching: CORE.capacitance * (l3Hz / 1e6) * vdd2 * vdd2,
-  };
-}
-
-/** The power of the MPU, CORE and WKUP, when running and in C1. */
-function awakePower({ mpuSwitching, mpuLeakage, coreSwitching }: Terms): Power {
-  const constant = mpuLeakage + coreSwitching + CORE.stopped + WKUP;
-  return { runningWatts: (mpuSwitching + constant) / 1000, idleWatts: (C1_ACTIVITY * mpuSwitching + constant) / 1000 };
+  update(chip: Chip, { mpuHz, dspHz, l3Hz, vdd1Microvolts, vdd2Microvolts }: Rates): this {
+    const vdd1 = vdd1Microvolts / 1e6;
+    const vdd2 = vdd2Microvolts / 1e6;
+    const mpuSwitching = chip.switchedCapacitance * (mpuHz / 1e6) * vdd1 * vdd1;
+    this.mpuLeakage = (30 * vdd1 * vdd1 * vdd1) / (1.2 * 1.2 * 1.2);
+    this.dspSwitching = DSP_CAPACITANCE * (dspHz / 1e6) * vdd1 * vdd1;
+    this.coreSwitching = CORE.capacitance * (l3Hz / 1e6) * vdd2 * vdd2;
+    const constant = this.mpuLeakage + this.coreSwitching + CORE.stopped + WKUP;
+    this.runningWatts = (mpuSwitching + constant) / 1000;
+    this.idleWatts = (C1_ACTIVITY * mpuSwitching + constant) / 1000;
+    return this;
+  }
 }
 
 /** The whole chip's power when only the MPU is in use: the other domains are off, and L3 is at its slowest rate. */
 function mpuOnlyPower(chip: Chip, mpuHz: number, vdd1Microvolts: number): Power {
   const [l3] = chip.l3Ratings;
-  return awakePower(termsAt(chip, { mpuHz, dspHz: 0, l3Hz: l3.hz, vdd1Microvolts, vdd2Microvolts: l3.microvolts }));
+  const rates = { mpuHz, dspHz: 0, l3Hz: l3.hz, vdd1Microvolts, vdd2Microvolts: l3.microvolts };
+  const { runningWatts, idleWatts } = new Terms().update(chip, rates);
+  return { runningWatts, idleWatts };
 }
 
 /** The power of the MPU, CORE and WKUP in a state deeper than C1, if the MPU leaks `mpuLeakage` while it is on. */
@@ -135,7 +135,7 @@ interface Neighbours {
  * own, so that they also add to a figure that was measured without them.
  */
 export class PowerMeter {
-  private terms: Terms = { mpuSwitching: 0, mpuLeakage: 0, dspSwitching: 0, coreSwitching: 0 };
+  private readonly terms = new Terms();
   private phase: SleepPhase = "awake";
   /** The state of the present or the last sleep. */
   private state: CState;
@@ -186,9 +186,9 @@ export class PowerMeter {
   }
 
   setOperatingPoint(rates: Rates): void {
-    this.terms = termsAt(this.chip, rates);
+    this.terms.update(this.chip, rates);
     this.readDomain(this.iva2);
-    this.mpuFrequencyDomain.overridePower(atLeast(awakePower(this.terms), this.measuredSleepWatts));
+    this.mpuFrequencyDomain.overridePower(atLeast(this.terms, this.measuredSleepWatts));
     this.setPhase(this.phase);
   }
 
@@ -234,7 +234,7 @@ export class PowerMeter {
   }
 
   private modelledWatts(state: CState): number {
-    return state === this.c1 ? awakePower(this.terms).idleWatts : asleepWatts(state, this.terms.mpuLeakage);
+    return state === this.c1 ? this.terms.idleWatts : asleepWatts(state, this.terms.mpuLeakage);
   }
 
   private readDomain({ domain, figures, load, measuredMilliwatts }: OtherDomain): void {

@@ -51,6 +51,8 @@ export interface PowerModel {
 export function preferMeasured(modelled: Power, pstate: PStateDescription | undefined): Power {
   const running = pstate?.microwatts ?? pstate?.fittedMicrowatts;
   const idle = pstate?.idleMicrowatts ?? pstate?.fittedIdleMicrowatts;
+  // This runs several times in each transition, so the usual case creates no object.
+  if (running === undefined && idle === undefined && modelled.idleWatts <= modelled.runningWatts) return modelled;
   const runningWatts = running === undefined ? Math.max(modelled.runningWatts, (idle ?? 0) / 1e6) : running / 1e6;
   const idleWatts = idle === undefined ? Math.min(modelled.idleWatts, runningWatts) : idle / 1e6;
   return { runningWatts, idleWatts };

@@ -104,8 +104,7 @@ export class OperatingSystem implements CoreOwner {
 
   /** Calls the firmware from a thread on a CPU that is in the firmware already. */
   callFromThread<Result>(cpu: number, action: () => Result): Result {
-    this.threadCpu = cpu;
-    this.mask.isMasked = false;
+    this.enterThread(cpu);
     const result = action();
     this.afterThreadCall(this.cores[cpu] as Core);
     return result;
@@ -175,7 +174,9 @@ export class OperatingSystem implements CoreOwner {
 
   private runWork(core: Core): void {
     this.scheduler.onFirmwareWork(core.index);
-    this.callFromThread(core.index, () => this.firmware.runPendingWork(core.index));
+    this.enterThread(core.index);
+    this.firmware.runPendingWork(core.index);
+    this.afterThreadCall(core);
   }
 
   /** Lets a task acquire or release one thing that it holds. The call may throw, so the CPU is requeued first. */
@@ -183,6 +184,11 @@ export class OperatingSystem implements CoreOwner {
     const holder = this.tasks.holdersToCall[core.index]?.shift();
     this.reschedule(core);
     this.callFromThread(core.index, () => holder?.callFirmware());
+  }
+
+  private enterThread(cpu: number): void {
+    this.threadCpu = cpu;
+    this.mask.isMasked = false;
   }
 
   /** Wakes other CPUs if needed: firmware in a thread may have changed a limit or asked a CPU to go offline. */
