@@ -16,6 +16,7 @@ const LAYERS = [
   ["host/node"],
   ["boards"],
   ["host/console", "host/charts"],
+  ["host/explain"],
   ["host/machine"],
   ["host/signals"],
   ["host/result"],

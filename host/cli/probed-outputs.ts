@@ -3,6 +3,7 @@ import type { Machine } from "../machine/machine.js";
 import type { System } from "../machine/system.js";
 import type { OutputFile } from "../node/output-file.js";
 import { MAX_TIMELINE_NUMBERS, toHtml } from "../report/pages/html.js";
+import type { ExplainedMisses } from "../report/pages/misses.js";
 import { runPage } from "../report/pages/run.js";
 import { RunCsv } from "../run/csv.js";
 import { PerfettoTrace } from "../run/perfetto.js";
@@ -31,14 +32,21 @@ export class ProbedOutputs {
     this.trace?.followRequests(machine);
   }
 
-  finish(simulation: Simulation): void {
+  finish(simulation: Simulation, misses: ExplainedMisses): void {
     this.csv?.finish();
     this.trace?.finish();
     if (!this.recorder) return;
     const { board, notes, policy } = simulation;
     const provenance = { commandLine: process.argv.slice(2), board, notes };
     this.files.report?.write(
-      toHtml(runPage(simulation.result(), { history: this.recorder.history(), tunables: policy.tunables }, provenance)),
+      toHtml(
+        runPage(
+          simulation.result(),
+          { history: this.recorder.history(), tunables: policy.tunables },
+          provenance,
+          misses,
+        ),
+      ),
     );
   }
 }

@@ -4,6 +4,7 @@ import type { Machine } from "../machine/machine.js";
 import type { Attach, Observers } from "../machine/observers.js";
 import { OutputFile } from "../node/output-file.js";
 import type { OutputKind } from "../node/output-kinds.js";
+import type { ExplainedMisses } from "../report/pages/misses.js";
 import { formatAccess, formatDecision } from "../run/text/events.js";
 import type { ProbedOutputs } from "./probed-outputs.js";
 import { type ForceFlag, openOutput } from "./shared.js";
@@ -68,10 +69,10 @@ export class RunOutputs {
    * Commits the files, even after a violation, when they are most useful. The decision log then ends with the input
    * that the policy failed on.
    */
-  finish(simulation: Simulation, { violations }: Result): void {
+  finish(simulation: Simulation, { violations }: Result, misses: ExplainedMisses): void {
     this.flush();
     for (const { input } of violations) if (input) this.writeLine(input);
-    this.probed?.finish(simulation);
+    this.probed?.finish(simulation, misses);
     OutputFile.commitAll(this.files);
   }
 

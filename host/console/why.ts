@@ -9,6 +9,7 @@ import { type Command, completeArgument } from "./command.js";
 import { describeOnlineState } from "./hotplug.js";
 import { describeRequest } from "./qos.js";
 import { whyFrequency } from "./why-frequency.js";
+import { taskNamesOf, whyTask } from "./why-task.js";
 
 /** The latency limit, in µs, of a target that has no requests. */
 export const NO_LATENCY_LIMIT = 0x7fff_ffff;
@@ -64,16 +65,18 @@ export function whyIdle(machine: Machine, cpu: number): string[] {
 
 const cpuNamesOf = ({ setup }: Machine): string[] => setup.board.cpus.map((_, cpu) => `cpu${cpu}`);
 
-/** The names that `why` accepts. */
+/** The parts of the board that `why` accepts. */
 export function whyTopics(machine: Machine): string[] {
   const { board, soc } = machine.setup;
   return ["frequency", ...(soc.extension?.why?.powerDomains(board) ?? []), ...cpuNamesOf(machine)];
 }
 
+const allTopicsOf = (machine: Machine): string[] => [...whyTopics(machine), ...taskNamesOf(machine)];
+
 export const WHY: Command = {
-  usage: "why DOMAIN|cpuN|frequency",
-  summary: "explain what limits a power domain's state, a CPU's idle state or the frequency",
-  complete: completeArgument(0, ({ machine }) => whyTopics(machine)),
+  usage: "why DOMAIN|cpuN|frequency|TASK",
+  summary: "explain what limits a power domain, a CPU's idle state or the frequency, or why a task was late",
+  complete: completeArgument(0, ({ machine }) => allTopicsOf(machine)),
   parse([topic = ""], { machine, board }) {
     const socWhy = machine.setup.soc.extension?.why;
     if (topic === "frequency" || topic === "freq") return () => whyFrequency(machine);
@@ -81,6 +84,9 @@ export const WHY: Command = {
     if (cpu >= 0) return () => [...whyIdle(machine, cpu), ...(socWhy?.cpuNotes(machine) ?? [])];
     const handler = socWhy?.explain(machine, topic);
     if (handler) return handler;
-    throw new InputError(`${board.name} has no "${topic}" to explain`, suggest(topic, whyTopics(machine)));
+    // The prefix reaches a task that has the name of a device or a power domain.
+    const task = [topic, topic.replace(/^task:/, "")].find((name) => taskNamesOf(machine).includes(name));
+    if (task !== undefined) return () => whyTask(machine, task);
+    throw new InputError(`${board.name} has no "${topic}" to explain`, suggest(topic, allTopicsOf(machine)));
   },
 };

@@ -31,6 +31,11 @@ export class FirmwareAccess {
     return this.system.firmware.entries;
   }
 
+  /** False for a built image that lacks the calls which read a policy's decisions. */
+  get showsDecisions(): boolean {
+    return this.system.firmware.hasCall("inspectDecision");
+  }
+
   /** What the tasks hold. Use it only to read: a change belongs in a `call`. */
   get holds(): Holds {
     return this.system.holds;

@@ -38,6 +38,8 @@ export interface MachineSetup extends BoardOnSoc, BootChoice, Observers {
   /** Called for each job when it is released, in release order. */
   readonly onJob?: ((job: ReleasedJob) => void) | undefined;
   readonly attach?: Attach | undefined;
+  /** Whether the firmware tracks utilization even for a policy that needs none. By default it does for `onDecision`. */
+  readonly tracksUtilization?: boolean;
   /** Parses the workload's actions. It is passed in because the console is a higher layer. */
   readonly parseActions?: (machine: Machine) => readonly TimedAction[];
 }
@@ -77,7 +79,7 @@ export class Machine {
     const systemSetup = { ...setup, os: this.os };
     const table = buildBootTable(systemSetup, this.catalog, setup, {
       maxTasks: plan.tasks.length + board.cpus.length, // One more on each CPU, for setLoad.
-      isWatched: !!setup.onDecision,
+      isWatched: setup.tracksUtilization ?? !!setup.onDecision,
     });
     this.bootParameters = table.parameters;
     const notes = [...board.notes, ...notesOnUnreachableTrips(setup, plan), ...plan.notes, ...table.notes];

@@ -1,6 +1,7 @@
 import { InputError } from "../common/diagnostic.js";
 import { type Measurements, measure } from "../result/measure.js";
 import type { ViolationReport } from "../result/result.js";
+import type { JobSpan } from "../sim/os/task.js";
 import type { Alarm } from "../sim/time.js";
 import { ActionQueue, type TimedAction } from "./action-queue.js";
 import { type Journal, type ReplaySetup, replayForStackTrace } from "./journal.js";
@@ -17,10 +18,13 @@ const MAX_JOURNAL_ENTRIES = 100_000;
 export class Runner {
   private actions = new ActionQueue([]);
   private appliedCount = 0;
+  /** The part of `appliedCount` that the boot and the workload's actions account for. */
+  private plannedCount = 0;
   private readonly journal: Journal = [];
   // The firmware may be in the middle of a call when a step ends, so an alarm reads the counters.
   private readonly stepEnd: Alarm;
   private latestMeasurements: Measurements;
+  private latestWorstJobs: readonly JobSpan[] = [];
   private areMeasurementsFinal = false;
   private reachedNs = 0;
   private firstViolation: ViolationReport | undefined;
@@ -38,6 +42,11 @@ export class Runner {
   /** The counters at the end of the last step. */
   get measurements(): Measurements {
     return this.latestMeasurements;
+  }
+
+  /** The worst job of each task that has had one, at the end of the last step. */
+  get worstJobs(): readonly JobSpan[] {
+    return this.latestWorstJobs;
   }
 
   /** The violation that stopped the board, if any. */
@@ -68,9 +77,21 @@ export class Runner {
     return this.appliedCount;
   }
 
+  /** Whether anything but the workload has acted on the board since it booted. */
+  get hasOutsideActions(): boolean {
+    return this.appliedCount > this.plannedCount;
+  }
+
+  /** A journal that has every action before `endNs`. Undefined if there were too many to keep. */
+  journalUpTo(endNs: number): Readonly<Journal> | undefined {
+    const { journal } = this;
+    return this.appliedCount === journal.length || (journal.at(-1)?.atNs ?? 0) >= endNs ? journal : undefined;
+  }
+
   /** Sets the actions that `run` performs. Those at one time are performed in this order. */
   schedule(actions: readonly TimedAction[]): void {
     this.actions = new ActionQueue(actions);
+    this.plannedCount = this.appliedCount;
   }
 
   /** See `Machine.run`. */
@@ -80,7 +101,9 @@ export class Runner {
       this.advanceTo(atNs, shouldStop);
       if (this.violation || this.reachedNs < atNs) return;
       const action = this.actions.take();
+      const countBefore = this.appliedCount;
       this.untilViolation(() => action.perform());
+      this.plannedCount += this.appliedCount - countBefore;
     }
     this.advanceTo(untilNs, shouldStop);
   }
@@ -149,8 +172,11 @@ export class Runner {
   }
 
   private readCounters(isFinal: boolean): void {
-    if (!this.areMeasurementsFinal) this.latestMeasurements = measure(this.system);
-    this.areMeasurementsFinal ||= isFinal;
+    if (this.areMeasurementsFinal) return;
+    const { system, nowNs } = this;
+    this.latestMeasurements = measure(system);
+    this.latestWorstJobs = system.os.tasks.all.map((task) => task.worstJob(nowNs)).filter((job) => job !== undefined);
+    this.areMeasurementsFinal = isFinal;
   }
 
   private catchViolation<Outcome>(action: () => Outcome): Outcome | undefined {

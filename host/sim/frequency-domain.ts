@@ -41,6 +41,8 @@ export class FrequencyDomain {
   busyCpuEnergy = 0;
   shallowCpuEnergy = 0;
   hasSharedPower = false;
+  /** Only `setInTransition` changes this. */
+  isInTransition = false;
   /** Called when `accountedHz` or the power may have changed. */
   watcher: (() => void) | undefined = undefined;
   /** Called just before `accountedHz` changes. */
@@ -64,7 +66,6 @@ export class FrequencyDomain {
   private sharedLoadWatts = 0;
   /** The p-state's cluster power, which is drawn while any CPU runs. */
   private clusterWatts = 0;
-  private isInTransition = false;
   private accountedUntilNs = 0;
   private transitionNs = 0;
   // In watt-nanoseconds.

@@ -59,6 +59,21 @@ export class VirtualClock {
     return new Alarm(this, fire);
   }
 
+  /**
+   * Calls `listener` before each change of the time, while the board still has the state that it keeps until then.
+   * `nowNs` becomes an accessor on this clock alone, so that a clock which nobody watches pays nothing.
+   */
+  watch(listener: (fromNs: number, toNs: number) => void): void {
+    let { nowNs } = this;
+    Object.defineProperty(this, "nowNs", {
+      get: () => nowNs,
+      set: (toNs: number) => {
+        if (toNs > nowNs) listener(nowNs, toNs);
+        nowNs = toNs;
+      },
+    });
+  }
+
   /** Advances the time by `ns`. Each alarm that falls due fires at its own time. */
   advance(ns: number): void {
     const untilNs = this.nowNs + ns;

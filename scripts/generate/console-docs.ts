@@ -44,6 +44,12 @@ async function consolePage(): Promise<GeneratedFile> {
   });
 }
 
+async function explainPage(): Promise<GeneratedFile> {
+  const simulation = await createSimulation("beagleboard", { workload: "video" });
+  simulation.step("1s");
+  return page("docs/explain.md", { "why task": codeBlock(simulation.execute("why decode")) });
+}
+
 async function powerDomainsPage(): Promise<GeneratedFile> {
   const sections = await session("beagleboard", {
     request: ["run 1s", "md PM_PWSTCTRL_PER", "qos add player mcbsp2 300us", "md PM_PWSTCTRL_PER", "why per"],
@@ -132,5 +138,5 @@ async function pstatesPage(): Promise<GeneratedFile> {
 }
 
 export async function generate(): Promise<GeneratedFile[]> {
-  return [await consolePage(), await powerDomainsPage(), await sysfsPage(), await pstatesPage()];
+  return [await consolePage(), await explainPage(), await powerDomainsPage(), await sysfsPage(), await pstatesPage()];
 }

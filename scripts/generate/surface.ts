@@ -21,7 +21,7 @@ import { devicetreeFacts, workloadFacts } from "./surface/stored-files.js";
 const LIBRARY = "host/index.ts";
 const TEST_KIT = "host/testing/index.ts";
 /** These declare the JSON that only a command gives. */
-const REPORTS = ["host/build/text.ts", "host/cli/commands/stress.ts"];
+const REPORTS = ["host/build/text.ts", "host/cli/commands/stress.ts", "host/explain/explanation.ts"];
 
 /** Reads the usage and the flags of a command and of its subcommands from their help. */
 function commandLineFacts(words: readonly string[]): string[] {

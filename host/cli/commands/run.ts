@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { InputError } from "../../common/diagnostic.js";
 import { palette } from "../../common/text.js";
+import type { ExplanationReport } from "../../explain/explanation.js";
 import type { Result } from "../../index.js";
 import { bootSimulation, UnopenedBoard } from "../../run/simulation.js";
 import { expectationLines, formatRun, formatViolation } from "../../run/text/summary.js";
@@ -26,6 +27,7 @@ interface RunFlags extends BootFlags, BatteryFlag, FitFlags, OutputFlags {
   readonly fault?: string[];
   readonly seed?: string;
   readonly image?: string;
+  readonly explain?: boolean;
 }
 
 export function addRunCommand(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
@@ -48,6 +50,7 @@ export function addRunCommand(program: Command, socs: readonly Soc[], outcome: s
       "exit 1 unless this field of the JSON result meets the condition (repeatable)",
       shared.collect,
     )
+    .option("--explain", "say why the worst deadlines were missed")
     .option("-v, --verbose", "print each decision, with its load and choice")
     .option("--report <FILE>", "write a page of zoomable timelines, as one HTML file")
     .option("--csv <FILE>", "write load, frequency, power and more for every 10 ms")
@@ -60,6 +63,7 @@ export function addRunCommand(program: Command, socs: readonly Soc[], outcome: s
       shared.examples(
         "run beagleboard --workload bursty --set interval=20ms",
         "run beagleboard --report video.html",
+        "run beagleboard --workload bursty --explain",
         "run beagleboard --policy userspace --set frequency=250MHz",
         "run beagleboard --policy ./mine.ts --decisions video.jsonl",
         "run beagleboard --overlay tuning.overlay --expect deadlines.missed=0",
@@ -92,14 +96,19 @@ async function run(socs: readonly Soc[], boardName: string, flags: RunFlags): Pr
   await runWithProgress(machine, () => outputs.flush(), flags.verbose === true);
 
   const result = simulation.result();
-  outputs.finish(simulation, result);
-  if (flags.json) printJsonResult(result);
-  else process.stdout.write((flags.verbose ? "\n" : "") + formatRun(result, simulation, shared.stdoutPalette()));
+  const misses = flags.explain || flags.report !== undefined ? await import("../explain-misses.js") : undefined;
+  const explanations = (await misses?.explainMisses(machine)) ?? [];
+  outputs.finish(simulation, result, { explanations, board: machine.setup.board });
+  if (flags.json) printJsonResult(flags.explain ? { ...result, explanations } : result);
+  else {
+    process.stdout.write((flags.verbose ? "\n" : "") + formatRun(result, simulation, shared.stdoutPalette()));
+    if (flags.explain && misses) process.stdout.write(misses.formatMisses(machine, explanations));
+  }
   return result;
 }
 
 /** Prints the result as JSON. The reasons for exit status 1 also go to stderr, so that a CI log shows them. */
-function printJsonResult(result: Result): void {
+function printJsonResult(result: Result & Partial<ExplanationReport>): void {
   const plain = palette(false);
   const failed = { ...result, expectations: result.expectations.filter(({ met }) => !met) };
   const problems = [

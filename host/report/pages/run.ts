@@ -14,6 +14,7 @@ import {
 import { describeUndone, formatDone, formatUndone, isBehind } from "../../run/text/work.js";
 import { batteryFigures, readingSections } from "./battery.js";
 import { costSections } from "./costs.js";
+import { type ExplainedMisses, missSections } from "./misses.js";
 import type { Block, Figures, Page, Shares, Table } from "./page.js";
 import {
   bar,
@@ -30,7 +31,12 @@ import {
 
 const MAX_TASKS = 200;
 
-export function runPage(result: Result, { history, tunables }: RecordedRun, provenance: Provenance): Page {
+export function runPage(
+  result: Result,
+  { history, tunables }: RecordedRun,
+  provenance: Provenance,
+  misses: ExplainedMisses,
+): Page {
   const settings = [...workloadRows(result), ["policy", result.policy], ...tunableRows(result, tunables)];
   const timeline: Block = { kind: "timelines", runs: [timelineOf(result.policy, result, history)] };
   return {
@@ -39,6 +45,7 @@ export function runPage(result: Result, { history, tunables }: RecordedRun, prov
     subtitle: [systemTitle(result), result.policy, result.workload, formatUs(result.durationUs)].join(" · "),
     sections: [
       { blocks: [...problems(result), figures(result), timeline] },
+      ...missSections(result, misses),
       ...readingSections(result),
       ...costSections(result),
       { heading: "Residency", blocks: residency(result) },

@@ -67,6 +67,10 @@ export class Core implements CpuSoftware, SchedulerCpu {
     return this.current !== undefined;
   }
 
+  get runningTask(): Task | undefined {
+    return this.current;
+  }
+
   /** Sends the CPU a wake-up event. If it is awake, it only dispatches again. */
   wake(cause: WakeCause): void {
     this.wakeCause = cause;

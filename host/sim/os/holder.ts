@@ -36,10 +36,10 @@ interface HeldResource {
 export class Holder {
   /** When the task's timer next wakes its CPU: for the start or the end of a burst, or for a device that is ready. */
   timerNs = NEVER;
+  /** The task has a job that the scheduler does not know of yet. */
+  isWaiting = false;
   private readonly resources: readonly HeldResource[];
   private readonly timer: Alarm;
-  /** The task has a job that the scheduler does not know of yet. */
-  private isWaiting = false;
   private isCallRequested = false;
 
   constructor(
@@ -49,6 +49,11 @@ export class Holder {
   ) {
     this.resources = resources.map((resource) => ({ resource, isHeld: false, burst: 0 }));
     this.timer = host.clock.alarm(() => this.update());
+  }
+
+  /** The task has a job, and has acquired its resources, but one of them is not ready yet. */
+  get isWaitingForDevice(): boolean {
+    return this.isWaiting && !this.isCallRequested;
   }
 
   /** Call this in place of waking the task. */

@@ -44,6 +44,8 @@ export class OperatingSystem implements CoreOwner {
   readonly cores: readonly Core[];
   readonly scheduler: Scheduler;
   readonly tasks: TaskManager;
+  /** False while the firmware boots. */
+  hasStarted = false;
   /** The cores that must enter the firmware. */
   private readonly waiting: Ring<Core>;
   /** The CPU that the workqueue's thread is on. */
@@ -69,6 +71,7 @@ export class OperatingSystem implements CoreOwner {
   /** Call this after the firmware has booted. */
   start(): void {
     const { clock } = this.platform;
+    this.hasStarted = true;
     this.tasks.start();
     startScripts(this.tasks, clock);
     clock.advance(0);

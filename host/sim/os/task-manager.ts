@@ -89,6 +89,10 @@ export class TaskManager implements SchedulerHost, HolderHost {
     return this.cores[task.cpu] as Core;
   }
 
+  holderOf(task: Task): Holder | undefined {
+    return this.holders.size === 0 ? undefined : this.holders.get(task);
+  }
+
   allowedBy(affinity: Affinity): CpuSet {
     return this.cpuSets.allowedBy(affinity);
   }
@@ -184,10 +188,6 @@ export class TaskManager implements SchedulerHost, HolderHost {
 
   private requeueRelease(task: Task): void {
     this.releaseQueueOf(task).update(this.releases[task.id] as PendingRelease);
-  }
-
-  private holderOf(task: Task): Holder | undefined {
-    return this.holders.size === 0 ? undefined : this.holders.get(task);
   }
 
   private nextHolderTimerNs(cpu: number): number {

@@ -36,6 +36,20 @@ export interface ReleasedJob {
   readonly stallNs: number;
 }
 
+/** One job, from its release to its end. An unfinished job ends at the present time. */
+export interface JobSpan {
+  /** The task's ID and name. */
+  readonly task: number;
+  readonly name: string;
+  /** The number of jobs that the task released before this one. */
+  readonly index: number;
+  readonly releaseNs: number;
+  readonly dueNs: number;
+  readonly endNs: number;
+  readonly isFinished: boolean;
+  readonly isMissed: boolean;
+}
+
 /** A task that runs its jobs in order. The backlog is `released - finished`, so it needs no memory. */
 export class Task {
   readonly jobs: Jobs;
@@ -69,6 +83,8 @@ export class Task {
   private readonly queued = { from: 0, to: 0, cycles: new CycleSum() };
   private worstLatenessNs = 0;
   private worstDueNs = 0;
+  /** The finished job that was latest or, while none was late, the slowest. It is updated in place. */
+  private readonly worstFinished = { index: -1, releaseNs: 0, dueNs: 0, endNs: 0 };
   // These change at every job, so they are plain numbers, which need no allocation.
   private releasedCycles = 0;
   private releasedStallNs = 0;
@@ -140,6 +156,7 @@ export class Task {
 
   finishJob(nowNs: number, hz: number): void {
     if (nowNs > this.deadlineNs) this.finishLate(nowNs - this.deadlineNs, hz);
+    else if (nowNs - this.releaseNs > this.responses.worstNs && this.worstLatenessNs === 0) this.keepAsWorst(nowNs);
     this.responses.addJob(nowNs - this.releaseNs, this.deadlineNs - nowNs);
     this.doneCycles += this.cyclesLeft;
     this.doneStallNs += this.stallLeftNs;
@@ -157,6 +174,21 @@ export class Task {
       worstLatenessNs: isWorstUnfinished ? nowNs - this.deadlineNs : this.worstLatenessNs,
       worstDueNs: isWorstUnfinished ? this.deadlineNs : this.worstDueNs,
     };
+  }
+
+  /** The job that missed its deadline by the most or, if none has, the slowest job. Undefined before the first job. */
+  worstJob(nowNs: number): JobSpan | undefined {
+    const { id: task, plan, finished, releaseNs, deadlineNs, worstLatenessNs, worstFinished } = this;
+    const isOverdue = deadlineNs <= nowNs;
+    const isWorst = isOverdue
+      ? nowNs - deadlineNs >= worstLatenessNs
+      : worstLatenessNs === 0 && nowNs - releaseNs > this.responses.worstNs;
+    if (finished < this.released && isWorst) {
+      const times = { releaseNs, dueNs: deadlineNs, endNs: nowNs };
+      return { task, name: plan.name, index: finished, ...times, isFinished: false, isMissed: isOverdue };
+    }
+    if (worstFinished.index < 0) return undefined;
+    return { task, name: plan.name, ...worstFinished, isFinished: true, isMissed: worstLatenessNs > 0 };
   }
 
   /** The work that `progress` would count if the task had run for the last `ns`. */
@@ -278,6 +310,15 @@ export class Task {
     if (latenessNs <= this.worstLatenessNs) return;
     this.worstLatenessNs = latenessNs;
     this.worstDueNs = this.deadlineNs;
+    this.keepAsWorst(this.deadlineNs + latenessNs);
+  }
+
+  private keepAsWorst(endNs: number): void {
+    const { worstFinished } = this;
+    worstFinished.index = this.finished;
+    worstFinished.releaseNs = this.releaseNs;
+    worstFinished.dueNs = this.deadlineNs;
+    worstFinished.endNs = endNs;
   }
 
   protected describe(index: number): ReleasedJob {

@@ -1,0 +1,107 @@
+import { InputError } from "../common/diagnostic.js";
+import type { Decision } from "../firmware/decisions.js";
+import type { Journal } from "./journal.js";
+import { Machine } from "./machine.js";
+import { System } from "./system.js";
+import { isBoardFailure } from "./violations.js";
+
+export interface RerunObservers {
+  /** Called before the system boots. */
+  readonly attach: (system: System) => void;
+  readonly onDecision: (decision: Decision) => void;
+}
+
+/** A repeat of a machine's run, on a second system. */
+export interface Rerun {
+  readonly reachedNs: number;
+  /** Runs until the end, or until `shouldPause`, which is called after each event, returns true. True at the end. */
+  advance(shouldPause?: () => boolean): boolean;
+}
+
+/** Repeats a machine's run up to `endNs`, which the machine must have reached. The machine's own observers see nothing. */
+export function rerun(machine: Machine, endNs: number, observers: RerunObservers): Rerun {
+  const { runner, setup, firmware } = machine;
+  const onDecision = firmware.showsDecisions ? observers.onDecision : undefined;
+  if (!runner.hasOutsideActions) {
+    const tracksUtilization = setup.tracksUtilization ?? setup.onDecision !== undefined;
+    const { attach } = observers;
+    const second = new Machine({
+      ...setup,
+      onAccess: undefined,
+      onJob: undefined,
+      attach,
+      onDecision,
+      tracksUtilization,
+    });
+    return rerunWorkload(second, endNs);
+  }
+  const journal = runner.journalUpTo(endNs);
+  if (journal === undefined) {
+    throw new InputError(
+      "this session has acted on the board too often to be repeated",
+      "write it to a file with `save`, and pass that to `downclock run --explain` as the workload",
+    );
+  }
+  const system = new System({ ...setup, os: machine.os }, setup.image, setup.plan, onDecision);
+  observers.attach(system);
+  return new JournalRerun(system, journal, endNs);
+}
+
+/** A machine performs its workload's actions itself, however many they are. */
+function rerunWorkload(machine: Machine, endNs: number): Rerun {
+  const { runner } = machine;
+  return {
+    get reachedNs() {
+      return runner.stepEndNs;
+    },
+    advance(shouldPause) {
+      machine.run(endNs - runner.stepEndNs, shouldPause);
+      return machine.isFinished || runner.stepEndNs >= endNs;
+    },
+  };
+}
+
+/** Repeats a run in which the user has acted on the board. */
+class JournalRerun implements Rerun {
+  reachedNs = 0;
+  private nextEntry = 0;
+
+  constructor(
+    private readonly system: System,
+    private readonly journal: Readonly<Journal>,
+    private readonly endNs: number,
+  ) {}
+
+  advance(shouldPause?: () => boolean): boolean {
+    try {
+      while (this.reachedNs < this.endNs) {
+        this.step();
+        if (shouldPause?.()) break;
+      }
+    } catch (error) {
+      // The first run stopped at the same violation.
+      if (!isBoardFailure(error)) throw error;
+      this.reachedNs = this.endNs;
+    }
+    return this.reachedNs >= this.endNs;
+  }
+
+  /** Performs the next action, or runs to the next event. */
+  private step(): void {
+    const { os, platform } = this.system;
+    const entry = this.journal[this.nextEntry];
+    if (entry !== undefined && entry.atNs <= this.reachedNs) {
+      this.nextEntry++;
+      try {
+        entry.action(this.system);
+      } catch (error) {
+        // The first run rejected this action too, and went on.
+        if (!(error instanceof InputError)) throw error;
+      }
+      return;
+    }
+    const nextEventNs = Math.max(platform.clock.nextDueNs, this.reachedNs + 1);
+    this.reachedNs = Math.min(nextEventNs, entry?.atNs ?? this.endNs, this.endNs);
+    os.runUntil(this.reachedNs);
+  }
+}
