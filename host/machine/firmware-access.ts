@@ -33,7 +33,8 @@ export class FirmwareAccess {
 
   /** False for a built image that lacks the calls which read a policy's decisions. */
   get showsDecisions(): boolean {
-    return this.system.firmware.hasCall("inspectDecision");
+    const { firmware } = this.system;
+    return firmware.hasCall("inspectDecisionCount") && firmware.hasCall("inspectDecision");
   }
 
   /** What the tasks hold. Use it only to read: a change belongs in a `call`. */

@@ -218,6 +218,13 @@ describe("why TASK", () => {
     expect(pending.report()).toEqual(execute(machine, "why decode"));
   });
 
+  test("points to run --explain if the session's actions were too many to keep", () => {
+    const machine = boot({ workload: "video", policy: "powersave", isWatched: false });
+    for (let action = 0; action < 100_000; action++) machine.runner.applyAction(() => {});
+    machine.run(100 * MS);
+    expect(JSON.stringify(refusal(() => execute(machine, "why decode")))).toContain("run --explain");
+  });
+
   test("works on a board that a violation has stopped", () => {
     const machine = boot({ workload: "video", policy: "powersave", isWatched: false });
     execute(machine, "run 500ms");

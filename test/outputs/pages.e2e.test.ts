@@ -45,6 +45,7 @@ test("a run's page zooms in to exact edges, has one cursor for all lanes, escape
   await textOf(".status").toBe("All 400 ms");
 
   expect(await page.locator("td").allTextContents()).toEqual(expect.arrayContaining([MARKUP, FORMULA]));
+  expect(await page.locator("td").allTextContents()).toContain("ran at 125 MHz");
   expect(await page.title()).toContain("<i>");
   expect(problems).toEqual([]);
 });

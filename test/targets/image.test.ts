@@ -35,6 +35,15 @@ test("run --image gives the same result as run", async () => {
   expect((await runCli(["run", "generic", "-w", "ramp", "--image", image, "--json"])).stdout).toBe(plain.stdout);
 });
 
+test("run --image --explain has the same parts as run, and no decisions without the part inspect", async () => {
+  const workload = scratchFile("late.yaml", "{ duration: 50ms, tasks: [{ name: a, period: 10ms, work: 50Mcycles }] }");
+  const words = ["run", "generic", "-w", workload, "--json", "--explain"];
+  const [plain] = (await runCli([...words, "--set", "max-freq=1.2GHz"])).json().explanations;
+  const [built] = (await runCli([...words, "--image", image])).json().explanations;
+  expect(plain.decisions).not.toEqual([]);
+  expect(built).toEqual({ ...plain, decisions: [] });
+});
+
 test("the report measures each entry point, and the image's memory fits the reported RAM", () => {
   const costs = Object.fromEntries(report.entries.map(({ name, ...cost }) => [name, cost]));
   expect(costs.boot.calls).toBe(1);
