@@ -58,6 +58,11 @@ export function preferMeasured(modelled: Power, pstate: PStateDescription | unde
   return { runningWatts, idleWatts };
 }
 
+/** The power of a CPU that runs a task with a power factor. No task draws less than a CPU that waits for an interrupt. */
+export function runningWattsWith(powerFactor: number, runningWatts: number, idleWatts: number): number {
+  return Math.max(powerFactor * runningWatts, Math.min(idleWatts, runningWatts));
+}
+
 /** The highest measured power among idle states, or 0. */
 export function highestMeasuredWatts(states: readonly { readonly microwatts?: number | undefined }[]): number {
   return Math.max(0, ...states.map(({ microwatts = 0 }) => microwatts / 1e6));

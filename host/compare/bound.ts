@@ -55,6 +55,8 @@ export class EnergyBound {
   constructor(
     private readonly cpus: readonly CpuFloor[],
     private readonly durationNs: number,
+    /** By task: the same CPUs and rates at the task's own power, if that is higher. */
+    private readonly taskFloors: readonly (readonly CpuFloor[] | undefined)[] = [],
   ) {
     const hulls = cpus.map(hullOf);
     this.pooled = new Relaxation(hulls.flat());
@@ -78,7 +80,8 @@ export class EnergyBound {
    */
   finish(done: readonly TaskWork[]): Bound {
     const notDue = done.map((work, task) => ({ ...subtractWork(work, this.dueWork[task] ?? NO_WORK), cpu: work.cpu }));
-    if (totalOf(notDue) > MIN_NOT_DUE_SHARE * totalOf(done)) {
+    const countsNotDue = totalOf(notDue) > MIN_NOT_DUE_SHARE * totalOf(done);
+    if (countsNotDue) {
       for (const work of notDue) for (const relaxation of this.charge(work)) relaxation.addBackground(work.cycles);
     }
     const pooled = this.pooled.finish(this.durationNs);
@@ -87,10 +90,29 @@ export class EnergyBound {
     // Work that cannot be done on time is in neither figure, so it must not be counted here.
     const unpinnedJoules = pooled.canMeetDeadlines ? this.unpinnedCycles * this.pooled.cheapestCycleJoules : 0;
     const restJoules = (sum(this.cpus, ({ restWatts }) => restWatts) * this.durationNs) / 1e9;
+    const canMeetDeadlines = [pooled, ...pinned].every((bound) => bound.canMeetDeadlines);
+    const extraJoules = notDue.map((work, task) => {
+      const counted = addWork(this.dueWork[task] ?? NO_WORK, countsNotDue ? work : NO_WORK);
+      return canMeetDeadlines ? this.extraJoulesOf(task, { ...counted, cpu: work.cpu }) : 0;
+    });
     return {
-      joules: restJoules + this.stallJoules + Math.max(pooled.joules, pinnedJoules + unpinnedJoules),
-      canMeetDeadlines: [pooled, ...pinned].every(({ canMeetDeadlines }) => canMeetDeadlines),
+      joules: restJoules + this.stallJoules + Math.max(pooled.joules, pinnedJoules + unpinnedJoules) + sum(extraJoules),
+      canMeetDeadlines,
     };
+  }
+
+  /** The least energy that a task's higher power adds to its work, at any rate of any CPU that may run it. */
+  private extraJoulesOf(task: number, { cpu, cycles, stallNs }: TaskWork): number {
+    const floors = this.taskFloors[task];
+    if (floors === undefined) return 0;
+    const isPinned = cpu !== undefined && !this.cpus[cpu]?.mayStop;
+    const extras = floors.flatMap(({ rates }, index) => {
+      if (isPinned && index !== cpu) return [];
+      const lowerRates = (this.cpus[index] as CpuFloor).rates;
+      return rates.map(({ speed, watts }, rate) => ({ speed, watts: watts - (lowerRates[rate] as Rate).watts }));
+    });
+    const cycleJoules = Math.min(...extras.map(({ speed, watts }) => watts / speed));
+    return cycles * cycleJoules + (stallNs / 1e9) * Math.min(...extras.map(({ watts }) => watts));
   }
 
   /** Counts the stall of `work`, and returns the relaxations that its cycles belong to. */

@@ -1,9 +1,9 @@
 import type { BoardOnSoc } from "../board/open.js";
-import { deepestSleepWatts, pstatePower } from "../board/power-model.js";
+import { deepestSleepWatts, pstatePower, runningWattsWith } from "../board/power-model.js";
 import { sum } from "../common/sum.js";
 import type { Result } from "../result/result.js";
-import type { TaskPlan } from "../workloads/workload.js";
-import type { Bound, CpuFloor } from "./bound.js";
+import type { Plan, TaskPlan } from "../workloads/workload.js";
+import { type Bound, type CpuFloor, EnergyBound } from "./bound.js";
 
 /** The states outside its p-state table that a run used. A bound on that run has to allow the same states. */
 export interface OffTableStates {
@@ -33,6 +33,7 @@ export function floorsOf(
   { board, soc }: BoardOnSoc,
   { stopped, otherHz }: OffTableStates,
   tasks: readonly Pick<TaskPlan, "cpus">[] = [],
+  powerFactor = 1,
 ): CpuFloor[] {
   const power = soc.power(board);
   // Any split of a shared load gives a valid bound. Splitting it among the CPUs that have work gives the tightest.
@@ -43,8 +44,12 @@ export function floorsOf(
   const shareOf = (cpu: number, watts: "restWatts" | "busyWatts"): number =>
     sum(loads, (load) => (load.cpus.includes(cpu) ? load[watts] / load.cpus.length : 0));
   const powers = board.domains.map(({ cpus, pstates }, domain) => [
-    ...pstates.map((pstate) => ({ hz: pstate.hz, ...pstatePower(power, domain, pstate, cpus.length) })),
-    ...(otherHz[domain] ?? []).map((hz) => ({ hz, ...power.cpuPower(domain, hz, undefined) })),
+    ...pstates.map((pstate) => ({
+      hz: pstate.hz,
+      clusterWatts: (pstate.clusterMicrowatts ?? 0) / 1e6 / cpus.length,
+      ...pstatePower(power, domain, pstate, cpus.length),
+    })),
+    ...(otherHz[domain] ?? []).map((hz) => ({ hz, clusterWatts: 0, ...power.cpuPower(domain, hz, undefined) })),
   ]);
   return board.cpus.map(({ domain, workPerCycle }, cpu) => {
     const own = powers[domain] ?? [];
@@ -52,13 +57,28 @@ export function floorsOf(
     const awakeWatts = own.map(({ runningWatts, idleWatts }) => Math.min(runningWatts, idleWatts));
     return {
       restWatts: shareOf(cpu, "restWatts") + (mayStop ? 0 : Math.min(deepestSleepWatts(power, cpu), ...awakeWatts)),
-      rates: own.map(({ hz, runningWatts }) => ({
+      // A power factor does not apply to the cluster's power.
+      rates: own.map(({ hz, runningWatts, idleWatts, clusterWatts }) => ({
         speed: hz * workPerCycle,
-        watts: runningWatts + shareOf(cpu, "busyWatts"),
+        watts:
+          runningWattsWith(powerFactor, runningWatts - clusterWatts, idleWatts) +
+          clusterWatts +
+          shareOf(cpu, "busyWatts"),
       })),
       mayStop,
     };
   });
+}
+
+/** The bound for a plan's jobs. It takes the lowest power factor for all work, and adds what the other factors cost. */
+export function boundFor(loaded: BoardOnSoc, offTableStates: OffTableStates, plan: Plan): EnergyBound {
+  const factors = plan.tasks.map(({ powerFactor = 1 }) => powerFactor);
+  // An action may start a `load`, whose factor is 1.
+  const mayHaveOtherWork = factors.length === 0 || (plan.actions?.length ?? 0) > 0;
+  const lowest = Math.min(...factors, mayHaveOtherWork ? 1 : Number.POSITIVE_INFINITY);
+  const floorsWith = (factor: number): CpuFloor[] => floorsOf(loaded, offTableStates, plan.tasks, factor);
+  const taskFloors = factors.map((factor) => (factor > lowest ? floorsWith(factor) : undefined));
+  return new EnergyBound(floorsWith(lowest), plan.durationNs, taskFloors);
 }
 
 /**

@@ -7,10 +7,9 @@ import type { LoadedBoard } from "../run/boards.js";
 import { type BootOptions, bootMachine } from "../run/boot.js";
 import type { ScaleCache } from "../run/scale-trial.js";
 import { type Plan, pinnedCpuOf, type Workload } from "../workloads/workload.js";
-import { EnergyBound } from "./bound.js";
 import type { Candidate } from "./candidates.js";
 import type { PolicyRun } from "./comparison.js";
-import { floorsOf, NO_OFF_TABLE_STATES, type OffTableStates, offTableStatesOf, withRestOfBoard } from "./floors.js";
+import { boundFor, NO_OFF_TABLE_STATES, type OffTableStates, offTableStatesOf, withRestOfBoard } from "./floors.js";
 
 /** Runs a booted machine to its end. It is run `index` of `count`, counted from 0. */
 export type Drive = (machine: Machine, index: number, count: number) => Promise<void>;
@@ -78,7 +77,7 @@ async function bootWithBound(
   offTableStates: OffTableStates,
   options: BootOptions,
 ): Promise<Measured> {
-  const bound = new EnergyBound(floorsOf(loaded, offTableStates, plan.tasks), plan.durationNs);
+  const bound = boundFor(loaded, offTableStates, plan);
   const machine = await bootMachine(loaded, workload, { ...options, scaleCache, onJob: (job) => bound.add(job) });
   const finish: Measured["finish"] = () => {
     machine.run();

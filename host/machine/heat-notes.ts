@@ -11,14 +11,15 @@ import type { Plan } from "../workloads/workload.js";
 const SENSOR_ERROR_MILLICELSIUS = 1000;
 
 /** Says so if the assumed heatsink keeps the die below a trip that throttles, or below every trip, under any load. */
-export function notesOnUnreachableTrips(opened: BoardOnSoc, { actions = [] }: Plan): Diagnostic[] {
+export function notesOnUnreachableTrips(opened: BoardOnSoc, { actions = [], tasks }: Plan): Diagnostic[] {
   const { heat } = opened.board;
   if (!heat || heat.kelvinPerWatt !== undefined) return [];
   // A workload that sets the ambient can reach trips that the board's own ambient cannot.
   if (actions.some(({ text }) => /^\s*ambient\s/i.test(text))) return [];
   const fullWatts = fullWattsOf(opened);
   const ambient = heat.ambientMillicelsius ?? ASSUMED_HEAT.ambientMillicelsius;
-  const rise = fullWatts > 0 ? (1000 * ASSUMED_HEAT.riseKelvin * maxWattsOf(opened)) / fullWatts : 0;
+  const maxWatts = maxWattsOf(opened, Math.max(1, ...tasks.map(({ powerFactor = 1 }) => powerFactor)));
+  const rise = fullWatts > 0 ? (1000 * ASSUMED_HEAT.riseKelvin * maxWatts) / fullWatts : 0;
   const limit = ambient + 100 * Math.round(rise / 100);
 
   const trips = heat.zones.flatMap((zone) => zone.trips).sort((a, b) => a.millicelsius - b.millicelsius);
@@ -38,7 +39,7 @@ export function notesOnUnreachableTrips(opened: BoardOnSoc, { actions = [] }: Pl
 }
 
 /** The most power that the board can draw: every CPU busy at its costliest p-state, and every shared part on. */
-function maxWattsOf({ board, soc }: BoardOnSoc): number {
+function maxWattsOf({ board, soc }: BoardOnSoc, powerFactor: number): number {
   const power = soc.power(board);
   const cpuWatts = board.domains.map((domain, index) => {
     const { cpus, pstates, regulatorDomain } = domain;
@@ -53,7 +54,8 @@ function maxWattsOf({ board, soc }: BoardOnSoc): number {
       const microvolts = othersNeed > (pstate.microvolts ?? 0) ? othersNeed : pstate.microvolts;
       const modelled = power.cpuPower(index, pstate.hz, microvolts);
       const onRail = atRailVoltage(pstate, microvolts);
-      return cpus.length * preferMeasured(modelled, onRail).runningWatts + (onRail.clusterMicrowatts ?? 0) / 1e6;
+      const busyWatts = powerFactor * preferMeasured(modelled, onRail).runningWatts;
+      return cpus.length * busyWatts + (onRail.clusterMicrowatts ?? 0) / 1e6;
     });
     return Math.max(...watts);
   });

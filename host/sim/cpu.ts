@@ -96,7 +96,7 @@ export class Cpu {
     return this.wakeUpDone.dueNs;
   }
 
-  /** The CPU's present power. */
+  /** The CPU's present power. Like `energy`, it leaves out what a task's power factor adds. */
   get watts(): number {
     const { domain, idleState } = this;
     if (idleState === undefined || idleState === POLL) return domain.busyWatts;

@@ -2,6 +2,7 @@ import type { DomainDescription, PStateDescription } from "../board/board.js";
 import { atRailVoltage, type Power, preferMeasured } from "../board/power-model.js";
 import type { Cpu } from "./cpu.js";
 import type { OnChipLoad } from "./on-chip-load.js";
+import type { PowerFactor } from "./power-factor.js";
 import type { VirtualClock } from "./time.js";
 
 export interface DomainTotals {
@@ -48,6 +49,8 @@ export class FrequencyDomain {
   /** Called just before `accountedHz` changes. */
   beforeRateChange: (() => void) | undefined = undefined;
   readonly onChipLoads: OnChipLoad[] = [];
+  /** One for each CPU that has run a task with a power factor. */
+  readonly powerFactors: PowerFactor[] = [];
   private readonly residencies = new Map<number, Residency>();
   /** The entry for `accountedHz`. */
   private residency: Residency = { ns: 0, pstate: undefined };
@@ -66,6 +69,8 @@ export class FrequencyDomain {
   private sharedLoadWatts = 0;
   /** The p-state's cluster power, which is drawn while any CPU runs. */
   private clusterWatts = 0;
+  /** What the power factors of the running tasks add. */
+  private extraWatts = 0;
   private accountedUntilNs = 0;
   private transitionNs = 0;
   // In watt-nanoseconds.
@@ -152,6 +157,16 @@ export class FrequencyDomain {
     this.watcher?.();
   }
 
+  applyPowerFactors(): void {
+    this.accountEnergy();
+    this.extraWatts = 0;
+    for (const powerFactor of this.powerFactors) {
+      powerFactor.update();
+      this.extraWatts += powerFactor.extraWatts;
+    }
+    this.watcher?.();
+  }
+
   /** Has no side effects, not even on rounding, so a run in steps gives the same totals as a continuous run. */
   totals(): DomainTotals {
     const pendingNs = this.clock.nowNs - this.accountedUntilNs;
@@ -176,7 +191,7 @@ export class FrequencyDomain {
     return this.isInTransition ? 0 : this.clock.nowNs - this.accountedUntilNs;
   }
 
-  /** The power of a CPU that is awake. */
+  /** The power of a CPU that is awake, before any task's power factor. */
   get busyWatts(): number {
     return this.power.runningWatts;
   }
@@ -230,7 +245,8 @@ export class FrequencyDomain {
     copy(preferMeasured(modelled, onRail), this.power);
     this.clusterWatts = (onRail?.clusterMicrowatts ?? 0) / 1e6;
     this.shallowWatts = Math.min(this.power.idleWatts, this.idleCapWatts);
-    this.watcher?.();
+    if (this.powerFactors.length > 0) this.applyPowerFactors();
+    else this.watcher?.();
   }
 
   private currentResidencyNs(): number {
@@ -249,7 +265,7 @@ export class FrequencyDomain {
   }
 
   private runningWatts(): number {
-    return (this.cpus.length - this.idleCpus) * this.power.runningWatts;
+    return (this.cpus.length - this.idleCpus) * this.power.runningWatts + this.extraWatts;
   }
 
   private idleWatts(): number {

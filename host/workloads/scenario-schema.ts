@@ -50,6 +50,10 @@ function taskSchema() {
       period: described(quantity("10ms"), "The time between two jobs. Left out: it runs once, or once in each burst."),
       work: described(quantity("2ms@600MHz"), "The cycles in a job: 2ms@600MHz, or 1.2Mcycles."),
       stall: described(quantity("100us"), "Busy time in a job that does not depend on the CPU frequency."),
+      "power-factor": described(
+        quantity("1.2"),
+        "Multiplies the CPU's running power while it runs this task. Left out: 1.",
+      ),
       deadline: described(quantity("10ms"), "After a job's release. Left out: the period, or none."),
       start: described(quantity("1s"), "The first release. Left out: 0s."),
       stop: described(quantity("8s"), "No job is released from this time on."),

@@ -1,7 +1,7 @@
 // Reads one task of a scenario, which is a workload file in Downclock's own YAML or JSON format.
 
 import { InputError, type Origin, withOrigin } from "../common/diagnostic.js";
-import { CYCLES, FREQUENCY, formatTime, parseQuantity, parseTime } from "../common/units.js";
+import { CYCLES, FREQUENCY, formatTime, NUMBER, parseQuantity, parseTime } from "../common/units.js";
 import type { YamlPath } from "../common/yaml.js";
 import { type Arrivals, ArrivingJobs, Bursts, seedOfTask } from "./arrivals.js";
 import { DEFAULT_SEED } from "./faults.js";
@@ -11,8 +11,11 @@ import type { TaskEntry } from "./scenario-schema.js";
 import type { Hold, Jobs, TaskPlan } from "./workload.js";
 
 const MAX_CYCLES = 1e18;
+/** Real programs lie well within this range, so a factor outside it is a percentage or a power. */
+const MIN_POWER_FACTOR = 0.1;
+const MAX_POWER_FACTOR = 10;
 
-type QuantityKey = "period" | "work" | "stall" | "start" | "stop" | "deadline" | "jitter";
+type QuantityKey = "period" | "work" | "stall" | "start" | "stop" | "deadline" | "jitter" | "power-factor";
 
 export interface ScenarioTask extends TaskPlan {
   /** The time between two jobs, within a burst if the task has bursts. */
@@ -75,6 +78,7 @@ export function readTask(entry: TaskEntry, originOf: ScenarioTask["originOf"]): 
     priority: entry.priority ?? 0,
     isTimed: entry.wake === undefined ? !isRandom : entry.wake === "timer",
     jobs: jobsFor(DEFAULT_SEED),
+    powerFactor: read("power-factor", parsePowerFactor),
     bursts,
     repeats:
       periodNs === undefined || Number.isFinite(stopNs) ? undefined : { startNs, everyNs: bursts?.everyNs ?? periodNs },
@@ -152,6 +156,13 @@ function parsePeriod(text: string | number): number {
   if (ns >= MIN_PERIOD_NS) return ns;
   const remedy = `use ${formatTime(MIN_PERIOD_NS)} or more; leave it out for a task that runs once`;
   throw new InputError(`a period of ${formatTime(ns)} is too short`, remedy);
+}
+
+function parsePowerFactor(text: string | number): number {
+  const factor = parseQuantity(text, NUMBER, 0);
+  if (factor >= MIN_POWER_FACTOR && factor <= MAX_POWER_FACTOR) return factor;
+  const remedy = `use ${MIN_POWER_FACTOR} to ${MAX_POWER_FACTOR}; 1.2 is 20% more than the p-state's running power`;
+  throw new InputError(`the power factor cannot be ${text}`, remedy);
 }
 
 /** Returns the amount of work in cycles. */

@@ -48,6 +48,8 @@ export interface TaskPlan {
   /** Whether an RTOS would know the task's next release time in advance, as it does for a timeout. */
   readonly isTimed: boolean;
   readonly jobs: Jobs;
+  /** Multiplies the running power of the CPU that runs the task. */
+  readonly powerFactor?: number | undefined;
   readonly bursts?: Bursts | undefined;
   /** Set if the task never stops: the start of its first burst or period, and the time from one to the next. */
   readonly repeats?: { readonly startNs: number; readonly everyNs: number } | undefined;

@@ -12,6 +12,7 @@ import {
 import { type Group, scoreRuns } from "../../bench/linux/score.js";
 import { readRuns } from "../../bench/linux/set.js";
 import { formatSummaries, type Summary, summarize } from "../../bench/linux/summary.js";
+import { predictPrograms } from "../../bench/program-energy.js";
 import { sum } from "../../host/common/sum.js";
 import { formatCpus } from "../../host/common/text.js";
 import { formatTime } from "../../host/common/units.js";
@@ -56,6 +57,21 @@ function meanRow({ name, policy }: AccuracyCase, comparison: FrequencyComparison
   ];
 }
 
+async function programTable(): Promise<string> {
+  const programs = await predictPrograms();
+  const row = (label: string, key: "plain" | "fitted"): string[] => {
+    const errors = programs.map((program) => Math.abs(program[key])).sort((a, b) => a - b);
+    const middle = (errors.length - 1) / 2;
+    const median = ((errors[Math.floor(middle)] ?? 0) + (errors[Math.ceil(middle)] ?? 0)) / 2;
+    const within = errors.filter((error) => error <= 0.05).length;
+    return [label, percent(median, 1), percent(Math.max(...errors), 1), `${within} of ${errors.length}`];
+  };
+  return markdownTable(
+    ["The task has", "Median error", "Worst error", "Within 5%"],
+    [row("Only `work`, from the run at 2 GHz", "plain"), row("`work`, `stall` and `power-factor`", "fitted")],
+  );
+}
+
 function headline(summaries: readonly Summary[], recordingCount: number): string {
   const mediansOf = (group: Group): string => {
     const summary = summaries.find((each) => each.group === group && each.mode === "tasks");
@@ -85,6 +101,7 @@ export async function generate(): Promise<GeneratedFile[]> {
     page("README.md", { accuracy: headline(summaries, runs.length), "npm start": UNCHANGED }),
     page("docs/accuracy.md", {
       linux: formatSummaries(summaries),
+      programs: await programTable(),
       busy: markdownTable(["Trace", "Recorded", "Replayed", "Error", "Worst CPU"], busy),
       means: markdownTable(
         ["Trace", "Domain", "Policy", "Span", "Recorded MHz", "Simulated MHz", "Error", "Overlap", "Changes"],

@@ -158,7 +158,7 @@ export class Core implements CpuSoftware, SchedulerCpu {
     const { nowNs } = this.clock;
     this.current = task;
     this.currentSinceNs = nowNs;
-    this.account.startRun();
+    this.account.startRun(task);
     this.runEnd.setAt(nowNs + task.startRunning(this.cpu.speedHz, this.owner.scheduler.startRunning(task), nowNs));
     this.watcher?.onSwitch(task);
   }

@@ -1,4 +1,5 @@
 import type { Cpu } from "../cpu.js";
+import { PowerFactor } from "../power-factor.js";
 import type { Task } from "./task.js";
 import type { WakeCause } from "./wake-causes.js";
 
@@ -9,17 +10,20 @@ export class CpuAccount {
   /** The energy not charged to `cause`: the CPU's total at that wake-up, plus what its tasks have used since. */
   private excludedEnergy = 0;
   private energyAtRunStart = 0;
+  /** Undefined until the CPU runs a task with a power factor. */
+  private powerFactor: PowerFactor | undefined = undefined;
 
   constructor(private readonly cpu: Cpu) {}
 
   /** The energy of the running task since it got the CPU. */
   get runEnergy(): number {
-    return this.cpu.energy + this.cpu.pendingEnergy - this.energyAtRunStart;
+    return this.cpu.energy + this.cpu.pendingEnergy - this.energyAtRunStart + (this.powerFactor?.extraEnergy ?? 0);
   }
 
-  startRun(): void {
+  startRun(task: Task): void {
     this.cpu.accountEnergy();
     this.energyAtRunStart = this.cpu.energy;
+    if (task.powerFactor !== undefined) this.startPowerFactor(task.powerFactor);
   }
 
   endRun(task: Task): void {
@@ -27,6 +31,7 @@ export class CpuAccount {
     const energy = this.cpu.energy - this.energyAtRunStart;
     task.energy += energy;
     this.excludedEnergy += energy;
+    if (task.powerFactor !== undefined) this.endPowerFactor(task);
   }
 
   startWakeUp(cause: WakeCause): void {
@@ -41,5 +46,16 @@ export class CpuAccount {
     const { cause, cpu } = this;
     if (cause !== undefined) cause.energy += cpu.energy - this.excludedEnergy + entryNs * cpu.watts;
     this.cause = undefined;
+  }
+
+  private startPowerFactor(factor: number): void {
+    this.powerFactor ??= new PowerFactor(this.cpu.domain);
+    this.powerFactor.set(factor);
+  }
+
+  private endPowerFactor(task: Task): void {
+    const powerFactor = this.powerFactor as PowerFactor;
+    task.energy += powerFactor.extraEnergy;
+    powerFactor.set(1);
   }
 }

@@ -53,6 +53,8 @@ export interface JobSpan {
 /** A task that runs its jobs in order. The backlog is `released - finished`, so it needs no memory. */
 export class Task {
   readonly jobs: Jobs;
+  /** A copy of the plan's, which is slower to read, because plans have many shapes. */
+  readonly powerFactor: number | undefined;
   /** A scripted task's priority may change. The firmware only sees the priority in the plan. */
   priority: number;
   /** Linux's policy for the task. Only a scripted task has one. */
@@ -100,6 +102,7 @@ export class Task {
     readonly plan: TaskPlan,
   ) {
     this.jobs = plan.jobs;
+    this.powerFactor = plan.powerFactor;
     this.priority = plan.priority;
     this.wakeCause = new WakeCause("task", plan.name);
     this.jobCpus = this.jobs.count > 0 ? this.cpusOfJob(0) : plan.cpus;
