@@ -76,6 +76,7 @@ export interface FitFlags {
   readonly slack?: string;
   readonly cpuMap?: string;
   readonly startFreq?: string;
+  readonly stallShare?: string;
 }
 
 export function withFitFlags(command: Command): Command {
@@ -84,9 +85,16 @@ export function withFitFlags(command: Command): Command {
     .option("--scale <X>", "multiply the recorded CPU cycles by X (default: 1)")
     .option("--slack <TIME>", "how long after its recorded end each job is due (default: 20ms)")
     .option("--cpu-map <LIST>", "the board's CPU for each recorded CPU, like 0,0,1,1")
-    .option("--start-freq <FREQ>", "the starting frequency, if the recording has none, like 600MHz");
+    .option("--start-freq <FREQ>", "the starting frequency, if the recording has none, like 600MHz")
+    .option("--stall-share <PERCENT>", "the share of busy time that no clock shortens, like 30%");
 }
 
-export function fitOptions({ scale, slack, cpuMap, startFreq }: FitFlags): Pick<SimulationOptions, keyof FitFlags> {
-  return { scale, slack, cpuMap, startFreq };
+export function fitOptions({
+  scale,
+  slack,
+  cpuMap,
+  startFreq,
+  stallShare,
+}: FitFlags): Pick<SimulationOptions, keyof FitFlags> {
+  return { scale, slack, cpuMap, startFreq, stallShare };
 }

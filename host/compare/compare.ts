@@ -23,7 +23,17 @@ import { type BaselineRun, findWakeupCure } from "./wakeup-cure.js";
 export interface StudyOptions
   extends Pick<
     SimulationOptions,
-    "os" | "tick" | "set" | "bootargs" | "duration" | "battery" | "scale" | "slack" | "cpuMap" | "startFreq"
+    | "os"
+    | "tick"
+    | "set"
+    | "bootargs"
+    | "duration"
+    | "battery"
+    | "scale"
+    | "slack"
+    | "cpuMap"
+    | "startFreq"
+    | "stallShare"
   > {
   /** A number of jobs, or a share like "0.5%". */
   readonly maxMissed?: number | string | undefined;
@@ -42,6 +52,7 @@ export const STUDY_OPTIONS: Record<keyof StudyOptions, true> = {
   slack: true,
   cpuMap: true,
   startFreq: true,
+  stallShare: true,
   maxMissed: true,
   maxLateness: true,
 };

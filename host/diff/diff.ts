@@ -155,6 +155,7 @@ function settingsOf(result: StoredResult): Record<string, Setting | undefined> {
     policy,
     "fit.scale": fit?.scale ?? null,
     "fit.slackUs": fit?.slackUs ?? null,
+    "fit.stallShare": fit?.stallShare ?? null,
     faults: faults?.injected.map(({ spec }) => spec).join(" ") ?? null,
     "energy.sources.running": energy.sources.running,
     "energy.sources.idle": energy.sources.idle,

@@ -27,7 +27,7 @@ function createSchema() {
     tickHz: v.optional(amount),
     bin: v.optional(v.object({ name: v.nullable(v.string()) })),
     tunables: v.record(v.string(), v.union([v.number(), v.string()])),
-    fit: v.optional(v.object({ scale: amount, slackUs: amount })),
+    fit: v.optional(v.object({ scale: amount, slackUs: amount, stallShare: v.optional(amount) })),
     faults: v.optional(v.object({ injected: v.array(v.object({ spec: v.string() })) })),
     durationUs: amount,
     energy: v.object({

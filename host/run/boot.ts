@@ -38,7 +38,17 @@ export interface BootOptions
 export async function bootMachine(opened: LoadedBoard, workload: Workload, options: BootOptions): Promise<Machine> {
   const loaded = withBattery(opened, options);
   const { board, soc } = loaded;
-  const { duration, bootargs, slack, cpuMap, startFreq, builtImage, scaleCache = new Map(), set = {} } = options;
+  const {
+    duration,
+    bootargs,
+    slack,
+    cpuMap,
+    startFreq,
+    stallShare,
+    builtImage,
+    scaleCache = new Map(),
+    set = {},
+  } = options;
   const planned = planOf(loaded, workload, options);
   const commandLine = bootargs === undefined ? undefined : named("bootargs", bootargs);
   const policy = options.policy === undefined ? defaultPolicyOf(board, commandLine) : toPolicyName(options.policy);
@@ -49,7 +59,7 @@ export async function bootMachine(opened: LoadedBoard, workload: Workload, optio
   const requestedOs = built?.requestedOs ?? toOsRequest(options);
   const bootChoice = { policy: built?.policy ?? (policy && withNameInImage(policy)), bootargs: commandLine };
   const os = osOfRun({ board, image, plan: planned, requestedOs, ...bootChoice });
-  const trialOptions = { duration, bootargs, slack, cpuMap, startFreq, os: os.name, tick: os.tickHz };
+  const trialOptions = { duration, bootargs, slack, cpuMap, startFreq, stallShare, os: os.name, tick: os.tickHz };
   const bootTrial = (scale: number): Promise<Machine> =>
     bootMachine(loaded, workload, { ...trialOptions, scale, policy: "performance", isScaleTrial: true });
   const plan = options.isScaleTrial ? planned : await withConfirmedScale(planned, { board, os }, scaleCache, bootTrial);

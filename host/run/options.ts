@@ -5,7 +5,7 @@ import { InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import { parseTime } from "../common/units.js";
 import type { Observers } from "../machine/observers.js";
-import { parseCpuMap, parseScale, parseStartFreq } from "../workloads/fit.js";
+import { parseCpuMap, parseScale, parseStallShare, parseStartFreq } from "../workloads/fit.js";
 import type { Expectation, FitOptions, Given, Plan } from "../workloads/workload.js";
 
 /**
@@ -41,16 +41,18 @@ export interface SimulationOptions extends Observers {
   readonly faults?: readonly string[] | undefined;
   /** The random seed for jitter, random arrivals and faults. Default: the workload's seed, or 1. */
   readonly seed?: number | string | undefined;
-  /** This option and the next three fit a recording to the board. */
+  /** This option and the next four fit a recording to the board. */
   readonly scale?: number | string | undefined;
   readonly slack?: string | undefined;
   readonly cpuMap?: readonly number[] | string | undefined;
   /** The frequency at the start of a recording that has none there, like "600MHz", or one for each of its CPUs. */
   readonly startFreq?: readonly string[] | string | undefined;
+  /** The share of the recorded busy time that does not depend on the CPU frequency, like "30%" or 0.3. */
+  readonly stallShare?: number | string | undefined;
 }
 
 /** The options that fit a recording to the board, as the user wrote them. */
-export type FitSettings = Pick<SimulationOptions, "scale" | "slack" | "cpuMap" | "startFreq">;
+export type FitSettings = Pick<SimulationOptions, "scale" | "slack" | "cpuMap" | "startFreq" | "stallShare">;
 
 const SIMULATION_OPTIONS: Record<keyof SimulationOptions, true> = {
   workload: true,
@@ -70,6 +72,7 @@ const SIMULATION_OPTIONS: Record<keyof SimulationOptions, true> = {
   slack: true,
   cpuMap: true,
   startFreq: true,
+  stallShare: true,
   onDecision: true,
   onAccess: true,
 };
@@ -154,17 +157,24 @@ export function toExpectations(expect: SimulationOptions["expect"] = {}): Expect
   );
 }
 
-export function toFitOptions({ scale, slack, cpuMap, startFreq }: FitSettings): FitOptions {
+export function toFitOptions({ scale, slack, cpuMap, startFreq, stallShare }: FitSettings): FitOptions {
   return {
     scale: given("scale", scale, parseScale),
     slackNs: given("slack", slack, parseTime),
     cpuMap: given("cpu-map", cpuMap, parseCpuMap),
     startHz: given("start-freq", startFreq, parseStartFreq),
+    stallShare: given("stall-share", stallShare, parseStallShare),
   };
 }
 
 /** The same options under the keys of a workload file. Those that were not given are left out. */
-export function toWorkloadKeys({ scale, slack, cpuMap, startFreq }: FitSettings): Record<string, string> {
-  const entries = Object.entries({ scale, slack, "cpu-map": cpuMap, "start-freq": startFreq });
+export function toWorkloadKeys({ scale, slack, cpuMap, startFreq, stallShare }: FitSettings): Record<string, string> {
+  const entries = Object.entries({
+    scale,
+    slack,
+    "cpu-map": cpuMap,
+    "start-freq": startFreq,
+    "stall-share": stallShare,
+  });
   return Object.fromEntries(entries.flatMap(([key, value]) => (value === undefined ? [] : [[key, String(value)]])));
 }

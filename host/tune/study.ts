@@ -75,7 +75,7 @@ export class Study {
     onInputsRead?: (runner: TrialRunner) => Promise<void>,
   ): Promise<Study> {
     const { overlays, includeDirs, defines, bin, bootargs, duration, battery, policy, set = {} } = options;
-    const { scale, slack, cpuMap, startFreq } = options;
+    const { scale, slack, cpuMap, startFreq, stallShare } = options;
     const format =
       given("format", options.format, (text) => parseChoice(text, FORMATS, "format"))?.value ?? "downclock";
     const requestedOs = format === "downclock" ? options.os : toRequestFor(format, "this format", options).name;
@@ -95,7 +95,18 @@ export class Study {
       },
       choice: tableChoiceFor(format, options),
       workloads: workloads.map((workload) => (workload instanceof URL ? pathOf(workload) : workload)),
-      options: { os: requestedOs, tick: options.tick, bootargs, duration, battery, scale, slack, cpuMap, startFreq },
+      options: {
+        os: requestedOs,
+        tick: options.tick,
+        bootargs,
+        duration,
+        battery,
+        scale,
+        slack,
+        cpuMap,
+        startFreq,
+        stallShare,
+      },
     });
     const writer = new AnswerWriter(runner.loaded, format, options);
     const requestedPolicy = policy instanceof URL ? pathOf(policy) : policy;

@@ -30,7 +30,7 @@ export interface RunnerSetup {
   readonly workloads: readonly (string | object)[];
   readonly options: Pick<
     SimulationOptions,
-    "os" | "tick" | "bootargs" | "duration" | "battery" | "scale" | "slack" | "cpuMap" | "startFreq"
+    "os" | "tick" | "bootargs" | "duration" | "battery" | "scale" | "slack" | "cpuMap" | "startFreq" | "stallShare"
   >;
 }
 

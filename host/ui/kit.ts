@@ -73,7 +73,7 @@ export function hashOf(text: string): number {
 }
 
 export interface WorkloadChoice
-  extends Pick<SimulationOptions, "duration" | "scale" | "slack" | "cpuMap" | "startFreq"> {
+  extends Pick<SimulationOptions, "duration" | "scale" | "slack" | "cpuMap" | "startFreq" | "stallShare"> {
   readonly nameOrPath: string;
 }
 

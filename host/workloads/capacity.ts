@@ -10,10 +10,16 @@ const SPARE_SHARE = 0.03;
 const SPARE_NS = 1e6;
 const ROUNDING_ERROR = 1e-9;
 
+/** A recorded CPU. Its stalls count as the cycles that its target could have run in that time, at `topHz`. */
+interface DemandSource extends ReplayedCpu {
+  readonly stallShare: number;
+  readonly topHz: number;
+}
+
 /** The load that a replay puts on one of the board's CPUs. */
 export interface Demand {
   readonly cpu: number;
-  readonly sources: readonly ReplayedCpu[];
+  readonly sources: readonly DemandSource[];
   /** The share of the CPU that the workload's other tasks take. */
   readonly otherLoad: number;
 }
@@ -76,7 +82,7 @@ function freeHz({ cpu, otherLoad }: Demand, board: Board): number {
 
 /** The largest scale, up to `maxScale`, at which a CPU that runs at `hz` keeps up. */
 function largestScale(
-  sources: readonly ReplayedCpu[],
+  sources: readonly DemandSource[],
   span: Span,
   hz: number,
   slackNs: number,
@@ -96,7 +102,7 @@ function largestScale(
  * plus the slack, and all the work must fit into the span. Returns the largest scale that meets each of those limits.
  */
 function tightestLimit(
-  sources: readonly ReplayedCpu[],
+  sources: readonly DemandSource[],
   span: Span,
   hz: number,
   slackNs: number,
@@ -114,7 +120,7 @@ function tightestLimit(
  * Returns the total work. Work is counted as the time that it takes at `hz`, before scaling.
  */
 function forEachBacklog(
-  sources: readonly ReplayedCpu[],
+  sources: readonly DemandSource[],
   span: Span,
   hz: number,
   scale: number,
@@ -138,7 +144,7 @@ function forEachBacklog(
 
 /** Visits, in order, each interval in which the sources together worked at a constant rate above 0. */
 function forEachRate(
-  sources: readonly ReplayedCpu[],
+  sources: readonly DemandSource[],
   span: Span,
   visit: (fromNs: number, toNs: number, cyclesPerSecond: number) => void,
 ): void {
@@ -164,7 +170,7 @@ class RateCursor {
   private activitySteps = 0;
   private clockSteps = 0;
 
-  constructor(private readonly source: ReplayedCpu) {}
+  constructor(private readonly source: DemandSource) {}
 
   advanceTo(atNs: number): void {
     const { activity, clock } = this.source.recorded;
@@ -172,7 +178,9 @@ class RateCursor {
     while (clock.startNsOrNever(this.clockSteps) <= atNs) this.clockSteps++;
     const step = this.activitySteps - 1;
     const share = step >= 0 && !activity.isGovernorWork(step) ? activity.shares.at(step) : 0;
-    this.cyclesPerSecond = share * (this.clockSteps > 0 ? clock.hz.at(this.clockSteps - 1) : this.source.startHz);
+    const { startHz, stallShare, topHz } = this.source;
+    const recordedHz = this.clockSteps > 0 ? clock.hz.at(this.clockSteps - 1) : startHz;
+    this.cyclesPerSecond = share * ((1 - stallShare) * recordedHz + stallShare * topHz);
     this.untilNs = Math.min(activity.startNsOrNever(this.activitySteps), clock.startNsOrNever(this.clockSteps));
   }
 }

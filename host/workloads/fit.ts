@@ -67,18 +67,24 @@ export function mergeFitOptions(preferred: FitOptions, fallback: FitOptions = {}
     slackNs: preferred.slackNs ?? fallback.slackNs,
     cpuMap: preferred.cpuMap ?? fallback.cpuMap,
     startHz: preferred.startHz ?? fallback.startHz,
+    stallShare: preferred.stallShare ?? fallback.stallShare,
   };
 }
 
 export function rejectFitOptions(name: string, options: FitOptions): void {
-  rejectStartFreq(name, options);
+  rejectRecordingOptions(name, options);
   const given = options.scale ?? options.slackNs ?? options.cpuMap;
   if (!given) return;
   const cause = `${name} replays no recording, so scale, slack and cpu-map do not apply`;
   throw new InputError(cause, "leave it out, or name a recording", given.origin);
 }
 
-export function rejectStartFreq(name: string, { startHz }: FitOptions): void {
+/** Rejects the options that apply to a recording, but not to an rt-app file. */
+export function rejectRecordingOptions(name: string, { startHz, stallShare }: FitOptions): void {
+  if (stallShare) {
+    const cause = `${name} replays no recording, and stall-share is a share of the recorded busy time`;
+    throw new InputError(cause, "leave it out; a task has the key stall, and rt-app has runtime", stallShare.origin);
+  }
   if (!startHz) return;
   const cause = `${name} replays no recording, and start-freq is the frequency at which a recording was made`;
   throw new InputError(cause, "leave it out, or name a recording", startHz.origin);
@@ -99,6 +105,14 @@ export function parseScale(text: string | number): number {
   const scale = parseQuantity(text, NUMBER, 0);
   if (scale > 0 && scale <= MAX_SCALE) return scale;
   throw new InputError(`the scale cannot be ${text}`, "use a factor above 0, such as 0.5; 1 keeps the recorded cycles");
+}
+
+/** Parses a percentage, like 30%, or a fraction, like 0.3. */
+export function parseStallShare(text: string | number): number {
+  const [, digits, percent] = /^\s*(\d+\.?\d*|\.\d+)\s*(%?)\s*$/.exec(String(text)) ?? [];
+  const share = Number(digits) / (percent ? 100 : 1);
+  if (share <= 1) return share;
+  throw new InputError(`the stall share cannot be ${text}`, "use 0% to 100% of the recorded busy time, like 30%");
 }
 
 export function parseCpuMap(map: string | number | readonly number[]): number[] {

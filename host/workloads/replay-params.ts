@@ -17,8 +17,10 @@ export interface ReplayLayout {
 }
 
 export interface ReplayParams extends ReplayLayout {
-  /** By the board's CPU: multiplies the recorded cycles. */
+  /** By the board's CPU: multiplies the recorded cycles. It leaves out those that were spent in stalls. */
   readonly scales: readonly number[];
+  /** The stall for each nanosecond of recorded busy time. */
+  readonly stallScale: number;
   readonly slackNs: number;
 }
 

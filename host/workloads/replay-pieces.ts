@@ -77,6 +77,14 @@ export class PieceJobs implements Jobs {
     return cycles * source.recorded.activity.shares.at(this.step) * (params.scales[source.target] as number);
   }
 
+  stallNsOf(index: number): number {
+    const { stallScale, span } = this.params;
+    if (stallScale === 0) return 0;
+    this.seek(index);
+    const lengthNs = Math.max(0, Math.min(this.endNs, span.toNs) - this.startNs);
+    return Math.round(lengthNs * this.pieces.source.recorded.activity.shares.at(this.step) * stallScale);
+  }
+
   nameOf(index: number): string {
     this.seek(index);
     const owner = this.pieces.source.recorded.activity.owners.at(this.step);

@@ -1,6 +1,6 @@
 // Plans a recording's replay on a board. Time is never scaled, and cycles are scaled only if the user asks.
 
-import { type Board, referenceHz } from "../board/board.js";
+import { type Board, fastestHz, referenceHz } from "../board/board.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { sum } from "../common/sum.js";
 import { formatTime, plural } from "../common/units.js";
@@ -44,15 +44,17 @@ export function planReplay(
   const cpuMap = chooseCpuMap(recording, board, options);
   const scale = options.scale?.value ?? 1;
   const slackNs = options.slackNs?.value ?? DEFAULT_SLACK_NS;
+  const stallShare = options.stallShare?.value ?? 0;
   const sources = recording.cpus.map((recorded, index) => ({
     recorded,
     startHz: startHz?.[index] ?? referenceHz(board, cpuMap[index] ?? 0),
     target: cpuMap[index] ?? 0,
   }));
 
-  const scales = board.cpus.map((_, cpu) => scale * workPerCycle(board, cpu));
-  const { tasks, governorCycles } = replayOf(recording, { sources, span, scales, slackNs }, cache);
-  const demands = demandsOf(sources, cpuMap, board, otherTasks, span);
+  const scales = board.cpus.map((_, cpu) => scale * (1 - stallShare) * workPerCycle(board, cpu));
+  const stallScale = scale * stallShare;
+  const { tasks, governorCycles } = replayOf(recording, { sources, span, scales, stallScale, slackNs }, cache);
+  const demands = demandsOf(sources, cpuMap, board, otherTasks, span, stallShare);
   const timing = { span, scale, slackNs };
   const overload = findOverload(demands, board, timing);
   const dependsOnOrder = !overload && tasks.length + otherTasks.length > 1;
@@ -62,6 +64,7 @@ export function planReplay(
     cpuMap,
     scale,
     slackUs: slackNs / 1000,
+    ...(stallShare > 0 ? { stallShare } : {}),
     startUs: fromNs / 1000,
     topSpeedCpus: startHz ? [] : recording.cpus.flatMap((cpu, index) => (hasNoFrequency(cpu) ? [index] : [])),
     ...(startHz ? { startHz } : {}),
@@ -119,6 +122,7 @@ function demandsOf(
   board: Board,
   otherTasks: readonly ScenarioTask[],
   span: Span,
+  stallShare: number,
 ): Demand[] {
   const loadOn = (cpu: number, { cpus, jobs, meanPeriodNs }: ScenarioTask): number => {
     const jobNs = (jobs.cycles(0) * 1e9) / topSpeed(board, cpu) + jobs.stallNs;
@@ -127,7 +131,9 @@ function demandsOf(
   };
   return [...new Set(cpuMap)].map((cpu) => ({
     cpu,
-    sources: sources.filter((_, index) => cpuMap[index] === cpu),
+    sources: sources
+      .filter((_, index) => cpuMap[index] === cpu)
+      .map((source) => ({ ...source, stallShare, topHz: fastestHz(board, cpu) })),
     otherLoad: sum(otherTasks, (task) => loadOn(cpu, task)),
   }));
 }

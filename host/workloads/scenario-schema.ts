@@ -132,6 +132,10 @@ export function scenarioSchema() {
         v.union([v.string(), v.number(), v.array(v.union([v.string(), v.number()]))], "write it like 600MHz"),
         "The frequency at the start of the trace, if it is not recorded: one value, or a list with one for each CPU.",
       ),
+      "stall-share": described(
+        quantity("30%"),
+        "The share of the trace's busy time that does not depend on the CPU frequency. Left out: 0%.",
+      ),
       base: described(
         baseSchema(),
         "Another workload that supplies the work and actions, in place of tasks and a trace.",

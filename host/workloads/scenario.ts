@@ -6,7 +6,15 @@ import { formatTime, parseTime } from "../common/units.js";
 import { YamlFile, type YamlPath } from "../common/yaml.js";
 import { mergeWithBase } from "./base.js";
 import { DEFAULT_SEED, type FaultRequest } from "./faults.js";
-import { checkCpuExists, mergeFitOptions, parseCpuMap, parseScale, parseStartFreq, rejectFitOptions } from "./fit.js";
+import {
+  checkCpuExists,
+  mergeFitOptions,
+  parseCpuMap,
+  parseScale,
+  parseStallShare,
+  parseStartFreq,
+  rejectFitOptions,
+} from "./fit.js";
 import { migrateTaskNames } from "./former-task-names.js";
 import { checkJobRate } from "./job-rate.js";
 import { DEFAULT_DURATION_NS, MAX_TASKS, MIN_ACTION_INTERVAL_NS, parseDuration } from "./limits.js";
@@ -148,6 +156,7 @@ export function readScenario(
     slackNs: read("slack", content.slack, parseTime),
     cpuMap: read("cpu-map", content["cpu-map"], parseCpuMap),
     startHz: read("start-freq", content["start-freq"], parseStartFreq),
+    stallShare: read("stall-share", content["stall-share"], parseStallShare),
   };
   const isOurOutput = source.text.startsWith("# downclock run ");
   const scenario = new Scenario(name, {

@@ -15,6 +15,7 @@ export class JobTable {
   readonly releasesNs = new Column(Float64Array);
   readonly endsNs = new Column(Float64Array);
   readonly cycles = new Column(Float64Array);
+  readonly busyNs = new Column(Uint32Array);
   /** The board's CPU. */
   readonly cpus = new Column(Uint16Array);
   readonly owners = new Column(Uint16Array);
@@ -40,6 +41,7 @@ export class JobTable {
       this.endsNs.set(last, this.endNs);
       this.cycles.set(last, this.cycles.at(last) + cyclesBetween(source, atNs, untilNs));
       this.roomNs -= Math.ceil(untilNs - atNs);
+      this.busyNs.set(last, MAX_JOB_NS - this.roomNs);
       atNs = untilNs;
     }
   }
@@ -48,6 +50,7 @@ export class JobTable {
     this.releasesNs.push(this.releaseNs);
     this.endsNs.push(0);
     this.cycles.push(0);
+    this.busyNs.push(0);
     this.cpus.push(cpu);
     this.owners.push(owner);
     this.usedCpus.add(cpu);
@@ -79,6 +82,10 @@ export class ThreadJobs implements Jobs {
 
   cycles(index: number): number {
     return this.table.cycles.at(index) * (this.params.scales[this.cpuOf(index)] as number);
+  }
+
+  stallNsOf(index: number): number {
+    return Math.round(this.table.busyNs.at(index) * this.params.stallScale);
   }
 
   nameOf(index: number): string {

@@ -25,6 +25,8 @@ export interface Jobs {
   deadlineNs(index: number): number;
   /** The job's work, in cycles of the board's fastest core. A smaller core needs more cycles. */
   cycles(index: number): number;
+  /** Replaces `stallNs` where the jobs' stalls differ. */
+  stallNsOf?(index: number): number;
   /** For a recording: the job's original task, like "sshd-1639", even if several small tasks were merged. */
   nameOf?(index: number): string;
   /** For a recorded thread that moved between CPUs: the CPU that must run the job. */
@@ -98,6 +100,8 @@ export interface FitOptions {
   readonly cpuMap?: Given<readonly number[]> | undefined;
   /** The frequency at the start of the recording: one for all its CPUs, or one for each. */
   readonly startHz?: Given<readonly number[]> | undefined;
+  /** The share of the recorded busy time that a faster clock would not have shortened. */
+  readonly stallShare?: Given<number> | undefined;
 }
 
 /** How a recording was fitted to the board. */
@@ -106,6 +110,8 @@ export interface Fit {
   readonly cpuMap: readonly number[];
   readonly scale: number;
   readonly slackUs: number;
+  /** The share of the recorded busy time that is replayed as stalls, if there is any. */
+  readonly stallShare?: number;
   /** The time in the recording at which the replay starts. */
   readonly startUs: number;
   /** The recorded CPUs that have work but no frequency, and so are taken to have run at the board's top speed. */

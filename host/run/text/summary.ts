@@ -182,6 +182,8 @@ export function describeFit(fit: Fit): string[] {
   const lines = [
     `recorded ${moves.join(", ")}; cycles × ${significant(scale, 3)}; deadlines are made up: the recorded end + ${slack}`,
   ];
+  if (fit.stallShare !== undefined)
+    lines.push(`${significant(100 * fit.stallShare, 3)}% of the recorded busy time is replayed as stalls`);
   if (startUs > 0) lines.push(`the replay starts ${at(startUs)}, once the frequencies are known`);
   if (startHz)
     lines.push(`the recording is assumed to start at ${[...new Set(startHz)].map((hz) => formatHz(hz)).join(", ")}`);

@@ -269,7 +269,7 @@ export class Task {
     this.newestReleaseNs = isCurrentJob ? this.releaseNs : jobs.releaseNs(released);
     if (jobs.load !== undefined) this.newestCycles = jobs.load.demandCycles;
     else this.newestCycles = isCurrentJob ? this.cyclesLeft : jobs.cycles(released);
-    this.newestStallNs = jobs.stallNs;
+    this.newestStallNs = this.stallNsOf(released);
     this.releasedCycles += this.newestCycles;
     this.releasedStallNs += this.newestStallNs;
   }
@@ -293,7 +293,7 @@ export class Task {
       const mayBeBehind = finished === 0 || (!foundNoBacklog && dueNs - releaseNs > shortNs);
       if (mayBeBehind && !jobs.isPacedByDeadlines) break;
       cycles += jobs.cycles(index);
-      stallNs += jobs.stallNs;
+      stallNs += this.stallNsOf(index);
     }
     return { cycles, stallNs };
   }
@@ -333,8 +333,12 @@ export class Task {
       releaseNs: jobs.releaseNs(index),
       deadlineNs: jobs.deadlineNs(index),
       cycles: jobs.cycles(index),
-      stallNs: jobs.stallNs,
+      stallNs: this.stallNsOf(index),
     };
+  }
+
+  private stallNsOf(index: number): number {
+    return this.jobs.stallNsOf === undefined ? this.jobs.stallNs : this.jobs.stallNsOf(index);
   }
 
   private cpusOfJob(index: number): Affinity {
@@ -346,6 +350,6 @@ export class Task {
     this.releaseNs = this.jobs.releaseNs(this.finished);
     this.deadlineNs = this.jobs.deadlineNs(this.finished);
     this.cyclesLeft = this.jobs.cycles(this.finished);
-    this.stallLeftNs = this.jobs.stallNs;
+    this.stallLeftNs = this.stallNsOf(this.finished);
   }
 }

@@ -1,7 +1,7 @@
 import type { Board } from "../../board/board.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import { formatTime, plural } from "../../common/units.js";
-import { rejectStartFreq } from "../fit.js";
+import { rejectRecordingOptions } from "../fit.js";
 import { DEFAULT_DURATION_NS, MAX_DURATION_NS } from "../limits.js";
 import type { FitOptions, Plan, Workload, WorkloadSummary } from "../workload.js";
 import { type NominalRun, runNominally } from "./nominal.js";
@@ -69,7 +69,7 @@ export class RtAppWorkload implements Workload {
 
   plan(board: Board, durationNs = this.durationNs, options: FitOptions): Plan {
     const { name, program, nominal } = this;
-    rejectStartFreq(name, options);
+    rejectRecordingOptions(name, options);
     if (durationNs === undefined) throw nominal.forkError ?? this.noDurationError();
     const plan = planProgram(name, program, nominal, board, durationNs, options);
     return { ...plan, name, durationNs, notes: [...this.warnings, ...plan.notes] };
