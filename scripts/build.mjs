@@ -79,6 +79,7 @@ function nodeBundle() {
       testing: "host/testing/index.ts",
       main: "host/cli/main.ts",
       "check-worker": "host/check/worker.ts",
+      "compile-worker": "host/toolchain/compile-worker.ts",
       "stress-worker": "host/stress/worker.ts",
       "tune-worker": "host/tune/worker.ts",
     },

@@ -1,5 +1,6 @@
 // JSON for the entries that describe an image.
 
+import { SignedSpec } from "../cpu_freq/signed_tunable";
 import { Tunable } from "../kernel/tunable";
 
 export function describeTunables(policy: i32, tunables: Tunable[]): string {
@@ -12,9 +13,10 @@ export function describeTunables(policy: i32, tunables: Tunable[]): string {
     for (let at = 0; at < spec.presets.length; at++) {
       presets.push(`{"name":${quote(spec.presets[at].name)},"value":${spec.presets[at].value}}`);
     }
+    const decimals = spec instanceof SignedSpec ? `"decimals":${(spec as SignedSpec).decimals},` : "";
     described.push(
       `{"policy":${policy},"index":${index},"name":${quote(spec.name)},"summary":${quote(spec.summary)},` +
-        `"unit":${spec.unit},"min":${spec.min},"max":${spec.max},"initial":${spec.initial},` +
+        `"unit":${spec.unit},"min":${spec.min},"max":${spec.max},"initial":${spec.initial},${decimals}` +
         `"isAuto":${spec.isAuto},"choices":[${choices.join(",")}],"presets":[${presets.join(",")}]}`,
     );
   }

@@ -66,6 +66,11 @@ export function inspectSampleField(domain: i32, field: SampleField): i32 {
   return field === SampleField.HasRealTimeTask ? i32(sample.hasRealTimeTask) : sample.top.index;
 }
 
+/** A probe of the domain's policy. */
+export function inspectProbe(domain: i32, index: i32): i64 {
+  return governors[domain].active.probes[index].value;
+}
+
 /** One of the domain's tasks, as twice its id, plus 1 if it is runnable; -1 past the last. */
 export function inspectTask(domain: i32, index: i32): i32 {
   const tasks = governors[domain].sample.tasks;

@@ -1,6 +1,6 @@
 import { Unit } from "../kernel/tunable";
 
-/** A value that a policy exposes to its tests, such as the frequency that it wanted before rounding. */
+/** A value that a policy shows to its tests and in a run, such as the frequency that it wanted before rounding. */
 export class Probe {
   value: i64 = 0;
 

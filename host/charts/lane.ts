@@ -1,7 +1,8 @@
 import uPlot from "uplot";
 import { formatPercent } from "../common/text.js";
-import { formatHz, formatVolts, formatWatts, significant } from "../common/units.js";
-import { edgesUpTo } from "../signals/edges.js";
+import { formatHz, formatTime, formatVolts, formatWatts, significant } from "../common/units.js";
+import type { TunableUnit } from "../firmware/catalog.js";
+import { edgesUpTo, isGap } from "../signals/edges.js";
 import type { Track } from "../signals/history.js";
 import type { Signal } from "../signals/probe.js";
 import { element } from "./dom.js";
@@ -35,6 +36,20 @@ const QUANTITIES: Partial<Record<Signal["kind"], Quantity>> = {
   temperature: { name: "Temperature", format: formatCelsius, unit: "°C", unitSize: 1, alwaysIncluded: [] },
 };
 
+const PROBE_SCALES: Record<TunableUnit, Pick<Quantity, "format" | "unit" | "unitSize">> = {
+  "": { format: (value) => `${Number.isInteger(value) ? value : significant(value, 6)}`, unit: "", unitSize: 1 },
+  "%": { format: (percent) => `${significant(percent, 3)}%`, unit: "%", unitSize: 1 },
+  us: { format: (us) => formatTime(us * 1e3), unit: "µs", unitSize: 1 },
+  ms: { format: (ms) => formatTime(ms * 1e6), unit: "ms", unitSize: 1 },
+  kHz: { format: (khz) => formatHz(khz * 1e3, 4), unit: "MHz", unitSize: 1e3 },
+  mC: { format: (millicelsius) => formatCelsius(millicelsius / 1e3), unit: "°C", unitSize: 1e3 },
+};
+
+function quantityOf(signal: Signal): Quantity | undefined {
+  if (signal.kind !== "probe") return QUANTITIES[signal.kind];
+  return { name: signal.name, ...PROBE_SCALES[signal.unit], alwaysIncluded: [0] };
+}
+
 /** One signal over time: a line for a quantity, a strip for states, ticks for misses. */
 export class Lane {
   readonly root: HTMLElement;
@@ -48,7 +63,7 @@ export class Lane {
   private range: [number, number] = [0, 1];
 
   constructor(private readonly signal: Signal) {
-    this.quantity = QUANTITIES[signal.kind];
+    this.quantity = quantityOf(signal);
     const name =
       this.quantity?.name ?? ("cpu" in signal ? `CPU ${signal.cpu}` : "name" in signal ? signal.name : "Missed");
     const label = element("span", "name", name, this.quantity && element("span", "unit", this.quantity.unit));
@@ -60,6 +75,7 @@ export class Lane {
   extendScale({ data }: Track): void {
     if (!this.quantity) return;
     for (const value of "values" in data ? data.values : data.columns.flat()) {
+      if (isGap(value)) continue;
       this.lowest = Math.min(this.lowest, value);
       this.highest = Math.max(this.highest, value);
     }
@@ -95,7 +111,10 @@ export class Lane {
     const highest = Math.max(...values);
     const state = "states" in signal && signal.states[values.indexOf(highest)];
     const text = level ? level.format(values[0] ?? 0) : highest > 0.9995 ? state : `${state} ${formatPercent(highest)}`;
-    this.reading.textContent = (atNs ?? frame.fromNs) > frame.endNs ? "" : `${text}`;
+    const [means = []] = steps.columns;
+    const isInGap =
+      row === undefined ? means.every(isGap) : isGap(means[row]) || Number(atNs) < (steps.timesNs[0] ?? 0);
+    this.reading.textContent = isInGap || (atNs ?? frame.fromNs) > frame.endNs ? "" : `${text}`;
   }
 
   private seriesOf({ timesNs, columns }: Steps, { endNs, toNs }: Frame): uPlot.AlignedData {
@@ -104,10 +123,9 @@ export class Lane {
       const highest = Math.max(...counts);
       return [[...timesNs], counts.map((count) => MIN_TICK + ((1 - MIN_TICK) * count) / highest)];
     }
-    const extendedToEnd = (this.quantity ? [...columns].reverse() : stacked(columns)).map((series) => [
-      ...series,
-      series.at(-1),
-    ]);
+    const extendedToEnd = (this.quantity ? [...columns].reverse() : stacked(columns)).map((series) =>
+      [...series, series.at(-1)].map((value) => (isGap(value) ? null : value)),
+    );
     return [[...timesNs, Math.max(timesNs.at(-1) ?? 0, Math.min(endNs, toNs))], ...extendedToEnd];
   }
 

@@ -1,3 +1,4 @@
+import type { PolicyInfo } from "../firmware/catalog.js";
 import type { Decision, Result, Simulation } from "../index.js";
 import { headerOf } from "../machine/decision-header.js";
 import type { Machine } from "../machine/machine.js";
@@ -27,6 +28,7 @@ export class RunOutputs {
   private probed: ProbedOutputs | undefined;
   private waiting: Decision[] = [];
   private hasSeveralDomains = false;
+  private policies = new Map<string, PolicyInfo>();
 
   constructor(private readonly flags: OutputFlags) {
     const accesses = this.open("mmio-log", flags.mmioLog, "mmio-log");
@@ -45,13 +47,14 @@ export class RunOutputs {
     if (!csv && !trace && !report) return undefined;
     const probed = new (await import("./probed-outputs.js")).ProbedOutputs({ csv, trace, report });
     this.probed = probed;
-    return (system, durationNs) => probed.attach(system, durationNs);
+    return (system, durationNs, policies) => probed.attach(system, durationNs, policies);
   }
 
   /** Call this after the board has booted, and before it runs. */
   begin(machine: Machine): void {
     for (const file of this.files) file.check();
     this.hasSeveralDomains = machine.setup.board.domains.length > 1;
+    this.policies = new Map(machine.catalog.policies.map((policy) => [policy.name, policy]));
     if (this.decisionLog) this.writeLine(headerOf(machine));
     this.probed?.begin(machine);
   }
@@ -59,9 +62,12 @@ export class RunOutputs {
   flush(): void {
     const { waiting, flags } = this;
     this.waiting = [];
-    for (const decision of waiting) this.writeLine(decision);
+    // The log holds what any policy can replay, so it leaves out what belongs to this one.
+    for (const { policy: _policy, probes: _probes, ...choice } of waiting) this.writeLine(choice);
     if (!flags.verbose || waiting.length === 0) return;
-    const lines = waiting.map((decision) => formatDecision(decision, this.hasSeveralDomains));
+    const lines = waiting.map((decision) =>
+      formatDecision(decision, this.hasSeveralDomains, this.policies.get(decision.policy)?.probes),
+    );
     (flags.json ? process.stderr : process.stdout).write(lines.join(""));
   }
 

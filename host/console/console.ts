@@ -19,6 +19,7 @@ import { QOS_COMMANDS } from "./qos.js";
 import { REGISTER_COMMANDS } from "./registers.js";
 import { RUN } from "./run.js";
 import { SAVE } from "./save.js";
+import { SET } from "./set.js";
 import { SYSFS_COMMANDS } from "./sysfs/commands.js";
 import { TRY } from "./try.js";
 import { WHY } from "./why.js";
@@ -32,6 +33,7 @@ const socCommandsOf = (socs: readonly Soc[]): Command[] => [
 export const commandsOf = (socs: readonly Soc[]): Command[] => [
   RUN,
   LOAD,
+  SET,
   ...SYSFS_COMMANDS,
   pstatesCommand("info", socs),
   pstatesCommand("config", socs),

@@ -278,6 +278,8 @@ export interface InspectEntries {
   inspectDecision(domain: number): number;
   /** A field of the domain's latest sample. */
   inspectSampleField(domain: number, field: SampleField): number;
+  /** A probe of the domain's policy. */
+  inspectProbe(domain: number, index: number): bigint;
   /** One of the domain's tasks, as twice its id, plus 1 if it is runnable; -1 past the last. */
   inspectTask(domain: number, index: number): number;
   inspectTaskCpu(domain: number, index: number): number;
@@ -398,6 +400,8 @@ export interface TestkitEntries {
   inspectDecision(domain: number): number;
   /** A field of the domain's latest sample. */
   inspectSampleField(domain: number, field: SampleField): number;
+  /** A probe of the domain's policy. */
+  inspectProbe(domain: number, index: number): bigint;
   /** One of the domain's tasks, as twice its id, plus 1 if it is runnable; -1 past the last. */
   inspectTask(domain: number, index: number): number;
   inspectTaskCpu(domain: number, index: number): number;

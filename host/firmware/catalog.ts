@@ -2,6 +2,7 @@ import { Cadence, HOTPLUG_PART, Unit } from "./abi.js";
 import { EnumNames, type NameIn } from "./enum-names.js";
 import { Firmware, type Hardware } from "./firmware.js";
 import { findPart } from "./part.js";
+import { fromStoredValue } from "./stored-value.js";
 
 /** The name that a setting uses for the hotplug governor, in place of a policy's name. */
 export const CPUOFF = "cpuoff";
@@ -34,12 +35,19 @@ export interface TunableInfo {
   readonly min: number;
   readonly max: number;
   readonly initial: number;
+  /** Present for a signed tunable: the digits that its values may have after the decimal point. */
+  readonly decimals?: number;
   /** The tunable accepts "auto", which is also its initial value. */
   readonly isAuto: boolean;
   /** Names for the values from 0 up; empty for a number. */
   readonly choices: readonly string[];
   /** Names for some values of a range. */
   readonly presets: readonly { readonly name: string; readonly value: number }[];
+}
+
+export interface ProbeInfo {
+  readonly name: string;
+  readonly unit: TunableUnit;
 }
 
 export interface PolicyInfo {
@@ -53,7 +61,7 @@ export interface PolicyInfo {
   readonly intervalUs: number;
   readonly reachesFastest: boolean;
   readonly reachesSlowest: boolean;
-  readonly probes: readonly { readonly name: string; readonly unit: TunableUnit }[];
+  readonly probes: readonly ProbeInfo[];
   readonly tunables: readonly TunableInfo[];
 }
 
@@ -89,7 +97,12 @@ export function readCatalog(module: WebAssembly.Module): Catalog {
   const { common, policies } = parse<Catalog>(firmware.entries.describeCatalog());
   return {
     common,
-    policies: policies.map((policy, index) => ({ ...policy, index })),
+    policies: policies.map((policy, index) => ({ ...policy, index, tunables: policy.tunables.map(withUsersValues) })),
     cpuoff: hotplug ? parse(hotplug.describeCpuoff()) : [],
   };
+}
+
+function withUsersValues(stored: TunableInfo): TunableInfo {
+  const convert = (value: number): number => fromStoredValue(stored, value);
+  return { ...stored, min: convert(stored.min), max: convert(stored.max), initial: convert(stored.initial) };
 }

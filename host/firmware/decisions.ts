@@ -57,11 +57,18 @@ export interface DecisionInput {
   readonly topHz?: number | undefined;
 }
 
-/** One choice that a policy made. */
-export interface Decision extends DecisionInput {
+/** What the governor records of one choice, and what a decision log holds. */
+export interface Choice extends DecisionInput {
   readonly chosenHz: number;
   /** The chosen frequency, clamped to the limits. */
   readonly targetHz: number;
+}
+
+/** One choice that a policy made. */
+export interface Decision extends Choice {
+  readonly policy: string;
+  /** The policy's probes after the choice, each in its own unit. */
+  readonly probes: Readonly<Record<string, number>>;
 }
 
 interface Rates {
@@ -74,7 +81,7 @@ type Inspectable = Pick<
 >;
 
 /** A domain's latest decision, read as a debugger would. */
-export function readDecision(entries: Inspectable, domain: number, { pstates }: Rates): Decision {
+export function readDecision(entries: Inspectable, domain: number, { pstates }: Rates): Choice {
   const address = entries.inspectDecision(domain);
   const record: Fields<typeof DECISION> = decode(DECISION, entries.memory.buffer, address);
   const hzOf = (index: number): number => pstates[index]?.hz ?? 0;

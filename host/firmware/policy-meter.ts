@@ -50,6 +50,13 @@ const TRAPS: readonly (readonly [RegExp, Fault])[] = [
   [/by zero/, { cause: "division by zero", remedy: "check the divisor first: for example, elapsedUs can be 0" }],
   [/unrepresentable/, { cause: "a division overflows", remedy: "the most negative integer cannot be divided by -1" }],
   [/out of range/i, { cause: "index out of range", remedy: "an index runs from 0 to length - 1" }],
+  [
+    /initial value must lie in its range/,
+    {
+      cause: "a tunable's initial value must lie in its range",
+      remedy: "correct min, max or initial; if one of them is negative, declare it with signedTunable",
+    },
+  ],
   [/call stack/, { cause: "endless recursion", remedy: "give the recursion an end, or use a loop" }],
   [/unexpected '?null/i, { cause: "a value marked with ! is null", remedy: "set it first, as in start()" }],
   [/out of bounds/, { cause: "a memory access out of bounds", remedy: "check each unchecked() and each address" }],

@@ -40,7 +40,10 @@ export function findPolicy({ policies }: Catalog, { name, origin }: NameWithOrig
 export function resolveSetting(catalog: Catalog, active: PolicyInfo, setting: Setting): ResolvedSetting {
   const isCpuoff = setting.policy?.name === CPUOFF;
   const tunable = isCpuoff ? findCpuoffParameter(catalog, setting.tunable) : findTunable(catalog, active, setting);
-  return { tunable, value: withOrigin(setting.valueOrigin, () => parseValue(tunable, setting.value)) };
+  const { value, valueOrigin } = setting;
+  // A devicetree cell is unsigned, so <(-5)> arrives as its two's complement.
+  const isSignedCell = tunable.decimals !== undefined && typeof value === "number" && valueOrigin.place !== undefined;
+  return { tunable, value: withOrigin(valueOrigin, () => parseValue(tunable, isSignedCell ? value | 0 : value)) };
 }
 
 function findCpuoffParameter({ cpuoff }: Catalog, { name, origin }: NameWithOrigin): TunableInfo {
@@ -101,8 +104,9 @@ function parseValue(tunable: TunableInfo, given: string | number): number {
         : formatRange(tunable);
     throw new InputError(`${name} cannot be ${formatInUnit(value, unit)}`, `use ${range}`);
   }
-  if (Number.isInteger(value)) return value;
-  throw new InputError(`${name} cannot be ${given}`, `it goes in steps of ${SCALES[unit].format(1)}`);
+  const stepsPerUnit = 10 ** (tunable.decimals ?? 0);
+  if (Math.round(value * stepsPerUnit) / stepsPerUnit === value) return value;
+  throw new InputError(`${name} cannot be ${given}`, `it goes in steps of ${SCALES[unit].format(1 / stepsPerUnit)}`);
 }
 
 /**

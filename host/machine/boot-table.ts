@@ -11,6 +11,7 @@ import type { Diagnostic } from "../common/diagnostic.js";
 import { CpuBootFlag, TripKind } from "../firmware/abi.js";
 import type { Catalog, PolicyInfo } from "../firmware/catalog.js";
 import { EnumNames } from "../firmware/enum-names.js";
+import { toStoredValue } from "../firmware/stored-value.js";
 import { findPolicy, type ResolvedSetting, resolveSetting } from "../firmware/tunables.js";
 import { boardIntervalUs, notesOnInterval, withIntervals } from "./intervals.js";
 
@@ -43,6 +44,8 @@ export interface BootChoice {
 
 export interface BootTable {
   readonly bytes: Uint8Array;
+  /** The policy that the board boots with. */
+  readonly policy: PolicyInfo;
   readonly parameters: BootParameters;
   readonly notes: readonly Diagnostic[];
 }
@@ -105,6 +108,7 @@ export function buildBootTable(setup: SystemSetup, catalog: Catalog, choice: Boo
 
   return {
     bytes,
+    policy,
     parameters,
     notes: [
       ...parameters.notes,
@@ -128,7 +132,7 @@ export function idleStatesOf({ cpus, listsWfi }: Board, cpu: number): (typeof WF
 }
 
 export function settingRecord({ tunable, value }: ResolvedSetting): Fields<typeof BOARD>["settings"][number] {
-  return { policy: tunable.policy, tunable: tunable.index, value };
+  return { policy: tunable.policy, tunable: tunable.index, value: toStoredValue(tunable, value) };
 }
 
 function idleLevelRecords({ cpus, idleHierarchy }: Board): Fields<typeof BOARD>["idleLevels"] {

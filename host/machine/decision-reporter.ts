@@ -1,17 +1,25 @@
 import type { DomainDescription } from "../board/board.js";
 import type { Entries } from "../firmware/abi.js";
+import type { Catalog, PolicyInfo } from "../firmware/catalog.js";
 import { type Decision, readDecision } from "../firmware/decisions.js";
+import type { Firmware } from "../firmware/firmware.js";
 
 /** Passes each decision of a policy to a listener. A domain decides at most once in a call, so none is missed. */
 export class DecisionReporter {
   /** For each domain, the firmware's count of decisions at the last report. */
   private readonly reportedCounts: number[];
+  private readonly entries: Entries;
+  /** False for an image that an older release has built. */
+  private readonly canReadProbes: boolean;
 
   constructor(
-    private readonly entries: Entries,
+    firmware: Firmware,
+    private readonly catalog: Catalog,
     private readonly domains: readonly DomainDescription[],
     private readonly listener: (decision: Decision) => void,
   ) {
+    this.entries = firmware.entries;
+    this.canReadProbes = firmware.hasCall("inspectProbe");
     this.reportedCounts = domains.map(() => 0);
   }
 
@@ -21,8 +29,16 @@ export class DecisionReporter {
       const count = this.entries.inspectDecisionCount(index);
       if (count === this.reportedCounts[index]) continue;
       this.reportedCounts[index] = count;
-      this.listener(readDecision(this.entries, index, domain));
+      const policy = this.catalog.policies[this.entries.inspectPolicy(index)] as PolicyInfo;
+      const probes = this.canReadProbes ? this.readProbes(index, policy) : {};
+      this.listener({ ...readDecision(this.entries, index, domain), policy: policy.name, probes });
     }
+  }
+
+  private readProbes(domain: number, { probes }: PolicyInfo): Decision["probes"] {
+    return Object.fromEntries(
+      probes.map(({ name }, index) => [name, Number(this.entries.inspectProbe(domain, index))]),
+    );
   }
 
   /** Returns the firmware's entry points. Those that can run a policy are wrapped to report afterwards. */

@@ -4,6 +4,7 @@ import { InputError } from "../common/diagnostic.js";
 import type { Entries } from "../firmware/abi.js";
 import type { Catalog, TunableInfo } from "../firmware/catalog.js";
 import { errnoName } from "../firmware/firmware.js";
+import { toStoredValue } from "../firmware/stored-value.js";
 import type { Holds } from "./holds.js";
 import { effectiveValue } from "./intervals.js";
 import type { Runner } from "./runner.js";
@@ -54,8 +55,8 @@ export class FirmwareAccess {
 
   /** Writes one frequency domain's tunable. Returns an errno. */
   setTunable(domain: number, tunable: TunableInfo, value: number): number {
-    const effective = effectiveValue(this.os, tunable, value);
-    return this.call((entries) => entries.cpuFreqTune(domain, tunable.policy, tunable.index, effective));
+    const stored = toStoredValue(tunable, effectiveValue(this.os, tunable, value));
+    return this.call((entries) => entries.cpuFreqTune(domain, tunable.policy, tunable.index, stored));
   }
 
   /** Like `call`, but also throws for an errno, with the firmware's own message if `messages` has none. */

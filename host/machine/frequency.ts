@@ -1,6 +1,7 @@
 import type { NameWithOrigin, PStateDescription } from "../board/board.js";
 import type { LimitSource } from "../firmware/abi.js";
 import type { Catalog, PolicyInfo, TunableInfo } from "../firmware/catalog.js";
+import { fromStoredValue } from "../firmware/stored-value.js";
 import { findPolicy } from "../firmware/tunables.js";
 import type { FirmwareAccess } from "./firmware-access.js";
 
@@ -107,8 +108,8 @@ export class FrequencyControl {
     this.firmware.call((entries) => entries.cpuFreqResetStats(this.index));
   }
 
-  private valueIn(domain: number, { policy, index }: TunableInfo): number {
-    return this.firmware.entries.inspectTunable(domain, policy, index) >>> 0;
+  private valueIn(domain: number, tunable: TunableInfo): number {
+    return fromStoredValue(tunable, this.firmware.entries.inspectTunable(domain, tunable.policy, tunable.index));
   }
 
   private hzOf(pstate: number): number {

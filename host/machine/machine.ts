@@ -52,6 +52,12 @@ export function osOfRun(setup: Pick<MachineSetup, "board" | "image" | "plan" | "
   return chooseOs(board, requestedOs, hasLinuxGovernor || plan.isFromLinux);
 }
 
+/** The policy that the board boots with, and those that the workload's actions name. */
+function policiesOfRun({ policies }: Catalog, first: PolicyInfo, { actions = [] }: Plan): PolicyInfo[] {
+  const words = new Set(actions.flatMap(({ text }) => text.toLowerCase().split(/[\s="'>]+/)));
+  return [first, ...policies.filter((policy) => policy !== first && words.has(policy.name.toLowerCase()))];
+}
+
 /** One running board. It is deterministic: the same setup and calls always give identical results. */
 export class Machine {
   readonly catalog: Catalog;
@@ -84,9 +90,10 @@ export class Machine {
     this.bootParameters = table.parameters;
     const notes = [...board.notes, ...notesOnUnreachableTrips(setup, plan), ...plan.notes, ...table.notes];
 
-    const system = new System(systemSetup, image, plan, setup.onDecision);
+    const { onDecision } = setup;
+    const system = new System(systemSetup, image, plan, onDecision && { catalog: this.catalog, onDecision });
     observeBus(setup, system.platform);
-    setup.attach?.(system, plan.durationNs);
+    setup.attach?.(system, plan.durationNs, policiesOfRun(this.catalog, table.policy, plan));
     for (const task of system.os.tasks.all) task.onJob = setup.onJob;
     this.timeline = recordTimeline(system, plan.durationNs);
     this.runner = new Runner(system, systemSetup);

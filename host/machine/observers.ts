@@ -1,3 +1,4 @@
+import type { PolicyInfo } from "../firmware/catalog.js";
 import type { Decision } from "../firmware/decisions.js";
 import type { Platform } from "../sim/platform.js";
 import type { Register } from "../sim/register.js";
@@ -21,8 +22,8 @@ export interface Observers {
   readonly onAccess?: ((access: Access) => void) | undefined;
 }
 
-/** Called with a system before it boots, to attach a Probe. */
-export type Attach = (system: System, durationNs: number) => void;
+/** Called with a system before it boots, to attach a Probe. `policies` are those that the run may use. */
+export type Attach = (system: System, durationNs: number, policies: readonly PolicyInfo[]) => void;
 
 export function observeBus({ onAccess }: Observers, { bus, clock }: Platform): void {
   if (!onAccess) return;

@@ -42,7 +42,12 @@ export function rerun(machine: Machine, endNs: number, observers: RerunObservers
       "write it to a file with `save`, and pass that to `downclock run --explain` as the workload",
     );
   }
-  const system = new System({ ...setup, os: machine.os }, setup.image, setup.plan, onDecision);
+  const system = new System(
+    { ...setup, os: machine.os },
+    setup.image,
+    setup.plan,
+    onDecision && { catalog: setup.image.catalog(), onDecision },
+  );
   observers.attach(system);
   return new JournalRerun(system, journal, endNs);
 }

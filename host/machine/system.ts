@@ -1,6 +1,7 @@
 import type { Board } from "../board/board.js";
 import { fullWattsOf } from "../board/reference.js";
 import type { Entries } from "../firmware/abi.js";
+import type { Catalog } from "../firmware/catalog.js";
 import type { Decision } from "../firmware/decisions.js";
 import { Firmware } from "../firmware/firmware.js";
 import type { Image } from "../firmware/image.js";
@@ -42,7 +43,7 @@ export class System {
     { board, soc, socs, os }: SystemSetup,
     { module, linker }: Pick<Image, "module" | "linker">,
     { tasks, actions, faults, firstTickNs, seed = DEFAULT_SEED }: Plan,
-    onDecision?: (decision: Decision) => void,
+    watching?: { readonly catalog: Catalog; readonly onDecision: (decision: Decision) => void },
   ) {
     this.board = board;
     this.soc = soc;
@@ -57,7 +58,8 @@ export class System {
     this.platform.faults.checkSupported(board.name);
     this.log = new FirmwareLog(this.platform.clock);
     this.firmware = new Firmware(module, hardware, (level, message) => this.log.write(level, message), linker);
-    this.decisions = onDecision && new DecisionReporter(this.firmware.entries, board.domains, onDecision);
+    this.decisions =
+      watching && new DecisionReporter(this.firmware, watching.catalog, board.domains, watching.onDecision);
     const hooks = this.decisions?.wrapHooks() ?? this.firmware.entries;
     const scheduler = schedulerFor(os, this, hooks, firstTickNs);
     const wakeCauses = wakeCausesOf(this.platform, this.firmware);

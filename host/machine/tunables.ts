@@ -2,6 +2,7 @@ import type { Setting } from "../board/board.js";
 import { HOTPLUG_PART } from "../firmware/abi.js";
 import { CPUOFF, type PolicyInfo, type TunableInfo } from "../firmware/catalog.js";
 import { getPart } from "../firmware/part.js";
+import { fromStoredValue } from "../firmware/stored-value.js";
 import { applyTogether, resolveSetting, toSettingValue } from "../firmware/tunables.js";
 import type { Result } from "../result/result.js";
 import type { FirmwareAccess } from "./firmware-access.js";
@@ -22,7 +23,7 @@ export class TunableControl {
         ? getPart(entries, HOTPLUG_PART).inspectCpuoff(index)
         : entries.inspectTunable(0, policy, index),
     );
-    return value >>> 0;
+    return fromStoredValue(tunable, value);
   }
 
   /** The tunables of the active policy, and those that apply under every policy. */

@@ -5,6 +5,9 @@ import { type Diagnostic, InputError } from "../common/diagnostic.js";
 /** An InputError would lose its class and its fields between threads, so a worker returns its diagnostic instead. */
 type Reply<Answer> = { readonly answer: Answer } | { readonly inputError: Diagnostic };
 
+/** A thread has exited without an error of its own. */
+export class EarlyExit extends Error {}
+
 export const MAX_THREADS = 1024;
 
 /** The longest delay that a timer accepts. An idle thread is kept, because a new one must read the board again. */
@@ -71,7 +74,7 @@ export class WorkerPool<Task, Answer> {
     for (const thread of this.pool.threads) {
       if (this.watchedThreads.has(thread.threadId)) continue;
       this.watchedThreads.add(thread.threadId);
-      thread.once("exit", (code) => this.fail(new Error(`a worker thread exited early, with code ${code}`)));
+      thread.once("exit", (code) => this.fail(new EarlyExit(`a worker thread exited early, with code ${code}`)));
     }
     return reply;
   }

@@ -75,9 +75,10 @@ export function ignoredErrorLines(ignoredErrors: readonly Finding[]): string[] {
   return ignoredErrors.map(({ rule, message }) => `Written with --ignore ${rule}: ${message}.`);
 }
 
-/** A number as one cell, and text as a string. */
+/** A whole number as one cell; a fraction or text as a string. */
 export function formatValue(value: number | string): string {
-  return typeof value === "number" ? `<${value}>` : `"${printable(value).replace(/["\\]/g, "\\$&")}"`;
+  if (typeof value === "number" && Number.isInteger(value)) return value < 0 ? `<(${value})>` : `<${value}>`;
+  return `"${printable(String(value)).replace(/["\\]/g, "\\$&")}"`;
 }
 
 /** Like "600 MHz, 1.350 V"; empty if neither is known. */

@@ -1,5 +1,6 @@
 import { type Cell, csvLine } from "../common/csv.js";
 import { significant } from "../common/units.js";
+import type { TunableUnit } from "../firmware/catalog.js";
 import type { WorkResult } from "../result/result.js";
 import { AWAKE_STATES, type Probe, type Signal } from "../signals/probe.js";
 import { TimeGrid } from "../signals/time-grid.js";
@@ -22,6 +23,15 @@ const COLUMN_UNITS = {
   power: ["watts", 1],
   temperature: ["celsius", 1],
 } as const;
+
+const PROBE_SUFFIXES: Record<TunableUnit, string> = {
+  "": "",
+  "%": "_percent",
+  us: "_us",
+  ms: "_ms",
+  kHz: "_khz",
+  mC: "_millicelsius",
+};
 
 /** Streams a run as CSV, with one row of means for each time interval. */
 export class RunCsv {
@@ -121,6 +131,13 @@ function columnsOf(signal: Signal, probe: Probe): [string, Column["cell"]][] {
       ];
     case "power-domain":
       return [[`${signal.name}_on_percent`, mean((state) => (state === 0 ? 100 : 0))]];
+    case "probe":
+      return [
+        [
+          `domain${signal.domain}_probe_${signal.name}${PROBE_SUFFIXES[signal.unit]}`,
+          (times) => (times.total > 0 ? significant(times.mean(), 10) : undefined),
+        ],
+      ];
     default: {
       const [unit, scale] = COLUMN_UNITS[signal.kind];
       return [["domain" in signal ? `domain${signal.domain}_${unit}` : unit, mean((value) => value * scale)]];

@@ -47,11 +47,11 @@ export class PerfettoTrace {
           request.isDefault ? [] : `${request.holder}: ${target.name} ${describeRequest(request)}`,
         );
     let lastChangeCount: number | undefined;
-    this.probe.onFirmwareReturn = () => {
+    this.probe.atFirmwareReturn(() => {
       const changes = qos.changeCount;
       if (changes !== lastChangeCount) this.setRequests(qos.targets.flatMap(requestsFor));
       lastChangeCount = changes;
-    };
+    });
   }
 
   finish(): void {
@@ -69,6 +69,8 @@ export class PerfettoTrace {
       case "frequency":
       case "voltage":
         return { pid: this.group(`Clock of ${formatCpus(this.probe.board.domains[signal.domain]?.cpus ?? [])}`) };
+      case "probe":
+        return { pid: this.group(`Policy of ${formatCpus(this.probe.board.domains[signal.domain]?.cpus ?? [])}`) };
       case "cpu":
         return this.track(`CPU ${signal.cpu}`, "idle state");
       case "task":
@@ -108,6 +110,10 @@ export class PerfettoTrace {
       const isBlank = signal.kind === "task" ? value === NO_TASK : signal.kind === "cpu" && value === 0;
       const name = ("states" in signal ? signal.states[value] : probe.taskName(value)) ?? "";
       if (!isBlank) this.open[index] = { sinceNs: atNs, name };
+    } else if (signal.kind === "probe") {
+      // A counter cannot have a gap, so it keeps its last value once another policy has taken over.
+      if (Number.isNaN(value)) return;
+      this.emit({ ph: "C", ...place, ts, name: signal.name, args: { [signal.unit || "value"]: value } });
     } else {
       const [unit, scale] = COUNTERS[signal.kind];
       this.emit({ ph: "C", ...place, ts, name: signal.kind, args: { [unit]: significant(value * scale, 9) } });

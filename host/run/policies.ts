@@ -14,6 +14,8 @@ export interface TunableDescription {
   readonly min: number;
   readonly max: number;
   readonly default: number | "auto";
+  /** Present for a signed tunable: the digits that its values may have after the decimal point. */
+  readonly decimals?: number;
   /** Names for the values from 0 up; empty for a number. */
   readonly choices: readonly string[];
 }
@@ -53,8 +55,10 @@ export function descriptionOf(policy: PolicyInfo, catalog: Catalog): PolicyDescr
   };
 }
 
-function describeTunable({ name, summary, unit, min, max, initial, isAuto, choices }: TunableInfo): TunableDescription {
-  return { name, summary, unit, min, max, default: isAuto ? "auto" : initial, choices };
+function describeTunable(tunable: TunableInfo): TunableDescription {
+  const { name, summary, unit, min, max, initial, decimals, isAuto, choices } = tunable;
+  const signed = decimals === undefined ? {} : { decimals };
+  return { name, summary, unit, min, max, default: isAuto ? "auto" : initial, ...signed, choices };
 }
 
 export function toPolicyName(nameOrFile: string | URL): NameWithOrigin {

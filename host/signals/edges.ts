@@ -6,6 +6,11 @@ export interface Edges {
   readonly values: readonly number[];
 }
 
+/** Whether a signal has no value. A gap is NaN, or infinite as a minimum or maximum; in a page's JSON it is null. */
+export function isGap(value: number | undefined): boolean {
+  return !Number.isFinite(value);
+}
+
 /** The number of edges at or before `atNs`. */
 export function edgesUpTo(timesNs: readonly number[], atNs: number): number {
   return countWhile(timesNs.length, (edge) => (timesNs[edge] as number) <= atNs);

@@ -1,6 +1,7 @@
 import type { Board } from "../board/board.js";
 import type { IdleState } from "../board/power-model.js";
 import { sum } from "../common/sum.js";
+import type { ProbeInfo } from "../firmware/catalog.js";
 import { measureWork, workOfTasks } from "../result/measure.js";
 import type { WorkResult } from "../result/result.js";
 import { type Cpu, OFFLINE, POLL } from "../sim/cpu.js";
@@ -16,6 +17,8 @@ import type { TimeGrid } from "./time-grid.js";
 export type Signal =
   /** Load is a share of the domain's CPUs, frequency is in Hz, and voltage is in µV. */
   | { readonly kind: "load" | "frequency" | "voltage"; readonly domain: number }
+  /** A probe of the domain's policy, in the probe's unit. It is NaN while the policy in force has no such probe. */
+  | ({ readonly kind: "probe"; readonly domain: number } & ProbeInfo)
   /** Watts and °C. */
   | { readonly kind: "power" | "temperature" }
   /** The value of these two kinds is an index into `states`. A CPU's states begin with AWAKE_STATES. */
@@ -37,8 +40,7 @@ export type Listener = (signal: number, atNs: number, value: number) => void;
 export class Probe {
   readonly signals: Signal[] = [];
   readonly board: Board;
-  /** Called when all calls into the firmware have returned, so that its state is safe to inspect. */
-  onFirmwareReturn: (() => void) | undefined = undefined;
+  private readonly firmwareListeners: (() => void)[] = [];
   private readonly listeners: Listener[] = [];
   // A value is reported only after time has advanced, so listeners never see a value that lasted zero time.
   private readonly latest: number[] = [];
@@ -98,6 +100,11 @@ export class Probe {
     grid.atSliceEnds(this.system.platform.clock, this.lastNs, listener);
   }
 
+  /** Calls `listener` whenever all calls into the firmware have returned, so that its state is safe to inspect. */
+  atFirmwareReturn(listener: () => void): void {
+    this.firmwareListeners.push(listener);
+  }
+
   /** The work since boot. */
   work(): WorkResult {
     return measureWork(workOfTasks(this.system));
@@ -113,13 +120,14 @@ export class Probe {
     this.notifyChanged();
   }
 
-  private add(signal: Signal): (value: number) => void {
+  /** Adds a signal, and returns the function that sets it. Add every signal before the first listener. */
+  add(signal: Signal): (value: number) => void {
     const index = this.signals.push(signal) - 1;
     const { clock } = this.system.platform;
     this.latest.push(Number.NaN);
     this.reported.push(Number.NaN);
     return (value) => {
-      if (value === this.latest[index] || clock.nowNs > this.lastNs) return;
+      if (Object.is(value, this.latest[index]) || clock.nowNs > this.lastNs) return;
       if (clock.nowNs > this.changedNs) this.notifyChanged();
       this.latest[index] = value;
       this.changed.push(index);
@@ -179,7 +187,10 @@ export class Probe {
     };
     cpu.watcher = onSwitch;
     const core = this.system.os.cores[cpu.index] as Core;
-    core.watcher = { onSwitch, onFirmwareReturn: () => this.onFirmwareReturn?.() };
+    const onFirmwareReturn = (): void => {
+      for (const listener of this.firmwareListeners) listener();
+    };
+    core.watcher = { onSwitch, onFirmwareReturn };
     onSwitch(undefined);
   }
 

@@ -1,3 +1,4 @@
+import { isGap } from "./edges.js";
 import type { Signal } from "./probe.js";
 import type { TimeGrid } from "./time-grid.js";
 
@@ -37,6 +38,7 @@ export class Slices {
 
   /** The signal had `value` from `fromNs` to `toNs`. Time outside the grid is ignored. */
   hold(fromNs: number, toNs: number, value: number): void {
+    if (isGap(value)) return;
     // A value that lasts no time can still be the peak, as when a die warms until the end of the run.
     if (fromNs === toNs && this.form === "level") this.addLevel(this.grid.sliceOfEvent(toNs), 0, 0, value, value);
     this.grid.split(fromNs, toNs, (slice, ns) => {
@@ -56,7 +58,7 @@ export class Slices {
     const [first = [], minimums = [], maximums = []] = columns;
     for (let source = 0; source < first.length; source++) {
       const slice = this.grid.sliceAt(startNs + (source + 0.5) * sliceNs);
-      if (slice < 0 || slice >= this.grid.length) continue;
+      if (slice < 0 || slice >= this.grid.length || isGap(first[source])) continue;
       const ns = Math.min(sliceNs, endNs - startNs - source * sliceNs);
       addTo(this.coveredNs, slice, ns);
       const value = first[source] as number;

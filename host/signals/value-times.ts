@@ -1,4 +1,4 @@
-import { type Edges, forEachStep } from "./edges.js";
+import { type Edges, forEachStep, isGap } from "./edges.js";
 import { TimeGrid } from "./time-grid.js";
 
 /** The time that a signal spent at each value within one window. `Slices` keeps less, for many windows at once. */
@@ -15,8 +15,9 @@ export class ValueTimes {
     return times;
   }
 
-  /** The signal had `value` from `fromNs` to `toNs`. Time outside the window is ignored. */
+  /** The signal had `value` from `fromNs` to `toNs`. Time outside the window is ignored, and so is a gap. */
   hold(fromNs: number, toNs: number, value: number): void {
+    if (isGap(value)) return;
     this.window.split(fromNs, toNs, (_, ns) => this.add(value, ns));
   }
 

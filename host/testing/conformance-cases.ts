@@ -73,7 +73,11 @@ export const anyCase = casesOf(steps, 60);
 export const plainCase = casesOf(loads, 20);
 
 /** Formats a case as the arguments of a unit test that reproduces it. */
-export function describeCase({ table, start, steps: fed }: Case, tasksOption: object | undefined): string {
+export function describeCase(
+  { table, start, steps: fed }: Case,
+  tasksOption: object | undefined,
+  set: object = {},
+): string {
   const rates = table.pstates.map(({ hz }) => formatHz(hz).replace(" ", ""));
   const latency = table.transitionLatencyUs > 0 ? { transitionLatency: `${table.transitionLatencyUs}us` } : {};
   const sleep =
@@ -88,6 +92,7 @@ export function describeCase({ table, start, steps: fed }: Case, tasksOption: ob
     ...latency,
     ...sleep,
     tasks: tasksOption,
+    ...(Object.keys(set).length > 0 ? { set } : {}),
   };
   const source = (value: unknown): string =>
     JSON.stringify(value)

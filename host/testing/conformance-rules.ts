@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { formatHz, formatTime } from "../common/units.js";
-import { resolveSetting } from "../firmware/tunables.js";
-import { toSettings } from "../run/options.js";
+import type { TunableInfo } from "../firmware/catalog.js";
+import { type ResolvedSetting, resolveSetting, toSettingValue } from "../firmware/tunables.js";
+import { type Tunables, toSettings } from "../run/options.js";
 import type { ConformanceOptions, ConformanceReport } from "./conformance.js";
 import { anyCase, type Case, describeCase, plainCase, TASKS } from "./conformance-cases.js";
 import type { KitPolicy } from "./kit-policy.js";
@@ -9,6 +10,7 @@ import { PolicyFault, PolicySystem } from "./policy-system.js";
 import { DEFAULT_INTERVAL_US } from "./setup.js";
 import { Feeder } from "./steps.js";
 import type { RecordedTrace } from "./trace.js";
+import { endsOf } from "./tunable-ends.js";
 
 const RULE_OF_FAULT: Record<PolicyFault["kind"], string> = {
   trap: "returns a valid p-state",
@@ -24,6 +26,10 @@ const RULE_OF_FAULT: Record<PolicyFault["kind"], string> = {
 const SETTLE_TIMEOUT = { ticks: 2000, us: 10e6 };
 const BATCH_TICKS = 20;
 
+const AT_ENDS = "survives each tunable at both ends of its range";
+/** A policy may have many tunables, so each end gets this share of a rule's cases. */
+const SHARE_OF_RUNS_AT_AN_END = 0.2;
+
 /** Thrown when a case breaks a rule. */
 class RuleViolation extends Error {}
 
@@ -32,6 +38,8 @@ interface Rule {
   /** If true, cases have only load steps and the default task. Otherwise they have any step, and several tasks. */
   readonly isPlain?: boolean;
   readonly needsTwoCases?: boolean;
+  /** The tunable that this rule holds at an end of its range. */
+  readonly end?: Tunables;
   check(testCase: Case, otherCase: Case): void;
 }
 
@@ -39,9 +47,10 @@ export function runRules(kitPolicy: KitPolicy, options: Required<ConformanceOpti
   const suite = new Suite(kitPolicy, options);
   const rules = suite.rules();
   for (const rule of rules) suite.enforce(rule);
+  for (const rule of suite.rulesAtEnds()) suite.enforce(rule);
   const costs = Uint32Array.from(suite.costs).sort();
   return {
-    rules: [...new Set([...rules.map(({ name }) => name), RULE_OF_FAULT.allocation])],
+    rules: [...new Set([...rules.map(({ name }) => name), RULE_OF_FAULT.allocation, AT_ENDS])],
     cost: { typical: costs[costs.length >> 1] ?? 0, worst: costs.at(-1) ?? 0 },
   };
 }
@@ -81,6 +90,32 @@ class Suite {
     ];
   }
 
+  /** An extreme setting may be slow or never settle, so these rules only run the policy, and fail only on a fault. */
+  rulesAtEnds(): Rule[] {
+    const { policy } = this.kitPolicy;
+    const [{ table }] = fc.sample(plainCase, { seed: this.options.seed, numRuns: 1 }) as [Case];
+    const { settings } = this.createSystem([table], {}).setup;
+    // A tunable that the caller has set keeps that value.
+    const free = policy.tunables.filter((tunable) => !settings.some((setting) => setting.tunable === tunable));
+    return free.flatMap((tunable) => {
+      const boot = (value: number): object => this.bootUnlessFaulty(table, settingOf(tunable, value));
+      return endsOf(tunable, boot).map((value): Rule => {
+        const end = settingOf(tunable, value);
+        return { name: AT_ENDS, end, check: (testCase) => this.boot([testCase], { end })[0]?.feed(testCase.steps) };
+      });
+    });
+  }
+
+  /** A fault at boot does not reject a value: the rule must go on to try that value, and report the fault. */
+  private bootUnlessFaulty(table: Case["table"], end: Tunables): object {
+    try {
+      return this.createSystem([table], end);
+    } catch (error) {
+      if (error instanceof PolicyFault) return error;
+      throw error;
+    }
+  }
+
   enforce(rule: Rule): void {
     const cases = rule.isPlain ? plainCase : anyCase;
     const pairs = rule.needsTwoCases
@@ -88,30 +123,42 @@ class Suite {
       : cases.map((testCase): [Case, Case] => [testCase, testCase]);
     const { seed, runs } = this.options;
     const property = fc.property(pairs, ([testCase, otherCase]) => void rule.check(testCase, otherCase));
-    const details = fc.check(property, { seed, numRuns: runs });
+    const details = fc.check(property, { seed, numRuns: rule.end ? Math.ceil(runs * SHARE_OF_RUNS_AT_AN_END) : runs });
     const { errorInstance: error, counterexample } = details;
     if (!details.failed) return;
     if (!counterexample || !(error instanceof RuleViolation || error instanceof PolicyFault)) throw error;
 
     const [testCase, otherCase] = counterexample[0];
     const tasks = rule.isPlain ? undefined : TASKS;
-    const name = error instanceof PolicyFault ? RULE_OF_FAULT[error.kind] : rule.name;
-    const lines = [`${this.kitPolicy.policy.name} breaks the rule "${name}": ${error.message}`, ""];
-    lines.push(`The smallest case found, from seed ${seed}:`, describeCase(testCase, tasks));
+    const name = error instanceof PolicyFault && !rule.end ? RULE_OF_FAULT[error.kind] : rule.name;
+    const setting = Object.entries(rule.end ?? {}).map(([tunable, value]) => ` with ${tunable}=${value}`);
+    const lines = [`${this.kitPolicy.policy.name} breaks the rule "${name}"${setting.join("")}: ${error.message}`, ""];
+    const set = { ...this.options.set, ...rule.end };
+    lines.push(`The smallest case found, from seed ${seed}:`, describeCase(testCase, tasks, set));
     if (rule.needsTwoCases) lines.push("and in the other domain:", describeCase(otherCase, tasks));
     throw new Error(lines.join("\n"));
   }
 
-  /** Boots a new instance of the image, and starts one domain for each case. */
-  private boot(cases: readonly Case[], { isPlain = false, seed = 1 } = {}): Feeder[] {
+  private createSystem(domains: readonly Case["table"][], end: Tunables, seed = 1): PolicySystem {
     const { catalog, policy } = this.kitPolicy;
-    const system = new PolicySystem(this.kitPolicy, {
-      domains: cases.map(({ table }) => table),
+    const resolve = (set: Tunables): ResolvedSetting[] =>
+      toSettings(set).map((setting) => resolveSetting(catalog, policy, setting));
+    return new PolicySystem(this.kitPolicy, {
+      domains,
       intervalUs: DEFAULT_INTERVAL_US,
-      settings: toSettings(this.options.set).map((setting) => resolveSetting(catalog, policy, setting)),
+      settings: [...resolve(this.options.set), ...resolve(end)],
       maxTasks: Object.keys(TASKS).length,
       seed,
     });
+  }
+
+  /** Boots a new instance of the image, and starts one domain for each case. */
+  private boot(cases: readonly Case[], { isPlain = false, seed = 1, end = {} as Tunables } = {}): Feeder[] {
+    const system = this.createSystem(
+      cases.map(({ table }) => table),
+      end,
+      seed,
+    );
     return cases.map(({ start }, domain) => {
       const feeder = new Feeder(system, domain, isPlain ? undefined : TASKS);
       feeder.start(start);
@@ -165,6 +212,10 @@ class Suite {
       );
     }
   }
+}
+
+function settingOf(tunable: TunableInfo, value: number): Tunables {
+  return { [tunable.name]: toSettingValue(tunable, value) };
 }
 
 function expectSame(expected: RecordedTrace, actual: RecordedTrace, problem: string): void {

@@ -10,6 +10,8 @@ export interface Coverage {
   readonly percent: number;
   readonly missed: readonly { readonly file: string; readonly line: number }[];
   toString(): string;
+  /** The text of an lcov file. A line counts as run once or never. */
+  toLcov(): string;
 }
 
 /** Only an image with a user's policy in it is instrumented for coverage. */
@@ -47,5 +49,11 @@ export function coverageOf(image: PolicyImage): Coverage {
     percent: lines > 0 ? (100 * (lines - missed.length)) / lines : 0,
     missed,
     toString: () => [...files].map(describe).join("\n"),
+    toLcov: () => [...files].map(([file, hitsByLine]) => lcovRecord(file, hitsByLine)).join(""),
   };
+}
+
+function lcovRecord(file: string, lines: ReadonlyMap<number, boolean>): string {
+  const counts = [...lines].sort(([a], [b]) => a - b).map(([line, isHit]) => `DA:${line},${Number(isHit)}\n`);
+  return `TN:\nSF:${file}\n${counts.join("")}LF:${lines.size}\nLH:${sum(lines.values(), Number)}\nend_of_record\n`;
 }

@@ -2,6 +2,7 @@ import { InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import { FREQUENCY, formatTime, parseQuantity, parseTime, TEMPERATURE } from "../common/units.js";
 import { SampleField } from "../firmware/abi.js";
+import { fromStoredValue, toStoredValue } from "../firmware/stored-value.js";
 import { applyTogether, resolveSetting } from "../firmware/tunables.js";
 import { rejectUnknownOptions, type Tunables, toSettings } from "../run/options.js";
 import { MAX_DURATION_NS } from "../workloads/limits.js";
@@ -203,8 +204,8 @@ export class Feeder {
     const { entries, kitPolicy } = this.system;
     const isApplied = applyTogether(
       toSettings(tunables).map((setting) => resolveSetting(kitPolicy.catalog, kitPolicy.policy, setting)),
-      ({ policy, index }) => entries.inspectTunable(this.domain, policy, index),
-      ({ tunable, value }) => entries.tune(this.domain, tunable.policy, tunable.index, value),
+      (tunable) => fromStoredValue(tunable, entries.inspectTunable(this.domain, tunable.policy, tunable.index)),
+      ({ tunable, value }) => entries.tune(this.domain, tunable.policy, tunable.index, toStoredValue(tunable, value)),
     );
     if (!isApplied) throw this.system.rejectedSettingError();
     for (const [name, value] of Object.entries(tunables)) this.recorder.note(`${name}=${value}`);

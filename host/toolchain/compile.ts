@@ -17,6 +17,8 @@ import { guardPolicies } from "./optimize/guards.js";
 import { displayPathOf, ENTRY, isUserSymbol, realPathOf } from "./paths.js";
 import { resolvePolicyImports } from "./policy-class.js";
 import { readAbi } from "./read-abi.js";
+import { rejectWritesToInputs } from "./read-only.js";
+import { ERROR_CATEGORY, errorOfEndlessParse, withoutImportExtensions } from "./user-source.js";
 
 export interface CompileOptions {
   /** A target in asconfig.json. Only `debug` has exact source lines. `build` output needs `optimizeImage` to run. */
@@ -32,7 +34,6 @@ export interface CompileOptions {
 }
 
 const OUTPUT = "firmware.wasm";
-const ERROR_CATEGORY = 3;
 
 /** Compiles an entry point. It imports the firmware as downclock/assembly, and other files by `importPathOf`. */
 export async function compile(entry: string, options: CompileOptions = {}): Promise<Compiled> {
@@ -50,8 +51,11 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
     const replacement = options.replacedFiles?.[path.replace(`${packageRoot}/assembly/`, "")];
     if (replacement !== undefined) return replacement;
     const bytes = diskFiles.read(path);
-    if (bytes) inputs[path] = digestOf(bytes);
-    return bytes ? decodeText(bytes) : null;
+    if (!bytes) return null;
+    inputs[path] = digestOf(bytes);
+    return path.startsWith(`${packageRoot}/assembly/`) || name === "asconfig.json"
+      ? decodeText(bytes)
+      : usersText(name, bytes);
   };
   const transform = {
     afterParse(parser: Parser): void {
@@ -63,6 +67,7 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
     },
     afterCompile(module: binaryen.Module): void {
       options.onAbi?.(readAbi(program));
+      if (options.meter) rejectWritesToInputs(module, program, placeOf);
       if (options.meter) meterPolicies(module, options.meter);
       if (options.target === "build") guardedLines = guardPolicies(module, program);
     },
@@ -92,6 +97,22 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
   return { wasm, sourceMap, coveredLines, guardedLines, policyClasses, inputs };
 }
 
+function usersText(name: string, bytes: Uint8Array): string {
+  const text = withoutImportExtensions(decodeText(bytes));
+  const reject = (reason: string, place: Place | undefined): InputError =>
+    new InputError(
+      `${displayPathOf(name)} is not AssemblyScript: ${reason}`,
+      "replace it with the source that you meant to save",
+      { place },
+    );
+  if (/^\s*<[!?a-z]/i.test(text)) {
+    throw reject("it starts with an HTML or XML tag", new Source(displayPathOf(name), text).placeAt(text.indexOf("<")));
+  }
+  const problem = errorOfEndlessParse(text, name);
+  if (problem) throw reject(problem.message, problem.range ? placeOf(problem.range) : undefined);
+  return text;
+}
+
 /** Removes the embedded sources, which would make up most of the source map. */
 function trimSourceMap(json: Uint8Array | string | undefined): string {
   if (json === undefined) return "";
@@ -113,7 +134,9 @@ const HINTS: readonly (readonly [RegExp, string])[] = [
 function compileError(problems: readonly asc.DiagnosticMessage[], fallback: Place | undefined): InputError | undefined {
   const errors = problems.filter(({ category }) => category === ERROR_CATEGORY);
   const isUsers = (range: asc.Range | null): boolean => range !== null && isUserSymbol(range.source.normalizedPath);
-  const first = errors.find(({ range }) => isUsers(range)) ?? errors[0];
+  // The compiler first reports a variable that a closure uses as unassigned, which hides the cause.
+  const closure = errors.find(({ message }) => message.includes("Closures"));
+  const first = closure ?? errors.find(({ range }) => isUsers(range)) ?? errors[0];
   if (!first) return undefined;
   const range = [first.range, first.relatedRange].find(isUsers) ?? first.range;
   // Strip the file path that the compiler puts in a type's name.

@@ -8,9 +8,14 @@ export const ENTRY = "downclock-entry.ts";
 const OUTSIDE = "outside/";
 const PACKAGE_FILE = /^(?:~lib\/|(?:.*\/)?node_modules\/)downclock\/(assembly\b.*)/;
 
+/** The compiler does not escape a path in its source map, so a quote, a tab or a newline is percent-encoded. */
+const TO_ENCODE = /["\t\n\r]|%(?=22|25|0[9AD])/g;
+const ENCODED = /%(?:22|25|0[9AD])/g;
+
 /** Returns the import specifier with which an entry point imports the file at `path`. */
 export function importPathOf(path: string): string {
-  return `./${OUTSIDE}${diskFiles.resolve(path).replace(/^\//, "").replace(/\.ts$/, "")}`;
+  const encoded = diskFiles.resolve(path).replace(TO_ENCODE, encodeURIComponent);
+  return `./${OUTSIDE}${encoded.replace(/^\//, "").replace(/\.ts$/, "")}`;
 }
 
 /** Whether the compiler's name for a file, or for a function, is one of the user's. */
@@ -24,7 +29,7 @@ export function realPathOf(name: string): string {
   const [, own] = PACKAGE_FILE.exec(path) ?? [];
   if (own !== undefined) return `${packageRoot}/${own}`;
   if (!path.startsWith(OUTSIDE)) return path;
-  const outside = path.slice(OUTSIDE.length);
+  const outside = path.slice(OUTSIDE.length).replace(ENCODED, decodeURIComponent);
   return /^[A-Za-z]:/.test(outside) ? outside : `/${outside}`;
 }
 

@@ -34,8 +34,11 @@ export async function imageWithPolicies(name: string, files: readonly PolicyFile
   if (!compiled) {
     const options =
       name === TEST_KIT ? ({ meter: "test-kit", hasCoverage: true } as const) : ({ meter: "board" } as const);
-    const { compile } = await import("./compile.js");
-    compiled = await compile(entry, options);
+    const { compileInThread } = await import("./compile-thread.js");
+    compiled = await compileInThread(
+      { entry, options },
+      files.map(({ source }) => source.path),
+    );
     writeCache(key, compiled);
   }
   const image = { ...imageOf(compiled), compiled, coverageHits: new Uint8Array(compiled.coveredLines.length) };

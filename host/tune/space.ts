@@ -72,6 +72,7 @@ export function parameterOf(
   const { name, choices, unit, isAuto } = tunable;
   if (unit === "mC") return undefined;
   if (choices.length > 0) return { name, values: choices };
+  if (tunable.decimals !== undefined) return { name, values: signedValues(tunable, Number(start)) };
   const { low, high, step } = range;
   const numbers = [...(unit === "kHz" ? kilohertzOf(board) : roundNumbers(low, high)), low];
   const allowed = numbers.filter((value) => value >= low && value <= high && value % step === 0);
@@ -79,6 +80,19 @@ export function parameterOf(
   const own = [...(isStartAllowed ? [start] : []), ...(tunable.min === 0 ? [0] : [])];
   const values = [...new Set([...allowed, ...own])].sort((a, b) => a - b);
   return { name, values: isAuto ? ["auto", ...values] : values };
+}
+
+/** Every value of a narrow range. For a wide range, round numbers on both sides of 0. */
+function signedValues({ min, max, decimals = 0 }: TunableInfo, start: number): number[] {
+  const stepsPerUnit = 10 ** decimals;
+  const [low = 0, high = 0, own = 0] = [min, max, start].map((value) => Math.round(value * stepsPerUnit));
+  const reach = SEARCH_FACTOR * Math.max(Math.abs(own), MAX_EXHAUSTIVE_VALUES, stepsPerUnit);
+  const steps =
+    high - low <= MAX_EXHAUSTIVE_VALUES
+      ? roundNumbers(low, high)
+      : [0, own, low, high, ...roundNumbers(1, reach).flatMap((size) => [-size, size])];
+  const allowed = steps.filter((value) => value >= low && value <= high && Math.abs(value) <= reach);
+  return [...new Set(allowed)].sort((a, b) => a - b).map((value) => value / stepsPerUnit);
 }
 
 function rangeOf({ min, max, unit }: TunableInfo, start: Value): Range {

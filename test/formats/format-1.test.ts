@@ -76,6 +76,7 @@ test.each([
   ["hotplug.yaml", "bcm4908"],
   ["sst.yaml", "sst"],
   ["bursts.yaml", "beagleboard"],
+  ["set.yaml", "beagleboard"],
 ])("a stored workload meets its expectations: %s", async (name, board) => {
   const { expectations, violations } = await run(board, { workload: stored(name) });
   expect([expectations.length, violations]).toEqual([Object.keys(parse(textOf(name)).expect).length, []]);

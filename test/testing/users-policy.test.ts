@@ -81,8 +81,12 @@ describe("a fault", () => {
 });
 
 describe("the conformance suite", () => {
-  test("passes the correct policy on all seven rules", async () => {
-    expect((await checkConformance(source)).rules).toHaveLength(7);
+  test("passes the correct policy on all eight rules", async () => {
+    expect((await checkConformance(source, { set: { bug: "none", turns: 0 } })).rules).toHaveLength(8);
+  });
+
+  test("tries every choice of a tunable that is not set", async () => {
+    await expect(checkConformance(source)).rejects.toThrow("with bug=divide: division by zero");
   });
 
   test.each([
@@ -103,7 +107,7 @@ describe("the conformance suite", () => {
   });
 
   test("gives the same report for the same seed, and accepts an instruction budget", async () => {
-    const report = (seed: number) => checkConformance(source, { seed, runs: 20 });
+    const report = (seed: number) => checkConformance(source, { seed, runs: 20, set: { bug: "none", turns: 0 } });
     expect(await report(7)).toEqual(await report(7));
     await expect(checkConformance(source, { instructionBudget: 20 })).rejects.toThrow(/of 20/);
   });
@@ -217,7 +221,11 @@ test("a policy is cached by its content and that of its imports, and then loads 
   const cwd = scratchFolder({
     "my policy.ts": `\uFEFFimport { INDEX } from "./lib/choice";\r\n${policyWith("return table.at(INDEX);")}`,
     "lib/choice.ts": "export const INDEX = 1;",
-    "watch.mjs": 'process.on("exit", () => console.error("i64_new" in globalThis ? "compiled" : "cached"));',
+    "watch.mjs": `import { isMainThread } from "node:worker_threads";
+      let hasThread = false;
+      process.on("worker", () => { hasThread = true; });
+      const report = () => console.error(hasThread || "i64_new" in globalThis ? "compiled" : "cached");
+      if (isMainThread) process.on("exit", report);`,
   });
   const env = { DOWNCLOCK_CACHE: `${cwd}/cache`, NODE_OPTIONS: "--import ./watch.mjs" };
   const words = ["run", "beagleboard", "--policy", "my policy.ts", "--json"];
@@ -331,7 +339,7 @@ describe("recorded decisions", () => {
     const { path, status, stdout } = await record("beagleboard", "--policy", PLANTED, "--set", "bug=assert");
     expect([status, stdout]).toEqual([1, expect.stringMatching(/input +load \d+(\.\d+)?% over/)]);
     await expect(replayDecisions(source, path)).rejects.toThrow(lineWith(PLANTED, '"too busy"'));
-    expect((await replayDecisions(source, path, { set: { bug: "none" } })).last()).toStayAt("600MHz");
+    expect((await replayDecisions(source, path, { set: { bug: "none", turns: 0 } })).last()).toStayAt("600MHz");
   });
 
   test("carry a response request", async () => {

@@ -25,6 +25,11 @@ export function parseUnsigned(text: string, max: number, unit = ""): number {
   throw errnoError("EINVAL", `write a whole number${unit && ` of ${unit}`}${range}${unit && ", with no unit"}`);
 }
 
+function parseSigned(text: string, unit: string): number {
+  if (/^[+-]?\d*\.?\d+$/.test(text)) return Number(text);
+  throw errnoError("EINVAL", `write a decimal number${unit && ` of ${unit}, with no unit`}`);
+}
+
 /** Parses a boolean, as Linux's kstrtobool does. */
 export function parseSwitch(text: string): boolean {
   if (/^(1|y|yes|t|true|on)$/i.test(text)) return true;
@@ -66,7 +71,9 @@ export function parseTunable(machine: Machine, owner: string | undefined, tunabl
   if (isSwitch(tunable)) return Number(parseSwitch(text));
   const takesWords = tunable.choices.length > 0 || tunable.presets.length > 0 || tunable.isAuto;
   const unit = { "": "", "%": "percent", us: "µs", ms: "ms", kHz: "kHz", mC: "m°C" }[tunable.unit];
-  const value = takesWords && /^[a-z]/i.test(text) ? text : parseUnsigned(text, U32_MAX, unit);
+  const parseNumber = (): number =>
+    tunable.decimals === undefined ? parseUnsigned(text, U32_MAX, unit) : parseSigned(text, unit);
+  const value = takesWords && /^[a-z]/i.test(text) ? text : parseNumber();
   return withErrno(() => resolveSetting(machine.catalog, machine.policy, settingFor(owner, tunable, value)).value);
 }
 

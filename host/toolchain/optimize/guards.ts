@@ -4,13 +4,14 @@
 // that can fail gets an explicit check, and first records its source line in a global.
 // This runs inside the compiler, which is the only place that knows the lines.
 
-import * as as from "assemblyscript";
+import type * as as from "assemblyscript";
 import binaryen from "binaryen";
 import { GUARD_EXPORTS, Halt, MAX_INSTRUCTIONS } from "../../firmware/policy-meter.js";
 import type { SourceLine } from "../../firmware/source-lines.js";
 import * as ir from "../ir.js";
 import { isUserSymbol } from "../paths.js";
 import { isPolicyCall } from "../policy-calls.js";
+import { rangesOf } from "../ranges.js";
 
 /** The start of the name of every function and global that this file adds. */
 export const GUARD_PREFIX = "guard/";
@@ -44,13 +45,6 @@ export function guardPolicies(module: binaryen.Module, program: as.Program): Sou
     ir.rewrite(module, name, (body) => ir.prependStatements(module, [refill], body));
   }
   return guards.lines;
-}
-
-/** Where each expression is in the user's files. */
-function rangesOf(program: as.Program): Map<ir.Expression, as.Range> {
-  const functions = [...program.instancesByName.values()].filter((element) => element instanceof as.Function);
-  const all = functions.flatMap(({ debugLocations }) => [...debugLocations]);
-  return new Map(all.filter(([, range]) => isUserSymbol(range.source.normalizedPath)));
 }
 
 function lineOf({ source, start }: as.Range): SourceLine {
