@@ -74,10 +74,12 @@ export function whyTopics(machine: Machine): string[] {
 const allTopicsOf = (machine: Machine): string[] => [...whyTopics(machine), ...taskNamesOf(machine)];
 
 export const WHY: Command = {
-  usage: "why DOMAIN|cpuN|frequency|TASK",
+  usage: "why DOMAIN|cpuN|frequency|TASK…",
   summary: "explain what limits a power domain, a CPU's idle state or the frequency, or why a task was late",
   complete: completeArgument(0, ({ machine }) => allTopicsOf(machine)),
-  parse([topic = ""], { machine, board }) {
+  parse(words, { machine, board }) {
+    // A recorded thread's name may have spaces.
+    const topic = words.join(" ");
     const socWhy = machine.setup.soc.extension?.why;
     if (topic === "frequency" || topic === "freq") return () => whyFrequency(machine);
     const cpu = cpuNamesOf(machine).indexOf(topic);

@@ -30,10 +30,8 @@ export interface Part extends Activity {
   readonly us: number;
 }
 
-export type SeenDecision = Pick<
-  Decision,
-  "timeUs" | "domain" | "loadPercent" | "elapsedUs" | "utilization" | "currentHz" | "chosenHz" | "targetHz"
->;
+/** A decision without its lists of tasks, which can be long. */
+export type SeenDecision = Omit<Decision, "tasks" | "runnable" | "taskCpus">;
 
 /** Where the time of one job went. */
 export interface Explanation {
@@ -52,7 +50,7 @@ export interface Explanation {
   readonly atTopFrequencyUs: number;
   /** What an rt-app thread did before the release, since it began to work towards the same deadline. */
   readonly beforeRelease: readonly Part[];
-  /** The decision in force at the release, and those that followed it. Only the first and last few of many are kept. */
+  /** The decision in force at the release, and those that followed it. Only a few of many are kept. */
   readonly decisions: readonly SeenDecision[];
   readonly omittedDecisions: number;
 }

@@ -7,9 +7,7 @@ import { activityOf } from "./activity.js";
 import type { Explanation, SeenDecision } from "./explanation.js";
 import { TimeAccount } from "./time-account.js";
 
-/** Of a long job's decisions, this many of the first and this many of the last are kept. */
-export const FIRST_DECISIONS = 5;
-const LAST_DECISIONS = 3;
+const MAX_DECISIONS = 8;
 
 /** Follows one job through a second run. The first run has told when the job starts and ends. */
 export class JobWatcher {
@@ -83,13 +81,20 @@ export class JobWatcher {
     const decision = this.unseenDecisions.get(domain);
     if (decision === undefined) return;
     this.unseenDecisions.delete(domain);
-    if (this.decisions.push(decision) <= FIRST_DECISIONS + LAST_DECISIONS) return;
-    this.decisions.splice(FIRST_DECISIONS, 1);
+    const { decisions } = this;
+    if (decisions.push(decision) <= MAX_DECISIONS) return;
+    // Keep the first, the newest, and as many as fit of those that changed the frequency.
+    const unchanged = decisions
+      .slice(0, -1)
+      .findLastIndex(
+        ({ currentHz, targetHz }, at) => targetHz === currentHz && targetHz === decisions[at - 1]?.targetHz,
+      );
+    decisions.splice(unchanged > 0 ? unchanged : MAX_DECISIONS - 1, 1);
     this.omittedDecisions++;
   }
 }
 
 function summarize(decision: Decision): SeenDecision {
-  const { timeUs, domain, loadPercent, elapsedUs, utilization, currentHz, chosenHz, targetHz } = decision;
-  return { timeUs, domain, loadPercent, elapsedUs, utilization, currentHz, chosenHz, targetHz };
+  const { tasks: _tasks, runnable: _runnable, taskCpus: _taskCpus, ...seen } = decision;
+  return seen;
 }

@@ -6,7 +6,6 @@ import { sum } from "../common/sum.js";
 import { formatCpus, formatPercent, formatTimestamp, table, wrap } from "../common/text.js";
 import { formatHz, formatTime, plural } from "../common/units.js";
 import type { Explanation, Part, SeenDecision } from "./explanation.js";
-import { FIRST_DECISIONS } from "./job-watcher.js";
 
 /** A longer list of parts ends with one row for the rest. */
 const MAX_PART_ROWS = 12;
@@ -82,7 +81,7 @@ export function partRows(parts: readonly Part[], board: Layout): string[][] {
 /** Each row has a time, and what the policy saw and chose then. */
 export function decisionRows({ decisions, omittedDecisions }: Explanation, board: Layout): string[][] {
   const rows = decisions.map((decision) => [formatInstant(decision.timeUs), describeDecision(decision, board)]);
-  if (omittedDecisions > 0) rows.splice(FIRST_DECISIONS, 0, ["…", plural(omittedDecisions, "more decision")]);
+  if (omittedDecisions > 0) rows.push(["", `and ${plural(omittedDecisions, "more decision")} between these`]);
   return rows;
 }
 
@@ -92,7 +91,11 @@ function describeDecision(decision: SeenDecision, { domains }: Layout): string {
   const load = (Math.floor(loadPercent * 10 + 1e-9) / 10).toFixed(1);
   const inputs = [
     ...(elapsedUs > 0 ? [`load ${load}% over ${formatTime(elapsedUs * 1000)}`] : []),
+    ...(decision.carriedLoadPercent === undefined ? [] : [`counted as ${decision.carriedLoadPercent}%`]),
     ...(utilization > 0 ? [`utilization ${utilization}`] : []),
+    ...(decision.runnableUtilization ? [`${decision.runnableUtilization} with waiting tasks`] : []),
+    ...(decision.reservedUtilization ? [`${decision.reservedUtilization} reserved`] : []),
+    ...(decision.hasRealTimeTask ? ["a real-time task"] : []),
   ];
   const where = domains.length > 1 ? `${formatCpus(domains[domain]?.cpus ?? [])}: ` : "";
   const seen = `${inputs.join(", ") || "no load measured"} at ${formatHz(currentHz, 7)}`;
@@ -125,5 +128,5 @@ function withNumbersAligned(rows: readonly string[][]): string[][] {
 export function describeSelection(explained: number, lateTasks: number): string {
   if (lateTasks === 0) return "No deadline was missed, so there is nothing to explain.";
   if (lateTasks === explained) return "The worst miss of each task that was late.";
-  return `The worst miss of each of the ${explained} latest tasks, of ${lateTasks} that were late.`;
+  return `${lateTasks} tasks were late. These ${explained} missed a deadline by the most.`;
 }

@@ -118,7 +118,7 @@ export async function generate(): Promise<GeneratedFile[]> {
   const factsByFile = {
     library: documented(types.factsOf(LIBRARY)),
     testing: documented(types.factsOf(TEST_KIT)),
-    reports: REPORTS.flatMap((path) => types.factsOf(path, /Report$/)),
+    reports: REPORTS.flatMap((path) => types.factsOf(path, /Report$|^(Explanation|Part)$/)),
     "policy-interface": documented([...reexportedBy("index"), ...declaredIn("kernel/tunable", ["TunableSpec"])]),
     "command-line": commandLineFacts([]),
     console: consoleFacts(),

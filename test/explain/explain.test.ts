@@ -115,6 +115,15 @@ describe("the parts of a late job", () => {
     expect(decisions.length + omittedDecisions).toBeCloseTo(responseUs / 10_000 + 1, -0.5);
   });
 
+  test("keep the decision that changed the frequency in the middle of a long job", () => {
+    const workload = `{ duration: 1s, tasks: [{ name: long, period: 1s, work: 40Mcycles, deadline: 10ms }],
+      actions: [{ at: 205ms, do: echo 50000 > cpufreq/policy0/scaling_max_freq }] }`;
+    const [{ decisions }] = explain(onBoard(workload, { policy: "on-demand", set: { interval: "10ms" } }));
+    expect(decisions).toContainEqual(
+      expect.objectContaining({ timeUs: about(210_000), chosenHz: 100e6, targetHz: 50e6 }),
+    );
+  });
+
   test("count up to the end of the run if the job never runs", () => {
     const machine = withTasks(`
       { name: hog, priority: 1, period: 1s, work: 90Mcycles },
@@ -199,6 +208,11 @@ describe("why TASK", () => {
     const [first, second] = execute(machine, "why task:decode");
     expect(first).toBe("decode has missed no deadline; this is its slowest job");
     expect(second).toMatch(/was on time$/);
+  });
+
+  test("takes a name that has spaces", () => {
+    const machine = withTasks("{ name: Jit thread pool, period: 10ms, work: 2Mcycles }");
+    expect(execute(machine, "why Jit thread pool")[0]).toMatch(/^Jit thread pool: the job released at/);
   });
 
   test("completes and suggests a task's name", () => {
