@@ -12,13 +12,14 @@ export interface Supply {
   readonly boardVolts: number | undefined;
 }
 
-/** A frequency as it was written. `stepHz` is the worth of its last digit. */
+/** A frequency as it was written. `stepHz` is the place value of its last digit. */
 export interface WrittenFrequency {
   readonly hz: number;
   readonly stepHz: number;
 }
 
 const NO_READING = /^(?:|[-–—?]+|n\/?a|nan|null|none)$/i;
+const NAMES_CORE = /core|cpu|mpu|opp/i;
 const NAMES_SUPPLY = /supply|bat|vin|bus|input/i;
 
 export function hasNoReading(text: string): boolean {
@@ -107,8 +108,13 @@ export class Cells {
     if (unit?.kind !== "voltage") throw unitError(row, layout, column, written, ["V", "mV"]);
     const volts = value * unit.scale;
     // Such a column often lists the core's voltage, while the meter sits at the board's supply.
-    if (boardVolts !== undefined && Math.abs(volts / boardVolts - 1) > 0.1 && !NAMES_SUPPLY.test(column.title)) {
-      const cause = `the current may be at this voltage, or at the board's supply of ${formatVolts(Math.round(boardVolts * 1e6))}`;
+    const isInDoubt =
+      boardVolts === undefined
+        ? NAMES_CORE.test(column.title) && !NAMES_CORE.test(current.title)
+        : Math.abs(volts / boardVolts - 1) > 0.1;
+    if (isInDoubt && !NAMES_SUPPLY.test(column.title)) {
+      const boardSupply = boardVolts === undefined ? "" : ` of ${formatVolts(Math.round(boardVolts * 1e6))}`;
+      const cause = `the current may be at this voltage, or at the board's supply${boardSupply}`;
       throw row.error(
         column.index,
         cause,

@@ -1,6 +1,6 @@
 // Works out from their titles what the columns of a readings table or a capture hold.
 
-import type { Row } from "../common/table/row.js";
+import { type Line, type Row, splitLine } from "../common/table/row.js";
 import { frequencyUnitHz, timeUnitNs, wordsOf } from "../common/table/titles.js";
 
 /** An electrical unit. `scale` converts it to watts, amps or volts. */
@@ -39,6 +39,9 @@ const IDLE = /^(?:idle|idling|wfi|sleep|sleeping)$/;
 /** Figures that are derived from the readings, and states that are deeper than waiting for an interrupt. */
 const NOT_A_READING =
   /^(?:per|std|stdev|stddev|sd|sigma|err|error|min|max|peak|energy|efficiency|limit|deep|deepsleep|stop|standby|off|suspend)$/;
+const LOAD = /^(?:load|util|utili[sz]ation|usage|duty)$/;
+/** As in "CPU temp" or "CoreMark score", where the column does not name a CPU. */
+const ABOUT_A_CPU = /^(?:temp|temperature|°|marks?|score|cycles)$/;
 const CPUS = /^(?:cpus|cores|threads)$/;
 /** A unit's prefix that is written apart, as in "milli watts" or "u_A". */
 const DETACHED_PREFIX =
@@ -68,17 +71,38 @@ export function isDeepSleepWord(word: string): boolean {
   return /^(?:deep|deepsleep|stop|standby|off|suspend)$/.test(word);
 }
 
-/** A row is a heading if it names a power or a current, and no cell of it is a value. */
-export function parseHeading(heading: Row, chosen: readonly string[]): Layout | undefined {
+/** Whether a title is that of a CPU's load, such as "Utilization" or "CPU %". */
+export function isLoadTitle(title: string): boolean {
+  const words = wordsOf(title);
+  return words.some((word) => LOAD.test(word)) || /^(?:cpu|busy|cpu busy) %$/.test(words.join(" "));
+}
+
+/** A row is a heading if it names a power or a current, and no cell of it is a value. `above` is the line before it. */
+export function parseHeading(heading: Row, chosen: readonly string[], above: Line | undefined): Layout | undefined {
   if (heading.cells.some((cell) => /^[+-]?[\d.,]+\s*\p{L}{0,3}$/u.test(cell))) return undefined;
-  const columns = heading.cells.map((title, index): Column => {
+  const columns = titlesOf(heading, above).map((title, index): Column => {
     const column = { index, title, ...classify(title) };
-    const isChosen = chosen.includes(title.toLowerCase());
-    return isChosen && column.role === "other" ? { ...column, role: "running" } : column;
+    if (column.role !== "other" || !chosen.includes(title.toLowerCase())) return column;
+    return { ...column, role: wordsOf(title).some(isIdleWord) ? "idle" : "running" };
   });
   const hasReadings = columns.some(({ role }) => role === "running" || role === "idle");
   const isTable = columns.some(({ role }) => role === "frequency" || role === "time");
   return hasReadings && isTable ? { heading, columns } : undefined;
+}
+
+/** A spreadsheet may have the names in one row and the units in the next. This joins each name to its unit. */
+function titlesOf({ cells, separator }: Row, above: Line | undefined): readonly string[] {
+  const names = above ? splitLine(above, separator).cells : [];
+  const isUnitUnderName = (cell: string, index: number): boolean =>
+    electricalUnit(wordsOf(cell).join(" ")) !== undefined &&
+    ["running", "idle", "voltage"].includes(classify(names[index] ?? "").role);
+  if (
+    separator === " " ||
+    names.length !== cells.length ||
+    !cells.slice(1).some((cell, index) => isUnitUnderName(cell, index + 1))
+  )
+    return cells;
+  return cells.map((cell, index) => `${names[index]} ${cell}`.trim());
 }
 
 function classify(title: string): Pick<Column, "role" | "unit"> {
@@ -99,9 +123,10 @@ function classify(title: string): Pick<Column, "role" | "unit"> {
   if (has(/^(?:time|timestamp|t|elapsed)$/) || (words.length === 1 && timeUnitNs(words[0] ?? ""))) {
     return as("time", words.find(timeUnitNs));
   }
-  if (has(/^(?:state|mode|load|workload|activity)$/)) return as("state");
+  if (has(/^(?:state|mode|workload|activity)$/) || isLoadTitle(title)) return as("state");
   if (has(POWER_OR_CURRENT)) return as(has(IDLE) ? "idle" : "running");
   if (has(/^(?:voltage|vdd|vbat|vin|vbus|supply)$/)) return as("voltage");
+  if (has(ABOUT_A_CPU)) return as("other");
   if (words.join() === "cpus") return as("cpu");
   if (has(CPUS) || (has(/^(?:cpu|core)$/) && (has(RUNNING) || has(/^(?:count|n|nr|num)$/)))) return as("busy");
   if (has(/^(?:cluster|domain)$/)) return as("cluster");
@@ -124,8 +149,15 @@ export function onlyColumn(layout: Layout, role: Role, candidates = columnsWith(
   ];
   const cause = `"${first.title}" and "${second.title}" could both be ${what ?? `the ${role}`}`;
   const isReading = role === "running" || role === "idle";
-  const remedy = isReading ? "name the column to use with --column" : "remove or rename the column that is not";
+  const remedy = isReading ? "name the column to use with --column" : "remove or rename one of the two columns";
   throw layout.heading.error(second.index, cause, remedy);
+}
+
+/** Beside a column with a unit, a column such as "OPP" holds only names. */
+export function frequencyColumnOf(layout: Layout): Column | undefined {
+  const all = columnsWith(layout, "frequency");
+  const withUnit = all.filter(({ unit }) => unit !== "");
+  return onlyColumn(layout, "frequency", withUnit.length > 0 ? withUnit : all);
 }
 
 /** Returns the column of running or idle readings. `chosen` are the titles from `--column`, in lower case. */

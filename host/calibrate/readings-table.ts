@@ -1,23 +1,23 @@
 // Reads a table with a frequency and its readings in each row.
 
-import { type Diagnostic, withOrigin } from "../common/diagnostic.js";
-import type { Row } from "../common/table/row.js";
-import { wordsOf } from "../common/table/titles.js";
+import { type Diagnostic, InputError, type Place, withOrigin } from "../common/diagnostic.js";
+import type { Line, Row } from "../common/table/row.js";
 import { alignedRow, hasNoReading } from "./cells.js";
 import { type Cluster, clusterNamed, clusterOfCpu, findPState } from "./clusters.js";
 import {
   type Column,
   columnsWith,
   electricalUnit,
-  isDeepSleepWord,
-  isIdleWord,
+  frequencyColumnOf,
   type Layout,
   onlyColumn,
   readingColumn,
 } from "./columns.js";
+import { clusterLabel, isIdleRow, type SectionTitles } from "./labels.js";
 import type { FileContext, FileReadings, Reading, RowReader } from "./reading.js";
 
 const SUMMARY = /^(?:total|sum|average|avg|mean|median|min|max)\b/i;
+const STARTS_WITH_NUMBER = /^[+-]?[.,]?\d/;
 const MAX_READINGS = 100_000;
 
 export class ReadingsTable implements RowReader {
@@ -25,11 +25,14 @@ export class ReadingsTable implements RowReader {
   private readonly notes: Diagnostic[] = [];
   private readonly layouts = new Set<Layout>();
 
-  constructor(private readonly context: FileContext) {}
+  constructor(
+    private readonly context: FileContext,
+    private readonly titles: SectionTitles,
+  ) {}
 
   read(written: Row, layout: Layout): void {
     const { cells, clusters: all, chosenTitles } = this.context;
-    const frequencyColumn = onlyColumn(layout, "frequency");
+    const frequencyColumn = frequencyColumnOf(layout);
     if (!frequencyColumn) {
       throw layout.heading.error(0, "a capture follows a table of readings", "put each capture in a file of its own");
     }
@@ -37,6 +40,10 @@ export class ReadingsTable implements RowReader {
     if (!this.layouts.has(layout)) this.noteUnusedColumns(layout, columns);
     this.layouts.add(layout);
     if (isRemark(written, [frequencyColumn, ...columns])) return;
+    if (isSummary(written, frequencyColumn)) {
+      this.notes.push({ severity: "note", message: "this row is skipped as a summary", place: written.placeOf(0) });
+      return;
+    }
 
     const row = alignedRow(written, layout);
     const filled = columns.filter(({ index }) => !hasNoReading(row.cell(index)));
@@ -44,6 +51,7 @@ export class ReadingsTable implements RowReader {
     if (this.readings.length >= MAX_READINGS) {
       throw row.error(0, `the table has over ${MAX_READINGS} readings`, "give the mean for each frequency");
     }
+    this.rejectIdleTitle(layout);
     const clusters = this.clustersOf(row, layout);
     const frequency = cells.frequency(row, layout, frequencyColumn, (candidate) =>
       (clusters ?? all).some((cluster) => findPState(cluster, candidate) !== undefined),
@@ -69,7 +77,7 @@ export class ReadingsTable implements RowReader {
 
   private clustersOf(row: Row, layout: Layout): Cluster[] | undefined {
     const column = onlyColumn(layout, "cpu") ?? onlyColumn(layout, "cluster");
-    if (!column) return undefined;
+    if (!column) return this.labelledClusters(row, layout);
     const text = row.cell(column.index);
     if (text === "") throw row.error(column.index, `this row has nothing under "${column.title}"`, "fill in the cell");
     if (/^cpus$/i.test(column.title) && /^[1-9]\d*$/.test(text)) {
@@ -78,6 +86,29 @@ export class ReadingsTable implements RowReader {
     }
     const find = column.role === "cpu" ? clusterOfCpu : clusterNamed;
     return withOrigin({ place: row.placeOf(column.index) }, () => find(this.context.clusters, text));
+  }
+
+  /** Returns the clusters that a cell under an unknown title names, or else a title above the row. */
+  private labelledClusters(row: Row, layout: Layout): Cluster[] | undefined {
+    const { clusters } = this.context;
+    if (clusters.length === 1) return undefined;
+    for (const { index } of columnsWith(layout, "other")) {
+      const name = clusterLabel(row.cell(index));
+      if (name !== undefined) return withOrigin({ place: row.placeOf(index) }, () => clusterNamed(clusters, name));
+    }
+    const title = this.titles.cluster;
+    return title && withOrigin({ place: placeOfLine(title.line) }, () => clusterNamed(clusters, title.name));
+  }
+
+  /** Nothing shows where the rows under a title such as "Idle" end, so the columns must say which readings are idle. */
+  private rejectIdleTitle(layout: Layout): void {
+    const { idle } = this.titles;
+    if (!idle || layout.columns.some(({ role }) => role === "idle" || role === "state" || role === "busy")) return;
+    throw new InputError(
+      "this title says that the readings below are idle ones, but their columns do not",
+      'put "idle" in the title of their column, as in "idle_mw", or add a column "state"',
+      { place: placeOfLine(idle) },
+    );
   }
 
   private noteUnusedColumns(layout: Layout, used: readonly Column[]): void {
@@ -90,37 +121,21 @@ export class ReadingsTable implements RowReader {
   }
 }
 
-/** A title, a remark or a spreadsheet's summary. `columns` are those of the frequency and the readings. */
+/** A title or a remark. `columns` are those of the frequency and the readings. */
 function isRemark(row: Row, columns: readonly Column[]): boolean {
-  const hasNumber = ({ index }: Column): boolean => /^[+-]?[.,]?\d/.test(row.cell(index));
-  if (hasNumber(columns[0] as Column)) return false;
-  return (
-    row.cells.some((cell) => SUMMARY.test(cell)) ||
-    !row.cells.some((cell) => /^[+-]?[.,]?\d/.test(cell)) ||
-    (row.width === 1 && !columns.some(hasNumber))
-  );
+  const hasNumber = ({ index }: Column): boolean => STARTS_WITH_NUMBER.test(row.cell(index));
+  return !row.cells.some((cell) => STARTS_WITH_NUMBER.test(cell)) || (row.width === 1 && !columns.some(hasNumber));
 }
 
-/** Whether a column such as "state" or "load" marks the row's reading as an idle one. */
-function isIdleRow(row: Row, layout: Layout): boolean {
-  return columnsWith(layout, "state").some(({ index, title }) => {
-    const text = row.cell(index);
-    const words = wordsOf(text);
-    if (words.some(isDeepSleepWord)) {
-      const remedy = "leave the row out, and state the figure in the idle state's node";
-      throw row.error(index, `"${text}" is neither running nor waiting for an interrupt`, remedy);
-    }
-    const percent =
-      /^load/i.test(title) && /^[\d.,]+\s*%?$/.test(text) ? Number.parseFloat(text.replace(",", ".")) : 100;
-    if (percent > 1 && percent < 99) {
-      throw row.error(
-        index,
-        `a reading at a load of ${text} mixes running and idle power`,
-        "measure at 100% and at 0%",
-      );
-    }
-    return percent < 1 || (percent === 1 && text.endsWith("%")) || words.some(isIdleWord);
-  });
+/** A spreadsheet's summary has a word such as "Average" before its numbers, and no frequency. */
+function isSummary(row: Row, frequency: Column): boolean {
+  const firstNumber = row.cells.findIndex((cell) => STARTS_WITH_NUMBER.test(cell));
+  const hasFrequency = STARTS_WITH_NUMBER.test(row.cell(frequency.index));
+  return !hasFrequency && row.cells.slice(0, firstNumber).some((cell) => SUMMARY.test(cell));
+}
+
+function placeOfLine({ path, number, text }: Line): Place {
+  return { file: path, line: number, column: 1, length: text.length, excerpt: text };
 }
 
 function readCount(row: Row, { index }: Column): number {

@@ -9,6 +9,10 @@ import { boardFile, calibrate } from "./support.js";
 
 const CLEAN = "mhz,mw,idle_mw\n125,150.5,40\n500,600,80\n600,1200,120\n";
 
+/** The same readings, with a row for each state. */
+const withStates = (title: string, running: string, idle: string) =>
+  `mhz,${title},mw\n125,${running},150.5\n125,${idle},40\n500,${running},600\n500,${idle},80\n600,${running},1200\n600,${idle},120`;
+
 describe("a table of readings", () => {
   test.for([
     [
@@ -33,6 +37,15 @@ describe("a table of readings", () => {
       "a state column",
       "state,mhz,mw\nbusy,125,150.5\nidle,125,40\nbusy,500,600\nidle,500,80\nbusy,600,1200\nWFI,600,120",
     ],
+    ["names above units", CLEAN.replace("mhz,mw,idle_mw", "Frequency,Running,Idle\nMHz,mW,(mW)")],
+    ["names above some of the units", CLEAN.replace("mhz,mw,idle_mw", ",Running,Idle\nMHz,mW,mW")],
+    ...["CPU load (%)", "Utilization", "CPU %"].map((title) => [`a column "${title}"`, withStates(title, "100", "0")]),
+    ["loads as fractions", withStates("load", "1", "0")],
+    ["states under an unknown title", withStates("test", "coremark", "Idle")],
+    [
+      "columns that only mention a CPU or an OPP",
+      "OPP,mhz,CoreMarks,CPU temp,mw,idle_mw\nOPP1,125,300,41,150.5,40\nOPP3,500,1200,45,600,80\nOPP5,600,1440,52,1200,120",
+    ],
     ["prefixes apart from their units", CLEAN.replace("mhz,mw,idle_mw", "M Hz,Power (milli watts),idle_m_w")],
     ["repeats and gaps", "mhz,mw,idle_mw\n125,150.5,40\n250,,-\n500,590,80\n500,610,\n600,1200,120"],
     ["derived columns", "mhz,mw,uW/MHz,mw stddev,idle_mw\n125,150.5,1204,2,40\n500,600,1200,3,80\n600,1200,2000,9,120"],
@@ -54,6 +67,11 @@ describe("a table of readings", () => {
     ["mhz,mw,idle_mw\n125,40,150", 2, "but 150 mW while idle", "order of the columns"],
     ["mhz,mpu_mw,total_mw\n125,40,150", 1, "could both be", "--column"],
     ["mhz,load,mw\n125,50%,150", 2, "mixes running and idle", "100%"],
+    ["mhz,load,mw\n125,0.5,150", 2, "mixes running and idle", "100%"],
+    ["mhz,CPU load (%),mw\n125,50,150", 2, "mixes running and idle", "100%"],
+    ["Running\nmhz,mw\n125,150\nIdle power,\nmhz,mw\n500,80", 4, "are idle ones", "idle_mw"],
+    ["mhz,mw,note\n125,150,\n~500,600,max fan", 3, "is not a number", "one number"],
+    ["mhz,Vcore (mV),mA\n125,975,38", 2, "or at the board's supply", "--supply"],
     ["mhz,mode,mw\n125,deep sleep,1", 2, "neither running nor waiting", "idle state"],
     ["mhz,busy_cpus,mw\n125,2,150", 2, "2 busy CPUs", "count only"],
     ["cpu,mhz,mw\n4,125,150", 2, "not a CPU or a cluster", "CPU 0"],
@@ -81,6 +99,26 @@ describe("a table of readings", () => {
     const { domains } = calibrate("beagleboard", "mhz,mpu_mw,total_mw\n600,400,900", { columns: ["Total_mW"] });
     expect(domains[0].pstates[0].runningMicrowatts).toBe(900_000);
     expect(refusal(() => calibrate("beagleboard", CLEAN, { columns: ["idle_mv"] })).remedy).toContain("idle_mw");
+  });
+
+  test("keeps an idle column idle when --column names it", () => {
+    const title = "idle mW (radio off)";
+    const { domains } = calibrate("beagleboard", CLEAN.replace("idle_mw", title), { columns: [title] });
+    expect(domains).toEqual(calibrate("beagleboard", CLEAN).domains);
+  });
+
+  test("points out a row that it skips as a summary", () => {
+    const { notes } = calibrate("beagleboard", "mhz,mw\n125,150\nmax,900");
+    expect(notes).toMatchObject([{ message: "this row is skipped as a summary", place: { line: 3 } }]);
+  });
+
+  test.for([
+    "Little cluster\nmhz,mw\n400,40\n\nBig cluster\nmhz,mw\n1400,900",
+    "mhz,mw\n# policy0\n400,40\nCPU 2,\n1400,900",
+    "type,mhz,mw\nlittle,400,40\nbig,1400,900",
+  ])("takes the cluster from a title or a label in %j", (text) => {
+    const board = boardFile({ cpus: 2, khz: [400_000, 1_000_000] }, { cpus: 2, khz: [400_000, 1_400_000] });
+    expect(calibrate(board, text).domains).toEqual(calibrate(board, "cpu,mhz,mw\n0,400,40\n2,1400,900").domains);
   });
 
   test("finds the cluster by its CPU, its number, its size or its frequencies", () => {
