@@ -7,7 +7,7 @@ import type { Track } from "../signals/history.js";
 import type { Signal } from "../signals/probe.js";
 import { element } from "./dom.js";
 import { roundStep } from "./scales.js";
-import { describeMisses, type Frame, meanInView, type Steps, stepsOf } from "./steps.js";
+import { describeMisses, type Frame, meanInView, type Steps, stepsOf, withStepsClosedAtGaps } from "./steps.js";
 import { CHART_FONT, canvasColour, mix, stateColours } from "./theme.js";
 
 /** Must match `--axis` in charts.css. */
@@ -66,7 +66,12 @@ export class Lane {
     this.quantity = quantityOf(signal);
     const name =
       this.quantity?.name ?? ("cpu" in signal ? `CPU ${signal.cpu}` : "name" in signal ? signal.name : "Missed");
-    const label = element("span", "name", name, this.quantity && element("span", "unit", this.quantity.unit));
+    const label = element(
+      "span",
+      "name",
+      name,
+      this.quantity?.unit ? element("span", "unit", this.quantity.unit) : undefined,
+    );
     const heading = element("div", "label", label, this.reading);
     this.root = element("div", `lane ${this.quantity ? "level" : "strip"} ${signal.kind}`, heading, this.plotContainer);
   }
@@ -88,7 +93,7 @@ export class Lane {
     const size = { width: frame.pixels + AXIS_PIXELS, height: this.plotContainer.clientHeight };
     this.plot ??= new uPlot({ ...size, ...this.options() }, undefined, this.plotContainer);
     if (this.plot.width !== size.width) this.plot.setSize(size);
-    this.plot.setData(this.seriesOf(steps, frame));
+    this.plot.setData(this.seriesOf(withStepsClosedAtGaps(steps), frame));
   }
 
   dispose(): void {

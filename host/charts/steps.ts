@@ -1,7 +1,7 @@
 // Computes the steps to draw, and the text to show, for one track in one view.
 
 import { plural } from "../common/units.js";
-import { edgesBetween, edgesUpTo } from "../signals/edges.js";
+import { edgesBetween, edgesUpTo, isGap } from "../signals/edges.js";
 import { resample, type Track } from "../signals/history.js";
 import { ValueTimes } from "../signals/value-times.js";
 import { roundStep, type View } from "./scales.js";
@@ -61,6 +61,20 @@ export function stepsOf(track: Track, frame: Frame): Steps {
   return {
     timesNs: slices.map((slice) => Math.min(endNs, startNs + (slice + 0.5) * sliceNs)),
     columns: [slices.map((slice) => counts[slice] ?? 0)],
+  };
+}
+
+/** A chart ends a line at the last point before a gap. This repeats the value where the gap starts, so that its step shows. */
+export function withStepsClosedAtGaps(steps: Steps): Steps {
+  const [values = []] = steps.columns;
+  if (!values.some(isGap)) return steps;
+  const points = steps.timesNs.flatMap((atNs, row) => {
+    const startsGap = isGap(values[row]) && !isGap(values[row - 1]);
+    return (startsGap ? [row - 1, row] : [row]).map((source) => ({ atNs, source }));
+  });
+  return {
+    timesNs: points.map(({ atNs }) => atNs),
+    columns: steps.columns.map((column) => points.map(({ source }) => column[source] as number)),
   };
 }
 

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { expect, test } from "vitest";
+import { withStepsClosedAtGaps } from "../../host/charts/steps.js";
 import { createSimulation } from "../../host/index.js";
 import { resample } from "../../host/signals/history.js";
 import { runCli } from "../support/cli.js";
@@ -75,4 +76,21 @@ actions:
   expect([cells[5], cells[15], cells[25]]).toEqual(["", "0", ""]);
   const [means] = resample(track("pressure"), 0, 300e6, 75e6, 300e6).columns;
   expect(means).toEqual([Number.NaN, 0, 0, Number.NaN]);
+});
+
+test("a policy that starts just after another one's decision has no value until it decides", async () => {
+  const workload = `duration: 600ms
+tasks: [{ name: frame, period: 33ms, work: 5Mcycles }]
+actions:
+  - { at: 500ms, do: "pstates config --governor load-target" }
+  - { at: 500ms, do: "set interval=50ms" }`;
+  const { track } = await outputsOf("run beagleboard -w switch.yaml", { "switch.yaml": workload });
+  expect(track("cap").data.values).toEqual([600_000]);
+});
+
+test("a chart draws a value up to the gap that follows it", () => {
+  expect(withStepsClosedAtGaps({ timesNs: [1, 5, 8], columns: [[600, null, 300]] })).toEqual({
+    timesNs: [1, 5, 5, 8],
+    columns: [[600, 600, null, 300]],
+  });
 });
