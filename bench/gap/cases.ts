@@ -1,29 +1,27 @@
-// The boards and workloads on which the policies are compared.
+// The boards and workloads on which the policies are compared. No policy was tuned on them: if one ever is, choose new
+// boards and a new seed.
 
-import { existsSync, readdirSync, writeFileSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { randomFrom } from "../../host/common/random.js";
 import { sum } from "../../host/common/sum.js";
-import { type Board, describeWorkload, listWorkloads, loadBoard } from "../../host/index.js";
+import { type Board, loadBoard } from "../../host/index.js";
 import { packageRoot } from "../../host/node/package.js";
 import { loadedBoardOf } from "../../host/run/boards.js";
 import { topSpeed } from "../../host/workloads/fit.js";
 import { scratch } from "../measure.js";
 
 const CORPUS = join(packageRoot, "../shared/corpus");
-const MIN_TRACE_US = 400_000;
-/** This trace has only thermal events, so the trace reader rejects it. */
-const TRACE_WITHOUT_LOAD = "juno-thermal.txt";
 
 const LINUX_BOARDS = [
-  "arm/ti/omap/am335x-boneblack",
-  "arm/samsung/exynos5422-odroidxu4",
-  "arm64/allwinner/sun50i-h6-pine-h64",
-  "arm64/freescale/imx8mm-evk",
-  "arm64/mediatek/mt8173-elm",
-  "arm64/rockchip/rk3399-rockpro64",
+  "arm/allwinner/sun7i-a20-cubieboard2",
+  "arm/nxp/imx/imx6q-sabresd",
+  "arm/ti/omap/omap4-panda",
+  "arm64/amlogic/meson-g12b-odroid-n2",
+  "arm64/hisilicon/hi3660-hikey960",
+  "arm64/renesas/r9a07g044l2-smarc",
 ];
-const SEED = 2;
+const SEED = 3;
 const PERIODS_MS = [2, 4, 5, 8, 10, 16, 20, 33, 50, 100];
 const DURATION_MS = 4000;
 
@@ -35,24 +33,9 @@ export interface Suite {
 
 export const hasCorpus = existsSync(CORPUS);
 
-/** Three built-in boards, with the built-in workloads and every trace that is long enough and holds work. */
-export function builtInSuites(): Suite[] {
-  const files = (hasCorpus ? ["ftrace", "powerdxx", "rt-app"] : []).flatMap((kind) => {
-    const folder = join(CORPUS, "traces", kind);
-    return readdirSync(folder).map((file) => join(folder, file));
-  });
-  const traces = files.sort().filter((file) => {
-    return basename(file) !== TRACE_WITHOUT_LOAD && describeWorkload(file).durationUs >= MIN_TRACE_US;
-  });
-  // The logger's energy depends on idle states, and hardly on the policy.
-  const builtIn = listWorkloads().flatMap(({ name }) => (name === "logger" ? [] : name));
-  const workloads = [...builtIn, ...traces];
-  return ["beagleboard", "beagleboard-xm", "cppc"].map((name) => ({ name, board: loadBoard(name), workloads }));
-}
-
 /** Linux's boards on the generic SoC, each with four seeded workloads of each of three kinds. */
-export function unseenSuites(): Suite[] {
-  return (hasCorpus ? LINUX_BOARDS : []).map((path, stream) => {
+export function heldOutSuites(): Suite[] {
+  return LINUX_BOARDS.map((path, stream) => {
     const name = basename(path);
     const board = loadBoard(join(CORPUS, "linux/src", `${path}.dts`));
     const random = randomFrom(SEED, stream);

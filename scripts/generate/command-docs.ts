@@ -11,6 +11,7 @@ import type { GeneratedFile } from "./generator.js";
 import { downclock, type Output } from "./product.js";
 
 const MEASURED_MCU = "examples/mcu.dts --overlay examples/mcu-measured.overlay";
+const NAVIGATOR = "beagleboard --workload examples/navigator.yaml";
 const MAX_COLUMNS = 80;
 
 /** Shows each command, followed by what it prints on the given streams. */
@@ -72,15 +73,15 @@ function portingPage(): GeneratedFile {
 }
 
 function comparePage(): GeneratedFile {
-  const { stdout } = downclock("compare beagleboard --workload video");
+  const { stdout } = downclock(`compare ${NAVIGATOR}`);
   const tooWide = stdout.split("\n").find((line) => line.length > MAX_COLUMNS);
   if (tooWide) throw new Error(`compare prints a line of more than ${MAX_COLUMNS} columns: ${tooWide}`);
-  return page("docs/compare.md", { video: codeBlock(stdout) });
+  return page("docs/compare.md", { navigator: codeBlock(stdout) });
 }
 
 export function generate(): GeneratedFile[] {
   return [
-    page("README.md", { "npm start": codeBlock(downclock("run beagleboard").stdout), accuracy: UNCHANGED }),
+    page("README.md", { "npm start": codeBlock(downclock(`run ${NAVIGATOR}`).stdout), accuracy: UNCHANGED }),
     page("docs/check.md", {
       example: transcript(".", [`check ${MEASURED_MCU}`, "stdout"]),
       rules: ruleTable(Object.entries(RULES).map(([name, summary]) => ({ name, summary }))),
