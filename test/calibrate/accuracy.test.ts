@@ -4,23 +4,10 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { groupBy } from "../../host/common/group-by.js";
 import { inCorpus, needsCorpus, root } from "../support/environment.js";
-import { boardFile, calibrate, runBusy } from "./support.js";
+import { boardFile, calibrate, quantile, rowsOf, runBusy } from "./support.js";
 
 /** The model's form was chosen on these SoCs alone. */
 const DEVELOPMENT = "exynos5250 gs201 mt6768 sdm660 sdm845 sm6150ac sm7150ac sm8150ac zuma".split(" ");
-
-const rowsOf = (name: string) =>
-  readFileSync(inCorpus(`power/${name}`), "utf8")
-    .trim()
-    .split("\n")
-    .slice(1)
-    .map((line) => line.split(","));
-
-function quantile(values: number[], share: number) {
-  const sorted = values.toSorted((a, b) => a - b);
-  const position = share * (sorted.length - 1);
-  return (sorted[Math.floor(position)] + sorted[Math.ceil(position)]) / 2;
-}
 
 /** Calibrates from the slowest, middle and fastest of [kHz, mW], and scores the result on the others. */
 function score(readings: number[][]) {

@@ -1,4 +1,6 @@
+import { readFileSync } from "node:fs";
 import { calibrateBoard, createSimulation, loadBoard } from "../../host/index.js";
+import { inCorpus } from "../support/environment.js";
 import { scratchFile } from "../support/files.js";
 
 interface Cluster {
@@ -40,4 +42,18 @@ export async function runBusy(board: string, overlay: string, hz: number, busyCp
     milliwatts: (result.energy.totalJoules - before.totalJoules) * 1e4,
     taskMilliwatts: (taskJoules(result.energy) - taskJoules(before)) * 1e4,
   };
+}
+
+/** The rows of a table of published measurements, without its heading. */
+export const rowsOf = (name: string) =>
+  readFileSync(inCorpus(`power/${name}`), "utf8")
+    .trim()
+    .split("\n")
+    .slice(1)
+    .map((line) => line.split(","));
+
+export function quantile(values: number[], share: number) {
+  const sorted = values.toSorted((a, b) => a - b);
+  const position = share * (sorted.length - 1);
+  return (sorted[Math.floor(position)] + sorted[Math.ceil(position)]) / 2;
 }
