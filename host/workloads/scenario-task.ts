@@ -1,7 +1,7 @@
 // Reads one task of a scenario, which is a workload file in Downclock's own YAML or JSON format.
 
 import { InputError, type Origin, withOrigin } from "../common/diagnostic.js";
-import { CYCLES, FREQUENCY, formatTime, NUMBER, parseQuantity, parseTime } from "../common/units.js";
+import { CYCLES, FREQUENCY, formatTime, parseQuantity, parseTime } from "../common/units.js";
 import type { YamlPath } from "../common/yaml.js";
 import { type Arrivals, ArrivingJobs, Bursts, seedOfTask } from "./arrivals.js";
 import { DEFAULT_SEED } from "./faults.js";
@@ -159,7 +159,7 @@ function parsePeriod(text: string | number): number {
 }
 
 function parsePowerFactor(text: string | number): number {
-  const factor = parseQuantity(text, NUMBER, 0);
+  const factor = Number(text);
   if (factor >= MIN_POWER_FACTOR && factor <= MAX_POWER_FACTOR) return factor;
   const remedy = `use ${MIN_POWER_FACTOR} to ${MAX_POWER_FACTOR}; 1.2 is 20% more than the p-state's running power`;
   throw new InputError(`the power factor cannot be ${text}`, remedy);

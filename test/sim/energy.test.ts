@@ -6,9 +6,9 @@ const measured = (properties: string) => `&pstate_0 { ${properties} };`;
 
 test("energy is running power times running time, plus idle power times idle time", () => {
   const { energy } = boot({ policy: "performance", workload: QUARTER_BUSY }).finish();
-  // At 600 MHz and 1.35 V: 437.4 mW of switching, 15% of it in C1, on 76.5 mW that is always drawn.
-  expect(energy.runningJoules).toBeCloseTo(2.5 * 0.5139, 2);
-  expect(energy.idleJoules).toBeCloseTo(7.5 * 0.1421, 2);
+  // At 600 MHz and 1.35 V: 667 mW of switching, 15% of it in C1, on 76.5 mW that is always drawn.
+  expect(energy.runningJoules).toBeCloseTo(2.5 * 0.7435, 2);
+  expect(energy.idleJoules).toBeCloseTo(7.5 * 0.1766, 2);
   expect(energy.transitionJoules).toSatisfy((joules) => joules > 0 && joules < 1e-4);
   expect(energy.totalJoules).toBeCloseTo(energy.runningJoules + energy.idleJoules + energy.transitionJoules, 7);
   expect(energy.meanWatts).toBeCloseTo(energy.totalJoules / 10, 7);

@@ -86,7 +86,7 @@ describe("a task's power factor", () => {
     expect(meanWatts / JSON.parse(stdout).energy.totalJoules).toBeCloseTo(1, 3);
   });
 
-  test.each([0, 0.01, -1, 120])("cannot be %s", (factor) => {
+  test.each([0, 0.01, -1, 120, "120%", "1.2W"])("cannot be %s", (factor) => {
     const { message, place } = refusal(() => boot({ workload: twoTasks(factor) }));
     expect([message, place.line]).toEqual([expect.stringContaining(String(factor)), 4]);
   });
