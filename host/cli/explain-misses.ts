@@ -26,7 +26,7 @@ export function formatMisses(machine: Machine, explanations: readonly Explanatio
   const lines = [
     "",
     describeSelection(explanations.length, lateTasks),
-    ...explanations.flatMap((explanation) => ["", ...formatExplanation(explanation, machine.setup.board)]),
+    ...explanations.flatMap((explanation) => ["", ...formatExplanation(explanation, machine)]),
   ];
   return `${lines.join("\n")}\n`;
 }

@@ -20,7 +20,7 @@ export function whyTask(machine: Machine, name: string): string[] | PendingRun {
       if (!isDone) return [`stopped before ${name}'s job was explained`];
       return [
         ...(job.isMissed ? [] : [`${name} has missed no deadline; this is its slowest job`]),
-        ...explainer.explanations().flatMap((explanation) => formatExplanation(explanation, machine.setup.board)),
+        ...explainer.explanations().flatMap((explanation) => formatExplanation(explanation, machine)),
       ];
     },
   };

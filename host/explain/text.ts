@@ -1,16 +1,18 @@
 // The words of an explanation, for the terminal and for the report.
 
-import type { Board } from "../board/board.js";
 import { printable } from "../common/diagnostic.js";
 import { sum } from "../common/sum.js";
 import { formatCpus, formatPercent, formatTimestamp, table, wrap } from "../common/text.js";
 import { formatHz, formatTime, plural } from "../common/units.js";
+import { formatInUnit } from "../firmware/tunables.js";
+import type { Machine } from "../machine/machine.js";
 import type { Explanation, Part, SeenDecision } from "./explanation.js";
 
 /** A longer list of parts ends with one row for the rest. */
 const MAX_PART_ROWS = 12;
 
-type Layout = Pick<Board, "cpus" | "domains">;
+/** The machine whose run is explained. It names the CPUs, and gives the units of the probes. */
+export type ExplainedMachine = Pick<Machine, "setup" | "catalog" | "firmware">;
 
 /** Keeps every digit, so that the printed parts add up. */
 const formatMs = (us: number): string => `${(us / 1000).toFixed(3)} ms`;
@@ -38,7 +40,8 @@ export function summaryOf(explanation: Explanation): string {
   return sentences.join(" ");
 }
 
-function describePart({ kind, name, cpu, hz = 0 }: Part, { cpus }: Layout): string {
+function describePart({ kind, name, cpu, hz = 0 }: Part, { setup }: ExplainedMachine): string {
+  const { cpus } = setup.board;
   const where = cpus.length > 1 ? ` on CPU ${cpu}` : "";
   switch (kind) {
     case "running":
@@ -69,23 +72,25 @@ function describePart({ kind, name, cpu, hz = 0 }: Part, { cpus }: Layout): stri
 }
 
 /** Each row has a time, its share and what happened in it. */
-export function partRows(parts: readonly Part[], board: Layout): string[][] {
+export function partRows(parts: readonly Part[], machine: ExplainedMachine): string[][] {
   const totalUs = sum(parts, ({ us }) => us);
   const row = (us: number, text: string): string[] => [formatMs(us), formatPercent(us / totalUs), text];
   const rest = parts.length > MAX_PART_ROWS ? parts.slice(MAX_PART_ROWS - 1) : [];
-  const rows = parts.slice(0, parts.length - rest.length).map((part) => row(part.us, describePart(part, board)));
+  const rows = parts.slice(0, parts.length - rest.length).map((part) => row(part.us, describePart(part, machine)));
   const restUs = sum(rest, ({ us }) => us);
   return rest.length > 0 ? [...rows, row(restUs, `${rest.length} shorter parts`)] : rows;
 }
 
 /** Each row has a time, and what the policy saw and chose then. */
-export function decisionRows({ decisions, omittedDecisions }: Explanation, board: Layout): string[][] {
-  const rows = decisions.map((decision) => [formatInstant(decision.timeUs), describeDecision(decision, board)]);
+export function decisionRows({ decisions, omittedDecisions }: Explanation, machine: ExplainedMachine): string[][] {
+  if (decisions.length === 0 && machine.firmware.showsDecisions) return [["", "it had made no decision yet"]];
+  const rows = decisions.map((decision) => [formatInstant(decision.timeUs), describeDecision(decision, machine)]);
   if (omittedDecisions > 0) rows.push(["", `and ${plural(omittedDecisions, "more decision")} between these`]);
   return rows;
 }
 
-function describeDecision(decision: SeenDecision, { domains }: Layout): string {
+function describeDecision(decision: SeenDecision, { setup, catalog }: ExplainedMachine): string {
+  const { domains } = setup.board;
   const { domain, loadPercent, elapsedUs, utilization, currentHz, chosenHz, targetHz } = decision;
   // Round down, as thresholds do.
   const load = (Math.floor(loadPercent * 10 + 1e-9) / 10).toFixed(1);
@@ -100,22 +105,27 @@ function describeDecision(decision: SeenDecision, { domains }: Layout): string {
   const where = domains.length > 1 ? `${formatCpus(domains[domain]?.cpus ?? [])}: ` : "";
   const seen = `${inputs.join(", ") || "no load measured"} at ${formatHz(currentHz, 7)}`;
   const limited = targetHz === chosenHz ? "" : `, limited to ${formatHz(targetHz, 7)}`;
-  return `${where}${seen}; chose ${formatHz(chosenHz, 7)}${limited}`;
+  const declared = catalog.policies.find(({ name }) => name === decision.policy)?.probes ?? [];
+  const probes = declared
+    .filter(({ name }) => Object.hasOwn(decision.probes, name))
+    .map(({ name, unit }) => `${name} ${formatInUnit(decision.probes[name] ?? 0, unit)}`);
+  const inside = probes.length > 0 ? ` [${probes.join(", ")}]` : "";
+  return `${where}${seen}; chose ${formatHz(chosenHz, 7)}${limited}${inside}`;
 }
 
 export const BEFORE_RELEASE_TITLE = "Before the release, working towards the same deadline";
 export const DECISIONS_TITLE = "What the policy saw";
 
-export function formatExplanation(explanation: Explanation, board: Layout): string[] {
+export function formatExplanation(explanation: Explanation, machine: ExplainedMachine): string[] {
   const { parts, beforeRelease } = explanation;
   const titled = (title: string, rows: string[][]): string[] =>
     rows.length > 0 ? [`  ${title}:`, ...table(rows, "    ")] : [];
   return [
     printable(headlineOf(explanation)),
     ...wrap("  ", summaryOf(explanation)),
-    ...table(withNumbersAligned(partRows(parts, board)), "    "),
-    ...titled(BEFORE_RELEASE_TITLE, withNumbersAligned(partRows(beforeRelease, board))),
-    ...titled(DECISIONS_TITLE, decisionRows(explanation, board)),
+    ...table(withNumbersAligned(partRows(parts, machine)), "    "),
+    ...titled(BEFORE_RELEASE_TITLE, withNumbersAligned(partRows(beforeRelease, machine))),
+    ...titled(DECISIONS_TITLE, decisionRows(explanation, machine)),
   ];
 }
 

@@ -210,6 +210,19 @@ describe("why TASK", () => {
     expect(second).toMatch(/was on time$/);
   });
 
+  test("shows the policy's probes with each decision", () => {
+    const machine = boot({ workload: "video", policy: "load-target", set: { interval: "20ms" } });
+    machine.run(1000 * MS);
+    const [{ name }] = machine.policy.probes;
+    expect(execute(machine, "why decode").join(" ")).toMatch(new RegExp(`MHz\\s+\\[${name}\\s+\\d`));
+  });
+
+  test("says so if the job ended before the policy's first decision", () => {
+    const machine = boot({ workload: "video", policy: "load-target" });
+    machine.run(400 * MS);
+    expect(execute(machine, "why decode").at(-1)).toContain("it had made no decision yet");
+  });
+
   test("takes a name that has spaces", () => {
     const machine = withTasks("{ name: Jit thread pool, period: 10ms, work: 2Mcycles }");
     expect(execute(machine, "why Jit thread pool")[0]).toMatch(/^Jit thread pool: the job released at/);

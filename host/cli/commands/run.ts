@@ -98,7 +98,7 @@ async function run(socs: readonly Soc[], boardName: string, flags: RunFlags): Pr
   const result = simulation.result();
   const misses = flags.explain || flags.report !== undefined ? await import("../explain-misses.js") : undefined;
   const explanations = (await misses?.explainMisses(machine)) ?? [];
-  outputs.finish(simulation, result, { explanations, board: machine.setup.board });
+  outputs.finish(simulation, result, { explanations, machine });
   if (flags.json) printJsonResult(flags.explain ? { ...result, explanations } : result);
   else {
     process.stdout.write((flags.verbose ? "\n" : "") + formatRun(result, simulation, shared.stdoutPalette()));
