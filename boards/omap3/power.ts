@@ -116,7 +116,12 @@ export function powerModelOf(chip: Chip, board: Board<OmapDescription>): PowerMo
       cStates(described).map((state, index, states) => {
         if (state.mpu === STATES.ON) return state;
         const deeper = states.slice(index).find(({ isMeasured }) => isMeasured);
-        return { ...state, minWatts: deeper?.watts ?? asleepWatts(state, MPU_RETENTION) };
+        return {
+          ...state,
+          minWatts: deeper?.watts ?? asleepWatts(state, MPU_RETENTION),
+          isDisabled: board.config.disabledStates.some(({ name }) => name === state.name),
+          ...(state.mpu === STATES.OFF && { enabledBy: "enable_off_mode" }),
+        };
       }),
   };
 }

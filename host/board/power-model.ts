@@ -18,6 +18,10 @@ export interface IdleState {
   readonly minWatts?: number | undefined;
   /** Whether `watts` is the user's measurement. Undefined if the state only uses the p-state's idle power. */
   readonly isMeasured?: boolean | undefined;
+  /** True if the model has the state, but the board's devicetree disables it. */
+  readonly isDisabled?: boolean;
+  /** The tunable that must be on for the state to be entered. */
+  readonly enabledBy?: string;
 }
 
 /** Plain WFI. It only gates the core's clock, so it is assumed to take no time. */
@@ -99,8 +103,8 @@ export function pstatePower(power: PowerModel, domain: number, pstate: PStateDes
   return { runningWatts: runningWatts + (pstate.clusterMicrowatts ?? 0) / 1e6 / cpuCount, idleWatts };
 }
 
-/** The lowest power of any idle state of a CPU that has its own figure. Infinite if none has. */
-export function deepestSleepWatts(power: PowerModel, cpu: number): number {
-  const states = power.idleStates?.(cpu) ?? [];
+/** The lowest power of any enabled idle state of a CPU that has its own figure. Infinite if none has. */
+export function deepestSleepWatts(power: PowerModel, cpu: number, disabled: readonly string[] = []): number {
+  const states = (power.idleStates?.(cpu) ?? []).filter(({ name }) => !disabled.includes(name));
   return Math.min(...states.map(({ watts, minWatts }) => watts ?? minWatts ?? Number.POSITIVE_INFINITY));
 }

@@ -12,10 +12,12 @@ import { BASELINE_POLICY } from "./comparison.js";
 
 /** A longer table is no longer read, and `tune` is the better tool. */
 const MAX_CANDIDATES = 200;
+const RANDOM_POLICY = "timing-noise";
 
 /** A policy, and the settings that apply to it. An undefined `policy` means the board's own. */
 export interface Candidate extends Pick<PolicyInfo, "name" | "upstream"> {
   readonly policy: string | URL | undefined;
+  readonly isRandom: boolean;
   readonly set: Tunables;
   /** The part of `set` that tells this candidate from the policy's others. Undefined if there are no others. */
   readonly settings: Tunables | undefined;
@@ -37,9 +39,11 @@ export async function candidatesFor(
   const policySettings = new PolicySettings(set);
   for (const policy of requested) {
     const requestedName = policy === undefined ? (board.policy as NameWithOrigin) : toPolicyName(policy);
-    const catalog = (await imageFor(soc.image, [requestedName])).catalog();
+    const image = await imageFor(soc.image, [requestedName]);
+    const catalog = image.catalog();
     const info = findPolicy(catalog, withNameInImage(requestedName));
     const { name, upstream } = info;
+    const isRandom = name === RANDOM_POLICY || (!builtIn.includes(name) && callsMathRandom(image.module));
     const earlier = sources.get(name);
     if (earlier === requestedName.name) continue;
     if (earlier !== undefined) {
@@ -50,7 +54,7 @@ export async function candidatesFor(
     const own = policySettings.takeFor(info, catalog);
     for (const variant of variantsOf(own, info, MAX_CANDIDATES - candidates.length)) {
       for (const setting of toSettings(variant.set)) resolveSetting(catalog, info, setting);
-      candidates.push({ name, upstream, policy, ...variant });
+      candidates.push({ name, upstream, policy, isRandom, ...variant });
     }
   }
   const [key] = policySettings.unusedKeys([...sources.keys()]);
@@ -61,6 +65,11 @@ export async function candidatesFor(
     });
   }
   return candidates;
+}
+
+/** The compiler imports a seed only for code that calls Math.random. */
+function callsMathRandom(module: WebAssembly.Module): boolean {
+  return WebAssembly.Module.imports(module).some(({ name }) => name === "seed");
 }
 
 type Variant = Pick<Candidate, "set" | "settings">;

@@ -12,11 +12,11 @@ import { imageFor, withNameInImage } from "../run/policies.js";
 import { workloadOf } from "../run/workloads.js";
 import type { Plan } from "../workloads/workload.js";
 import { type Candidate, candidatesFor } from "./candidates.js";
-import { BASELINE_POLICY, type Comparison, compareRuns, type PolicyRun, withOtherSystem } from "./comparison.js";
+import { BASELINE_POLICY, type Comparison, FIXED_CLOCK_POLICY, withOtherSystem } from "./comparison.js";
+import { atClock, type ClockScan, scanClocks } from "./fixed-clock.js";
 import { type Limits, parseMissed } from "./limits.js";
-import { type NoWinner, whyNoWinner } from "./no-winner.js";
+import { baselineIn, bestClock, noWinnerIn, rankUnderOneSystem } from "./ranking.js";
 import { type Drive, type PlannedWorkload, type RunHooks, type RunSet, runPolicies } from "./run-policies.js";
-import { joinComparisons } from "./several-workloads.js";
 import { type BaselineRun, findWakeupCure } from "./wakeup-cure.js";
 
 /** The options that `compare` and `tune` share with `run`, plus the deadline limits. */
@@ -72,8 +72,10 @@ export interface CompareResult extends Comparison {
 
 /** Hooks that let the `compare` command observe each policy's run. `attach` and `drive` are for the table's runs. */
 export interface CompareHooks extends RunHooks {
-  /** For the runs that only the advice needs: under the other system, or with a latency limit. */
+  /** For the runs that only the advice needs: at fixed clocks, under the other system, or with a latency limit. */
   readonly driveOther?: Drive;
+  /** Called once, after the inputs have been read and before any run. */
+  onInputsRead?(): void;
 }
 
 /** Runs each policy on each workload, and compares the runs with a lower bound on energy. */
@@ -96,8 +98,9 @@ export async function compareWith(
   const os = systems.includes("linux") ? "linux" : "zephyr";
   const inputs: Inputs = { loaded, workloads, candidates, limits, os, driveOther: hooks.driveOther ?? runToEnd };
 
+  hooks.onInputsRead?.();
   const runs = await runUnderBothSystems(inputs, options, hooks);
-  const cure = noWinnerIn(runs.table, loaded)
+  const cure = noWinnerIn(runs.table.byWorkload, loaded)
     ? undefined
     : await findWakeupCure(baselinesOf(inputs, runs), latencyLimitsOf(loaded.board));
   if (!cure) return { ...rank(inputs, runs), notes: runs.notes };
@@ -150,24 +153,51 @@ interface Inputs {
   readonly driveOther: Drive;
 }
 
+interface SystemRunSet extends RunSet {
+  readonly scan: ClockScan | undefined;
+}
+
 interface Runs {
-  readonly table: RunSet;
+  readonly table: SystemRunSet;
   /** The other system's own policies and `performance`, under that system. */
-  readonly other?: RunSet;
+  readonly other?: SystemRunSet;
   readonly notes: readonly Diagnostic[];
 }
 
+/** Runs the fixed clocks first, so that `userspace` can run at the best one unless it was given a frequency. */
+async function runUnderOneSystem(
+  inputs: Inputs,
+  candidates: readonly Candidate[],
+  options: StudyOptions,
+  hooks: RunHooks,
+): Promise<SystemRunSet> {
+  const { loaded, workloads, limits, driveOther: drive } = inputs;
+  const needsScan = options.os === inputs.os || candidates.some(({ name }) => name === FIXED_CLOCK_POLICY);
+  const stopsWhenLate = limits?.latenessUs === undefined;
+  const scan = needsScan
+    ? await scanClocks(loaded, workloads, candidates, options, { drive, stopsWhenLate })
+    : undefined;
+  const clock = scan && bestClock(inputs, scan);
+  const placed = candidates.map((candidate) =>
+    clock && candidate.name === FIXED_CLOCK_POLICY && candidate.set.frequency === undefined
+      ? atClock(candidate, clock.hz)
+      : candidate,
+  );
+  return { ...(await runPolicies(loaded, workloads, placed, options, hooks)), scan };
+}
+
 async function runUnderBothSystems(inputs: Inputs, options: StudyOptions, hooks: RunHooks): Promise<Runs> {
-  const { loaded, workloads, candidates, os } = inputs;
-  const table = await runPolicies(loaded, workloads, candidates, { ...options, os }, hooks);
+  const { loaded, candidates, os } = inputs;
+  const table = await runUnderOneSystem(inputs, candidates, { ...options, os }, hooks);
   const { notes } = table;
 
   const otherOs = os === "linux" ? "zephyr" : "linux";
-  if (noWinnerIn(table, loaded) || !candidates.some(({ upstream }) => upstream === otherOs)) return { table, notes };
+  if (noWinnerIn(table.byWorkload, loaded) || !candidates.some(({ upstream }) => upstream === otherOs))
+    return { table, notes };
   const others = candidates.filter(({ name, upstream }) => upstream === otherOs || name === BASELINE_POLICY);
   const otherOptions = { ...options, os: otherOs, tick: options.os === undefined ? options.tick : undefined };
   try {
-    const other = await runPolicies(loaded, workloads, others, otherOptions, { drive: inputs.driveOther });
+    const other = await runUnderOneSystem(inputs, others, otherOptions, { drive: inputs.driveOther });
     const isNew = ({ message }: Diagnostic): boolean => !notes.some((note) => note.message === message);
     return { table, other, notes: [...notes, ...other.notes.filter(isNew)] };
   } catch (error) {
@@ -176,16 +206,6 @@ async function runUnderBothSystems(inputs: Inputs, options: StudyOptions, hooks:
     const message = `there is no advice for ${OS_TITLES[otherOs]}: ${error.diagnostic.message}`;
     return { table, notes: [...notes, { ...error.diagnostic, severity: "warning", message }] };
   }
-}
-
-function noWinnerIn({ byWorkload }: Pick<RunSet, "byWorkload">, { board }: LoadedBoard): NoWinner | undefined {
-  const results = byWorkload.flat().map(({ result }) => result);
-  return whyNoWinner(results, board);
-}
-
-/** If `performance` runs at several settings, the first is the baseline. */
-function baselineIn(policyRuns: readonly PolicyRun[]): PolicyRun {
-  return policyRuns.find(({ result }) => result.policy === BASELINE_POLICY) as PolicyRun;
 }
 
 function baselinesOf({ loaded, workloads, candidates, driveOther }: Inputs, { table, other }: Runs): BaselineRun[] {
@@ -205,21 +225,12 @@ function baselinesOf({ loaded, workloads, candidates, driveOther }: Inputs, { ta
 
 /** `cured` has the same runs with a latency limit. */
 function rank(inputs: Inputs, { table, other }: Runs, cured?: Runs): Comparison {
-  const comparison = rankUnderOneSystem(inputs, table, cured?.table);
-  return other ? withOtherSystem(comparison, rankUnderOneSystem(inputs, other, cured?.other)) : comparison;
-}
-
-function rankUnderOneSystem({ loaded, limits }: Inputs, runSet: RunSet, cured: RunSet | undefined): Comparison {
-  const parts = runSet.byWorkload.map((policyRuns, workload) => {
-    const baseline = baselineIn(policyRuns);
-    // A miss that a latency limit cures must not excuse the same miss in other policies.
-    const baselines = [baseline, ...(cured ? [baselineIn(cured.byWorkload[workload] ?? [])] : [])];
-    const amount = Math.min(...baselines.map(({ result }) => result.deadlines.missed));
-    const noWinner = noWinnerIn({ byWorkload: [policyRuns] }, loaded);
-    return compareRuns(policyRuns, baseline, limits ?? { missed: { amount, isPercent: false } }, noWinner);
-  });
-  if (parts.length === 1) return parts[0] as Comparison;
-  return joinComparisons(parts, runSet.byWorkload[0] ?? [], noWinnerIn(runSet, loaded));
+  const comparison = rankUnderOneSystem(inputs, table.byWorkload, table.scan, cured?.table.byWorkload);
+  if (!other) return comparison;
+  return withOtherSystem(
+    comparison,
+    rankUnderOneSystem(inputs, other.byWorkload, other.scan, cured?.other?.byWorkload),
+  );
 }
 
 export function limitsOf({ maxMissed, maxLateness }: StudyOptions): Limits | undefined {

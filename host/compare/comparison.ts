@@ -6,10 +6,12 @@ import type { Result } from "../result/result.js";
 import { joulesForSameWork, type WorkFigures, workFiguresOf, workShortfall } from "../result/same-work.js";
 import type { Tunables } from "../run/options.js";
 import type { Bound } from "./bound.js";
+import { type Exclusion, isTooLate, missesOf } from "./eligibility.js";
 import { allowedMisses, type Limits } from "./limits.js";
 import type { NoWinner } from "./no-winner.js";
 
 export const BASELINE_POLICY = "performance";
+export const FIXED_CLOCK_POLICY = "userspace";
 
 /** A row of the table. */
 export interface PolicyAndSettings {
@@ -32,6 +34,10 @@ export interface PolicyScore extends PolicyAndSettings {
   readonly sameWorkJoules: number;
   /** Present if the run is ruled out for doing too little work: its work as a share of the most that any run did. */
   readonly workShare?: number;
+  /** Present if the run missed deadlines during start-up, which do not count against the limits. */
+  readonly startUpMissed?: number;
+  /** Present if the run is never recommended, whatever energy it takes. */
+  readonly excludedAs?: Exclusion;
 }
 
 /** Why `performance` itself is late, and the latency limit that runs have shown to cure that. */
@@ -66,7 +72,7 @@ export interface Comparison {
   /** The limits that the recommendation used. Null means no limit. */
   readonly limits: { readonly missed: number | null; readonly latenessUs: number | null };
   /**
-   * Each is null if no policy of that kind ran to the end, or if there is a `noWinner`. The choice for the system that
+   * Each is null if no policy of that kind can be recommended, or if there is a `noWinner`. The choice for the system that
    * is not `os` comes from `otherSystem`.
    */
   readonly recommendation: {
@@ -75,6 +81,8 @@ export interface Comparison {
     readonly overall: Choice | null;
     readonly restsOnAssumedPower: boolean;
   };
+  /** The fixed clock that takes the least energy within the limits, and that energy. Null if none is within them. */
+  readonly fixedClock: { readonly hz: number; readonly joules: number } | null;
   /** Present if the workload cannot show which policy is best. */
   readonly noWinner?: NoWinner;
   readonly runs: readonly Result[];
@@ -98,7 +106,7 @@ export function withOtherSystem(comparison: Comparison, other: Comparison): Comp
   const { os, tickHz, limits, noWinner, runs, standings, recommendation } = other;
   return {
     ...comparison,
-    recommendation: { ...comparison.recommendation, [os]: recommendation[os] },
+    recommendation: { ...comparison.recommendation, [os]: comparison.noWinner ? null : recommendation[os] },
     otherSystem: { os, tickHz, limits, ...(noWinner && { noWinner }), runs, standings },
     ...(comparison.workloads && {
       workloads: comparison.workloads.map((part, index) => withOtherSystem(part, other.workloads?.[index] ?? other)),
@@ -112,6 +120,13 @@ export interface PolicyRun {
   readonly upstream: PolicyInfo["upstream"];
   readonly bound: Bound;
   readonly settings?: Tunables | undefined;
+  readonly isRandom: boolean;
+  /** True for a fixed clock that is not the best one. */
+  readonly isAtOtherClock?: boolean;
+  /** The missed deadlines that only show how the simulation starts. */
+  readonly startUpMissed: number;
+  /** One for each task. */
+  readonly periodsUs: readonly number[];
 }
 
 export interface RankedRun {
@@ -149,7 +164,7 @@ export function compareRuns(
   noWinner: NoWinner | undefined,
 ): Comparison {
   const { os, tickHz, deadlines } = baseline.result;
-  const missed = requested ? allowedMisses(requested, deadlines.total) : deadlines.missed;
+  const missed = requested ? allowedMisses(requested, deadlines.total) : missesOf(baseline);
   const latenessUs = requested?.latenessUs ?? Number.POSITIVE_INFINITY;
   const finished = policyRuns.filter(({ result }) => result.violations.length === 0);
   const figures = ({ result }: PolicyRun): WorkFigures => workFiguresOf(result);
@@ -159,14 +174,22 @@ export function compareRuns(
 
   const shortfall = (policyRun: PolicyRun): number[] => [
     workShortfall(figures(policyRun), mostWork),
-    Math.max(0, policyRun.result.deadlines.missed - missed),
+    Math.max(0, missesOf(policyRun) - missed),
     Math.max(0, policyRun.result.deadlines.worstLatenessUs - latenessUs),
   ];
-  const ranked = finished.map((policyRun) => ({
-    policyRun,
-    shortfall: shortfall(policyRun),
-    joules: joulesForSameWork(figures(policyRun), mostWork),
-  }));
+  const exclusionOf = ({ result, isRandom, isAtOtherClock }: PolicyRun): Exclusion | undefined => {
+    if (isRandom) return "random";
+    if (requested?.latenessUs === undefined && finished.includes(baseline) && isTooLate(result, baseline))
+      return "too-late";
+    return isAtOtherClock ? "other-clock" : undefined;
+  };
+  const ranked = finished
+    .filter((policyRun) => !exclusionOf(policyRun))
+    .map((policyRun) => ({
+      policyRun,
+      shortfall: shortfall(policyRun),
+      joules: joulesForSameWork(figures(policyRun), mostWork),
+    }));
 
   const bound = commonBound(
     finished.length > 0 ? finished.filter((policyRun) => !didTooLittle(policyRun)) : policyRuns,
@@ -184,6 +207,7 @@ export function compareRuns(
       ...recommend(noWinner ? [] : ranked, os),
       restsOnAssumedPower: running !== "devicetree" || idle !== "devicetree",
     },
+    fixedClock: null,
     ...(noWinner && { noWinner }),
     runs: policyRuns.map(({ result }) => result),
     standings: policyRuns.map((policyRun) => ({
@@ -192,6 +216,8 @@ export function compareRuns(
       sameWorkJoules: significant(joulesForSameWork(figures(policyRun), mostWork), 9),
       ...(finished.includes(policyRun) &&
         didTooLittle(policyRun) && { workShare: significant(figures(policyRun).workDone / mostWork.workDone, 3) }),
+      ...(policyRun.startUpMissed > 0 && { startUpMissed: policyRun.startUpMissed }),
+      ...(exclusionOf(policyRun) && { excludedAs: exclusionOf(policyRun) as Exclusion }),
     })),
   };
 }

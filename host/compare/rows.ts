@@ -1,6 +1,7 @@
 // Names the rows of a comparison, finds their runs, and puts them in order.
 
 import { sum } from "../common/sum.js";
+import { formatHz } from "../common/units.js";
 import type { Result } from "../result/result.js";
 import {
   BASELINE_POLICY,
@@ -21,6 +22,10 @@ export function workloadName(part: Comparison, { workloads = [] }: Comparison): 
 /** A row's name: the policy, and the settings that tell it from the policy's other rows. */
 export function rowName(row: PolicyAndSettings): string {
   return [row.policy, ...describeVariedSettings(row)].join(" ");
+}
+
+export function fixedClockName(hz: number): string {
+  return `fixed ${formatHz(hz)}`;
 }
 
 export function describeVariedSettings({ settings = {} }: PolicyAndSettings): string[] {

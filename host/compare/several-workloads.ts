@@ -15,6 +15,7 @@ export function joinComparisons(
   const [first] = parts as [Comparison];
   const ranked = policyRuns.flatMap((policyRun, index) => {
     if (parts.some(({ runs }) => runs[index]?.violations.length !== 0)) return [];
+    if (parts.some(({ standings }) => standings[index]?.excludedAs)) return [];
     const shortfalls = parts.map((part) => shortfallOf(part, index));
     return {
       policyRun,
@@ -39,6 +40,7 @@ export function joinComparisons(
       ...recommend(noWinner ? [] : ranked, first.os),
       restsOnAssumedPower: parts.some(({ recommendation }) => recommendation.restsOnAssumedPower),
     },
+    fixedClock: null,
     ...(noWinner && { noWinner }),
     runs: parts.flatMap(({ runs }) => runs),
     standings: parts.flatMap(({ standings }) => standings),
@@ -49,10 +51,10 @@ export function joinComparisons(
 /** By how much a run falls short in work, in missed deadlines and in lateness. */
 function shortfallOf({ runs, standings, limits }: Comparison, index: number): number[] {
   const { missed, worstLatenessUs } = (runs[index] as Result).deadlines;
-  const { workShare = 1 } = standings[index] as PolicyScore;
+  const { workShare = 1, startUpMissed = 0 } = standings[index] as PolicyScore;
   return [
     1 - workShare,
-    Math.max(0, missed - (limits.missed ?? missed)),
+    Math.max(0, missed - startUpMissed - (limits.missed ?? missed)),
     Math.max(0, worstLatenessUs - (limits.latenessUs ?? worstLatenessUs)),
   ];
 }

@@ -7,6 +7,7 @@ import type { Comparison } from "./comparison.js";
 import { formatBatteryLife, formatChange, formatLateness, hasBatteryLife } from "./figures.js";
 import {
   finishedRuns,
+  fixedClockName,
   hasOwnBounds,
   isBelowBound,
   lowerBoundOf,
@@ -20,18 +21,31 @@ import {
 
 export function runLines(comparison: Comparison): string[] {
   const finished = finishedRuns(comparison);
+  const { fixedClock, lowerBoundJoules } = comparison;
+  const { hz = 0, joules = 0 } = fixedClock ?? {};
   const isBoundARow = !hasOwnBounds(comparison);
-  const column = (heading: string, cell: (run: Result) => string, ofBound = ""): string[] => [
+  const column = (heading: string, cell: (run: Result) => string, ofBound = "", ofClock = ""): string[] => [
     heading,
     ...(isBoundARow ? [ofBound] : []),
+    ...(fixedClock ? [ofClock] : []),
     ...finished.map(cell),
   ];
   const showsLife = hasBatteryLife(finished);
   const cells = [
-    alignLeft(column("policy", (run) => runName(run, comparison), "lower bound")),
-    column("energy", ({ energy }) => formatJoules(energy.totalJoules), formatJoules(comparison.lowerBoundJoules)),
+    alignLeft(column("policy", (run) => runName(run, comparison), "lower bound", fixedClockName(hz))),
+    column(
+      "energy",
+      ({ energy }) => formatJoules(energy.totalJoules),
+      formatJoules(lowerBoundJoules),
+      formatJoules(joules),
+    ),
     ...(showsLife ? [column("battery", formatBatteryLife)] : []),
-    column("vs bound", (run) => formatGap(run, comparison)),
+    column(
+      "vs bound",
+      (run) => formatGap(run, comparison),
+      "",
+      isBoundARow ? formatChange(joules, lowerBoundJoules) : "",
+    ),
     column("missed", ({ deadlines }) => String(deadlines.missed)),
     column("median", ({ deadlines }) => formatLateness(deadlines.medianLatenessUs)),
     column("p99", ({ deadlines }) => formatLateness(deadlines.p99LatenessUs)),
@@ -56,7 +70,7 @@ function alignLeft(cells: readonly string[]): string[] {
 
 /** The heading, and for each policy a row of totals and then a row for each workload. */
 export function severalWorkloadRows(comparison: Comparison): string[][] {
-  const { workloads = [] } = comparison;
+  const { workloads = [], fixedClock } = comparison;
   const showsLife = hasBatteryLife(comparison.runs);
   const row = (name: string, runs: readonly Result[], life: string, gap: string): string[] => {
     const { joules, missed, worstLatenessUs } = totalsOf(runs);
@@ -71,6 +85,9 @@ export function severalWorkloadRows(comparison: Comparison): string[][] {
   };
   return [
     ["policy", "energy", ...(showsLife ? ["battery"] : []), "vs bound", "missed", "worst"],
+    ...(fixedClock
+      ? [[fixedClockName(fixedClock.hz), formatJoules(fixedClock.joules), ...(showsLife ? [""] : []), "", "", ""]]
+      : []),
     ...policyTotals(comparison).flatMap(({ name, runs }) => [
       row(name, runs, "", ""),
       ...workloads.map((part, index) => {

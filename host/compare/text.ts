@@ -8,8 +8,17 @@ import type { Result } from "../result/result.js";
 import { boardTitle, systemTitle } from "../run/text/board-title.js";
 import { describeSources } from "../run/text/summary.js";
 import { formatDone, formatUndone, hasUndone, isBehind } from "../run/text/work.js";
-import { BASELINE_POLICY, type Choice, type Comparison, type SystemRuns, type WakeupCure } from "./comparison.js";
+import {
+  BASELINE_POLICY,
+  type Choice,
+  type Comparison,
+  FIXED_CLOCK_POLICY,
+  type SystemRuns,
+  type WakeupCure,
+} from "./comparison.js";
+import type { Exclusion } from "./eligibility.js";
 import { batteryNotes, formatLatencyLimit, formatLateness } from "./figures.js";
+import { START_UP_NS } from "./job-pattern.js";
 import type { NoWinner } from "./no-winner.js";
 import {
   finishedRuns,
@@ -24,6 +33,8 @@ import {
   workloadName,
 } from "./rows.js";
 import { runLines, severalWorkloadLines } from "./tables.js";
+
+const ZEPHYR_POLICIES = ["on-demand", "pressure", "timing-noise"];
 
 /** Formats the table of policies, lowest energy first, and the recommendation. */
 export function formatComparison(comparison: Comparison, paint: Palette): string[] {
@@ -111,7 +122,29 @@ export function comparisonNotes(comparison: Comparison): string[] {
       ? ["The jobs differ from run to run, so each run is compared with its own lower bound."]
       : []),
     ...workNotes(comparison),
+    ...(comparison.noWinner ? [] : eligibilityNotes(comparison)),
     ...violationNotes(comparison),
+  ];
+}
+
+/** Names the runs that are never recommended, and the misses that do not count. */
+function eligibilityNotes(comparison: Comparison): string[] {
+  const scores = finishedRuns(comparison)
+    .map((run) => scoreOf(run, comparison))
+    .filter(({ workShare }) => workShare === undefined);
+  const sentence = (lead: string, items: readonly string[]): string[] =>
+    items.length > 0 ? [`${lead}: ${items.join(", ")}.`] : [];
+  const namesOf = (exclusion: Exclusion): string[] =>
+    scores.filter(({ excludedAs }) => excludedAs === exclusion).map(rowName);
+  return [
+    ...sentence("Ruled out for choosing at random", namesOf("random")),
+    ...sentence("Ruled out for a job over a period later than under performance", namesOf("too-late")),
+    ...sentence(
+      `Misses during start-up, the first ${formatTime(START_UP_NS)}, which do not count`,
+      scores.flatMap((score) =>
+        score.startUpMissed && !score.excludedAs ? `${rowName(score)} ${score.startUpMissed}` : [],
+      ),
+    ),
   ];
 }
 
@@ -157,9 +190,13 @@ export function recommendationRows(comparison: Comparison): string[][] {
     const choice = recommendation[os];
     if (!system) return [];
     if (choice) return [[OS_TITLES[os], describeChoice(choice, system)]];
+    if (system.noWinner?.cause === "overload")
+      return [[OS_TITLES[os], "none: under it, the board cannot carry this workload"]];
     if (system.noWinner) return [[OS_TITLES[os], "none: this workload cannot show which is best"]];
     // Only Linux always has a policy among the runs, which is `performance`.
-    return os === "linux" || system === otherSystem ? [[OS_TITLES[os], "none of its policies ran to the end"]] : [];
+    const hasPolicies =
+      os === "linux" || system === otherSystem || system.runs.some(({ policy }) => ZEPHYR_POLICIES.includes(policy));
+    return hasPolicies ? [[OS_TITLES[os], "none: each of its policies was ruled out or stopped"]] : [];
   };
   const { overall } = recommendation;
   return [
@@ -170,14 +207,14 @@ export function recommendationRows(comparison: Comparison): string[][] {
 }
 
 function describeChoice(choice: Choice, system: SystemRuns): string {
-  const { policy, settings, isWithinLimits } = choice;
+  const { policy, isWithinLimits } = choice;
   const runs = runsOfRow(choice, system);
   const baselines = runsOfRow(scoreOf(performanceRunOf(system), system), system);
   const rates = [...new Set(runs.flatMap(({ domains }) => domains.map(({ finalHz }) => formatHz(finalHz))))];
-  const showsRates = policy === "userspace" && settings?.frequency === undefined;
-  const name = showsRates ? `${rowName(choice)} at ${rates.join(" and ")}` : rowName(choice);
+  const name = policy === FIXED_CLOCK_POLICY ? `a fixed clock of ${rates.join(" and ")}` : rowName(choice);
   if (!isWithinLimits) {
-    const { missed, worstLatenessUs } = totalsOf(runs);
+    const { worstLatenessUs } = totalsOf(runs);
+    const missed = sum(runs, (run) => run.deadlines.missed - (scoreOf(run, system).startUpMissed ?? 0));
     const { limits } = system;
     const isLate = missed > (limits.missed ?? missed) || worstLatenessUs > (limits.latenessUs ?? worstLatenessUs);
     const doesLess = runs.some((run) => scoreOf(run, system).workShare !== undefined);
@@ -214,15 +251,36 @@ function violationNotes(system: SystemRuns): string[] {
   );
 }
 
+function zephyrNotes(comparison: Comparison): string[] {
+  const system = comparison.os === "zephyr" ? comparison : comparison.otherSystem;
+  if (comparison.noWinner || !system || system.noWinner || comparison.recommendation.zephyr?.isWithinLimits) return [];
+  if (!system.runs.some(({ policy }) => ZEPHYR_POLICIES.includes(policy))) return [];
+  return [
+    "No Zephyr policy is within the limits at these settings. `downclock tune --format zephyr` searches for settings that are.",
+  ];
+}
+
+/** The table's system may fail only because of where it places the tasks. */
+function overloadNotes({ noWinner, otherSystem }: Comparison): string[] {
+  if (noWinner?.cause !== "overload" || !otherSystem || otherSystem.noWinner) return [];
+  return [`The board does carry it under ${OS_TITLES[otherSystem.os]}: see --os ${otherSystem.os}.`];
+}
+
 export function conclusions(comparison: Comparison, baseline: Result): string[] {
   const { wakeupCure, recommendation } = comparison;
   const { overall, restsOnAssumedPower } = recommendation;
   const hasOtherRuns = finishedRuns(comparison).some(({ policy }) => policy !== BASELINE_POLICY);
   const racingWins = "Racing to idle wins. In Zephyr, boot at the fastest p-state and leave CONFIG_CPU_FREQ off.";
+  const fixedWins =
+    "A fixed clock suits only this load. In Linux, set it with the userspace governor. In Zephyr, boot at it and leave CONFIG_CPU_FREQ off.";
   const assumed = `This result depends on assumed figures (${describeSources(baseline.energy)}). Measure each p-state, running and idle, and put the figures in the devicetree: see docs/boards.md.`;
   return [
+    ...(overall?.policy === FIXED_CLOCK_POLICY || recommendation.linux?.policy === FIXED_CLOCK_POLICY
+      ? [fixedWins]
+      : []),
     ...(wakeupCure ? violationNotes(wakeupCure.comparison).map((note) => `With that limit, ${note}`) : []),
-    ...notesOnOtherSystem(comparison),
+    ...zephyrNotes(comparison),
+    ...(comparison.noWinner ? overloadNotes(comparison) : notesOnOtherSystem(comparison)),
     ...batteryNotes(comparison.runs),
     ...(overall?.policy === BASELINE_POLICY && overall.isWithinLimits && hasOtherRuns ? [racingWins] : []),
     ...(restsOnAssumedPower && !comparison.noWinner ? [assumed] : []),

@@ -38,7 +38,9 @@ describe("the recommendation", () => {
 
   test.each([
     [{ maxMissed: 2 }, "on-demand"],
-    [{ maxMissed: "25%" }, "schedutil"],
+    // schedutil misses fewer than that, but one of its frames is over a period late.
+    [{ maxMissed: "25%" }, "on-demand"],
+    [{ maxMissed: "25%", maxLateness: "50ms" }, "schedutil"],
     [{ maxLateness: "1ms" }, "on-demand"],
   ])("under %j is %s", async (limits, policy) => {
     const { recommendation } = await comparePolicies("beagleboard", { ...options, ...limits });

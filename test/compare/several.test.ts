@@ -84,7 +84,7 @@ describe("several settings", () => {
       settings: { frequency: "500MHz" },
       isWithinLimits: true,
     });
-    expect((await runCli(command)).stdout).toMatch(/of all +userspace frequency=500MHz, \d+% less/);
+    expect((await runCli(command)).stdout).toMatch(/of all +a fixed clock of 500 MHz, \d+% less/);
   });
 });
 

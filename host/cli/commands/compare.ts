@@ -67,8 +67,8 @@ async function compare(socs: readonly Soc[], boardName: string, flags: CompareFl
     { ...studyOptions(flags), workloads: flags.workload, policies: flags.policy },
     {
       attach: (count) => outputs?.attach(count),
+      onInputsRead: () => outputs?.check(),
       async drive(machine, index, count) {
-        if (index === 0) outputs?.check();
         await runWithProgress(machine, () => {}, false, `${machine.policy.name} (${index + 1} of ${count}): `);
         outputs?.saveRecording(machine);
       },

@@ -1,5 +1,5 @@
 import type { Scatter } from "../../charts/data.js";
-import { formatJoules } from "../../common/units.js";
+import { formatHz, formatJoules } from "../../common/units.js";
 import type { Comparison, WakeupCure } from "../../compare/comparison.js";
 import { formatBatteryLife, formatLateness, hasBatteryLife } from "../../compare/figures.js";
 import { finishedRuns, performanceRunOf, rowName, runName, transitionsOf, workloadName } from "../../compare/rows.js";
@@ -57,7 +57,11 @@ export function comparePage(comparison: Comparison, recorded: readonly RecordedR
         blocks: [
           { kind: "facts", ...advice },
           ...(wakeupCure ? cureBlocks(wakeupCure, comparison) : []),
-          ...textIfAny([...conclusions(comparison, baseline), ...comparisonNotes(comparison)]),
+          ...textIfAny([
+            ...fixedClockNotes(comparison),
+            ...conclusions(comparison, baseline),
+            ...comparisonNotes(comparison),
+          ]),
         ],
       },
       ...(workloads ? [{ heading: "All workloads", blocks: [totalsTable(comparison)] }] : []),
@@ -172,4 +176,9 @@ function table(comparison: Comparison, runs: readonly Result[], isChosen: (run: 
     textColumns: [0],
     rows: runs.map((run) => ({ cells: cellsOf(run), tone: isChosen(run) ? "good" : "plain" })),
   };
+}
+
+function fixedClockNotes({ fixedClock }: Comparison): string[] {
+  if (!fixedClock) return [];
+  return [`The best fixed clock is ${formatHz(fixedClock.hz)}, which takes ${formatJoules(fixedClock.joules)}.`];
 }
