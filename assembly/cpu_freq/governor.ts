@@ -115,6 +115,7 @@ export class Governor {
     }
     for (let index = 0; index < board.settings.length && !error; index++) {
       const setting = board.settings.at(index);
+      if (setting.domain >= 0 && setting.domain !== this.table.domain) continue;
       const found = this.tunableAt(setting.policy, setting.tunable);
       error = found !== null ? found.set(setting.value) : Errno.EINVAL;
     }

@@ -52,6 +52,7 @@ export class SettingRecord {
   policy: i32 = 0;
   tunable: i32 = 0;
   value: u32 = 0;
+  domain: i32 = 0;
 }
 
 @unmanaged

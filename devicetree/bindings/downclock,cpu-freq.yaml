@@ -3,6 +3,8 @@ description: |
   A child named after a policy sets that policy's tunables, each as one cell in
   the tunable's own unit, or as a string such as "20ms". The child
   all-policies sets the tunables that hold under every policy, such as boost.
+  A child such as policy4 is for the cluster whose first CPU is 4. It takes
+  min-freq, max-freq and the same children.
 
 compatible: "downclock,cpu-freq"
 

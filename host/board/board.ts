@@ -88,6 +88,8 @@ export interface NameWithOrigin {
 }
 
 export interface Setting {
+  /** Such as policy4. If omitted, the setting is for every cluster. */
+  readonly cluster?: NameWithOrigin | undefined;
   /** If omitted, the setting is for the active policy, or for a tunable that all policies share. */
   readonly policy?: NameWithOrigin | undefined;
   readonly tunable: NameWithOrigin;

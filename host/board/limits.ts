@@ -5,6 +5,7 @@ import { InputError, withOrigin } from "../common/diagnostic.js";
 import { FREQUENCY, formatHz, parseQuantity } from "../common/units.js";
 import { requireFrequencies } from "./assumptions.js";
 import type { Setting } from "./board.js";
+import { appliesTo, type Cluster } from "./clusters.js";
 import { readCpuFreq } from "./read/cpu-freq.js";
 import { cappedPStates } from "./read/heat.js";
 import type { Reader } from "./read/reader.js";
@@ -27,13 +28,16 @@ export interface LimitOptions {
 /** The names of the tunables that `Limits` holds. */
 export const LIMIT_TUNABLES = ["min-freq", "max-freq", "boost"];
 
-export function limitsIn(settings: readonly Setting[]): Limits {
+/** Without `cluster`, returns the limits for every cluster, and `isBoosted` says whether any cluster may be boosted. */
+export function limitsIn(settings: readonly Setting[], cluster?: Cluster): Limits {
+  const named = (name: string): Setting[] => settings.filter(({ policy, tunable }) => !policy && tunable.name === name);
   const find = (name: string): Setting | undefined =>
-    settings.findLast(({ policy, tunable }) => !policy && tunable.name === name);
+    named(name).findLast((setting) => (cluster ? appliesTo(setting, cluster) : !setting.cluster));
+  const boosts = [find("boost"), ...(cluster ? [] : named("boost").filter((setting) => setting.cluster))];
   return {
     minKhz: kilohertzOf(find("min-freq")),
     maxKhz: kilohertzOf(find("max-freq")),
-    isBoosted: /^(on|1)$/i.test(String(find("boost")?.value)),
+    isBoosted: boosts.some((boost) => /^(on|1)$/i.test(String(boost?.value))),
   };
 }
 
@@ -46,15 +50,11 @@ function kilohertzOf(setting: Setting | undefined): number | undefined {
 }
 
 /** `points` without those that the limits forbid. As in the firmware, the ceiling wins over the floor. */
-export function withinLimits(
-  reader: Reader,
-  { table }: Domain,
-  points: readonly Point[],
-  options: LimitOptions,
-): Point[] {
+export function withinLimits(reader: Reader, domain: Domain, points: readonly Point[], options: LimitOptions): Point[] {
+  const { table } = domain;
   const { turbo, settings = [] } = options;
   const boardSettings = readCpuFreq(reader.tree, reader.bindings).settings;
-  const { minKhz = 0, maxKhz, isBoosted } = limitsIn([...boardSettings, ...settings]);
+  const { minKhz = 0, maxKhz, isBoosted } = limitsIn([...boardSettings, ...settings], domain);
   if (minKhz > 0 || maxKhz !== undefined) requireFrequencies(table, "min-freq and max-freq are frequencies");
   const origin = { place: table.node.place };
 

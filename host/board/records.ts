@@ -63,7 +63,11 @@ const LEVEL_STATE = {
 /** A CPU or a domain of an idle hierarchy. `parent` is an index into the same list, or -1. */
 const IDLE_LEVEL = { name: "IdleLevelRecord", fields: { parent: "i32", states: LEVEL_STATE } } as const;
 
-const SETTING = { name: "SettingRecord", fields: { policy: "i32", tunable: "i32", value: "u32" } } as const;
+/** A `domain` of -1 means every domain. */
+const SETTING = {
+  name: "SettingRecord",
+  fields: { policy: "i32", tunable: "i32", value: "u32", domain: "i32" },
+} as const;
 
 /**
  * `minState` and `maxState` bound the cooling state. The trip activates at `millicelsius`, and stays active until the

@@ -52,7 +52,7 @@ export function checkTrialSwitchesNothing(full: Machine): void {
 /** Returns the board without settings for the parts that `--policy-only` lacks. Throws if `--set` names one. */
 export function boardForPolicyOnly({ catalog, policy, setup }: Machine): BoardOnSoc {
   const isKept = (setting: Setting): boolean => {
-    const { tunable } = resolveSetting(catalog, policy, setting);
+    const { tunable } = resolveSetting(catalog, policy, setting, setup.board.domains);
     return (
       policy.tunables.includes(tunable) ||
       (catalog.common.includes(tunable) && POLICY_ONLY_TUNABLES.includes(tunable.name))

@@ -46,7 +46,7 @@ export function withBootFlags(command: Command, defaultWorkload: string, default
 export function withPolicyFlags(command: Command): Command {
   command
     .option("-p, --policy <NAME|FILE>", "a name from `downclock policies`, or your own .ts file (default: the board's)")
-    .option("--set <NAME=VALUE>", "set a tunable (repeatable)", collect)
+    .option("--set <NAME=VALUE>", "set a tunable; policy4/NAME is for one cluster (repeatable)", collect)
     .option("--bootargs <TEXT>", "the kernel command line (default: /chosen/bootargs)");
   return withBoardFlags(withOsFlags(command));
 }

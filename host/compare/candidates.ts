@@ -1,6 +1,7 @@
 // The rows of a comparison: each policy, at each of the settings that `--set` lists for it.
 
 import type { NameWithOrigin } from "../board/board.js";
+import { splitKey } from "../board/clusters.js";
 import { InputError } from "../common/diagnostic.js";
 import type { PolicyInfo } from "../firmware/catalog.js";
 import { findPolicy, resolveSetting } from "../firmware/tunables.js";
@@ -53,7 +54,7 @@ export async function candidatesFor(
     sources.set(name, requestedName.name);
     const own = policySettings.takeFor(info, catalog);
     for (const variant of variantsOf(own, info, MAX_CANDIDATES - candidates.length)) {
-      for (const setting of toSettings(variant.set)) resolveSetting(catalog, info, setting);
+      for (const setting of toSettings(variant.set)) resolveSetting(catalog, info, setting, board.domains);
       candidates.push({ name, upstream, policy, isRandom, ...variant });
     }
   }
@@ -80,7 +81,7 @@ function variantsOf(set: Tunables, { cadence }: PolicyInfo, maxCount: number): V
   for (const [key, text] of Object.entries(set)) {
     const listed = typeof text === "string" ? [...new Set(text.split(",").map((value) => value.trim()))] : [text];
     // A policy without a timer runs the same at every interval.
-    const values = key === "interval" && cadence === "on-change" ? listed.slice(0, 1) : listed;
+    const values = splitKey(key).name === "interval" && cadence === "on-change" ? listed.slice(0, 1) : listed;
     const isVaried = values.length > 1;
     if (isVaried && variants.length * values.length > maxCount) {
       const remedy = "list fewer values, choose policies with --policy, or search with `downclock tune`";

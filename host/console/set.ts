@@ -1,15 +1,16 @@
 import type { Setting } from "../board/board.js";
+import { splitKey, withClustersLast } from "../board/clusters.js";
 import { InputError, unlessRejected } from "../common/diagnostic.js";
-import { resolveSetting } from "../firmware/tunables.js";
+import { resolveOnBoard } from "../machine/cluster-settings.js";
 import type { Machine } from "../machine/machine.js";
 import type { Command } from "./command.js";
 
 export const SET: Command = {
   usage: "set NAME=VALUE…",
-  summary: "change tunables together, in every frequency domain, as --set does",
+  summary: "change tunables together, in every cluster or in one, as --set does",
   isAction: true,
   parse(words, { machine }) {
-    const settings = assignmentsIn(words).map(toSetting);
+    const settings = withClustersLast(assignmentsIn(words).map(toSetting));
     for (const setting of settings) checkSetting(machine, setting);
     return () => void machine.tunables.apply(settings);
   },
@@ -23,16 +24,19 @@ function assignmentsIn(words: readonly string[]): string[] {
 }
 
 function toSetting(assignment: string): Setting {
-  const [, policy, name, value] = /^(?:([^=]+)\.)?([^=.]+)=(.+)$/.exec(assignment) ?? [];
+  const [, key = "", value] = /^([^=]+)=(.+)$/.exec(assignment) ?? [];
+  const { cluster, name: ownKey } = splitKey(key);
+  const [, policy, name] = /^(?:(.+)\.)?([^.]+)$/.exec(ownKey) ?? [];
   if (name === undefined || value === undefined) {
     throw new InputError(`"${assignment}" is not NAME=VALUE`, "write it like set power-source=battery");
   }
-  const owner = policy === undefined ? undefined : { name: policy, origin: {} };
-  return { policy: owner, tunable: { name, origin: {} }, value, valueOrigin: {} };
+  const named = (text: string | undefined): Setting["policy"] =>
+    text === undefined ? undefined : { name: text, origin: {} };
+  return { cluster: named(cluster), policy: named(policy), tunable: { name, origin: {} }, value, valueOrigin: {} };
 }
 
 /** Another policy may be active by the time that an action runs, so a setting that suits any policy passes for now. */
-function checkSetting({ catalog, policy }: Machine, setting: Setting): void {
-  const suitsAny = catalog.policies.some((other) => unlessRejected(() => resolveSetting(catalog, other, setting)));
-  if (!suitsAny) resolveSetting(catalog, policy, setting);
+function checkSetting({ catalog, policy, firmware }: Machine, setting: Setting): void {
+  const suitsAny = catalog.policies.some((other) => unlessRejected(() => resolveOnBoard(firmware, other, setting)));
+  if (!suitsAny) resolveOnBoard(firmware, policy, setting);
 }

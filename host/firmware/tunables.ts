@@ -1,4 +1,5 @@
 import type { NameWithOrigin, Setting } from "../board/board.js";
+import { CLUSTER_NAME, type Cluster, findCluster } from "../board/clusters.js";
 import { InputError, withOrigin } from "../common/diagnostic.js";
 import { nearest, suggest } from "../common/suggest.js";
 import * as units from "../common/units.js";
@@ -27,23 +28,43 @@ const SCALES: Record<TunableUnit, Scale> = {
 export interface ResolvedSetting {
   readonly tunable: TunableInfo;
   readonly value: number;
+  /** The index of the frequency domain. If omitted, the setting is for every domain. */
+  readonly domain?: number | undefined;
 }
 
 export function findPolicy({ policies }: Catalog, { name, origin }: NameWithOrigin): PolicyInfo {
   // A user's policy comes last, and overrides a built-in policy with the same name.
   const policy = policies.findLast((candidate) => candidate.name === name);
   if (policy) return policy;
+  if (CLUSTER_NAME.test(name) && origin.place) {
+    const remedy =
+      "a cluster's node takes min-freq and max-freq; put other tunables in a child named after their policy";
+    throw new InputError(`there is no policy "${name}"`, remedy, origin);
+  }
   const names = policies.map((candidate) => candidate.name);
   throw new InputError(`there is no policy "${name}"`, `${suggest(name, names)}; or a file, like ./mine.ts`, origin);
 }
 
-export function resolveSetting(catalog: Catalog, active: PolicyInfo, setting: Setting): ResolvedSetting {
+export function resolveSetting(
+  catalog: Catalog,
+  active: PolicyInfo,
+  setting: Setting,
+  clusters: readonly Cluster[] = [],
+): ResolvedSetting {
+  const { cluster } = setting;
   const isCpuoff = setting.policy?.name === CPUOFF;
+  if (cluster && isCpuoff)
+    throw new InputError(`${CPUOFF} acts on the whole board`, `set it without ${cluster.name}`, cluster.origin);
+  const domain = cluster && findCluster(clusters, cluster);
   const tunable = isCpuoff ? findCpuoffParameter(catalog, setting.tunable) : findTunable(catalog, active, setting);
   const { value, valueOrigin } = setting;
   // A devicetree cell is unsigned, so <(-5)> arrives as its two's complement.
   const isSignedCell = tunable.decimals !== undefined && typeof value === "number" && valueOrigin.place !== undefined;
-  return { tunable, value: withOrigin(valueOrigin, () => parseValue(tunable, isSignedCell ? value | 0 : value)) };
+  return {
+    tunable,
+    domain,
+    value: withOrigin(valueOrigin, () => parseValue(tunable, isSignedCell ? value | 0 : value)),
+  };
 }
 
 function findCpuoffParameter({ cpuoff }: Catalog, { name, origin }: NameWithOrigin): TunableInfo {
@@ -155,13 +176,13 @@ export function formatRange(tunable: Pick<TunableInfo, "choices" | "unit" | "min
  */
 export function applyTogether(
   settings: readonly ResolvedSetting[],
-  read: (tunable: TunableInfo) => number,
+  read: (tunable: TunableInfo, domain?: number) => number,
   write: (setting: ResolvedSetting) => number,
 ): boolean {
   const undo: ResolvedSetting[] = [];
   for (let waiting = settings; waiting.length > 0; ) {
     const rejected = waiting.filter((setting) => {
-      const before = { tunable: setting.tunable, value: read(setting.tunable) };
+      const before = { ...setting, value: read(setting.tunable, setting.domain) };
       const isRejected = write(setting) !== 0;
       if (!isRejected) undo.unshift(before);
       return isRejected;

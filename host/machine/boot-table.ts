@@ -12,7 +12,8 @@ import { CpuBootFlag, TripKind } from "../firmware/abi.js";
 import type { Catalog, PolicyInfo } from "../firmware/catalog.js";
 import { EnumNames } from "../firmware/enum-names.js";
 import { toStoredValue } from "../firmware/stored-value.js";
-import { findPolicy, type ResolvedSetting, resolveSetting } from "../firmware/tunables.js";
+import { findPolicy, type ResolvedSetting } from "../firmware/tunables.js";
+import { resolveOnBoard } from "./cluster-settings.js";
 import { boardIntervalUs, notesOnInterval, withIntervals } from "./intervals.js";
 
 const TRIP_KINDS = new EnumNames(TripKind, {
@@ -74,7 +75,9 @@ export function buildBootTable(setup: SystemSetup, catalog: Catalog, choice: Boo
   const { board, soc, os } = setup;
   const named = statedPolicy(board, choice) ?? (board.fixedClock && FIXED_CLOCK_POLICY);
   const policy = named ? findPolicy(catalog, named) : (catalog.policies[0] as PolicyInfo);
-  const stated = [...board.settings, ...(choice.settings ?? [])].map((one) => resolveSetting(catalog, policy, one));
+  const stated = [...board.settings, ...(choice.settings ?? [])].map((one) =>
+    resolveOnBoard({ board, os, catalog }, policy, one),
+  );
   const settings = withIntervals(stated, catalog, board, os);
 
   const parameters = bootParametersFor(board, choice.bootargs);
@@ -131,8 +134,12 @@ export function idleStatesOf({ cpus, listsWfi }: Board, cpu: number): (typeof WF
   return [...(listsWfi ? [] : [WFI]), ...(cpus[cpu]?.idleStates ?? [])];
 }
 
-export function settingRecord({ tunable, value }: ResolvedSetting): Fields<typeof BOARD>["settings"][number] {
-  return { policy: tunable.policy, tunable: tunable.index, value: toStoredValue(tunable, value) };
+export function settingRecord({
+  tunable,
+  value,
+  domain = -1,
+}: ResolvedSetting): Fields<typeof BOARD>["settings"][number] {
+  return { policy: tunable.policy, tunable: tunable.index, value: toStoredValue(tunable, value), domain };
 }
 
 function idleLevelRecords({ cpus, idleHierarchy }: Board): Fields<typeof BOARD>["idleLevels"] {

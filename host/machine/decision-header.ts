@@ -1,5 +1,6 @@
 // This is apart from decision-log.ts so that `run` can write a log without loading the reader's schemas.
 
+import { type Cluster, splitKey, valuesOn } from "../board/clusters.js";
 import { domainRecords } from "./boot-table.js";
 import type { DecisionHeader } from "./decision-log.js";
 import type { Machine } from "./machine.js";
@@ -10,16 +11,22 @@ export function headerOf(machine: Machine): DecisionHeader {
   const { plan } = machine.setup;
   // An action may start a load on any CPU, in any order, and its task takes the next id.
   const loads = plan.actions?.length ? cpus.map(() => ({ name: "load", priority: 0 })) : [];
+  const ofFirst = Object.fromEntries(Object.entries(tunables).filter(([key]) => !splitKey(key).cluster));
+  const ownTunables = (cluster: Cluster): Pick<DecisionHeader["domains"][number], "tunables"> => {
+    const differing = Object.entries(valuesOn(tunables, cluster)).filter(([name, value]) => value !== ofFirst[name]);
+    return differing.length > 0 ? { tunables: Object.fromEntries(differing) } : {};
+  };
   return {
     format: 1,
     kind: "decisions",
     board,
     policy,
-    tunables,
+    tunables: ofFirst,
     domains: domainRecords({ ...machine.setup, os: machine.os }).map(
       ({ pstates, isCapacityKnown: _, ...domain }, index) => ({
         bootHz: domains[index]?.finalHz ?? 0,
         ...domain,
+        ...ownTunables(machine.setup.board.domains[index] as Cluster),
         pstates: pstates.map(({ isInefficient, ...pstate }) => ({
           ...pstate,
           isTurbo: pstate.isTurbo !== 0,

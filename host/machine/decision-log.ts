@@ -13,15 +13,19 @@ const uint = (max = 0xffff_ffff): v.GenericSchema<number> =>
 const HZ = v.pipe(uint(1e12), v.minValue(1000));
 const SIGNED = v.pipe(v.number(), v.integer(), v.minValue(-1e6), v.maxValue(1e6));
 
+const TUNABLES = v.record(v.string(), v.union([v.number(), v.string()]));
+
 const HEADER = v.object({
   format: v.literal(1),
   kind: v.literal("decisions"),
   board: v.string(),
   policy: v.string(),
-  tunables: v.record(v.string(), v.union([v.number(), v.string()])),
+  tunables: TUNABLES,
   domains: v.array(
     v.object({
       bootHz: HZ,
+      // The tunables that differ from the first domain's.
+      tunables: v.optional(TUNABLES),
       cpuCount: uint(65_536),
       capacity: v.pipe(uint(1024), v.minValue(1)),
       transitionLatencyUs: uint(),

@@ -19,7 +19,7 @@ export class FirmwareAccess {
     private readonly system: System,
     private readonly runner: Runner,
     readonly catalog: Catalog,
-    private readonly os: OsChoice,
+    readonly os: OsChoice,
   ) {}
 
   /** The board that the firmware booted on. */

@@ -49,12 +49,12 @@ export function withIntervals(
   const defaults = policies.flatMap((policy) => {
     const tunable = policy.tunables.find(isInterval);
     const value = defaultIntervalUs(policy, board, os);
-    const isSet = settings.some((setting) => setting.tunable === tunable);
+    const isSet = settings.some((setting) => setting.tunable === tunable && setting.domain === undefined);
     return tunable && value !== undefined && !isSet ? [{ tunable, value }] : [];
   });
   return [
     ...defaults,
-    ...settings.map(({ tunable, value }) => ({ tunable, value: effectiveValue(os, tunable, value) })),
+    ...settings.map((setting) => ({ ...setting, value: effectiveValue(os, setting.tunable, setting.value) })),
   ];
 }
 

@@ -1,5 +1,6 @@
 import { frequencyProperty } from "../board/assumptions.js";
 import { isBinned } from "../board/bins/bins.js";
+import type { Setting } from "../board/board.js";
 import { limitsIn } from "../board/limits.js";
 import type { OsChoice } from "../board/os.js";
 import { ALL_POLICIES, DISABLED_IDLE_STATES, readCpuFreq } from "../board/read/cpu-freq.js";
@@ -54,25 +55,29 @@ export function writeOverlay(ported: Ported): string {
 
 type Values = Readonly<Record<string, number | string>>;
 
-export interface CpuFreqSettings {
-  readonly os?: Partial<OsChoice> | undefined;
-  readonly policy?: string | undefined;
-  readonly intervalUs?: number | undefined;
-  readonly bootargs?: string | undefined;
-  readonly disabledIdleStates?: readonly string[] | undefined;
+export interface TunableValues {
   /** The tunables shared by all policies. */
   readonly common?: Values;
   /** The tunables of each policy, or of another owner such as cpuoff. */
   readonly byOwner?: Readonly<Record<string, Values>>;
 }
 
+export interface CpuFreqSettings extends TunableValues {
+  readonly os?: Partial<OsChoice> | undefined;
+  readonly policy?: string | undefined;
+  readonly intervalUs?: number | undefined;
+  readonly bootargs?: string | undefined;
+  readonly disabledIdleStates?: readonly string[] | undefined;
+  /** The tunables of single clusters, by the cluster's name. */
+  readonly byCluster?: Readonly<Record<string, TunableValues>>;
+}
+
 /** Writes the cpu-freq node. The node repeats the board's min-freq and max-freq, so that the overlay carries them. */
 export function cpuFreqNode({ tree, bindings }: Reader, settings: CpuFreqSettings): string[] {
-  const { os, policy, intervalUs, bootargs, disabledIdleStates = [], common = {}, byOwner = {} } = settings;
-  const limits = limitsIn(readCpuFreq(tree, bindings).settings);
-  const { "min-freq": floor = limits.minKhz, "max-freq": ceiling = limits.maxKhz, ...others } = common;
-  const properties = (values: Readonly<Record<string, number | string | undefined>>): string[] =>
-    Object.entries(values).flatMap(([name, value]) => (value === undefined ? [] : `${name} = ${formatValue(value)};`));
+  const { os, policy, intervalUs, bootargs, disabledIdleStates = [], common = {} } = settings;
+  const ofBoard = readCpuFreq(tree, bindings).settings;
+  const limits = limitsIn(ofBoard);
+  const { "min-freq": floor = limits.minKhz, "max-freq": ceiling = limits.maxKhz } = common;
   const nodeProperties = {
     compatible: "downclock,cpu-freq",
     os: os?.name,
@@ -83,12 +88,45 @@ export function cpuFreqNode({ tree, bindings }: Reader, settings: CpuFreqSetting
     "min-freq": floor !== undefined && ceiling !== undefined ? Math.min(Number(floor), Number(ceiling)) : floor,
     "max-freq": ceiling,
   };
-  const children = Object.entries({ [ALL_POLICIES]: others, ...byOwner }).flatMap(([name, values]) =>
-    Object.keys(values).length > 0 ? [block(name, properties(values))] : [],
-  );
+  const children = [...ownerNodes(settings), ...clusterNodes(settings, ofBoard)];
   const states = disabledIdleStates.map(formatValue).join(", ");
   const disabled = states === "" ? [] : [`${DISABLED_IDLE_STATES} = ${states};`];
   return block("cpu-freq", [...properties(nodeProperties), ...disabled], children);
+}
+
+function properties(values: Readonly<Record<string, number | string | undefined>>): string[] {
+  return Object.entries(values).flatMap(([name, value]) =>
+    value === undefined ? [] : `${name} = ${formatValue(value)};`,
+  );
+}
+
+function ownerNodes({ common = {}, byOwner }: TunableValues): string[][] {
+  const { "min-freq": _floor, "max-freq": _ceiling, ...others } = common;
+  return Object.entries({ [ALL_POLICIES]: others, ...byOwner }).flatMap(([name, values]) =>
+    Object.keys(values).length > 0 ? [block(name, properties(values))] : [],
+  );
+}
+
+function clusterNodes(settings: CpuFreqSettings, ofBoard: readonly Setting[]): string[][] {
+  const { byCluster = {} } = settings;
+  const names = new Set([...Object.keys(byCluster), ...ofBoard.flatMap(({ cluster }) => cluster?.name ?? [])]);
+  return [...names].flatMap((name) => {
+    const own = byCluster[name] ?? {};
+    const common: Record<string, number | string> = {};
+    const byOwner: Record<string, Values> = {};
+    // The board's value for one cluster would win over a new value for all, so the cluster's node repeats the new one.
+    for (const { policy, tunable, value } of ofBoard.filter(({ cluster }) => cluster?.name === name)) {
+      const replacement = (policy ? settings.byOwner?.[policy.name] : settings.common)?.[tunable.name];
+      if (!policy) common[tunable.name] = replacement ?? value;
+      else if (replacement !== undefined)
+        byOwner[policy.name] = { ...byOwner[policy.name], [tunable.name]: replacement };
+    }
+    Object.assign(common, own.common);
+    for (const [owner, values] of Object.entries(own.byOwner ?? {})) byOwner[owner] = { ...byOwner[owner], ...values };
+    const limits = properties({ "min-freq": common["min-freq"], "max-freq": common["max-freq"] });
+    const children = ownerNodes({ common, byOwner });
+    return limits.length + children.length > 0 ? [block(name, limits, children)] : [];
+  });
 }
 
 /** Whether the board's own tree has the table as p-states. */

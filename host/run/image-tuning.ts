@@ -17,7 +17,11 @@ const TUNED_FIELDS = [
 
 export function tuningOfTable(table: Uint8Array, layout: RecordSchema = BOARD): number {
   const values = valuesIn(layout, table);
-  return checksumOf(Buffer.from(JSON.stringify(TUNED_FIELDS.map((field) => [...(values.get(field) ?? [])]))));
+  const valuesOf = (field: string): number[] => [...(values.get(field) ?? [])];
+  const domains = valuesOf("SettingRecord.domain");
+  // The first release had no settings for one cluster, so a table without any keeps that release's checksum.
+  const ofClusters = domains.some((domain) => domain >= 0) ? [domains] : [];
+  return checksumOf(Buffer.from(JSON.stringify([...TUNED_FIELDS.map(valuesOf), ...ofClusters])));
 }
 
 /** Undefined for an image that is older than the first release. */

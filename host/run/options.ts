@@ -1,4 +1,5 @@
 import type { NameWithOrigin, Setting } from "../board/board.js";
+import { splitKey, withClustersLast } from "../board/clusters.js";
 import type { OperatingSystem } from "../board/os.js";
 import { OS_TITLES, type OsRequest, parseOsName, parseTick } from "../board/os-choice.js";
 import { InputError, type Origin, withOrigin } from "../common/diagnostic.js";
@@ -135,15 +136,18 @@ export function toRequestFor(only: OperatingSystem, subject: string, settings: O
 }
 
 export function toSettings(tunables: Tunables = {}): Setting[] {
-  return Object.entries(tunables).map(([key, value]) => {
-    const dot = key.lastIndexOf(".");
+  const settings = Object.entries(tunables).map(([key, value]) => {
+    const { cluster, name } = splitKey(key);
+    const dot = name.lastIndexOf(".");
     return {
-      policy: dot < 0 ? undefined : named("set", key.slice(0, dot)),
-      tunable: named("set", key.slice(dot + 1)),
+      cluster: cluster === undefined ? undefined : named("set", cluster),
+      policy: dot < 0 ? undefined : named("set", name.slice(0, dot)),
+      tunable: named("set", name.slice(dot + 1)),
       value,
       valueOrigin: originOf("set", value),
     };
   });
+  return withClustersLast(settings);
 }
 
 export function toExpectations(expect: SimulationOptions["expect"] = {}): Expectation[] {

@@ -1,6 +1,7 @@
 // Decides which keys of `--set` apply to which policy.
 // A tunable can be set both as NAME and as POLICY.NAME. POLICY.NAME wins for that policy, whatever the order.
 
+import { joinKey, splitKey } from "../board/clusters.js";
 import { InputError } from "../common/diagnostic.js";
 import { type Catalog, CPUOFF, type PolicyInfo } from "../firmware/catalog.js";
 import type { Tunables } from "./options.js";
@@ -18,11 +19,12 @@ export class PolicySettings {
     const names = [...policy.tunables, ...common].map(({ name }) => name);
     const taken: Record<string, string | number> = {};
     for (const [key, value] of Object.entries(this.set)) {
-      const tunable = key.startsWith(`${CPUOFF}.`)
-        ? key
-        : names.find((name) => [name, `${policy.name}.${name}`].includes(key));
+      const { cluster, name: given } = splitKey(key);
+      const tunable = given.startsWith(`${CPUOFF}.`)
+        ? given
+        : names.find((name) => [name, `${policy.name}.${name}`].includes(given));
       if (tunable === undefined || isOverridden(this.set, key, policy.name)) continue;
-      taken[tunable] = value;
+      taken[joinKey(cluster, tunable)] = value;
       this.unused.delete(key);
     }
     return taken;
@@ -35,8 +37,13 @@ export class PolicySettings {
   }
 }
 
+function keyForPolicy(key: string, policy: string): string {
+  const { cluster, name } = splitKey(key);
+  return joinKey(cluster, `${policy}.${name}`);
+}
+
 function isOverridden(set: Tunables, key: string, policy: string): boolean {
-  const own = set[`${policy}.${key}`];
+  const own = set[keyForPolicy(key, policy)];
   return own !== undefined && String(own) !== String(set[key]);
 }
 
@@ -45,7 +52,8 @@ export function assertNotOverridden(set: Tunables, keys: Iterable<string>, polic
   for (const key of keys) {
     const policy = policies.find((name) => isOverridden(set, key, name));
     if (policy === undefined) continue;
-    const remedy = `keep either ${key}=${set[key]} or ${policy}.${key}=${set[`${policy}.${key}`]}`;
+    const own = keyForPolicy(key, policy);
+    const remedy = `keep either ${key}=${set[key]} or ${own}=${set[own]}`;
     throw new InputError(`${policy}'s ${key} is given two values`, remedy, { argument: { option: "set", text: key } });
   }
 }

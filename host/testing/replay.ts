@@ -4,7 +4,7 @@ import { decodeText, Source } from "../common/source.js";
 import { parseTime } from "../common/units.js";
 import { SampleField } from "../firmware/abi.js";
 import { NO_SAMPLE_FIELD, NO_TEMPERATURE, POWER_SOURCES, REASONS } from "../firmware/decisions.js";
-import { resolveSetting } from "../firmware/tunables.js";
+import { type ResolvedSetting, resolveSetting } from "../firmware/tunables.js";
 import { type DecisionHeader, type DecisionLog, type DecisionRow, readDecisionLog } from "../machine/decision-log.js";
 import { diskFiles, pathOf } from "../node/files.js";
 import { rejectUnknownOptions, type Tunables, toSettings } from "../run/options.js";
@@ -90,7 +90,11 @@ function systemFor(kitPolicy: KitPolicy, header: DecisionHeader, set: Tunables |
   const { catalog, policy } = kitPolicy;
   // A tunable may have been removed from the policy since the recording.
   const kept = [...catalog.common, ...(policy.name === header.policy ? policy.tunables : [])].map(({ name }) => name);
-  const recorded = Object.entries(header.tunables).filter(([name]) => kept.includes(name));
+  const settingsOn = (domain: number): ResolvedSetting[] => {
+    const recorded = Object.entries({ ...header.tunables, ...header.domains[domain]?.tunables });
+    const tunables = { ...Object.fromEntries(recorded.filter(([name]) => kept.includes(name))), ...set };
+    return toSettings(tunables).map((setting) => ({ ...resolveSetting(catalog, policy, setting), domain }));
+  };
   return new PolicySystem(kitPolicy, {
     domains: header.domains.map((domain) => ({
       ...domain,
@@ -102,9 +106,7 @@ function systemFor(kitPolicy: KitPolicy, header: DecisionHeader, set: Tunables |
       })),
     })),
     intervalUs: DEFAULT_INTERVAL_US,
-    settings: toSettings({ ...Object.fromEntries(recorded), ...set }).map((setting) =>
-      resolveSetting(catalog, policy, setting),
-    ),
+    settings: header.domains.flatMap((_, domain) => settingsOn(domain)),
     maxTasks: header.tasks.length,
   });
 }

@@ -1,4 +1,5 @@
 import type { Setting } from "../board/board.js";
+import { findCluster } from "../board/clusters.js";
 import { MAX_PSTATES } from "../board/records.js";
 import { deriveThresholds, ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
 import { InputError } from "../common/diagnostic.js";
@@ -124,9 +125,12 @@ function boardTable(board: string | Board, domain: number, policy: string, kit: 
   return {
     record: records[domain] as DomainRecord,
     intervalUs: opened.board.intervalUs ?? ZEPHYR_INTERVAL_US,
-    settings: opened.board.settings.filter((setting) =>
-      setting.policy ? setting.policy.name === policy : !socTunables.includes(setting.tunable.name),
-    ),
+    settings: opened.board.settings
+      .filter(({ cluster }) => !cluster || findCluster(opened.board.domains, cluster) === domain)
+      .filter((setting) =>
+        setting.policy ? setting.policy.name === policy : !socTunables.includes(setting.tunable.name),
+      )
+      .map((setting) => ({ ...setting, cluster: undefined })),
   };
 }
 

@@ -1,7 +1,9 @@
+import { splitKey } from "../board/clusters.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { type Palette, palette } from "../common/text.js";
 import { significant } from "../common/units.js";
 import { formatValue } from "../firmware/tunables.js";
+import { onEveryCluster } from "./clusters.js";
 import type { CompletedTrial, Outcome, Trial } from "./objective.js";
 import { revertIneffectiveChanges } from "./search.js";
 import { idleSettingsAt, type Point, thresholdsByDomain, tunablesAt } from "./space.js";
@@ -67,6 +69,7 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
     isImproved: tunedPolicy !== undefined,
     isWithinLimits: !study.noWinner && objective.isWithinLimits(outcome, "whole"),
     ...(study.noWinner && { noWinner: study.noWinner }),
+    idleCpus: plan.idleDomains.flatMap((domain) => runner.description.domains[domain]?.cpus ?? []),
     holdOut: verdict.holdOut,
     front: verdict.front.map((entry) => candidateOf(entry === verdict.best ? best : entry)),
   };
@@ -74,7 +77,7 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
   const { catalog, os } = await runner.boot(trialConfig ?? study.plan.baseline);
   const known = [...(tunedPolicy?.ownTunables ?? []), ...catalog.common];
   const formatTunable = (name: string, value: number | string): string => {
-    const tunable = known.find((candidate) => candidate.name === name);
+    const tunable = known.find((candidate) => candidate.name === splitKey(name).name);
     return tunable && typeof value === "number" ? formatValue(tunable, value) : String(value);
   };
   const context = { board: runner.description, formatTunable };
@@ -99,12 +102,14 @@ function shortestLife(outcome: Outcome): Pick<Candidate, "batteryHours"> {
 }
 
 function settingsOf(study: Study, point: Point): Settings {
-  const { space, fixed } = study.tunedPolicyOf(point);
+  const { space, fixed, initial } = study.tunedPolicyOf(point);
   const board = study.runner.description;
+  const searched = tunablesAt(space, point);
   const idle = idleSettingsAt(space, point);
   return {
     policy: space.policy,
-    tunables: { ...tunablesAt(space, point), ...fixed },
+    // For Linux, `fixed` has the board's min-freq too, which a searched value replaces.
+    ...onEveryCluster({ ...searched, ...fixed, ...searched }, initial, board.domains),
     thresholds: thresholdsByDomain(space, point, board).flatMap((loadThresholds, domain) =>
       loadThresholds ? { cpus: board.domains[domain]?.cpus ?? [], loadThresholds } : [],
     ),

@@ -3,6 +3,7 @@
 import { dirname, relative } from "node:path";
 import { CheckedBoard, notesOnIgnoredErrors } from "../board/check/checked-board.js";
 import { parseIgnored } from "../board/check/failure.js";
+import { type Cluster, clusterName, splitKey, valuesOn } from "../board/clusters.js";
 import type { Finding } from "../board/findings.js";
 import { LIMIT_TUNABLES, limitsIn } from "../board/limits.js";
 import type { TableChoice } from "../board/tables.js";
@@ -25,8 +26,14 @@ export function tableChoiceFor(format: Format, { bin, turbo = false, set = {} }:
   return { bin, part: "safe", forZephyr: format === "zephyr" ? { turbo, settings } : undefined };
 }
 
-/** Returns `set` without the frequency limits if the format is Zephyr, whose table already applies them. */
-export function tunablesToSet(format: Format, set: Tunables): Tunables {
+/**
+ * Returns `given` without the frequency limits if the format is Zephyr, whose table already applies them. On a board
+ * with one cluster, that cluster's settings become the board's.
+ */
+export function tunablesToSet(format: Format, given: Tunables, clusters: readonly Cluster[]): Tunables {
+  const [first] = clusters as [Cluster];
+  const isOfFirst = (key: string): boolean => [undefined, clusterName(first)].includes(splitKey(key).cluster);
+  const set = clusters.length === 1 && Object.keys(given).every(isOfFirst) ? valuesOn(given, first) : given;
   if (format !== "zephyr") return set;
   return Object.fromEntries(Object.entries(set).filter(([name]) => !LIMIT_TUNABLES.includes(name)));
 }
@@ -62,6 +69,7 @@ export class AnswerWriter {
     const { checked, format, ignoredErrors } = this;
     const answer: TuneOutcome = {
       ...found,
+      settings: { ...found.settings, tunables: found.settings.set ?? found.settings.tunables },
       policy: relativeToOutput(found.policy, output),
       reader: checked.reader,
       domains: checked.domains,

@@ -1,3 +1,4 @@
+import { splitKey } from "../board/clusters.js";
 import { MAX_THRESHOLDS } from "../board/thresholds.js";
 import { InputError } from "../common/diagnostic.js";
 import { sum } from "../common/sum.js";
@@ -5,6 +6,7 @@ import { POLICY_TIMER } from "../machine/wake-causes.js";
 import type { Tunables } from "../run/options.js";
 import { PolicySettings } from "../run/policy-settings.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
+import { idleDomainsOf } from "./clusters.js";
 import { type IdleSpace, idleSpaceOf } from "./idle-space.js";
 import type { Value } from "./space.js";
 import { type Format, UPSTREAMS, type Upstream } from "./targets.js";
@@ -16,7 +18,12 @@ export interface SearchPlan {
   readonly baseline: TrialConfig;
   /** What the file holds if no trial beats the baseline: the settings that the baseline was given. */
   readonly baselineSettings: Pick<TunedPolicy, "ownTunables" | "fixed">;
+  /** The indices of the clusters that run no task, and whose settings are not searched. */
+  readonly idleDomains: readonly number[];
 }
+
+type Baseline = Pick<SearchPlan, "baseline" | "baselineSettings">;
+type SettingsFor = (policy: string | undefined) => Promise<Tunables>;
 
 /** With `min-freq`, this policy holds any one p-state, and it never wakes a CPU. */
 const POLICY_WITHOUT_TIMER = "powersave";
@@ -32,10 +39,7 @@ export async function searchPlanOf(
 ): Promise<SearchPlan> {
   const upstream = UPSTREAMS[format];
   const settings = new PolicySettings(set);
-  const settingsFor = async (policy: string | undefined): Promise<Tunables> => {
-    const machine = await runner.boot({ policy, set: {} });
-    return settings.takeFor(machine.policy, machine.catalog);
-  };
+  const settingsFor = settingsFrom(runner, settings);
 
   const policies = upstream ? [...upstreamPolicies(runner, upstream, format, requested)] : [requested];
   const firstSettings = await settingsFor(policies[0]);
@@ -43,9 +47,14 @@ export async function searchPlanOf(
   if (!upstream && requested === undefined && (await timerCutsSleepShort(runner, firstSettings, idle)))
     policies.push(POLICY_WITHOUT_TIMER);
 
+  // The baseline has its own record of the keys that were used, since a key must be of use to a tuned policy.
+  const baseline = await baselineOf(runner, format, settingsFrom(runner, new PolicySettings(set)));
+  const idleDomains = await idleDomainsOf(runner, baseline.baseline);
   const tunedPolicies: TunedPolicy[] = [];
   for (const [index, policy] of policies.entries())
-    tunedPolicies.push(await tunedPolicyOf(runner, { index, policy, set: await settingsFor(policy), format, idle }));
+    tunedPolicies.push(
+      await tunedPolicyOf(runner, { index, policy, set: await settingsFor(policy), format, idle, idleDomains }),
+    );
   const unused = settings.unusedKeys(tunedPolicies.map(({ space }) => space.policy));
   // Boot with each unused setting first, so that the firmware's own error message is reported.
   for (const key of unused) await runner.boot({ policy: tunedPolicies[0]?.policy, set: { [key]: set[key] ?? "" } });
@@ -53,16 +62,27 @@ export async function searchPlanOf(
     throw new InputError(`${key} is not a tunable of the policy that is being tuned`, "leave it out, or add --policy", {
       argument: { option: "set", text: key },
     });
+  return { tunedPolicies, ...baseline, idleDomains };
+}
+
+function settingsFrom(runner: TrialRunner, settings: PolicySettings): SettingsFor {
+  return async (policy) => {
+    const machine = await runner.boot({ policy, set: {} });
+    return settings.takeFor(machine.policy, machine.catalog);
+  };
+}
+
+async function baselineOf(runner: TrialRunner, format: Format, settingsFor: SettingsFor): Promise<Baseline> {
   if (format === "zephyr") {
-    const policy = upstreamPolicies(runner, upstream as Upstream, format, undefined)[0];
-    return { tunedPolicies, ...(await zephyrBaseline(runner, { policy, set: await settingsFor(policy) })) };
+    const policy = upstreamPolicies(runner, UPSTREAMS.zephyr as Upstream, format, undefined)[0];
+    return zephyrBaseline(runner, { policy, set: await settingsFor(policy) });
   }
   const isForeign = format === "linux" && (await runner.boot({ set: {} })).policy.upstream !== "linux";
   const policy = isForeign ? LINUX_DEFAULT_GOVERNOR : undefined;
   const baseline = { policy, set: await settingsFor(policy) };
   const machine = await runner.bootToInspect(baseline);
   const baselineSettings = { ownTunables: machine.policy.tunables, fixed: fixedIn(machine, baseline.set, format) };
-  return { tunedPolicies, baseline, baselineSettings };
+  return { baseline, baselineSettings };
 }
 
 /**
@@ -75,7 +95,8 @@ async function timerCutsSleepShort(runner: TrialRunner, set: Tunables, idle: Idl
   const { cadence, tunables } = machine.policy;
   if (machine.os.name !== "zephyr" || (cadence !== "interval" && cadence !== "deferrable")) return false;
   const isUsersOwn = isPolicyPath(runner.description.policy?.name ?? "");
-  if (isUsersOwn || tunables.some(({ name }) => Object.hasOwn(set, name))) return false;
+  const givenNames = Object.keys(set).map((key) => splitKey(key).name);
+  if (isUsersOwn || tunables.some(({ name }) => givenNames.includes(name))) return false;
   if (Number(machine.result().tunables.interval) < idle.sleepResidencyUs) return true;
   const wakeups = (await runner.run({ set })).runs.flatMap((run) => run.wakeups);
   const byTimer = wakeups.filter(({ kind, cause }) => kind === "timer" && cause === POLICY_TIMER);
@@ -83,10 +104,7 @@ async function timerCutsSleepShort(runner: TrialRunner, set: Tunables, idle: Idl
 }
 
 /** The board as Zephyr would run it. Its interval is in whole ms. */
-async function zephyrBaseline(
-  runner: TrialRunner,
-  { policy, set }: TrialConfig,
-): Promise<Omit<SearchPlan, "tunedPolicies">> {
+async function zephyrBaseline(runner: TrialRunner, { policy, set }: TrialConfig): Promise<Baseline> {
   const machine = await runner.bootToInspect({ policy, set });
   const current = machine.result().tunables;
   const names = Object.keys(UPSTREAMS.zephyr?.policies[machine.policy.name]?.tunables ?? {});

@@ -1,4 +1,5 @@
 import type { Board, DomainDescription } from "../board/board.js";
+import { joinKey } from "../board/clusters.js";
 import { MAX_THRESHOLDS } from "../board/thresholds.js";
 import type { TunableInfo } from "../firmware/catalog.js";
 
@@ -21,6 +22,8 @@ export interface Parameter {
   readonly name: string;
   /** Absent for a tunable. */
   readonly kind?: "latency-limit" | "idle-state";
+  /** The names of the clusters that take the value. Absent if the whole board does. */
+  readonly clusters?: readonly string[];
   readonly values: readonly Value[];
 }
 
@@ -66,7 +69,7 @@ const ROUND_NUMBERS = [
 export function parameterOf(
   tunable: TunableInfo,
   start: Value,
-  board: Board,
+  board: Pick<Board, "domains">,
   range = rangeOf(tunable, start),
 ): Parameter | undefined {
   const { name, choices, unit, isAuto } = tunable;
@@ -128,15 +131,15 @@ function roundNumbers(low: number, high: number): number[] {
   return numbers;
 }
 
-function kilohertzOf({ domains }: Board): number[] {
+function kilohertzOf({ domains }: Pick<Board, "domains">): number[] {
   return domains.flatMap(({ pstates }) => pstates.flatMap(({ hz, isTurbo }) => (isTurbo ? [] : Math.floor(hz / 1000))));
 }
 
 /** Domains with the same rates and thresholds are tuned together, so their thresholds stay equal. */
-export function tablesOf({ domains }: Board): ThresholdTable[] {
+export function tablesOf({ domains }: Board, idleDomains: readonly number[] = []): ThresholdTable[] {
   const tables = new Map<string, { domains: number[]; rates: number[] }>();
   for (const [index, { pstates }] of domains.entries()) {
-    if (pstates.length < 2 || pstates.length > MAX_THRESHOLDS) continue;
+    if (pstates.length < 2 || pstates.length > MAX_THRESHOLDS || idleDomains.includes(index)) continue;
     const key = String(pstates.flatMap(({ hz, loadThreshold }) => [hz, loadThreshold]));
     const table = tables.get(key) ?? { domains: [], rates: pstates.map(({ hz }) => hz) };
     table.domains.push(index);
@@ -160,7 +163,9 @@ export function thresholdsByDomain(
 
 export function tunablesAt({ parameters }: Space, { values }: Point): Record<string, Value> {
   return Object.fromEntries(
-    parameters.flatMap(({ name, kind }, index) => (kind ? [] : [[name, values[index] as Value]])),
+    parameters.flatMap(({ name, kind, clusters }, index) =>
+      kind ? [] : (clusters ?? [undefined]).map((cluster) => [joinKey(cluster, name), values[index] as Value]),
+    ),
   );
 }
 

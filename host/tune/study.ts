@@ -113,7 +113,8 @@ export class Study {
     // A boot reads the policy's files, which are the last of the inputs.
     await runner.fixOs(requestedPolicy);
     await onInputsRead?.(runner);
-    const plan = await searchPlanOf(runner, format, requestedPolicy, tunablesToSet(format, set));
+    const toSet = tunablesToSet(format, set, runner.description.domains);
+    const plan = await searchPlanOf(runner, format, requestedPolicy, toSet);
     const { outcome, runs, notes } = await runner.run(plan.baseline);
     assertNoViolation(runs);
     const spaces = plan.tunedPolicies.map(({ space }) => space);

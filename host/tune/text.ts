@@ -42,6 +42,7 @@ export function formatTuning(tuning: Tuning, context: TuningContext, paint: Pale
           "  ",
         )
       : [],
+    isImproved && tuning.idleCpus.length > 0 ? wrap("", describeIdleCpus(tuning.idleCpus)) : [],
     holdOut ? wrap("", describeHoldOut(holdOut, baseline.runs)) : [],
     batteryNotes([...baseline.runs, ...best.runs]).flatMap((note) => wrap("", note)),
     running === "devicetree" && idle === "devicetree"
@@ -49,6 +50,11 @@ export function formatTuning(tuning: Tuning, context: TuningContext, paint: Pale
       : wrap("", `This result depends on assumed figures (${describeSources(first.energy)}).`),
   ];
   return sections.filter((lines) => lines.length > 0).flatMap((lines, index) => (index > 0 ? ["", ...lines] : lines));
+}
+
+function describeIdleCpus(cpus: readonly number[]): string {
+  const names = formatCpus(cpus.toSorted((a, b) => a - b));
+  return `No task ran on ${names}, so nothing was tuned there. To tune that too, add a workload that uses it.`;
 }
 
 export function describeSearch({ baseline, isInterrupted, seed, trials, budget }: Tuning): string {
@@ -129,7 +135,7 @@ export function settingRows({ settings }: Candidate, { board, formatTunable }: T
   }
   return [
     ["policy", settings.policy],
-    ...Object.entries(settings.tunables).map(([name, value]) => [name, formatTunable(name, value)]),
+    ...Object.entries(settings.set ?? settings.tunables).map(([name, value]) => [name, formatTunable(name, value)]),
     ...idleRows(settings.idle),
     ...[...tables].map(([text, cpus]) => [
       board.domains.length > 1 ? formatCpus(cpus.sort((a, b) => a - b)) : "thresholds",

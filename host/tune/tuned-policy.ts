@@ -1,4 +1,6 @@
 import type { DomainDescription } from "../board/board.js";
+import { type Cluster, clusterName, joinKey, splitKey, valuesOn } from "../board/clusters.js";
+import { LIMIT_TUNABLES } from "../board/limits.js";
 import { minSamplingUs } from "../board/linux/cpufreq.js";
 import type { OsChoice } from "../board/os.js";
 import { formatOs } from "../board/os-choice.js";
@@ -8,6 +10,7 @@ import { CPUOFF, type TunableInfo } from "../firmware/catalog.js";
 import { hasSamplingRate } from "../machine/intervals.js";
 import type { Machine } from "../machine/machine.js";
 import type { Tunables } from "../run/options.js";
+import { type ClusterGroup, groupsFor } from "./clusters.js";
 import type { IdleSpace } from "./idle-space.js";
 import { strictlyDecreasing } from "./moves.js";
 import {
@@ -35,6 +38,8 @@ export interface TunedPolicy {
   readonly ownTunables: readonly TunableInfo[];
   /** The tunables that `--set` fixes, in the firmware's units. */
   readonly fixed: Readonly<Record<string, Value>>;
+  /** Every tunable before the search, as a result lists it. */
+  readonly initial: Readonly<Record<string, Value>>;
   trialConfigOf(point: Point): TrialConfig;
 }
 
@@ -48,12 +53,14 @@ interface PolicyRequest {
   readonly set: Tunables;
   readonly format: Format;
   readonly idle: IdleSpace;
+  /** The indices of the clusters that the search leaves alone. */
+  readonly idleDomains: readonly number[];
 }
 
 /** Builds the search space of one policy. */
 export async function tunedPolicyOf(
   runner: TrialRunner,
-  { index, policy, set, format, idle }: PolicyRequest,
+  { index, policy, set, format, idle, idleDomains }: PolicyRequest,
 ): Promise<TunedPolicy> {
   const board = runner.description;
   const isZephyr = format === "zephyr";
@@ -66,11 +73,12 @@ export async function tunedPolicyOf(
   const minUs = os.name === "linux" && hasSamplingRate(machine.policy) ? minSamplingUs(os.tickHz) : undefined;
   const intervals = intervalRange(board, runner.shortestUs, { us: minUs, step: upstream?.intervalStepUs });
   if (upstream) checkUpstreamCanSet(upstream, name, fixed);
-  if (upstream && minUs !== undefined) checkSamplingRate(Number(fixed.interval), minUs, os);
+  if (upstream && minUs !== undefined)
+    for (const cluster of board.domains) checkSamplingRate(Number(valuesOn(fixed, cluster).interval), minUs, os);
 
-  const isSearched = (tunable: string): boolean =>
-    !Object.hasOwn(set, tunable) && (!upstream || upstreamName(upstream, name, tunable) !== undefined);
-  const { parameters, values } = parametersOf(machine, idle, intervals, isSearched, upstream && minUs);
+  const groupsOf = (tunable: TunableInfo): ClusterGroup[] =>
+    upstream && !upstreamName(upstream, name, tunable.name) ? [] : groupsFor(machine, tunable, set, idleDomains);
+  const { parameters, values } = parametersOf(machine, idle, intervals, groupsOf, upstream && minUs);
   const resets = format === "linux" ? resetsForLinux(machine, upstream as Upstream) : {};
   const tunedOver = (tables: Space["tables"]): TunedPolicy => {
     const thresholds = tables.map(({ domains }) =>
@@ -84,9 +92,9 @@ export async function tunedPolicyOf(
       idle: idleSettingsAt(space, point),
       isZephyr,
     });
-    return { space, policy, ownTunables: tunables, fixed, trialConfigOf };
+    return { space, policy, ownTunables: tunables, fixed, initial: machine.result().tunables, trialConfigOf };
   };
-  const withThresholds = tunedOver(tablesOf(board));
+  const withThresholds = tunedOver(tablesOf(board, idleDomains));
   const searchesThresholds = upstream ? isZephyr : await usesThresholds(runner, withThresholds);
   return searchesThresholds ? withThresholds : tunedOver([]);
 }
@@ -97,14 +105,26 @@ export async function tunedPolicyOf(
  */
 export function fixedIn(machine: Machine, set: Tunables, format: Format): Record<string, Value> {
   const current = machine.result().tunables;
-  const ofBoard = machine.setup.board.settings.flatMap(({ policy, tunable }) => (policy ? [] : tunable.name));
-  const limits = format === "linux" ? ofBoard.filter((name) => name === "max-freq" || name === "boost") : [];
-  const fixed = Object.fromEntries([...limits, ...Object.keys(set)].map((key) => [key, current[key] ?? set[key]]));
-  if (Number(fixed["min-freq"]) > Number(current["max-freq"])) {
+  const { settings, domains } = machine.setup.board;
+  const limits = settings
+    .filter(({ policy, tunable }) => format === "linux" && !policy && LIMIT_TUNABLES.includes(tunable.name))
+    .map(({ cluster, tunable }) => joinKey(domains.length > 1 ? cluster?.name : undefined, tunable.name));
+  const keys = [...limits, ...Object.keys(set)];
+  const fixed: Record<string, Value> = {};
+  for (const domain of domains) {
+    const values = valuesOn(current, domain);
+    for (const key of keys) {
+      const { name } = splitKey(key);
+      const ownKey = joinKey(clusterName(domain), name);
+      if (key === (keys.includes(ownKey) ? ownKey : name)) fixed[key] ??= (values[name] ?? set[key]) as Value;
+    }
+    if (!Object.hasOwn(valuesOn(set, domain), "min-freq") || Number(values["min-freq"]) <= Number(values["max-freq"]))
+      continue;
     const origin = { argument: { option: "set", text: "min-freq" } };
-    throw new InputError("min-freq is above max-freq", "lower min-freq, or raise max-freq", origin);
+    const where = domains.length > 1 ? ` on ${clusterName(domain)}` : "";
+    throw new InputError(`min-freq is above max-freq${where}`, "lower min-freq, or raise max-freq", origin);
   }
-  return fixed as Record<string, Value>;
+  return fixed;
 }
 
 /** The board may set a tunable that Linux lacks, such as response_time_ms. A script's trials must run without it. */
@@ -125,9 +145,12 @@ function checkOverlayCanName(policy: string): void {
 function checkUpstreamCanSet(upstream: Upstream, policy: string, fixed: TunedPolicy["fixed"]): void {
   for (const [key, value] of Object.entries(fixed)) {
     const origin = { argument: { option: "set", text: key } };
-    if (upstreamName(upstream, policy, key) === undefined)
+    const { cluster, name } = splitKey(key);
+    const file = upstreamName(upstream, policy, name);
+    // An absolute path is a file for the whole board.
+    if (file === undefined || (cluster && file.startsWith("/")))
       throw new InputError(`${upstream.name} cannot set ${key}`, "leave it out, or leave --format out", origin);
-    if (key === "interval" && Number(value) % upstream.intervalStepUs !== 0)
+    if (name === "interval" && Number(value) % upstream.intervalStepUs !== 0)
       throw new InputError(
         `${upstream.name}'s interval is in whole ms`,
         "round the interval to a multiple of 1 ms",
@@ -150,29 +173,33 @@ function parametersOf(
   machine: Machine,
   idle: IdleSpace,
   intervals: Range,
-  isSearched: (tunable: string) => boolean,
+  groupsOf: (tunable: TunableInfo) => ClusterGroup[],
   minIntervalUs = 0,
 ): { parameters: Parameter[]; values: Value[] } {
-  const { board } = machine.setup;
   const { tunables, cadence } = machine.policy;
   const current = machine.result().tunables;
   // min-freq is searched, since it only adds speed. max-freq is not: the result would fail under any load that is
   // heavier than these workloads.
   const common = machine.catalog.common.filter(({ name }) => name === "min-freq" || idle.tunables.includes(name));
-  const parameters = [...tunables, ...common].flatMap((tunable) => {
+  const searched = [...tunables, ...common].flatMap((tunable) => {
     const isInterval = tunable.name === "interval";
-    if (!isSearched(tunable.name) || (isInterval && cadence === "on-change")) return [];
-    const parameter = parameterOf(tunable, current[tunable.name] as Value, board, isInterval ? intervals : undefined);
-    // The board's own interval is among the values, and Linux may reject it.
-    if (parameter && isInterval)
-      return { ...parameter, values: parameter.values.filter((us) => !(Number(us) < minIntervalUs)) };
-    if (!parameter || tunable.unit !== "kHz") return parameter ?? [];
-    return { ...parameter, values: parameter.values.filter((value) => !(Number(value) > Number(current["max-freq"]))) };
+    if (isInterval && cadence === "on-change") return [];
+    return groupsOf(tunable).flatMap(({ domains, clusters }) => {
+      const own = valuesOn(current, domains[0] as Cluster);
+      const start = own[tunable.name] as Value;
+      const all = parameterOf(tunable, start, { domains }, isInterval ? intervals : undefined);
+      if (!all) return [];
+      // The board's own interval is among the values, and Linux may reject it.
+      const low = isInterval ? minIntervalUs : Number.NEGATIVE_INFINITY;
+      const high = tunable.unit === "kHz" ? Number(own["max-freq"]) : Number.POSITIVE_INFINITY;
+      const values = all.values.filter((value) => !(Number(value) < low || Number(value) > high));
+      return { parameter: { ...all, values, ...(clusters && { clusters }) }, start };
+    });
   });
   return {
-    parameters: [...parameters, ...idle.parameters],
+    parameters: [...searched.map(({ parameter }) => parameter), ...idle.parameters],
     values: [
-      ...parameters.map((parameter) => roundUpToSearched(current[parameter.name] as Value, parameter)),
+      ...searched.map(({ parameter, start }) => roundUpToSearched(start, parameter)),
       ...idle.parameters.map(({ values }) => values[0] as Value),
     ],
   };

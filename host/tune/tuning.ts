@@ -7,8 +7,10 @@ import type { IdleSettings, Value } from "./space.js";
 
 export interface Settings {
   readonly policy: string;
-  /** The tunables that were searched or given, each in its own unit. */
+  /** The tunables that were searched or given, each in its own unit, and listed as in a result. */
   readonly tunables: Readonly<Record<string, Value>>;
+  /** Present if a tunable is set for single clusters: the keys and values that the answer sets. */
+  readonly set?: Readonly<Record<string, Value>>;
   /** One entry for each domain whose thresholds were searched, with the fastest p-state first. */
   readonly thresholds: readonly { readonly cpus: readonly number[]; readonly loadThresholds: readonly number[] }[];
   /** Present if the idle states or the latency limit were searched. */
@@ -53,6 +55,8 @@ export interface Tuning {
   readonly isWithinLimits: boolean;
   /** Present if the workloads cannot show which settings are best. `best` is then the baseline. */
   readonly noWinner?: NoWinner;
+  /** The CPUs of the clusters that ran no task. The search leaves those clusters alone. */
+  readonly idleCpus: readonly number[];
   /** Null if no trial beat the board on the part that the search saw. */
   readonly holdOut: HoldOut | null;
   /** The Pareto front of energy and missed deadlines, with the fewest misses first. */

@@ -3,6 +3,7 @@
 import { isBinned } from "../board/bins/bins.js";
 import type { Board } from "../board/board.js";
 import { withLatencyLimit } from "../board/bootargs/latency-limit.js";
+import { splitKey } from "../board/clusters.js";
 import type { Finding } from "../board/findings.js";
 import type { OsChoice } from "../board/os.js";
 import { zephyrTickConfig } from "../board/os-choice.js";
@@ -11,7 +12,7 @@ import type { ChosenDomain } from "../board/tables.js";
 import { usedBootargs } from "../board/used-bootargs.js";
 import { formatCpus } from "../common/text.js";
 import { CPUOFF } from "../firmware/catalog.js";
-import { cpuFreqNode, HEADER, isInTree, tableSource } from "../port/overlay.js";
+import { cpuFreqNode, HEADER, isInTree, type TunableValues, tableSource } from "../port/overlay.js";
 import { describeParts, type PortedDomain, withThresholds } from "../port/ported.js";
 import { block, comment, ignoredErrorLines, joinWithBlankLines } from "../port/source-text.js";
 import { writeZephyrOverlay } from "../port/zephyr.js";
@@ -58,6 +59,7 @@ export function writeDownclockOverlay(answer: TuneOutcome): string {
     intervalUs:
       os?.name === "linux" || tables.every((domain) => isInTree(reader, domain)) ? undefined : board.intervalUs,
     ...tunablesByOwner(answer),
+    byCluster: tunablesByCluster(answer),
   });
   return textOf([
     HEADER,
@@ -116,14 +118,19 @@ function speedBinLines(domains: readonly ChosenDomain[], bin: string | undefined
   });
 }
 
-function tunablesByOwner({ settings, ownTunables }: TuneOutcome): {
-  common: Record<string, Value>;
-  byOwner: Record<string, Record<string, Value>>;
-} {
+function tunablesByCluster(answer: TuneOutcome): Record<string, TunableValues> {
+  const clusters = Object.keys(answer.settings.tunables).flatMap((key) => splitKey(key).cluster ?? []);
+  return Object.fromEntries(clusters.map((cluster) => [cluster, tunablesByOwner(answer, cluster)]));
+}
+
+/** Without `cluster`, returns the tunables that are set for the whole board. */
+function tunablesByOwner({ settings, ownTunables }: TuneOutcome, cluster?: string): TunableValues {
   const common: Record<string, Value> = {};
   const ofPolicy: Record<string, Value> = {};
   const ofCpuoff: Record<string, Value> = {};
-  for (const [name, value] of Object.entries(settings.tunables)) {
+  for (const [key, value] of Object.entries(settings.tunables)) {
+    const { cluster: keyCluster, name } = splitKey(key);
+    if (keyCluster !== cluster) continue;
     if (name.startsWith(`${CPUOFF}.`)) ofCpuoff[name.slice(CPUOFF.length + 1)] = value;
     else (ownTunables.includes(name) ? ofPolicy : common)[name] = value;
   }

@@ -1,6 +1,7 @@
 // Writes the result of a search as commands for a root shell on Linux.
 
 import { latencyBootargs, readBootargs } from "../board/bootargs/parameters.js";
+import { type Cluster, clusterName, valuesOn } from "../board/clusters.js";
 import { usedBootargs } from "../board/used-bootargs.js";
 import { printable } from "../common/diagnostic.js";
 import { idleStatesOf } from "../machine/boot-table.js";
@@ -24,30 +25,31 @@ interface Write {
 export function writeLinux(answer: TuneOutcome): string {
   const { board, settings, isImproved, report, ignoredErrors } = answer;
   const heading = [...report, ...ignoredErrorLines(ignoredErrors)].map((line) => `# ${printable(line)}`.trimEnd());
-  const writes = writesOf(answer);
+  const writes = board.domains.flatMap((cluster) => writesOf(answer, cluster));
+  // A file that all clusters share has the same value for each of them.
+  const sharedWrites = writesOf(answer, board.domains[0] as Cluster);
   const isGlobal = ({ file }: Write): boolean => file.startsWith("/");
   const isPerPolicy = ({ file }: Write): boolean => file.startsWith("scaling_");
-  const ofGovernor = writes.filter((write) => !isGlobal(write) && !isPerPolicy(write));
+  const isOfGovernor = (write: Write): boolean => !isGlobal(write) && !isPerPolicy(write);
   const governor = UPSTREAMS.linux?.policies[settings.policy]?.name;
   const setsGovernor =
     governor !== undefined && (isImproved || writes.length > 0 || settings.policy !== board.policy?.name);
 
-  const perPolicy = [
-    ...(setsGovernor ? [{ value: governor, file: "scaling_governor" }] : []),
-    ...writes.filter(isPerPolicy),
-  ];
-  const policyFolders = board.domains.flatMap(({ cpus, pstates }) =>
-    pstates.length > 1 ? `${CPUFREQ}/policy${cpus[0]}/` : [],
+  const governorWrites = setsGovernor ? [{ value: governor, file: "scaling_governor" }] : [];
+  const policyFolders = board.domains
+    .filter(({ pstates }) => pstates.length > 1)
+    .map((cluster) => ({ path: `${CPUFREQ}/${clusterName(cluster)}/`, writes: writesOf(answer, cluster) }));
+  const policyLines = policyFolders.flatMap((folder) =>
+    [...governorWrites, ...folder.writes.filter(isPerPolicy)].map((write) => echo(write, folder.path)),
   );
-  const policyLines = policyFolders.flatMap((folder) => perPolicy.map((write) => echo(write, folder)));
-  const governorParents = board.hasGovernorPerPolicy ? policyFolders : [`${CPUFREQ}/`];
+  const governorParents = board.hasGovernorPerPolicy ? policyFolders : [{ path: `${CPUFREQ}/`, writes: sharedWrites }];
   const governorLines = governorParents.flatMap((parent) =>
-    ofGovernor.map((write) => echo(write, `${parent}${governor}/`)),
+    parent.writes.filter(isOfGovernor).map((write) => echo(write, `${parent.path}${governor}/`)),
   );
   return textOf([
     heading,
     bootargsComment(answer),
-    [...writes.filter(isGlobal), ...resumeLatencies(answer)].map((write) => echo(write, "")),
+    [...sharedWrites.filter(isGlobal), ...resumeLatencies(answer)].map((write) => echo(write, "")),
     disablingLines(answer),
     policyLines,
     policyFolders.length > 0 ? governorLines : [],
@@ -58,8 +60,10 @@ function echo({ value, file }: Write, folder: string): string {
   return `echo ${value} > ${folder}${file}`;
 }
 
-/** Returns the sysfs writes in an order that Linux accepts. */
-function writesOf({ reader, board, settings: { policy, tunables } }: TuneOutcome): Write[] {
+/** Returns the sysfs writes for one cluster, in an order that Linux accepts. */
+function writesOf({ reader, board, settings }: TuneOutcome, cluster: Cluster): Write[] {
+  const { policy } = settings;
+  const tunables = valuesOn(settings.tunables, cluster);
   const linux = upstreamOn(reader.source.soc, "linux") as Upstream;
   const hasTurbo = board.domains.some(({ pstates }) => pstates[0]?.isTurbo);
   const isUpFirst = Number(tunables.up_threshold) > DEFAULT_DOWN_THRESHOLD;

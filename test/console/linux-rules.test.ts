@@ -172,6 +172,8 @@ describe("tune --format linux", () => {
     const { text, best } = await tuneBoard(path, {
       bootargs: "cpufreq.default_governor=performance",
       ...options,
+      // This workload uses both clusters, so both are tuned.
+      workloads: ["steady"],
       policy,
       tick,
       set: { boost: "off", ...(policy === "schedutil" && { rate_limit_us: 500 }) },

@@ -1,6 +1,7 @@
 import type { Place } from "../../common/diagnostic.js";
 import { withOrigin } from "../../common/diagnostic.js";
 import { formatTime, parseTime } from "../../common/units.js";
+import { appliesTo } from "../clusters.js";
 import { isOppTable } from "../linux/load-table.js";
 import type { CpuFreq } from "../read/cpu-freq.js";
 import { partRampUs, transitionLatencyUs } from "../read/latency.js";
@@ -30,10 +31,11 @@ export function checkInterval(reader: Reader, domain: BinnedDomain, cpuFreq: Cpu
 }
 
 /** Returns the board's interval, and each interval that is set for a specific policy. */
-function intervalsOf({ tree, findings }: Reader, { table }: Domain, cpuFreq: CpuFreq | undefined): Interval[] {
-  const usual = table.kind === "performance-states" ? ZEPHYR_INTERVAL_US : USUAL_INTERVAL_US;
+function intervalsOf({ tree, findings }: Reader, domain: Domain, cpuFreq: CpuFreq | undefined): Interval[] {
+  const usual = domain.table.kind === "performance-states" ? ZEPHYR_INTERVAL_US : USUAL_INTERVAL_US;
   const place = tree.nodeAt("/cpu-freq")?.property("interval-us")?.valuePlace;
-  const policyIntervals = (cpuFreq?.settings ?? []).flatMap(({ tunable, value, valueOrigin }) => {
+  const settings = (cpuFreq?.settings ?? []).filter((setting) => appliesTo(setting, domain));
+  const policyIntervals = settings.flatMap(({ tunable, value, valueOrigin }) => {
     const read = (): number =>
       typeof value === "number" ? value : withOrigin(valueOrigin, () => parseTime(value)) / 1000;
     const us = tunable.name === "interval" ? findings.attempt(read, "cpu-freq") : undefined;

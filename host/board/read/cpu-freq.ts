@@ -3,6 +3,7 @@ import { nearest } from "../../common/suggest.js";
 import { formatHz } from "../../common/units.js";
 import type { Bindings, Devicetree, Node, Property } from "../../devicetree/index.js";
 import type { Board, NameWithOrigin, Setting } from "../board.js";
+import { CLUSTER_NAME, withClustersLast } from "../clusters.js";
 import { type OsRequest, parseOsName, parseTick } from "../os-choice.js";
 
 const COMPATIBLE = "downclock,cpu-freq";
@@ -33,16 +34,35 @@ export function readCpuFreq(tree: Devicetree, bindings: Bindings): CpuFreq {
 
   const policy = node.property("policy");
   const disabled = node.property(DISABLED_IDLE_STATES);
-  const limits = node.properties.filter(({ name }) => LIMITS.includes(name)).map(readLimit);
-  for (const child of node.children.filter(({ enabled }) => enabled)) rejectMisplacedLimits(child);
   return {
     statedOs: readOs(node),
     policy: policy && { name: policy.string(), origin: { place: policy.valuePlace } },
     intervalUs: node.property("interval-us")?.cell(),
     timerFollowsCpu: node.property("timer-follows-cpu") !== undefined,
     disabledIdleStates: disabled?.strings().map((name) => ({ name, origin: { place: disabled.valuePlace } })),
-    settings: [...limits, ...node.children.filter((child) => child.enabled).flatMap(readPolicySettings)],
+    settings: withClustersLast([...readLimits(node), ...enabledChildren(node).flatMap(readChild)]),
   };
+}
+
+const enabledChildren = ({ children }: Node): Node[] => children.filter(({ enabled }) => enabled);
+const isLimit = ({ name }: Property): boolean => LIMITS.includes(name);
+
+function readLimits({ properties }: Node): Setting[] {
+  return properties.filter(isLimit).map(readLimit);
+}
+
+/** A child of /cpu-freq is named after a policy or after a cluster. A cluster's node has limits and children too. */
+function readChild(node: Node): Setting[] {
+  if (!CLUSTER_NAME.test(node.name)) return readPolicySettings(node);
+  const cluster = { name: node.name, origin: { place: node.place } };
+  const own = [...readLimits(node), ...enabledChildren(node).flatMap(readPolicySettings)];
+  // A user's policy may be called policy1, so any other property is a tunable of a policy with the node's name.
+  const others = node.properties.filter((property) => !isLimit(property) && !NOT_TUNABLES.includes(property.name));
+  for (const { name, place } of others) {
+    const limit = LIMITS.find((limitName) => limitName === name.replace("_", "-"));
+    if (limit) throw new InputError(`${name} is not read in ${node.name}`, `write ${limit}`, { place });
+  }
+  return [...own.map((setting) => ({ ...setting, cluster })), ...others.map((other) => readSetting(other, cluster))];
 }
 
 function readOs(node: Node): OsRequest {
@@ -67,7 +87,8 @@ function rejectMisnamedNodes(tree: Devicetree, proper: Node | undefined): void {
 function rejectMisplacedLimits({ name: owner, properties }: Node): void {
   for (const { name, place } of properties) {
     const limit = owner === ALL_POLICIES ? nearest(name, LIMITS) : LIMITS.find((limitName) => limitName === name);
-    if (limit) throw new InputError(`${name} is not read in ${owner}`, `write ${limit} in /cpu-freq itself`, { place });
+    const remedy = `write ${limit} in /cpu-freq itself, or in a cluster's node such as policy0`;
+    if (limit) throw new InputError(`${name} is not read in ${owner}`, remedy, { place });
   }
 }
 
@@ -80,6 +101,12 @@ function readLimit(property: Property): Setting {
 }
 
 function readPolicySettings(node: Node): Setting[] {
+  rejectMisplacedLimits(node);
+  const [child] = enabledChildren(node);
+  if (child && CLUSTER_NAME.test(child.name)) {
+    const remedy = `put ${node.name} inside ${child.name}`;
+    throw new InputError(`${child.name} is not read in ${node.name}`, remedy, { place: child.place });
+  }
   const policy = node.name === ALL_POLICIES ? undefined : { name: node.name, origin: { place: node.place } };
   return node.properties
     .filter(({ name }) => !NOT_TUNABLES.includes(name))

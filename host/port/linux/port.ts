@@ -141,8 +141,9 @@ function notesOnOmissions({ reader }: CheckedBoard, edited: readonly EditedTable
   for (const { cpus } of edited.filter(keepsPairs)) {
     note(`the table of ${formatCpus(cpus)} stays as operating-points, because the vendor's driver reads that binding`);
   }
-  const { minKhz, maxKhz, isBoosted } = limitsIn(readCpuFreq(reader.tree, reader.bindings).settings);
-  if (minKhz !== undefined || maxKhz !== undefined || isBoosted) {
+  const { settings } = readCpuFreq(reader.tree, reader.bindings);
+  const limits = edited.map((table) => limitsIn(settings, table));
+  if (limits.some(({ minKhz, maxKhz, isBoosted }) => minKhz !== undefined || maxKhz !== undefined || isBoosted)) {
     note(
       "Linux does not read min-freq, max-freq or boost from /cpu-freq, so the overlay keeps every entry",
       "set scaling_min_freq, scaling_max_freq or boost on the running board",

@@ -1,5 +1,6 @@
 // What the pages of `run`, `compare` and `tune` have in common.
 
+import { splitKey } from "../../board/clusters.js";
 import type { RunTimeline } from "../../charts/data.js";
 import { type Diagnostic, printable } from "../../common/diagnostic.js";
 import { shareableDiagnostics } from "../../common/shareable.js";
@@ -44,8 +45,12 @@ export type Tunable = Pick<TunableInfo, "name" | "unit" | "choices"> & { readonl
 /** Each tunable's name and its value in a run, with its unit. */
 export function tunableRows({ tunables }: Result, shown: readonly Tunable[]): string[][] {
   return shown.map((tunable) => {
-    const value = tunables[tunable.name] ?? "";
-    return [tunable.name, typeof value === "number" ? formatValue(tunable, value) : value];
+    const values = Object.entries(tunables).flatMap(([key, value]) => {
+      const { cluster, name } = splitKey(key);
+      if (name !== tunable.name) return [];
+      return `${typeof value === "number" ? formatValue(tunable, value) : value}${cluster ? ` on ${cluster}` : ""}`;
+    });
+    return [tunable.name, values.join("; ")];
   });
 }
 
