@@ -95,6 +95,11 @@ test("the stored workloads have every key, and every kind of action", () => {
   ).toEqual([]);
 });
 
+test("a stored workload with a stall share and a power factor runs", async () => {
+  const { fit, work } = await run("generic", { workload: stored("stall-share.yaml") });
+  expect([fit.stallShare, Math.round(work.stall.doneUs / 1000)]).toEqual([0.25, 20]);
+});
+
 test("a workload written by save replays", async () => {
   const { tasks, tunables, durationUs } = await run("beagleboard", { workload: stored("saved.yaml") });
   expect([tasks[0].total, tunables["max-freq"], Math.round(durationUs / 1e4)]).toEqual([20, 500_000, 20]);
