@@ -3,7 +3,10 @@ import { formatExplanation } from "../explain/text.js";
 import type { Machine } from "../machine/machine.js";
 import type { PendingRun } from "./command.js";
 
-export const taskNamesOf = ({ setup }: Machine): string[] => setup.plan.tasks.map(({ name }) => name);
+/** The workload's tasks, and those that `load` has added. */
+export function taskNamesOf({ setup, runner }: Machine): string[] {
+  return [...new Set([...setup.plan.tasks, ...runner.worstJobs].map(({ name }) => name))];
+}
 
 /** Explains a task's worst miss so far, or its slowest job if it has missed no deadline. */
 export function whyTask(machine: Machine, name: string): string[] | PendingRun {

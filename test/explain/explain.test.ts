@@ -210,6 +210,13 @@ describe("why TASK", () => {
     expect(second).toMatch(/was on time$/);
   });
 
+  test("explains a task that the load command added", () => {
+    const machine = boot({ workload: "idle", policy: "powersave" });
+    execute(machine, "load 10");
+    machine.run(100 * MS);
+    expect(execute(machine, "why cpu0-load").join(" ")).toMatch(/own work takes\s+1\.000 ms.*ran at 125 MHz/);
+  });
+
   test("shows the policy's probes with each decision", () => {
     const machine = boot({ workload: "video", policy: "load-target", set: { interval: "20ms" } });
     machine.run(1000 * MS);
