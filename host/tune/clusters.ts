@@ -82,5 +82,5 @@ export function onEveryCluster(
       if (value !== tunables[name]) tunables[joinKey(clusterName(cluster), name)] = value;
     }
   }
-  return { tunables: tunables, set };
+  return { tunables, set };
 }

@@ -9,12 +9,12 @@ export const SEEN_SHARE = 0.7;
 
 export type Part = "seen" | "whole";
 
-/** For each workload, its figures at the end of each part. */
-export type Outcome = readonly Readonly<Record<Part, Figures>>[];
+/** For each workload, its figures at the end of each part, and at the time when trials are screened. */
+export type Outcome = readonly Readonly<Record<Part | "screened", Figures>>[];
 
 export interface Trial {
   readonly point: Point;
-  /** Null if the firmware rejected the settings, or if the run ended in a violation. */
+  /** Null if the firmware rejected the settings, the run ended in a violation, or the trial failed its screen. */
   readonly outcome: Outcome | null;
 }
 

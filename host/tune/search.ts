@@ -4,7 +4,8 @@
 import { randomFrom } from "../common/random.js";
 import { pick, randomNeighbour, randomPoint } from "./moves.js";
 import { type CompletedTrial, isCompleted, type Objective, type Outcome, type Trial } from "./objective.js";
-import type { Point, Space, Value } from "./space.js";
+import { type Screen, screensFor } from "./screening.js";
+import { behaviourKey, type Point, type Space, type Value } from "./space.js";
 
 export interface Search {
   readonly spaces: readonly Space[];
@@ -15,7 +16,7 @@ export interface Search {
 }
 
 /** Resolves to undefined once the search has been told to stop. */
-export type Evaluate = (point: Point) => Promise<Outcome | null | undefined>;
+export type Evaluate = (point: Point, screens?: readonly Screen[]) => Promise<Outcome | null | undefined>;
 
 /** The number of trials that a climb runs in parallel, to keep several cores busy. */
 const BATCH = 4;
@@ -62,11 +63,13 @@ export async function climb(search: Search, index: number, evaluate: Evaluate): 
       tries++
     ) {
       const point = propose(batch.length);
-      const key = JSON.stringify(point);
+      const key = behaviourKey(space, point);
       if (!tried.has(key)) batch.push(point);
       tried.add(key);
     }
-    const outcomes = await Promise.all(batch.map(evaluate));
+    // The screens come from this climb's earlier batches alone, so they do not depend on what other threads have done.
+    const screens = best ? screensFor(objective, best.outcome) : [];
+    const outcomes = await Promise.all(batch.map((point) => evaluate(point, screens)));
     for (const [slot, outcome] of outcomes.entries())
       if (outcome !== undefined) trials.push({ point: batch[slot] as Point, outcome });
     if (batch.length === 0 || outcomes.includes(undefined)) break;

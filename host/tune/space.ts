@@ -1,5 +1,5 @@
 import type { Board, DomainDescription } from "../board/board.js";
-import { joinKey } from "../board/clusters.js";
+import { clusterName, joinKey } from "../board/clusters.js";
 import { MAX_THRESHOLDS } from "../board/thresholds.js";
 import type { TunableInfo } from "../firmware/catalog.js";
 
@@ -30,6 +30,8 @@ export interface Parameter {
 /** A threshold table, shared by all domains that have the same rates and thresholds. */
 export interface ThresholdTable {
   readonly domains: readonly number[];
+  /** The names of those domains. */
+  readonly clusters: readonly string[];
   readonly rates: readonly number[];
 }
 
@@ -137,12 +139,13 @@ function kilohertzOf({ domains }: Pick<Board, "domains">): number[] {
 
 /** Domains with the same rates and thresholds are tuned together, so their thresholds stay equal. */
 export function tablesOf({ domains }: Board, idleDomains: readonly number[] = []): ThresholdTable[] {
-  const tables = new Map<string, { domains: number[]; rates: number[] }>();
-  for (const [index, { pstates }] of domains.entries()) {
+  const tables = new Map<string, { domains: number[]; clusters: string[]; rates: number[] }>();
+  for (const [index, { cpus, pstates }] of domains.entries()) {
     if (pstates.length < 2 || pstates.length > MAX_THRESHOLDS || idleDomains.includes(index)) continue;
     const key = String(pstates.flatMap(({ hz, loadThreshold }) => [hz, loadThreshold]));
-    const table = tables.get(key) ?? { domains: [], rates: pstates.map(({ hz }) => hz) };
+    const table = tables.get(key) ?? { domains: [], clusters: [], rates: pstates.map(({ hz }) => hz) };
     table.domains.push(index);
+    table.clusters.push(clusterName({ cpus }));
     tables.set(key, table);
   }
   return [...tables.values()];
@@ -167,6 +170,22 @@ export function tunablesAt({ parameters }: Space, { values }: Point): Record<str
       kind ? [] : (clusters ?? [undefined]).map((cluster) => [joinKey(cluster, name), values[index] as Value]),
     ),
   );
+}
+
+/**
+ * Returns a key that is equal for points that behave alike, so that a climb runs only one of them. min-freq overrides a
+ * choice of its own p-state or a slower one, so the thresholds of those p-states have no effect.
+ */
+export function behaviourKey(space: Space, point: Point): string {
+  const tunables = tunablesAt(space, point);
+  const thresholds = space.tables.map(({ clusters, rates }, table) => {
+    const floors = clusters.map((cluster) =>
+      Number(tunables[joinKey(cluster, "min-freq")] ?? tunables["min-freq"] ?? 0),
+    );
+    const floor = rates.findLastIndex((hz) => hz >= 1000 * Math.min(...floors));
+    return point.thresholds[table]?.slice(0, Math.max(0, floor));
+  });
+  return JSON.stringify([point.values, thresholds]);
 }
 
 /** Returns undefined if the space has no such setting. */

@@ -9,13 +9,14 @@ import { limitsOf } from "../compare/compare.js";
 import { type NoWinner, whyNoWinner } from "../compare/no-winner.js";
 import { digestOf } from "../node/digest.js";
 import { diskFiles, pathOf } from "../node/files.js";
-import { packageRoot, packageVersion } from "../node/package.js";
-import { MAX_THREADS, WorkerPool } from "../node/worker-pool.js";
+import { packageVersion } from "../node/package.js";
+import { MAX_THREADS } from "../node/worker-pool.js";
 import type { Result } from "../result/result.js";
 import { given, toRequestFor, wholeNumber } from "../run/options.js";
 import { systemTitle } from "../run/text/board-title.js";
 import { DEFAULT_WORKLOAD } from "../run/workloads.js";
 import type { Soc } from "../soc/soc.js";
+import { defaultBudget, isShortSearch } from "./effort.js";
 import { Objective, type Trial } from "./objective.js";
 import { AnswerWriter, tableChoiceFor, tunablesToSet } from "./output.js";
 import { climb, countClimbs, type Evaluate, type Search, trialsInClimb } from "./search.js";
@@ -31,19 +32,20 @@ import {
   writeShard,
 } from "./shards.js";
 import { FORMATS, type Format } from "./targets.js";
-import { type Attempt, type TrialConfig, TrialRunner } from "./trial-runner.js";
+import { LocalPool, type TrialPool, threadPool } from "./trial-pool.js";
+import { type Attempt, type TrialFailure, TrialRunner } from "./trial-runner.js";
 import type { TuneOptions } from "./tune.js";
 import type { TunedPolicy } from "./tuned-policy.js";
 
-const BUDGET = { minDefault: 256, maxDefault: 1536, max: 1_000_000 };
-/** The number of events (jobs, sleeps and transitions) that the default budget aims to simulate in total. */
-const DEFAULT_BUDGET_EVENTS = 4e6;
+const MAX_BUDGET = 1_000_000;
 
 /** One search, which can be run in full, run as a shard, or merged from shards. Call `close` afterwards. */
 export class Study {
   readonly notes: Diagnostic[];
-  private readonly pool: WorkerPool<TrialConfig, Attempt>;
+  private readonly pool: TrialPool;
   private readonly attempts = new Map<string, Promise<Attempt | undefined>>();
+  /** By point, for the trials that failed in a way that the user should know of. */
+  private readonly failures = new Map<string, TrialFailure>();
   private wasInterrupted = false;
   private readonly stop = (): void => {
     this.wasInterrupted = true;
@@ -59,10 +61,11 @@ export class Study {
     readonly baselineRuns: readonly Result[],
     readonly search: Search,
     notes: readonly Diagnostic[],
-    jobs: number,
+    jobs: number | undefined,
   ) {
     this.notes = [...notes];
-    this.pool = new WorkerPool(`${packageRoot}/dist/host/tune-worker.js`, runner.setup, jobs);
+    const isLocal = (jobs ?? 1) === 1 && isShortSearch(search.budget, baselineRuns);
+    this.pool = isLocal ? new LocalPool(runner) : threadPool(runner, jobs ?? availableParallelism());
     if (options.signal?.aborted) this.stop();
     options.signal?.addEventListener("abort", this.stop);
   }
@@ -81,8 +84,8 @@ export class Study {
     const requestedOs = format === "downclock" ? options.os : toRequestFor(format, "this format", options).name;
     const limits = limitsOf(options);
     const seed = wholeNumber("seed", options.seed, 0, 2 ** 32 - 1) ?? 1;
-    const budget = wholeNumber("budget", options.budget, 1, BUDGET.max);
-    const jobs = wholeNumber("jobs", options.jobs, 1, MAX_THREADS) ?? availableParallelism();
+    const budget = wholeNumber("budget", options.budget, 1, MAX_BUDGET);
+    const jobs = wholeNumber("jobs", options.jobs, 1, MAX_THREADS);
     const workloads = options.workloads?.length ? options.workloads : [DEFAULT_WORKLOAD];
     const runner = new TrialRunner(socs, {
       board,
@@ -118,7 +121,12 @@ export class Study {
     const { outcome, runs, notes } = await runner.run(plan.baseline);
     assertNoViolation(runs);
     const spaces = plan.tunedPolicies.map(({ space }) => space);
-    const search = { spaces, objective: new Objective(outcome, limits), seed, budget: budget ?? defaultBudget(runs) };
+    const search = {
+      spaces,
+      objective: new Objective(outcome, limits),
+      seed,
+      budget: budget ?? defaultBudget(spaces, runs),
+    };
     return new Study(runner, options, format, plan, writer, runs, search, notes, jobs);
   }
 
@@ -140,12 +148,15 @@ export class Study {
     return this.plan.tunedPolicies[space] as TunedPolicy;
   }
 
-  /** Results are cached, so two climbs that reach the same point share one run. */
-  readonly evaluate: Evaluate = async (point) => {
-    const key = JSON.stringify(point);
-    const attempt = this.attempts.get(key) ?? this.pool.run(this.tunedPolicyOf(point).trialConfigOf(point));
-    this.attempts.set(key, attempt);
-    return (await attempt)?.outcome;
+  /** Results are cached, so two climbs that reach the same point with the same screens share one run. */
+  readonly evaluate: Evaluate = async (point, screens = []) => {
+    const key = JSON.stringify([point, screens]);
+    const running =
+      this.attempts.get(key) ?? this.pool.run({ ...this.tunedPolicyOf(point).trialConfigOf(point), screens });
+    this.attempts.set(key, running);
+    const attempt = await running;
+    if (attempt?.outcome === null && attempt.failure) this.failures.set(JSON.stringify(point), attempt.failure);
+    return attempt?.outcome;
   };
 
   async runWhole(): Promise<Trial[]> {
@@ -192,8 +203,8 @@ export class Study {
     const total = sum(indices, (index) => trialsInClimb(search, index));
     let best = { outcome: search.objective.baseline };
     let done = 0;
-    const evaluate: Evaluate = async (point) => {
-      const outcome = await this.evaluate(point);
+    const evaluate: Evaluate = async (point, screens) => {
+      const outcome = await this.evaluate(point, screens);
       if (outcome) best = search.objective.best([best, { outcome }], "whole") ?? best;
       const joules = sum(best.outcome, ({ whole }) => whole.joules);
       if (outcome !== undefined) this.options.onProgress?.({ done: ++done, total, joules });
@@ -202,15 +213,14 @@ export class Study {
     const climbs = await Promise.all(
       indices.map(async (index) => ({ index, trials: await climb(search, index, evaluate) })),
     );
-    await this.warnOfFailedTrials(climbs.flatMap(({ trials }) => trials));
+    this.warnOfFailedTrials(climbs.flatMap(({ trials }) => trials));
     return climbs;
   }
 
   /** A user's policy may crash on some of the values that it declares, and some settings may make an action fail. */
-  private async warnOfFailedTrials(trials: readonly Trial[]): Promise<void> {
-    for (const { point, outcome } of trials) {
-      const attempt = outcome === null ? await this.attempts.get(JSON.stringify(point)) : undefined;
-      const failure = attempt?.outcome === null ? attempt.failure : undefined;
+  private warnOfFailedTrials(trials: readonly Trial[]): void {
+    for (const { point } of trials) {
+      const failure = this.failures.get(JSON.stringify(point));
       if (!failure) continue;
       const { set, idle } = this.tunedPolicyOf(point).trialConfigOf(point);
       const settings = [
@@ -254,17 +264,6 @@ export class Study {
       ).slice(0, 12),
     };
   }
-}
-
-/** A heavier workload gets fewer trials. The budget depends on event counts, not time, so all machines agree. */
-function defaultBudget(runs: readonly Result[]): number {
-  const counts = runs.flatMap(({ deadlines, domains, cpus }) => [
-    deadlines.total,
-    ...domains.map(({ transitions }) => transitions),
-    ...cpus.flatMap(({ idle }) => idle.map(({ entries }) => entries)),
-  ]);
-  const affordable = DEFAULT_BUDGET_EVENTS / counts.reduce((sum, count) => sum + count, 1);
-  return Math.max(BUDGET.minDefault, Math.min(BUDGET.maxDefault, 64 * Math.floor(affordable / 64)));
 }
 
 function assertNoViolation(runs: readonly Result[]): void {

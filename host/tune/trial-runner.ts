@@ -7,7 +7,7 @@ import { MAX_ZEPHYR_TICK_HZ } from "../board/os-choice.js";
 import { Reader } from "../board/read/reader.js";
 import type { TableChoice } from "../board/tables.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
-import { figuresOf } from "../compare/limits.js";
+import { type Figures, figuresOf } from "../compare/limits.js";
 import { FirmwareError } from "../machine/firmware-error.js";
 import type { Machine } from "../machine/machine.js";
 import type { Result } from "../result/result.js";
@@ -20,6 +20,7 @@ import type { Soc } from "../soc/soc.js";
 import type { Workload } from "../workloads/workload.js";
 import { zephyrDisablingLines } from "./idle-states.js";
 import { type Outcome, SEEN_SHARE } from "./objective.js";
+import { passesScreen, SCREENED_SHARE, type Screen } from "./screening.js";
 import type { IdleSettings } from "./space.js";
 
 /** Everything that a worker thread needs to set up the same runner. */
@@ -46,13 +47,23 @@ export interface TrialConfig {
   readonly isZephyr?: boolean;
 }
 
+export interface TrialRequest extends TrialConfig {
+  /** One for each workload, or none. A trial that fails a screen ends early, and is left out. */
+  readonly screens?: readonly Screen[];
+}
+
+export interface TrialFailure {
+  readonly kind: "a violation" | "a failed action of the workload";
+  readonly message: string;
+}
+
 /** A trial's outcome, or null if the trial is left out. */
 export type Attempt =
   | { readonly outcome: Outcome }
   | {
       readonly outcome: null;
-      /** What to warn about. Absent if the firmware rejected the settings, which is a normal part of a search. */
-      readonly failure?: { readonly kind: "a violation" | "a failed action of the workload"; readonly message: string };
+      /** What to warn about. Absent if the settings were rejected or screened out, which is normal in a search. */
+      readonly failure?: TrialFailure;
     };
 
 /** Each thread reads the inputs again. The second reader of a pipe would find it empty, or block forever. */
@@ -172,7 +183,7 @@ export class TrialRunner {
     for (const workload of this.workloads.keys()) {
       const machine = await this.boot(trialConfig, workload);
       for (const note of machine.notes) notes.set(JSON.stringify(note), note);
-      const { figures, result } = runToEnd(machine);
+      const { figures, result } = runToEnd(machine, runShare(machine, SCREENED_SHARE));
       runs.push(result);
       outcome.push(figures);
     }
@@ -180,7 +191,7 @@ export class TrialRunner {
   }
 
   /** Runs a trial that may fail because of its settings. Any other error, such as a missing file, is thrown. */
-  async attempt(trialConfig: TrialConfig): Promise<Attempt> {
+  async attempt(trialConfig: TrialRequest): Promise<Attempt> {
     const outcome: Outcome[number][] = [];
     for (const workload of this.workloads.keys()) {
       const machine = await this.boot(trialConfig, workload).catch((error: unknown) => {
@@ -189,7 +200,10 @@ export class TrialRunner {
       });
       if (!machine) return { outcome: null };
       try {
-        const { figures, result } = runToEnd(machine);
+        const screened = runShare(machine, SCREENED_SHARE);
+        const screen = trialConfig.screens?.[workload];
+        if (screen && !machine.isFinished && !passesScreen(screened, screen)) return { outcome: null };
+        const { figures, result } = runToEnd(machine, screened);
         const [violation] = result.violations;
         if (violation) {
           return {
@@ -209,11 +223,16 @@ export class TrialRunner {
   }
 }
 
-function runToEnd(machine: Machine): { readonly figures: Outcome[number]; readonly result: Result } {
+/** Runs until `share` of the workload's duration has passed, and returns the figures so far. */
+function runShare(machine: Machine, share: number): Figures {
   const durationUs = Math.round(machine.setup.plan.durationNs / 1000);
-  machine.run(1000 * Math.ceil(durationUs * SEEN_SHARE));
-  const seen = figuresOf(machine.result());
+  machine.run(1000 * Math.ceil(durationUs * share) - machine.runner.stepEndNs);
+  return figuresOf(machine.result());
+}
+
+function runToEnd(machine: Machine, screened: Figures): { readonly figures: Outcome[number]; readonly result: Result } {
+  const seen = runShare(machine, SEEN_SHARE);
   machine.run();
   const result = machine.result();
-  return { figures: { seen, whole: figuresOf(result) }, result };
+  return { figures: { screened, seen, whole: figuresOf(result) }, result };
 }

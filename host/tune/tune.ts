@@ -18,9 +18,9 @@ export interface TuneOptions extends BoardOptions, IgnoreOption, StudyOptions, P
   readonly turbo?: boolean | undefined;
   /** Default: 1. */
   readonly seed?: number | string | undefined;
-  /** The maximum number of trials. Default: 256 to 1536, with fewer for heavier workloads. */
+  /** The maximum number of trials. Default: 256 to 1536, with more for more settings and fewer for heavier workloads. */
   readonly budget?: number | string | undefined;
-  /** The number of threads. Default: one for each core. */
+  /** The number of threads. Default: one for each core, or none besides the caller's for a short search. */
   readonly jobs?: number | string | undefined;
   /** Stops the search early. The result is then the best so far. */
   readonly signal?: AbortSignal | undefined;

@@ -2,11 +2,11 @@
 
 import { SOCS } from "../../boards/index.js";
 import { taskHandler } from "../node/worker-pool.js";
-import { type TrialConfig, TrialRunner } from "./trial-runner.js";
+import { type TrialRequest, TrialRunner } from "./trial-runner.js";
 
 let runner: TrialRunner | undefined;
 
-export default taskHandler((trialConfig: TrialConfig, setup: TrialRunner["setup"]) => {
+export default taskHandler((request: TrialRequest, setup: TrialRunner["setup"]) => {
   runner ??= new TrialRunner(SOCS, setup);
-  return runner.attempt(trialConfig);
+  return runner.attempt(request);
 });

@@ -41,7 +41,7 @@ test("a climb finds the least energy within the limit, and ignores the hold-out 
   const objective = new Objective([{ seen: figures(99, 0), whole: figures(99, 0) }], undefined);
   const climbWith = (whole) =>
     climb({ spaces: [space], objective, seed: 1, budget: 1600 }, 0, async ({ values: [x, y] }) => [
-      { seen: figures(x + Math.abs(y - 30), x < 12 ? 1 : 0), whole: figures(whole(x), 0) },
+      { screened: figures(0, 0), seen: figures(x + Math.abs(y - 30), x < 12 ? 1 : 0), whole: figures(whole(x), 0) },
     ]);
   const trials = await climbWith((x) => x);
   expect(objective.best(trials, "seen").point.values).toEqual([12, 30]);

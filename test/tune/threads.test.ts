@@ -22,7 +22,7 @@ test("a user's policy is compared and tuned, and the overlay names its file by a
       }`,
   });
   const { best } = (
-    await runCli("tune generic -w audio --duration 1s -p aim.ts --budget 12 -j 1 -o out/aim.overlay --json", { cwd })
+    await runCli("tune generic -w audio --duration 1s -p aim.ts --budget 12 -j 2 -o out/aim.overlay --json", { cwd })
   ).json();
   expect(best.settings).toMatchObject({ policy: "aim", tunables: { aim: expect.any(Number) }, thresholds: [] });
   const board = loadBoard("generic", { overlays: [`${cwd}/out/aim.overlay`] });

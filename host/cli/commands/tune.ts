@@ -35,7 +35,7 @@ export function addTuneCommand(program: Command, socs: readonly Soc[], outcome: 
     .option("-p, --policy <NAME|FILE>", "the policy to tune (default: the board's)");
   withStudyFlags(command, "no worse than the board's current settings")
     .optionsGroup("Search:")
-    .option("--budget <N>", "the maximum number of trials (default: 256 to 1536, fewer for heavy workloads)")
+    .option("--budget <N>", "the maximum number of trials (default: 256 to 1536, by the size of the search)")
     .option("--seed <N>", "the random seed of the search (default: 1)")
     .option("-j, --jobs <N>", "the number of threads (default: one for each core)")
     .addOption(
