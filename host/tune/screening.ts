@@ -36,5 +36,7 @@ export function screensFor(objective: Objective, best: Outcome): Screen[] {
 export function passesScreen(figures: Figures, { best, maxExtraJoules, allowedMisses }: Screen): boolean {
   if (allowedMisses !== null && figures.missed > allowedMisses + MAX_MISSED_SHARE * figures.jobs) return false;
   // A trial that misses fewer deadlines is a trade-off, whatever it costs.
-  return figures.missed < best.missed || joulesForSameWork(figures, best) <= best.joules + maxExtraJoules;
+  if (figures.missed < best.missed) return true;
+  // Give the trial the benefit of the doubt: the work by which it is ahead counts, and the work that it lacks does not.
+  return figures.joules <= joulesForSameWork(best, figures) + maxExtraJoules;
 }

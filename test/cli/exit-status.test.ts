@@ -71,7 +71,7 @@ const atBoot = (code: string) =>
 test.each([
   ["run generic --csv a", "main"],
   ["stress generic --seeds 1", "worker"],
-  ["tune generic --duration 100ms --budget 2 -o a", "worker"],
+  ["tune generic --duration 100ms --budget 2 --jobs 2 -o a", "worker"],
 ])("a bug in the %s command's %s thread exits 70, and names source lines", (command, thread) => {
   const { status, stderr, files } = withBug(command, thread, THROW);
   expect([status, files]).toEqual([70, []]);
