@@ -9,7 +9,10 @@ const LEAKAGE_WATTS = 0.05;
 const RUNNING_WATTS = 0.35;
 const WFI_WATTS = 0.03;
 
-export const POWER_MODEL: PowerModel = { cpuPower: (_domain, hz) => corePowerAt(hz) };
+export const POWER_MODEL: PowerModel = {
+  cpuPower: (_domain, hz) => corePowerAt(hz),
+  leakageWatts: () => LEAKAGE_WATTS,
+};
 
 function corePowerAt(hz: number): Power {
   const share = hz / PLL_HZ;

@@ -64,6 +64,10 @@ export interface Rates {
   vdd2Microvolts: number;
 }
 
+function mpuLeakageAt(vdd1: number): number {
+  return (30 * vdd1 * vdd1 * vdd1) / (1.2 * 1.2 * 1.2);
+}
+
 /** The power terms that depend on the clock rates and voltages. They change in place, several times in each transition. */
 class Terms implements Power {
   mpuLeakage = 0;
@@ -77,7 +81,7 @@ class Terms implements Power {
     const vdd1 = vdd1Microvolts / 1e6;
     const vdd2 = vdd2Microvolts / 1e6;
     const mpuSwitching = chip.switchedCapacitance * (mpuHz / 1e6) * vdd1 * vdd1;
-    this.mpuLeakage = (30 * vdd1 * vdd1 * vdd1) / (1.2 * 1.2 * 1.2);
+    this.mpuLeakage = mpuLeakageAt(vdd1);
     this.dspSwitching = DSP_CAPACITANCE * (dspHz / 1e6) * vdd1 * vdd1;
     this.coreSwitching = CORE.capacitance * (l3Hz / 1e6) * vdd2 * vdd2;
     const constant = this.mpuLeakage + this.coreSwitching + CORE.stopped + WKUP;
@@ -112,6 +116,7 @@ export function powerModelOf(chip: Chip, board: Board<OmapDescription>): PowerMo
   return {
     cpuPower: (_domain, hz, microvolts = microvoltsFor(chip, hz) ?? 0) =>
       atLeast(mpuOnlyPower(chip, hz, microvoltsOf(vselOf(microvolts))), measuredSleepWatts),
+    leakageWatts: (hz, microvolts = microvoltsFor(chip, hz) ?? 0) => mpuLeakageAt(microvolts / 1e6) / 1000,
     idleStates: () =>
       cStates(described).map((state, index, states) => {
         if (state.mpu === STATES.ON) return state;

@@ -48,6 +48,8 @@ export interface PowerModel {
   cpuPower(domain: number, hz: number, microvolts: number | undefined): Power;
   /** A CPU's idle states, shallowest first. The default is `[WFI]`. */
   idleStates?(cpu: number): readonly IdleState[];
+  /** The part of `cpuPower` that is leakage. The default is none. */
+  leakageWatts?(hz: number, microvolts: number | undefined): number;
   sharedLoads?(): readonly SharedLoad[];
 }
 

@@ -6,17 +6,19 @@ import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { parseTime } from "../common/units.js";
 import { osOfRun } from "../machine/machine.js";
 import { type Board, type LoadedBoard, loadedBoardOf, requirePStates } from "../run/boards.js";
-import { bootMachine, planOf } from "../run/boot.js";
+import { type BootOptions, bootMachine, planOf } from "../run/boot.js";
 import { given, named, rejectUnknownOptions, type SimulationOptions, toOsRequest } from "../run/options.js";
 import { imageFor, withNameInImage } from "../run/policies.js";
 import { workloadOf } from "../run/workloads.js";
 import type { Plan } from "../workloads/workload.js";
+import { type Assumption, assumptionsOf, withLeakage } from "./assumptions.js";
 import { type Candidate, candidatesFor } from "./candidates.js";
-import { BASELINE_POLICY, type Comparison, FIXED_CLOCK_POLICY, withOtherSystem } from "./comparison.js";
+import { BASELINE_POLICY, type Comparison, FIXED_CLOCK_POLICY, type PolicyRun, withOtherSystem } from "./comparison.js";
 import { atClock, type ClockScan, scanClocks } from "./fixed-clock.js";
 import { type Limits, parseMissed } from "./limits.js";
 import { baselineIn, bestClock, noWinnerIn, rankUnderOneSystem } from "./ranking.js";
 import { type Drive, type PlannedWorkload, type RunHooks, type RunSet, runPolicies } from "./run-policies.js";
+import { type Variant, withSensitivity } from "./test-winners.js";
 import { type BaselineRun, findWakeupCure } from "./wakeup-cure.js";
 
 /** The options that `compare` and `tune` share with `run`, plus the deadline limits. */
@@ -103,12 +105,12 @@ export async function compareWith(
   const cure = noWinnerIn(runs.table.byWorkload, loaded)
     ? undefined
     : await findWakeupCure(baselinesOf(inputs, runs), latencyLimitsOf(loaded.board));
-  if (!cure) return { ...rank(inputs, runs), notes: runs.notes };
+  if (!cure) return { ...(await rankAndTest(inputs, runs)), notes: runs.notes };
 
   const bootargs = withLatencyLimit(loaded.board, options.bootargs, cure.latencyLimitUs);
   const cured = await runUnderBothSystems(inputs, { ...options, bootargs }, { drive: inputs.driveOther });
-  const wakeupCure = { ...cure, bootargs, comparison: rank(inputs, cured) };
-  return { ...rank(inputs, runs, cured), wakeupCure, notes: runs.notes };
+  const wakeupCure = { ...cure, bootargs, comparison: await rankAndTest(inputs, cured) };
+  return { ...(await rankAndTest(inputs, runs, cured)), wakeupCure, notes: runs.notes };
 }
 
 const runToEnd: Drive = async (machine) => machine.run();
@@ -155,6 +157,8 @@ interface Inputs {
 
 interface SystemRunSet extends RunSet {
   readonly scan: ClockScan | undefined;
+  /** `userspace` is at the clock that it ran at. */
+  readonly candidates: readonly Candidate[];
 }
 
 interface Runs {
@@ -168,7 +172,7 @@ interface Runs {
 async function runUnderOneSystem(
   inputs: Inputs,
   candidates: readonly Candidate[],
-  options: StudyOptions,
+  options: BootOptions,
   hooks: RunHooks,
 ): Promise<SystemRunSet> {
   const { loaded, workloads, limits, driveOther: drive } = inputs;
@@ -183,7 +187,7 @@ async function runUnderOneSystem(
       ? atClock(candidate, clock.hz)
       : candidate,
   );
-  return { ...(await runPolicies(loaded, workloads, placed, options, hooks)), scan };
+  return { ...(await runPolicies(loaded, workloads, placed, options, hooks)), scan, candidates: placed };
 }
 
 async function runUnderBothSystems(inputs: Inputs, options: StudyOptions, hooks: RunHooks): Promise<Runs> {
@@ -221,6 +225,44 @@ function baselinesOf({ loaded, workloads, candidates, driveOther }: Inputs, { ta
       },
     })),
   );
+}
+
+/** Ranks the runs, and tests the winners against what was assumed. */
+async function rankAndTest(inputs: Inputs, runs: Runs, cured?: Runs): Promise<Comparison> {
+  const comparison = rank(inputs, runs, cured);
+  if (comparison.noWinner) return comparison;
+  const variants: Variant[] = [];
+  for (const assumption of assumptionsOf(
+    inputs.loaded,
+    inputs.workloads.map(({ plan }) => plan),
+  )) {
+    const vary = async ({ table, other, notes }: Runs): Promise<Runs> => ({
+      table: await underAssumption(inputs, table, assumption),
+      ...(other && { other: await underAssumption(inputs, other, assumption) }),
+      notes,
+    });
+    variants.push({ assumption, comparison: rank(inputs, await vary(runs), cured && (await vary(cured))) });
+  }
+  return withSensitivity(comparison, variants, inputs.candidates);
+}
+
+/** Other deadlines need new runs. Other leakage only changes the energy of these. */
+async function underAssumption(inputs: Inputs, runSet: SystemRunSet, assumption: Assumption): Promise<SystemRunSet> {
+  const { candidates, options, byWorkload, scan } = runSet;
+  if (assumption.figure === "slack") {
+    const withSlack = { ...options, assumedSlackNs: assumption.slackNs };
+    return runUnderOneSystem(inputs, candidates, withSlack, { drive: inputs.driveOther });
+  }
+  const vary = (policyRuns: readonly PolicyRun[]): PolicyRun[] =>
+    policyRuns.map((run) => ({ ...run, result: withLeakage(run.result, inputs.loaded, assumption.share) }));
+  return {
+    ...runSet,
+    byWorkload: byWorkload.map(vary),
+    scan: scan && {
+      baselines: vary(scan.baselines),
+      clocks: scan.clocks.map(({ hz, runs }) => ({ hz, runs: vary(runs) })),
+    },
+  };
 }
 
 /** `cured` has the same runs with a latency limit. */

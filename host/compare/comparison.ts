@@ -9,6 +9,7 @@ import type { Bound } from "./bound.js";
 import { type Exclusion, isTooLate, missesOf } from "./eligibility.js";
 import { allowedMisses, type Limits } from "./limits.js";
 import type { NoWinner } from "./no-winner.js";
+import type { Sensitivity } from "./sensitivity.js";
 
 export const BASELINE_POLICY = "performance";
 export const FIXED_CLOCK_POLICY = "userspace";
@@ -83,6 +84,10 @@ export interface Comparison {
   };
   /** The fixed clock that takes the least energy within the limits, and that energy. Null if none is within them. */
   readonly fixedClock: { readonly hz: number; readonly joules: number } | null;
+  /** The tests of the overall winner against what was assumed. Empty if there was nothing to test. */
+  readonly sensitivity: readonly Sensitivity[];
+  /** Present if the overall winner holds, but an assumption decides the advice for a system, which is then null. */
+  readonly unsettled?: readonly { readonly os: Result["os"]; readonly message: string; readonly remedy: string }[];
   /** Present if the workload cannot show which policy is best. */
   readonly noWinner?: NoWinner;
   readonly runs: readonly Result[];
@@ -208,6 +213,7 @@ export function compareRuns(
       restsOnAssumedPower: running !== "devicetree" || idle !== "devicetree",
     },
     fixedClock: null,
+    sensitivity: [],
     ...(noWinner && { noWinner }),
     runs: policyRuns.map(({ result }) => result),
     standings: policyRuns.map((policyRun) => ({

@@ -7,7 +7,7 @@ import type { Result } from "../result/result.js";
 import { CAPTURE_COMMAND } from "../workloads/traces/coverage.js";
 
 export interface NoWinner {
-  readonly cause: "no-jobs" | "coarse-samples" | "overload";
+  readonly cause: "no-jobs" | "coarse-samples" | "overload" | "sensitivity";
   readonly message: string;
   readonly remedy: string;
 }

@@ -3,7 +3,7 @@
 import { sum } from "../common/sum.js";
 import { significant } from "../common/units.js";
 import type { Result } from "../result/result.js";
-import { type Comparison, type PolicyRun, type PolicyScore, recommend } from "./comparison.js";
+import { type Comparison, type PolicyRun, type PolicyScore, recommend, type SystemRuns } from "./comparison.js";
 import type { NoWinner } from "./no-winner.js";
 
 /** Each of `parts` has the same policies in the same order as `policyRuns`, which are the runs of any one part. */
@@ -41,6 +41,7 @@ export function joinComparisons(
       restsOnAssumedPower: parts.some(({ recommendation }) => recommendation.restsOnAssumedPower),
     },
     fixedClock: null,
+    sensitivity: [],
     ...(noWinner && { noWinner }),
     runs: parts.flatMap(({ runs }) => runs),
     standings: parts.flatMap(({ standings }) => standings),
@@ -49,7 +50,7 @@ export function joinComparisons(
 }
 
 /** By how much a run falls short in work, in missed deadlines and in lateness. */
-function shortfallOf({ runs, standings, limits }: Comparison, index: number): number[] {
+export function shortfallOf({ runs, standings, limits }: SystemRuns, index: number): number[] {
   const { missed, worstLatenessUs } = (runs[index] as Result).deadlines;
   const { workShare = 1, startUpMissed = 0 } = standings[index] as PolicyScore;
   return [

@@ -32,6 +32,7 @@ import {
   totalsOf,
   workloadName,
 } from "./rows.js";
+import { describeHolding } from "./sensitivity.js";
 import { runLines, severalWorkloadLines } from "./tables.js";
 
 const ZEPHYR_POLICIES = ["on-demand", "pressure", "timing-noise"];
@@ -61,7 +62,7 @@ export function formatComparison(comparison: Comparison, paint: Palette): string
       ? [
           ...paragraphs([describeCure(wakeupCure, comparison)]),
           `  --bootargs "${printable(wakeupCure.bootargs)}"`,
-          ...advice(curedAdviceTitle(wakeupCure), wakeupCure.comparison),
+          ...(wakeupCure.comparison.noWinner ? [] : advice(curedAdviceTitle(wakeupCure), wakeupCure.comparison)),
         ]
       : []),
     ...paragraphs(conclusions(comparison, baseline)),
@@ -122,7 +123,7 @@ export function comparisonNotes(comparison: Comparison): string[] {
       ? ["The jobs differ from run to run, so each run is compared with its own lower bound."]
       : []),
     ...workNotes(comparison),
-    ...(comparison.noWinner ? [] : eligibilityNotes(comparison)),
+    ...(comparison.noWinner && comparison.noWinner.cause !== "sensitivity" ? [] : eligibilityNotes(comparison)),
     ...violationNotes(comparison),
   ];
 }
@@ -190,6 +191,8 @@ export function recommendationRows(comparison: Comparison): string[][] {
     const choice = recommendation[os];
     if (!system) return [];
     if (choice) return [[OS_TITLES[os], describeChoice(choice, system)]];
+    const doubt = comparison.unsettled?.find((entry) => entry.os === os);
+    if (doubt) return [[OS_TITLES[os], `none: ${doubt.message}. To get one, ${doubt.remedy}`]];
     if (system.noWinner?.cause === "overload")
       return [[OS_TITLES[os], "none: under it, the board cannot carry this workload"]];
     if (system.noWinner) return [[OS_TITLES[os], "none: this workload cannot show which is best"]];
@@ -254,6 +257,7 @@ function violationNotes(system: SystemRuns): string[] {
 function zephyrNotes(comparison: Comparison): string[] {
   const system = comparison.os === "zephyr" ? comparison : comparison.otherSystem;
   if (comparison.noWinner || !system || system.noWinner || comparison.recommendation.zephyr?.isWithinLimits) return [];
+  if (comparison.unsettled?.some(({ os }) => os === "zephyr")) return [];
   if (!system.runs.some(({ policy }) => ZEPHYR_POLICIES.includes(policy))) return [];
   return [
     "No Zephyr policy is within the limits at these settings. `downclock tune --format zephyr` searches for settings that are.",
@@ -272,9 +276,13 @@ export function conclusions(comparison: Comparison, baseline: Result): string[] 
   const hasOtherRuns = finishedRuns(comparison).some(({ policy }) => policy !== BASELINE_POLICY);
   const racingWins = "Racing to idle wins. In Zephyr, boot at the fastest p-state and leave CONFIG_CPU_FREQ off.";
   const fixedWins =
-    "A fixed clock suits only this load. In Linux, set it with the userspace governor. In Zephyr, boot at it and leave CONFIG_CPU_FREQ off.";
+    "A fixed clock suits only this load. Linux sets one with the userspace governor, and Zephyr keeps its boot clock if CONFIG_CPU_FREQ is off.";
   const assumed = `This result depends on assumed figures (${describeSources(baseline.energy)}). Measure each p-state, running and idle, and put the figures in the devicetree: see docs/boards.md.`;
   return [
+    ...describeHolding(comparison.sensitivity),
+    ...(wakeupCure?.comparison.noWinner
+      ? [`With that limit: ${describeNoWinner(wakeupCure.comparison.noWinner)}`]
+      : []),
     ...(overall?.policy === FIXED_CLOCK_POLICY || recommendation.linux?.policy === FIXED_CLOCK_POLICY
       ? [fixedWins]
       : []),

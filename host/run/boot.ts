@@ -32,6 +32,8 @@ export interface BootOptions
   readonly scaleCache?: ScaleCache | undefined;
   /** True for a run that only tests a replay's scale, and so needs no trials of its own. */
   readonly isScaleTrial?: boolean;
+  /** Replaces the default slack, in a workload that uses it. */
+  readonly assumedSlackNs?: number | undefined;
 }
 
 /** Boots the firmware on a board. The machine is paused at time 0. */
@@ -62,7 +64,8 @@ export async function bootMachine(opened: LoadedBoard, workload: Workload, optio
   const trialOptions = { duration, bootargs, slack, cpuMap, startFreq, stallShare, os: os.name, tick: os.tickHz };
   const bootTrial = (scale: number): Promise<Machine> =>
     bootMachine(loaded, workload, { ...trialOptions, scale, policy: "performance", isScaleTrial: true });
-  const plan = options.isScaleTrial ? planned : await withConfirmedScale(planned, { board, os }, scaleCache, bootTrial);
+  const needsNoTrials = options.isScaleTrial || options.assumedSlackNs !== undefined;
+  const plan = needsNoTrials ? planned : await withConfirmedScale(planned, { board, os }, scaleCache, bootTrial);
   const machine = new Machine({
     ...loaded,
     ...bootChoice,
@@ -88,9 +91,16 @@ function withBattery(loaded: LoadedBoard, options: BootOptions): LoadedBoard {
   return battery ? { ...loaded, board: { ...board, battery } } : loaded;
 }
 
-export function planOf({ board }: LoadedBoard, workload: Workload, options: SimulationOptions): Plan {
+export function planOf(
+  { board }: LoadedBoard,
+  workload: Workload,
+  options: SimulationOptions & Pick<BootOptions, "assumedSlackNs">,
+): Plan {
   const durationNs = given("duration", options.duration, parseDuration)?.value;
   const seed = wholeNumber("seed", options.seed, 0, MAX_SEED);
-  const plan = workload.plan(board, durationNs, toFitOptions(options), seed);
+  const fit = toFitOptions(options);
+  let plan = workload.plan(board, durationNs, fit, seed);
+  if (plan.hasAssumedSlack && options.assumedSlackNs !== undefined)
+    plan = workload.plan(board, durationNs, { ...fit, slackNs: { value: options.assumedSlackNs, origin: {} } }, seed);
   return withFaults({ ...plan, seed: seed ?? plan.seed }, options);
 }

@@ -2,15 +2,19 @@ import { splitKey } from "../board/clusters.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { type Palette, palette } from "../common/text.js";
 import { significant } from "../common/units.js";
+import { whyUnsettled } from "../compare/sensitivity.js";
 import { formatValue } from "../firmware/tunables.js";
 import { onEveryCluster } from "./clusters.js";
+import { asFixedClock, heldRatesIn } from "./fixed-clock.js";
 import type { CompletedTrial, Outcome, Trial } from "./objective.js";
+import { ignoresSensitivity } from "./output.js";
 import { revertIneffectiveChanges } from "./search.js";
+import { testAnswer } from "./sensitivity.js";
 import { idleSettingsAt, type Point, thresholdsByDomain, tunablesAt } from "./space.js";
 import type { Study } from "./study.js";
 import { formatTuning, type TuningContext } from "./text.js";
 import type { TrialConfig } from "./trial-runner.js";
-import type { Candidate, Settings, Tuning } from "./tuning.js";
+import { BEST_TRIAL, type Candidate, type Settings, type Tuning } from "./tuning.js";
 import { type Entry, verdictOn } from "./verdict.js";
 
 export interface SearchResult {
@@ -33,15 +37,32 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
   const best = tunedPolicy
     ? await revertIneffectiveChanges(tunedPolicy.space, verdict.best as CompletedTrial, study.evaluate)
     : verdict.best;
-  const trialConfig = best.point && tunedPolicy?.trialConfigOf(best.point);
-  const { outcome, runs } = trialConfig
-    ? await runner.run(trialConfig)
+  const searchedConfig = best.point && tunedPolicy?.trialConfigOf(best.point);
+  const searched = searchedConfig
+    ? await runner.run(searchedConfig)
     : { outcome: objective.baseline, runs: baselineRuns };
-  if (JSON.stringify(outcome) !== JSON.stringify(best.outcome))
+  if (JSON.stringify(searched.outcome) !== JSON.stringify(best.outcome))
     throw new InputError(
       "the best trial gives different results when it is run again",
       "start the search again, and do not edit its input files while it runs",
     );
+
+  const fixedClock =
+    best.point && tunedPolicy && searchedConfig
+      ? await asFixedClock(study, tunedPolicy, {
+          ...searched,
+          trialConfig: searchedConfig,
+          settings: settingsOf(study, best.point),
+        })
+      : undefined;
+  const { outcome, runs } = fixedClock ?? searched;
+  const trialConfig = fixedClock?.trialConfig ?? searchedConfig;
+  const fixedClockHz = tunedPolicy && heldRatesIn(runs);
+  const isWithinLimits = !study.noWinner && objective.isWithinLimits(outcome, "whole");
+  const sensitivity =
+    isWithinLimits && trialConfig ? await testAnswer(study, trials, { trialConfig, outcome, runs }) : [];
+  const doubt = ignoresSensitivity(study.options) ? undefined : whyUnsettled(BEST_TRIAL, sensitivity);
+  const noWinner = study.noWinner ?? doubt;
 
   const baselineSettings: Settings = { policy: baselineRuns[0]?.policy ?? "", tunables: {}, thresholds: [] };
   const candidateOf = (entry: Entry): Candidate => {
@@ -54,6 +75,9 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
       ...shortestLife(entry.outcome),
     };
   };
+  const answer = fixedClock ? { ...candidateOf({ outcome }), settings: fixedClock.settings } : candidateOf(best);
+  const isTradeOff = ({ sameWorkJoules, missed, worstLatenessUs }: Candidate): boolean =>
+    sameWorkJoules < answer.sameWorkJoules || missed < answer.missed || worstLatenessUs < answer.worstLatenessUs;
   const finite = (limit: number): number | null => (Number.isFinite(limit) ? limit : null);
   const tuning: Tuning = {
     format: 1,
@@ -65,17 +89,21 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
       .map((_, workload) => objective.limitsOn(workload, "whole"))
       .map(({ missed, latenessUs }) => ({ missed: finite(missed), latenessUs: finite(latenessUs) })),
     baseline: { ...candidateOf({ outcome: objective.baseline }), runs: baselineRuns },
-    best: { ...candidateOf(best), runs },
+    best: { ...answer, runs },
     isImproved: tunedPolicy !== undefined,
-    isWithinLimits: !study.noWinner && objective.isWithinLimits(outcome, "whole"),
-    ...(study.noWinner && { noWinner: study.noWinner }),
+    isWithinLimits,
+    ...(noWinner && { noWinner }),
+    sensitivity,
+    ...(fixedClockHz && { fixedClockHz }),
     idleCpus: plan.idleDomains.flatMap((domain) => runner.description.domains[domain]?.cpus ?? []),
     holdOut: verdict.holdOut,
-    front: verdict.front.map((entry) => candidateOf(entry === verdict.best ? best : entry)),
+    front: verdict.front
+      .map((entry) => (entry === verdict.best ? answer : candidateOf(entry)))
+      .filter((candidate) => !fixedClock || candidate === answer || isTradeOff(candidate)),
   };
 
   const { catalog, os } = await runner.boot(trialConfig ?? study.plan.baseline);
-  const known = [...(tunedPolicy?.ownTunables ?? []), ...catalog.common];
+  const known = [...((fixedClock ?? tunedPolicy)?.ownTunables ?? []), ...catalog.common];
   const formatTunable = (name: string, value: number | string): string => {
     const tunable = known.find((candidate) => candidate.name === splitKey(name).name);
     return tunable && typeof value === "number" ? formatValue(tunable, value) : String(value);
@@ -85,12 +113,12 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
   const found = {
     settings: tunedPolicy ? tuning.best.settings : { ...baselineSettings, tunables: plan.baselineSettings.fixed },
     isImproved: tuning.isImproved,
-    ownTunables: (tunedPolicy ?? plan.baselineSettings).ownTunables.map(({ name }) => name),
+    ownTunables: (fixedClock ?? tunedPolicy ?? plan.baselineSettings).ownTunables.map(({ name }) => name),
     os,
-    policy: tunedPolicy?.policy,
+    policy: fixedClock?.settings.policy ?? tunedPolicy?.policy,
     report: ["Written by downclock tune.", "", ...report(palette(false))],
   };
-  const text = tuning.isWithinLimits ? study.writer.write(found, output) : "";
+  const text = isWithinLimits && !noWinner ? study.writer.write(found, output) : "";
   const trialConfigs = [plan.baseline, ...(trialConfig ? [trialConfig] : [])];
   return { tuning, text, context, trialConfigs, report, notes: [...study.notes, ...study.writer.notes] };
 }

@@ -38,6 +38,18 @@ export function tunablesToSet(format: Format, given: Tunables, clusters: readonl
   return Object.fromEntries(Object.entries(set).filter(([name]) => !LIMIT_TUNABLES.includes(name)));
 }
 
+/** `--ignore` takes this name besides the rules of `check`. */
+const SENSITIVITY = "sensitivity";
+
+function ignoredNames({ ignore = [] }: TuneOptions): string[] {
+  const names = [ignore].flat().flatMap((list) => String(list).split(","));
+  return names.map((name) => (name.trim().toLowerCase() === SENSITIVITY ? SENSITIVITY : name));
+}
+
+export function ignoresSensitivity(options: TuneOptions): boolean {
+  return ignoredNames(options).includes(SENSITIVITY);
+}
+
 /** Writes the result of one search. The constructor throws if no result could be written for this board. */
 export class AnswerWriter {
   readonly notes: readonly Diagnostic[];
@@ -54,7 +66,11 @@ export class AnswerWriter {
       throw new InputError("Zephyr has no kernel command line", "leave --bootargs out, or leave --format out", origin);
     }
     const { source, choice } = loaded;
-    this.checked = new CheckedBoard(source, choice, parseIgnored(options.ignore));
+    this.checked = new CheckedBoard(
+      source,
+      choice,
+      parseIgnored(ignoredNames(options).filter((name) => name !== SENSITIVITY)),
+    );
     this.ignoredErrors = this.checked.requireNoErrors({ thresholds: false, idleStates: false });
     this.checked.requireFrequencies("a search needs the real frequencies");
     const binNotes = format === "linux" ? [] : notesOnOmittedEntries(this.checked.domains, options.bin);

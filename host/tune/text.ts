@@ -10,13 +10,14 @@ import {
   formatLateness,
   hasBatteryLife,
 } from "../compare/figures.js";
+import { describeHolding, whyUnsettled } from "../compare/sensitivity.js";
 import { describeLimits, describeNoWinner } from "../compare/text.js";
 import type { Result } from "../result/result.js";
 import { joulesForSameWork, workFiguresOf } from "../result/same-work.js";
 import { boardTitle, systemTitle } from "../run/text/board-title.js";
 import { describeSources } from "../run/text/summary.js";
 import type { IdleSettings } from "./space.js";
-import type { Candidate, HoldOut, Tuning } from "./tuning.js";
+import { BEST_TRIAL, type Candidate, type HoldOut, type Tuning } from "./tuning.js";
 
 export interface TuningContext {
   readonly board: Pick<Board, "domains">;
@@ -35,13 +36,14 @@ export function formatTuning(tuning: Tuning, context: TuningContext, paint: Pale
     wrap("", `${boardTitle(first)} · ${describeSearch(tuning)}`).map(paint.strong),
     frontLines(tuning, paint),
     wrap("", verdict(tuning)).map(paint.strong),
-    isImproved ? table(settingRows(best, context), "  ") : [],
+    isImproved && !tuning.noWinner ? table(settingRows(best, context), "  ") : [],
     isImproved && best.runs.length > 1
       ? table(
           best.runs.map((run, index) => workloadRow(run, baseline.runs[index] as Result)),
           "  ",
         )
       : [],
+    ...answerNotes(tuning).map((note) => wrap("", note)),
     isImproved && tuning.idleCpus.length > 0 ? wrap("", describeIdleCpus(tuning.idleCpus)) : [],
     holdOut ? wrap("", describeHoldOut(holdOut, baseline.runs)) : [],
     batteryNotes([...baseline.runs, ...best.runs]).flatMap((note) => wrap("", note)),
@@ -50,6 +52,21 @@ export function formatTuning(tuning: Tuning, context: TuningContext, paint: Pale
       : wrap("", `This result depends on assumed figures (${describeSources(first.energy)}).`),
   ];
   return sections.filter((lines) => lines.length > 0).flatMap((lines, index) => (index > 0 ? ["", ...lines] : lines));
+}
+
+/** Says whether the answer is a fixed clock, and how it stands up to other assumptions. */
+export function answerNotes({ fixedClockHz, sensitivity, noWinner, best }: Tuning): string[] {
+  if (noWinner)
+    return noWinner.cause === "sensitivity" ? ["--ignore sensitivity writes the best trial all the same."] : [];
+  const doubt = whyUnsettled(BEST_TRIAL, sensitivity);
+  const rates = fixedClockHz && [...new Set(fixedClockHz)].map((hz) => formatHz(hz)).join(" and ");
+  const advice = best.runs[0]?.os === "zephyr" ? " In Zephyr, boot at it and leave CONFIG_CPU_FREQ off." : "";
+  return [
+    ...(rates ? [`The answer is a fixed clock of ${rates}: scaling gained nothing here.${advice}`] : []),
+    ...(doubt
+      ? [`The answer is not certain, as ${doubt.message}. To be sure, ${doubt.remedy}.`]
+      : describeHolding(sensitivity)),
+  ];
 }
 
 function describeIdleCpus(cpus: readonly number[]): string {
@@ -95,7 +112,9 @@ function frontLines(tuning: Tuning, paint: Palette): string[] {
     ...rows.map(cell),
   ];
   const [heading = "", ...lines] = columns([
-    column("", ({ label }) => label.padEnd(baseline.label.length)),
+    column("", ({ label }) =>
+      (tuning.noWinner && label === "the answer" ? "best trial" : label).padEnd(baseline.label.length),
+    ),
     column("policy", ({ settings }) => settings.policy),
     column("energy", ({ joules }) => formatJoules(joules)),
     ...(hasKnownLife(rows) ? [column("battery", ({ batteryHours }) => formatHours(batteryHours))] : []),

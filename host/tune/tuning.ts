@@ -1,9 +1,13 @@
 // What `tune --json` prints. It is a stored format: add fields, but never rename, remove or reinterpret one.
 
 import type { NoWinner } from "../compare/no-winner.js";
+import type { Sensitivity } from "../compare/sensitivity.js";
 import type { Result } from "../result/result.js";
 import type { Regression, Totals } from "./objective.js";
 import type { IdleSettings, Value } from "./space.js";
+
+/** How `sensitivity` names `best`. */
+export const BEST_TRIAL = "the best trial";
 
 export interface Settings {
   readonly policy: string;
@@ -51,10 +55,14 @@ export interface Tuning {
   /** The best settings. If no trial did better, these are the baseline's. */
   readonly best: Candidate & { readonly runs: readonly Result[] };
   readonly isImproved: boolean;
-  /** False if nothing was within the limits, in which case `best` came closest. Also false with a `noWinner`. */
+  /** False if nothing was within the limits, in which case `best` came closest. Also false if there was no search. */
   readonly isWithinLimits: boolean;
-  /** Present if the workloads cannot show which settings are best. `best` is then the baseline. */
+  /** Present if the workloads cannot show which settings are best. `best` is then the baseline, unless the cause is "sensitivity". */
   readonly noWinner?: NoWinner;
+  /** The tests of `best` against what was assumed. Empty if there was nothing to test. */
+  readonly sensitivity: readonly Sensitivity[];
+  /** Present if `best` is an improvement that never changes the frequency: the rate of each domain. */
+  readonly fixedClockHz?: readonly number[];
   /** The CPUs of the clusters that ran no task. The search leaves those clusters alone. */
   readonly idleCpus: readonly number[];
   /** Null if no trial beat the board on the part that the search saw. */

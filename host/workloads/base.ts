@@ -35,6 +35,7 @@ export function mergeWithBase(own: Workload, ownNs: number | undefined, base: Ba
         unstartedTasks,
         firstTickNs: basePlan.firstTickNs,
         fit: basePlan.fit,
+        hasAssumedSlack: basePlan.hasAssumedSlack,
         recordedNames: basePlan.recordedNames,
         cpuNearLimit: basePlan.cpuNearLimit,
         isFromLinux: basePlan.isFromLinux,

@@ -16,6 +16,7 @@ import type { ScenarioTask } from "./scenario-task.js";
 import type { Fit, FitOptions, TaskPlan } from "./workload.js";
 
 export interface ReplayPlan {
+  readonly hasAssumedSlack: boolean;
   readonly durationNs: number;
   readonly tasks: readonly TaskPlan[];
   readonly firstTickNs: number | undefined;
@@ -77,6 +78,7 @@ export function planReplay(
     tasks,
     firstTickNs: recording.tickAtNs === undefined ? undefined : recording.tickAtNs - fromNs,
     fit,
+    hasAssumedSlack: !options.slackNs,
     recordedNames: [...(recording.owners?.names ?? []), ...recording.cpus.map((_, index) => `cpu${index}`)],
     cpuNearLimit: dependsOnOrder ? findCpuNearLimit(demands, board, timing) : undefined,
     isFromLinux: recording.kind === "ftrace",

@@ -120,6 +120,7 @@ export class Scenario implements Workload {
       expectations,
       unstartedTasks,
       fit: replay?.fit,
+      hasAssumedSlack: (replay ?? scripted)?.hasAssumedSlack,
       recordedNames: replay?.recordedNames,
       cpuNearLimit: replay?.cpuNearLimit,
       isFromLinux:

@@ -142,6 +142,8 @@ export interface Plan {
   /** The names of the file's tasks that start after the run. */
   readonly unstartedTasks?: readonly string[] | undefined;
   readonly fit?: Fit | undefined;
+  /** True if some deadlines come from the default slack, which nobody stated. */
+  readonly hasAssumedSlack?: boolean | undefined;
   /** The names of a recording's threads and CPUs, whether or not they have a task. */
   readonly recordedNames?: readonly string[] | undefined;
   /** Set if only a trial run can tell whether the board keeps up with the replay. It names the CPU that is in doubt. */

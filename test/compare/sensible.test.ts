@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import { comparePolicies, createSimulation, loadBoard } from "../../host/index.js";
 import { runCli } from "../support/cli.js";
 import { scratchFile } from "../support/files.js";
+import { measuredBeagleboard } from "../support/measured-board.js";
 import { sleepingMcu } from "../support/sleeping-boards.js";
 
 const periodic = (period, work, more = {}) => ({ duration: "1s", tasks: [{ name: "t", period, work, ...more }] });
@@ -23,7 +24,11 @@ describe("there is no recommendation if the board cannot carry the workload", ()
 
   test("unless it keeps up, and the user accepts the misses", async () => {
     const workload = periodic("50ms", "11ms@600MHz", { deadline: "10ms" });
-    const { recommendation } = await comparePolicies("beagleboard", { workload, policies: ["vlp"], maxMissed: "100%" });
+    const { recommendation } = await comparePolicies(measuredBeagleboard(), {
+      workload,
+      policies: ["vlp"],
+      maxMissed: "100%",
+    });
     expect(recommendation.overall.isWithinLimits).toBe(true);
   });
 });
@@ -86,7 +91,7 @@ test("the best fixed clock is a row, userspace is named as that clock, and Zephy
 
 test("userspace is not recommended at another clock", async () => {
   const options = { duration: "1s", policies: ["userspace"], set: { frequency: "550MHz" } };
-  const { fixedClock, recommendation } = await comparePolicies("beagleboard", options);
+  const { fixedClock, recommendation } = await comparePolicies(measuredBeagleboard(), options);
   expect([fixedClock.hz, recommendation.overall.policy]).toEqual([500e6, "performance"]);
 });
 

@@ -4,6 +4,7 @@ import { comparePolicies, createSimulation } from "../../host/index.js";
 import { runCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
 import { scratchFile } from "../support/files.js";
+import { measuredBeagleboard } from "../support/measured-board.js";
 import { sleepingMcu } from "../support/sleeping-boards.js";
 
 const OPTIONS = { duration: "500ms", policies: ["on-demand", "powersave"] };
@@ -31,7 +32,7 @@ describe("several workloads", () => {
   });
 
   test("a workload without jobs counts towards the energy, and does not prevent a winner", async () => {
-    const { noWinner, recommendation } = await comparePolicies("beagleboard", {
+    const { noWinner, recommendation } = await comparePolicies(measuredBeagleboard(), {
       ...OPTIONS,
       workloads: ["idle", "audio"],
     });

@@ -7,6 +7,7 @@ import { comparePolicies, createSimulation, tuneBoard } from "../../host/index.j
 import { comparisonCsv } from "../../host/report/study-csv.js";
 import { runCli } from "../support/cli.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
+import { measuredBeagleboard } from "../support/measured-board.js";
 import { runTrialsWithoutThreads } from "../support/tune.js";
 
 runTrialsWithoutThreads();
@@ -65,7 +66,11 @@ describe("work left undone never counts as an energy saving", () => {
   });
 
   test("an unfinished last job disqualifies no policy, and the energy to finish it is added", async () => {
-    const comparison = await compare(file("{ duration: 420ms, tasks: [{ name: a, period: 200ms, work: 10Mcycles }] }"));
+    const comparison = await compare(
+      file("{ duration: 420ms, tasks: [{ name: a, period: 200ms, work: 10Mcycles }] }"),
+      {},
+      measuredBeagleboard(),
+    );
     const [racing, slow] = comparison.runs;
     expect(slow.work.undoneCycles / 7.5e6).toBeCloseTo(1, 1);
     expect(comparison.recommendation.overall).toEqual({ policy: "powersave", isWithinLimits: true });
@@ -217,7 +222,7 @@ describe("coarse samples", () => {
     ["125 ms", times(8, 125), "coarse-samples"],
     ["25 ms and then 500 ms", [...times(40, 25), ...times(2, 500)], "coarse-samples"],
   ])("are detected only if most of the recording is coarse: samples of %s", async (_, lengthsMs, cause) => {
-    const { noWinner, recommendation } = await compare(recording(lengthsMs));
+    const { noWinner, recommendation } = await compare(recording(lengthsMs), { slack: "20ms" }, measuredBeagleboard());
     expect([noWinner?.cause, recommendation.overall === null]).toEqual([cause, cause !== undefined]);
   });
 

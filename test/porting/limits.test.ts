@@ -199,7 +199,7 @@ describe("a run with tune's output reproduces the results that tune printed", ()
 
 test("tune tries no floor above the ceiling", async () => {
   const tasks = [{ name: "light", period: "20ms", work: "4ms@250MHz", deadline: "5ms" }];
-  const options = { ...QUICK, budget: 40, workloads: [{ tasks }], set: { "max-freq": "250MHz" } };
+  const options = { ...QUICK, budget: 40, policy: "on-demand", workloads: [{ tasks }], set: { "max-freq": "250MHz" } };
   const { front, best } = await tuneBoard("beagleboard", options);
   expect(Math.max(...[best, ...front].map(({ settings }) => settings.tunables["min-freq"] ?? 0))).toBe(250_000);
 });

@@ -44,7 +44,12 @@ test.each([
   writeFileSync(`${cwd}/tuned.overlay`, "old");
   const child = spawn(
     process.execPath,
-    [CLI, ..."tune beagleboard --duration 1s --budget 1000000 -j 1 -o tuned.overlay --force --json".split(" ")],
+    [
+      CLI,
+      ..."tune beagleboard --duration 1s --budget 1000000 --ignore sensitivity -j 1 -o tuned.overlay --force --json".split(
+        " ",
+      ),
+    ],
     { cwd },
   );
   let stdout = "";

@@ -17,7 +17,7 @@ async function runWith(board, overlay, options) {
 
 describe("the tuned overlay reproduces the best trial's figures, which are no worse than the baseline's", () => {
   test.each([
-    ["beagleboard", { workloads: ["video", "audio"] }],
+    ["beagleboard", { workloads: ["video", "audio"], ignore: ["sensitivity"] }],
     ["cppc", { workloads: ["video"], budget: 12, os: "linux" }],
     ["examples/vendor-board.dts", { workloads: ["video"], budget: 6, set: { interval: "5ms" } }],
   ])("on %s", async (name, options) => {

@@ -48,7 +48,7 @@ export function addTuneCommand(program: Command, socs: readonly Soc[], outcome: 
     .option("-o, --output <FILE>", "write the best settings to FILE (default: print it)")
     .option("--format <NAME>", "downclock (the default), zephyr or linux")
     .option("--turbo", "with --format zephyr: use and write the turbo entries too")
-    .option(...shared.IGNORE)
+    .option(shared.IGNORE[0], "ignore a `downclock check` rule, or `sensitivity` (repeatable)", shared.collect)
     .option("--json", "print the best settings, their runs and the Pareto front as JSON")
     .option("--report <FILE>", "write a page of the Pareto front and timelines, as one HTML file")
     .option("--csv <FILE>", "write a row for each point of the Pareto front")
@@ -116,7 +116,7 @@ async function tune(socs: readonly Soc[], board: string, flags: TuneFlags): Prom
     else if (output === undefined && text !== "") process.stdout.write(text);
     else shared.printLines([...report(shared.stdoutPalette()), "", lastLine]);
     if (interrupt.signal.aborted) return INTERRUPTED;
-    return tuning.isWithinLimits ? shared.Exit.fine : shared.Exit.problem;
+    return tuning.isWithinLimits && !tuning.noWinner ? shared.Exit.fine : shared.Exit.problem;
   } finally {
     study.close();
   }

@@ -6,6 +6,7 @@ import { batteryNotes, formatChange, formatHours, formatLateness } from "../../c
 import type { Result } from "../../result/result.js";
 import { describeSources } from "../../run/text/summary.js";
 import {
+  answerNotes,
   candidatesOf,
   describeHoldOut,
   describeSearch,
@@ -55,7 +56,12 @@ export function tunePage(
     subtitle: describeSearch(tuning),
     sections: [
       {
-        blocks: [figures(tuning), answer, ...holdOutText, ...textIfAny(batteryNotes([...baseline.runs, ...best.runs]))],
+        blocks: [
+          figures(tuning),
+          answer,
+          ...holdOutText,
+          ...textIfAny([...answerNotes(tuning), ...batteryNotes([...baseline.runs, ...best.runs])]),
+        ],
       },
       {
         heading: "Energy against lateness",

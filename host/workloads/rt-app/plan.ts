@@ -81,7 +81,13 @@ export function planProgram(
     const remedy = "--slack changes the margin; on a slower clock such threads may also complete less work";
     notes.push({ severity: "note", message, remedy });
   }
-  return { tasks, isFromLinux: true, expectations: [], notes };
+  return {
+    tasks,
+    isFromLinux: true,
+    hasAssumedSlack: nominal.hasUntimedWork && !options.slackNs,
+    expectations: [],
+    notes,
+  };
 }
 
 function wholeWorkOf(thread: ThreadProgram, calibrationHz: number, endNs: number): TaskPlan["wholeWork"] {

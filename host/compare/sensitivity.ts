@@ -1,0 +1,62 @@
+// Judges whether a winner holds under other assumptions, and says so. `compare` and `tune` share this.
+
+import type { Assumption } from "./assumptions.js";
+import type { NoWinner } from "./no-winner.js";
+
+/** A winner holds if it takes at most this share more energy than the best. */
+const TOLERANCE = 0.02;
+
+/** The outcome of one test of the winner. */
+export interface Sensitivity {
+  /** Like "a slack of 10 ms" or "no leakage". */
+  readonly assumption: string;
+  readonly figure: Assumption["figure"];
+  /** What takes the least energy within the limits under that assumption. Null if nothing is within them. */
+  readonly winner: string | null;
+  /** Whether the tested winner is still within the limits, and within 2% of that energy. */
+  readonly holds: boolean;
+}
+
+/** Something that is within the limits under an assumption. */
+export interface Rival {
+  readonly name: string;
+  readonly joules: number;
+}
+
+/** The earliest of `rivals` wins a tie. */
+export function judge({ name, figure }: Assumption, tested: string, rivals: readonly Rival[]): Sensitivity {
+  const [best] = rivals.toSorted((a, b) => a.joules - b.joules);
+  const own = rivals.find((rival) => rival.name === tested);
+  const holds = own !== undefined && best !== undefined && own.joules <= (1 + TOLERANCE) * best.joules;
+  return { assumption: name, figure, winner: best?.name ?? null, holds };
+}
+
+const REMEDIES = {
+  slack: "state how late a job may be with --slack",
+  leakage: "measure the power at a few frequencies and pass the readings to `downclock calibrate`",
+};
+
+/** Returns undefined if `tested` holds in every test. */
+export function whyUnsettled(tested: string, tests: readonly Sensitivity[]): NoWinner | undefined {
+  const failed = tests.filter(({ holds }) => !holds);
+  if (failed.length === 0) return undefined;
+  const outcomes = failed.map(({ assumption, winner }) =>
+    winner === null ? `nothing is within the limits with ${assumption}` : `${winner} wins with ${assumption}`,
+  );
+  return {
+    cause: "sensitivity",
+    message: `an assumed figure decides it: ${tested} wins as assumed, but ${outcomes.join(", and ")}`,
+    remedy: [...new Set(failed.map(({ figure }) => REMEDIES[figure]))].join(", and "),
+  };
+}
+
+/** One line that says that the winner held. None if it did not, or if nothing was assumed. */
+export function describeHolding(tests: readonly Sensitivity[]): string[] {
+  if (tests.length === 0 || tests.some(({ holds }) => !holds)) return [];
+  const has = (figure: Assumption["figure"]): boolean => tests.some((test) => test.figure === figure);
+  const ranges = [
+    ...(has("slack") ? ["half or twice the slack"] : []),
+    ...(has("leakage") ? ["0 or 20% leakage"] : []),
+  ];
+  return [`The winner holds, within 2%, with ${ranges.join(", and ")}.`];
+}
