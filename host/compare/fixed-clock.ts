@@ -1,5 +1,6 @@
 // Runs a board at each of its clock rates, to find the baseline that frequency scaling has to beat.
 
+import { valuesOn } from "../board/clusters.js";
 import { sum } from "../common/sum.js";
 import type { LoadedBoard } from "../run/boards.js";
 import type { BootOptions } from "../run/boot.js";
@@ -51,10 +52,11 @@ export async function scanClocks(
 
 /** The rates of all domains, fastest first, without those that `max-freq` or `boost` keeps `performance` from. */
 function allowedRates({ board }: LoadedBoard, baselines: readonly PolicyRun[]): number[] {
-  const rates = board.domains.flatMap(({ pstates }, domain) => {
+  const rates = board.domains.flatMap(({ cpus, pstates }, domain) => {
     const residency = baselines.flatMap(({ result }) => result.domains[domain]?.residency ?? []);
     const reachedHz = Math.max(...residency.map(({ hz, us }) => (us > 0 ? hz : 0)));
-    const maxHz = 1000 * Number(baselines[0]?.result.tunables["max-freq"]) || Number.POSITIVE_INFINITY;
+    const tunables = valuesOn(baselines[0]?.result.tunables ?? {}, { cpus });
+    const maxHz = 1000 * Number(tunables["max-freq"]) || Number.POSITIVE_INFINITY;
     return pstates.flatMap(({ hz }) => (hz <= reachedHz && Math.floor(hz / 1000) * 1000 <= maxHz ? hz : []));
   });
   return [...new Set(rates)].sort((a, b) => b - a);

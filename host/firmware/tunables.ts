@@ -36,9 +36,10 @@ export function findPolicy({ policies }: Catalog, { name, origin }: NameWithOrig
   // A user's policy comes last, and overrides a built-in policy with the same name.
   const policy = policies.findLast((candidate) => candidate.name === name);
   if (policy) return policy;
-  if (CLUSTER_NAME.test(name) && origin.place) {
-    const remedy =
-      "a cluster's node takes min-freq and max-freq; put other tunables in a child named after their policy";
+  if (CLUSTER_NAME.test(name)) {
+    const remedy = origin.place
+      ? "a cluster's node takes min-freq and max-freq; put other tunables in a child named after their policy"
+      : `to set a tunable for that cluster, put a slash after its name, like --set ${name}/min-freq=1GHz`;
     throw new InputError(`there is no policy "${name}"`, remedy, origin);
   }
   const names = policies.map((candidate) => candidate.name);

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { checkBoard, createSimulation, loadBoard, tuneBoard } from "../../host/index.js";
+import { checkBoard, comparePolicies, createSimulation, loadBoard, tuneBoard } from "../../host/index.js";
 import { runCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
 import { scratchFile } from "../support/files.js";
@@ -39,6 +39,13 @@ describe("a setting for one cluster", () => {
     expect(await finalMhz({ policy: "userspace", set: { frequency: "816MHz" } }, overlay)).toEqual([816, 816]);
   });
 
+  test("does not limit the fixed clocks that compare tries on another cluster", async () => {
+    const workload = { duration: "500ms", tasks: [{ name: "t", cpu: 2, period: "20ms", work: "22Mcycles" }] };
+    const set = { "policy0/max-freq": "600MHz" };
+    const { fixedClock } = await comparePolicies(BOARD, { workload, set, policies: ["performance"] });
+    expect(fixedClock?.hz).toBe(1200e6);
+  });
+
   test("shows in sysfs and in the result, and can change during a run", async () => {
     const simulation = await boot({ set: { "policy2/min-freq": "1.2GHz" } });
     expect(simulation.execute("cat /sys/devices/system/cpu/cpufreq/policy2/scaling_min_freq")).toContain("1200000");
@@ -66,6 +73,7 @@ describe("a setting for one cluster", () => {
     ["policy3/min-freq=1GHz", "use policy2 for CPUs 2"],
     ["big/min-freq=1GHz", 'there is no cluster "big"'],
     ["policy2/cpuoff.idle_run=3", "cpuoff acts on the whole board"],
+    ["policy2.min-freq=1GHz", "--set policy2/min-freq=1GHz"],
     ["policy2/min_freq=1GHz", "min-freq"],
   ])("%s is rejected", async (setting, message) => {
     const { status, stderr } = await runCli(["run", BOARD, "--set", setting]);
