@@ -51,12 +51,12 @@ export function whyUnsettled(tested: string, tests: readonly Sensitivity[]): NoW
 }
 
 /** One line that says that the winner held. None if it did not, or if nothing was assumed. */
-export function describeHolding(tests: readonly Sensitivity[]): string[] {
+export function describeHolding(tests: readonly Sensitivity[], winner = "The winner"): string[] {
   if (tests.length === 0 || tests.some(({ holds }) => !holds)) return [];
   const has = (figure: Assumption["figure"]): boolean => tests.some((test) => test.figure === figure);
   const ranges = [
     ...(has("slack") ? ["half or twice the slack"] : []),
     ...(has("leakage") ? ["0 or 20% leakage"] : []),
   ];
-  return [`The winner holds, within 2%, with ${ranges.join(", and ")}.`];
+  return [`${winner} holds, within 2%, with ${ranges.join(", and ")}.`];
 }

@@ -24,6 +24,8 @@ export function runLines(comparison: Comparison): string[] {
   const { fixedClock, lowerBoundJoules } = comparison;
   const { hz = 0, joules = 0 } = fixedClock ?? {};
   const isBoundARow = !hasOwnBounds(comparison);
+  // Only a run that leaves work undone can be below the bound.
+  const clockGap = joules < lowerBoundJoules ? "undone" : formatChange(joules, lowerBoundJoules);
   const column = (heading: string, cell: (run: Result) => string, ofBound = "", ofClock = ""): string[] => [
     heading,
     ...(isBoundARow ? [ofBound] : []),
@@ -40,12 +42,7 @@ export function runLines(comparison: Comparison): string[] {
       formatJoules(joules),
     ),
     ...(showsLife ? [column("battery", formatBatteryLife)] : []),
-    column(
-      "vs bound",
-      (run) => formatGap(run, comparison),
-      "",
-      isBoundARow ? formatChange(joules, lowerBoundJoules) : "",
-    ),
+    column("vs bound", (run) => formatGap(run, comparison), "", isBoundARow ? clockGap : ""),
     column("missed", ({ deadlines }) => String(deadlines.missed)),
     column("median", ({ deadlines }) => formatLateness(deadlines.medianLatenessUs)),
     column("p99", ({ deadlines }) => formatLateness(deadlines.p99LatenessUs)),

@@ -235,7 +235,7 @@ function notesOnOtherSystem({ otherSystem, limits, workloads }: Comparison): str
   if (!otherSystem) return [];
   const title = OS_TITLES[otherSystem.os];
   const ownLimits =
-    otherSystem.limits.missed === limits.missed
+    otherSystem.noWinner || otherSystem.limits.missed === limits.missed
       ? ""
       : `, with ${describeLimits(otherSystem.limits)}${workloads ? " in all" : ""}`;
   return [
@@ -279,7 +279,7 @@ export function conclusions(comparison: Comparison, baseline: Result): string[] 
     "A fixed clock suits only this load. Linux sets one with the userspace governor, and Zephyr keeps its boot clock if CONFIG_CPU_FREQ is off.";
   const assumed = `This result depends on assumed figures (${describeSources(baseline.energy)}). Measure each p-state, running and idle, and put the figures in the devicetree: see docs/boards.md.`;
   return [
-    ...describeHolding(comparison.sensitivity),
+    ...describeHolding(comparison.sensitivity, comparison.unsettled ? "The overall winner" : undefined),
     ...(wakeupCure?.comparison.noWinner
       ? [`With that limit: ${describeNoWinner(wakeupCure.comparison.noWinner)}`]
       : []),

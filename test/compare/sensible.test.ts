@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { comparePolicies, createSimulation, loadBoard } from "../../host/index.js";
 import { runCli } from "../support/cli.js";
+import { root } from "../support/environment.js";
 import { scratchFile } from "../support/files.js";
 import { measuredBeagleboard } from "../support/measured-board.js";
 import { sleepingMcu } from "../support/sleeping-boards.js";
@@ -31,6 +32,21 @@ describe("there is no recommendation if the board cannot carry the workload", ()
     });
     expect(recommendation.overall.isWithinLimits).toBe(true);
   });
+});
+
+test("a system that cannot carry the workload is given no limit on misses", async () => {
+  // Zephyr leaves the task on a little CPU, and Linux moves it to a big one.
+  const workload = scratchFile("heavy.yaml", "duration: 1s\ntasks: [{ name: t, period: 16ms, work: 8ms@1800MHz }]");
+  const board = `${root}/test/linux/recordings/boards/big-little.dts`;
+  const text = await textOf(["compare", board, "-w", workload, "-p", "on-demand", "--os", "linux"]);
+  expect(text).toContain("Zephyr none: under it, the board cannot carry this workload");
+  expect(text).toContain("runs under Zephyr at 10 kHz; --os zephyr shows them");
+});
+
+test("a fixed clock that is below the bound is marked as leaving work undone", async () => {
+  const workload = scratchFile("batch.yaml", "duration: 200ms\ntasks: [{ name: t, work: 1s@600MHz }]");
+  const text = await textOf(["compare", "beagleboard", "-w", workload, "-p", "performance"]);
+  expect(text).toMatch(/fixed 600 MHz [\d.]+ mJ undone /);
 });
 
 test("a random policy is not recommended, though it takes the least energy and is on time", async () => {

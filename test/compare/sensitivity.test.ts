@@ -30,6 +30,12 @@ describe("compare", () => {
     expect((await runCli(command)).stdout).toContain("\nThe winner holds, within 2%, with 0 or 20% leakage.\n");
   });
 
+  test("says that it is the overall winner that holds, if a system's advice does not", async () => {
+    const policies = "-p pressure -p on-demand -p just-in-time";
+    const text = textOf(await runCli(`compare beagleboard -w ${root}/examples/navigator.yaml ${policies}`));
+    expect(text).toMatch(/Zephyr none: an assumed figure decides it.* The overall winner holds/);
+  });
+
   test("tests nothing if nothing is assumed", async () => {
     const workload = `${root}/examples/racing.yaml`;
     const comparison = await comparePolicies(`${root}/examples/racing.dts`, { workload, policies: ["powersave"] });
