@@ -56,9 +56,9 @@ export async function compileTimes(): Promise<Figure[]> {
   const cached = (): Promise<number> => elapsedMs(() => runModule(inKit, CACHE));
   const [ascMs, boardMs, kitMs, cachedMs] = await bestOf(3, [asc, changed(onBoard), changed(inKit), cached]);
 
-  // binaryen is part of the compiler, and importing it leaves this global.
-  const importsCompiler = (): number =>
-    Number(runModule(`${inKit} console.log(+("binaryen" in globalThis || "i64_new" in globalThis));`, CACHE));
+  // The compiler runs in a thread of its own.
+  const countThreads = `let threads = 0; process.on("worker", () => threads++); ${inKit} console.log(threads);`;
+  const importsCompiler = (): number => Number(runModule(countThreads, CACHE));
   const whenCached = importsCompiler();
   editPolicy();
   if (importsCompiler() !== 1) throw new Error("cannot detect whether the compiler was imported");

@@ -155,7 +155,5 @@ export class Balancer {
 }
 
 function longestWaiting({ fair }: RunQueue): Entity[] {
-  const entities: Entity[] = [];
-  for (const entity of fair.entities) if (entities.push(entity) === MAX_TASKS_TRIED) break;
-  return entities;
+  return fair.entities.take(MAX_TASKS_TRIED);
 }

@@ -2,11 +2,11 @@ import type { Entity } from "./entity.js";
 
 interface TreeNode {
   readonly entity: Entity;
-  readonly deadline: number;
+  deadline: number;
   /** Orders equal deadlines, first in, first out. */
-  readonly arrival: number;
+  arrival: number;
   /** The treap's priority, which is larger in a parent. It is pseudo-random, which keeps the tree balanced. */
-  readonly priority: number;
+  priority: number;
   /** The smallest virtual runtime in this node and below it. */
   minRuntime: number;
   left: Tree;
@@ -23,22 +23,15 @@ export class DeadlineTree {
 
   /** The entity's virtual runtime and deadline must not change until it is removed. */
   add(entity: Entity): void {
-    const arrival = this.arrivals++;
-    const node: TreeNode = {
-      entity,
-      deadline: entity.virtualDeadline,
-      arrival,
-      priority: hash(arrival),
-      minRuntime: entity.virtualRuntime,
-      left: undefined,
-      right: undefined,
-    };
-    this.nodes.set(entity, node);
-    this.root = withNode(this.root, node);
+    const node = this.nodeOf(entity);
+    node.deadline = entity.virtualDeadline;
+    node.arrival = this.arrivals++;
+    node.priority = hash(node.arrival);
+    this.root = withNode(this.root, withChildren(node, undefined, undefined));
   }
 
   remove(entity: Entity): void {
-    this.root = withoutNode(this.root as TreeNode, this.nodes.get(entity) as TreeNode);
+    this.root = withoutNode(this.root as TreeNode, this.nodeOf(entity));
   }
 
   /** The entity with the earliest deadline among those whose virtual runtime is at most `maxRuntime`. */
@@ -50,6 +43,16 @@ export class DeadlineTree {
       else node = node.right;
     }
     return undefined;
+  }
+
+  /** An entity keeps its node. A new node for each job would live long enough to fill the old heap. */
+  private nodeOf(entity: Entity): TreeNode {
+    let node = this.nodes.get(entity);
+    if (node === undefined) {
+      node = { entity, deadline: 0, arrival: 0, priority: 0, minRuntime: 0, left: undefined, right: undefined };
+      this.nodes.set(entity, node);
+    }
+    return node;
   }
 }
 

@@ -33,6 +33,10 @@ export class Entity {
   /** The CPU that the task was on before its last wake-up. */
   recentCpu = 0;
 
+  // The entity's neighbours in its CPU's list of fair entities.
+  previousInList: Entity | undefined = undefined;
+  nextInList: Entity | undefined = undefined;
+
   // Fair sharing. Virtual time passes more slowly for a heavier entity.
   virtualRuntime = 0;
   virtualDeadline = 0;

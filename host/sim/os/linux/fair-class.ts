@@ -1,13 +1,14 @@
 import { Heap } from "../heap.js";
 import type { CpuLoad } from "./cpu-load.js";
 import type { Entity } from "./entity.js";
+import { EntityList } from "./entity-list.js";
 import { FairQueue } from "./fair-queue.js";
 import type { SchedDomain } from "./sched-domain.js";
 
 /** The normal tasks of one CPU: their queues, and their part in the CPU's load. The caller advances the PELT clock. */
 export class FairClass {
   /** The queued entities. The one that was last queued or picked is last. */
-  readonly entities = new Set<Entity>();
+  readonly entities = new EntityList();
   /** The number of queued entities under SCHED_IDLE. */
   idlePolicyCount = 0;
   /** The entity that has the CPU. */
@@ -126,9 +127,9 @@ export class FairClass {
 
   /** Makes the entity the last that a load balancer looks at. */
   moveToBack(entity: Entity): void {
-    if (this.entities.size === 1) return;
-    this.entities.delete(entity);
-    this.entities.add(entity);
+    if (this.entities.length === 1) return;
+    this.entities.remove(entity);
+    this.entities.append(entity);
   }
 
   private insert(entity: Entity, hasMoved: boolean): void {
@@ -136,7 +137,7 @@ export class FairClass {
     if (queue.length === 0) this.occupiedQueues.add(queue);
     queue.add(entity, hasMoved);
     entity.isQueued = true;
-    this.entities.add(entity);
+    this.entities.append(entity);
     this.count(entity, 1);
   }
 
@@ -145,7 +146,7 @@ export class FairClass {
     queue.remove(entity);
     if (queue.length === 0) this.occupiedQueues.remove(queue);
     entity.isQueued = false;
-    this.entities.delete(entity);
+    this.entities.remove(entity);
     this.count(entity, -1);
     if (entity === this.running) this.running = undefined;
   }

@@ -51,7 +51,7 @@ export class RunQueue {
   }
 
   get fairCount(): number {
-    return this.fair.entities.size;
+    return this.fair.entities.length;
   }
 
   /** The number of queued entities, the running one included. */
