@@ -1,5 +1,6 @@
 import { type Files, folderOf } from "../common/files.js";
 import type { Block } from "./dts/block.js";
+import { ValueCache } from "./dts/value-cache.js";
 import { type Outline, outlineOf } from "./preprocessor/outline.js";
 import type { LoadedFile } from "./text/loader.js";
 import type { MappedText } from "./text/mapped-text.js";
@@ -11,6 +12,7 @@ import { includeFoldersAround, type SearchFolder } from "./text/source-trees.js"
  * freed with that array.
  */
 export class IncludeCache {
+  readonly values = new ValueCache();
   private readonly outlines = new WeakMap<Uint8Array, Outline>();
   private readonly blocks = new WeakMap<MappedText, Map<number, Block>>();
   private readonly includeFolders = new WeakMap<readonly string[], readonly SearchFolder[]>();

@@ -2,9 +2,11 @@ import type { Diagnostic, Place } from "../common/diagnostic.js";
 import { memoize } from "../common/memoize.js";
 import type { Definition, Draft, DraftNode, Reservation } from "./draft/draft.js";
 import type { UnappliedChange } from "./draft/unapplied.js";
-import { bytesOf, CELL_BYTES, readCell } from "./draft/value.js";
+import { bytesOf, CELL_BYTES, type Part, readCell } from "./draft/value.js";
 import { Property } from "./property.js";
 import { decodeStrings } from "./text/encoding.js";
+
+const NONE: readonly never[] = [];
 
 export class Node {
   /** The name, including the unit address. The root's name is empty. */
@@ -29,10 +31,11 @@ export class Node {
     this.path = draft.path;
     this.phandle = draft.phandle;
     const status = draft.property("status");
-    this.enabled = !status || isOkay(status);
+    this.enabled = !status || isOkay(status.parts);
     const compatible = draft.property("compatible");
-    this.compatible = compatible ? compatibleNames(compatible) : [];
-    this.children = draft.liveChildren().map((child) => new Node(child, this, tree));
+    this.compatible = compatible ? compatibleNames(compatible.parts) : NONE;
+    const isLeaf = draft.children.all.length === 0;
+    this.children = isLeaf ? NONE : draft.liveChildren().map((child) => new Node(child, this, tree));
   }
 
   get labels(): readonly string[] {
@@ -72,13 +75,13 @@ export class Node {
   }
 }
 
-function isOkay({ parts }: Definition): boolean {
+const isOkay = memoize((parts: readonly Part[]): boolean => {
   const status = decodeStrings(bytesOf(parts))[0];
   return status === "okay" || status === "ok";
-}
+});
 
-/** Boards that are read with one IncludeCache share their definitions, and so these names too. */
-const compatibleNames = memoize(({ parts }: Definition): readonly string[] =>
+/** Boards that are read with one IncludeCache share their values, and so these names too. */
+const compatibleNames = memoize((parts: readonly Part[]): readonly string[] =>
   decodeStrings(bytesOf(parts)).filter((name) => /^\P{Cc}+$/u.test(name)),
 );
 

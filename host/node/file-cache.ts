@@ -12,6 +12,7 @@ export class FileCache implements Files {
   /** The least recently used file comes first. */
   private readonly contents = new Map<string, Uint8Array | undefined>();
   private readonly listings = new Map<string, string[] | undefined>();
+  private readonly resolvedPaths = new Map<string, string>();
   private size = 0;
   private readFromDisk: string[] = [];
 
@@ -33,7 +34,9 @@ export class FileCache implements Files {
   }
 
   resolve(path: string): string {
-    return diskFiles.resolve(path);
+    const resolved = this.resolvedPaths.get(path) ?? diskFiles.resolve(path);
+    this.resolvedPaths.set(path, resolved);
+    return resolved;
   }
 
   /** Returns the files that were read from disk since the last call. */
@@ -49,11 +52,13 @@ export class FileCache implements Files {
       this.size -= sizeOf(bytes);
     }
     if (this.listings.size * BYTES_PER_ENTRY > MAX_BYTES) this.listings.clear();
+    if (this.resolvedPaths.size * BYTES_PER_ENTRY > MAX_BYTES) this.resolvedPaths.clear();
   }
 
   clear(): void {
     this.contents.clear();
     this.listings.clear();
+    this.resolvedPaths.clear();
     this.size = 0;
     this.readFromDisk = [];
   }

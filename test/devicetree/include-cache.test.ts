@@ -79,3 +79,24 @@ test("Linux's boards give the same blobs through one cache", (context) => {
     expect(cached === plain, path).toBe(true);
   }
 });
+
+test.each([
+  "<1>",
+  "< 1 (2 + 3) >, [0a 1b]",
+  '"one", "two" ',
+  '"a;b"',
+  '"a\\";b"',
+  "<';'>",
+  "<>",
+  "<1\n\t2>",
+  "inside: <1>",
+  "<1 x>",
+])("the value %j reads the same, at its own place, each time that it is written", (value) => {
+  const files = memoryFiles({
+    "board.dts": `/dts-v1/;\n/ { first = ${value};\n  second =   ${value};\n  cut = "a;c"; node { third=${value}; }; };`,
+  });
+  const includeCache = new IncludeCache();
+  const expected = outcomeOf("board.dts", { files });
+  expect(outcomeOf("board.dts", { files, includeCache })).toEqual(expected);
+  expect(outcomeOf("board.dts", { files, includeCache })).toEqual(expected);
+});

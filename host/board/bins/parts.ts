@@ -38,7 +38,8 @@ export function oncePerFrequency(points: readonly Point[]): Point[] {
     const moreMicrovolts = (point.voltage?.target ?? 0) - (existing.voltage?.target ?? 0);
     const moreMicrowatts = (point.microwatts ?? 0) - (existing.microwatts ?? 0);
     const higher = (moreMicrovolts || moreMicrowatts) > 0 ? point : existing;
-    byKhz.set(khzOf(point), { ...higher, isTurbo: point.isTurbo || existing.isTurbo });
+    const isTurbo = point.isTurbo || existing.isTurbo;
+    byKhz.set(khzOf(point), higher.isTurbo === isTurbo ? higher : { ...higher, isTurbo });
   }
   return fastestFirst([...byKhz.values()]);
 }

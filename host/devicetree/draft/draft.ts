@@ -2,7 +2,7 @@ import { nearest } from "../../common/suggest.js";
 import { LIMITS, nestedTooDeeply } from "../limits.js";
 import { type SourceLocation, truncated } from "../text/location.js";
 import { Entries } from "./entries.js";
-import { formatTarget, type Part, part } from "./value.js";
+import { formatTarget, hasReferences, type Part, part } from "./value.js";
 
 export interface Reservation {
   readonly address: bigint;
@@ -18,6 +18,8 @@ export interface Definition {
   readonly name: string;
   /** An invalid name is an error only in the final tree. It is tested once, however many boards share the definition. */
   readonly hasValidName: boolean;
+  /** True if the value is known to have no references, so that nothing needs to look through its parts for them. */
+  readonly isConstant: boolean;
   readonly location: SourceLocation;
   readonly valueLocation: SourceLocation;
   readonly parts: readonly Part[];
@@ -178,9 +180,13 @@ export class Draft {
   }
 
   addLabel(node: DraftNode, label: Label): void {
-    const holders = this.holders.get(label.name) ?? new Set();
-    if (!holders.has(node)) node.labels.push(label);
-    this.holders.set(label.name, holders.add(node));
+    const holders = this.holders.get(label.name);
+    if (holders?.has(node)) return;
+    // Pushing to an empty array would reserve room for many labels, and nearly every node has only one.
+    if (node.labels.length === 0) node.labels = [label];
+    else node.labels.push(label);
+    if (holders) holders.add(node);
+    else this.holders.set(label.name, new Set<DraftNode>().add(node));
   }
 
   /** Adds a label to `node`, and removes that label from every other node. */
@@ -252,13 +258,10 @@ export class Draft {
 
 /** Only references change after parsing, so a definition without any can be shared. */
 export function copyDefinition(definition: Definition): Definition {
-  if (!definition.parts.some(hasReferences)) return definition;
+  if (definition.isConstant || !definition.parts.some(hasReferences)) return definition;
   const { name, hasValidName, location, valueLocation, labels } = definition;
-  return { name, hasValidName, location, valueLocation, parts: definition.parts.map(copyPart), labels };
-}
-
-function hasReferences({ references }: Part): boolean {
-  return references.length > 0;
+  const parts = definition.parts.map(copyPart);
+  return { name, hasValidName, isConstant: false, location, valueLocation, parts, labels };
 }
 
 function copyPart(original: Part): Part {
@@ -277,7 +280,8 @@ function precedes(a: DraftNode, b: DraftNode): boolean {
 
 /** Creates a property that is not in the source. Errors about it point at `location`. */
 export function generated(name: string, parts: readonly Part[], location: SourceLocation): Definition {
-  return { name, hasValidName: isPropertyName(name), location, valueLocation: location, parts, labels: [] };
+  const hasValidName = isPropertyName(name);
+  return { name, hasValidName, isConstant: false, location, valueLocation: location, parts, labels: [] };
 }
 
 export function isPropertyName(name: string): boolean {

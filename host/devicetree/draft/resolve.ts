@@ -39,7 +39,7 @@ export function resolveReferences(draft: Draft): void {
 
   for (const node of nodes) {
     for (const { definition } of node.properties.all) {
-      if (!definition) continue;
+      if (!definition || definition.isConstant) continue;
       for (const part of definition.parts) {
         for (const reference of part.references) {
           const target = resolve(draft, reference, draft.isPlugin && part.form !== "path");

@@ -31,6 +31,10 @@ export function part(form: Form, bytes: Uint8Array, references: Reference[] = []
   return { form, bits, bytes, references };
 }
 
+export function hasReferences({ references }: Part): boolean {
+  return references.length > 0;
+}
+
 export function stringPart(text: string): Part {
   return part("string", encodeText(`${text}\0`));
 }

@@ -9,8 +9,9 @@ import {
 } from "../draft/draft.js";
 import { OVERLAY_BODY } from "../draft/plugin.js";
 import type { UnappliedChange } from "../draft/unapplied.js";
-import { cellsPart, stringPart, UNRESOLVED_PHANDLE } from "../draft/value.js";
+import { cellsPart, hasReferences, type Part, stringPart, UNRESOLVED_PHANDLE } from "../draft/value.js";
 import type { IncludeCache } from "../include-cache.js";
+import { intern } from "../text/intern.js";
 import { type SourceLocation, truncated, type Warnings } from "../text/location.js";
 import { BlockMerger, type Member } from "./block.js";
 import { readInteger } from "./integers.js";
@@ -187,11 +188,11 @@ export class Parser {
       return deletion;
     }
     if (omit || scanner.isAt("{")) {
-      const header = { name, location, labels, omitIfUnreferenced: omit };
+      const header = { name, location, labels: compact(labels), omitIfUnreferenced: omit };
       const opened = merger.openChild(node, isNew, header);
       return { kind: "child", header, members: this.body(opened.child, opened.isNew) };
     }
-    const definition = this.property(name, location, labels);
+    const definition = this.property(intern(name), location, labels);
     merger.define(node, isNew, isShared ? copyDefinition(definition) : definition);
     return { kind: "property", definition };
   }
@@ -209,8 +210,9 @@ export class Parser {
   private property(name: string, location: SourceLocation, labels: Label[]): Definition {
     const { scanner } = this;
     if (scanner.accept("=")) {
-      const { parts, valueLocation } = new ValueReader(scanner, labels).read();
-      return { name, hasValidName: isPropertyName(name), location, valueLocation, parts, labels };
+      const { parts, valueLocation } =
+        this.options.includeCache?.values.read(scanner, labels) ?? new ValueReader(scanner, labels).read();
+      return this.definitionOf(name, location, valueLocation, parts, labels);
     }
     if (scanner.isAt("(")) {
       throw location.error(`${truncated(name)} is not a defined macro`, "include the header that defines it");
@@ -222,7 +224,20 @@ export class Parser {
       );
     }
     if (/["<[]/.test(scanner.peek())) throw scanner.unexpected('"="', `write ${truncated(name)} = …;`);
-    return { name, hasValidName: isPropertyName(name), location, valueLocation: location, parts: [], labels };
+    return this.definitionOf(name, location, location, NO_PARTS, labels);
+  }
+
+  private definitionOf(
+    name: string,
+    location: SourceLocation,
+    valueLocation: SourceLocation,
+    parts: readonly Part[],
+    labels: readonly Label[],
+  ): Definition {
+    // An overlay is read without the cache. Its fixups can add references to a value later.
+    const isConstant = this.options.includeCache !== undefined && !parts.some(hasReferences);
+    const hasValidName = isPropertyName(name);
+    return { name, hasValidName, isConstant, location, valueLocation, parts, labels: compact(labels) };
   }
 
   private lateProperty(location: SourceLocation): void {
@@ -232,4 +247,12 @@ export class Parser {
     this.latePropertyCount++;
     this.options.warnings.add(location, cause, remedy);
   }
+}
+
+const NO_PARTS: readonly Part[] = [];
+const NO_LABELS: readonly Label[] = [];
+
+/** An array that has grown has spare room, and even an empty one takes memory in a cached include file. */
+function compact(labels: readonly Label[]): readonly Label[] {
+  return labels.length === 0 ? NO_LABELS : labels.slice();
 }

@@ -41,7 +41,7 @@ export class Scanner {
   /** The piece of the preprocessor's output that is being read, or that is suspended by an `/include/`. */
   private piece: MappedText;
   private nextPiece = 1;
-  /** How many times the scanner has moved on to another piece, or loaded a file for `/include/` or `/incbin/`. */
+  /** How many times the scanner has moved on to another text, or loaded a file for `/include/` or `/incbin/`. */
   inputChanges = 0;
 
   /** `pieces` is the preprocessor's output. No token spans two pieces. */
@@ -66,6 +66,12 @@ export class Scanner {
   /** The offset after the most recently consumed token. */
   get lastEnd(): number {
     return this.last.end;
+  }
+
+  /** The offset of the next token. */
+  get nextOffset(): number {
+    this.peek();
+    return this.offset;
   }
 
   /** Continues after the one-character token that ends at `end`, later in the same piece. */
@@ -145,6 +151,11 @@ export class Scanner {
     if (end === undefined) throw this.nextLocation().error("this quote is never closed", `add the closing ${mark}`);
     this.advanceTo(end);
     return this.text.slice(start, end);
+  }
+
+  /** Returns a location in the text that is being read. */
+  locationAt(offset: number, length: number): SourceLocation {
+    return new SourceLocation(this.input, offset, length);
   }
 
   lastLocation(): SourceLocation {
@@ -241,6 +252,7 @@ export class Scanner {
   private resume(): boolean {
     const outer = this.suspended.pop();
     if (outer) {
+      this.inputChanges++;
       this.switchTo(outer.input, outer.offset);
       return true;
     }

@@ -5,8 +5,8 @@ import { SourceFile } from "../text/source-file.js";
 import { Branches } from "./branches.js";
 import { type Directive, readDirective } from "./directive.js";
 import type { Expansion, FollowingText } from "./expansion.js";
-import type { MacroLookup } from "./macro.js";
-import { Lexer, Spacing, type Token, type TokenKind, token, wouldMerge } from "./tokens.js";
+import type { DynamicMacro, Macro, MacroLookup } from "./macro.js";
+import { Lexer, Spacing, type Token, type TokenKind, token, withSpacing, wouldMerge } from "./tokens.js";
 
 /** The file that a directive is in. */
 export interface CurrentFile {
@@ -21,6 +21,8 @@ export interface CurrentFile {
 export interface FilePassHost {
   readonly macros: MacroLookup;
   expand(tokens: readonly Token[], location: SourceLocation, following: FollowingText, macros: MacroLookup): Expansion;
+  /** Counts the text of one macro use against the limits. */
+  charge(characters: number, location: SourceLocation): void;
   handleDirective(directive: Directive, current: CurrentFile): void;
 }
 
@@ -54,8 +56,9 @@ export class FilePass implements CurrentFile, FollowingText {
     this.handled = start;
     this.end = end;
     for (let kind = this.scan(false); kind !== "end"; kind = this.scan(false)) {
-      if (kind === "name" && this.macros.get(lexer.text)) {
-        this.expandMacro();
+      const macro = kind === "name" ? this.macros.get(lexer.text) : undefined;
+      if (macro) {
+        this.expandMacro(macro);
         continue;
       }
       if (this.lastExpanded && wouldMerge(this.lastExpanded, token(kind, lexer.text))) this.write(" ", lexer.start, 0);
@@ -115,15 +118,13 @@ export class FilePass implements CurrentFile, FollowingText {
     return true;
   }
 
-  private expandMacro(): void {
+  private expandMacro(macro: Macro | DynamicMacro): void {
     const { lexer, file } = this;
     const { start } = lexer;
     let previous = this.lastExpanded ?? token("symbol", file.text.charAt(start - 1));
     let text = "";
     this.output.copy(file, this.handled, start);
-    for (const next of this.owner
-      .expand([token("name", lexer.text, Spacing.Boundary)], lexer.locationFrom(start), this, this.macros)
-      .all()) {
+    for (const next of this.expansionOf(macro, lexer.locationFrom(start))) {
       const isSpaced =
         next.spacing === Spacing.Space || (next.spacing === Spacing.Boundary && wouldMerge(previous, next));
       text += isSpaced ? ` ${next.text}` : next.text;
@@ -132,6 +133,16 @@ export class FilePass implements CurrentFile, FollowingText {
     this.output.replace(file, start, lexer.end, text);
     this.handled = lexer.end;
     this.lastExpanded = previous;
+  }
+
+  private expansionOf(macro: Macro | DynamicMacro, location: SourceLocation): Token[] {
+    // Most macros are a single number, which needs no rescanning.
+    const only = typeof macro === "object" && macro.constantTokens?.length === 1 ? macro.constantTokens[0] : undefined;
+    if (only?.kind === "number") {
+      this.owner.charge(only.text.length, location);
+      return [withSpacing(only, Spacing.Boundary)];
+    }
+    return this.owner.expand([token("name", this.lexer.text, Spacing.Boundary)], location, this, this.macros).all();
   }
 
   /**

@@ -57,25 +57,27 @@ export function outlineOf({ path, bytes, origins }: LoadedFile): Outline {
 
 /** Looks up macros, and records each name with its definition, or with the lack of one. */
 export class RecordedLookups implements MacroLookup {
-  private seen = new Set<string>();
+  private seen = new Map<string, Macro | DynamicMacro | null>();
   private readonly names: string[] = [];
   private readonly definitions: (Macro | DynamicMacro | undefined)[] = [];
 
   constructor(private macros: MacroLookup | undefined) {}
 
   get(name: string): Macro | DynamicMacro | undefined {
+    // No directive lies inside a range, so the first answer for a name holds to the end of the recording.
+    const known = this.seen.get(name);
+    if (known !== undefined) return known ?? undefined;
     const macro = this.macros?.get(name);
-    if (this.seen.size < this.seen.add(name).size) {
-      this.names.push(name);
-      this.definitions.push(macro);
-    }
+    this.seen.set(name, macro ?? null);
+    this.names.push(name);
+    this.definitions.push(macro);
     return macro;
   }
 
   /** Ends the recording. Returns false if it met a macro such as `__COUNTER__`, whose value differs at each use. */
   finish(): boolean {
     this.macros = undefined;
-    this.seen = new Set();
+    this.seen = new Map();
     return !this.definitions.some((macro) => typeof macro === "function");
   }
 

@@ -72,6 +72,10 @@ export class Preprocessor implements FilePassHost {
     return new Expansion(use, tokens, following);
   }
 
+  charge(characters: number, location: SourceLocation): void {
+    this.budget.counterFor(location)(characters);
+  }
+
   handleDirective(directive: Directive, current: CurrentFile): void {
     if (CONDITIONALS.has(directive.name)) this.handleConditional(directive, current);
     else if (current.branches.live) this.handleUnconditional(directive, current);

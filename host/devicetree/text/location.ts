@@ -12,8 +12,8 @@ export class SourceLocation {
 
   constructor(
     private readonly locator: Locator,
-    private readonly offset: number,
-    private readonly length: number,
+    readonly offset: number,
+    readonly length: number,
   ) {}
 
   get place(): Place {
