@@ -10,13 +10,10 @@ export interface BatchReport {
 }
 
 /** Boards that are neighbours in a folder include mostly the same files, so a thread gets many at a time. */
-const MAX_BATCH_SIZE = 256;
+const MAX_BATCH_SIZE = 64;
 
-/** Batches shrink to this size, so that no thread is left to work alone for long at the end. */
-const LAST_BATCH_SIZE = 16;
-
-/** A batch takes at most this part of a thread's share of the remaining boards. */
-const MAX_PART_OF_SHARE = 1 / 2;
+/** With fewer batches than this, one thread could be left to work alone for long at the end. */
+const MIN_BATCHES_PER_THREAD = 4;
 
 /** Limits the reports that wait for an earlier, slower batch. */
 const PENDING_BATCHES_PER_THREAD = 4;
@@ -40,13 +37,13 @@ export async function* reportOnThreads(
     maxYoungGenerationSizeMb: YOUNG_GENERATION_MIB,
     maxOldGenerationSizeMb: OLD_GENERATION_MIB,
   });
-  const batches = batchesOf(files, jobs);
+  const batchSize = Math.min(MAX_BATCH_SIZE, Math.ceil(files.length / (jobs * MIN_BATCHES_PER_THREAD)));
   const pending: Promise<BatchReport | undefined>[] = [];
   const readFiles = new Set<string>();
   try {
-    for (let next = 0; next < batches.length || pending.length > 0; ) {
-      for (; next < batches.length && pending.length < jobs * PENDING_BATCHES_PER_THREAD; next++) {
-        const batch = pool.run(batches[next] ?? []);
+    for (let next = 0; next < files.length || pending.length > 0; ) {
+      for (; next < files.length && pending.length < jobs * PENDING_BATCHES_PER_THREAD; next += batchSize) {
+        const batch = pool.run(files.slice(next, next + batchSize));
         // A failure is thrown when the batch is awaited. Until then it must not count as an unhandled rejection.
         batch.catch(() => {});
         pending.push(batch);
@@ -60,16 +57,4 @@ export async function* reportOnThreads(
     pool.close();
   }
   for (const file of readFiles) rememberAsRead(file);
-}
-
-function batchesOf(files: readonly string[], jobs: number): string[][] {
-  const sizeFor = (remaining: number): number => Math.ceil((remaining / jobs) * MAX_PART_OF_SHARE);
-  const smallest = Math.min(LAST_BATCH_SIZE, sizeFor(files.length / 2));
-  const batches: string[][] = [];
-  for (let next = 0; next < files.length; ) {
-    const size = Math.min(MAX_BATCH_SIZE, Math.max(smallest, sizeFor(files.length - next)));
-    batches.push(files.slice(next, next + size));
-    next += size;
-  }
-  return batches;
 }
