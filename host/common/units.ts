@@ -116,6 +116,10 @@ export function formatVolts(microvolts: number): string {
   return `${(microvolts / 1e6).toFixed(microvolts % 1000 === 0 ? 3 : 4)} V`;
 }
 
+export function formatUs(us: number, digits?: number): string {
+  return formatTime(us * 1000, digits);
+}
+
 export function formatCelsius(millicelsius: number): string {
   return `${millicelsius / 1000} °C`;
 }

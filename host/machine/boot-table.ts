@@ -31,7 +31,7 @@ const NO_CORES = -1;
 const WFI = { name: "WFI", latencyUs: 1, residencyUs: 1 };
 
 /** A system without p-states has no governor. This policy is never woken to decide. */
-const FIXED_CLOCK_POLICY: NameWithOrigin = { name: "performance", origin: {} };
+const PLACEHOLDER_POLICY: NameWithOrigin = { name: "performance", origin: {} };
 
 /** On a board with a thermal model but no trips, this zone still polls the sensor for the policy. */
 const POLL_ONLY_ZONE = { pollMs: 1000, activePollMs: 1000, failsSafe: 0, trips: [] };
@@ -73,7 +73,7 @@ export function statedPolicy(board: Board, choice: BootChoice): NameWithOrigin |
 /** The table that the firmware reads at boot, with every name resolved against its image. */
 export function buildBootTable(setup: SystemSetup, catalog: Catalog, choice: BootChoice, use: TableUse): BootTable {
   const { board, soc, os } = setup;
-  const named = statedPolicy(board, choice) ?? (board.fixedClock && FIXED_CLOCK_POLICY);
+  const named = statedPolicy(board, choice) ?? (board.fixedClock && PLACEHOLDER_POLICY);
   const policy = named ? findPolicy(catalog, named) : (catalog.policies[0] as PolicyInfo);
   const stated = [...board.settings, ...(choice.settings ?? [])].map((one) =>
     resolveOnBoard({ board, os, catalog }, policy, one),

@@ -6,11 +6,11 @@ import type { OsChoice } from "../board/os.js";
 import { formatOs } from "../board/os-choice.js";
 import { intervalFor, ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
 import type { Diagnostic } from "../common/diagnostic.js";
-import { formatTime } from "../common/units.js";
+import { formatUs } from "../common/units.js";
 import type { Catalog, PolicyInfo, TunableInfo } from "../firmware/catalog.js";
 import type { ResolvedSetting } from "../firmware/tunables.js";
 
-const formatUs = (us: number): string => formatTime(us * 1000, 9);
+const formatExactUs = (us: number): string => formatUs(us, 9);
 
 const isInterval = ({ policy, name }: TunableInfo): boolean => policy >= 0 && name === "interval";
 
@@ -80,8 +80,8 @@ export function notesOnInterval(
   if (os.name === "linux") {
     const minUs = minSamplingUs(os.tickHz);
     if (!hasSamplingRate(policy) || setUs === undefined || setUs >= minUs) return [];
-    const message = `${formatOs(os)} would reject this sampling_rate of ${formatUs(setUs)}, which is under two ticks`;
-    return [{ severity: "note", message, remedy: `use ${formatUs(minUs)} or more, or state a faster --tick` }];
+    const message = `${formatOs(os)} would reject this sampling_rate of ${formatExactUs(setUs)}, which is under two ticks`;
+    return [{ severity: "note", message, remedy: `use ${formatExactUs(minUs)} or more, or state a faster --tick` }];
   }
   const us = setUs ?? (policy.intervalUs || board.intervalUs);
   if (us === undefined) {
@@ -90,6 +90,6 @@ export function notesOnInterval(
     return [{ severity: "note", message, remedy }];
   }
   const roundedUs = inWholeTicks(os, us);
-  const message = `${formatOs(os)} rounds the interval of ${formatUs(us)} up to whole ticks: ${formatUs(roundedUs)}`;
+  const message = `${formatOs(os)} rounds the interval of ${formatExactUs(us)} up to whole ticks: ${formatExactUs(roundedUs)}`;
   return roundedUs === us ? [] : [{ severity: "note", message }];
 }

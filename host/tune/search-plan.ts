@@ -77,8 +77,8 @@ async function baselineOf(runner: TrialRunner, format: Format, settingsFor: Sett
     const policy = upstreamPolicies(runner, UPSTREAMS.zephyr as Upstream, format, undefined)[0];
     return zephyrBaseline(runner, { policy, set: await settingsFor(policy) });
   }
-  const isForeign = format === "linux" && (await runner.boot({ set: {} })).policy.upstream !== "linux";
-  const policy = isForeign ? LINUX_DEFAULT_GOVERNOR : undefined;
+  const linuxLacksBoardPolicy = format === "linux" && (await runner.boot({ set: {} })).policy.upstream !== "linux";
+  const policy = linuxLacksBoardPolicy ? LINUX_DEFAULT_GOVERNOR : undefined;
   const baseline = { policy, set: await settingsFor(policy) };
   const machine = await runner.bootToInspect(baseline);
   const baselineSettings = { ownTunables: machine.policy.tunables, fixed: fixedIn(machine, baseline.set, format) };

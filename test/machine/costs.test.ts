@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
+import { sum } from "../../host/common/sum.js";
 import { createSimulation, listBoards } from "../../host/index.js";
 import { scratchFile } from "../support/files.js";
 import { boot, IN_C1_ONLY, MS } from "../support/machine.js";
 
-const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
 const run = (options) => boot({ isWatched: false, ...options }).finish();
 const joulesOf = ({ energy }, name: string) => energy.breakdown.find((part) => part.name === name).joules;
 const wakeUpsOf = ({ wakeups }, cause: string) => wakeups.find((one) => one.cause === cause);

@@ -6,7 +6,7 @@ import { type Diagnostic, printable } from "../../common/diagnostic.js";
 import { shareableDiagnostics } from "../../common/shareable.js";
 import { sum } from "../../common/sum.js";
 import { formatCpus } from "../../common/text.js";
-import { formatHz, formatTime, formatVolts } from "../../common/units.js";
+import { formatHz, formatVolts } from "../../common/units.js";
 import { quoted } from "../../console/session.js";
 import { shareableArguments } from "../../console/shareable-arguments.js";
 import type { TunableInfo } from "../../firmware/catalog.js";
@@ -73,8 +73,6 @@ export function workloadRows({ workload, fit }: Result): string[][] {
 
 export const SCATTER_CAPTION = "Lower left is better. Lateness is on a logarithmic scale.";
 const MAX_CLOCKS = 4;
-
-export const formatUs = (us: number): string => formatTime(us * 1000);
 
 export function footer(): string {
   return `Simulated by Downclock ${packageVersion()}. Energy is a model: with assumed figures it only ranks policies, and a battery life needs measured ones.`;

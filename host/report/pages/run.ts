@@ -1,6 +1,6 @@
 import { sum } from "../../common/sum.js";
 import { formatCpus, formatPercent, palette } from "../../common/text.js";
-import { formatHz, formatJoules, formatWatts } from "../../common/units.js";
+import { formatHz, formatJoules, formatUs, formatWatts } from "../../common/units.js";
 import { formatLateness } from "../../compare/figures.js";
 import type { Result } from "../../result/result.js";
 import { boardTitle, systemTitle } from "../../run/text/board-title.js";
@@ -19,7 +19,6 @@ import type { Block, Figures, Page, Shares, Table } from "./page.js";
 import {
   bar,
   footer,
-  formatUs,
   type Provenance,
   pstateBar,
   type RecordedRun,

@@ -3,7 +3,7 @@
 import { printable } from "../../common/diagnostic.js";
 import { sum } from "../../common/sum.js";
 import { clipped, formatPercent, type Palette, table } from "../../common/text.js";
-import { formatJoules, formatTime, significant } from "../../common/units.js";
+import { formatJoules, formatUs, significant } from "../../common/units.js";
 import type { EnergyPart, Result, WakeUps } from "../../result/result.js";
 
 const MAX_ROWS = 6;
@@ -69,8 +69,8 @@ export function responseCells(task: TaskResult): string[] {
 
 function energyLines(result: Result, paint: Palette): string[] {
   const minJoules = MIN_SHOWN_SHARE * result.energy.totalJoules;
-  const [shown, others] = split(rankParts(result).filter(({ joules }) => joules >= minJoules));
-  const rows = shown.map((part): [string, number] => [clip(describePart(part)), part.joules]);
+  const [shown, others] = shownAndRest(rankParts(result).filter(({ joules }) => joules >= minJoules));
+  const rows = shown.map((part): [string, number] => [nameCell(describePart(part)), part.joules]);
   if (others.length > 0) rows.push([`${others.length} more`, sum(others, ({ joules }) => joules)]);
   const nameColumns = Math.max(...rows.map(([name]) => name.length));
   const lines = rows.map(([name, joules]) => {
@@ -82,35 +82,31 @@ function energyLines(result: Result, paint: Palette): string[] {
 }
 
 function wakeUpLines(result: Result, paint: Palette): string[] {
-  const [shown, others] = split(rankCauses(result));
-  const rows = shown.map((wakeUps) => [clip(describeCause(wakeUps)), ...wakeUpCells(wakeUps, result.durationUs)]);
+  const [shown, others] = shownAndRest(rankCauses(result));
+  const rows = shown.map((wakeUps) => [nameCell(describeCause(wakeUps)), ...wakeUpCells(wakeUps, result.durationUs)]);
   const rest = { count: sum(others, ({ count }) => count), joules: sum(others, ({ joules }) => joules) };
   if (others.length > 0) rows.push([`${others.length} more`, ...wakeUpCells(rest, result.durationUs)]);
-  return headed(["wake-ups", ...WAKE_UP_HEAD], rows, paint);
+  return tableOrNothing(["wake-ups", ...WAKE_UP_HEAD], rows, paint);
 }
 
 function responseLines(result: Result, paint: Palette): string[] {
-  const [shown, others] = split(rankTasks(result));
-  const rows = shown.map((task) => [clip(task.name, 16), ...responseCells(task)]);
-  const lines = headed(["response", ...RESPONSE_HEAD], rows, paint);
+  const [shown, others] = shownAndRest(rankTasks(result));
+  const rows = shown.map((task) => [nameCell(task.name, 16), ...responseCells(task)]);
+  const lines = tableOrNothing(["response", ...RESPONSE_HEAD], rows, paint);
   return others.length > 0 ? [...lines, `and ${others.length} more; --json lists them all`] : lines;
 }
 
-function headed(head: readonly string[], rows: readonly string[][], paint: Palette): string[] {
+function tableOrNothing(head: readonly string[], rows: readonly string[][], paint: Palette): string[] {
   const [first = "", ...lines] = table([head, ...rows]);
   return rows.length > 0 ? [paint.strong(first), ...lines] : [];
 }
 
 /** The rows to show, and the rest. A single further row takes no more room than a line that stands for it. */
-function split<Row>(rows: readonly Row[]): [Row[], Row[]] {
+function shownAndRest<Row>(rows: readonly Row[]): [Row[], Row[]] {
   const count = rows.length > MAX_ROWS + 1 ? MAX_ROWS : rows.length;
   return [rows.slice(0, count), rows.slice(count)];
 }
 
-function clip(name: string, columns = NAME_COLUMNS): string {
+function nameCell(name: string, columns = NAME_COLUMNS): string {
   return clipped(printable(name), columns);
-}
-
-function formatUs(us: number): string {
-  return formatTime(us * 1000);
 }

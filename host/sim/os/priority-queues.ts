@@ -62,6 +62,12 @@ export class PriorityQueues {
     entry.holdsCpu = false;
   }
 
+  /** Puts a queued task behind the others of its priority, as a yield or the end of a time slice does. */
+  moveToBack(task: Task): void {
+    this.dequeue(task);
+    this.enqueue(task);
+  }
+
   /** Reads a queued task's policy again. The task keeps its place among its equals. */
   update(task: Task): void {
     const entry = this.entryOf(task);

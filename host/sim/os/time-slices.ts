@@ -30,8 +30,7 @@ export class TimeSlices {
     const isUsedUp = !wasInterrupted && usedNs + ranNs >= this.lengthNs(task);
     this.usedNs[task.id] = isUsedUp ? 0 : usedNs + ranNs;
     if (!isUsedUp) return;
-    this.queues.dequeue(task);
-    this.queues.enqueue(task);
+    this.queues.moveToBack(task);
   }
 
   private lengthNs({ scheduling, cpu }: Task): number {

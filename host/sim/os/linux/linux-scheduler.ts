@@ -93,8 +93,7 @@ export class LinuxScheduler implements Scheduler, TaskMover, TaskLookup {
   yield(task: Task): void {
     const queue = this.queueOf(task.cpu);
     if (this.urgent.has(task)) {
-      this.urgent.dequeue(task);
-      this.urgent.enqueue(task);
+      this.urgent.moveToBack(task);
       queue.needsSchedule = true;
     } else queue.fair.yield(this.entityOf(task));
   }

@@ -46,8 +46,7 @@ export class ZephyrScheduler implements Scheduler {
 
   yield(task: Task): void {
     if (!this.queues.has(task)) return;
-    this.queues.dequeue(task);
-    this.queues.enqueue(task);
+    this.queues.moveToBack(task);
   }
 
   moveToAllowedCpu(task: Task): void {
