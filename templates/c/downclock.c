@@ -11,7 +11,7 @@
 
 #include "runtime.h"
 
-/* The board's table, and the firmware's static data. */
+/* The board's table, and the firmware's static data. The start-up code expands them in place. */
 static const uint8_t data[] = {
 {{data}}
 };

@@ -86,7 +86,7 @@ describe("run --image checks the image", () => {
     ["text", () => run(file("hello")), "is not an image"],
     ["other WASM", () => run({ image: `${root}/dist/firmware/generic.wasm` }), "is not an image"],
     ["half an image", () => run(file(bytes.subarray(0, 8000))), "is damaged"],
-    ["a changed byte of data", () => run(file(changed(bytes.indexOf("d\0o\0m\0")))), "is damaged"],
+    ["a changed byte of data", () => run(file(changed(bytes.indexOf("min-")))), "is damaged"],
     [
       "another format",
       () => run(file(changed(bytes.lastIndexOf("\x09downclock") + 10))),

@@ -79,6 +79,6 @@ function decodedText(name: string, bytes: Buffer): string {
         "hex",
       ),
     );
-  // The firmware's strings are UTF-16.
-  return Buffer.concat(parts).toString("latin1").replaceAll("\0", "");
+  // The firmware's strings are UTF-16. In packed data, the mask 0xaa follows every four letters.
+  return Buffer.concat(parts).toString("latin1").replaceAll("\0", "").replaceAll("\xaa", "");
 }

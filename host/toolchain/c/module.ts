@@ -14,7 +14,7 @@ import { snakeCase } from "./text.js";
 /** The pieces of templates/c/downclock.c. */
 export type Translation = Record<"data" | "globals" | "prototypes" | "functions" | "start" | "entries", string>;
 
-export function translate({ wasm, staticBytes }: OptimizedImage, entries: readonly Entry[]): Translation {
+export function translate({ wasm }: OptimizedImage, entries: readonly Entry[]): Translation {
   return withModule(wasm, (module) => {
     for (const name of ir.exportedFunctions(module).keys())
       if (!entries.some((entry) => entry.name === name)) module.removeExport(name);
@@ -29,7 +29,7 @@ export function translate({ wasm, staticBytes }: OptimizedImage, entries: readon
     const exported = ir.exportedFunctions(module);
     const start = module.getStart();
     return {
-      data: dataOf(module, staticBytes),
+      data: dataOf(module),
       globals: ir
         .globalsOf(module)
         .map((global) => declarationOf(global, names))
@@ -81,9 +81,11 @@ function declarationOf({ name, type, init }: binaryen.GlobalInfo, names: Names):
   return value ? `${declared} = ${constant(value, type === binaryen.i64 ? 64 : 32).text};` : `${declared};`;
 }
 
-function dataOf(module: binaryen.Module, staticBytes: number): string {
-  const data = new Uint8Array(staticBytes);
-  for (const { start, bytes } of segmentsOf(module)) data.set(bytes, start);
+function dataOf(module: binaryen.Module): string {
+  const segments = segmentsOf(module);
+  // C has no empty arrays.
+  const data = new Uint8Array(Math.max(1, ...segments.map(({ start, bytes }) => start + bytes.length)));
+  for (const { start, bytes } of segments) data.set(bytes, start);
   const digits = [...data].map((byte) => `0x${byte.toString(16).padStart(2, "0")},`);
   return Array.from(
     { length: Math.ceil(digits.length / 16) },

@@ -17,7 +17,11 @@ export async function compileForBuild(
   policies: PolicySelection,
   config: FirmwareConfig,
 ): Promise<Compiled & Compilations> {
-  const entry = `${entrySource(image, policies)}\nexport * from "downclock/assembly/kernel/heap";`;
+  const entry = [
+    entrySource(image, policies),
+    'export * from "downclock/assembly/kernel/heap";',
+    'export * from "downclock/assembly/kernel/unpack";',
+  ].join("\n");
   const configSource = Object.entries(config)
     .map(([name, isOn]) => `export const ${name}: bool = ${isOn};`)
     .join("\n");

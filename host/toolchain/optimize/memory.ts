@@ -12,6 +12,7 @@ import {
   type StaticObject,
   segmentsOf,
 } from "./addresses.js";
+import { packData } from "./pack.js";
 import { FIRMWARE } from "./prune.js";
 
 const PAGE_BYTES = 65_536;
@@ -27,34 +28,50 @@ const RUNTIME = "~lib/rt/stub/";
 const HEAP = `${FIRMWARE}kernel/heap/`;
 export const ALLOCATE = `${HEAP}allocate`;
 export const HEAP_END = `${HEAP}heapEnd`;
+/** The export of assembly/kernel/unpack.ts, which must stay until memory is laid out. */
+export const UNPACK_ENTRY = "unpackData";
 
 interface Layout {
   readonly segments: readonly Segment[];
   relocate(address: number): number;
 }
 
-/** Returns where the heap begins. `fileNames` are the addresses of the source paths that assertions used to print. */
+/** `fileNames` are the addresses of the source paths that assertions used to print. */
 export function layOutMemory(
   module: binaryen.Module,
   data: StaticData,
   table: Uint8Array,
   fileNames: ReadonlySet<number>,
-): number {
+): void {
   const used = addressesInUse(module);
   used.delete(TABLE_SYMBOL);
   const objects = data.isRelocatable ? reachableObjects(data, used) : undefined;
   const unusedNames = [...fileNames].filter((address) => !used.has(address));
   const { segments, relocate } = objects ? packedLayout(objects) : originalLayout(data, unusedNames);
   const tableAddress = alignUp(endOf(segments));
-  const end = tableAddress + table.length;
+  const end = alignUp(tableAddress + table.length);
   resolveSymbols(module, (address) => (address === TABLE_SYMBOL ? tableAddress : relocate(address)));
   ir.Const.setValueI32(binaryen.getGlobalInfo(module.getGlobal(HEAP_END)).init, end);
 
   const memory = new Uint8Array(end);
   for (const { start, bytes } of segments) memory.set(bytes, start);
   memory.set(table, tableAddress);
-  setMemory(module, end, [{ start: 0, bytes: memory }]);
-  return end;
+  const packed = packData(memory);
+  setMemory(module, end, [{ start: 0, bytes: packed ?? memory }]);
+  if (packed) unpackAtStart(module, packed.length, end);
+  module.removeExport(UNPACK_ENTRY);
+}
+
+/** Makes the start function expand the data before it runs the top-level code. */
+function unpackAtStart(module: binaryen.Module, packedEnd: number, end: number): void {
+  const { none } = binaryen;
+  const unpack = ir.exportedFunctions(module).get(UNPACK_ENTRY) as string;
+  const start = module.getStart();
+  const body = module.block(null, [
+    module.call(unpack, [module.i32.const(packedEnd), module.i32.const(end)], none),
+    ...(start ? [module.call(ir.Func.getName(start), [], none)] : []),
+  ]);
+  module.setStart(module.addFunction("startImage", none, none, [], body));
 }
 
 /**

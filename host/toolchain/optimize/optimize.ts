@@ -6,7 +6,7 @@ import { isUserSymbol } from "../paths.js";
 import { isPolicyCall } from "../policy-calls.js";
 import { replaceAddressesWithSymbols, symbolFor } from "./addresses.js";
 import { AUDITED, assertAllowedImports, assertNoAllocation, reachedFrom } from "./audit.js";
-import { HEAP_END, layOutMemory, replaceAllocator, setMemory, TABLE_SYMBOL } from "./memory.js";
+import { HEAP_END, layOutMemory, replaceAllocator, setMemory, TABLE_SYMBOL, UNPACK_ENTRY } from "./memory.js";
 import { keepEntries, stripAssertions } from "./prune.js";
 import { foldTable, specialise } from "./specialise.js";
 
@@ -28,7 +28,6 @@ export interface OptimizeOptions {
 export interface OptimizedImage {
   /** The image, with function names. Its memory holds the static data, and has no room yet for the heap. */
   readonly wasm: Uint8Array;
-  readonly staticBytes: number;
   /** The fields of the sample that the policies read. */
   readonly sampled: readonly string[];
 }
@@ -58,7 +57,7 @@ export function optimizeImage(compiled: Compilations, options: OptimizeOptions):
     // Each check that stays calls `abort` before it traps, and so is not optimised away.
     binaryen.setTrapsNeverHappen(true);
     replaceAllocator(module);
-    keepEntries(module, options.entries);
+    keepEntries(module, [...options.entries, UNPACK_ENTRY]);
     bindTable(module);
     foldTable(module, options.schema, options.table);
     const reachedByUser = reachedFrom(module, ir.functionNames(module).filter(isUserSymbol));
@@ -69,8 +68,8 @@ export function optimizeImage(compiled: Compilations, options: OptimizeOptions):
     assertAllowedImports(module);
     assertNoAllocation(module);
     const sampled = sampledFields(module);
-    const staticBytes = layOutMemory(module, data, options.table, fileNames);
-    return { wasm: shrink(module.emitBinary()), staticBytes, sampled };
+    layOutMemory(module, data, options.table, fileNames);
+    return { wasm: shrink(module.emitBinary()), sampled };
   });
 }
 
@@ -100,6 +99,8 @@ function shrink(wasm: Uint8Array): Uint8Array {
     module.runPasses(["duplicate-function-elimination"]);
     module.optimize();
     module.optimize();
+    // The 128 functions that are called most get the indexes that fit in one byte.
+    module.runPasses(["reorder-functions"]);
     return module.emitBinary();
   });
 }
