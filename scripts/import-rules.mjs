@@ -107,7 +107,7 @@ function checkSocRules(from, target) {
     return targetSoc || isOmapLayer ? "shared code reaches a SoC only through the Soc interface" : undefined;
   }
   if (targetSoc) {
-    const allowed = [soc, "common", ...(BUILDS_ON.get(soc) ?? [])];
+    const allowed = [soc, ...(BUILDS_ON.get(soc) ?? [])];
     return allowed.includes(targetSoc) ? undefined : `${soc} does not build on ${targetSoc}`;
   }
   const api = from.startsWith("boards/") ? "host/soc/index.ts" : "assembly/driver.ts";

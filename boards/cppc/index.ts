@@ -1,6 +1,5 @@
-import { defineSoc } from "../../host/soc/index.js";
-import { corePowerDevices } from "../common/core-power.js";
-import { FormulaPowerModel } from "../common/power.js";
+import { defineSoc, FormulaPowerModel } from "../../host/soc/index.js";
+import { corePowerDevices } from "../generic/core-power.js";
 import { readAslBoard } from "./asl/board.js";
 import { configureBoard } from "./configure.js";
 import { readCppcTables } from "./devicetree/table.js";

@@ -1,8 +1,8 @@
 import type { Board, Device, DeviceModel, IdleState, SocContext, SocModel } from "../../host/soc/index.js";
-import { IDLE_CONTROLLER, type IdleController } from "../common/idle-control.js";
-import { INTERRUPT_CONTROLLER } from "../common/interrupt-controller.js";
-import { systemTimer } from "../common/system-timer.js";
-import { THERMAL } from "../common/thermal.js";
+import { IDLE_CONTROLLER, type IdleController } from "../generic/idle-control.js";
+import { INTERRUPT_CONTROLLER } from "../generic/interrupt-controller.js";
+import { systemTimer } from "../generic/system-timer.js";
+import { THERMAL } from "../generic/thermal.js";
 import type { Core } from "./core.js";
 import { type CppcDescription, hzOf } from "./description.js";
 import type { DomainController } from "./domain.js";

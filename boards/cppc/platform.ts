@@ -7,7 +7,7 @@ import {
   type Peripheral,
   Violation,
 } from "../../host/soc/index.js";
-import { IDLE_CONTROLLER, type IdleControl } from "../common/idle-control.js";
+import { IDLE_CONTROLLER, type IdleControl } from "../generic/idle-control.js";
 import { Core } from "./core.js";
 import type { CppcCpu, CppcDescription } from "./description.js";
 import { controllersOf, type DomainController } from "./domain.js";

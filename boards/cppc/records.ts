@@ -1,5 +1,4 @@
-import type { Board } from "../../host/soc/index.js";
-import { defineBootRecord, type Fields } from "../../host/soc/index.js";
+import { type Board, defineBootRecord, type Fields } from "../../host/soc/index.js";
 import { Space } from "./abi.js";
 import { type CppcDescription, type CppcRegister, ENTRIES } from "./description.js";
 

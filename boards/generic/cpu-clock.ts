@@ -2,16 +2,18 @@ import {
   type Alarm,
   bit,
   type Cause,
+  Counter,
+  computed,
+  constant,
   type Field,
   field,
   type Hardware,
+  type Ratings,
   type Register,
   register,
+  U32_RANGE,
   Violation,
 } from "../../host/soc/index.js";
-import { Counter } from "../common/counter.js";
-import { computed, constant, U32_RANGE } from "../common/fields.js";
-import type { Ratings } from "../common/ratings.js";
 import { RULES } from "./rules.js";
 import type { Timing } from "./timing.js";
 

@@ -1,6 +1,7 @@
 import {
   type Board,
   type Cause,
+  constant,
   type DeviceContext,
   type DeviceType,
   type DomainDescription,
@@ -9,12 +10,11 @@ import {
   fastestHz,
   formatHz,
   formatVolts,
+  Ratings,
   type Register,
   register,
   Violation,
 } from "../../host/soc/index.js";
-import { constant } from "../common/fields.js";
-import { Ratings } from "../common/ratings.js";
 import { CpuClock } from "./cpu-clock.js";
 import { Regulator } from "./regulator.js";
 import { RULES } from "./rules.js";

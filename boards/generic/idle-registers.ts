@@ -1,5 +1,6 @@
 import {
   type Board,
+  constant,
   defineDevice,
   type Field,
   field,
@@ -10,8 +11,7 @@ import {
   register,
   Violation,
 } from "../../host/soc/index.js";
-import { constant } from "../common/fields.js";
-import { IDLE_CONTROLLER, type IdleControl } from "../common/idle-control.js";
+import { IDLE_CONTROLLER, type IdleControl } from "./idle-control.js";
 import { RULES } from "./rules.js";
 
 /** The registers that select the idle state that one CPU enters at WFI. */

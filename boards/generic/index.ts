@@ -1,5 +1,4 @@
-import { defineSoc } from "../../host/soc/index.js";
-import { FormulaPowerModel } from "../common/power.js";
+import { defineSoc, FormulaPowerModel } from "../../host/soc/index.js";
 import { Variant } from "./abi.js";
 import { COMPATIBLE, configureBoard } from "./configure.js";
 import { createGenericModel, genericDevices } from "./model.js";

@@ -1,12 +1,11 @@
-import { type Board, type Device, register, type SocContext, type SocModel } from "../../host/soc/index.js";
-import { corePowerDevices, cpuBase } from "../common/core-power.js";
-import { constant } from "../common/fields.js";
-import { IDLE_CONTROLLER } from "../common/idle-control.js";
-import { INTERRUPT_CONTROLLER } from "../common/interrupt-controller.js";
-import { systemTimer } from "../common/system-timer.js";
-import { THERMAL } from "../common/thermal.js";
+import { type Board, constant, type Device, register, type SocContext, type SocModel } from "../../host/soc/index.js";
+import { corePowerDevices, cpuBase } from "./core-power.js";
 import { DOMAIN, type DomainBlock } from "./domain.js";
+import { IDLE_CONTROLLER } from "./idle-control.js";
 import { IDLE_SELECTOR, type IdleSelector } from "./idle-registers.js";
+import { INTERRUPT_CONTROLLER } from "./interrupt-controller.js";
+import { systemTimer } from "./system-timer.js";
+import { THERMAL } from "./thermal.js";
 
 const ID: Device = {
   name: "ID",

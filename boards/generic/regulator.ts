@@ -2,6 +2,7 @@ import {
   type Alarm,
   bit,
   type Cause,
+  constant,
   type Field,
   field,
   formatVolts,
@@ -11,7 +12,6 @@ import {
   register,
   Violation,
 } from "../../host/soc/index.js";
-import { constant } from "../common/fields.js";
 import { RULES } from "./rules.js";
 import type { Timing, VoltageRange } from "./timing.js";
 

@@ -1,5 +1,5 @@
 import type { Rule } from "../../host/soc/index.js";
-import { SHARED_RULES } from "../common/rules.js";
+import { SHARED_RULES } from "./shared-rules.js";
 
 export const RULES = {
   voltageCarriesClock: {

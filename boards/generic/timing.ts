@@ -1,4 +1,4 @@
-import type { Ratings } from "../common/ratings.js";
+import type { Ratings } from "../../host/soc/index.js";
 
 // Assumed fractions of the board's transition latency. A lock followed by a ramp leaves 10% for the driver.
 const LOCK_SHARE = 0.5;

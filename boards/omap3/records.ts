@@ -1,7 +1,6 @@
 // The OMAP family's part of the boot table. An index is a position in one of its lists, and -1 is none.
 
-import type { Board } from "../../host/soc/index.js";
-import { type BootRecord, defineBootRecord, type Fields } from "../../host/soc/index.js";
+import { type Board, type BootRecord, defineBootRecord, type Fields } from "../../host/soc/index.js";
 
 const POWER_DOMAIN = {
   name: "PowerDomainRecord",

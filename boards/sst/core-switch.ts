@@ -9,7 +9,7 @@ import {
   register,
   Violation,
 } from "../../host/soc/index.js";
-import { checkPowerOff } from "../common/core-power.js";
+import { checkPowerOff } from "../generic/core-power.js";
 import type { ProfileControl } from "./profile-control.js";
 import { RULES } from "./rules.js";
 

@@ -1,7 +1,7 @@
 // Every figure is assumed.
 
+import { CpuPower, FormulaPowerModel } from "../../host/soc/formula-power.js";
 import type { Board, Power, SharedLoad } from "../../host/soc/index.js";
-import { CpuPower, FormulaPowerModel } from "../common/power.js";
 import { HZ_PER_RATIO, UNCORE_RATIOS } from "./part.js";
 
 export const IDLE_MILLIWATTS = 100;

@@ -53,6 +53,7 @@ export { NEVER } from "../sim/time.js";
 export { type Cause, type Rule, Violation } from "../sim/violation.js";
 export { continuousFault, delayFault, type FaultKinds, probabilisticFault } from "../workloads/faults.js";
 export { type BootRecord, defineBootRecord, type Fields } from "./boot-record.js";
+export { Counter } from "./counter.js";
 export {
   type Device,
   type DeviceContext,
@@ -61,5 +62,8 @@ export {
   defineDevice,
   type SocContext,
 } from "./device.js";
+export { computed, constant, U32_RANGE } from "./fields.js";
+export { FormulaPowerModel } from "./formula-power.js";
 export type { SocModel } from "./model.js";
+export { Ratings } from "./ratings.js";
 export { defineSoc, type Soc } from "./soc.js";

@@ -1,19 +1,16 @@
 // The formula is that of Linux's dynamic-power-coefficient: µW = coefficient × V² × MHz. Every constant is assumed.
 
+import type { Board, CpuDescription, DomainDescription, PStateDescription } from "../board/board.js";
 import {
   atLeast,
-  type Board,
-  type CpuDescription,
-  type DomainDescription,
   highestMeasuredWatts,
   type IdleState,
   type Power,
   type PowerModel,
-  type PStateDescription,
   preferMeasured,
   type SharedLoad,
   WFI,
-} from "../../host/soc/index.js";
+} from "../board/power-model.js";
 import { Ratings } from "./ratings.js";
 
 /** WFI power, as a fraction of running power. */

@@ -1,5 +1,8 @@
 import {
   type Alarm,
+  Counter,
+  computed,
+  constant,
   type Device,
   type DeviceContext,
   type DeviceModel,
@@ -8,8 +11,6 @@ import {
   type Register,
   register,
 } from "../../host/soc/index.js";
-import { Counter } from "./counter.js";
-import { computed, constant } from "./fields.js";
 
 const OWN_HZ = 25e6;
 

@@ -11,7 +11,7 @@ import {
   register,
   Violation,
 } from "../../host/soc/index.js";
-import { SHARED_RULES } from "./rules.js";
+import { SHARED_RULES } from "./shared-rules.js";
 
 /**
  * Routes the devices' interrupts to CPU 0. Each device has a bit in both registers, at the position of its line.

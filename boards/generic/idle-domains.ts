@@ -10,7 +10,7 @@ import {
   type StateTracker,
   Violation,
 } from "../../host/soc/index.js";
-import { SHARED_RULES } from "./rules.js";
+import { SHARED_RULES } from "./shared-rules.js";
 
 const ON = 0;
 

@@ -1,4 +1,5 @@
-import { type Clock, Oscillator } from "../../host/soc/index.js";
+import type { Clock } from "../sim/hardware.js";
+import { Oscillator } from "../sim/oscillator.js";
 
 /** Counts the cycles of a clock whose rate can change. */
 export class Counter {

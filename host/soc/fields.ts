@@ -1,4 +1,4 @@
-import { type Field, field } from "../../host/soc/index.js";
+import { type Field, field } from "../sim/register.js";
 
 export const U32_RANGE = 2 ** 32;
 

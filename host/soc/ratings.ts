@@ -1,4 +1,4 @@
-import type { DomainDescription } from "../../host/soc/index.js";
+import type { DomainDescription } from "../board/board.js";
 
 /** The rates and voltages that one domain supports, which are exactly those in its p-state table. */
 export class Ratings {

@@ -1,5 +1,4 @@
-import { bit, type Device, register } from "../../host/soc/index.js";
-import { computed } from "./fields.js";
+import { bit, computed, type Device, register } from "../../host/soc/index.js";
 
 export const THERMAL_BASE = 0x1000_3000;
 

@@ -12,7 +12,7 @@ import {
   Violation,
 } from "../../host/soc/index.js";
 import { IDLE_CONTROLLER, type IdleControl } from "./idle-control.js";
-import { SHARED_RULES } from "./rules.js";
+import { SHARED_RULES } from "./shared-rules.js";
 
 /** Checks that `cpu` may be turned off. Called on a write to `request` that turns it off. */
 export function checkPowerOff(cpu: Cpu, request: Field): void {
