@@ -9,18 +9,24 @@ import type { CpuResult, Result } from "../result/result.js";
 import { DEFAULT_SLACK_NS } from "../workloads/fit.js";
 import type { Plan } from "../workloads/workload.js";
 
-export type Assumption = { readonly name: string } & (
+/** Another value for a figure that the user has not stated or measured. */
+export type OtherValue = { readonly name: string } & (
   | { readonly figure: "slack"; readonly slackNs: number }
   | { readonly figure: "leakage"; readonly share: number }
 );
 
+export type Assumption = OtherValue | { readonly name: string; readonly figure: "start-up" };
+
+/** A real device has load history, and is not at its boot clock, when its work begins. */
+export const PUNCTUAL_START_UP: Assumption = { figure: "start-up", name: "start-up left out" };
+
 const HIGH_LEAKAGE_SHARE = 0.2;
 
-export function assumptionsOf({ board }: BoardOnSoc, plans: readonly Plan[]): Assumption[] {
+export function assumptionsOf({ board }: BoardOnSoc, plans: readonly Plan[]): OtherValue[] {
   const slacks = [DEFAULT_SLACK_NS / 2, DEFAULT_SLACK_NS * 2].map(
-    (slackNs): Assumption => ({ figure: "slack", name: `a slack of ${formatTime(slackNs)}`, slackNs }),
+    (slackNs): OtherValue => ({ figure: "slack", name: `a slack of ${formatTime(slackNs)}`, slackNs }),
   );
-  const leakages: Assumption[] = [
+  const leakages: OtherValue[] = [
     { figure: "leakage", name: "no leakage", share: 0 },
     { figure: "leakage", name: `${100 * HIGH_LEAKAGE_SHARE}% leakage`, share: HIGH_LEAKAGE_SHARE },
   ];

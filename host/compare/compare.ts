@@ -11,9 +11,10 @@ import { given, named, rejectUnknownOptions, type SimulationOptions, toOsRequest
 import { imageFor, withNameInImage } from "../run/policies.js";
 import { workloadOf } from "../run/workloads.js";
 import type { Plan } from "../workloads/workload.js";
-import { type Assumption, assumptionsOf, withLeakage } from "./assumptions.js";
+import { type Assumption, assumptionsOf, PUNCTUAL_START_UP, withLeakage } from "./assumptions.js";
 import { type Candidate, candidatesFor } from "./candidates.js";
 import { BASELINE_POLICY, type Comparison, FIXED_CLOCK_POLICY, type PolicyRun, withOtherSystem } from "./comparison.js";
+import { startUpDecidesLateness, withStartUpOnTime } from "./eligibility.js";
 import { atClock, type ClockScan, scanClocks } from "./fixed-clock.js";
 import { type Limits, parseMissed } from "./limits.js";
 import { baselineIn, bestClock, noWinnerIn, rankUnderOneSystem } from "./ranking.js";
@@ -232,10 +233,10 @@ async function rankAndTest(inputs: Inputs, runs: Runs, cured?: Runs): Promise<Co
   const comparison = rank(inputs, runs, cured);
   if (comparison.noWinner) return comparison;
   const variants: Variant[] = [];
-  for (const assumption of assumptionsOf(
-    inputs.loaded,
-    inputs.workloads.map(({ plan }) => plan),
-  )) {
+  const plans = inputs.workloads.map(({ plan }) => plan);
+  const assumptions: Assumption[] = assumptionsOf(inputs.loaded, plans);
+  if (inputs.limits?.latenessUs === undefined && startUpDecidesAnyRun(runs)) assumptions.push(PUNCTUAL_START_UP);
+  for (const assumption of assumptions) {
     const vary = async ({ table, other, notes }: Runs): Promise<Runs> => ({
       table: await underAssumption(inputs, table, assumption),
       ...(other && { other: await underAssumption(inputs, other, assumption) }),
@@ -246,7 +247,16 @@ async function rankAndTest(inputs: Inputs, runs: Runs, cured?: Runs): Promise<Co
   return withSensitivity(comparison, variants, inputs.candidates);
 }
 
-/** Other deadlines need new runs. Other leakage only changes the energy of these. */
+function startUpDecidesAnyRun({ table, other }: Runs): boolean {
+  return [table, ...(other ? [other] : [])].some(({ byWorkload, scan }) =>
+    byWorkload.some((policyRuns, workload) => {
+      const atFixedClocks = scan?.clocks.flatMap(({ runs }) => runs[workload] ?? []) ?? [];
+      return [...policyRuns, ...atFixedClocks].some((run) => startUpDecidesLateness(run, baselineIn(policyRuns)));
+    }),
+  );
+}
+
+/** Other deadlines need new runs. The other assumptions only change the figures of these. */
 async function underAssumption(inputs: Inputs, runSet: SystemRunSet, assumption: Assumption): Promise<SystemRunSet> {
   const { candidates, options, byWorkload, scan } = runSet;
   if (assumption.figure === "slack") {
@@ -254,7 +264,11 @@ async function underAssumption(inputs: Inputs, runSet: SystemRunSet, assumption:
     return runUnderOneSystem(inputs, candidates, withSlack, { drive: inputs.driveOther });
   }
   const vary = (policyRuns: readonly PolicyRun[]): PolicyRun[] =>
-    policyRuns.map((run) => ({ ...run, result: withLeakage(run.result, inputs.loaded, assumption.share) }));
+    policyRuns.map((run) =>
+      assumption.figure === "leakage"
+        ? { ...run, result: withLeakage(run.result, inputs.loaded, assumption.share) }
+        : withStartUpOnTime(run),
+    );
   return {
     ...runSet,
     byWorkload: byWorkload.map(vary),

@@ -10,6 +10,7 @@ import { type Exclusion, isTooLate, missesOf } from "./eligibility.js";
 import { allowedMisses, type Limits } from "./limits.js";
 import type { NoWinner } from "./no-winner.js";
 import type { Sensitivity } from "./sensitivity.js";
+import type { AfterStartUp } from "./start-up.js";
 
 export const BASELINE_POLICY = "performance";
 export const FIXED_CLOCK_POLICY = "userspace";
@@ -128,8 +129,7 @@ export interface PolicyRun {
   readonly isRandom: boolean;
   /** True for a fixed clock that is not the best one. */
   readonly isAtOtherClock?: boolean;
-  /** The missed deadlines that only show how the simulation starts. */
-  readonly startUpMissed: number;
+  readonly afterStartUp: AfterStartUp;
   /** One for each task. */
   readonly periodsUs: readonly number[];
 }
@@ -182,11 +182,11 @@ export function compareRuns(
     Math.max(0, missesOf(policyRun) - missed),
     Math.max(0, policyRun.result.deadlines.worstLatenessUs - latenessUs),
   ];
-  const exclusionOf = ({ result, isRandom, isAtOtherClock }: PolicyRun): Exclusion | undefined => {
-    if (isRandom) return "random";
-    if (requested?.latenessUs === undefined && finished.includes(baseline) && isTooLate(result, baseline))
+  const exclusionOf = (policyRun: PolicyRun): Exclusion | undefined => {
+    if (policyRun.isRandom) return "random";
+    if (requested?.latenessUs === undefined && finished.includes(baseline) && isTooLate(policyRun, baseline))
       return "too-late";
-    return isAtOtherClock ? "other-clock" : undefined;
+    return policyRun.isAtOtherClock ? "other-clock" : undefined;
   };
   const ranked = finished
     .filter((policyRun) => !exclusionOf(policyRun))
@@ -222,10 +222,14 @@ export function compareRuns(
       sameWorkJoules: significant(joulesForSameWork(figures(policyRun), mostWork), 9),
       ...(finished.includes(policyRun) &&
         didTooLittle(policyRun) && { workShare: significant(figures(policyRun).workDone / mostWork.workDone, 3) }),
-      ...(policyRun.startUpMissed > 0 && { startUpMissed: policyRun.startUpMissed }),
+      ...(startUpMissesOf(policyRun) > 0 && { startUpMissed: startUpMissesOf(policyRun) }),
       ...(exclusionOf(policyRun) && { excludedAs: exclusionOf(policyRun) as Exclusion }),
     })),
   };
+}
+
+function startUpMissesOf(policyRun: PolicyRun): number {
+  return policyRun.result.deadlines.missed - missesOf(policyRun);
 }
 
 function releasedWork({ work: { doneCycles, undoneCycles, stall } }: Result): number {

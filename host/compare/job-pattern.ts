@@ -1,9 +1,7 @@
 // What the jobs of a run show about its tasks: each one's period, and whether its start is like the rest of the run.
 
-import type { ReleasedJob } from "../sim/os/task.js";
+import { type ReleasedJob, START_UP_NS } from "../sim/os/task.js";
 
-/** A run starts with no load history, at the boot clock, and with no task placed. Governors settle within this time. */
-export const START_UP_NS = 250e6;
 /** Two stretches of one periodic workload can differ by a job. */
 const SIMILAR_SHARE = 0.9;
 /** This many gaps are enough for a median, and keep the memory bounded. */
@@ -66,5 +64,10 @@ export class JobPattern {
     const jobs = this.tasks[task];
     if (!jobs || this.mostWorkLater < SIMILAR_SHARE * this.workAtStart) return false;
     return jobs.heaviestLater >= jobs.heaviestAtStart;
+  }
+
+  /** Whether that is true of every task. */
+  get isStartUpTestedAgain(): boolean {
+    return this.tasks.every((_, task) => this.isTestedAgain(task));
   }
 }

@@ -1,6 +1,7 @@
 import { InputError } from "../common/diagnostic.js";
 import type { Result } from "../result/result.js";
 import { type WorkFigures, workFiguresOf } from "../result/same-work.js";
+import { withoutStartUp } from "./start-up.js";
 
 /** Limits on missed deadlines and lateness. An omitted field means no limit. */
 export interface Limits {
@@ -31,6 +32,8 @@ export interface Figures extends WorkFigures {
   readonly jobs: number;
   readonly missed: number;
   readonly worstLatenessUs: number;
+  /** The same two figures, without the jobs that finished during start-up. */
+  readonly afterStartUp: { readonly missed: number; readonly worstLatenessUs: number };
   readonly undoneCycles: number;
   /** Present if the board has a battery. Null if its life is not known. */
   readonly batteryHours?: number | null;
@@ -38,11 +41,13 @@ export interface Figures extends WorkFigures {
 
 export function figuresOf(result: Result): Figures {
   const { total: jobs, missed, worstLatenessUs } = result.deadlines;
+  const later = withoutStartUp(result, () => true);
   return {
     ...workFiguresOf(result),
     jobs,
     missed,
     worstLatenessUs,
+    afterStartUp: { missed: later.missed, worstLatenessUs: later.worstLatenessUs.reduce((a, b) => Math.max(a, b), 0) },
     undoneCycles: result.work.undoneCycles,
     ...(result.battery && { batteryHours: result.battery.hours }),
   };

@@ -1,7 +1,6 @@
 // Runs the candidates of a comparison, each with a lower bound on the energy of its jobs.
 
 import type { Diagnostic } from "../common/diagnostic.js";
-import { sum } from "../common/sum.js";
 import type { Machine } from "../machine/machine.js";
 import type { Attach } from "../machine/observers.js";
 import type { LoadedBoard } from "../run/boards.js";
@@ -19,7 +18,8 @@ import {
   offTableStatesOf,
   withRestOfBoard,
 } from "./floors.js";
-import { JobPattern, START_UP_NS } from "./job-pattern.js";
+import { JobPattern } from "./job-pattern.js";
+import { withoutStartUp } from "./start-up.js";
 
 /** Runs a booted machine to its end. It is run `index` of `count`, counted from 0. */
 export type Drive = (machine: Machine, index: number, count: number) => Promise<void>;
@@ -61,16 +61,12 @@ export async function runPolicies(
         bootWithBound(loaded, workload, offTableStates, { ...options, policy, set, attach });
       const { machine, jobs, disabled, finish } = await boot(NO_OFF_TABLE_STATES, hooks.attach?.(count));
       for (const note of machine.notes) notes.set(JSON.stringify(note), note);
-      machine.run(START_UP_NS);
-      const tasksAtStart = machine.result().tasks;
       await hooks.drive(machine, byWorkload.length * candidates.length + policyRuns.length, count);
       // The off-table states are known only after the run, and its jobs are not stored. If the run used such states,
       // repeat it to feed the same jobs to a bound that allows them.
       const offTableStates = offTableStatesOf(machine.result(), loaded, disabled);
       const { result, bound } = offTableStates ? (await boot(offTableStates)).finish() : finish();
-      const startUpMissed = sum(tasksAtStart.entries(), ([task, { missed }]) =>
-        jobs.isTestedAgain(task) ? missed : 0,
-      );
+      const afterStartUp = withoutStartUp(result, (task) => jobs.isTestedAgain(task));
       // A replay's jobs can be microseconds apart, so its slack is the shortest period.
       const periodsUs = result.tasks.map((_, task) => Math.max(jobs.periodNs(task) / 1000, result.fit?.slackUs ?? 0));
       // A workload's actions may switch the policy. The run is named after the policy that it started with.
@@ -80,7 +76,7 @@ export async function runPolicies(
         upstream,
         settings,
         isRandom,
-        startUpMissed,
+        afterStartUp,
         periodsUs,
       });
     }

@@ -34,6 +34,7 @@ export function judge({ name, figure }: Assumption, tested: string, rivals: read
 const REMEDIES = {
   slack: "state how late a job may be with --slack",
   leakage: "measure the power at a few frequencies and pass the readings to `downclock calibrate`",
+  "start-up": "state with --max-missed and --max-lateness what you accept over the whole run",
 };
 
 /** Returns undefined if `tested` holds in every test. */
@@ -43,9 +44,12 @@ export function whyUnsettled(tested: string, tests: readonly Sensitivity[]): NoW
   const outcomes = failed.map(({ assumption, winner }) =>
     winner === null ? `nothing is within the limits with ${assumption}` : `${winner} wins with ${assumption}`,
   );
+  const lead = failed.every(({ figure }) => figure === "start-up")
+    ? `the start of the simulation decides it: ${tested} wins over the whole run`
+    : `an assumed figure decides it: ${tested} wins as assumed`;
   return {
     cause: "sensitivity",
-    message: `an assumed figure decides it: ${tested} wins as assumed, but ${outcomes.join(", and ")}`,
+    message: `${lead}, but ${outcomes.join(", and ")}`,
     remedy: [...new Set(failed.map(({ figure }) => REMEDIES[figure]))].join(", and "),
   };
 }
@@ -57,6 +61,7 @@ export function describeHolding(tests: readonly Sensitivity[], winner = "The win
   const ranges = [
     ...(has("slack") ? ["half or twice the slack"] : []),
     ...(has("leakage") ? ["0 or 20% leakage"] : []),
+    ...(has("start-up") ? ["start-up left out"] : []),
   ];
   return [`${winner} holds, within 2%, with ${ranges.join(", and ")}.`];
 }

@@ -8,6 +8,7 @@ import type { Result } from "../result/result.js";
 import { boardTitle, systemTitle } from "../run/text/board-title.js";
 import { describeSources } from "../run/text/summary.js";
 import { formatDone, formatUndone, hasUndone, isBehind } from "../run/text/work.js";
+import { START_UP_NS } from "../sim/os/task.js";
 import {
   BASELINE_POLICY,
   type Choice,
@@ -18,7 +19,6 @@ import {
 } from "./comparison.js";
 import type { Exclusion } from "./eligibility.js";
 import { batteryNotes, formatLatencyLimit, formatLateness } from "./figures.js";
-import { START_UP_NS } from "./job-pattern.js";
 import type { NoWinner } from "./no-winner.js";
 import {
   finishedRuns,

@@ -148,7 +148,7 @@ function measureDeadlines(
 ): Pick<Result, "deadlines" | "tasks" | "worstWakeup"> {
   const allLateness = new TimeHistogram();
   const tasks = allTasks.map((task, index) => {
-    const { total, worstLatenessNs, worstDueNs } = task.totals(nowNs);
+    const { total, worstLatenessNs, worstDueNs, startUpMissed, worstLatenessAfterStartUpNs } = task.totals(nowNs);
     const late = task.lateness(nowNs);
     allLateness.addAll(late);
     const counted = task.undoneCycles(nowNs);
@@ -156,6 +156,9 @@ function measureDeadlines(
     const deadlines = deadlinesOf(total, late, Math.ceil(worstLatenessNs / 1000), Math.ceil(undone));
     const deadlock = task instanceof ScriptedTask &&
       task.blockedForeverNs <= nowNs && { deadlockedAtUs: toUs(task.blockedForeverNs) };
+    const startUp = startUpMissed > 0 && {
+      startUp: { missed: startUpMissed, worstLatenessAfterUs: Math.ceil(worstLatenessAfterStartUpNs / 1000) },
+    };
     const ownWork = measureWork(work.slice(index, index + 1));
     const responses = measureResponses(task, nowNs, deadlines.worstLatenessUs);
     return {
@@ -164,6 +167,7 @@ function measureDeadlines(
       worstDueUs: toUs(worstDueNs),
       ...responses,
       ...deadlock,
+      ...startUp,
       work: ownWork,
     };
   });

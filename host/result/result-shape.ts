@@ -42,6 +42,7 @@ const TASK: Example<Result["tasks"][number]> = {
   worstWakeupUs: 0,
   worstWakeupState: "",
   deadlockedAtUs: 0,
+  startUp: { missed: 0, worstLatenessAfterUs: 0 },
   work: WORK,
 };
 

@@ -71,6 +71,8 @@ interface TaskResult extends Deadlines, Responses {
   readonly worstDueUs: number;
   /** Present if the board's timing left this rt-app thread waiting for ever. */
   readonly deadlockedAtUs?: number;
+  /** Present if late jobs finished in the run's first 250 ms: their number, and the worst lateness of the other jobs. */
+  readonly startUp?: { readonly missed: number; readonly worstLatenessAfterUs: number };
 }
 
 export interface DomainResult {

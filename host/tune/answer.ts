@@ -11,6 +11,7 @@ import { ignoresSensitivity } from "./output.js";
 import { revertIneffectiveChanges } from "./search.js";
 import { testAnswer } from "./sensitivity.js";
 import { idleSettingsAt, type Point, thresholdsByDomain, tunablesAt } from "./space.js";
+import { testStartUp } from "./start-up.js";
 import type { Study } from "./study.js";
 import { formatTuning, type TuningContext } from "./text.js";
 import type { TrialConfig } from "./trial-runner.js";
@@ -60,7 +61,12 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
   const fixedClockHz = tunedPolicy && heldRatesIn(runs);
   const isWithinLimits = !study.noWinner && objective.isWithinLimits(outcome, "whole");
   const sensitivity =
-    isWithinLimits && trialConfig ? await testAnswer(study, trials, { trialConfig, outcome, runs }) : [];
+    isWithinLimits && trialConfig
+      ? [
+          ...(await testAnswer(study, trials, { trialConfig, outcome, runs })),
+          ...(await testStartUp(study, trials, outcome)),
+        ]
+      : [];
   const doubt = ignoresSensitivity(study.options) ? undefined : whyUnsettled(BEST_TRIAL, sensitivity);
   const noWinner = study.noWinner ?? doubt;
 

@@ -152,10 +152,15 @@ export class Objective {
       const figures = this.figuresOn(outcome, workload, part);
       const ofBaseline = (this.baseline[workload] as Outcome[number])[part];
       const { missed, latenessUs } = this.limitsOn(workload, part);
+      // By default, what the board misses during start-up allows no miss later on.
+      const [later, allowedLater] = [figures.afterStartUp, this.requested ? undefined : ofBaseline.afterStartUp];
       const amounts = [
         workShortfall(figures, ofBaseline),
-        figures.missed - missed,
-        figures.worstLatenessUs - latenessUs,
+        Math.max(figures.missed - missed, later.missed - (allowedLater?.missed ?? missed)),
+        Math.max(
+          figures.worstLatenessUs - latenessUs,
+          later.worstLatenessUs - (allowedLater?.worstLatenessUs ?? latenessUs),
+        ),
         this.capsEnergy ? joulesForSameWork(figures, ofBaseline) - ofBaseline.joules : 0,
       ];
       for (const [index, amount] of amounts.entries()) sums[index] = (sums[index] ?? 0) + Math.max(0, amount);

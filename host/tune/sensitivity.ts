@@ -10,10 +10,9 @@ import { planOf } from "../run/boot.js";
 import { type CompletedTrial, isCompleted, Objective, type Outcome, type Trial } from "./objective.js";
 import type { Study } from "./study.js";
 import type { TrialConfig, TrialRunner } from "./trial-runner.js";
-import { BEST_TRIAL } from "./tuning.js";
+import { BEST_TRIAL, OTHER_TRIAL } from "./tuning.js";
 
 const BASELINE = "the board as it stands";
-const OTHER_TRIAL = "another trial";
 
 /** The most rivals from within the limits, and from beyond them. */
 const MAX_RIVALS = 6;

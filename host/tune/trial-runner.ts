@@ -123,7 +123,7 @@ export class TrialRunner {
   boot(
     { policy, set, thresholds = [], idle, isZephyr }: TrialConfig,
     workload = 0,
-    overrides: Pick<BootOptions, "assumedSlackNs" | "attach" | "tick"> = {},
+    overrides: Pick<BootOptions, "assumedSlackNs" | "attach" | "onJob" | "tick"> = {},
   ): Promise<Machine> {
     const { disabledStates = [], latencyLimitUs = null } = idle ?? {};
     const description = this.withDisabledStates(disabledStates, isZephyr);

@@ -6,8 +6,9 @@ import type { Result } from "../result/result.js";
 import type { Regression, Totals } from "./objective.js";
 import type { IdleSettings, Value } from "./space.js";
 
-/** How `sensitivity` names `best`. */
+/** How `sensitivity` names `best`, and its rivals. */
 export const BEST_TRIAL = "the best trial";
+export const OTHER_TRIAL = "another trial";
 
 export interface Settings {
   readonly policy: string;

@@ -96,6 +96,18 @@ describe("a miss in the first 250 ms", () => {
     expect(comparison.runs[1].deadlines.missed).toBeGreaterThan(0);
     expect(comparison.recommendation.overall.policy).toBe("performance");
   });
+
+  test("leaves no winner if it alone makes the best policy over a period late, until a limit is stated", async () => {
+    const slowStart = { ...options, workload: periodic("10ms", "4ms@1600MHz"), set: { response_time_ms: 300 } };
+    const comparison = await comparePolicies("generic", slowStart);
+    expect(scoreOf(comparison, "schedutil").excludedAs).toBe("too-late");
+    expect(comparison.runs[1].tasks[0].startUp.worstLatenessAfterUs).toBeLessThan(10_000);
+    expect(comparison.recommendation).toMatchObject(NO_ADVICE);
+    expect(comparison.noWinner.message).toMatch(/^the start of the simulation decides it: .* schedutil wins with/);
+    const winnerWith = async (maxLateness) =>
+      (await comparePolicies("generic", { ...slowStart, maxLateness })).recommendation.overall.policy;
+    expect([await winnerWith("1ms"), await winnerWith("200ms")]).toEqual(["performance", "schedutil"]);
+  });
 });
 
 test("the best fixed clock is a row, userspace is named as that clock, and Zephyr's users are sent to tune", async () => {

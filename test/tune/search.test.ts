@@ -28,6 +28,7 @@ test("a climb finds the least energy within the limit, and ignores the hold-out 
     missed,
     jobs: 100,
     worstLatenessUs: 0,
+    afterStartUp: { missed, worstLatenessUs: 0 },
     runningJoules: joules,
     workDone: 1,
     workInProgress: 0,

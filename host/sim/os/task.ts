@@ -13,6 +13,9 @@ import { addWork, minWork, NO_WORK, subtractWork, type Work, type WorkTotals } f
 const SHORT_DEADLINE_NS = 50e6;
 const SHORT_DEADLINE_SHARE = 0.05;
 
+/** A run starts with no load history, at the boot clock, and with no task placed. Governors settle within this time. */
+export const START_UP_NS = 250e6;
+
 export interface DeadlineTotals {
   /** Jobs that finished or fell due. */
   readonly total: number;
@@ -21,6 +24,9 @@ export interface DeadlineTotals {
   readonly worstLatenessNs: number;
   /** The deadline of the job with the worst lateness. */
   readonly worstDueNs: number;
+  /** The late jobs that finished during start-up, and the worst lateness of all other jobs. */
+  readonly startUpMissed: number;
+  readonly worstLatenessAfterStartUpNs: number;
 }
 
 /** The description of a job at its release. */
@@ -85,6 +91,8 @@ export class Task {
   private readonly queued = { from: 0, to: 0, cycles: new CycleSum() };
   private worstLatenessNs = 0;
   private worstDueNs = 0;
+  private startUpMissed = 0;
+  private worstLatenessAfterStartUpNs = 0;
   /** The finished job that was latest or, while none was late, the slowest. It is updated in place. */
   private readonly worstFinished = { index: -1, releaseNs: 0, dueNs: 0, endNs: 0 };
   // These change at every job, so they are plain numbers, which need no allocation.
@@ -176,6 +184,11 @@ export class Task {
       missed: this.finishedLate.count + overdue,
       worstLatenessNs: isWorstUnfinished ? nowNs - this.deadlineNs : this.worstLatenessNs,
       worstDueNs: isWorstUnfinished ? this.deadlineNs : this.worstDueNs,
+      startUpMissed: this.startUpMissed,
+      worstLatenessAfterStartUpNs: Math.max(
+        this.worstLatenessAfterStartUpNs,
+        overdue > 0 ? nowNs - this.deadlineNs : 0,
+      ),
     };
   }
 
@@ -310,6 +323,8 @@ export class Task {
   private finishLate(latenessNs: number, hz: number): void {
     this.finishedLate.add(bucketUsOf(latenessNs), 1);
     this.ranLate(latenessNs, hz);
+    if (this.deadlineNs + latenessNs <= START_UP_NS) this.startUpMissed++;
+    else this.worstLatenessAfterStartUpNs = Math.max(this.worstLatenessAfterStartUpNs, latenessNs);
     if (latenessNs <= this.worstLatenessNs) return;
     this.worstLatenessNs = latenessNs;
     this.worstDueNs = this.deadlineNs;
