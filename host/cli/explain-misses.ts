@@ -4,9 +4,7 @@ import { Explainer, worstMissesOf } from "../explain/explainer.js";
 import type { Explanation } from "../explain/explanation.js";
 import { describeSelection, formatExplanation } from "../explain/text.js";
 import type { Machine } from "../machine/machine.js";
-import { ProgressLine } from "./progress.js";
-
-const SLICE_MS = 50;
+import { ProgressLine, SLICE_MS } from "./progress.js";
 
 /** Explains a finished run's worst misses. Between slices of the second run, Ctrl-C is handled and progress is shown. */
 export async function explainMisses(machine: Machine): Promise<Explanation[]> {

@@ -3,7 +3,7 @@ import { formatTime } from "../common/units.js";
 import type { Machine } from "../machine/machine.js";
 import { drained } from "./streams.js";
 
-const SLICE_MS = 50;
+export const SLICE_MS = 50;
 const FIRST_SLICE_US = 100_000;
 /** The counters of every task are read after each slice. A slice lasts at least this many times as long as that takes. */
 const MIN_SLICE_TO_OVERHEAD = 8;

@@ -22,6 +22,7 @@ export function worstMissesOf(machine: Machine): JobSpan[] {
 export class Explainer {
   /** The time at which the last of the jobs ends. */
   readonly endNs: number;
+  private readonly fromNs: number;
   private readonly watchers: readonly JobWatcher[];
   private secondRun: Rerun | undefined = undefined;
 
@@ -30,6 +31,9 @@ export class Explainer {
     jobs: readonly JobSpan[],
   ) {
     this.endNs = Math.max(0, ...jobs.map(({ endNs }) => endNs));
+    // An rt-app thread may begin a job's work at any time before its release.
+    const isScripted = ({ task }: JobSpan): boolean => machine.setup.plan.tasks[task]?.script !== undefined;
+    this.fromNs = Math.min(this.endNs, ...jobs.map((job) => (isScripted(job) ? 0 : job.releaseNs)));
     this.watchers = jobs.map((job) => new JobWatcher(job));
   }
 
@@ -43,6 +47,7 @@ export class Explainer {
     if (this.watchers.length === 0) return true;
     const { watchers } = this;
     this.secondRun ??= rerun(this.machine, this.endNs, {
+      fromNs: this.fromNs,
       onDecision: (decision) => {
         for (const watcher of watchers) watcher.onDecision(decision);
       },

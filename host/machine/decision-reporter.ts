@@ -11,6 +11,7 @@ export class DecisionReporter {
   private readonly entries: Entries;
   /** False for an image that an older release has built. */
   private readonly canReadProbes: boolean;
+  private isPaused = false;
 
   constructor(
     firmware: Firmware,
@@ -25,6 +26,7 @@ export class DecisionReporter {
 
   /** Reports the decisions that were made since the last report. */
   report(): void {
+    if (this.isPaused) return;
     for (const [index, domain] of this.domains.entries()) {
       const count = this.entries.inspectDecisionCount(index);
       if (count === this.reportedCounts[index]) continue;
@@ -33,6 +35,17 @@ export class DecisionReporter {
       const probes = this.canReadProbes ? this.readProbes(index, policy) : {};
       this.listener({ ...readDecision(this.entries, index, domain), policy: policy.name, probes });
     }
+  }
+
+  /** Reading decisions is slow, so a listener that needs only some of them skips the others. */
+  pause(): void {
+    this.isPaused = true;
+  }
+
+  /** Reports the latest of each domain's skipped decisions, and every decision from now on. */
+  resume(): void {
+    this.isPaused = false;
+    this.report();
   }
 
   private readProbes(domain: number, { probes }: PolicyInfo): Decision["probes"] {

@@ -1,12 +1,19 @@
 import { InputError } from "../common/diagnostic.js";
 import type { Decision } from "../firmware/decisions.js";
 import type { Journal } from "./journal.js";
-import { Machine } from "./machine.js";
+import { Machine, type MachineSetup } from "./machine.js";
 import { System } from "./system.js";
 import { isBoardFailure } from "./violations.js";
 
+/** The part of a run that nobody watches is repeated in this many steps, and the caller may pause after each. */
+const UNWATCHED_STEPS = 200;
+/** A step can end late, because a firmware call is never split. */
+const WATCH_MARGIN_NS = 1e9;
+
 export interface RerunObservers {
-  /** Called before the system boots. */
+  /** The observers need nothing before this time, apart from each domain's latest decision. */
+  readonly fromNs: number;
+  /** Called once, no later than `fromNs`. */
   readonly attach: (system: System) => void;
   readonly onDecision: (decision: Decision) => void;
 }
@@ -24,16 +31,11 @@ export function rerun(machine: Machine, endNs: number, observers: RerunObservers
   const onDecision = firmware.showsDecisions ? observers.onDecision : undefined;
   if (!runner.hasOutsideActions) {
     const tracksUtilization = setup.tracksUtilization ?? setup.onDecision !== undefined;
-    const { attach } = observers;
-    const second = new Machine({
-      ...setup,
-      onAccess: undefined,
-      onJob: undefined,
-      attach,
-      onDecision,
-      tracksUtilization,
-    });
-    return rerunWorkload(second, endNs);
+    return rerunWorkload(
+      { ...setup, onAccess: undefined, onJob: undefined, onDecision, tracksUtilization },
+      endNs,
+      observers,
+    );
   }
   const journal = runner.journalUpTo(endNs);
   if (journal === undefined) {
@@ -53,13 +55,29 @@ export function rerun(machine: Machine, endNs: number, observers: RerunObservers
 }
 
 /** A machine performs its workload's actions itself, however many they are. */
-function rerunWorkload(machine: Machine, endNs: number): Rerun {
+function rerunWorkload(setup: MachineSetup, endNs: number, { fromNs, attach }: RerunObservers): Rerun {
+  const unwatchedNs = fromNs - WATCH_MARGIN_NS;
+  let startWatching: (() => void) | undefined;
+  const attachLater = (system: System): void => {
+    system.decisions?.pause();
+    startWatching = () => {
+      attach(system);
+      system.decisions?.resume();
+    };
+  };
+  const machine = new Machine({ ...setup, attach: unwatchedNs > 0 ? attachLater : attach });
   const { runner } = machine;
   return {
     get reachedNs() {
       return runner.stepEndNs;
     },
     advance(shouldPause) {
+      while (startWatching && !machine.isFinished && runner.stepEndNs < unwatchedNs) {
+        machine.run(Math.min(Math.ceil(unwatchedNs / UNWATCHED_STEPS), unwatchedNs - runner.stepEndNs));
+        if (shouldPause) return false;
+      }
+      startWatching?.();
+      startWatching = undefined;
       machine.run(endNs - runner.stepEndNs, shouldPause);
       return machine.isFinished || runner.stepEndNs >= endNs;
     },

@@ -36,8 +36,8 @@ export class System {
   readonly log: FirmwareLog;
   readonly board: Board;
   readonly longestCycle: Cycle | undefined;
+  readonly decisions: DecisionReporter | undefined;
   private readonly soc: Soc;
-  private readonly decisions: DecisionReporter | undefined;
 
   constructor(
     { board, soc, socs, os }: SystemSetup,

@@ -98,6 +98,14 @@ describe("the parts of a late job", () => {
     expect(machine.decisions).toContainEqual(expect.objectContaining(raise));
   });
 
+  test.each(["performance", "on-demand"])("begin with %s's latest decision, however long ago it was", (policy) => {
+    const workload = "{ duration: 6s, tasks: [{ name: late, start: 5s, period: 1s, work: 3Mcycles, deadline: 10ms }] }";
+    const machine = onBoard(workload, { policy, set: { interval: "2s" } });
+    const [{ decisions, parts, responseUs }] = explain(machine);
+    expect(sum(parts)).toBe(responseUs);
+    expect(machine.decisions.findLast(({ timeUs }) => timeUs < 5e6)).toMatchObject(decisions[0]);
+  });
+
   test("have the wait for a device that the task holds", () => {
     const task = `{ name: send, start: 50ms, period: 100ms, work: 100kcycles, deadline: 2ms, holds: ["device radio"] }`;
     const [{ parts }] = expectPartsToAddUp(withTasks(task));
