@@ -1,8 +1,11 @@
+import { readFileSync } from "node:fs";
+import { gunzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { checkBoard, comparePolicies, createSimulation, loadBoard, tuneBoard } from "../../host/index.js";
+import { loadPolicy, replayDecisions } from "../../host/testing/index.js";
 import { runCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
-import { scratchFile } from "../support/files.js";
+import { scratchFile, scratchFolder } from "../support/files.js";
 import { runTrialsWithoutThreads } from "../support/tune.js";
 
 runTrialsWithoutThreads();
@@ -29,6 +32,30 @@ describe("a setting for one cluster", () => {
     [{ "min-freq": "1.2GHz", "policy0/max-freq": "816MHz" }, [816, 1200]],
   ])("in --set wins over the one for all clusters: %j", async (set, mhz) => {
     expect(await finalMhz({ set })).toEqual(mhz);
+  });
+
+  test("is in the decision log and the report", async () => {
+    const cwd = scratchFolder();
+    const settings = "-p userspace --set frequency=600MHz --set policy2/frequency=1.2GHz";
+    await runCli(`run ${BOARD} ${settings} --duration 100ms --decisions log.jsonl --report page.html`, { cwd });
+    expect(await replayDecisions("userspace", `${cwd}/log.jsonl`, { domain: 0 })).toStayAt("600MHz");
+    expect(await replayDecisions("userspace", `${cwd}/log.jsonl`, { domain: 1 })).toStayAt("1200MHz");
+    const [, packed] = /application\/gzip">([^<]*)/.exec(readFileSync(`${cwd}/page.html`, "utf8"));
+    expect(gunzipSync(Buffer.from(packed, "base64")).toString()).toContain("600 MHz; 1200 MHz on policy2");
+  });
+
+  test("reaches the test kit for that cluster alone", async () => {
+    const settings = 'userspace { frequency = "600MHz"; }; policy2 { userspace { frequency = "1.2GHz"; }; };';
+    const board = loadBoard(BOARD, { overlays: [overlayWith(settings)] });
+    expect((await loadPolicy("userspace", { board, domain: 0 })).feed([0])).toChoose(["600MHz"]);
+    expect((await loadPolicy("userspace", { board, domain: 1 })).feed([0])).toChoose(["1200MHz"]);
+  });
+
+  test("is in a built image", async () => {
+    const cwd = scratchFolder();
+    await runCli(`build ${BOARD} -p powersave --set policy2/min-freq=1.2GHz --duration 100ms -o image.wasm`, { cwd });
+    const { stdout } = await runCli(`run ${BOARD} --image image.wasm --duration 100ms --json`, { cwd });
+    expect(JSON.parse(stdout).domains.map(({ finalHz }) => finalHz / 1e6)).toEqual([408, 1200]);
   });
 
   test("in devicetree wins over the one for all clusters, and loses to --set", async () => {
