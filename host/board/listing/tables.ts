@@ -2,6 +2,7 @@
 
 import { type Diagnostic, InputError, type Place } from "../../common/diagnostic.js";
 import { formatHz } from "../../common/units.js";
+import { UNKNOWN_LATENCY } from "../read/latency.js";
 import { khzOf } from "../read/table.js";
 import { MAKE_LISTING } from "./command.js";
 import { microwattsPerUnit } from "./energy-model.js";
@@ -29,9 +30,6 @@ export interface ListedTable {
 
 /** Linux's largest NR_CPUS on Arm. */
 const MAX_CPUS = 4096;
-
-/** Linux's CPUFREQ_ETERNAL. */
-const UNKNOWN_LATENCY = 0xffff_ffff;
 
 /** The folders that describe one clock. */
 interface Clock {

@@ -8,7 +8,7 @@ import { rampTimeUs } from "./regulator.js";
 import type { Domain } from "./table.js";
 
 /** Linux's CPUFREQ_ETERNAL, which some boards give for "unknown". */
-const UNKNOWN_LATENCY = 0xffff_ffff;
+export const UNKNOWN_LATENCY = 0xffff_ffff;
 
 /** Returns the longest transition on any of the domain's parts, or 0 if the board states no latency. */
 export function transitionLatencyUs(reader: Reader, domain: BinnedDomain): number {

@@ -21,7 +21,7 @@ export interface Explanation {
 
 const WRITE_TABLE_REMEDY = "write the p-states in an overlay, as docs/boards.md shows";
 
-const TABLE_PROPERTIES = ["operating-points-v2", "operating-points", "performance-states"];
+export const TABLE_PROPERTIES = ["operating-points-v2", "operating-points", "performance-states"];
 
 const LISTING_REMEDY = `${MAKE_LISTING}. Copy that file here, and add --overlay cpufreq.txt`;
 

@@ -1,13 +1,12 @@
 // Finds what the user's overlays change besides the tables, because the overlay for Linux does not repeat it.
 
+import { TABLE_PROPERTIES } from "../../board/read/no-table.js";
 import type { Devicetree, Node } from "../../devicetree/index.js";
 import type { PortChange } from "../result.js";
 import { isForLinux, toValue } from "./values.js";
 
 /** The nodes that only Downclock, Zephyr or dtc read. */
 const NOT_FOR_LINUX = /^\/(performance-states[^/]*|cpu-freq|heat|__symbols__)$/;
-
-const TABLE_PROPERTIES = ["performance-states", "operating-points", "operating-points-v2"];
 
 /** Returns the paths of the changed nodes. `tables` and `written` are what the overlay for Linux covers. */
 export function otherChangedNodes(
