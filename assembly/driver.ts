@@ -1,5 +1,6 @@
 // What a SoC's drivers import.
 
+export { Metric, metric, publishMetric } from "./cpu_freq/custom_metrics";
 export { DomainHandle, Phase, PStateDriver, Transition } from "./cpu_freq/driver";
 export { PState, Table } from "./cpu_freq/pstate";
 export { NO_TEMPERATURE } from "./cpu_freq/sample";

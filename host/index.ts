@@ -28,6 +28,7 @@ export { type Diagnostic, InputError, type Place } from "./common/diagnostic.js"
 export type { CompareOptions, CompareResult } from "./compare/compare.js";
 export { type DiffFigure, type DiffOptions, type DiffResult, diffResults } from "./diff/diff.js";
 export type { Decision, DecisionInput } from "./firmware/decisions.js";
+export type { MetricValues } from "./firmware/metrics.js";
 export { type CpuCtrl, CpuCtrlError, type CpuCtrlStatus } from "./machine/cpu-ctrl.js";
 export type { Access } from "./machine/observers.js";
 export type { PortOptions } from "./port/port.js";

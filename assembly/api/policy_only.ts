@@ -11,6 +11,8 @@ import { Errno } from "../kernel/errno";
 import { BoardRecord } from "../kernel/records";
 import { DomainTrips } from "../pm/domain_trips";
 
+export { describeMetrics, metricSet } from "./metrics";
+
 /** The caller's ticks since the policy last chose. There are several if the policy has asked for a later tick. */
 class Ticks {
   lastUs: u64 = 0;

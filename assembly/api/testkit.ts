@@ -13,6 +13,7 @@ import { BoardRecord, DecisionRecord } from "../kernel/records";
 
 export * from "./catalog";
 export * from "./inspect";
+export * from "./metrics";
 export { reserveBoardTable } from "./table";
 
 /** A step's result has the chosen index in byte 0, the clamped index in byte 1, and this bit if the policy ran. */
@@ -81,7 +82,7 @@ export function start(domain: i32, policy: i32, index: i32): i32 {
   return reevaluate(domain);
 }
 
-/** Call this after a change of tunable or limit. */
+/** Call this after a change of tunable, limit or metric. */
 export function reevaluate(domain: i32): i32 {
   return testDomains[domain].step(testDomains[domain].cadence === Cadence.OnChange, Reason.Change);
 }
@@ -176,6 +177,7 @@ export function replay(domain: i32, record: DecisionRecord): i32 {
   sample.powerSource = record.powerSource;
   sample.current = governor.table.at(record.current);
   sample.setLimits(governor.table.at(record.floor), governor.table.at(record.ceiling));
+  governor.sampleMetrics();
   if (governor.choose()) return Errno.EINVAL;
   const chosen = governor.wanted.index;
   return chosen | (min(max(chosen, record.ceiling), record.floor) << 8) | DECIDED;

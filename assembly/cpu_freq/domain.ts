@@ -139,6 +139,14 @@ export class Domain extends ExtendedDomainHandle {
     irqUnlock();
   }
 
+  /** A policy with another cadence sees the new value at its next sample. */
+  onMetricChange(): void {
+    if (this.cadence !== Cadence.OnChange) return;
+    irqLock();
+    this.reevaluate();
+    irqUnlock();
+  }
+
   reportSpeed(indexInDomain: i32, nowNs: u64, speed: u32): void {
     this.governor.cpus[indexInDomain].measureSpeed(nowNs, speed);
   }

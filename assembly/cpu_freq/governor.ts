@@ -1,11 +1,12 @@
 import { NS_PER_US } from "../kernel/clock";
-import { CONFIG_DEFERRABLE, CONFIG_LINUX } from "../kernel/config";
+import { CONFIG_DEFERRABLE, CONFIG_LINUX, CONFIG_METRICS } from "../kernel/config";
 import { Errno } from "../kernel/errno";
 import { logError } from "../kernel/log";
 import { BoardRecord, DomainRecord } from "../kernel/records";
 import { Tunable } from "../kernel/tunable";
 import { catalog, PolicyInstance } from "./catalog";
 import { ANY_POLICY, CommonTunables } from "./common_tunables";
+import { metrics as customMetrics } from "./custom_metrics";
 import { Limits } from "./limits";
 import { CpuMetrics } from "./metrics";
 import { Cadence } from "./policy";
@@ -29,6 +30,8 @@ export class Governor {
   /** If true, the scheduler reports each CPU's utilization, and the firmware does not track it. */
   readonly isUnderLinux: bool;
   readonly cpus: CpuMetrics[] = [];
+  /** The custom metrics at the latest sample, for the decision log. Null if there are none. */
+  readonly sampledMetrics: StaticArray<i32> | null;
   active: PolicyInstance;
   activeIndex: i32 = 0;
   /** The p-state that the domain was last known to be in. */
@@ -56,6 +59,8 @@ export class Governor {
     this.sample = new Sample(current, new TaskList(board.maxTasks));
     this.isCapacityKnown = board.domains.at(domain).isCapacityKnown !== 0;
     this.isUnderLinux = board.linuxTickUs > 0;
+    const metricCount = CONFIG_METRICS ? customMetrics.length : 0;
+    this.sampledMetrics = metricCount > 0 ? new StaticArray<i32>(metricCount) : null;
     this.policies = policies;
     this.active = policies[0];
     this.common = new CommonTunables();
@@ -201,6 +206,14 @@ export class Governor {
     if (CONFIG_LINUX && this.isUnderLinux) this.addSchedulerReports();
     else sample.hasRealTimeTask = sample.tasks.realTimeCount > 0;
     this.sampledUs = sample.nowUs;
+    if (CONFIG_METRICS && this.sampledMetrics !== null) this.sampleMetrics();
+  }
+
+  /** A driver may publish a new value before the decision is logged, so the log needs a copy. */
+  sampleMetrics(): void {
+    const sampled = this.sampledMetrics;
+    if (sampled === null) return;
+    for (let index = 0; index < sampled.length; index++) sampled[index] = customMetrics[index].value;
   }
 
   /** Completes a measured sample with the fields that only Cadence.Deferrable has. */

@@ -6,7 +6,7 @@ import { Sample } from "./sample";
 export enum Cadence {
   /** Once every interval. */
   Interval = 0,
-  /** When the policy starts, and when a tunable or a limit changes. For a policy that ignores the load. */
+  /** When the policy starts, and when a tunable, a limit or a metric changes. For a policy that ignores the load. */
   OnChange = 1,
   /** When a task wakes or sleeps, and once every interval while a CPU is busy. */
   Scheduler = 2,

@@ -5,7 +5,7 @@ import { Task, TaskList } from "./task";
 export enum Reason {
   /** The interval has passed. */
   Tick = 0,
-  /** The policy has just started, or a tunable or a limit has changed. Only for Cadence.OnChange. */
+  /** The policy has just started, or a tunable, a limit or a metric has changed. Only for Cadence.OnChange. */
   Change = 1,
   /** TaskWoke and TaskSlept occur only with Cadence.Scheduler, and under Zephyr with Cadence.Utilization. */
   TaskWoke = 2,

@@ -1,5 +1,7 @@
+import { CONFIG_METRICS } from "../kernel/config";
 import { Errno } from "../kernel/errno";
 import { BoardRecord } from "../kernel/records";
+import { MetricListener, setMetricListener } from "./custom_metrics";
 import { Domain } from "./domain";
 import { PStateDriver } from "./driver";
 import { asExtended, ExtendedDomainHandle } from "./extended_driver";
@@ -63,6 +65,12 @@ export const domains: Domain[] = [];
 export const cpus: Cpu[] = [];
 export const taskSlots: TaskSlot[] = [];
 
+class DomainMetricListener extends MetricListener {
+  onMetricChange(): void {
+    for (let id = 0; id < domains.length; id++) domains[id].onMetricChange();
+  }
+}
+
 export function isDomain(domain: i32): bool {
   return u32(domain) < u32(domains.length);
 }
@@ -92,6 +100,7 @@ export function startCpuFreq(board: BoardRecord, driver: PStateDriver): Errno {
     const error = domains[id].setPolicy(board.policy);
     if (error) return error;
   }
+  if (CONFIG_METRICS) setMetricListener(new DomainMetricListener());
   return Errno.OK;
 }
 

@@ -13,3 +13,5 @@ export const CONFIG_IDLE_PREDICTION: bool = true;
 export const CONFIG_LINUX: bool = true;
 /** Support for policies with Cadence.Deferrable. */
 export const CONFIG_DEFERRABLE: bool = true;
+/** Custom metrics, which a policy or a driver declares. */
+export const CONFIG_METRICS: bool = true;

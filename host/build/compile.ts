@@ -3,7 +3,9 @@
 import type { Board } from "../board/board.js";
 import { bootTableSchema } from "../board/records.js";
 import { checksumOf } from "../common/checksum.js";
+import { NO_HARDWARE, readMetrics } from "../firmware/catalog.js";
 import type { Decision } from "../firmware/decisions.js";
+import { Firmware } from "../firmware/firmware.js";
 import { configuredIntervalUs } from "../machine/intervals.js";
 import type { Machine } from "../machine/machine.js";
 import { POLICY_ONLY } from "../node/images.js";
@@ -42,17 +44,18 @@ export interface BuiltImage {
 /** Compiles the planned image, and tests it. This runs `full` to its end, which fills `decisions`. */
 export async function compileImage(
   full: Machine,
-  plan: BuildPlan,
+  planned: BuildPlan,
   options: BuildOptions,
   decisions: readonly Decision[],
 ): Promise<BuiltImage> {
   const { board, soc } = full.setup;
-  const { contents, config, table, intervalUs, simulatorOnly } = plan;
+  const { contents, table, intervalUs, simulatorOnly } = planned;
   const isPolicyOnly = options.target === "policy-only";
   const entryPoint = isPolicyOnly ? POLICY_ONLY : soc.image;
   const files = includedPolicyFiles(board, contents, options);
   const builtIn = contents.policies.filter(({ name }) => !files.some((file) => file.name === name));
   const compiled = await compileForBuild(entryPoint, { builtIn, files }, contents.config);
+  const plan = full.catalog.metrics ? withMetricsOf(compiled.wasm, planned) : planned;
   const schema = bootTableSchema(soc.config.schema);
   const optimized = optimizeImage(compiled, { table, schema, entries: contents.entries.map(({ name }) => name) });
   const policyRecords = await recordPolicies(soc.image, files, compiled.guardedLines);
@@ -62,7 +65,7 @@ export async function compileImage(
   const image = isPolicyOnly ? code : await withManifest(code, { ...manifestOf(full, plan), ...policyRecords });
   const toProject: BuiltImage["toProject"] = (zephyrRange) => {
     const project = {
-      ...config,
+      ...plan.config,
       ...trial,
       zephyrRange,
       optimized,
@@ -75,6 +78,14 @@ export async function compileImage(
     return isPolicyOnly ? policyProject(project) : firmwareProject(project, image);
   };
   return { image, codeBytes: codeBytesOf(code), trial, toProject };
+}
+
+/** The image may lack a policy or a driver that the full firmware has, and then it numbers the metrics differently. */
+function withMetricsOf(wasm: Uint8Array, plan: BuildPlan): BuildPlan {
+  const firmware = new Firmware(new WebAssembly.Module(new Uint8Array(wasm)), NO_HARDWARE, () => {});
+  const metrics = readMetrics(firmware).map((metric) => ({ ...metric, summary: "" }));
+  if (metrics.length === 0) return plan;
+  return { ...plan, config: { ...plan.config, catalog: { ...plan.config.catalog, metrics } } };
 }
 
 /** The user's policy files that the image includes. The board, `--with` and `--policy` can each name one. */

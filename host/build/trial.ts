@@ -2,7 +2,7 @@
 
 import { isDeepStrictEqual } from "node:util";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
-import { parseActions } from "../console/console.js";
+import { parseActions, splitWords } from "../console/console.js";
 import type { Decision } from "../firmware/decisions.js";
 import { Machine } from "../machine/machine.js";
 import { type BuildConfig, builtSetup } from "../run/built-image.js";
@@ -40,12 +40,19 @@ export function runTrial(
   // Our allocator uses less memory per object than the runtime's, but more to grow an array.
   const module = instrument(optimized, 4 * full.firmware.entries.memory.buffer.byteLength);
   const atBoot = { board, policy: full.policy, intervalUs, bootHz: full.hardware.rateOf(0) };
-  const firstActionUs = Math.min(...(plan.actions ?? []).map(({ atNs }) => atNs / 1000));
+  // The decisions record the metrics, so a policy alone can follow the actions that set them.
+  const otherActions = (plan.actions ?? []).filter(({ text }) => splitWords(text)[0] !== "metric");
+  const firstActionUs = Math.min(...otherActions.map(({ atNs }) => atNs / 1000));
   runWithoutViolation(full);
   if (target === "c" && !contents.parts.includes(DEVICES)) checkTrialSwitchesNothing(full);
   const output =
     target === "policy-only"
-      ? tryPolicy(module, recorder, optimized, { ...atBoot, decisions, firstActionUs })
+      ? tryPolicy(module, recorder, optimized, {
+          ...atBoot,
+          decisions,
+          firstActionUs,
+          metrics: config.catalog.metrics ?? [],
+        })
       : tryFirmware(module, recorder, config, full);
   return { ...output, memoryBytes: recorder.memoryBytes, costs: recorder.costs };
 }

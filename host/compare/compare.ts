@@ -8,7 +8,7 @@ import { osOfRun } from "../machine/machine.js";
 import { type Board, type LoadedBoard, loadedBoardOf, requirePStates } from "../run/boards.js";
 import { type BootOptions, bootMachine, planOf } from "../run/boot.js";
 import { given, named, rejectUnknownOptions, type SimulationOptions, toOsRequest } from "../run/options.js";
-import { imageFor, withNameInImage } from "../run/policies.js";
+import { imageFor, metricsOf, withNameInImage } from "../run/policies.js";
 import { workloadOf } from "../run/workloads.js";
 import type { Plan } from "../workloads/workload.js";
 import { type Assumption, assumptionsOf, PUNCTUAL_START_UP, withLeakage } from "./assumptions.js";
@@ -96,20 +96,21 @@ export async function compareWith(
   const limits = limitsOf(options);
   const workloads = plannedWorkloads(loaded, options);
   const candidates = await candidatesFor(loaded, options.policies ?? [], options.set ?? {});
+  const runOptions = { ...options, otherMetrics: await metricsOf(loaded, options.policies ?? []) };
   // The table is under the system that `run` would use without --policy. One workload from Linux decides for all.
   const systems = await Promise.all(workloads.map(({ plan }) => osOfBoardPolicy(loaded, plan, options)));
   const os = systems.includes("linux") ? "linux" : "zephyr";
   const inputs: Inputs = { loaded, workloads, candidates, limits, os, driveOther: hooks.driveOther ?? runToEnd };
 
   hooks.onInputsRead?.();
-  const runs = await runUnderBothSystems(inputs, options, hooks);
+  const runs = await runUnderBothSystems(inputs, runOptions, hooks);
   const cure = noWinnerIn(runs.table.byWorkload, loaded)
     ? undefined
     : await findWakeupCure(baselinesOf(inputs, runs), latencyLimitsOf(loaded.board));
   if (!cure) return { ...(await rankAndTest(inputs, runs)), notes: runs.notes };
 
   const bootargs = withLatencyLimit(loaded.board, options.bootargs, cure.latencyLimitUs);
-  const cured = await runUnderBothSystems(inputs, { ...options, bootargs }, { drive: inputs.driveOther });
+  const cured = await runUnderBothSystems(inputs, { ...runOptions, bootargs }, { drive: inputs.driveOther });
   const wakeupCure = { ...cure, bootargs, comparison: await rankAndTest(inputs, cured) };
   return { ...(await rankAndTest(inputs, runs, cured)), wakeupCure, notes: runs.notes };
 }
@@ -191,7 +192,7 @@ async function runUnderOneSystem(
   return { ...(await runPolicies(loaded, workloads, placed, options, hooks)), scan, candidates: placed };
 }
 
-async function runUnderBothSystems(inputs: Inputs, options: StudyOptions, hooks: RunHooks): Promise<Runs> {
+async function runUnderBothSystems(inputs: Inputs, options: BootOptions, hooks: RunHooks): Promise<Runs> {
   const { loaded, candidates, os } = inputs;
   const table = await runUnderOneSystem(inputs, candidates, { ...options, os }, hooks);
   const { notes } = table;

@@ -13,6 +13,7 @@ import { HELP } from "./help.js";
 import { HOTPLUG_COMMANDS } from "./hotplug.js";
 import { IDLE_COMMANDS } from "./idle.js";
 import { LOAD } from "./load.js";
+import { METRIC_COMMANDS } from "./metrics.js";
 import { createContext, parseCommand } from "./parse.js";
 import { pstatesCommand } from "./pstates/commands.js";
 import { QOS_COMMANDS } from "./qos.js";
@@ -34,6 +35,7 @@ export const commandsOf = (socs: readonly Soc[]): Command[] => [
   RUN,
   LOAD,
   SET,
+  ...METRIC_COMMANDS,
   ...SYSFS_COMMANDS,
   pstatesCommand("info", socs),
   pstatesCommand("config", socs),

@@ -18,7 +18,7 @@ export const SET: Command = {
 };
 
 /** A value's unit may be a word of its own. One tunable may also be set as NAME VALUE, as in `cpuoff set`. */
-function assignmentsIn(words: readonly string[]): string[] {
+export function assignmentsIn(words: readonly string[]): string[] {
   const text = words.join(" ").replace(/ ?= ?/g, "=");
   return text.includes("=") ? text.split(/ (?=\S+=)/) : [text.replace(" ", "=")];
 }

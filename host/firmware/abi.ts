@@ -6,7 +6,7 @@ import type { Part } from "./part.js";
 export enum Cadence {
   /** Once every interval. */
   Interval = 0,
-  /** When the policy starts, and when a tunable or a limit changes. For a policy that ignores the load. */
+  /** When the policy starts, and when a tunable, a limit or a metric changes. For a policy that ignores the load. */
   OnChange = 1,
   /** When a task wakes or sleeps, and once every interval while a CPU is busy. */
   Scheduler = 2,
@@ -103,7 +103,7 @@ export enum QosTargetKind {
 export enum Reason {
   /** The interval has passed. */
   Tick = 0,
-  /** The policy has just started, or a tunable or a limit has changed. Only for Cadence.OnChange. */
+  /** The policy has just started, or a tunable, a limit or a metric has changed. Only for Cadence.OnChange. */
   Change = 1,
   /** TaskWoke and TaskSlept occur only with Cadence.Scheduler, and under Zephyr with Cadence.Utilization. */
   TaskWoke = 2,
@@ -173,6 +173,7 @@ export interface Entries
     DevicesEntries,
     InspectEntries,
     LinuxEntries,
+    MetricsEntries,
     QosEntries,
     RtosEntries,
     SysfsEntries {
@@ -304,6 +305,20 @@ export interface LinuxEntries {
   followsUtilization(): number;
 }
 
+export interface MetricsEntries {
+  /**
+   * Publishes a value for the policy to read. Returns EINVAL, and keeps the old value, if there is no such metric or the
+   * value is outside its range.
+   */
+  metricSet(metric: number, value: number): Errno;
+  /** Returns JSON, as `describeCatalog` does. Call it first, on an instance that is not booted. */
+  describeMetrics(): number;
+  inspectMetricCount(): number;
+  inspectMetric(metric: number): number;
+  /** The value that the metric had at the domain's latest sample. */
+  inspectSampledMetric(domain: number, metric: number): number;
+}
+
 export interface QosEntries {
   /** A handle, or an errno: ENOMEM if all are in use, ENODEV if the device has been removed. */
   qosAdd(kind: QosTargetKind, index: number, value: number): number;
@@ -409,12 +424,23 @@ export interface TestkitEntries {
   inspectThrottledNs(nowNs: bigint): bigint;
   /** Whose timer is the first that is due. The time is in two parts, because a 64-bit argument is slow to pass. */
   inspectDueTimer(seconds: number, ns: number): TimerOwner;
+  /**
+   * Publishes a value for the policy to read. Returns EINVAL, and keeps the old value, if there is no such metric or the
+   * value is outside its range.
+   */
+  metricSet(metric: number, value: number): Errno;
+  /** Returns JSON, as `describeCatalog` does. Call it first, on an instance that is not booted. */
+  describeMetrics(): number;
+  inspectMetricCount(): number;
+  inspectMetric(metric: number): number;
+  /** The value that the metric had at the domain's latest sample. */
+  inspectSampledMetric(domain: number, metric: number): number;
   /** Allocates memory for the boot table. Pass the address to `boot`. */
   reserveBoardTable(bytes: number): number;
   boot(board: number): Errno;
   /** Starts a policy from the p-state at `index`. */
   start(domain: number, policy: number, index: number): number;
-  /** Call this after a change of tunable or limit. */
+  /** Call this after a change of tunable, limit or metric. */
   reevaluate(domain: number): number;
   tune(domain: number, policy: number, tunable: number, value: number): Errno;
   setLimits(domain: number, minKhz: number, maxKhz: number): void;
@@ -437,6 +463,13 @@ export interface TestkitEntries {
 }
 
 export interface PolicyOnlyEntries {
+  /** Returns JSON, as `describeCatalog` does. Call it first, on an instance that is not booted. */
+  describeMetrics(): number;
+  /**
+   * Publishes a value for the policy to read. Returns EINVAL, and keeps the old value, if there is no such metric or the
+   * value is outside its range.
+   */
+  metricSet(metric: number, value: number): Errno;
   /** Call this once, before any other function. */
   boot(board: number): Errno;
   /** Starts the policy on a domain that is in the p-state `current`. The first sample is measured from `nowUs`. */

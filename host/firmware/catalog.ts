@@ -50,6 +50,18 @@ export interface ProbeInfo {
   readonly unit: TunableUnit;
 }
 
+export interface MetricInfo {
+  readonly name: string;
+  readonly summary: string;
+  readonly unit: TunableUnit;
+  readonly min: number;
+  readonly max: number;
+  readonly initial: number;
+  /** Where the metric is declared. It may be in both places. */
+  readonly isAtTopLevel: boolean;
+  readonly isInPolicyField: boolean;
+}
+
 export interface PolicyInfo {
   readonly index: number;
   readonly name: string;
@@ -72,6 +84,8 @@ export interface Catalog {
   readonly policies: readonly PolicyInfo[];
   /** The hotplug governor's parameters; none, if the SoC cannot power a core down. */
   readonly cpuoff: readonly TunableInfo[];
+  /** The custom metrics, in the order of their indexes. Absent if there are none, as in every image of release 0.1. */
+  readonly metrics?: readonly MetricInfo[] | undefined;
 }
 
 const rejectAccess = (): never => {
@@ -88,18 +102,28 @@ export const NO_HARDWARE: Hardware = {
 /** Instantiates the image, so use `Image.catalog`, which keeps the result. */
 export function readCatalog(module: WebAssembly.Module): Catalog {
   const firmware = new Firmware(module, NO_HARDWARE, () => {});
-  const parse = <Described>(address: number): Described =>
-    JSON.parse(firmware.readString(address), (key: string, value: number) => {
-      if (key === "unit") return UNITS.toName(value);
-      return key === "cadence" ? CADENCES.toName(value) : value;
-    });
+  const parse = <Described>(address: number): Described => parseDescription(firmware, address);
+  const metrics = readMetrics(firmware);
   const hotplug = findPart(firmware.entries, HOTPLUG_PART);
   const { common, policies } = parse<Catalog>(firmware.entries.describeCatalog());
   return {
     common,
     policies: policies.map((policy, index) => ({ ...policy, index, tunables: policy.tunables.map(withUsersValues) })),
     cpuoff: hotplug ? parse(hotplug.describeCpuoff()) : [],
+    ...(metrics.length > 0 ? { metrics } : {}),
   };
+}
+
+/** This must be the first call to `firmware`. */
+export function readMetrics(firmware: Firmware): MetricInfo[] {
+  return parseDescription(firmware, firmware.entries.describeMetrics());
+}
+
+function parseDescription<Described>(firmware: Firmware, address: number): Described {
+  return JSON.parse(firmware.readString(address), (key: string, value: number) => {
+    if (key === "unit") return UNITS.toName(value);
+    return key === "cadence" ? CADENCES.toName(value) : value;
+  });
 }
 
 function withUsersValues(stored: TunableInfo): TunableInfo {

@@ -1,6 +1,7 @@
 import { DECISION, decode, type Fields } from "../board/records.js";
 import { formatHz, formatTime } from "../common/units.js";
 import { type Entries, PowerSource, Reason, SampleField } from "./abi.js";
+import type { MetricInfo } from "./catalog.js";
 import { EnumNames, type NameIn } from "./enum-names.js";
 
 export const REASONS = new EnumNames(Reason, {
@@ -45,6 +46,8 @@ export interface DecisionInput {
   readonly responseHz?: number | undefined;
   readonly millicelsius?: number | undefined;
   readonly powerSource: NameIn<typeof POWER_SOURCES>;
+  /** The custom metrics, each in its own unit. Omitted if the firmware has none. */
+  readonly metrics?: Readonly<Record<string, number>> | undefined;
   /** The domain's tasks, and those among them that want to run. */
   readonly tasks: readonly number[];
   readonly runnable: readonly number[];
@@ -77,11 +80,16 @@ interface Rates {
 
 type Inspectable = Pick<
   Entries,
-  "memory" | "inspectDecision" | "inspectSampleField" | "inspectTask" | "inspectTaskCpu"
+  "memory" | "inspectDecision" | "inspectSampleField" | "inspectSampledMetric" | "inspectTask" | "inspectTaskCpu"
 >;
 
-/** A domain's latest decision, read as a debugger would. */
-export function readDecision(entries: Inspectable, domain: number, { pstates }: Rates): Choice {
+/** A domain's latest decision, read as a debugger would. It holds the values of `metrics`, if any are given. */
+export function readDecision(
+  entries: Inspectable,
+  domain: number,
+  { pstates }: Rates,
+  metrics?: readonly MetricInfo[],
+): Choice {
   const address = entries.inspectDecision(domain);
   const record: Fields<typeof DECISION> = decode(DECISION, entries.memory.buffer, address);
   const hzOf = (index: number): number => pstates[index]?.hz ?? 0;
@@ -102,6 +110,7 @@ export function readDecision(entries: Inspectable, domain: number, { pstates }: 
     ...(record.responseHz === 0 ? {} : { responseHz: record.responseHz }),
     ...(record.temperature === NO_TEMPERATURE ? {} : { millicelsius: record.temperature }),
     powerSource: POWER_SOURCES.toName(record.powerSource) ?? "unknown",
+    ...(metrics ? { metrics: readSampledMetrics(entries, domain, metrics) } : {}),
     tasks: tasks.map((code) => code >> 1),
     runnable: tasks.flatMap((code) => (code & 1 ? [code >> 1] : [])),
     ...(taskCpus.some((cpu) => cpu > 0) ? { taskCpus } : {}),
@@ -112,6 +121,15 @@ export function readDecision(entries: Inspectable, domain: number, { pstates }: 
     chosenHz: hzOf(record.chosen),
     targetHz: hzOf(record.target),
   };
+}
+
+/** The values that the domain's policy saw in its latest call. */
+export function readSampledMetrics(
+  entries: Inspectable,
+  domain: number,
+  metrics: readonly MetricInfo[],
+): Record<string, number> {
+  return Object.fromEntries(metrics.map(({ name }, index) => [name, entries.inspectSampledMetric(domain, index)]));
 }
 
 /** Reads the inputs that the record lacks. Each is left out while it has its usual value. */
@@ -138,11 +156,12 @@ function readSampleFields(
 export function readStuckInput(
   entries: Inspectable & Pick<Entries, "inspectStuckDomain">,
   domains: readonly Rates[],
+  metrics: readonly MetricInfo[] | undefined,
 ): DecisionInput | undefined {
   const domain = entries.inspectStuckDomain();
   const description = domains[domain];
   if (!description) return undefined;
-  const { chosenHz: _chosen, targetHz: _target, ...input } = readDecision(entries, domain, description);
+  const { chosenHz: _chosen, targetHz: _target, ...input } = readDecision(entries, domain, description, metrics);
   return input;
 }
 
@@ -158,6 +177,7 @@ export function describeInput(input: DecisionInput): string {
     ...(input.hasRealTimeTask ? ["a real-time task is runnable"] : []),
     ...(input.responseHz ? [`response ${input.responseHz} Hz`] : []),
     ...(millicelsius === undefined ? [] : [`${millicelsius / 1000} °C`]),
+    ...Object.entries(input.metrics ?? {}).map(([name, value]) => `${name} ${value}`),
     `limits ${formatHz(floorHz)} to ${formatHz(ceilingHz)}`,
   ].join(", ");
 }

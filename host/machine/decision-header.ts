@@ -1,6 +1,7 @@
 // This is apart from decision-log.ts so that `run` can write a log without loading the reader's schemas.
 
 import { type Cluster, splitKey, valuesOn } from "../board/clusters.js";
+import { readSampledMetrics } from "../firmware/decisions.js";
 import { domainRecords } from "./boot-table.js";
 import type { DecisionHeader } from "./decision-log.js";
 import type { Machine } from "./machine.js";
@@ -9,6 +10,7 @@ import type { Machine } from "./machine.js";
 export function headerOf(machine: Machine): DecisionHeader {
   const { board, policy, tunables, domains, cpus } = machine.result();
   const { plan } = machine.setup;
+  const { metrics } = machine.catalog;
   // An action may start a load on any CPU, in any order, and its task takes the next id.
   const loads = plan.actions?.length ? cpus.map(() => ({ name: "load", priority: 0 })) : [];
   const ofFirst = Object.fromEntries(Object.entries(tunables).filter(([key]) => !splitKey(key).cluster));
@@ -22,6 +24,7 @@ export function headerOf(machine: Machine): DecisionHeader {
     board,
     policy,
     tunables: ofFirst,
+    ...(metrics ? { metrics: readSampledMetrics(machine.firmware.entries, 0, metrics) } : {}),
     domains: domainRecords({ ...machine.setup, os: machine.os }).map(
       ({ pstates, isCapacityKnown: _, ...domain }, index) => ({
         bootHz: domains[index]?.finalHz ?? 0,

@@ -14,6 +14,7 @@ const HZ = v.pipe(uint(1e12), v.minValue(1000));
 const SIGNED = v.pipe(v.number(), v.integer(), v.minValue(-1e6), v.maxValue(1e6));
 
 const TUNABLES = v.record(v.string(), v.union([v.number(), v.string()]));
+const METRICS = v.record(v.string(), v.pipe(v.number(), v.integer(), v.minValue(-(2 ** 31)), v.maxValue(2 ** 31 - 1)));
 
 const HEADER = v.object({
   format: v.literal(1),
@@ -21,6 +22,8 @@ const HEADER = v.object({
   board: v.string(),
   policy: v.string(),
   tunables: TUNABLES,
+  // The custom metrics when the policy started.
+  metrics: v.optional(METRICS),
   domains: v.array(
     v.object({
       bootHz: HZ,
@@ -69,6 +72,7 @@ const ROW = v.object({
   responseHz: v.optional(uint()),
   millicelsius: v.optional(SIGNED),
   powerSource: v.picklist(POWER_SOURCES.names),
+  metrics: v.optional(METRICS),
   tasks: v.array(uint()),
   runnable: v.array(uint()),
   taskCpus: v.optional(v.array(uint())),
@@ -126,7 +130,11 @@ function parseLine<Output>(
   );
 }
 
-function checkRow(row: DecisionRow, { domains, tasks }: DecisionHeader, fail: (cause: string) => never): DecisionRow {
+function checkRow(
+  row: DecisionRow,
+  { domains, tasks, metrics = {} }: DecisionHeader,
+  fail: (cause: string) => never,
+): DecisionRow {
   const { pstates, cpuCount } = domains[row.domain] ?? fail(`the header has no domain ${row.domain}`);
   for (const hz of [
     row.currentHz,
@@ -139,6 +147,10 @@ function checkRow(row: DecisionRow, { domains, tasks }: DecisionHeader, fail: (c
   }
   const unknown = [...row.tasks, ...row.runnable, row.task ?? -1].find((id) => id >= tasks.length);
   if (unknown !== undefined) fail(`the header has no task ${unknown}`);
+  const unknownMetric = Object.keys(row.metrics ?? {}).find((name) => !Object.hasOwn(metrics, name));
+  if (unknownMetric !== undefined) fail(`the header has no metric ${unknownMetric}`);
+  const missingMetric = Object.keys(metrics).find((name) => !Object.hasOwn(row.metrics ?? {}, name));
+  if (missingMetric !== undefined) fail(`the metric ${missingMetric} is missing`);
   if (new Set(row.tasks).size < row.tasks.length) fail("a task is listed twice");
   if (row.taskCpus && row.taskCpus.length !== row.tasks.length) fail("taskCpus and tasks differ in length");
   const absent = row.taskCpus?.find((cpu) => cpu >= cpuCount);

@@ -33,7 +33,11 @@ export class DecisionReporter {
       this.reportedCounts[index] = count;
       const policy = this.catalog.policies[this.entries.inspectPolicy(index)] as PolicyInfo;
       const probes = this.canReadProbes ? this.readProbes(index, policy) : {};
-      this.listener({ ...readDecision(this.entries, index, domain), policy: policy.name, probes });
+      this.listener({
+        ...readDecision(this.entries, index, domain, this.catalog.metrics),
+        policy: policy.name,
+        probes,
+      });
     }
   }
 

@@ -4,7 +4,7 @@ import type { BoardOnSoc } from "../board/open.js";
 import type { OsChoice } from "../board/os.js";
 import { chooseOs, type OsRequest } from "../board/os-choice.js";
 import type { Diagnostic } from "../common/diagnostic.js";
-import type { Catalog, PolicyInfo } from "../firmware/catalog.js";
+import type { Catalog, MetricInfo, PolicyInfo } from "../firmware/catalog.js";
 import type { Image } from "../firmware/image.js";
 import { findPolicy } from "../firmware/tunables.js";
 import { compileExpectation } from "../result/expectations.js";
@@ -22,6 +22,7 @@ import { HardwareAccess } from "./hardware-access.js";
 import { notesOnUnreachableTrips } from "./heat-notes.js";
 import { HotplugControl } from "./hotplug.js";
 import { IdleStatistics } from "./idle.js";
+import { MetricControl } from "./metrics.js";
 import { type Attach, type Observers, observeBus } from "./observers.js";
 import { QosControl } from "./qos.js";
 import { Runner } from "./runner.js";
@@ -40,6 +41,8 @@ export interface MachineSetup extends BoardOnSoc, BootChoice, Observers {
   readonly attach?: Attach | undefined;
   /** Whether the firmware tracks utilization even for a policy that needs none. By default it does for `onDecision`. */
   readonly tracksUtilization?: boolean;
+  /** The metrics of the policies that this run is compared with. The workload may set them, to no effect here. */
+  readonly otherMetrics?: readonly MetricInfo[] | undefined;
   /** Parses the workload's actions. It is passed in because the console is a higher layer. */
   readonly parseActions?: (machine: Machine) => readonly TimedAction[];
 }
@@ -69,6 +72,7 @@ export class Machine {
   readonly firmware: FirmwareAccess;
   readonly hardware: HardwareAccess;
   readonly tunables: TunableControl;
+  readonly metrics: MetricControl;
   readonly domains: readonly FrequencyControl[];
   readonly qos: QosControl;
   readonly hotplug: HotplugControl;
@@ -102,6 +106,9 @@ export class Machine {
     this.firmware = new FirmwareAccess(system, this.runner, this.catalog, this.os);
     this.hardware = new HardwareAccess(system.platform, this.runner);
     this.tunables = new TunableControl(this.firmware);
+    this.metrics = new MetricControl(this.firmware, setup.otherMetrics);
+    // A built image has passed this check in its trial.
+    if (!image.linker) this.metrics.checkNoneDeclaredAtBoot();
     this.domains = board.domains.map((_, index) => new FrequencyControl(this.firmware, index));
     this.qos = new QosControl(this.firmware, setup);
     this.hotplug = new HotplugControl(

@@ -187,7 +187,7 @@ export class Runner {
       this.readCounters(true);
       const isJournalWhole = this.appliedCount === this.journal.length;
       const stack = isJournalWhole ? replayForStackTrace(this.setup, this.journal, this.reachedNs, error) : [];
-      this.firstViolation = reportViolation(error, this.system, stack);
+      this.firstViolation = reportViolation(error, this.system, stack, this.setup.image.catalog());
       return undefined;
     }
   }

@@ -1,4 +1,5 @@
 import { shareablePath } from "../common/shareable.js";
+import type { Catalog } from "../firmware/catalog.js";
 import { readStuckInput } from "../firmware/decisions.js";
 import { findPart } from "../firmware/part.js";
 import { explainFault, FIX_THE_LINE, isFirmwareFault, METER_PART } from "../firmware/policy-meter.js";
@@ -21,6 +22,7 @@ export function reportViolation(
   error: Error,
   { platform, firmware }: System,
   stack: readonly StackFrame[],
+  { metrics }: Catalog,
 ): ViolationReport {
   const timeUs = platform.clock.nowNs / 1000;
   if (error instanceof Violation) {
@@ -30,7 +32,7 @@ export function reportViolation(
   }
   const { cause, remedy } = explainFault(error, firmware.entries);
   const domains = platform.domains.map(({ description }) => description);
-  const input = firmware.hasCall("inspectDecision") ? readStuckInput(firmware.entries, domains) : undefined;
+  const input = firmware.hasCall("inspectDecision") ? readStuckInput(firmware.entries, domains, metrics) : undefined;
   const recorded = findPart(firmware.entries, METER_PART)?.failedLine?.();
   const blamed = recorded ? [recorded] : usersFrames(stack);
   return {

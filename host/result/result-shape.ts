@@ -79,6 +79,7 @@ const POLICY_INPUT: Example<DecisionInput> = {
   responseHz: 0,
   millicelsius: 0,
   powerSource: "",
+  metrics: {},
   tasks: NUMBERS,
   runnable: NUMBERS,
   taskCpus: NUMBERS,

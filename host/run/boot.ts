@@ -25,7 +25,7 @@ import { type ScaleCache, withConfirmedScale } from "./scale-trial.js";
 /** The options of a run, other than its workload, and the hooks that only the package's own commands use. */
 export interface BootOptions
   extends Omit<SimulationOptions, "workload" | "image">,
-    Pick<MachineSetup, "onJob" | "attach"> {
+    Pick<MachineSetup, "onJob" | "attach" | "otherMetrics"> {
   /** Firmware that `build` wrote, to boot in place of the package's. */
   readonly builtImage?: OpenedImage | undefined;
   /** A command that boots one workload many times passes the same cache each time. */
@@ -62,8 +62,9 @@ export async function bootMachine(opened: LoadedBoard, workload: Workload, optio
   const bootChoice = { policy: built?.policy ?? (policy && withNameInImage(policy)), bootargs: commandLine };
   const os = osOfRun({ board, image, plan: planned, requestedOs, ...bootChoice });
   const trialOptions = { duration, bootargs, slack, cpuMap, startFreq, stallShare, os: os.name, tick: os.tickHz };
+  const otherMetrics = [...(image.catalog().metrics ?? []), ...(options.otherMetrics ?? [])];
   const bootTrial = (scale: number): Promise<Machine> =>
-    bootMachine(loaded, workload, { ...trialOptions, scale, policy: "performance", isScaleTrial: true });
+    bootMachine(loaded, workload, { ...trialOptions, otherMetrics, scale, policy: "performance", isScaleTrial: true });
   const needsNoTrials = options.isScaleTrial || options.assumedSlackNs !== undefined;
   const plan = needsNoTrials ? planned : await withConfirmedScale(planned, { board, os }, scaleCache, bootTrial);
   const machine = new Machine({
@@ -79,6 +80,7 @@ export async function bootMachine(opened: LoadedBoard, workload: Workload, optio
     onAccess: options.onAccess,
     onJob: options.onJob,
     attach: options.attach,
+    otherMetrics: options.otherMetrics,
     ...built,
   });
   assertNotOverridden(set, Object.keys(set), [machine.policy.name]);

@@ -1,6 +1,7 @@
 import type { NameWithOrigin } from "../board/board.js";
+import type { BoardOnSoc } from "../board/open.js";
 import { folderOf, joinPath } from "../common/files.js";
-import type { Catalog, PolicyInfo, TunableInfo, TunableUnit } from "../firmware/catalog.js";
+import type { Catalog, MetricInfo, PolicyInfo, TunableInfo, TunableUnit } from "../firmware/catalog.js";
 import type { Image } from "../firmware/image.js";
 import { findPolicy } from "../firmware/tunables.js";
 import { prebuiltImage, TEST_KIT } from "../node/images.js";
@@ -77,6 +78,19 @@ export async function imageFor(image: string, policies: readonly NameWithOrigin[
   if (files.length === 0) return prebuiltImage(image);
   const { imageWithPolicies } = await import("../toolchain/policy-image.js");
   return imageWithPolicies(image, files);
+}
+
+/** The custom metrics that any of `policies` declares. Each is compiled as `bootMachine` compiles it for a run. */
+export async function metricsOf(
+  { board, soc }: BoardOnSoc,
+  policies: readonly (string | URL)[],
+): Promise<MetricInfo[]> {
+  const metrics: MetricInfo[] = [];
+  for (const policy of policies.filter(isPolicyPath)) {
+    const image = await imageFor(soc.image, [board.policy ?? [], toPolicyName(policy)].flat());
+    metrics.push(...(image.catalog().metrics ?? []));
+  }
+  return metrics;
 }
 
 /**

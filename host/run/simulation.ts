@@ -2,6 +2,7 @@ import type { BoardOptions } from "../board/open.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import { parseTime } from "../common/units.js";
 import { execute } from "../console/console.js";
+import type { MetricValues } from "../firmware/metrics.js";
 import { type CpuCtrl, cpuCtrlOf } from "../machine/cpu-ctrl.js";
 import type { Machine } from "../machine/machine.js";
 import type { Result } from "../result/result.js";
@@ -36,6 +37,8 @@ export interface Simulation {
   /** A built-in name, or a file that was given as `policy` or among `otherPolicies`. */
   setPolicy(policy: string | URL): void;
   set(tunables: Tunables): void;
+  /** Publishes custom metrics, like { "battery-level": "20%" }. */
+  setMetrics(values: MetricValues): void;
   /** Fuchsia's operating-point calls, for one frequency domain. Default: the first domain. */
   cpuCtrl(domain?: number): CpuCtrl;
   /** Runs one console command, like "qos add player cpu-latency 300us", and returns what it prints. */
@@ -106,6 +109,7 @@ function simulationOf(board: Board, machine: Machine): Simulation {
     result: () => machine.result(),
     setPolicy: (policy) => machine.setPolicy(withNameInImage(toPolicyName(policy))),
     set: (tunables) => machine.runner.untilViolation(() => machine.tunables.apply(toSettings(tunables))),
+    setMetrics: (values) => machine.runner.untilViolation(machine.metrics.prepare(values)),
     cpuCtrl: (domain = 0) => cpuCtrlOf(machine, domain),
     execute: (command) => execute(machine, command).join("\n"),
     readRegister: (nameOrAddress) => machine.hardware.peek(nameOrAddress),

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { deriveThresholds } from "../board/thresholds.js";
 import { formatHz } from "../common/units.js";
+import type { MetricInfo } from "../firmware/catalog.js";
 import { type DomainRecord, NO_SLEEP } from "../machine/boot-table.js";
 import type { Step } from "./steps.js";
 
@@ -67,7 +68,17 @@ function casesOf(stepOf: fc.Arbitrary<Step>, maxLength: number): fc.Arbitrary<Ca
     .map((testCase) => ({ ...testCase, start: testCase.start % testCase.table.pstates.length }));
 }
 
-export const anyCase = casesOf(steps, 60);
+/** A step that sets one metric, often to an end of its range. */
+function metricSteps({ name, min, max, initial }: MetricInfo): fc.Arbitrary<Step> {
+  const values = fc.oneof(fc.constantFrom(initial, min, max), fc.integer({ min, max }));
+  return values.map((value) => ({ metrics: { [name]: value } }));
+}
+
+/** Cases with every kind of step, for a policy that has these custom metrics. */
+export function anyCase(metrics: readonly MetricInfo[] = []): fc.Arbitrary<Case> {
+  if (metrics.length === 0) return casesOf(steps, 60);
+  return casesOf(fc.oneof({ weight: 5, arbitrary: steps }, fc.oneof(...metrics.map(metricSteps))), 60);
+}
 
 /** Cases that have only load steps, so no limit or request can rule out a p-state. */
 export const plainCase = casesOf(loads, 20);

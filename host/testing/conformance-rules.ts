@@ -117,7 +117,7 @@ class Suite {
   }
 
   enforce(rule: Rule): void {
-    const cases = rule.isPlain ? plainCase : anyCase;
+    const cases = rule.isPlain ? plainCase : anyCase(this.kitPolicy.catalog.metrics);
     const pairs = rule.needsTwoCases
       ? fc.tuple(cases, cases)
       : cases.map((testCase): [Case, Case] => [testCase, testCase]);
@@ -185,7 +185,9 @@ class Suite {
   private checkIsolation(testCase: Case, otherCase: Case): void {
     const alone = (this.boot([testCase])[0] as Feeder).feed(testCase.steps);
     const [feeder, otherFeeder] = this.boot([testCase, otherCase]) as [Feeder, Feeder];
-    const together = feeder.feed(testCase.steps, (index) => otherFeeder.feed(otherCase.steps.slice(index, index + 1)));
+    // All domains share the custom metrics, so the other domain must leave them alone.
+    const otherSteps = otherCase.steps.filter((step) => typeof step === "number" || !step.metrics);
+    const together = feeder.feed(testCase.steps, (index) => otherFeeder.feed(otherSteps.slice(index, index + 1)));
     expectSame(
       alone,
       together,

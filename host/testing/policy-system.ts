@@ -4,6 +4,7 @@ import type { Entries, TestkitEntries } from "../firmware/abi.js";
 import { NO_HARDWARE } from "../firmware/catalog.js";
 import { type DecisionInput, describeInput, readDecision, readStuckInput } from "../firmware/decisions.js";
 import { Firmware } from "../firmware/firmware.js";
+import { type MetricValues, resolveMetrics } from "../firmware/metrics.js";
 import { explainFault, type Fault, Halt, isFirmwareFault, type MeterEntries } from "../firmware/policy-meter.js";
 import { sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
 import type { ResolvedSetting } from "../firmware/tunables.js";
@@ -84,6 +85,18 @@ export class PolicySystem {
     if (this.catchFaults(() => this.entries.boot(this.firmware.placeTable(table)))) throw this.rejectedSettingError();
   }
 
+  /** Publishes custom metrics, which all domains share. Returns whether any value has changed. */
+  setMetrics(values: MetricValues): boolean {
+    const { metrics = [] } = this.kitPolicy.catalog;
+    let hasChanged = false;
+    for (const [metric, value] of resolveMetrics(metrics, values)) {
+      const index = metrics.indexOf(metric);
+      hasChanged ||= this.entries.inspectMetric(index) !== value;
+      this.entries.metricSet(index, value);
+    }
+    return hasChanged;
+  }
+
   rejectedSettingError(): InputError {
     return new InputError(
       this.lastLogLine || "the firmware rejected a setting",
@@ -107,7 +120,7 @@ export class PolicySystem {
     const halt = this.entries.meterHalt();
     const kind = halt === Halt.endlessLoop ? "runaway" : halt === Halt.allocated ? "allocation" : "trap";
     const place = placeOfLine(sourceLinesOf(error, this.kitPolicy.image.traceable()));
-    const input = readStuckInput(this.entries, this.setup.domains);
+    const input = readStuckInput(this.entries, this.setup.domains, this.kitPolicy.catalog.metrics);
     return new PolicyFault(kind, explainFault(error, this.entries), place, input, history);
   }
 
@@ -116,7 +129,12 @@ export class PolicySystem {
       cause: "the policy returned a p-state that is not in its table",
       remedy: "return a p-state from this call's table or sample, never a new one or another domain's",
     };
-    const input = readDecision(this.entries, domain, this.setup.domains[domain] as DomainRecord);
+    const input = readDecision(
+      this.entries,
+      domain,
+      this.setup.domains[domain] as DomainRecord,
+      this.kitPolicy.catalog.metrics,
+    );
     return new PolicyFault("invalid-choice", fault, undefined, input, history);
   }
 }

@@ -1,9 +1,12 @@
 import { DECISION, encode, sizeOf } from "../board/records.js";
+import { InputError } from "../common/diagnostic.js";
 import { missingFile } from "../common/files.js";
 import { decodeText, Source } from "../common/source.js";
+import { nearest } from "../common/suggest.js";
 import { parseTime } from "../common/units.js";
 import { SampleField } from "../firmware/abi.js";
 import { NO_SAMPLE_FIELD, NO_TEMPERATURE, POWER_SOURCES, REASONS } from "../firmware/decisions.js";
+import type { MetricValues } from "../firmware/metrics.js";
 import { type ResolvedSetting, resolveSetting } from "../firmware/tunables.js";
 import { type DecisionHeader, type DecisionLog, type DecisionRow, readDecisionLog } from "../machine/decision-log.js";
 import { diskFiles, pathOf } from "../node/files.js";
@@ -21,6 +24,8 @@ export interface ReplayOptions {
   readonly until?: string;
   /** Overrides the recorded tunables, which apply if the policy has the same name as the recorded policy. */
   readonly set?: Tunables;
+  /** Custom metrics to hold at one value throughout, in place of the recorded values. */
+  readonly metrics?: MetricValues;
 }
 
 /**
@@ -32,12 +37,17 @@ export async function replayDecisions(
   file: string | URL,
   options: ReplayOptions = {},
 ): Promise<Trace> {
-  rejectUnknownOptions(options, { domain: true, until: true, set: true });
+  rejectUnknownOptions(options, { domain: true, until: true, set: true, metrics: true });
   const { header, rows } = openLog(pathOf(file));
   const domain = checkInteger("the domain", options.domain ?? 0, 0, header.domains.length - 1);
   const untilUs = options.until === undefined ? Number.POSITIVE_INFINITY : parseTime(options.until) / 1000;
   const kitPolicy = await openKitPolicy(policy);
   const system = systemFor(kitPolicy, header, options.set);
+  system.setMetrics(options.metrics ?? {});
+  const replayed = metricsToReplay(kitPolicy, header, options.metrics ?? {});
+  const replayMetrics = ({ metrics = {} }: Pick<DecisionRow, "metrics">): void => {
+    if (replayed.length > 0) system.setMetrics(Object.fromEntries(replayed.map((name) => [name, metrics[name] ?? 0])));
+  };
 
   const { entries } = system;
   const { pstates, bootHz } = header.domains[domain] as DecisionHeader["domains"][number];
@@ -46,6 +56,7 @@ export async function replayDecisions(
   const buffer = entries.reserveBoardTable(sizeOf(DECISION));
 
   const replayAll = (): void => {
+    replayMetrics(header);
     const distances = rates.map((hz) => Math.abs(hz - bootHz));
     expectValid(entries.start(domain, kitPolicy.policy.index, distances.indexOf(Math.min(...distances))), domain);
     for (const row of rows) {
@@ -56,6 +67,7 @@ export async function replayDecisions(
         entries.addTask(domain, id, priority, Number(row.runnable.includes(id)), row.taskCpus?.[index] ?? 0);
       }
       for (const [field, value] of sampleFieldsOf(row, rates)) entries.setSampleField(domain, field, value);
+      replayMetrics(row);
       new Uint8Array(entries.memory.buffer).set(toRecord(row, rates), buffer);
       const outcome = expectValid(entries.replay(domain, buffer), domain);
 
@@ -84,6 +96,21 @@ function openLog(path: string): DecisionLog {
   const bytes = diskFiles.read(path);
   if (!bytes) throw missingFile(diskFiles, path, "decision log");
   return readDecisionLog(new Source(path, decodeText(bytes)));
+}
+
+/** The names of the policy's metrics that take their values from the log. One that the log lacks keeps its value. */
+function metricsToReplay({ catalog }: KitPolicy, header: DecisionHeader, held: MetricValues): string[] {
+  const declared = (catalog.metrics ?? []).map(({ name }) => name);
+  const recorded = Object.keys(header.metrics ?? {});
+  const unread = recorded.filter((name) => !declared.includes(name));
+  const wanted = declared.filter((name) => !Object.hasOwn(held, name));
+  for (const name of wanted.filter((one) => !recorded.includes(one))) {
+    const guess = nearest(name, unread);
+    if (guess === undefined) continue;
+    const remedy = `did you mean ${guess}? If not, give ${name} a value in the option metrics`;
+    throw new InputError(`the policy declares the metric ${name}, which the log lacks`, remedy);
+  }
+  return wanted.filter((name) => recorded.includes(name));
 }
 
 function systemFor(kitPolicy: KitPolicy, header: DecisionHeader, set: Tunables | undefined): PolicySystem {

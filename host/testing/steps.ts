@@ -2,6 +2,7 @@ import { InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import { FREQUENCY, formatTime, parseQuantity, parseTime, TEMPERATURE } from "../common/units.js";
 import { SampleField } from "../firmware/abi.js";
+import type { MetricValues } from "../firmware/metrics.js";
 import { fromStoredValue, toStoredValue } from "../firmware/stored-value.js";
 import { applyTogether, resolveSetting } from "../firmware/tunables.js";
 import { rejectUnknownOptions, type Tunables, toSettings } from "../run/options.js";
@@ -22,6 +23,8 @@ export interface StepFields {
   readonly reservedUtilization?: number;
   /** A PM QoS request for the CPU's response frequency, like "2Hz". Null removes the request. */
   readonly response?: string | null;
+  /** Custom metrics, like { "battery-level": "20%" }. */
+  readonly metrics?: MetricValues;
   readonly set?: Tunables;
   /** Frequency limits. Omitting `min` or `max` removes that limit. */
   readonly limits?: { readonly min?: string; readonly max?: string };
@@ -49,6 +52,7 @@ const STEP_KEYS: Record<keyof StepFields, true> = {
   runnableUtilization: true,
   reservedUtilization: true,
   response: true,
+  metrics: true,
   sleep: true,
   wake: true,
   load: true,
@@ -137,9 +141,10 @@ export class Feeder {
     this.setField(SampleField.Runnable, "runnableUtilization", step.runnableUtilization);
     this.setField(SampleField.Reserved, "reservedUtilization", step.reservedUtilization);
     if (step.response !== undefined) this.setResponse(step.response);
+    const hasNewMetrics = step.metrics !== undefined && this.setMetrics(step.metrics);
     if (step.set) this.setTunables(step.set);
     if (step.limits) this.limit(step.limits);
-    if (step.set || step.limits) this.record(NO_LOAD, entries.reevaluate(this.domain));
+    if (step.set || step.limits || hasNewMetrics) this.record(NO_LOAD, entries.reevaluate(this.domain));
     if (step.sleep !== undefined) this.setRunnable(step.sleep, false);
     if (step.wake !== undefined) this.setRunnable(step.wake, true);
     this.passTime(step);
@@ -198,6 +203,13 @@ export class Feeder {
     checkInteger("a response frequency in Hz", hz, 0, 0x7fff_ffff);
     this.system.entries.setResponseFrequency(this.domain, hz);
     this.recorder.note(hz > 0 ? `response ${hz} Hz` : "no response request");
+  }
+
+  /** Returns whether any value has changed. */
+  private setMetrics(values: MetricValues): boolean {
+    const hasChanged = this.system.setMetrics(values);
+    for (const [name, value] of Object.entries(values)) this.recorder.note(`${name}=${value}`);
+    return hasChanged;
   }
 
   private setTunables(tunables: Tunables): void {

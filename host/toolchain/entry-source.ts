@@ -8,7 +8,7 @@ import { importPathOf } from "./paths.js";
 import type { PolicyFile } from "./policy-file.js";
 
 /** The files in assembly/api that every SoC's image exports. */
-const COMMON_PARTS = ["catalog", "cpu_freq", "devices", "inspect", "linux", "qos", "rtos"];
+const COMMON_PARTS = ["catalog", "cpu_freq", "devices", "inspect", "linux", "metrics", "qos", "rtos"];
 
 /** Stands for the name of the class that a policy file exports. `compile` replaces it once it has parsed the file. */
 export const POLICY_CLASS = "__policyClass";

@@ -1,13 +1,14 @@
 import { InputError, type Place } from "../common/diagnostic.js";
 import type { Catalog } from "../firmware/catalog.js";
+import { findMetricMistake } from "../firmware/metrics.js";
 import type { PolicyFile } from "./policy-file.js";
 
 /** The names that are valid in `--set NAME=VALUE`, in `policy.NAME` and as a devicetree property. */
 const TUNABLE_NAME = /^[A-Za-z0-9][\w-]*$/;
 
-/** Rejects a tunable or probe that could not be addressed, because its name is invalid or already taken. */
+/** Rejects a tunable, probe or metric that could not be addressed, because its name is invalid or already taken. */
 export function checkDeclarations(
-  { common, policies }: Catalog,
+  { common, policies, metrics = [] }: Catalog,
   { name, source }: PolicyFile,
   classPlace: Place | undefined,
 ): void {
@@ -27,6 +28,9 @@ export function checkDeclarations(
   if (taken !== undefined) throw errorAt(taken, `a tunable named "${taken}" exists already`, "choose another name");
   const repeated = repeatedName(probes);
   if (repeated !== undefined) throw errorAt(repeated, `two probes are named "${repeated}"`, "choose another name");
+  // The policies and the drivers share the metrics. Booting reports a mistake that is in none of the policies' files.
+  const mistake = findMetricMistake(metrics);
+  if (mistake && source.text.includes(`"${mistake.name}"`)) throw errorAt(mistake.name, mistake.cause, mistake.remedy);
 }
 
 function repeatedName(declared: readonly { readonly name: string }[]): string | undefined {

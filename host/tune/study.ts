@@ -115,6 +115,7 @@ export class Study {
     const requestedPolicy = policy instanceof URL ? pathOf(policy) : policy;
     // A boot reads the policy's files, which are the last of the inputs.
     await runner.fixOs(requestedPolicy);
+    await runner.allowMetricsOf(requestedPolicy);
     await onInputsRead?.(runner);
     const toSet = tunablesToSet(format, set, runner.description.domains);
     const plan = await searchPlanOf(runner, format, requestedPolicy, toSet);

@@ -13,7 +13,8 @@ import type { Machine } from "../machine/machine.js";
 import type { Result } from "../result/result.js";
 import { boardFrom, type LoadedBoard, readBoard, requirePStates } from "../run/boards.js";
 import { type BootOptions, bootMachine, planOf } from "../run/boot.js";
-import type { SimulationOptions, Tunables } from "../run/options.js";
+import type { Tunables } from "../run/options.js";
+import { metricsOf } from "../run/policies.js";
 import type { ScaleCache } from "../run/scale-trial.js";
 import { workloadOf } from "../run/workloads.js";
 import type { Soc } from "../soc/soc.js";
@@ -30,8 +31,18 @@ export interface RunnerSetup {
   readonly choice: TableChoice;
   readonly workloads: readonly (string | object)[];
   readonly options: Pick<
-    SimulationOptions,
-    "os" | "tick" | "bootargs" | "duration" | "battery" | "scale" | "slack" | "cpuMap" | "startFreq" | "stallShare"
+    BootOptions,
+    | "otherMetrics"
+    | "os"
+    | "tick"
+    | "bootargs"
+    | "duration"
+    | "battery"
+    | "scale"
+    | "slack"
+    | "cpuMap"
+    | "startFreq"
+    | "stallShare"
   >;
 }
 
@@ -92,6 +103,12 @@ export class TrialRunner {
 
   get setup(): RunnerSetup {
     return this.currentSetup;
+  }
+
+  /** Lets the workloads set the metrics of `policy` in all later trials, including those of the baseline. */
+  async allowMetricsOf(policy: string | undefined): Promise<void> {
+    const otherMetrics = await metricsOf(this.loaded, policy === undefined ? [] : [policy]);
+    this.currentSetup = { ...this.setup, options: { ...this.setup.options, otherMetrics } };
   }
 
   /**

@@ -119,7 +119,11 @@ export async function generate(): Promise<GeneratedFile[]> {
     library: documented(types.factsOf(LIBRARY)),
     testing: documented(types.factsOf(TEST_KIT)),
     reports: REPORTS.flatMap((path) => types.factsOf(path, /Report$|^(Explanation|Part)$/)),
-    "policy-interface": documented([...reexportedBy("index"), ...declaredIn("kernel/tunable", ["TunableSpec"])]),
+    "policy-interface": documented([
+      ...reexportedBy("index"),
+      ...declaredIn("kernel/tunable", ["TunableSpec"]),
+      ...declaredIn("cpu_freq/custom_metrics", ["MetricSpec"]),
+    ]),
     "command-line": commandLineFacts([]),
     console: consoleFacts(),
     sysfs: machines.flatMap(sysfsFacts),

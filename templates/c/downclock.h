@@ -23,6 +23,7 @@ extern "C" {
 #define DOWNCLOCK_PSTATES {{pstates}} /* of domain 0 */
 #define DOWNCLOCK_INTERVAL_US {{intervalUs}}
 #define DOWNCLOCK_MAX_TASKS {{maxTasks}}
+#define DOWNCLOCK_METRICS {{metrics}}
 
 /* Yours to supply: one line, without its newline. It may come from an interrupt handler. */
 void downclock_port_log(bool is_error, const char *line);

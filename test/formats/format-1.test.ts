@@ -82,6 +82,12 @@ test.each([
   expect([expectations.length, violations]).toEqual([Object.keys(parse(textOf(name)).expect).length, []]);
 });
 
+test("a stored workload sets a custom metric", async () => {
+  const policy = new URL("../../examples/metrics/battery-saver.ts", import.meta.url);
+  const { expectations } = await run("beagleboard", { workload: stored("metrics.yaml"), policy });
+  expect(expectations).toHaveLength(1);
+});
+
 test("the stored workloads have every key, and every kind of action", () => {
   const workloads = readdirSync(FOLDER).flatMap((name) => (name.endsWith(".yaml") ? [parse(textOf(name))] : []));
   expect(new Set(workloads.flatMap(Object.keys))).toEqual(new Set(Object.keys(scenarioSchema().entries)));

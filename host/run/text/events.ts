@@ -17,11 +17,15 @@ export function formatDecision(decision: Decision, showsDomain: boolean, probes:
   return `${formatTimestamp(timeUs)} s  ${where}load ${load}% over ${window} at ${formatHz(currentHz)}  ${choice}${limited}${formatProbes(decision, probes)}\n`;
 }
 
-/** The power source and the temperature follow the probes, as they do in the lines of `powerd++ --foreground`. */
-function formatProbes({ probes, powerSource, millicelsius }: Decision, declared: readonly ProbeInfo[]): string {
+/** The probes and the custom metrics. The power source and the temperature follow, as in the lines of `powerd++ --foreground`. */
+function formatProbes(
+  { probes, metrics = {}, powerSource, millicelsius }: Decision,
+  declared: readonly ProbeInfo[],
+): string {
   const values = declared.flatMap(({ name, unit }) =>
     Object.hasOwn(probes, name) ? `${printable(name)} ${formatInUnit(probes[name] ?? 0, unit)}` : [],
   );
+  for (const [name, value] of Object.entries(metrics)) values.push(`${name} ${value}`);
   if (values.length === 0) return "";
   if (powerSource !== "ac") values.push(`power ${powerSource}`);
   if (millicelsius !== undefined) values.push(formatCelsius(millicelsius));

@@ -2,6 +2,7 @@
 
 import type { Board } from "../../board/board.js";
 import { formatHz } from "../../common/units.js";
+import type { Catalog } from "../../firmware/catalog.js";
 import { packageVersion } from "../../node/package.js";
 import { type AbiEnum, type Entry, INSPECT } from "../entries.js";
 import type { OptimizedImage } from "../optimize/optimize.js";
@@ -14,6 +15,7 @@ export interface Project {
   readonly entries: readonly Entry[];
   readonly enums: readonly AbiEnum[];
   readonly board: Board;
+  readonly catalog: Catalog;
   readonly policy: string;
   readonly intervalUs: number;
   readonly maxTasks: number;
@@ -86,6 +88,7 @@ function templateRenderer(project: Project, kind: "firmware" | "policy"): (path:
     needsTemperature: Number(project.needsTemperature === true),
     intervalUs: project.intervalUs,
     maxTasks: project.maxTasks,
+    metrics: project.catalog.metrics?.length ?? 0,
     memoryBytes: project.memoryBytes,
   };
   return (path) => template(path, values);

@@ -11,6 +11,9 @@ import { CORE, type Entry, entriesOf, INSPECT } from "../entries.js";
 const ALL = "all";
 /** The part that switches external devices. */
 export const DEVICES = "devices";
+/** The calls of custom metrics, the inspect calls included. */
+const METRIC_CALLS = /^(metric|inspect(Sampled)?Metric)/;
+const METRICS = "metrics";
 
 /** The inspect calls that `run` needs for its result, besides those of the recovery check. */
 const ALWAYS_INSPECTED = /^inspect(Policy|Tunable|ThrottledNs|StuckDomain|DueTimer|HasPoints|Holders)$/;
@@ -23,6 +26,7 @@ export interface FirmwareConfig {
   readonly CONFIG_IDLE_PREDICTION: boolean;
   readonly CONFIG_LINUX: boolean;
   readonly CONFIG_DEFERRABLE: boolean;
+  readonly CONFIG_METRICS: boolean;
 }
 
 export const MINIMAL_CONFIG: FirmwareConfig = {
@@ -32,6 +36,7 @@ export const MINIMAL_CONFIG: FirmwareConfig = {
   CONFIG_IDLE_PREDICTION: false,
   CONFIG_LINUX: false,
   CONFIG_DEFERRABLE: false,
+  CONFIG_METRICS: false,
 };
 
 export interface Contents {
@@ -50,7 +55,7 @@ export interface Contents {
  */
 export function chooseContents(machine: Machine, wanted: readonly string[], hasSwitches: boolean): Contents {
   const { board, soc } = machine.setup;
-  const offered = entriesOf(soc.image).filter(({ part }) => part !== DEVICES || hasSwitches);
+  const offered = entriesFor(soc.image, machine.catalog).filter(({ part }) => part !== DEVICES || hasSwitches);
   const partNames = [...new Set(offered.map(({ part }) => part))];
   const policyNamed = (name: string) => machine.catalog.policies.findLast((policy) => policy.name === name);
   const known = [...partNames, ALL, ...machine.catalog.policies.map(({ name }) => name)];
@@ -68,6 +73,7 @@ export function chooseContents(machine: Machine, wanted: readonly string[], hasS
     CORE,
     ...(soc.requiredParts ?? []),
     DEVICES,
+    METRICS,
     hasDeepIdle && "qos",
     stopsCores(machine) && "hotplug",
     policies.length > 1 && "cpu-freq",
@@ -86,8 +92,14 @@ export function chooseContents(machine: Machine, wanted: readonly string[], hasS
       CONFIG_IDLE_PREDICTION: hasDeepIdle,
       CONFIG_LINUX: false,
       CONFIG_DEFERRABLE: policies.some(isDeferrable),
+      CONFIG_METRICS: parts.includes(METRICS),
     },
   };
+}
+
+/** An image has the calls of custom metrics only if a policy or a driver declares one. */
+function entriesFor(image: string, { metrics }: Catalog): Entry[] {
+  return entriesOf(image).filter(({ name }) => metrics !== undefined || !METRIC_CALLS.test(name));
 }
 
 /** A call that is there only for `run` to read counts as an inspect call, and so is left out of the C output. */
@@ -99,9 +111,9 @@ function includedEntry(entry: Entry, parts: readonly string[]): Entry[] {
   return isReadByRun ? [{ ...entry, part: INSPECT }] : [];
 }
 
-export function policyOnlyContents({ policy }: Machine): Contents {
+export function policyOnlyContents({ policy, catalog }: Machine): Contents {
   const config = { ...MINIMAL_CONFIG, CONFIG_DEFERRABLE: isDeferrable(policy) };
-  return { policies: [policy], parts: [], omittedParts: [], entries: entriesOf(POLICY_ONLY), config };
+  return { policies: [policy], parts: [], omittedParts: [], entries: entriesFor(POLICY_ONLY, catalog), config };
 }
 
 function isDeferrable({ cadence }: PolicyInfo): boolean {

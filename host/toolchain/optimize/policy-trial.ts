@@ -4,7 +4,7 @@ import type { Board, DomainDescription, TripDescription } from "../../board/boar
 import { InputError } from "../../common/diagnostic.js";
 import { formatTime } from "../../common/units.js";
 import type { Errno, PolicyOnlyEntries } from "../../firmware/abi.js";
-import { NO_HARDWARE, type PolicyInfo } from "../../firmware/catalog.js";
+import { type MetricInfo, NO_HARDWARE, type PolicyInfo } from "../../firmware/catalog.js";
 import { type Decision, NO_TEMPERATURE } from "../../firmware/decisions.js";
 import { errnoName, Firmware } from "../../firmware/firmware.js";
 import type { OptimizedImage } from "./optimize.js";
@@ -20,8 +20,10 @@ export interface WholeRun {
   readonly intervalUs: number;
   /** The clock when the policy started. */
   readonly bootHz: number;
+  /** The custom metrics of the policy alone, in the order of their indexes. */
+  readonly metrics: readonly MetricInfo[];
   readonly decisions: readonly Decision[];
-  /** The time of the workload's first action, which may change the policy or a tunable. Infinity if there is none. */
+  /** The time of the first action that may change the policy or a tunable. Infinity if there is none. */
   readonly firstActionUs: number;
 }
 
@@ -90,6 +92,7 @@ export function tryPolicy(
   let hasSameInputs = true;
   for (const tick of ticks) {
     if (needsTemperature) adapter.followTemperature(tick.millicelsius);
+    adapter.followMetrics(whole.metrics, tick);
     const choice = adapter.replay(tick);
     checkTimer(whole, entries.inspectNextTickUs(0) >>> 0);
     hasSameInputs &&= tick.timeUs < whole.firstActionUs && tick.responseHz === undefined && adapter.hasLimitsOf(tick);
@@ -126,6 +129,7 @@ function checkTimer({ policy, intervalUs }: WholeRun, nextTickUs: number): void 
 /** Calls the policy as templates/c/zephyr_policy.c does, and records each call. */
 class Adapter {
   private readonly lines: string[] = [];
+  private readonly publishedMetrics = new Map<string, number>();
   private nowUs = 0;
   private choice = 0;
   private millicelsius: number | undefined;
@@ -160,6 +164,17 @@ class Adapter {
   /** A decision records only the latest temperature, so the policy gets a reading only when the value changes. */
   followTemperature(millicelsius: number | undefined): void {
     if (millicelsius !== undefined && millicelsius !== this.millicelsius) this.read(millicelsius);
+  }
+
+  /** Publishes each metric whose value has changed, as the application would. */
+  followMetrics(declared: readonly MetricInfo[], { metrics }: Decision): void {
+    for (const [index, { name, initial }] of declared.entries()) {
+      const value = metrics?.[name] ?? initial;
+      if (value === (this.publishedMetrics.get(name) ?? initial)) continue;
+      this.entries.metricSet(index, value);
+      this.publishedMetrics.set(name, value);
+      this.lines.push(`metric ${index} ${value}`);
+    }
   }
 
   hasCarriedLoadOf({

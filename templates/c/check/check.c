@@ -2,7 +2,8 @@
  * {{banner}}
  * Plays Zephyr's cpu_freq to the adapter, from decisions.txt. That starts with "start TIME_US", has a line
  * "tick TIME_US LOAD_PPM HAS_IDLED CURRENT CHOICE" for each decision of the WASM's, a line
- * "temperature MILLICELSIUS POLL_MS IS_CRITICAL" for each reading that the WASM was given, and ends with "end".
+ * "temperature MILLICELSIUS POLL_MS IS_CRITICAL" for each reading that the WASM was given, a line
+ * "metric INDEX VALUE" for each change of a custom metric, and ends with "end".
  */
 #include <inttypes.h>
 #include <stdbool.h>
@@ -10,6 +11,7 @@
 #include <zephyr/cpu_freq/policy.h>
 #include <zephyr/kernel.h>
 
+#include "downclock.h"
 #include "zephyr_policy.h"
 
 #define CYCLES_A_TICK 1000000
@@ -98,7 +100,7 @@ static bool start(void)
 #endif
 }
 
-/* The next two read the rest of their line, and return whether the adapter did what the WASM did. */
+/* The next three read the rest of their line, and return whether the adapter did what the WASM did. */
 
 static bool check_tick(unsigned line)
 {
@@ -148,6 +150,19 @@ static bool check_temperature(unsigned line)
 	return scheduled_ms == poll_ms;
 }
 
+#if DOWNCLOCK_METRICS > 0
+static bool check_metric(unsigned line)
+{
+	int32_t metric, value;
+
+	if (scanf("%" SCNd32 " %" SCNd32, &metric, &value) != 2 || downclock_metric_set(metric, value) != 0) {
+		fprintf(stderr, "check/decisions.txt:%u: this is not a metric and a value in its range\n", line);
+		return false;
+	}
+	return true;
+}
+#endif
+
 int main(void)
 {
 	unsigned ticks = 0;
@@ -169,6 +184,12 @@ int main(void)
 			if (!check_temperature(line)) {
 				return 1;
 			}
+#if DOWNCLOCK_METRICS > 0
+		} else if (has_word && strcmp(word, "metric") == 0) {
+			if (!check_metric(line)) {
+				return 1;
+			}
+#endif
 		} else if (has_word && strcmp(word, "end") == 0 && ticks > 0) {
 			printf("the same as the WASM: %u choices\n", ticks);
 			return 0;
