@@ -21,5 +21,7 @@ export { IdleDriver } from "./pm/cpuidle";
 export { HotplugDriver } from "./pm/hotplug";
 export { ThermalDriver } from "./pm/thermal";
 export { registerSoc } from "./soc/boot";
+export * from "./soc/config";
+export { DeviceDriver, DeviceInfo } from "./soc/device_driver";
 export { Drivers } from "./soc/drivers";
 export { Soc } from "./soc/soc";

@@ -7,6 +7,7 @@ import * as calibrate from "./calibrate/calibrate.js";
 import type { CalibrateResult } from "./calibrate/result.js";
 import * as check from "./check/check.js";
 import type { CheckPathsResult, CheckResult } from "./check/result.js";
+import { InputError } from "./common/diagnostic.js";
 import * as compare from "./compare/compare.js";
 import * as port from "./port/port.js";
 import type { PortResult } from "./port/result.js";
@@ -42,6 +43,11 @@ export { listWorkloads, type WorkloadDescription } from "./run/workloads.js";
 export type { TimelineSlice } from "./signals/timeline.js";
 export type { TuneOptions, TuneResult } from "./tune/tune.js";
 
+function rejectSocsForLoadedBoard(board: boards.Board | string, socs: BoardOptions["socs"]): void {
+  if (typeof board === "string" || socs === undefined) return;
+  throw new InputError("a board that is loaded already has its SoC", "pass socs to loadBoard instead");
+}
+
 /** Reads a built-in board, or a devicetree file. Throws an InputError for one that cannot be used. */
 export function loadBoard(nameOrPath: string, options: BoardOptions = {}): boards.Board {
   return boards.loadBoard(SOCS, nameOrPath, options);
@@ -59,10 +65,11 @@ export function describeWorkload(nameOrPath: string): workloads.WorkloadDescript
 /** Boots the firmware on a board. Rejects with an InputError if an option or a file cannot be used. */
 export async function createSimulation(
   board: boards.Board | string,
-  options: SimulationOptions = {},
+  { socs, ...options }: SimulationOptions = {},
 ): Promise<simulation.Simulation> {
+  rejectSocsForLoadedBoard(board, socs);
   return simulation.createSimulation(
-    typeof board === "string" ? new simulation.UnopenedBoard(SOCS, board) : board,
+    typeof board === "string" ? new simulation.UnopenedBoard(SOCS, board, { socs }) : board,
     options,
   );
 }
@@ -70,9 +77,10 @@ export async function createSimulation(
 /** Runs each policy on each workload, and compares the runs with a lower bound on energy. */
 export async function comparePolicies(
   board: boards.Board | string,
-  options: compare.CompareOptions = {},
+  { socs, ...options }: compare.CompareOptions = {},
 ): Promise<compare.CompareResult> {
-  return compare.comparePolicies(typeof board === "string" ? loadBoard(board) : board, options);
+  rejectSocsForLoadedBoard(board, socs);
+  return compare.comparePolicies(typeof board === "string" ? loadBoard(board, { socs }) : board, options);
 }
 
 /** Finds the mistakes in a board's power description. Throws an InputError only if no devicetree can be read. */

@@ -76,6 +76,7 @@ function nodeBundle() {
     ...FOR_NODE,
     entryPoints: {
       index: "host/index.ts",
+      soc: "host/soc/index.ts",
       testing: "host/testing/index.ts",
       main: "host/cli/main.ts",
       "check-worker": "host/check/worker.ts",

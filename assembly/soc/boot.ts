@@ -55,7 +55,7 @@ function startSubsystems(board: BoardRecord, drivers: Drivers): Errno {
 }
 
 /** Hides the type of a SoC's configuration, because a global variable cannot be generic. */
-abstract class Registration {
+export abstract class Registration {
   abstract boot(board: BoardRecord): Errno;
 }
 
@@ -75,6 +75,13 @@ let registration: Registration | null = null;
 export function registerSoc<Config>(soc: Soc<Config>): void {
   registration = new RegistrationOf<Config>(soc);
   setTunableSource(soc);
+}
+
+/** Makes `next` boot in place of the registered SoC, which it returns. */
+export function replaceRegistration(next: Registration): Registration | null {
+  const previous = registration;
+  registration = next;
+  return previous;
 }
 
 export function bootRegisteredSoc(board: BoardRecord): Errno {

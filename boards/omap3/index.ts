@@ -1,3 +1,4 @@
+import type { Reader } from "../../host/board/read/reader.js";
 import { defineSoc, type Soc } from "../../host/soc/index.js";
 import { Chip as Variant } from "./abi.js";
 import { CHIP_3430, CHIP_3630, type Chip } from "./chips.js";
@@ -29,7 +30,7 @@ function omap3({ chip, variant, compatible, pmFile, boards }: Family): Soc<OmapD
     variant: () => variant,
     config: bootRecordOf(variant),
     requiredParts: ["omap3", "qos"],
-    configure: (board, reader) =>
+    configure: (board, reader: Reader) =>
       configureBoard(chip, { ...board, qualifiedPoints: readQualifiedPoints(reader) }, readOmap(reader, pmFile)),
     devices: () => omap3Devices(chip),
     power: (board) => powerModelOf(chip, board),

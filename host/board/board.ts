@@ -3,6 +3,19 @@ import type { Rejection } from "./bins/parts.js";
 import type { IdleHierarchy } from "./idle-hierarchy.js";
 import type { OsRequest } from "./os-choice.js";
 
+/** A device whose driver is compiled into the firmware. */
+export interface DriverDevice {
+  /** The name that commands use. */
+  readonly name: string;
+  /** The path of the driver's source. */
+  readonly file: string;
+  readonly base: number;
+  readonly interrupt: number | undefined;
+  /** The values for the driver's fields. */
+  readonly fields: Readonly<Record<string, number | boolean>>;
+  readonly origin: Origin;
+}
+
 /** The figures that come from a fit to readings. A measurement of the same p-state takes precedence. */
 export interface FittedPower {
   readonly fittedMicrowatts?: number | undefined;
@@ -204,6 +217,8 @@ export interface Board<Config = unknown> {
   /** The voltage at which the user measured currents. With it, a result also gives the mean current. */
   readonly supplyMicrovolts: number | undefined;
   readonly externalDevices?: readonly ExternalDeviceDescription[] | undefined;
+  /** The devices that the devicetree enables, and that have a user's driver. */
+  readonly driverDevices?: readonly DriverDevice[] | undefined;
   /** The power of whatever else is always on. */
   readonly constantMicrowatts?: number | undefined;
   /** The share of the supply's input that reaches the loads. Undefined if the board states none. */

@@ -31,6 +31,8 @@ export interface BoardOptions {
   readonly bin?: string | undefined;
   /** Which tree to read, counted from 1, where the file holds several DTBs. */
   readonly tree?: number | string | undefined;
+  /** TypeScript files that define a SoC or add devices to one, as with `--soc`. */
+  readonly socs?: readonly (string | URL)[] | undefined;
 }
 
 /** A board, and the SoC that has accepted it. */
@@ -64,6 +66,7 @@ function checkDisabledIdleStates({ cpus, disabledIdleStates = [] }: Board): void
 function checkDeviceNames(board: Board, { extension }: Soc): void {
   if (!board.externalDevices?.length) return;
   const taken = [
+    ...(board.driverDevices ?? []).map(({ name }) => name),
     ...(extension?.devices?.names(board) ?? []),
     ...(extension?.why?.powerDomains(board) ?? []),
     ...(board.idleHierarchy?.domains ?? []).map(({ name }) => name),
@@ -158,21 +161,23 @@ export class BoardLoader {
       if (translation) translations.set(named, translation);
     }
     const readAsl = isAslPath(nameOrPath) ? socs.find((soc) => soc.readAsl)?.readAsl : undefined;
+    const ownDirs = [...socs.flatMap(({ devicetreeDirs = [] }) => devicetreeDirs), joinPath(packageRoot, "devicetree")];
     const tree = (readAsl ?? readDevicetree)(path, {
       ...options,
       files: remembered,
       translations,
-      includeDirs: [...includeDirs, joinPath(packageRoot, "devicetree")],
+      includeDirs: [...includeDirs, ...ownDirs],
     });
     this.bindings ??= loadOwnBindings(files, packageRoot);
     let base = knownBase;
+    const soc = findSoc(socs, tree.root.compatible);
     const source: BoardSource = {
       name: stemOf(nameOrPath),
       tree,
       bindings: this.bindings,
-      soc: findSoc(socs, tree.root.compatible),
+      soc,
       socs,
-      readOwn: (own) => readDevicetree(joinPath(packageRoot, `devicetree/${own}`), { files }),
+      readOwn: (own) => readDevicetree(this.pathOfOwnFile(soc, own), { files, includeDirs: ownDirs }),
       withoutOverlays: () => {
         if (overlays.length === 0) return source;
         base ??= unlessRejected(() => this.readWith(nameOrPath, path, { ...options, overlays: [] }, known)) ?? source;
@@ -191,6 +196,16 @@ export class BoardLoader {
       },
     };
     return source;
+  }
+
+  private pathOfOwnFile({ devicetreeDirs = [], userCode }: Soc, name: string): string {
+    const folders = [...devicetreeDirs, joinPath(this.packageRoot, "devicetree")];
+    const path = folders.map((folder) => joinPath(folder, name)).find((candidate) => this.files.read(candidate));
+    if (path !== undefined) return path;
+    const remedy = "put the file in the folder that the SoC's `devicetree` names";
+    throw new InputError(`the SoC's table ${name} does not exist`, remedy, {
+      place: userCode?.[0]?.placeOfMember("defaultTable"),
+    });
   }
 
   private pathOf(nameOrPath: string): string {

@@ -1,6 +1,8 @@
 // Looks things up in the list of known SoCs, which the entry points pass down.
 
+import { InputError } from "../common/diagnostic.js";
 import type { Soc } from "../soc/soc.js";
+import type { BoardSource } from "./read/reader.js";
 
 /** Returns the SoC that a board's root `compatible` names first, or else the fallback SoC. */
 export function findSoc(socs: readonly Soc[], compatible: readonly string[]): Soc {
@@ -13,4 +15,16 @@ export function findSoc(socs: readonly Soc[], compatible: readonly string[]): So
 /** Returns the built-in boards by name, each with the path of its file in the package. */
 export function builtInBoards(socs: readonly Soc[]): ReadonlyMap<string, string> {
   return new Map(socs.flatMap(({ boards = {} }) => Object.entries(boards)));
+}
+
+/** A user who passes a SoC does not want the board to fall back on the generic one because of a misspelt `compatible`. */
+export function rejectUnmatchedBoard({ name, soc, socs, tree: { root } }: BoardSource): void {
+  const offered = socs.flatMap(({ userCode, compatible }) => (userCode ? compatible : []));
+  if (offered.length === 0 || soc.userCode || soc.compatible.some((one) => root.compatible.includes(one))) return;
+  const choices = offered.map((one) => `"${one}"`).join(" or ");
+  throw new InputError(
+    `the compatible of ${name} names none of the SoCs of --soc`,
+    `add ${choices} to the root's compatible, or leave out --soc to run on the ${soc.name} SoC`,
+    { place: root.property("compatible")?.valuePlace ?? root.place },
+  );
 }

@@ -5,6 +5,7 @@ import type { BoardOptions } from "../board/open.js";
 import { builtInBoards } from "../board/socs.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { withForwardSlashes } from "../node/files.js";
+import { loadSocs, socPathsOf } from "../node/load-socs.js";
 import { MAX_THREADS } from "../node/worker-pool.js";
 import { BOARD_OPTIONS } from "../run/boards.js";
 import { rejectUnknownOptions, wholeNumber } from "../run/options.js";
@@ -47,7 +48,7 @@ export function checkBoard(socs: readonly Soc[], nameOrPath: string, options: Ch
   const file = withForwardSlashes(nameOrPath);
   const merger = new ReportMerger();
   try {
-    merger.add(file, reportBoard(socs, file, reportOptionsOf(options)));
+    merger.add(file, reportBoard(loadSocs(socs, options.socs), file, reportOptionsOf(options)));
   } finally {
     fileCache.clear();
   }
@@ -67,6 +68,8 @@ export async function checkPaths(
   rejectUnknownOptions(options, { ...CHECK_OPTIONS, jobs: true, onProgress: true });
   const reportOptions = reportOptionsOf(options);
   const jobs = wholeNumber("jobs", options.jobs, 1, MAX_THREADS) ?? availableParallelism();
+  // This comes first so that a mistake in a SoC file is reported once, and not for each board.
+  const allSocs = loadSocs(socs, options.socs);
   const boards = findBoards([paths].flat(), builtInBoards(socs));
   if (boards.length === 0) throw new InputError("there is no path to check", "pass a board, or a folder of boards");
   const files = boards.flatMap(({ file, rejection }) => (rejection ? [] : file));
@@ -76,7 +79,7 @@ export async function checkPaths(
   const reports =
     files.length > MAX_BOARDS_WITHOUT_THREADS
       ? reportOnThreads(files, reportOptions, jobs)
-      : reportOnThisThread(socs, files, reportOptions);
+      : reportOnThisThread(allSocs, files, reportOptions);
   const merger = new ReportMerger();
   let checked = 0;
   const add = (file: string, report: BoardReport): void => {
@@ -90,8 +93,8 @@ export async function checkPaths(
   return merger.result(options.strict === true);
 }
 
-function reportOptionsOf({ overlays, includeDirs, defines, bin, tree, ignore }: CheckOptions): ReportOptions {
-  return { overlays, includeDirs, defines, bin, tree, ignored: parseIgnored(ignore) };
+function reportOptionsOf({ overlays, includeDirs, defines, bin, tree, socs, ignore }: CheckOptions): ReportOptions {
+  return { overlays, includeDirs, defines, bin, tree, socs: socPathsOf(socs), ignored: parseIgnored(ignore) };
 }
 
 function reportOnThisThread(socs: readonly Soc[], files: readonly string[], options: ReportOptions): BoardReport[] {

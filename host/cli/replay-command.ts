@@ -11,7 +11,7 @@ import type { Soc } from "../soc/soc.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
 import type { BootFlags } from "./boot-flags.js";
 
-const BOOT_OPTIONS = ["overlay", "I", "D", "tree", "bin", "os", "tick", "policy", "set", "bootargs"] as const;
+const BOOT_OPTIONS = ["soc", "overlay", "I", "D", "tree", "bin", "os", "tick", "policy", "set", "bootargs"] as const;
 
 /** A macro such as NOMINAL_PERF=300, which a replay needs. Other values may be serial numbers or keys. */
 const NUMERIC_MACRO = /^\w+=\d{1,10}$/;
@@ -40,9 +40,10 @@ export function shareableReplayCommand(socs: readonly Soc[], board: string, flag
     return isAsTyped || isInside(file, folder) ? shareableRelativePath(folder, file) : undefined;
   };
   const shorten = (file: string): string => pathTo(file) ?? basename(file);
-  const { overlay, I, D, policy, bootargs } = flags;
+  const { soc, overlay, I, D, policy, bootargs } = flags;
   const shareable = {
     ...flags,
+    soc: soc?.map(shorten),
     overlay: overlay?.map(shorten),
     I: I?.map((includeDir) => pathTo(includeDir) ?? LEFT_OUT),
     D: D?.map((definition) => (NUMERIC_MACRO.test(definition) ? definition : withoutMacroValue(definition))),

@@ -33,6 +33,7 @@ export interface BoardFlags {
   readonly overlay?: string[];
   readonly bin?: string;
   readonly tree?: string;
+  readonly soc?: string[];
 }
 
 export function withBoardFlags(command: Command): Command {
@@ -43,6 +44,7 @@ export function withBoardFlags(command: Command): Command {
 export function withSourceFlags(command: Command): Command {
   return command
     .optionsGroup("Board:")
+    .option("--soc <FILE>", "load your own SoC or device from a .ts file (repeatable)", collect)
     .option("--overlay <FILE>", "apply a devicetree overlay (repeatable)", collect)
     .option("-I <DIR>", "search DIR for includes (repeatable)", collect)
     .option("-D <NAME=VALUE>", "define a macro (repeatable)", collect)
@@ -51,8 +53,8 @@ export function withSourceFlags(command: Command): Command {
 
 export function boardOptions(flags: BoardFlags): BoardOptions {
   const defines = (flags.D ?? []).map((text) => (text.includes("=") ? splitAssignment("D", text) : [text, "1"]));
-  const { overlay: overlays, I: includeDirs, bin, tree } = flags;
-  return { overlays, includeDirs, defines: Object.fromEntries(defines), bin, tree };
+  const { overlay: overlays, I: includeDirs, bin, tree, soc: socs } = flags;
+  return { overlays, includeDirs, defines: Object.fromEntries(defines), bin, tree, socs };
 }
 
 export function splitAssignment(option: string, text: string): [string, string] {

@@ -66,3 +66,9 @@ export function missingFile(files: Files, path: string, noun: string, builtIn: r
 export function stemOf(path: string): string {
   return nameOf(path).replace(/\.[^.]+$/, "");
 }
+
+/** The path that a file URL names. Node's own conversion is not available in a browser. */
+export function pathOfUrl({ host, pathname }: URL): string {
+  const path = decodeURIComponent(pathname).replace(/^\/(?=[A-Za-z]:)/, "");
+  return host ? `//${host}${path}` : path;
+}

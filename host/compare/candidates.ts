@@ -9,6 +9,7 @@ import type { LoadedBoard } from "../run/boards.js";
 import { type Tunables, toSettings } from "../run/options.js";
 import { imageFor, toPolicyName, withNameInImage } from "../run/policies.js";
 import { PolicySettings } from "../run/policy-settings.js";
+import { firmwareOf } from "../soc/firmware.js";
 import { BASELINE_POLICY } from "./comparison.js";
 
 /** A longer table is no longer read, and `tune` is the better tool. */
@@ -30,7 +31,7 @@ export async function candidatesFor(
   policies: readonly (string | URL)[],
   set: Tunables,
 ): Promise<Candidate[]> {
-  const builtIn = (await imageFor(soc.image, [])).catalog().policies.map(({ name }) => name);
+  const builtIn = (await imageFor(firmwareOf({ board, soc }), [])).catalog().policies.map(({ name }) => name);
   const isBoardPolicyAFile = board.policy !== undefined && withNameInImage(board.policy).name !== board.policy.name;
   const requested =
     policies.length > 0 ? [BASELINE_POLICY, ...policies] : [...builtIn, ...(isBoardPolicyAFile ? [undefined] : [])];
@@ -40,7 +41,7 @@ export async function candidatesFor(
   const policySettings = new PolicySettings(set);
   for (const policy of requested) {
     const requestedName = policy === undefined ? (board.policy as NameWithOrigin) : toPolicyName(policy);
-    const image = await imageFor(soc.image, [requestedName]);
+    const image = await imageFor(firmwareOf({ board, soc }), [requestedName]);
     const catalog = image.catalog();
     const info = findPolicy(catalog, withNameInImage(requestedName));
     const { name, upstream } = info;

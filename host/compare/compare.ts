@@ -10,6 +10,7 @@ import { type BootOptions, bootMachine, planOf } from "../run/boot.js";
 import { given, named, rejectUnknownOptions, type SimulationOptions, toOsRequest } from "../run/options.js";
 import { imageFor, metricsOf, withNameInImage } from "../run/policies.js";
 import { workloadOf } from "../run/workloads.js";
+import { firmwareOf } from "../soc/firmware.js";
 import type { Plan } from "../workloads/workload.js";
 import { type Assumption, assumptionsOf, PUNCTUAL_START_UP, withLeakage } from "./assumptions.js";
 import { type Candidate, candidatesFor } from "./candidates.js";
@@ -62,6 +63,8 @@ export const STUDY_OPTIONS: Record<keyof StudyOptions, true> = {
 
 /** The options of `downclock compare`. A value in `set` may list several, like "10ms,50ms". */
 export interface CompareOptions extends StudyOptions, Pick<SimulationOptions, "workload"> {
+  /** As in `loadBoard`, for a board that is given by its name or path. */
+  readonly socs?: readonly (string | URL)[] | undefined;
   /** Several workloads, in place of `workload`. */
   readonly workloads?: readonly NonNullable<SimulationOptions["workload"]>[] | undefined;
   /** Policy names or files. Default: all built-in policies and the board's own. `performance` always runs. */
@@ -133,7 +136,7 @@ async function osOfBoardPolicy(
   plan: Plan,
   options: StudyOptions,
 ): Promise<OperatingSystem> {
-  const image = await imageFor(soc.image, [board.policy ?? []].flat());
+  const image = await imageFor(firmwareOf({ board, soc }), [board.policy ?? []].flat());
   const bootargs = options.bootargs === undefined ? undefined : named("bootargs", options.bootargs);
   const policy = defaultPolicyOf(board, bootargs);
   return osOfRun({

@@ -1,12 +1,20 @@
 import { aligned } from "../common/text.js";
-import { checkCanEnable, deviceNamesOf, requireDevice } from "../machine/devices.js";
+import {
+  checkCanEnable,
+  deviceNamesOf,
+  findDriver,
+  isDriverEnabled,
+  requireDevice,
+  switchDriverDevice,
+} from "../machine/devices.js";
 import type { Machine } from "../machine/machine.js";
 import { type Command, completeArgument } from "./command.js";
 
 /** Checks the name at once, and returns the function that switches the device. */
 function switcherOf(machine: Machine, name: string, change: "enable" | "idle"): () => void {
   requireDevice(machine.setup, name);
-  const { externalDevices } = machine;
+  const { externalDevices, firmware } = machine;
+  if (findDriver(firmware.board, name) !== undefined) return () => switchDriverDevice(firmware, name, change);
   const device = externalDevices.find(name);
   if (device === undefined) return () => machine.setup.soc.extension?.devices?.change(machine, name, change);
   if (change === "enable") checkCanEnable(machine.setup.board, name);
@@ -33,8 +41,14 @@ export const DEVICE_COMMANDS: readonly Command[] = [
     parse:
       (_, { machine, board }) =>
       () => {
+        const ofSoc = machine.setup.soc.extension?.devices?.list(machine) ?? [];
         const rows = [
-          ...(machine.setup.soc.extension?.devices?.list(machine) ?? []),
+          ...ofSoc,
+          ...(board.driverDevices ?? []).flatMap(({ name }, driver) =>
+            ofSoc.some(([listed]) => listed === name)
+              ? []
+              : [[name, "-", isDriverEnabled(machine.firmware, driver) ? "enabled" : "idle"]],
+          ),
           ...(board.externalDevices ?? []).map(({ name }, device) => [
             name,
             "external",

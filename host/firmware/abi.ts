@@ -239,6 +239,16 @@ export interface DevicesEntries {
   deviceIdle(device: number): Errno;
 }
 
+export interface DriversEntries {
+  /** Calls the driver's `enable`. Returns EINVAL if there is no such device, or if it is enabled already. */
+  driverEnable(driver: number): Errno;
+  /** Calls the driver's `idle`. Returns EINVAL unless the device is enabled. */
+  driverIdle(driver: number): Errno;
+  inspectDriverEnabled(driver: number): number;
+}
+
+export const DRIVERS_PART: Part<DriversEntries> = { name: "drivers", marker: "driverEnable" };
+
 export interface HotplugEntries {
   /** Grants or revokes the permission. A request that is already active stays active until it expires. */
   permitBurst(caller: number, isPermitted: number): Errno;

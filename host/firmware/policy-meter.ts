@@ -7,7 +7,10 @@ import type { SourceLine } from "./source-lines.js";
 /** A call into a policy that executes more instructions than this is treated as an endless loop. */
 export const MAX_INSTRUCTIONS = 10_000_000;
 
-/** Why a policy was stopped. Built images store these numbers, and use the last three in place of a trap. */
+/** The same limit for any call into firmware with a user's driver. A loop that polls breaks `bounded-wait` sooner. */
+export const MAX_LOOP_ITERATIONS = 50_000_000;
+
+/** Why a user's code was stopped. Built images store these numbers, and use 3 to 5 in place of a trap. */
 export const Halt = {
   none: 0,
   endlessLoop: 1,
@@ -15,6 +18,7 @@ export const Halt = {
   dividedByZero: 3,
   divisionOverflowed: 4,
   reachedUnreachable: 5,
+  endlessDriverLoop: 6,
 } as const;
 
 /** The globals that a built image with a user's policy exports: host/toolchain/optimize/guards.ts. */
@@ -74,6 +78,9 @@ export function explainFault(error: Error, entries: object | undefined): Fault {
   // Before there is an instance, only the meter can have made such a trap.
   if (halt === Halt.endlessLoop || (!entries && error.message === "unreachable")) {
     return { cause: `no answer after ${MAX_INSTRUCTIONS} instructions`, remedy: "make sure that this loop ends" };
+  }
+  if (halt === Halt.endlessDriverLoop) {
+    return { cause: `a loop has not ended after ${MAX_LOOP_ITERATIONS} iterations`, remedy: "make sure that it ends" };
   }
   if (halt === Halt.allocated) {
     return {

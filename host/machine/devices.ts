@@ -2,16 +2,20 @@ import type { Board, ExternalDeviceDescription } from "../board/board.js";
 import type { BoardOnSoc } from "../board/open.js";
 import { InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
+import { DRIVERS_PART } from "../firmware/abi.js";
+import { getPart } from "../firmware/part.js";
 import type { ExternalDevice } from "../sim/external-device.js";
-import type { FirmwareAccess } from "./firmware-access.js";
+import type { ErrnoMessages, FirmwareAccess } from "./firmware-access.js";
+import type { DeviceSwitch } from "./shared-device.js";
 
 const ADD_A_DEVICE =
   'describe it in an overlay, as in / { radio { compatible = "downclock,device"; power-microwatt = <40000>; }; };';
 
-/** The names of the board's external devices, and then of the SoC's own. */
+/** The names of the board's external devices, of those with a user's driver, and then of the SoC's own. */
 export function deviceNamesOf({ board, soc }: BoardOnSoc): string[] {
   const external = (board.externalDevices ?? []).map(({ name }) => name);
-  return [...external, ...(soc.extension?.devices?.names(board) ?? [])];
+  const withDrivers = (board.driverDevices ?? []).map(({ name }) => name);
+  return [...new Set([...external, ...withDrivers, ...(soc.extension?.devices?.names(board) ?? [])])];
 }
 
 /** Throws unless `name` is a device of the board or of its SoC. */
@@ -72,4 +76,28 @@ export class ExternalDeviceControl {
   private descriptionOf(device: number): ExternalDeviceDescription {
     return (this.devices[device] as ExternalDevice).description;
   }
+}
+
+/** The index of the device among those with a user's driver, or undefined if it has none. */
+export function findDriver({ driverDevices = [] }: Board, name: string): number | undefined {
+  const index = driverDevices.findIndex((device) => device.name === name);
+  return index < 0 ? undefined : index;
+}
+
+/** Calls the `enable` or `idle` of a user's driver. A device that a task holds stays enabled until it is released. */
+export function switchDriverDevice(firmware: FirmwareAccess, name: string, change: DeviceSwitch): void {
+  const driver = findDriver(firmware.board, name) ?? 0;
+  const wasEnabled = isDriverEnabled(firmware, driver);
+  const messages: ErrnoMessages = {
+    EINVAL: wasEnabled
+      ? [`${name} is enabled already`, "idle it first"]
+      : [`${name} is not enabled`, "enable it first"],
+  };
+  // The driver's own methods may return EINVAL too.
+  const isRepeated = wasEnabled === (change === "enable");
+  firmware.callOrThrow((_, holds) => holds.device(name).switchByCommand(change), isRepeated ? messages : {});
+}
+
+export function isDriverEnabled(firmware: FirmwareAccess, driver: number): boolean {
+  return firmware.inspect((entries) => getPart(entries, DRIVERS_PART).inspectDriverEnabled(driver)) !== 0;
 }

@@ -2,11 +2,12 @@ import type { Board } from "../board/board.js";
 import type { BoardOnSoc } from "../board/open.js";
 import { InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import { sum } from "../common/sum.js";
-import type { Entries } from "../firmware/abi.js";
+import { DRIVERS_PART, type Entries } from "../firmware/abi.js";
 import { errnoName } from "../firmware/firmware.js";
+import { getPart } from "../firmware/part.js";
 import type { Resource } from "../sim/os/holder.js";
 import type { Hold, TaskPlan } from "../workloads/workload.js";
-import { checkCanEnable, requireDevice } from "./devices.js";
+import { checkCanEnable, findDriver, requireDevice } from "./devices.js";
 import { POOL_IS_FULL } from "./qos.js";
 import { findQosTarget, parseQosValue } from "./qos-targets.js";
 import { type DeviceSwitch, SharedDevice } from "./shared-device.js";
@@ -85,6 +86,11 @@ export class Holds {
 
   private switchDevice(entries: Entries, name: string, change: DeviceSwitch): number {
     const { board, soc } = this.opened;
+    const driver = findDriver(board, name);
+    if (driver !== undefined) {
+      const drivers = getPart(entries, DRIVERS_PART);
+      return change === "enable" ? drivers.driverEnable(driver) : drivers.driverIdle(driver);
+    }
     const index = (board.externalDevices ?? []).findIndex((device) => device.name === name);
     if (index < 0) return soc.extension?.devices?.call(entries, board, name, change) ?? 0;
     return change === "enable" ? entries.deviceEnable(index) : entries.deviceIdle(index);

@@ -3,6 +3,7 @@ import { type Measurements, measure } from "../result/measure.js";
 import type { ViolationReport } from "../result/result.js";
 import type { JobSpan } from "../sim/os/task.js";
 import type { Alarm } from "../sim/time.js";
+import { blameUserCode } from "../soc/user/code.js";
 import { ActionQueue, type TimedAction } from "./action-queue.js";
 import { type Journal, type ReplaySetup, replayForStackTrace } from "./journal.js";
 import type { System } from "./system.js";
@@ -28,6 +29,8 @@ export class Runner {
   private areMeasurementsFinal = false;
   private reachedNs = 0;
   private firstViolation: ViolationReport | undefined;
+  /** A user's model that has thrown has left the firmware in the middle of a call, so the board cannot go on. */
+  private modelError: unknown;
 
   constructor(
     private readonly system: System,
@@ -180,9 +183,12 @@ export class Runner {
   }
 
   private catchViolation<Outcome>(action: () => Outcome): Outcome | undefined {
+    if (this.modelError) throw this.modelError;
     try {
       return action();
-    } catch (error) {
+    } catch (thrown) {
+      const error = blameUserCode(this.setup.soc.userCode, thrown);
+      if (error !== thrown) this.modelError = error;
       if (!isBoardFailure(error)) throw error;
       this.readCounters(true);
       const isJournalWhole = this.appliedCount === this.journal.length;

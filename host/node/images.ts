@@ -10,6 +10,9 @@ import { packageRoot } from "./package.js";
 export const TEST_KIT = "testkit";
 export const POLICY_ONLY = "policy_only";
 
+/** No image has this name. Its ABI has every part that firmware with a user's SoC or driver can export. */
+export const CUSTOM = "custom";
+
 const loaded = new Map<string, Image>();
 
 /** Loads an image that the package ships. `name` is a SoC's `image`, or TEST_KIT. */

@@ -2,12 +2,13 @@ import { describeRejection } from "../board/bins/parts.js";
 import { BoardLoader, type BoardOnSoc, type BoardOptions, openBoard } from "../board/open.js";
 import { exampleTable } from "../board/read/fixed-clock.js";
 import { type BoardSource, Reader } from "../board/read/reader.js";
-import { builtInBoards } from "../board/socs.js";
+import { builtInBoards, rejectUnmatchedBoard } from "../board/socs.js";
 import type { TableChoice } from "../board/tables.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { memoize } from "../common/memoize.js";
 import type { Devicetree, ReadOptions } from "../devicetree/index.js";
 import { diskFiles, withForwardSlashes } from "../node/files.js";
+import { loadSocs } from "../node/load-socs.js";
 import { packageRoot } from "../node/package.js";
 import type { Soc } from "../soc/soc.js";
 import { rejectUnknownOptions } from "./options.js";
@@ -50,15 +51,21 @@ export const BOARD_OPTIONS: Record<keyof BoardOptions, true> = {
   defines: true,
   bin: true,
   tree: true,
+  socs: true,
 };
 
 export function readBoard(socs: readonly Soc[], nameOrPath: string, options: BoardOptions): BoardSource {
-  return loaderFor(socs).read(withForwardSlashes(nameOrPath), readOptionsOf(options));
+  const source = loaderFor(loadSocs(socs, options.socs)).read(withForwardSlashes(nameOrPath), readOptionsOf(options));
+  rejectUnmatchedBoard(source);
+  return source;
 }
 
 /** Reads a board or an overlay. With `strict`, it rejects what dtc rejects. */
 export function readTree(socs: readonly Soc[], nameOrPath: string, options: BoardOptions, strict: boolean): Devicetree {
-  return loaderFor(socs).readAnyTree(withForwardSlashes(nameOrPath), { ...readOptionsOf(options), strict }).tree;
+  return loaderFor(loadSocs(socs, options.socs)).readAnyTree(withForwardSlashes(nameOrPath), {
+    ...readOptionsOf(options),
+    strict,
+  }).tree;
 }
 
 export function readOptionsOf({ overlays, includeDirs, defines, tree }: BoardOptions): Omit<ReadOptions, "files"> {

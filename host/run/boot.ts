@@ -2,6 +2,7 @@ import { parseBattery } from "../board/battery.js";
 import { defaultPolicyOf } from "../board/bootargs/parameters.js";
 import { parseActions } from "../console/console.js";
 import { Machine, type MachineSetup, osOfRun } from "../machine/machine.js";
+import { firmwareOf } from "../soc/firmware.js";
 import { MAX_SEED } from "../workloads/faults.js";
 import { parseDuration } from "../workloads/limits.js";
 import type { Plan, Workload } from "../workloads/workload.js";
@@ -57,7 +58,7 @@ export async function bootMachine(opened: LoadedBoard, workload: Workload, optio
   // The board's policy is compiled in even when another policy runs, because the board may set its tunables.
   const policies = [board.policy ?? [], (options.otherPolicies ?? []).map(toPolicyName), policy ?? []].flat();
   const built = builtImage && setUpBuiltImage(loaded, planned, builtImage, options);
-  const image = built?.image ?? (await imageFor(soc.image, policies));
+  const image = built?.image ?? (await imageFor(firmwareOf({ board, soc }), policies));
   const requestedOs = built?.requestedOs ?? toOsRequest(options);
   const bootChoice = { policy: built?.policy ?? (policy && withNameInImage(policy)), bootargs: commandLine };
   const os = osOfRun({ board, image, plan: planned, requestedOs, ...bootChoice });

@@ -15,6 +15,7 @@ import type { SourceLine } from "../firmware/source-lines.js";
 import { type BootChoice, buildBootTable } from "../machine/boot-table.js";
 import { diskFiles, pathOf } from "../node/files.js";
 import { packageVersion } from "../node/package.js";
+import { driverSettingsOf, type FirmwareSource, firmwareOf } from "../soc/firmware.js";
 import { entriesOf } from "../toolchain/entries.js";
 import { type Manifest, readImage } from "../toolchain/manifest.js";
 import { type PolicyFile, policyNameOf } from "../toolchain/policy-file.js";
@@ -106,7 +107,7 @@ export function builtSetup(
   const linker: Linker = {
     imports: watcher?.imports?.bind(watcher),
     entries: (exports) => ({
-      ...missingCallStubs(opened.soc.image),
+      ...missingCallStubs(firmwareOf(opened)),
       inspectCpuoff: (index: number) => buildConfig.cpuoff[index],
       // An image of the first release has no such call.
       inspectSampleField: () => NO_SAMPLE_FIELD,
@@ -146,7 +147,7 @@ export function builtBootTable(opened: BoardOnSoc, buildConfig: BuildConfig): Ui
 
 export function hardwareOf({ board, soc }: BoardOnSoc): number {
   const domains = board.domains.map(({ cpus, pstates }) => [cpus, pstates.map(({ hz }) => hz)]);
-  return checksumOf(Buffer.from(JSON.stringify([soc.image, soc.variant(board), domains])));
+  return checksumOf(Buffer.from(JSON.stringify([soc.image, soc.variant(board), domains, ...driverSettingsOf(board)])));
 }
 
 /** The workload's tasks, plus one per CPU for the console's `load`, as in Machine. */
@@ -175,7 +176,7 @@ function boardFor(board: Board, { catalog }: BuildConfig): Board {
   return { ...board, settings: board.settings.filter(({ policy }) => owners.includes(policy?.name)) };
 }
 
-function missingCallStubs(image: string): object {
+function missingCallStubs(image: FirmwareSource): object {
   const missingCall = (name: string, part: string) => (): never => {
     throw new InputError(`this needs the call ${name}, which the image was built without`, `build it --with ${part}`);
   };

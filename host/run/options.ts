@@ -17,6 +17,8 @@ export type Tunables = Readonly<Record<string, string | number>>;
 
 /** The options of `downclock run`. Times are text with a unit, like "250ms". */
 export interface SimulationOptions extends Observers {
+  /** As in `loadBoard`, for a board that is given by its name or path. */
+  readonly socs?: readonly (string | URL)[] | undefined;
   /** A built-in name, a file, or the contents of a workload file as an object. Default: video. */
   readonly workload?: string | URL | Readonly<Record<string, unknown>> | undefined;
   /** A built-in name, or an AssemblyScript file. Default: the board's policy. */
@@ -56,6 +58,7 @@ export interface SimulationOptions extends Observers {
 export type FitSettings = Pick<SimulationOptions, "scale" | "slack" | "cpuMap" | "startFreq" | "stallShare">;
 
 const SIMULATION_OPTIONS: Record<keyof SimulationOptions, true> = {
+  socs: true,
   workload: true,
   policy: true,
   otherPolicies: true,

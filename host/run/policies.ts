@@ -5,6 +5,7 @@ import type { Catalog, MetricInfo, PolicyInfo, TunableInfo, TunableUnit } from "
 import type { Image } from "../firmware/image.js";
 import { findPolicy } from "../firmware/tunables.js";
 import { prebuiltImage, TEST_KIT } from "../node/images.js";
+import { type FirmwareSource, firmwareOf } from "../soc/firmware.js";
 import { isPolicyPath, openPolicyFile, type PolicyFile, policyNameOf, policyPathOf } from "../toolchain/policy-file.js";
 
 export interface TunableDescription {
@@ -72,10 +73,10 @@ export function withNameInImage({ name, origin }: NameWithOrigin): NameWithOrigi
   return { name: policyNameOf(name), origin };
 }
 
-/** The prebuilt image, unless some of `policies` are files. */
-export async function imageFor(image: string, policies: readonly NameWithOrigin[]): Promise<Image> {
+/** The prebuilt image, unless the firmware has a user's drivers or some of `policies` are files. */
+export async function imageFor(image: FirmwareSource, policies: readonly NameWithOrigin[]): Promise<Image> {
   const files = policyFilesOf(policies);
-  if (files.length === 0) return prebuiltImage(image);
+  if (files.length === 0 && typeof image === "string") return prebuiltImage(image);
   const { imageWithPolicies } = await import("../toolchain/policy-image.js");
   return imageWithPolicies(image, files);
 }
@@ -87,7 +88,7 @@ export async function metricsOf(
 ): Promise<MetricInfo[]> {
   const metrics: MetricInfo[] = [];
   for (const policy of policies.filter(isPolicyPath)) {
-    const image = await imageFor(soc.image, [board.policy ?? [], toPolicyName(policy)].flat());
+    const image = await imageFor(firmwareOf({ board, soc }), [board.policy ?? [], toPolicyName(policy)].flat());
     metrics.push(...(image.catalog().metrics ?? []));
   }
   return metrics;

@@ -6,10 +6,10 @@ import type { Fields, RecordSchema } from "../board/records.js";
 export type { Fields };
 
 export interface BootRecord<Config = unknown> {
-  /** `npm run generate` makes an AssemblyScript class of this schema, and of each schema nested in it. */
+  /** The firmware gets a class for this schema, which a user's SoC imports as `SocConfig`, and for each one in it. */
   readonly schema: RecordSchema;
-  /** The file that gets those classes, as a path under assembly/. */
-  readonly classFile: string;
+  /** Only for a built-in SoC: the file under assembly/ in which `npm run generate` writes those classes. */
+  readonly classFile?: string;
   /** Returns the record's fields for a board. */
   values(board: Board<Config>): object;
 }
@@ -17,7 +17,7 @@ export interface BootRecord<Config = unknown> {
 /** Returns its argument. The call makes TypeScript check `values` against `schema`. */
 export function defineBootRecord<const Schema extends RecordSchema, Config = unknown>(record: {
   readonly schema: Schema;
-  readonly classFile: string;
+  readonly classFile?: string;
   values(board: Board<Config>): Fields<Schema>;
 }): BootRecord<Config> {
   return record;

@@ -1,7 +1,7 @@
 // Builds a SoC's simulated hardware from its list of devices.
 
 import type { Board } from "../board/board.js";
-import { InputError } from "../common/diagnostic.js";
+import { InputError, withOrigin } from "../common/diagnostic.js";
 import type { Hardware } from "../sim/hardware.js";
 import type { InterruptLine } from "../sim/interrupts.js";
 import { Platform } from "../sim/platform.js";
@@ -11,6 +11,7 @@ import type { Device, DeviceModel, DeviceType, SocContext } from "./device.js";
 import { faultKindsOf } from "./faults.js";
 import type { SocModel } from "./model.js";
 import type { Soc } from "./soc.js";
+import { blameUserCode } from "./user/code.js";
 
 interface BuiltDevice {
   readonly device: Device;
@@ -36,6 +37,16 @@ export function createPlatform(soc: Soc, board: Board, { faults = [], seed, socs
 
 /** Creates each device's model and the SoC's own model, maps their registers, and connects their interrupt lines. */
 export function buildModel(platform: Platform, soc: Soc, board: Board): SocModel {
+  try {
+    return withOrigin({ place: soc.userCode?.at(-1)?.placeOfMember("devices") }, () =>
+      connectModels(platform, soc, board),
+    );
+  } catch (error) {
+    throw blameUserCode(soc.userCode, error);
+  }
+}
+
+function connectModels(platform: Platform, soc: Soc, board: Board): SocModel {
   const devices = soc.devices(board);
   const built: BuiltDevice[] = [];
   const context = contextOf(platform, board, devices, built);
@@ -49,7 +60,9 @@ export function buildModel(platform: Platform, soc: Soc, board: Board): SocModel
 
   const socModel = soc.createModel(context);
   for (const { device, model } of built) {
-    mapRegisters(platform, device, model, socModel.attachDevice?.(device, model));
+    withOrigin(device.origin ?? {}, () =>
+      mapRegisters(platform, device, model, socModel.attachDevice?.(device, model)),
+    );
     platform.interrupts.addDevice(model, device.interrupt);
     if (model.busTotals) platform.serialBuses.push(model.busTotals.bind(model));
   }

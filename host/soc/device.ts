@@ -1,8 +1,10 @@
 import type { Board } from "../board/board.js";
+import type { Origin } from "../common/diagnostic.js";
 import type { Hardware } from "../sim/hardware.js";
 import type { InterruptController, InterruptHooks, InterruptLine } from "../sim/interrupts.js";
 import type { BusTotals } from "../sim/platform.js";
 import type { Peripheral } from "../sim/register.js";
+import type { DevicetreeNode } from "./devicetree.js";
 
 /** One part of a SoC, like a node in its devicetree. */
 export interface Device<Model extends DeviceModel = DeviceModel, Config = unknown> extends DeviceType<Model, Config> {
@@ -12,6 +14,8 @@ export interface Device<Model extends DeviceModel = DeviceModel, Config = unknow
   readonly base?: number;
   /** The device's line on the interrupt controller. */
   readonly interrupt?: number;
+  /** @internal Where a user has declared the device. */
+  readonly origin?: Origin;
 }
 
 /** What all devices of one kind share. To list several, write `{ ...UART, name: "UART1", base, interrupt }` for each. */
@@ -19,6 +23,13 @@ export interface DeviceType<Model extends DeviceModel = DeviceModel, Config = un
   /** Identifies the kind of device, as in devicetree. `modelOf` and `modelsOf` find devices by this string. */
   readonly compatible: string;
   createModel(context: DeviceContext<Config>): Model;
+  /**
+   * An AssemblyScript file that exports one subclass of `DeviceDriver`. The driver is compiled in if the board has an
+   * enabled node with this `compatible`, whose `reg` is the device's `base` or is absent.
+   */
+  readonly driver?: URL;
+  /** Reads that node. Each value is stored in the driver's public field of the same name, before `probe` runs. */
+  driverConfig?(node: DevicetreeNode): Readonly<Record<string, number | boolean>>;
 }
 
 /** The simulated behaviour of one device. */

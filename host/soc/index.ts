@@ -1,4 +1,4 @@
-// The types and helpers that a SoC's folder in boards/ is written against.
+// `downclock/soc`: the types and helpers that a SoC is written against. Everything here is public: see docs/soc.md.
 
 export {
   type Board,
@@ -62,8 +62,9 @@ export {
   defineDevice,
   type SocContext,
 } from "./device.js";
+export type { DevicetreeNode, DevicetreeReader } from "./devicetree.js";
 export { computed, constant, U32_RANGE } from "./fields.js";
 export { FormulaPowerModel } from "./formula-power.js";
 export type { SocModel } from "./model.js";
 export { Ratings } from "./ratings.js";
-export { defineSoc, type Soc } from "./soc.js";
+export { defineSoc, extendSoc, type Soc, type SocDefinition } from "./soc.js";

@@ -1,4 +1,4 @@
-// A cache of compiled policies, keyed by content. If the cache cannot be read or written, the policy is recompiled.
+// A cache of compiled firmware, keyed by content. If the cache cannot be read or written, the firmware is recompiled.
 
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
@@ -39,8 +39,9 @@ export function readCache(key: string): Compiled | undefined {
   }
 }
 
-export function isCurrent({ inputs }: Compiled): boolean {
+export function isCurrent({ inputs, absentFiles }: Compiled): boolean {
   try {
+    if (absentFiles.some((path) => diskFiles.read(path))) return false;
     return Object.entries(inputs).every(([path, digest]) => {
       const bytes = diskFiles.read(path);
       return bytes !== undefined && digestOf(bytes) === digest;

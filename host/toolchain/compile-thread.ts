@@ -1,4 +1,4 @@
-// Compiles users' policies in a worker thread, because that is the only way to stop a compiler that never ends.
+// Compiles users' policies and drivers in a worker thread, because that is the only way to stop a compiler that never ends.
 
 import { InputError } from "../common/diagnostic.js";
 import { formatTime } from "../common/units.js";
@@ -10,7 +10,7 @@ import type { Compiled } from "./compiled.js";
 
 export interface CompileTask {
   readonly entry: string;
-  readonly options: Pick<CompileOptions, "meter" | "hasCoverage">;
+  readonly options: Pick<CompileOptions, "meter" | "hasCoverage" | "replacedFiles">;
 }
 
 /** Compiling takes a few seconds. The rest is for a slow or busy machine. */
@@ -23,7 +23,7 @@ const REMEDY =
 let idleThread: WorkerPool<CompileTask, Compiled> | undefined;
 let lastTask: Promise<unknown> = Promise.resolve();
 
-/** `paths` name the policies in an error. Tasks run one at a time, so that none is timed while it waits. */
+/** `paths` name the user's files in an error. Tasks run one at a time, so that none is timed while it waits. */
 export function compileInThread(
   task: CompileTask,
   paths: readonly string[],

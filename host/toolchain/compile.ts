@@ -11,11 +11,13 @@ import { diskFiles } from "../node/files.js";
 import { packageRoot } from "../node/package.js";
 import type { Compiled, CoveredLine } from "./compiled.js";
 import { insertCoverage } from "./coverage.js";
+import { findDriverFiles, policySymbolTest, readSocFacts } from "./driver-files.js";
 import type { Abi } from "./entries.js";
-import { type MeterUse, meterPolicies } from "./meter.js";
+import { DRIVER, POLICY, resolveClassImports } from "./exported-class.js";
+import { functionNames } from "./ir.js";
+import { type MeterUse, meterUserCode } from "./meter.js";
 import { guardPolicies } from "./optimize/guards.js";
 import { displayPathOf, ENTRY, isUserSymbol, realPathOf } from "./paths.js";
-import { resolvePolicyImports } from "./policy-class.js";
 import { readAbi } from "./read-abi.js";
 import { rejectWritesToInputs } from "./read-only.js";
 import { ERROR_CATEGORY, errorOfEndlessParse, withoutImportExtensions } from "./user-source.js";
@@ -43,6 +45,10 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
   let coveredLines: CoveredLine[] = [];
   let guardedLines: SourceLine[] = [];
   let policyHeadings: asc.Range[] = [];
+  let driverHeadings: asc.Range[] = [];
+  let driverFiles: string[] = [];
+  const absentFiles: string[] = [];
+  let socFacts = readSocFacts([]);
   let program: Program;
 
   const readFile = (name: string): string | null => {
@@ -51,7 +57,10 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
     const replacement = options.replacedFiles?.[path.replace(`${packageRoot}/assembly/`, "")];
     if (replacement !== undefined) return replacement;
     const bytes = diskFiles.read(path);
-    if (!bytes) return null;
+    if (!bytes) {
+      if (isUserSymbol(name)) absentFiles.push(path);
+      return null;
+    }
     inputs[path] = digestOf(bytes);
     return path.startsWith(`${packageRoot}/assembly/`) || name === "asconfig.json"
       ? decodeText(bytes)
@@ -59,7 +68,9 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
   };
   const transform = {
     afterParse(parser: Parser): void {
-      policyHeadings = resolvePolicyImports(parser, placeOf);
+      driverFiles = findDriverFiles(parser);
+      policyHeadings = resolveClassImports(parser, POLICY, placeOf);
+      driverHeadings = resolveClassImports(parser, DRIVER, placeOf);
       if (options.hasCoverage) coveredLines = insertCoverage(parser);
     },
     afterInitialize(initialized: Program): void {
@@ -67,9 +78,10 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
     },
     afterCompile(module: binaryen.Module): void {
       options.onAbi?.(readAbi(program));
+      socFacts = readSocFacts(functionNames(module));
       if (options.meter) rejectWritesToInputs(module, program, placeOf);
-      if (options.meter) meterPolicies(module, options.meter);
-      if (options.target === "build") guardedLines = guardPolicies(module, program);
+      if (options.meter) meterUserCode(module, options.meter, driverFiles);
+      if (options.target === "build") guardedLines = guardPolicies(module, program, policySymbolTest(driverFiles));
     },
   };
 
@@ -86,15 +98,15 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
     transforms: [transform] as asc.APIOptions["transforms"],
   });
   if (error) {
-    // Some errors in a policy surface in the firmware's own code. If there is one policy, they are shown at its class.
-    const [heading, ...others] = policyHeadings;
+    // Some errors in a user's class surface in the firmware's own code. If there is one such class, they are shown at it.
+    const [heading, ...others] = [...policyHeadings, ...driverHeadings];
     throw compileError(problems, heading && others.length === 0 ? placeOf(heading) : undefined) ?? error;
   }
 
   const wasm = new Uint8Array(outputs.get(OUTPUT) as Uint8Array);
   const sourceMap = trimSourceMap(outputs.get(`${OUTPUT}.map`));
   const policyClasses = policyHeadings.map(({ start, end }) => ({ offset: start, length: end - start }));
-  return { wasm, sourceMap, coveredLines, guardedLines, policyClasses, inputs };
+  return { wasm, sourceMap, coveredLines, guardedLines, policyClasses, socFacts, inputs, absentFiles };
 }
 
 function usersText(name: string, bytes: Uint8Array): string {
@@ -126,8 +138,13 @@ const HINTS: readonly (readonly [RegExp, string])[] = [
   [/\| null' is not assignable|possibly 'null'/, "copy it to a local and test that against null, or write value!"],
   [/Type expected/, "give each field, parameter and result a type, like u32"],
   [/not assignable to type 'Policy'/, "write export class Name extends Policy"],
+  [/not assignable to type 'DeviceDriver'/, "write export class Name extends DeviceDriver"],
+  [/does not implement .*'(?!select')\w+' from/, "add that method"],
   [/does not implement/, "add select(sample: Sample, table: Table): PState"],
-  [/File .* not found/, 'import the firmware from "downclock/assembly", and your own files without .ts'],
+  [
+    /File .* not found/,
+    'import the firmware from "downclock/assembly" or "downclock/assembly/driver", and your own files without .ts',
+  ],
   [/Expected \d+ arguments/, "pass them all; a policy's own constructor takes none"],
 ];
 

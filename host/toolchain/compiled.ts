@@ -8,6 +8,12 @@ export interface CoveredLine {
   readonly line: number;
 }
 
+/** What the firmware's own code does, to compare with the definition of a user's SoC. */
+export interface SocFacts {
+  readonly isRegistered: boolean;
+  readonly hasHotplugDriver: boolean;
+}
+
 /** The compiler's output. Code that reads it does not need to load the compiler. */
 export interface Compiled {
   readonly wasm: Uint8Array<ArrayBuffer>;
@@ -19,8 +25,11 @@ export interface Compiled {
   readonly guardedLines: readonly SourceLine[];
   /** Where each of the user's policy classes is declared in its file, in the order of the entry point's imports. */
   readonly policyClasses: readonly { readonly offset: number; readonly length: number }[];
+  readonly socFacts: SocFacts;
   /** A digest of each file that went in, by its absolute path. */
   readonly inputs: Readonly<Record<string, string>>;
+  /** The user's files that the compiler looked for in vain, such as `name.ts` where it then found `name/index.ts`. */
+  readonly absentFiles: readonly string[];
 }
 
 /** Wraps a debug build as an image. The build has its own source map, so `traceable` returns the same module. */

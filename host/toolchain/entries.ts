@@ -1,7 +1,8 @@
 // An image's ABI: its exported functions, and the enums that it shares with the host. The firmware's build takes the ABI
 // from the compiler (read-abi.ts) and writes it beside the image, so that using it does not load the compiler.
 
-import { readBuilt } from "../node/images.js";
+import { CUSTOM, readBuilt } from "../node/images.js";
+import type { FirmwareSource } from "../soc/firmware.js";
 
 export interface Abi {
   /** In source order. */
@@ -34,6 +35,9 @@ export const CORE = "rtos";
 /** The read-only calls, whichever file exports them. */
 export const INSPECT = "inspect";
 
+/** The calls for the devices that have a user's driver. */
+export const DRIVERS = "drivers";
+
 /** The calls of Linux's scheduler. A built image runs under Zephyr, so no build includes them. */
 const LINUX = "linux";
 
@@ -44,12 +48,19 @@ export function abiFileOf(image: string): string {
   return `${image}.abi.json`;
 }
 
-export function abiOf(image: string): Abi {
-  return JSON.parse(readBuilt(abiFileOf(image)).toString());
+export function abiOf(source: FirmwareSource): Abi {
+  if (typeof source === "string") return JSON.parse(readBuilt(abiFileOf(source)).toString());
+  const { soc, drivers } = source;
+  const custom = abiOf(CUSTOM);
+  const { entries, enums } = typeof soc === "string" ? abiOf(soc) : custom;
+  const hasHotplug = typeof soc === "string" || soc.hasHotplug;
+  const ofSoc = entries.filter(({ part }) => part !== DRIVERS && (hasHotplug || part !== "hotplug"));
+  const ofDrivers = drivers.length > 0 ? custom.entries.filter(({ part }) => part === DRIVERS) : [];
+  return { entries: [...ofSoc, ...ofDrivers], enums };
 }
 
 /** Returns the entries of `image` that a build can include, with `boot` first. */
-export function entriesOf(image: string): Entry[] {
+export function entriesOf(image: FirmwareSource): Entry[] {
   return abiOf(image)
     .entries.filter(({ name, part }) => !NEVER_BUILT.test(name) && part !== LINUX)
     .sort((a, b) => Number(b.name === "boot") - Number(a.name === "boot"))

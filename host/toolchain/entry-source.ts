@@ -1,17 +1,23 @@
 // Generates the source of an image's entry point, which selects the image's SoC, exported calls and policies.
 
 import { existsSync, readdirSync, readFileSync } from "node:fs";
+import type { DriverDevice } from "../board/board.js";
 import type { PolicyInfo } from "../firmware/catalog.js";
-import { POLICY_ONLY, TEST_KIT } from "../node/images.js";
+import { CUSTOM, POLICY_ONLY, TEST_KIT } from "../node/images.js";
 import { packageRoot } from "../node/package.js";
+import type { FirmwareSource, UserSocFirmware } from "../soc/firmware.js";
+import { DRIVERS } from "./entries.js";
 import { importPathOf } from "./paths.js";
 import type { PolicyFile } from "./policy-file.js";
+import { recordClassesOf } from "./record-classes.js";
 
 /** The files in assembly/api that every SoC's image exports. */
 const COMMON_PARTS = ["catalog", "cpu_freq", "devices", "inspect", "linux", "metrics", "qos", "rtos"];
 
 /** Stands for the name of the class that a policy file exports. `compile` replaces it once it has parsed the file. */
 export const POLICY_CLASS = "__policyClass";
+/** The same, for the file of a device's driver. */
+export const DRIVER_CLASS = "__driverClass";
 
 export interface PolicySelection {
   readonly builtIn: "all" | readonly Pick<PolicyInfo, "name" | "upstream">[];
@@ -29,11 +35,10 @@ export function socImages(): string[] {
   return readdirSync(`${packageRoot}/assembly/drivers`).filter((image) => existsSync(descriptionFileOf(image)));
 }
 
-/** `image` is a SoC's image, TEST_KIT or POLICY_ONLY. */
-export function entrySource(image: string, { builtIn, files = [] }: PolicySelection): string {
-  const hasSoc = image !== TEST_KIT && image !== POLICY_ONLY;
+/** A string for `source` is a SoC's image, TEST_KIT, POLICY_ONLY or CUSTOM. */
+export function entrySource(source: FirmwareSource, { builtIn, files = [] }: PolicySelection): string {
   return [
-    ...(hasSoc ? socLines(image) : [`export * from ${firmwarePath(`api/${image}`)};`]),
+    ...hardwareLines(source),
     `import { addPolicy } from ${firmwarePath("cpu_freq/catalog")};`,
     ...builtInPolicyLines(builtIn),
     ...files.flatMap(({ source, name }, index) => [
@@ -43,19 +48,52 @@ export function entrySource(image: string, { builtIn, files = [] }: PolicySelect
   ].join("\n");
 }
 
+/** The generated files that take the place of some of the firmware's, by their paths under assembly/. */
+export function replacedFilesOf(source: FirmwareSource): Record<string, string> {
+  if (typeof source === "string" || typeof source.soc === "string") return {};
+  return { "soc/config.ts": recordClassesOf([{ ...source.soc.config, name: "SocConfig" }], "../kernel/record_list") };
+}
+
+function hardwareLines(source: FirmwareSource): string[] {
+  if (source === TEST_KIT || source === POLICY_ONLY) return [`export * from ${firmwarePath(`api/${source}`)};`];
+  if (source === CUSTOM) return partLines(["hotplug", "idle", DRIVERS]);
+  if (typeof source === "string") return socLines(source);
+  const { soc, drivers } = source;
+  return [...(typeof soc === "string" ? socLines(soc) : userSocLines(soc)), ...driverLines(drivers)];
+}
+
+function userSocLines({ file, hasHotplug }: UserSocFirmware): string[] {
+  return [...partLines(hasHotplug ? ["hotplug", "idle"] : ["idle"]), `import ${JSON.stringify(importPathOf(file))};`];
+}
+
+function driverLines(drivers: readonly DriverDevice[]): string[] {
+  if (drivers.length === 0) return [];
+  return [
+    `export * from ${firmwarePath(`api/${DRIVERS}`)};`,
+    `import { addDevice } from ${firmwarePath("soc/device_driver")};`,
+    ...drivers.flatMap(({ name, file, base, interrupt = "u32.MAX_VALUE", fields }, index) => [
+      `import { ${DRIVER_CLASS} as Driver${index} } from ${JSON.stringify(importPathOf(file))};`,
+      `const driver${index} = new Driver${index}();`,
+      ...Object.entries(fields).map(([field, value]) => `driver${index}.${field} = ${value};`),
+      `addDevice(driver${index}, ${base}, ${interrupt}, "${name}: the driver's probe returned %e");`,
+    ]),
+  ];
+}
+
 function firmwarePath(path: string): string {
   return JSON.stringify(`downclock/assembly/${path}`);
 }
 
 function socLines(image: string): string[] {
   const { parts }: { parts: string[] } = JSON.parse(readFileSync(descriptionFileOf(image), "utf8"));
+  return [...partLines(parts), `import ${firmwarePath(`drivers/${image}/index`)};`];
+}
+
+function partLines(parts: readonly string[]): string[] {
   // A part is either a SoC's own calls, or a file in assembly/api.
   const fileOf = (part: string): string =>
     existsSync(descriptionFileOf(part)) ? `drivers/${part}/api` : `api/${part}`;
-  return [
-    ...[...COMMON_PARTS, ...parts].sort().map((part) => `export * from ${firmwarePath(fileOf(part))};`),
-    `import ${firmwarePath(`drivers/${image}/index`)};`,
-  ];
+  return [...COMMON_PARTS, ...parts].sort().map((part) => `export * from ${firmwarePath(fileOf(part))};`);
 }
 
 /** The built-in policy load-target is the class LoadTarget in load_target.ts, and so on. */

@@ -4,9 +4,10 @@
 import binaryen from "binaryen";
 import { Halt, MAX_INSTRUCTIONS } from "../firmware/policy-meter.js";
 import { FUEL, FuelInstrumenter } from "./charge.js";
+import { policySymbolTest, type SymbolTest } from "./driver-files.js";
+import { ALLOCATES, limitDrivers } from "./driver-limits.js";
 import { inlineAccessors, inlineFirmware } from "./inline.js";
 import { type Expression, flatten, functionNames, infoOf, prependStatements, rewrite } from "./ir.js";
-import { isUserSymbol } from "./paths.js";
 import { isPolicyCall } from "./policy-calls.js";
 
 const SPENT = "meter/spent";
@@ -21,17 +22,17 @@ const ENDLESS_FUEL = 2 ** 62;
 
 /** Metering starts at `select`. Dispatch is not counted, because its cost grows with the number of policies. */
 const BUILT_IN_SELECT = /\/cpu_freq\/policies\/\w+\/\w+#select$/;
-const ALLOCATES = /^~lib\/rt\/stub\/__(re)?alloc$/;
 /**
  * On a board, the meter only has to stop runaway user code. The test kit counts the instructions of any policy,
  * including built-in ones, and runs millions of samples.
  */
 export type MeterUse = "board" | "test-kit";
 
-export function meterPolicies(module: binaryen.Module, use: MeterUse): void {
+export function meterUserCode(module: binaryen.Module, use: MeterUse, driverFiles: readonly string[]): void {
   inlineAccessors(module);
   const meter = new Meter(module);
-  meter.run(use);
+  meter.run(use, policySymbolTest(driverFiles));
+  if (driverFiles.length > 0) limitDrivers(module, (reason) => meter.halt(reason));
   if (use === "test-kit") inlineFirmware(module, meter.userFunctions);
 }
 
@@ -44,7 +45,7 @@ class Meter {
 
   constructor(private readonly module: binaryen.Module) {}
 
-  run(use: MeterUse): void {
+  run(use: MeterUse, isPolicySymbol: SymbolTest): void {
     const { module } = this;
     module.addGlobal(FUEL, binaryen.i64, true, this.i64Const(FUEL_AT_BOOT));
     for (const name of [SPENT, HALT, RESULT, IS_IN_POLICY])
@@ -59,10 +60,10 @@ class Meter {
     });
     const names = functionNames(module);
     for (const name of names) {
-      if (isUserSymbol(name) || (use === "test-kit" && BUILT_IN_SELECT.test(name))) this.reached.add(name);
+      if (isPolicySymbol(name) || (use === "test-kit" && BUILT_IN_SELECT.test(name))) this.reached.add(name);
     }
     for (const name of this.reached) {
-      this.isInUserCode = isUserSymbol(name);
+      this.isInUserCode = isPolicySymbol(name);
       if (this.isInUserCode) this.userFunctions.add(name);
       rewrite(module, name, (body) => instrumenter.charged(body, this.isInUserCode));
     }
@@ -101,7 +102,7 @@ class Meter {
     );
   }
 
-  private halt(reason: number): Expression {
+  halt(reason: number): Expression {
     const { module } = this;
     return module.block(null, [module.global.set(HALT, module.i32.const(reason)), module.unreachable()]);
   }

@@ -1,11 +1,14 @@
 import { InputError, type Place } from "../common/diagnostic.js";
+import type { Source } from "../common/source.js";
 import type { Image } from "../firmware/image.js";
 import { explainFault, isFirmwareFault } from "../firmware/policy-meter.js";
 import { firstUsersLine, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
 import { placeOfLine, TEST_KIT } from "../node/images.js";
+import type { FirmwareSource } from "../soc/firmware.js";
 import { cacheKeyOf, isCurrent, readCache, writeCache } from "./cache.js";
 import { type Compiled, imageOf } from "./compiled.js";
-import { entrySource } from "./entry-source.js";
+import { checkSocFirmware, openDriverSources } from "./driver-sources.js";
+import { entrySource, replacedFilesOf } from "./entry-source.js";
 import { checkDeclarations } from "./policy-declarations.js";
 import type { PolicyFile } from "./policy-file.js";
 
@@ -21,38 +24,44 @@ const KNOWN_IMPORTS = /^env\.(read\d+|write\d+|delayUs|maskInterrupts|log|abort|
 const loaded = new Map<string, PolicyImage>();
 
 /**
- * Returns the image `name` (a SoC's or the test kit's), with the user's policies added and metered. The compiler is
+ * Returns the image of `firmware` (a board's or the test kit's), with the user's policies added and metered. The compiler is
  * loaded only if the cache has no image for exactly these sources.
  */
-export async function imageWithPolicies(name: string, files: readonly PolicyFile[]): Promise<PolicyImage> {
-  const entry = entrySource(name, { builtIn: name === TEST_KIT ? [] : "all", files });
-  const key = cacheKeyOf(entry, ...files.map(({ source }) => source.text));
+export async function imageWithPolicies(firmware: FirmwareSource, files: readonly PolicyFile[]): Promise<PolicyImage> {
+  const entry = entrySource(firmware, { builtIn: firmware === TEST_KIT ? [] : "all", files });
+  const replacedFiles = replacedFilesOf(firmware);
+  const driverSources = openDriverSources(firmware);
+  const sources = [...files.map(({ source }) => source), ...driverSources];
+  const key = cacheKeyOf(entry, JSON.stringify(replacedFiles), ...files.map(({ source }) => source.text));
   const known = loaded.get(key);
   if (known && isCurrent(known.compiled)) return known;
 
   let compiled = readCache(key);
   if (!compiled) {
     const options =
-      name === TEST_KIT ? ({ meter: "test-kit", hasCoverage: true } as const) : ({ meter: "board" } as const);
+      firmware === TEST_KIT
+        ? ({ meter: "test-kit", hasCoverage: true } as const)
+        : ({ meter: "board", replacedFiles } as const);
     const { compileInThread } = await import("./compile-thread.js");
     compiled = await compileInThread(
       { entry, options },
-      files.map(({ source }) => source.path),
+      sources.map(({ path }) => path),
     );
     writeCache(key, compiled);
   }
   const image = { ...imageOf(compiled), compiled, coverageHits: new Uint8Array(compiled.coveredLines.length) };
-  rejectUnknownImports(image, files);
+  rejectUnknownImports(image, sources, files.length > 0);
+  checkSocFirmware(firmware, compiled);
   const classPlaces = compiled.policyClasses.map(({ offset, length }, index) =>
     files[index]?.source.placeAt(offset, length),
   );
-  constructOnce(image, files.length === 1 ? classPlaces[0] : undefined);
+  constructOnce(image, files.length === 1 ? classPlaces[0] : undefined, driverSources.length > 0);
   for (const [index, file] of files.entries()) checkDeclarations(image.catalog(), file, classPlaces[index]);
   loaded.set(key, image);
   return image;
 }
 
-function rejectUnknownImports({ module }: Image, files: readonly PolicyFile[]): void {
+function rejectUnknownImports({ module }: Image, sources: readonly Source[], hasPolicies: boolean): void {
   const names = WebAssembly.Module.imports(module).map((wanted) => `${wanted.module}.${wanted.name}`);
   const unknown = names.find((name) => !KNOWN_IMPORTS.test(name))?.replace(/^env\./, "");
   if (unknown === undefined) return;
@@ -61,15 +70,17 @@ function rejectUnknownImports({ module }: Image, files: readonly PolicyFile[]): 
       .replace(/^[^.]*\.(?=.*\.)/, "")
       .split(".")
       .at(-1) ?? "";
-  const { source } = files.find((file) => file.source.text.includes(word)) ?? (files[0] as PolicyFile);
-  const remedy = 'a policy has only its sample and its table; to see a value, use a probe, or trace("label", 1, value)';
+  const source = sources.find(({ text }) => text.includes(word)) ?? (sources[0] as Source);
+  const remedy = hasPolicies
+    ? 'a policy has only its sample and its table; to see a value, use a probe, or trace("label", 1, value)'
+    : 'a driver has only the hardware; to see a value, use logWarning, or trace("label", 1, value)';
   throw new InputError(`firmware cannot call ${unknown}`, remedy, {
     place: source.placeAt(Math.max(0, source.text.indexOf(word)), word.length),
   });
 }
 
 /** Reading the catalog runs the constructors, so a fault in one shows here, before anything depends on it. */
-function constructOnce(image: Image, classPlace: Place | undefined): void {
+function constructOnce(image: Image, classPlace: Place | undefined, hasDrivers: boolean): void {
   try {
     withDeepStacks(() => image.catalog());
   } catch (error) {
@@ -77,6 +88,7 @@ function constructOnce(image: Image, classPlace: Place | undefined): void {
     const { cause, remedy } = explainFault(error, undefined);
     const stack = sourceLinesOf(error, image.traceable());
     const place = (firstUsersLine(stack) ? undefined : classPlace) ?? placeOfLine(stack);
-    throw new InputError(`while the policy is constructed: ${cause}`, remedy, { place });
+    const when = hasDrivers ? "while the firmware is loaded" : "while the policy is constructed";
+    throw new InputError(`${when}: ${cause}`, remedy, { place });
   }
 }

@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { version } from "assemblyscript/asc";
 import { digestOf } from "../node/digest.js";
-import { POLICY_ONLY, TEST_KIT } from "../node/images.js";
+import { CUSTOM, POLICY_ONLY, TEST_KIT } from "../node/images.js";
 import { packageRoot } from "../node/package.js";
 import { TOOLCHAIN_DIGEST_FILE } from "./cache.js";
 import { type CompileOptions, compile } from "./compile.js";
@@ -35,4 +35,5 @@ export async function prebuildImages(): Promise<void> {
   });
   // `build` compiles this image for itself, and needs only its ABI in advance.
   await compile(entryOf(POLICY_ONLY), { onAbi: abiWriter(POLICY_ONLY) });
+  await compile(entrySource(CUSTOM, { builtIn: [] }), { onAbi: abiWriter(CUSTOM) });
 }

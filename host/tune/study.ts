@@ -9,6 +9,7 @@ import { limitsOf } from "../compare/compare.js";
 import { type NoWinner, whyNoWinner } from "../compare/no-winner.js";
 import { digestOf } from "../node/digest.js";
 import { diskFiles, pathOf } from "../node/files.js";
+import { socPathsOf } from "../node/load-socs.js";
 import { packageVersion } from "../node/package.js";
 import { MAX_THREADS } from "../node/worker-pool.js";
 import type { Result } from "../result/result.js";
@@ -95,6 +96,7 @@ export class Study {
         ...(defines && { defines }),
         bin,
         tree: options.tree,
+        socs: socPathsOf(options.socs),
       },
       choice: tableChoiceFor(format, options),
       workloads: workloads.map((workload) => (workload instanceof URL ? pathOf(workload) : workload)),

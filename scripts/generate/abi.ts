@@ -2,7 +2,7 @@
 // host/firmware/abi.ts gets what is common, and boards/IMAGE/abi.ts gets what belongs to one SoC.
 
 import { readdirSync } from "node:fs";
-import { POLICY_ONLY, TEST_KIT } from "../../host/node/images.js";
+import { CUSTOM, POLICY_ONLY, TEST_KIT } from "../../host/node/images.js";
 import { type Abi, type AbiEnum, abiOf, type Entry, entriesOf } from "../../host/toolchain/entries.js";
 import { pinAbi } from "./abi/pin.js";
 import { enumText, formatted, interfaceText, partText, typeNameOf } from "./abi/typescript.js";
@@ -81,7 +81,7 @@ export function generate(): GeneratedFile[] {
   const enums = [...abis.values()].flatMap((abi) => abi.enums);
   return [
     commonFile(abis),
-    ...[...abis].flatMap(([image, abi]) => socFile(image, abi)),
+    ...[...abis].flatMap(([image, abi]) => (image === CUSTOM ? [] : socFile(image, abi))),
     pinAbi("test/surface/abi.txt", [...abis.keys()].flatMap(entriesOf), enums),
   ];
 }

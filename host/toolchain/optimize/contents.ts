@@ -6,7 +6,8 @@ import type { Catalog, PolicyInfo, TunableInfo } from "../../firmware/catalog.js
 import type { Machine } from "../../machine/machine.js";
 import { RECOVERY_CALLS } from "../../machine/recovery.js";
 import { POLICY_ONLY } from "../../node/images.js";
-import { CORE, type Entry, entriesOf, INSPECT } from "../entries.js";
+import { type FirmwareSource, firmwareOf } from "../../soc/firmware.js";
+import { CORE, DRIVERS, type Entry, entriesOf, INSPECT } from "../entries.js";
 
 const ALL = "all";
 /** The part that switches external devices. */
@@ -16,7 +17,7 @@ const METRIC_CALLS = /^(metric|inspect(Sampled)?Metric)/;
 const METRICS = "metrics";
 
 /** The inspect calls that `run` needs for its result, besides those of the recovery check. */
-const ALWAYS_INSPECTED = /^inspect(Policy|Tunable|ThrottledNs|StuckDomain|DueTimer|HasPoints|Holders)$/;
+const ALWAYS_INSPECTED = /^inspect(DriverEnabled|Policy|Tunable|ThrottledNs|StuckDomain|DueTimer|HasPoints|Holders)$/;
 
 /** The options of assembly/kernel/config.ts. */
 export interface FirmwareConfig {
@@ -55,7 +56,9 @@ export interface Contents {
  */
 export function chooseContents(machine: Machine, wanted: readonly string[], hasSwitches: boolean): Contents {
   const { board, soc } = machine.setup;
-  const offered = entriesFor(soc.image, machine.catalog).filter(({ part }) => part !== DEVICES || hasSwitches);
+  const offered = entriesFor(firmwareOf(machine.setup), machine.catalog).filter(
+    ({ part }) => part !== DEVICES || hasSwitches,
+  );
   const partNames = [...new Set(offered.map(({ part }) => part))];
   const policyNamed = (name: string) => machine.catalog.policies.findLast((policy) => policy.name === name);
   const known = [...partNames, ALL, ...machine.catalog.policies.map(({ name }) => name)];
@@ -74,6 +77,7 @@ export function chooseContents(machine: Machine, wanted: readonly string[], hasS
     ...(soc.requiredParts ?? []),
     DEVICES,
     METRICS,
+    DRIVERS,
     hasDeepIdle && "qos",
     stopsCores(machine) && "hotplug",
     policies.length > 1 && "cpu-freq",
@@ -98,7 +102,7 @@ export function chooseContents(machine: Machine, wanted: readonly string[], hasS
 }
 
 /** An image has the calls of custom metrics only if a policy or a driver declares one. */
-function entriesFor(image: string, { metrics }: Catalog): Entry[] {
+function entriesFor(image: FirmwareSource, { metrics }: Catalog): Entry[] {
   return entriesOf(image).filter(({ name }) => metrics !== undefined || !METRIC_CALLS.test(name));
 }
 

@@ -8,8 +8,8 @@ import type * as as from "assemblyscript";
 import binaryen from "binaryen";
 import { GUARD_EXPORTS, Halt, MAX_INSTRUCTIONS } from "../../firmware/policy-meter.js";
 import type { SourceLine } from "../../firmware/source-lines.js";
+import type { SymbolTest } from "../driver-files.js";
 import * as ir from "../ir.js";
-import { isUserSymbol } from "../paths.js";
 import { isPolicyCall } from "../policy-calls.js";
 import { rangesOf } from "../ranges.js";
 
@@ -35,10 +35,10 @@ const DIVISIONS: readonly unknown[] = [
 ];
 
 /** Returns the source lines that the image can report. The file names are the compiler's internal paths. */
-export function guardPolicies(module: binaryen.Module, program: as.Program): SourceLine[] {
-  const usersFunctions = ir.functionNames(module).filter(isUserSymbol);
+export function guardPolicies(module: binaryen.Module, program: as.Program, isPolicySymbol: SymbolTest): SourceLine[] {
+  const usersFunctions = ir.functionNames(module).filter(isPolicySymbol);
   if (usersFunctions.length === 0) return [];
-  const guards = new Guards(module, rangesOf(program));
+  const guards = new Guards(module, rangesOf(program), isPolicySymbol);
   for (const name of usersFunctions) ir.rewrite(module, name, (body) => guards.guard(body, undefined));
   for (const name of ir.functionNames(module).filter((candidate) => isPolicyCall(candidate))) {
     const refill = module.global.set(ITERATIONS_LEFT, module.i32.const(MAX_ITERATIONS));
@@ -65,6 +65,7 @@ class Guards {
   constructor(
     private readonly module: binaryen.Module,
     private readonly ranges: ReadonlyMap<ir.Expression, as.Range>,
+    private readonly isPolicySymbol: SymbolTest,
   ) {
     module.addGlobal(ITERATIONS_LEFT, binaryen.i32, true, module.i32.const(MAX_ITERATIONS_AT_BOOT));
     for (const name of [LINE, HALT]) module.addGlobal(name, binaryen.i32, true, module.i32.const(0));
@@ -82,7 +83,7 @@ class Guards {
     const callee = ir.calleeOf(info);
     if (callee === ABORT)
       return ir.prependStatements(this.module, [this.setLine(line && assertionLine(info, line))], expression);
-    if (callee && !isUserSymbol(callee) && this.canFail(callee)) return this.guardCall(info, callee, line);
+    if (callee && !this.isPolicySymbol(callee) && this.canFail(callee)) return this.guardCall(info, callee, line);
     if (canTrap(info)) return this.guardDivision(expression, info, line);
     // The compiler adds `unreachable` after `abort` too, but gives it no line.
     if (info.id === binaryen.UnreachableId && range) return this.halt(Halt.reachedUnreachable, line);

@@ -1,9 +1,10 @@
 // Importing this file loads the compiler, as compile.ts does.
 
+import type { FirmwareSource } from "../../soc/firmware.js";
 import { cacheKeyOf, readCache, writeCache } from "../cache.js";
 import { compile } from "../compile.js";
 import type { Compiled } from "../compiled.js";
-import { entrySource, type PolicySelection } from "../entry-source.js";
+import { entrySource, type PolicySelection, replacedFilesOf } from "../entry-source.js";
 import { DATA_SHIFT, FIRST_ADDRESS } from "./addresses.js";
 import type { FirmwareConfig } from "./contents.js";
 import type { Compilations } from "./optimize.js";
@@ -13,7 +14,7 @@ export { codeBytesOf, finish, instrument, optimizeImage } from "./optimize.js";
 
 /** Compiles `image` with only the given policies and subsystems, as input for `optimizeImage`. */
 export async function compileForBuild(
-  image: string,
+  image: FirmwareSource,
   policies: PolicySelection,
   config: FirmwareConfig,
 ): Promise<Compiled & Compilations> {
@@ -25,14 +26,15 @@ export async function compileForBuild(
   const configSource = Object.entries(config)
     .map(([name, isOn]) => `export const ${name}: bool = ${isOn};`)
     .join("\n");
+  const replacedFiles = { ...replacedFilesOf(image), "kernel/config.ts": configSource };
   const compileAt = async (memoryBase: number): Promise<Compiled> => {
-    const key = cacheKeyOf("build", entry, configSource, `${memoryBase}`);
+    const key = cacheKeyOf("build", entry, JSON.stringify(replacedFiles), `${memoryBase}`);
     const cached = readCache(key);
     if (cached) return cached;
     const compiled = await compile(entry, {
       target: "build",
       memoryBase,
-      replacedFiles: { "kernel/config.ts": configSource },
+      replacedFiles,
     });
     writeCache(key, compiled);
     return compiled;

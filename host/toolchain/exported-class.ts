@@ -1,9 +1,9 @@
-// Finds the policy class in each of the user's policy files, from the compiler's syntax tree. The compiler checks later
-// that the class extends Policy.
+// Finds the class that each of the user's policy and driver files exports, from the compiler's syntax tree. The compiler
+// checks later that the class extends the right base.
 
 import * as as from "assemblyscript";
 import { InputError, type Place } from "../common/diagnostic.js";
-import { POLICY_CLASS } from "./entry-source.js";
+import { DRIVER_CLASS, POLICY_CLASS } from "./entry-source.js";
 
 interface DeclaredClass {
   readonly name: string;
@@ -14,28 +14,39 @@ interface DeclaredClass {
   readonly heading: as.Range;
 }
 
+interface ClassKind {
+  /** The name that the entry point imports in place of the class's own. */
+  readonly placeholder: string;
+  readonly base: string;
+  readonly noun: string;
+  readonly plural: string;
+}
+
+export const POLICY: ClassKind = { placeholder: POLICY_CLASS, base: "Policy", noun: "policy", plural: "policies" };
+export const DRIVER: ClassKind = { placeholder: DRIVER_CLASS, base: "DeviceDriver", noun: "driver", plural: "drivers" };
+
 type Locate = (range: as.Range) => Place | undefined;
 
 /**
- * Replaces each POLICY_CLASS that the entry point imports with the name of the class that the file exports.
+ * Replaces each placeholder of `kind` that the entry point imports with the name of the class that the file exports.
  * Returns the headings of those classes, in the order of the imports.
  */
-export function resolvePolicyImports({ sources }: as.Parser, locate: Locate): as.Range[] {
+export function resolveClassImports({ sources }: as.Parser, kind: ClassKind, locate: Locate): as.Range[] {
   const imports = sources
     .filter(({ sourceKind }) => sourceKind === as.SourceKind.UserEntry)
     .flatMap(({ statements }) => statements)
     .filter((statement) => statement instanceof as.ImportStatement);
   return imports.flatMap(({ declarations, internalPath }) => {
-    const placeholder = declarations?.find(({ foreignName }) => foreignName.text === POLICY_CLASS)?.foreignName;
+    const placeholder = declarations?.find(({ foreignName }) => foreignName.text === kind.placeholder)?.foreignName;
     const source = sources.find((candidate) => candidate.internalPath === internalPath);
     if (!placeholder || !source) return [];
-    const { exportName, heading } = findPolicyClass(source, locate);
+    const { exportName, heading } = findClass(source, kind, locate);
     placeholder.text = exportName;
     return [heading];
   });
 }
 
-function findPolicyClass(source: as.Source, locate: Locate): { exportName: string; heading: as.Range } {
+function findClass(source: as.Source, kind: ClassKind, locate: Locate): { exportName: string; heading: as.Range } {
   const classes = classesIn(source);
   const byName = new Map(classes.map((declared) => [declared.name, declared]));
   /** Returns the class's nearest ancestor that is declared outside this file. The depth limit ends a cycle. */
@@ -46,15 +57,17 @@ function findPolicyClass(source: as.Source, locate: Locate): { exportName: strin
   };
 
   const derived = classes.filter((declared) => declared.exportName !== undefined && rootOf(declared) !== undefined);
-  const direct = derived.filter((declared) => rootOf(declared) === "Policy");
+  const direct = derived.filter((declared) => rootOf(declared) === kind.base);
   const [found, second] = direct.length > 0 ? direct : derived;
   if (found?.exportName === undefined) {
     const place = locate((classes.findLast(rootOf) ?? classes[0])?.heading ?? rangeIn(source, 0, 1));
-    throw new InputError("this file exports no policy", "write export class Name extends Policy", { place });
+    throw new InputError(`this file exports no ${kind.noun}`, `write export class Name extends ${kind.base}`, {
+      place,
+    });
   }
   if (second) {
-    const remedy = "put each policy in its own file; if one is only a base class, make it abstract or do not export it";
-    throw new InputError("this file exports two policies", remedy, { place: locate(second.heading) });
+    const remedy = `put each ${kind.noun} in its own file; if one is only a base class, make it abstract or do not export it`;
+    throw new InputError(`this file exports two ${kind.plural}`, remedy, { place: locate(second.heading) });
   }
   return { exportName: found.exportName, heading: found.heading };
 }
