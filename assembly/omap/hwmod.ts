@@ -1,3 +1,4 @@
+import { delayUs } from "../kernel/env";
 import { Errno } from "../kernel/errno";
 import { logError } from "../kernel/log";
 import { Field, Register } from "../kernel/mmio";
@@ -26,10 +27,37 @@ const READY_US: u32 = 1; // Assumed.
 const READY_TIMEOUT_US: u32 = 2000;
 const UNWRITTEN: u32 = u32.MAX_VALUE;
 
+const gates: ClockGate[] = [];
+
+/** A module's bits in CM_FCLKEN or CM_ICLKEN. Some modules share a bit, such as the parts of the display subsystem. */
+class ClockGate {
+  private readonly register: Register;
+  private isEnabled: bool = false;
+
+  constructor(
+    private readonly address: u32,
+    private readonly mask: u32,
+  ) {
+    this.register = new Register(address);
+    gates.push(this);
+  }
+
+  /** A shared bit stays set until its last user disables it. */
+  setEnabled(isEnabled: bool): void {
+    this.isEnabled = isEnabled;
+    let mask = this.mask;
+    for (let index = 0; index < gates.length && !isEnabled; index++) {
+      const other = gates[index];
+      if (other.isEnabled && other.address === this.address) mask &= ~other.mask;
+    }
+    this.register.setBits(mask, isEnabled);
+  }
+}
+
 /** The power management of one hardware module: its two clocks, and its response to an idle request. */
 export class Hwmod {
-  private readonly CM_FCLKEN: Register;
-  private readonly CM_ICLKEN: Register;
+  private readonly functionalClock: ClockGate;
+  private readonly interfaceClock: ClockGate;
   private readonly IDLEST: Field | null;
   private readonly SYSCONFIG: Register;
   private readonly latencyNode: PlistNode = new PlistNode();
@@ -41,9 +69,11 @@ export class Hwmod {
     readonly clocks: ClockDomain,
     private readonly record: ModuleRecord,
   ) {
-    this.CM_FCLKEN = new Register(clocks.cm + 0x00);
-    this.CM_ICLKEN = new Register(clocks.cm + 0x10);
-    this.IDLEST = record.idlestBit === NO_BIT ? null : new Register(clocks.cm + 0x20).bit(record.idlestBit);
+    // CORE has three registers of each kind. Bits 32 and up of `idlestBit` are in the second and the third.
+    const cm = clocks.cm + 4 * (record.idlestBit / 32);
+    this.functionalClock = new ClockGate(cm + 0x00, record.fclkenMask); // CM_FCLKEN
+    this.interfaceClock = new ClockGate(cm + 0x10, record.iclkenMask); // CM_ICLKEN
+    this.IDLEST = record.idlestBit === NO_BIT ? null : new Register(cm + 0x20).bit(record.idlestBit % 32);
     this.SYSCONFIG = new Register(record.base + record.sysconfigOffset);
   }
 
@@ -64,17 +94,19 @@ export class Hwmod {
 
   /** Without its AUTOIDLE bit, this clock keeps the domain awake. */
   startInterfaceClock(): void {
-    this.CM_ICLKEN.setBits(this.record.iclkenMask, true);
+    this.interfaceClock.setEnabled(true);
     this.clocks.finishAddUser();
   }
 
   startFunctionalClock(): Errno {
-    this.CM_FCLKEN.setBits(this.record.fclkenMask, true);
+    this.functionalClock.setEnabled(true);
     const idlest = this.IDLEST;
+    // A module without an IDLEST bit does not report when its registers are ready.
+    if (idlest === null && this.record.sysconfigFields) delayUs(READY_US);
     const error = idlest !== null ? idlest.waitFor(READY, READY_US, READY_TIMEOUT_US) : Errno.OK;
     if (error) {
       logError("hwmod: module %u is not ready: %e", this.index, error);
-      this.CM_FCLKEN.setBits(this.record.fclkenMask, false);
+      this.functionalClock.setEnabled(false);
     } else {
       this.configure(this.record.idleMode);
     }
@@ -84,11 +116,11 @@ export class Hwmod {
   stopFunctionalClock(): void {
     // A module left in no-idle would keep its domain awake, and the mode cannot be changed once this clock is off.
     if (this.record.idleMode === IdleMode.No) this.configure(IdleMode.Force);
-    this.CM_FCLKEN.setBits(this.record.fclkenMask, false);
+    this.functionalClock.setEnabled(false);
   }
 
   stopInterfaceClock(): void {
-    this.CM_ICLKEN.setBits(this.record.iclkenMask, false);
+    this.interfaceClock.setEnabled(false);
     this.clocks.removeUser();
   }
 

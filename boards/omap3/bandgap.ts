@@ -12,6 +12,7 @@ import {
   Violation,
 } from "../../host/soc/index.js";
 import { CHIP_3630, type Chip } from "./chips.js";
+import { type Prcm, prcmOf } from "./domains/prcm.js";
 import { RULES } from "./rules.js";
 
 // Both assumed.
@@ -30,13 +31,16 @@ class Bandgap implements DeviceModel {
   private readonly code: Field;
   private readonly busy: Field;
   private readonly start: Field;
-  private readonly clocked = bit(1, { onChange: () => this.checkClock(this.clocked) });
+  private readonly clocked: Field;
   private readonly nextPhase: Alarm;
 
   constructor(
     private readonly hardware: Hardware,
     chip: Chip,
+    prcm: Prcm,
   ) {
+    this.clocked = prcm.sensorClock;
+    prcm.onSensorClockChange = () => this.checkClock(this.clocked);
     this.scale = chip === CHIP_3630 ? SCALE_3630 : SCALE_3430;
     const { bits } = this.scale;
     this.code = field(bits - 1, 0, { access: "read-only" });
@@ -48,7 +52,6 @@ class Bandgap implements DeviceModel {
     const reset = bit(2, { access: "write-only", onWrite: (isSet) => isSet && hardware.powerOff() });
     this.registers = { CONTROL_TEMP_SENSOR: sensor };
     this.extraPeripherals = [
-      { name: "CORE_CM", base: 0x4800_4a00, registers: { CM_FCLKEN3_CORE: register(0x08, { EN_TS: this.clocked }) } },
       { name: "GLOBAL_PRM", base: 0x4830_7200, registers: { PRM_RSTCTRL: register(0x50, { RST_DPLL3: reset }) } },
     ];
   }
@@ -81,6 +84,6 @@ export function bandgap(chip: Chip): Device {
     name: "CONTROL",
     compatible: "ti,omap34xx-bandgap",
     base: 0x4800_2000,
-    createModel: (context) => new Bandgap(context, chip),
+    createModel: (context) => new Bandgap(context, chip, context.modelOf(prcmOf(chip))),
   };
 }

@@ -6,6 +6,8 @@ import { suggest } from "../../host/common/suggest.js";
 import type { Bindings, Node } from "../../host/devicetree/index.js";
 import { EnumNames, type NameIn } from "../../host/firmware/enum-names.js";
 import { Control, IdleMode, SysconfigField } from "./abi.js";
+import type { Chip } from "./chips.js";
+import { checkModule } from "./modules/check.js";
 import type { OmapRecord } from "./records.js";
 
 /** An OMAP's power management: the firmware's table, and the names that go with its indices. */
@@ -37,7 +39,7 @@ const SYSCONFIG_FIELDS = new EnumNames(SysconfigField, {
 const POWER_STATES = ["off", "ret", "", "on"];
 
 /** Reads /power-management. A board without that node, such as one of Linux's, gets the one in `defaultFile`. */
-export function readOmap(reader: Reader, defaultFile: string): OmapDescription {
+export function readOmap(reader: Reader, chip: Chip, defaultFile: string): OmapDescription {
   const { tree, source } = reader;
   const own = tree.nodeAt(PM_PATH);
   const node = own ?? (source.readOwn(defaultFile).nodeAt(PM_PATH) as Node);
@@ -47,7 +49,7 @@ export function readOmap(reader: Reader, defaultFile: string): OmapDescription {
     : [...tree.nodes()].some(({ compatible }) => compatible.some((name) => name.startsWith("ti,twl4030-power-idle")));
   const origin = { place: node.place };
   const settings = hasOffMode ? [{ tunable: { name: "enable_off_mode", origin }, value: 1, valueOrigin: origin }] : [];
-  return { ...new OmapReader(reader, node).read(), settings };
+  return { ...new OmapReader(reader, chip, node).read(), settings };
 }
 
 class OmapReader {
@@ -56,6 +58,7 @@ class OmapReader {
 
   constructor(
     private readonly reader: Reader,
+    private readonly chip: Chip,
     private readonly root: Node,
   ) {
     requireBinding(root, reader.bindings);
@@ -184,15 +187,19 @@ class OmapReader {
         at(node, "sysconfig-fields"),
       );
     });
+    const clockDomain = this.linked(node, "clock-domain", this.clockDomains)[0] as Node;
+    const powerDomain = this.linked(clockDomain, "power-domain", this.powerDomains)[0] as Node;
+    checkModule(node, cell(powerDomain, "cm") ?? 0, this.chip);
+    const idlestBit = cell(node, "idlest-bit");
     return {
-      clockDomain: this.clockDomains.indexOf(this.linked(node, "clock-domain", this.clockDomains)[0] as Node),
+      clockDomain: this.clockDomains.indexOf(clockDomain),
       base: cell(node, "base") ?? 0,
       sysconfigOffset: cell(node, "sysconfig-offset") ?? 0,
       sysconfigFields: fields.reduce<number>((mask, bit) => mask | bit, 0),
       idleMode: IDLE_MODES.toValue((node.property("idle-mode")?.string() ?? "smart") as NameIn<typeof IDLE_MODES>),
       fclkenMask: maskOf(node.property("fclken-bits")?.cells() ?? []),
       iclkenMask: maskOf(node.property("iclken-bit")?.cells() ?? []),
-      idlestBit: cell(node, "idlest-bit") ?? NONE,
+      idlestBit: idlestBit === undefined ? NONE : idlestBit + 32 * ((cell(node, "clock-registers") ?? 1) - 1),
       isAlwaysEnabled: flag(node, "always-enabled"),
       wakeUpLimitUs: cell(node, "wakeup-latency-us") ?? NONE,
       adjustsLatencies: flag(node, "adjust-latencies"),

@@ -31,7 +31,7 @@ function omap3({ chip, variant, compatible, pmFile, boards }: Family): Soc<OmapD
     config: bootRecordOf(variant),
     requiredParts: ["omap3", "qos"],
     configure: (board, reader: Reader) =>
-      configureBoard(chip, { ...board, qualifiedPoints: readQualifiedPoints(reader) }, readOmap(reader, pmFile)),
+      configureBoard(chip, { ...board, qualifiedPoints: readQualifiedPoints(reader) }, readOmap(reader, chip, pmFile)),
     devices: () => omap3Devices(chip),
     power: (board) => powerModelOf(chip, board),
     rules: Object.values(RULES),

@@ -2,7 +2,7 @@ import type { Device, DeviceModel, IdleState, Peripheral, Rail, SocContext, SocM
 import { bandgap } from "./bandgap.js";
 import type { Chip } from "./chips.js";
 import type { Dpll } from "./clocks/dpll.js";
-import { PRCM, type Prcm } from "./domains/prcm.js";
+import { type Prcm, prcmOf } from "./domains/prcm.js";
 import { INTC } from "./intc.js";
 import { COUNTER_32K } from "./modules/counter-32k.js";
 import { GP_TIMER } from "./modules/gp-timer.js";
@@ -17,7 +17,7 @@ import type { VoltageProcessor } from "./voltage/voltage-processor.js";
 export function omap3Devices(chip: Chip): Device[] {
   return [
     INTC,
-    PRCM,
+    prcmOf(chip),
     dvfs(chip),
     bandgap(chip),
     { ...COUNTER_32K, ...blockOf("COUNTER_32K") },
@@ -44,7 +44,7 @@ export class Omap3Model implements SocModel {
     const { modelOf } = context;
     const intc = modelOf(INTC);
     const point = modelOf(dvfs(chip));
-    this.prcm = modelOf(PRCM);
+    this.prcm = modelOf(prcmOf(chip));
     this.prcm.domain("core").onContextLoss = () => intc.reset();
     this.sequencer = new SleepSequencer(context, this.prcm, modelOf(GP_TIMER), point);
     this.timing = this.prcm.timing;

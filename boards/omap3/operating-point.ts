@@ -13,7 +13,7 @@ import {
 import { type Chip, microvoltsFor, neededMicrovolts, type Rating } from "./chips.js";
 import { CoreClock } from "./clocks/core-clock.js";
 import { Dpll, type DpllSpec } from "./clocks/dpll.js";
-import { PRCM } from "./domains/prcm.js";
+import { prcmOf } from "./domains/prcm.js";
 import { PowerMeter, type Rates } from "./power.js";
 import { mpuRatingsOf } from "./qualified.js";
 import { RULES } from "./rules.js";
@@ -46,7 +46,7 @@ export class OperatingPoint implements DeviceModel {
     context: DeviceContext,
     private readonly chip: Chip,
   ) {
-    const prcm = context.modelOf(PRCM);
+    const prcm = context.modelOf(prcmOf(chip));
     const { timing } = prcm;
     this.mpuRatings = mpuRatingsOf(chip, context.board.qualifiedPoints);
     this.meter = new PowerMeter(chip, context, prcm);

@@ -24,6 +24,7 @@ const MODULE = {
     idleMode: "i32",
     fclkenMask: "u32",
     iclkenMask: "u32",
+    // Counts on through CM_IDLEST2 and CM_IDLEST3, and so also selects the CM_FCLKEN and CM_ICLKEN of that number.
     idlestBit: "i32",
     isAlwaysEnabled: "u32",
     wakeUpLimitUs: "i32",

@@ -1,7 +1,8 @@
-import { type DeviceModel, defineDevice, type Hardware, type Peripheral } from "../../../host/soc/index.js";
+import type { Device, DeviceModel, Field, Hardware, Peripheral } from "../../../host/soc/index.js";
+import type { Chip } from "../chips.js";
 import { Module } from "../modules/module.js";
 import { ModuleGroup, type WakeUpRegisters } from "../modules/module-group.js";
-import { MODULES } from "../modules/table.js";
+import { isOnChip, MODULES } from "../modules/table.js";
 import { Timing } from "../timing.js";
 import { PowerDomain } from "./power-domain.js";
 import { DOMAINS, type DomainName, WKUP } from "./table.js";
@@ -15,19 +16,26 @@ export class Prcm implements DeviceModel {
   readonly perWakeUps: WakeUpRegisters;
   /** The modules by name. */
   readonly modules = new Map<string, Module>();
+  /** EN_TS, the temperature sensor's clock. The sensor is not a module, and its clock does not keep CORE awake. */
+  readonly sensorClock: Field;
+  onSensorClockChange: (() => void) | undefined = undefined;
 
-  constructor(hardware: Hardware) {
+  constructor(hardware: Hardware, chip: Chip) {
     const { extraPeripherals } = this;
     const wkup = new ModuleGroup("wkup", undefined);
     this.domains = DOMAINS.map((spec) => new PowerDomain(spec, hardware));
     hardware.addPowerDomain({ name: "wkup", states: ["ON"], isAlwaysOn: true });
-    for (const spec of MODULES) {
+    for (const spec of MODULES.filter((each) => isOnChip(each, chip))) {
       const group = spec.domain === "wkup" ? wkup : this.domain(spec.domain).modules;
       const module = new Module(spec, group, hardware.clock, this.timing);
       group.add(module);
       this.modules.set(spec.name, module);
       if (module.peripheral) extraPeripherals.push(module.peripheral);
     }
+    this.sensorClock = this.domain("core").modules.addBit(
+      { kind: "FCLKEN", number: 3, position: 1, tag: "TS" },
+      { onChange: () => this.onSensorClockChange?.() },
+    );
     for (const domain of this.domains) extraPeripherals.push(...domain.connect(this.domains));
     extraPeripherals.push({ name: "WKUP_CM", base: WKUP.cm, registers: wkup.clockRegisters() });
     this.domain("neon").waitFor(this.domain("mpu"));
@@ -54,8 +62,6 @@ export class Prcm implements DeviceModel {
   }
 }
 
-export const PRCM = defineDevice({
-  name: "PRCM",
-  compatible: "ti,omap3-prm",
-  createModel: (context) => new Prcm(context),
-});
+export function prcmOf(chip: Chip): Device<Prcm> {
+  return { name: "PRCM", compatible: "ti,omap3-prm", createModel: (context) => new Prcm(context, chip) };
+}

@@ -16,16 +16,38 @@ export interface WakeUpRegisters {
   readonly status: Register;
 }
 
+/** The offset of the first register of each kind. CORE's second and third registers follow it. */
+const OFFSETS = { FCLKEN: 0x00, ICLKEN: 0x10, IDLEST: 0x20, AUTOIDLE: 0x30 };
+const PREFIXES = { FCLKEN: "EN", ICLKEN: "EN", IDLEST: "ST", AUTOIDLE: "AUTO" };
+
+export type ClockRegister = keyof typeof OFFSETS;
+
+/** One bit of a clock register. */
+export interface ClockBit {
+  readonly kind: ClockRegister;
+  /** Which of CORE's three registers of that kind has the bit. It is 1 in the other domains. */
+  readonly number: number;
+  readonly position: number;
+  /** The field's name, without its prefix. */
+  readonly tag: string;
+}
+
+interface ClockField extends ClockBit {
+  readonly field: Field;
+  /** The modules that the bit gates. */
+  readonly users: Module[];
+}
+
 /** The modules of one power domain, and the registers in which each has a bit. */
 export class ModuleGroup {
   readonly suffix: string;
-  // These are cached, so that WFI does not have to scan the modules. SYSCONFIG also affects `areIdle`, but it can be
-  // written only while the functional clock keeps the domain awake anyway.
+  // These are cached, so that WFI does not have to scan the modules.
   areIdle = true;
   hasClockEnabled = false;
-  /** Whether any module has been clocked since the last reset. If not, there is no context to lose. */
-  private hasContext = false;
+  /** Whether any module has been clocked or accessed since the last reset. If not, there is no context to lose. */
+  hasContext = false;
   private readonly modules: Module[] = [];
+  private readonly fields: ClockField[] = [];
 
   /** WKUP has no `domain`: it is always on. */
   constructor(
@@ -43,23 +65,53 @@ export class ModuleGroup {
     this.modules.push(module);
   }
 
-  clockRegisters(): Record<string, Register> {
-    const functional: Record<string, Field> = {};
-    for (const { spec, functionalClocks } of this.modules) {
-      for (const gate of functionalClocks)
-        functional[`EN_${spec.tag}${functionalClocks.length > 1 ? gate.low + 1 : ""}`] = gate;
-    }
-    return {
-      [`CM_FCLKEN_${this.suffix}`]: register(0x00, functional),
-      [`CM_ICLKEN_${this.suffix}`]: this.gather(0x10, "EN", (module) => module.interfaceClock),
-      [`CM_IDLEST_${this.suffix}`]: this.gather(0x20, "ST", (module) => module.idleStatus),
-      [`CM_AUTOIDLE_${this.suffix}`]: this.gather(0x30, "AUTO", (module) => module.autoIdle),
+  /** Adds a bit to a clock register. */
+  addBit(place: ClockBit, spec: FieldSpec, users: Module[] = []): Field {
+    const field = bit(place.position, spec);
+    this.fields.push({ ...place, field, users });
+    return field;
+  }
+
+  /** Returns the bit that gates one of `module`'s clocks. Several modules can share a bit. */
+  addGate(place: ClockBit, module: Module): Field {
+    const shared = this.fields.find(
+      ({ kind, number, position }) => kind === place.kind && number === place.number && position === place.position,
+    );
+    shared?.users.push(module);
+    if (shared) return shared.field;
+
+    const users = [module];
+    const isAutoIdle = place.kind === "AUTOIDLE";
+    const onChange = (value: number): void => {
+      if (!isAutoIdle) for (const user of users) user.switchClock(gate, place.kind === "FCLKEN");
+      this.clockChanged(!isAutoIdle && value === 1);
     };
+    const reset = Number(!isAutoIdle && module.spec.isOnAtBoot === true);
+    const gate = this.addBit(place, { reset, onChange }, users);
+    return gate;
+  }
+
+  clockRegisters(): Record<string, Register> {
+    const registers: Record<string, Register> = {};
+    for (const kind of Object.keys(OFFSETS) as ClockRegister[]) {
+      for (const number of [1, 2, 3]) {
+        const bits = this.bitsOf(kind, number);
+        if (number > 1 && bits.length === 0) continue;
+        const fields = Object.fromEntries(bits.map(({ tag, field }) => [`${PREFIXES[kind]}_${tag}`, field]));
+        const name = `CM_${kind}${number > 1 ? number : ""}_${this.suffix}`;
+        registers[name] = register(OFFSETS[kind] + 4 * (number - 1), fields);
+      }
+    }
+    return registers;
   }
 
   wakeUpRegisters(): WakeUpRegisters {
+    const clocks = this.bitsOf("ICLKEN", 1);
     const byClockBit = (offset: number, prefix: string, spec?: FieldSpec): Register =>
-      this.gather(offset, prefix, ({ interfaceClock }) => interfaceClock && bit(interfaceClock.low, spec));
+      register(
+        offset,
+        Object.fromEntries(clocks.map(({ tag, position }) => [`${prefix}_${tag}`, bit(position, spec)])),
+      );
     return {
       enabled: byClockBit(0xa0, "EN"),
       wakesMpu: byClockBit(0xa4, "GRPSEL"),
@@ -85,12 +137,10 @@ export class ModuleGroup {
     for (const module of this.modules) module.reset();
   }
 
-  private gather(offset: number, prefix: string, bitOf: (module: Module) => Field | undefined): Register {
-    const fields: Record<string, Field> = {};
-    for (const module of this.modules) {
-      const own = bitOf(module);
-      if (own) fields[`${prefix}_${module.spec.tag}`] = own;
-    }
-    return register(offset, fields);
+  /** The bits of one register, highest first. */
+  private bitsOf(kind: ClockRegister, number: number): ClockField[] {
+    return this.fields
+      .filter((each) => each.kind === kind && each.number === number)
+      .sort((a, b) => b.position - a.position);
   }
 }

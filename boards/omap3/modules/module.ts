@@ -12,10 +12,11 @@ import {
 } from "../../../host/soc/index.js";
 import { RULES } from "../rules.js";
 import type { Timing } from "../timing.js";
-import type { ModuleGroup } from "./module-group.js";
-import type { ModuleSpec, SysconfigField } from "./table.js";
+import type { ClockRegister, ModuleGroup } from "./module-group.js";
+import type { BlockSpec, ModuleSpec, SysconfigField } from "./table.js";
 
 const IDLE_MODES = { force: 0, none: 1, smart: 2 };
+const IDLE_STATUS = { ready: 0, idle: 1 };
 
 /** The model of a device that is in a module. The module calls these optional methods. */
 export interface ModuleDevice extends DeviceModel {
@@ -28,10 +29,10 @@ export interface ModuleDevice extends DeviceModel {
 /** The parts that every module has: clock gates, a ready bit, and SYSCONFIG. */
 export class Module {
   readonly peripheral: Peripheral | undefined;
-  readonly functionalClocks: readonly Field[];
-  readonly interfaceClock: Field | undefined;
-  readonly autoIdle: Field | undefined;
-  readonly idleStatus: Field | undefined;
+  private readonly functionalClocks: readonly Field[];
+  private readonly optionalClocks: readonly Field[];
+  private readonly interfaceClock: Field | undefined;
+  private readonly autoIdle: Field | undefined;
   private readonly idleMode: Field | undefined;
   private readonly registers: Register[];
   private readonly devices: ModuleDevice[] = [];
@@ -43,28 +44,27 @@ export class Module {
     private readonly clock: Clock,
     private readonly timing: Timing,
   ) {
-    // Assumed: the boot loader leaves WKUP's clocks on, and no others.
-    const isOnAtBoot = spec.domain === "wkup";
-    const gate = (position: number, isFunctional: boolean): Field => {
-      const gateBit: Field = bit(position, {
-        reset: Number(isOnAtBoot),
-        onChange: () => this.switchClock(gateBit, isFunctional),
-      });
-      return gateBit;
-    };
-    this.readyNs = isOnAtBoot ? 0 : NEVER;
-    this.functionalClocks = spec.functional.map((position) => gate(position, true));
+    const { name, tag = name, clockRegisters: number = 1, functional = [], optional = {}, block } = spec;
+    const gate = (kind: ClockRegister, position: number, ownTag = tag): Field =>
+      group.addGate({ kind, number, position, tag: ownTag }, this);
+    const hasGate = functional.length > 0 || spec.interface !== undefined;
+    this.readyNs = spec.isOnAtBoot || !hasGate ? 0 : NEVER;
+    this.functionalClocks = functional.map((position) =>
+      gate("FCLKEN", position, functional.length > 1 ? `${tag}${position + 1}` : tag),
+    );
+    this.optionalClocks = Object.entries(optional).map(([ownTag, position]) => gate("FCLKEN", position, ownTag));
     if (spec.interface !== undefined) {
-      this.interfaceClock = gate(spec.interface, false);
-      this.autoIdle = bit(spec.interface, { onChange: () => group.clockChanged(false) });
+      this.interfaceClock = gate("ICLKEN", spec.interface);
+      this.autoIdle = gate("AUTOIDLE", spec.interface);
     }
     if (spec.idle !== undefined) {
       const read = (): number => Number(clock.nowNs < this.readyNs);
-      this.idleStatus = bit(spec.idle, { access: "read-only", values: { ready: 0, idle: 1 }, read });
+      const place = { kind: "IDLEST", number, position: spec.idle, tag } as const;
+      group.addBit(place, { access: "read-only", values: IDLE_STATUS, read });
     }
-    this.peripheral = spec.block && this.describeBlock(spec.block);
+    this.peripheral = block && this.describeBlock(block);
     this.registers = Object.values(this.peripheral?.registers ?? {});
-    this.idleMode = this.peripheral?.registers.SYSCONFIG?.fields.find(({ name }) => name === "SIDLEMODE");
+    this.idleMode = this.peripheral?.registers.SYSCONFIG?.fields.find((each) => each.name === "SIDLEMODE");
   }
 
   /** Makes `device` follow the module's clocks and resets. */
@@ -76,14 +76,15 @@ export class Module {
   /** Runs before each access to one of the module's registers. */
   readonly guard = (accessed: Register): void => {
     if (this.clock.nowNs < this.readyNs) throw this.notReadyViolation(accessed);
+    this.group.hasContext = true;
   };
 
   get hasClockEnabled(): boolean {
-    return this.interfaceClock?.value === 1 || this.functionalClocks.some(isSet);
+    return this.interfaceClock?.value === 1 || this.hasFunctionalClockEnabled;
   }
 
   get keepsDomainAwake(): boolean {
-    if (this.functionalClocks.some(isSet)) return true;
+    if (this.hasFunctionalClockEnabled) return true;
     return this.interfaceClock?.value === 1 && (this.autoIdle?.value === 0 || this.idleMode?.value === IDLE_MODES.none);
   }
 
@@ -97,32 +98,35 @@ export class Module {
     this.readyNs = this.isClocked && this.group.isPowered ? this.clock.nowNs + this.timing.moduleReadyNs : NEVER;
   }
 
-  private get isClocked(): boolean {
-    return this.interfaceClock?.value !== 0 && this.functionalClocks.every(isSet);
-  }
-
-  private switchClock(gate: Field, isFunctional: boolean): void {
+  /** Called after a write has changed `gate`. */
+  switchClock(gate: Field, isFunctional: boolean): void {
+    if (this.optionalClocks.includes(gate)) return;
     for (const device of this.devices) {
       if (isSet(gate)) device.onClockEnabled?.(gate, isFunctional);
       else device.onClockDisabled?.(gate, isFunctional);
     }
     this.updateReadiness();
-    this.group.clockChanged(isSet(gate));
   }
 
-  private describeBlock({
-    base,
-    sysconfig,
-    fields,
-    sysstatus,
-    lacksSmartIdle,
-    hasHalfWords,
-  }: NonNullable<ModuleSpec["block"]>): Peripheral {
+  private get isClocked(): boolean {
+    return this.interfaceClock?.value !== 0 && this.functionalClocks.every(isSet);
+  }
+
+  private get hasFunctionalClockEnabled(): boolean {
+    return this.functionalClocks.some(isSet) || this.optionalClocks.some(isSet);
+  }
+
+  private describeBlock(block: BlockSpec): Peripheral | undefined {
+    const { base, sysconfig, fields = [], sysstatus, lacksSmartIdle, hasHalfWords } = block;
+    if (sysconfig === undefined) return undefined;
     const makers: Record<SysconfigField, () => Field> = {
       MIDLEMODE: () => field(13, 12, { values: IDLE_MODES }),
       CLOCKACTIVITY: () => field(9, 8),
       SIDLEMODE: () =>
-        field(4, 3, { values: lacksSmartIdle ? { force: IDLE_MODES.force, none: IDLE_MODES.none } : IDLE_MODES }),
+        field(4, 3, {
+          values: lacksSmartIdle ? { force: IDLE_MODES.force, none: IDLE_MODES.none } : IDLE_MODES,
+          onChange: () => this.group.clockChanged(false),
+        }),
       ENAWAKEUP: () => bit(2),
       SOFTRESET: () => bit(1, { access: "write-only", onWrite: (isAsked) => isAsked && this.reset() }),
       AUTOIDLE: () => bit(0),

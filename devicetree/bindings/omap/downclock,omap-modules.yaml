@@ -1,4 +1,4 @@
-description: Each child is a hardware module, and a device of that name.
+description: Each child is a hardware module, and a device of that name. The chip must have that module.
 
 compatible: "downclock,omap-modules"
 
@@ -14,6 +14,10 @@ child-binding:
       type: string
       enum: [force, "no", smart]
       description: How it answers a request to idle while it is enabled. Left out, smart.
+    clock-registers:
+      type: int
+      enum: [1, 2, 3]
+      description: Which of CORE's three sets of clock registers has its bits, as in CM_ICLKEN3_CORE. Left out, 1.
     fclken-bits: { type: array, max: 31 }
     iclken-bit: { type: int, max: 31 }
     idlest-bit: { type: int, max: 31 }
