@@ -1,9 +1,11 @@
-// What a SoC's drivers import.
+// What a driver imports. docs/driver-api.md describes it.
 
 export { Metric, metric, publishMetric } from "./cpu_freq/custom_metrics";
 export { DomainHandle, Phase, PStateDriver, Transition } from "./cpu_freq/driver";
 export { PState, Table } from "./cpu_freq/pstate";
 export { NO_TEMPERATURE } from "./cpu_freq/sample";
+export { cpuFreqDomain } from "./cpu_freq/subsystem";
+export { deviceResumeLatency } from "./drivers/power_switches";
 export { BACKSTOP_NS, NEVER, NS_PER_MS, NS_PER_SECOND, NS_PER_US, SystemClock } from "./kernel/clock";
 export { DelayedWork, RETRY_NS } from "./kernel/delayed_work";
 export { delayUs } from "./kernel/env";
@@ -12,13 +14,21 @@ export { InterruptController, InterruptHandler, irqConnect } from "./kernel/inte
 export { irqLock, irqUnlock } from "./kernel/irq";
 export { logError, logWarning } from "./kernel/log";
 export { Field, Field8, Field16, Field64, Register, Register8, Register16, Register64 } from "./kernel/mmio";
-export { Notifier } from "./kernel/notifier";
+export { Notifier, NotifierChain } from "./kernel/notifier";
 export { listAt, RecordList } from "./kernel/record_list";
 export { onAlarm, Timer, uptimeNs } from "./kernel/timer";
 export { createTunable, Tunable, Unit } from "./kernel/tunable";
 export { Work } from "./kernel/workqueue";
-export { IdleDriver } from "./pm/cpuidle";
+export { Burst } from "./pm/burst";
+export { cpuResumeLatency, IdleDriver } from "./pm/cpuidle";
+export { ALL_CPUS, maxFrequency, minFrequency } from "./pm/freq_qos";
 export { HotplugDriver } from "./pm/hotplug";
+export { clearOperatingPoint, OperatingPoint, pointNotifiers, readPointParameter } from "./pm/named_point";
+export { DONT_CARE, PointChange, PointEvent, PointUnit } from "./pm/operating_points";
+export { PointParameter } from "./pm/point_parameters";
+export { anyDeviceNotifiers, Constraints, DEFAULT_VALUE, QosTargetKind } from "./pm/qos";
+export { cpuLatency, cpuResponseFrequency, networkLatency, networkThroughput } from "./pm/qos_classes";
+export { QosRequest } from "./pm/qos_request";
 export { ThermalDriver } from "./pm/thermal";
 export { registerSoc } from "./soc/boot";
 export * from "./soc/config";

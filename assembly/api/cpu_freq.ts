@@ -19,7 +19,7 @@ export function cpuFreqTune(domain: i32, policy: i32, tunable: i32, value: u32):
   return isDomain(domain) ? domains[domain].tune(policy, tunable, value) : Errno.EINVAL;
 }
 
-/** Cannot set the user's limits, which are the tunables min-freq and max-freq, or the limits of cpu.ctrl. */
+/** Cannot set the user's limits, which are the tunables min-freq and max-freq, or those of cpu.ctrl or frequency QoS. */
 export function cpuFreqSetLimits(domain: i32, source: LimitSource, minKhz: u32, maxKhz: u32): Errno {
   if (!isDomain(domain) || source <= LimitSource.User || source >= LimitSource.Manager) return Errno.EINVAL;
   domains[domain].setLimits(source, minKhz, maxKhz);

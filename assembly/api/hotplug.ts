@@ -14,14 +14,13 @@ const CPUOFF: i32 = -2;
 
 /**
  * OK means that the request was accepted. Returns EPERM for stopping CPU 0, and EBUSY for starting a core that a
- * thermal trip or the platform keeps offline.
+ * thermal trip, the platform or an operating point keeps offline.
  */
 export function cpuSetOnline(cpu: i32, isOnline: bool): Errno {
   if (u32(cpu) >= u32(cores.length)) return Errno.EINVAL;
   if (cpu === 0) return isOnline ? Errno.OK : Errno.EPERM;
   const core = cores[cpu];
-  if (isOnline && (core.hasOfflineReason(OfflineReason.Thermal) || core.hasOfflineReason(OfflineReason.Platform)))
-    return Errno.EBUSY;
+  if (isOnline && core.offlineReasons & ~(OfflineReason.User | OfflineReason.Idle)) return Errno.EBUSY;
   irqLock();
   core.setOfflineReason(OfflineReason.User, !isOnline);
   if (isOnline) core.setOfflineReason(OfflineReason.Idle, false);

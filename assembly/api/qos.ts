@@ -57,7 +57,8 @@ export function qosWrite(handle: i32, length: u32): Errno {
 
 /** One of a target's requests, lowest first, or null past the last. The next call overwrites the record. */
 export function inspectRequest(kind: QosTargetKind, index: i32, position: i32): RequestRecord | null {
-  let node = constraintsOf(kind, index)!.requests.first;
+  const target = constraintsOf(kind, index);
+  let node = target !== null ? target.requests.first : null;
   for (; node !== null && position > 0; position--) node = node.next;
   if (node === null) return null;
   const request = node as Request;

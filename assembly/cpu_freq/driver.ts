@@ -32,6 +32,9 @@ export abstract class DomainHandle {
     readonly table: Table,
   ) {}
 
+  /** The p-state that the domain was last known to be in. */
+  abstract get current(): PState;
+
   /** The slowest p-state that the limits allow. */
   abstract get floor(): PState;
 

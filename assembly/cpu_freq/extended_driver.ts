@@ -5,13 +5,9 @@ import { Errno } from "../kernel/errno";
 import { Tunable } from "../kernel/tunable";
 import { DomainHandle, PStateDriver } from "./driver";
 import { LimitSource } from "./limits";
-import { PState } from "./pstate";
 
 /** Every handle that `cpu_freq` gives to a driver can be cast to this class. */
 export abstract class ExtendedDomainHandle extends DomainHandle {
-  /** The p-state that the domain was last known to be in. */
-  abstract get current(): PState;
-
   abstract get isBoosted(): bool;
 
   /** Returns one of the tunables that apply under every policy. The tunable must exist. */

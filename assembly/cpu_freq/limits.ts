@@ -1,3 +1,4 @@
+import { CONFIG_FREQ_QOS } from "../kernel/config";
 import { PState, Table } from "./pstate";
 
 export enum LimitSource {
@@ -7,9 +8,11 @@ export enum LimitSource {
   Platform = 3,
   /** A power manager outside the firmware, through cpu.ctrl. */
   Manager = 4,
+  /** The aggregate of the frequency QoS requests. */
+  FreqQos = 5,
 }
 
-export const LIMIT_SOURCES: i32 = 5;
+export const LIMIT_SOURCES: i32 = CONFIG_FREQ_QOS ? 6 : 5;
 const NO_SOURCE: i32 = -1;
 
 /** Combines the floors and ceilings of all sources. If the floor is above the ceiling, the ceiling wins. */

@@ -3,7 +3,7 @@ import { Errno } from "../kernel/errno";
 import { BoardRecord } from "../kernel/records";
 import { MetricListener, setMetricListener } from "./custom_metrics";
 import { Domain } from "./domain";
-import { PStateDriver } from "./driver";
+import { DomainHandle, PStateDriver } from "./driver";
 import { asExtended, ExtendedDomainHandle } from "./extended_driver";
 import { Governor } from "./governor";
 import { CpuMetrics } from "./metrics";
@@ -73,6 +73,11 @@ class DomainMetricListener extends MetricListener {
 
 export function isDomain(domain: i32): bool {
   return u32(domain) < u32(domains.length);
+}
+
+/** The frequency domain of a CPU. Null if there is no such CPU, or if `cpu_freq` has not started. */
+export function cpuFreqDomain(cpu: i32): DomainHandle | null {
+  return u32(cpu) < u32(cpus.length) ? cpus[cpu].domain : null;
 }
 
 /** Unstable. Returns the domain of a CPU, like Linux's cpufreq_cpu_get. `cpu_freq` must have started. */

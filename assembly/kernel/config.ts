@@ -15,3 +15,9 @@ export const CONFIG_LINUX: bool = true;
 export const CONFIG_DEFERRABLE: bool = true;
 /** Custom metrics, which a policy or a driver declares. */
 export const CONFIG_METRICS: bool = true;
+/** Requests for a floor or a ceiling on the frequency. */
+export const CONFIG_FREQ_QOS: bool = true;
+/** Latency requests on the parts outside the SoC. */
+export const CONFIG_DEVICE_QOS: bool = true;
+/** Named operating points. A SoC that has a platform of its own for them always has them, but without the names. */
+export const CONFIG_OPERATING_POINTS: bool = true;

@@ -3,7 +3,9 @@ import { irqLock, irqUnlock } from "./irq";
 
 /** A subscriber to one notifier chain. The notifier is its own list node, so registering allocates nothing. */
 export abstract class Notifier<Event> {
+  /** @internal */
   next: Notifier<Event> | null = null;
+  /** @internal */
   isRegistered: bool = false;
 
   /** Notifiers with a higher priority are called first. Equal priorities are called in order of registration. */
@@ -19,9 +21,9 @@ export class NotifierChain<Event> {
     return this.first === null;
   }
 
-  /** Returns EBUSY if the notifier is already on a chain. */
+  /** Returns EEXIST if the notifier is already on a chain. */
   register(notifier: Notifier<Event>): Errno {
-    if (notifier.isRegistered) return Errno.EBUSY;
+    if (notifier.isRegistered) return Errno.EEXIST;
     irqLock();
     let before: Notifier<Event> | null = null;
     let after = this.first;
@@ -36,7 +38,7 @@ export class NotifierChain<Event> {
     return Errno.OK;
   }
 
-  /** Returns EINVAL if the notifier is not on this chain. A notifier may unregister itself from its callback. */
+  /** Returns ENOENT if the notifier is not on this chain. A notifier may unregister itself from its callback. */
   unregister(notifier: Notifier<Event>): Errno {
     irqLock();
     let before: Notifier<Event> | null = null;
@@ -50,7 +52,7 @@ export class NotifierChain<Event> {
       notifier.isRegistered = false;
     }
     irqUnlock();
-    return found !== null ? Errno.OK : Errno.EINVAL;
+    return found !== null ? Errno.OK : Errno.ENOENT;
   }
 
   call(event: Event): void {

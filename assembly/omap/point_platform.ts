@@ -2,7 +2,7 @@ import { LimitSource } from "../cpu_freq/limits";
 import { domainOfCpu } from "../cpu_freq/subsystem";
 import { Errno } from "../kernel/errno";
 import { logError } from "../kernel/log";
-import { DONT_CARE, PointPlatform } from "../pm/operating_points";
+import { DONT_CARE, PointPlatform, PointUnit } from "../pm/operating_points";
 import { OmapPm, ScalableClock } from "./omap_pm";
 
 /** @abi */
@@ -14,6 +14,8 @@ export enum Parameter {
   Vdd2Microvolts = 4,
 }
 
+const PARAMETER_NAMES: StaticArray<string> = ["mpu", "dsp", "l3", "vdd1", "vdd2"];
+
 /**
  * An operating point pins the MPU's clock, within the other limits. Its other four values are floors: the hardware runs
  * at exactly those values unless a driver requests more.
@@ -21,6 +23,14 @@ export enum Parameter {
 export class OmapPointPlatform extends PointPlatform {
   constructor(private readonly pm: OmapPm) {
     super(Parameter.Vdd2Microvolts + 1);
+  }
+
+  nameOf(parameter: i32): string {
+    return PARAMETER_NAMES[parameter];
+  }
+
+  unitOf(parameter: i32): PointUnit {
+    return parameter >= Parameter.Vdd1Microvolts ? PointUnit.Microvolts : PointUnit.Kilohertz;
   }
 
   validate(values: StaticArray<u32>): Errno {

@@ -25,15 +25,45 @@ export function permitBurst(caller: i32, isPermitted: bool): Errno {
 /** Replaces the caller's own request; a length of 0 cancels it. */
 export function requestBurst(caller: i32, lengthMs: u32): Errno {
   if (u32(caller) >= u32(MAX_CALLERS) || !(permitted & (1 << caller))) return Errno.EPERM;
-  const lengthNs = u64(lengthMs & LENGTH_MASK) * NS_PER_MS;
   irqLock();
-  endsNs![caller] = lengthNs > 0 ? uptimeNs() + lengthNs : 0;
-  for (let cpu = 1; cpu < cores.length && lengthNs > 0; cpu++) cores[cpu].setOfflineReason(OfflineReason.Idle, false);
+  endsNs![caller] = startBurst(lengthMs);
   irqUnlock();
   return Errno.OK;
 }
 
+let firstBurst: Burst | null = null;
+
+/** A driver's own burst request, which needs no permission. It has no effect on a SoC without hotplug. */
+export class Burst {
+  /** @internal */
+  endNs: u64 = 0;
+  /** @internal */
+  readonly next: Burst | null = firstBurst;
+
+  constructor() {
+    firstBurst = this;
+  }
+
+  /** Replaces this request; a length of 0 cancels it. As in QNX, only the low 16 bits of the length count. */
+  request(lengthMs: u32): void {
+    irqLock();
+    this.endNs = startBurst(lengthMs);
+    irqUnlock();
+  }
+}
+
+/** Starts the cores that are offline for being idle. Returns the end of the burst, or 0 if it has no length. */
+function startBurst(lengthMs: u32): u64 {
+  const lengthNs = u64(lengthMs & LENGTH_MASK) * NS_PER_MS;
+  if (lengthNs === 0) return 0;
+  const endNs = uptimeNs() + lengthNs;
+  for (let cpu = 1; cpu < cores.length; cpu++) cores[cpu].setOfflineReason(OfflineReason.Idle, false);
+  return endNs;
+}
+
 export function isBursting(nowNs: u64): bool {
   for (let caller = 0; caller < MAX_CALLERS; caller++) if (endsNs![caller] > nowNs) return true;
-  return false;
+  let burst = firstBurst;
+  while (burst !== null && burst.endNs <= nowNs) burst = burst.next;
+  return burst !== null;
 }

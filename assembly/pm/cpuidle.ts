@@ -51,6 +51,11 @@ export class WfiIdleDriver extends IdleDriver {
 
 export const idleCpus: IdleCpu[] = [];
 
+/** The longest that one CPU may take to wake, in µs. Null if there is no such CPU. */
+export function cpuResumeLatency(cpu: i32): Constraints | null {
+  return u32(cpu) < u32(idleCpus.length) ? idleCpus[cpu].resumeLatency : null;
+}
+
 let isWakeRequested = false;
 
 /** Returns whether sleeping CPUs must wake to choose a state again, as after a limit change. Clears the request. */

@@ -33,6 +33,8 @@ export enum OfflineReason {
   User = 4,
   /** The SoC's own driver needs the core to be offline. */
   Platform = 8,
+  /** The active operating point allows fewer cores. */
+  OperatingPoint = 16,
 }
 
 enum State {
@@ -61,10 +63,6 @@ export class Core extends DelayedWork {
 
   get isLeaving(): bool {
     return this.state === State.Leaving;
-  }
-
-  hasOfflineReason(reason: OfflineReason): bool {
-    return (this.offlineReasons & reason) !== 0;
   }
 
   setOfflineReason(reason: OfflineReason, isSet: bool): void {

@@ -23,6 +23,11 @@ export enum QosTargetKind {
   PowerDomain = 2,
   Device = 3,
   Platform = 4,
+  /** The index of this kind and of the next is a frequency domain, or -1 for all domains. */
+  MinFrequency = 5,
+  MaxFrequency = 6,
+  /** A part outside the SoC. */
+  ExternalDevice = 7,
 }
 
 /** Who made a request, for display to the user. @abi */
@@ -32,6 +37,10 @@ export enum Owner {
   Driver = 2,
   Platform = 3,
   Sysfs = 4,
+  /** A driver's QosRequest. The owner's index is the address of its name. */
+  Named = 5,
+  /** The copy, in one frequency domain's list, of the value that is requested for all domains. */
+  AllDomains = 6,
 }
 
 const allLists: Constraints[] = [];
@@ -51,35 +60,37 @@ export function constraintsOf(kind: QosTargetKind, index: i32): Constraints | nu
 /** The requests on one target, and their aggregate value. Notifiers run in the caller's thread when it changes. */
 export class Constraints {
   value: i32;
+  /** @internal */
   readonly requests: Plist = new Plist();
   readonly notifiers: NotifierChain<Constraints> = new NotifierChain<Constraints>();
-  /** True once the device has been removed. */
+  /** True once the device has been removed. @internal */
   isRemoved: bool = false;
 
   constructor(
     readonly kind: QosTargetKind,
     readonly index: i32,
-    readonly aggregate: Aggregate,
+    private readonly aggregate: Aggregate,
     readonly defaultValue: i32,
   ) {
     this.value = defaultValue;
     allLists.push(this);
   }
 
-  /** `value` may be DEFAULT_VALUE. */
+  /** `value` may be DEFAULT_VALUE. @internal */
   put(request: Request, value: i32): void {
     irqLock();
     this.requests.put(request, value === DEFAULT_VALUE ? this.defaultValue : value);
     this.recompute();
   }
 
+  /** @internal */
   drop(request: Request): void {
     irqLock();
     this.requests.remove(request);
     this.recompute();
   }
 
-  /** Removes all requests permanently. Notifiers are called at most once. */
+  /** Removes all requests permanently. Notifiers are called at most once. @internal */
   destroy(): void {
     irqLock();
     this.isRemoved = true;
@@ -147,14 +158,13 @@ export class Request extends PlistNode {
     super();
   }
 
-  /** Returns EBUSY if the request is already active, or ENODEV if the device has been removed. */
-  add(target: Constraints, value: i32): Errno {
-    if (this.target !== null) return Errno.EBUSY;
+  /** Returns EINVAL if the request is already active, or ENODEV if the device has been removed. */
+  add(target: Constraints, value: i32, timeoutUs: u64 = 0): Errno {
+    if (this.target !== null) return Errno.EINVAL;
     if (target.isRemoved) return Errno.ENODEV;
     if (value < DEFAULT_VALUE) return Errno.EINVAL;
     this.target = target;
-    target.put(this, value);
-    return Errno.OK;
+    return this.update(value, timeoutUs);
   }
 
   /** Sets the value, which returns to the default after `timeoutUs` unless that is 0. Cancels any earlier timeout. */

@@ -3,7 +3,7 @@
 import { CONFIG_QOS_HANDLES } from "../kernel/config";
 import { Errno } from "../kernel/errno";
 import { irqLock, irqUnlock } from "../kernel/irq";
-import { Constraints, Owner, Request } from "./qos";
+import { Constraints, DEFAULT_VALUE, Owner, Request } from "./qos";
 
 const POOL_SIZE: i32 = 64;
 
@@ -16,13 +16,14 @@ if (CONFIG_QOS_HANDLES) {
 let openHandles: u64 = 0;
 
 /** Returns a handle or an errno. Returns ENOMEM and changes nothing if the pool is full. */
-export function openHandle(target: Constraints, value: i32): i32 {
+export function openHandle(target: Constraints, value: i32, timeoutUs: u32 = 0): i32 {
+  if (value < DEFAULT_VALUE) return Errno.EINVAL;
   irqLock();
   const handle = i32(ctz(~openHandles));
   if (handle < POOL_SIZE) openHandles |= u64(1) << handle;
   irqUnlock();
   if (handle === POOL_SIZE) return Errno.ENOMEM;
-  const error = pool[handle].add(target, value);
+  const error = pool[handle].add(target, value, timeoutUs);
   if (error) closeHandle(handle);
   return error ? error : handle;
 }

@@ -3,7 +3,7 @@
 import { setTunableSource } from "../cpu_freq/common_tunables";
 import { startCpuFreq } from "../cpu_freq/subsystem";
 import { startExternalDevices } from "../drivers/power_switches";
-import { CONFIG_HOTPLUG } from "../kernel/config";
+import { CONFIG_FREQ_QOS, CONFIG_HOTPLUG, CONFIG_OPERATING_POINTS } from "../kernel/config";
 import { Errno } from "../kernel/errno";
 import { setInterruptController } from "../kernel/interrupts";
 import { RecordList } from "../kernel/record_list";
@@ -11,7 +11,10 @@ import { BoardRecord } from "../kernel/records";
 import { startTimekeeping } from "../kernel/timer";
 import { IdleDriver, startCpuidle, WfiIdleDriver } from "../pm/cpuidle";
 import { startCpuoff } from "../pm/cpuoff";
+import { startFreqQos } from "../pm/freq_qos";
 import { startHotplug } from "../pm/hotplug";
+import { startOperatingPoints } from "../pm/operating_points";
+import { createParameterPlatform } from "../pm/point_parameters";
 import { startResponseFrequency } from "../pm/response_frequency";
 import { hasTrips, startThermal } from "../pm/thermal";
 import { Drivers } from "./drivers";
@@ -43,11 +46,15 @@ function startSubsystems(board: BoardRecord, drivers: Drivers): Errno {
   startExternalDevices(board);
   const error = startCpuFreq(board, assert(drivers.cpufreq, "probe must set drivers.cpufreq"));
   if (error) return error;
+  if (CONFIG_FREQ_QOS) startFreqQos();
 
   // The thermal trips count the cores that they may stop, so hotplug starts first.
   const hotplug = drivers.hotplug;
   if (hotplug !== null) hotplug.init();
   if (CONFIG_HOTPLUG && hotplug !== null) startHotplug(board, hotplug);
+  const pointPlatform = drivers.pointPlatform;
+  if (pointPlatform !== null) startOperatingPoints(pointPlatform);
+  else if (CONFIG_OPERATING_POINTS) startOperatingPoints(createParameterPlatform(drivers.pointParameters));
   const thermal = drivers.thermal;
   if (thermal !== null) startThermal(board, thermal);
   else if (hasTrips(board)) return Errno.ENODEV;

@@ -79,11 +79,8 @@ export interface Omap3Entries {
   omapPmCpuFreqKhz(index: number): number;
   omapPmCpuSetFreq(khz: number): number;
   omapPmCpuGetFreq(): number;
-  /** A handle, or an errno. */
+  /** Registers an operating point. A value of 0 means "don't care". Returns a handle, or an errno. */
   oppRegister(mpuKhz: number, dspKhz: number, l3Khz: number, vdd1Microvolts: number, vdd2Microvolts: number): number;
-  oppUnregister(handle: number): number;
-  oppSet(handle: number): number;
-  oppGet(handle: number, parameter: number): number;
   /** Starts a read of 1 to 256 bytes. */
   i2cRead(device: number, address: number, count: number): number;
   /** The result of the latest read: the number of bytes at `i2cData`, EINPROGRESS, or another errno. */
@@ -96,7 +93,6 @@ export interface Omap3Entries {
   inspectDeviceLevel(device: number): number;
   /** Whether boot got as far as the operating points. */
   inspectHasPoints(): number;
-  inspectActivePoint(): number;
 }
 
 export const OMAP3_PART: Part<Omap3Entries> = { name: "omap3", marker: "omapDeviceEnable" };

@@ -14,6 +14,7 @@ import { HOTPLUG_COMMANDS } from "./hotplug.js";
 import { IDLE_COMMANDS } from "./idle.js";
 import { LOAD } from "./load.js";
 import { METRIC_COMMANDS } from "./metrics.js";
+import { OPP_COMMANDS } from "./opp.js";
 import { createContext, parseCommand } from "./parse.js";
 import { pstatesCommand } from "./pstates/commands.js";
 import { QOS_COMMANDS } from "./qos.js";
@@ -40,6 +41,7 @@ export const commandsOf = (socs: readonly Soc[]): Command[] => [
   pstatesCommand("info", socs),
   pstatesCommand("config", socs),
   ...QOS_COMMANDS,
+  ...OPP_COMMANDS,
   ...HOTPLUG_COMMANDS,
   ...HEAT_COMMANDS,
   ...IDLE_COMMANDS,

@@ -1,11 +1,12 @@
 import { formatHz } from "../common/units.js";
-import { LimitSource } from "../firmware/abi.js";
+import { LimitSource, QosTargetKind } from "../firmware/abi.js";
 import { readDecision } from "../firmware/decisions.js";
 import { commonTunable, type FrequencyControl } from "../machine/frequency.js";
 import type { Machine } from "../machine/machine.js";
+import { ALL_DOMAINS } from "../machine/qos-targets.js";
 import { describeRequest } from "./qos.js";
 
-type LimitNamer = (machine: Machine, domain: FrequencyControl, isCeiling: boolean) => string;
+type LimitNamer = (machine: Machine, domain: FrequencyControl, isCeiling: boolean) => string | string[];
 
 /** Names the user's limit. The firmware treats max-freq, boost, min-freq and the driver's floor as one source. */
 const nameUsersLimit: LimitNamer = ({ catalog }, domain, isCeiling) => {
@@ -16,17 +17,28 @@ const nameUsersLimit: LimitNamer = ({ catalog }, domain, isCeiling) => {
     : "the driver's default minimum, the lowest efficient frequency (min-freq replaces it)";
 };
 
-const nameDriversLimit =
-  (source: "qos" | "platform"): LimitNamer =>
-  (machine) =>
-    machine.setup.soc.extension?.why?.frequencyLimitName(machine, source) ?? "a driver's limit";
+const DRIVERS_LIMIT = "a driver's limit";
+
+const nameOperatingPoint: LimitNamer = ({ operatingPoints: { activeName } }) =>
+  activeName === undefined ? DRIVERS_LIMIT : `the operating point ${activeName}`;
+
+/** Names all the floors or all the ceilings, strictest first. */
+const nameRequests: LimitNamer = ({ qos, domains }, domain, isCeiling) => {
+  const wantedKind = isCeiling ? QosTargetKind.MaxFrequency : QosTargetKind.MinFrequency;
+  const requests = qos.activeRequests(
+    ({ kind, index }) => kind === wantedKind && (index === ALL_DOMAINS || domains[index] === domain),
+  );
+  const strictestFirst = isCeiling ? requests : requests.reverse();
+  return strictestFirst.map((request) => `${request.holder}: ${request.target.name} ${describeRequest(request)}`);
+};
 
 const LIMIT_SOURCES: Readonly<Record<LimitSource, LimitNamer>> = {
   [LimitSource.User]: nameUsersLimit,
   [LimitSource.Thermal]: () => "the thermal limit",
-  [LimitSource.Qos]: nameDriversLimit("qos"),
-  [LimitSource.Platform]: nameDriversLimit("platform"),
+  [LimitSource.Qos]: ({ setup }) => setup.soc.extension?.why?.driverLimitName ?? DRIVERS_LIMIT,
+  [LimitSource.Platform]: nameOperatingPoint,
   [LimitSource.Manager]: () => "cpu.ctrl's limits",
+  [LimitSource.FreqQos]: nameRequests,
 };
 
 export function whyFrequency(machine: Machine): string[] {
@@ -42,7 +54,9 @@ export function whyFrequency(machine: Machine): string[] {
     const limits = Object.entries(LIMIT_SOURCES).flatMap(([source, nameOf]) => {
       const unlimitedHz = description.pstates[entries.inspectTargetWithout(index, Number(source))]?.hz ?? 0;
       if (unlimitedHz === targetHz) return [];
-      return [`  held by ${nameOf(machine, domain, unlimitedHz > targetHz)}; without it: ${formatHz(unlimitedHz)}`];
+      const names = [nameOf(machine, domain, unlimitedHz > targetHz)].flat();
+      const without = `without ${names.length > 1 ? "them" : "it"}: ${formatHz(unlimitedHz)}`;
+      return [`  held by ${names.join(", and by ")}; ${without}`];
     });
     const fallback =
       chosenHz === targetHz

@@ -31,9 +31,11 @@ export enum CpuBootFlag {
 export enum Errno {
   OK = 0,
   EPERM = -1,
+  ENOENT = -2,
   EIO = -5,
   ENOMEM = -12,
   EBUSY = -16,
+  EEXIST = -17,
   ENODEV = -19,
   EINVAL = -22,
   EFBIG = -27,
@@ -55,6 +57,8 @@ export enum LimitSource {
   Platform = 3,
   /** A power manager outside the firmware, through cpu.ctrl. */
   Manager = 4,
+  /** The aggregate of the frequency QoS requests. */
+  FreqQos = 5,
 }
 
 /** The reasons to keep a core offline. A core runs only while no reason is set, so no reason overrides another. */
@@ -65,6 +69,8 @@ export enum OfflineReason {
   User = 4,
   /** The SoC's own driver needs the core to be offline. */
   Platform = 8,
+  /** The active operating point allows fewer cores. */
+  OperatingPoint = 16,
 }
 
 /** Who made a request, for display to the user. */
@@ -74,6 +80,16 @@ export enum Owner {
   Driver = 2,
   Platform = 3,
   Sysfs = 4,
+  /** A driver's QosRequest. The owner's index is the address of its name. */
+  Named = 5,
+  /** The copy, in one frequency domain's list, of the value that is requested for all domains. */
+  AllDomains = 6,
+}
+
+export enum PointUnit {
+  None = 0,
+  Kilohertz = 1,
+  Microvolts = 2,
 }
 
 export enum PowerSource {
@@ -97,6 +113,11 @@ export enum QosTargetKind {
   PowerDomain = 2,
   Device = 3,
   Platform = 4,
+  /** The index of this kind and of the next is a frequency domain, or -1 for all domains. */
+  MinFrequency = 5,
+  MaxFrequency = 6,
+  /** A part outside the SoC. */
+  ExternalDevice = 7,
 }
 
 /** Why the governor is calling the policy. */
@@ -170,10 +191,13 @@ export interface Entries
   extends CatalogEntries,
     CpuCtrlEntries,
     CpuFreqEntries,
+    DeviceQosEntries,
     DevicesEntries,
+    FreqQosEntries,
     InspectEntries,
     LinuxEntries,
     MetricsEntries,
+    OppEntries,
     QosEntries,
     RtosEntries,
     SysfsEntries {
@@ -217,7 +241,7 @@ export interface CpuFreqEntries {
   cpuFreqSetPolicy(domain: number, policy: number): Errno;
   /** Policy -1 selects the tunables that apply under every policy. */
   cpuFreqTune(domain: number, policy: number, tunable: number, value: number): Errno;
-  /** Cannot set the user's limits, which are the tunables min-freq and max-freq, or the limits of cpu.ctrl. */
+  /** Cannot set the user's limits, which are the tunables min-freq and max-freq, or those of cpu.ctrl or frequency QoS. */
   cpuFreqSetLimits(domain: number, source: LimitSource, minKhz: number, maxKhz: number): Errno;
   cpuFreqHold(domain: number): Errno;
   cpuFreqRelease(domain: number): Errno;
@@ -227,6 +251,14 @@ export interface CpuFreqEntries {
   cpuFreqPolicySelect(domain: number, result: number): Errno;
   /** Zephyr's cpu_load_get: the load in per mille since the last reading. The policy's samples count as readings. */
   cpuLoadGet(cpu: number): number;
+}
+
+export interface DeviceQosEntries {
+  /**
+   * Limits the time that the device may take to wake. A device that takes longer stays powered while it is idle. After
+   * `timeoutUs`, unless that is 0, the request returns to the default. Returns a handle, EINVAL or ENOMEM.
+   */
+  deviceQosAdd(device: number, us: number, timeoutUs: number): number;
 }
 
 export interface DevicesEntries {
@@ -249,6 +281,14 @@ export interface DriversEntries {
 
 export const DRIVERS_PART: Part<DriversEntries> = { name: "drivers", marker: "driverEnable" };
 
+export interface FreqQosEntries {
+  /**
+   * Adds a floor or a ceiling: `kind` is MinFrequency or MaxFrequency. Domain -1 is every domain. After `timeoutUs`,
+   * unless that is 0, the request returns to the default. Returns a handle, EINVAL or ENOMEM.
+   */
+  freqQosAdd(kind: QosTargetKind, domain: number, khz: number, timeoutUs: number): number;
+}
+
 export interface HotplugEntries {
   /** Grants or revokes the permission. A request that is already active stays active until it expires. */
   permitBurst(caller: number, isPermitted: number): Errno;
@@ -258,7 +298,7 @@ export interface HotplugEntries {
   tuneCpuoff(index: number, value: number): Errno;
   /**
    * OK means that the request was accepted. Returns EPERM for stopping CPU 0, and EBUSY for starting a core that a
-   * thermal trip or the platform keeps offline.
+   * thermal trip, the platform or an operating point keeps offline.
    */
   cpuSetOnline(cpu: number, isOnline: number): Errno;
   /** Returns JSON, as `describeCatalog` does. Call it only on an instance that is not booted. */
@@ -327,6 +367,25 @@ export interface MetricsEntries {
   inspectMetric(metric: number): number;
   /** The value that the metric had at the domain's latest sample. */
   inspectSampledMetric(domain: number, metric: number): number;
+}
+
+export interface OppEntries {
+  /** Sets one parameter of the point that `oppRegisterDraft` will register. */
+  oppSetDraft(parameter: number, value: number): Errno;
+  /** Registers the draft, and starts an empty one. Returns a handle, ENOMEM, or EINVAL for an unsupported value. */
+  oppRegisterDraft(): number;
+  /** Returns EBUSY for the active point. */
+  oppUnregister(handle: number): Errno;
+  /** Replaces the active point. Handle -1 means no point. */
+  oppSet(handle: number): Errno;
+  /** A point's value for a parameter. Handle -1 gives the hardware's current value. */
+  oppGet(handle: number, parameter: number): number;
+  inspectActivePoint(): number;
+  /** Null past the last parameter. */
+  inspectPointParameter(parameter: number): number;
+  inspectPointUnit(parameter: number): PointUnit;
+  /** The name of a point that a driver has registered, or else null. */
+  inspectPointName(handle: number): number;
 }
 
 export interface QosEntries {

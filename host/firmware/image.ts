@@ -16,6 +16,8 @@ export interface Image {
   readonly module: WebAssembly.Module;
   /** Only for an image that `build` has made. */
   readonly linker?: Linker;
+  /** Only for an image that was compiled on demand: the parts of `build --with` that its drivers need. */
+  readonly partsUsedByDrivers?: readonly string[];
   /** The policies and tunables that the image declares. The first call may run the policies' constructors. */
   catalog(): Catalog;
   /** The same source, built so that stack traces are accurate. The result may hold this same module. */

@@ -67,9 +67,10 @@ export class ExternalDeviceControl {
     });
   }
 
-  stateOf(device: number): "idle" | "waking up" | "enabled" {
+  stateOf(device: number): "idle" | "idle, but powered to wake in time" | "waking up" | "enabled" {
     if (!this.devices[device]?.isEnabled) return "idle";
-    const { readyNs } = this.firmware.holds.device(this.descriptionOf(device).name);
+    const { readyNs, isEnabled } = this.firmware.holds.device(this.descriptionOf(device).name);
+    if (!isEnabled) return "idle, but powered to wake in time";
     return this.firmware.nowNs < readyNs ? "waking up" : "enabled";
   }
 

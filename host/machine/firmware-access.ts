@@ -48,6 +48,16 @@ export class FirmwareAccess {
     return this.runner.nowNs;
   }
 
+  /** False for a call that a built image lacks. */
+  hasCall(name: keyof Entries): boolean {
+    return this.system.firmware.hasCall(name);
+  }
+
+  /** Returns the empty string for a null address. */
+  readString(address: number): string {
+    return this.system.firmware.readString(address);
+  }
+
   /** Makes one of the firmware's public calls, and returns its result. Throws if a violation stops the board. */
   call(action: (entries: Entries, holds: Holds) => number): number {
     return this.runner.applyActionOrThrow((system) => system.call((entries) => action(entries, system.holds)));

@@ -9,7 +9,7 @@ import type { Resource } from "../sim/os/holder.js";
 import type { Hold, TaskPlan } from "../workloads/workload.js";
 import { checkCanEnable, findDriver, requireDevice } from "./devices.js";
 import { POOL_IS_FULL } from "./qos.js";
-import { findQosTarget, parseQosValue } from "./qos-targets.js";
+import { callQosAdd, findQosTarget, parseQosValue } from "./qos-targets.js";
 import { type DeviceSwitch, SharedDevice } from "./shared-device.js";
 import type { System } from "./system.js";
 
@@ -71,7 +71,7 @@ export class Holds {
       leadNs: bursts ? worstWakeUpNs(this.opened.board, bursts.everyNs - bursts.lengthNs) : 0,
       readyNs: 0,
       acquire: () => {
-        handle = this.callOrThrow(hold.origin, (entries) => entries.qosAdd(target.kind, target.index, value));
+        handle = this.callOrThrow(hold.origin, (entries) => callQosAdd(entries, target, value));
         this.requestHolders.set(handle, name);
       },
       release: () => {

@@ -8,6 +8,8 @@ import type { FirmwareAccess } from "./firmware-access.js";
 /** The only caller that may request a burst after boot. */
 export const CONSOLE_CALLER = "console";
 
+const OPERATING_POINT = "the operating point";
+
 const DEFAULT_WORDING: HotplugExtension = {
   offlineReason: "the SoC's driver",
   explainOffline: (cpu) => [`the SoC's driver keeps CPU ${cpu} offline`, "choose another CPU"],
@@ -35,11 +37,16 @@ export class HotplugControl {
     this.call((entries) => entries.cpuSetOnline(cpu, Number(isOnline)), {
       EINVAL: () => [`CPU ${cpu} does not exist or has no hotplug`, "choose a CPU that cpu list shows"],
       EPERM: () => ["CPU 0 cannot go offline", "choose another CPU"],
-      EBUSY: () =>
-        this.offlineReasonsOf(cpu).includes("heat")
-          ? [`thermal management keeps CPU ${cpu} offline`, "let the board cool first"]
-          : this.wording.explainOffline(cpu),
+      EBUSY: () => this.explainOffline(cpu),
     });
+  }
+
+  private explainOffline(cpu: number): readonly [cause: string, remedy: string] {
+    const reasons = this.offlineReasonsOf(cpu);
+    if (reasons.includes("heat")) return [`thermal management keeps CPU ${cpu} offline`, "let the board cool first"];
+    if (reasons.includes(OPERATING_POINT))
+      return [`the operating point keeps CPU ${cpu} offline`, "use opp clear first"];
+    return this.wording.explainOffline(cpu);
   }
 
   /** The reasons that keep the CPU offline. Empty if it is online. */
@@ -49,6 +56,7 @@ export class HotplugControl {
       [OfflineReason.Thermal]: "heat",
       [OfflineReason.User]: "the user",
       [OfflineReason.Platform]: this.wording.offlineReason,
+      [OfflineReason.OperatingPoint]: OPERATING_POINT,
     };
     const reasonMask = getPart(this.firmware.entries, HOTPLUG_PART).inspectHolders(cpu);
     return Object.entries(names).flatMap(([bit, name]) => (reasonMask & Number(bit) ? [name] : []));

@@ -24,6 +24,7 @@ import { HotplugControl } from "./hotplug.js";
 import { IdleStatistics } from "./idle.js";
 import { MetricControl } from "./metrics.js";
 import { type Attach, type Observers, observeBus } from "./observers.js";
+import { OperatingPointControl } from "./operating-points.js";
 import { QosControl } from "./qos.js";
 import { Runner } from "./runner.js";
 import { System } from "./system.js";
@@ -75,6 +76,7 @@ export class Machine {
   readonly metrics: MetricControl;
   readonly domains: readonly FrequencyControl[];
   readonly qos: QosControl;
+  readonly operatingPoints: OperatingPointControl;
   readonly hotplug: HotplugControl;
   readonly idle: IdleStatistics;
   readonly externalDevices: ExternalDeviceControl;
@@ -111,6 +113,7 @@ export class Machine {
     if (!image.linker) this.metrics.checkNoneDeclaredAtBoot();
     this.domains = board.domains.map((_, index) => new FrequencyControl(this.firmware, index));
     this.qos = new QosControl(this.firmware, setup);
+    this.operatingPoints = new OperatingPointControl(this.firmware, setup);
     this.hotplug = new HotplugControl(
       this.firmware,
       (cpu) => cpu >= table.parameters.possibleCpus && cpu < board.cpus.length,

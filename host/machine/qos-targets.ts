@@ -1,13 +1,18 @@
 // The targets of QoS requests, and the units of their values.
 
+import type { Board } from "../board/board.js";
+import { clusterName, findCluster, joinKey, splitKey } from "../board/clusters.js";
 import type { BoardOnSoc } from "../board/open.js";
 import { InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import { FREQUENCY, formatHz, formatTime, parseQuantity, parseTime } from "../common/units.js";
-import { QosClass, QosTargetKind } from "../firmware/abi.js";
+import { type Entries, QosClass, QosTargetKind } from "../firmware/abi.js";
+import { checkCanEnable } from "./devices.js";
 
 /** Requests the target's default value, which is no constraint. */
 export const DEFAULT_VALUE = -1;
+/** The index of a frequency target whose requests apply to every cluster. */
+export const ALL_DOMAINS = -1;
 const MAX_VALUE = 0x7fff_ffff;
 
 export interface QosUnit {
@@ -43,6 +48,20 @@ const HERTZ: QosUnit = {
   format: formatHz,
 };
 
+/** A p-state's rate is in whole kHz, rounded down. A request for exactly that rate must select that p-state. */
+const KILOHERTZ: QosUnit = {
+  name: "kHz",
+  example: "500MHz",
+  parse: (text) => Math.floor(parseQuantity(text, FREQUENCY) / 1000),
+  format: (khz) => formatHz(khz * 1000),
+  formatArgument: (khz) => `${khz}kHz`,
+};
+
+const FREQUENCY_KINDS = new Map([
+  [QosTargetKind.MinFrequency, "min-freq"],
+  [QosTargetKind.MaxFrequency, "max-freq"],
+]);
+
 const BIT_RATE = {
   name: "bit rate",
   exponents: { "kbit/s": 0, "mbit/s": 3, "gbit/s": 6 },
@@ -75,12 +94,23 @@ export function latencyTargets(kind: QosTargetKind, names: readonly string[]): Q
   return names.map((name, index) => ({ name, kind, index, unit: LATENCY }));
 }
 
+/** As with `--set`, a name alone is for every cluster, and policy4/min-freq is for one. */
+function frequencyTargets({ domains }: Board): QosTarget[] {
+  return [...FREQUENCY_KINDS].flatMap(([kind, name]) => [
+    { name, kind, index: ALL_DOMAINS, unit: KILOHERTZ },
+    ...domains.map((domain, index) => ({ name: joinKey(clusterName(domain), name), kind, index, unit: KILOHERTZ })),
+  ]);
+}
+
 export function qosTargetsOf({ board, soc }: BoardOnSoc): QosTarget[] {
   const cpuNames = board.cpus.map((_, cpu) => `cpu${cpu}`);
+  const deviceNames = (board.externalDevices ?? []).map(({ name }) => name);
   return [
     ...targetsOfKind(QosTargetKind.Class, CLASSES),
+    ...frequencyTargets(board),
     ...(soc.extension?.qos?.targets(board) ?? []),
     ...latencyTargets(QosTargetKind.Cpu, cpuNames),
+    ...latencyTargets(QosTargetKind.ExternalDevice, deviceNames),
   ];
 }
 
@@ -90,9 +120,27 @@ export function findQosTarget(
   targets: readonly QosTarget[] = qosTargetsOf(opened),
 ): QosTarget {
   const found = targets.find((target) => target.name === name);
+  // A request may switch the device on.
+  if (found?.kind === QosTargetKind.ExternalDevice) checkCanEnable(opened.board, name);
   if (found) return found;
+  const { cluster } = splitKey(name);
+  if (cluster !== undefined) findCluster(opened.board.domains, { name: cluster, origin: {} });
   const names = targets.map((target) => target.name);
   throw new InputError(`${opened.board.name} has no QoS target "${name}"`, suggest(name, names));
+}
+
+/** The call that adds a request on a target that a built image may lack, or else undefined. */
+export function optionalCallFor({ kind }: QosTarget): "freqQosAdd" | "deviceQosAdd" | undefined {
+  if (FREQUENCY_KINDS.has(kind)) return "freqQosAdd";
+  return kind === QosTargetKind.ExternalDevice ? "deviceQosAdd" : undefined;
+}
+
+/** Adds a request without a timeout. Returns its handle, or an errno. */
+export function callQosAdd(entries: Entries, target: QosTarget, value: number): number {
+  const { kind, index } = target;
+  const call = optionalCallFor(target);
+  if (call === "freqQosAdd") return entries.freqQosAdd(kind, index, value, 0);
+  return call === "deviceQosAdd" ? entries.deviceQosAdd(index, value, 0) : entries.qosAdd(kind, index, value);
 }
 
 export function parseQosValue(text: string, target: QosTarget): number {

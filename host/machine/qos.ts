@@ -4,7 +4,7 @@ import { InputError } from "../common/diagnostic.js";
 import { lookUp } from "../common/look-up.js";
 import { Owner } from "../firmware/abi.js";
 import type { FirmwareAccess } from "./firmware-access.js";
-import { findQosTarget, type QosTarget, qosTargetsOf } from "./qos-targets.js";
+import { callQosAdd, findQosTarget, optionalCallFor, type QosTarget, qosTargetsOf } from "./qos-targets.js";
 
 export const POOL_IS_FULL = ["the firmware's pool of 64 requests is full", "remove one first"] as const;
 
@@ -42,7 +42,7 @@ export class QosControl {
   addRequest(name: string, target: QosTarget, value: number, timeoutUs = 0): void {
     if (this.requests.has(name))
       throw new InputError(`there is a request "${name}" already`, "use qos update, or another name");
-    const handle = this.firmware.callOrThrow((entries) => entries.qosAdd(target.kind, target.index, value), {
+    const handle = this.firmware.callOrThrow((entries) => callQosAdd(entries, target, value), {
       ENOMEM: POOL_IS_FULL,
     });
     this.requests.set(name, { handle, target });
@@ -93,11 +93,15 @@ export class QosControl {
   /** Returns the requests on `target`, lowest value first. */
   requestsFor(target: QosTarget): QosRequest[] {
     const { entries } = this.firmware;
+    const call = optionalCallFor(target);
+    if (call && !this.firmware.hasCall(call)) return [];
     const requests: QosRequest[] = [];
-    for (;;) {
-      const address = entries.inspectRequest(target.kind, target.index, requests.length);
+    for (let position = 0; ; position++) {
+      const address = entries.inspectRequest(target.kind, target.index, position);
       if (!address) return requests;
       const { value, isDefault, owner, ownerIndex, expiresUs } = decode(REQUEST, entries.memory.buffer, address);
+      // The requests for all clusters are listed under their own target.
+      if (owner === Owner.AllDomains) continue;
       requests.push({ target, value, isDefault: isDefault !== 0, holder: this.holderOf(owner, ownerIndex), expiresUs });
     }
   }
@@ -111,7 +115,7 @@ export class QosControl {
       .sort((one, other) => one.value - other.value);
   }
 
-  private holderOf(owner: Owner, index: number): string {
+  private holderOf(owner: Exclude<Owner, Owner.AllDomains>, index: number): string {
     const { board, soc } = this.boardOnSoc;
     switch (owner) {
       case Owner.Handle: {
@@ -119,6 +123,8 @@ export class QosControl {
         if (task !== undefined) return `task ${task}`;
         return [...this.requests].find(([, { handle }]) => handle === index)?.[0] ?? `handle ${index}`;
       }
+      case Owner.Named:
+        return this.firmware.readString(index);
       case Owner.Board:
         return "the board";
       case Owner.Sysfs:

@@ -10,6 +10,8 @@ export type DeviceSwitch = "enable" | "idle";
 export class SharedDevice {
   /** The time at which the device has woken up after it was last enabled. */
   readyNs = 0;
+  /** Whether the last successful call from here enabled the device. */
+  isEnabled = false;
   private holderCount = 0;
   /** False while a command or a driver has the device enabled too. The last holder then leaves it on. */
   private isEnabledForTasksOnly = false;
@@ -45,6 +47,7 @@ export class SharedDevice {
 
   private switchTo(change: DeviceSwitch): number {
     const result = this.callFirmware(change);
+    if (result >= 0) this.isEnabled = change === "enable";
     if (change === "enable" && result >= 0) this.readyNs = this.clock.nowNs + 1000 * result;
     return result;
   }

@@ -9,6 +9,7 @@ import type { FolderEntries } from "../console/sysfs/tree.js";
 import type { Entries } from "../firmware/abi.js";
 import type { FrequencyControl } from "../machine/frequency.js";
 import type { Machine } from "../machine/machine.js";
+import type { PointParameter } from "../machine/operating-points.js";
 import type { QosTarget } from "../machine/qos-targets.js";
 import type { CommandGenerator } from "./stress-commands.js";
 
@@ -22,6 +23,7 @@ export interface SocExtension {
   readonly sysfs?: SysfsExtension;
   readonly pstates?: PstatesExtension;
   readonly qos?: QosExtension;
+  readonly operatingPoints?: OperatingPointsExtension;
   readonly devices?: DevicesExtension;
   readonly why?: WhyExtension;
   readonly hotplug?: HotplugExtension;
@@ -61,6 +63,16 @@ export interface QosExtension {
   driverName(board: Board, index: number): string;
 }
 
+/** For a SoC whose firmware has its own platform for operating points. Every built image of it can use them. */
+export interface OperatingPointsExtension {
+  /** In the firmware's order. */
+  readonly parameters: readonly PointParameter[];
+  /** The names of the points that the firmware registers at boot, in order. */
+  boardPoints(board: Board): readonly string[];
+  /** Returns a handle, or an errno. */
+  register(entries: Entries, values: readonly number[]): number;
+}
+
 /** The SoC's own devices, which the `device` commands switch beside the board's external ones. */
 export interface DevicesExtension {
   names(board: Board): readonly string[];
@@ -84,8 +96,8 @@ export interface WhyExtension {
   otherIdleLimits(machine: Machine): string[];
   /** Lines that follow the answer to `why cpuN`. */
   cpuNotes(machine: Machine): string[];
-  /** Names what set a frequency limit, for the two sources that only a SoC's driver uses. */
-  frequencyLimitName(machine: Machine, source: "qos" | "platform"): string;
+  /** Names what sets the frequency limit of `LimitSource.Qos`, which only a SoC's driver uses. */
+  readonly driverLimitName: string;
 }
 
 /** The wording for a CPU that the SoC's own driver keeps offline. */

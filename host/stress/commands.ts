@@ -1,6 +1,8 @@
 import type { Board, PStateDescription } from "../board/board.js";
+import { clusterName, joinKey } from "../board/clusters.js";
 import type { BoardOnSoc } from "../board/open.js";
 import type { Rng } from "../common/rng.js";
+import { canEnable } from "../machine/devices.js";
 import { type CommandGenerator, qosCommandGenerator } from "../soc/stress-commands.js";
 
 /**
@@ -17,7 +19,40 @@ export function commandGenerators({ board, soc }: BoardOnSoc, governors: readonl
     ...(board.cpus.length > 1 ? hotplugCommands(board.cpus.length) : []),
     ...(board.heat ? HEAT_COMMANDS : []),
     ...late,
+    ...frequencyQosCommands(board),
+    ...deviceQosCommands(board),
+    ...(soc.extension?.operatingPoints ? [] : [operatingPointCommand(board)]),
   ];
+}
+
+function frequencyQosCommands({ domains }: Board): CommandGenerator[] {
+  const limit: CommandGenerator = (rng) => {
+    const domain = rng.pick(domains);
+    const target = joinKey(rng.pick([undefined, clusterName(domain)]), rng.pick(["min-freq", "max-freq"]));
+    // Half of the values lie between two p-states.
+    const khz = Math.floor(rng.pick(domain.pstates).hz / 1000) + rng.pick([0, 1]);
+    return qosCommandGenerator(target, () => `${khz}kHz`)(rng);
+  };
+  return [limit, limit];
+}
+
+function deviceQosCommands(board: Board): CommandGenerator[] {
+  const names = (board.externalDevices ?? []).map(({ name }) => name).filter((name) => canEnable(board, name));
+  const limit: CommandGenerator = (rng) =>
+    qosCommandGenerator(rng.pick(names), () => `${rng.logUniform(1, 50_000)}us`)(rng);
+  return names.length > 0 ? [limit] : [];
+}
+
+/** Uses one name, so that a case often sets a point that it has registered. */
+function operatingPointCommand({ domains, cpus }: Board): CommandGenerator {
+  const register: CommandGenerator = (rng) => {
+    const domain = rng.pick(domains);
+    const frequency = `${domains.length > 1 ? clusterName(domain) : "cpu"}=${rng.pick(domain.pstates).hz}Hz`;
+    const cores = cpus.length > 1 && rng.chance(0.5) ? ` cores=${rng.integer(1, cpus.length)}` : "";
+    return `opp register point ${frequency}${cores}`;
+  };
+  return (rng) =>
+    rng.chance(0.3) ? register(rng) : `opp ${rng.pick(["set point", "set point", "clear", "unregister point"])}`;
 }
 
 function frequencyCommands({ domains }: Board, governors: readonly string[]): CommandGenerator[] {

@@ -18,7 +18,7 @@ import { functionNames } from "./ir.js";
 import { type MeterUse, meterUserCode } from "./meter.js";
 import { guardPolicies } from "./optimize/guards.js";
 import { displayPathOf, ENTRY, isUserSymbol, realPathOf } from "./paths.js";
-import { readAbi } from "./read-abi.js";
+import { partsUsedIn, readAbi } from "./read-abi.js";
 import { rejectWritesToInputs } from "./read-only.js";
 import { ERROR_CATEGORY, errorOfEndlessParse, withoutImportExtensions } from "./user-source.js";
 
@@ -49,6 +49,7 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
   let driverFiles: string[] = [];
   const absentFiles: string[] = [];
   let socFacts = readSocFacts([]);
+  let partsUsedByDrivers: string[] = [];
   let program: Program;
 
   const readFile = (name: string): string | null => {
@@ -78,6 +79,7 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
     },
     afterCompile(module: binaryen.Module): void {
       options.onAbi?.(readAbi(program));
+      partsUsedByDrivers = partsUsedIn(program);
       socFacts = readSocFacts(functionNames(module));
       if (options.meter) rejectWritesToInputs(module, program, placeOf);
       if (options.meter) meterUserCode(module, options.meter, driverFiles);
@@ -106,7 +108,17 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
   const wasm = new Uint8Array(outputs.get(OUTPUT) as Uint8Array);
   const sourceMap = trimSourceMap(outputs.get(`${OUTPUT}.map`));
   const policyClasses = policyHeadings.map(({ start, end }) => ({ offset: start, length: end - start }));
-  return { wasm, sourceMap, coveredLines, guardedLines, policyClasses, socFacts, inputs, absentFiles };
+  return {
+    wasm,
+    sourceMap,
+    coveredLines,
+    guardedLines,
+    policyClasses,
+    socFacts,
+    partsUsedByDrivers,
+    inputs,
+    absentFiles,
+  };
 }
 
 function usersText(name: string, bytes: Uint8Array): string {

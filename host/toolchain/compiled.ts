@@ -26,6 +26,8 @@ export interface Compiled {
   /** Where each of the user's policy classes is declared in its file, in the order of the entry point's imports. */
   readonly policyClasses: readonly { readonly offset: number; readonly length: number }[];
   readonly socFacts: SocFacts;
+  /** As in `Abi`, but with the user's drivers too. */
+  readonly partsUsedByDrivers: readonly string[];
   /** A digest of each file that went in, by its absolute path. */
   readonly inputs: Readonly<Record<string, string>>;
   /** The user's files that the compiler looked for in vain, such as `name.ts` where it then found `name/index.ts`. */
@@ -33,7 +35,7 @@ export interface Compiled {
 }
 
 /** Wraps a debug build as an image. The build has its own source map, so `traceable` returns the same module. */
-export function imageOf({ wasm, sourceMap }: Compiled): Image {
+export function imageOf({ wasm, sourceMap, partsUsedByDrivers }: Compiled): Image {
   const module = new WebAssembly.Module(wasm);
-  return createImage(module, () => ({ module, sourceMap, displayPath: displayPathOf }));
+  return { ...createImage(module, () => ({ module, sourceMap, displayPath: displayPathOf })), partsUsedByDrivers };
 }

@@ -8,6 +8,8 @@ export interface Abi {
   /** In source order. */
   readonly entries: readonly Entry[];
   readonly enums: readonly AbiEnum[];
+  /** The parts that a build needs because a built-in driver calls a function with `@part NAME` in its comment. */
+  readonly partsUsedByDrivers: readonly string[];
 }
 
 /** An exported function. Its types have their AssemblyScript names. */
@@ -52,11 +54,11 @@ export function abiOf(source: FirmwareSource): Abi {
   if (typeof source === "string") return JSON.parse(readBuilt(abiFileOf(source)).toString());
   const { soc, drivers } = source;
   const custom = abiOf(CUSTOM);
-  const { entries, enums } = typeof soc === "string" ? abiOf(soc) : custom;
+  const { entries, enums, partsUsedByDrivers } = typeof soc === "string" ? abiOf(soc) : custom;
   const hasHotplug = typeof soc === "string" || soc.hasHotplug;
   const ofSoc = entries.filter(({ part }) => part !== DRIVERS && (hasHotplug || part !== "hotplug"));
   const ofDrivers = drivers.length > 0 ? custom.entries.filter(({ part }) => part === DRIVERS) : [];
-  return { entries: [...ofSoc, ...ofDrivers], enums };
+  return { entries: [...ofSoc, ...ofDrivers], enums, partsUsedByDrivers };
 }
 
 /** Returns the entries of `image` that a build can include, with `boot` first. */

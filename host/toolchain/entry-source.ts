@@ -12,7 +12,19 @@ import type { PolicyFile } from "./policy-file.js";
 import { recordClassesOf } from "./record-classes.js";
 
 /** The files in assembly/api that every SoC's image exports. */
-const COMMON_PARTS = ["catalog", "cpu_freq", "devices", "inspect", "linux", "metrics", "qos", "rtos"];
+const COMMON_PARTS = [
+  "catalog",
+  "cpu_freq",
+  "device_qos",
+  "devices",
+  "freq_qos",
+  "inspect",
+  "linux",
+  "metrics",
+  "opp",
+  "qos",
+  "rtos",
+];
 
 /** Stands for the name of the class that a policy file exports. `compile` replaces it once it has parsed the file. */
 export const POLICY_CLASS = "__policyClass";

@@ -6,6 +6,7 @@ import { type Abi, type AbiEnum, CORE, type Entry } from "./entries.js";
 import { displayPathOf } from "./paths.js";
 
 const ABI_TAG = "@abi";
+const PART_TAG = /@part ([\w-]+)/;
 
 interface Export {
   readonly name: string;
@@ -25,7 +26,21 @@ export function readAbi(program: as.Program): Abi {
     .flatMap(({ statements }) => statements)
     .filter((statement) => statement instanceof as.EnumDeclaration)
     .filter((declaration) => commentAbove(declaration).some((line) => line.includes(ABI_TAG)));
-  return { entries: exports.map(entryOf), enums: [...new Set([...inSignatures, ...tagged])].map(enumOf) };
+  return {
+    entries: exports.map(entryOf),
+    enums: [...new Set([...inSignatures, ...tagged])].map(enumOf),
+    partsUsedByDrivers: partsUsedIn(program),
+  };
+}
+
+/** The names in the `@part` tags of the functions that something calls. The compiler compiles only those. */
+export function partsUsedIn(program: as.Program): string[] {
+  const compiled = [...program.instancesByName.values()].filter(
+    (element): element is as.Function =>
+      element instanceof as.Function && element.is(as.CommonFlags.Compiled) && element.parent instanceof as.File,
+  );
+  const comments = compiled.flatMap(({ declaration }) => commentAbove(declaration));
+  return [...new Set(comments.flatMap((line) => PART_TAG.exec(line)?.[1] ?? []))];
 }
 
 /** Returns the functions that `file` exports, in source order. `outerPart` is the part of the file that re-exports it. */

@@ -230,10 +230,7 @@ test.each([
   expect(state()).toEqual(before);
 });
 
-test.each(["device shutdown dss", "opp get", "opp clear", "opp set quiet", "i2c read i2c1 0x50 1"])(
-  "%s is rejected on the generic SoC",
-  async (line) => {
-    const { type } = await open("generic");
-    expect(refusal(() => type(line)).remedy).toMatch(/use the board beagleboard or beagleboard-xm/);
-  },
-);
+test.each(["device shutdown dss", "i2c read i2c1 0x50 1"])("%s is rejected on the generic SoC", async (line) => {
+  const { type } = await open("generic");
+  expect(refusal(() => type(line)).remedy).toMatch(/use the board beagleboard or beagleboard-xm/);
+});

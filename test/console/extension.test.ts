@@ -13,7 +13,7 @@ import { open } from "./support.js";
 test.each([
   ["beagleboard", "sst info", "use the board sst"],
   ["generic", "cppc", "use the board cppc or cppc-pcc or sst"],
-  ["sst", "opp clear", "use the board beagleboard or beagleboard-xm"],
+  ["sst", "device shutdown", "use the board beagleboard or beagleboard-xm"],
 ])("on %s, %s names the boards that have the command", async (board, name, remedy) => {
   const { type } = await open(board);
   expect(refusal(() => type(name))).toMatchObject({ message: `${name} is not available on ${board}`, remedy });
@@ -22,7 +22,7 @@ test.each([
 
 test("completion offers no arguments for a command of another SoC", async () => {
   const { machine } = await open("generic");
-  expect(["opp set ", "sst config --"].map((line) => complete(machine, line).choices)).toEqual([[], []]);
+  expect(["device shutdown ", "sst config --"].map((line) => complete(machine, line).choices)).toEqual([[], []]);
 });
 
 test("an action can use an operating point that an earlier action registered, unless unregistered", () => {
@@ -61,6 +61,6 @@ test("a SoC's extension adds a command, a sysfs file and a hint; other SoCs' com
   expect(type("cat cpu0/power/count")).toEqual(["3"]);
   expect(type("ls cpu0/power")).toEqual(["count", "pm_qos_resume_latency_us"]);
   expect(refusal(() => type("wc")).remedy).toBe("use count");
-  expect([...type("help"), ...type("help pstates"), ...type("pstates info")].join()).not.toMatch(/sst|cppc|opp |hwp/i);
+  expect([...type("help"), ...type("help pstates"), ...type("pstates info")].join()).not.toMatch(/sst|cppc|i2c |hwp/i);
   expect(refusal(() => type("pstates config --min-freq eff")).message).toMatch(/max-eff-freq is not supported/);
 });

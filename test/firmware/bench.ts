@@ -7,7 +7,7 @@ const { module } = await compileFixture("bench");
 
 export const [ON_DEMAND, PERFORMANCE, POWERSAVE, USERSPACE] = [0, 1, 2, 3];
 export const [LINUX_ONDEMAND, CONSERVATIVE, SCHEDUTIL, JUST_IN_TIME] = [6, 7, 8, 11];
-export const [EBUSY, EINVAL, ETIMEDOUT] = [-16, -22, -110];
+export const [ENOENT, EBUSY, EEXIST, EINVAL, ETIMEDOUT] = [-2, -16, -17, -22, -110];
 
 /** Boots cpu_freq at P0, with p-states of 100, 50, 33… MHz, on a clock that only the test moves. */
 export function bench({

@@ -3,7 +3,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { MS } from "../support/machine.js";
-import { bench, EBUSY, EINVAL, ETIMEDOUT, ON_DEMAND, PERFORMANCE, POWERSAVE, USERSPACE } from "./bench.js";
+import { bench, EEXIST, EINVAL, ENOENT, ETIMEDOUT, ON_DEMAND, PERFORMANCE, POWERSAVE, USERSPACE } from "./bench.js";
 
 const NO_LIMIT = 0xffff_ffff;
 const [THERMAL, QOS] = [1, 2];
@@ -361,7 +361,7 @@ describe("notifiers", () => {
   test("cannot be registered twice or unregistered twice", () => {
     const { fw, feed, logged } = bench();
     for (const priority of [0, 0]) fw.listen(priority, 0);
-    expect([fw.listenAgain(0), fw.stopListening(0), fw.stopListening(0)]).toEqual([EBUSY, 0, EINVAL]);
+    expect([fw.listenAgain(0), fw.stopListening(0), fw.stopListening(0)]).toEqual([EEXIST, 0, ENOENT]);
     feed(30);
     expect(logged()).toEqual(["1 before P0 to P1", "set 0 to P1", "1 after P1"]);
   });

@@ -5,6 +5,7 @@ import { domainOfCpu } from "../../cpu_freq/subsystem";
 import { Errno } from "../../driver";
 import { Parameter } from "../../omap/point_platform";
 import { devices, powerDomains } from "../../omap/prcm";
+import { operatingPoints } from "../../pm/operating_points";
 import { I2cBus } from "./i2c";
 import { omap3 } from "./soc";
 
@@ -81,29 +82,15 @@ export function omapPmCpuGetFreq(): u32 {
   return domainOfCpu(0).current.khz;
 }
 
-// Operating points. A value of 0 means "don't care". Handle -1 means no point, or the hardware's current values.
-
-/** A handle, or an errno. */
+/** Registers an operating point. A value of 0 means "don't care". Returns a handle, or an errno. */
 export function oppRegister(mpuKhz: u32, dspKhz: u32, l3Khz: u32, vdd1Microvolts: u32, vdd2Microvolts: u32): i32 {
-  const points = omap3.points!;
+  const points = operatingPoints!;
   points.draft[Parameter.MpuKhz] = mpuKhz;
   points.draft[Parameter.DspKhz] = dspKhz;
   points.draft[Parameter.L3Khz] = l3Khz;
   points.draft[Parameter.Vdd1Microvolts] = vdd1Microvolts;
   points.draft[Parameter.Vdd2Microvolts] = vdd2Microvolts;
   return points.register();
-}
-
-export function oppUnregister(handle: i32): Errno {
-  return omap3.points!.unregister(handle);
-}
-
-export function oppSet(handle: i32): Errno {
-  return omap3.points!.set(handle);
-}
-
-export function oppGet(handle: i32, parameter: i32): i32 {
-  return omap3.points!.get(handle, parameter);
 }
 
 function busOf(device: i32): I2cBus | null {
@@ -146,9 +133,5 @@ export function inspectDeviceLevel(device: i32): i32 {
 
 /** Whether boot got as far as the operating points. */
 export function inspectHasPoints(): bool {
-  return omap3.points !== null;
-}
-
-export function inspectActivePoint(): i32 {
-  return omap3.points!.active;
+  return omap3.hasPoints;
 }

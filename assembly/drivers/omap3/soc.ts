@@ -3,7 +3,7 @@ import { OmapPm } from "../../omap/omap_pm";
 import { OmapPointPlatform, Parameter } from "../../omap/point_platform";
 import { describePrcm, devices, startPrcm } from "../../omap/prcm";
 import { OmapConfig } from "../../omap/records";
-import { OperatingPoints } from "../../pm/operating_points";
+import { operatingPoints } from "../../pm/operating_points";
 import { Bandgap } from "./bandgap";
 import { readSysClkHz } from "./chip";
 import { Omap3Clock } from "./clock";
@@ -19,7 +19,8 @@ import { Rail, Vdd } from "./voltage";
 
 class Omap3 extends Soc<OmapConfig> {
   pm: OmapPm | null = null;
-  points: OperatingPoints | null = null;
+  /** True once boot has come to the board's operating points. */
+  hasPoints: bool = false;
   readonly buses: I2cBus[] = [];
   private dsp: DspClock | null = null;
 
@@ -45,6 +46,7 @@ class Omap3 extends Soc<OmapConfig> {
 
     drivers.cpufreq = new Omap3PStateDriver(new Dpll(MPU_CM, chip, sysClkHz), supply);
     drivers.idle = new Omap3IdleDriver(config);
+    drivers.pointPlatform = new OmapPointPlatform(this.pm!);
     drivers.thermal = new Bandgap(chip);
     return Errno.OK;
   }
@@ -55,7 +57,7 @@ class Omap3 extends Soc<OmapConfig> {
     // Before anything can enable the DSP, it must be at a rate that is safe at every VDD1 voltage.
     if (!error) error = pm.start();
     if (!error) error = startPrcm(config);
-    return error ? error : this.registerPoints(config, pm);
+    return error ? error : this.registerPoints(config);
   }
 
   /** An OMAP3 has only one frequency domain, so the tunable can be a global. */
@@ -64,9 +66,9 @@ class Omap3 extends Soc<OmapConfig> {
   }
 
   /** The board's operating points get the first handles, in order. */
-  private registerPoints(config: OmapConfig, pm: OmapPm): Errno {
-    const points = new OperatingPoints(new OmapPointPlatform(pm));
-    this.points = points;
+  private registerPoints(config: OmapConfig): Errno {
+    const points = operatingPoints!;
+    this.hasPoints = true;
     for (let index = 0; index < config.operatingPoints.length; index++) {
       const record = config.operatingPoints.at(index);
       points.draft[Parameter.MpuKhz] = record.mpuKhz;

@@ -2,12 +2,10 @@ import type { Machine } from "../../../host/machine/machine.js";
 import { omapOf } from "./description.js";
 import { DeviceControl } from "./devices.js";
 import { I2cControl } from "./i2c.js";
-import { OperatingPointControl } from "./operating-points.js";
 
 export interface OmapControls {
   readonly devices: DeviceControl;
   readonly i2c: I2cControl;
-  readonly operatingPoints: OperatingPointControl;
 }
 
 export function createControls(machine: Machine): OmapControls {
@@ -20,10 +18,6 @@ export function createControls(machine: Machine): OmapControls {
       omap.devices.map(({ name }) => name),
     ),
     i2c: new I2cControl(machine.firmware, omap),
-    operatingPoints: new OperatingPointControl(
-      machine.firmware,
-      omap.operatingPoints.map(({ name }) => name),
-    ),
   };
 }
 

@@ -2,17 +2,17 @@ import type { SocExtension } from "../../../host/soc/extension.js";
 import { createControls } from "./controls.js";
 import { DEVICE_COMMANDS, OMAP3_DEVICES } from "./device-commands.js";
 import { OFF_MODE_PATH, OFF_MODE_TUNABLE, OMAP3_SYSFS } from "./off-mode.js";
-import { rejectedPointOrigin } from "./operating-points.js";
-import { OPP_COMMANDS } from "./opp-commands.js";
+import { OMAP3_OPERATING_POINTS, rejectedPointOrigin } from "./operating-points.js";
 import { OMAP3_QOS } from "./qos.js";
 import { omapStressCommands } from "./stress.js";
 import { OMAP3_WHY } from "./why.js";
 
 export const OMAP3_EXTENSION: SocExtension = {
   createControls,
-  commands: [...DEVICE_COMMANDS, ...OPP_COMMANDS],
+  commands: DEVICE_COMMANDS,
   sysfs: OMAP3_SYSFS,
   qos: OMAP3_QOS,
+  operatingPoints: OMAP3_OPERATING_POINTS,
   devices: OMAP3_DEVICES,
   why: OMAP3_WHY,
   tunableFiles: { [OFF_MODE_TUNABLE]: OFF_MODE_PATH },

@@ -108,8 +108,5 @@ export const OMAP3_WHY: WhyExtension = {
   },
 
   // omapPmCpuSetFreq does not record which driver called it.
-  frequencyLimitName: (machine, source) =>
-    source === "qos"
-      ? "the floor last set by the OMAP PM interface's omapPmCpuSetFreq"
-      : `the operating point ${controlsOf(machine).operatingPoints.activeName}`,
+  driverLimitName: "the floor last set by the OMAP PM interface's omapPmCpuSetFreq",
 };

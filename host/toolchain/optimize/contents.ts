@@ -7,7 +7,7 @@ import type { Machine } from "../../machine/machine.js";
 import { RECOVERY_CALLS } from "../../machine/recovery.js";
 import { POLICY_ONLY } from "../../node/images.js";
 import { type FirmwareSource, firmwareOf } from "../../soc/firmware.js";
-import { CORE, DRIVERS, type Entry, entriesOf, INSPECT } from "../entries.js";
+import { abiOf, CORE, DRIVERS, type Entry, entriesOf, INSPECT } from "../entries.js";
 
 const ALL = "all";
 /** The part that switches external devices. */
@@ -15,9 +15,17 @@ export const DEVICES = "devices";
 /** The calls of custom metrics, the inspect calls included. */
 const METRIC_CALLS = /^(metric|inspect(Sampled)?Metric)/;
 const METRICS = "metrics";
+const DEVICE_QOS = "device-qos";
+const FREQ_QOS = "freq-qos";
+const OPP = "opp";
 
 /** The inspect calls that `run` needs for its result, besides those of the recovery check. */
 const ALWAYS_INSPECTED = /^inspect(DriverEnabled|Policy|Tunable|ThrottledNs|StuckDomain|DueTimer|HasPoints|Holders)$/;
+
+/** The calls that `run` needs to find the operating points' parameters and names. */
+const INSPECTED_FOR_POINTS = /^inspect(Point|ActivePoint)/;
+/** A SoC with its own platform for operating points has these calls even without the part `opp`. */
+const COMMON_POINT_CALLS = ["oppSet", "oppGet", "oppUnregister"];
 
 /** The options of assembly/kernel/config.ts. */
 export interface FirmwareConfig {
@@ -28,6 +36,9 @@ export interface FirmwareConfig {
   readonly CONFIG_LINUX: boolean;
   readonly CONFIG_DEFERRABLE: boolean;
   readonly CONFIG_METRICS: boolean;
+  readonly CONFIG_FREQ_QOS: boolean;
+  readonly CONFIG_DEVICE_QOS: boolean;
+  readonly CONFIG_OPERATING_POINTS: boolean;
 }
 
 export const MINIMAL_CONFIG: FirmwareConfig = {
@@ -38,6 +49,9 @@ export const MINIMAL_CONFIG: FirmwareConfig = {
   CONFIG_LINUX: false,
   CONFIG_DEFERRABLE: false,
   CONFIG_METRICS: false,
+  CONFIG_FREQ_QOS: false,
+  CONFIG_DEVICE_QOS: false,
+  CONFIG_OPERATING_POINTS: false,
 };
 
 export interface Contents {
@@ -55,9 +69,9 @@ export interface Contents {
  * true if the image is to switch external devices.
  */
 export function chooseContents(machine: Machine, wanted: readonly string[], hasSwitches: boolean): Contents {
-  const { board, soc } = machine.setup;
+  const { board, soc, image } = machine.setup;
   const offered = entriesFor(firmwareOf(machine.setup), machine.catalog).filter(
-    ({ part }) => part !== DEVICES || hasSwitches,
+    ({ part }) => ![DEVICES, DEVICE_QOS].includes(part) || hasSwitches,
   );
   const partNames = [...new Set(offered.map(({ part }) => part))];
   const policyNamed = (name: string) => machine.catalog.policies.findLast((policy) => policy.name === name);
@@ -72,22 +86,24 @@ export function chooseContents(machine: Machine, wanted: readonly string[], hasS
   const chosen = [machine.policy, ...wanted.map(policyNamed)];
   const policies = machine.catalog.policies.filter((policy) => chosen.includes(policy));
   const hasDeepIdle = board.cpus.some(({ idleStates }) => idleStates.length > 0);
+  const asked = [...wanted, ...(image.partsUsedByDrivers ?? abiOf(firmwareOf(machine.setup)).partsUsedByDrivers)];
   const used = [
     CORE,
     ...(soc.requiredParts ?? []),
     DEVICES,
     METRICS,
     DRIVERS,
-    hasDeepIdle && "qos",
-    stopsCores(machine) && "hotplug",
+    (hasDeepIdle || asked.includes(FREQ_QOS) || asked.includes(DEVICE_QOS)) && "qos",
+    (stopsCores(machine) || (asked.includes(OPP) && board.cpus.length > 1)) && "hotplug",
     policies.length > 1 && "cpu-freq",
   ];
-  const parts = partNames.filter((part) => [...used, ...wanted].includes(part) || wanted.includes(ALL));
+  const parts = partNames.filter((part) => [...used, ...asked].includes(part) || wanted.includes(ALL));
+  const socCalls = soc.extension?.operatingPoints ? COMMON_POINT_CALLS : [];
   return {
     policies,
     parts,
     omittedParts: partNames.filter((part) => !parts.includes(part)),
-    entries: offered.flatMap((entry) => includedEntry(entry, parts)),
+    entries: offered.flatMap((entry) => (socCalls.includes(entry.name) ? [entry] : includedEntry(entry, parts))),
     // The optimiser cannot remove these subsystems itself, because they run at boot or update counters.
     config: {
       CONFIG_HOTPLUG: parts.includes("hotplug"),
@@ -97,6 +113,9 @@ export function chooseContents(machine: Machine, wanted: readonly string[], hasS
       CONFIG_LINUX: false,
       CONFIG_DEFERRABLE: policies.some(isDeferrable),
       CONFIG_METRICS: parts.includes(METRICS),
+      CONFIG_FREQ_QOS: parts.includes(FREQ_QOS),
+      CONFIG_DEVICE_QOS: parts.includes(DEVICE_QOS),
+      CONFIG_OPERATING_POINTS: parts.includes(OPP),
     },
   };
 }
@@ -110,7 +129,7 @@ function entriesFor(image: FirmwareSource, { metrics }: Catalog): Entry[] {
 function includedEntry(entry: Entry, parts: readonly string[]): Entry[] {
   const { name, part } = entry;
   if (name === "inspectCpuoff") return parts.includes("hotplug") ? [entry] : [];
-  if (parts.includes(part)) return [entry];
+  if (parts.includes(part) || (parts.includes(OPP) && INSPECTED_FOR_POINTS.test(name))) return [entry];
   const isReadByRun = ALWAYS_INSPECTED.test(name) || RECOVERY_CALLS.some((call) => call === name);
   return isReadByRun ? [{ ...entry, part: INSPECT }] : [];
 }
