@@ -17,7 +17,7 @@ import { explainFirmwareFolder, rejectNonBoard } from "./other-formats.js";
 import { withFittedPower } from "./power-fit.js";
 import { type BoardSource, Reader } from "./read/reader.js";
 import { type BoardReference, referenceOf, withReference } from "./reference.js";
-import { builtInBoards, findSoc } from "./socs.js";
+import { builtInBoards, fallbackSoc, findSoc } from "./socs.js";
 import type { TableChoice } from "./tables.js";
 
 export interface BoardOptions {
@@ -43,8 +43,24 @@ export interface BoardOnSoc {
   readonly socs: readonly Soc[];
 }
 
-/** Calls the SoC's `configure` to validate and complete `board`, which was built from `source`. */
+/**
+ * Calls the SoC's `configure` to validate and complete `board`, which was built from `source`. A board that names a
+ * built-in SoC only in /soc has not asked for that model, so it runs on the fallback SoC if the model rejects it.
+ */
 export function onSoc(board: Board, source: BoardSource): BoardOnSoc {
+  const { soc, socs } = source;
+  const isRequested = soc.isFallback || soc.userCode || soc.compatible.some((name) => board.compatible.includes(name));
+  try {
+    return configureOnSoc(board, source);
+  } catch (error) {
+    if (isRequested || !(error instanceof InputError)) throw error;
+    const message = `the model of the ${soc.name} cannot run this board: ${error.diagnostic.message}`;
+    const notes = [...board.notes, { ...error.diagnostic, severity: "note", message } as const];
+    return configureOnSoc({ ...board, notes }, { ...source, soc: fallbackSoc(socs) });
+  }
+}
+
+function configureOnSoc(board: Board, source: BoardSource): BoardOnSoc {
   const { soc, socs } = source;
   const reader = new Reader(source);
   const configured = soc.configure(board, reader);
@@ -170,7 +186,7 @@ export class BoardLoader {
     });
     this.bindings ??= loadOwnBindings(files, packageRoot);
     let base = knownBase;
-    const soc = findSoc(socs, tree.root.compatible);
+    const soc = findSoc(socs, tree);
     const source: BoardSource = {
       name: stemOf(nameOrPath),
       tree,

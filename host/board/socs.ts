@@ -1,13 +1,23 @@
 // Looks things up in the list of known SoCs, which the entry points pass down.
 
 import { InputError } from "../common/diagnostic.js";
+import type { Devicetree } from "../devicetree/index.js";
 import type { Soc } from "../soc/soc.js";
 import type { BoardSource } from "./read/reader.js";
 
-/** Returns the SoC that a board's root `compatible` names first, or else the fallback SoC. */
-export function findSoc(socs: readonly Soc[], compatible: readonly string[]): Soc {
+/**
+ * Returns the SoC that a board's root `compatible` names first, or else the fallback SoC.
+ * Zephyr's boards name their chip in /soc instead, so that node's `compatible` comes next.
+ */
+export function findSoc(socs: readonly Soc[], tree: Devicetree): Soc {
+  const compatible = [...tree.root.compatible, ...(tree.nodeAt("/soc")?.compatible ?? [])];
   const [named] = compatible.flatMap((name) => socs.filter((soc) => soc.compatible.includes(name)));
-  const soc = named ?? socs.find(({ isFallback }) => isFallback);
+  return named ?? fallbackSoc(socs);
+}
+
+/** Returns the SoC that can run any board. */
+export function fallbackSoc(socs: readonly Soc[]): Soc {
+  const soc = socs.find(({ isFallback }) => isFallback);
   if (!soc) throw new Error("the list of SoCs has no fallback");
   return soc;
 }

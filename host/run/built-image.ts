@@ -4,8 +4,9 @@ import type { Board, NameWithOrigin } from "../board/board.js";
 import { latencyBootargs } from "../board/bootargs/parameters.js";
 import type { BoardOnSoc } from "../board/open.js";
 import { MAX_ZEPHYR_TICK_HZ, type OsRequest } from "../board/os-choice.js";
+import { fallbackSoc } from "../board/socs.js";
 import { checksumOf } from "../common/checksum.js";
-import { type Diagnostic, InputError, type Origin, withOrigin } from "../common/diagnostic.js";
+import { type Diagnostic, InputError, type Origin, unlessRejected, withOrigin } from "../common/diagnostic.js";
 import { missingFile } from "../common/files.js";
 import { CPUOFF } from "../firmware/catalog.js";
 import { NO_SAMPLE_FIELD } from "../firmware/decisions.js";
@@ -16,6 +17,7 @@ import { type BootChoice, buildBootTable } from "../machine/boot-table.js";
 import { diskFiles, pathOf } from "../node/files.js";
 import { packageVersion } from "../node/package.js";
 import { driverSettingsOf, type FirmwareSource, firmwareOf } from "../soc/firmware.js";
+import type { Soc } from "../soc/soc.js";
 import { entriesOf } from "../toolchain/entries.js";
 import { type Manifest, readImage } from "../toolchain/manifest.js";
 import { type PolicyFile, policyNameOf } from "../toolchain/policy-file.js";
@@ -68,7 +70,14 @@ export async function openImage(file: string | URL): Promise<OpenedImage> {
 /** Returns the board with the table that `build` chose. With speed bins, that differs from a normal run's table. */
 export function boardOfImage({ source, choice }: ParsedBoard, { manifest }: OpenedImage): LoadedBoard {
   const isForFirstRelease = manifest.downclock === FIRST_RELEASE;
-  return boardFrom({ ...source, isForFirstRelease }, { ...choice, part: manifest.part ?? "listed" });
+  const openOn = (soc: Soc): LoadedBoard =>
+    boardFrom({ ...source, soc, isForFirstRelease }, { ...choice, part: manifest.part ?? "listed" });
+  // An earlier release may have had no model of the board's chip, and so have built the image for the fallback SoC.
+  if (manifest.simulatorOnly !== false && manifest.board === source.name && !source.soc.isFallback) {
+    const onFallback = unlessRejected(() => openOn(fallbackSoc(source.socs)));
+    if (onFallback && hardwareOf(onFallback) === manifest.hardware) return onFallback;
+  }
+  return openOn(source.soc);
 }
 
 /** Returns the machine setup for a built image. Throws if the image does not match the board and the options. */

@@ -82,6 +82,7 @@ describe("a fault spec", () => {
 });
 
 const REPLUG = ["60ms cpu offline 1", "70ms cpu online 1"];
+const BOOST = ["60ms set boost=1"];
 const NEW_LEVEL = ["60ms try sst config --level 1"];
 
 /** The board, the fault, the expected log message, and the commands that trigger the fault. */
@@ -94,6 +95,10 @@ const CASES: [string, string, RegExp, string[]?][] = [
   ["generic", "pll-dead", /PLL 0 did not lock/],
   ["generic", "regulator-late", /regulator 0 did not settle/],
   ["generic", "regulator-dead", /regulator 0 did not settle/],
+  ["pico", "pll-late", /MHz: ETIMEDOUT/],
+  ["pico", "pll-dead", /MHz: ETIMEDOUT/],
+  ["pico", "regulator-late", /200 MHz: ETIMEDOUT/, BOOST],
+  ["pico", "regulator-dead", /200 MHz: ETIMEDOUT/, BOOST],
   ["bcm4908", "mailbox-late", /MHz: ETIMEDOUT/],
   ["bcm4908", "mailbox-dead", /MHz: EBUSY/],
   ["bcm4908", "mailbox-error", /MHz: ETIMEDOUT/],
@@ -106,7 +111,7 @@ const CASES: [string, string, RegExp, string[]?][] = [
   ["sst", "core-stuck", /profile failed: ETIMEDOUT/, NEW_LEVEL],
   ["bcm4908", "core-stuck", /CPU 1 did not start: ETIMEDOUT/, REPLUG],
   ...["bcm4908", "generic", "cppc", "sst"].map((board) => [board, "core-dead", /CPU 1 did not start: EIO/, REPLUG]),
-  ...["beagleboard", "bcm4908", "generic", "cppc-pcc", "sst"].flatMap((board) => [
+  ...["beagleboard", "bcm4908", "pico", "generic", "cppc-pcc", "sst"].flatMap((board) => [
     [board, "sensor-dead", /sensor has failed/],
     [board, "sensor-wild", /sensor has failed/],
     [board, "counter-stop", /counter has stopped/],
@@ -128,7 +133,8 @@ describe("a fault that the firmware does not log", () => {
     const [plain, wrapped] = [[], ["counter-wrap,at=125ms"]].map((faults) =>
       faulty(board, faults, { policy: "schedutil", duration: "300ms" }),
     );
-    const counter = { b: board === "bcm4908" ? "CNT0" : "REG_32KSYNCNT_CR" }[board[0]] ?? "TIMER.COUNTER";
+    const counter =
+      { b: board === "bcm4908" ? "CNT0" : "REG_32KSYNCNT_CR", p: "TIMERAWL" }[board[0]] ?? "TIMER.COUNTER";
     wrapped.run(124 * MS);
     const before = wrapped.hardware.peek(counter);
     wrapped.run(2 * MS);
