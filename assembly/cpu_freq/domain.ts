@@ -1,5 +1,5 @@
 import { NS_PER_US } from "../kernel/clock";
-import { CONFIG_CPU_FREQ_STATS, CONFIG_DEFERRABLE, CONFIG_LINUX } from "../kernel/config";
+import { CONFIG_CPU_FREQ_STATS, CONFIG_DEFERRABLE, CONFIG_LINUX, CONFIG_NOTIFIERS } from "../kernel/config";
 import { Errno } from "../kernel/errno";
 import { irqLock, irqUnlock } from "../kernel/irq";
 import { logError } from "../kernel/log";
@@ -269,6 +269,11 @@ export class Domain extends ExtendedDomainHandle {
   /** Runs on the workqueue. The target is read here, not when it was queued, so only the latest choice is applied. */
   applyTarget(): void {
     const transition = this.transition;
+    if (CONFIG_NOTIFIERS && transition.startsInNextWork) {
+      transition.startsInNextWork = false;
+      this.startTransition();
+      return;
+    }
     irqLock();
     // An interrupt may queue this work again just as it starts, so a second run can find a transition in progress.
     const isNeeded = this.needsTransition;
@@ -281,7 +286,12 @@ export class Domain extends ExtendedDomainHandle {
     if (!isNeeded) return;
 
     this.notify(Phase.Before, Errno.OK);
-    const error = this.driver.set(this.id, transition.to);
+    if (CONFIG_NOTIFIERS && transition.startsInNextWork) this.work.submit();
+    else this.startTransition();
+  }
+
+  private startTransition(): void {
+    const error = this.driver.set(this.id, this.transition.to);
     if (error !== Errno.EINPROGRESS) this.complete(error);
   }
 

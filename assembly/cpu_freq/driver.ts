@@ -4,6 +4,7 @@ import { Errno } from "../kernel/errno";
 import { NotifierChain } from "../kernel/notifier";
 import { PState, Table } from "./pstate";
 
+/** @abi */
 export enum Phase {
   Before = 0,
   After = 1,
@@ -14,6 +15,8 @@ export class Transition {
   phase: Phase = Phase.Before;
   /** After a failure the clock may be at neither rate, until a later transition succeeds. */
   error: Errno = Errno.OK;
+  /** @internal A notifier sets this in the Before phase, so that the RTOS gets control before the clock changes. */
+  startsInNextWork: bool = false;
 
   constructor(
     public from: PState,

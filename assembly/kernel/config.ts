@@ -21,3 +21,5 @@ export const CONFIG_FREQ_QOS: bool = true;
 export const CONFIG_DEVICE_QOS: bool = true;
 /** Named operating points. A SoC that has a platform of its own for them always has them, but without the names. */
 export const CONFIG_OPERATING_POINTS: bool = true;
+/** Notifiers for callers outside the firmware. */
+export const CONFIG_NOTIFIERS: bool = true;

@@ -21,6 +21,7 @@ enum PlatformTarget {
   DspOpp = 1,
 }
 
+/** @abi */
 export enum Agent {
   /** The device's connection to L4. */
   Target = 1,

@@ -31,6 +31,7 @@ export abstract class PointPlatform {
   abstract read(parameter: i32): u32;
 }
 
+/** @abi */
 export enum PointChange {
   Registered = 0,
   Unregistered = 1,

@@ -2,6 +2,13 @@
 
 import type { Part } from "../../host/firmware/part.js";
 
+export enum Agent {
+  /** The device's connection to L4. */
+  Target = 1,
+  /** The device's own connection to L3. */
+  Initiator = 2,
+}
+
 /** The values of `chip` in the boot table. */
 export enum Chip {
   Omap3430 = 3430,

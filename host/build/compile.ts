@@ -74,6 +74,8 @@ export async function compileImage(
       entries: contents.entries,
       enums: abiOf(entryPoint).enums,
       board,
+      qosTargets: full.qos.targets,
+      points: plan.points,
       intervalUs: configuredIntervalUs(full.os, intervalUs),
       simulatedSoc: simulatorOnly ? soc.name : undefined,
     };

@@ -3,6 +3,7 @@
 import { usedBootargs } from "../board/used-bootargs.js";
 import type { Machine } from "../machine/machine.js";
 import { type BuildConfig, builtBootTable, checkTaskCapacity, tasksIn } from "../run/built-image.js";
+import type { BootPoints } from "../toolchain/c/names.js";
 import { INSPECT } from "../toolchain/entries.js";
 import { type Contents, catalogWith, chooseContents, policyOnlyContents } from "../toolchain/optimize/contents.js";
 import { checkCadence } from "../toolchain/optimize/policy-trial.js";
@@ -18,6 +19,8 @@ export interface BuildPlan {
   /** The policy's sampling interval, or 0 if it has none. */
   readonly intervalUs: number;
   readonly simulatorOnly: boolean;
+  /** For the C header. The trial's actions may register more points, so these are read before it runs. */
+  readonly points: BootPoints;
 }
 
 const MIN_TASKS = 32;
@@ -42,6 +45,7 @@ export function planBuild(full: Machine, boardName: string, options: BuildOption
     table: builtBootTable(isPolicyOnly ? boardForPolicyOnly(full) : full.setup, config),
     intervalUs: interval ? full.tunables.read(interval) : 0,
     simulatorOnly: !isPolicyOnly && (hasSwitches || isSimulatorOnly(full.setup)),
+    points: { parameters: full.operatingPoints.parameters, handles: new Map(full.operatingPoints.handles) },
   };
 }
 

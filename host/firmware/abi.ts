@@ -86,6 +86,17 @@ export enum Owner {
   AllDomains = 6,
 }
 
+export enum Phase {
+  Before = 0,
+  After = 1,
+}
+
+export enum PointChange {
+  Registered = 0,
+  Unregistered = 1,
+  Set = 2,
+}
+
 export enum PointUnit {
   None = 0,
   Kilohertz = 1,
@@ -197,6 +208,7 @@ export interface Entries
     InspectEntries,
     LinuxEntries,
     MetricsEntries,
+    NotifiersEntries,
     OppEntries,
     QosEntries,
     RtosEntries,
@@ -367,6 +379,23 @@ export interface MetricsEntries {
   inspectMetric(metric: number): number;
   /** The value that the metric had at the domain's latest sample. */
   inspectSampledMetric(domain: number, metric: number): number;
+}
+
+export interface NotifiersEntries {
+  /** Reports each change of a target's value, as kind, index and value. Returns a handle, EINVAL, ENODEV or ENOMEM. */
+  qosAddNotifier(kind: QosTargetKind, index: number): number;
+  /** Reports each change of any device's, CPU's or power domain's latency limit, in the same form. */
+  qosAddGlobalNotifier(): number;
+  /** Reports the start and the end of each transition, as phase, old kHz, new kHz and error. */
+  cpuFreqAddNotifier(domain: number): number;
+  /** Reports each change of the named points, as change and handle. Returns EOPNOTSUPP if the image has no points. */
+  oppAddNotifier(): number;
+  /** Also discards the notifier's events that have not been taken. Returns ENOENT if the handle is not in use. */
+  notifierRemove(handle: number): Errno;
+  /** Takes the oldest event, and returns its notifier's handle. Returns ENOENT if there is no event. */
+  notifierTakeEvent(): number;
+  /** One of the four values of the event that was last taken, or 0 for another `position`. */
+  notifierEventValue(position: number): number;
 }
 
 export interface OppEntries {

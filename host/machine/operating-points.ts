@@ -89,7 +89,7 @@ export class OperatingPointControl {
     return this.parameters.map((_, parameter) => this.firmware.entries.oppGet(handle, parameter));
   }
 
-  private get handles(): Map<string, number> {
+  get handles(): Map<string, number> {
     const { firmware } = this;
     const handleCount = firmware.hasCall("inspectPointName") ? MAX_POINTS : 0;
     const ofDrivers = Array.from({ length: handleCount }, (_, handle): [string, number] => [

@@ -40,6 +40,9 @@ export const INSPECT = "inspect";
 /** The calls for the devices that have a user's driver. */
 export const DRIVERS = "drivers";
 
+/** The calls that queue the notifiers' events. In C, templates/c/notifiers.c wraps them, and takes callbacks. */
+export const NOTIFIERS = "notifiers";
+
 /** The calls of Linux's scheduler. A built image runs under Zephyr, so no build includes them. */
 const LINUX = "linux";
 

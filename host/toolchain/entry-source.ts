@@ -21,6 +21,7 @@ const COMMON_PARTS = [
   "inspect",
   "linux",
   "metrics",
+  "notifiers",
   "opp",
   "qos",
   "rtos",

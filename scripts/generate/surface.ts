@@ -9,6 +9,8 @@ import { listBoards, listWorkloads } from "../../host/index.js";
 import type { Machine } from "../../host/machine/machine.js";
 import { POLICY_ONLY, prebuiltImage, TEST_KIT as TEST_KIT_IMAGE } from "../../host/node/images.js";
 import { declarationsOf } from "../../host/toolchain/c/api.js";
+import { macrosOf } from "../../host/toolchain/c/macros.js";
+import { constantsOf } from "../../host/toolchain/c/names.js";
 import { abiOf, entriesOf, INSPECT } from "../../host/toolchain/entries.js";
 import { type GeneratedFile, readText } from "./generator.js";
 import { bootAllBoards, downclock, IMAGES, RULES_OF_EVERY_SOC, sysfsFilesOf, withoutIndex } from "./product.js";
@@ -112,6 +114,14 @@ function firmwareFacts(): string[] {
   ];
 }
 
+/** The header's constants for a built-in board. Their values and the p-states' rates are not promised. */
+function constantFacts({ setup: { board, soc }, catalog, qos, operatingPoints: points }: Machine): string[] {
+  const abi = { entries: entriesOf(soc.image), enums: abiOf(soc.image).enums };
+  const macros = macrosOf(constantsOf({ board, catalog, qosTargets: qos.targets, points, ...abi }), "");
+  const names = macros.match(/^#define \w+/gm) ?? [];
+  return names.filter((name) => !name.includes("_PSTATE_")).map((name) => name.replace(/CPU\d+/, "CPUn"));
+}
+
 export async function generate(): Promise<GeneratedFile[]> {
   const types = new ModuleTypes([LIBRARY, TEST_KIT, ...REPORTS]);
   const machines = [...(await bootAllBoards()).values()];
@@ -132,7 +142,7 @@ export async function generate(): Promise<GeneratedFile[]> {
     devicetree: devicetreeFacts(),
     policies: IMAGES.flatMap(policyFacts),
     names: await otherNames(),
-    firmware: firmwareFacts(),
+    firmware: [...firmwareFacts(), ...machines.flatMap(constantFacts)],
   };
   const changelog = readText("CHANGELOG.md");
   return Object.entries(factsByFile).map(([name, facts]) => pin(`test/surface/${name}.txt`, facts, changelog));

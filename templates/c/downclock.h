@@ -2,8 +2,8 @@
  * {{banner}}{{socWarning}}
  *
  * Call downclock_boot() once, before any other call. Calls run one at a time, each to its end; only an
- * interrupt may come in between, while the mask is off. Where a call can fail, a result below 0 is an
- * errno as Linux numbers them, such as -22 for EINVAL.
+ * interrupt may come in between, while the mask is off. Where a call can fail, a result below 0 is a
+ * negated errno, such as -DOWNCLOCK_EINVAL. The numbers of the names below may change in another build.
  *
  * P-states are numbered from 0, in this order:
 {{tables}}
@@ -24,6 +24,8 @@ extern "C" {
 #define DOWNCLOCK_INTERVAL_US {{intervalUs}}
 #define DOWNCLOCK_MAX_TASKS {{maxTasks}}
 #define DOWNCLOCK_METRICS {{metrics}}
+
+{{constants}}
 
 /* Yours to supply: one line, without its newline. It may come from an interrupt handler. */
 void downclock_port_log(bool is_error, const char *line);

@@ -1,7 +1,9 @@
+import { spawnSync } from "node:child_process";
 import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
 import type { BuildReport } from "../../host/build/text.js";
 import { createSimulation } from "../../host/index.js";
+import { codeBlocks } from "../support/docs.js";
 import { needsProgram } from "../support/environment.js";
 import { build, make, sharedFolder, withAltered } from "./support.js";
 
@@ -72,6 +74,22 @@ describe.each(["beagleboard", "bcm4908", "cppc"])("%s as C", (board) => {
     expect(built.run()).toEqual((await createSimulation(board, { workload })).run());
     expect(report.entries.map(({ name }) => name)).toEqual(expect.arrayContaining(["omapPmSetMinBusTput", "oppSet"]));
   });
+
+  test.for(["c", "c++"])(
+    "has a header that takes both names and the numbers of release 0.1, in %s",
+    (language, context) => {
+      needsArm(context);
+      const named = codeBlocks("docs/c-api.md", "c")[0].replace(/^downclock_cpu_freq_tune[^;]*;/m, "");
+      const numbered =
+        "downclock_omap_pm_set_min_bus_tput(4, 2, 300); downclock_qos_open(0); downclock_opp_get(-1, 0);";
+      const input = `#include "downclock.h"\nvoid use(void) { ${named} ${numbered} }\n`;
+      const words = ["-x", language, "-ffreestanding", "-fsyntax-only", "-Wall", "-Wextra", "-Werror", `-I${at}`, "-"];
+      expect(spawnSync("arm-none-eabi-gcc", words, { input, encoding: "utf8" })).toMatchObject({
+        status: 0,
+        stderr: "",
+      });
+    },
+  );
 
   /** Boot and the first transitions: each alteration then takes QEMU a moment, not the whole run. */
   const startOfTrace = (text: string) => `${text.slice(0, text.indexOf("\ncall ", 100_000))}\nend\n`;

@@ -1,7 +1,8 @@
 // Declares an image's entry points as C functions, with the names, types and comments of their source.
 
-import { type AbiEnum, CORE, type Entry } from "../entries.js";
-import { comment, snakeCase } from "./text.js";
+import { Errno } from "../../firmware/abi.js";
+import { type AbiEnum, CORE, type Entry, NOTIFIERS } from "../entries.js";
+import { comment, snakeCase, template } from "./text.js";
 
 const TYPES: Readonly<Record<string, string>> = {
   void: "void",
@@ -13,6 +14,16 @@ const TYPES: Readonly<Record<string, string>> = {
   u64: "uint64_t",
   usize: "uint8_t *",
 };
+
+/** The enums in the structures of templates/c/notifiers.h. */
+const NOTIFIER_ENUMS = ["QosTargetKind", "Phase", "PointChange"];
+/** The entry point after which the notifiers' callbacks run. */
+const WORK_ENTRY = "runPendingWork";
+
+/** A program does not call the notifiers' entry points itself. */
+function isPublic({ part }: Entry): boolean {
+  return part !== NOTIFIERS;
+}
 
 function typeOf(type: string): string {
   return TYPES[type] ?? `enum downclock_${snakeCase(type)}`;
@@ -29,10 +40,21 @@ function cNameOf(name: string): string {
 
 function prototypeOf(entry: Entry): string {
   const parameters = parametersOf(entry).map(({ name, type }) => `${typeOf(type)} ${name}`);
-  return `${typeOf(entry.result)} ${cNameOf(entry.name)}(${parameters.join(", ") || "void"})`.replace("* ", "*");
+  const name = isPublic(entry) ? cNameOf(entry.name) : `call_${snakeCase(entry.name)}`;
+  const prototype = `${typeOf(entry.result)} ${name}(${parameters.join(", ") || "void"})`.replace("* ", "*");
+  return isPublic(entry) ? prototype : `static ${prototype}`;
 }
 
-export function definitionOf(entry: Entry, inner: string): string {
+/** Defines the C functions of `entries`. `innerNameOf` gives the name of an entry's translated function. */
+export function definitionsOf(entries: readonly Entry[], innerNameOf: (entry: Entry) => string): string {
+  const internal = entries.filter((entry) => !isPublic(entry));
+  const hasNotifiers = internal.length > 0;
+  const define = (entry: Entry): string => definitionOf(entry, innerNameOf(entry), hasNotifiers);
+  const callbacks = hasNotifiers ? [template("notifiers.c", {}).trimEnd()] : [];
+  return [...internal.map(define), ...callbacks, ...entries.filter(isPublic).map(define)].join("\n\n");
+}
+
+function definitionOf(entry: Entry, inner: string, hasNotifiers: boolean): string {
   const call = `${inner}(${parametersOf(entry)
     .map(({ name }) => name)
     .join(", ")})`;
@@ -40,16 +62,20 @@ export function definitionOf(entry: Entry, inner: string): string {
   const statements = [
     ...(entry.name === "boot" ? ["start();"] : []),
     entry.result === "void" ? `${call};` : `return ${value};`,
+    ...(hasNotifiers && entry.name === WORK_ENTRY ? ["deliver_events();"] : []),
   ];
   return [prototypeOf(entry), "{", ...statements.map((statement) => `\t${statement}`), "}"].join("\n");
 }
 
 /** Returns the header's declarations, grouped by part. They start with those of `enums` that an entry takes. */
-export function declarationsOf(entries: readonly Entry[], enums: readonly AbiEnum[]): string {
+export function declarationsOf(allEntries: readonly Entry[], enums: readonly AbiEnum[]): string {
+  const entries = allEntries.filter(isPublic);
+  const hasNotifiers = entries.length < allEntries.length;
   const inC = (line: string): string =>
     line
       .replaceAll("u32.MAX_VALUE", "UINT32_MAX")
       .replaceAll("i32.MIN_VALUE", "INT32_MIN")
+      .replace(/\bE[A-Z]+\b/g, (word) => (word in Errno ? `-${word}` : word))
       .replace(/`(\w+)`/g, (_, name: string) =>
         entries.some((entry) => entry.name === name) ? `${cNameOf(name)}()` : snakeCase(name),
       );
@@ -60,8 +86,10 @@ export function declarationsOf(entries: readonly Entry[], enums: readonly AbiEnu
     ...entries.filter((entry) => entry.part === part).map(declarationOf),
   ]);
   const types = new Set(entries.flatMap((entry) => parametersOf(entry).map(({ type }) => type)));
+  for (const name of hasNotifiers ? NOTIFIER_ENUMS : []) types.add(name);
+  const callbacks = hasNotifiers ? [template("notifiers.h", {}).trimEnd()] : [];
   const used = [...types].flatMap((type) => enums.find(({ name }) => name === type) ?? []);
-  return [...used.map(enumOf), ...parts].join("\n\n");
+  return [...used.map(enumOf), ...parts, ...callbacks].join("\n\n");
 }
 
 function enumOf({ name, members }: AbiEnum): string {
@@ -71,7 +99,7 @@ function enumOf({ name, members }: AbiEnum): string {
 
 /** The body of templates/c/replay/replay.c's `call`. */
 export function dispatchOf(entries: readonly Entry[]): string {
-  const branches = entries.map((entry) => {
+  const branches = entries.filter(isPublic).map((entry) => {
     const values = parametersOf(entry).map(({ type }, index) => `(${typeOf(type)})values[${index}]`);
     const call = `${cNameOf(entry.name)}(${values.join(", ")})`;
     const width = /64$/.test(entry.result) ? 64 : 32;

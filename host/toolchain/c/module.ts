@@ -6,7 +6,7 @@ import type { Entry } from "../entries.js";
 import * as ir from "../ir.js";
 import { segmentsOf } from "../optimize/addresses.js";
 import { type OptimizedImage, withModule } from "../optimize/optimize.js";
-import { definitionOf } from "./api.js";
+import { definitionsOf } from "./api.js";
 import { type Names, signatureOf, translateFunction, typeOf } from "./function.js";
 import { constant } from "./operators.js";
 import { snakeCase } from "./text.js";
@@ -37,9 +37,7 @@ export function translate({ wasm }: OptimizedImage, entries: readonly Entry[]): 
       prototypes: functions.map((func) => `${signatureOf(func, names)};`).join("\n"),
       functions: functions.map((func) => translateFunction(func, names)).join("\n\n"),
       start: start ? `\t${names.ofFunction(ir.Func.getName(start))}();\n` : "",
-      entries: entries
-        .map((entry) => definitionOf(entry, names.ofFunction(exported.get(entry.name) as string)))
-        .join("\n\n"),
+      entries: definitionsOf(entries, ({ name }) => names.ofFunction(exported.get(name) as string)),
     };
   });
 }

@@ -7,7 +7,7 @@ import type { Machine } from "../../machine/machine.js";
 import { RECOVERY_CALLS } from "../../machine/recovery.js";
 import { POLICY_ONLY } from "../../node/images.js";
 import { type FirmwareSource, firmwareOf } from "../../soc/firmware.js";
-import { abiOf, CORE, DRIVERS, type Entry, entriesOf, INSPECT } from "../entries.js";
+import { abiOf, CORE, DRIVERS, type Entry, entriesOf, INSPECT, NOTIFIERS } from "../entries.js";
 
 const ALL = "all";
 /** The part that switches external devices. */
@@ -36,6 +36,7 @@ export interface FirmwareConfig {
   readonly CONFIG_LINUX: boolean;
   readonly CONFIG_DEFERRABLE: boolean;
   readonly CONFIG_METRICS: boolean;
+  readonly CONFIG_NOTIFIERS: boolean;
   readonly CONFIG_FREQ_QOS: boolean;
   readonly CONFIG_DEVICE_QOS: boolean;
   readonly CONFIG_OPERATING_POINTS: boolean;
@@ -49,6 +50,7 @@ export const MINIMAL_CONFIG: FirmwareConfig = {
   CONFIG_LINUX: false,
   CONFIG_DEFERRABLE: false,
   CONFIG_METRICS: false,
+  CONFIG_NOTIFIERS: false,
   CONFIG_FREQ_QOS: false,
   CONFIG_DEVICE_QOS: false,
   CONFIG_OPERATING_POINTS: false,
@@ -113,6 +115,7 @@ export function chooseContents(machine: Machine, wanted: readonly string[], hasS
       CONFIG_LINUX: false,
       CONFIG_DEFERRABLE: policies.some(isDeferrable),
       CONFIG_METRICS: parts.includes(METRICS),
+      CONFIG_NOTIFIERS: parts.includes(NOTIFIERS),
       CONFIG_FREQ_QOS: parts.includes(FREQ_QOS),
       CONFIG_DEVICE_QOS: parts.includes(DEVICE_QOS),
       CONFIG_OPERATING_POINTS: parts.includes(OPP),
