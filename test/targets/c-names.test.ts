@@ -54,8 +54,8 @@ test("on OMAP3, each name selects in the firmware what the console calls by that
 
   expect(call("oppSet", C.OPP_QUIET)).toBe(0);
   expect(machine.operatingPoints.activeName).toBe("quiet");
-  const hz = 1000 * call("oppGet", C.OPP_QUIET, C.OPP_PARAMETER_MPU);
-  expect(machine.setup.board.domains[0].pstates[C[`PSTATE_${hz / 1e6}MHZ`]].hz).toBe(hz);
+  expect(call("oppGet", C.OPP_QUIET, C.OPP_PARAMETER_DSP)).toBe(90_000);
+  expect(call("omapPmCpuFreqKhz", C.PSTATE_250MHZ)).toBe(250_000);
 
   const offMode = [C.ANY_POLICY, C.TUNABLE_ENABLE_OFF_MODE, C.TUNABLE_ENABLE_OFF_MODE_ON];
   expect(call("cpuFreqTune", C.DOMAIN_OF_CPU0, ...offMode)).toBe(0);
