@@ -3,6 +3,9 @@ import { Field, Register } from "../kernel/mmio";
 import { PowerDomain, WakeControl } from "./powerdomain";
 import { ClockDomainRecord } from "./records";
 
+/** In CM_SLEEPDEP. */
+const EN_MPU: u32 = 1 << 1;
+
 enum Mode {
   NoAutoIdle = 0,
   ForceSleep = 1,
@@ -89,6 +92,10 @@ export class ClockDomain extends WakeControl {
   stopForcing(): void {
     if (this.control !== Control.Software) this.setMode(Mode.Automatic);
     else this.setMode(this.users > 0 ? Mode.ForceWake : Mode.ForceSleep);
+  }
+
+  waitForMpu(waits: bool): void {
+    this.CM_SLEEPDEP.write(waits ? EN_MPU : 0);
   }
 
   /** For cpuidle: sets whether the domain's clocks may stop in the next WFI. */

@@ -6,7 +6,7 @@ import { NotifierChain } from "../kernel/notifier";
 import { Plist, PlistNode } from "../kernel/plist";
 import { PowerDomainRecord } from "./records";
 
-/** In PM_PWSTCTRL. */
+/** In PM_PWSTCTRL and PM_PWSTST. */
 const POWERSTATE: u32 = 0b11;
 
 /** The values match the register encoding, so a smaller value is a deeper state. @abi */
@@ -27,6 +27,8 @@ const WAKE_MARGIN_US: u32 = 2000;
 export abstract class WakeControl {
   abstract forceAwake(): void;
   abstract stopForcing(): void;
+  /** Sets whether a domain without users stays awake for as long as the MPU does. */
+  abstract waitForMpu(waits: bool): void;
 }
 
 /** Called when a domain gets its first user or loses its last. */
@@ -36,11 +38,16 @@ export const activityNotifiers = new NotifierChain<PowerDomain>();
 export class PowerDomain {
   /** The deepest state that the constraints allow. */
   deepestAllowed: PowerState = PowerState.On;
+  /** If true, the domain goes OFF only after `turnOffAtNextWfi`. Set it before `start`. */
+  defersOff: bool = false;
+  /** The state that the domain enters when it loses its last user. This is `deepestAllowed`, unless OFF is deferred. */
+  sleepState: PowerState = PowerState.On;
   /** The number of its clock domains that are in use. */
   users: u32 = 0;
   wakeControl: WakeControl | null = null;
   readonly PM_WKDEP: Register;
   private readonly PM_PWSTCTRL: Register;
+  private readonly PM_PWSTST: Register;
   private readonly POWERSTATEST: Field;
   private readonly INTRANSITION: Field;
   private readonly PM_PREPWSTST: Register;
@@ -64,6 +71,7 @@ export class PowerDomain {
     const PM_PREPWSTST = new Register(record.prm + 0xe8);
     this.PM_WKDEP = new Register(record.prm + 0xc8);
     this.PM_PWSTCTRL = new Register(record.prm + 0xe0);
+    this.PM_PWSTST = PM_PWSTST;
     this.POWERSTATEST = PM_PWSTST.field(1, 0);
     this.INTRANSITION = PM_PWSTST.bit(20);
     this.PM_PREPWSTST = PM_PREPWSTST;
@@ -79,8 +87,7 @@ export class PowerDomain {
   /** The deepest supported state that wakes in at most `limitUs`. */
   deepestWithin(limitUs: i32): PowerState {
     if (this.offUs !== UNSUPPORTED && this.offUs <= limitUs) return PowerState.Off;
-    if (this.retentionUs !== UNSUPPORTED && this.retentionUs <= limitUs) return PowerState.Retention;
-    return PowerState.On;
+    return this.deepestPoweredWithin(limitUs);
   }
 
   /** Sets or replaces the limit of the device that owns `latencyNode`. Before `start`, the limit is only recorded. */
@@ -109,6 +116,22 @@ export class PowerDomain {
     this.programmed = state;
   }
 
+  /** For cpuidle, on an unused domain that defers OFF. Does nothing if a constraint forbids OFF. */
+  turnOffAtNextWfi(): void {
+    if (this.deepestAllowed !== PowerState.Off || this.programmed === PowerState.Off) return;
+    if (!this.wake()) {
+      this.wakeControl!.waitForMpu(true);
+      this.setNextState(PowerState.Off);
+    }
+    this.allowSleep();
+  }
+
+  /** Undoes `turnOffAtNextWfi`, unless the domain is OFF and stays so. */
+  stayPoweredAtNextWfi(): void {
+    if (this.programmed !== PowerState.Off) return;
+    if (this.PM_PWSTST.read() & (this.INTRANSITION.of(1) | POWERSTATE)) this.cancelOff();
+  }
+
   /** Keeps the domain awake until `allowSleep`. The caller must call `allowSleep` even if this fails. */
   wake(): Errno {
     this.wakeControl!.forceAwake();
@@ -119,9 +142,13 @@ export class PowerDomain {
       state === PowerState.Off ? this.offUs : state === PowerState.Retention ? this.retentionUs : 0,
     );
     const error = this.INTRANSITION.waitFor(0, expectedUs, expectedUs + WAKE_MARGIN_US);
-    if (error) logError("powerdomain: domain %u did not wake: %e", this.index, error);
-    else this.countContextLoss();
-    return error;
+    if (error) {
+      logError("powerdomain: domain %u did not wake: %e", this.index, error);
+      return error;
+    }
+    this.countContextLoss();
+    if (this.defersOff && this.programmed === PowerState.Off) this.cancelOff();
+    return Errno.OK;
   }
 
   allowSleep(): void {
@@ -153,13 +180,24 @@ export class PowerDomain {
     return this.isStarted && this.LASTPOWERSTATEENTERED.read() === PowerState.Off;
   }
 
+  private deepestPoweredWithin(limitUs: i32): PowerState {
+    return this.retentionUs !== UNSUPPORTED && this.retentionUs <= limitUs ? PowerState.Retention : PowerState.On;
+  }
+
+  private cancelOff(): void {
+    this.setNextState(this.sleepState);
+    this.wakeControl!.waitForMpu(false);
+  }
+
   private apply(): Errno {
     const strictest = this.latencies.first;
-    this.deepestAllowed = this.deepestWithin(strictest !== null ? strictest.priority : NO_LIMIT);
-    if (this.deepestAllowed === this.programmed) return Errno.OK;
+    const limitUs = strictest !== null ? strictest.priority : NO_LIMIT;
+    this.deepestAllowed = this.deepestWithin(limitUs);
+    this.sleepState = this.defersOff ? this.deepestPoweredWithin(limitUs) : this.deepestAllowed;
+    if (this.programmed === this.deepestAllowed || this.programmed === this.sleepState) return Errno.OK;
     // Wake the domain first. A sleeping domain would not apply the new state until something else woke it.
     const error = this.wake();
-    if (!error) this.setNextState(this.deepestAllowed);
+    if (!error) this.setNextState(this.sleepState);
     this.allowSleep();
     return error;
   }

@@ -5,9 +5,23 @@ export interface Rating {
   readonly microvolts: number;
 }
 
+/** One revision of a chip's silicon. */
+export interface Revision {
+  readonly name: string;
+  /** The VERSION field of CONTROL_IDCODE. */
+  readonly version: number;
+  readonly hasErratumI582: boolean;
+}
+
 /** What differs between the OMAP3430/3530 and the OMAP3630/DM3730. */
 export interface Chip {
   readonly name: string;
+  /** The HAWKEYE field of CONTROL_IDCODE. */
+  readonly hawkeye: number;
+  /** Oldest first. A board is assumed to have the last, unless it names another. */
+  readonly revisions: readonly Revision[];
+  /** The power that erratum i531 wastes. The figure is from Linux's vc.c. */
+  readonly erratumI531Milliwatts: number;
   /** Slowest first. A rate between two rows needs the faster row's voltage; nothing runs above the last. */
   readonly ratings: readonly Rating[];
   /** The DSP's ratings. The DSP shares VDD1 with the MPU. */
@@ -29,9 +43,23 @@ export interface Chip {
 }
 
 const rated = (mhz: number, microvolts: number): Rating => ({ hz: mhz * 1e6, microvolts });
+const revision = (name: string, version: number, hasErratumI582 = true): Revision => ({
+  name,
+  version,
+  hasErratumI582,
+});
 
 export const CHIP_3430: Chip = {
   name: "OMAP3430",
+  hawkeye: 0xb7ae,
+  revisions: [
+    revision("ES2.0", 1),
+    revision("ES2.1", 2),
+    revision("ES3.0", 3),
+    revision("ES3.1", 4),
+    revision("ES3.1.2", 7),
+  ],
+  erratumI531Milliwatts: 23,
   ratings: [
     rated(125, 975_000),
     rated(250, 1_075_000),
@@ -56,6 +84,9 @@ export const CHIP_3430: Chip = {
 
 export const CHIP_3630: Chip = {
   name: "OMAP3630",
+  hawkeye: 0xb891,
+  revisions: [revision("ES1.0", 0), revision("ES1.1", 1), revision("ES1.2", 2, false)],
+  erratumI531Milliwatts: 23,
   ratings: [rated(300, 1_012_500), rated(600, 1_200_000), rated(800, 1_325_000), rated(1000, 1_375_000)],
   dspRatings: [rated(260, 1_012_500), rated(520, 1_200_000), rated(660, 1_325_000), rated(800, 1_375_000)],
   l3Ratings: [rated(100, 1_000_000), rated(200, 1_200_000)],

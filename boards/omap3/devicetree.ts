@@ -6,13 +6,15 @@ import { suggest } from "../../host/common/suggest.js";
 import type { Bindings, Node } from "../../host/devicetree/index.js";
 import { EnumNames, type NameIn } from "../../host/firmware/enum-names.js";
 import { Control, IdleMode, SysconfigField } from "./abi.js";
-import type { Chip } from "./chips.js";
+import type { Chip, Revision } from "./chips.js";
 import { checkModule } from "./modules/check.js";
 import type { OmapRecord } from "./records.js";
 
 /** An OMAP's power management: the firmware's table, and the names that go with its indices. */
 export interface OmapDescription {
   readonly record: OmapRecord;
+  /** The simulated part. The firmware reads it from a register, so an image runs on any revision. */
+  readonly revision: Revision;
   readonly powerDomains: readonly string[];
   /** By name: the measured power that a domain adds while one of its modules is in use. */
   readonly domainMicrowatts: Readonly<Record<string, number | undefined>>;
@@ -96,6 +98,7 @@ class OmapReader {
     };
     return {
       record,
+      revision: this.revision(),
       powerDomains: this.powerDomains.map(({ name }) => name),
       domainMicrowatts: Object.fromEntries(this.powerDomains.map((node) => [node.name, this.measuredPower(node)])),
       devices: record.modules.map(({ clockDomain }, index) => ({
@@ -111,6 +114,15 @@ class OmapReader {
           microwatts: readMeasured(this.reader, node),
         })),
     };
+  }
+
+  private revision(): Revision {
+    const { name: chipName, revisions } = this.chip;
+    const name = this.root.property("silicon-revision")?.string();
+    const revision = name === undefined ? revisions.at(-1) : revisions.find((each) => each.name === name.toUpperCase());
+    if (revision) return revision;
+    const remedy = `use one of ${revisions.map((each) => `"${each.name}"`).join(", ")}`;
+    throw new InputError(`the ${chipName} has no revision "${name}"`, remedy, at(this.root, "silicon-revision"));
   }
 
   private measuredPower(domain: Node): number | undefined {

@@ -2,7 +2,10 @@ import type { Device, DeviceModel, IdleState, Peripheral, Rail, SocContext, SocM
 import { bandgap } from "./bandgap.js";
 import type { Chip } from "./chips.js";
 import type { Dpll } from "./clocks/dpll.js";
+import type { OmapDescription } from "./devicetree.js";
 import { type Prcm, prcmOf } from "./domains/prcm.js";
+import { ErratumI582 } from "./errata.js";
+import { idcode } from "./idcode.js";
 import { INTC } from "./intc.js";
 import { COUNTER_32K } from "./modules/counter-32k.js";
 import { GP_TIMER } from "./modules/gp-timer.js";
@@ -20,6 +23,7 @@ export function omap3Devices(chip: Chip): Device[] {
     prcmOf(chip),
     dvfs(chip),
     bandgap(chip),
+    idcode(chip),
     { ...COUNTER_32K, ...blockOf("COUNTER_32K") },
     { ...GP_TIMER, ...blockOf("GPTIMER1"), interrupt: 37 },
     { ...GP_TIMER, ...blockOf("GPTIMER2"), interrupt: 38 },
@@ -38,6 +42,7 @@ export class Omap3Model implements SocModel {
   readonly vp1: VoltageProcessor;
   readonly vp2: VoltageProcessor;
   private readonly prcm: Prcm;
+  private readonly i582: ErratumI582;
   private readonly sequencer: SleepSequencer;
 
   constructor(context: SocContext, chip: Chip) {
@@ -46,7 +51,8 @@ export class Omap3Model implements SocModel {
     const point = modelOf(dvfs(chip));
     this.prcm = modelOf(prcmOf(chip));
     this.prcm.domain("core").onContextLoss = () => intc.reset();
-    this.sequencer = new SleepSequencer(context, this.prcm, modelOf(GP_TIMER), point);
+    this.i582 = new ErratumI582(this.prcm.domain("per"), (context.board.config as OmapDescription).revision);
+    this.sequencer = new SleepSequencer(context, this.prcm, modelOf(GP_TIMER), point, this.i582);
     this.timing = this.prcm.timing;
     this.dpll = point.dpll1;
     this.bodyBias = point.bodyBias;
@@ -58,7 +64,11 @@ export class Omap3Model implements SocModel {
   attachDevice({ name }: Pick<Device, "name">, model: DeviceModel): Peripheral["guard"] {
     const module = this.prcm.modules.get(name);
     module?.attach(model);
-    return module?.guard;
+    if (!module || !this.i582.affects(name)) return module?.guard;
+    return (accessed) => {
+      module.guard(accessed);
+      this.i582.checkAccess(name, accessed);
+    };
   }
 
   waitForInterrupt(): IdleState {

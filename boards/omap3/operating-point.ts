@@ -14,6 +14,7 @@ import { type Chip, microvoltsFor, neededMicrovolts, type Rating } from "./chips
 import { CoreClock } from "./clocks/core-clock.js";
 import { Dpll, type DpllSpec } from "./clocks/dpll.js";
 import { prcmOf } from "./domains/prcm.js";
+import { ErratumI531 } from "./errata.js";
 import { PowerMeter, type Rates } from "./power.js";
 import { mpuRatingsOf } from "./qualified.js";
 import { RULES } from "./rules.js";
@@ -31,7 +32,7 @@ export class OperatingPoint implements DeviceModel {
   readonly bodyBias: BodyBias;
   private readonly dpll2: Dpll;
   private readonly coreClk: CoreClock;
-  private readonly vc = new VoltageController();
+  private readonly vc: VoltageController;
   private readonly mpu: FrequencyDomain;
   private readonly mpuRatings: readonly Rating[];
   /** Reused, because each transition changes it several times. */
@@ -54,6 +55,7 @@ export class OperatingPoint implements DeviceModel {
     const dpll1: DpllSpec = { name: "MPU", base: 0x4800_4900, canStop: false, atBoot: { m: chip.bootHz / 1e6, n: 12 } };
     const dpll2: DpllSpec = { name: "IVA2", base: 0x4800_4000, canStop: true, atBoot: chip.dspAtBoot };
     this.mpu = context.domain(0);
+    this.vc = new VoltageController(new ErratumI531(context, chip));
     this.coreClk = new CoreClock(chip, update);
     this.dpll1 = new Dpll(context, dpll1, chip, this.coreClk, timing, (cause, hasNewRate) =>
       this.update(cause, hasNewRate),

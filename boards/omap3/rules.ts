@@ -82,6 +82,12 @@ export const RULES = {
     summary: "PER does not go OFF as the MPU enters C1 to C4 while one of its PM_WKEN bits is set.",
     remedy: "program PER no deeper than RET for these states, or clear PM_WKEN_PER",
   },
+  erratumI582: {
+    name: "erratum-i582",
+    summary: "UART3, UART4, McBSP2 and McBSP3 are not used after PER has woken from OFF while CORE stayed ON.",
+    remedy:
+      "let PER go OFF only when CORE goes to RET or OFF with it; if the image is from an earlier version, build it again",
+  },
   runningTimerClock: {
     name: "running-timer-clock",
     summary: "A running timer's clock is neither changed nor disabled.",

@@ -3,6 +3,7 @@ import type { CState } from "./c-states.js";
 import type { PowerDomain } from "./domains/power-domain.js";
 import type { Prcm } from "./domains/prcm.js";
 import { STATES } from "./domains/table.js";
+import type { ErratumI582 } from "./errata.js";
 import type { GpTimer } from "./modules/gp-timer.js";
 import type { OperatingPoint } from "./operating-point.js";
 import type { PowerMeter } from "./power.js";
@@ -28,6 +29,7 @@ export class SleepSequencer {
     private readonly prcm: Prcm,
     private readonly timer: GpTimer,
     private readonly supplies: OperatingPoint,
+    private readonly i582: ErratumI582,
   ) {
     this.cpu = hardware.cpu(0);
     // The power model declares these states.
@@ -52,6 +54,7 @@ export class SleepSequencer {
     if (this.mayCoreSleep()) this.core.sleep(Math.max(this.core.state.target, this.mpu.state.current));
     if (this.isCoreDown) {
       this.checkWakeUpPath();
+      this.i582.onCoreDown();
       this.supplies.parkRails(this.core.state.current === OFF ? "OFF" : "RET");
     } else if (!wasPerAsleep) this.checkPerWakeUps();
 

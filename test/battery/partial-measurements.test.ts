@@ -42,11 +42,15 @@ function milliwattsOfStates(overlay: string): number[] {
 const limit = (us: number) => `qos add limit cpu-latency ${us}us`;
 
 describe("on OMAP3", () => {
+  /** While CORE stays on, the 3430's PER waits in RET (erratum i582), and adds this many mW. */
+  const PER_IN_RET = 0.08;
   const PARTLY = P_STATES + measured({ C3: 45, C5: 11, C7: 2 });
 
   test("an assumed state lies between its measured neighbours", () => {
     const [c1, c2, c3, c4, c5, c6, c7] = milliwattsOfStates(PARTLY);
-    expect([c1, c3, c5, c7]).toEqual([90, 45, 11, 2].map((figure) => expect.closeTo(figure, 3)));
+    expect([c1, c3, c5, c7]).toEqual(
+      [90 + PER_IN_RET, 45 + PER_IN_RET, 11, 2].map((figure) => expect.closeTo(figure, 3)),
+    );
     for (const [shallower, assumed, deeper] of [
       [c1, c2, c3],
       [c3, c4, c5],
@@ -110,7 +114,7 @@ describe("on OMAP3", () => {
 
   test("a power domain's own measurement replaces its formula", () => {
     const overlay = `${PARTLY} &pd_sgx { power-microwatt = <7000>; };`;
-    expect(sleep("beagleboard", overlay, [limit(400), "device enable sgx"]).milliwatts).toBeCloseTo(52, 2);
+    expect(sleep("beagleboard", overlay, [limit(400), "device enable sgx"]).milliwatts).toBeCloseTo(52 + PER_IN_RET, 2);
     expect(refusal(() => openBoard("beagleboard", "&pd_mpu { power-microwatt = <1>; };")).message).toMatch(/p-state/);
   });
 });

@@ -148,11 +148,14 @@ test("a stored image runs", async () => {
   expect(domains[0].transitions).toBeGreaterThan(10);
 });
 
-/** An image holds the board's power figures, and release 0.1.0 assumed lower ones for OMAP3. */
+/**
+ * An image holds the board's power figures, and release 0.1.0 assumed lower ones for OMAP3. Its model also lacked
+ * erratum i531, for which its firmware has no workaround.
+ */
 function assumeFirstReleasePower() {
-  const { switchedCapacitance } = CHIP_3430;
-  Object.assign(CHIP_3430, { switchedCapacitance: 0.4 });
-  onTestFinished(() => void Object.assign(CHIP_3430, { switchedCapacitance }));
+  const { switchedCapacitance, erratumI531Milliwatts } = CHIP_3430;
+  Object.assign(CHIP_3430, { switchedCapacitance: 0.4, erratumI531Milliwatts: 0 });
+  onTestFinished(() => void Object.assign(CHIP_3430, { switchedCapacitance, erratumI531Milliwatts }));
 }
 
 test("a stored OMAP3 image decides as it did, and says that it holds other power figures", async () => {

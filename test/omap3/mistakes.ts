@@ -1,6 +1,6 @@
 // Each way to break a rule through the registers.
 
-import { cm, type Domain, I2C, I2C2, OFF, ON, type omap3, prm, R, RET } from "./registers.js";
+import { cm, type Domain, I2C, I2C2, OFF, ON, type omap3, prm, R, RET, UART3 } from "./registers.js";
 
 const XM = "beagleboard-xm";
 type Chip = ReturnType<typeof omap3>;
@@ -197,6 +197,18 @@ export const MISTAKES: [string, string, string | undefined, Step[], string?][] =
     "PER following the MPU into C2",
     "POWERSTATE",
     [put(cm("per", "SLEEPDEP"), 2), put(prm("per", "WKEN"), 1 << 11), release("per", OFF), release("mpu", ON), wfi],
+  ],
+  [
+    "erratum-i582",
+    "using UART3 after PER has been OFF alone",
+    "DATA",
+    [
+      (chip) => chip.addDataRegister("UART3", UART3),
+      release("per", OFF),
+      clocks("per", 1 << 11),
+      (chip) => chip.wait(671),
+      read(UART3),
+    ],
   ],
 
   // I2C.

@@ -2,6 +2,7 @@
 
 import type { Omap3Model } from "../../boards/omap3/model.js";
 import type { Platform } from "../../host/sim/platform.js";
+import { field, register } from "../../host/soc/index.js";
 import { bareModel } from "../support/machine.js";
 
 export const R = {
@@ -18,6 +19,7 @@ export const R = {
   CMD_VAL: 0x4830_722c,
   CMD_VAL_1: 0x4830_7230,
   CH_CONF: 0x4830_7234,
+  I2C_CFG: 0x4830_7238,
   VOLTCTRL: 0x4830_7260,
   VP2_CONFIG: 0x4830_72d0,
   VP2_VLIMITTO: 0x4830_72dc,
@@ -108,6 +110,7 @@ export const I2C = {
   SCLH: 0x38,
   BUFSTAT: 0x40,
 };
+export const UART3 = 0x4902_0000;
 export const I2C2 = 0x4807_2000;
 
 export const TRANXDONE = 1 << 15;
@@ -137,6 +140,7 @@ export function omap3(board = "beagleboard", parts: { platform: Platform; model:
       wait(120);
     },
     setUpVp() {
+      write(R.I2C_CFG, 0x8);
       write(R.SMPS_SA, 0x0012_0012);
       write(R.VOL_RA, 0x0001_0000);
       write(R.VLIMITTO, 0x4214_0a28);
@@ -217,6 +221,11 @@ export function omap3(board = "beagleboard", parts: { platform: Platform; model:
     wake() {
       cpu.wake();
       return steps.untilAwake();
+    },
+    /** Gives a module a data register at its base address, as a user's model of that module would. */
+    addDataRegister(name: string, base: number) {
+      const registers = { DATA: register(0, { DATA: field(7, 0) }) };
+      platform.bus.map({ name, base, registers, guard: model.attachDevice({ name }, { registers }) });
     },
     /** A read on i2c2 at 400 kHz, which makes a byte 22.5 µs, with a threshold of 4. */
     startRead(bytes: number) {

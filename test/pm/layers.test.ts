@@ -17,6 +17,9 @@ describe.each(["beagleboard", "beagleboard-xm"])(
   "on %s, a latency limit affects only its own power domain",
   (board) => {
     const names = Object.keys(WAKE_UP);
+    // On the 3430, PER waits in RET until CORE sleeps (erratum i582), and no time passes here.
+    const onBoard = (domain: string, state: number) =>
+      board === "beagleboard" && domain === "per" && state === OFF ? RET : state;
 
     function sweep(kind: "domain" | "device", name: string, domain: string) {
       const omap = omapBoard({ board });
@@ -24,11 +27,11 @@ describe.each(["beagleboard", "beagleboard-xm"])(
       for (const [limitUs, state] of [...edgesOf(domain), ...edgesOf(domain).reverse()]) {
         omap.update(handle, limitUs);
         expect(names.map(omap.programmed), `at ${limitUs} µs`).toEqual(
-          names.map((other) => (other === domain ? state : OFF)),
+          names.map((other) => onBoard(other, other === domain ? state : OFF)),
         );
       }
       omap.remove(handle);
-      expect(omap.programmed(domain)).toBe(OFF);
+      expect(omap.programmed(domain)).toBe(onBoard(domain, OFF));
     }
 
     test.each(names.filter((name) => name !== "neon"))("a request on %s", (name) => sweep("domain", name, name));
@@ -53,7 +56,7 @@ describe("a power domain", () => {
   });
 
   test("keeps one limit for each device, whichever request set it", () => {
-    const { add, remove, device, programmed } = omapBoard();
+    const { add, remove, device, programmed } = omapBoard({ board: "beagleboard-xm" });
     const [loose, tight, other] = [add(device("uart3"), 700), add(device("uart3"), 20), add(device("mcbsp2"), 100)];
     expect(programmed("per")).toBe(ON);
     expect([tight, other, loose].map((handle) => remove(handle) || programmed("per"))).toEqual([RET, OFF, OFF]);
@@ -84,7 +87,7 @@ describe("a power domain", () => {
   });
 
   test("stays on until its last user is idle", () => {
-    const { enable, idle, state } = omapBoard();
+    const { enable, idle, state } = omapBoard({ board: "beagleboard-xm" });
     const steps = [() => enable("uart3"), () => enable("mcbsp2"), () => idle("uart3"), () => idle("mcbsp2")];
     expect(steps.map((step) => step() || state("per"))).toEqual([ON, ON, ON, OFF]);
   });
@@ -139,7 +142,7 @@ describe("context loss", () => {
     ["usb_host_hs", "USB_HOST_HS", 0x2015],
     ["dss", "DSS", 0x1],
   ])("%s has its SYSCONFIG restored after a context loss", (name, block, sysconfig) => {
-    const { machine, enable, idle } = omapBoard();
+    const { machine, enable, idle } = omapBoard({ board: "beagleboard-xm" });
     const values = [enable, idle, enable].map((step) => step(name) || machine.hardware.peek(`${block}.SYSCONFIG`));
     expect(values).toEqual([sysconfig, 0, sysconfig]);
   });
@@ -232,7 +235,7 @@ describe("a device's idle steps", () => {
   test("a module that never becomes ready returns to its previous state, and can be enabled later", () => {
     const { machine, enable, state, clocks } = bootWithDevice("uart3");
     machine.withModel((model) => Object.assign(model.timing, { moduleReadyNs: 1000 * MS }));
-    expect([enable("uart3"), clocks(), state("per")]).toEqual([-110, NONE, OFF]);
+    expect([enable("uart3"), clocks(), state("per")]).toEqual([-110, NONE, RET]);
     machine.withModel((model) => Object.assign(model.timing, { moduleReadyNs: 1000 }));
     expect([enable("uart3"), clocks(), state("per")]).toEqual([0, BOTH, ON]);
   });

@@ -9,7 +9,9 @@ import {
   deepestWithin,
   FUNCTIONAL_CLOCK_US,
   INACTIVE,
+  OFF,
   ON,
+  RET,
   WAKE_UP,
 } from "./fixtures/omap3.js";
 
@@ -49,6 +51,7 @@ class RandomWalk {
   private readonly subjects: Subject[];
   private readonly domains;
   private readonly fw: Entries;
+  private readonly hasI582: boolean;
 
   constructor(
     board: ReturnType<typeof omapBoard>,
@@ -56,6 +59,7 @@ class RandomWalk {
     private seed: number,
   ) {
     this.fw = system.firmware.entries;
+    this.hasI582 = board.machine.setup.board.config.revision.hasErratumI582;
     this.devices = Object.entries(DEVICES).map(([name, { domain, ...clocks }]) => ({
       target: board.device(name),
       domain,
@@ -90,6 +94,7 @@ class RandomWalk {
     else if (roll < 96) this.change("idle");
     else this.change("shutdown");
 
+    if (index % 2000 === 250) this.releaseEverything();
     if (this.randomBelow(20) === 0) this.system.os.runUntil(this.nowNs + this.pick([0.2, 5, 400]) * MS);
     this.passTimeouts();
     this.compare(index);
@@ -132,8 +137,14 @@ class RandomWalk {
     this.counts.remove++;
   }
 
-  private change(state: Subject["state"]): void {
-    const device = this.pick(this.devices);
+  /** Lets CORE sleep, which the random calls almost never do. */
+  private releaseEverything(): void {
+    while (this.requests.length > 0) this.remove();
+    for (const device of this.devices) this.change("shutdown", device);
+    this.system.os.runUntil(this.nowNs + 50 * MS);
+  }
+
+  private change(state: Subject["state"], device = this.pick(this.devices)): void {
     const entry = { enabled: "omapDeviceEnable", idle: "omapDeviceIdle", shutdown: "omapDeviceShutdown" }[state];
     const isAllowed = state === "shutdown" || (state === "idle") === (device.state === "enabled");
     const error = this.system.call(() => this.fw[entry](device.target[1]));
@@ -172,9 +183,13 @@ class RandomWalk {
       const isInUse = subjects.some(
         ({ state, limitUs }) => state === "enabled" || (state === "idle" && limitUs < BOTH_CLOCKS_US),
       );
-      const programmed = deepestWithin(name, strictestUs);
-      const asleep = programmed === ON ? INACTIVE : programmed;
       const [control, status, functional, bus, mode] = registers;
+      const allowed = deepestWithin(name, strictestUs);
+      // Because of erratum i582, PER stays in RET until a sleep takes CORE down too. The last check below covers that.
+      const waitsForCore =
+        name === "per" && this.hasI582 && allowed === OFF && (isInUse || (status.read() & 3) !== OFF);
+      const programmed = waitsForCore ? RET : allowed;
+      const asleep = programmed === ON ? INACTIVE : programmed;
       expectSame(control.name, control.read() & 3, programmed, step);
       expectSame(status.name, status.read() & 3, isInUse || AWAKE_WITH_CPU.includes(name) ? ON : asleep, step);
       expectSame(functional.name, functional.read(), fclken, step);
@@ -183,6 +198,7 @@ class RandomWalk {
       if (name !== "mpu") expectSame(mode.name, mode.read(), restingMode(name, isInUse), step);
       this.seen[name] |= 1 << programmed;
     }
+    expectSame("PER has been OFF while CORE stayed on", this.system.model.i582.hasCoreStayedOn, false, step);
   }
 
   /** Returns a random limit, usually within 1 µs of one of the subject's latency thresholds. */

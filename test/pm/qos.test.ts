@@ -128,7 +128,7 @@ describe("a timeout", () => {
 
 describe("removing a device", () => {
   test("ends its requests, stops its clocks and frees its domain", () => {
-    const { call, id, add, enable, device, value, state, peek } = omapBoard();
+    const { call, id, add, enable, device, value, state, peek } = omapBoard({ board: "beagleboard-xm" });
     add(device("uart3"), 0);
     enable("uart3");
     call("omapPmSetMaxMpuWakeupLat", id("uart3"), 10);

@@ -3,6 +3,7 @@ import { ClockDomain } from "../../omap/clockdomain";
 import { activityNotifiers, PowerDomain, PowerState } from "../../omap/powerdomain";
 import { clockDomains, powerDomains } from "../../omap/prcm";
 import { CStateRecord, OmapConfig } from "../../omap/records";
+import { I582Workaround } from "./erratum_i582";
 import { restoreIrqMasks } from "./intc";
 
 const ST_GPT1 = new Register(0x4830_6cb0).bit(0); // PM_WKST_WKUP
@@ -36,7 +37,10 @@ export class Omap3IdleDriver extends IdleDriver {
   private readonly mpuClocks: ClockDomain;
   private readonly camera: CameraNotifier;
 
-  constructor(omap: OmapConfig) {
+  constructor(
+    omap: OmapConfig,
+    private readonly i582: I582Workaround | null,
+  ) {
     super();
     this.states = omap.cStates;
     this.mpu = powerDomains[omap.mpu];
@@ -62,7 +66,8 @@ export class Omap3IdleDriver extends IdleDriver {
     this.neon.setNextState(max(state.mpu, this.neon.deepestAllowed));
     this.core.setNextState(state.core);
     // If PER has no users it is already asleep, and would not apply the new state.
-    if (this.per.users > 0) this.per.setNextState(max(state.per, this.per.deepestAllowed));
+    if (this.per.users > 0) this.per.setNextState(max(state.per, this.per.sleepState));
+    else if (this.i582 !== null) this.i582!.prepareIdle(state);
   }
 
   leave(_cpu: i32, index: i32): void {
@@ -79,6 +84,6 @@ export class Omap3IdleDriver extends IdleDriver {
     this.mpu.setNextState(this.mpu.deepestAllowed);
     this.neon.setNextState(this.neon.deepestAllowed);
     this.core.setNextState(this.core.deepestAllowed);
-    if (this.per.users > 0) this.per.setNextState(this.per.deepestAllowed);
+    if (this.per.users > 0) this.per.setNextState(this.per.sleepState);
   }
 }

@@ -1,7 +1,7 @@
 import { Drivers, Errno, Soc, Tunable } from "../../driver";
 import { OmapPm } from "../../omap/omap_pm";
 import { OmapPointPlatform, Parameter } from "../../omap/point_platform";
-import { describePrcm, devices, startPrcm } from "../../omap/prcm";
+import { describePrcm, devices, powerDomains, startPrcm } from "../../omap/prcm";
 import { OmapConfig } from "../../omap/records";
 import { operatingPoints } from "../../pm/operating_points";
 import { Bandgap } from "./bandgap";
@@ -9,6 +9,7 @@ import { readSysClkHz } from "./chip";
 import { Omap3Clock } from "./clock";
 import { Dpll, IVA2_CM, MPU_CM } from "./dpll";
 import { DspClock } from "./dsp";
+import { hasErratumI582, I582Workaround } from "./erratum_i582";
 import { I2cBus } from "./i2c";
 import { enableOffMode, Omap3IdleDriver } from "./idle";
 import { Intc } from "./intc";
@@ -23,6 +24,7 @@ class Omap3 extends Soc<OmapConfig> {
   hasPoints: bool = false;
   readonly buses: I2cBus[] = [];
   private dsp: DspClock | null = null;
+  private i582: I582Workaround | null = null;
 
   earlyInit(_config: OmapConfig, drivers: Drivers): Errno {
     drivers.interrupts = new Intc();
@@ -37,6 +39,7 @@ class Omap3 extends Soc<OmapConfig> {
     const dsp = new DspClock(config.dspPoints, new Dpll(IVA2_CM, chip, sysClkHz), supply);
     const l3 = new L3Clock(config.l3Points, new Vdd(Rail.Vdd2, chip, sysClkHz));
     describePrcm(config);
+    if (hasErratumI582(chip)) this.i582 = new I582Workaround(powerDomains[config.per]);
     this.dsp = dsp;
     this.pm = new OmapPm(config, l3, dsp);
     for (let index = 0; index < config.i2c.length; index++) {
@@ -45,7 +48,7 @@ class Omap3 extends Soc<OmapConfig> {
     }
 
     drivers.cpufreq = new Omap3PStateDriver(new Dpll(MPU_CM, chip, sysClkHz), supply);
-    drivers.idle = new Omap3IdleDriver(config);
+    drivers.idle = new Omap3IdleDriver(config, this.i582);
     drivers.pointPlatform = new OmapPointPlatform(this.pm!);
     drivers.thermal = new Bandgap(chip);
     return Errno.OK;
@@ -57,6 +60,7 @@ class Omap3 extends Soc<OmapConfig> {
     // Before anything can enable the DSP, it must be at a rate that is safe at every VDD1 voltage.
     if (!error) error = pm.start();
     if (!error) error = startPrcm(config);
+    if (this.i582 !== null) this.i582!.start();
     return error ? error : this.registerPoints(config);
   }
 

@@ -9,7 +9,9 @@ export enum Rail {
 const PRM_VC_SMPS_SA = new Register(0x4830_7220);
 const PRM_VC_SMPS_VOL_RA = new Register(0x4830_7224);
 const PRM_VC_CH_CONF = new Register(0x4830_7234);
-const HSEN = new Register(0x4830_7238).bit(3); // PRM_VC_I2C_CFG
+const PRM_VC_I2C_CFG = new Register(0x4830_7238);
+const SREN = PRM_VC_I2C_CFG.bit(4);
+const HSEN = PRM_VC_I2C_CFG.bit(3);
 const PRM_VC_CMD_VAL_0: u32 = 0x4830_722c;
 const PRM_VP1: u32 = 0x4830_72b0;
 
@@ -155,5 +157,6 @@ function configurePmicAddress(rail: Rail): void {
   // Unless told to use its own address, register and commands, VDD2's channel would use VDD1's.
   const ownSettings = PRM_VC_CH_CONF.bit(16).of(1) | PRM_VC_CH_CONF.bit(17).of(1) | PRM_VC_CH_CONF.bit(20).of(1);
   if (rail === Rail.Vdd2) PRM_VC_CH_CONF.write(ownSettings);
-  HSEN.write(1);
+  // Erratum i531: with repeated starts enabled, this bus draws about 23 mW, even in off mode.
+  PRM_VC_I2C_CFG.write((PRM_VC_I2C_CFG.read() & ~SREN.of(1)) | HSEN.of(1));
 }

@@ -54,16 +54,18 @@ function activeDevices(machine: Machine, domain: number | undefined): string[] {
 }
 
 function whyDomain(machine: Machine, domain: number): string[] {
-  const { record, powerDomains } = omapOf(machine.setup.board);
+  const { record, powerDomains, revision } = omapOf(machine.setup.board);
   const name = powerDomains[domain];
   if (isAlwaysOn(machine, domain)) return [`${name} is always ON`];
   const state = STATE_NAMES[machine.hardware.peek((record.powerDomains[domain]?.prm ?? 0) + PM_PWSTST) & 3];
   const allowed = allowedState(machine, domain);
   const limits = requestsLimiting(machine, domain);
   const sleepsWithCpu = [record.mpu, record.neon, record.core].includes(domain);
+  const waitsForCore = domain === record.per && revision.hasErratumI582 && allowed === "OFF" && state === "RET";
   return [
     `${name} is ${state}, and ${allowed === "ON" ? "must stay powered" : `may go as deep as ${allowed}`}`,
     ...(limits.length > 0 ? limits : [NO_LIMITING_REQUEST]),
+    ...(waitsForCore ? ["  it goes OFF only when core sleeps, because of erratum i582"] : []),
     // CORE sleeps only once every other domain has.
     ...activeDevices(machine, domain === record.core ? undefined : domain),
     ...(sleepsWithCpu ? ["it sleeps only while the CPU idles:", ...whyIdle(machine, 0)] : []),

@@ -8,6 +8,7 @@ import {
   register,
   Violation,
 } from "../../../host/soc/index.js";
+import type { ErratumI531 } from "../errata.js";
 import { RULES } from "../rules.js";
 
 const PMIC_ADDRESS = 0x12;
@@ -26,6 +27,7 @@ interface Settings {
 export class Channel {
   constructor(
     readonly vdd: 1 | 2,
+    readonly i531: ErratumI531,
     private readonly shared: Settings,
     /** The channel's own settings, and the bits that select each one instead of the shared setting. */
     private readonly own?: Settings & { readonly selectors: Record<keyof Settings, Field> },
@@ -57,19 +59,19 @@ export class VoltageController {
   readonly autoRetention = bit(1);
   readonly autoOff = bit(2);
 
-  constructor() {
+  constructor(i531: ErratumI531) {
     const first = { slaveAddress: field(6, 0), slaveRegister: field(7, 0), commands: commands() };
     const second = { slaveAddress: field(22, 16), slaveRegister: field(23, 16), commands: commands() };
     const hasOwn = { slaveAddress: bit(16), slaveRegister: bit(17), commands: bit(20) };
-    this.vdd1 = new Channel(1, first);
-    this.vdd2 = new Channel(2, first, { ...second, selectors: hasOwn });
+    this.vdd1 = new Channel(1, i531, first);
+    this.vdd2 = new Channel(2, i531, first, { ...second, selectors: hasOwn });
     this.registers = {
       PRM_VC_SMPS_SA: register(0x20, { SA1: second.slaveAddress, SA0: first.slaveAddress }),
       PRM_VC_SMPS_VOL_RA: register(0x24, { VOLRA1: second.slaveRegister, VOLRA0: first.slaveRegister }),
       PRM_VC_CMD_VAL_0: register(0x2c, first.commands),
       PRM_VC_CMD_VAL_1: register(0x30, second.commands),
       PRM_VC_CH_CONF: register(0x34, { CMD1: hasOwn.commands, RAV1: hasOwn.slaveRegister, SA1: hasOwn.slaveAddress }),
-      PRM_VC_I2C_CFG: register(0x38, { HSEN: bit(3) }),
+      PRM_VC_I2C_CFG: register(0x38, { SREN: i531.repeatedStart, HSEN: bit(3) }),
       PRM_VOLTCTRL: register(0x60, { AUTO_OFF: this.autoOff, AUTO_RET: this.autoRetention }),
     };
   }

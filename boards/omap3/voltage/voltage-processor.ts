@@ -114,6 +114,7 @@ export class VoltageProcessor {
         command.cause(),
       );
     }
+    this.channel.i531.onTransfer();
     this.rail.jumpTo(microvolts);
   }
 
@@ -135,6 +136,7 @@ export class VoltageProcessor {
       throw violation(RULES.voltageRange, `${wanted} is outside ${from} to ${to}`);
     }
     this.request = cause;
+    this.channel.i531.onTransfer();
     this.sent.value = vsel;
     this.transferred.setIn(this.timing.transferNs + this.delay());
     this.listener(cause);

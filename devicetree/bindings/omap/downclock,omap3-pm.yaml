@@ -6,6 +6,9 @@ properties:
   enable-off-mode:
     type: boolean
     description: Turns on the tunable enable_off_mode, which lets cpuidle use C4, C6 and C7.
+  silicon-revision:
+    type: string
+    description: The revision of the simulated chip, such as ES1.1. It decides which errata apply. Left out, the latest.
   dsp-points:
     type: array
     required: true
