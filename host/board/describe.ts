@@ -8,6 +8,7 @@ import { checkMeasuredCpus, checkUnusedCpus } from "./check/cpus.js";
 import { isPossibleRate } from "./check/frequencies.js";
 import { checkOverlays } from "./check/overlays.js";
 import { checkForRun } from "./check/tables.js";
+import { checkUserBindings } from "./check/user-bindings.js";
 import { checkPowerStateProperties } from "./check/zephyr-build.js";
 import { hasGovernorPerPolicy } from "./linux/cpufreq.js";
 import { firstRejection, withoutRejectedTables } from "./linux/without-cpufreq.js";
@@ -128,6 +129,7 @@ function runsAtFixedClock(reader: Reader, { domains }: Tables): boolean {
 function checkRunnable(reader: Reader, tables: Tables): void {
   checkOverlays(reader, tables);
   checkUnusedCpus(reader);
+  checkUserBindings(reader);
   if (!reader.source.isForFirstRelease) checkPowerStateProperties(reader);
   for (const domain of tables.domains) checkForRun(reader, domain);
   reader.findings.throwIfFatal();

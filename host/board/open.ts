@@ -2,6 +2,7 @@ import { isAslPath } from "../acpi/path.js";
 import { InputError, unlessRejected, withOrigin } from "../common/diagnostic.js";
 import { type Files, folderOf, joinPath, missingFile, nameOf, stemOf } from "../common/files.js";
 import { suggest } from "../common/suggest.js";
+import { readUserBindings } from "../devicetree/bindings/user-bindings.js";
 import {
   type Bindings,
   loadOwnBindings,
@@ -125,6 +126,7 @@ function canBeReference({ fixedClock }: Board, edited: Board): boolean {
 /** Opens boards by name or path. `packageRoot` is where `files` has our own boards/ and devicetree/. */
 export class BoardLoader {
   private bindings: Bindings | undefined;
+  private readonly bindingsOfSocs = new Map<Soc, Bindings>();
 
   constructor(
     private readonly files: Files,
@@ -184,13 +186,12 @@ export class BoardLoader {
       translations,
       includeDirs: [...includeDirs, ...ownDirs],
     });
-    this.bindings ??= loadOwnBindings(files, packageRoot);
     let base = knownBase;
     const soc = findSoc(socs, tree);
     const source: BoardSource = {
       name: stemOf(nameOrPath),
       tree,
-      bindings: this.bindings,
+      bindings: this.bindingsOf(soc),
       soc,
       socs,
       readOwn: (own) => readDevicetree(this.pathOfOwnFile(soc, own), { files, includeDirs: ownDirs }),
@@ -212,6 +213,16 @@ export class BoardLoader {
       },
     };
     return source;
+  }
+
+  private bindingsOf(soc: Soc): Bindings {
+    this.bindings ??= loadOwnBindings(this.files, this.packageRoot);
+    const folders = (soc.devicetreeDirs ?? []).map((folder) => joinPath(folder, "bindings"));
+    const bindings =
+      this.bindingsOfSocs.get(soc) ??
+      this.bindings.with(folders.flatMap((folder) => readUserBindings(folder, this.files)));
+    this.bindingsOfSocs.set(soc, bindings);
+    return bindings;
   }
 
   private pathOfOwnFile({ devicetreeDirs = [], userCode }: Soc, name: string): string {

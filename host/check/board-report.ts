@@ -11,9 +11,9 @@ import { memoize } from "../common/memoize.js";
 import { IncludeCache, type Node } from "../devicetree/index.js";
 import { buildBootTable } from "../machine/boot-table.js";
 import { FileCache } from "../node/file-cache.js";
-import { prebuiltImage } from "../node/images.js";
 import { packageRoot } from "../node/package.js";
 import { readOptionsOf } from "../run/boards.js";
+import { prebuiltCatalogOf } from "../run/policies.js";
 import type { Soc } from "../soc/soc.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
 import { applyComments, type CommentUse } from "./comments.js";
@@ -115,10 +115,16 @@ function checkSettings(opened: BoardOnSoc, findings: Findings): void {
   if (board.policy && isPolicyPath(board.policy.name)) {
     findings.skip(["cpu-freq"], "the policy is a file, which only a run compiles");
   } else if (board.policy || board.settings.length > 0 || board.statedOs?.tick) {
-    const catalog = prebuiltImage(opened.soc.image).catalog();
+    const { catalog, settings } = prebuiltCatalogOf(opened);
+    if (settings.length < board.settings.length) {
+      findings.skip(["cpu-freq"], "some settings may be the SoC's own, whose firmware only a run compiles");
+    }
     // The bootargs rule covers the command line.
     const choice = { bootargs: { name: "", origin: {} } };
     const use = { maxTasks: 1, isWatched: false };
-    findings.attempt(() => buildBootTable({ ...opened, os: chooseOs(board) }, catalog, choice, use), "cpu-freq");
+    findings.attempt(
+      () => buildBootTable({ ...opened, board: { ...board, settings }, os: chooseOs(board) }, catalog, choice, use),
+      "cpu-freq",
+    );
   }
 }

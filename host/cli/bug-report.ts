@@ -2,12 +2,22 @@ import { existsSync, readFileSync } from "node:fs";
 import { SourceMap } from "node:module";
 import { dirname, relative, resolve } from "node:path";
 import { inspect } from "node:util";
+import { formatDiagnostic, InputError } from "../common/diagnostic.js";
 import { pathOf, withForwardSlashes } from "../node/files.js";
+import { blameLoadedSocs } from "../node/load-socs.js";
 import { packageRoot, packageVersion } from "../node/package.js";
 import { Exit } from "./shared.js";
 
 /** The FILE:LINE:COLUMN at the end of a stack frame. */
 const POSITION = /(?<=^ +at (?:async )?(?:.*? \()?)((?:file:|\/|[A-Z]:\\).*\.c?js):(\d+):(\d+)/gm;
+
+/** For an error that no caller can catch. It is a bug, unless it comes from a promise or a timer in a user's model. */
+export function exitWithStrayError(thrown: unknown): never {
+  const error = blameLoadedSocs(thrown);
+  if (error === thrown || !(error instanceof InputError)) exitWithBug(thrown);
+  process.stderr.write(`${formatDiagnostic(error.diagnostic)}\n`);
+  process.exit(Exit.badInput);
+}
 
 /** Prints a bug report and exits. Used for any exception that is not caused by the user's input. */
 export function exitWithBug(error: unknown): never {

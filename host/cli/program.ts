@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { CheckFailure } from "../board/check/failure.js";
 import { InputError } from "../common/diagnostic.js";
 import { forgetReadFiles } from "../node/files.js";
+import { blameLoadedSocs } from "../node/load-socs.js";
 import { OutputFile } from "../node/output-file.js";
 import { packageVersion } from "../node/package.js";
 import type { Soc } from "../soc/soc.js";
@@ -65,7 +66,8 @@ export async function runCommandLine(socs: readonly Soc[], words: readonly strin
   try {
     await program.parseAsync(words, { from: "user" });
     return outcome.status;
-  } catch (error) {
+  } catch (thrown) {
+    const error = blameLoadedSocs(thrown);
     if (error instanceof commander.CommanderError && error.exitCode === 0) return Exit.fine;
     if (error instanceof CheckFailure) {
       printCheckFailure(error.findings);

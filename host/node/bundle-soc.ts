@@ -8,7 +8,7 @@ import { missingFile } from "../common/files.js";
 import { loadTraceMapping } from "../common/lazy-libraries.js";
 import { wideEncodingOf } from "../common/source.js";
 import type { ScriptInfo } from "../soc/user/script.js";
-import { diskFiles, rememberAsRead, withForwardSlashes } from "./files.js";
+import { diskFiles, rememberAsRead, shownPathOf } from "./files.js";
 
 export interface BundledSoc extends ScriptInfo {
   /** The text of a `SocBundle`. */
@@ -46,9 +46,9 @@ export function bundleSoc(path: string, isMinified = false): BundledSoc {
       }),
     );
   return {
-    path: displayPathOf(path),
+    path: shownPathOf(path),
     text: lines.join("\n").trimEnd(),
-    sourceMap: JSON.stringify({ ...map, sources: files.map(displayPathOf) }),
+    sourceMap: JSON.stringify({ ...map, sources: files.map(shownPathOf) }),
     urls: Object.fromEntries(files.map((file, index) => [keyOf(index), pathToFileURL(file).href])),
   };
 }
@@ -100,7 +100,7 @@ const HINTS: readonly (readonly [RegExp, string])[] = [
 function errorOf({ text, location }: Message, folder: string): InputError {
   const place: Place | undefined = location
     ? {
-        file: displayPathOf(resolve(folder, location.file)),
+        file: shownPathOf(resolve(folder, location.file)),
         line: location.line,
         // esbuild counts bytes.
         column: Buffer.from(location.lineText).subarray(0, location.column).toString().length + 1,
@@ -110,10 +110,4 @@ function errorOf({ text, location }: Message, folder: string): InputError {
     : undefined;
   const cause = text.replace(/ (?:with|in) the "cjs" output format.*/, " in a SoC file");
   return new InputError(cause, HINTS.find(([pattern]) => pattern.test(text))?.[1] ?? "fix this line", { place });
-}
-
-/** A file is shown relative to the working folder if it is inside that folder. */
-function displayPathOf(path: string): string {
-  const [file, folder] = [withForwardSlashes(resolve(path)), `${diskFiles.resolve(".")}/`];
-  return file.startsWith(folder) ? file.slice(folder.length) : file;
 }

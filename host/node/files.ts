@@ -31,6 +31,12 @@ export function pathOf(file: string | URL): string {
   }
 }
 
+/** A file is shown relative to the working folder if it is inside that folder. */
+export function shownPathOf(path: string): string {
+  const [file, folder] = [withForwardSlashes(resolve(path)), `${diskFiles.resolve(".")}/`];
+  return `${file}/`.startsWith(folder) ? file.slice(folder.length) || "." : file;
+}
+
 const readFiles = new Set<string>();
 
 /** Includes the creation time, because a new file may reuse the inode of a deleted file. */

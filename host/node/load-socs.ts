@@ -4,24 +4,37 @@ import { runInThisContext } from "node:vm";
 import { InputError } from "../common/diagnostic.js";
 import type { Soc } from "../soc/soc.js";
 import { addUserSocs } from "../soc/user/add-socs.js";
+import { locateInScripts } from "../soc/user/code.js";
 import { SocScript } from "../soc/user/script.js";
-import { bundleSoc } from "./bundle-soc.js";
-import { diskFiles, pathOf } from "./files.js";
+import { type BundledSoc, bundleSoc } from "./bundle-soc.js";
+import { diskFiles, pathOf, shownPathOf } from "./files.js";
 
-let scriptCount = 0;
+/** The latest script of each file that this thread has loaded, by its name in stack traces. */
+const loadedScripts = new Map<string, SocScript>();
 
 /** Returns the SoCs of `files`, followed by `builtIn` with what the files add to them. */
 export function loadSocs(builtIn: readonly Soc[], files: readonly (string | URL)[] | undefined): readonly Soc[] {
   const paths = socPathsOf(files);
   if (!paths) return builtIn;
   const scripts = paths.map((path) => {
-    const { text, ...info } = bundleSoc(path);
-    const filename = `downclock-soc-${++scriptCount}`;
-    return new SocScript(info, runInThisContext(`(${text})`, { filename, columnOffset: -1 }), filename);
+    const name = `bundle of ${diskFiles.resolve(path)}`;
+    const script = compileScript(bundleSoc(path), name);
+    loadedScripts.set(name, script);
+    return script;
   });
-  const socs = addUserSocs(builtIn, scripts, require);
-  for (const soc of socs) checkDevicetreeFolders(soc);
-  return socs;
+  return addUserSocs(builtIn, scripts, require).map(withCheckedFolders);
+}
+
+export function compileScript({ text, ...info }: BundledSoc, name: string): SocScript {
+  return new SocScript(info, runInThisContext(`(${text})`, { filename: name, columnOffset: -1 }), name);
+}
+
+/**
+ * A model can also throw outside a run, as when the console reads a register or when its own timer fires. Returns an
+ * InputError in place of an error that passed through a user's SoC file, and any other error as it is.
+ */
+export function blameLoadedSocs(error: unknown): unknown {
+  return locateInScripts([...loadedScripts.values()], error);
 }
 
 /** Returns each file's path once, or undefined if there are none. Paths can be passed to a thread, and URLs cannot. */
@@ -35,9 +48,10 @@ export function socPathsOf(files: readonly (string | URL)[] | undefined): string
   return paths.size > 0 ? [...paths.values()] : undefined;
 }
 
-function checkDevicetreeFolders({ devicetreeDirs = [], userCode }: Soc): void {
-  const missing = devicetreeDirs.find((folder) => !diskFiles.list(folder));
-  if (missing === undefined) return;
-  const place = userCode?.at(-1)?.placeOfMember("devicetree");
+function withCheckedFolders(soc: Soc): Soc {
+  const devicetreeDirs = soc.devicetreeDirs?.map(shownPathOf);
+  const missing = devicetreeDirs?.find((folder) => !diskFiles.list(folder));
+  if (missing === undefined) return devicetreeDirs ? { ...soc, devicetreeDirs } : soc;
+  const place = soc.userCode?.at(-1)?.placeOfMember("devicetree");
   throw new InputError(`there is no folder ${missing}`, "correct the URL, or remove this member", { place });
 }

@@ -1,6 +1,7 @@
 import type { ResourceLimits } from "node:worker_threads";
 import { Tinypool } from "tinypool";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
+import { blameLoadedSocs } from "./load-socs.js";
 
 /** An InputError would lose its class and its fields between threads, so a worker returns its diagnostic instead. */
 type Reply<Answer> = { readonly answer: Answer } | { readonly inputError: Diagnostic };
@@ -20,7 +21,8 @@ export function taskHandler<Setup, Task, Answer>(
   return async (task) => {
     try {
       return { answer: await answer(task, Tinypool.workerData) };
-    } catch (error) {
+    } catch (thrown) {
+      const error = blameLoadedSocs(thrown);
       if (error instanceof InputError) return { inputError: error.diagnostic };
       throw error;
     }

@@ -1,7 +1,8 @@
-import type { NameWithOrigin } from "../board/board.js";
+import type { NameWithOrigin, Setting } from "../board/board.js";
 import type { BoardOnSoc } from "../board/open.js";
 import { folderOf, joinPath } from "../common/files.js";
 import type { Catalog, MetricInfo, PolicyInfo, TunableInfo, TunableUnit } from "../firmware/catalog.js";
+import { CPUOFF } from "../firmware/catalog.js";
 import type { Image } from "../firmware/image.js";
 import { findPolicy } from "../firmware/tunables.js";
 import { prebuiltImage, TEST_KIT } from "../node/images.js";
@@ -103,4 +104,17 @@ export function policyFilesOf(policies: readonly NameWithOrigin[]): PolicyFile[]
     .filter(({ name }) => isPolicyPath(name))
     .map(({ name, origin }) => openPolicyFile(joinPath(folderOf(origin.place?.file ?? "."), name), origin));
   return [...new Map(files.map((file) => [file.name, file])).values()];
+}
+
+/**
+ * Returns a catalog for the board without compiling anything, and the board's settings that the catalog can judge. The
+ * others may be for tunables that a user's SoC declares.
+ */
+export function prebuiltCatalogOf({ board, soc }: BoardOnSoc): { catalog: Catalog; settings: readonly Setting[] } {
+  if (!soc.firmware) return { catalog: prebuiltImage(soc.image).catalog(), settings: board.settings };
+  const catalog = prebuiltImage(TEST_KIT).catalog();
+  const known = [...catalog.common, ...catalog.policies.flatMap(({ tunables }) => tunables)].map(({ name }) => name);
+  const isKnown = ({ policy, tunable }: Setting): boolean =>
+    policy ? policy.name !== CPUOFF : known.includes(tunable.name);
+  return { catalog, settings: board.settings.filter(isKnown) };
 }

@@ -4,7 +4,7 @@ import type { Hardware } from "../sim/hardware.js";
 import type { InterruptController, InterruptHooks, InterruptLine } from "../sim/interrupts.js";
 import type { BusTotals } from "../sim/platform.js";
 import type { Peripheral } from "../sim/register.js";
-import type { DevicetreeNode } from "./devicetree.js";
+import type { DevicetreeNode, DevicetreeReader } from "./devicetree.js";
 
 /** One part of a SoC, like a node in its devicetree. */
 export interface Device<Model extends DeviceModel = DeviceModel, Config = unknown> extends DeviceType<Model, Config> {
@@ -29,7 +29,7 @@ export interface DeviceType<Model extends DeviceModel = DeviceModel, Config = un
    */
   readonly driver?: URL;
   /** Reads that node. Each value is stored in the driver's public field of the same name, before `probe` runs. */
-  driverConfig?(node: DevicetreeNode): Readonly<Record<string, number | boolean>>;
+  driverConfig?(node: DevicetreeNode, reader: DevicetreeReader): Readonly<Record<string, number | boolean>>;
 }
 
 /** The simulated behaviour of one device. */

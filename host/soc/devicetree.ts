@@ -23,7 +23,10 @@ export interface DevicetreeNode {
   property(name: string): DevicetreeProperty | undefined;
 }
 
-/** Reads a board's properties. A malformed one reads as absent, and is reported once `configure` has returned. */
+/**
+ * Reads a board's properties. An absent property has the `default` of its binding, if any. A malformed one reads as
+ * absent, and is reported once `configure` has returned.
+ */
 export interface DevicetreeReader {
   readonly tree: {
     readonly root: DevicetreeNode;

@@ -8,9 +8,9 @@ import type { Catalog } from "../firmware/catalog.js";
 import { resolveSetting } from "../firmware/tunables.js";
 import { loadBoard } from "../index.js";
 import { type DomainRecord, domainRecords, NO_SLEEP } from "../machine/boot-table.js";
-import { prebuiltImage } from "../node/images.js";
 import { type Board, loadedBoardOf } from "../run/boards.js";
 import { rejectUnknownOptions, type Tunables, toSettings } from "../run/options.js";
+import { prebuiltCatalogOf } from "../run/policies.js";
 import type { KitPolicy } from "./kit-policy.js";
 import type { SystemSetup } from "./policy-system.js";
 
@@ -34,6 +34,8 @@ export interface PolicyOptions {
   readonly pstates?: readonly PStateOption[];
   /** Supplies the p-state table, the interval and the tunables for this policy. */
   readonly board?: string | Board;
+  /** As in `loadBoard`, for a board that is given by its name or path. */
+  readonly socs?: readonly (string | URL)[];
   /** The index of the board's frequency domain. Default: 0. */
   readonly domain?: number;
   /** Default: the board's, or unknown. Transitions take no time here, but a policy may use this value. */
@@ -54,6 +56,7 @@ export interface PolicyOptions {
 const KNOWN: Record<keyof PolicyOptions, true> = {
   pstates: true,
   board: true,
+  socs: true,
   domain: true,
   transitionLatency: true,
   sleepResidency: true,
@@ -96,7 +99,12 @@ export function systemSetupOf({ catalog, policy }: KitPolicy, options: PolicyOpt
   for (const [name, priority] of Object.entries(tasks)) checkInteger(`the priority of ${name}`, priority, -1000, 1000);
 
   const table = board
-    ? boardTable(board, options.domain ?? 0, policy.name, catalog)
+    ? boardTable(
+        typeof board === "string" ? loadBoard(board, { socs: options.socs }) : board,
+        options.domain ?? 0,
+        policy.name,
+        catalog,
+      )
     : { record: inlineTable(pstates ?? []), intervalUs: DEFAULT_INTERVAL_US, settings: [] };
   const transitionLatencyUs = toUs("the transition latency", transitionLatency) ?? table.record.transitionLatencyUs;
   const sleepResidencyUs = toUs("the sleep residency", sleepResidency) ?? table.record.sleepResidencyUs;
@@ -115,17 +123,17 @@ function toUs(what: string, time: string | undefined): number | undefined {
   return time === undefined ? undefined : checkInteger(`${what} in µs`, Math.ceil(parseTime(time) / 1000), 0, 2 ** 31);
 }
 
-function boardTable(board: string | Board, domain: number, policy: string, kit: Catalog): Table {
-  const opened = loadedBoardOf(typeof board === "string" ? loadBoard(board) : board);
+function boardTable(board: Board, domain: number, policy: string, kit: Catalog): Table {
+  const opened = loadedBoardOf(board);
   const records = domainRecords(opened);
   checkInteger("the domain", domain, 0, records.length - 1);
   // The kit has no driver, so it leaves out the settings of the SoC's own tunables.
-  const ofSoc = prebuiltImage(opened.soc.image).catalog();
+  const { catalog: ofSoc, settings } = prebuiltCatalogOf(opened);
   const socTunables = ofSoc.common.slice(kit.common.length).map(({ name }) => name);
   return {
     record: records[domain] as DomainRecord,
     intervalUs: opened.board.intervalUs ?? ZEPHYR_INTERVAL_US,
-    settings: opened.board.settings
+    settings: settings
       .filter(({ cluster }) => !cluster || findCluster(opened.board.domains, cluster) === domain)
       .filter((setting) =>
         setting.policy ? setting.policy.name === policy : !socTunables.includes(setting.tunable.name),

@@ -3,10 +3,13 @@
 import { SOCS } from "../../boards/index.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { Files } from "../common/files.js";
+import { compileScript, socPathsOf } from "../node/load-socs.js";
 import { readBundle, wrapPage } from "../report/pages/html.js";
 import type { WorkloadChoice } from "./kit.js";
 import { packKit } from "./pack.js";
 import type { BoardRequest } from "./pack-board.js";
+import { bundleForPage, withBundles } from "./pack-socs.js";
+import { addPageSocs } from "./page-socs.js";
 import { PanelBackend } from "./worker/backend.js";
 
 export { servePanel } from "./server.js";
@@ -19,7 +22,10 @@ export async function panelHtml(
   onWarnings?: (warnings: readonly Diagnostic[]) => void,
 ): Promise<string> {
   const kit = await packKit(SOCS, board, workload, files, onWarnings);
-  new PanelBackend(SOCS, kit);
-  const json = JSON.stringify({ script: readBundle("panel-worker.js"), kit });
+  const bundles = (socPathsOf(board.socs) ?? []).map(bundleForPage);
+  const scripts = bundles.map((bundle, index) => compileScript(bundle, `page bundle ${index}`));
+  new PanelBackend(addPageSocs(SOCS, scripts), kit);
+  const { script, socs } = withBundles(bundles, readBundle("panel-worker.js"));
+  const json = JSON.stringify({ script, kit: { ...kit, socs } });
   return wrapPage({ bundle: "panel", title: "downclock", json, runsFirmware: true });
 }

@@ -1,10 +1,12 @@
 // The kit: all the data that is packed into a panel. The panel reads nothing else from disk or network.
 
 import type { IgnoreOption } from "../board/check/failure.js";
-import type { BoardOptions } from "../board/open.js";
+import type { BoardOnSoc, BoardOptions } from "../board/open.js";
 import type { BoardReference } from "../board/reference.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { SimulationOptions } from "../run/options.js";
+import { driverSettingsOf, firmwareOf } from "../soc/firmware.js";
+import type { ScriptInfo } from "../soc/user/script.js";
 
 /** The virtual folder that holds the package's own files, to keep them apart from the user's. */
 export const PACKAGE = "(downclock)";
@@ -14,10 +16,17 @@ export interface Kit {
   /** The package's own files. The user's files are never packed verbatim. */
   readonly files: Readonly<Record<string, string>>;
   readonly images: Readonly<Record<string, PackedImage>>;
+  /** The files of `--soc`. Their code is in the worker's script. */
+  readonly socs?: readonly PackedSoc[];
   readonly board: BoardChoice;
   readonly workload: WorkloadChoice;
   /** The parsed files of the workload, by path, as `encodeContent` writes them. */
   readonly workloadFiles: Readonly<Record<string, string>>;
+}
+
+export interface PackedSoc extends ScriptInfo {
+  /** Where the bundle starts in the worker's script. */
+  readonly linesBefore: number;
 }
 
 export interface PackedImage {
@@ -36,8 +45,10 @@ export interface BoardChoice
   readonly nameOrPath: string;
   /** The policy's name or path as the user gave it. */
   readonly policy?: string | undefined;
-  /** Set if a policy is a file: the image that contains it, and the name of the initial policy in that image. */
-  readonly compiled?: { readonly image: string; readonly policy: string | undefined } | undefined;
+  /** Set if a policy is a file: the image that contains it, what else that image has, and the initial policy's name. */
+  readonly compiled?:
+    | { readonly image: string; readonly firmware: string; readonly policy: string | undefined }
+    | undefined;
   /** Takes the place of the board's files, if the command line named any. */
   readonly reduced?: ReducedBoard | undefined;
 }
@@ -65,6 +76,12 @@ export interface ReducedBoard {
   readonly files: readonly number[];
   /** Whether the board was read with -I or -D. The page does not hold their values. */
   readonly hadSourceOptions: boolean;
+}
+
+/** The key in `Kit.images` of the firmware that a board runs, unless a policy is a file. */
+export function imageKeyOf(opened: BoardOnSoc): string {
+  const firmware = firmwareOf(opened);
+  return typeof firmware === "string" ? firmware : JSON.stringify([opened.soc.image, driverSettingsOf(opened.board)]);
 }
 
 /** 32-bit FNV-1a. */

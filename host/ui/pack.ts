@@ -5,14 +5,17 @@ import { builtInBoards } from "../board/socs.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { Files } from "../common/files.js";
 import { withForwardSlashes } from "../node/files.js";
+import { loadSocs } from "../node/load-socs.js";
 import { packageRoot } from "../node/package.js";
 import { imageFor, toPolicyName, withNameInImage } from "../run/policies.js";
+import { firmwareOf } from "../soc/firmware.js";
 import type { Soc } from "../soc/soc.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
 import type { PolicyImage } from "../toolchain/policy-image.js";
-import { type Kit, PACKAGE, type WorkloadChoice } from "./kit.js";
+import { imageKeyOf, type Kit, PACKAGE, type WorkloadChoice } from "./kit.js";
 import { type BoardRequest, packBoard } from "./pack-board.js";
 import { packCompiled, packPrebuilt } from "./pack-images.js";
+import { packDevicetreeFolders } from "./pack-socs.js";
 import { packWorkload } from "./pack-workload.js";
 import { MemoryFs } from "./worker/memory-fs.js";
 
@@ -23,26 +26,28 @@ const COMPILED = "compiled";
  * user's files, because the page does not hold all of them.
  */
 export async function packKit(
-  socs: readonly Soc[],
+  builtIn: readonly Soc[],
   board: BoardRequest,
   workload: WorkloadChoice,
   files: Files,
   onWarnings?: (warnings: readonly Diagnostic[]) => void,
 ): Promise<Kit> {
-  const own = packageFiles(socs);
+  const socs = loadSocs(builtIn, board.socs);
+  const own = { ...packageFiles(socs), ...packDevicetreeFolders(socs, files) };
   const { choice, fullBoard: whole } = packBoard(socs, board, files, new MemoryFs(own));
   const { notes, ...packedWorkload } = packWorkload(socs, workload, files);
   onWarnings?.([...whole.board.notes, ...notes].filter(({ severity }) => severity !== "note"));
 
-  const images = Object.fromEntries(socs.map(({ image }) => [image, packPrebuilt(image)]));
+  const images = Object.fromEntries(builtIn.map(({ image }) => [image, packPrebuilt(image)]));
   const policy = board.policy === undefined ? whole.board.policy : toPolicyName(board.policy);
   const policies = [whole.board.policy ?? [], policy ?? []].flat();
   const isCompiled = policies.some(({ name }) => isPolicyPath(name));
-  if (isCompiled) {
-    const image = (await imageFor(whole.soc.image, policies)) as PolicyImage;
-    // Read the policy's source files through `files`, so that they count as inputs and -o cannot replace them.
+  const [firmware, imageKey] = [firmwareOf(whole), imageKeyOf(whole)];
+  if (isCompiled || typeof firmware !== "string") {
+    const image = (await imageFor(firmware, policies)) as PolicyImage;
+    // Read the user's source files through `files`, so that they count as inputs and -o cannot replace them.
     for (const input of Object.keys(image.compiled.inputs)) files.read(input);
-    images[COMPILED] = packCompiled(image);
+    images[isCompiled ? COMPILED : imageKey] = packCompiled(image);
   }
 
   return {
@@ -50,7 +55,9 @@ export async function packKit(
     images,
     board: {
       ...choice,
-      compiled: isCompiled ? { image: COMPILED, policy: policy && withNameInImage(policy).name } : undefined,
+      compiled: isCompiled
+        ? { image: COMPILED, firmware: imageKey, policy: policy && withNameInImage(policy).name }
+        : undefined,
     },
     ...packedWorkload,
   };

@@ -17,6 +17,7 @@ import { checkOverlays } from "./overlays.js";
 import { checkSharedRegulators } from "./shared-regulator.js";
 import { CPU, checkSpelling } from "./spelling.js";
 import { checkTable } from "./tables.js";
+import { checkUserBindings } from "./user-bindings.js";
 import { checkPowerStateProperties } from "./zephyr-build.js";
 
 /** Adds the findings of every rule that needs neither a SoC nor the firmware. */
@@ -38,6 +39,7 @@ export function checkDescription(reader: Reader, tables: Tables): void {
   checkCapacity(reader);
   checkMeasuredCpus(reader, tables.domains);
   checkBootargs(reader);
+  checkUserBindings(reader);
   readSupplyLoads(reader);
   readExternalDevices(reader);
   readBattery(reader);

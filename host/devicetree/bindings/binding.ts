@@ -10,6 +10,7 @@ export interface PropertySpec {
   readonly type: PropertyType;
   readonly required?: boolean;
   readonly enum?: readonly Scalar[];
+  readonly const?: Scalar | readonly Scalar[];
   readonly default?: Scalar | readonly Scalar[];
   readonly min?: number;
   readonly max?: number;
@@ -23,6 +24,10 @@ export interface Binding {
   readonly file: string;
   readonly properties: ReadonlyMap<string, PropertySpec>;
   readonly childBinding: Binding | undefined;
+  /** True if it is in the folder of a user's SoC. */
+  readonly isUsers: boolean;
+  /** True if it includes a file that Downclock lacks, such as Zephyr's base.yaml, which may declare any property. */
+  readonly isPartial: boolean;
 }
 
 /** A binding file, or a `child-binding` in one, as it is written. */
@@ -36,12 +41,19 @@ export interface BindingYaml {
 }
 
 /** Merges a binding with the files that it includes. Where both set a key of a property, the includer's value wins. */
-export function buildBinding(yaml: BindingYaml, file: string, include: (fileName: string) => Binding): Binding {
+export function buildBinding(
+  yaml: BindingYaml,
+  file: string,
+  include: (fileName: string) => Binding | undefined,
+  isUsers = false,
+): Binding {
   const included = [yaml.include ?? []].flat().map(include);
-  const properties = new Map(included.flatMap((binding) => [...binding.properties]));
+  const properties = new Map(included.flatMap((binding) => [...(binding?.properties ?? [])]));
   for (const [name, spec] of Object.entries(yaml.properties ?? {})) {
-    properties.set(name, { ...properties.get(name), ...spec } as PropertySpec);
+    properties.set(name, { type: "compound", ...properties.get(name), ...spec });
   }
   const child = yaml["child-binding"];
-  return { compatible: yaml.compatible, file, properties, childBinding: child && buildBinding(child, file, include) };
+  const childBinding = child && buildBinding(child, file, include, isUsers);
+  const isPartial = included.some((binding) => binding?.isPartial ?? true);
+  return { compatible: yaml.compatible, file, properties, childBinding, isUsers, isPartial };
 }

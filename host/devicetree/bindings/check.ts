@@ -29,7 +29,7 @@ export function checkNode(node: Node, binding: Binding): BindingFinding[] {
   const findings = node.properties.flatMap((property) => {
     const spec = binding.properties.get(property.name);
     if (spec) return checkProperty(node, property, spec);
-    return NEED_NO_DECLARATION.test(property.name) ? [] : [undeclared(property, binding, owner)];
+    return binding.isPartial || NEED_NO_DECLARATION.test(property.name) ? [] : [undeclared(property, binding, owner)];
   });
   // As in Zephyr, a disabled node may be incomplete: the board that enables it supplies the rest.
   for (const [name, { type, required }] of node.enabled ? binding.properties : []) {
@@ -102,6 +102,10 @@ function brokenConstraint(values: readonly Scalar[], spec: PropertySpec) {
   if (values.length < minLength || values.length > maxLength) {
     const bound = values.length < minLength ? `at least ${minLength}` : `at most ${maxLength}`;
     return { problem: `has a length of ${values.length}, but it must be ${bound}`, remedy: `list ${bound}` };
+  }
+  const constant = spec.type === "compound" || spec.const === undefined ? undefined : [spec.const].flat().join(" ");
+  if (constant !== undefined && values.join(" ") !== constant) {
+    return { problem: `must be ${constant}`, remedy: "use that value, or remove the property" };
   }
   const range = max === undefined ? `${min} or more` : `${min ?? 0} to ${max}`;
   for (const value of values) {

@@ -117,9 +117,8 @@ function withDrivers(soc: Soc): Soc {
     ...soc,
     configure(board, reader) {
       const configured = soc.configure(board, reader);
-      // After a fatal finding, the configuration may be incomplete.
-      if (reader.findings.hasFatal) return configured;
-      return withDriverDevices(configured, reader.tree, soc.devices(configured));
+      reader.findings.throwIfFatal();
+      return withDriverDevices(configured, reader, soc.devices(configured));
     },
   };
 }

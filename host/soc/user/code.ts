@@ -5,6 +5,7 @@ import { isFirmwareFault } from "../../firmware/policy-meter.js";
 import { Violation } from "../../sim/violation.js";
 import type { SocScript } from "./script.js";
 
+const FIX_THE_CODE = "fix the code shown";
 const CHECK_TYPES = "run tsc on the SoC's files to find the mistake; if their types are right, please report this";
 
 /** One call of `defineSoc` or `extendSoc` in a user's file. Without `call`, it is the file as a whole. */
@@ -30,7 +31,7 @@ export class UserCode {
     } catch (error) {
       if (error instanceof InputError && error.diagnostic.place) throw error;
       const place = innermostPlace([this], error) ?? this.script.placeOfFunction(culprit) ?? this.place;
-      throw errorAt(place, error, "fix the code shown");
+      throw errorAt(place, error, FIX_THE_CODE);
     }
   }
 }
@@ -50,8 +51,18 @@ export function blameUserCode(codes: readonly UserCode[] | undefined, error: unk
     const remedy = "write new Violation(rule, message, cause), where the cause is a field's `cause` or latestAccess()";
     return new InputError("this Violation lacks its rule or its cause", remedy, { place: place ?? last.place });
   }
-  if (place) return errorAt(place, error, "fix the code shown");
+  if (place) return errorAt(place, error, FIX_THE_CODE);
   return error instanceof InputError ? error : errorAt(last.place, error, CHECK_TYPES);
+}
+
+/** Returns an error at the user's line if `error` has passed through one of `scripts`, and otherwise `error` itself. */
+export function locateInScripts(scripts: readonly SocScript[], error: unknown): unknown {
+  if (error instanceof InputError) return error;
+  const place = innermostPlace(
+    scripts.map((script) => new UserCode(script)),
+    error,
+  );
+  return place ? errorAt(place, error, FIX_THE_CODE) : error;
 }
 
 function isComplete({ rule, cause }: Violation): boolean {

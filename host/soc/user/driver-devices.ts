@@ -1,20 +1,22 @@
 // Decides which devices get their drivers. As in Zephyr, a device needs an enabled node in the board's devicetree.
 
 import type { Board, DriverDevice } from "../../board/board.js";
+import type { Reader } from "../../board/read/reader.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import { pathOfUrl } from "../../common/files.js";
 import { formatHex } from "../../common/units.js";
 import { cpuAddressOf } from "../../devicetree/address.js";
-import type { Devicetree, Node } from "../../devicetree/index.js";
+import type { Node } from "../../devicetree/index.js";
 import type { Device } from "../device.js";
+import { withBindingDefaults } from "./binding-defaults.js";
 
-export function withDriverDevices(board: Board, tree: Devicetree, devices: readonly Device[]): Board {
+export function withDriverDevices(board: Board, reader: Reader, devices: readonly Device[]): Board {
   const driverDevices: DriverDevice[] = [];
   const notes: Diagnostic[] = [];
   for (const device of devices) {
     const { driver, base = 0, interrupt, origin = {} } = device;
     if (!driver) continue;
-    const nodes = [...tree.nodes()].filter((node) => describes(node, device));
+    const nodes = [...reader.tree.nodes()].filter((node) => describes(node, device));
     const node = nodes.find(({ enabled }) => enabled);
     if (!node) {
       notes.push(noteOnMissingNode(device, nodes[0]));
@@ -24,7 +26,7 @@ export function withDriverDevices(board: Board, tree: Devicetree, devices: reado
     if (driverDevices.some((other) => other.name === name)) {
       throw new InputError(`two devices with drivers are named ${name}`, "give each its own name", origin);
     }
-    const fields = { ...device.driverConfig?.(node) };
+    const fields = { ...device.driverConfig?.(node, withBindingDefaults(reader)) };
     driverDevices.push({ name, file: pathOfUrl(driver), base, interrupt, fields, origin });
   }
   return { ...board, driverDevices, notes: [...board.notes, ...notes] };

@@ -5,7 +5,8 @@ import type { RecordSchema } from "../../board/records.js";
 import { InputError } from "../../common/diagnostic.js";
 import type { Device } from "../device.js";
 import type { SocModel } from "../model.js";
-import type { Soc } from "../soc.js";
+import type { Soc, SocDefinition } from "../soc.js";
+import { withBindingDefaults } from "./binding-defaults.js";
 import type { UserCode } from "./code.js";
 import { checkShape } from "./shapes.js";
 
@@ -15,9 +16,11 @@ export function guardSoc(soc: Soc, code: UserCode): Soc {
   const call = <Result>(member: keyof Soc, shape: Parameters<typeof checkShape>[0], action: () => Result): Result =>
     code.guard(soc[member], () => checkShape(shape, `the result of ${member}`, action()));
   const { schema, values } = soc.config;
+  // A user's `configure` takes the public part of the reader.
+  const configure = soc.configure as NonNullable<SocDefinition["configure"]>;
   return {
     ...soc,
-    configure: (board, reader) => call("configure", "board", () => soc.configure(board, reader)),
+    configure: (board, reader) => call("configure", "board", () => configure(board, withBindingDefaults(reader))),
     variant: (board) => call("variant", "whole", () => soc.variant(board)),
     devices: (board) => call("devices", "devices", () => soc.devices(board)).map((one) => guardDevice(one, code)),
     power: (board) =>
@@ -41,9 +44,9 @@ export function guardDevice(device: Device, code: UserCode): Device {
     origin: { place: code.script.placeOfFunction(createModel) ?? code.placeOfMember("devices") },
     createModel: (context) =>
       code.guard(createModel, () => checkShape("deviceModel", `the model of ${name}`, device.createModel(context))),
-    driverConfig: (node) =>
+    driverConfig: (node, reader) =>
       code.guard(driverConfig, () =>
-        checkShape("driverFields", "the result of driverConfig", driverConfig ? driverConfig(node) : {}),
+        checkShape("driverFields", "the result of driverConfig", driverConfig ? driverConfig(node, reader) : {}),
       ),
   };
 }

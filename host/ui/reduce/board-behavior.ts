@@ -7,6 +7,7 @@ import type { BoardSource } from "../../board/read/reader.js";
 import { RULES } from "../../board/rules.js";
 import { usedBootargs } from "../../board/used-bootargs.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
+import { Node } from "../../devicetree/tree.js";
 import { heatOverlay, safeThresholdsOverlay, thresholdsOverlay } from "../worker/edits.js";
 import { withoutFolder } from "./pruned-tree.js";
 
@@ -67,6 +68,8 @@ function textOrError(write: () => string): string {
 
 function withoutPlaces(_key: string, value: unknown): unknown {
   if (typeof value === "bigint") return String(value);
+  // A user's SoC may keep a node in its configuration.
+  if (value instanceof Node) return value.path;
   if (value instanceof Map || value instanceof Set) return [...value];
   const isPlace = typeof value === "object" && value !== null && "excerpt" in value;
   return isPlace ? undefined : value;

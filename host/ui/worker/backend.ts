@@ -65,7 +65,7 @@ export class PanelBackend {
 
   constructor(
     private readonly socs: readonly Soc[],
-    kit: Kit,
+    private readonly kit: Kit,
   ) {
     this.boards = new Choices([...builtInBoards(socs).keys()].map((nameOrPath) => ({ nameOrPath })));
     const { files, board, workload } = kit;
@@ -245,12 +245,13 @@ export class PanelBackend {
     for (const line of settings) if (!session.settings.includes(line)) session.runCommand(line);
   }
 
-  private saver({ board, edits, workload }: Loaded): Saver {
+  private saver({ board, unedited, edits, workload }: Loaded): Saver {
+    const socs = unedited.source.soc.userCode && this.kit.board.socs;
     const overlays = filesOf(edits, board);
     return {
       baseFor: () => workload.nameOrPath,
       fit: toWorkloadKeys(workload),
-      replayFor: (path) => replayCommand(board, Object.keys(overlays), asFile(nameOf(path))),
+      replayFor: (path) => replayCommand({ ...board, socs }, Object.keys(overlays), asFile(nameOf(path))),
       write: (path, text) => {
         if (edits.thresholds) this.assertSafeEdits();
         const files = Object.entries({ [nameOf(path)]: text, ...overlays });

@@ -39,6 +39,7 @@ export class Choices<Item extends Choice> {
 export function replayCommand(board: BoardChoice, overlays: readonly string[], path: string): string {
   const assignments = (values: object = {}): string[] => Object.entries(values).map((pair) => pair.join("="));
   const flags = {
+    "--soc": board.socs,
     "--overlay": [...(board.overlays ?? []), ...overlays],
     "--tree": board.tree,
     "--bin": board.bin,

@@ -1,7 +1,8 @@
 // Turns a choice of board and workload into the setup that a machine boots from.
 
-import { BoardLoader, describeOnSoc, openBoard } from "../../board/open.js";
+import { BoardLoader, type BoardOnSoc, describeOnSoc, openBoard } from "../../board/open.js";
 import type { BoardSource } from "../../board/read/reader.js";
+import { InputError } from "../../common/diagnostic.js";
 import { folderOf, nameOf } from "../../common/files.js";
 import type { Image } from "../../firmware/image.js";
 import type { MachineSetup } from "../../machine/machine.js";
@@ -10,7 +11,7 @@ import type { Soc } from "../../soc/soc.js";
 import { parseDuration } from "../../workloads/limits.js";
 import { openWorkload } from "../../workloads/open.js";
 import type { Workload } from "../../workloads/workload.js";
-import { type BoardChoice, type Kit, PACKAGE, type PackedImage, type WorkloadChoice } from "../kit.js";
+import { type BoardChoice, imageKeyOf, type Kit, PACKAGE, type WorkloadChoice } from "../kit.js";
 import { decodeContent } from "../workload-codec.js";
 import { isOverlaySource } from "./drop.js";
 import { type Edits, filesOf, type Unedited } from "./edits.js";
@@ -97,7 +98,7 @@ export class SetupLoader {
       ...opened,
       board: board.reduced ? { ...opened.board, hasLinuxTable: board.reduced.hasLinuxTable } : opened.board,
       requestedOs: toOsRequest(board),
-      image: this.image(board.compiled?.image ?? opened.soc.image),
+      image: this.imageFor(opened, board),
       plan: content.plan(opened.board, durationNs, toFitOptions(workload)),
       policy: policy === undefined ? undefined : named("policy", policy),
       settings: toSettings(board.set),
@@ -106,8 +107,17 @@ export class SetupLoader {
   }
 
   /** Compiles each of the kit's images once. */
-  private image(name: string): Image {
-    const image = this.images.get(name) ?? unpackImage(this.kit.images[name] as PackedImage);
+  private imageFor(opened: BoardOnSoc, { compiled }: BoardChoice): Image {
+    const key = imageKeyOf(opened);
+    const name = compiled?.image ?? key;
+    const packed = this.kit.images[name];
+    if (!packed || (compiled && compiled.firmware !== key)) {
+      throw new InputError(
+        `this page does not hold the drivers that ${opened.board.name} now needs, and it cannot compile them`,
+        "start downclock ui again, with this board and all its overlays",
+      );
+    }
+    const image = this.images.get(name) ?? unpackImage(packed);
     this.images.set(name, image);
     return image;
   }

@@ -1,0 +1,88 @@
+// Each case compiles firmware or starts threads, which is too slow for `npm test`.
+
+import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { runCli, spawnCli } from "../support/cli.js";
+import { copyOf, copyOfTinyModel, edit, lineOf } from "./support.js";
+
+const TINY = "board.dts --soc soc.ts";
+const LED = "generic --soc led.ts --overlay led.overlay";
+
+test.for([
+  ["tiny", TINY],
+  ["led", LED],
+] as const)("%s goes through compare, tune, stress and build, and its image runs", ([fixture, board]) => {
+  const cwd = copyOf(fixture);
+  const succeed = (line: string) => {
+    const outcome = spawnCli(line, { cwd });
+    expect(outcome.status, outcome.stderr).toBe(0);
+    return outcome;
+  };
+  const workload = "--workload bursty --duration 1s";
+  succeed(`compare ${board} ${workload} --report compare.html`);
+  succeed(`tune ${board} ${workload} --budget 40 --jobs 2 -o tuned.overlay`);
+  expect(succeed(`stress ${board} --seeds 20 --jobs 2`).stdout).toContain("20 seeds passed");
+  succeed(`build ${board} -o image.wasm`);
+  succeed(`build ${board} --target c -o c`);
+  const run = (more: string) => succeed(`run ${board} ${workload} --os zephyr --json${more}`).json();
+  const [full, built] = [run(""), run(" --image image.wasm")];
+  expect(full.domains[0].transitions).toBeGreaterThan(0);
+  expect(built.domains[0].transitions).toBe(full.domains[0].transitions);
+  for (const file of [
+    "image.wasm",
+    ...readdirSync(`${cwd}/c`).flatMap((name) => (/\.[ch]$/.test(name) ? `c/${name}` : [])),
+  ]) {
+    expect(readFileSync(`${cwd}/${file}`, "latin1").replaceAll("\0", ""), file).not.toContain("downclock-test-");
+  }
+});
+
+test("a built image switches its device, and is not run as another board's", async () => {
+  const cwd = copyOf("led");
+  writeFileSync(`${cwd}/on.yaml`, 'duration: 10ms\ntasks: []\nactions: [{ at: 1ms, do: "device enable led" }]\n');
+  await runCli(`build ${LED} -o image.wasm`, { cwd });
+  expect((await runCli(`run ${LED} --image image.wasm -w on.yaml --mmio-log log.txt`, { cwd })).status).toBe(0);
+  expect(readFileSync(`${cwd}/log.txt`, "utf8")).toContain("LED.CONTROL");
+  const { status, stderr } = await runCli("run generic --image image.wasm", { cwd });
+  expect([status, stderr]).toEqual([2, expect.stringContaining("another description of this board")]);
+});
+
+test("check's threads load the SoC, and apply its bindings", () => {
+  const cwd = copyOf("tiny");
+  const boards = Array.from({ length: 10 }, (_, index) => `board${index}.dts`);
+  for (const board of boards) cpSync(`${cwd}/board.dts`, `${cwd}/${board}`);
+  edit(`${cwd}/board7.dts`, "<40>", "<4000>");
+  const { findings } = spawnCli(["check", ...boards, "--soc", "soc.ts", "--json"], { cwd }).json();
+  const errors = findings.filter(({ severity }) => severity === "error");
+  expect(errors).toMatchObject([{ rule: "soc", file: "board7.dts" }]);
+});
+
+test.for([
+  ["in a thread of stress", "clock.nowNs < 5e6 ? irq.set(true) : irq.raise()", `stress ${TINY} --seeds 20 --jobs 2`],
+  ["from its own promise", "{ irq.set(true); Promise.resolve().then(() => irq.raise()); }", `run ${TINY}`],
+])("a model that throws %s exits with 2, and names its line", ([, code, line]) => {
+  const cwd = copyOfTinyModel();
+  edit(`${cwd}/model/timer.ts`, "irq.set(true)", code);
+  const { status, stderr } = spawnCli(line, { cwd });
+  expect([status, stderr]).toEqual([2, expect.stringContaining(lineOf(cwd, "model/timer.ts", "irq.raise"))]);
+});
+
+// biome-ignore format: one case on each line
+test.for([
+  ["tiny", "firmware/index.ts", "registerSoc<SocConfig>(new Tiny());", "", "does not call registerSoc", "soc.ts:"],
+  ["tiny", "firmware/index.ts", "config.settleUs", "config.settle", "Property 'settle' does not exist", "firmware/index.ts:12"],
+  ["tiny", "firmware/index.ts", "drivers.timer = new TinyTimer();", "", "earlyInit must set drivers.timer", ""],
+  ["tiny", "firmware/timer.ts", "export class", "COUNT.read();\nexport class", "while the firmware is loaded", "firmware/timer.ts:7"],
+  ["tiny", "firmware/timer.ts", "export class", "while (changetype<usize>(COUNT) > 0) {}\nexport class", "while the firmware is loaded", "firmware/timer.ts:7"],
+  ["tiny", "soc.ts", "devices:", "hasHotplug: true, devices:", "has no HotplugDriver", "soc.ts:"],
+  ["led", "led-driver.ts", "export class", "class", "exports no driver", "led-driver.ts:3"],
+  ["led", "led-driver.ts", "probe(", "prove(", "does not implement", "led-driver.ts:3"],
+  ["led", "led.ts", "{ percent:", "{ percentage:", "'percentage' does not exist", "led-driver.ts:3"],
+  ["led", "led.overlay", "<30>", '"dim"', "must be one number", "led.overlay:5"],
+] as const)("%s: %s with %s changed to %s is reported", async ([fixture, file, from, to, message, place]) => {
+  const cwd = copyOf(fixture);
+  edit(`${cwd}/${file}`, from, to);
+  const { status, stdout, stderr } = await runCli(`run ${fixture === "tiny" ? TINY : LED} --duration 10ms`, { cwd });
+  expect(stdout + stderr).toContain(message);
+  expect(stdout + stderr).toContain(place);
+  expect(status).toBe(place ? 2 : 1);
+});
