@@ -1,3 +1,4 @@
+import { shapeOf } from "../../host/sim/register.js";
 import {
   type Cause,
   type Field,
@@ -6,7 +7,6 @@ import {
   type Peripheral,
   type Register,
   register,
-  shapeOf,
 } from "../../host/soc/index.js";
 import type { CppcRegister } from "./description.js";
 

@@ -2,16 +2,10 @@
 // off, draws 250 mA (1,025 mW) with the CPU flat out. The chip is given three quarters of that.
 // The formulas are in mW, MHz and V.
 
+import { atLeast, highestMeasuredWatts } from "../../host/board/power-model.js";
 import type { FrequencyDomain as SimulatedDomain } from "../../host/sim/frequency-domain.js";
 import { OnChipLoad } from "../../host/sim/on-chip-load.js";
-import {
-  atLeast,
-  type Board,
-  highestMeasuredWatts,
-  type Power,
-  type PowerModel,
-  type SocContext,
-} from "../../host/soc/index.js";
+import type { Board, Power, PowerModel, SocContext } from "../../host/soc/index.js";
 import { type CState, cStates } from "./c-states.js";
 import { type Chip, microvoltsFor } from "./chips.js";
 import type { OmapDescription } from "./devicetree.js";

@@ -1,4 +1,5 @@
-import { type Field, field, type Peripheral, register, shapeOf } from "../../host/soc/index.js";
+import { shapeOf } from "../../host/sim/register.js";
+import { type Field, field, type Peripheral, register } from "../../host/soc/index.js";
 
 type Fields = Readonly<Record<string, Field>>;
 

@@ -88,8 +88,11 @@ export interface Catalog {
   readonly metrics?: readonly MetricInfo[] | undefined;
 }
 
+/** The firmware has accessed a register, or has waited, in an instance that has no hardware. */
+export class NoHardwareError extends Error {}
+
 const rejectAccess = (): never => {
-  throw new Error("the firmware touched hardware that is not there");
+  throw new NoHardwareError("the firmware touched hardware that is not there");
 };
 export const NO_HARDWARE: Hardware = {
   read: rejectAccess,

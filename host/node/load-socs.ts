@@ -16,17 +16,14 @@ const loadedScripts = new Map<string, SocScript>();
 export function loadSocs(builtIn: readonly Soc[], files: readonly (string | URL)[] | undefined): readonly Soc[] {
   const paths = socPathsOf(files);
   if (!paths) return builtIn;
-  const scripts = paths.map((path) => {
-    const name = `bundle of ${diskFiles.resolve(path)}`;
-    const script = compileScript(bundleSoc(path), name);
-    loadedScripts.set(name, script);
-    return script;
-  });
+  const scripts = paths.map((path) => compileScript(bundleSoc(path), `bundle of ${diskFiles.resolve(path)}`));
   return addUserSocs(builtIn, scripts, require).map(withCheckedFolders);
 }
 
 export function compileScript({ text, ...info }: BundledSoc, name: string): SocScript {
-  return new SocScript(info, runInThisContext(`(${text})`, { filename: name, columnOffset: -1 }), name);
+  const script = new SocScript(info, runInThisContext(`(${text})`, { filename: name, columnOffset: -1 }), name);
+  loadedScripts.set(name, script);
+  return script;
 }
 
 /**

@@ -12,12 +12,9 @@ export {
 } from "../board/board.js";
 export type { IdleDomain, IdleHierarchy, IdleLevel } from "../board/idle-hierarchy.js";
 export {
-  atLeast,
-  highestMeasuredWatts,
   type IdleState,
   type Power,
   type PowerModel,
-  preferMeasured,
   type SharedLoad,
   WFI,
 } from "../board/power-model.js";
@@ -37,7 +34,6 @@ export type {
 } from "../sim/hardware.js";
 export type { InterruptController, InterruptLine } from "../sim/interrupts.js";
 export { Oscillator } from "../sim/oscillator.js";
-export type { BusTotals } from "../sim/platform.js";
 export { Rail } from "../sim/rail.js";
 export {
   bit,
@@ -47,7 +43,6 @@ export {
   type Peripheral,
   type Register,
   register,
-  shapeOf,
 } from "../sim/register.js";
 export { NEVER } from "../sim/time.js";
 export { type Cause, type Rule, Violation } from "../sim/violation.js";

@@ -1,7 +1,8 @@
 import { InputError, type Place } from "../common/diagnostic.js";
 import type { Source } from "../common/source.js";
+import { NoHardwareError } from "../firmware/catalog.js";
 import type { Image } from "../firmware/image.js";
-import { explainFault, isFirmwareFault } from "../firmware/policy-meter.js";
+import { explainFault, type Fault, isFirmwareFault } from "../firmware/policy-meter.js";
 import { firstUsersLine, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
 import { placeOfLine, TEST_KIT } from "../node/images.js";
 import type { FirmwareSource } from "../soc/firmware.js";
@@ -20,6 +21,11 @@ export interface PolicyImage extends Image {
 
 /** The imports that the loader supplies. They include `trace` for debug output, and `seed` for Math.random. */
 const KNOWN_IMPORTS = /^env\.(read\d+|write\d+|delayUs|maskInterrupts|log|abort|trace|seed)$/;
+
+const TOO_EARLY: Fault = {
+  cause: "the hardware is used before boot",
+  remedy: "move this from the top level or the constructor into earlyInit or probe",
+};
 
 const loaded = new Map<string, PolicyImage>();
 
@@ -84,8 +90,8 @@ function constructOnce(image: Image, classPlace: Place | undefined, hasDrivers: 
   try {
     withDeepStacks(() => image.catalog());
   } catch (error) {
-    if (!isFirmwareFault(error)) throw error;
-    const { cause, remedy } = explainFault(error, undefined);
+    if (!isFirmwareFault(error) && !(error instanceof NoHardwareError)) throw error;
+    const { cause, remedy } = error instanceof NoHardwareError ? TOO_EARLY : explainFault(error, undefined);
     const stack = sourceLinesOf(error, image.traceable());
     const place = (firstUsersLine(stack) ? undefined : classPlace) ?? placeOfLine(stack);
     const when = hasDrivers ? "while the firmware is loaded" : "while the policy is constructed";

@@ -21,7 +21,7 @@ test("a driver is probed with its devicetree's values, and the console switches 
 });
 
 test("a task holds a device through its driver", async () => {
-  const workload = { tasks: [{ name: "blink", period: "100ms", work: "10ms", holds: ["device led"] }] };
+  const workload = { tasks: [{ name: "blink", period: "100ms", work: "10Mcycles", holds: ["device led"] }] };
   const simulation = await bootLed({ workload, duration: "1s" });
   simulation.step("102ms");
   expect(simulation.readRegister("LED.CONTROL")).toBe(1);

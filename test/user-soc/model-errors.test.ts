@@ -45,6 +45,7 @@ const CASES: [title: string, file: string, from: string, to: string, message: st
   ["a throw in an alarm", TIMER, "irq.set(true)", '{ throw new RangeError("late"); }', "RangeError: late"],
   ["endless recursion", TIMER, "() => irq.set(true)", "function again() { again(); }", "call stack"],
   ["an alarm at no time", TIMER, "us * 1000", "us * undefined", "NaN"],
+  ["an alarm that lets no time pass", TIMER, "irq.set(true)", "expiry.setIn(0)", "no time passes"],
   ["a rate that is no number", CLOCK, "setRate(rate.value * 1000)", "setRate(rate.valu * 1000)", "NaN"],
   ["a Violation without a cause", CLOCK, "if (domain(0).hz", 'throw new Violation(VOLTAGE_RULE, "x"); if (domain(0).hz', "lacks its rule or its cause"],
   ["a property over its binding's limit", "board.dts", "<40>", "<4000>", "must be at most 1000"],

@@ -1,6 +1,6 @@
+import type { BusTotals } from "../../../host/sim/platform.js";
 import {
   type Alarm,
-  type BusTotals,
   bit,
   type Clock,
   type DeviceType,

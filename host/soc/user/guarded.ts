@@ -7,6 +7,7 @@ import type { Device } from "../device.js";
 import type { SocModel } from "../model.js";
 import type { Soc, SocDefinition } from "../soc.js";
 import { withBindingDefaults } from "./binding-defaults.js";
+import { withCheckedHardware } from "./checked-hardware.js";
 import type { UserCode } from "./code.js";
 import { checkShape } from "./shapes.js";
 
@@ -30,7 +31,7 @@ export function guardSoc(soc: Soc, code: UserCode): Soc {
       ),
     createModel: (context) =>
       guardModel(
-        call("createModel", "socModel", () => soc.createModel(context)),
+        call("createModel", "socModel", () => soc.createModel(withCheckedHardware(context))),
         code,
       ),
     config: { schema, values: (board) => code.guard(values, () => checkRecord(schema, values(board))) },
@@ -43,7 +44,9 @@ export function guardDevice(device: Device, code: UserCode): Device {
     ...device,
     origin: { place: code.script.placeOfFunction(createModel) ?? code.placeOfMember("devices") },
     createModel: (context) =>
-      code.guard(createModel, () => checkShape("deviceModel", `the model of ${name}`, device.createModel(context))),
+      code.guard(createModel, () =>
+        checkShape("deviceModel", `the model of ${name}`, device.createModel(withCheckedHardware(context))),
+      ),
     driverConfig: (node, reader) =>
       code.guard(driverConfig, () =>
         checkShape("driverFields", "the result of driverConfig", driverConfig ? driverConfig(node, reader) : {}),

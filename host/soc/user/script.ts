@@ -52,11 +52,14 @@ export class SocScript {
     return this.placeAt(line, column);
   }
 
-  /** The first use of `word` from the line of `start` on. */
+  /** The least indented use of `word` from the line of `start` on, so that a member wins over a nested key. */
   placeOfWord(start: Place, word: string): Place | undefined {
     const lines = this.linesOf(start.file);
     const pattern = new RegExp(`(?<![\\w"'/.-])${word.replace(/\W/g, "\\$&")}(?![\\w"'/])`);
-    const index = lines.findIndex((text, at) => at >= start.line - 1 && pattern.test(text.replace(/\/\/.*/, "")));
+    const indentOf = (at: number): number => lines[at]?.search(/\S/) ?? 0;
+    const [index = -1] = [...lines.keys()]
+      .filter((at) => at >= start.line - 1 && pattern.test(lines[at]?.replace(/(^|\s)\/\/.*/, "") ?? ""))
+      .sort((a, b) => indentOf(a) - indentOf(b));
     const excerpt = lines[index];
     if (excerpt === undefined) return undefined;
     return { file: start.file, line: index + 1, column: excerpt.search(pattern) + 1, length: word.length, excerpt };
