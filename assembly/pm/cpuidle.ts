@@ -65,6 +65,11 @@ export function takeWakeRequest(): bool {
   return wasRequested;
 }
 
+/** Whether another CPU may be asleep in a state that a new limit forbids. */
+export function isWakePending(): bool {
+  return isWakeRequested && idleCpus.length > 1;
+}
+
 export function requestWake(): void {
   isWakeRequested = true;
 }

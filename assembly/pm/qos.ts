@@ -28,6 +28,8 @@ export enum QosTargetKind {
   MaxFrequency = 6,
   /** A part outside the SoC. */
   ExternalDevice = 7,
+  /** A device with a user's driver, unless the SoC has a target of its own for it. */
+  DriverDevice = 8,
 }
 
 /** Who made a request, for display to the user. @abi */

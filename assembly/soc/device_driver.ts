@@ -4,15 +4,23 @@ import { Errno } from "../kernel/errno";
 import { InterruptHandler } from "../kernel/interrupts";
 import { logError } from "../kernel/log";
 import { BoardRecord } from "../kernel/records";
+import { Constraints, constraintsOf, DeviceConstraints, QosTargetKind } from "../pm/qos";
 import { Registration, replaceRegistration } from "./boot";
 
-/** Where a device is. The values are those of its entry in the SoC's `devices`. */
+/** A device as its driver finds it. `base` and `interrupt` are those of its entry in the SoC's `devices`. */
 export class DeviceInfo {
   /** `interrupt` is u32.MAX_VALUE if the device has no interrupt line. */
   constructor(
     readonly base: u64,
     readonly interrupt: u32,
+    private readonly qosKind: QosTargetKind,
+    private readonly qosIndex: i32,
   ) {}
+
+  /** The longest that the device may take to wake, in µs. */
+  get resumeLatency(): Constraints {
+    return constraintsOf(this.qosKind, this.qosIndex)!;
+  }
 }
 
 /**
@@ -67,12 +75,20 @@ class DeviceList extends Registration {
 let devices: DeviceList | null = null;
 
 /** The generated entry point calls this for each enabled device, after the SoC has been registered. */
-export function addDevice(driver: DeviceDriver, base: u64, interrupt: u32, probeFailure: string): void {
+export function addDevice(
+  driver: DeviceDriver,
+  base: u64,
+  interrupt: u32,
+  qosKind: QosTargetKind,
+  qosIndex: i32,
+  probeFailure: string,
+): void {
   if (devices === null) {
     devices = new DeviceList();
     devices!.soc = replaceRegistration(devices!);
   }
-  devices!.all.push(new BoundDevice(driver, new DeviceInfo(base, interrupt), probeFailure));
+  if (qosKind === QosTargetKind.DriverDevice) new DeviceConstraints(qosKind, qosIndex);
+  devices!.all.push(new BoundDevice(driver, new DeviceInfo(base, interrupt, qosKind, qosIndex), probeFailure));
 }
 
 export function findDevice(index: i32): BoundDevice | null {

@@ -129,6 +129,8 @@ export enum QosTargetKind {
   MaxFrequency = 6,
   /** A part outside the SoC. */
   ExternalDevice = 7,
+  /** A device with a user's driver, unless the SoC has a target of its own for it. */
+  DriverDevice = 8,
 }
 
 /** Why the governor is calling the policy. */

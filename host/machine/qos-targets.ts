@@ -7,6 +7,7 @@ import { InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import { FREQUENCY, formatHz, formatTime, parseQuantity, parseTime } from "../common/units.js";
 import { type Entries, QosClass, QosTargetKind } from "../firmware/abi.js";
+import { boundDriversOf } from "../soc/firmware.js";
 import { checkCanEnable } from "./devices.js";
 
 /** Requests the target's default value, which is no constraint. */
@@ -102,6 +103,12 @@ function frequencyTargets({ domains }: Board): QosTarget[] {
   ]);
 }
 
+function driverTargets(opened: Pick<BoardOnSoc, "board" | "soc">): QosTarget[] {
+  return boundDriversOf(opened)
+    .filter(({ qosKind }) => qosKind === QosTargetKind.DriverDevice)
+    .map(({ name, qosKind, qosIndex }) => ({ name, kind: qosKind, index: qosIndex, unit: LATENCY }));
+}
+
 export function qosTargetsOf({ board, soc }: BoardOnSoc): QosTarget[] {
   const cpuNames = board.cpus.map((_, cpu) => `cpu${cpu}`);
   const deviceNames = (board.externalDevices ?? []).map(({ name }) => name);
@@ -111,6 +118,7 @@ export function qosTargetsOf({ board, soc }: BoardOnSoc): QosTarget[] {
     ...(soc.extension?.qos?.targets(board) ?? []),
     ...latencyTargets(QosTargetKind.Cpu, cpuNames),
     ...latencyTargets(QosTargetKind.ExternalDevice, deviceNames),
+    ...driverTargets({ board, soc }),
   ];
 }
 

@@ -1,11 +1,10 @@
 // Generates the source of an image's entry point, which selects the image's SoC, exported calls and policies.
 
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import type { DriverDevice } from "../board/board.js";
 import type { PolicyInfo } from "../firmware/catalog.js";
 import { CUSTOM, POLICY_ONLY, TEST_KIT } from "../node/images.js";
 import { packageRoot } from "../node/package.js";
-import type { FirmwareSource, UserSocFirmware } from "../soc/firmware.js";
+import type { BoundDriver, FirmwareSource, UserSocFirmware } from "../soc/firmware.js";
 import { DRIVERS } from "./entries.js";
 import { importPathOf } from "./paths.js";
 import type { PolicyFile } from "./policy-file.js";
@@ -79,16 +78,16 @@ function userSocLines({ file, hasHotplug }: UserSocFirmware): string[] {
   return [...partLines(hasHotplug ? ["hotplug", "idle"] : ["idle"]), `import ${JSON.stringify(importPathOf(file))};`];
 }
 
-function driverLines(drivers: readonly DriverDevice[]): string[] {
+function driverLines(drivers: readonly BoundDriver[]): string[] {
   if (drivers.length === 0) return [];
   return [
     `export * from ${firmwarePath(`api/${DRIVERS}`)};`,
     `import { addDevice } from ${firmwarePath("soc/device_driver")};`,
-    ...drivers.flatMap(({ name, file, base, interrupt = "u32.MAX_VALUE", fields }, index) => [
+    ...drivers.flatMap(({ name, file, base, interrupt = "u32.MAX_VALUE", fields, qosKind, qosIndex }, index) => [
       `import { ${DRIVER_CLASS} as Driver${index} } from ${JSON.stringify(importPathOf(file))};`,
       `const driver${index} = new Driver${index}();`,
       ...Object.entries(fields).map(([field, value]) => `driver${index}.${field} = ${value};`),
-      `addDevice(driver${index}, ${base}, ${interrupt}, "${name}: the driver's probe returned %e");`,
+      `addDevice(driver${index}, ${base}, ${interrupt}, ${qosKind}, ${qosIndex}, "${name}: the driver's probe returned %e");`,
     ]),
   ];
 }

@@ -25,6 +25,9 @@ const TEST_KIT = "host/testing/index.ts";
 /** These declare the JSON that only a command gives. */
 const REPORTS = ["host/build/text.ts", "host/cli/commands/stress.ts", "host/explain/explanation.ts"];
 
+/** The classes that a driver constructs or extends. */
+const DRIVER_CONSTRUCTORS = ["Burst", "Notifier", "OperatingPoint", "PointParameter", "QosRequest", "SizedRegister"];
+
 /** Reads the usage and the flags of a command and of its subcommands from their help. */
 function commandLineFacts(words: readonly string[]): string[] {
   const help = downclock([...words, "--help"].join(" ")).stdout;
@@ -130,9 +133,13 @@ export async function generate(): Promise<GeneratedFile[]> {
     testing: documented(types.factsOf(TEST_KIT)),
     reports: REPORTS.flatMap((path) => types.factsOf(path, /Report$|^(Explanation|Part)$/)),
     "policy-interface": documented([
-      ...reexportedBy("index"),
+      ...reexportedBy("index", ["Policy"]),
       ...declaredIn("kernel/tunable", ["TunableSpec"]),
       ...declaredIn("cpu_freq/custom_metrics", ["MetricSpec"]),
+    ]),
+    "driver-interface": documented([
+      ...reexportedBy("driver", DRIVER_CONSTRUCTORS),
+      ...declaredIn("kernel/mmio", ["SizedRegister"], DRIVER_CONSTRUCTORS),
     ]),
     "command-line": commandLineFacts([]),
     console: consoleFacts(),

@@ -77,6 +77,7 @@ test.each([
   ["sst.yaml", "sst"],
   ["bursts.yaml", "beagleboard"],
   ["set.yaml", "beagleboard"],
+  ["freq-qos.yaml", "cppc"],
 ])("a stored workload meets its expectations: %s", async (name, board) => {
   const { expectations, violations } = await run(board, { workload: stored(name) });
   expect([expectations.length, violations]).toEqual([Object.keys(parse(textOf(name)).expect).length, []]);

@@ -22,35 +22,41 @@ function signatureOf(node: ts.Node): string {
   return `${nameOf(node) ?? "constructor"}${parameters}${type ? `: ${type.getText()}` : ""}`;
 }
 
-function factsOf(node: ts.Node): string[] {
+/** The firmware constructs most objects, so only the constructors of the classes in `constructible` are public. */
+function factsOf(node: ts.Node, constructible: readonly string[]): string[] {
   const name = nameOf(node);
   if (ts.isEnumDeclaration(node)) return node.members.map((member) => `${name}.${member.getText()}`);
   if (!ts.isClassDeclaration(node)) return [signatureOf(node)];
   const fields = node.members.find(ts.isConstructorDeclaration)?.parameters.filter(({ modifiers }) => modifiers) ?? [];
-  // The firmware constructs every object except the policy, so no other constructor is public.
-  const members = node.members.filter((member) => name === "Policy" || !ts.isConstructorDeclaration(member));
+  const members = node.members.filter(
+    (member) => constructible.includes(`${name}`) || !ts.isConstructorDeclaration(member),
+  );
   return [...fields, ...members].filter(isPublic).map((member) => `${name}.${signatureOf(member)}`);
 }
 
 /** Returns the facts about all the declarations in a file under assembly/, or about those in `names`. */
-export function declaredIn(path: string, names?: readonly string[]): string[] {
+export function declaredIn(path: string, names?: readonly string[], constructible: readonly string[] = []): string[] {
   return statementsOf(path)
     .flatMap<ts.Node>((node) => (ts.isVariableStatement(node) ? node.declarationList.declarations : node))
     .filter((node) => {
       const name = nameOf(node);
       return name !== undefined && (names?.includes(name) ?? true);
     })
-    .flatMap(factsOf);
+    .flatMap((node) => factsOf(node, constructible));
 }
 
-/** Returns the facts about everything that a file of `export { … } from` statements exports. */
-export function reexportedBy(path: string): string[] {
+/** Returns the facts about everything that a file of `export … from` statements exports. */
+export function reexportedBy(path: string, constructible: readonly string[]): string[] {
   return statementsOf(path).flatMap((statement) => {
     const { exportClause, moduleSpecifier } = ts.isExportDeclaration(statement) ? statement : {};
-    if (!exportClause || !ts.isNamedExports(exportClause) || !moduleSpecifier || !ts.isStringLiteral(moduleSpecifier)) {
-      throw new Error(`assembly/${path}.ts may hold only statements of the form export { … } from "…"`);
+    if (
+      (exportClause && !ts.isNamedExports(exportClause)) ||
+      !moduleSpecifier ||
+      !ts.isStringLiteral(moduleSpecifier)
+    ) {
+      throw new Error(`assembly/${path}.ts may hold only statements of the form export … from "…"`);
     }
-    const names = exportClause.elements.map(({ name }) => name.text);
-    return [...names.map((name) => `${name} is exported`), ...declaredIn(moduleSpecifier.text, names)];
+    const names = (exportClause?.elements ?? statementsOf(moduleSpecifier.text)).flatMap((node) => nameOf(node) ?? []);
+    return [...names.map((name) => `${name} is exported`), ...declaredIn(moduleSpecifier.text, names, constructible)];
   });
 }
