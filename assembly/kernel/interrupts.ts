@@ -27,7 +27,7 @@ export abstract class InterruptController {
 let controller: InterruptController | null = null;
 let firstHandler: InterruptHandler | null = null;
 
-/** Call this before any driver connects its line. */
+/** A line that is connected already is not enabled by this call. */
 export function setInterruptController(socController: InterruptController): void {
   controller = socController;
 }

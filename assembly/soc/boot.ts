@@ -5,7 +5,7 @@ import { startCpuFreq } from "../cpu_freq/subsystem";
 import { startExternalDevices } from "../drivers/power_switches";
 import { CONFIG_FREQ_QOS, CONFIG_HOTPLUG, CONFIG_OPERATING_POINTS } from "../kernel/config";
 import { Errno } from "../kernel/errno";
-import { setInterruptController } from "../kernel/interrupts";
+import { InterruptController, setInterruptController } from "../kernel/interrupts";
 import { RecordList } from "../kernel/record_list";
 import { BoardRecord } from "../kernel/records";
 import { startTimekeeping } from "../kernel/timer";
@@ -64,6 +64,10 @@ function startSubsystems(board: BoardRecord, drivers: Drivers): Errno {
 /** Hides the type of a SoC's configuration, because a global variable cannot be generic. */
 export abstract class Registration {
   abstract boot(board: BoardRecord): Errno;
+
+  createDeviceInterruptController(): InterruptController | null {
+    return null;
+  }
 }
 
 class RegistrationOf<Config> extends Registration {
@@ -73,6 +77,10 @@ class RegistrationOf<Config> extends Registration {
 
   boot(board: BoardRecord): Errno {
     return bootSoc<Config>(this.soc, board);
+  }
+
+  createDeviceInterruptController(): InterruptController | null {
+    return this.soc.createDeviceInterruptController();
   }
 }
 

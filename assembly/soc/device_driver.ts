@@ -1,7 +1,7 @@
 // The drivers of the devices that a user adds to a SoC. An image without such drivers has none of this code.
 
 import { Errno } from "../kernel/errno";
-import { InterruptHandler } from "../kernel/interrupts";
+import { InterruptHandler, setInterruptController } from "../kernel/interrupts";
 import { logError } from "../kernel/log";
 import { BoardRecord } from "../kernel/records";
 import { Constraints, constraintsOf, DeviceConstraints, QosTargetKind } from "../pm/qos";
@@ -63,6 +63,8 @@ class DeviceList extends Registration {
 
   boot(board: BoardRecord): Errno {
     let error = this.soc!.boot(board);
+    const controller = this.soc!.createDeviceInterruptController();
+    if (controller !== null) setInterruptController(controller);
     for (let index = 0; index < this.all.length && !error; index++) {
       const device = this.all[index];
       error = device.driver.probe(device.info);

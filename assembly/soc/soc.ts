@@ -1,5 +1,6 @@
 import { TunableSource } from "../cpu_freq/common_tunables";
 import { Errno } from "../kernel/errno";
+import { InterruptController } from "../kernel/interrupts";
 import { Tunable } from "../kernel/tunable";
 import { Drivers } from "./drivers";
 
@@ -21,6 +22,11 @@ export abstract class Soc<Config> extends TunableSource {
   /** Runs after every subsystem has started, and before any queued work. */
   lateInit(_config: Config): Errno {
     return Errno.OK;
+  }
+
+  /** For a SoC that needs a controller only once users' devices have lines. Called before their probes. @internal */
+  createDeviceInterruptController(): InterruptController | null {
+    return null;
   }
 
   createTunables(): Tunable[] {

@@ -1,14 +1,14 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { sharedFolder } from "../targets/support.js";
-import { simulate, withDrivers } from "./support.js";
+import { DEEP_STATE, simulate, withDrivers } from "./support.js";
 
 const fixture = (name: string) => readFileSync(new URL(`./fixtures/${name}.as.ts`, import.meta.url), "utf8");
-const board = withDrivers(sharedFolder(), { errors: fixture("errors"), points: fixture("points") });
+const board = withDrivers(sharedFolder(), { errors: fixture("errors"), points: fixture("points") }, DEEP_STATE);
 
 async function start(options = {}) {
   const started = await simulate("generic", board, options);
-  return { ...started, logged: () => started.simulation.result().log.lines.map(({ text }) => text) };
+  return { ...started, logged: () => started.simulation.result().log.lines.map(({ message }) => message) };
 }
 
 test("a wrong QoS call returns Linux's errno, and only the right call changes anything", async () => {
@@ -34,7 +34,7 @@ test("a wrong QoS call returns Linux's errno, and only the right call changes an
 
 test("a wrong call for an operating point returns an errno, and calls no notifier", async () => {
   const { type, logged } = await start();
-  type("device enable points");
+  type("device enable points", "run 1ms");
   expect(logged()).toEqual([
     "activate before registering: EINVAL",
     "an unknown parameter: EINVAL",

@@ -6,10 +6,10 @@ import { runCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
 import { refusal, scratchFile, scratchFolder } from "../support/files.js";
 import { sharedFolder } from "../targets/support.js";
-import { SAMPLES, simulate, withDrivers } from "./support.js";
+import { DEEP_STATE, SAMPLES, simulate, withDrivers } from "./support.js";
 
 const { "bus-clock": busClock, ...drivers } = SAMPLES;
-const board = withDrivers(sharedFolder(), drivers);
+const board = withDrivers(sharedFolder(), drivers, DEEP_STATE);
 const start = (options = {}) => simulate("generic", board, options);
 
 test("the sensor starts a conversion every 10 ms while it is enabled", async () => {
@@ -33,6 +33,14 @@ test("each touch boosts the clock for 100 ms, beside the console's own request",
   expect(mhz()).toBe(1200);
   type("run 10ms");
   expect(mhz()).toBe(800);
+});
+
+test.each(["bcm4908", "cppc"])("a touch interrupts the CPU of %s at once", async (name) => {
+  const options = withDrivers(scratchFolder(), { touch: SAMPLES.touch });
+  const { type, simulation } = await simulate(name, options, { policy: "powersave" });
+  expect(type("run 15ms", "mw TOUCH.RAISE 100", "run 4ms", "qos list")).toMatch(/^touch boost +min-freq +1200 MHz/);
+  expect(type("run 200ms", "qos list")).toMatch(/default$/);
+  expect(simulation.result()).toMatchObject({ violations: [], log: { total: 0 } });
 });
 
 test("the modem's notifier is called once for each change of its device's limit", async () => {
@@ -63,7 +71,7 @@ test("the microphone's point is in force while it is enabled, and the console kn
 test("the camera's burst keeps the cores online until it ends or is cancelled", async () => {
   const { type } = await start();
   const offlineAfter = (...lines: string[]) => type(...lines, "cpu list").match(/offline/g)?.length ?? 0;
-  type("cpuoff set enable on", "cpuoff set idle_run 1", "cpuoff set period 10ms");
+  type("cpuoff set enable on", "cpuoff set idle_run 1", "cpuoff set period 10ms", "cpuoff set busy 1ms");
   expect(offlineAfter("run 200ms")).toBe(3);
   expect(offlineAfter("device enable camera", "run 490ms")).toBe(0);
   expect(offlineAfter("run 200ms")).toBe(3);

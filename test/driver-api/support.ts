@@ -7,8 +7,10 @@ export const SAMPLES: Record<string, string> = Object.fromEntries(
   codeBlocks("docs/driver-api.md", "ts").map((code) => [/^\/\/ ([\w-]+)\.ts:/.exec(code)[1], code]),
 );
 
+const COMPATIBLES = ["downclock,generic", "brcm,bcm4908", "downclock,cppc"];
+
 /** Gives the generic board's CPUs a state that takes 1 ms to leave. */
-const DEEP_STATE = `
+export const DEEP_STATE = `
   / { cpus { power-states { deep: deep {
     compatible = "zephyr,power-state"; power-state-name = "suspend-to-idle";
     min-residency-us = <2000>; exit-latency-us = <1000>;
@@ -16,10 +18,10 @@ const DEEP_STATE = `
   ${[0, 1, 2, 3].map((cpu) => `&cpu${cpu} { cpu-power-states = <&deep>; };`).join("\n")}`;
 
 /**
- * Writes a SoC file that adds a device for each driver to the generic SoC, and an overlay that enables them. Every device
+ * Writes a SoC file that adds a device for each driver to the SoCs of COMPATIBLES, and an overlay that enables them. Every device
  * has the same model, in which a write to RAISE interrupts the CPU. Returns the board's options.
  */
-export function withDrivers(folder: string, drivers: Record<string, string>) {
+export function withDrivers(folder: string, drivers: Record<string, string>, overlay = "") {
   const names = Object.keys(drivers);
   for (const name of names) writeFileSync(`${folder}/${name}.ts`, drivers[name]);
   writeFileSync(
@@ -44,10 +46,10 @@ export function withDrivers(folder: string, drivers: Record<string, string>) {
         };
       },
     });
-    export default extendSoc("downclock,generic", { devices: ${JSON.stringify(names)}.map(device) });`,
+    export default extendSoc(${JSON.stringify(COMPATIBLES)}, { devices: ${JSON.stringify(names)}.map(device) });`,
   );
   const nodes = names.map((name) => `${name} { compatible = "test,${name}"; };`);
-  writeFileSync(`${folder}/devices.overlay`, `/ { ${nodes.join(" ")} }; ${DEEP_STATE}`);
+  writeFileSync(`${folder}/devices.overlay`, `/ { ${nodes.join(" ")} }; ${overlay}`);
   return { socs: [`${folder}/soc.ts`], overlays: [`${folder}/devices.overlay`] };
 }
 

@@ -1,6 +1,7 @@
-import { Drivers, Errno, HotplugDriver, Soc, Tunable } from "../../driver";
+import { Drivers, Errno, HotplugDriver, InterruptController, Soc, Tunable } from "../../driver";
 import { GenericClock } from "../generic/clock";
 import { GenericHotplugDriver } from "../generic/hotplug";
+import { GenericInterruptController } from "../generic/intc";
 import { GenericThermalDriver } from "../generic/thermal";
 import { CppcIdleDriver } from "./idle";
 import { cppcCpus, probeCppc } from "./probe";
@@ -23,6 +24,10 @@ export class CppcSoc extends Soc<CppcConfig> {
     drivers.hotplug = this.createHotplugDriver(config);
     drivers.thermal = new GenericThermalDriver();
     return Errno.OK;
+  }
+
+  createDeviceInterruptController(): InterruptController | null {
+    return new GenericInterruptController();
   }
 
   createTunables(): Tunable[] {

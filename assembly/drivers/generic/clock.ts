@@ -10,7 +10,6 @@ const TIMER_PENDING = new Register(0x1000_2004).bit(0); // IRQ.PENDING
 /** Half of the counter's range, so that no wrap is missed however long the board sleeps. */
 const MAX_ALARM_COUNTS: u64 = 0x8000_0000;
 
-/** The timer is the only interrupt source. */
 const TIMER_LINE: u32 = 0;
 
 /** Time from the system counter, and the alarm from the timer on the same clock. */

@@ -1,9 +1,10 @@
-import { Drivers, Errno, registerSoc, Soc } from "../../driver";
+import { Drivers, Errno, InterruptController, registerSoc, Soc } from "../../driver";
 import { checkChip, Variant } from "./chip";
 import { GenericClock } from "./clock";
 import { FollowingClock } from "./following_clock";
 import { GenericHotplugDriver } from "./hotplug";
 import { GenericIdleDriver } from "./idle";
+import { GenericInterruptController } from "./intc";
 import { GenericPStateDriver } from "./pstate_driver";
 import { GenericConfig } from "./records";
 import { GenericThermalDriver } from "./thermal";
@@ -32,6 +33,10 @@ class Generic extends Soc<GenericConfig> {
     drivers.hotplug = new GenericHotplugDriver(config.cpuCount);
     drivers.thermal = new GenericThermalDriver();
     return Errno.OK;
+  }
+
+  createDeviceInterruptController(): InterruptController | null {
+    return new GenericInterruptController();
   }
 
   lateInit(_config: GenericConfig): Errno {
