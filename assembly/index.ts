@@ -1,5 +1,6 @@
 // What a policy imports.
 
+export { ContinuousRange, continuousRangeOf } from "./cpu_freq/continuous";
 export { Metric, metric } from "./cpu_freq/custom_metrics";
 export { Pelt } from "./cpu_freq/pelt";
 export { Cadence, Policy, Traits } from "./cpu_freq/policy";

@@ -1,6 +1,7 @@
 // The test kit's image: the real governor and metrics, with no hardware under them.
 // Each domain has one CPU to feed and a clock of its own, and a transition takes no time.
 
+import { ContinuousClock, continuousRatesOf } from "../cpu_freq/continuous";
 import { Governor, governors } from "../cpu_freq/governor";
 import { LimitSource } from "../cpu_freq/limits";
 import { FULL_LOAD_PPM } from "../cpu_freq/load";
@@ -12,6 +13,7 @@ import { Errno } from "../kernel/errno";
 import { BoardRecord, DecisionRecord } from "../kernel/records";
 
 export * from "./catalog";
+export * from "./continuous";
 export * from "./inspect";
 export * from "./metrics";
 export { reserveBoardTable } from "./table";
@@ -61,6 +63,21 @@ class TestDomain {
   }
 }
 
+/** A replay has the rates that the hardware ran at, so it needs no rounding. */
+class UnroundedClock extends ContinuousClock {
+  roundDown(khz: u32): u32 {
+    return khz;
+  }
+
+  roundUp(khz: u32): u32 {
+    return khz;
+  }
+
+  takeAutonomousKhz(_nowNs: u64): u32 {
+    return 0;
+  }
+}
+
 const testDomains: TestDomain[] = [];
 
 export function boot(board: BoardRecord): Errno {
@@ -72,6 +89,20 @@ export function boot(board: BoardRecord): Errno {
     if (error) return error;
   }
   return Errno.OK;
+}
+
+/** For a replay of a domain that runs between its p-states. Call it before `start`, with the same `index`. */
+export function useContinuousRates(domain: i32, index: i32): void {
+  const governor = governors[domain];
+  governor.current = governor.table.at(index);
+  governor.useContinuousRates(new UnroundedClock());
+}
+
+/** Sets the exact rates for the next `replay` of such a domain. */
+export function setExactRates(domain: i32, currentKhz: u32, floorKhz: u32, ceilingKhz: u32): void {
+  const rates = continuousRatesOf(governors[domain].table)!;
+  rates.currentKhz = currentKhz;
+  rates.setLimits(floorKhz, ceilingKhz);
 }
 
 /** Starts a policy from the p-state at `index`. */
@@ -178,6 +209,8 @@ export function replay(domain: i32, record: DecisionRecord): i32 {
   sample.current = governor.table.at(record.current);
   sample.setLimits(governor.table.at(record.floor), governor.table.at(record.ceiling));
   governor.sampleMetrics();
+  const rates = continuousRatesOf(governor.table);
+  if (rates !== null) rates.takeSample(sample, 0);
   if (governor.choose()) return Errno.EINVAL;
   const chosen = governor.wanted.index;
   return chosen | (min(max(chosen, record.ceiling), record.floor) << 8) | DECIDED;

@@ -7,6 +7,7 @@ import { Timer, uptimeNs } from "../kernel/timer";
 import { Tunable } from "../kernel/tunable";
 import { Work } from "../kernel/workqueue";
 import { ANY_POLICY } from "./common_tunables";
+import { ContinuousClock, ContinuousRates, continuousRatesOf } from "./continuous";
 import { Phase, PStateDriver, Transition } from "./driver";
 import { asExtended, ExtendedDomainHandle, ExtendedPStateDriver } from "./extended_driver";
 import { Governor } from "./governor";
@@ -147,6 +148,29 @@ export class Domain extends ExtendedDomainHandle {
     irqUnlock();
   }
 
+  useContinuousRates(clock: ContinuousClock): ContinuousRates {
+    return this.governor.useContinuousRates(clock);
+  }
+
+  /**
+   * Call this when a CPU has gone offline or come online. As in Linux's CPPC driver, a continuous domain without an
+   * online CPU requests its slowest rate, because the CPUs of other domains may share its clock.
+   */
+  onHotplug(): void {
+    const rates = continuousRatesOf(this.table);
+    if (rates === null) return;
+    const governor = this.governor;
+    let isOffline: bool = true;
+    for (let cpu = 0; cpu < governor.cpus.length; cpu++) if (!governor.cpus[cpu].isOffline) isOffline = false;
+    if (isOffline === rates.isOffline) return;
+    irqLock();
+    rates.isOffline = isOffline;
+    // Linux restarts its governor. One that takes no samples in idle would otherwise repeat its old request.
+    if (!isOffline && (this.isDeferrable || this.cadence === Cadence.Utilization)) this.setPolicy(governor.activeIndex);
+    else this.reevaluate();
+    irqUnlock();
+  }
+
   reportSpeed(indexInDomain: i32, nowNs: u64, speed: u32): void {
     this.governor.cpus[indexInDomain].measureSpeed(nowNs, speed);
   }
@@ -158,6 +182,8 @@ export class Domain extends ExtendedDomainHandle {
     // Run any skipped tick first. Otherwise that tick would undo the request at once.
     this.timer.resume(nowNs);
     this.governor.wanted = state;
+    const rates = continuousRatesOf(this.table);
+    if (rates !== null) rates.range.requestedKhz = 0;
     this.failure = Errno.OK;
     this.queueTransition();
     this.timer.resume(nowNs);
@@ -250,6 +276,8 @@ export class Domain extends ExtendedDomainHandle {
     if (!this.governor.decide(reason, nowNs, task)) {
       if (this.canFastSwitch) this.switchFast(nowNs);
       this.queueTransition();
+      const rates = continuousRatesOf(this.table);
+      if (rates !== null && rates.takeBoundsChange()) this.extendedDriver!.reconfigure(this.id);
     }
     const isFirst = !this.hasDecided;
     this.hasDecided = true;
@@ -279,8 +307,9 @@ export class Domain extends ExtendedDomainHandle {
     const isNeeded = this.needsTransition;
     if (isNeeded) {
       this.isChanging = true;
-      transition.from = this.governor.current;
-      transition.to = this.governor.target;
+      const rates = continuousRatesOf(this.table);
+      transition.from = rates !== null ? rates.describeCurrent(this.governor.current) : this.governor.current;
+      transition.to = this.exactTarget;
     }
     irqUnlock();
     if (!isNeeded) return;
@@ -335,8 +364,27 @@ export class Domain extends ExtendedDomainHandle {
     return u64(this.governor.active.interval.value) * NS_PER_US;
   }
 
+  /** The governor's target. On a continuous domain it may be a copy of that p-state at another rate. */
+  private get exactTarget(): PState {
+    const rates = continuousRatesOf(this.table);
+    return rates !== null ? rates.describeTarget(this.governor.target) : this.governor.target;
+  }
+
+  /** Whether the target is a rate between p-states that the domain does not run at yet. */
+  private get hasNewExactTarget(): bool {
+    const rates = continuousRatesOf(this.table);
+    return rates !== null && rates.currentKhz !== rates.targetKhz(this.governor.target);
+  }
+
   private get isAtTarget(): bool {
-    return this.isConfirmed && this.governor.current === this.governor.target;
+    return this.isConfirmed && this.governor.current === this.governor.target && !this.hasNewExactTarget;
+  }
+
+  /** Whether no further decision in idle can lower the rate. */
+  private get isAtFloor(): bool {
+    const rates = continuousRatesOf(this.table);
+    if (rates !== null && (rates.isOffline || rates.range.requestedKhz > 0)) return rates.isAtFloor;
+    return this.governor.current === this.governor.limits.floor;
   }
 
   private get needsTransition(): bool {
@@ -345,7 +393,7 @@ export class Domain extends ExtendedDomainHandle {
 
   private get canSkipTicks(): bool {
     if (this.cadence === Cadence.Interval || this.cadence === Cadence.OnChange) {
-      return this.skipsIdleTicks && this.isAtTarget && this.governor.current === this.governor.limits.floor;
+      return this.skipsIdleTicks && this.isAtTarget && this.isAtFloor;
     }
     // The other cadences have no periodic tick in idle, under either system.
     return !this.isSchedulerDriven && this.isAtTarget && (this.isDeferrable || !this.hasCustomTick);
@@ -367,14 +415,20 @@ export class Domain extends ExtendedDomainHandle {
    */
   private switchFast(nowNs: u64): void {
     if (!this.needsTransition || !this.notifiers.isEmpty) return;
-    const target = this.governor.target;
+    const target = this.exactTarget;
     this.isConfirmed = !this.driver.set(this.id, target);
     if (this.isConfirmed) this.setCurrent(target, nowNs);
   }
 
   private setCurrent(state: PState, nowNs: u64): void {
+    const rates = continuousRatesOf(this.table);
+    if (CONFIG_CPU_FREQ_STATS && rates !== null) {
+      // The statistics count time for a p-state near the rate, but they count every change of rate.
+      const isSameState = state.index === this.governor.current.index;
+      if (isSameState && state.khz !== rates.currentKhz) this.stats!.transitions++;
+    }
     this.governor.setCurrent(state, nowNs);
-    if (CONFIG_CPU_FREQ_STATS) this.stats!.recordTransition(state, nowNs);
+    if (CONFIG_CPU_FREQ_STATS) this.stats!.recordTransition(rates !== null ? this.governor.current : state, nowNs);
   }
 
   private queueTransition(): void {
@@ -390,7 +444,7 @@ export class Domain extends ExtendedDomainHandle {
     if (driver !== null) driver.reconfigure(this.id);
     const nowNs = uptimeNs();
     if (this.cadence === Cadence.OnChange) this.decide(Reason.Change, nowNs);
-    else if (this.governor.target !== this.governor.current) this.queueTransition();
+    else if (this.governor.target !== this.governor.current || this.hasNewExactTarget) this.queueTransition();
     this.timer.resume(nowNs);
   }
 

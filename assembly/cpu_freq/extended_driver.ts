@@ -3,6 +3,7 @@
 
 import { Errno } from "../kernel/errno";
 import { Tunable } from "../kernel/tunable";
+import { ContinuousClock, ContinuousRates } from "./continuous";
 import { DomainHandle, PStateDriver } from "./driver";
 import { LimitSource } from "./limits";
 
@@ -18,6 +19,9 @@ export abstract class ExtendedDomainHandle extends DomainHandle {
 
   /** For hardware whose base frequency can change. From now on, only p-states faster than `khz` need boost. */
   abstract setBaseKhz(khz: u32): void;
+
+  /** Call this from `init` if the hardware also runs between the p-states. `set` may then get any rate of `clock`. */
+  abstract useContinuousRates(clock: ContinuousClock): ContinuousRates;
 
   /** Reports the speed at which a CPU has really run since the last tick, out of 1024. */
   abstract reportSpeed(indexInDomain: i32, nowNs: u64, speed: u32): void;
@@ -48,7 +52,7 @@ export abstract class ExtendedPStateDriver extends PStateDriver {
   /** Called before a tunable changes. Returns EOPNOTSUPP for a driver tunable that the hardware does not support. */
   abstract validateTunable(domainId: i32, tunable: Tunable, value: u32): Errno;
 
-  /** Called when a limit or a tunable may have changed. */
+  /** Called when a limit, a tunable or the policy's bounds may have changed. */
   abstract reconfigure(domainId: i32): void;
 
   /** Calls the domain's `reportSpeed` for each CPU. Runs before each tick of a policy that uses utilization. */

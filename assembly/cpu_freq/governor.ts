@@ -6,6 +6,7 @@ import { BoardRecord, DomainRecord } from "../kernel/records";
 import { Tunable } from "../kernel/tunable";
 import { catalog, PolicyInstance } from "./catalog";
 import { ANY_POLICY, CommonTunables } from "./common_tunables";
+import { addContinuousRates, ContinuousClock, ContinuousRates, continuousRatesOf } from "./continuous";
 import { metrics as customMetrics } from "./custom_metrics";
 import { Limits } from "./limits";
 import { CpuMetrics } from "./metrics";
@@ -76,7 +77,8 @@ export class Governor {
 
   /** The policy's choice, clamped to the limits. */
   get target(): PState {
-    return this.limits.clamp(this.wanted);
+    const rates = continuousRatesOf(this.table);
+    return rates !== null && rates.isOffline ? this.table.slowest : this.limits.clamp(this.wanted);
   }
 
   /** The time from the last sample to the next, for Cadence.Deferrable. New limits or a new interval end the wait. */
@@ -84,6 +86,8 @@ export class Governor {
     const sample = this.sample;
     const intervalUs = this.active.interval.value;
     const hasNewLimits = sample.floor !== this.limits.floor || sample.ceiling !== this.limits.ceiling;
+    const rates = continuousRatesOf(this.table);
+    if (rates !== null && rates.hasNewLimits) return 0;
     if (hasNewLimits || sample.intervalUs !== intervalUs) return 0;
     return this.active.nextTickUs > 0 ? this.active.nextTickUs : intervalUs;
   }
@@ -103,6 +107,14 @@ export class Governor {
       state.setTurbo(state.khz > khz);
     }
     this.applyCommonTunables();
+  }
+
+  /** Lets the policies request the rates between the p-states. Call this at boot, before `start`. */
+  useContinuousRates(clock: ContinuousClock): ContinuousRates {
+    const rates = new ContinuousRates(this.table, clock, this.current.khz);
+    addContinuousRates(this.table, rates);
+    this.applyCommonTunables();
+    return rates;
   }
 
   addCpu(): CpuMetrics {
@@ -135,10 +147,12 @@ export class Governor {
     this.activeIndex = policy;
     this.active = this.policies[policy];
     this.wanted = this.current;
+    const rates = continuousRatesOf(this.table);
+    if (rates !== null) rates.restart();
     const needsUtilization = this.alwaysTracksUtilization || this.active.policy.traits.usesUtilization;
     const tracksUtilization = needsUtilization && !(CONFIG_LINUX && this.isUnderLinux);
     for (let cpu = 0; cpu < this.cpus.length; cpu++) this.cpus[cpu].restart(nowNs, tracksUtilization);
-    this.setCurrent(this.current, nowNs);
+    this.setCurrent(rates !== null ? rates.describeCurrent(this.current) : this.current, nowNs);
     this.measure(Reason.Change, nowNs, null);
     this.sample.carriedLoad = NOT_CARRIED;
     this.sample.idleIntervals = 0;
@@ -148,10 +162,13 @@ export class Governor {
     return Errno.OK;
   }
 
+  /** On a continuous domain, `state` may be a copy of a p-state at another rate. */
   setCurrent(state: PState, nowNs: u64): void {
     const speed = max<u32>(1, u32((u64(state.khz) << 10) / this.table.fastest.khz));
     for (let cpu = 0; cpu < this.cpus.length; cpu++) this.cpus[cpu].changeSpeed(nowNs, speed);
-    this.current = state;
+    const rates = continuousRatesOf(this.table);
+    if (rates !== null) rates.currentKhz = state.khz;
+    this.current = rates !== null ? this.table.at(state.index) : state;
   }
 
   /** Call this on each change of the PM QoS CPU response frequency. 0 means no request. */
@@ -196,6 +213,8 @@ export class Governor {
     sample.task = task;
     sample.current = this.current;
     sample.setLimits(this.limits.floor, this.limits.ceiling);
+    const rates = continuousRatesOf(this.table);
+    if (rates !== null) rates.takeSample(sample, nowNs);
     sample.powerSource = this.common.powerSource.value;
     sample.responseHz = this.heldResponseHz;
     this.heldResponseHz = this.responseHz;
@@ -242,9 +261,12 @@ export class Governor {
   /** Runs the policy. Returns EINVAL and keeps the previous p-state if the policy's choice is not in the table. */
   choose(): Errno {
     this.active.policy.nextTickUs = 0;
+    const rates = continuousRatesOf(this.table);
+    if (rates !== null) rates.beginDecision();
     this.isDeciding = true;
     const choice = this.callPolicySelect();
     this.isDeciding = false;
+    if (rates !== null) rates.endDecision();
     if (!this.table.includes(choice)) {
       logError("cpu_freq: the policy chose a p-state that is not in its domain's table");
       return Errno.EINVAL;

@@ -1,4 +1,5 @@
 import { CONFIG_FREQ_QOS } from "../kernel/config";
+import { continuousRatesOf } from "./continuous";
 import { PState, Table } from "./pstate";
 
 export enum LimitSource {
@@ -33,6 +34,9 @@ export class Limits {
     this.maxKhz[source] = maxKhz;
     this.ceiling = this.clampWithout(this.table.fastest, NO_SOURCE);
     this.floor = this.clampWithout(this.table.slowest, NO_SOURCE);
+    const rates = continuousRatesOf(this.table);
+    if (rates !== null)
+      rates.setLimits(this.clampKhzWithout(0, NO_SOURCE), this.clampKhzWithout(u32.MAX_VALUE, NO_SOURCE));
   }
 
   /** The slowest p-state that `source` allows, ignoring the other sources. */
@@ -55,6 +59,26 @@ export class Limits {
     }
     const raised = min(state.index, this.table.slowestAtLeast(highestMin).index);
     return this.table.at(max(raised, this.table.fastestAtMost(lowestMax).index));
+  }
+
+  /** Like `clampWithout`, for a domain that also runs at the rates between its p-states. */
+  clampKhzWithout(khz: u32, ignored: LimitSource): u32 {
+    let lowestMax = u32.MAX_VALUE;
+    for (let source = 0; source < LIMIT_SOURCES; source++) {
+      if (source === ignored) continue;
+      khz = max(khz, this.minKhz[source]);
+      lowestMax = min(lowestMax, this.maxKhz[source]);
+    }
+    return this.clampKhzToTable(min(khz, lowestMax));
+  }
+
+  /** Clamps a rate to the limits of `source`, ignoring the other sources. */
+  clampKhzTo(khz: u32, source: LimitSource): u32 {
+    return this.clampKhzToTable(min(max(khz, this.minKhz[source]), this.maxKhz[source]));
+  }
+
+  private clampKhzToTable(khz: u32): u32 {
+    return min(max(khz, this.table.slowest.khz), this.table.fastest.khz);
   }
 
   clamp(state: PState): PState {

@@ -30,6 +30,15 @@ export class PState {
   setTurbo(isTurbo: bool): void {
     this.needsBoost = isTurbo;
   }
+
+  /** @internal Turns this spare object into a copy of `near` at another rate. The firmware cannot allocate a new one. */
+  copyAt(near: PState, khz: u32): PState {
+    const address = changetype<usize>(this);
+    memory.copy(address, changetype<usize>(near), offsetof<PState>());
+    store<u32>(address, khz, offsetof<PState>("khz"));
+    store<u64>(address, u64(khz) * 1000, offsetof<PState>("hz"));
+    return this;
+  }
 }
 
 // Steps through a table's indexes.

@@ -90,6 +90,7 @@ export class Core extends DelayedWork {
     cpu.enterIdle(nowNs, u64(i64.MAX_VALUE));
     idleCpus[this.cpu].goOffline(nowNs);
     cpu.metrics.isOffline = true;
+    cpu.domain.onHotplug();
     this.state = State.Offline;
     if (this.offlineReasons === 0) this.submit();
     this.driver.powerDown(this.cpu);
@@ -102,6 +103,7 @@ export class Core extends DelayedWork {
     const nowNs = uptimeNs();
     idleCpus[this.cpu].wakeParents(nowNs);
     cpu.exitIdle(nowNs);
+    cpu.domain.onHotplug();
     if (this.offlineReasons !== 0) this.submit();
   }
 

@@ -30,7 +30,8 @@ export function configureBoard(board: Board, reader: Reader): Board<CppcDescript
   checkOverlaps(cppc);
   for (const [index, domain] of board.domains.entries()) checkDomain(board, cppc, domain, index);
   const notes = [...board.notes, ...warnOfSwAll(cppc), ...noteAutonomy(cppc), ...noteMissingFrequencies(cppc)];
-  return { ...withUsableHierarchy({ ...board, notes }, cppc), config: cppc, areCapacitiesKnown: true };
+  const domains = board.domains.map((domain) => ({ ...domain, isContinuous: true }));
+  return { ...withUsableHierarchy({ ...board, domains, notes }, cppc), config: cppc, areCapacitiesKnown: true };
 }
 
 /** Drops the cluster idle states if the idle register cannot distinguish them. The clusters then stay on. */

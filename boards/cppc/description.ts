@@ -101,3 +101,8 @@ export function hzOf({ lowest, nominal, lowestMhz, nominalMhz }: Capabilities, p
   const khzAlong = (steps: number): number => Math.floor((steps * mhzSpan * 1000) / perfSpan);
   return 1000 * (1000 * nominalMhz - khzAlong(nominal) + khzAlong(perf));
 }
+
+/** The lowest perf at which a CPU runs. That is 1 if lowest perf is 0 and stands for a rate of 0. */
+export function slowestPerfOf(capabilities: Capabilities): number {
+  return capabilities.lowest === 0 && hzOf(capabilities, 0) === 0 ? 1 : capabilities.lowest;
+}

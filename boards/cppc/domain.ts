@@ -1,12 +1,14 @@
 import { type Alarm, type Clock, type FrequencyDomain, type SocContext, Violation } from "../../host/soc/index.js";
 import type { Core, CoreListener } from "./core.js";
-import { type CppcCpu, hzOf } from "./description.js";
+import { type CppcCpu, hzOf, slowestPerfOf } from "./description.js";
 import { RULES } from "./rules.js";
 
 // All assumed.
 const RESPONSE_NS = 20_000;
 const DEFAULT_WINDOW_NS = 10e6;
 const MIN_WINDOW_NS = 1e6;
+
+const NO_PERF = -1;
 
 const [BELOW_DESIRED, BELOW_MINIMUM] = [0b01, 0b10];
 
@@ -26,12 +28,14 @@ export function controllersOf({ board, clock, domain }: SocContext, cores: reado
 
 /** The platform's controller for CPUs that share a clock. It combines their requests, or selects autonomously. */
 export class DomainController implements CoreListener {
-  perf = 0;
+  /** The delivered perf, or NO_PERF before the first is set. */
+  perf = NO_PERF;
   /** The perf that results from the requests and the cap. */
   wanted = 0;
   /** Set by a platform that controls all domains together. Called when `wanted` is updated, and must call `runAt`. */
   arbiter: (() => void) | undefined = undefined;
   private readonly leader: CppcCpu;
+  private readonly slowestPerf: number;
   private readonly response: Alarm;
   private readonly windowEnd: Alarm;
   private latest: Core;
@@ -48,6 +52,7 @@ export class DomainController implements CoreListener {
   ) {
     this.latest = cores[0] as Core;
     this.leader = this.latest.description;
+    this.slowestPerf = slowestPerfOf(this.leader.capabilities);
     this.chosen = this.leader.capabilities.nominal;
     this.response = clock.alarm(() => this.respond());
     this.windowEnd = clock.alarm(() => this.choose());
@@ -91,7 +96,7 @@ export class DomainController implements CoreListener {
     const autonomousCore = this.cores.find(isAutonomous);
     if (!autonomousCore) this.windowEnd.cancel();
     else if (!this.windowEnd.isSet) {
-      this.chosen = this.perf || this.chosen;
+      if (this.perf !== NO_PERF) this.chosen = this.perf;
       this.beginWindow(autonomousCore);
     } else this.windowEnd.setAt(this.windowStartNs + windowNs(autonomousCore));
     this.deliver();
@@ -110,7 +115,7 @@ export class DomainController implements CoreListener {
     const awakeNs = this.cores.map(({ counters }, index) => counters.awakeNs - (this.awakeAtStartNs[index] ?? 0));
     const busyPercent = (100 * Math.max(...awakeNs)) / (this.clock.nowNs - this.windowStartNs);
     const targetPercent = 50 + (45 * Math.min(255, autonomousCore.energyPreference.value)) / 255;
-    this.chosen = Math.ceil((this.perf * busyPercent) / targetPercent);
+    this.chosen = Math.ceil((Math.max(this.perf, 1) * busyPercent) / targetPercent);
     this.beginWindow(autonomousCore);
     this.beginResponse();
   }
@@ -118,12 +123,12 @@ export class DomainController implements CoreListener {
   /** The highest request wins, up to the cap. A CPU that asks for more than that has its limited bits set. */
   private target(): number {
     const { capabilities } = this.leader;
-    let wanted = 0;
+    let wanted = NO_PERF;
     let cap = capabilities.highest;
     for (const core of this.cores) {
       cap = Math.min(cap, core.cap);
       if (core.enable.value === 0) continue;
-      const minimum = Math.max(core.minimum.value, capabilities.lowest);
+      const minimum = Math.max(core.minimum.value, this.slowestPerf);
       const requested = Math.min(
         Math.max(isAutonomous(core) ? this.chosen : core.desired.value, minimum),
         core.maximum.value,
@@ -132,7 +137,7 @@ export class DomainController implements CoreListener {
       if (limits !== 0) core.limit(limits);
       wanted = Math.max(wanted, requested);
     }
-    return Math.min(wanted || capabilities.nominal, cap);
+    return Math.max(Math.min(wanted === NO_PERF ? capabilities.nominal : wanted, cap), this.slowestPerf);
   }
 
   private deliver(): void {

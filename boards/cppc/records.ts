@@ -35,15 +35,15 @@ const SUBSPACE = {
 const CONFIG = { name: "CppcConfig", fields: { cpus: CPPC_CPU, subspaces: SUBSPACE } } as const;
 
 /** The record omits a register's contents: the firmware has to read the register. */
-function registerRecord(register: CppcRegister | undefined, constant = 0): Fields<typeof REGISTER> {
+function registerRecord(register: CppcRegister | undefined, constant?: number): Fields<typeof REGISTER> {
   if (!register)
     return {
       address: 0,
-      space: constant ? Space.Constant : Space.Absent,
+      space: constant === undefined ? Space.Absent : Space.Constant,
       accessBits: 0,
       offset: 0,
       width: 0,
-      constant,
+      constant: constant ?? 0,
     };
   const { address, accessBits, offset, width, subspace } = register;
   return { address, space: subspace ? Space.Mailbox : Space.Memory, accessBits, offset, width, constant: 0 };

@@ -52,6 +52,8 @@ export interface DomainDescription {
   readonly cpus: readonly number[];
   /** Fastest first, and never empty. */
   readonly pstates: readonly PStateDescription[];
+  /** True if the hardware also runs at the rates between the p-states. */
+  readonly isContinuous?: boolean | undefined;
   /** 0 if the board states no latency. */
   readonly transitionLatencyUs: number;
   /** If several domains share this domain's regulator, the index of the first of them. */

@@ -1,3 +1,4 @@
+import { pstateAt } from "../board/interpolated-pstate.js";
 import type { BoardOnSoc } from "../board/open.js";
 import { deepestSleepWatts, pstatePower, runningWattsWith } from "../board/power-model.js";
 import { sum } from "../common/sum.js";
@@ -10,7 +11,7 @@ import { type Bound, type CpuFloor, EnergyBound } from "./bound.js";
 export interface OffTableStates {
   /** The CPUs that the run powered down. */
   readonly stopped: readonly number[];
-  /** For each domain, the rates that match no p-state: the boot rate, or a rate that the platform chose. */
+  /** For each domain, the rates that match no p-state: the boot rate, or any rate of a continuous domain. */
   readonly otherHz: readonly (readonly number[])[];
   /** The idle states that were disabled at boot, and that the run entered after an action enabled them. */
   readonly enabledStates: readonly string[];
@@ -73,14 +74,15 @@ export function floorsOf(
   });
   const shareOf = (cpu: number, watts: "restWatts" | "busyWatts"): number =>
     sum(loads, (load) => (load.cpus.includes(cpu) ? load[watts] / load.cpus.length : 0));
-  const powers = board.domains.map(({ cpus, pstates }, domain) => [
-    ...pstates.map((pstate) => ({
-      hz: pstate.hz,
-      clusterWatts: (pstate.clusterMicrowatts ?? 0) / 1e6 / cpus.length,
-      ...pstatePower(power, domain, pstate, cpus.length),
-    })),
-    ...(otherHz[domain] ?? []).map((hz) => ({ hz, clusterWatts: 0, ...power.cpuPower(domain, hz, undefined) })),
-  ]);
+  const powers = board.domains.map((description, domain) => {
+    const { cpus, pstates } = description;
+    return [...pstates.map(({ hz }) => hz), ...(otherHz[domain] ?? [])].map((hz, index) => {
+      const pstate = pstates[index] ?? pstateAt(description, hz, power.cpuPower.bind(power, domain));
+      if (!pstate) return { hz, clusterWatts: 0, ...power.cpuPower(domain, hz, undefined) };
+      const clusterWatts = (pstate.clusterMicrowatts ?? 0) / 1e6 / cpus.length;
+      return { hz, clusterWatts, ...pstatePower(power, domain, pstate, cpus.length) };
+    });
+  });
   return board.cpus.map(({ domain, workPerCycle }, cpu) => {
     const own = powers[domain] ?? [];
     const mayStop = stopped.includes(cpu);

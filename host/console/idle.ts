@@ -33,7 +33,7 @@ function rowsOf(idle: IdleStatistics, level: Level): string[][] {
 export const IDLE_COMMANDS: readonly Command[] = [
   {
     usage: "idle stats [LEVEL]",
-    summary: "show the firmware's idle-state statistics for all CPUs and clusters, or for one",
+    summary: "show the idle-state statistics for all CPUs and clusters, or for one",
     parse([name], context) {
       const levels = findLevels(context, name);
       return () => aligned([HEADINGS, ...levels.flatMap((level) => rowsOf(context.machine.idle, level))]);

@@ -1,10 +1,11 @@
 import { formatHz } from "../common/units.js";
-import { LimitSource, QosTargetKind } from "../firmware/abi.js";
+import { ExactRate, LimitSource, QosTargetKind } from "../firmware/abi.js";
 import { readDecision } from "../firmware/decisions.js";
-import { commonTunable, type FrequencyControl } from "../machine/frequency.js";
+import { ALL_SOURCES, commonTunable, type FrequencyControl } from "../machine/frequency.js";
 import type { Machine } from "../machine/machine.js";
 import { ALL_DOMAINS } from "../machine/qos-targets.js";
 import { describeRequest } from "./qos.js";
+import { isOnline } from "./sysfs/online.js";
 
 type LimitNamer = (machine: Machine, domain: FrequencyControl, isCeiling: boolean) => string | string[];
 
@@ -51,23 +52,36 @@ export function whyFrequency(machine: Machine): string[] {
     const { policy } = domain;
     const { chosenHz, targetHz, loadPercent, elapsedUs } = readDecision(entries, index, description);
     const load = policy.cadence === "on-change" || elapsedUs === 0 ? "" : `, at a load of ${loadPercent.toFixed(1)}%`;
+    const limitedHz = domain.targetHzWithout(ALL_SOURCES);
     const limits = Object.entries(LIMIT_SOURCES).flatMap(([source, nameOf]) => {
-      const unlimitedHz = description.pstates[entries.inspectTargetWithout(index, Number(source))]?.hz ?? 0;
-      if (unlimitedHz === targetHz) return [];
-      const names = [nameOf(machine, domain, unlimitedHz > targetHz)].flat();
+      const unlimitedHz = domain.targetHzWithout(Number(source));
+      if (unlimitedHz === limitedHz) return [];
+      const names = [nameOf(machine, domain, unlimitedHz > limitedHz)].flat();
       const without = `without ${names.length > 1 ? "them" : "it"}: ${formatHz(unlimitedHz)}`;
       return [`  held by ${names.join(", and by ")}; ${without}`];
     });
+    const { minHz, maxHz } = domain.limits();
+    const isRounded = domain.exactHz(ExactRate.Requested) !== undefined && chosenHz >= minHz && chosenHz <= maxHz;
     const fallback =
-      chosenHz === targetHz
+      chosenHz === limitedHz || isRounded
         ? "  no limit overrides that choice"
-        : `  several limits each hold it at ${formatHz(targetHz)}`;
+        : `  several limits each hold it at ${formatHz(limitedHz)}`;
+    const rounding = isRounded && chosenHz !== limitedHz ? [`  the driver rounds it to ${formatHz(limitedHz)}`] : [];
+    const heading = `${all.length > 1 ? `domain ${index}` : "the frequency"} is ${formatHz(machine.hardware.rateOf(index))}`;
+    const platform = (machine.setup.soc.extension?.explainFrequency?.(machine, domain) ?? []).map(
+      (line) => `  ${line}`,
+    );
+    if (description.isContinuous && !domain.cpus.some((cpu) => isOnline(machine, cpu))) {
+      return [heading, `  it requests the lowest rate, ${formatHz(targetHz)}, while its CPUs are offline`, ...platform];
+    }
     const hasChosen = entries.inspectDecisionCount(index) !== 0;
     return [
-      `${all.length > 1 ? `domain ${index}` : "the frequency"} is ${formatHz(machine.hardware.rateOf(index))}`,
+      heading,
       hasChosen ? `  ${policy.name} chose ${formatHz(chosenHz)}${load}` : `  ${policy.name} has not chosen yet`,
       ...(policy.name === "vlp" ? responses : []), // Of the built-in policies, only vlp uses these requests.
       ...(limits.length > 0 ? limits : [fallback]),
+      ...rounding,
+      ...platform,
     ];
   });
 }

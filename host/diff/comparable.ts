@@ -28,14 +28,20 @@ export function checkComparable(before: StoredResult, after: StoredResult): void
   }
 }
 
-/** Whether the same CPUs share a clock, and each clock has only gained or only lost frequencies. */
+/**
+ * Whether the same CPUs share a clock, and each clock has only gained or only lost frequencies. A continuous clock lists
+ * the rates that its run used, so it only has to keep its fastest or its slowest rate.
+ */
 function haveSameCpus({ domains }: StoredResult, other: StoredResult): boolean {
   return (
     domains.length === other.domains.length &&
-    domains.every(({ cpus, residency }, index) => {
-      const { cpus: otherCpus = [], residency: otherResidency = [] } = other.domains[index] ?? {};
-      const rates = new Set([...residency, ...otherResidency].map(({ hz }) => hz));
-      return cpus.join() === otherCpus.join() && rates.size <= Math.max(residency.length, otherResidency.length);
+    domains.every((domain, index) => {
+      const otherDomain = other.domains[index];
+      if (domain.cpus.join() !== otherDomain?.cpus.join()) return false;
+      const [rates = [], otherRates = []] = [domain, otherDomain].map(({ residency }) => residency.map(({ hz }) => hz));
+      if (domain.continuous || otherDomain.continuous)
+        return rates[0] === otherRates[0] || rates.at(-1) === otherRates.at(-1);
+      return new Set([...rates, ...otherRates]).size <= Math.max(rates.length, otherRates.length);
     })
   );
 }

@@ -42,7 +42,14 @@ function createSchema() {
         stall: v.optional(v.object({ doneUs: amount, inProgressUs: amount })),
       }),
     ),
-    domains: v.array(v.object({ cpus: v.array(amount), meanHz: amount, residency: v.array(v.object({ hz: amount })) })),
+    domains: v.array(
+      v.object({
+        cpus: v.array(amount),
+        meanHz: amount,
+        continuous: v.optional(v.boolean()),
+        residency: v.array(v.object({ hz: amount })),
+      }),
+    ),
     cpus: v.array(v.object({ busyUs: amount })),
     deadlines: v.object({ missed: amount, worstLatenessUs: amount, undoneCycles: amount }),
     tasks: v.array(v.object({ name: v.string(), missed: amount })),

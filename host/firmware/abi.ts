@@ -45,6 +45,22 @@ export enum Errno {
   EINPROGRESS = -115,
 }
 
+export enum ExactRate {
+  /** The rate that the domain last requested from the hardware. */
+  Current = 0,
+  /** The policy's choice within the limits, rounded to a rate that the hardware has. */
+  Target = 1,
+  /** The rate that the policy asked for. 0 if the policy chose a p-state. */
+  Requested = 2,
+  /** The next three are the inputs of the latest decision. */
+  SampledCurrent = 3,
+  SampledFloor = 4,
+  SampledCeiling = 5,
+  /** The bounds for hardware that selects its own rate. They come from the limits and the policy. */
+  MinBound = 6,
+  MaxBound = 7,
+}
+
 export enum Level {
   Error = 0,
   Warning = 1,
@@ -222,6 +238,16 @@ export interface CatalogEntries {
   /** Returns JSON: the tunables that apply under every policy, and each policy with its traits and its own tunables. */
   describeCatalog(): number;
 }
+
+export interface ContinuousEntries {
+  inspectExactKhz(domain: number, rate: ExactRate): number;
+  /** The floor or the ceiling of `source`; -1 stands for all sources together. */
+  inspectExactLimitKhz(domain: number, source: LimitSource, isCeiling: number): number;
+  /** The rate that the policy's choice would lead to if `source` set no limit. Pass -1 to keep all the limits. */
+  inspectExactTargetWithout(domain: number, source: LimitSource): number;
+}
+
+export const CONTINUOUS_PART: Part<ContinuousEntries> = { name: "continuous", marker: "inspectExactKhz" };
 
 export interface CpuCtrlEntries {
   cpuCtrlPointCount(domain: number): number;
@@ -505,6 +531,11 @@ export interface SysfsEntries {
 export interface TestkitEntries {
   /** Returns JSON: the tunables that apply under every policy, and each policy with its traits and its own tunables. */
   describeCatalog(): number;
+  inspectExactKhz(domain: number, rate: ExactRate): number;
+  /** The floor or the ceiling of `source`; -1 stands for all sources together. */
+  inspectExactLimitKhz(domain: number, source: LimitSource, isCeiling: number): number;
+  /** The rate that the policy's choice would lead to if `source` set no limit. Pass -1 to keep all the limits. */
+  inspectExactTargetWithout(domain: number, source: LimitSource): number;
   inspectPolicy(domain: number): number;
   inspectTunable(domain: number, policy: number, tunable: number): number;
   /** The number of decisions that the domain has made. The counter wraps. */
@@ -538,6 +569,10 @@ export interface TestkitEntries {
   /** Allocates memory for the boot table. Pass the address to `boot`. */
   reserveBoardTable(bytes: number): number;
   boot(board: number): Errno;
+  /** For a replay of a domain that runs between its p-states. Call it before `start`, with the same `index`. */
+  useContinuousRates(domain: number, index: number): void;
+  /** Sets the exact rates for the next `replay` of such a domain. */
+  setExactRates(domain: number, currentKhz: number, floorKhz: number, ceilingKhz: number): void;
   /** Starts a policy from the p-state at `index`. */
   start(domain: number, policy: number, index: number): number;
   /** Call this after a change of tunable, limit or metric. */

@@ -1,8 +1,9 @@
 import { DECISION, decode, type Fields } from "../board/records.js";
 import { formatHz, formatTime } from "../common/units.js";
-import { type Entries, PowerSource, Reason, SampleField } from "./abi.js";
+import { type Entries, ExactRate, PowerSource, Reason, SampleField } from "./abi.js";
 import type { MetricInfo } from "./catalog.js";
 import { EnumNames, type NameIn } from "./enum-names.js";
+import { readExactHz } from "./exact-rates.js";
 
 export const REASONS = new EnumNames(Reason, {
   Tick: "tick",
@@ -54,6 +55,8 @@ export interface DecisionInput {
   /** For each of `tasks`, its CPU within the domain. Omitted if all tasks are on the first CPU. */
   readonly taskCpus?: readonly number[] | undefined;
   readonly currentHz: number;
+  /** On a continuous domain: the p-state that stands for `currentHz`. Omitted if it has that rate. */
+  readonly currentPStateHz?: number | undefined;
   readonly floorHz: number;
   readonly ceilingHz: number;
   /** The fastest p-state that the hardware offers. Omitted if that is the table's first. */
@@ -63,7 +66,7 @@ export interface DecisionInput {
 /** What the governor records of one choice, and what a decision log holds. */
 export interface Choice extends DecisionInput {
   readonly chosenHz: number;
-  /** The chosen frequency, clamped to the limits. */
+  /** The chosen frequency, clamped to the limits, and rounded to a rate that the hardware has. */
   readonly targetHz: number;
 }
 
@@ -97,6 +100,9 @@ export function readDecision(
   for (let next = entries.inspectTask(domain, 0); next >= 0; next = entries.inspectTask(domain, tasks.length))
     tasks.push(next);
   const taskCpus = tasks.map((_, index) => entries.inspectTaskCpu(domain, index));
+  const exactHz = (rate: ExactRate, pstate: number): number =>
+    readExactHz(entries, pstates, (exact) => exact.inspectExactKhz(domain, rate)) ?? hzOf(pstate);
+  const currentHz = exactHz(ExactRate.SampledCurrent, record.current);
   return {
     timeUs: record.nowUs,
     domain,
@@ -114,12 +120,13 @@ export function readDecision(
     tasks: tasks.map((code) => code >> 1),
     runnable: tasks.flatMap((code) => (code & 1 ? [code >> 1] : [])),
     ...(taskCpus.some((cpu) => cpu > 0) ? { taskCpus } : {}),
-    currentHz: hzOf(record.current),
-    floorHz: hzOf(record.floor),
-    ceilingHz: hzOf(record.ceiling),
+    currentHz,
+    ...(currentHz === hzOf(record.current) ? {} : { currentPStateHz: hzOf(record.current) }),
+    floorHz: exactHz(ExactRate.SampledFloor, record.floor),
+    ceilingHz: exactHz(ExactRate.SampledCeiling, record.ceiling),
     ...readSampleFields(entries, domain, record, hzOf),
-    chosenHz: hzOf(record.chosen),
-    targetHz: hzOf(record.target),
+    chosenHz: exactHz(ExactRate.Requested, record.chosen),
+    targetHz: exactHz(ExactRate.Target, record.target),
   };
 }
 

@@ -29,6 +29,7 @@ export function headerOf(machine: Machine): DecisionHeader {
       ({ pstates, isCapacityKnown: _, ...domain }, index) => ({
         bootHz: domains[index]?.finalHz ?? 0,
         ...domain,
+        ...(machine.setup.board.domains[index]?.isContinuous ? { isContinuous: true } : {}),
         ...ownTunables(machine.setup.board.domains[index] as Cluster),
         pstates: pstates.map(({ isInefficient, ...pstate }) => ({
           ...pstate,

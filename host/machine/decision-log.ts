@@ -29,6 +29,8 @@ const HEADER = v.object({
       bootHz: HZ,
       // The tunables that differ from the first domain's.
       tunables: v.optional(TUNABLES),
+      // If true, a rate in a decision need not be a p-state's.
+      isContinuous: v.optional(v.boolean()),
       cpuCount: uint(65_536),
       capacity: v.pipe(uint(1024), v.minValue(1)),
       transitionLatencyUs: uint(),
@@ -77,6 +79,7 @@ const ROW = v.object({
   runnable: v.array(uint()),
   taskCpus: v.optional(v.array(uint())),
   currentHz: HZ,
+  currentPStateHz: v.optional(HZ),
   floorHz: HZ,
   ceilingHz: HZ,
   topHz: v.optional(HZ),
@@ -135,15 +138,10 @@ function checkRow(
   { domains, tasks, metrics = {} }: DecisionHeader,
   fail: (cause: string) => never,
 ): DecisionRow {
-  const { pstates, cpuCount } = domains[row.domain] ?? fail(`the header has no domain ${row.domain}`);
-  for (const hz of [
-    row.currentHz,
-    row.floorHz,
-    row.ceilingHz,
-    row.topHz ?? row.currentHz,
-    row.chosenHz ?? row.currentHz,
-  ]) {
-    if (!pstates.some((pstate) => pstate.hz === hz)) fail(`${hz} Hz is not in the domain's table`);
+  const { pstates, cpuCount, isContinuous } = domains[row.domain] ?? fail(`the header has no domain ${row.domain}`);
+  const otherRates = isContinuous ? [] : [row.currentHz, row.floorHz, row.ceilingHz, row.chosenHz];
+  for (const hz of [row.currentPStateHz ?? row.currentHz, row.topHz, ...otherRates]) {
+    if (hz !== undefined && !pstates.some((pstate) => pstate.hz === hz)) fail(`${hz} Hz is not in the domain's table`);
   }
   const unknown = [...row.tasks, ...row.runnable, row.task ?? -1].find((id) => id >= tasks.length);
   if (unknown !== undefined) fail(`the header has no task ${unknown}`);

@@ -1,6 +1,7 @@
 import type { NameWithOrigin, PStateDescription } from "../board/board.js";
-import type { LimitSource } from "../firmware/abi.js";
+import { type ContinuousEntries, ExactRate, type LimitSource } from "../firmware/abi.js";
 import type { Catalog, PolicyInfo, TunableInfo } from "../firmware/catalog.js";
+import { readExactHz } from "../firmware/exact-rates.js";
 import { fromStoredValue } from "../firmware/stored-value.js";
 import { findPolicy } from "../firmware/tunables.js";
 import type { FirmwareAccess } from "./firmware-access.js";
@@ -68,9 +69,22 @@ export class FrequencyControl {
     return this.hzOf(this.firmware.entries.inspectTop(this.index, Number(isBoosted)));
   }
 
-  /** The p-state that the firmware last reached. */
+  /** The rate that the firmware last set. */
   get currentHz(): number {
-    return this.hzOf(this.firmware.entries.cpuCtrlCurrentPoint(this.index));
+    return this.exactHz(ExactRate.Current) ?? this.hzOf(this.firmware.entries.cpuCtrlCurrentPoint(this.index));
+  }
+
+  /** The rate that the policy's choice would lead to if `source` set no limit. ALL_SOURCES keeps every limit. */
+  targetHzWithout(source: LimitSource): number {
+    return (
+      this.readExactHz((entries) => entries.inspectExactTargetWithout(this.index, source)) ??
+      this.hzOf(this.firmware.entries.inspectTargetWithout(this.index, source))
+    );
+  }
+
+  /** Undefined unless the domain is continuous, and has such a rate now. */
+  exactHz(rate: ExactRate): number | undefined {
+    return this.readExactHz((entries) => entries.inspectExactKhz(this.index, rate));
   }
 
   /** Has the firmware read the frequency from the hardware, which takes simulated time. */
@@ -80,12 +94,14 @@ export class FrequencyControl {
     return 1000 * khz;
   }
 
-  /** The slowest and the fastest p-state that are allowed. The user's limits are the tunables min-freq and max-freq. */
+  /** The slowest and the fastest rate that are allowed. The user's limits are the tunables min-freq and max-freq. */
   limits(source: LimitSource = ALL_SOURCES): { readonly minHz: number; readonly maxHz: number } {
     const { entries } = this.firmware;
+    const exactHz = (isCeiling: boolean): number | undefined =>
+      this.readExactHz((exact) => exact.inspectExactLimitKhz(this.index, source, Number(isCeiling)));
     return {
-      minHz: this.hzOf(entries.inspectFloor(this.index, source)),
-      maxHz: this.hzOf(entries.inspectCeiling(this.index, source)),
+      minHz: exactHz(false) ?? this.hzOf(entries.inspectFloor(this.index, source)),
+      maxHz: exactHz(true) ?? this.hzOf(entries.inspectCeiling(this.index, source)),
     };
   }
 
@@ -110,6 +126,10 @@ export class FrequencyControl {
 
   private valueIn(domain: number, tunable: TunableInfo): number {
     return fromStoredValue(tunable, this.firmware.entries.inspectTunable(domain, tunable.policy, tunable.index));
+  }
+
+  private readExactHz(readKhz: (entries: ContinuousEntries) => number): number | undefined {
+    return readExactHz(this.firmware.entries, this.pstates, readKhz);
   }
 
   private hzOf(pstate: number): number {

@@ -1,6 +1,8 @@
 import type { IdleLevel, ListedIdleState } from "../board/idle-hierarchy.js";
+import type { IdleState } from "../board/power-model.js";
 import { IDLE_PART } from "../firmware/abi.js";
 import { findPart, getPart } from "../firmware/part.js";
+import type { Platform } from "../sim/platform.js";
 import type { FirmwareAccess } from "./firmware-access.js";
 
 /** A CPU, or a domain above CPUs. `index` counts within its kind. */
@@ -10,15 +12,22 @@ export interface Level {
   readonly index: number;
 }
 
-export interface StateStatistics extends Omit<ListedIdleState, "index"> {
+export interface StateStatistics extends Omit<ListedIdleState, "index">, Counts {
   readonly isEnabled: boolean;
+}
+
+interface Counts {
   readonly usage: number;
   readonly timeUs: number;
 }
 
-/** The firmware's counts for each state at each level of an idle hierarchy. Reading them takes no time on the board. */
+/** The counts for each state at each level of an idle hierarchy. Reading them takes no time on the board. */
 export class IdleStatistics {
-  constructor(private readonly firmware: FirmwareAccess) {}
+  /** With `platform`, the counts are the hardware's own. Otherwise they are the firmware's. */
+  constructor(
+    private readonly firmware: FirmwareAccess,
+    private readonly platform: Platform | undefined,
+  ) {}
 
   /** The CPUs, then the domains. Empty if the board has no idle hierarchy, or its SoC does not use it. */
   get levels(): Level[] {
@@ -31,17 +40,17 @@ export class IdleStatistics {
   }
 
   /** A level's states in the board's order, including disabled states. */
-  statesOf({ kind, index }: Level): StateStatistics[] {
+  statesOf(level: Level): StateStatistics[] {
     const { cpus = [], domains = [] } = this.firmware.board.idleHierarchy ?? {};
-    const entries = getPart(this.firmware.entries, IDLE_PART);
-    const level = kind === "cpu" ? index : cpus.length + index;
-    const nowNs = BigInt(Math.round(this.firmware.nowNs));
-    return ((kind === "cpu" ? cpus : domains)[index] as IdleLevel).listed.map(({ index: state, ...listed }) => ({
-      ...listed,
-      isEnabled: state !== undefined,
-      usage: state === undefined ? 0 : Number(entries.inspectIdleUsage(level, state)),
-      timeUs: state === undefined ? 0 : Number(entries.inspectIdleNs(level, state, nowNs) / 1000n),
-    }));
+    const countsOf = (state: number): Counts =>
+      this.platform ? platformCounts(this.platform, level, state) : this.firmwareCounts(level, state);
+    return ((level.kind === "cpu" ? cpus : domains)[level.index] as IdleLevel).listed.map(
+      ({ index: state, ...listed }) => ({
+        ...listed,
+        isEnabled: state !== undefined,
+        ...(state === undefined ? { usage: 0, timeUs: 0 } : countsOf(state)),
+      }),
+    );
   }
 
   /** The lines of the level's `summary_stats`. */
@@ -51,4 +60,23 @@ export class IdleStatistics {
       row.map((cell, column) => String(cell).padStart(column === 0 ? 5 : 20)).join(" "),
     );
   }
+
+  private firmwareCounts({ kind, index }: Level, state: number): Counts {
+    const entries = getPart(this.firmware.entries, IDLE_PART);
+    const level = kind === "cpu" ? index : this.firmware.board.cpus.length + index;
+    const nowNs = BigInt(Math.round(this.firmware.nowNs));
+    return {
+      usage: Number(entries.inspectIdleUsage(level, state)),
+      timeUs: Number(entries.inspectIdleNs(level, state, nowNs) / 1000n),
+    };
+  }
+}
+
+/** A request that the platform denied does not count, and neither does a domain's time to wake. */
+function platformCounts(platform: Platform, { kind, index, name }: Level, state: number): Counts {
+  const cpu = kind === "cpu" ? platform.cpus[index] : undefined;
+  const totals = cpu
+    ? cpu.idleTotals(cpu.idleStates[state] as IdleState)
+    : platform.powerDomains.find(({ spec }) => spec.name === name)?.totals().residency[state + 1]; // ON is first.
+  return { usage: totals?.entries ?? 0, timeUs: Math.floor((totals?.ns ?? 0) / 1000) };
 }

@@ -119,7 +119,7 @@ export class Machine {
       (cpu) => cpu >= table.parameters.possibleCpus && cpu < board.cpus.length,
       setup.soc.extension?.hotplug,
     );
-    this.idle = new IdleStatistics(this.firmware);
+    this.idle = new IdleStatistics(this.firmware, setup.soc.extension?.hasIdleCounters ? system.platform : undefined);
     this.externalDevices = new ExternalDeviceControl(this.firmware, system.platform.supply.devices);
     this.socControls = setup.soc.extension?.createControls?.(this);
 

@@ -1,6 +1,7 @@
 import { formatHz, formatTime } from "../common/units.js";
-import { type Entries, HOTPLUG_PART } from "../firmware/abi.js";
+import { type Entries, ExactRate, HOTPLUG_PART } from "../firmware/abi.js";
 import { readDecision } from "../firmware/decisions.js";
+import { readExactHz } from "../firmware/exact-rates.js";
 import { getPart } from "../firmware/part.js";
 import { type Cpu, OFFLINE } from "../sim/cpu.js";
 import { type Alarm, NEVER } from "../sim/time.js";
@@ -116,7 +117,9 @@ export class Recovery {
     const domain = platform.domain(index);
     if (this.entries.cpuCtrlOutcome(index) !== 0) return `domain ${index} has not reached its target p-state`;
     const hz = model.requestedHz?.(index) ?? domain.hz;
-    const wantedHz = domain.description.pstates[this.entries.cpuCtrlCurrentPoint(index)]?.hz ?? 0;
+    const { pstates } = domain.description;
+    const exactHz = readExactHz(this.entries, pstates, (exact) => exact.inspectExactKhz(index, ExactRate.Current));
+    const wantedHz = exactHz ?? pstates[this.entries.cpuCtrlCurrentPoint(index)]?.hz ?? 0;
     return hz === wantedHz ? undefined : `domain ${index} is at ${formatHz(hz)} instead of ${formatHz(wantedHz)}`;
   }
 

@@ -1,6 +1,7 @@
 import type { Board } from "../board/board.js";
 import type { OsChoice } from "../board/os.js";
 import { type Entries, UtilFlag } from "../firmware/abi.js";
+import { readExactHz } from "../firmware/exact-rates.js";
 import type { Cpufreq } from "../sim/os/linux/cpufreq.js";
 import { LinuxScheduler } from "../sim/os/linux/linux-scheduler.js";
 import { clustersOf } from "../sim/os/linux/topology.js";
@@ -40,7 +41,11 @@ function cpufreqOf(parts: SchedulerParts, entries: Entries): Cpufreq {
     },
     runGovernorWork: (threadCpu, cpu) => parts.os.callFromThread(threadCpu, () => entries.runGovernorWork(cpu)),
     followsUtilization: () => entries.followsUtilization() !== 0,
-    ceilingOf: (cluster) => entries.inspectCeiling(cluster, ALL_SOURCES),
+    ceilingHz: (cluster) => {
+      const { pstates } = parts.platform.domain(cluster).description;
+      const exactHz = readExactHz(entries, pstates, (exact) => exact.inspectExactLimitKhz(cluster, ALL_SOURCES, 1));
+      return exactHz ?? pstates[entries.inspectCeiling(cluster, ALL_SOURCES)]?.hz ?? 0;
+    },
     currentHz: (cluster) => parts.platform.domain(cluster).accountedHz,
   };
 }

@@ -49,12 +49,14 @@ export function extraEntryAndExitJoules({ cpus }: Platform): number {
   return extraEnergy / 1e9;
 }
 
-function ofRates({ description }: FrequencyDomain, energy: RateEnergy, board: Board): AssumedEnergy[] {
+function ofRates(domain: FrequencyDomain, energy: RateEnergy, board: Board): AssumedEnergy[] {
+  const { description } = domain;
   const owner = ownerOf(description, board);
   const node = board.fixedClock ? "the CPU's node" : "the p-state";
   const isClockAssumed = board.fixedClock ? board.fixedClock === "assumed" : description.isTableAssumed;
   return [...energy.byHz()].flatMap(([hz, { running, idle }]) => {
-    const pstate = description.pstates.find((candidate) => candidate.hz === hz);
+    const pstate = domain.pstateAt(hz);
+    const nodes = pstate && description.pstates.includes(pstate) ? node : "the p-states on either side";
     const hasFormula =
       description.powerCoefficient !== undefined &&
       pstate?.microvolts !== undefined &&
@@ -62,7 +64,7 @@ function ofRates({ description }: FrequencyDomain, energy: RateEnergy, board: Bo
     const item = (what: string, property: string, joules: number): AssumedEnergy => ({
       what: `${owner}${what}`,
       // The devicetree has no node for a rate outside the table.
-      property: pstate ? `${property} in ${node}` : null,
+      property: pstate ? `${property} in ${nodes}` : null,
       joules,
     });
     const items: AssumedEnergy[] = [];

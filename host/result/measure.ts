@@ -264,6 +264,7 @@ export function measureDomain(domain: FrequencyDomain, totals: DomainTotals, now
     transitionUs: toUs(totals.transitionNs),
     finalHz: domain.accountedHz,
     meanHz: nowNs > 0 ? Math.round(sum(residencies, ([hz, ns]) => hz * (ns / nowNs))) : domain.accountedHz,
+    ...(domain.description.isContinuous ? { continuous: true as const } : {}),
     residency: residencies.map(([hz, ns]) => ({ hz, us: roundToUs(ns) })),
   };
 }

@@ -84,6 +84,7 @@ const POLICY_INPUT: Example<DecisionInput> = {
   runnable: NUMBERS,
   taskCpus: NUMBERS,
   currentHz: 0,
+  currentPStateHz: 0,
   floorHz: 0,
   ceilingHz: 0,
   topHz: 0,

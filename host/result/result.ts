@@ -84,6 +84,8 @@ export interface DomainResult {
   readonly transitionUs: number;
   readonly finalHz: number;
   readonly meanHz: number;
+  /** Present if the CPUs also run at the rates between the p-states. */
+  readonly continuous?: true;
   /** Fastest first. It adds up to the duration. */
   readonly residency: readonly { readonly hz: number; readonly us: number }[];
 }

@@ -118,8 +118,11 @@ export function builtSetup(
     entries: (exports) => ({
       ...missingCallStubs(firmwareOf(opened)),
       inspectCpuoff: (index: number) => buildConfig.cpuoff[index],
-      // An image of the first release has no such call.
+      // An image of the first release has no such calls. It runs only at its p-states.
       inspectSampleField: () => NO_SAMPLE_FIELD,
+      inspectExactKhz: () => 0,
+      inspectExactLimitKhz: () => 0,
+      inspectExactTargetWithout: () => 0,
       meterHalt: () => globalValue(exports, GUARD_EXPORTS.halt),
       failedLine: () => policyLines[globalValue(exports, GUARD_EXPORTS.line) - 1],
       ...(watcher?.entries(exports) ?? exports),

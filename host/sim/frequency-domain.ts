@@ -1,4 +1,5 @@
 import type { DomainDescription, PStateDescription } from "../board/board.js";
+import { pstateAt } from "../board/interpolated-pstate.js";
 import { atRailVoltage, type Power, preferMeasured } from "../board/power-model.js";
 import type { Cpu } from "./cpu.js";
 import type { OnChipLoad } from "./on-chip-load.js";
@@ -215,6 +216,11 @@ export class FrequencyDomain {
     return total;
   }
 
+  /** The p-state at `hz`. On a continuous domain it may be interpolated. */
+  pstateAt(hz: number): PStateDescription | undefined {
+    return pstateAt(this.description, hz, this.cpuPower);
+  }
+
   /** The domain's current power. */
   watts(): number {
     return this.runningWatts() + this.idleWatts();
@@ -255,7 +261,7 @@ export class FrequencyDomain {
 
   /** Adds an entry for a rate that is not in the p-state table. */
   private addResidency(hz: number): Residency {
-    const residency = { ns: 0, pstate: undefined };
+    const residency = { ns: 0, pstate: this.pstateAt(hz) };
     this.residencies.set(hz, residency);
     return residency;
   }

@@ -22,6 +22,10 @@ export interface SocExtension {
   readonly linuxHints?: Readonly<Record<string, string>>;
   readonly sysfs?: SysfsExtension;
   readonly pstates?: PstatesExtension;
+  /** Lines for `why frequency`, on a platform that may deliver another rate than the domain requests. */
+  readonly explainFrequency?: (machine: Machine, domain: FrequencyControl) => string[];
+  /** True if the platform counts the use of its idle states, as ACPI's does. `idle stats` then shows those counts. */
+  readonly hasIdleCounters?: boolean;
   readonly qos?: QosExtension;
   readonly operatingPoints?: OperatingPointsExtension;
   readonly devices?: DevicesExtension;

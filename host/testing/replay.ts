@@ -4,8 +4,9 @@ import { missingFile } from "../common/files.js";
 import { decodeText, Source } from "../common/source.js";
 import { nearest } from "../common/suggest.js";
 import { parseTime } from "../common/units.js";
-import { SampleField } from "../firmware/abi.js";
+import { ExactRate, SampleField } from "../firmware/abi.js";
 import { NO_SAMPLE_FIELD, NO_TEMPERATURE, POWER_SOURCES, REASONS } from "../firmware/decisions.js";
+import { readExactHz } from "../firmware/exact-rates.js";
 import type { MetricValues } from "../firmware/metrics.js";
 import { type ResolvedSetting, resolveSetting } from "../firmware/tunables.js";
 import { type DecisionHeader, type DecisionLog, type DecisionRow, readDecisionLog } from "../machine/decision-log.js";
@@ -50,7 +51,7 @@ export async function replayDecisions(
   };
 
   const { entries } = system;
-  const { pstates, bootHz } = header.domains[domain] as DecisionHeader["domains"][number];
+  const { pstates, bootHz, isContinuous } = header.domains[domain] as DecisionHeader["domains"][number];
   const rates = pstates.map(({ hz }) => hz);
   const recorder = new Recorder(kitPolicy.policy, rates, rows.length);
   const buffer = entries.reserveBoardTable(sizeOf(DECISION));
@@ -58,7 +59,9 @@ export async function replayDecisions(
   const replayAll = (): void => {
     replayMetrics(header);
     const distances = rates.map((hz) => Math.abs(hz - bootHz));
-    expectValid(entries.start(domain, kitPolicy.policy.index, distances.indexOf(Math.min(...distances))), domain);
+    const bootIndex = distances.indexOf(Math.min(...distances));
+    if (isContinuous) entries.useContinuousRates(domain, bootIndex);
+    expectValid(entries.start(domain, kitPolicy.policy.index, bootIndex), domain);
     for (const row of rows) {
       if (row.domain !== domain || row.timeUs > untilUs) continue;
       entries.clearTasks(domain);
@@ -69,7 +72,18 @@ export async function replayDecisions(
       for (const [field, value] of sampleFieldsOf(row, rates)) entries.setSampleField(domain, field, value);
       replayMetrics(row);
       new Uint8Array(entries.memory.buffer).set(toRecord(row, rates), buffer);
+      if (isContinuous) entries.setExactRates(domain, khzOf(row.currentHz), khzOf(row.floorHz), khzOf(row.ceilingHz));
       const outcome = expectValid(entries.replay(domain, buffer), domain);
+      if (isContinuous) {
+        const requestedHz = readExactHz(entries, pstates, (exact) =>
+          exact.inspectExactKhz(domain, ExactRate.Requested),
+        );
+        const clamp = (hz: number): number => Math.min(Math.max(hz, row.floorHz), row.ceilingHz);
+        recorder.exactRates.set(recorder.length, {
+          currentHz: row.currentHz,
+          ...(requestedHz ? { chosenHz: requestedHz, targetHz: clamp(requestedHz) } : {}),
+        });
+      }
 
       if (row.task !== undefined)
         recorder.note(`${row.reason === "task-woke" ? "wake" : "sleep"} ${header.tasks[row.task]?.name}`);
@@ -79,7 +93,7 @@ export async function replayDecisions(
         domain,
         row.timeUs * 1000,
         Math.round(row.loadPercent * 10_000),
-        rates.indexOf(row.currentHz),
+        rates.indexOf(row.currentPStateHz ?? row.currentHz),
         outcome,
       );
     }
@@ -91,6 +105,8 @@ export async function replayDecisions(
   }
   return recorder.trace();
 }
+
+const khzOf = (hz: number): number => Math.floor(hz / 1000);
 
 function openLog(path: string): DecisionLog {
   const bytes = diskFiles.read(path);
@@ -150,6 +166,12 @@ function sampleFieldsOf(row: DecisionRow, rates: readonly number[]): [SampleFiel
 }
 
 function toRecord(row: DecisionRow, rates: readonly number[]): Uint8Array {
+  // The limits of a continuous domain may lie between p-states. They are rounded as the firmware rounds them.
+  const ceiling = rates.findLastIndex((hz) => hz > row.ceilingHz) + 1;
+  const floor = Math.max(
+    ceiling,
+    rates.findLastIndex((hz) => hz >= row.floorHz),
+  );
   return encode(DECISION, {
     nowUs: row.timeUs,
     reason: REASONS.toValue(row.reason),
@@ -162,9 +184,9 @@ function toRecord(row: DecisionRow, rates: readonly number[]): Uint8Array {
     responseHz: row.responseHz ?? 0,
     temperature: row.millicelsius ?? NO_TEMPERATURE,
     powerSource: POWER_SOURCES.toValue(row.powerSource),
-    current: rates.indexOf(row.currentHz),
-    floor: rates.indexOf(row.floorHz),
-    ceiling: rates.indexOf(row.ceilingHz),
+    current: rates.indexOf(row.currentPStateHz ?? row.currentHz),
+    floor: Math.min(floor, rates.length - 1),
+    ceiling: Math.min(ceiling, rates.length - 1),
     chosen: 0,
     target: 0,
   });

@@ -55,6 +55,8 @@ export class Recorder {
   length = 0;
   readonly events = new Map<number, string>();
   readonly recordedHz = new Map<number, number>();
+  /** By step, in the replay of a continuous domain: the rates that take the place of the p-states' rates. */
+  readonly exactRates = new Map<number, Partial<Pick<TraceStep, "currentHz" | "chosenHz" | "targetHz">>>();
   private readonly width: number;
   private words: Int32Array;
   /** The values that do not fit in 32 bits: the time and the probes. */
@@ -107,6 +109,7 @@ export class Recorder {
       currentHz: this.rates[outcome >>> 24] ?? 0,
       chosenHz: this.rates[Outcome.chosen(outcome)] ?? 0,
       targetHz: this.rates[Outcome.target(outcome)] ?? 0,
+      ...this.exactRates.get(index),
       recordedHz: this.recordedHz.get(index),
       instructions: this.instructions(index),
       exposed: Object.fromEntries(

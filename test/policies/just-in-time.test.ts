@@ -166,17 +166,26 @@ describe("on a board", () => {
     (await createSimulation(board, { policy, workload, ...options })).run();
   const yaml = (...tasks: string[]) => scratchFile("w.yaml", `duration: 2s\ntasks: [${tasks.join(", ")}]`);
 
-  test.each(["beagleboard-xm", "generic", "cppc"])(
-    "%s uses less energy under Linux than with schedutil, with no more deadline misses",
-    async (board) => {
-      for (const workload of ["steady", "video"]) {
-        const ours = await run(board, POLICY, workload, { os: "linux" });
-        const theirs = await run(board, "schedutil", workload, { os: "linux" });
-        expect(ours.energy.totalJoules).toBeLessThan(theirs.energy.totalJoules);
-        expect(ours.deadlines.missed).toBeLessThanOrEqual(theirs.deadlines.missed);
-      }
-    },
-  );
+  test.each([
+    ["beagleboard-xm", ["steady", "video"]],
+    ["generic", ["steady", "video"]],
+    ["cppc", ["steady"]],
+  ])("%s uses less energy under Linux than with schedutil, with no more deadline misses", async (board, workloads) => {
+    for (const workload of workloads) {
+      const ours = await run(board, POLICY, workload, { os: "linux" });
+      const theirs = await run(board, "schedutil", workload, { os: "linux" });
+      expect(ours.energy.totalJoules).toBeLessThan(theirs.energy.totalJoules);
+      expect(ours.deadlines.missed).toBeLessThanOrEqual(theirs.deadlines.missed);
+    }
+  });
+
+  // On CPPC, schedutil does not round up to a p-state. That saves a little energy, and makes more frames late.
+  test("cppc misses a third fewer video deadlines than with schedutil, for at most 1% more energy", async () => {
+    const ours = await run("cppc", POLICY, "video", { os: "linux" });
+    const theirs = await run("cppc", "schedutil", "video", { os: "linux" });
+    expect(ours.energy.totalJoules).toBeLessThan(1.01 * theirs.energy.totalJoules);
+    expect(ours.deadlines.missed).toBeLessThan((2 / 3) * theirs.deadlines.missed);
+  });
 
   test("work adds up across tasks on one CPU, but not across CPUs that share a clock", async () => {
     const task = (name: string, cpu: number) => `{ name: ${name}, cpu: ${cpu}, period: 10ms, work: 3Mcycles }`;

@@ -1,4 +1,16 @@
-import { Cadence, Policy, Probe, PState, probe, Sample, Table, Tunable, tunable, Unit } from "../../index";
+import {
+  Cadence,
+  continuousRangeOf,
+  Policy,
+  Probe,
+  PState,
+  probe,
+  Sample,
+  Table,
+  Tunable,
+  tunable,
+  Unit,
+} from "../../index";
 
 export class Conservative extends Policy {
   private upThreshold: Tunable = tunable({
@@ -49,44 +61,54 @@ export class Conservative extends Policy {
     return this.downThreshold.value < this.upThreshold.value ? "" : "down_threshold must be below up_threshold";
   }
 
-  start(sample: Sample, _table: Table): void {
+  start(sample: Sample, table: Table): void {
     this.downSkipCount = 0;
-    this.startFromCurrent(sample);
+    this.startFromCurrent(sample, table);
   }
 
   select(sample: Sample, table: Table): PState {
+    const choice = this.takeStep(sample, table);
+    const range = continuousRangeOf(table);
+    return range !== null ? range.request(u32(this.requested.value)) : choice;
+  }
+
+  private takeStep(sample: Sample, table: Table): PState {
     const floor = sample.floor;
     const ceiling = sample.ceiling;
+    const range = continuousRangeOf(table);
+    const floorKhz = i64(range !== null ? range.floorKhz : floor.khz);
+    const ceilingKhz = i64(range !== null ? range.ceilingKhz : ceiling.khz);
     let khz = this.requested.value;
-    if (sample.hasNewLimits || khz < i64(floor.khz) || khz > i64(ceiling.khz)) {
-      this.startFromCurrent(sample);
-      khz = sample.current.khz;
+    if (sample.hasNewLimits || khz < floorKhz || khz > ceilingKhz) {
+      this.startFromCurrent(sample, table);
+      khz = this.requested.value;
     }
     if (this.freqStep.value === 0) return this.choice!;
-    const step = max<i64>((i64(ceiling.khz) * this.freqStep.value) / 100, 1);
+    const step = max<i64>((ceilingKhz * this.freqStep.value) / 100, 1);
 
     // Make up for the steps down that were not taken in idle. They count only if this sample takes a step too.
     if (sample.idleIntervals > 0 && sample.loadPercent < this.downThreshold.value) {
-      khz = max<i64>(khz - step * sample.idleIntervals, floor.khz);
+      khz = max<i64>(khz - step * sample.idleIntervals, floorKhz);
     }
 
     const load = sample.carriedLoadPercent;
     if (load > this.upThreshold.value) {
       this.downSkipCount = 0;
-      this.requested.value = min<i64>(khz + step, ceiling.khz);
+      this.requested.value = min<i64>(khz + step, ceilingKhz);
       this.choice = table.efficientAtMost(u32(this.requested.value), floor, ceiling);
     } else if (++this.downSkipCount >= this.samplingDownFactor.value) {
       this.downSkipCount = 0;
       if (load < this.downThreshold.value) {
-        this.requested.value = max<i64>(khz - step, floor.khz);
+        this.requested.value = max<i64>(khz - step, floorKhz);
         this.choice = table.efficientAtLeast(u32(this.requested.value), floor, ceiling);
       }
     }
     return this.choice!;
   }
 
-  private startFromCurrent(sample: Sample): void {
-    this.requested.value = sample.current.khz;
+  private startFromCurrent(sample: Sample, table: Table): void {
+    const range = continuousRangeOf(table);
+    this.requested.value = range !== null ? range.currentKhz : sample.current.khz;
     this.choice = sample.current;
   }
 }

@@ -1,4 +1,15 @@
-import { Cadence, Policy, PState, Sample, Table, Tunable, tunable, Unit } from "../../index";
+import {
+  Cadence,
+  ContinuousRange,
+  continuousRangeOf,
+  Policy,
+  PState,
+  Sample,
+  Table,
+  Tunable,
+  tunable,
+  Unit,
+} from "../../index";
 
 export class LinuxOndemand extends Policy {
   private upThreshold: Tunable = tunable({
@@ -53,9 +64,12 @@ export class LinuxOndemand extends Policy {
 
     const load = sample.carriedLoadPercent;
     const isBusy = load > this.upThreshold.value;
-    this.setDelay(sample, isBusy);
+    const range = continuousRangeOf(table);
+    this.setDelay(sample, isBusy, range);
     const topKhz = sample.top.khz;
     const khz = isBusy ? topKhz : table.slowest.khz + u32((u64(topKhz - table.slowest.khz) * load) / 100);
+    // A continuous domain can run at the biased frequency itself, so the interval is not split.
+    if (range !== null) return range.request(this.powersaveBias.value > 0 ? this.lowered(range.clamp(khz)) : khz);
     if (this.powersaveBias.value > 0) {
       const full = isBusy ? table.efficientAtMost(khz, floor, ceiling) : table.efficientAtLeast(khz, floor, ceiling);
       return this.bias(full, sample, table);
@@ -69,16 +83,21 @@ export class LinuxOndemand extends Policy {
     return sample.clamp(unlimited) === choice ? unlimited : choice;
   }
 
-  private setDelay(sample: Sample, isBusy: bool): void {
+  private setDelay(sample: Sample, isBusy: bool, range: ContinuousRange | null): void {
     if (!isBusy || this.factor !== this.samplingDownFactor.value) this.intervals = 1;
     this.factor = this.samplingDownFactor.value;
-    if (isBusy && sample.current.khz < sample.ceiling.khz) this.intervals = this.factor;
+    if (isBusy && (range !== null ? range.currentKhz < range.ceilingKhz : sample.current.khz < sample.ceiling.khz))
+      this.intervals = this.factor;
     if (this.intervals > 1) this.nextTickUs = u32(min<u64>(u64(sample.intervalUs) * this.intervals, u32.MAX_VALUE));
+  }
+
+  private lowered(khz: u32): u32 {
+    return khz - u32((u64(khz) * this.powersaveBias.value) / 1000);
   }
 
   /** Splits the interval between the two p-states around the biased frequency, so that they average to it. */
   private bias(choice: PState, sample: Sample, table: Table): PState {
-    const khz = choice.khz - u32((u64(choice.khz) * this.powersaveBias.value) / 1000);
+    const khz = this.lowered(choice.khz);
     const faster = table.efficientAtLeast(khz, sample.floor, sample.ceiling);
     const slower = table.efficientAtMost(khz, sample.floor, sample.ceiling);
     if (khz <= slower.khz) return slower;

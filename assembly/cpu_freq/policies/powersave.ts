@@ -1,4 +1,4 @@
-import { Cadence, Policy, PState, Sample, Table } from "../../index";
+import { Cadence, continuousRangeOf, Policy, PState, Sample, Table } from "../../index";
 
 export class Powersave extends Policy {
   constructor() {
@@ -6,6 +6,7 @@ export class Powersave extends Policy {
   }
 
   select(_sample: Sample, table: Table): PState {
-    return table.slowest;
+    const range = continuousRangeOf(table);
+    return range !== null ? range.request(table.slowest.khz) : table.slowest;
   }
 }

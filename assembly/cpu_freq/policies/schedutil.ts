@@ -1,4 +1,18 @@
-import { Cadence, Pelt, Policy, Probe, PState, probe, Sample, Table, Tunable, tunable, Unit } from "../../index";
+import {
+  Cadence,
+  ContinuousRange,
+  continuousRangeOf,
+  Pelt,
+  Policy,
+  Probe,
+  PState,
+  probe,
+  Sample,
+  Table,
+  Tunable,
+  tunable,
+  Unit,
+} from "../../index";
 
 const SEGMENT: u64 = 1024;
 
@@ -62,16 +76,21 @@ export class Schedutil extends Policy {
     if (sample.hasIdled) this.hasIdled = true;
     const fairKhz = this.fairKhz(sample, table);
 
+    const range = continuousRangeOf(table);
     const isUrgent = last === null || sample.hasNewLimits || sample.reservedUtilization > this.minUtilization;
-    if (!isUrgent && sample.nowUs - this.changedUs < this.rateLimit.or(table.transitionDelayUs)) return this.choice!;
+    if (!isUrgent && sample.nowUs - this.changedUs < this.rateLimit.or(table.transitionDelayUs)) {
+      return range !== null ? range.request(range.previousKhz) : this.choice!;
+    }
 
     this.minUtilization = sample.hasRealTimeTask ? table.capacity : sample.reservedUtilization;
     const khz = max(fairKhz, khzFor(this.minUtilization, table));
-    const next = table.efficientAtLeast(khz, sample.floor, sample.ceiling);
 
     // Do not slow down a CPU that has not idled: its utilization lags behind its real demand.
     const isBusy = table.cpuCount === 1 && !this.hasIdled;
     this.hasIdled = false;
+    if (range !== null) return this.requestRate(range, khz, isBusy && !isUrgent, sample);
+
+    const next = table.efficientAtLeast(khz, sample.floor, sample.ceiling);
     if (isBusy && !isUrgent && next.khz < last!.khz) return this.choice!;
 
     if (next !== last) this.changedUs = sample.nowUs;
@@ -80,6 +99,19 @@ export class Schedutil extends Policy {
     const unlimited = table.efficientAtLeast(khz, table.slowest, table.fastest);
     this.choice = sample.clamp(unlimited) === next ? unlimited : next;
     return this.choice!;
+  }
+
+  /** The end of `select` on a domain that runs at any rate. The last request takes the place of `choice`. */
+  private requestRate(range: ContinuousRange, khz: u32, keepsSpeed: bool, sample: Sample): PState {
+    const nextKhz = range.clamp(khz);
+    const lastKhz = range.clamp(range.previousKhz);
+    // Another CPU updates the utilization of an idle one. Its request must fall, because the two may share a clock.
+    const isIdle = sample.elapsedUs > 0 && sample.loadPercent === 0;
+    if (keepsSpeed && !isIdle && nextKhz < lastKhz) return range.request(range.previousKhz);
+    if (nextKhz !== lastKhz || this.limitedChoice === null || sample.hasNewLimits) this.changedUs = sample.nowUs;
+    const choice = range.request(khz);
+    this.limitedChoice = choice;
+    return choice;
   }
 
   /** The frequency for the tasks' utilization, with a quarter more as headroom. */

@@ -1,9 +1,9 @@
-import { Cadence, Policy, PState, Sample, Table, Tunable, tunable, Unit } from "../../index";
+import { Cadence, continuousRangeOf, Policy, PState, Sample, Table, Tunable, tunable, Unit } from "../../index";
 
 export class Userspace extends Policy {
   private frequency: Tunable = tunable({
     name: "frequency",
-    summary: "run at the slowest p-state that is at least this fast; 0 stays where it is",
+    summary: "run at the slowest p-state that is at least this fast, or on CPPC at this rate; 0 stays where it is",
     unit: Unit.Kilohertz,
   });
 
@@ -17,6 +17,9 @@ export class Userspace extends Policy {
   }
 
   select(sample: Sample, table: Table): PState {
-    return this.frequency.value === 0 ? sample.current : table.slowestAtLeast(this.frequency.value);
+    const khz = this.frequency.value;
+    const range = continuousRangeOf(table);
+    if (range !== null) return range.request(khz === 0 ? range.currentKhz : khz);
+    return khz === 0 ? sample.current : table.slowestAtLeast(khz);
   }
 }

@@ -1,4 +1,4 @@
-import { Policy, Probe, PState, probe, Sample, Table, Tunable, tunable, Unit } from "../../index";
+import { continuousRangeOf, Policy, Probe, PState, probe, Sample, Table, Tunable, tunable, Unit } from "../../index";
 
 /** Gains, weights and frequencies are fixed-point numbers with 8 fraction bits. */
 const ONE: i64 = 256;
@@ -52,10 +52,13 @@ export class Vlp extends Policy {
   }
 
   select(sample: Sample, table: Table): PState {
-    const khz = i64(sample.current.khz);
+    const range = continuousRangeOf(table);
+    const khz = i64(range !== null ? range.currentKhz : sample.current.khz);
     const conservative = (((ONE * 1000) / this.setpoint.value) * khz * sample.loadPpm) / 1_000_000;
     const aggressive = ((ONE * 1000) / this.aggressiveSetpoint.value) * khz;
-    const target = min(max(max(conservative, aggressive), ONE * sample.floor.khz), ONE * sample.ceiling.khz);
+    const floorKhz = range !== null ? range.floorKhz : sample.floor.khz;
+    const ceilingKhz = range !== null ? range.ceilingKhz : sample.ceiling.khz;
+    const target = min(max(max(conservative, aggressive), ONE * floorKhz), ONE * ceilingKhz);
 
     const isIoBound = sample.responseHz > 0 && sample.responseHz < 1_000_000 / sample.intervalUs;
     if (isIoBound) this.requestedHz = sample.responseHz;
@@ -66,6 +69,10 @@ export class Vlp extends Policy {
     this.weightProbe.value = weight;
     this.baseProbe.value = this.base / ONE;
     const realtimeFloor = this.updateRealtimeFloor(sample, table);
+
+    // Hardware that selects its own rate gets this range in place of the p-state below.
+    if (range !== null && isIoBound) range.requestBounds(0, toKhz(this.base));
+    else if (range !== null) range.requestBounds(toKhz(realtimeFloor), u32.MAX_VALUE);
 
     // Round the aggressive target down. Rounding up would keep an idle CPU above any wide gap in the table.
     const needed = table.slowestAtLeast(toKhz(max(conservative, isIoBound ? 0 : realtimeFloor)));

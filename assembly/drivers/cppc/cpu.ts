@@ -58,6 +58,20 @@ export class CppcCpu {
     return this.registers[entry];
   }
 
+  get highestKhz(): u32 {
+    return this.scale.khzOf(this.highest);
+  }
+
+  /** The lowest perf at which the CPU runs. That is 1 if lowest perf is 0 and stands for a rate of 0. */
+  get slowest(): u32 {
+    return this.lowest === 0 && this.scale.khzOf(0) === 0 ? 1 : this.lowest;
+  }
+
+  /** The lowest perf that reaches `khz`, or else the highest perf. */
+  perfReaching(khz: u32): u32 {
+    return min(max(this.scale.perfReaching(khz), this.slowest), this.highest);
+  }
+
   /** The value, or an errno. */
   read(entry: CppcEntry): i64 {
     if (this.at(entry).space === Space.Absent) return Errno.EOPNOTSUPP;

@@ -1,5 +1,7 @@
+import { ContinuousRates } from "../../cpu_freq/continuous";
 import { ExtendedDomainHandle } from "../../cpu_freq/extended_driver";
 import { Errno, logError, PState } from "../../driver";
+import { CppcClock } from "./clock";
 import { CppcCpu } from "./cpu";
 import { WriteCompletion } from "./mailbox";
 import { CppcEntry, Space } from "./register";
@@ -9,11 +11,11 @@ import { encodeWindow } from "./window";
 /** The CPUs of one policy. A request through any of these CPUs applies to all of them. */
 export class CppcDomain extends WriteCompletion {
   readonly members: CppcCpu[] = [];
-  // The next two fields are set by `init`.
+  // The next four fields are set by `init`.
   settings!: Settings;
   private handle!: ExtendedDomainHandle;
-  /** The perf value of each p-state. It is stored because converting back from kHz can lose a step. */
-  private readonly perfs: u32[] = [];
+  private clock!: CppcClock;
+  private rates!: ContinuousRates;
 
   get leader(): CppcCpu {
     return this.members[0];
@@ -36,20 +38,17 @@ export class CppcDomain extends WriteCompletion {
       logError("cppc: domain %u is SW_ALL, and only SW_ANY and HW_ALL are driven: %e", handle.id, Errno.EOPNOTSUPP);
       return Errno.EOPNOTSUPP;
     }
-    for (let index = 0; index < table.length; index++) {
-      const khz = table.at(index).khz;
-      const perf = max(leader.scale.perfReaching(khz), leader.lowest);
-      if (perf > leader.highest) {
-        logError("cppc: domain %u cannot reach %k", handle.id, khz);
-        return Errno.EINVAL;
-      }
-      this.perfs.push(perf);
+    if (table.fastest.khz > leader.highestKhz) {
+      logError("cppc: domain %u cannot reach %k", handle.id, table.fastest.khz);
+      return Errno.EINVAL;
     }
+    this.clock = new CppcClock(this.members);
+    this.rates = handle.useContinuousRates(this.clock);
     return Errno.OK;
   }
 
   request(state: PState): Errno {
-    this.leader.write(CppcEntry.Desired, this.perfs[state.index]);
+    this.leader.write(CppcEntry.Desired, this.leader.perfReaching(state.khz));
     if (!this.usesMailbox) return Errno.OK;
     this.leader.mailbox!.notify(this);
     return Errno.EINPROGRESS;
@@ -59,12 +58,13 @@ export class CppcDomain extends WriteCompletion {
     this.handle.complete(this.error);
   }
 
-  /** An autonomous platform ignores the desired perf, so the limits are passed to it as minimum and maximum perf. */
+  /** An autonomous platform ignores the desired perf, so it gets the limits and the policy's bounds instead. */
   reconfigure(): void {
     const leader = this.leader;
     const isAutonomous = this.isAutonomous;
-    const minPerf = isAutonomous ? this.perfs[this.handle.floor.index] : leader.lowest;
-    const maxPerf = isAutonomous ? this.perfs[this.handle.ceiling.index] : leader.highest;
+    this.clock.isAutonomous = isAutonomous;
+    const minPerf = isAutonomous ? leader.perfReaching(this.rates.autonomousMinKhz) : leader.lowest;
+    const maxPerf = isAutonomous ? leader.perfReaching(this.rates.autonomousMaxKhz) : leader.highest;
     for (let index = 0; index < this.members.length; index++) {
       const cpu = this.members[index];
       // The minimum must not exceed the maximum, even between two writes.

@@ -21,7 +21,7 @@ export function probeCppc(config: CppcConfig): Errno {
   for (let index = 0; index < config.cpus.length; index++) {
     const record = config.cpus.at(index);
     const cpu = new CppcCpu(record, record.subspace < 0 ? null : mailboxes[record.subspace]);
-    if (!cpu.highest || !cpu.nominal || !cpu.lowestNonlinear || !cpu.lowest) {
+    if (!cpu.highest || !cpu.nominal || !cpu.lowestNonlinear) {
       return fail("cppc: a capability of CPU %u is 0: %e", index, Errno.EINVAL);
     }
     cppcCpus.push(cpu);

@@ -12,6 +12,7 @@ import {
   type EntryName,
   hzOf,
   type Subspace,
+  slowestPerfOf,
 } from "../description.js";
 import { readRegister, readSubspace } from "./registers.js";
 
@@ -74,8 +75,8 @@ function readCpu(reader: Reader, group: Node, index: number, subspaces: readonly
   for (const name of ENTRIES) {
     const [property, value] = [group.property(`${name}-register`), cell(name)];
     if (property) registers[name] = readRegister(property, subspaces, index * (cell("stride") ?? 0));
-    // As in _CPC, a constant of 0 means that the entry is absent.
-    if (value) values[name] = value;
+    // As in _CPC, a constant of 0 means that an optional entry is absent.
+    if (value || (value === 0 && name === "lowest-perf")) values[name] = value;
   }
   const capabilities = readCapabilities(group, values);
   checkRegisters(group, registers, values, capabilities);
@@ -107,9 +108,14 @@ function readCapabilities(group: Node, values: CppcCpu["values"]): Capabilities 
   const rising = ["lowest-perf", "lowest-nonlinear-perf", "nominal-perf", "highest-perf"] as const;
   for (const [index, name] of rising.entries()) {
     const [value = 0, below = rising[index - 1]] = [values[name]];
-    const min = below ? (values[below] ?? 1) : 1;
+    const min = below ? Math.max(values[below] ?? 0, 1) : 0;
     if (value < min || value > MAX_PERF) {
-      fail(group, name, `${name} cannot be ${value}`, `use ${min}${below ? `, the ${below},` : ""} to ${MAX_PERF}`);
+      fail(
+        group,
+        name,
+        `${name} cannot be ${value}`,
+        `use ${min}${below && values[below] ? `, the ${below},` : ""} to ${MAX_PERF}`,
+      );
     }
   }
   const [lowest = 0, lowestNonlinear = 0, nominal = 0, highest = 0] = rising.map((name) => values[name]);
@@ -118,7 +124,7 @@ function readCapabilities(group: Node, values: CppcCpu["values"]): Capabilities 
   if (nominalMhz > 0 && lowestMhz > nominalMhz) {
     fail(group, "lowest-freq", "lowest-freq is above nominal-freq", "give both in MHz");
   }
-  if (hzOf(capabilities, highest) > 100e9 || hzOf(capabilities, lowest) <= 0) {
+  if (hzOf(capabilities, highest) > 100e9 || hzOf(capabilities, slowestPerfOf(capabilities)) <= 0) {
     fail(group, "nominal-freq", "no CPU runs at the rates that these capabilities give", "give frequencies in MHz");
   }
   if ((values["reference-perf"] ?? 0) > MAX_PERF) {

@@ -1,7 +1,7 @@
 import type { Reader } from "../../../host/board/read/reader.js";
 import type { CpuTable, Derivation, Table } from "../../../host/board/read/table.js";
 import type { Node } from "../../../host/devicetree/index.js";
-import { type Capabilities, type CppcCpu, hzOf } from "../description.js";
+import { type Capabilities, type CppcCpu, hzOf, slowestPerfOf } from "../description.js";
 import { readCppc } from "./read.js";
 import { requireCppcFrequencies } from "./require-frequencies.js";
 
@@ -24,7 +24,7 @@ export function readCppcTables(reader: Reader): CpuTable[] | undefined {
 }
 
 /**
- * CPPC's scale is continuous, but a policy needs p-states. The table has CPPC's four named levels, and round steps
+ * CPPC's scale is continuous, but Zephyr's policies need p-states. The table has CPPC's four named levels, and round steps
  * between them.
  */
 function tableOf({ capabilities, registers, place }: CppcCpu, node: Node): Table {
@@ -42,7 +42,9 @@ function tableOf({ capabilities, registers, place }: CppcCpu, node: Node): Table
   return { kind: "derived", node, entries, latencyNs: latencyUs * 1000 };
 }
 
-function levelsOf({ highest, nominal, lowestNonlinear, lowest }: Capabilities): number[] {
+function levelsOf(capabilities: Capabilities): number[] {
+  const { highest, nominal, lowestNonlinear } = capabilities;
+  const lowest = slowestPerfOf(capabilities);
   const minStep = Math.max(1, (nominal - lowest) / MAX_STEPS, (highest - nominal) / MAX_STEPS);
   const decade = 10 ** Math.floor(Math.log10(minStep));
   const step = decade * ([1, 2, 5].find((digit) => digit * decade >= minStep) ?? 10);

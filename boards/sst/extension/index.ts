@@ -2,6 +2,7 @@ import type { SocExtension } from "../../../host/soc/extension.js";
 import { CPPC_COMMAND } from "../../cppc/extension/command.js";
 import { CPPC_PSTATES } from "../../cppc/extension/pstates.js";
 import { cppcStressCommands } from "../../cppc/extension/stress.js";
+import { explainCppcFrequency } from "../../cppc/extension/why.js";
 import { SST_CONFIG } from "./config-command.js";
 import { SstControl } from "./control.js";
 import { SST_INFO } from "./info-command.js";
@@ -15,6 +16,8 @@ export const SST_EXTENSION: SocExtension = {
   linuxHints: { "intel-speed-select": "use sst info, or sst config" },
   sysfs: SST_SYSFS,
   pstates: CPPC_PSTATES,
+  explainFrequency: explainCppcFrequency,
+  hasIdleCounters: true,
   hotplug: {
     offlineReason: "the profile",
     explainOffline: (cpu) => [`the performance profile disables CPU ${cpu}`, "change it with sst config --level"],

@@ -43,7 +43,7 @@ properties:
   lowest-perf:
     type: int
     required: true
-    description: The floor.
+    description: The floor. It may be 0.
   reference-perf:
     type: int
     description: The perf at which the reference counter runs. Left out, nominal.

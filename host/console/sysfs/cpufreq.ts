@@ -53,7 +53,7 @@ function parseLimit(text: string, end: "min" | "max"): string {
 
 function limitFile(machine: Machine, domain: FrequencyControl, end: "min" | "max"): Attribute {
   return {
-    summary: `kHz: the ${end === "min" ? "slowest" : "fastest"} allowed p-state; a write sets the user's limit`,
+    summary: `kHz: the ${end === "min" ? "slowest" : "fastest"} allowed frequency; a write sets the user's limit`,
     linux: { parse: (text) => parseLimit(text, end) },
     read: () => khzOf(domain.limits()[`${end}Hz`]),
     write(text) {
@@ -180,7 +180,7 @@ export function policyFolder(view: SysfsView, domain: FrequencyControl): Folder 
       "ns: the longest time that a transition takes",
       () => 1000 * (board.domains[domain.index]?.transitionLatencyUs ?? 0),
     ),
-    scaling_cur_freq: readOnly("kHz: the p-state last set", () => khzOf(domain.currentHz)),
+    scaling_cur_freq: readOnly("kHz: the frequency last set", () => khzOf(domain.currentHz)),
     scaling_min_freq: limitFile(machine, domain, "min"),
     scaling_max_freq: limitFile(machine, domain, "max"),
     scaling_available_frequencies: readOnly("kHz: the p-states, excluding turbo", () => spaced(ratesWhere(false))),

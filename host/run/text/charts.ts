@@ -2,7 +2,7 @@ import { COLUMNS, clipped, formatPercent, type Palette, table } from "../../comm
 import { formatHz, formatTime } from "../../common/units.js";
 import type { DomainResult } from "../../result/result.js";
 import { TIMELINE_SLICES, type TimelineSlice } from "../../signals/timeline.js";
-import { type DomainTable, formatRange, residencyBars } from "./residency.js";
+import { type DomainTable, formatRange, isTurboRate, residencyBars } from "./residency.js";
 
 const LEVELS = "▁▂▃▄▅▆▇█";
 const LABEL_COLUMNS = 7;
@@ -52,7 +52,7 @@ function listDomains(domains: readonly ChartedDomain[], run: RunTimeline, paint:
   );
   const rows = listed.map((domain) => {
     const used = domain.residency.filter(({ us }) => us > 0).map(({ hz }) => hz);
-    const isBoosted = domain.pstates.some(({ hz, turbo }) => turbo && used.includes(hz));
+    const isBoosted = used.some((hz) => isTurboRate(domain, hz));
     const range = `${formatRange(used.at(-1) ?? 0, used[0] ?? 0)}${isBoosted ? ", turbo" : ""}`;
     return [label(domain), formatPercent(domain.load), formatMean(domain), range, String(domain.transitions)];
   });

@@ -14,6 +14,11 @@ export interface DomainTable {
   readonly pstates: readonly { readonly hz: number; readonly microvolt: number | null; readonly turbo?: boolean }[];
 }
 
+/** A rate between two p-states needs boost if the faster one does. */
+export function isTurboRate({ pstates, continuous }: DomainResult & DomainTable, hz: number): boolean {
+  return pstates.findLast((pstate) => (continuous ? pstate.hz >= hz : pstate.hz === hz))?.turbo === true;
+}
+
 interface Row {
   readonly fastestHz: number;
   readonly isTurbo: boolean;
@@ -36,12 +41,13 @@ export function residencyBars(domain: DomainResult & DomainTable, paint: Palette
   });
 }
 
-function rowsOf({ residency, pstates }: DomainResult & DomainTable): Row[] {
+function rowsOf(domain: DomainResult & DomainTable): Row[] {
+  const { residency } = domain;
   const totalUs = sum(residency, ({ us }) => us);
   const rows: Row[] = [];
   for (const { hz, us } of residency) {
     const share = us / totalUs;
-    const isTurbo = pstates.some((pstate) => pstate.hz === hz && pstate.turbo);
+    const isTurbo = isTurboRate(domain, hz);
     const last = residency.length > MAX_SINGLE_ROWS ? rows.at(-1) : undefined;
     if (last?.isTurbo === isTurbo && last.share < ROW_SHARE && share < ROW_SHARE) {
       last.slowestHz = hz;
@@ -52,11 +58,15 @@ function rowsOf({ residency, pstates }: DomainResult & DomainTable): Row[] {
   return rows;
 }
 
-function labelsOf({ fastestHz, slowestHz, count }: Row, { pstates }: DomainTable): { rate: string; detail: string } {
-  if (count > 1) return { rate: formatRange(slowestHz, fastestHz), detail: `${count} states` };
+function labelsOf(
+  { fastestHz, slowestHz, count }: Row,
+  { pstates, continuous }: DomainResult & DomainTable,
+): { rate: string; detail: string } {
+  if (count > 1)
+    return { rate: formatRange(slowestHz, fastestHz), detail: `${count} ${continuous ? "rates" : "states"}` };
   const pstate = pstates.find(({ hz }) => hz === fastestHz);
   const supply = pstate?.microvolt ? formatVolts(pstate.microvolt) : "";
-  return { rate: formatHz(fastestHz, 7), detail: pstate ? supply : "at boot" };
+  return { rate: formatHz(fastestHz, 7), detail: pstate || continuous ? supply : "at boot" };
 }
 
 /** As in "408-1800 MHz". */

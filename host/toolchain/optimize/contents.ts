@@ -20,7 +20,8 @@ const FREQ_QOS = "freq-qos";
 const OPP = "opp";
 
 /** The inspect calls that `run` needs for its result, besides those of the recovery check. */
-const ALWAYS_INSPECTED = /^inspect(DriverEnabled|Policy|Tunable|ThrottledNs|StuckDomain|DueTimer|HasPoints|Holders)$/;
+const ALWAYS_INSPECTED =
+  /^inspect(DriverEnabled|Policy|Tunable|ThrottledNs|StuckDomain|DueTimer|HasPoints|Holders|Exact.*)$/;
 
 /** The calls that `run` needs to find the operating points' parameters and names. */
 const INSPECTED_FOR_POINTS = /^inspect(Point|ActivePoint)/;

@@ -96,6 +96,7 @@ export function tryPolicy(
     const choice = adapter.replay(tick);
     checkTimer(whole, entries.inspectNextTickUs(0) >>> 0);
     hasSameInputs &&= tick.timeUs < whole.firstActionUs && tick.responseHz === undefined && adapter.hasLimitsOf(tick);
+    hasSameInputs &&= adapter.hasRatesOf(tick);
     if (isCarriedForEachCpu) hasSameInputs &&= adapter.hasCarriedLoadOf(tick);
     if (!hasSameInputs) continue;
     compared++;
@@ -184,6 +185,12 @@ class Adapter {
   }: Decision): boolean {
     const { entries } = this;
     return entries.inspectCarriedLoad(0) === carriedLoadPercent && entries.inspectIdleIntervals(0) === idleIntervals;
+  }
+
+  /** A policy alone has only the p-states, even if the whole firmware also runs at the rates between them. */
+  hasRatesOf({ currentHz, floorHz, ceilingHz, chosenHz }: Decision): boolean {
+    const { pstates } = this.domain;
+    return [currentHz, floorHz, ceilingHz, chosenHz].every((hz) => pstates.some((pstate) => pstate.hz === hz));
   }
 
   hasLimitsOf({ floorHz, ceilingHz }: Decision): boolean {

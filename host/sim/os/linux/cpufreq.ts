@@ -21,7 +21,7 @@ export interface Cpufreq {
   runGovernorWork(threadCpu: number, cpu: number): void;
   /** Whether every cluster runs schedutil, or a policy that works as it does. */
   followsUtilization(): boolean;
-  /** The index of the fastest p-state that the limits allow. */
-  ceilingOf(cluster: number): number;
+  /** The fastest rate that the limits allow. */
+  ceilingHz(cluster: number): number;
   currentHz(cluster: number): number;
 }

@@ -78,7 +78,7 @@ export class SchedDomain {
 
   /** The capacity of one of the cluster's CPUs under the present frequency ceiling, which heat may have lowered. */
   limitedCapacityOf({ index, capacity, frequenciesHz }: Cluster): number {
-    const ceilingHz = frequenciesHz[this.cpufreq.ceilingOf(index)] as number;
+    const ceilingHz = this.cpufreq.ceilingHz(index);
     return Math.floor((capacity * ceilingHz) / (frequenciesHz[0] as number));
   }
 }
