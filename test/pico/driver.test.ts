@@ -163,6 +163,16 @@ describe("boards", () => {
     expect(refusal(() => openBoard("pico", SLEEP)).message).toMatch(/no idle state but WFI/);
   });
 
+  test("an image that was built for that board on the generic SoC still runs", async () => {
+    const board = zephyrBoard();
+    const table = scratchFile("table.overlay", "#include <raspberrypi/rp2040-pstates.dtsi>");
+    const generic = scratchFile("generic.overlay", '/ { compatible = "downclock,generic"; };');
+    const common = [board, "--overlay", table, "--duration", "100ms"];
+    expect((await runCli(["build", ...common, "--overlay", generic, "-o", `${board}.wasm`])).status).toBe(0);
+    const { status, stdout } = await runCli(["run", ...common, "--image", `${board}.wasm`]);
+    expect([status, stdout]).toEqual([0, expect.stringContaining("(generic)")]);
+  });
+
   test("a root compatible wins over that of /soc", () => {
     expect(openBoard(zephyrBoard(), '/ { compatible = "downclock,generic"; };').soc.name).toBe("generic");
   });
