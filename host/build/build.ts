@@ -81,7 +81,7 @@ async function buildInto(
   destination.check();
   const plan = planBuild(full, boardName, options);
 
-  // The compiler is slow to load, so it is loaded only after the options have passed their checks.
+  // The optimiser is slow to load, so it is loaded only after the options have passed their checks.
   const { compileImage } = await import("./compile.js");
   const built = await compileImage(full, plan, options, decisions);
   const range = isPolicyOnly ? zephyrRange(checked, full.setup.board, options) : undefined;

@@ -1,4 +1,4 @@
-// Compiles an image, tests it, and packages it for its target. Importing this file loads the compiler.
+// Compiles an image, tests it, and packages it for its target. Importing this file loads binaryen.
 
 import type { Board } from "../board/board.js";
 import { bootTableSchema } from "../board/records.js";
@@ -22,7 +22,8 @@ import { type Manifest, withManifest } from "../toolchain/manifest.js";
 import type { Contents } from "../toolchain/optimize/contents.js";
 import {
   codeBytesOf,
-  compileForBuild,
+  objectForBuild,
+  runnableOf,
   finish,
   firmwareProject,
   optimizeImage,
@@ -55,12 +56,14 @@ export async function compileImage(
   const entryPoint = isPolicyOnly ? POLICY_ONLY : firmwareOf(full.setup);
   const files = includedPolicyFiles(board, contents, options);
   const builtIn = contents.policies.filter(({ name }) => !files.some((file) => file.name === name));
-  const compiled = await compileForBuild(entryPoint, { builtIn, files }, contents.config);
-  const plan = full.catalog.metrics ? withMetricsOf(compiled.wasm, planned) : planned;
+  const object = await objectForBuild(entryPoint, { builtIn, files }, contents.config);
+  const configuration = { config: contents.config, policies: builtIn };
+  const plan = full.catalog.metrics ? withMetricsOf(runnableOf(object, configuration), planned) : planned;
   const schema = bootTableSchema(soc.config.schema);
-  const optimized = optimizeImage(compiled, { table, schema, entries: contents.entries.map(({ name }) => name) });
+  const entries = contents.entries.map(({ name }) => name);
+  const optimized = optimizeImage(object, { ...configuration, table, schema, entries });
   const isUsersSoc = soc.firmware !== undefined;
-  const policyRecords = await recordPolicies(isUsersSoc ? TEST_KIT : soc.image, files, compiled.guardedLines);
+  const policyRecords = await recordPolicies(isUsersSoc ? TEST_KIT : soc.image, files, object.guardedLines);
 
   const trial = runTrial(full, optimized, plan, options.target, decisions);
   const code = finish(optimized, trial.memoryBytes);

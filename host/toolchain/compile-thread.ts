@@ -10,7 +10,7 @@ import type { Compiled } from "./compiled.js";
 
 export interface CompileTask {
   readonly entry: string;
-  readonly options: Pick<CompileOptions, "meter" | "hasCoverage" | "replacedFiles">;
+  readonly options: Omit<CompileOptions, "onAbi">;
 }
 
 /** Compiling takes a few seconds. The rest is for a slow or busy machine. */

@@ -18,6 +18,7 @@ import { functionNames } from "./ir.js";
 import { type MeterUse, meterUserCode } from "./meter.js";
 import { guardPolicies } from "./optimize/guards.js";
 import { displayPathOf, ENTRY, isUserSymbol, realPathOf } from "./paths.js";
+import { rangesOf } from "./ranges.js";
 import { partsUsedIn, readAbi } from "./read-abi.js";
 import { rejectWritesToInputs } from "./read-only.js";
 import { ERROR_CATEGORY, errorOfEndlessParse, withoutImportExtensions } from "./user-source.js";
@@ -83,7 +84,10 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
       socFacts = readSocFacts(functionNames(module));
       if (options.meter) rejectWritesToInputs(module, program, placeOf);
       if (options.meter) meterUserCode(module, options.meter, driverFiles);
-      if (options.target === "build") guardedLines = guardPolicies(module, program, policySymbolTest(driverFiles));
+      if (options.target !== "build") return;
+      guardedLines = guardPolicies(module, rangesOf(program), policySymbolTest(driverFiles));
+      // From here on only the functions' names are needed. Source lines and the names of locals would slow every pass.
+      module.runPasses(["strip-debug"]);
     },
   };
 

@@ -23,6 +23,7 @@ export const {
   Loop: { setBody(loop: Expression, body: Expression): void };
   Function: {
     getName(func: binaryen.FunctionRef): string;
+    getBody(func: binaryen.FunctionRef): Expression;
     setBody(func: binaryen.FunctionRef, body: Expression): void;
   };
 };
@@ -35,49 +36,91 @@ export interface Info extends Record<string, unknown> {
   readonly ifFalse?: Expression;
 }
 
-const CHILDREN = "ptr value left right condition ifTrue ifFalse dest source size delta body target".split(" ");
-
-export function infoOf(expression: Expression): Info {
-  const id = binaryen.getExpressionId(expression);
-  // getExpressionInfo throws for these two kinds, which have no further fields.
-  if (id === binaryen.NopId || id === binaryen.UnreachableId) return { id };
-  return binaryen.getExpressionInfo(expression) as unknown as Info;
-}
-
-export function childrenOf(info: Info): Expression[] {
-  if (info.id === binaryen.ConstId) return [];
-  const single = CHILDREN.map((key) => info[key]).filter((child) => typeof child === "number" && child !== 0);
-  return [...(single as Expression[]), ...(info.operands ?? []), ...(info.children ?? [])];
-}
-
-/** Whether two expressions are equal, apart from their children. */
-export function isSameOperation(left: Info, right: Info): boolean {
-  const isChild = (key: string): boolean =>
-    key === "operands" ||
-    key === "children" ||
-    (left.id !== binaryen.ConstId && CHILDREN.includes(key) && typeof left[key] === "number");
-  const isEqual = (key: string): boolean => Object.is(left[key], right[key]) || `${left[key]}` === `${right[key]}`;
-  return Object.keys(left).every((key) => isChild(key) || isEqual(key));
-}
+/** In the order of evaluation, except that `select` evaluates its condition last. */
+const CHILDREN = "dest source ptr value left right condition ifTrue ifFalse size delta body target".split(" ");
 
 /** binaryen's wrapper of an expression has a property for each child, which can be assigned. */
 const wrapperOf = (binaryen as unknown as { Expression(expression: Expression): Record<string, unknown> }).Expression;
 
+type Getter = (expression: Expression) => unknown;
+
+/** The fields of one kind of expression. */
+interface Kind {
+  readonly getters: readonly (readonly [key: string, get: Getter])[];
+  /** The fields that hold one child, or 0 if that child is optional and absent. */
+  readonly childKeys: readonly string[];
+}
+
+const NO_FIELDS: Kind = { getters: [], childKeys: [] };
+const kinds = new Map<number, Kind>([
+  [binaryen.NopId, NO_FIELDS],
+  [binaryen.UnreachableId, NO_FIELDS],
+  [binaryen.ConstId, NO_FIELDS],
+]);
+
+/** Finds the getters once for each kind. `getExpressionInfo` finds them at every call, which is ten times as slow. */
+function kindOf(id: number, expression: Expression): Kind {
+  const known = kinds.get(id);
+  if (known) return known;
+  const info = binaryen.getExpressionInfo(expression) as unknown as Info;
+  const methods = wrapperOf(expression).constructor as unknown as Record<string, Getter | undefined>;
+  const keys = Object.keys(info).filter((key) => key !== "id" && key !== "type");
+  const getterOf = (key: string): Getter => (methods[`get${capitalize(key)}`] ?? methods[key]) as Getter;
+  const kind = {
+    getters: keys.map((key) => [key, getterOf(key)] as const),
+    childKeys: CHILDREN.filter((key) => typeof info[key] === "number"),
+  };
+  kinds.set(id, kind);
+  return kind;
+}
+
+function capitalize(word: string): string {
+  return word.charAt(0).toUpperCase() + word.slice(1);
+}
+
+export function infoOf(expression: Expression): Info {
+  const id = binaryen.getExpressionId(expression);
+  if (id === binaryen.ConstId) return binaryen.getExpressionInfo(expression) as unknown as Info;
+  const info: Record<string, unknown> = { id, type: binaryen.getExpressionType(expression) };
+  for (const getter of kindOf(id, expression).getters) info[getter[0]] = getter[1](expression);
+  return info as Info;
+}
+
+function childKeysOf({ id }: Info): readonly string[] {
+  return (kinds.get(id) as Kind).childKeys;
+}
+
+export function childrenOf(info: Info): Expression[] {
+  const children: Expression[] = [];
+  for (const key of childKeysOf(info)) if (info[key]) children.push(info[key] as Expression);
+  const list = info.operands ?? info.children;
+  return list ? list.concat(children) : children;
+}
+
+/** Whether two expressions are equal, apart from their children. */
+export function isSameOperation(left: Info, right: Info): boolean {
+  for (const key in left) {
+    if (Object.is(left[key], right[key]) || key === "operands" || key === "children") continue;
+    if (!childKeysOf(left).includes(key) && `${left[key]}` !== `${right[key]}`) return false;
+  }
+  return true;
+}
+
+/** `children` are in the order of `childrenOf`, and must have the same types as those that they replace. */
+export function setChildren(expression: Expression, info: Info, children: readonly Expression[]): void {
+  const wrapper = wrapperOf(expression);
+  const listLength = (info.operands ?? info.children)?.length ?? 0;
+  if (listLength > 0) wrapper[info.operands ? "operands" : "children"] = children.slice(0, listLength);
+  let index = listLength;
+  for (const key of childKeysOf(info)) if (info[key]) wrapper[key] = children[index++];
+}
+
 /** Replaces each direct child with what `change` returns for it, which must have the same type. */
 export function replaceChildren(expression: Expression, change: (child: Expression) => Expression): void {
   const info = infoOf(expression);
-  if (info.id === binaryen.ConstId) return;
-  for (const key of CHILDREN) {
-    const child = info[key];
-    if (typeof child !== "number" || child === 0) continue;
-    const changed = change(child);
-    if (changed !== child) wrapperOf(expression)[key] = changed;
-  }
-  for (const key of ["operands", "children"] as const) {
-    const children = info[key] ?? [];
-    const changed = children.map(change);
-    if (changed.some((child, index) => child !== children[index])) wrapperOf(expression)[key] = changed;
-  }
+  const children = childrenOf(info);
+  const changed = children.map(change);
+  if (changed.some((child, index) => child !== children[index])) setChildren(expression, info, changed);
 }
 
 /** Replaces each expression for which `replacementOf` returns one, in every function and every global's initialiser. */
@@ -101,7 +144,7 @@ export function replaceExpressions(
 
 /** Every function's body, and every global's initialiser. An import has neither. */
 export function rootsOf(module: binaryen.Module): Expression[] {
-  const bodies = functionNames(module).map((name) => functionOf(module, name).body);
+  const bodies = functionsOf(module).map(Func.getBody);
   return [...bodies, ...globalsOf(module).map(({ init }) => init)].filter((root) => root !== 0);
 }
 
@@ -136,8 +179,12 @@ export function constantOf(info: Info): number | undefined {
   return info.id === binaryen.ConstId && info.type === binaryen.i32 ? (info.value as number) : undefined;
 }
 
+export function functionsOf(module: binaryen.Module): binaryen.FunctionRef[] {
+  return Array.from({ length: module.getNumFunctions() }, (_, index) => module.getFunctionByIndex(index));
+}
+
 export function functionNames(module: binaryen.Module): string[] {
-  return Array.from({ length: module.getNumFunctions() }, (_, index) => Func.getName(module.getFunctionByIndex(index)));
+  return functionsOf(module).map(Func.getName);
 }
 
 export function functionOf(module: binaryen.Module, name: string): binaryen.FunctionInfo {
@@ -146,12 +193,13 @@ export function functionOf(module: binaryen.Module, name: string): binaryen.Func
 
 /** Replaces a function's body with the result of `change`. An import has no body, and is skipped. */
 export function rewrite(module: binaryen.Module, name: string, change: (body: Expression) => Expression): void {
-  const { body } = functionOf(module, name);
-  if (body) Func.setBody(module.getFunction(name), change(body));
+  const func = module.getFunction(name);
+  const body = Func.getBody(func);
+  if (body) Func.setBody(func, change(body));
 }
 
 export function walkFunction(module: binaryen.Module, name: string, visit: Parameters<typeof walk>[1]): void {
-  const { body } = functionOf(module, name);
+  const body = Func.getBody(module.getFunction(name));
   if (body) walk(body, visit);
 }
 
@@ -162,12 +210,42 @@ export function replaceFunction(module: binaryen.Module, name: string, body: Exp
   module.addFunction(name, params, results, [], body);
 }
 
-/** The functions behind the exports, by exported name. */
-export function exportedFunctions(module: binaryen.Module): Map<string, string> {
+function exportsOf(module: binaryen.Module, wanted: binaryen.ExternalKinds): Map<string, string> {
   const all = Array.from({ length: module.getNumExports() }, (_, index) =>
     binaryen.getExportInfo(module.getExportByIndex(index)),
   );
-  return new Map(all.flatMap(({ kind, name, value }) => (kind === binaryen.ExternalFunction ? [[name, value]] : [])));
+  return new Map(all.flatMap(({ kind, name, value }) => (kind === wanted ? [[name, value]] : [])));
+}
+
+/** The functions behind the exports, by exported name. */
+export function exportedFunctions(module: binaryen.Module): Map<string, string> {
+  return exportsOf(module, binaryen.ExternalFunction);
+}
+
+export function exportedGlobals(module: binaryen.Module): Map<string, string> {
+  return exportsOf(module, binaryen.ExternalGlobal);
+}
+
+/** The functions in the table, by their index. */
+export function tableOf(module: binaryen.Module): Map<number, string> {
+  const segments = Array.from({ length: module.getNumElementSegments() }, (_, index) =>
+    binaryen.getElementSegmentInfo(module.getElementSegmentByIndex(index)),
+  );
+  return new Map(
+    segments.flatMap(({ offset, data }) =>
+      data.map((name, index) => [(constantOf(infoOf(offset)) ?? 0) + index, name] as const),
+    ),
+  );
+}
+
+/** The functions that an indirect call can reach, by their index. */
+export function targetsOf(module: binaryen.Module, call: Info): Map<number, string> {
+  return new Map(
+    [...tableOf(module)].filter(([, name]) => {
+      const { params, results } = functionOf(module, name);
+      return params === call.params && results === call.results;
+    }),
+  );
 }
 
 /** In a pattern, `*` stands for any text. */
@@ -176,26 +254,4 @@ export function forbidInlining(module: binaryen.Module, patterns: Iterable<strin
     binaryen.setPassArgument("no-inline", pattern);
     module.runPasses(["no-inline"]);
   }
-}
-
-export function allowInlining(module: binaryen.Module, name: string): void {
-  const { params, results, vars, body } = functionOf(module, name);
-  module.removeFunction(name);
-  module.addFunction(name, params, results, vars, body);
-}
-
-/** The functions that an indirect call can reach, by their index. */
-export function targetsOf(module: binaryen.Module, call: Info): Map<number, string> {
-  const segments = Array.from({ length: module.getNumElementSegments() }, (_, index) =>
-    binaryen.getElementSegmentInfo(module.getElementSegmentByIndex(index)),
-  );
-  const table = segments.flatMap(({ offset, data }) =>
-    data.map((name, index) => [(constantOf(infoOf(offset)) ?? 0) + index, name] as const),
-  );
-  return new Map(
-    table.filter(([, name]) => {
-      const { params, results } = functionOf(module, name);
-      return params === call.params && results === call.results;
-    }),
-  );
 }

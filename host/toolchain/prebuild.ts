@@ -7,6 +7,8 @@ import { TOOLCHAIN_DIGEST_FILE } from "./cache.js";
 import { type CompileOptions, compile } from "./compile.js";
 import { type Abi, abiFileOf } from "./entries.js";
 import { entrySource, socImages } from "./entry-source.js";
+import { CONFIG_FILE, openConfigSource } from "./optimize/configure.js";
+import { compileObject, objectFileOf } from "./optimize/object.js";
 
 /** Compiles the test kit, and each SoC that has a folder in assembly/drivers, into dist/firmware. */
 export async function prebuildImages(): Promise<void> {
@@ -23,8 +25,17 @@ export async function prebuildImages(): Promise<void> {
   const abiWriter = (image: string) => (abi: Abi) =>
     writeFileSync(`${folder}/${abiFileOf(image)}`, JSON.stringify(abi));
   const entryOf = (image: string): string => entrySource(image, { builtIn: "all" });
+  const buildObject = async (image: string): Promise<void> => {
+    const replacedFiles = { [CONFIG_FILE]: openConfigSource(readFileSync(`${packageRoot}/assembly/${CONFIG_FILE}`, "utf8")) };
+    const { wasm, relocations, fileNames } = await compileObject(entryOf(image), (entry, options) =>
+      compile(entry, { ...options, replacedFiles }),
+    );
+    writeFileSync(`${folder}/${objectFileOf(image)}.wasm`, wasm);
+    writeFileSync(`${folder}/${objectFileOf(image)}.json`, JSON.stringify({ relocations, fileNames }));
+  };
 
   for (const image of socImages()) {
+    await buildObject(image);
     await build(entryOf(image), `${image}.wasm`, { target: "release" });
     await build(entryOf(image), `${image}.debug.wasm`, { target: "debug", onAbi: abiWriter(image) });
   }
@@ -33,7 +44,8 @@ export async function prebuildImages(): Promise<void> {
     meter: "test-kit",
     onAbi: abiWriter(TEST_KIT),
   });
-  // `build` compiles this image for itself, and needs only its ABI in advance.
+  await buildObject(POLICY_ONLY);
+  // `build` needs only the ABI of these two.
   await compile(entryOf(POLICY_ONLY), { onAbi: abiWriter(POLICY_ONLY) });
   await compile(entrySource(CUSTOM, { builtIn: [] }), { onAbi: abiWriter(CUSTOM) });
 }

@@ -31,6 +31,13 @@ export interface StaticData {
   readonly segments: readonly Segment[];
   /** Keyed by the object's address. An address that is not a key here comes from `memory.data` or from arithmetic. */
   readonly objects: ReadonlyMap<number, StaticObject>;
+  readonly isRelocatable: boolean;
+}
+
+/** What comparing the two compilations has shown. */
+export interface Relocations {
+  /** For each segment, the offsets that hold an address; or null if it holds a value computed from an address. */
+  readonly pointerOffsets: readonly (readonly number[] | null)[];
   /** False if the code depends on an address in some way other than holding it as a constant. */
   readonly isRelocatable: boolean;
 }
@@ -39,7 +46,7 @@ export interface StaticData {
  * Replaces each address in the code of `module` with a symbol, which is an imported global. The optimiser cannot fold
  * a symbol into another number, and removes those that become unused. `shifted` is the second compilation.
  */
-export function replaceAddressesWithSymbols(module: binaryen.Module, shifted: binaryen.Module): StaticData {
+export function replaceAddressesWithSymbols(module: binaryen.Module, shifted: binaryen.Module): Relocations {
   const addresses = new Set<ir.Expression>();
   const [roots, shiftedRoots] = [ir.rootsOf(module), ir.rootsOf(shifted)];
   const matches = roots.map((root, index) => findAddresses(root, shiftedRoots[index], addresses));
@@ -48,15 +55,22 @@ export function replaceAddressesWithSymbols(module: binaryen.Module, shifted: bi
   );
 
   const [segments, shiftedSegments] = [segmentsOf(module), segmentsOf(shifted)];
-  const objects = segments
-    .map((segment, index) => findPointers(segment, shiftedSegments[index]))
-    .filter(({ bytes }) => bytes.length >= OBJECT_HEADER_BYTES);
   return {
-    segments,
-    objects: new Map(objects.map((object) => [object.start + OBJECT_HEADER_BYTES, object])),
+    pointerOffsets: segments.map((segment, index) => findPointers(segment, shiftedSegments[index])),
     isRelocatable:
       roots.length === shiftedRoots.length && segments.length === shiftedSegments.length && matches.every(Boolean),
   };
+}
+
+export function staticDataOf(module: binaryen.Module, { pointerOffsets, isRelocatable }: Relocations): StaticData {
+  const segments = segmentsOf(module);
+  const objects = new Map<number, StaticObject>();
+  for (const [index, segment] of segments.entries()) {
+    const offsets = pointerOffsets[index];
+    const object = { ...segment, pointerOffsets: offsets ?? [], isRelocatable: Boolean(offsets) };
+    if (segment.bytes.length >= OBJECT_HEADER_BYTES) objects.set(segment.start + OBJECT_HEADER_BYTES, object);
+  }
+  return { segments, objects, isRelocatable };
 }
 
 /** Adds the addresses under `expression` to `found`. Returns false if the two trees differ in anything else. */
@@ -78,9 +92,8 @@ function findAddresses(
   return children.every((child, index) => findAddresses(child, shiftedChildren[index], found));
 }
 
-function findPointers(segment: Segment, shifted: Segment | undefined): StaticObject {
-  const { start, bytes } = segment;
-  if (shifted?.bytes.length !== bytes.length) return { ...segment, pointerOffsets: [], isRelocatable: false };
+function findPointers({ start, bytes }: Segment, shifted: Segment | undefined): number[] | null {
+  if (shifted?.bytes.length !== bytes.length) return null;
   const view = new DataView(bytes.buffer);
   const unshifted = shifted.bytes.slice();
   const unshiftedView = new DataView(unshifted.buffer);
@@ -91,7 +104,7 @@ function findPointers(segment: Segment, shifted: Segment | undefined): StaticObj
     pointerOffsets.push(offset);
     unshiftedView.setInt32(offset, word, true);
   }
-  return { ...segment, pointerOffsets, isRelocatable: bytes.every((byte, offset) => byte === unshifted[offset]) };
+  return bytes.every((byte, offset) => byte === unshifted[offset]) ? pointerOffsets : null;
 }
 
 /** An expression that stands for `address` until memory is laid out. */
@@ -101,11 +114,15 @@ export function symbolFor(module: binaryen.Module, address: number): ir.Expressi
   return module.global.get(name, binaryen.i32);
 }
 
+export function isSymbol(globalName: string): boolean {
+  return globalName.startsWith(SYMBOL_PREFIX);
+}
+
 /** The address that a symbol stands for. Undefined for any other expression. */
 export function addressOf(expression: ir.Expression): number | undefined {
   if (binaryen.getExpressionId(expression) !== binaryen.GlobalGetId) return undefined;
   const name = ir.infoOf(expression).name as string;
-  return name.startsWith(SYMBOL_PREFIX) ? Number(name.slice(SYMBOL_PREFIX.length)) : undefined;
+  return isSymbol(name) ? Number(name.slice(SYMBOL_PREFIX.length)) : undefined;
 }
 
 /** The addresses whose symbols the code still uses. */
@@ -126,7 +143,7 @@ export function resolveSymbols(module: binaryen.Module, relocate: (address: numb
     const address = addressOf(expression);
     return address === undefined ? undefined : module.i32.const(relocate(address));
   });
-  for (const { name } of ir.globalsOf(module)) if (name.startsWith(SYMBOL_PREFIX)) module.removeGlobal(name);
+  for (const { name } of ir.globalsOf(module)) if (isSymbol(name)) module.removeGlobal(name);
 }
 
 export function segmentsOf(module: binaryen.Module): Segment[] {

@@ -5,7 +5,6 @@ import { InputError } from "../../common/diagnostic.js";
 import { Halt } from "../../firmware/policy-meter.js";
 import * as ir from "../ir.js";
 import { displayPathOf, isUserSymbol } from "../paths.js";
-import { POLICY_CALL_PATTERN } from "../policy-calls.js";
 import { GUARD_PREFIX, HALT } from "./guards.js";
 import { ALLOCATE } from "./memory.js";
 import { FAIL } from "./prune.js";
@@ -14,9 +13,6 @@ const IMPORTS = /^env\.((read|write)(8|16|32|64)|delayUs|maskInterrupts|log|abor
 const STORES_ELEMENT = /^~lib\/array\/Array<.*>#__set$/;
 const GROWS_ARRAY = "~lib/array/ensureCapacity";
 const NO_ALLOC = "@within";
-
-/** Functions that the audit must still find by name. */
-export const AUDITED = [ALLOCATE, GROWS_ARRAY, "~lib/array/Array<*>#__set", "outside/*", POLICY_CALL_PATTERN];
 
 /** Maps each function to its caller on a shortest path from a root. */
 type Callers = Map<string, string | undefined>;

@@ -11,7 +11,6 @@ import type { SourceLine } from "../../firmware/source-lines.js";
 import type { SymbolTest } from "../driver-files.js";
 import * as ir from "../ir.js";
 import { isPolicyCall } from "../policy-calls.js";
-import { rangesOf } from "../ranges.js";
 
 /** The start of the name of every function and global that this file adds. */
 export const GUARD_PREFIX = "guard/";
@@ -35,10 +34,10 @@ const DIVISIONS: readonly unknown[] = [
 ];
 
 /** Returns the source lines that the image can report. The file names are the compiler's internal paths. */
-export function guardPolicies(module: binaryen.Module, program: as.Program, isPolicySymbol: SymbolTest): SourceLine[] {
+export function guardPolicies(module: binaryen.Module, ranges: ReadonlyMap<ir.Expression, as.Range>, isPolicySymbol: SymbolTest): SourceLine[] {
   const usersFunctions = ir.functionNames(module).filter(isPolicySymbol);
   if (usersFunctions.length === 0) return [];
-  const guards = new Guards(module, rangesOf(program), isPolicySymbol);
+  const guards = new Guards(module, ranges, isPolicySymbol);
   for (const name of usersFunctions) ir.rewrite(module, name, (body) => guards.guard(body, undefined));
   for (const name of ir.functionNames(module).filter((candidate) => isPolicyCall(candidate))) {
     const refill = module.global.set(ITERATIONS_LEFT, module.i32.const(MAX_ITERATIONS));

@@ -1,44 +1,44 @@
-// Importing this file loads the compiler, as compile.ts does.
+// Importing this file loads binaryen, which takes a quarter of a second.
 
+import { readBuilt } from "../../node/images.js";
 import type { FirmwareSource } from "../../soc/firmware.js";
 import { cacheKeyOf, readCache, writeCache } from "../cache.js";
-import { compile } from "../compile.js";
+import { compileInThread } from "../compile-thread.js";
 import type { Compiled } from "../compiled.js";
+import { openDriverSources } from "../driver-sources.js";
 import { entrySource, type PolicySelection, replacedFilesOf } from "../entry-source.js";
-import { DATA_SHIFT, FIRST_ADDRESS } from "./addresses.js";
+import { CONFIG_FILE, configSource } from "./configure.js";
 import type { FirmwareConfig } from "./contents.js";
-import type { Compilations } from "./optimize.js";
+import { compileObject, type FirmwareObject, objectFileOf } from "./object.js";
 
 export { firmwareProject, policyProject } from "../c/project.js";
+export { runnableOf } from "./configure.js";
 export { codeBytesOf, finish, instrument, optimizeImage } from "./optimize.js";
 
-/** Compiles `image` with only the given policies and subsystems, as input for `optimizeImage`. */
-export async function compileForBuild(
+/** Returns an object that has at least the given policies and subsystems, as input for `optimizeImage`. */
+export async function objectForBuild(
   image: FirmwareSource,
   policies: PolicySelection,
   config: FirmwareConfig,
-): Promise<Compiled & Compilations> {
-  const entry = [
-    entrySource(image, policies),
-    'export * from "downclock/assembly/kernel/heap";',
-    'export * from "downclock/assembly/kernel/unpack";',
-  ].join("\n");
-  const configSource = Object.entries(config)
-    .map(([name, isOn]) => `export const ${name}: bool = ${isOn};`)
-    .join("\n");
-  const replacedFiles = { ...replacedFilesOf(image), "kernel/config.ts": configSource };
-  const compileAt = async (memoryBase: number): Promise<Compiled> => {
-    const key = cacheKeyOf("build", entry, JSON.stringify(replacedFiles), `${memoryBase}`);
-    const cached = readCache(key);
-    if (cached) return cached;
-    const compiled = await compile(entry, {
-      target: "build",
-      memoryBase,
-      replacedFiles,
-    });
-    writeCache(key, compiled);
-    return compiled;
-  };
-  const compiled = await compileAt(FIRST_ADDRESS);
-  return { ...compiled, shiftedWasm: (await compileAt(FIRST_ADDRESS + DATA_SHIFT)).wasm };
+): Promise<FirmwareObject> {
+  const { files = [] } = policies;
+  if (typeof image === "string" && files.length === 0) return prebuiltObject(image);
+
+  const source = entrySource(image, policies);
+  const replacedFiles = { ...replacedFilesOf(image), [CONFIG_FILE]: configSource(config) };
+  const key = cacheKeyOf("object", source, JSON.stringify(replacedFiles));
+  const cached = readCache(key) as (Compiled & FirmwareObject) | undefined;
+  if (cached) return cached;
+  const paths = [...files.map((file) => file.source), ...openDriverSources(image)].map(({ path }) => path);
+  // That thread has usually just compiled the full firmware, so its compiler is loaded and warm.
+  const object = await compileObject(source, (entry, options) =>
+    compileInThread({ entry, options: { ...options, replacedFiles } }, paths),
+  );
+  writeCache(key, object);
+  return object;
+}
+
+function prebuiltObject(image: string): FirmwareObject {
+  const file = objectFileOf(image);
+  return { ...JSON.parse(readBuilt(`${file}.json`).toString()), wasm: readBuilt(`${file}.wasm`), guardedLines: [] };
 }

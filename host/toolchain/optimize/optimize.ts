@@ -2,23 +2,19 @@ import binaryen from "binaryen";
 import type { RecordSchema } from "../../board/records.js";
 import { FUEL, FuelInstrumenter } from "../charge.js";
 import * as ir from "../ir.js";
-import { isUserSymbol } from "../paths.js";
 import { isPolicyCall } from "../policy-calls.js";
-import { replaceAddressesWithSymbols, symbolFor } from "./addresses.js";
-import { AUDITED, assertAllowedImports, assertNoAllocation, reachedFrom } from "./audit.js";
+import { staticDataOf, symbolFor } from "./addresses.js";
+import { assertAllowedImports, assertNoAllocation } from "./audit.js";
+import { foldTable } from "./fold-table.js";
 import { HEAP_END, layOutMemory, replaceAllocator, setMemory, TABLE_SYMBOL, UNPACK_ENTRY } from "./memory.js";
-import { keepEntries, stripAssertions } from "./prune.js";
-import { foldTable, specialise } from "./specialise.js";
+import { keepEntries } from "./prune.js";
+import { type Configuration, configure } from "./configure.js";
+import type { FirmwareObject } from "./object.js";
+import { withModule } from "./with-module.js";
+import { shrink, shrinkAfterLayout } from "./shrink.js";
+import { type CallGraph, specialise } from "./specialise.js";
 
-/** One source, compiled twice for the `build` target. */
-export interface Compilations {
-  /** With its data at FIRST_ADDRESS. */
-  readonly wasm: Uint8Array;
-  /** With its data DATA_SHIFT higher. */
-  readonly shiftedWasm: Uint8Array;
-}
-
-export interface OptimizeOptions {
+export interface OptimizeOptions extends Configuration {
   readonly table: Uint8Array;
   /** The layout of `table`. */
   readonly schema: RecordSchema;
@@ -33,43 +29,25 @@ export interface OptimizedImage {
 }
 
 const CODE_SECTION = 10;
-const { MutableGlobals, SignExt, BulkMemory, BulkMemoryOpt, NontrappingFPToInt } = binaryen.Features;
 
-/** Parses `wasm`, calls `use` with the module, and then frees the module. */
-export function withModule<Result>(wasm: Uint8Array, use: (module: binaryen.Module) => Result): Result {
-  const module = binaryen.readBinary(wasm);
-  module.setFeatures(MutableGlobals | SignExt | BulkMemory | BulkMemoryOpt | NontrappingFPToInt);
-  binaryen.setDebugInfo(true);
-  binaryen.setOptimizeLevel(2);
-  binaryen.setShrinkLevel(2);
-  try {
-    return use(module);
-  } finally {
-    module.dispose();
-    binaryen.setTrapsNeverHappen(false);
-  }
-}
-
-/** Turns the output of the compiler's `build` target into a small image whose `boot` takes no argument. */
-export function optimizeImage(compiled: Compilations, options: OptimizeOptions): OptimizedImage {
-  return withModule(compiled.wasm, (module) => {
-    const data = withModule(compiled.shiftedWasm, (shifted) => replaceAddressesWithSymbols(module, shifted));
+/** Turns an object into a small image whose `boot` takes no argument. */
+export function optimizeImage(object: FirmwareObject, options: OptimizeOptions): OptimizedImage {
+  return withModule(object.wasm, (module) => {
+    const data = staticDataOf(module, object.relocations);
+    configure(module, options);
     // Each check that stays calls `abort` before it traps, and so is not optimised away.
     binaryen.setTrapsNeverHappen(true);
     replaceAllocator(module);
     keepEntries(module, [...options.entries, UNPACK_ENTRY]);
     bindTable(module);
     foldTable(module, options.schema, options.table);
-    const reachedByUser = reachedFrom(module, ir.functionNames(module).filter(isUserSymbol));
-    const fileNames = stripAssertions(module, new Set(reachedByUser.keys()));
-    ir.forbidInlining(module, AUDITED);
-    specialise(module);
-
+    const sampled = sampledFields(specialise(module));
     assertAllowedImports(module);
     assertNoAllocation(module);
-    const sampled = sampledFields(module);
-    layOutMemory(module, data, options.table, fileNames);
-    return { wasm: shrink(module.emitBinary()), sampled };
+    shrink(module);
+    layOutMemory(module, data, options.table, new Set(object.fileNames));
+    shrinkAfterLayout(module);
+    return { wasm: module.emitBinary(), sampled };
   });
 }
 
@@ -84,25 +62,10 @@ function bindTable(module: binaryen.Module): void {
   module.addFunctionExport("bootFromTable", "boot");
 }
 
-function sampledFields(module: binaryen.Module): string[] {
-  const calls = ir.functionNames(module).filter(isPolicyCall);
-  return [...reachedFrom(module, calls).keys()].flatMap((name) => /(?<=\/Sample#get:)\w+/.exec(name) ?? []);
-}
-
-/** Optimises for size. Parsing the binary again clears the no-inline marks, so every function may be inlined. */
-function shrink(wasm: Uint8Array): Uint8Array {
-  return withModule(wasm, (module) => {
-    binaryen.setTrapsNeverHappen(true);
-    binaryen.setAlwaysInlineMaxSize(2);
-    binaryen.setFlexibleInlineMaxSize(0);
-    binaryen.setOneCallerInlineMaxSize(-1);
-    module.runPasses(["duplicate-function-elimination"]);
-    module.optimize();
-    module.optimize();
-    // The 128 functions that are called most get the indexes that fit in one byte.
-    module.runPasses(["reorder-functions"]);
-    return module.emitBinary();
-  });
+function sampledFields(graph: CallGraph): string[] {
+  const reached = new Set([...graph.keys()].filter(isPolicyCall));
+  for (const name of reached) for (const callee of graph.get(name)?.callees ?? []) reached.add(callee);
+  return [...reached].flatMap((name) => /(?<=\/Sample#get:)\w+/.exec(name) ?? []);
 }
 
 /** Returns the final image, without debug names and with only the memory that it needs. */

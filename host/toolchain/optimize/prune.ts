@@ -7,17 +7,10 @@ import { addressOf } from "./addresses.js";
 export const FIRMWARE = "~lib/downclock/assembly/";
 
 export const FAIL = "fail";
-const IGNORE_ASSERTION = "ignoreAssertion";
+export const IGNORE_ASSERTION = "ignoreAssertion";
 
 export function keepEntries(module: binaryen.Module, kept: readonly string[]): void {
   for (const name of ir.exportedFunctions(module).keys()) if (!kept.includes(name)) module.removeExport(name);
-}
-
-/** Returns a body for the function `name` that does nothing, and returns 0 if the function has a result. */
-export function emptyBodyFor(module: binaryen.Module, name: string): ir.Expression {
-  const { results } = ir.functionOf(module, name);
-  if (results === binaryen.none) return module.nop();
-  return results === binaryen.i64 ? module.i64.const(0n) : module.i32.const(0);
 }
 
 /**
@@ -48,6 +41,5 @@ export function stripAssertions(module: binaryen.Module, reachedByUser: Readonly
       if (isKept) ir.Call.setOperands(call, [reachedByUser.size > 0 ? text : module.i32.const(0)]);
     });
   }
-  ir.forbidInlining(module, [FAIL]);
   return fileNames;
 }

@@ -1,132 +1,119 @@
-// Whole-program optimisations that binaryen cannot do, because it sees only loads and stores. The compiler emits a
-// function for every field read, field write and constructor, so the functions that survive show what is used.
+// Whole-program optimisations that binaryen cannot do, because it sees only loads and stores. They remove code that
+// cannot run, classes that are never made, fields whose value is never used and fields that never change.
 
 import binaryen from "binaryen";
-import { type RecordSchema, valuesIn } from "../../board/records.js";
 import * as ir from "../ir.js";
-import { addressOf } from "./addresses.js";
-import { emptyBodyFor, FIRMWARE } from "./prune.js";
+import { type AnalysedFunction, analyse } from "./analysis.js";
+import { VARIES } from "./constants.js";
+import type { Node } from "./flow.js";
+import { isPure, Liveness, passingArmOf } from "./liveness.js";
 
-/** Matches the functions that read the boot table. The kernel and each SoC have their classes in a records.ts. */
-const IN_RECORD_CLASS = /^[^<]*\/(records\/\w+#|record_list\/)/;
-const OF_RECORD = /^~lib\/downclock\/assembly\/[\w/]+\/record(?:s\/(\w+)|_list\/RecordList<.*\/(\w+)>)#get:(\w+)$/;
-const ITEM_OF_LIST = /\/RecordList<.*\/(\w+)>#at$/;
-const SIMPLIFY = [
-  "inlining",
-  "merge-blocks",
-  "precompute-propagate",
-  "optimize-instructions",
-  "dce",
-  "remove-unused-brs",
-  "remove-unused-names",
-  "simplify-locals",
-  "vacuum",
-  "remove-unused-module-elements",
-  "simplify-globals",
-  "dae",
-];
+/** For each function, the functions that it can call. This includes the accessors, which `specialise` inlines. */
+export type CallGraph = ReadonlyMap<string, { readonly callees: ReadonlySet<string> }>;
 
-/** Makes a constant of each field that has one value throughout the table. */
-export function foldTable(module: binaryen.Module, schema: RecordSchema, table: Uint8Array): void {
-  const values = valuesIn(schema, table);
-  for (const name of ir.functionNames(module)) {
-    const [, record, item, field] = OF_RECORD.exec(name) ?? [];
-    const [value, other] = values.get(`${record ?? item}.${field}`) ?? [];
-    if (value !== undefined && other === undefined) ir.replaceFunction(module, name, module.i32.const(value));
-    // A loop over a list that is always empty never runs. The optimiser sees that once its body is unreachable.
-    const lengths = values.get(`${ITEM_OF_LIST.exec(name)?.[1]}.length`);
-    if (lengths?.size === 1 && lengths.has(0)) ir.replaceFunction(module, name, module.unreachable());
+export function specialise(module: binaryen.Module): CallGraph {
+  const functions = analyse(module);
+  const liveness = new Liveness(module, functions);
+  for (const func of ir.functionsOf(module)) {
+    const analysed = functions.get(ir.Func.getName(func));
+    if (analysed?.body)
+      ir.Func.setBody(func, new Rewriter(module, functions, liveness, analysed).rewrite(analysed.body));
+    else if (ir.Func.getBody(func) && !analysed?.isReached) ir.Func.setBody(func, module.unreachable());
   }
+  module.runPasses(["remove-unused-module-elements"]);
+  return functions;
 }
 
-/**
- * Iterates to a fixed point: a constant field can make a branch dead, which can make a class unused, which can make
- * another field constant.
- */
-export function specialise(module: binaryen.Module): void {
-  const names = ir.functionNames(module).filter((name) => name.startsWith(FIRMWARE) && !IN_RECORD_CLASS.test(name));
-  const classes = new Set(names.flatMap((name) => /.*(?=#)/.exec(name) ?? []));
-  const fields = new Set(names.filter((name) => isSetter(module, name)));
-  ir.forbidInlining(module, ["*#constructor", `${FIRMWARE}*#get:*`, `${FIRMWARE}*#set:*`]);
-  // Hand-written accessors, and the accessors of the board table, are treated as ordinary functions.
-  for (const name of ir.functionNames(module)) {
-    const isOrdinary =
-      name.startsWith(FIRMWARE) && /#[gs]et:/.test(name) && !fields.has(name.replace("#get:", "#set:"));
-    if (isOrdinary) ir.allowInlining(module, name);
-  }
-  binaryen.setAlwaysInlineMaxSize(3);
-  binaryen.setFlexibleInlineMaxSize(0);
-  binaryen.setOneCallerInlineMaxSize(0);
+/** Rewrites one function with what the analyses have found. Each expression keeps its type. */
+class Rewriter {
+  private readonly calledSetters = new Set<AnalysedFunction>();
+  private readonly deadCases = new Set<unknown>();
 
-  for (let before = Number.POSITIVE_INFINITY, now = 0; now !== before; ) {
-    before = now;
-    module.runPasses(SIMPLIFY);
-    const live = new Set(ir.functionNames(module));
-    dropUninstantiatedClasses(module, classes, live);
-    foldFields(module, fields, live);
-    now = live.size + classes.size + fields.size;
-  }
-  dropZeroing(module, classes, fields);
-}
+  constructor(
+    private readonly module: binaryen.Module,
+    private readonly functions: ReadonlyMap<string, AnalysedFunction>,
+    private readonly liveness: Liveness,
+    private readonly func: AnalysedFunction,
+  ) {}
 
-/** Whether `name` is a compiler-generated field setter, as opposed to a hand-written one. */
-function isSetter(module: binaryen.Module, name: string): boolean {
-  if (!name.includes("#set:") || name.includes("@")) return false;
-  const [first] = ir.flatten(ir.functionOf(module, name).body);
-  const { id, ptr } = ir.infoOf(first as ir.Expression);
-  return id === binaryen.StoreId && binaryen.getExpressionId(ptr as ir.Expression) === binaryen.LocalGetId;
-}
+  rewrite(node: Node): ir.Expression {
+    const { module } = this;
+    const { expression, info, children, value } = node;
+    if (value === undefined) return module.block(null, [module.unreachable()], info.type as binaryen.Type);
+    if (info.id === binaryen.BlockId && this.func.info.name.endsWith("@override")) this.noteDeadCase(node);
+    const passingArm = passingArmOf(node);
+    if (passingArm !== undefined) return this.withoutAssertion(node, children[passingArm]);
 
-/** Removes the methods of classes that are never instantiated. A virtual call refers to every subclass regardless. */
-function dropUninstantiatedClasses(module: binaryen.Module, classes: Set<string>, live: ReadonlySet<string>): void {
-  for (const unused of [...classes].filter((name) => !live.has(`${name}#constructor`))) {
-    classes.delete(unused);
-    for (const name of live) if (name.startsWith(`${unused}#`)) ir.replaceFunction(module, name, module.unreachable());
-    const instanceTest = `~instanceof|${unused}`;
-    if (live.has(instanceTest)) ir.replaceFunction(module, instanceTest, module.i32.const(0));
-  }
-}
-
-/**
- * Removes writes to a field that is never read, and both reads and writes of a field that is only set to one constant.
- */
-function foldFields(module: binaryen.Module, fields: Set<string>, live: ReadonlySet<string>): void {
-  for (const setter of [...fields].filter((name) => live.has(name))) {
-    const getter = setter.replace("#set:", "#get:");
-    const { id, value } = ir.infoOf(ir.functionOf(module, setter).body);
-    // If every call passed the same constant, the `dae` pass has moved that constant into the setter.
-    const isConstant = id === binaryen.StoreId && isConstantOrAddress(value as ir.Expression);
-    if (live.has(getter) && !isConstant) continue;
-    if (live.has(getter)) {
-      const isRead = ir.functionOf(module, getter).results !== binaryen.none;
-      ir.replaceFunction(module, getter, isRead ? module.copyExpression(value as ir.Expression) : module.nop());
+    const operands = children.map((child) => this.rewrite(child));
+    const callee = info.id === binaryen.CallId ? this.functions.get(info.target as string) : undefined;
+    if (this.isRedundant(node, callee)) return this.afterEffectsOf(operands, node);
+    if (callee?.access && callee.isReached) {
+      const access = module.copyExpression(callee.access.expression);
+      ir.setChildren(access, callee.access, operands);
+      return access;
     }
-    ir.replaceFunction(module, setter, emptyBodyFor(module, setter));
-    fields.delete(setter);
+    if (operands.some((operand, index) => operand !== children[index]?.expression))
+      ir.setChildren(expression, info, operands);
+    return callee && value !== VARIES ? this.afterEffectsOf([expression], node) : expression;
   }
-}
 
-function isConstantOrAddress(expression: ir.Expression): boolean {
-  return binaryen.getExpressionId(expression) === binaryen.ConstId || addressOf(expression) !== undefined;
-}
+  /** Whether the node's own operation can be left out. Its operands may still have side effects. */
+  private isRedundant(node: Node, callee: AnalysedFunction | undefined): boolean {
+    const { info, value, isUsed } = node;
+    if (callee?.isReached === false) return value !== VARIES;
+    if (callee?.access?.id === binaryen.StoreId) return this.isDeadStore(node, callee);
+    if (callee?.access || isPure(node)) return !isUsed || value !== VARIES;
+    if (info.id === binaryen.GlobalSetId) return !this.liveness.isLive(info.name as string);
+    return info.id === binaryen.BreakId && this.deadCases.has(info.name);
+  }
 
-/** Removes zero-initialisation from constructors. Memory is never freed, so a new object is already all zeros. */
-function dropZeroing(module: binaryen.Module, classes: ReadonlySet<string>, fields: ReadonlySet<string>): void {
-  const noOpSetters = new Map([
-    [binaryen.i32, "ignore32"],
-    [binaryen.i64, "ignore64"],
-  ]);
-  for (const [type, name] of noOpSetters)
-    module.addFunction(name, binaryen.createType([binaryen.i32, type]), binaryen.none, [], module.nop());
-  for (const className of classes) {
-    const written = new Set<string>();
-    ir.walkFunction(module, `${className}#constructor`, (info, call) => {
-      const setter = ir.calleeOf(info) ?? "";
-      if (!setter.startsWith(`${className}#`) || !fields.has(setter) || written.has(setter)) return;
-      written.add(setter);
-      const { id, type, value } = info.operands?.[1] ? ir.infoOf(info.operands[1]) : info;
-      const noOpSetter = id === binaryen.ConstId && Number(value) === 0 && noOpSetters.get(type as number);
-      if (noOpSetter) ir.Call.setTarget(call, noOpSetter);
-    });
+  private isDeadStore({ children: [, stored] }: Node, setter: AnalysedFunction): boolean {
+    if (!setter.field) return false;
+    if (!this.liveness.isLive(setter.field)) return true;
+    const isFirst = !this.calledSetters.has(setter);
+    this.calledSetters.add(setter);
+    // A constructor's first write initialises the field. Memory is never freed, so a new object is already all zeros.
+    const isInConstructor = this.func.info.name === setter.info.name.replace(/#set:\w+$/, "#constructor");
+    return isFirst && isInConstructor && stored?.info.id === binaryen.ConstId && stored.value === 0n;
+  }
+
+  /** In the dispatch of a virtual call, each subclass has a block, and the call of its method follows that block. */
+  private noteDeadCase({ children: [block, next] }: Node): void {
+    const call = next?.info.id === binaryen.ReturnId ? next.children[0] : next;
+    const instances = call?.info.id === binaryen.CallId && this.functions.get(call.info.target as string)?.instances;
+    if (instances && instances.value === undefined && block?.info.id === binaryen.BlockId)
+      this.deadCases.add(block.info.name);
+  }
+
+  private withoutAssertion({ info, children: [condition] }: Node, passingArm: Node | undefined): ir.Expression {
+    const { module } = this;
+    const statements = [
+      module.drop(this.rewrite(condition as Node)),
+      passingArm ? this.rewrite(passingArm) : module.nop(),
+    ];
+    return module.block(null, statements, info.type as binaryen.Type);
+  }
+
+  /** Returns code that runs `expressions` for their side effects, and then gives the node's value if it has one. */
+  private afterEffectsOf(expressions: readonly ir.Expression[], node: Node): ir.Expression {
+    const { module } = this;
+    const effects = expressions.filter((expression) => binaryen.getExpressionId(expression) !== binaryen.ConstId);
+    return ir.prependStatements(
+      module,
+      effects.map((effect) => module.drop(effect)),
+      this.constantFor(node),
+    );
+  }
+
+  /** A value that varies is not used here, so it becomes zero. */
+  private constantFor({ info: { type }, value }: Node): ir.Expression {
+    const { module } = this;
+    if (typeof value === "string") return module.global.get(value, binaryen.i32);
+    const integer = typeof value === "bigint" ? value : 0n;
+    if (type === binaryen.i32) return module.i32.const(Number(integer) | 0);
+    if (type === binaryen.i64) return module.i64.const(BigInt.asIntN(64, integer));
+    if (type === binaryen.f32) return module.f32.const(0);
+    if (type === binaryen.f64) return module.f64.const(0);
+    return type === binaryen.none ? module.nop() : module.unreachable();
   }
 }
