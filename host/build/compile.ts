@@ -22,12 +22,12 @@ import { type Manifest, withManifest } from "../toolchain/manifest.js";
 import type { Contents } from "../toolchain/optimize/contents.js";
 import {
   codeBytesOf,
-  objectForBuild,
-  runnableOf,
   finish,
   firmwareProject,
+  objectForBuild,
   optimizeImage,
   policyProject,
+  runnableOf,
 } from "../toolchain/optimize/index.js";
 import { isPolicyPath, type PolicyFile, policyNameOf } from "../toolchain/policy-file.js";
 import type { BuildOptions } from "./build.js";

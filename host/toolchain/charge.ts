@@ -1,11 +1,12 @@
 // Instruments code to subtract the number of WASM instructions that it executes from a global counter, the fuel.
 
 import binaryen from "binaryen";
-import { HIT_FUNCTION } from "./coverage.js";
 import { Block, childrenOf, type Expression, If, type Info, infoOf, Loop, prependStatements } from "./ir.js";
 
 /** An i64, which the caller adds to the module. */
 export const FUEL = "meter/fuel";
+/** The function that coverage.ts calls before each statement. Those calls cost no fuel. */
+export const HIT_FUNCTION = "__hit";
 
 /**
  * The instructions that always run once an expression is entered, and whether the expression may then jump elsewhere.

@@ -1,10 +1,10 @@
 // Line coverage. Each statement in the user's code is preceded by a call that sets that statement's byte.
 
 import * as as from "assemblyscript";
+import { HIT_FUNCTION } from "./charge.js";
 import type { CoveredLine } from "./compiled.js";
 import { isUserSymbol } from "./paths.js";
 
-export const HIT_FUNCTION = "__hit";
 
 /** Adds the calls to the parsed sources, and returns the line of each byte. The image exports `coverageBytes`. */
 export function insertCoverage(parser: as.Parser): CoveredLine[] {

@@ -26,7 +26,9 @@ export async function prebuildImages(): Promise<void> {
     writeFileSync(`${folder}/${abiFileOf(image)}`, JSON.stringify(abi));
   const entryOf = (image: string): string => entrySource(image, { builtIn: "all" });
   const buildObject = async (image: string): Promise<void> => {
-    const replacedFiles = { [CONFIG_FILE]: openConfigSource(readFileSync(`${packageRoot}/assembly/${CONFIG_FILE}`, "utf8")) };
+    const replacedFiles = {
+      [CONFIG_FILE]: openConfigSource(readFileSync(`${packageRoot}/assembly/${CONFIG_FILE}`, "utf8")),
+    };
     const { wasm, relocations, fileNames } = await compileObject(entryOf(image), (entry, options) =>
       compile(entry, { ...options, replacedFiles }),
     );

@@ -8,7 +8,7 @@ import { CORE, entriesOf } from "../../host/toolchain/entries.js";
 import { functionOf } from "../../host/toolchain/ir.js";
 import { assertAllowedImports, assertNoAllocation } from "../../host/toolchain/optimize/audit.js";
 import { MINIMAL_CONFIG } from "../../host/toolchain/optimize/contents.js";
-import { compileForBuild, optimizeImage } from "../../host/toolchain/optimize/index.js";
+import { objectForBuild, optimizeImage } from "../../host/toolchain/optimize/index.js";
 import { ALLOCATE } from "../../host/toolchain/optimize/memory.js";
 import { openPolicyFile } from "../../host/toolchain/policy-file.js";
 import { refusal, scratchFile } from "../support/files.js";
@@ -35,8 +35,10 @@ async function buildPlanted(image: string, statement: string) {
     { maxTasks: 1, isWatched: false },
   );
   const entries = entriesOf(image).flatMap(({ name, part }) => (part === CORE ? name : []));
-  const compiled = await compileForBuild(image, { builtIn: [], files: [file] }, MINIMAL_CONFIG);
-  return refusal(() => optimizeImage(compiled, { table: bytes, schema: BOARD, entries }));
+  const object = await objectForBuild(image, { builtIn: [], files: [file] }, MINIMAL_CONFIG);
+  return refusal(() =>
+    optimizeImage(object, { config: MINIMAL_CONFIG, policies: [], table: bytes, schema: BOARD, entries }),
+  );
 }
 
 test("an allocation in a policy fails the build, and the error shows the call chain", async () => {

@@ -110,7 +110,11 @@ function findPointers({ start, bytes }: Segment, shifted: Segment | undefined): 
 /** An expression that stands for `address` until memory is laid out. */
 export function symbolFor(module: binaryen.Module, address: number): ir.Expression {
   const name = SYMBOL_PREFIX + address;
-  if (!module.getGlobal(name)) module.addGlobalImport(name, "address", name, binaryen.i32, false);
+  if (!module.getGlobal(name)) {
+    // An import keeps its name in a binary only if it starts as an ordinary global.
+    module.addGlobal(name, binaryen.i32, false, 0);
+    module.addGlobalImport(name, "address", name, binaryen.i32, false);
+  }
   return module.global.get(name, binaryen.i32);
 }
 

@@ -1,4 +1,4 @@
-// Selects a firmware object's subsystems and policies. A prebuilt object has them all, and imports its options.
+// Selects a firmware object's subsystems and policies. A prebuilt object has them all, and its options are variables.
 
 import binaryen from "binaryen";
 import type { PolicyInfo } from "../../firmware/catalog.js";
@@ -26,9 +26,9 @@ export function configSource(config: FirmwareConfig): string {
     .join("\n");
 }
 
-/** Turns the options that `source` defines into imports. */
+/** Turns the options that `source` defines into variables, which the compiler cannot fold. */
 export function openConfigSource(source: string): string {
-  return source.replace(/^export const (\w+): bool = \w+;/gm, "export declare const $1: bool;");
+  return source.replace(/^export const /gm, "export let ");
 }
 
 export function configure(module: binaryen.Module, { config, policies }: Configuration): void {

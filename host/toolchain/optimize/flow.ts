@@ -85,7 +85,8 @@ class Flow {
         forgetAssignedLocals(node, locals);
         return this.visit(children[0]);
       case binaryen.SelectId: {
-        const [ifTrue, ifFalse] = [this.visit(children[1]), this.visit(children[2])];
+        const ifTrue: Value = this.visit(children[1]);
+        const ifFalse: Value = this.visit(children[2]);
         const condition = this.visit(children[0]);
         if (typeof condition !== "bigint") return merge(ifTrue, ifFalse);
         return condition ? ifTrue : ifFalse;

@@ -34,7 +34,11 @@ const DIVISIONS: readonly unknown[] = [
 ];
 
 /** Returns the source lines that the image can report. The file names are the compiler's internal paths. */
-export function guardPolicies(module: binaryen.Module, ranges: ReadonlyMap<ir.Expression, as.Range>, isPolicySymbol: SymbolTest): SourceLine[] {
+export function guardPolicies(
+  module: binaryen.Module,
+  ranges: ReadonlyMap<ir.Expression, as.Range>,
+  isPolicySymbol: SymbolTest,
+): SourceLine[] {
   const usersFunctions = ir.functionNames(module).filter(isPolicySymbol);
   if (usersFunctions.length === 0) return [];
   const guards = new Guards(module, ranges, isPolicySymbol);

@@ -35,6 +35,6 @@ export async function compileObject(source: string, compile: Compiler): Promise<
     const relocations = withModule(shifted.wasm, (other) => replaceAddressesWithSymbols(module, other));
     const reachedByUser = reachedFrom(module, ir.functionNames(module).filter(isUserSymbol));
     const fileNames = [...stripAssertions(module, new Set(reachedByUser.keys()))];
-    return { ...compiled, wasm: module.emitBinary(), relocations, fileNames };
+    return { ...compiled, wasm: new Uint8Array(module.emitBinary()), relocations, fileNames };
   });
 }

@@ -5,14 +5,14 @@ import * as ir from "../ir.js";
 import { isPolicyCall } from "../policy-calls.js";
 import { staticDataOf, symbolFor } from "./addresses.js";
 import { assertAllowedImports, assertNoAllocation } from "./audit.js";
+import { type Configuration, configure } from "./configure.js";
 import { foldTable } from "./fold-table.js";
 import { HEAP_END, layOutMemory, replaceAllocator, setMemory, TABLE_SYMBOL, UNPACK_ENTRY } from "./memory.js";
-import { keepEntries } from "./prune.js";
-import { type Configuration, configure } from "./configure.js";
 import type { FirmwareObject } from "./object.js";
-import { withModule } from "./with-module.js";
+import { keepEntries } from "./prune.js";
 import { shrink, shrinkAfterLayout } from "./shrink.js";
 import { type CallGraph, specialise } from "./specialise.js";
+import { withModule } from "./with-module.js";
 
 export interface OptimizeOptions extends Configuration {
   readonly table: Uint8Array;

@@ -16,4 +16,3 @@ export function withModule<Result>(wasm: Uint8Array, use: (module: binaryen.Modu
     binaryen.setTrapsNeverHappen(false);
   }
 }
-
