@@ -5,7 +5,6 @@ import { HIT_FUNCTION } from "./charge.js";
 import type { CoveredLine } from "./compiled.js";
 import { isUserSymbol } from "./paths.js";
 
-
 /** Adds the calls to the parsed sources, and returns the line of each byte. The image exports `coverageBytes`. */
 export function insertCoverage(parser: as.Parser): CoveredLine[] {
   const lines: CoveredLine[] = [];

@@ -38,7 +38,10 @@ export function accessIn(module: binaryen.Module, name: string): Access | undefi
   return ir.childrenOf(info).map(ir.infoOf).every(isParameter) ? { ...info, expression } : undefined;
 }
 
-/** Returns a function that gives the setter of the field that an accessor belongs to, if that is its only writer. */
+/**
+ * Returns a function that maps an accessor to its field's setter, which identifies the field. It gives undefined unless
+ * plain accessors make every access to that field.
+ */
 export function fieldFinder(module: binaryen.Module): (accessor: string) => string | undefined {
   const placeOf = (setter: string): string => `${setter.split("#set:").at(-1)} ${accessIn(module, setter)?.offset}`;
   // A user's subclass can declare an inherited field again, and then has accessors of its own for the same memory.
@@ -46,7 +49,9 @@ export function fieldFinder(module: binaryen.Module): (accessor: string) => stri
   const usersFields = new Set(usersSetters.map(placeOf));
   return (accessor) => {
     const setter = accessor.replace("#get:", "#set:");
-    const isTracked = firmwareClassOf(setter) && accessIn(module, setter) && !usersFields.has(placeOf(setter));
-    return isTracked ? setter : undefined;
+    if (!firmwareClassOf(setter) || !accessIn(module, setter) || usersFields.has(placeOf(setter))) return undefined;
+    // The getter of a field that is declared with `!` checks for null, and so reads the field with a load of its own.
+    const getter = setter.replace("#set:", "#get:");
+    return !module.getFunction(getter) || accessIn(module, getter) ? setter : undefined;
   };
 }

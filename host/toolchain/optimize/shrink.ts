@@ -15,12 +15,11 @@ const SIMPLIFY = [
 ];
 
 const POLISH = [
-  "generate-global-effects",
   ...["dce", "remove-unused-names", "remove-unused-brs", "precompute-propagate", "optimize-instructions"],
   ...["local-cse", "simplify-locals", "vacuum", "coalesce-locals", "reorder-locals", "vacuum"],
   ...["code-folding", "merge-blocks", "remove-unused-brs", "remove-unused-names", "merge-blocks"],
   ...["optimize-instructions", "rse", "vacuum"],
-  ...["discard-global-effects", "duplicate-function-elimination", "remove-unused-module-elements"],
+  ...["duplicate-function-elimination", "remove-unused-module-elements"],
 ];
 
 export function shrink(module: binaryen.Module): void {
