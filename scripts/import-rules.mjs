@@ -9,7 +9,7 @@ const LAYERS = [
   ["host/ui"],
   ["host/index.ts"],
   ["host/report"],
-  ["host/tune", "host/build", "host/calibrate"],
+  ["host/tune", "host/build", "host/calibrate", "host/svd"],
   ["host/check", "host/port", "host/compare", "host/diff", "host/stress"],
   ["host/run"],
   ["host/toolchain"],

@@ -62,4 +62,5 @@ export { computed, constant, U32_RANGE } from "./fields.js";
 export { FormulaPowerModel } from "./formula-power.js";
 export type { SocModel } from "./model.js";
 export { Ratings } from "./ratings.js";
+export { createRegisters, type RegisterBlock, type RegisterHooks, type RegisterMap } from "./register-map.js";
 export { defineSoc, extendSoc, type Soc, type SocDefinition } from "./soc.js";
