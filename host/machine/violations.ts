@@ -50,7 +50,7 @@ function usersFrames(stack: readonly StackFrame[]): readonly StackFrame[] {
   return firstUsersLine(stack) ? stack.filter(({ isUserCode }) => isUserCode) : stack;
 }
 
-function locate(stack: readonly SourceLine[]): Pick<ViolationReport, "source" | "callers"> {
+export function locate(stack: readonly SourceLine[]): Pick<ViolationReport, "source" | "callers"> {
   const [source, ...callers] = stack.map(({ file, line, column }) => `${shareablePath(file)}:${line}:${column}`);
   return { ...(source === undefined ? {} : { source }), callers };
 }

@@ -32,15 +32,15 @@ export class Budget {
 }
 
 export function instancesOf(node: SvdNode, budget: Budget): Instance[] {
-  node.require("name");
+  node.getOrThrow("name");
   const { name } = node;
   const isPattern = name.includes("%s");
   // A single node may be derived from an array.
-  const dim = isPattern ? node.require("dim") : node.own("dim");
+  const dim = isPattern ? node.getOrThrow("dim") : node.own("dim");
   const count = dim ? numberOf(dim) : 1;
   budget.spend(Math.max(count, 1), dim ?? node.element);
   if (!isPattern && count === 1) return [{ name, index: "", step: 0 }];
-  const increment = numberOf(node.require("dimIncrement"));
+  const increment = numberOf(node.getOrThrow("dimIncrement"));
   return indexesOf(node, count).map((index, position) => ({
     name: isPattern ? name.replace(INDEX_MARK, () => index) : name + index,
     index,

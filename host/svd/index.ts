@@ -28,7 +28,6 @@ export function declareRegisters(
   files: Files,
   path: string,
   chosen: readonly string[],
-  vendor: string,
 ): { readonly declarations: readonly Declarations[]; readonly warnings: readonly Diagnostic[] } {
   const { peripherals, warnings } = readSvd(files, path, chosen);
   const merged = chosen.length > 0 ? mergeOverlaps(peripherals) : peripherals.flatMap((each) => mergeOverlaps([each]));
@@ -39,7 +38,7 @@ export function declareRegisters(
       peripheral,
       stem: stems.claim(peripheral.name.toLowerCase().replace(DEVICE_FILE, "$1_")),
       driverSource: driverSource(peripheral, nameOf(path)),
-      modelSource: modelSource(onBus, vendor, nameOf(path)),
+      modelSource: modelSource(onBus, nameOf(path)),
     };
   });
   return { declarations, warnings };

@@ -4,8 +4,7 @@ import type { NamedValue, SvdField } from "./description.js";
 import { bitsOf, type MergedPeripheral, type MergedRegister } from "./overlaps.js";
 import { docComment, headerComment, hexLiteral, listOfNames, numberLiteral } from "./source-text.js";
 
-/** `vendor` starts the peripheral's `compatible`. */
-export function modelSource(peripheral: MergedPeripheral, vendor: string, svdName: string): string {
+export function modelSource(peripheral: MergedPeripheral, svdName: string): string {
   const { name, description, base, interrupts, registers, accessWidths, sharesWith } = peripheral;
   const sharing = sharesWith.length > 0 ? `Some of its registers are declared in ${listOfNames(sharesWith)}` : "";
   return [
@@ -14,7 +13,6 @@ export function modelSource(peripheral: MergedPeripheral, vendor: string, svdNam
     ...docComment("", description, sharing),
     `export const ${name} = {`,
     `  name: "${name}",`,
-    `  compatible: ${JSON.stringify(`${vendor},${name.toLowerCase().replaceAll("_", "-")}`)},`,
     `  base: ${hexLiteral(base)},`,
     ...(interrupts.length > 0 ? [`  interrupts: ${recordOf(interrupts)},`] : []),
     ...(accessWidths ? [`  accessWidths: [${accessWidths.join(", ")}],`] : []),

@@ -69,7 +69,7 @@ function bitRangeOf(node: SvdNode): BitRange {
     throw range.error(`<bitRange> is "${range.text}"`, "write it like [7:4]");
   }
   if (node.own("msb") || node.own("lsb")) {
-    return { high: numberOf(node.require("msb")), low: numberOf(node.require("lsb")) };
+    return { high: numberOf(node.getOrThrow("msb")), low: numberOf(node.getOrThrow("lsb")) };
   }
   const [offset, width] = [node.own("bitOffset"), node.own("bitWidth")];
   if (!offset && !node.base) {

@@ -34,7 +34,7 @@ function readMembers(scope: Scope, context: ReadContext): SvdRegister[] {
   return (scope.path[0] as SvdNode).members.flatMap((node) =>
     instancesOf(node, context.budget).flatMap((instance) => {
       const path = [node, ...scope.path];
-      const offset = scope.offset + numberOf(node.require("addressOffset")) + instance.step;
+      const offset = scope.offset + numberOf(node.getOrThrow("addressOffset")) + instance.step;
       const name = scope.prefix + instance.name;
       const { element } = node;
       if (path.length > MAX_DEPTH) {

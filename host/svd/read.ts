@@ -92,7 +92,7 @@ function findPeripheral(listed: readonly ListedPeripheral[], typed: string, path
 
 function readPeripheral(listed: ListedPeripheral, device: SvdNode, context: ReadContext): SvdPeripheral {
   const { node, name, index, step } = listed;
-  const base = numberOf(node.require("baseAddress")) + step;
+  const base = numberOf(node.getOrThrow("baseAddress")) + step;
   return {
     name,
     description: descriptionOf(node, index),

@@ -83,7 +83,7 @@ export class SvdNode {
     return this.own(tag) ?? this.base?.get(tag);
   }
 
-  require(tag: string): XmlElement {
+  getOrThrow(tag: string): XmlElement {
     const found = tag === "name" ? this.own(tag) : this.get(tag);
     if (found) return found;
     throw this.element.error(`the ${`${this.kind} ${this.name}`.trim()} has no <${tag}>`, `add <${tag}> to it`);

@@ -10,6 +10,7 @@ export { PolicyFault } from "./policy-system.js";
 export { type ReplayOptions, replayDecisions } from "./replay.js";
 export { runScenario } from "./scenario.js";
 export type { PolicyOptions, PStateOption } from "./setup.js";
+export { checkSoc, type SocCheckOptions, type SocCheckReport, type SocCheckResult } from "./soc/index.js";
 export type { Step } from "./steps.js";
 export type { Trace, TraceStep } from "./trace.js";
 

@@ -1,6 +1,6 @@
 import { execFileSync, execSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -110,6 +110,40 @@ describe("from a fresh clone to a user's project", { timeout: 5 * MINUTES }, () 
     inProject("npx", ..."downclock run beagleboard --policy ./warm.ts --decisions video.jsonl".split(" "));
     expect(inProject("npx", "vitest", "run", "warm", "--testTimeout", "60000")).toMatch(/Tests +5 passed/);
     expect(tsc("-p", ".")).toBe("");
+  });
+
+  test("new soc passes npm test in an empty folder and changes frequency, and a swap in its driver is a violation", () => {
+    const cwd = `${folder}/soc`;
+    const inSoc = shell(cwd);
+    mkdirSync(cwd);
+    const tarball = readdirSync(clone).find((name) => name.endsWith(".tgz"));
+    inSoc("npx", "--yes", "--prefer-offline", `--package=${clone}/${tarball}`, "downclock", "new", "soc", "acme");
+    expect(inSoc("npm", "test")).toMatch(/Tests +1 passed/);
+    for (const config of ["acme", "acme/firmware"]) expect(tsc("-p", `${cwd}/${config}`)).toBe("");
+
+    const run = () => inSoc("npx", ..."downclock run acme/board.dts --soc acme/soc.ts".split(" "));
+    expect(run()).toMatch(/^transitions +[1-9]\d+.*^violations +none/ms);
+
+    const path = `${cwd}/acme/firmware/clock_driver.ts`;
+    const [voltage, rate] = ["= setVoltage(state.microvolts)", "= setRate(state.khz)"];
+    const swapped = readFileSync(path, "utf8").replace(/= set(Voltage|Rate)\(.*\)/g, (call) =>
+      call === rate ? voltage : rate,
+    );
+    writeFileSync(path, swapped);
+    const line = swapped.split("\n").findIndex((each) => each.includes("RATE.write")) + 1;
+    const violation = new RegExp(`voltage-carries-clock.*source +acme/firmware/clock_driver.ts:${line}:`, "s");
+    expect(run).toThrow(expect.objectContaining({ status: 1, stdout: expect.stringMatching(violation) }));
+  });
+
+  test("the code of docs/adding-a-soc.md passes, and type-checks", () => {
+    const page = "docs/adding-a-soc.md";
+    const command = /downclock new soc .*/.exec(codeBlocks(page, "sh")[0])[0];
+    inProject("npx", ...command.replace("examples/", "node_modules/downclock/examples/").split(" "));
+    const configs = ["kestrel", "kestrel/firmware"];
+    expect(tsc("-p", configs[0])).toBe("");
+    for (const code of codeBlocks(page, "ts")) writeFileSync(`${project}/${/^\/\/ (\S+)/.exec(code)[1]}`, code);
+    expect(inProject("npx", "vitest", "run", "kestrel")).toMatch(/Tests +1 passed/);
+    for (const config of configs) expect(tsc("-p", config)).toBe("");
   });
 
   test("the kit's matchers have types under vitest", () => {

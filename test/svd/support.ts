@@ -41,7 +41,7 @@ export const read = (text: string | Uint8Array, ...chosen: string[]) =>
   readSvd(memoryFiles({ "chip.svd": text }), "chip.svd", chosen);
 
 export const declare = (text: string | Uint8Array, ...chosen: string[]) =>
-  declareRegisters(memoryFiles({ "chip.svd": text }), "chip.svd", chosen, "acme").declarations;
+  declareRegisters(memoryFiles({ "chip.svd": text }), "chip.svd", chosen).declarations;
 
 /** Runs a model's generated file, and returns what it exports. */
 export function evaluate(source: string) {

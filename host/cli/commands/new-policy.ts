@@ -5,11 +5,7 @@ import { isTaken } from "../../node/output-file.js";
 import { type Output, writeAll } from "../../node/output-set.js";
 import { packageRoot } from "../../node/package.js";
 import { examples, type ForceFlag, printLines } from "../shared.js";
-import { MANIFEST, type Manifest, missingTestPackages, parseManifest } from "./test-packages.js";
-
-const TEST_SCRIPT = "vitest run";
-/** The placeholder test script that `npm init` writes. */
-const PLACEHOLDER = /^echo \\?"Error: no test specified/;
+import { planTestSetup } from "./test-packages.js";
 
 export function addNewPolicyCommand(parent: Command): void {
   parent
@@ -39,20 +35,15 @@ function writePolicy(name: string, { force }: ForceFlag): void {
   ]);
   const hadConfig = isTaken("tsconfig.json");
   if (!hadConfig) files.set("tsconfig.json", fromTemplate("tsconfig.json"));
-  const before = isTaken(MANIFEST) ? readFileSync(MANIFEST, "utf8") : undefined;
-  const { text, added, testCommand } = completeManifest(before);
-  if (before === undefined) files.set(MANIFEST, text);
-
+  const setup = planTestSetup();
   const outputs = [...files].map(([path, content]): Output => ({ path, content, kind: "replaces-nothing" }));
-  const extended = before !== undefined && added.length > 0;
-  if (extended) outputs.push({ path: MANIFEST, content: text, kind: "replaces-anything" });
-  writeAll(outputs, { force });
+  writeAll([...outputs, ...setup.outputs], { force });
 
   const configSupportsPolicy =
     !hadConfig || /downclock\/assembly|assemblyscript\/std/.test(readFileSync("tsconfig.json", "utf8"));
   printLines([
     ...[...files.keys()].map((path) => `wrote ${path}`),
-    ...(extended ? [`added to ${MANIFEST}: ${added.join(", ")}`] : []),
+    ...setup.report,
     ...(configSupportsPolicy
       ? []
       : [
@@ -60,33 +51,7 @@ function writePolicy(name: string, { force }: ForceFlag): void {
         ]),
     "",
     "Next:",
-    `  ${testCommand}`,
+    `  ${setup.testCommand}`,
     `  npx downclock run beagleboard --policy ./${name}.ts`,
   ]);
-}
-
-/** Adds the scripts and packages that the test needs to package.json. Values that the user wrote are kept. */
-function completeManifest(before: string | undefined): { text: string; added: string[]; testCommand: string } {
-  const manifest: Manifest =
-    before === undefined ? ({ private: true, type: "module" } as Manifest) : parseManifest(before);
-  const added: string[] = [];
-  const add = (section: "scripts" | "devDependencies", key: string, value: string): void => {
-    manifest[section] = { ...manifest[section], [key]: value };
-    added.push(`${section}.${key}`);
-  };
-
-  const { test, pretest } = manifest.scripts ?? {};
-  if (test === undefined || PLACEHOLDER.test(test)) add("scripts", "test", TEST_SCRIPT);
-  const missing = missingTestPackages();
-  for (const [name, version] of missing) {
-    if (!(name in { ...manifest.dependencies, ...manifest.devDependencies })) add("devDependencies", name, version);
-  }
-  const runsVitest = /\bvitest\b/.test(manifest.scripts?.test ?? "");
-  const installsItself = missing.length > 0 && runsVitest && pretest === undefined;
-  if (installsItself) add("scripts", "pretest", "npm ls --silent || npm install");
-
-  const indent = /^[ \t]+(?=")/m.exec(before ?? "")?.[0] ?? 2;
-  const text = `${JSON.stringify(manifest, null, indent)}\n`.replaceAll("\n", before?.includes("\r\n") ? "\r\n" : "\n");
-  const install = missing.length > 0 && !installsItself ? "npm install && " : "";
-  return { text, added, testCommand: install + (runsVitest ? "npm test" : `npx ${TEST_SCRIPT}`) };
 }

@@ -1,0 +1,99 @@
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { checkSoc } from "../../host/testing/index.js";
+import { runCli } from "../support/cli.js";
+import { codeBlocks } from "../support/docs.js";
+import { root } from "../support/environment.js";
+import { scratchFolder } from "../support/files.js";
+import { device, fld, peripheral, reg } from "../svd/support.js";
+
+const CHIP = device(
+  {},
+  peripheral("URL", {}, reg("CTRL", { resetValue: 0x1234 })),
+  peripheral(
+    "TIMER",
+    { baseAddress: 0x4000_1000 },
+    reg("LOAD", { size: 8 }, fld("A", { bitOffset: 0 }), fld("B", { bitOffset: 9 })),
+  ),
+);
+
+const check = (folder: string) => checkSoc(`${folder}/board.dts`, { socs: [`${folder}/soc.ts`] });
+
+test("the SoC passes checkSoc as it is written, with the chosen peripherals on its bus", async () => {
+  const cwd = scratchFolder({ "chip.svd": CHIP });
+  const { status, stdout, stderr } = await runCli(
+    "new soc chips/my-chip --svd chip.svd --peripheral url --peripheral TIMER",
+    { cwd },
+  );
+  expect([status, existsSync(`${cwd}/package.json`)]).toEqual([0, true]);
+  expect(stderr).toMatch(/warning: .*left out: B\n.*chip.svd:\d+/);
+  expect(stdout).toContain("npx downclock run chips/my-chip/board.dts --soc chips/my-chip/soc.ts");
+
+  const { checks } = await check(`${cwd}/chips/my-chip`);
+  expect(checks.filter(({ cases }) => cases > 0).map(({ name }) => name)).toEqual([
+    "transitions",
+    "limits",
+    "policies",
+    "timekeeping",
+    "timeouts",
+    "faults",
+    "interrupts",
+  ]);
+  const shell = ["shell", "board.dts", "--soc", "soc.ts", "-c", "md URL.CTRL"];
+  expect((await runCli(shell, { cwd: `${cwd}/chips/my-chip` })).stdout).toMatch(/0x40000000.*0x00001234/);
+});
+
+test("without --peripheral, every peripheral is declared and none is listed", async () => {
+  const cwd = scratchFolder({ "chip.svd": CHIP });
+  await runCli("new soc acme --svd chip.svd", { cwd });
+  for (const half of ["model", "firmware"])
+    expect(readdirSync(`${cwd}/acme/${half}/registers`)).toEqual(["timer.ts", "url.ts"]);
+  expect(readFileSync(`${cwd}/acme/soc.ts`, "utf8")).not.toContain("registers/");
+});
+
+test("an existing SoC gets only the declarations, even with --force", async () => {
+  const cwd = scratchFolder({ "chip.svd": CHIP, "acme/soc.ts": "mine", "acme/model/registers/url.ts": "edited" });
+  const add = (words: string) => runCli(`new soc acme --svd chip.svd --peripheral ${words}`, { cwd });
+  const contentOf = (path: string) => readFileSync(`${cwd}/acme/${path}`, "utf8");
+  expect([(await add("TIMER")).status, (await add("URL")).status]).toEqual([0, 2]);
+  expect(contentOf("model/registers/url.ts")).toBe("edited");
+  await add("URL --force");
+  expect(contentOf("model/registers/url.ts")).toContain("export const URL");
+  expect([contentOf("soc.ts"), readdirSync(`${cwd}/acme`)]).toEqual(["mine", ["firmware", "model", "soc.ts"]]);
+});
+
+test.each([
+  ["taken", /taken\/board.dts already exists/],
+  ["3com", /cannot name a SoC/],
+  ["acme --peripheral TIMER", /--peripheral needs --svd/],
+  ["acme --svd chip.svd --peripheral TIMR", /has no peripheral "TIMR".*did you mean TIMER/s],
+  ["acme --svd cut.svd", /cut.svd is truncated.*cut.svd:3:/s],
+  ["acme --svd chip.sdv", /did you mean chip.svd/],
+])("new soc %s is rejected, and writes nothing", async (words, message) => {
+  const cwd = scratchFolder({ "chip.svd": CHIP, "cut.svd": CHIP.slice(0, 130), "taken/board.dts": "mine" });
+  const before = readdirSync(cwd, { recursive: true });
+  expect(await runCli(`new soc ${words}`, { cwd })).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(message),
+  });
+  expect(readdirSync(cwd, { recursive: true })).toEqual(before);
+});
+
+test("the code of docs/adding-a-soc.md passes checkSoc, and its mistake gives the failure that it shows", async () => {
+  const page = "docs/adding-a-soc.md";
+  const cwd = scratchFolder();
+  cpSync(`${root}/examples/soc`, `${cwd}/examples/soc`, { recursive: true });
+  await runCli(/new soc .*/.exec(codeBlocks(page, "sh")[0])[0], { cwd });
+  const files = new Map(codeBlocks(page, "ts").map((code) => [/^\/\/ (\S+)/.exec(code)[1], code]));
+  expect(files.get("kestrel/soc.test.ts")).toContain(readFileSync(`${cwd}/kestrel/soc.test.ts`, "utf8"));
+  for (const [path, code] of files) writeFileSync(`${cwd}/${path}`, code);
+  const { checks } = await check(`${cwd}/kestrel`);
+  expect(checks.find(({ name }) => name === "timeouts").cases).toBe(4);
+
+  const driver = "kestrel/firmware/clock_driver.ts";
+  writeFileSync(`${cwd}/${driver}`, files.get(driver).replace("    if (error) return error;\n", ""));
+  const { message } = await check(`${cwd}/kestrel`).catch((error) => error);
+  // A file outside the working folder is shown without its folder.
+  const shown = codeBlocks(page, "text")[0].replace("kestrel/firmware/", "").trimEnd().split("\n");
+  expect(message.split("\n")).toEqual(expect.arrayContaining(shown));
+});
