@@ -3,6 +3,7 @@ import { ExactRate, LimitSource, QosTargetKind } from "../firmware/abi.js";
 import { readDecision } from "../firmware/decisions.js";
 import { ALL_SOURCES, commonTunable, type FrequencyControl } from "../machine/frequency.js";
 import type { Machine } from "../machine/machine.js";
+import type { QosRequest } from "../machine/qos.js";
 import { ALL_DOMAINS } from "../machine/qos-targets.js";
 import { describeRequest } from "./qos.js";
 import { isOnline } from "./sysfs/online.js";
@@ -23,14 +24,16 @@ const DRIVERS_LIMIT = "a driver's limit";
 const nameOperatingPoint: LimitNamer = ({ operatingPoints: { activeName } }) =>
   activeName === undefined ? DRIVERS_LIMIT : `the operating point ${activeName}`;
 
-/** Names all the floors or all the ceilings, strictest first. */
+/** Names the ceilings, or else the floors and any ceiling that cuts them short. The strictest come first. */
 const nameRequests: LimitNamer = ({ qos, domains }, domain, isCeiling) => {
-  const wantedKind = isCeiling ? QosTargetKind.MaxFrequency : QosTargetKind.MinFrequency;
-  const requests = qos.activeRequests(
-    ({ kind, index }) => kind === wantedKind && (index === ALL_DOMAINS || domains[index] === domain),
+  const requestsOf = (wanted: QosTargetKind): QosRequest[] =>
+    qos.activeRequests(({ kind, index }) => kind === wanted && (index === ALL_DOMAINS || domains[index] === domain));
+  const floors = requestsOf(QosTargetKind.MinFrequency).reverse();
+  const ceilings = requestsOf(QosTargetKind.MaxFrequency);
+  const crossing = ceilings.filter(({ value }) => value < (floors[0]?.value ?? 0));
+  return (isCeiling ? ceilings : [...floors, ...crossing]).map(
+    (request) => `${request.holder}: ${request.target.name} ${describeRequest(request)}`,
   );
-  const strictestFirst = isCeiling ? requests : requests.reverse();
-  return strictestFirst.map((request) => `${request.holder}: ${request.target.name} ${describeRequest(request)}`);
 };
 
 const LIMIT_SOURCES: Readonly<Record<LimitSource, LimitNamer>> = {

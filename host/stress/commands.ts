@@ -37,7 +37,9 @@ function frequencyQosCommands({ domains }: Board): CommandGenerator[] {
 }
 
 function deviceQosCommands(board: Board): CommandGenerator[] {
-  const names = (board.externalDevices ?? []).map(({ name }) => name).filter((name) => canEnable(board, name));
+  const names = [...(board.externalDevices ?? []), ...(board.driverDevices ?? [])]
+    .map(({ name }) => name)
+    .filter((name) => canEnable(board, name));
   const limit: CommandGenerator = (rng) =>
     qosCommandGenerator(rng.pick(names), () => `${rng.logUniform(1, 50_000)}us`)(rng);
   return names.length > 0 ? [limit] : [];
@@ -52,7 +54,9 @@ function operatingPointCommand({ domains, cpus }: Board): CommandGenerator {
     return `opp register point ${frequency}${cores}`;
   };
   return (rng) =>
-    rng.chance(0.3) ? register(rng) : `opp ${rng.pick(["set point", "set point", "clear", "unregister point"])}`;
+    rng.chance(0.4)
+      ? register(rng)
+      : `opp ${rng.pick(["set point", "set point", "set point", "clear", "unregister point"])}`;
 }
 
 function frequencyCommands({ domains }: Board, governors: readonly string[]): CommandGenerator[] {

@@ -64,6 +64,13 @@ test("a request survives the limits that the OMAP PM interface and an operating 
   expect(machine.hardware.rateOf(0)).toBe(500e6);
 });
 
+test("why names the ceiling that cuts a floor short", async () => {
+  const { type } = await open();
+  expect(type("qos add up min-freq 600MHz", "qos add down max-freq 250MHz", "run 50ms", "why frequency")).toContain(
+    "held by up: min-freq 600 MHz, and by down: max-freq 250 MHz; without them: 125 MHz",
+  );
+});
+
 describe("on a board with several clusters", () => {
   test("a request is for one cluster or for all, and each is listed once", async () => {
     const { machine, type } = await open("cppc", { policy: "powersave" });
