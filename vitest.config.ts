@@ -30,6 +30,9 @@ export default defineConfig({
     globalSetup: "test/support/transpile.ts",
     // The default leaves a core free, which is half of a small CI machine.
     maxWorkers: availableParallelism(),
-    projects: [project("node", ["test/**/*.test.ts"], [END_TO_END]), project("e2e", [END_TO_END])],
+    projects: [
+      project("node", ["test/**/*.test.ts", "examples/**/*.test.ts"], [END_TO_END]),
+      project("e2e", [END_TO_END]),
+    ],
   },
 });

@@ -57,9 +57,16 @@ const BUILDS_ON = new Map([
 const SOC_FOLDER = /^(?:boards|assembly\/drivers)\/([^/]+)\//;
 
 /** Bottom to top. */
-const OMAP_LAYERS = ["powerdomain", "clockdomain", "hwmod", "omap_device", "prcm", "omap_pm", "point_platform"].map(
-  (name) => `${name}.ts`,
-);
+const OMAP_LAYERS = [
+  "powerdomain",
+  "clockdomain",
+  "hwmod",
+  "omap_device",
+  "prcm",
+  "omap_pm",
+  "omap_pm_calls",
+  "point_platform",
+].map((name) => `${name}.ts`);
 
 const COMPILERS = /^(assemblyscript|binaryen)(\/|$)/;
 const KNOWS_REGISTERS = /^assembly\/((drivers|omap|kernel)\/|driver\.ts$)/;
@@ -103,7 +110,7 @@ function checkSocRules(from, target) {
   if (from === SOC_LIST) return undefined;
   const [soc, targetSoc] = [from, target].map((path) => SOC_FOLDER.exec(path)?.[1]);
   if (!soc) {
-    const isOmapLayer = target.startsWith("assembly/omap/") && !from.startsWith("assembly/omap/");
+    const isOmapLayer = target.startsWith("assembly/omap/") && !/^assembly\/omap(\/|\.ts$)/.test(from);
     return targetSoc || isOmapLayer ? "shared code reaches a SoC only through the Soc interface" : undefined;
   }
   if (targetSoc) {

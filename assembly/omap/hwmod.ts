@@ -4,6 +4,7 @@ import { logError } from "../kernel/log";
 import { Field, Register } from "../kernel/mmio";
 import { PlistNode } from "../kernel/plist";
 import { ClockDomain } from "./clockdomain";
+import { PowerDomain } from "./powerdomain";
 import { ModuleRecord } from "./records";
 
 /** Which of SYSCONFIG's fields a module has: the boot table's `sysconfigFields`. @abi */
@@ -65,8 +66,8 @@ export class Hwmod {
   private lossesAtWrite: u32 = 0;
 
   constructor(
-    readonly index: i32,
-    readonly clocks: ClockDomain,
+    /** @internal */ readonly index: i32,
+    /** @internal */ readonly clocks: ClockDomain,
     private readonly record: ModuleRecord,
   ) {
     // CORE has three registers of each kind. Bits 32 and up of `idlestBit` are in the second and the third.
@@ -77,27 +78,39 @@ export class Hwmod {
     this.SYSCONFIG = new Register(record.base + record.sysconfigOffset);
   }
 
-  /** Requires the module's power domain to wake within `limitUs`. */
+  /** The address of the module's registers; 0 if the devicetree gives none. */
+  get base(): u64 {
+    return this.record.base;
+  }
+
+  get powerDomain(): PowerDomain {
+    return this.clocks.power;
+  }
+
+  /** @internal Requires the module's power domain to wake within `limitUs`. */
   setWakeUpLimit(limitUs: i32): Errno {
     return this.clocks.power.constrain(this.latencyNode, limitUs);
   }
 
+  /** The number of times that the module has lost its registers. A driver restores them when this changes. */
   get contextLosses(): u32 {
     return this.clocks.power.contextLosses;
   }
 
   // To enable a module, call the next three methods in order. To idle it, call the two after them.
 
+  /** @internal */
   wakeDomain(): Errno {
     return this.clocks.addUser();
   }
 
-  /** Without its AUTOIDLE bit, this clock keeps the domain awake. */
+  /** @internal Without its AUTOIDLE bit, this clock keeps the domain awake. */
   startInterfaceClock(): void {
     this.interfaceClock.setEnabled(true);
     this.clocks.finishAddUser();
   }
 
+  /** @internal */
   startFunctionalClock(): Errno {
     this.functionalClock.setEnabled(true);
     const idlest = this.IDLEST;
@@ -113,12 +126,14 @@ export class Hwmod {
     return error;
   }
 
+  /** @internal */
   stopFunctionalClock(): void {
     // A module left in no-idle would keep its domain awake, and the mode cannot be changed once this clock is off.
     if (this.record.idleMode === IdleMode.No) this.configure(IdleMode.Force);
     this.functionalClock.setEnabled(false);
   }
 
+  /** @internal */
   stopInterfaceClock(): void {
     this.interfaceClock.setEnabled(false);
     this.clocks.removeUser();

@@ -74,9 +74,9 @@ class LimitNotifier extends Notifier<Constraints> {
 export class OmapDevice {
   readonly wakeUpLatency: DeviceConstraints;
   state: DeviceState = DeviceState.Idle;
-  /** The number of idle steps that the device has taken. */
+  /** @internal The number of idle steps that the device has taken. */
   level: i32;
-  /** True while a driver is using the device. */
+  /** @internal True while a driver is using the device. */
   isClaimed: bool = false;
   private readonly idleSteps: IdleStep[];
   private readonly adjustsLatencies: bool;
@@ -100,7 +100,7 @@ export class OmapDevice {
     notifier.device = this;
   }
 
-  /** Call this after the lower layers have started. */
+  /** @internal Call this after the lower layers have started. */
   start(): Errno {
     this.isStarted = true;
     return this.applyState();
@@ -126,7 +126,7 @@ export class OmapDevice {
     return this.isClaimed ? Errno.EBUSY : this.setState(DeviceState.Shutdown);
   }
 
-  /** Removes the device permanently. Its requests are dropped, and it accepts no new ones. */
+  /** @internal Removes the device permanently. Its requests are dropped, and it accepts no new ones. */
   remove(): Errno {
     const error = this.wakeUpLatency.isRemoved ? Errno.ENODEV : this.shutdown();
     if (!error) this.wakeUpLatency.destroy();
@@ -147,13 +147,13 @@ export class OmapDevice {
     this.setState(this.stateBeforeClaim);
   }
 
-  /** Passes the device's limit to the power domain unchanged. The lower layers log their own failures. */
+  /** @internal Passes the device's limit to the power domain unchanged. The lower layers log their own failures. */
   applyLimit(): void {
     this.hwmod.setWakeUpLimit(this.wakeUpLatency.value);
     if (this.isStarted) this.applyState();
   }
 
-  /** The time to return from `level` to fully active. */
+  /** @internal The time to return from `level` to fully active. */
   wakeUpUsFrom(level: i32): u64 {
     let sum: u64 = 0;
     for (let step = 0; step < level; step++) sum += this.idleSteps[step].activateUs;

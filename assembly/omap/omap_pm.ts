@@ -124,6 +124,9 @@ class DeviceRequests {
   }
 }
 
+/** Null until an OMAP has been probed. */
+export let omapPm: OmapPm | null = null;
+
 /** Each call returns EINVAL for a device that does not exist, or a value out of range. */
 export class OmapPm {
   readonly bus: Scaler;
@@ -140,6 +143,7 @@ export class OmapPm {
     this.dsp = new DspScaler(dsp, new Constraints(QosTargetKind.Platform, PlatformTarget.DspOpp, Aggregate.Max, 0));
     this.coreLatency = domainLatencies[omap.core];
     for (let device = 0; device < devices.length; device++) this.byDevice.push(new DeviceRequests(device));
+    omapPm = this;
   }
 
   /** There are no requests yet, so the DSP and the bus both go to their slowest points. */
@@ -175,6 +179,20 @@ export class OmapPm {
 
   setMinDspOpp(id: i32): Errno {
     return id >= 1 && id <= this.dsp.clock.points.length ? this.dspRequest.set(this.dsp.requests, id) : Errno.EINVAL;
+  }
+
+  get dspOpp(): i32 {
+    return this.dsp.clock.oppIndex + 1;
+  }
+
+  dspOppKhz(id: i32): u32 {
+    const points = this.dsp.clock.points;
+    return id >= 1 && id <= points.length ? points.at(id - 1).khz : 0;
+  }
+
+  cpuTableKhz(index: i32): u32 {
+    const table = domainOfCpu(0).table;
+    return u32(index) < u32(table.length) ? table.at(index).khz : 0;
   }
 
   /** Sets a floor. The policy may still choose a higher frequency, and a ceiling may force a lower one. */

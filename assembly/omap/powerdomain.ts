@@ -38,13 +38,15 @@ export const activityNotifiers = new NotifierChain<PowerDomain>();
 export class PowerDomain {
   /** The deepest state that the constraints allow. */
   deepestAllowed: PowerState = PowerState.On;
-  /** If true, the domain goes OFF only after `turnOffAtNextWfi`. Set it before `start`. */
+  /** @internal If true, the domain goes OFF only after `turnOffAtNextWfi`. Set it before `start`. */
   defersOff: bool = false;
-  /** The state that the domain enters when it loses its last user. This is `deepestAllowed`, unless OFF is deferred. */
+  /** @internal The state that the domain enters when it loses its last user. This is `deepestAllowed`, unless OFF is deferred. */
   sleepState: PowerState = PowerState.On;
   /** The number of its clock domains that are in use. */
   users: u32 = 0;
+  /** @internal */
   wakeControl: WakeControl | null = null;
+  /** @internal */
   readonly PM_WKDEP: Register;
   private readonly PM_PWSTCTRL: Register;
   private readonly PM_PWSTST: Register;
@@ -64,7 +66,7 @@ export class PowerDomain {
   private countedLosses: u32 = 0;
 
   constructor(
-    readonly index: i32,
+    /** @internal */ readonly index: i32,
     record: PowerDomainRecord,
   ) {
     const PM_PWSTST = new Register(record.prm + 0xe4);
@@ -84,13 +86,13 @@ export class PowerDomain {
     return this.retentionUs === UNSUPPORTED && this.offUs === UNSUPPORTED;
   }
 
-  /** The deepest supported state that wakes in at most `limitUs`. */
+  /** @internal The deepest supported state that wakes in at most `limitUs`. */
   deepestWithin(limitUs: i32): PowerState {
     if (this.offUs !== UNSUPPORTED && this.offUs <= limitUs) return PowerState.Off;
     return this.deepestPoweredWithin(limitUs);
   }
 
-  /** Sets or replaces the limit of the device that owns `latencyNode`. Before `start`, the limit is only recorded. */
+  /** @internal Sets or replaces the limit of the device that owns `latencyNode`. Before `start`, the limit is only recorded. */
   constrain(latencyNode: PlistNode, limitUs: i32): Errno {
     irqLock();
     if (limitUs === NO_LIMIT) this.latencies.remove(latencyNode);
@@ -99,7 +101,7 @@ export class PowerDomain {
     return this.isStarted ? this.apply() : Errno.OK;
   }
 
-  /** Takes over the hardware, with the constraints that have been set so far. */
+  /** @internal Takes over the hardware, with the constraints that have been set so far. */
   start(): Errno {
     if (this.isAlwaysOn) return Errno.OK;
     this.isStarted = true;
@@ -110,13 +112,13 @@ export class PowerDomain {
     return this.apply();
   }
 
-  /** For cpuidle. The domains that cpuidle sets are awake while it runs, so there is no need to wake them. */
+  /** @internal For cpuidle. The domains that cpuidle sets are awake while it runs, so there is no need to wake them. */
   setNextState(state: PowerState): void {
     if (state !== this.programmed) this.PM_PWSTCTRL.write(this.otherControls | state);
     this.programmed = state;
   }
 
-  /** For cpuidle, on an unused domain that defers OFF. Does nothing if a constraint forbids OFF. */
+  /** @internal For cpuidle, on an unused domain that defers OFF. Does nothing if a constraint forbids OFF. */
   turnOffAtNextWfi(): void {
     if (this.deepestAllowed !== PowerState.Off || this.programmed === PowerState.Off) return;
     if (!this.wake()) {
@@ -126,13 +128,13 @@ export class PowerDomain {
     this.allowSleep();
   }
 
-  /** Undoes `turnOffAtNextWfi`, unless the domain is OFF and stays so. */
+  /** @internal Undoes `turnOffAtNextWfi`, unless the domain is OFF and stays so. */
   stayPoweredAtNextWfi(): void {
     if (this.programmed !== PowerState.Off) return;
     if (this.PM_PWSTST.read() & (this.INTRANSITION.of(1) | POWERSTATE)) this.cancelOff();
   }
 
-  /** Keeps the domain awake until `allowSleep`. The caller must call `allowSleep` even if this fails. */
+  /** @internal Keeps the domain awake until `allowSleep`. The caller must call `allowSleep` even if this fails. */
   wake(): Errno {
     this.wakeControl!.forceAwake();
     if (this.isAlwaysOn) return Errno.OK;
@@ -151,6 +153,7 @@ export class PowerDomain {
     return Errno.OK;
   }
 
+  /** @internal */
   allowSleep(): void {
     this.wakeControl!.stopForcing();
   }
@@ -160,7 +163,7 @@ export class PowerDomain {
     return this.countedLosses + u32(this.hasBeenOff);
   }
 
-  /** Call this once the domain is awake again. Returns whether the domain has been off since the last call. */
+  /** @internal Call this once the domain is awake again. Returns whether the domain has been off since the last call. */
   countContextLoss(): bool {
     if (!this.hasBeenOff) return false;
     this.countedLosses++;
@@ -168,10 +171,12 @@ export class PowerDomain {
     return true;
   }
 
+  /** @internal */
   addUser(): void {
     if (++this.users === 1) activityNotifiers.call(this);
   }
 
+  /** @internal */
   removeUser(): void {
     if (--this.users === 0) activityNotifiers.call(this);
   }

@@ -15,6 +15,14 @@ export const devices: OmapDevice[] = [];
 /** Latency requests on a power domain itself, such as MPU or CORE, which no single device represents. */
 export const domainLatencies: DeviceConstraints[] = [];
 
+/** Returns the device whose registers are at `base`, or null if the devicetree enables no such module. */
+export function findOmapDevice(base: u64): OmapDevice | null {
+  for (let index = 0; index < devices.length; index++) {
+    if (base !== 0 && devices[index].hwmod.base === base) return devices[index];
+  }
+  return null;
+}
+
 class DomainLimitNotifier extends Notifier<Constraints> {
   private readonly latencyNode: PlistNode = new PlistNode();
 

@@ -60,14 +60,14 @@ export class Omap3Model implements SocModel {
     this.vp2 = point.vp2;
   }
 
-  /** A device that has a module's name works only while that module is clocked, and loses its context with it. */
-  attachDevice({ name }: Pick<Device, "name">, model: DeviceModel): Peripheral["guard"] {
-    const module = this.prcm.modules.get(name);
+  /** A device that is at a module's address works only while that module is clocked, and loses its context with it. */
+  attachDevice({ base }: Pick<Device, "base">, model: DeviceModel): Peripheral["guard"] {
+    const module = [...this.prcm.modules.values()].find(({ spec }) => spec.block && spec.block.base === base);
     module?.attach(model);
-    if (!module || !this.i582.affects(name)) return module?.guard;
+    if (!module || !this.i582.affects(module.spec.name)) return module?.guard;
     return (accessed) => {
       module.guard(accessed);
-      this.i582.checkAccess(name, accessed);
+      this.i582.checkAccess(module.spec.name, accessed);
     };
   }
 

@@ -242,7 +242,7 @@ export interface Result {
   }[];
   /** Present if the board has parts outside the SoC. */
   readonly devices?: readonly DeviceResult[];
-  /** `bytes` crossed the bus, and `lostBytes` of them found the controller's FIFO full. */
+  /** `bytes` crossed the bus, and `lostBytes` of them found the controller's FIFO full or its clock off. */
   readonly buses: readonly { readonly name: string; readonly bytes: number; readonly lostBytes: number }[];
   readonly deadlines: Deadlines;
   readonly tasks: readonly TaskResult[];

@@ -3,7 +3,7 @@ import type { Origin } from "../common/diagnostic.js";
 import type { Hardware } from "../sim/hardware.js";
 import type { InterruptController, InterruptHooks, InterruptLine } from "../sim/interrupts.js";
 import type { BusTotals } from "../sim/platform.js";
-import type { Peripheral } from "../sim/register.js";
+import type { Field, Peripheral } from "../sim/register.js";
 import type { DevicetreeNode, DevicetreeReader } from "./devicetree.js";
 
 /** One part of a SoC, like a node in its devicetree. */
@@ -42,6 +42,14 @@ export interface DeviceModel extends InterruptHooks, Pick<Peripheral, "hasHalfWo
   readonly interruptController?: InterruptController;
   /** For the controller of a serial bus: the traffic so far, which results report. */
   busTotals?(): BusTotals;
+
+  // A SoC that gates its devices' clocks and power, as OMAP3 does, calls the next three.
+
+  /** Called after the device's registers have been reset, by a loss of power or by a soft reset. */
+  onReset?(): void;
+  /** `gate` is the bit that was set. A device may have a functional clock, and an interface clock for its registers. */
+  onClockEnabled?(gate: Field, isFunctional: boolean): void;
+  onClockDisabled?(gate: Field, isFunctional: boolean): void;
 }
 
 /** What a SoC's model is built from. */

@@ -159,7 +159,7 @@ const HINTS: readonly (readonly [RegExp, string])[] = [
   [/does not implement/, "add select(sample: Sample, table: Table): PState"],
   [
     /File .* not found/,
-    'import the firmware from "downclock/assembly" or "downclock/assembly/driver", and your own files without .ts',
+    'import the firmware from "downclock/assembly", "downclock/assembly/driver" or "downclock/assembly/omap", and your own files without .ts',
   ],
   [/Expected \d+ arguments/, "pass them all; a policy's own constructor takes none"],
 ];

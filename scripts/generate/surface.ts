@@ -141,6 +141,7 @@ export async function generate(): Promise<GeneratedFile[]> {
       ...reexportedBy("driver", DRIVER_CONSTRUCTORS),
       ...declaredIn("kernel/mmio", ["SizedRegister"], DRIVER_CONSTRUCTORS),
     ]),
+    "omap-interface": reexportedBy("omap", []),
     "command-line": commandLineFacts([]),
     console: consoleFacts(),
     sysfs: machines.flatMap(sysfsFacts),

@@ -225,7 +225,7 @@ export function omap3(board = "beagleboard", parts: { platform: Platform; model:
     /** Gives a module a data register at its base address, as a user's model of that module would. */
     addDataRegister(name: string, base: number) {
       const registers = { DATA: register(0, { DATA: field(7, 0) }) };
-      platform.bus.map({ name, base, registers, guard: model.attachDevice({ name }, { registers }) });
+      platform.bus.map({ name, base, registers, guard: model.attachDevice({ base }, { registers }) });
     },
     /** A read on i2c2 at 400 kHz, which makes a byte 22.5 µs, with a threshold of 4. */
     startRead(bytes: number) {

@@ -1,10 +1,10 @@
-import { execFileSync, execSync, spawn } from "node:child_process";
+import { execFileSync, execSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { afterAll, beforeEach, describe, expect, test, vi } from "vitest";
+import { afterAll, beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { codeBlocks } from "../support/docs.js";
 import { needsProgram, root } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
@@ -150,6 +150,71 @@ describe("from a fresh clone to a user's project", { timeout: 5 * MINUTES }, () 
     const assertion = 'import { expect } from "vitest"; expect(trace).toStayAt("125MHz");';
     writeFileSync(`${project}/main.mts`, `${LIBRARY_PROGRAM} ${assertion}`);
     expect(checkTypes("--skipLibCheck", "main.mts")).toBe("");
+  });
+
+  describe("the UART example, copied into the project", () => {
+    const uart = `${project}/uart`;
+    const inUart = shell(uart);
+    const BOARD = "--soc uart.ts --overlay uart.overlay --workload transfer.yaml".split(" ");
+    /** Returns the exit status and the result of a run. */
+    function run(board: string, ...words: string[]) {
+      const command = [
+        `${project}/node_modules/downclock/dist/host/cli.cjs`,
+        "run",
+        board,
+        ...BOARD,
+        ...words,
+        "--json",
+      ];
+      const { status, stdout } = spawnSync(process.execPath, command, { cwd: uart, env, encoding: "utf8" });
+      return { status, ...JSON.parse(stdout) };
+    }
+    /** Replaces text in the driver until the test ends. Returns the number of the changed line. */
+    function editDriver(before: string, after: string) {
+      const path = `${uart}/uart-driver.ts`;
+      const source = readFileSync(path, "utf8");
+      expect(source).toContain(before);
+      writeFileSync(path, source.replace(before, after));
+      onTestFinished(() => writeFileSync(path, source));
+      return source.slice(0, source.indexOf(before)).split("\n").length;
+    }
+
+    test("imports only public entry points, and type-checks", () => {
+      cpSync(`${project}/node_modules/downclock/examples/uart`, uart, { recursive: true });
+      const imports = (name: string) => readFileSync(`${uart}/${name}`, "utf8").match(/(?<=from ")[^."][^"]*/g);
+      expect(imports("uart-driver.ts")).toEqual(["downclock/assembly/driver", "downclock/assembly/omap"]);
+      expect([...imports("uart.ts"), ...imports("uart-model.ts")]).toEqual(["downclock/soc", "downclock/soc"]);
+      expect(tsc("-p", "uart")).toBe("");
+      const typeRoots = ["--typeRoots", `${root}/node_modules/@types`, "--types", "node"];
+      expect(checkTypes("--skipLibCheck", ...typeRoots, "uart/uart.ts", "uart/uart.test.ts")).toBe("");
+    });
+
+    test("passes its tests of PER's state, the notifier and the lost bytes", () => {
+      expect(inProject("npx", "vitest", "run", "uart", "--testTimeout", "120000")).toMatch(/Tests +10 passed/);
+    });
+
+    test("builds into an image that gives the same result", () => {
+      inUart("npx", "downclock", "build", "beagleboard", ...BOARD, "-o", "uart.wasm");
+      const built = run("beagleboard", "--image", "uart.wasm");
+      expect(built.buses).toContainEqual({ name: "uart3", bytes: 320, lostBytes: 0 });
+      expect(built).toEqual(run("beagleboard"));
+    });
+
+    test("loses bytes without the request on the UART, although the CPU wakes in time", () => {
+      editDriver("this.uartRequest.add(this.device!.wakeUpLatency, UART_LATENCY_US)", "Errno.OK");
+      const { status, buses, violations } = run("beagleboard-xm");
+      expect([status, violations]).toEqual([1, []]);
+      expect(buses.find(({ name }) => name === "uart3").lostBytes).toBeGreaterThan(0);
+    });
+
+    test("a violation names the line in the user's driver", () => {
+      const line = editDriver("this.isTransferring = true;", "RHR.read();");
+      const { status, violations } = run("beagleboard");
+      expect(status).toBe(1);
+      expect(violations).toMatchObject([
+        { rule: "uart-empty-fifo", source: expect.stringMatching(new RegExp(`^uart-driver.ts:${line}:`)) },
+      ]);
+    });
   });
 
   test("the package installs from a git URL, and the steps that new board prints lead to passing tests", () => {

@@ -3,6 +3,7 @@
 
 import { domainOfCpu } from "../../cpu_freq/subsystem";
 import { Errno } from "../../driver";
+import { omapPm } from "../../omap/omap_pm";
 import { Parameter } from "../../omap/point_platform";
 import { devices, powerDomains } from "../../omap/prcm";
 import { operatingPoints } from "../../pm/operating_points";
@@ -27,7 +28,7 @@ export function omapDeviceShutdown(device: i32): Errno {
 
 export function omapDeviceRemove(device: i32): Errno {
   const error = isDevice(device) ? devices[device].remove() : Errno.EINVAL;
-  if (!error) omap3.pm!.withdrawAll(device);
+  if (!error) omapPm!.withdrawAll(device);
   return error;
 }
 
@@ -39,43 +40,41 @@ export function omapContextLosses(domain: i32): i32 {
 // The OMAP PM interface.
 
 export function omapPmSetMaxMpuWakeupLat(device: i32, us: i32): Errno {
-  return omap3.pm!.setMaxMpuWakeupLatency(device, us);
+  return omapPm!.setMaxMpuWakeupLatency(device, us);
 }
 
 export function omapPmSetMaxDevWakeupLat(device: i32, us: i32): Errno {
-  return omap3.pm!.setMaxDeviceWakeupLatency(device, us);
+  return omapPm!.setMaxDeviceWakeupLatency(device, us);
 }
 
 export function omapPmSetMaxSdmaLat(device: i32, us: i32): Errno {
-  return omap3.pm!.setMaxDmaLatency(device, us);
+  return omapPm!.setMaxDmaLatency(device, us);
 }
 
 export function omapPmSetMinBusTput(device: i32, agent: i32, kibPerSecond: i32): Errno {
-  return omap3.pm!.setMinBusThroughput(device, agent, kibPerSecond);
+  return omapPm!.setMinBusThroughput(device, agent, kibPerSecond);
 }
 
 /** The DSP's rate at an OPP id, in kHz; 0 past the last. */
 export function omapPmDspOppKhz(id: i32): u32 {
-  const points = omap3.pm!.dsp.clock.points;
-  return id >= 1 && id <= points.length ? points.at(id - 1).khz : 0;
+  return omapPm!.dspOppKhz(id);
 }
 
 export function omapPmDspSetMinOpp(id: i32): Errno {
-  return omap3.pm!.setMinDspOpp(id);
+  return omapPm!.setMinDspOpp(id);
 }
 
 export function omapPmDspGetOpp(): i32 {
-  return omap3.pm!.dsp.clock.oppIndex + 1;
+  return omapPm!.dspOpp;
 }
 
 /** The CPU's table, fastest first, in kHz; 0 past the last. */
 export function omapPmCpuFreqKhz(index: i32): u32 {
-  const table = domainOfCpu(0).table;
-  return u32(index) < u32(table.length) ? table.at(index).khz : 0;
+  return omapPm!.cpuTableKhz(index);
 }
 
 export function omapPmCpuSetFreq(khz: u32): Errno {
-  return omap3.pm!.setMinCpuFrequency(khz);
+  return omapPm!.setMinCpuFrequency(khz);
 }
 
 export function omapPmCpuGetFreq(): u32 {

@@ -19,7 +19,7 @@ import { SharedSupply } from "./supplies";
 import { Rail, Vdd } from "./voltage";
 
 class Omap3 extends Soc<OmapConfig> {
-  pm: OmapPm | null = null;
+  private pm: OmapPm | null = null;
   /** True once boot has come to the board's operating points. */
   hasPoints: bool = false;
   readonly buses: I2cBus[] = [];

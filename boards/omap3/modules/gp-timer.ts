@@ -3,6 +3,7 @@ import {
   bit,
   type Clock,
   type DeviceContext,
+  type DeviceModel,
   defineDevice,
   type Field,
   field,
@@ -14,7 +15,6 @@ import {
 } from "../../../host/soc/index.js";
 import { SLOW_CLK, SYS_CLK } from "../clocks/oscillators.js";
 import { RULES } from "../rules.js";
-import type { ModuleDevice } from "./module.js";
 
 const WRAP = 2 ** 32;
 
@@ -26,7 +26,7 @@ const INSTANCES = [
 ] as const;
 
 /** A general-purpose timer: it counts up, and raises its line on overflow or on a match. Writes act at once. */
-export class GpTimer implements ModuleDevice {
+export class GpTimer implements DeviceModel {
   readonly registers: Record<string, Register>;
   readonly extraPeripherals: readonly Peripheral[];
   private readonly sourceSelect = bit(0, {
@@ -111,7 +111,7 @@ export class GpTimer implements ModuleDevice {
     return waking !== 0 && (possible & this.overflowEnabled.register.stored & ~waking) === 0;
   }
 
-  reset(): void {
+  onReset(): void {
     this.countFrom(0);
     this.driveLine();
   }

@@ -3,6 +3,7 @@ import {
   type Alarm,
   bit,
   type Clock,
+  type DeviceModel,
   type DeviceType,
   type Field,
   field,
@@ -12,7 +13,6 @@ import {
   Violation,
 } from "../../../host/soc/index.js";
 import { RULES } from "../rules.js";
-import type { ModuleDevice } from "./module.js";
 
 const FUNCTIONAL_CLOCK_HZ = 96e6;
 /** Includes the acknowledge bit. The address has the same length. */
@@ -24,7 +24,7 @@ const FLAG = { access: "write-1-to-clear" } as const;
  * An I2C controller in master receive mode. The model assumes that every address responds, that byte n of a transfer is
  * n & 0xff, and that the master never stretches the clock. A byte is therefore lost if the FIFO is full.
  */
-class I2cController implements ModuleDevice {
+class I2cController implements DeviceModel {
   readonly registers: Record<string, Register>;
   readonly hasHalfWords = true;
   private readonly hasLastPart = bit(13, FLAG);
@@ -40,7 +40,7 @@ class I2cController implements ModuleDevice {
     read: () => this.fifo[0] ?? 0,
     onRead: () => this.take(),
   });
-  private readonly enabled = bit(15, { onChange: (isSet) => isSet || this.reset() });
+  private readonly enabled = bit(15, { onChange: (isSet) => isSet || this.onReset() });
   private readonly isMaster = bit(10);
   private readonly transmits = bit(9);
   private readonly stop = bit(1);
@@ -125,7 +125,7 @@ class I2cController implements ModuleDevice {
   }
 
   /** Assumed: disabling the controller also resets this state, but keeps the register values. */
-  reset(): void {
+  onReset(): void {
     this.slotEnded.cancel();
     this.fifo.length = 0;
     this.raiseFlags();

@@ -18,14 +18,6 @@ import type { BlockSpec, ModuleSpec, SysconfigField } from "./table.js";
 const IDLE_MODES = { force: 0, none: 1, smart: 2 };
 const IDLE_STATUS = { ready: 0, idle: 1 };
 
-/** The model of a device that is in a module. The module calls these optional methods. */
-export interface ModuleDevice extends DeviceModel {
-  /** Called after the module's registers are reset. */
-  reset?(): void;
-  onClockEnabled?(gate: Field, isFunctional: boolean): void;
-  onClockDisabled?(gate: Field, isFunctional: boolean): void;
-}
-
 /** The parts that every module has: clock gates, a ready bit, and SYSCONFIG. */
 export class Module {
   readonly peripheral: Peripheral | undefined;
@@ -35,7 +27,7 @@ export class Module {
   private readonly autoIdle: Field | undefined;
   private readonly idleMode: Field | undefined;
   private readonly registers: Register[];
-  private readonly devices: ModuleDevice[] = [];
+  private readonly devices: DeviceModel[] = [];
   private readyNs: number;
 
   constructor(
@@ -68,7 +60,7 @@ export class Module {
   }
 
   /** Makes `device` follow the module's clocks and resets. */
-  attach(device: ModuleDevice): void {
+  attach(device: DeviceModel): void {
     this.devices.push(device);
     this.registers.push(...Object.values(device.registers ?? {}));
   }
@@ -90,7 +82,7 @@ export class Module {
 
   reset(): void {
     for (const each of this.registers) each.reset();
-    for (const device of this.devices) device.reset?.();
+    for (const device of this.devices) device.onReset?.();
   }
 
   /** Called when one of the module's clocks turns on or off, or its domain powers up. */
