@@ -37,7 +37,13 @@ export type { PortResult } from "./port/result.js";
 export type { Result, ViolationReport } from "./result/result.js";
 export type { Board, PState } from "./run/boards.js";
 export type { SimulationOptions, Tunables } from "./run/options.js";
-export { describePolicy, listPolicies, type PolicyDescription, type TunableDescription } from "./run/policies.js";
+export {
+  describePolicy,
+  listPolicies,
+  type MetricDescription,
+  type PolicyDescription,
+  type TunableDescription,
+} from "./run/policies.js";
 export type { Simulation } from "./run/simulation.js";
 export { listWorkloads, type WorkloadDescription } from "./run/workloads.js";
 export type { TimelineSlice } from "./signals/timeline.js";

@@ -23,6 +23,16 @@ export interface TunableDescription {
   readonly choices: readonly string[];
 }
 
+export interface MetricDescription {
+  readonly name: string;
+  readonly summary: string;
+  /** The unit of `min`, `max` and `initial`. */
+  readonly unit: TunableUnit;
+  readonly min: number;
+  readonly max: number;
+  readonly initial: number;
+}
+
 export interface PolicyDescription {
   readonly name: string;
   readonly summary: string;
@@ -32,6 +42,8 @@ export interface PolicyDescription {
   readonly cadence: PolicyInfo["cadence"];
   /** The policy's own tunables, and the tunables common to all policies. */
   readonly tunables: readonly TunableDescription[];
+  /** The custom metrics that the policy's firmware declares. Absent if there are none. */
+  readonly metrics?: readonly MetricDescription[];
 }
 
 /** The built-in policies, as the firmware declares them. Every image has the same ones. */
@@ -55,7 +67,12 @@ export function descriptionOf(policy: PolicyInfo, catalog: Catalog): PolicyDescr
     upstream: upstream || null,
     cadence,
     tunables: [...tunables, ...catalog.common].map(describeTunable),
+    ...(catalog.metrics ? { metrics: catalog.metrics.map(describeMetric) } : {}),
   };
+}
+
+function describeMetric({ name, summary, unit, min, max, initial }: MetricInfo): MetricDescription {
+  return { name, summary, unit, min, max, initial };
 }
 
 function describeTunable(tunable: TunableInfo): TunableDescription {

@@ -2,6 +2,8 @@ import type { Board, PStateDescription } from "../board/board.js";
 import { clusterName, joinKey } from "../board/clusters.js";
 import type { BoardOnSoc } from "../board/open.js";
 import type { Rng } from "../common/rng.js";
+import type { MetricInfo } from "../firmware/catalog.js";
+import { formatInUnit } from "../firmware/tunables.js";
 import { canEnable } from "../machine/devices.js";
 import { type CommandGenerator, qosCommandGenerator } from "../soc/stress-commands.js";
 
@@ -23,6 +25,10 @@ export function commandGenerators({ board, soc }: BoardOnSoc, governors: readonl
     ...deviceQosCommands(board),
     ...(soc.extension?.operatingPoints ? [] : [operatingPointCommand(board)]),
   ];
+}
+
+export function metricCommand({ name, min, max, unit }: MetricInfo): CommandGenerator {
+  return (rng) => `metric set ${name}=${formatInUnit(rng.pick([min, max, rng.integer(min, max)]), unit)}`;
 }
 
 function frequencyQosCommands({ domains }: Board): CommandGenerator[] {

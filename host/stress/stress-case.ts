@@ -1,10 +1,11 @@
 import { type Board, fastestHz } from "../board/board.js";
 import type { BoardOnSoc } from "../board/open.js";
 import { Rng } from "../common/rng.js";
+import type { MetricInfo } from "../firmware/catalog.js";
 import { canEnable, deviceNamesOf } from "../machine/devices.js";
 import { faultKindsOf } from "../soc/faults.js";
 import type { FaultKinds } from "../workloads/faults.js";
-import { commandGenerators } from "./commands.js";
+import { commandGenerators, metricCommand } from "./commands.js";
 
 /** The content of a workload file, without the duration. */
 export interface StressCase {
@@ -19,6 +20,7 @@ export interface StressTarget extends BoardOnSoc {
   readonly faults: readonly string[];
   /** Empty if the case must not switch the policy. */
   readonly governors: readonly string[];
+  readonly metrics?: readonly MetricInfo[] | undefined;
 }
 
 /** Tasks and commands continue for this long after the faults end, to expose any lasting damage. */
@@ -34,7 +36,7 @@ export function stressCaseOf(target: StressTarget, seed: number): { stressCase: 
   const spanMs = kinds.some((kind) => kind.startsWith("sensor")) ? threePollsMs(board) : DEFAULT_SPAN_MS;
   const endMs = spanMs + AFTER_FAULTS_MS;
   // Each case repeats a few kinds of command, because that reaches states that a uniform mix seldom does.
-  const allGenerators = commandGenerators(target, governors);
+  const allGenerators = [...commandGenerators(target, governors), ...(target.metrics ?? []).map(metricCommand)];
   const generators = rng.list(1, 8, () => rng.pick(allGenerators));
   const times = rng.list(4, 24, () => rng.integer(0, 1000 * endMs - 1)).sort((one, other) => one - other);
   const stressCase = {

@@ -36,7 +36,14 @@ export class Stress {
     const { board, soc, socs } = machine.setup;
     const faults = machine.runner.applyAction(({ platform }) => [...platform.faults.possible].sort()) ?? [];
     const governors = switchesPolicy ? machine.catalog.policies : [];
-    this.target = { board, soc, socs, faults, governors: governors.map(({ name }) => name) };
+    this.target = {
+      board,
+      soc,
+      socs,
+      faults,
+      governors: governors.map(({ name }) => name),
+      metrics: machine.catalog.metrics,
+    };
   }
 
   /** Tries `count` seeds, starting at `first`. Returns the first seed that fails. */

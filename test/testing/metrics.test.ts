@@ -1,6 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { findMetricMistake } from "../../host/firmware/metrics.js";
+import { findMetricMistake, parseMetricValue } from "../../host/firmware/metrics.js";
+import { formatInUnit } from "../../host/firmware/tunables.js";
 import { comparePolicies, createSimulation, tuneBoard } from "../../host/index.js";
 import { checkConformance, loadPolicy, replayDecisions } from "../../host/testing/index.js";
 import { runCli } from "../support/cli.js";
@@ -118,10 +120,32 @@ describe("on a board", () => {
     expect([status, finalHz.performance, finalHz["battery-saver"]]).toEqual([0, 600e6, 250e6]);
   });
 
+  test("stress sets the metric, and finds a division by it", async () => {
+    const faulty = scratchFile("faulty.ts", source.replace("khz / 2", "khz / this.battery.value"));
+    const cwd = scratchFolder();
+    const { status, stdout } = await runCli(`stress generic -p ${faulty} --seeds 200 --jobs 1 --json`, { cwd });
+    const { violation, file } = JSON.parse(stdout).failure;
+    expect([status, violation.input.metrics]).toEqual([1, { "battery-level": 0 }]);
+    expect(readFileSync(`${cwd}/${file}`, "utf8")).toContain("metric set battery-level=0%");
+  });
+
   test("tune searches the policy's tunables under a workload that sets its metric", async () => {
     const { text } = await tuneBoard("beagleboard", { policy, workloads: [workload], budget: 8, jobs: 1 });
     expect(text).toContain("battery-saver");
   });
+});
+
+test("policies lists a file's metrics", async () => {
+  expect((await runCli(["policies", policy])).stdout).toMatch(
+    /^metrics\n +battery-level +\(0% to 100%; initially 100%\)/m,
+  );
+});
+
+test.each(["", "%", "us", "ms", "kHz", "mC"])("a value in %j reads back as the console prints it", (unit) => {
+  const metric = { name: "m", unit, min: -(2 ** 31), max: 2 ** 31 - 1 };
+  const readsBack = (value: number) => parseMetricValue(metric, formatInUnit(value, unit)) === value;
+  const values = fc.oneof(fc.integer(), fc.integer({ min: -2000, max: 2000 }));
+  fc.assert(fc.property(values, readsBack), { seed: 1, numRuns: 500 });
 });
 
 describe("a declaration", () => {

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { printable } from "../../common/diagnostic.js";
 import { formatPercent, table, wrap } from "../../common/text.js";
 import { formatHz, formatTime, plural } from "../../common/units.js";
-import { formatRange, formatValue } from "../../firmware/tunables.js";
+import { formatInUnit, formatRange, formatValue } from "../../firmware/tunables.js";
 import * as library from "../../index.js";
 import { listBoards } from "../../run/boards.js";
 import type { Soc } from "../../soc/soc.js";
@@ -64,6 +64,7 @@ function policyLines(
     builtIn[0]?.tunables.filter((tunable) =>
       builtIn.every(({ tunables }) => tunables.some(({ name }) => name === tunable.name)),
     ) ?? [];
+  const metrics = policies.flatMap((policy) => policy.metrics ?? []);
   const section = (name: string, summary: string, tunables: readonly library.TunableDescription[]): string[] => [
     strong(name),
     ...(summary ? wrap("  ", summary) : []),
@@ -77,6 +78,7 @@ function policyLines(
         tunables.filter((tunable) => !common.some(sameAs(tunable))),
       ),
     ),
+    ...(metrics.length > 0 ? ["", strong("metrics"), ...table(metrics.map(metricRow), "    ")] : []),
     "",
     ...section("every policy", "Set a tunable with --set NAME=VALUE. A board may state its own interval.", common),
   ];
@@ -87,6 +89,11 @@ function tunableRow(tunable: library.TunableDescription): string[] {
     tunable.name,
     `${tunable.summary} (${formatRange(tunable)}; default ${formatValue(tunable, tunable.default)})`,
   ];
+}
+
+function metricRow({ name, summary, unit, min, max, initial }: library.MetricDescription): string[] {
+  const [lowest, highest, first] = [min, max, initial].map((value) => formatInUnit(value, unit));
+  return [name, `${summary} (${lowest} to ${highest}; initially ${first})`.trimStart()];
 }
 
 function printWorkload({ name, notes, ...summary }: library.WorkloadDescription, json: boolean | undefined): void {
