@@ -1,8 +1,7 @@
 // The public calls of custom metrics.
 
 import { catalog } from "../cpu_freq/catalog";
-import { metrics, publishMetric } from "../cpu_freq/custom_metrics";
-import { governors } from "../cpu_freq/governor";
+import { metricSamples, metrics, publishMetric } from "../cpu_freq/custom_metrics";
 import { Errno } from "../kernel/errno";
 import { quote } from "./describe";
 
@@ -44,5 +43,5 @@ export function inspectMetric(metric: i32): i32 {
 
 /** The value that the metric had at the domain's latest sample. */
 export function inspectSampledMetric(domain: i32, metric: i32): i32 {
-  return governors[domain].sampledMetrics![metric];
+  return metricSamples[domain][metric];
 }

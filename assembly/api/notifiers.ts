@@ -1,6 +1,7 @@
 // Notifiers for callers outside the firmware. The firmware cannot call such a caller, so it queues an event, and the
 // caller takes the events after each `runPendingWork`. templates/c/notifiers.c turns them into callbacks.
 
+import { deferTransitionStart } from "../cpu_freq/domain";
 import { Phase, Transition } from "../cpu_freq/driver";
 import { domains, isDomain } from "../cpu_freq/subsystem";
 import { CONFIG_NOTIFIERS } from "../kernel/config";
@@ -45,10 +46,12 @@ class QosNotifier extends QueuedNotifier<Constraints> {
 }
 
 class RateNotifier extends QueuedNotifier<Transition> {
+  domain: i32 = 0;
+
   notify(transition: Transition): void {
     queue!.add(this.handle, transition.phase, transition.from.khz, transition.to.khz, transition.error);
     // The caller must get this event while the clock is still at the old rate.
-    if (transition.phase === Phase.Before) transition.startsInNextWork = true;
+    if (transition.phase === Phase.Before) deferTransitionStart(this.domain);
   }
 }
 
@@ -107,7 +110,9 @@ export function qosAddGlobalNotifier(): i32 {
 export function cpuFreqAddNotifier(domain: i32): i32 {
   if (!isDomain(domain)) return Errno.EINVAL;
   const slot = takeSlot();
-  return slot !== null ? slot.rate.addTo(domains[domain].notifiers) : Errno.ENOMEM;
+  if (slot === null) return Errno.ENOMEM;
+  slot.rate.domain = domain;
+  return slot.rate.addTo(domains[domain].notifiers);
 }
 
 /** Reports each change of the named points, as change and handle. Returns EOPNOTSUPP if the image has no points. */

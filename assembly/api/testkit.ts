@@ -2,6 +2,7 @@
 // Each domain has one CPU to feed and a clock of its own, and a transition takes no time.
 
 import { ContinuousClock, continuousRatesOf } from "../cpu_freq/continuous";
+import { sampleMetrics } from "../cpu_freq/custom_metrics";
 import { Governor, governors } from "../cpu_freq/governor";
 import { LimitSource } from "../cpu_freq/limits";
 import { FULL_LOAD_PPM } from "../cpu_freq/load";
@@ -208,9 +209,9 @@ export function replay(domain: i32, record: DecisionRecord): i32 {
   sample.powerSource = record.powerSource;
   sample.current = governor.table.at(record.current);
   sample.setLimits(governor.table.at(record.floor), governor.table.at(record.ceiling));
-  governor.sampleMetrics();
   const rates = continuousRatesOf(governor.table);
   if (rates !== null) rates.takeSample(sample, 0);
+  sampleMetrics(domain);
   if (governor.choose()) return Errno.EINVAL;
   const chosen = governor.wanted.index;
   return chosen | (min(max(chosen, record.ceiling), record.floor) << 8) | DECIDED;

@@ -39,6 +39,21 @@ export abstract class MetricListener {
 /** In order of declaration. Callers outside the firmware identify a metric by its index in this list. */
 export const metrics: Metric[] = [];
 
+export let hasMetrics: bool = false;
+
+/** For each domain, the values at its latest sample. A driver may publish again before that decision is logged. */
+export const metricSamples: StaticArray<i32>[] = [];
+
+/** Call this for each domain in turn, after creating its policies. */
+export function addMetricSample(): void {
+  metricSamples.push(new StaticArray<i32>(metrics.length));
+}
+
+export function sampleMetrics(domain: i32): void {
+  const sample = metricSamples[domain];
+  for (let index = 0; index < sample.length; index++) sample[index] = metrics[index].value;
+}
+
 let listener: MetricListener | null = null;
 
 export function setMetricListener(newListener: MetricListener): void {
@@ -59,6 +74,7 @@ export function metric(options: Options<MetricSpec>): Metric {
   }
   const created = new Metric(spec);
   metrics.push(created);
+  hasMetrics = true;
   return created;
 }
 

@@ -18,6 +18,14 @@ import { Reason } from "./sample";
 import { Stats } from "./stats";
 import { Task } from "./task";
 
+/** Indexed by domain. This is not a field of Domain, so that it takes no memory without CONFIG_NOTIFIERS. */
+const isStartDeferred: bool[] = [];
+
+/** A notifier calls this in the Before phase, so that the RTOS gets control once more before the clock changes. */
+export function deferTransitionStart(domain: i32): void {
+  isStartDeferred[domain] = true;
+}
+
 /** The CPUs that share a clock. The domain runs its governor when due, and has the driver apply the result. */
 export class Domain extends ExtendedDomainHandle {
   /** Null without CONFIG_CPU_FREQ_STATS. */
@@ -57,6 +65,7 @@ export class Domain extends ExtendedDomainHandle {
     this.canFastSwitch = extendedDriver !== null && extendedDriver.canFastSwitch(id);
     this.timer.domain = this;
     this.work.domain = this;
+    if (CONFIG_NOTIFIERS) isStartDeferred.push(false);
   }
 
   get floor(): PState {
@@ -297,9 +306,9 @@ export class Domain extends ExtendedDomainHandle {
   /** Runs on the workqueue. The target is read here, not when it was queued, so only the latest choice is applied. */
   applyTarget(): void {
     const transition = this.transition;
-    if (CONFIG_NOTIFIERS && transition.startsInNextWork) {
-      transition.startsInNextWork = false;
-      this.startTransition();
+    if (CONFIG_NOTIFIERS && unchecked(isStartDeferred[this.id])) {
+      isStartDeferred[this.id] = false;
+      this.startTransition(transition);
       return;
     }
     irqLock();
@@ -315,12 +324,12 @@ export class Domain extends ExtendedDomainHandle {
     if (!isNeeded) return;
 
     this.notify(Phase.Before, Errno.OK);
-    if (CONFIG_NOTIFIERS && transition.startsInNextWork) this.work.submit();
-    else this.startTransition();
+    if (CONFIG_NOTIFIERS && unchecked(isStartDeferred[this.id])) this.work.submit();
+    else this.startTransition(transition);
   }
 
-  private startTransition(): void {
-    const error = this.driver.set(this.id, this.transition.to);
+  private startTransition(transition: Transition): void {
+    const error = this.driver.set(this.id, transition.to);
     if (error !== Errno.EINPROGRESS) this.complete(error);
   }
 

@@ -15,8 +15,6 @@ export class Transition {
   phase: Phase = Phase.Before;
   /** After a failure the clock may be at neither rate, until a later transition succeeds. */
   error: Errno = Errno.OK;
-  /** @internal A notifier sets this in the Before phase, so that the RTOS gets control before the clock changes. */
-  startsInNextWork: bool = false;
 
   constructor(
     public from: PState,

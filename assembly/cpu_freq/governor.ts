@@ -7,7 +7,7 @@ import { Tunable } from "../kernel/tunable";
 import { catalog, PolicyInstance } from "./catalog";
 import { ANY_POLICY, CommonTunables } from "./common_tunables";
 import { addContinuousRates, ContinuousClock, ContinuousRates, continuousRatesOf } from "./continuous";
-import { metrics as customMetrics } from "./custom_metrics";
+import { addMetricSample, hasMetrics, sampleMetrics } from "./custom_metrics";
 import { Limits } from "./limits";
 import { CpuMetrics } from "./metrics";
 import { Cadence } from "./policy";
@@ -31,8 +31,6 @@ export class Governor {
   /** If true, the scheduler reports each CPU's utilization, and the firmware does not track it. */
   readonly isUnderLinux: bool;
   readonly cpus: CpuMetrics[] = [];
-  /** The custom metrics at the latest sample, for the decision log. Null if there are none. */
-  readonly sampledMetrics: StaticArray<i32> | null;
   active: PolicyInstance;
   activeIndex: i32 = 0;
   /** The p-state that the domain was last known to be in. */
@@ -60,8 +58,6 @@ export class Governor {
     this.sample = new Sample(current, new TaskList(board.maxTasks));
     this.isCapacityKnown = board.domains.at(domain).isCapacityKnown !== 0;
     this.isUnderLinux = board.linuxTickUs > 0;
-    const metricCount = CONFIG_METRICS ? customMetrics.length : 0;
-    this.sampledMetrics = metricCount > 0 ? new StaticArray<i32>(metricCount) : null;
     this.policies = policies;
     this.active = policies[0];
     this.common = new CommonTunables();
@@ -69,6 +65,7 @@ export class Governor {
     this.current = current;
     this.wanted = current;
     governors.push(this);
+    if (CONFIG_METRICS) addMetricSample();
   }
 
   get cadence(): Cadence {
@@ -225,14 +222,7 @@ export class Governor {
     if (CONFIG_LINUX && this.isUnderLinux) this.addSchedulerReports();
     else sample.hasRealTimeTask = sample.tasks.realTimeCount > 0;
     this.sampledUs = sample.nowUs;
-    if (CONFIG_METRICS && this.sampledMetrics !== null) this.sampleMetrics();
-  }
-
-  /** A driver may publish a new value before the decision is logged, so the log needs a copy. */
-  sampleMetrics(): void {
-    const sampled = this.sampledMetrics;
-    if (sampled === null) return;
-    for (let index = 0; index < sampled.length; index++) sampled[index] = customMetrics[index].value;
+    if (CONFIG_METRICS && hasMetrics) sampleMetrics(this.table.domain);
   }
 
   /** Completes a measured sample with the fields that only Cadence.Deferrable has. */
