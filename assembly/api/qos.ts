@@ -7,7 +7,7 @@ import { Errno } from "../kernel/errno";
 import { RequestRecord } from "../kernel/records";
 import { idleCpus } from "../pm/cpuidle";
 import { changeCount, constraintsOf, DEFAULT_VALUE, QosTargetKind, Request } from "../pm/qos";
-import { closeHandle, openHandle, PARSE_ERROR, parseQosValue, requestOf } from "../pm/qos_handles";
+import { closeHandle, openHandle, parseQosValue, requestOf } from "../pm/qos_handles";
 
 const BUFFER_BYTES: u32 = 16;
 // Allocate the buffer on the heap. With `memory.data`, `downclock build` could not drop any unused static data.
@@ -49,8 +49,8 @@ export function qosBuffer(): usize {
 }
 
 export function qosWrite(handle: i32, length: u32): Errno {
-  const value = length <= BUFFER_BYTES ? parseQosValue(buffer, length) : PARSE_ERROR;
-  return value === PARSE_ERROR ? Errno.EINVAL : qosUpdate(handle, value, 0);
+  const value = length <= BUFFER_BYTES ? parseQosValue(buffer, length) : Errno.EINVAL;
+  return value < DEFAULT_VALUE ? value : qosUpdate(handle, value, 0);
 }
 
 // A debugger's view: these touch no hardware and change nothing.

@@ -43,23 +43,35 @@ export function closeHandle(handle: i32): Errno {
   return Errno.OK;
 }
 
-export const PARSE_ERROR: i32 = i32.MIN_VALUE;
+/** The only hex string above i32.MAX_VALUE that is accepted. It is DEFAULT_VALUE as an unsigned number. */
+const ALL_ONES: u64 = 0xffff_ffff;
 
-/** Parses a write to /dev/cpu_dma_latency: four bytes are a binary s32, and any other length is a hex string. */
+/**
+ * Parses a write to /dev/cpu_dma_latency: four bytes are a binary s32, and any other length is a hex string, as Linux's
+ * kstrtos32 reads it. `length` is at most 16. Returns a valid value, EINVAL or ERANGE.
+ */
 export function parseQosValue(bytes: usize, length: u32): i32 {
-  if (length === 4) return load<i32>(bytes);
+  if (length === 4) return validValue(load<i32>(bytes));
   let at = bytes;
   let end = bytes + length;
   while (end > at && (load<u8>(end - 1) === 0 || load<u8>(end - 1) === 0x0a)) end--;
+  const isNegative = at < end && load<u8>(at) === 0x2d;
+  if (isNegative || (at < end && load<u8>(at) === 0x2b)) at++;
   if (end - at > 2 && load<u8>(at) === 0x30 && (load<u8>(at + 1) | 0x20) === 0x78) at += 2;
-  if (at === end || end - at > 8) return PARSE_ERROR;
+  if (at === end) return Errno.EINVAL;
 
-  let value: u32 = 0;
+  let value: u64 = 0;
   for (; at < end; at++) {
     const digit = u32(load<u8>(at)) - 0x30;
     const letter = (u32(load<u8>(at)) | 0x20) - 0x61;
-    if (digit > 9 && letter > 5) return PARSE_ERROR;
+    if (digit > 9 && letter > 5) return Errno.EINVAL;
     value = value * 16 + (digit <= 9 ? digit : 10 + letter);
   }
-  return i32(value);
+  if (value === ALL_ONES && !isNegative) return DEFAULT_VALUE;
+  if (value > u64(i32.MAX_VALUE) + u64(isNegative)) return Errno.ERANGE;
+  return validValue(isNegative ? -i32(value) : i32(value));
+}
+
+function validValue(value: i32): i32 {
+  return value < DEFAULT_VALUE ? Errno.EINVAL : value;
 }

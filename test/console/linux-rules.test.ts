@@ -273,6 +273,7 @@ describe("/dev/cpu_dma_latency", () => {
     [[OPEN, "echo 300us >&3"], "EINVAL"],
     [[OPEN, `echo ${"0".repeat(40)}x >&3`], "EINVAL"],
     [["echo 300us > /dev/cpu_dma_latency"], "EINVAL"],
+    [["echo 0x80000000 > /dev/cpu_dma_latency"], "ERANGE"],
     [["exec 3> cpu0/online"], "can only open"],
     [["exec 3< /dev/cpu_dma_latency"], "can only open"],
     [["exec bash"], "can only open"],

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { Errno } from "../../host/firmware/abi.js";
 import { MS } from "../support/machine.js";
 import {
   BUS_THROUGHPUT,
@@ -188,6 +189,8 @@ describe("the user handle", () => {
     ["12c", 300],
     ["0", 0],
     ["0xffffffff", CLASS_DEFAULT],
+    ["-1\n", CLASS_DEFAULT],
+    ["+0x0000000012c", 300],
     ["0x10", 0x3031_7830], // Four bytes are always binary.
   ])("reads %j as %i", (data, expected) => {
     const { write, value } = opened();
@@ -195,7 +198,7 @@ describe("the user handle", () => {
     expect([write(data), value(CPU_LATENCY)]).toEqual([0, expected]);
   });
 
-  test.each(["", "\n", "0x", "12g", "1 2", "-1", "0x123456789", "0x80000000", "0".repeat(17), s32(-2)])(
+  test.each(["", "\n", "0x", "12g", "1 2", "-2", "-", "-0x80000000", "0".repeat(17), s32(-2)])(
     "rejects %j, and keeps its value",
     (data) => {
       const { write, value } = opened();
@@ -203,4 +206,10 @@ describe("the user handle", () => {
       expect([write(data), value(CPU_LATENCY)]).toEqual([EINVAL, 7]);
     },
   );
+
+  test.each(["0x80000000", "0x123456789", "-0x80000001", "f".repeat(16)])("returns ERANGE for %j", (data) => {
+    const { write, value } = opened();
+    write(s32(7));
+    expect([write(data), value(CPU_LATENCY)]).toEqual([Errno.ERANGE, 7]);
+  });
 });

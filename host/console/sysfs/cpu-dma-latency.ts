@@ -1,6 +1,7 @@
 // /dev/cpu_dma_latency. Each open file descriptor holds one request for cpu-latency, which ends when it is closed.
 
 import { InputError } from "../../common/diagnostic.js";
+import { Errno } from "../../firmware/abi.js";
 import type { Machine } from "../../machine/machine.js";
 import type { QosTarget } from "../../machine/qos-targets.js";
 import { DEFAULT_VALUE } from "../../machine/qos-targets.js";
@@ -37,7 +38,9 @@ export function latencyDevice(machine: Machine): Attribute {
 }
 
 function write(machine: Machine, name: string, bytes: Uint8Array): void {
-  if (machine.qos.writeRequest(name, bytes) === 0) return;
+  const errno = machine.qos.writeRequest(name, bytes);
+  if (errno === 0) return;
+  if (errno === Errno.ERANGE) throw errnoError("ERANGE", "write at most 0x7fffffff, or -1 for no limit");
   throw errnoError("EINVAL", "write the limit in µs and in hexadecimal, such as 0x12c for 300 µs");
 }
 

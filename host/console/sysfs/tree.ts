@@ -49,6 +49,7 @@ const ERRORS: Readonly<Record<string, string>> = {
   ENOTDIR: "Not a directory",
   EISDIR: "Is a directory",
   EINVAL: "Invalid argument",
+  ERANGE: "Numerical result out of range",
   EFBIG: "File too large",
   EOPNOTSUPP: "Operation not supported",
 };
