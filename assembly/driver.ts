@@ -31,7 +31,7 @@ export { cpuLatency, cpuResponseFrequency, networkLatency, networkThroughput } f
 export { QosRequest } from "./pm/qos_request";
 export { ThermalDriver } from "./pm/thermal";
 export { registerSoc } from "./soc/boot";
-export * from "./soc/config";
 export { DeviceDriver, DeviceInfo } from "./soc/device_driver";
 export { Drivers } from "./soc/drivers";
+export * from "./soc/records";
 export { Soc } from "./soc/soc";

@@ -10,7 +10,8 @@ import type { System } from "./system.js";
 
 export const FIRMWARE_FAULT: Omit<Rule, "remedy"> = {
   name: "firmware-fault",
-  summary: "The firmware neither traps nor fails an assertion, and a user's policy neither runs away nor allocates.",
+  summary:
+    "The firmware neither traps nor fails an assertion, and a user's policy or driver neither runs away nor allocates.",
 };
 
 /** Whether `error` is a failure of the simulated board, rather than a bug in the simulator. */

@@ -8,7 +8,7 @@ export type { Fields };
 export interface BootRecord<Config = unknown> {
   /** The firmware gets a class for this schema, which a user's SoC imports as `SocConfig`, and for each one in it. */
   readonly schema: RecordSchema;
-  /** Only for a built-in SoC: the file under assembly/ in which `npm run generate` writes those classes. */
+  /** @internal For a built-in SoC, the file under assembly/ in which `npm run generate` writes those classes. */
   readonly classFile?: string;
   /** Returns the record's fields for a board. */
   values(board: Board<Config>): object;

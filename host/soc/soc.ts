@@ -53,21 +53,21 @@ export interface SocDefinition<Config = unknown> {
 
 /** The members that only Downclock's own SoCs have. They may change in any release. */
 export interface BuiltInMembers {
-  /** The firmware's folder under assembly/drivers. Built images store a checksum of this and `variant`. */
+  /** @internal The firmware's folder under assembly/drivers. Built images store a checksum of this and `variant`. */
   readonly image?: string;
-  /** True for the SoC that runs every board whose `compatible` names no known SoC. */
+  /** @internal True for the SoC that runs every board whose `compatible` names no known SoC. */
   readonly isFallback?: boolean;
-  /** The built-in boards by name, each with the path of its file in the package. */
+  /** @internal The built-in boards by name, each with the path of its file in the package. */
   readonly boards?: Readonly<Record<string, string>>;
-  /** The paths of the SoC's own devicetree nodes. An overlay that fails to change one of them is an error. */
+  /** @internal The paths of the SoC's own devicetree nodes. An overlay that fails to change one of them is an error. */
   readonly nodes?: readonly string[];
-  /** Derives each CPU's table from the SoC's own nodes. These tables replace the board's operating points. */
+  /** @internal Derives each CPU's table from the SoC's own nodes. These tables replace the board's operating points. */
   tables?(reader: Reader): readonly CpuTable[] | undefined;
-  /** Translates ACPI source into a devicetree. Only the SoC that runs ACPI machines has this method. */
+  /** @internal Translates ACPI source into a devicetree. Only the SoC that runs ACPI machines has this method. */
   readAsl?(path: string, options: ReadOptions): Devicetree;
-  /** The parts, as `build --with` names them, that every built image of this SoC has. */
+  /** @internal The parts, as `build --with` names them, that every built image of this SoC has. */
   readonly requiredParts?: readonly string[];
-  /** The SoC's own console commands, sysfs files and the like. */
+  /** @internal The SoC's own console commands, sysfs files and the like. */
   readonly extension?: SocExtension;
 }
 

@@ -63,7 +63,10 @@ export function entrySource(source: FirmwareSource, { builtIn, files = [] }: Pol
 /** The generated files that take the place of some of the firmware's, by their paths under assembly/. */
 export function replacedFilesOf(source: FirmwareSource): Record<string, string> {
   if (typeof source === "string" || typeof source.soc === "string") return {};
-  return { "soc/config.ts": recordClassesOf([{ ...source.soc.config, name: "SocConfig" }], "../kernel/record_list") };
+  const { config } = source.soc;
+  const alias = config.name === "SocConfig" ? "" : `export { ${config.name} as SocConfig };`;
+  // `build` knows the classes of the boot table by the name of this file.
+  return { "soc/records.ts": recordClassesOf([config], "../kernel/record_list") + alias };
 }
 
 function hardwareLines(source: FirmwareSource): string[] {

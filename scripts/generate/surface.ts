@@ -17,10 +17,11 @@ import { bootAllBoards, downclock, IMAGES, RULES_OF_EVERY_SOC, sysfsFilesOf, wit
 import { matchesIn } from "./surface/files.js";
 import { declaredIn, reexportedBy } from "./surface/firmware-types.js";
 import { ModuleTypes } from "./surface/host-types.js";
-import { documented, pin } from "./surface/pin.js";
+import { documented, documentedIn, pin } from "./surface/pin.js";
 import { devicetreeFacts, workloadFacts } from "./surface/stored-files.js";
 
 const LIBRARY = "host/index.ts";
+const SOC_INTERFACE = "host/soc/index.ts";
 const TEST_KIT = "host/testing/index.ts";
 /** These declare the JSON that only a command gives. */
 const REPORTS = ["host/build/text.ts", "host/cli/commands/stress.ts", "host/explain/explanation.ts"];
@@ -125,12 +126,23 @@ function constantFacts({ setup: { board, soc }, catalog, qos, operatingPoints: p
   return names.filter((name) => !name.includes("_PSTATE_")).map((name) => name.replace(/CPU\d+/, "CPUn"));
 }
 
+/** To a user, a `Soc` and a `Register` are opaque, and so is a `Field` apart from two members. */
+function socInterfaceFacts(): string[] {
+  const facts = new ModuleTypes([SOC_INTERFACE]).factsOf(SOC_INTERFACE, /^(?!Soc$)/);
+  const isOpaque = (fact: string): boolean => /^(Register\.|Field\.(?!value|cause)|extendSoc\(\))/.test(fact);
+  return documentedIn(
+    "docs/soc.md",
+    facts.filter((fact) => !isOpaque(fact)),
+  );
+}
+
 export async function generate(): Promise<GeneratedFile[]> {
   const types = new ModuleTypes([LIBRARY, TEST_KIT, ...REPORTS]);
   const machines = [...(await bootAllBoards()).values()];
   const factsByFile = {
     library: documented(types.factsOf(LIBRARY)),
     testing: documented(types.factsOf(TEST_KIT)),
+    "soc-interface": socInterfaceFacts(),
     reports: REPORTS.flatMap((path) => types.factsOf(path, /Report$|^(Explanation|Part)$/)),
     "policy-interface": documented([
       ...reexportedBy("index", ["Policy"]),

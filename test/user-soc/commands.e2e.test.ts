@@ -3,7 +3,8 @@
 import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { runCli, spawnCli } from "../support/cli.js";
-import { copyOf, copyOfTinyModel, edit, lineOf } from "./support.js";
+import { scratchFolder } from "../support/files.js";
+import { copyOf, copyOfTinyModel, edit, FIXTURES, lineOf } from "./support.js";
 
 const TINY = "board.dts --soc soc.ts";
 const LED = "generic --soc led.ts --overlay led.overlay";
@@ -34,6 +35,18 @@ test.for([
   ]) {
     expect(readFileSync(`${cwd}/${file}`, "latin1").replaceAll("\0", ""), file).not.toContain("downclock-test-");
   }
+});
+
+test("a built image keeps the values of SocConfig", async () => {
+  const cwd = copyOf("tiny");
+  await runCli(`build ${TINY} -o image.wasm`, { cwd });
+  const clockAccesses = async (more: string) => {
+    await runCli(`run ${TINY} --os zephyr --workload idle --duration 30ms --mmio-log log.txt${more}`, { cwd });
+    return readFileSync(`${cwd}/log.txt`, "utf8").match(/.*CLOCK\..*/g);
+  };
+  const expected = await clockAccesses("");
+  expect(expected?.length).toBeGreaterThan(2);
+  expect(await clockAccesses(" --image image.wasm")).toEqual(expected);
 });
 
 test("a built image switches its device, and is not run as another board's", async () => {
@@ -85,4 +98,16 @@ test.for([
   expect(stdout + stderr).toContain(message);
   expect(stdout + stderr).toContain(place);
   expect(status).toBe(place ? 2 : 1);
+});
+
+test("a user's policy runs and builds with a user's SoC, in a folder with an awkward name", async () => {
+  const cwd = `${scratchFolder()}/50% "#1" ü`;
+  cpSync(`${FIXTURES}/tiny`, cwd, { recursive: true });
+  const policy = `import { Policy, PState, Sample, Table } from "downclock/assembly";
+    export class Middle extends Policy { select(_sample: Sample, table: Table): PState { return table.at(1); } }`;
+  writeFileSync(`${cwd}/middle.ts`, policy);
+  const built = await runCli(`build ${TINY} --policy ./middle.ts -o image.wasm`, { cwd });
+  expect(built.status, built.stderr).toBe(0);
+  const run = await runCli(`run ${TINY} --policy ./middle.ts --image image.wasm --duration 1s`, { cwd });
+  expect(run.stdout).toMatch(/^ 50 MHz.* (99|100)%$/m);
 });

@@ -1,4 +1,4 @@
-import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { expect, test } from "vitest";
 import { SOCS } from "../../boards/index.js";
@@ -116,4 +116,19 @@ test("the panel rejects a model that needs Node, which a run accepts", async () 
   expect(loadBoard(board, { socs: [file] }).soc).toBe("tiny");
   const page = panelHtml({ nameOrPath: board, socs: [file] }, { nameOrPath: "idle" }, diskFiles);
   await expect(page).rejects.toThrow(/does not have node:os\n.*soc\.ts:1/);
+});
+
+test("a session with a SoC's own kind of fault is saved, with a command that replays it", async () => {
+  const cwd = copyOfTinyModel();
+  edit(`${cwd}/soc.ts`, "{ defineBootRecord,", "{ defineBootRecord, delayFault,");
+  edit(`${cwd}/soc.ts`, "devices:", 'faults: { "osc-late": delayFault("The oscillator starts late.") }, devices:');
+  edit(`${cwd}/model/timer.ts`, "{ clock, irq }) {", '{ clock, irq, faults }) { faults.onEvent("osc-late");');
+  writeFileSync(`${cwd}/late.yaml`, 'duration: 50ms\ntasks: []\nfaults: ["osc-late,at=1ms"]\n');
+  mkdirSync(`${cwd}/saved`);
+  const shell = "shell board.dts --soc soc.ts -w late.yaml -c".split(" ");
+  const { status, stderr } = await runCli([...shell, "run 10ms", "-c", "save saved/session.yaml"], { cwd });
+  expect(status, stderr).toBe(0);
+  const [replay = ""] = /(?<=^# downclock ).*/.exec(readFileSync(`${cwd}/saved/session.yaml`, "utf8")) ?? [];
+  expect(replay).toContain("--soc soc.ts");
+  expect((await runCli(replay, { cwd })).status).toBe(0);
 });

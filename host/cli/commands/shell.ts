@@ -40,7 +40,7 @@ export function addShellCommand(program: Command, socs: readonly Soc[], outcome:
         ...idleDefaults,
       });
       shared.printNotes(machine.notes);
-      const shell = new Shell(machine, saverFor(socs, board, flags));
+      const shell = new Shell(machine, saverFor(machine.setup.socs, board, flags));
       try {
         if (flags.command) await shell.performAll(flags.command);
         else await (process.stdin.isTTY ? shell.runInteractive() : shell.readScript());

@@ -1,12 +1,15 @@
 // Lists the firmware's declarations as they are written, because TypeScript's checker sees every integer as `number`.
 
+import { existsSync } from "node:fs";
 import ts from "typescript";
 import { readText } from "../generator.js";
 import { isPublic } from "./host-types.js";
 
 /** `path` is under assembly/, and has no extension. */
 function statementsOf(path: string): readonly ts.Statement[] {
-  return ts.createSourceFile(path, readText(`assembly/${path}.ts`), ts.ScriptTarget.Latest, true).statements;
+  // A file that is generated for each compilation has only its declarations on disk.
+  const file = existsSync(`assembly/${path}.ts`) ? `assembly/${path}.ts` : `assembly/${path}.d.ts`;
+  return ts.createSourceFile(path, readText(file), ts.ScriptTarget.Latest, true).statements;
 }
 
 function nameOf(node: ts.Node): string | undefined {

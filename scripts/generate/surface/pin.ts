@@ -21,6 +21,12 @@ export function documented(facts: readonly string[]): string[] {
   return facts.filter((fact) => words.has(nameIn(fact)));
 }
 
+/** Keeps the facts of which one page shows every name. For a module whose internal members have everyday names. */
+export function documentedIn(page: string, facts: readonly string[]): string[] {
+  const words = new Set((readText(page).match(/`[^`]*`/g) ?? []).flatMap(wordsIn));
+  return facts.filter((fact) => wordsIn(fact.split(/: | is /)[0] ?? "").every((word) => words.has(word)));
+}
+
 /** Returns the pinned facts that are no longer true, except for names that the newest release lists as removed. */
 function brokenPromises(pinned: readonly string[], facts: ReadonlySet<string>, changelog: string): string[] {
   const [, newest = ""] = changelog.split(/^## /m);
