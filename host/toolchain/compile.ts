@@ -16,7 +16,7 @@ import type { Abi } from "./entries.js";
 import { DRIVER, POLICY, resolveClassImports } from "./exported-class.js";
 import { functionNames } from "./ir.js";
 import { type MeterUse, meterUserCode } from "./meter.js";
-import { guardPolicies } from "./optimize/guards.js";
+import { guardUserCode } from "./optimize/guards.js";
 import { displayPathOf, ENTRY, isUserSymbol, realPathOf } from "./paths.js";
 import { rangesOf } from "./ranges.js";
 import { partsUsedIn, readAbi } from "./read-abi.js";
@@ -85,7 +85,7 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
       if (options.meter) rejectWritesToInputs(module, program, placeOf);
       if (options.meter) meterUserCode(module, options.meter, driverFiles);
       if (options.target !== "build") return;
-      guardedLines = guardPolicies(module, rangesOf(program), policySymbolTest(driverFiles));
+      guardedLines = guardUserCode(module, rangesOf(program), policySymbolTest(driverFiles));
       // From here on only the functions' names are needed. Source lines and the names of locals would slow every pass.
       module.runPasses(["strip-debug"]);
     },

@@ -28,6 +28,12 @@ export const {
   };
 };
 
+/** Adds a local to a function, and returns its index. */
+export const addLocal: (func: binaryen.FunctionRef, type: binaryen.Type) => number = Reflect.get(
+  binaryen,
+  "_BinaryenFunctionAddVar",
+);
+
 export interface Info extends Record<string, unknown> {
   readonly id: number;
   readonly children?: Expression[];

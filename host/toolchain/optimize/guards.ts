@@ -1,4 +1,4 @@
-// Makes a user's policy fail in a built image as it does when it runs from source.
+// Makes a user's policy or driver fail in a built image as it does when it runs from source.
 //
 // The optimiser assumes that no trap happens, and an image has neither a source map nor the meter. So each operation
 // that can fail gets an explicit check, and first records its source line in a global.
@@ -6,10 +6,11 @@
 
 import type * as as from "assemblyscript";
 import binaryen from "binaryen";
-import { GUARD_EXPORTS, Halt, MAX_INSTRUCTIONS } from "../../firmware/policy-meter.js";
+import { GUARD_EXPORTS, Halt, MAX_INSTRUCTIONS, MAX_LOOP_ITERATIONS } from "../../firmware/policy-meter.js";
 import type { SourceLine } from "../../firmware/source-lines.js";
 import type { SymbolTest } from "../driver-files.js";
 import * as ir from "../ir.js";
+import { isUserSymbol } from "../paths.js";
 import { isPolicyCall } from "../policy-calls.js";
 
 /** The start of the name of every function and global that this file adds. */
@@ -34,15 +35,16 @@ const DIVISIONS: readonly unknown[] = [
 ];
 
 /** Returns the source lines that the image can report. The file names are the compiler's internal paths. */
-export function guardPolicies(
+export function guardUserCode(
   module: binaryen.Module,
   ranges: ReadonlyMap<ir.Expression, as.Range>,
   isPolicySymbol: SymbolTest,
 ): SourceLine[] {
-  const usersFunctions = ir.functionNames(module).filter(isPolicySymbol);
+  const usersFunctions = ir.functionNames(module).filter(isUserSymbol);
   if (usersFunctions.length === 0) return [];
   const guards = new Guards(module, ranges, isPolicySymbol);
-  for (const name of usersFunctions) ir.rewrite(module, name, (body) => guards.guard(body, undefined));
+  for (const name of usersFunctions) ir.rewrite(module, name, (body) => guards.guard(name, body, undefined));
+  if (!usersFunctions.some(isPolicySymbol)) return guards.lines;
   for (const name of ir.functionNames(module).filter((candidate) => isPolicyCall(candidate))) {
     const refill = module.global.set(ITERATIONS_LEFT, module.i32.const(MAX_ITERATIONS));
     ir.rewrite(module, name, (body) => ir.prependStatements(module, [refill], body));
@@ -76,21 +78,29 @@ class Guards {
     module.addGlobalExport(HALT, GUARD_EXPORTS.halt);
   }
 
-  /** Returns `expression` with its checks. `outer` is the line of the nearest enclosing expression that has one. */
-  guard(expression: ir.Expression, outer: SourceLine | undefined): ir.Expression {
+  /**
+   * Returns `expression`, which is in the function `owner`, with its checks. `outer` is the line of the nearest enclosing
+   * expression that has one.
+   */
+  guard(owner: string, expression: ir.Expression, outer: SourceLine | undefined): ir.Expression {
     const range = this.ranges.get(expression);
     const line = range ? lineOf(range) : outer;
-    ir.replaceChildren(expression, (child) => this.guard(child, line));
+    ir.replaceChildren(expression, (child) => this.guard(owner, child, line));
 
     const info = ir.infoOf(expression);
     const callee = ir.calleeOf(info);
     if (callee === ABORT)
       return ir.prependStatements(this.module, [this.setLine(line && assertionLine(info, line))], expression);
-    if (callee && !this.isPolicySymbol(callee) && this.canFail(callee)) return this.guardCall(info, callee, line);
+    // Nearly every call of a driver can fail, so recording their lines would make a driver much larger.
+    const isPolicy = this.isPolicySymbol(owner);
+    if (isPolicy && callee && !this.isPolicySymbol(callee) && this.canFail(callee))
+      return this.guardCall(info, callee, line);
     if (canTrap(info)) return this.guardDivision(expression, info, line);
     // The compiler adds `unreachable` after `abort` too, but gives it no line.
     if (info.id === binaryen.UnreachableId && range) return this.halt(Halt.reachedUnreachable, line);
-    if (info.id === binaryen.LoopId) ir.Loop.setBody(expression, this.guardLoop(info.body as ir.Expression, line));
+    if (info.id !== binaryen.LoopId) return expression;
+    const body = info.body as ir.Expression;
+    ir.Loop.setBody(expression, isPolicy ? this.guardLoop(body, line) : this.guardDriverLoop(owner, body, line));
     return expression;
   }
 
@@ -151,6 +161,15 @@ class Guards {
       [count, module.if(module.i32.eqz(left()), this.halt(Halt.endlessLoop, line))],
       body,
     );
+  }
+
+  /** A driver has many entry points, and is re-entered by interrupts, so each call of a function has its own count. */
+  private guardDriverLoop(owner: string, body: ir.Expression, line: SourceLine | undefined): ir.Expression {
+    const { module } = this;
+    const counter = ir.addLocal(module.getFunction(owner), binaryen.i32);
+    const next = module.i32.add(module.local.get(counter, binaryen.i32), module.i32.const(1));
+    const isOver = module.i32.eq(module.local.tee(counter, next, binaryen.i32), module.i32.const(MAX_LOOP_ITERATIONS));
+    return ir.prependStatements(module, [module.if(isOver, this.halt(Halt.endlessDriverLoop, line))], body);
   }
 
   private addWrapper(params: binaryen.Type, results: binaryen.Type, body: ir.Expression[]): string {

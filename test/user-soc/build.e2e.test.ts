@@ -1,0 +1,36 @@
+// A user's driver must do in a built image what it does from source, on paths that the trial never took.
+
+import { expect, test } from "vitest";
+import { SOCS } from "../../boards/index.js";
+import { build } from "../../host/build/build.js";
+import { createSimulation, loadBoard } from "../../host/index.js";
+import { copyOf, edit } from "./support.js";
+
+test.each([
+  [1, "division by zero"],
+  [2, "unreachable"],
+  [3, "a loop has not ended"],
+])("a built driver keeps its constants, and stops at mistake %i: %s", async (mistake, message) => {
+  const folder = copyOf("led");
+  edit(`${folder}/led.ts`, "led-driver.ts", "rare-driver.ts");
+  edit(`${folder}/led.overlay`, "<30>", `<${mistake}>`);
+  const board = { socs: [`${folder}/led.ts`], overlays: [`${folder}/led.overlay`] };
+  const image = `${folder}/led.wasm`;
+  await build(SOCS, "generic", board, { target: "wasm", with: [], duration: "20ms", output: image });
+
+  const commands = ["device enable led", "device idle led", "device enable led"];
+  const actions = commands.map((command, index) => ({ at: `${index + 1}ms`, do: command }));
+  const run = async (options: object) => {
+    const writes: number[] = [];
+    const simulation = await createSimulation(await loadBoard("generic", board), {
+      ...options,
+      workload: { duration: "10ms", tasks: [], actions },
+      onAccess: ({ direction, address, value }) =>
+        direction === "write" && Number(address) === 0x5000_0004 && writes.push(value),
+    });
+    return { messages: simulation.run().violations.map((violation) => violation.message), writes };
+  };
+  const fromSource = await run({});
+  expect(fromSource).toEqual({ messages: [expect.stringContaining(message)], writes: [expect.anything()] });
+  expect(await run({ image })).toEqual(fromSource);
+});
