@@ -1,6 +1,7 @@
 // Every figure is a ratio of two things measured in this one run. `npm run bench -- NAME…` runs only those groups.
 
 import { cpus } from "node:os";
+import { buildTimes } from "./build.js";
 import { check } from "./check.js";
 import { devicetree } from "./devicetree.js";
 import { gap } from "./gap/index.js";
@@ -27,6 +28,7 @@ const GROUPS: Record<string, () => Promise<Figure[]>> = {
   reports,
   decision: () => decisionCosts(compileFloor()),
   compile: compileTimes,
+  build: buildTimes,
   gap,
   month,
   logger: loggerDay,
