@@ -16,6 +16,7 @@ import { isPolicyPath } from "../toolchain/policy-file.js";
 import { boardToBuild } from "./board.js";
 import type { BuiltImage } from "./compile.js";
 import { type BuildPlan, planBuild } from "./plan.js";
+import { stackReportOf } from "./stack.js";
 import type { BuildReport } from "./text.js";
 import { NEEDS_WHOLE_TABLE, zephyrRange } from "./zephyr-range.js";
 
@@ -100,10 +101,14 @@ function reportOf(
   target: BuildReport["target"],
   full: Machine,
   { contents, config, simulatorOnly }: BuildPlan,
-  { image, codeBytes, trial }: BuiltImage,
+  { image, codeBytes, trial, stackUses }: BuiltImage,
 ): BuildReport {
   const { board, workload, durationUs, domains } = full.result();
   const { memoryBytes, costs, needsTemperature, estimatedUtilization } = trial;
+  const stackBytesOf = (entry: string): number | null => {
+    const bytes = stackUses.get(entry)?.bytes as number;
+    return Number.isFinite(bytes) ? bytes : null;
+  };
   return {
     format: 1,
     board,
@@ -116,9 +121,10 @@ function reportOf(
     imageBytes: image.length,
     codeBytes,
     ramBytes: memoryBytes,
+    stack: stackReportOf(new Map([...stackUses].filter(([name]) => costs.has(name)))),
     trial: { workload, durationUs, transitions: sum(domains, ({ transitions }) => transitions) },
     ...(needsTemperature === undefined ? {} : { needsTemperature }),
     ...(estimatedUtilization ? { estimatedUtilization } : {}),
-    entries: [...costs].map(([name, cost]) => ({ name, ...cost })),
+    entries: [...costs].map(([name, cost]) => ({ name, ...cost, stackBytes: stackBytesOf(name) })),
   };
 }

@@ -17,6 +17,7 @@ import { tuningOfTable } from "../run/image-tuning.js";
 import { policyFilesOf, toPolicyName } from "../run/policies.js";
 import { firmwareOf } from "../soc/firmware.js";
 import type { Project } from "../toolchain/c/project.js";
+import type { StackUse } from "../toolchain/c/stack.js";
 import { abiOf } from "../toolchain/entries.js";
 import { type Manifest, withManifest } from "../toolchain/manifest.js";
 import type { Contents } from "../toolchain/optimize/contents.js";
@@ -39,6 +40,7 @@ export interface BuiltImage {
   readonly image: Uint8Array;
   readonly codeBytes: number;
   readonly trial: Trial;
+  readonly stackUses: ReadonlyMap<string, StackUse>;
   /** Translates the image to C, and returns the files of its project. */
   toProject(zephyrRange: Project["zephyrRange"]): ReturnType<typeof firmwareProject>;
 }
@@ -84,7 +86,7 @@ export async function compileImage(
     };
     return isPolicyOnly ? policyProject(project) : firmwareProject(project, image);
   };
-  return { image, codeBytes: codeBytesOf(code), trial, toProject };
+  return { image, codeBytes: codeBytesOf(code), trial, stackUses: optimized.stackUses, toProject };
 }
 
 /** The image may lack a policy or a driver that the full firmware has, and then it numbers the metrics differently. */

@@ -1,5 +1,6 @@
 import { columns, wrap } from "../common/text.js";
 import { formatTime, plural } from "../common/units.js";
+import type { StackReport } from "./stack.js";
 
 /** The output of `build --json`. */
 export interface BuildReport {
@@ -19,13 +20,21 @@ export interface BuildReport {
   readonly codeBytes: number;
   /** Static data and all that boot allocates; not the stack. */
   readonly ramBytes: number;
+  /** For the C on 32-bit ARM, whatever the target. It does not count the port's functions. */
+  readonly stack: StackReport;
   /** The run over which the entries were measured. */
   readonly trial: { readonly workload: string; readonly durationUs: number; readonly transitions: number };
   /** For `policy-only`: whether the caller has to supply the temperature. */
   readonly needsTemperature?: boolean;
   /** For `policy-only`, if the policy reads the utilization: how often the estimate changed its choice in the trial. */
   readonly estimatedUtilization?: { readonly ticks: number; readonly differentChoices: number };
-  readonly entries: readonly { readonly name: string; readonly calls: number; readonly worstInstructions: number }[];
+  readonly entries: readonly {
+    readonly name: string;
+    readonly calls: number;
+    readonly worstInstructions: number;
+    /** Null if the entry can reach a recursion. */
+    readonly stackBytes: number | null;
+  }[];
 }
 
 const NEXT_STEPS = {
@@ -49,10 +58,8 @@ export function formatBuild(report: BuildReport, path: string): string[] {
     ...(report.simulatorOnly ? row("for", SIMULATOR_ONLY) : []),
     ...row("image", `${formatBytes(report.imageBytes)} of WASM`),
     ...row("code", formatBytes(report.codeBytes)),
-    ...row(
-      "RAM",
-      `${formatBytes(report.ramBytes)} and a stack${maxTasks > 0 ? `, with room for ${maxTasks} tasks` : ""}`,
-    ),
+    ...row("RAM", `${formatBytes(report.ramBytes)}${maxTasks > 0 ? `, with room for ${maxTasks} tasks` : ""}`),
+    ...row("stack", formatStack(report.stack)),
     ...(parts.length > 0 ? row("parts", parts.join(", ")) : []),
     ...(otherParts.length > 0 ? row("left out", `${otherParts.join(", ")} (see --with)`) : []),
     ...row(
@@ -76,6 +83,11 @@ export function formatBuild(report: BuildReport, path: string): string[] {
     "",
     ...row("next", NEXT_STEPS[report.target]),
   ];
+}
+
+function formatStack({ bytes, entries, recursion = [] }: StackReport): string {
+  if (bytes === null) return `no bound, because of the recursion ${recursion.join(" → ")}`;
+  return `at most ${bytes} bytes as C on 32-bit ARM (${entries.join(" + ")}), plus your port's functions`;
 }
 
 function formatBytes(bytes: number): string {

@@ -40,3 +40,8 @@ export function realPathOf(name: string): string {
 export function displayPathOf(name: string): string {
   return PACKAGE_FILE.exec(name)?.[1] ?? realPathOf(name).replace(`${diskFiles.resolve(".")}/`, "");
 }
+
+/** Strips the file paths that the compiler puts in the names of a function and its type arguments. */
+export function shortNameOf(name: string): string {
+  return name.replace(/[^<>]*\//g, "").replace(/@.*/, "");
+}

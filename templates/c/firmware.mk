@@ -1,6 +1,7 @@
 # {{banner}}
 #
 #   make          libdownclock.a, to link with your port; set CROSS_COMPILE and CPU for your chip
+#   make stack    print the worst-case stack use of each call, as gcc 10 or later compiles it
 #   make replay   run this C on an emulated Cortex-M3, and compare all that it does with the simulated run
 
 CROSS_COMPILE ?= arm-none-eabi-
@@ -25,7 +26,11 @@ replay: replay.elf
 	$(QEMU) -M mps2-an385 -display none -monitor none -serial none -nic none \
 		-semihosting-config enable=on,target=native -kernel $<
 
-clean:
-	rm -f downclock.o port_example.o libdownclock.a replay.elf
+stack:
+	$(COMPILE) $(CPU) -fcallgraph-info=su -c downclock.c -o stack.o
+	awk -f stack.awk stack.ci
 
-.PHONY: replay clean
+clean:
+	rm -f stack.o stack.ci downclock.o port_example.o libdownclock.a replay.elf
+
+.PHONY: stack replay clean

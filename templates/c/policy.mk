@@ -1,6 +1,7 @@
 # {{banner}}
 #
 #   make          libdownclock.a; set CC, AR and CFLAGS for your chip, or add the sources to your own build
+#   make stack    print the worst-case stack use of each call, as gcc 10 or later compiles it
 #   make check    put the recorded run through the Zephyr adapter on this machine, and compare each choice
 
 CFLAGS ?= -Os -Wall -Wextra
@@ -21,7 +22,11 @@ check/check: $(CHECK) $(HEADERS) zephyr_policy.h
 check: check/check
 	check/check < check/decisions.txt
 
-clean:
-	rm -f downclock.o libdownclock.a check/check
+stack:
+	$(CC) -std=c99 -ffreestanding $(CFLAGS) -fcallgraph-info=su -c downclock.c -o stack.o
+	awk -f stack.awk stack.ci
 
-.PHONY: check clean
+clean:
+	rm -f stack.o stack.ci downclock.o libdownclock.a check/check
+
+.PHONY: stack check clean

@@ -48,7 +48,7 @@ test("the report measures each entry point, and the image's memory fits the repo
   const costs = Object.fromEntries(report.entries.map(({ name, ...cost }) => [name, cost]));
   expect(costs.boot.calls).toBe(1);
   expect(costs.interrupt.worstInstructions).toBeGreaterThan(costs.taskWake.worstInstructions);
-  expect(costs.cpuDepart).toEqual({ calls: 0, worstInstructions: 0 });
+  expect(costs.cpuDepart).toMatchObject({ calls: 0, worstInstructions: 0 });
   expect(report.codeBytes).toBeLessThan(report.imageBytes);
   const env = new Proxy({}, { get: () => () => 0 });
   const { memory } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { env }).exports;

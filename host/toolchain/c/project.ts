@@ -52,7 +52,7 @@ export function policyProject(project: Project): Files {
 
 function filesOf(fill: (path: string) => string, makefile: string, templates: readonly string[]): Files {
   const files: Files = new Map(
-    ["downclock.h", "downclock.c", "runtime.h", ...templates].map((path) => [path, fill(path)]),
+    ["downclock.h", "downclock.c", "runtime.h", "stack.awk", ...templates].map((path) => [path, fill(path)]),
   );
   return files.set("Makefile", fill(makefile));
 }

@@ -4,7 +4,7 @@ import binaryen from "binaryen";
 import { InputError } from "../../common/diagnostic.js";
 import { Halt } from "../../firmware/policy-meter.js";
 import * as ir from "../ir.js";
-import { displayPathOf, isUserSymbol } from "../paths.js";
+import { displayPathOf, isUserSymbol, shortNameOf } from "../paths.js";
 import { GUARD_PREFIX, HALT } from "./guards.js";
 import { ALLOCATE } from "./memory.js";
 import { FAIL } from "./prune.js";
@@ -117,9 +117,4 @@ function describeUserCaller(chain: readonly string[]): string {
   const name = chain.findLast(isUserSymbol)?.replace(/^start:(.*)/, "$1/its top level");
   const [, file, inner] = /^([^<]*)\/(.*)/.exec(name ?? "") ?? [];
   return file ? ` from ${shortNameOf(inner ?? "")} in ${displayPathOf(file)}.ts` : "";
-}
-
-/** Strips the file paths that the compiler puts in the names of a function and its type arguments. */
-function shortNameOf(name: string): string {
-  return name.replace(/[^<>]*\//g, "").replace(/@.*/, "");
 }

@@ -1,5 +1,6 @@
 import binaryen from "binaryen";
 import type { RecordSchema } from "../../board/records.js";
+import { type StackUse, stackUsesOf } from "../c/stack.js";
 import { FUEL, FuelInstrumenter } from "../charge.js";
 import * as ir from "../ir.js";
 import { isPolicyCall } from "../policy-calls.js";
@@ -26,6 +27,8 @@ export interface OptimizedImage {
   readonly wasm: Uint8Array;
   /** The fields of the sample that the policies read. */
   readonly sampled: readonly string[];
+  /** By entry point. */
+  readonly stackUses: ReadonlyMap<string, StackUse>;
 }
 
 const CODE_SECTION = 10;
@@ -47,7 +50,7 @@ export function optimizeImage(object: FirmwareObject, options: OptimizeOptions):
     shrink(module);
     layOutMemory(module, data, options.table, new Set(object.fileNames));
     shrinkAfterLayout(module);
-    return { wasm: module.emitBinary(), sampled };
+    return { wasm: module.emitBinary(), sampled, stackUses: stackUsesOf(module) };
   });
 }
 
