@@ -4,6 +4,7 @@ import { descriptionOf, inherited, type ReadContext } from "./context.js";
 import type { NamedValue, SvdField } from "./description.js";
 import { identifierOf, withUniqueNames } from "./names.js";
 import { bigIntOf, hasWildcardBits, numberOf } from "./numbers.js";
+import { listOfNames } from "./source-text.js";
 import type { SvdNode } from "./svd-node.js";
 import type { XmlElement } from "./xml.js";
 
@@ -108,6 +109,7 @@ function valuesOf(
   context: ReadContext,
 ): Pick<SvdField, "values" | "rejectsOtherValues"> {
   const values = new Map<string, NamedValue>();
+  const misfits: string[] = [];
   let hasUnlistedValues = false;
   for (const list of field.members) {
     context.budget.spend(1 + list.members.length, list.element);
@@ -119,8 +121,11 @@ function valuesOf(
       const value = Number(bigIntOf(element));
       const name = identifierOf(node.name || String(value));
       if (value < 2 ** width) values.set(`${name}=${value}`, { name, description: descriptionOf(node), value });
-      else context.warn(node, `the value ${node.name} is left out, because it does not fit the field ${field.name}`);
+      else misfits.push(name);
     }
+  }
+  if (misfits.length > 0) {
+    context.warn(field, `these values do not fit the field ${field.name}, and are left out: ${listOfNames(misfits)}`);
   }
   const constraint = field.get("writeConstraint")?.child("useEnumeratedValues")?.text;
   const isConstrained = constraint === "true" || constraint === "1";

@@ -22,6 +22,8 @@ interface Scope {
 
 const SIZES = [8, 16, 32, 64];
 const MAX_SIZE = 64;
+/** A larger offset is a negative one that has wrapped, or a whole address. Either would give a wrong address. */
+const MAX_OFFSET = 2 ** 31;
 /** Leaves room for the upper half of a 64-bit register. */
 const MAX_ADDRESS = Number.MAX_SAFE_INTEGER - 8;
 
@@ -66,6 +68,11 @@ function readRegister({ path, base, offset }: Scope, instance: Instance, context
   const statedSize = sizeElement ? numberOf(sizeElement) : 32;
   if (statedSize === 0 || statedSize > MAX_SIZE) {
     context.warn(node, `the register ${name} is left out, because it is ${statedSize} bits wide`);
+    return [];
+  }
+
+  if (offset >= MAX_OFFSET && base > 0) {
+    context.warn(node, `the register ${name} is left out, because its offset ${formatHex(offset)} is 2 GiB or more`);
     return [];
   }
 

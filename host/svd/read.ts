@@ -46,10 +46,15 @@ export function readSvd(files: Files, path: string, chosen: readonly string[] = 
   if (excess) throw excess.error(`there are more than ${MAX_PERIPHERALS} peripherals`, "choose some with --peripheral");
 
   const peripherals = wanted.flatMap((each) => {
+    const warnedBefore = context.warnings.size;
     const peripheral = readPeripheral(each, device, context);
     if (peripheral.registers.length > 0) return [peripheral];
     const problem = `the peripheral ${each.name} has no registers`;
-    if (chosen.length > 0) throw each.node.element.error(problem, "choose another peripheral");
+    if (chosen.length > 0) {
+      const warning = [...context.warnings.values()][warnedBefore];
+      if (warning) throw new InputError(`${problem} that can be used: ${warning.message}`, "correct the file", warning);
+      throw each.node.element.error(problem, "choose another peripheral");
+    }
     context.warn(each.node, `${problem}, so it is left out`);
     return [];
   });

@@ -157,9 +157,13 @@ test.each([
     /8 bits, so these fields are left out: B/,
   ],
   [reg("R", { addressOffset: 2 }), /has 16 bits \(0x40000002 is not aligned for 32\)/],
+  [reg("R", { addressOffset: "0xfffff800" }), /its offset 0xFFFFF800 is 2 GiB or more/],
   [reg("R", { size: 128 }), /left out, because it is 128 bits wide/],
   [reg("R", {}, fld("A", { bitRange: "[0:3]" })), /its bits 0:3 are not a range/],
-  [reg("R", {}, fld("A", { bitOffset: 0 }, valueList({}, { Big: 2 }))), /Big is left out/],
+  [
+    reg("R", {}, fld("A", { bitOffset: 0 }, valueList({}, { Big: 2 }))),
+    /do not fit the field A, and are left out: BIG/,
+  ],
 ])("a vendor's mistake gives a warning with its line, and the rest is read: %#", (mistake, message) => {
   const { peripherals, warnings } = read(withRegisters(reg("GOOD", { addressOffset: 64 }), mistake));
   expect(peripherals[0].registers[0].name).toBe("GOOD");
@@ -173,6 +177,13 @@ test("peripherals are chosen in any letter case, and a mistake in another does n
   expect(refusal(() => read(text, "GOD"))).toMatchObject({
     message: 'chip.svd has no peripheral "GOD"',
     remedy: expect.stringMatching(/^did you mean GOOD\?/),
+  });
+});
+
+test("a chosen peripheral whose registers are all left out is rejected with the reason", () => {
+  expect(refusal(() => read(withRegisters(reg("R", { size: 128 })), "P"))).toMatchObject({
+    message: expect.stringMatching(/P has no registers that can be used: .*128 bits wide/),
+    place: { line: 3 },
   });
 });
 
