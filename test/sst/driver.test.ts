@@ -48,6 +48,15 @@ test("a level switch turns base-freq off, in both registers", () => {
   expect([machine.hardware.peek("PP_CONTROL"), machine.ratios()]).toEqual([0b1001, Array(6).fill(22)]);
 });
 
+test("a level switch with a feature on waits for each late write before the next", () => {
+  const lines = ["--base-freq on", "--level 2", "--level 0"];
+  const actions = lines.map((line, index) => `{ at: ${[1, 20, 36][index]}ms, do: try sst config ${line} }`);
+  const faults = '["mailbox-late,at=10ms,for=100ms,chance=100%,by=7800us"]';
+  const machine = boot({ board: "sst", workload: `{ duration: 200ms, actions: [${actions}], faults: ${faults} }` });
+  expect(machine.finish().violations).toEqual([]);
+  expect(sstOf(machine).state()).toMatchObject({ isBaseFrequencyOn: false });
+});
+
 test("turning the features off restores the normal rates", () => {
   const machine = start({ set: { boost: "on" } });
   machine.do("sst config --base-freq on", "sst config --turbo-freq 4,5");

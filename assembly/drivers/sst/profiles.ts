@@ -40,8 +40,9 @@ export class Profiles extends DelayedWork {
   outcome: Errno = Errno.OK;
   /** Null for a level that does not exist. */
   private readonly levels: Array<Level | null> = [];
+  /** The settings at the end of the change, and those of its current write. */
+  private goal: u64 = 0;
   private wanted: u64 = 0;
-  private isSwitching: bool = false;
   /** True if PP_CONTROL was written and PP_STATUS has not confirmed it. That may still happen after a timeout. */
   private isPending: bool = false;
   private pollCount: u32 = 0;
@@ -82,8 +83,11 @@ export class Profiles extends DelayedWork {
   change(setting: BitField, value: u32): Errno {
     const settings = this.status & SETTINGS;
     if (setting.extract(settings) === value) return Errno.OK;
-    this.wanted = setting.replace(settings, value);
-    this.isSwitching = setting === LEVEL;
+    // BF and TF belong to a level, so they go off first. After the switch, PP_STATUS would show them off already, and
+    // so could not confirm that write.
+    const kept = setting === LEVEL ? settings & ~FEATURES : settings;
+    this.goal = setting.replace(kept, value);
+    this.wanted = kept !== settings ? kept : this.goal;
     this.pollCount = 0;
     this.outcome = Errno.EINPROGRESS;
     this.cancelDelay();
@@ -111,7 +115,7 @@ export class Profiles extends DelayedWork {
   }
 
   private get target(): Level {
-    return this.levels[LEVEL.extract(this.wanted)]!;
+    return this.levels[LEVEL.extract(this.goal)]!;
   }
 
   private write(): void {
@@ -126,10 +130,8 @@ export class Profiles extends DelayedWork {
     if (result === Errno.EINPROGRESS) {
       if (++this.pollCount < MAX_STATUS_POLLS) this.submitAfter(STATUS_PAUSE_NS);
       else this.finish(Errno.ETIMEDOUT);
-    } else if (!result && this.isSwitching && (this.wanted & FEATURES) !== 0) {
-      // Turn BF and TF off: they belong to the previous level.
-      this.wanted &= ~FEATURES;
-      this.isSwitching = false;
+    } else if (!result && this.wanted !== this.goal) {
+      this.wanted = this.goal;
       this.write();
     } else {
       this.finish(result);
@@ -144,7 +146,7 @@ export class Profiles extends DelayedWork {
   private readResult(): Errno {
     const status = this.status;
     const isRejected = (status & ERRORS) !== 0;
-    this.isPending = !isRejected && ((status ^ this.wanted) & (this.isSwitching ? LEVEL.mask : SETTINGS)) !== 0;
+    this.isPending = !isRejected && (status & SETTINGS) !== this.wanted;
     if (this.isPending) return Errno.EINPROGRESS;
     return isRejected ? Errno.EIO : Errno.OK;
   }
