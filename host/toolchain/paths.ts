@@ -8,9 +8,12 @@ export const ENTRY = "downclock-entry.ts";
 const OUTSIDE = "outside/";
 const PACKAGE_FILE = /^(?:~lib\/|(?:.*\/)?node_modules\/)downclock\/(assembly\b.*)/;
 
-/** The compiler does not escape a path in its source map, so a quote, a tab or a newline is percent-encoded. */
-const TO_ENCODE = /["\t\n\r]|%(?=22|25|0[9AD])/g;
-const ENCODED = /%(?:22|25|0[9AD])/g;
+/**
+ * The compiler does not escape a path in its source map, so a quote, a tab or a newline is percent-encoded. So are the
+ * marks that set off a method and its type arguments in a function's name, which begins with the path.
+ */
+const TO_ENCODE = /["\t\n\r#<>]|%(?=2[235]|0[9AD]|3[CE])/g;
+const ENCODED = /%(?:2[235]|0[9AD]|3[CE])/g;
 
 /** Returns the import specifier with which an entry point imports the file at `path`. */
 export function importPathOf(path: string): string {
