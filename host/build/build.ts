@@ -92,7 +92,7 @@ async function buildInto(
   const tableNotes = isPolicyOnly && !range ? [NEEDS_WHOLE_TABLE] : [];
   const osNotes = loaded.board.statedOs?.name === "linux" ? [BUILT_FOR_ZEPHYR] : [];
   return {
-    report: reportOf(options.target, full, plan, built),
+    report: reportOf(options.target, full, built.plan, built),
     notes: [...full.notes, ...osNotes, ...boardNotes, ...tableNotes, ...(built.trial.notes ?? [])],
   };
 }

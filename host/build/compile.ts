@@ -20,7 +20,7 @@ import type { Project } from "../toolchain/c/project.js";
 import type { StackUse } from "../toolchain/c/stack.js";
 import { abiOf } from "../toolchain/entries.js";
 import { type Manifest, withManifest } from "../toolchain/manifest.js";
-import type { Contents } from "../toolchain/optimize/contents.js";
+import { type Contents, withoutMetricCalls } from "../toolchain/optimize/contents.js";
 import {
   codeBytesOf,
   finish,
@@ -36,6 +36,8 @@ import type { BuildPlan } from "./plan.js";
 import { runTrial, type Trial } from "./trial.js";
 
 export interface BuiltImage {
+  /** The plan as it was built. The metrics are known only after compiling. */
+  readonly plan: BuildPlan;
   /** The WebAssembly file. */
   readonly image: Uint8Array;
   readonly codeBytes: number;
@@ -62,7 +64,7 @@ export async function compileImage(
   const configuration = { config: contents.config, policies: builtIn };
   const plan = full.catalog.metrics ? withMetricsOf(runnableOf(object, configuration), planned) : planned;
   const schema = bootTableSchema(soc.config.schema);
-  const entries = contents.entries.map(({ name }) => name);
+  const entries = plan.contents.entries.map(({ name }) => name);
   const optimized = optimizeImage(object, { ...configuration, table, schema, entries });
   const isUsersSoc = soc.firmware !== undefined;
   const policyRecords = await recordPolicies(isUsersSoc ? TEST_KIT : soc.image, files, object.guardedLines);
@@ -76,7 +78,7 @@ export async function compileImage(
       ...trial,
       zephyrRange,
       optimized,
-      entries: contents.entries,
+      entries: plan.contents.entries,
       enums: abiOf(entryPoint).enums,
       board,
       qosTargets: full.qos.targets,
@@ -86,14 +88,14 @@ export async function compileImage(
     };
     return isPolicyOnly ? policyProject(project) : firmwareProject(project, image);
   };
-  return { image, codeBytes: codeBytesOf(code), trial, stackUses: optimized.stackUses, toProject };
+  return { plan, image, codeBytes: codeBytesOf(code), trial, stackUses: optimized.stackUses, toProject };
 }
 
 /** The image may lack a policy or a driver that the full firmware has, and then it numbers the metrics differently. */
 function withMetricsOf(wasm: Uint8Array, plan: BuildPlan): BuildPlan {
   const firmware = new Firmware(new WebAssembly.Module(new Uint8Array(wasm)), NO_HARDWARE, () => {});
   const metrics = readMetrics(firmware).map((metric) => ({ ...metric, summary: "" }));
-  if (metrics.length === 0) return plan;
+  if (metrics.length === 0) return { ...plan, contents: withoutMetricCalls(plan.contents) };
   return { ...plan, config: { ...plan.config, catalog: { ...plan.config.catalog, metrics } } };
 }
 

@@ -1,4 +1,5 @@
 import { readFileSync, writeFileSync } from "node:fs";
+import { relative } from "node:path";
 import { expect, test } from "vitest";
 import { createSimulation, loadBoard } from "../../host/index.js";
 import { needsProgram, root } from "../support/environment.js";
@@ -20,6 +21,14 @@ test("an image numbers its metrics without those of a policy that it leaves out"
   const built = await createSimulation(board, { image, workload });
   expect(() => built.setMetrics({ charge: 1 })).toThrow('there is no metric "charge"');
   expect(built.run().domains[0].finalHz).toBe(250e6);
+});
+
+test("an image has no call for metrics if it leaves out the only policy that has one", async () => {
+  const overlays = [`${folder}/saver.overlay`];
+  writeFileSync(overlays[0], `/ { cpu-freq { policy = "${relative(folder, policy)}"; }; };`);
+  const options = { overlays, policy: "on-demand", duration: "100ms", output: `${folder}/plain.wasm` };
+  const { parts, entries } = await buildInProcess("beagleboard", options);
+  expect([...parts, ...entries.map(({ name }) => name)].filter((name) => name.startsWith("metric"))).toEqual([]);
 });
 
 test("a policy alone gets its metric through the C API", async (context) => {

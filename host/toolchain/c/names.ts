@@ -46,7 +46,7 @@ export function constantsOf(sources: NameSources): ConstantGroup[] {
     ...ifBuilt(/^(qos|omap)/, () => socDevices(sources)),
     ...ifBuilt(/^omapPmSetMinBusTput$/, () => [agents(sources)]),
     ...ifBuilt(/^deviceEnable$/, () => [externalDevices(board)]),
-    ...ifBuilt(/^driverEnable$/, () => [drivers(board)]),
+    ...ifBuilt(/^driverEnable$/, () => drivers(sources)),
     ...ifBuilt(/^oppSet$/, () => operatingPoints(sources.points)),
   ];
 }
@@ -213,8 +213,17 @@ function externalDevices(board: Board): ConstantGroup {
   };
 }
 
-function drivers({ driverDevices = [] }: Board): ConstantGroup {
-  return { heading: "The devices that have a driver of yours.", constants: numbered("driver", driverDevices) };
+function drivers(sources: NameSources): ConstantGroup[] {
+  return [
+    {
+      heading: "The devices that have a driver of yours.",
+      constants: numbered("driver", sources.board.driverDevices ?? []),
+    },
+    {
+      heading: "The indexes for DOWNCLOCK_QOS_TARGET_KIND_DRIVER_DEVICE.",
+      constants: targetsOf(sources, QosTargetKind.DriverDevice, "qos driver device"),
+    },
+  ];
 }
 
 function operatingPoints({ parameters, handles }: BootPoints): ConstantGroup[] {

@@ -129,6 +129,15 @@ function entriesFor(image: FirmwareSource, { metrics }: Catalog): Entry[] {
   return entriesOf(image).filter(({ name }) => metrics !== undefined || !METRIC_CALLS.test(name));
 }
 
+/** For an image that turns out to have no metric, because it lacks the policy or the driver that declares one. */
+export function withoutMetricCalls(contents: Contents): Contents {
+  return {
+    ...contents,
+    parts: contents.parts.filter((part) => part !== METRICS),
+    entries: contents.entries.filter(({ name }) => !METRIC_CALLS.test(name)),
+  };
+}
+
 /** A call that is there only for `run` to read counts as an inspect call, and so is left out of the C output. */
 function includedEntry(entry: Entry, parts: readonly string[]): Entry[] {
   const { name, part } = entry;
