@@ -3,7 +3,6 @@
 
 import {
   type Alarm,
-  type BusTotals,
   bit,
   type Clock,
   type DeviceModel,
@@ -96,7 +95,7 @@ export class UartModel implements DeviceModel {
   }
 
   /** A result lists these under `buses`. */
-  busTotals(): BusTotals {
+  busTotals(): { name: string; bytes: number; lostBytes: number } {
     return { name: "uart3", bytes: this.bytes, lostBytes: this.lostBytes };
   }
 

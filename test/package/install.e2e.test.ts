@@ -185,8 +185,10 @@ describe("from a fresh clone to a user's project", { timeout: 5 * MINUTES }, () 
       expect(imports("uart-driver.ts")).toEqual(["downclock/assembly/driver", "downclock/assembly/omap"]);
       expect([...imports("uart.ts"), ...imports("uart-model.ts")]).toEqual(["downclock/soc", "downclock/soc"]);
       expect(tsc("-p", "uart")).toBe("");
-      const typeRoots = ["--typeRoots", `${root}/node_modules/@types`, "--types", "node"];
-      expect(checkTypes("--skipLibCheck", ...typeRoots, "uart/uart.ts", "uart/uart.test.ts")).toBe("");
+      // Downclock and vitest both load these files as ES modules, whatever the project's package.json says.
+      const options = "--ignoreConfig --strict --noEmit --skipLibCheck --module preserve --types node".split(" ");
+      const typeRoots = ["--typeRoots", `${root}/node_modules/@types`];
+      expect(tsc(...options, ...typeRoots, "uart/uart.ts", "uart/uart.test.ts")).toBe("");
     });
 
     test("passes its tests of PER's state, the notifier and the lost bytes", () => {

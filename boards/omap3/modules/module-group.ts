@@ -32,7 +32,8 @@ export interface ClockBit {
   readonly tag: string;
 }
 
-interface ClockField extends ClockBit {
+interface ClockField {
+  readonly tag: string;
   readonly field: Field;
   /** The modules that the bit gates. */
   readonly users: Module[];
@@ -47,7 +48,8 @@ export class ModuleGroup {
   /** Whether any module has been clocked or accessed since the last reset. If not, there is no context to lose. */
   hasContext = false;
   private readonly modules: Module[] = [];
-  private readonly fields: ClockField[] = [];
+  /** For each register's offset, its bits by position. */
+  private readonly bits = new Map<number, Map<number, ClockField>>();
 
   /** WKUP has no `domain`: it is always on. */
   constructor(
@@ -68,15 +70,15 @@ export class ModuleGroup {
   /** Adds a bit to a clock register. */
   addBit(place: ClockBit, spec: FieldSpec, users: Module[] = []): Field {
     const field = bit(place.position, spec);
-    this.fields.push({ ...place, field, users });
+    const offset = offsetOf(place.kind, place.number);
+    const bits = this.bits.get(offset) ?? new Map<number, ClockField>();
+    this.bits.set(offset, bits.set(place.position, { tag: place.tag, field, users }));
     return field;
   }
 
   /** Returns the bit that gates one of `module`'s clocks. Several modules can share a bit. */
   addGate(place: ClockBit, module: Module): Field {
-    const shared = this.fields.find(
-      ({ kind, number, position }) => kind === place.kind && number === place.number && position === place.position,
-    );
+    const shared = this.bits.get(offsetOf(place.kind, place.number))?.get(place.position);
     shared?.users.push(module);
     if (shared) return shared.field;
 
@@ -99,7 +101,7 @@ export class ModuleGroup {
         if (number > 1 && bits.length === 0) continue;
         const fields = Object.fromEntries(bits.map(({ tag, field }) => [`${PREFIXES[kind]}_${tag}`, field]));
         const name = `CM_${kind}${number > 1 ? number : ""}_${this.suffix}`;
-        registers[name] = register(OFFSETS[kind] + 4 * (number - 1), fields);
+        registers[name] = register(offsetOf(kind, number), fields);
       }
     }
     return registers;
@@ -108,10 +110,7 @@ export class ModuleGroup {
   wakeUpRegisters(): WakeUpRegisters {
     const clocks = this.bitsOf("ICLKEN", 1);
     const byClockBit = (offset: number, prefix: string, spec?: FieldSpec): Register =>
-      register(
-        offset,
-        Object.fromEntries(clocks.map(({ tag, position }) => [`${prefix}_${tag}`, bit(position, spec)])),
-      );
+      register(offset, Object.fromEntries(clocks.map(({ tag, field }) => [`${prefix}_${tag}`, bit(field.low, spec)])));
     return {
       enabled: byClockBit(0xa0, "EN"),
       wakesMpu: byClockBit(0xa4, "GRPSEL"),
@@ -139,8 +138,11 @@ export class ModuleGroup {
 
   /** The bits of one register, highest first. */
   private bitsOf(kind: ClockRegister, number: number): ClockField[] {
-    return this.fields
-      .filter((each) => each.kind === kind && each.number === number)
-      .sort((a, b) => b.position - a.position);
+    const bits = this.bits.get(offsetOf(kind, number));
+    return bits ? [...bits.values()].sort((a, b) => b.field.low - a.field.low) : [];
   }
+}
+
+function offsetOf(kind: ClockRegister, number: number): number {
+  return OFFSETS[kind] + 4 * (number - 1);
 }
