@@ -2,6 +2,7 @@
 // The caller measures the load and the temperature, and applies the choice.
 // P-states are identified by their index in the domain's table, fastest first.
 
+import { ANY_POLICY } from "../cpu_freq/common_tunables";
 import { Governor, governors } from "../cpu_freq/governor";
 import { LimitSource } from "../cpu_freq/limits";
 import { FULL_LOAD_PPM } from "../cpu_freq/load";
@@ -9,6 +10,7 @@ import { Reason } from "../cpu_freq/sample";
 import { NS_PER_US } from "../kernel/clock";
 import { Errno } from "../kernel/errno";
 import { BoardRecord } from "../kernel/records";
+import { TunableSpec } from "../kernel/tunable";
 import { DomainTrips } from "../pm/domain_trips";
 
 export { describeMetrics, metricSet } from "./metrics";
@@ -41,6 +43,7 @@ const trips: DomainTrips[] = [];
 /** Call this once, before any other function. */
 export function boot(board: BoardRecord): Errno {
   policy = board.policy;
+  const blankSpec = new TunableSpec();
   for (let domain = 0; domain < board.domains.length; domain++) {
     const governor = new Governor(board, domain, 0);
     governor.addCpu();
@@ -48,8 +51,19 @@ export function boot(board: BoardRecord): Errno {
     trips.push(new DomainTrips(board, domain));
     const error = governor.configure(board);
     if (error) return error;
+    discardSpecs(governor, ANY_POLICY, blankSpec);
+    discardSpecs(governor, policy, blankSpec);
   }
   return Errno.OK;
+}
+
+/** No tunable changes after boot. `build` runs boot in advance, and leaves out the names and ranges that this frees. */
+function discardSpecs(governor: Governor, owner: i32, blankSpec: TunableSpec): void {
+  for (let index = 0; governor.tunableAt(owner, index) !== null; index++) {
+    const tunable = governor.tunableAt(owner, index)!;
+    // `Tunable.or` still reads the spec of an automatic tunable.
+    if (!tunable.spec.isAuto) tunable.spec = blankSpec;
+  }
 }
 
 /** Starts the policy on a domain that is in the p-state `current`. The first sample is measured from `nowUs`. */

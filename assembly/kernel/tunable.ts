@@ -39,7 +39,7 @@ const AUTO: u32 = u32.MAX_VALUE;
 export class Tunable {
   value: u32;
 
-  constructor(/** @internal */ readonly spec: TunableSpec) {
+  constructor(/** @internal */ public spec: TunableSpec) {
     this.value = spec.initial;
   }
 

@@ -65,7 +65,7 @@ export async function compileImage(
   const plan = full.catalog.metrics ? withMetricsOf(runnableOf(object, configuration), planned) : planned;
   const schema = bootTableSchema(soc.config.schema);
   const entries = plan.contents.entries.map(({ name }) => name);
-  const optimized = optimizeImage(object, { ...configuration, table, schema, entries });
+  const optimized = optimizeImage(object, { ...configuration, table, schema, entries, bootsInAdvance: isPolicyOnly });
   const isUsersSoc = soc.firmware !== undefined;
   const policyRecords = await recordPolicies(isUsersSoc ? TEST_KIT : soc.image, files, object.guardedLines);
 

@@ -185,6 +185,13 @@ export function constantOf(info: Info): number | undefined {
   return info.id === binaryen.ConstId && info.type === binaryen.i32 ? (info.value as number) : undefined;
 }
 
+/** `type` is one of the four numeric types. */
+export function constantWith(module: binaryen.Module, type: binaryen.Type, value: number | bigint): Expression {
+  if (type === binaryen.i64) return module.i64.const(BigInt.asIntN(64, BigInt(value)));
+  if (type === binaryen.i32) return module.i32.const(Number(value) | 0);
+  return (type === binaryen.f32 ? module.f32 : module.f64).const(Number(value));
+}
+
 export function functionsOf(module: binaryen.Module): binaryen.FunctionRef[] {
   return Array.from({ length: module.getNumFunctions() }, (_, index) => module.getFunctionByIndex(index));
 }

@@ -1,9 +1,10 @@
+import { execFileSync } from "node:child_process";
 import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
 import { createSimulation } from "../../host/index.js";
 import { spawnCli } from "../support/cli.js";
 import { needsProgram, root } from "../support/environment.js";
-import { build, make, sharedFolder, withAltered } from "./support.js";
+import { build, buildInProcess, make, sharedFolder, withAltered } from "./support.js";
 
 const folder = sharedFolder();
 const at = `${folder}/out`;
@@ -61,4 +62,15 @@ test("a folder that contains other files is not overwritten", () => {
   const outcome = spawnCli("build generic --policy-only -o mine", { cwd: folder });
   expect(outcome).toMatchObject({ status: 2, stderr: expect.stringContaining("mine has other files in it") });
   expect(readFileSync(`${folder}/mine/Makefile`, "utf8")).toBe("mine");
+});
+
+test("a load-only policy takes under 4.5 KB of flash and 2.4 KB of RAM on a Cortex-M3", async (context) => {
+  for (const program of ["make", "arm-none-eabi-gcc"]) needsProgram(context, program);
+  const output = `${folder}/small`;
+  await buildInProcess("generic", { policy: "on-demand", duration: "50ms", target: "policy-only", output });
+  expect(make(output, "downclock.o", "CC=arm-none-eabi-gcc", "CFLAGS=-Os -mcpu=cortex-m3 -mthumb").status).toBe(0);
+  const sizes = execFileSync("arm-none-eabi-size", [`${output}/downclock.o`], { encoding: "utf8" });
+  const [text, data, bss] = sizes.match(/\d+/g).map(Number);
+  expect(text + data).toBeLessThan(4500);
+  expect(data + bss).toBeLessThan(2400);
 });

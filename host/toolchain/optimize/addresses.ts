@@ -92,7 +92,8 @@ function findAddresses(
   return children.every((child, index) => findAddresses(child, shiftedChildren[index], found));
 }
 
-function findPointers({ start, bytes }: Segment, shifted: Segment | undefined): number[] | null {
+/** Returns the offsets that hold an address, or null if a value is computed from one. */
+export function findPointers({ start, bytes }: Segment, shifted: Segment | undefined): number[] | null {
   if (shifted?.bytes.length !== bytes.length) return null;
   const view = new DataView(bytes.buffer);
   const unshifted = shifted.bytes.slice();

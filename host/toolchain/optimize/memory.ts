@@ -1,4 +1,4 @@
-// Lays out memory: the static data that is still in use, the board's table, and then the heap.
+// Lays out memory: the board's table, the static data that is still in use, and then the heap.
 
 import binaryen from "binaryen";
 import * as ir from "../ir.js";
@@ -18,7 +18,7 @@ import { FIRMWARE } from "./prune.js";
 const PAGE_BYTES = 65_536;
 /** As in assembly/kernel/heap.ts, an object is aligned to 8 bytes, and its header holds only its class and its size. */
 const ALIGNMENT = 8;
-const KEPT_HEADER_BYTES = 8;
+export const KEPT_HEADER_BYTES = 8;
 const DROPPED_HEADER_BYTES = OBJECT_HEADER_BYTES - KEPT_HEADER_BYTES;
 
 /** The board's table has no address until memory is laid out. Its symbol uses null, where no data lies. */
@@ -47,11 +47,15 @@ export function layOutMemory(
   used.delete(TABLE_SYMBOL);
   const objects = data.isRelocatable ? reachableObjects(data, used) : undefined;
   const unusedNames = [...fileNames].filter((address) => !used.has(address));
-  const { segments, relocate } = objects ? packedLayout(objects) : originalLayout(data, unusedNames);
-  const tableAddress = alignUp(endOf(segments));
-  const end = alignUp(tableAddress + table.length);
+  const { segments, relocate } = objects
+    ? packedLayout(objects, FIRST_ADDRESS + table.length)
+    : originalLayout(data, unusedNames);
+  // Data that cannot move is in the table's usual place.
+  const tableAddress = objects ? FIRST_ADDRESS : alignUp(endOf(segments));
+  const end = alignUp(Math.max(tableAddress + table.length, endOf(segments)));
   resolveSymbols(module, (address) => (address === TABLE_SYMBOL ? tableAddress : relocate(address)));
-  ir.Const.setValueI32(binaryen.getGlobalInfo(module.getGlobal(HEAP_END)).init, end);
+  module.removeGlobal(HEAP_END);
+  module.addGlobal(HEAP_END, binaryen.i32, true, module.i32.const(end));
 
   const memory = new Uint8Array(end);
   for (const { start, bytes } of segments) memory.set(bytes, start);
@@ -77,7 +81,7 @@ function unpackAtStart(module: binaryen.Module, packedEnd: number, end: number):
 /**
  * Returns undefined if an address in use is not a plain object reference, because what it can reach is then unknown.
  */
-function reachableObjects({ objects }: StaticData, roots: ReadonlySet<number>): StaticObject[] | undefined {
+export function reachableObjects({ objects }: StaticData, roots: ReadonlySet<number>): StaticObject[] | undefined {
   const addresses = new Set(roots);
   const reached: StaticObject[] = [];
   // This loop also visits the addresses that it adds.
@@ -91,10 +95,10 @@ function reachableObjects({ objects }: StaticData, roots: ReadonlySet<number>): 
   return reached;
 }
 
-/** Puts `objects` one after another. */
-function packedLayout(objects: readonly StaticObject[]): Layout {
+/** Puts `objects` one after another, from `firstAddress` on. */
+function packedLayout(objects: readonly StaticObject[], firstAddress: number): Layout {
   const newAddresses = new Map<number, number>();
-  let end = FIRST_ADDRESS;
+  let end = firstAddress;
   for (const { start, bytes } of objects) {
     const address = alignUp(end + KEPT_HEADER_BYTES);
     newAddresses.set(start + OBJECT_HEADER_BYTES, address);
@@ -117,11 +121,11 @@ function originalLayout({ segments, objects }: StaticData, fileNames: readonly n
   return { segments: segments.filter(({ start }) => !omitted.has(start)), relocate: (address) => address };
 }
 
-function endOf(segments: readonly Segment[]): number {
+export function endOf(segments: readonly Segment[]): number {
   return segments.reduce((end, { start, bytes }) => Math.max(end, start + bytes.length), FIRST_ADDRESS);
 }
 
-function alignUp(address: number): number {
+export function alignUp(address: number): number {
   return Math.ceil(address / ALIGNMENT) * ALIGNMENT;
 }
 

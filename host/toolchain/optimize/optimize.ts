@@ -12,6 +12,7 @@ import { HEAP_END, layOutMemory, replaceAllocator, setMemory, TABLE_SYMBOL, UNPA
 import type { FirmwareObject } from "./object.js";
 import { keepEntries } from "./prune.js";
 import { shrink, shrinkAfterLayout } from "./shrink.js";
+import { bootInAdvance } from "./snapshot.js";
 import { type CallGraph, specialise } from "./specialise.js";
 import { withModule } from "./with-module.js";
 
@@ -20,6 +21,8 @@ export interface OptimizeOptions extends Configuration {
   /** The layout of `table`. */
   readonly schema: RecordSchema;
   readonly entries: readonly string[];
+  /** Runs `boot` during the build. It must touch no hardware. */
+  readonly bootsInAdvance?: boolean;
 }
 
 export interface OptimizedImage {
@@ -38,8 +41,6 @@ export function optimizeImage(object: FirmwareObject, options: OptimizeOptions):
   return withModule(object.wasm, (module) => {
     const data = staticDataOf(module, object.relocations);
     configure(module, options);
-    // Each check that stays calls `abort` before it traps, and so is not optimised away.
-    binaryen.setTrapsNeverHappen(true);
     replaceAllocator(module);
     keepEntries(module, [...options.entries, UNPACK_ENTRY]);
     bindTable(module);
@@ -48,7 +49,9 @@ export function optimizeImage(object: FirmwareObject, options: OptimizeOptions):
     assertAllowedImports(module);
     assertNoAllocation(module);
     shrink(module);
-    layOutMemory(module, data, options.table, new Set(object.fileNames));
+    const finalData = options.bootsInAdvance ? bootInAdvance(module, data, options.table) : data;
+    if (finalData !== data) shrink(module);
+    layOutMemory(module, finalData, options.table, new Set(object.fileNames));
     shrinkAfterLayout(module);
     return { wasm: module.emitBinary(), sampled, stackUses: stackUsesOf(module) };
   });

@@ -23,6 +23,8 @@ const POLISH = [
 ];
 
 export function shrink(module: binaryen.Module): void {
+  // Each check that stays calls `abort` before it traps, and so is not optimised away.
+  binaryen.setTrapsNeverHappen(true);
   binaryen.setAlwaysInlineMaxSize(2);
   binaryen.setFlexibleInlineMaxSize(0);
   binaryen.setOneCallerInlineMaxSize(-1);

@@ -109,11 +109,8 @@ class Rewriter {
   private constantFor({ info: { type }, value }: Node): ir.Expression {
     const { module } = this;
     if (typeof value === "string") return module.global.get(value, binaryen.i32);
-    const integer = typeof value === "bigint" ? value : 0n;
-    if (type === binaryen.i32) return module.i32.const(Number(integer) | 0);
-    if (type === binaryen.i64) return module.i64.const(BigInt.asIntN(64, integer));
-    if (type === binaryen.f32) return module.f32.const(0);
-    if (type === binaryen.f64) return module.f64.const(0);
-    return type === binaryen.none ? module.nop() : module.unreachable();
+    if (type === binaryen.none) return module.nop();
+    if (type === binaryen.unreachable) return module.unreachable();
+    return ir.constantWith(module, type as binaryen.Type, typeof value === "bigint" ? value : 0n);
   }
 }
