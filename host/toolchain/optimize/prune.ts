@@ -1,6 +1,7 @@
 // Removes the calls and assertions that a build excludes. Code that only they used becomes dead, and is removed too.
 
 import binaryen from "binaryen";
+import { GUARD_EXPORTS } from "../../firmware/policy-meter.js";
 import * as ir from "../ir.js";
 import { addressOf } from "./addresses.js";
 
@@ -11,6 +12,9 @@ export const IGNORE_ASSERTION = "ignoreAssertion";
 
 export function keepEntries(module: binaryen.Module, kept: readonly string[]): void {
   for (const name of ir.exportedFunctions(module).keys()) if (!kept.includes(name)) module.removeExport(name);
+  // The compiler exports each member of an exported enum as a global.
+  const guards: readonly string[] = Object.values(GUARD_EXPORTS);
+  for (const name of ir.exportedGlobals(module).keys()) if (!guards.includes(name)) module.removeExport(name);
 }
 
 /**
