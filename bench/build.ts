@@ -36,7 +36,8 @@ export async function buildTimes(): Promise<Figure[]> {
     "build generic with a user's policy": ["generic", "--policy", policy],
   };
   const [ascMs = 0, ...times] = await bestOf(3, [
-    () => cpuMsOf(`${packageRoot}/node_modules/assemblyscript/bin/asc.js`, empty),
+    // Without this flag asc starts a second process, whose time would not be counted.
+    () => cpuMsOf("--enable-source-maps", `${packageRoot}/node_modules/assemblyscript/bin/asc.js`, empty),
     ...Object.values(builds).map((words) => () => cpuMsOf(CLI, "build", ...words)),
   ]);
   return Object.keys(builds).map((name, index) => {
