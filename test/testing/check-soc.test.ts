@@ -23,6 +23,12 @@ test("correct drivers pass every check, and none is skipped", async () => {
   expect(new Set(PLANTED.map(([, check]) => check))).toEqual(new Set(checks.map(({ name }) => name)));
 });
 
+test("the board's own interval does not change what is checked", async () => {
+  const slow = '/ { cpu-freq { compatible = "downclock,cpu-freq"; interval-us = <1000000>; }; };';
+  const report = await checkSoc(board, { socs, overlays: [scratchFile("slow.overlay", slow)] });
+  expect(report).toEqual(await checkSoc(board, { socs }));
+});
+
 const PLANTED = [
   ["RateBeforeVoltage", "transitions", /going from 100 MHz to 400 MHz.*the voltage is too low/],
   ["SkipsMiddleRate", "transitions", /runs at 400 MHz instead of 300 MHz, and the driver reports no error/],

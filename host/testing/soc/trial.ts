@@ -28,6 +28,9 @@ export const SECOND = 1000 * MS;
 /** Lifts the limits that the board may set, so that every p-state can be reached. */
 export const EVERY_PSTATE: Tunables = { "min-freq": "1kHz", "max-freq": "1000GHz", boost: 1 };
 
+/** The interval of on-demand, whatever the board states. The checks count on its ticks. */
+const TICK_NS = 10 * MS;
+
 const RULE_NAME = "conformance";
 const NO_ACCESS: Cause = { access: 0, address: 0 };
 
@@ -74,7 +77,7 @@ export class Trial {
       plan: planOf(loaded, workload, { duration: "1000s", faults }),
       policy: { name: policy, origin: {} },
       requestedOs: toOsRequest({ os }),
-      settings: toSettings(set),
+      settings: toSettings({ "on-demand.interval": `${TICK_NS}ns`, ...set }),
       parseActions,
       onDecision,
       attach: (system) => this.attach(system),
