@@ -9,6 +9,7 @@ import * as check from "./check/check.js";
 import type { CheckPathsResult, CheckResult } from "./check/result.js";
 import { InputError } from "./common/diagnostic.js";
 import * as compare from "./compare/compare.js";
+import type { WriteSocOptions, WriteSocResult } from "./new-soc/write-soc.js";
 import * as port from "./port/port.js";
 import type { PortResult } from "./port/result.js";
 import * as boards from "./run/boards.js";
@@ -123,3 +124,10 @@ export function calibrateBoard(
 export function tuneBoard(nameOrPath: string, options: tune.TuneOptions = {}): Promise<tune.TuneResult> {
   return tune.tuneBoard(SOCS, nameOrPath, options);
 }
+
+/** Writes a small working SoC into the folder `path`, whose last part names the SoC. */
+export async function writeSoc(path: string, options: WriteSocOptions = {}): Promise<WriteSocResult> {
+  return (await import("./new-soc/write-soc.js")).writeSoc(path, options);
+}
+
+export type { WriteSocOptions, WriteSocResult };

@@ -1,5 +1,6 @@
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { writeSoc } from "../../host/index.js";
 import { checkSoc } from "../../host/testing/index.js";
 import { runCli } from "../support/cli.js";
 import { codeBlocks } from "../support/docs.js";
@@ -49,6 +50,19 @@ test("without --peripheral, every peripheral is declared and none is listed", as
   for (const half of ["model", "firmware"])
     expect(readdirSync(`${cwd}/acme/${half}/registers`)).toEqual(["timer.ts", "url.ts"]);
   expect(readFileSync(`${cwd}/acme/soc.ts`, "utf8")).not.toContain("registers/");
+});
+
+test("--json and the library give the same list of files, and only the command writes package.json", async () => {
+  const [cwd, other] = [scratchFolder({ "chip.svd": CHIP }), scratchFolder()];
+  const printed = (await runCli("new soc acme --svd chip.svd --peripheral URL --json", { cwd })).json();
+  expect(printed).toMatchObject({
+    format: 1,
+    files: expect.arrayContaining(["acme/soc.ts", "acme/board.dts"]),
+    peripherals: [{ name: "URL", model: "acme/model/registers/url.ts", driver: "acme/firmware/registers/url.ts" }],
+  });
+  const result = await writeSoc(`${other}/acme`, { svd: `${cwd}/chip.svd`, peripherals: ["URL"] });
+  expect(JSON.parse(JSON.stringify(result).replaceAll(`${other}/`, ""))).toEqual(printed);
+  expect([readdirSync(other), existsSync(`${cwd}/package.json`)]).toEqual([["acme"], true]);
 });
 
 test("an existing SoC gets only the declarations, even with --force", async () => {

@@ -1,10 +1,10 @@
 // Fills in the files of templates/soc for `new soc`.
 
 import { readFileSync } from "node:fs";
-import { packageRoot } from "../../node/package.js";
-import type { Declarations } from "../../svd/index.js";
-import { NameScope } from "../../svd/names.js";
-import { hexLiteral } from "../../svd/source-text.js";
+import { packageRoot } from "../node/package.js";
+import type { Declarations } from "../svd/index.js";
+import { NameScope } from "../svd/names.js";
+import { hexLiteral } from "../svd/source-text.js";
 
 const TEMPLATES = [
   "soc.ts",
