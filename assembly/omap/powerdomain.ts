@@ -118,9 +118,18 @@ export class PowerDomain {
     this.programmed = state;
   }
 
-  /** @internal For cpuidle, on an unused domain that defers OFF. Does nothing if a constraint forbids OFF. */
+  /** @internal Whether the constraints allow OFF, and the domain has not been programmed to it. */
+  get isOffPending(): bool {
+    return this.deepestAllowed === PowerState.Off && this.programmed !== PowerState.Off;
+  }
+
+  /** @internal False for a domain that is waking. */
+  get isAsleep(): bool {
+    return this.POWERSTATEST.read() !== PowerState.On && !this.INTRANSITION.read();
+  }
+
+  /** @internal For cpuidle, on an unused domain whose OFF is pending. */
   turnOffAtNextWfi(): void {
-    if (this.deepestAllowed !== PowerState.Off || this.programmed === PowerState.Off) return;
     if (!this.wake()) {
       this.wakeControl!.waitForMpu(true);
       this.setNextState(PowerState.Off);

@@ -109,6 +109,12 @@ describe.each([
     expect(perAfter(remove(handle))).toBe(OFF);
   });
 
+  test("PER stays in RET while an unused domain that never sleeps keeps CORE on", () => {
+    const { state, wait } = omapBoard({ board, overlay: `${overlay ?? ""} &cd_dss { control = "none"; };` });
+    wait(100 * MS);
+    expect([state("core"), state("per")]).toEqual([ON, RET]);
+  });
+
   test("a limit on PER takes effect although PER went OFF in an earlier, deeper sleep", () => {
     const { add, enable, device, state, wait } = omapBoard({ board, overlay });
     wait(100 * MS);

@@ -25,7 +25,8 @@ test("measured power replaces the model's, and the result says so", () => {
 test("assumed idle power never exceeds measured running power", () => {
   const overlay = measured("power-microwatt = <50000>;");
   const { energy } = boot({ overlay, policy: "performance", workload: QUARTER_BUSY }).finish();
-  expect(energy.meanWatts).toBeCloseTo(0.05, 4);
+  // PER adds 0.08 mW. It waits in RET, because CORE never sleeps here (erratum i582).
+  expect(energy.meanWatts).toBeCloseTo(0.05 + 0.00008, 4);
 });
 
 test("with every p-state measured, the source is the devicetree", () => {

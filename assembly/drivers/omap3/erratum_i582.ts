@@ -3,7 +3,8 @@
 
 import { Notifier, Register } from "../../driver";
 import { activityNotifiers, PowerDomain, PowerState } from "../../omap/powerdomain";
-import { CStateRecord } from "../../omap/records";
+import { powerDomains } from "../../omap/prcm";
+import { CStateRecord, OmapConfig } from "../../omap/records";
 import { Chip } from "./chip";
 
 const VERSION = new Register(0x4830_a204).field(31, 28); // CONTROL_IDCODE
@@ -18,11 +19,13 @@ export function hasErratumI582(chip: Chip): bool {
 export class I582Workaround extends Notifier<PowerDomain> {
   /** The number of domains with a user. Any of them keeps CORE on. */
   private activeDomains: i32 = 0;
+  private readonly per: PowerDomain;
 
   /** Call this before the power domains start. */
-  constructor(private readonly per: PowerDomain) {
+  constructor(private readonly omap: OmapConfig) {
     super();
-    per.defersOff = true;
+    this.per = powerDomains[omap.per];
+    this.per.defersOff = true;
     activityNotifiers.register(this);
   }
 
@@ -38,7 +41,17 @@ export class I582Workaround extends Notifier<PowerDomain> {
   /** Call this before a WFI that stops the MPU's clocks. */
   prepareIdle(state: CStateRecord): void {
     const takesCoreDown = this.activeDomains === 0 && state.mpu !== PowerState.On && state.core !== PowerState.On;
-    if (takesCoreDown && state.per === PowerState.Off) this.per.turnOffAtNextWfi();
-    else this.per.stayPoweredAtNextWfi();
+    if (!takesCoreDown || state.per !== PowerState.Off) this.per.stayPoweredAtNextWfi();
+    else if (this.per.isOffPending && this.areOtherDomainsAsleep()) this.per.turnOffAtNextWfi();
+  }
+
+  /** A domain can be awake without a user, for example because it wakes with the MPU. It then keeps CORE on too. */
+  private areOtherDomainsAsleep(): bool {
+    const omap = this.omap;
+    for (let index = 0; index < powerDomains.length; index++) {
+      const sleepsInWfi = index === omap.mpu || index === omap.neon || index === omap.core || index === omap.per;
+      if (!sleepsInWfi && !powerDomains[index].isAlwaysOn && !powerDomains[index].isAsleep) return false;
+    }
+    return true;
   }
 }

@@ -1,7 +1,7 @@
 import { Drivers, Errno, Soc, Tunable } from "../../driver";
 import { OmapPm } from "../../omap/omap_pm";
 import { OmapPointPlatform, Parameter } from "../../omap/point_platform";
-import { describePrcm, devices, powerDomains, startPrcm } from "../../omap/prcm";
+import { describePrcm, devices, startPrcm } from "../../omap/prcm";
 import { OmapConfig } from "../../omap/records";
 import { operatingPoints } from "../../pm/operating_points";
 import { Bandgap } from "./bandgap";
@@ -39,7 +39,7 @@ class Omap3 extends Soc<OmapConfig> {
     const dsp = new DspClock(config.dspPoints, new Dpll(IVA2_CM, chip, sysClkHz), supply);
     const l3 = new L3Clock(config.l3Points, new Vdd(Rail.Vdd2, chip, sysClkHz));
     describePrcm(config);
-    if (hasErratumI582(chip)) this.i582 = new I582Workaround(powerDomains[config.per]);
+    if (hasErratumI582(chip)) this.i582 = new I582Workaround(config);
     this.dsp = dsp;
     this.pm = new OmapPm(config, l3, dsp);
     for (let index = 0; index < config.i2c.length; index++) {
