@@ -1,8 +1,12 @@
 import type { Diagnostic } from "../common/diagnostic.js";
 import { Budget } from "./arrays.js";
 import type { SvdNode } from "./svd-node.js";
+import type { XmlElement } from "./xml.js";
 
 const MAX_DESCRIPTION_LENGTH = 200;
+
+/** Every element of an array shares one description, which is cleaned only once. */
+const oneLineTexts = new WeakMap<XmlElement, string>();
 
 /** The state of reading one file. */
 export class ReadContext {
@@ -18,10 +22,20 @@ export class ReadContext {
 
 /** The start of a node's description, on one line. */
 export function descriptionOf(node: SvdNode, index = ""): string {
-  const start = node.get("description")?.text.slice(0, 10 * MAX_DESCRIPTION_LENGTH) ?? "";
-  // Some vendors write a line break as a backslash and an n.
-  const text = start.replace(/(?:\s|\\n)+/g, " ").replace("%s", () => index || "%s");
+  const element = node.get("description");
+  if (!element) return "";
+  const text = oneLineOf(element).replace("%s", () => index || "%s");
   return text.length > MAX_DESCRIPTION_LENGTH ? `${text.slice(0, MAX_DESCRIPTION_LENGTH)}…` : text.trim();
+}
+
+function oneLineOf(description: XmlElement): string {
+  let text = oneLineTexts.get(description);
+  if (text === undefined) {
+    // Some vendors write a line break as a backslash and an n.
+    text = description.text.slice(0, 10 * MAX_DESCRIPTION_LENGTH).replace(/(?:\s|\\n)+/g, " ");
+    oneLineTexts.set(description, text);
+  }
+  return text;
 }
 
 /** A property that a register, cluster, peripheral or device passes down. `path` starts with the innermost node. */

@@ -37,7 +37,8 @@ type BitRange = Pick<SvdField, "high" | "low">;
 
 /** The fields of the register that `path` starts with. A register without any gets one, VALUE, of `size` bits. */
 export function readFields(path: readonly SvdNode[], size: number, context: ReadContext): SvdField[] {
-  const fields = (path[0] as SvdNode).members.flatMap((node) => {
+  const register = path[0] as SvdNode;
+  const fields = register.members.flatMap((node) => {
     const instances = instancesOf(node, context.budget);
     // The standard says to ignore a field with this name.
     if (node.name.toLowerCase() === "reserved") return [];
@@ -57,6 +58,7 @@ export function readFields(path: readonly SvdNode[], size: number, context: Read
     }));
   });
   if (fields.length > 0) return fields;
+  context.budget.spend(1, register.element);
   const whole = { name: "VALUE", description: "", high: size - 1, low: 0, values: [], rejectsOtherValues: false };
   return [{ ...whole, ...behaviourOf(path) }];
 }

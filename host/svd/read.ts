@@ -1,16 +1,17 @@
 // Reads the chosen peripherals of a CMSIS-SVD file.
 
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
-import { type Files, missingFile, streamFile } from "../common/files.js";
-import { decodeText, Source } from "../common/source.js";
+import type { Files } from "../common/files.js";
+import { Source } from "../common/source.js";
 import { suggest } from "../common/suggest.js";
 import { type Instance, instancesOf } from "./arrays.js";
 import { descriptionOf, ReadContext } from "./context.js";
 import type { NamedValue, SvdPeripheral } from "./description.js";
-import { MAX_FILE_BYTES, MAX_PERIPHERALS } from "./limits.js";
+import { MAX_PERIPHERALS } from "./limits.js";
 import { identifierOf, withUniqueNames } from "./names.js";
 import { numberOf } from "./numbers.js";
 import { readRegisters } from "./read-registers.js";
+import { readText } from "./read-text.js";
 import { SvdNode } from "./svd-node.js";
 import { parseXml } from "./xml.js";
 
@@ -61,27 +62,6 @@ export function readSvd(files: Files, path: string, chosen: readonly string[] = 
   if (peripherals.length === 0)
     throw root.error(`${path} has no registers`, "check that this is the vendor's SVD file");
   return { peripherals, warnings: [...context.warnings.values()] };
-}
-
-function readText(files: Files, path: string): string {
-  const bytes = streamFile(files, path, (chunks) => {
-    const parts: Uint8Array[] = [];
-    let length = 0;
-    for (const chunk of chunks) {
-      parts.push(chunk);
-      length += chunk.length;
-      if (length <= MAX_FILE_BYTES) continue;
-      const cause = `${path} is over the limit of ${MAX_FILE_BYTES >> 20} MiB for an SVD file`;
-      throw new InputError(cause, "remove peripherals that you do not need");
-    }
-    return Buffer.concat(parts);
-  });
-  if (!bytes) throw missingFile(files, path, "SVD");
-  const isGzip = bytes[0] === 0x1f && bytes[1] === 0x8b;
-  // A CMSIS pack is a zip file.
-  const isZip = bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3;
-  if (!isGzip && !isZip) return decodeText(bytes);
-  throw new InputError(`${path} is compressed`, `unpack it with ${isZip ? "unzip" : "gunzip"}, and pass the .svd file`);
 }
 
 function findPeripheral(listed: readonly ListedPeripheral[], typed: string, path: string): ListedPeripheral {

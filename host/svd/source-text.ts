@@ -2,13 +2,12 @@
 
 const MAX_LISTED_NAMES = 8;
 
+/** Runs of invisible characters. A lone space is skipped, because replacing each one is slow in a large file. */
+const INVISIBLE = /(?! [!-~])[\p{C}\p{Z}]+/gu;
+
 /** Makes text from the SVD file safe in a comment: it cannot end the comment, hide text, or give a tool a directive. */
 export function commentText(text: string): string {
-  return text
-    .replace(/[\p{C}\p{Z}]+/gu, " ")
-    .replaceAll("*/", "* /")
-    .replaceAll("@", "(at)")
-    .trim();
+  return text.replace(INVISIBLE, " ").replaceAll("*/", "* /").replaceAll("@", "(at)").trim();
 }
 
 /** Returns a doc comment of the sentences that are not empty, or no line if all are. */

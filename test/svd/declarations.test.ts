@@ -1,5 +1,4 @@
 import { readFileSync } from "node:fs";
-import { gunzipSync } from "node:zlib";
 import { transformSync } from "esbuild";
 import { describe, expect, test } from "vitest";
 import { compile } from "../../host/toolchain/compile.js";
@@ -138,7 +137,7 @@ test("no file gets a name that Windows reserves", () => {
 
 test("all of the RP2040's peripherals fit on one bus, with the vendor's addresses and reset values", (context) => {
   needsCorpus(context);
-  const { bus } = busOf(declare(gunzipSync(readFileSync(inCorpus("svd/RP2040.svd.gz")))));
+  const { bus } = busOf(declare(readFileSync(inCorpus("svd/RP2040.svd.gz"))));
   const named = (name: string) => bus.registers.find((register) => register.name === name);
   expect(bus.registers.length).toBeGreaterThan(1100);
   expect([named("PLL_USB.PRIM").address, named("PLL_USB.PRIM").read()]).toEqual([0x4002_c00c, 0x77000]);

@@ -194,7 +194,7 @@ test("a byte-order mark, CRLF, UTF-16, CDATA and entities do not change the resu
     "\r\n",
   );
   expect(read(plain).peripherals[0].registers[0].description).toBe("a < b");
-  for (const text of [saved, Buffer.from(saved, "utf16le")]) expect(read(text)).toEqual(read(plain));
+  for (const text of [saved, Buffer.from(saved, "utf16le"), gzipSync(saved)]) expect(read(text)).toEqual(read(plain));
 });
 
 describe("rejects", () => {
@@ -227,6 +227,8 @@ describe("rejects", () => {
     [/clusters are nested more than 32/, 3, withRegisters(cluster("A", {}, cluster("B", { derivedFrom: "A" })))],
     [/elements are nested more than 32/, 33, `<device>\n${"<a>\n".repeat(100_000)}`],
     [/expand to more than 300000/, 3, withRegisters(reg("R%s", { dim: "0xffffffff", dimIncrement: 4 }))],
+    // Each of these registers also gets the field VALUE.
+    [/expand to more than 300000/, 3, withRegisters(reg("R%s", { dim: 299_900, dimIncrement: 4 }))],
     [/expand to more than/, 3, withRegisters(cluster("A%s", huge, cluster("B%s", huge, cluster("C%s", huge))))],
     [/more than 1000 peripherals/, 2, device({}, peripheral("P%s", { ...huge, dim: 1001 }))],
     [/longer than 128/, 3, withRegisters(reg("R".repeat(129), {}))],
@@ -240,9 +242,18 @@ describe("rejects", () => {
     expect(refusal(() => read(text))).toMatchObject({ message: expect.stringMatching(message), place: { line } });
   });
 
-  test("a file that is empty, compressed or too large", () => {
+  test("a file that is empty, a zip archive or too large", () => {
     expect(refusal(() => read("")).message).toMatch(/no XML elements/);
-    expect(refusal(() => read(gzipSync("<device/>"))).remedy).toMatch(/gunzip/);
-    expect(refusal(() => read(new Uint8Array(MAX_FILE_BYTES + 1))).message).toMatch(/over the limit of 64 MiB/);
+    expect(refusal(() => read("PK\x03\x04")).remedy).toMatch(/unzip/);
+    const large = new Uint8Array(MAX_FILE_BYTES + 1);
+    for (const bytes of [large, gzipSync(large, { level: 1 })]) {
+      expect(refusal(() => read(bytes)).message).toMatch(/over the limit of 64 MiB/);
+    }
+  });
+
+  test("a gzip file that is truncated or damaged", () => {
+    const packed = gzipSync(withRegisters(reg("R", {})));
+    expect(refusal(() => read(packed.subarray(0, 40))).message).toMatch(/^chip.svd is truncated/);
+    expect(refusal(() => read(packed.fill(0xff, 10, 20))).message).toMatch(/^chip.svd is damaged/);
   });
 });

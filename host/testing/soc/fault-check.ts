@@ -1,7 +1,8 @@
 import { Errno } from "../../firmware/abi.js";
 import { faultKindsOf } from "../../soc/faults.js";
 import type { FaultInfo } from "../../workloads/faults.js";
-import { type RecordedTransition, recordTransitions } from "./recorded-transition.js";
+import { distinctTransitions } from "./distinct-transitions.js";
+import type { RecordedTransition } from "./recorded-transition.js";
 import { expectRecovery, targetsAfterFailure } from "./recovery.js";
 import type { Outcome, Subject } from "./subject.js";
 import { MS, type Trial } from "./trial.js";
@@ -14,7 +15,7 @@ export function checkFaults(subject: Subject): Outcome {
   const known = faultKindsOf([subject.loaded.soc]);
   const kinds = [...subject.faultKinds].filter((kind) => kind !== "interrupt" && known[kind]?.keys.includes("chance"));
   let cases = 0;
-  for (const transition of recordTransitions(subject)) {
+  for (const transition of distinctTransitions(subject)) {
     for (const kind of kinds) cases += injectAtEachWrite(transition, kind, known[kind] as FaultInfo);
   }
   return cases > 0 ? { cases } : { skipped: "the model declares no fault that acts on a transition" };

@@ -1,4 +1,4 @@
-import { recordTransitions } from "./recorded-transition.js";
+import { distinctTransitions } from "./distinct-transitions.js";
 import type { Outcome, Subject } from "./subject.js";
 import { MS } from "./trial.js";
 
@@ -8,7 +8,7 @@ import { MS } from "./trial.js";
  */
 export function checkInterrupts(subject: Subject): Outcome {
   let cases = 0;
-  for (const transition of recordTransitions(subject)) {
+  for (const transition of distinctTransitions(subject)) {
     const { domain, toHz } = transition;
     for (const { atNs, direction, register } of transition.accesses) {
       const fault = `interrupt,at=${atNs}ns,for=1ns`;

@@ -4,8 +4,6 @@
 import type { DomainDescription } from "../../board/board.js";
 import { formatHz } from "../../common/units.js";
 import type { Register } from "../../sim/register.js";
-import type { Workload } from "../../workloads/workload.js";
-import { domainsByTable, ratesOf } from "./frequency-checks.js";
 import type { Subject } from "./subject.js";
 import { busyWorkload, EVERY_PSTATE, MS, Trial } from "./trial.js";
 
@@ -19,11 +17,12 @@ export interface RecordedAccess {
   /** For a read: the register's value just after the driver's latest write, and the bits that have changed since. */
   readonly earlierWord: number;
   readonly changedBits: number;
+  /** The names of the fields that hold `changedBits`. */
+  readonly changedFields: readonly string[];
 }
 
 export class RecordedTransition {
-  readonly accesses: RecordedAccess[] = [];
-  private readonly workload: Workload;
+  readonly accesses: readonly RecordedAccess[];
 
   constructor(
     private readonly subject: Subject,
@@ -31,8 +30,7 @@ export class RecordedTransition {
     readonly fromHz: number,
     readonly toHz: number,
   ) {
-    this.workload = busyWorkload(this.description.cpus.slice(0, 1));
-    this.record();
+    this.accesses = recordAccesses(subject, this.prepare(""), domain, toHz);
   }
 
   get description(): DomainDescription {
@@ -41,46 +39,49 @@ export class RecordedTransition {
 
   /** Boots a board, and brings it to the moment at which the transition is requested. */
   prepare(disturbance: string, faults: readonly string[] = []): Trial {
-    const trial = new Trial(this.subject, { policy: "on-demand", workload: this.workload, set: EVERY_PSTATE, faults });
-    trial.activity = `going to ${formatHz(this.fromHz)}`;
-    trial.pin(this.domain, this.fromHz);
-    trial.run(LEAD_IN_NS + trial.transitionLimitNs(this.domain));
-    trial.expectRate(this.domain, this.fromHz);
+    const trial = bootAt(this.subject, this.domain, this.fromHz, faults);
     trial.activity = `going from ${formatHz(this.fromHz)} to ${formatHz(this.toHz)}${disturbance}`;
     return trial;
   }
-
-  private record(): void {
-    const trial = this.prepare("");
-    const { bus, clock } = trial.system.platform;
-    const { routineRegisters } = this.subject;
-    let earlierWords = new Map<Register, number>();
-    // The bus reports a write before it takes effect, so an alarm reads the registers just afterwards.
-    const afterWrite = clock.alarm(() => {
-      earlierWords = new Map(bus.registers.map((register) => [register, register.read()]));
-    });
-    trial.onAccess = (direction, register) => {
-      const isRoutine = routineRegisters.has(register.name);
-      const earlierWord = earlierWords.get(register) ?? register.read();
-      const changedBits = direction === "read" && !isRoutine ? earlierWord ^ register.read() : 0;
-      this.accesses.push({ atNs: clock.nowNs, direction, register: register.name, earlierWord, changedBits });
-      if (direction === "write" && !isRoutine) afterWrite.setIn(0);
-    };
-    trial.pin(this.domain, this.toHz);
-    trial.run(trial.transitionLimitNs(this.domain), () => trial.hasReached(this.domain, this.toHz));
-    trial.expectRate(this.domain, this.toHz);
-  }
 }
 
-/** The transitions between the ends of each distinct table, in both directions. They take every step of a driver. */
-export function recordTransitions(subject: Subject): RecordedTransition[] {
-  return domainsByTable(subject).flatMap(([domain = 0]) => {
-    const rates = ratesOf(subject.loaded.board.domains[domain] as DomainDescription);
-    const [fastest = 0, slowest = 0] = [rates[0], rates.at(-1)];
-    if (fastest === slowest) return [];
-    return [
-      new RecordedTransition(subject, domain, fastest, slowest),
-      new RecordedTransition(subject, domain, slowest, fastest),
-    ];
+/** Boots a board, and holds one domain at `hz` under full load. */
+export function bootAt(subject: Subject, domain: number, hz: number, faults: readonly string[] = []): Trial {
+  const { cpus } = subject.loaded.board.domains[domain] as DomainDescription;
+  const workload = busyWorkload(cpus.slice(0, 1));
+  const trial = new Trial(subject, { policy: "on-demand", workload, set: EVERY_PSTATE, faults });
+  trial.activity = `going to ${formatHz(hz)}`;
+  trial.pin(domain, hz);
+  trial.run(LEAD_IN_NS + trial.transitionLimitNs(domain));
+  trial.expectRate(domain, hz);
+  return trial;
+}
+
+/** Moves a domain to `toHz`, and returns the accesses that the firmware makes meanwhile. */
+export function recordAccesses(
+  { routineRegisters }: Subject,
+  trial: Trial,
+  domain: number,
+  toHz: number,
+): RecordedAccess[] {
+  const { bus, clock } = trial.system.platform;
+  const accesses: RecordedAccess[] = [];
+  let earlierWords = new Map<Register, number>();
+  // The bus reports a write before it takes effect, so an alarm reads the registers just afterwards.
+  const afterWrite = clock.alarm(() => {
+    earlierWords = new Map(bus.registers.map((register) => [register, register.read()]));
   });
+  trial.onAccess = (direction, register) => {
+    const isRoutine = routineRegisters.has(register.name);
+    const earlierWord = earlierWords.get(register) ?? register.read();
+    const changedBits = direction === "read" && !isRoutine ? earlierWord ^ register.read() : 0;
+    const changedFields = register.fields.filter(({ mask }) => mask & changedBits).map(({ name }) => name);
+    accesses.push({ atNs: clock.nowNs, direction, register: register.name, earlierWord, changedBits, changedFields });
+    if (direction === "write" && !isRoutine) afterWrite.setIn(0);
+  };
+  trial.pin(domain, toHz);
+  trial.run(trial.transitionLimitNs(domain), () => trial.hasReached(domain, toHz));
+  trial.onAccess = undefined;
+  trial.expectRate(domain, toHz);
+  return accesses;
 }

@@ -3,7 +3,8 @@ import { Errno } from "../../firmware/abi.js";
 import type { System } from "../../machine/system.js";
 import type { Register } from "../../sim/register.js";
 import type { Cause } from "../../sim/violation.js";
-import { type RecordedAccess, type RecordedTransition, recordTransitions } from "./recorded-transition.js";
+import { distinctTransitions } from "./distinct-transitions.js";
+import type { RecordedAccess, RecordedTransition } from "./recorded-transition.js";
 import { expectRecovery, targetsAfterFailure } from "./recovery.js";
 import type { Outcome, Subject } from "./subject.js";
 import { SECOND, type Trial } from "./trial.js";
@@ -30,7 +31,7 @@ interface StuckRun {
  */
 export function checkTimeouts(subject: Subject): Outcome {
   let cases = 0;
-  for (const transition of recordTransitions(subject)) {
+  for (const transition of distinctTransitions(subject)) {
     for (const read of transition.accesses.filter(({ changedBits }) => changedBits !== 0)) {
       for (const [index, nextHz] of [...targetsAfterFailure(transition)].entries()) {
         const run = runStuck(subject, transition, read);
