@@ -69,7 +69,11 @@ function findPeripheral(listed: readonly ListedPeripheral[], typed: string, path
   const found = listed.find(({ name }) => name === wanted);
   if (found) return found;
   const names = listed.map(({ name }) => name);
-  const remedy = typed.includes(",") ? "repeat --peripheral for each name" : suggest(typed, names);
+  // A chip has too many peripherals to list, and PLL is more likely to mean PLL_SYS than to be a typo of PSM.
+  const related = names.filter((name) => name.includes(wanted));
+  const remedy = typed.includes(",")
+    ? "repeat --peripheral for each name"
+    : suggest(typed, related.length > 0 ? related : names);
   throw new InputError(`${path} has no peripheral "${typed}"`, remedy, {
     argument: { option: "peripheral", text: typed },
   });

@@ -1,10 +1,8 @@
-import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { writeSoc } from "../../host/index.js";
 import { checkSoc } from "../../host/testing/index.js";
 import { runCli } from "../support/cli.js";
-import { codeBlocks } from "../support/docs.js";
-import { root } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
 import { device, fld, peripheral, reg } from "../svd/support.js";
 
@@ -18,8 +16,6 @@ const CHIP = device(
   ),
 );
 
-const check = (folder: string) => checkSoc(`${folder}/board.dts`, { socs: [`${folder}/soc.ts`] });
-
 test("the SoC passes checkSoc as it is written, with the chosen peripherals on its bus", async () => {
   const cwd = scratchFolder({ "chip.svd": CHIP });
   const { status, stdout, stderr } = await runCli(
@@ -30,7 +26,8 @@ test("the SoC passes checkSoc as it is written, with the chosen peripherals on i
   expect(stderr).toMatch(/warning: .*left out: B\n.*chip.svd:\d+/);
   expect(stdout).toContain("npx downclock run chips/my-chip/board.dts --soc chips/my-chip/soc.ts");
 
-  const { checks } = await check(`${cwd}/chips/my-chip`);
+  const folder = `${cwd}/chips/my-chip`;
+  const { checks } = await checkSoc(`${folder}/board.dts`, { socs: [`${folder}/soc.ts`] });
   expect(checks.filter(({ cases }) => cases > 0).map(({ name }) => name)).toEqual([
     "transitions",
     "limits",
@@ -41,7 +38,7 @@ test("the SoC passes checkSoc as it is written, with the chosen peripherals on i
     "interrupts",
   ]);
   const shell = ["shell", "board.dts", "--soc", "soc.ts", "-c", "md URL.CTRL"];
-  expect((await runCli(shell, { cwd: `${cwd}/chips/my-chip` })).stdout).toMatch(/0x40000000.*0x00001234/);
+  expect((await runCli(shell, { cwd: folder })).stdout).toMatch(/0x40000000.*0x00001234/);
 });
 
 test("without --peripheral, every peripheral is declared and none is listed", async () => {
@@ -81,33 +78,16 @@ test.each([
   ["3com", /cannot name a SoC/],
   ["acme --peripheral TIMER", /--peripheral needs --svd/],
   ["acme --svd chip.svd --peripheral TIMR", /has no peripheral "TIMR".*did you mean TIMER/s],
+  ["acme --svd chip.svd --peripheral PLL", /did you mean PLL_SYS\? The choices: PLL_SYS, PLL_USB\n/],
   ["acme --svd cut.svd", /cut.svd is truncated.*cut.svd:3:/s],
   ["acme --svd chip.sdv", /did you mean chip.svd/],
 ])("new soc %s is rejected, and writes nothing", async (words, message) => {
-  const cwd = scratchFolder({ "chip.svd": CHIP, "cut.svd": CHIP.slice(0, 130), "taken/board.dts": "mine" });
+  const chip = device({}, ...["TIMER", "PSM", "PLL_SYS", "PLL_USB"].map((name) => peripheral(name, {}, reg("R", {}))));
+  const cwd = scratchFolder({ "chip.svd": chip, "cut.svd": CHIP.slice(0, 130), "taken/board.dts": "mine" });
   const before = readdirSync(cwd, { recursive: true });
   expect(await runCli(`new soc ${words}`, { cwd })).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(message),
   });
   expect(readdirSync(cwd, { recursive: true })).toEqual(before);
-});
-
-test("the code of docs/adding-a-soc.md passes checkSoc, and its mistake gives the failure that it shows", async () => {
-  const page = "docs/adding-a-soc.md";
-  const cwd = scratchFolder();
-  cpSync(`${root}/examples/soc`, `${cwd}/examples/soc`, { recursive: true });
-  await runCli(/new soc .*/.exec(codeBlocks(page, "sh")[0])[0], { cwd });
-  const files = new Map(codeBlocks(page, "ts").map((code) => [/^\/\/ (\S+)/.exec(code)[1], code]));
-  expect(files.get("kestrel/soc.test.ts")).toContain(readFileSync(`${cwd}/kestrel/soc.test.ts`, "utf8"));
-  for (const [path, code] of files) writeFileSync(`${cwd}/${path}`, code);
-  const { checks } = await check(`${cwd}/kestrel`);
-  expect(checks.find(({ name }) => name === "timeouts").cases).toBe(4);
-
-  const driver = "kestrel/firmware/clock_driver.ts";
-  writeFileSync(`${cwd}/${driver}`, files.get(driver).replace("    if (error) return error;\n", ""));
-  const { message } = await check(`${cwd}/kestrel`).catch((error) => error);
-  // A file outside the working folder is shown without its folder.
-  const shown = codeBlocks(page, "text")[0].replace("kestrel/firmware/", "").trimEnd().split("\n");
-  expect(message.split("\n")).toEqual(expect.arrayContaining(shown));
 });

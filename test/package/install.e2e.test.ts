@@ -138,7 +138,7 @@ describe("from a fresh clone to a user's project", { timeout: 5 * MINUTES }, () 
   test("the code of docs/adding-a-soc.md passes, and type-checks", () => {
     const page = "docs/adding-a-soc.md";
     const command = /downclock new soc .*/.exec(codeBlocks(page, "sh")[0])[0];
-    inProject("npx", ...command.replace("examples/", "node_modules/downclock/examples/").split(" "));
+    inProject("npx", ...command.split(" "));
     const configs = ["kestrel", "kestrel/firmware"];
     expect(tsc("-p", configs[0])).toBe("");
     for (const code of codeBlocks(page, "ts")) writeFileSync(`${project}/${/^\/\/ (\S+)/.exec(code)[1]}`, code);

@@ -43,6 +43,8 @@ function* runEveryTransition(
   const move = (fromHz: number, toHz: number): string => {
     trial.activity = `going from ${formatHz(fromHz)} to ${formatHz(toHz)}`;
     const accesses = recordAccesses(subject, trial, domain, toHz);
+    // The hardware may still be settling, which would change the path of the next transition.
+    trial.run(trial.transitionLimitNs(domain));
     return pathOf(accesses.filter(({ register }) => !subject.routineRegisters.has(register)));
   };
   for (const [index, fastHz] of rates.entries()) {

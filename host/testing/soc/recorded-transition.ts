@@ -48,7 +48,8 @@ export class RecordedTransition {
 /** Boots a board, and holds one domain at `hz` under full load. */
 export function bootAt(subject: Subject, domain: number, hz: number, faults: readonly string[] = []): Trial {
   const { cpus } = subject.loaded.board.domains[domain] as DomainDescription;
-  const workload = busyWorkload(cpus.slice(0, 1));
+  // CPU 0 takes the timer's interrupt. If it idled, the idle driver's accesses would look like part of a transition.
+  const workload = busyWorkload([...new Set([0, cpus[0]])]);
   const trial = new Trial(subject, { policy: "on-demand", workload, set: EVERY_PSTATE, faults });
   trial.activity = `going to ${formatHz(hz)}`;
   trial.pin(domain, hz);
