@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
 import { InputError } from "../common/diagnostic.js";
-import { streamFile } from "../common/files.js";
+import { folderOf, joinPath, streamFile } from "../common/files.js";
 import { Source } from "../common/source.js";
 import type { Saver } from "../console/session.js";
 import { diskFiles, withForwardSlashes } from "../node/files.js";
@@ -11,6 +11,8 @@ import { shareableRelativePath } from "../node/relative-paths.js";
 import { gatherWorkload, isBuiltInWorkload, type WorkloadFile } from "../node/workload-files.js";
 import { toWorkloadKeys } from "../run/options.js";
 import type { Soc } from "../soc/soc.js";
+import { metadataOfCopy, streamOfCopy } from "../workloads/ctf/copy.js";
+import { METADATA_NAME, readCtfEvents, STREAM_NAME } from "../workloads/ctf/open.js";
 import { copyLoadRecording, copyRtApp, copyTable, copyTrace } from "../workloads/reduced-copy.js";
 import { TextFile } from "../workloads/traces/text-file.js";
 import type { BootFlags, FitFlags } from "./boot-flags.js";
@@ -26,7 +28,8 @@ export function saverFor(socs: readonly Soc[], board: string, flags: BootFlags &
   const isFile = workload !== "" && !isBuiltInWorkload(workload);
   const relativeBase = (path: string): string | undefined => shareableRelativePath(dirname(path), workload);
   // A pipe cannot be read again.
-  const canCopy = isFile && statSync(workload, { throwIfNoEntry: false })?.isFile() === true;
+  const stats = isFile ? statSync(workload, { throwIfNoEntry: false }) : undefined;
+  const canCopy = stats !== undefined && (stats.isFile() || stats.isDirectory());
   const needsCopy = (path: string): boolean => canCopy && relativeBase(path) === undefined;
   const copyFolder = (path: string): string => `${basename(path, extname(path))}.files`;
   const copiedBase = (path: string): string => `${copyFolder(path)}/${basename(workload)}`;
@@ -49,11 +52,23 @@ export function saverFor(socs: readonly Soc[], board: string, flags: BootFlags &
 }
 
 function copiesOf(socs: readonly Soc[], workload: string, path: string): Output[] {
-  return gatherWorkload(socs, withForwardSlashes(workload), withForwardSlashes(path), diskFiles).map((file) => ({
-    path: file.path,
-    kind: "replaces-nothing",
-    content: contentOfCopy(file),
-  }));
+  const files = gatherWorkload(socs, withForwardSlashes(workload), withForwardSlashes(path), diskFiles);
+  // Two CTF streams in one folder share their metadata.
+  const contents = new Map(files.flatMap((file) => ctfCopyOf(file) ?? [[file.path, contentOfCopy(file)]]));
+  return [...contents].map(([copy, content]) => ({ path: copy, kind: "replaces-nothing", content }));
+}
+
+/** Returns the paths and contents of a CTF trace's two files, or undefined for any other workload. */
+function ctfCopyOf({ original, path, content }: WorkloadFile): [string, string | Uint8Array][] | undefined {
+  const log = "kind" in content && content.kind === "ctf" ? readCtfEvents(original, diskFiles) : undefined;
+  if (!log) return undefined;
+  const folder = diskFiles.list(original) ? path : folderOf(path);
+  const metadata = joinPath(folder, METADATA_NAME);
+  const stream = path === folder || path === metadata ? joinPath(folder, STREAM_NAME) : path;
+  return [
+    [metadata, metadataOfCopy()],
+    [stream, streamOfCopy(log)],
+  ];
 }
 
 /** Whether an identical copy exists. An earlier `save` leaves one if the user deletes only the saved file. */

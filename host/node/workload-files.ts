@@ -35,7 +35,7 @@ export function gatherWorkload(socs: readonly Soc[], original: string, path: str
   const gather = (from: string, to: string): void => {
     const content = parsed.get(files.resolve(from)) as Content;
     const move = (reference: string): string => {
-      const name = nameOf(reference);
+      const name = nameOf(reference.replace(/\/+$/, ""));
       const moved = takenNames.has(name) || isBuiltInWorkload(name) ? `${takenNames.size}/${name}` : name;
       takenNames.add(moved);
       gather(joinPath(folderOf(from), reference), joinPath(folderOf(to), moved));

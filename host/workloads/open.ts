@@ -2,6 +2,7 @@ import { InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import { type Files, folderOf, joinPath, missingFile, nameOf, streamFile } from "../common/files.js";
 import { Source } from "../common/source.js";
 import { BUILT_IN_WORKLOADS } from "./built-in.js";
+import { readCtf } from "./ctf/open.js";
 import type { Recording } from "./recording.js";
 import type { Program } from "./rt-app/program.js";
 import { readProgram } from "./rt-app/read.js";
@@ -35,7 +36,7 @@ function openFile(path: string, files: Files, parsed: ParsedFiles, origin: Origi
       "end the chain at a workload with no base",
     );
   const names = BUILT_IN_WORKLOADS.map(({ name }) => name);
-  const name = nameOf(path);
+  const name = nameOf(files.resolve(path));
   const content = withOrigin(origin, () => contentOf(path, files, parsed, "workload", names));
   if ("threads" in content) return new RtAppWorkload(name, content);
   if (!(content instanceof Source)) return new Scenario(name, { recording: content });
@@ -54,7 +55,7 @@ function openTrace(path: string, files: Files, parsed: ParsedFiles): Recording |
   if (!(content instanceof Source)) return content;
   throw new InputError(
     `${path} is not a recording`,
-    "name ftrace text, a systrace page, a load table, a .load file or rt-app JSON",
+    "name ftrace text, a systrace page, a CTF trace, a load table, a .load file or rt-app JSON",
   );
 }
 
@@ -66,7 +67,10 @@ function readContent(file: TextFile): Content {
 
 function contentOf(path: string, files: Files, parsed: ParsedFiles, noun: string, builtIn: readonly string[]): Content {
   const key = files.resolve(path);
-  const content = parsed.get(key) ?? streamFile(files, path, (chunks) => readContent(new TextFile(path, chunks)));
+  const content =
+    parsed.get(key) ??
+    readCtf(path, files) ??
+    streamFile(files, path, (chunks) => readContent(new TextFile(path, chunks)));
   if (!content) throw missingFile(files, path, noun, builtIn);
   parsed.set(key, content);
   return content;

@@ -209,6 +209,8 @@ export interface Owners {
   /** By owner. Undefined if the owner is not one thread. */
   readonly pids: readonly (number | undefined)[];
   readonly wakeups: Wakeups;
+  /** By owner, for a trace of Zephyr. The steps of such a trace have no prio. */
+  readonly zephyrPriorities?: readonly number[];
 }
 
 export interface Recording {

@@ -4,7 +4,7 @@ import { sum } from "../common/sum.js";
 import { MAX_TASKS } from "./limits.js";
 import { type Activity, DEADLINE_PRIO, DEFAULT_PRIO, type Owners } from "./recording.js";
 import { busyNsWithin, type ReplayedCpu, type ReplayLayout } from "./replay-params.js";
-import { MAX_REAL_TIME_PRIORITY, type Scheduling } from "./scheduling.js";
+import { MAX_REAL_TIME_PRIORITY, priorityOf, type Scheduling } from "./scheduling.js";
 import { JobTable } from "./thread-jobs.js";
 
 /** The CPUs' trace clocks may differ this much. A thread that is on two CPUs for longer shows a lost switch. */
@@ -22,7 +22,9 @@ const WITHOUT_RESERVATION: Scheduling = { policy: "SCHED_DEADLINE", runtimeNs: 0
 export interface ReplayedThread {
   readonly name: string;
   readonly recordedNames: readonly string[];
-  readonly scheduling: Scheduling;
+  readonly priority: number;
+  /** Absent for a thread of Zephyr. */
+  readonly scheduling?: Scheduling;
   readonly table: JobTable;
 }
 
@@ -56,7 +58,7 @@ export function replayThreads(owners: Owners, layout: ReplayLayout, onOtherStep:
     if (activity.isGovernorWork(step)) return onOtherStep(index, step);
     thread.table.addRun(source, owner, Math.max(span.fromNs, startNs), Math.min(span.toNs, activity.endNs(step)));
   });
-  return threads.filter(({ table }) => table.cycles.length > 0).map((thread) => thread.describe(owners.names));
+  return threads.filter(({ table }) => table.cycles.length > 0).map((thread) => thread.describe(owners));
 }
 
 class Thread {
@@ -104,11 +106,15 @@ class Thread {
   }
 
   /** A thread that changed its name or its prio gets the one with which it ran longest. */
-  describe(ownerNames: readonly string[]): ReplayedThread {
-    const name = ownerNames[keyOfLargest(this.nsByOwner)] as string;
+  describe({ names, zephyrPriorities }: Owners): ReplayedThread {
+    const mainOwner = keyOfLargest(this.nsByOwner);
+    const name = names[mainOwner] as string;
+    const recordedNames = [...this.nsByOwner.keys()].map((owner) => names[owner] as string);
+    const thread = { name, recordedNames, table: this.table };
+    if (zephyrPriorities) return { ...thread, priority: zephyrPriorities[mainOwner] as number };
     const prio = STOPPER_THREAD.test(name) ? DEADLINE_PRIO : keyOfLargest(this.nsByPrio);
-    const recordedNames = [...this.nsByOwner.keys()].map((owner) => ownerNames[owner] as string);
-    return { name, recordedNames, scheduling: schedulingOf(prio, this.takesTurns), table: this.table };
+    const scheduling = schedulingOf(prio, this.takesTurns);
+    return { ...thread, priority: priorityOf(scheduling), scheduling };
   }
 }
 

@@ -5,7 +5,6 @@ import type { Recording } from "./recording.js";
 import { busyNsWithin, cyclesBetween, type ReplayLayout, type ReplayParams } from "./replay-params.js";
 import { PieceJobs, Pieces } from "./replay-pieces.js";
 import { type ReplayedThread, replayThreads } from "./replay-threads.js";
-import { priorityOf } from "./scheduling.js";
 import { ThreadJobs } from "./thread-jobs.js";
 import type { TaskPlan } from "./workload.js";
 
@@ -37,12 +36,9 @@ export function replayOf(recording: Recording, params: ReplayParams, cache: Repl
   const { threads, others, governorCycles } = cache.last.work;
   const names = recording.owners?.names ?? [];
 
-  const threadTasks = threads.map(({ name, recordedNames, scheduling, table }) => ({
-    name,
-    recordedNames,
+  const threadTasks = threads.map(({ table, ...thread }) => ({
+    ...thread,
     cpus: [...table.usedCpus],
-    priority: priorityOf(scheduling),
-    scheduling,
     isTimed: false,
     jobs: new ThreadJobs(table, names, params),
   }));

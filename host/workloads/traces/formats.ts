@@ -18,7 +18,7 @@ type Reader = (file: TextFile) => Recording;
 
 const FORMAT_LIST =
   "YAML or JSON with tasks, rt-app JSON, ftrace text, a systrace page, a .load recording, " +
-  "a CSV with a time and a load, or the output of mpstat, sar, sadf -d or vmstat -t";
+  "a Zephyr CTF trace with its metadata, a CSV with a time and a load, or the output of mpstat, sar, sadf -d or vmstat -t";
 
 const LOAD_EVENT = /\b(?:sched_switch|cpu_idle|cpu_frequency):/;
 /** The start of a workload's list. A line such as "tasks: 4" may also appear above a trace or a table. */
