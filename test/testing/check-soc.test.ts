@@ -10,8 +10,15 @@ const socs = [`${FOLDER}/soc.ts`];
 const driver = readFileSync(`${FOLDER}/firmware.as.ts`, "utf8");
 const BUGS = /enum Bug \{([^}]*)/.exec(driver)[1].match(/\w+/g);
 
+let correctReport: ReturnType<typeof checkSoc>;
+/** Two tests need this report, and the suite runs only once for both. */
+function checkCorrectDrivers() {
+  correctReport ??= checkSoc(board, { socs });
+  return correctReport;
+}
+
 test("correct drivers pass every check, and none is skipped", async () => {
-  const { soc, checks } = await checkSoc(board, { socs });
+  const { soc, checks } = await checkCorrectDrivers();
   expect(soc).toBe("buggy");
   expect(checks.filter(({ cases, skipped }) => cases === 0 || skipped)).toEqual([]);
   expect(Object.fromEntries(checks.map(({ name, cases }) => [name, cases]))).toMatchObject({
@@ -26,7 +33,7 @@ test("correct drivers pass every check, and none is skipped", async () => {
 test("the board's own interval does not change what is checked", async () => {
   const slow = '/ { cpu-freq { compatible = "downclock,cpu-freq"; interval-us = <1000000>; }; };';
   const report = await checkSoc(board, { socs, overlays: [scratchFile("slow.overlay", slow)] });
-  expect(report).toEqual(await checkSoc(board, { socs }));
+  expect(report).toEqual(await checkCorrectDrivers());
 });
 
 const PLANTED = [

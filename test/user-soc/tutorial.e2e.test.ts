@@ -26,3 +26,17 @@ test("the code of docs/adding-a-soc.md passes checkSoc, and its mistake gives th
   const shown = codeBlocks(page, "text")[0].replace("kestrel/firmware/", "").trimEnd().split("\n");
   expect(message.split("\n")).toEqual(expect.arrayContaining(shown));
 });
+
+test("a driver may ignore the timeout of its last wait only if the rate does not depend on that wait", async () => {
+  const cwd = scratchFolder();
+  await runCli("new soc acme", { cwd });
+  const path = `${cwd}/acme/firmware/clock_driver.ts`;
+  const source = readFileSync(path, "utf8");
+  const checkIgnoring = (call: string) => {
+    expect(source).toContain(`if (!error) error = ${call}`);
+    writeFileSync(path, source.replace(`if (!error) error = ${call}`, `if (!error) ${call}`));
+    return checkSoc(`${cwd}/acme/board.dts`, { socs: [`${cwd}/acme/soc.ts`], checks: ["timeouts"] });
+  };
+  expect((await checkIgnoring("setVoltage")).checks).toEqual([{ name: "timeouts", cases: 4 }]);
+  await expect(checkIgnoring("setRate")).rejects.toThrow(/from 60 MHz to 160 MHz.*carried on and reported success/s);
+});

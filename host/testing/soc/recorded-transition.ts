@@ -19,6 +19,8 @@ export interface RecordedAccess {
   readonly changedBits: number;
   /** The names of the fields that hold `changedBits`. */
   readonly changedFields: readonly string[];
+  /** Whether the domain's rate has changed by itself since the driver's latest write. */
+  readonly hasRateChanged: boolean;
 }
 
 export class RecordedTransition {
@@ -67,17 +69,28 @@ export function recordAccesses(
 ): RecordedAccess[] {
   const { bus, clock } = trial.system.platform;
   const accesses: RecordedAccess[] = [];
+  const rateNow = (): number => trial.machine.hardware.rateOf(domain);
   let earlierWords = new Map<Register, number>();
+  let earlierHz = rateNow();
   // The bus reports a write before it takes effect, so an alarm reads the registers just afterwards.
   const afterWrite = clock.alarm(() => {
     earlierWords = new Map(bus.registers.map((register) => [register, register.read()]));
+    earlierHz = rateNow();
   });
   trial.onAccess = (direction, register) => {
     const isRoutine = routineRegisters.has(register.name);
     const earlierWord = earlierWords.get(register) ?? register.read();
     const changedBits = direction === "read" && !isRoutine ? earlierWord ^ register.read() : 0;
     const changedFields = register.fields.filter(({ mask }) => mask & changedBits).map(({ name }) => name);
-    accesses.push({ atNs: clock.nowNs, direction, register: register.name, earlierWord, changedBits, changedFields });
+    accesses.push({
+      atNs: clock.nowNs,
+      direction,
+      register: register.name,
+      earlierWord,
+      changedBits,
+      changedFields,
+      hasRateChanged: rateNow() !== earlierHz,
+    });
     if (direction === "write" && !isRoutine) afterWrite.setIn(0);
   };
   trial.pin(domain, toHz);

@@ -37,7 +37,7 @@ export function checkTimeouts(subject: Subject): Outcome {
         const run = runStuck(subject, transition, read);
         // The driver has taken the old bits for a result. Real hardware would not give them, so ignore what followed.
         if (run.polledNs < MIN_POLL_NS) break;
-        expectTimeout(run, transition.domain);
+        expectTimeout(run, transition.domain, read);
         expectRecovery(run.trial, transition.domain, nextHz);
         if (index === 0) cases++;
       }
@@ -70,15 +70,21 @@ function runStuck({ routineRegisters }: Subject, transition: RecordedTransition,
   return run;
 }
 
-function expectTimeout({ trial, lastPoll, command, laterWrites }: StuckRun, domain: number): void {
+function expectTimeout(
+  { trial, lastPoll, command, laterWrites }: StuckRun,
+  domain: number,
+  wait: RecordedAccess,
+): void {
   trial.rejectViolation();
   const outcome = trial.outcomeOf(domain);
   if (outcome === Errno.EINPROGRESS) {
     const remedy = "give the wait a timeout, and then complete the transition with an error";
     trial.fail(`the driver is still waiting after ${formatTime(MAX_WAIT_NS)}`, remedy, lastPoll);
   }
-  // A driver may give its command again instead of failing, and may ignore a wait that nothing depends on.
-  const hasCarriedOn = laterWrites.size > 0 && !laterWrites.has(command);
+  // A driver may ignore a wait that neither a later write nor the rate depends on, such as for a falling voltage.
+  const isNeeded = laterWrites.size > 0 || wait.hasRateChanged;
+  // It may also give its command again instead of failing.
+  const hasCarriedOn = isNeeded && !laterWrites.has(command);
   if (hasCarriedOn && outcome === Errno.OK && trial.system.log.total === 0) {
     trial.fail(
       "the wait timed out, but the driver carried on and reported success",
