@@ -113,6 +113,17 @@ test("when the hardware rejects a level switch, the cores come back online, and 
   expect(machine.online()).toEqual(LEVELS[1].cpus);
 });
 
+test("base-freq stays on if the hardware rejects the level switch, but would accept other writes", () => {
+  const machine = start();
+  machine.do("sst config --base-freq on");
+  const before = machine.ratios();
+  const isSwitching = () => (machine.hardware.peek("PP_CONTROL") & 0b111) !== 0;
+  Object.defineProperty(machine.model.profiles, "alwaysFails", { get: isSwitching });
+  expect(refusal(() => machine.do("sst config --level 2")).message).toMatch(/EIO/);
+  machine.do("run 100ms");
+  expect([machine.sst.state().isBaseFrequencyOn, machine.ratios()]).toEqual([true, before]);
+});
+
 test("when the hardware rejects core power, base-freq stays off", () => {
   const machine = start();
   machine.model.classes.alwaysFails = true;

@@ -1,5 +1,6 @@
 import { domainOfCpu } from "../../cpu_freq/subsystem";
-import { DelayedWork, Errno, logError, NS_PER_MS, NS_PER_US, RETRY_NS } from "../../driver";
+import { DelayedWork, Errno, logError, NS_PER_MS, NS_PER_US } from "../../driver";
+import { RETRY_NS } from "../../kernel/delayed_work";
 import { cores, OfflineReason } from "../../pm/hotplug";
 import { cppcCpus } from "../cppc/probe";
 import { CppcEntry } from "../cppc/register";
@@ -40,8 +41,6 @@ export class Profiles extends DelayedWork {
   outcome: Errno = Errno.OK;
   /** Null for a level that does not exist. */
   private readonly levels: Array<Level | null> = [];
-  /** The settings at the end of the change, and those of its current write. */
-  private goal: u64 = 0;
   private wanted: u64 = 0;
   /** True if PP_CONTROL was written and PP_STATUS has not confirmed it. That may still happen after a timeout. */
   private isPending: bool = false;
@@ -83,11 +82,9 @@ export class Profiles extends DelayedWork {
   change(setting: BitField, value: u32): Errno {
     const settings = this.status & SETTINGS;
     if (setting.extract(settings) === value) return Errno.OK;
-    // BF and TF belong to a level, so they go off first. After the switch, PP_STATUS would show them off already, and
-    // so could not confirm that write.
-    const kept = setting === LEVEL ? settings & ~FEATURES : settings;
-    this.goal = setting.replace(kept, value);
-    this.wanted = kept !== settings ? kept : this.goal;
+    // BF and TF belong to a level, so the write that switches it also turns them off. Linux clears them with a second
+    // write, but PP_STATUS shows them off by then, and so cannot confirm that write.
+    this.wanted = setting.replace(setting === LEVEL ? settings & ~FEATURES : settings, value);
     this.pollCount = 0;
     this.outcome = Errno.EINPROGRESS;
     this.cancelDelay();
@@ -115,7 +112,7 @@ export class Profiles extends DelayedWork {
   }
 
   private get target(): Level {
-    return this.levels[LEVEL.extract(this.goal)]!;
+    return this.levels[LEVEL.extract(this.wanted)]!;
   }
 
   private write(): void {
@@ -127,15 +124,9 @@ export class Profiles extends DelayedWork {
 
   private pollStatus(): void {
     const result = this.readResult();
-    if (result === Errno.EINPROGRESS) {
-      if (++this.pollCount < MAX_STATUS_POLLS) this.submitAfter(STATUS_PAUSE_NS);
-      else this.finish(Errno.ETIMEDOUT);
-    } else if (!result && this.wanted !== this.goal) {
-      this.wanted = this.goal;
-      this.write();
-    } else {
-      this.finish(result);
-    }
+    if (result !== Errno.EINPROGRESS) this.finish(result);
+    else if (++this.pollCount < MAX_STATUS_POLLS) this.submitAfter(STATUS_PAUSE_NS);
+    else this.finish(Errno.ETIMEDOUT);
   }
 
   private pollAfterTimeout(): void {
