@@ -57,7 +57,12 @@ class AllDomainsNotifier extends Notifier<Constraints> {
   }
 
   notify(changed: Constraints): void {
-    this.request.set(this.domainList, changed.value);
+    // An interrupt handler may change the value before this call has copied it.
+    let copied: i32;
+    do {
+      copied = changed.value;
+      this.request.set(this.domainList, copied);
+    } while (copied !== changed.value);
   }
 }
 

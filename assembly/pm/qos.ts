@@ -78,9 +78,8 @@ export class Constraints {
     allLists.push(this);
   }
 
-  /** `value` may be DEFAULT_VALUE. @internal */
-  put(request: Request, value: i32): void {
-    irqLock();
+  /** The caller must hold the IRQ lock, which this releases. `value` may be DEFAULT_VALUE. @internal */
+  putAndUnlock(request: Request, value: i32): void {
     this.requests.put(request, value === DEFAULT_VALUE ? this.defaultValue : value);
     this.recompute();
   }
@@ -173,9 +172,22 @@ export class Request extends PlistNode {
   update(value: i32, timeoutUs: u64 = 0): Errno {
     const target = this.target;
     if (target === null || value < DEFAULT_VALUE) return Errno.EINVAL;
+    irqLock();
     this.setTimeout(timeoutUs);
-    target.put(this, value);
+    target.putAndUnlock(this, value);
     return Errno.OK;
+  }
+
+  /** Returns the value to the default, unless the request has been renewed since its timer expired. */
+  expireIfDue(): void {
+    // An interrupt handler must not renew the request between the test and the change.
+    irqLock();
+    if (this.expiresNs > uptimeNs()) {
+      irqUnlock();
+      return;
+    }
+    this.setTimeout(0);
+    this.target!.putAndUnlock(this, DEFAULT_VALUE);
   }
 
   remove(): Errno {
@@ -209,8 +221,6 @@ export class Expiry extends DelayedWork {
   request: Request | null = null;
 
   run(): void {
-    const request = this.request!;
-    // The request may have been renewed while this work was queued.
-    if (request.expiresNs <= uptimeNs()) request.update(DEFAULT_VALUE);
+    this.request!.expireIfDue();
   }
 }

@@ -119,3 +119,26 @@ test("a bad value or target returns EINVAL, a full pool returns ENOMEM, and neit
   expect([add(MinFrequency, 0, 1_200_000), add(MinFrequency, 0, -2)]).toEqual([ENOMEM, EINVAL]);
   expect(firmware.entries.qosValue(MinFrequency, 0)).toBe(800_000);
 });
+
+test("an interrupt handler that renews a request while it expires keeps its new value", () => {
+  /** Renews the request at the given unmasking of interrupts after the timeout. Returns the floors 1 ms later. */
+  function floorsAfterRenewalAt(unmaskCount: number): number[] {
+    const machine = boot({ board: "generic", policy: "powersave" });
+    const { firmware } = machine.firmware.system;
+    const { entries } = firmware;
+    const handle = machine.firmware.call(() => entries.freqQosAdd(MinFrequency, ALL_DOMAINS, 1_200_000, 5000));
+    machine.run(4 * MS);
+    let [remaining, isMasked] = [unmaskCount, firmware.isMasked];
+    Object.defineProperty(firmware, "isMasked", {
+      get: () => isMasked,
+      set(value: boolean) {
+        isMasked = value;
+        if (!isMasked && remaining-- === 0) entries.qosUpdate(handle, 800_000, 50_000);
+      },
+    });
+    machine.run(2 * MS);
+    return remaining < 0 ? [ALL_DOMAINS, 0].map((domain) => entries.qosValue(MinFrequency, domain)) : [];
+  }
+  const floors = Array.from({ length: 20 }, (_, count) => floorsAfterRenewalAt(count)).flat();
+  expect(new Set(floors)).toEqual(new Set([800_000]));
+});
