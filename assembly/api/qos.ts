@@ -7,7 +7,7 @@ import { Errno } from "../kernel/errno";
 import { RequestRecord } from "../kernel/records";
 import { idleCpus } from "../pm/cpuidle";
 import { changeCount, constraintsOf, DEFAULT_VALUE, QosTargetKind, Request } from "../pm/qos";
-import { closeHandle, openHandle, parseQosValue, requestOf } from "../pm/qos_handles";
+import { closeHandle, openHandle, requestOf, writeRequest } from "../pm/qos_handles";
 
 const BUFFER_BYTES: u32 = 16;
 // Allocate the buffer on the heap. With `memory.data`, `downclock build` could not drop any unused static data.
@@ -48,9 +48,10 @@ export function qosBuffer(): usize {
   return buffer;
 }
 
+/** Returns ERANGE for a hex string that does not fit an s32. A value below -1 is ignored. */
 export function qosWrite(handle: i32, length: u32): Errno {
-  const value = length <= BUFFER_BYTES ? parseQosValue(buffer, length) : Errno.EINVAL;
-  return value < DEFAULT_VALUE ? value : qosUpdate(handle, value, 0);
+  const request = requestOf(handle);
+  return request !== null && length <= BUFFER_BYTES ? writeRequest(request, buffer, length) : Errno.EINVAL;
 }
 
 // A debugger's view: these touch no hardware and change nothing.

@@ -43,15 +43,12 @@ export function closeHandle(handle: i32): Errno {
   return Errno.OK;
 }
 
-/** The only hex string above i32.MAX_VALUE that is accepted. It is DEFAULT_VALUE as an unsigned number. */
-const ALL_ONES: u64 = 0xffff_ffff;
-
 /**
- * Parses a write to /dev/cpu_dma_latency: four bytes are a binary s32, and any other length is a hex string, as Linux's
- * kstrtos32 reads it. `length` is at most 16. Returns a valid value, EINVAL or ERANGE.
+ * Handles a write to /dev/cpu_dma_latency: four bytes are a binary s32, and any other length is a hex string, as Linux's
+ * kstrtos32 reads it. `length` is at most 16.
  */
-export function parseQosValue(bytes: usize, length: u32): i32 {
-  if (length === 4) return validValue(load<i32>(bytes));
+export function writeRequest(request: Request, bytes: usize, length: u32): Errno {
+  if (length === 4) return applyWrittenValue(request, load<i32>(bytes));
   let at = bytes;
   let end = bytes + length;
   while (end > at && (load<u8>(end - 1) === 0 || load<u8>(end - 1) === 0x0a)) end--;
@@ -67,11 +64,12 @@ export function parseQosValue(bytes: usize, length: u32): i32 {
     if (digit > 9 && letter > 5) return Errno.EINVAL;
     value = value * 16 + (digit <= 9 ? digit : 10 + letter);
   }
-  if (value === ALL_ONES && !isNegative) return DEFAULT_VALUE;
   if (value > u64(i32.MAX_VALUE) + u64(isNegative)) return Errno.ERANGE;
-  return validValue(isNegative ? -i32(value) : i32(value));
+  return applyWrittenValue(request, isNegative ? -i32(value) : i32(value));
 }
 
-function validValue(value: i32): i32 {
-  return value < DEFAULT_VALUE ? Errno.EINVAL : value;
+/** As in Linux, a write of a value below -1 succeeds and changes nothing. */
+function applyWrittenValue(request: Request, value: i32): Errno {
+  if (request.target === null) return Errno.ENODEV;
+  return value < DEFAULT_VALUE ? Errno.OK : request.update(value);
 }

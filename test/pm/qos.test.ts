@@ -188,7 +188,6 @@ describe("the user handle", () => {
     ["0X12C\0", 300],
     ["12c", 300],
     ["0", 0],
-    ["0xffffffff", CLASS_DEFAULT],
     ["-1\n", CLASS_DEFAULT],
     ["+0x0000000012c", 300],
     ["0x10", 0x3031_7830], // Four bytes are always binary.
@@ -198,18 +197,24 @@ describe("the user handle", () => {
     expect([write(data), value(CPU_LATENCY)]).toEqual([0, expected]);
   });
 
-  test.each(["", "\n", "0x", "12g", "1 2", "-2", "-", "-0x80000000", "0".repeat(17), s32(-2)])(
-    "rejects %j, and keeps its value",
+  test.each(["", "\n", "0x", "12g", "1 2", "-", "0".repeat(17)])("rejects %j, and keeps its value", (data) => {
+    const { write, value } = opened();
+    write(s32(7));
+    expect([write(data), value(CPU_LATENCY)]).toEqual([EINVAL, 7]);
+  });
+
+  test.each(["-2", "-0x80000000", s32(-2), s32(EINVAL)])("accepts %j and ignores it, as Linux does", (data) => {
+    const { write, value } = opened();
+    write(s32(7));
+    expect([write(data), value(CPU_LATENCY)]).toEqual([0, 7]);
+  });
+
+  test.each(["0x80000000", "0xffffffff", "0x123456789", "-0x80000001", "f".repeat(16)])(
+    "returns ERANGE for %j",
     (data) => {
       const { write, value } = opened();
       write(s32(7));
-      expect([write(data), value(CPU_LATENCY)]).toEqual([EINVAL, 7]);
+      expect([write(data), value(CPU_LATENCY)]).toEqual([Errno.ERANGE, 7]);
     },
   );
-
-  test.each(["0x80000000", "0x123456789", "-0x80000001", "f".repeat(16)])("returns ERANGE for %j", (data) => {
-    const { write, value } = opened();
-    write(s32(7));
-    expect([write(data), value(CPU_LATENCY)]).toEqual([Errno.ERANGE, 7]);
-  });
 });

@@ -60,7 +60,10 @@ export function prepareWriteToDescriptor(context: Context, descriptor: string, b
     withErrorPrefix(PATH, () => write(machine, name, bytes));
     const target = targetOf(machine);
     const us = machine.qos.requestsFor(target).find(({ holder }) => holder === name)?.value ?? 0;
-    const typed = Number(new TextDecoder().decode(bytes));
+    const text = new TextDecoder().decode(bytes);
+    const isIgnored = bytes.length !== BINARY_BYTES && Number.parseInt(text, 16) < DEFAULT_VALUE;
+    if (isIgnored) return ["Linux ignores a value below -1"];
+    const typed = Number(text);
     if (!(typed >= 0) || typed === us) return undefined;
     const how = bytes.length === BINARY_BYTES ? "four bytes as a binary number" : "this as hexadecimal";
     const wanted = `0x${typed.toString(16).padStart(4, "0")}`;
