@@ -1,5 +1,6 @@
 import { Errno } from "./errno";
 import { irqLock, irqUnlock } from "./irq";
+import { logWarning } from "./log";
 import { Work } from "./workqueue";
 
 const CAPACITY: i32 = 32;
@@ -18,7 +19,7 @@ class EventsPendingWork extends Work {
 
 /**
  * Events for receivers outside the firmware, oldest first.
- * If the queue is full, it still keeps each receiver's latest event, so that no receiver is left with a stale value.
+ * If the queue is full, it still keeps each receiver's latest event. It logs a warning when that replaces another.
  */
 export class EventQueue {
   private readonly ring: QueuedEvent[] = [];
@@ -28,6 +29,8 @@ export class EventQueue {
   private readonly work: EventsPendingWork = new EventsPendingWork();
   private first: i32 = 0;
   private length: i32 = 0;
+  /** True from the first lost event until the next `take`, so that one overflow logs one warning. */
+  private hasWarned: bool = false;
 
   constructor(receivers: i32) {
     for (let index = 0; index < CAPACITY; index++) this.ring.push(new QueuedEvent());
@@ -41,6 +44,10 @@ export class EventQueue {
     if (this.length < CAPACITY && event.receiver === NO_RECEIVER) {
       event = this.ring[(this.first + this.length++) % CAPACITY];
     }
+    if (event.receiver !== NO_RECEIVER && !this.hasWarned) {
+      this.hasWarned = true;
+      logWarning("notifiers: the queue is full, so events are lost; run the pending work after each call");
+    }
     event.receiver = receiver;
     event.values[0] = first;
     event.values[1] = second;
@@ -53,6 +60,7 @@ export class EventQueue {
   /** Removes the oldest event, and returns its receiver. Returns ENOENT if there is no event. */
   take(): i32 {
     irqLock();
+    this.hasWarned = false;
     const event = this.removeOldest();
     const receiver = event !== null ? event.receiver : Errno.ENOENT;
     if (event !== null) {

@@ -7,6 +7,7 @@ import { buildInProcess, make, sharedFolder } from "./support.js";
 const folder = sharedFolder();
 const fixtures = `${root}/test/targets/fixtures`;
 const STRICT = ["-Wall", "-Wextra", "-Wpedantic", "-Werror"];
+const QUEUE_IS_FULL = "warning: notifiers: the queue is full, so events are lost; run the pending work after each call";
 
 function run(program: string, ...words: string[]): string[] {
   const { status, stdout, stderr } = spawnSync(program, words, { encoding: "utf8", timeout: 60_000 });
@@ -70,7 +71,11 @@ describe("a build with every part", () => {
     ["points are reported", "points", ["registered 0", "set 0", 1200000, "set -1", "unregistered 0"]],
     ["names select policies, tunables and metrics", "tunables", [0, 0, 800000, 0, 0, 0, 0, 1200000, 0, 400000]],
     ["a callback may remove itself, and make other calls", "removal", ["once 300", 0, "throughput 7"]],
-    ["a full queue keeps the latest value", "overflow", [...upTo(32), 100].map((us) => `latency ${us}`)],
+    [
+      "a full queue keeps the latest value, and warns once",
+      "overflow",
+      [QUEUE_IS_FULL, ...[...upTo(32), 100].map((us) => `latency ${us}`)],
+    ],
     ["a bad call returns its errno", "errors", Array(8).fill(1)],
   ])("%s", ([, name, lines], context) => {
     expect(run(link(context, output, `${fixtures}/api_cases.c`), name)).toEqual(lines.map(String));
