@@ -1,7 +1,7 @@
 // The public calls of custom metrics.
 
 import { catalog } from "../cpu_freq/catalog";
-import { metricSamples, metrics, publishMetric } from "../cpu_freq/custom_metrics";
+import { endDriverMetrics, metricSamples, metrics, publishMetric } from "../cpu_freq/custom_metrics";
 import { Errno } from "../kernel/errno";
 import { quote } from "./describe";
 
@@ -15,19 +15,17 @@ export function metricSet(metric: i32, value: i32): Errno {
 
 /** Returns JSON, as `describeCatalog` does. Call it first, on an instance that is not booted. */
 export function describeMetrics(): string {
-  const topLevelDeclarations: i32[] = [];
-  for (let index = 0; index < metrics.length; index++) topLevelDeclarations.push(metrics[index].declarations);
+  endDriverMetrics();
   // Boot creates the policies in this order too, so their metrics get the same indexes.
   for (let index = 0; index < catalog.length; index++) catalog[index].create();
 
   const described: string[] = [];
   for (let index = 0; index < metrics.length; index++) {
     const spec = metrics[index].spec;
-    const atTopLevel = index < topLevelDeclarations.length ? topLevelDeclarations[index] : 0;
     described.push(
       `{"name":${quote(spec.name)},"summary":${quote(spec.summary)},"unit":${spec.unit},` +
         `"min":${spec.min},"max":${spec.max},"initial":${spec.initial},` +
-        `"isAtTopLevel":${atTopLevel > 0},"isInPolicyField":${metrics[index].declarations > atTopLevel}}`,
+        `"isInDriver":${metrics[index].isInDriver},"isInPolicy":${metrics[index].isInPolicy}}`,
     );
   }
   return `[${described.join(",")}]`;

@@ -19,8 +19,10 @@ export class MetricSpec {
 export class Metric {
   /** @internal */
   published: i32;
-  /** @internal The number of calls to `metric` that have returned this object. */
-  declarations: i32 = 1;
+  /** @internal */
+  isInDriver: bool = false;
+  /** @internal */
+  isInPolicy: bool = false;
 
   constructor(/** @internal */ readonly spec: MetricSpec) {
     this.published = spec.initial;
@@ -60,17 +62,27 @@ export function setMetricListener(newListener: MetricListener): void {
   listener = newListener;
 }
 
+let isPolicyDeclaring: bool = false;
+
+/** The drivers' files run first. After this call, each declaration counts as a policy's. */
+export function endDriverMetrics(): void {
+  isPolicyDeclaring = true;
+}
+
 /**
  * Declares a metric. Call it at the top level of a file, or in the initialiser of a policy's field.
  * Declarations that agree in name, unit, range and initial value give the same metric.
  */
 export function metric(options: Options<MetricSpec>): Metric {
-  const spec = options as MetricSpec;
+  const declared = findOrCreateMetric(options as MetricSpec);
+  if (isPolicyDeclaring) declared.isInPolicy = true;
+  else declared.isInDriver = true;
+  return declared;
+}
+
+function findOrCreateMetric(spec: MetricSpec): Metric {
   for (let index = 0; index < metrics.length; index++) {
-    const known = metrics[index];
-    if (!isSameMetric(known.spec, spec)) continue;
-    known.declarations++;
-    return known;
+    if (isSameMetric(metrics[index].spec, spec)) return metrics[index];
   }
   const created = new Metric(spec);
   metrics.push(created);

@@ -36,7 +36,7 @@ const QUANTITIES: Partial<Record<Signal["kind"], Quantity>> = {
   temperature: { name: "Temperature", format: formatCelsius, unit: "°C", unitSize: 1, alwaysIncluded: [] },
 };
 
-const PROBE_SCALES: Record<TunableUnit, Pick<Quantity, "format" | "unit" | "unitSize">> = {
+const UNIT_SCALES: Record<TunableUnit, Pick<Quantity, "format" | "unit" | "unitSize">> = {
   "": { format: (value) => `${Number.isInteger(value) ? value : significant(value, 6)}`, unit: "", unitSize: 1 },
   "%": { format: (percent) => `${significant(percent, 3)}%`, unit: "%", unitSize: 1 },
   us: { format: (us) => formatTime(us * 1e3), unit: "µs", unitSize: 1 },
@@ -46,8 +46,8 @@ const PROBE_SCALES: Record<TunableUnit, Pick<Quantity, "format" | "unit" | "unit
 };
 
 function quantityOf(signal: Signal): Quantity | undefined {
-  if (signal.kind !== "probe") return QUANTITIES[signal.kind];
-  return { name: signal.name, ...PROBE_SCALES[signal.unit], alwaysIncluded: [0] };
+  if (signal.kind !== "probe" && signal.kind !== "metric") return QUANTITIES[signal.kind];
+  return { name: signal.name, ...UNIT_SCALES[signal.unit], alwaysIncluded: [0] };
 }
 
 /** One signal over time: a line for a quantity, a strip for states, ticks for misses. */

@@ -161,7 +161,7 @@ export class Timeline implements ZoomTarget {
     return Math.max(...this.run.history.tracks.map(({ data }) => ("sliceNs" in data ? data.sliceNs : 0)));
   }
 
-  /** Groups the lanes: missed deadlines, each clock with its CPUs, the whole chip, and the power domains. */
+  /** Groups the lanes: missed deadlines, each clock with its CPUs, the whole chip, metrics and power domains. */
   private groups(tracks: readonly Track[]): Child[] {
     const clocks = this.run.domainNames.map((): number[] => []);
     const ofKind = (...kinds: Signal["kind"][]): number[] =>
@@ -181,6 +181,7 @@ export class Timeline implements ZoomTarget {
       ...clockGroups,
       more.length > 0 ? this.collapsible([plural(more.length, "more clock")], more, false) : undefined,
       this.group("Chip", ofKind("power", "temperature"), true),
+      this.group("Metrics", ofKind("metric"), true),
       this.group("Power domains", ofKind("power-domain"), true),
     ];
   }

@@ -1,4 +1,4 @@
-import type { PolicyInfo } from "../firmware/catalog.js";
+import type { MetricInfo, PolicyInfo } from "../firmware/catalog.js";
 import type { Simulation } from "../index.js";
 import type { Machine } from "../machine/machine.js";
 import type { System } from "../machine/system.js";
@@ -9,6 +9,7 @@ import { runPage } from "../report/pages/run.js";
 import { RunCsv } from "../run/csv.js";
 import { PerfettoTrace } from "../run/perfetto.js";
 import { Recorder } from "../signals/history.js";
+import { followMetrics } from "../signals/metrics.js";
 import { followPolicyProbes } from "../signals/policy-probes.js";
 import { Probe } from "../signals/probe.js";
 
@@ -22,10 +23,11 @@ export class ProbedOutputs {
 
   constructor(private readonly files: ProbedFiles) {}
 
-  attach(system: System, durationNs: number, policies: readonly PolicyInfo[]): void {
+  attach(system: System, durationNs: number, policies: readonly PolicyInfo[], metrics: readonly MetricInfo[]): void {
     const { csv, trace, report } = this.files;
     const probe = new Probe(system, durationNs);
     followPolicyProbes(probe, system.firmware, policies);
+    followMetrics(probe, system.firmware, metrics);
     this.csv = csv && new RunCsv(probe, (text) => csv.write(text));
     this.trace = trace && new PerfettoTrace(probe, (text) => trace.write(text));
     this.recorder = report && new Recorder(probe, { maxValues: MAX_TIMELINE_NUMBERS });

@@ -47,7 +47,7 @@ export class RunOutputs {
     if (!csv && !trace && !report) return undefined;
     const probed = new (await import("./probed-outputs.js")).ProbedOutputs({ csv, trace, report });
     this.probed = probed;
-    return (system, durationNs, policies) => probed.attach(system, durationNs, policies);
+    return (...run) => probed.attach(...run);
   }
 
   /** Call this after the board has booted, and before it runs. */

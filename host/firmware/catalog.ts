@@ -57,9 +57,9 @@ export interface MetricInfo {
   readonly min: number;
   readonly max: number;
   readonly initial: number;
-  /** Where the metric is declared. It may be in both places. */
-  readonly isAtTopLevel: boolean;
-  readonly isInPolicyField: boolean;
+  /** Who declares the metric. A file that a driver and a policy both import counts as the driver's. */
+  readonly isInDriver: boolean;
+  readonly isInPolicy: boolean;
 }
 
 export interface PolicyInfo {

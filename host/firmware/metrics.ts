@@ -47,15 +47,33 @@ function mistakeIn(metric: MetricInfo, all: readonly MetricInfo[]): Omit<MetricM
       remedy: "make the declarations agree, or declare it in one file and import it from there",
     };
   }
-  // A driver declares at the top level. If no policy has that name, and one has nearly that name, they never meet.
-  const unread = metric.isAtTopLevel ? [] : all.filter((other) => other.isAtTopLevel && !other.isInPolicyField);
+  // A policy that misspells a driver's metric would only ever read the initial value.
+  const unread = metric.isInDriver ? [] : all.filter((other) => other.isInDriver && !other.isInPolicy);
   const intended = unread.find((other) => isTypoOf(name, other.name));
   return (
     intended && {
       cause: `the policy declares the metric ${name}, but the metric that is published is ${intended.name}`,
-      remedy: `did you mean ${intended.name}? If they are two metrics, declare ${name} at the top level of its file`,
+      remedy: `did you mean ${intended.name}? If they are two metrics, declare both in the policy`,
     }
   );
+}
+
+/** Throws if two compared policies spell one metric differently, because a workload would then set it for only one. */
+export function checkSameSpelling(metricsByPolicy: readonly [string, readonly MetricInfo[]][]): void {
+  const namesOnlyIn = (own: readonly MetricInfo[], others: readonly MetricInfo[]): string[] =>
+    own.map(({ name }) => name).filter((name) => !others.some((other) => other.name === name));
+  for (const [policy, metrics] of metricsByPolicy) {
+    for (const [otherPolicy, otherMetrics] of metricsByPolicy) {
+      for (const name of namesOnlyIn(metrics, otherMetrics)) {
+        const similar = namesOnlyIn(otherMetrics, metrics).find((other) => isTypoOf(name, other));
+        if (similar === undefined) continue;
+        throw new InputError(
+          `${policy} declares the metric ${name}, but ${otherPolicy} declares ${similar}`,
+          "spell them alike. If they are two metrics, declare both in one of the policies",
+        );
+      }
+    }
+  }
 }
 
 /** Whether two names differ by one letter, by two swapped letters, or only in letter case and separators. */

@@ -99,7 +99,12 @@ export class Machine {
     const { onDecision } = setup;
     const system = new System(systemSetup, image, plan, onDecision && { catalog: this.catalog, onDecision });
     observeBus(setup, system.platform);
-    setup.attach?.(system, plan.durationNs, policiesOfRun(this.catalog, table.policy, plan));
+    setup.attach?.(
+      system,
+      plan.durationNs,
+      policiesOfRun(this.catalog, table.policy, plan),
+      this.catalog.metrics ?? [],
+    );
     for (const task of system.os.tasks.all) task.onJob = setup.onJob;
     this.timeline = recordTimeline(system, plan.durationNs);
     this.runner = new Runner(system, systemSetup);

@@ -1,4 +1,4 @@
-import type { PolicyInfo } from "../firmware/catalog.js";
+import type { MetricInfo, PolicyInfo } from "../firmware/catalog.js";
 import type { Decision } from "../firmware/decisions.js";
 import type { Platform } from "../sim/platform.js";
 import type { Register } from "../sim/register.js";
@@ -23,7 +23,12 @@ export interface Observers {
 }
 
 /** Called with a system before it boots, to attach a Probe. `policies` are those that the run may use. */
-export type Attach = (system: System, durationNs: number, policies: readonly PolicyInfo[]) => void;
+export type Attach = (
+  system: System,
+  durationNs: number,
+  policies: readonly PolicyInfo[],
+  metrics: readonly MetricInfo[],
+) => void;
 
 export function observeBus({ onAccess }: Observers, { bus, clock }: Platform): void {
   if (!onAccess) return;

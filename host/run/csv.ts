@@ -24,7 +24,7 @@ const COLUMN_UNITS = {
   temperature: ["celsius", 1],
 } as const;
 
-const PROBE_SUFFIXES: Record<TunableUnit, string> = {
+const UNIT_SUFFIXES: Record<TunableUnit, string> = {
   "": "",
   "%": "_percent",
   us: "_us",
@@ -134,10 +134,12 @@ function columnsOf(signal: Signal, probe: Probe): [string, Column["cell"]][] {
     case "probe":
       return [
         [
-          `domain${signal.domain}_probe_${signal.name}${PROBE_SUFFIXES[signal.unit]}`,
+          `domain${signal.domain}_probe_${signal.name}${UNIT_SUFFIXES[signal.unit]}`,
           (times) => (times.total > 0 ? significant(times.mean(), 10) : undefined),
         ],
       ];
+    case "metric":
+      return [[`metric_${signal.name}${UNIT_SUFFIXES[signal.unit]}`, (times) => significant(times.mean(), 10)]];
     default: {
       const [unit, scale] = COLUMN_UNITS[signal.kind];
       return [["domain" in signal ? `domain${signal.domain}_${unit}` : unit, mean((value) => value * scale)]];

@@ -71,6 +71,8 @@ export class PerfettoTrace {
         return { pid: this.group(`Clock of ${formatCpus(this.probe.board.domains[signal.domain]?.cpus ?? [])}`) };
       case "probe":
         return { pid: this.group(`Policy of ${formatCpus(this.probe.board.domains[signal.domain]?.cpus ?? [])}`) };
+      case "metric":
+        return { pid: this.group("Metrics") };
       case "cpu":
         return this.track(`CPU ${signal.cpu}`, "idle state");
       case "task":
@@ -110,7 +112,7 @@ export class PerfettoTrace {
       const isBlank = signal.kind === "task" ? value === NO_TASK : signal.kind === "cpu" && value === 0;
       const name = ("states" in signal ? signal.states[value] : probe.taskName(value)) ?? "";
       if (!isBlank) this.open[index] = { sinceNs: atNs, name };
-    } else if (signal.kind === "probe") {
+    } else if (signal.kind === "probe" || signal.kind === "metric") {
       // A counter cannot have a gap, so it keeps its last value once another policy has taken over.
       if (Number.isNaN(value)) return;
       this.emit({ ph: "C", ...place, ts, name: signal.name, args: { [signal.unit || "value"]: value } });

@@ -4,6 +4,7 @@ import { folderOf, joinPath } from "../common/files.js";
 import type { Catalog, MetricInfo, PolicyInfo, TunableInfo, TunableUnit } from "../firmware/catalog.js";
 import { CPUOFF } from "../firmware/catalog.js";
 import type { Image } from "../firmware/image.js";
+import { checkSameSpelling } from "../firmware/metrics.js";
 import { findPolicy } from "../firmware/tunables.js";
 import { prebuiltImage, TEST_KIT } from "../node/images.js";
 import { type FirmwareSource, firmwareOf } from "../soc/firmware.js";
@@ -104,12 +105,13 @@ export async function metricsOf(
   { board, soc }: BoardOnSoc,
   policies: readonly (string | URL)[],
 ): Promise<MetricInfo[]> {
-  const metrics: MetricInfo[] = [];
+  const metricsByPolicy: [string, readonly MetricInfo[]][] = [];
   for (const policy of policies.filter(isPolicyPath)) {
     const image = await imageFor(firmwareOf({ board, soc }), [board.policy ?? [], toPolicyName(policy)].flat());
-    metrics.push(...(image.catalog().metrics ?? []));
+    metricsByPolicy.push([policyNameOf(policy), image.catalog().metrics ?? []]);
   }
-  return metrics;
+  checkSameSpelling(metricsByPolicy);
+  return metricsByPolicy.flatMap(([, metrics]) => metrics);
 }
 
 /**

@@ -1,7 +1,7 @@
 import type { Board } from "../board/board.js";
 import type { IdleState } from "../board/power-model.js";
 import { sum } from "../common/sum.js";
-import type { ProbeInfo } from "../firmware/catalog.js";
+import type { ProbeInfo, TunableUnit } from "../firmware/catalog.js";
 import { measureWork, workOfTasks } from "../result/measure.js";
 import type { WorkResult } from "../result/result.js";
 import { type Cpu, OFFLINE, POLL } from "../sim/cpu.js";
@@ -19,6 +19,8 @@ export type Signal =
   | { readonly kind: "load" | "frequency" | "voltage"; readonly domain: number }
   /** A probe of the domain's policy, in the probe's unit. It is NaN while the policy in force has no such probe. */
   | ({ readonly kind: "probe"; readonly domain: number } & ProbeInfo)
+  /** A custom metric, in its own unit. */
+  | { readonly kind: "metric"; readonly name: string; readonly unit: TunableUnit }
   /** Watts and °C. */
   | { readonly kind: "power" | "temperature" }
   /** The value of these two kinds is an index into `states`. A CPU's states begin with AWAKE_STATES. */

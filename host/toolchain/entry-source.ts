@@ -53,6 +53,9 @@ export function entrySource(source: FirmwareSource, { builtIn, files = [] }: Pol
     ...hardwareLines(source),
     `import { addPolicy } from ${firmwarePath("cpu_freq/catalog")};`,
     ...builtInPolicyLines(builtIn),
+    ...(files.length > 0
+      ? [`import { endDriverMetrics } from ${firmwarePath("cpu_freq/custom_metrics")};`, "endDriverMetrics();"]
+      : []),
     ...files.flatMap(({ source, name }, index) => [
       `import { ${POLICY_CLASS} as Policy${index} } from ${JSON.stringify(importPathOf(source.path))};`,
       `addPolicy<Policy${index}>(${JSON.stringify(name)});`,

@@ -120,6 +120,34 @@ describe("on a board", () => {
     expect([status, finalHz.performance, finalHz["battery-saver"]]).toEqual([0, 600e6, 250e6]);
   });
 
+  test("compare rejects two policies that spell one metric differently", async () => {
+    const misspelt = scratchFile("misspelt.ts", source.replace("battery-level", "battery_level"));
+    await expect(comparePolicies("beagleboard", { workload, policies: [policy, misspelt] })).rejects.toThrow(
+      /battery-saver declares the metric battery-level, but misspelt declares battery_level/,
+    );
+  });
+
+  test("the CSV and the trace show a metric from its initial value on", async () => {
+    const cwd = scratchFolder();
+    writeFileSync(
+      `${cwd}/drop.json`,
+      JSON.stringify({ ...withAction("metric set battery-level=15%"), duration: "30ms" }),
+    );
+    await runCli(`run generic -p ${policy} --workload drop.json --csv run.csv --trace trace.json`, { cwd });
+    const [headings, ...rows] = readFileSync(`${cwd}/run.csv`, "utf8")
+      .trim()
+      .split(/\r?\n/)
+      .map((line) => line.split(","));
+    const column = rows.map((row) => row[headings.indexOf("metric_battery-level_percent")]);
+    expect([column[0], column[2]]).toEqual(["100", "15"]);
+    const { traceEvents } = JSON.parse(readFileSync(`${cwd}/trace.json`, "utf8"));
+    const counters = traceEvents.filter(({ name }) => name === "battery-level");
+    expect(counters.map(({ ts, args }) => [Math.round(ts / 1000), args["%"]])).toEqual([
+      [0, 100],
+      [10, 15],
+    ]);
+  });
+
   test("stress sets the metric, and finds a division by it", async () => {
     const faulty = scratchFile("faulty.ts", source.replace("khz / 2", "khz / this.battery.value"));
     const cwd = scratchFolder();
@@ -150,10 +178,10 @@ test.each(["", "%", "us", "ms", "kHz", "mC"])("a value in %j reads back as the c
 
 describe("a declaration", () => {
   const declared = (name: string, fields = {}) => ({
-    ...{ name, summary: "", unit: "", min: 0, max: 9, initial: 0, isAtTopLevel: false, isInPolicyField: true },
+    ...{ name, summary: "", unit: "", min: 0, max: 9, initial: 0, isInDriver: false, isInPolicy: true },
     ...fields,
   });
-  const byDriver = (name: string) => declared(name, { isAtTopLevel: true, isInPolicyField: false });
+  const byDriver = (name: string) => declared(name, { isInDriver: true, isInPolicy: false });
 
   test.each([
     [[declared("a b")], /cannot name a metric/],
@@ -170,7 +198,7 @@ describe("a declaration", () => {
     [[byDriver("queue0"), declared("queue1")]],
     [[declared("rx-depth"), declared("tx-depth")]],
     [[byDriver("rx-depth"), byDriver("tx-depth")]],
-    [[declared("rx-depth", { isAtTopLevel: true }), declared("tx-depth")]],
+    [[declared("rx-depth", { isInDriver: true }), declared("tx-depth")]],
   ])("with a similar name is accepted: %#", (metrics) => {
     expect(findMetricMistake(metrics)).toBeUndefined();
   });

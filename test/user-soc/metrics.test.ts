@@ -24,3 +24,9 @@ test("a policy that misspells the driver's metric is rejected at that line", asy
   const policy = scratchFile("typo.ts", source.replace("battery-level", "queue-dpeth"));
   await expect(createSimulation(board(), { policy })).rejects.toThrow(/typo\.ts:5.*did you mean queue-depth/s);
 });
+
+test("a misspelling at the top level of the policy's file is rejected too", async () => {
+  const source = readFileSync(`${root}/examples/metrics/battery-saver.ts`, "utf8");
+  const policy = scratchFile("typo.ts", `${source}const depth = metric({ name: "queue_depth", max: 64 });\n`);
+  await expect(createSimulation(board(), { policy })).rejects.toThrow(/typo\.ts:14.*did you mean queue-depth/s);
+});
