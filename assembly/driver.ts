@@ -7,7 +7,7 @@ export { NO_TEMPERATURE } from "./cpu_freq/sample";
 export { cpuFreqDomain } from "./cpu_freq/subsystem";
 export { deviceResumeLatency } from "./drivers/power_switches";
 export { BACKSTOP_NS, NEVER, NS_PER_MS, NS_PER_SECOND, NS_PER_US, SystemClock } from "./kernel/clock";
-export { DelayedWork, RETRY_NS } from "./kernel/delayed_work";
+export { DelayedWork } from "./kernel/delayed_work";
 export { delayUs } from "./kernel/env";
 export { Errno } from "./kernel/errno";
 export { InterruptController, InterruptHandler, irqConnect } from "./kernel/interrupts";

@@ -52,12 +52,12 @@ export abstract class Timer {
     this.stopAs(State.Stopped);
   }
 
-  /** Keeps a running timer from waking the CPU, without losing its phase. */
+  /** Keeps a running timer from waking the CPU, without losing its phase. @internal */
   suspend(): void {
     if (this.isRunning) this.stopAs(State.Suspended);
   }
 
-  /** Undoes `suspend`. If the timer missed any expiries, it expires once now. */
+  /** Undoes `suspend`. If the timer missed any expiries, it expires once now. @internal */
   resume(nowNs: u64): void {
     if (!this.isSuspended) return;
     irqLock();

@@ -1,4 +1,5 @@
-import { DelayedWork, delayUs, Errno, irqLock, irqUnlock, logError, NS_PER_US, RETRY_NS, Work } from "../../driver";
+import { DelayedWork, delayUs, Errno, irqLock, irqUnlock, logError, NS_PER_US, Work } from "../../driver";
+import { RETRY_NS } from "../../kernel/delayed_work";
 import { Channel, Command } from "./channel";
 import { PccRecord } from "./records";
 import { CppcRegister } from "./register";
