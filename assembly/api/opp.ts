@@ -49,7 +49,7 @@ export function inspectPointUnit(parameter: i32): PointUnit {
   return operatingPoints!.platform.unitOf(parameter);
 }
 
-/** The name of a point that a driver has registered, or else null. */
+/** The name of a point that a driver or the boot table has registered, or else null. */
 export function inspectPointName(handle: i32): usize {
   const points = operatingPoints;
   return points !== null ? changetype<usize>(points.nameOf(handle)) : 0;

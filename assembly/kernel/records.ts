@@ -103,6 +103,36 @@ export class ExternalDeviceRecord {
 }
 
 @unmanaged
+export class CharacterRecord {
+  code: u32 = 0;
+}
+
+@unmanaged
+export class PointValueRecord {
+  private parameterOffset: u32 = 0;
+  unit: i32 = 0;
+  value: u32 = 0;
+
+  get parameter(): RecordList<CharacterRecord> {
+    return listAt<CharacterRecord>(changetype<usize>(this), this.parameterOffset);
+  }
+}
+
+@unmanaged
+export class NamedPointRecord {
+  private nameOffset: u32 = 0;
+  private valuesOffset: u32 = 0;
+
+  get name(): RecordList<CharacterRecord> {
+    return listAt<CharacterRecord>(changetype<usize>(this), this.nameOffset);
+  }
+
+  get values(): RecordList<PointValueRecord> {
+    return listAt<PointValueRecord>(changetype<usize>(this), this.valuesOffset);
+  }
+}
+
+@unmanaged
 export class SocRecord {}
 
 @unmanaged
@@ -120,6 +150,7 @@ export class BoardRecord {
   private zonesOffset: u32 = 0;
   private idleLevelsOffset: u32 = 0;
   private devicesOffset: u32 = 0;
+  private pointsOffset: u32 = 0;
   private socOffset: u32 = 0;
 
   get cpus(): RecordList<CpuRecord> {
@@ -148,6 +179,10 @@ export class BoardRecord {
 
   get devices(): RecordList<ExternalDeviceRecord> {
     return listAt<ExternalDeviceRecord>(changetype<usize>(this), this.devicesOffset);
+  }
+
+  get points(): RecordList<NamedPointRecord> {
+    return listAt<NamedPointRecord>(changetype<usize>(this), this.pointsOffset);
   }
 
   get soc(): RecordList<SocRecord> {

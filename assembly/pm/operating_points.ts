@@ -1,5 +1,5 @@
 // Named operating points, modelled on PowerOP. A point sets any subset of a platform's clocks and voltages.
-// A point has a handle. The firmware keeps only the names that drivers give; other callers keep their own.
+// A point has a handle. The firmware keeps the names that drivers and the boot table give; other callers keep their own.
 
 import { CONFIG_OPERATING_POINTS } from "../kernel/config";
 import { Errno } from "../kernel/errno";
@@ -42,7 +42,7 @@ export class PointEvent {
   change: PointChange = PointChange.Registered;
   /** -1 if the active point has been cleared. */
   handle: i32 = NO_POINT;
-  /** Null unless a driver registered the point. */
+  /** Null unless the firmware keeps the point's name. */
   name: string | null = null;
 }
 
@@ -112,12 +112,12 @@ export class OperatingPoints {
     return this.has(handle) ? this.points[handle][parameter] : Errno.EINVAL;
   }
 
-  /** Null unless a driver has registered the point. */
+  /** Null unless the firmware keeps the point's name. */
   nameOf(handle: i32): string | null {
     return CONFIG_OPERATING_POINTS && this.has(handle) ? this.names![handle] : null;
   }
 
-  /** The handle of a driver's point, or EINVAL. */
+  /** The handle of the point with this name, or EINVAL. */
   handleOf(name: string): i32 {
     for (let handle = 0; handle < MAX_POINTS; handle++) if (this.nameOf(handle) === name) return handle;
     return Errno.EINVAL;

@@ -9,11 +9,12 @@ import { InterruptController, setInterruptController } from "../kernel/interrupt
 import { RecordList } from "../kernel/record_list";
 import { BoardRecord } from "../kernel/records";
 import { startTimekeeping } from "../kernel/timer";
+import { registerBoardPoints } from "../pm/board_points";
 import { IdleDriver, startCpuidle, WfiIdleDriver } from "../pm/cpuidle";
 import { startCpuoff } from "../pm/cpuoff";
 import { startFreqQos } from "../pm/freq_qos";
 import { startHotplug } from "../pm/hotplug";
-import { startOperatingPoints } from "../pm/operating_points";
+import { operatingPoints, startOperatingPoints } from "../pm/operating_points";
 import { createParameterPlatform } from "../pm/point_parameters";
 import { startResponseFrequency } from "../pm/response_frequency";
 import { hasTrips, startThermal } from "../pm/thermal";
@@ -53,8 +54,13 @@ function startSubsystems(board: BoardRecord, drivers: Drivers): Errno {
   if (hotplug !== null) hotplug.init();
   if (CONFIG_HOTPLUG && hotplug !== null) startHotplug(board, hotplug);
   const pointPlatform = drivers.pointPlatform;
-  if (pointPlatform !== null) startOperatingPoints(pointPlatform);
-  else if (CONFIG_OPERATING_POINTS) startOperatingPoints(createParameterPlatform(drivers.pointParameters));
+  if (pointPlatform !== null) {
+    startOperatingPoints(pointPlatform);
+  } else if (CONFIG_OPERATING_POINTS) {
+    startOperatingPoints(createParameterPlatform(drivers.pointParameters));
+    const pointError = registerBoardPoints(board, operatingPoints!);
+    if (pointError) return pointError;
+  }
   const thermal = drivers.thermal;
   if (thermal !== null) startThermal(board, thermal);
   else if (hasTrips(board)) return Errno.ENODEV;

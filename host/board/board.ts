@@ -16,6 +16,21 @@ export interface DriverDevice {
   readonly origin: Origin;
 }
 
+/** An operating point that the devicetree names. */
+export interface NamedPoint {
+  readonly name: string;
+  readonly values: readonly NamedPointValue[];
+  readonly origin: Origin;
+}
+
+export interface NamedPointValue {
+  readonly parameter: string;
+  readonly kind: "frequency" | "voltage" | "count";
+  /** In kHz, in µV, or a count. */
+  readonly value: number;
+  readonly origin: Origin;
+}
+
 /** The figures that come from a fit to readings. A measurement of the same p-state takes precedence. */
 export interface FittedPower {
   readonly fittedMicrowatts?: number | undefined;
@@ -219,6 +234,7 @@ export interface Board<Config = unknown> {
   /** The voltage at which the user measured currents. With it, a result also gives the mean current. */
   readonly supplyMicrovolts: number | undefined;
   readonly externalDevices?: readonly ExternalDeviceDescription[] | undefined;
+  readonly namedPoints?: readonly NamedPoint[] | undefined;
   /** The devices that the devicetree enables, and that have a user's driver. */
   readonly driverDevices?: readonly DriverDevice[] | undefined;
   /** The power of whatever else is always on. */

@@ -23,6 +23,7 @@ import { readIdleHierarchy } from "./read/idle-hierarchy.js";
 import { type IdleState, readIdleStates } from "./read/idle-states.js";
 import { transitionLatencyUs } from "./read/latency.js";
 import { readSupply, readSupplyLoads } from "./read/measured.js";
+import { readNamedPoints } from "./read/named-points.js";
 import { explainEmptyTable, explainNoTable } from "./read/no-table.js";
 import { type BoardSource, Reader } from "./read/reader.js";
 import { withReferenceFreq } from "./read/reference-freq.js";
@@ -54,6 +55,7 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}, kno
   const supplyMicrovolts = readSupply(reader);
   const supplyLoads = readSupplyLoads(reader);
   const externalDevices = readExternalDevices(reader);
+  const namedPoints = readNamedPoints(reader);
   const idleHierarchy = readIdleHierarchy(reader);
   const heat = readHeat(reader, chosen, board.domains);
   reader.findings.throwIfFatal();
@@ -89,6 +91,7 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}, kno
     supplyMicrovolts,
     ...supplyLoads,
     externalDevices,
+    namedPoints,
     battery: readBattery(reader),
     notes: notesForRun(reader, { chosen, tableless, rejected, fixedCpus, idleStates, bin, isSocTable }),
   };

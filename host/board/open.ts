@@ -68,6 +68,7 @@ function configureOnSoc(board: Board, source: BoardSource): BoardOnSoc {
   reader.findings.throwIfFatal();
   checkDeviceNames(configured, soc);
   checkDisabledIdleStates(configured);
+  checkNamedPoints(configured, soc);
   return { board: configured, soc, socs };
 }
 
@@ -77,6 +78,16 @@ function checkDisabledIdleStates({ cpus, disabledIdleStates = [] }: Board): void
   if (!unknown) return;
   const remedy = names.length > 0 ? suggest(unknown.name, names) : "remove the property: the CPUs have only WFI";
   throw new InputError(`no CPU has an idle state "${unknown.name}" to disable`, remedy, unknown.origin);
+}
+
+/** A SoC with its own platform for operating points reads them from its own node. */
+function checkNamedPoints({ namedPoints: [point] = [] }: Board, { name, extension }: Soc): void {
+  if (!point || !extension?.operatingPoints) return;
+  throw new InputError(
+    `the ${name} SoC has its own node for operating points`,
+    `move ${point.name} to &named_points`,
+    point.origin,
+  );
 }
 
 /** Commands and traces tell external devices from the SoC's devices and power domains only by their names. */

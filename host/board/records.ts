@@ -94,6 +94,14 @@ const ZONE = {
 /** A part outside the SoC. */
 const DEVICE = { name: "ExternalDeviceRecord", fields: { wakeUpUs: "u32" } } as const;
 
+/** One character of a name. */
+const CHARACTER = { name: "CharacterRecord", fields: { code: "u32" } } as const;
+
+/** Only the firmware knows its SoC's parameters, so a value names its own. `unit` is a PointUnit. */
+const POINT_VALUE = { name: "PointValueRecord", fields: { parameter: CHARACTER, unit: "i32", value: "u32" } } as const;
+
+const NAMED_POINT = { name: "NamedPointRecord", fields: { name: CHARACTER, values: POINT_VALUE } } as const;
+
 export const BOARD = {
   name: "BoardRecord",
   fields: {
@@ -112,6 +120,7 @@ export const BOARD = {
     // The CPUs, then the domains; empty without a hierarchy.
     idleLevels: IDLE_LEVEL,
     devices: DEVICE,
+    points: NAMED_POINT,
     // One record, whose layout the SoC gives: see `bootTableSchema`.
     soc: { name: "SocRecord", fields: {} },
   },

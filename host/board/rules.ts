@@ -54,6 +54,7 @@ export const RULES = {
   "cooling-state": "A CPU's cooling states are in order, and within its table",
   "cpu-cooling": "Some trip throttles each CPU before the critical trip",
   device: "Each `downclock,device` has a name of its own, and draws no more when idle than when enabled",
+  "named-point": "A board has at most 32 named operating points, each with a name of its own and values above 0",
   battery: "A board has one `simple-battery`, whose capacities and voltages are single numbers",
   "cpu-freq": "`/cpu-freq` names a policy and tunables that the firmware has, with values in range",
   soc: "The model of the board's SoC can run the table, and no p-state is below the SoC's rated voltage",

@@ -4,7 +4,7 @@ import { suggest } from "../common/suggest.js";
 import { aligned } from "../common/text.js";
 import { FREQUENCY, formatHz, formatVolts, parseQuantity } from "../common/units.js";
 import { PointUnit } from "../firmware/abi.js";
-import type { PointParameter } from "../machine/operating-points.js";
+import type { PointParameter } from "../machine/board-points.js";
 import { type Command, type Context, completeArgument, parseInteger } from "./command.js";
 
 const VOLTAGE = { name: "voltage", exponents: { uv: 0, mv: 3, v: 6 }, example: "1.2V or 1075mV" };

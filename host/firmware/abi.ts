@@ -441,7 +441,7 @@ export interface OppEntries {
   /** Null past the last parameter. */
   inspectPointParameter(parameter: number): number;
   inspectPointUnit(parameter: number): PointUnit;
-  /** The name of a point that a driver has registered, or else null. */
+  /** The name of a point that a driver or the boot table has registered, or else null. */
   inspectPointName(handle: number): number;
 }
 
@@ -456,6 +456,7 @@ export interface QosEntries {
   qosOpen(qosClass: number): number;
   /** The address of the 16-byte buffer that `qosWrite` reads. */
   qosBuffer(): number;
+  /** Returns ERANGE for a hex string that does not fit an s32. A value below -1 is ignored. */
   qosWrite(handle: number, length: number): Errno;
   /** One of a target's requests, lowest first, or null past the last. The next call overwrites the record. */
   inspectRequest(kind: QosTargetKind, index: number, position: number): number;

@@ -13,6 +13,7 @@ import type { Catalog, PolicyInfo } from "../firmware/catalog.js";
 import { EnumNames } from "../firmware/enum-names.js";
 import { toStoredValue } from "../firmware/stored-value.js";
 import { findPolicy, type ResolvedSetting } from "../firmware/tunables.js";
+import { namedPointRecords } from "./board-points.js";
 import { resolveOnBoard } from "./cluster-settings.js";
 import { boardIntervalUs, notesOnInterval, withIntervals } from "./intervals.js";
 
@@ -106,6 +107,7 @@ export function buildBootTable(setup: SystemSetup, catalog: Catalog, choice: Boo
     cpuoffSettings: settings.filter(({ tunable }) => catalog.cpuoff.includes(tunable)).map(settingRecord),
     zones: board.heat ? zoneRecords(board.heat) : [],
     devices: (board.externalDevices ?? []).map(({ wakeUpUs }) => ({ wakeUpUs })),
+    points: namedPointRecords(board),
     soc: [soc.config.values(board) as Fields<RecordSchema>],
   });
 

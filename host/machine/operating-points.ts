@@ -1,21 +1,17 @@
 import type { BoardOnSoc } from "../board/open.js";
 import { InputError } from "../common/diagnostic.js";
 import { lookUp } from "../common/look-up.js";
-import type { Entries, PointUnit } from "../firmware/abi.js";
+import type { Entries } from "../firmware/abi.js";
 import type { OperatingPointsExtension } from "../soc/extension.js";
+import { type PointParameter, readPointParameters } from "./board-points.js";
 import type { FirmwareAccess } from "./firmware-access.js";
 
 const NO_POINT = -1;
 const MAX_POINTS = 32;
 
-export interface PointParameter {
-  readonly name: string;
-  readonly unit: PointUnit;
-}
-
 /** The firmware's calls for named operating points, with names in place of handles. */
 export class OperatingPointControl {
-  /** The board's points, and those that commands have registered. The firmware has the names of the drivers' points. */
+  /** The points whose names the firmware lacks: those that commands have registered, and those of a SoC's own node. */
   private readonly ownHandles: Map<string, number>;
   private readonly extension: OperatingPointsExtension | undefined;
 
@@ -25,6 +21,9 @@ export class OperatingPointControl {
   ) {
     this.extension = soc.extension?.operatingPoints;
     this.ownHandles = new Map(this.extension?.boardPoints(board).map((name, handle) => [name, handle]));
+    const clash = [...this.handlesInFirmware.keys()].find((name) => this.ownHandles.has(name));
+    if (clash === undefined) return;
+    throw new InputError(`a driver and the devicetree both have an operating point "${clash}"`, "rename one of them");
   }
 
   /** False for a built image that lacks the part `opp`. */
@@ -36,13 +35,7 @@ export class OperatingPointControl {
   get parameters(): readonly PointParameter[] {
     if (this.extension) return this.extension.parameters;
     this.checkIsAvailable();
-    const { entries } = this.firmware;
-    const parameters: PointParameter[] = [];
-    for (;;) {
-      const name = this.firmware.readString(entries.inspectPointParameter(parameters.length));
-      if (name === "") return parameters;
-      parameters.push({ name, unit: entries.inspectPointUnit(parameters.length) });
-    }
+    return readPointParameters(this.firmware);
   }
 
   get names(): string[] {
@@ -90,13 +83,17 @@ export class OperatingPointControl {
   }
 
   get handles(): Map<string, number> {
+    return new Map([...this.handlesInFirmware, ...this.ownHandles]);
+  }
+
+  private get handlesInFirmware(): Map<string, number> {
     const { firmware } = this;
     const handleCount = firmware.hasCall("inspectPointName") ? MAX_POINTS : 0;
-    const ofDrivers = Array.from({ length: handleCount }, (_, handle): [string, number] => [
+    const named = Array.from({ length: handleCount }, (_, handle): [string, number] => [
       firmware.readString(firmware.entries.inspectPointName(handle)),
       handle,
     ]);
-    return new Map([...ofDrivers.filter(([name]) => name !== ""), ...this.ownHandles]);
+    return new Map(named.filter(([name]) => name !== ""));
   }
 
   private handleOf(name: string | undefined): number {

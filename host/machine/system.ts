@@ -15,6 +15,7 @@ import type { Soc } from "../soc/soc.js";
 import { type Cycle, longestCycleOf } from "../workloads/cycles.js";
 import { DEFAULT_SEED } from "../workloads/faults.js";
 import type { Plan } from "../workloads/workload.js";
+import { rejectedPointOrigin } from "./board-points.js";
 import type { SystemSetup } from "./boot-table.js";
 import { DecisionReporter } from "./decision-reporter.js";
 import { FirmwareLog } from "./firmware-log.js";
@@ -73,7 +74,12 @@ export class System {
     for (const core of this.os.cores) core.isIsolated = isolatedCpus.includes(core.index);
     this.platform.bus.startWatchdog();
     const error = this.callWithLogCapture((entries) => entries.boot(this.firmware.placeTable(table)));
-    if (error) throw this.log.errorFor(error, this.soc.extension?.bootErrorOrigin?.(this.board, this.firmware.entries));
+    if (error) {
+      const { board, firmware } = this;
+      const origin =
+        rejectedPointOrigin(board, firmware) ?? this.soc.extension?.bootErrorOrigin?.(board, firmware.entries);
+      throw this.log.errorFor(error, origin);
+    }
     this.platform.faults.armedNs = this.platform.clock.nowNs;
     this.os.start();
   }

@@ -7,9 +7,9 @@ import type { Command, Handler } from "../console/command.js";
 import type { Property } from "../console/pstates/properties.js";
 import type { FolderEntries } from "../console/sysfs/tree.js";
 import type { Entries } from "../firmware/abi.js";
+import type { PointParameter } from "../machine/board-points.js";
 import type { FrequencyControl } from "../machine/frequency.js";
 import type { Machine } from "../machine/machine.js";
-import type { PointParameter } from "../machine/operating-points.js";
 import type { QosTarget } from "../machine/qos-targets.js";
 import type { CommandGenerator } from "./stress-commands.js";
 

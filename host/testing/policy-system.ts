@@ -79,6 +79,7 @@ export class PolicySystem {
       zones: [],
       idleLevels: [],
       devices: [],
+      points: [],
       domains: setup.domains,
       settings: setup.settings.map(settingRecord),
     });

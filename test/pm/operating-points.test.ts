@@ -1,6 +1,7 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
+import { createSimulation, loadBoard } from "../../host/index.js";
 import { open } from "../console/support.js";
-import { refusal } from "../support/files.js";
+import { refusal, scratchFile } from "../support/files.js";
 import { boot } from "../support/machine.js";
 import { EBUSY, EINVAL } from "./fixtures/board.js";
 
@@ -56,4 +57,47 @@ test("the exported calls return an errno for a bad handle, parameter or value, a
   expect([call("oppSetDraft", 1, 5), call("oppRegisterDraft")]).toEqual([0, EINVAL]);
   expect([call("oppSetDraft", 0, 450_000), call("oppRegisterDraft"), call("oppGet", 0, 1)]).toEqual([0, 0, 0]);
   expect([call("oppSet", 0), call("oppUnregister", 0)]).toEqual([0, EBUSY]);
+});
+
+describe("a point in the devicetree", () => {
+  const node = (points: string, compatible = "downclock,operating-points") =>
+    `/ { operating-points { compatible = "${compatible}";\n${points}\n}; };`;
+  const start = (board: string, overlay: string) =>
+    createSimulation(loadBoard(board, { overlays: [scratchFile("points.overlay", overlay)] }), {
+      workload: "idle",
+      duration: "1h",
+    });
+
+  test.each([
+    ["bcm4908", "cpu-frequency = <450000000>; cores = <2>;", /^\(now\) +450 MHz +2$/m],
+    ["generic", "cpu-frequency = /bits/ 64 <1200000000>;", /^\(now\) +1200 MHz +4$/m],
+    ["cppc", "policy0-frequency = <1000000000>; cores = <7>;", /^\(now\) +1000 MHz .* 7$/m],
+  ])("on %s can be set by name", async (board, values, state) => {
+    const simulation = await start(board, node(`off { status = "disabled"; }; empty { }; quiet { ${values} };`));
+    for (const line of ["opp set quiet", "run 100ms"]) simulation.execute(line);
+    const listed = simulation.execute("opp get");
+    expect(listed).toMatch(state);
+    expect(listed.match(/^\w+/gm)).toEqual(["empty", "quiet"]);
+  });
+
+  test.each([
+    ["a { }; b { cpu-frequency = <500000000>; };", /no p-state at 500 MHz; the nearest is 450 MHz/],
+    ["a { cores = <5>; };", /cores is 5, but the board has 4/],
+    ["a { cores = <0>; };", /cores cannot be 0/],
+    ['a { cores = "2"; };', /cores of a is not one number/],
+    ["a { mpu-frequency = <450000000>; };", /has no mpu-frequency.*cpu-frequency/s],
+    ["a { cpu = <450000>; };", /has no cpu\b.*cpu-frequency/s],
+    [Array.from({ length: 33 }, (_, index) => `p${index} { };`).join(" "), /has 33 operating points/],
+  ])("is rejected at its line: %#", async (points, cause) => {
+    const started = (async () => start("bcm4908", node(points)))();
+    await expect(started).rejects.toThrow(cause);
+    await expect(started).rejects.toThrow(/points\.overlay:2/);
+  });
+
+  test("is rejected under a misspelt compatible, and outside OMAP3's own node", async () => {
+    await expect(async () => start("bcm4908", node("a { };", "downclock,operating-point"))).rejects.toThrow(
+      /nothing is compatible/,
+    );
+    await expect(async () => start("beagleboard", node("a { };"))).rejects.toThrow(/move a to &named_points/);
+  });
 });

@@ -346,6 +346,12 @@ const MISTAKES: [string, string, RegExp, string][] = [
     /1200619520 Hz, not the 1200000000 Hz/,
     "opp-1200",
   ],
+  [
+    linuxBoard(ONE, "", 'points { compatible = "downclock,operating-points"; quiet { cores = <0>; }; };'),
+    "error named-point",
+    /cores cannot be 0/,
+    "quiet",
+  ],
   [linuxBoard(ONE, "", "late;"), "warning syntax", /follows a child/, "late"],
 ];
 

@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { runCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
@@ -26,6 +26,19 @@ test("an image with freq-qos, device-qos and opp carries out their actions", asy
   expect(built.json().parts.sort()).toEqual(["device-qos", "devices", "freq-qos", "hotplug", "opp", "qos", "rtos"]);
   const { domains, devices } = (await runCli(`run ${WORDS} --image all.wasm --json`, { cwd })).json();
   expect([domains[0].finalHz, Math.round(devices[0].enabledUs / 1000)]).toEqual([800e6, 20]);
+});
+
+test("an image has the points that the devicetree names, without --with", async () => {
+  const points = "quiet { cpu-frequency = <800000000>; cores = <2>; };";
+  writeFileSync(`${cwd}/points.overlay`, `/ { points { compatible = "downclock,operating-points"; ${points} }; };`);
+  writeFileSync(
+    `${cwd}/quiet.json`,
+    JSON.stringify({ duration: "50ms", actions: [{ at: "1ms", do: "opp set quiet" }] }),
+  );
+  await runCli("build generic --overlay points.overlay --duration 200ms --target c -o points", { cwd });
+  expect(readFileSync(`${cwd}/points/downclock.h`, "utf8")).toContain("#define DOWNCLOCK_OPP_QUIET 0");
+  const words = "run generic --overlay points.overlay -w quiet.json --image points/downclock.wasm --json";
+  expect((await runCli(words, { cwd })).json().domains[0].finalHz).toBe(800e6);
 });
 
 test.each([

@@ -2,7 +2,7 @@ import type { Board } from "../../../host/board/board.js";
 import type { Origin } from "../../../host/common/diagnostic.js";
 import { type Entries, PointUnit } from "../../../host/firmware/abi.js";
 import { getPart } from "../../../host/firmware/part.js";
-import type { PointParameter } from "../../../host/machine/operating-points.js";
+import type { PointParameter } from "../../../host/machine/board-points.js";
 import type { OperatingPointsExtension } from "../../../host/soc/extension.js";
 import { OMAP3_PART, Parameter } from "../abi.js";
 import { omapOf } from "./description.js";

@@ -2,6 +2,7 @@ import { readBattery } from "../battery.js";
 import { readCpuFreq } from "../read/cpu-freq.js";
 import { readExternalDevices } from "../read/external-devices.js";
 import { readSupplyLoads } from "../read/measured.js";
+import { readNamedPoints } from "../read/named-points.js";
 import { explainEmptyTable, explainNoTable } from "../read/no-table.js";
 import type { Reader } from "../read/reader.js";
 import type { Domain } from "../read/table.js";
@@ -42,6 +43,7 @@ export function checkDescription(reader: Reader, tables: Tables): void {
   checkUserBindings(reader);
   readSupplyLoads(reader);
   readExternalDevices(reader);
+  readNamedPoints(reader);
   readBattery(reader);
   checkPowerStateProperties(reader);
   checkSharing(reader, tables.linux);

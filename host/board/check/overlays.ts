@@ -9,6 +9,7 @@ import { bestPoints, safePoints } from "../bins/parts.js";
 import { EXTERNAL_DEVICE } from "../read/external-devices.js";
 import { THERMAL_CAP } from "../read/heat.js";
 import { partLatencyUs, statedLatencyUs } from "../read/latency.js";
+import { NAMED_POINTS } from "../read/named-points.js";
 import { Reader } from "../read/reader.js";
 import { khzOf, type Point } from "../read/table.js";
 import { findZoneLists } from "../read/thermal-zones.js";
@@ -19,7 +20,7 @@ const READ_NODES =
   /^\/(cpus|performance-states[^/]*|cpu-freq|heat|thermal-zones|chosen|power-states|idle-states|psci)(\/|$)/;
 
 /** The compatibles of the nodes that Downclock reads wherever they are in the tree. */
-const READ_ANYWHERE = [THERMAL_CAP, EXTERNAL_DEVICE, SIMPLE_BATTERY];
+const READ_ANYWHERE = [THERMAL_CAP, EXTERNAL_DEVICE, NAMED_POINTS, SIMPLE_BATTERY];
 
 const ENTRY_PROPERTIES = ["opp-hz", "opp-microvolt", "load-threshold", "voltage-microvolt", "turbo-mode"];
 

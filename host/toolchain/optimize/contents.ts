@@ -89,7 +89,8 @@ export function chooseContents(machine: Machine, wanted: readonly string[], hasS
   const chosen = [machine.policy, ...wanted.map(policyNamed)];
   const policies = machine.catalog.policies.filter((policy) => chosen.includes(policy));
   const hasDeepIdle = board.cpus.some(({ idleStates }) => idleStates.length > 0);
-  const asked = [...wanted, ...(image.partsUsedByDrivers ?? abiOf(firmwareOf(machine.setup)).partsUsedByDrivers)];
+  const usedByDrivers = image.partsUsedByDrivers ?? abiOf(firmwareOf(machine.setup)).partsUsedByDrivers;
+  const asked = [...wanted, ...usedByDrivers, ...(board.namedPoints?.length ? [OPP] : [])];
   const used = [
     CORE,
     ...(soc.requiredParts ?? []),
