@@ -46,12 +46,8 @@ export class IdleLevel {
 
   /** Returns the request for the domains above. */
   sleep(nowNs: u64, state: i32, limitUs: u32, timeoutNs: u64, predictedNs: u64): u32 {
-    const record = this.states.at(state);
-    this.constraints.enabledStates = record.enabledParentStates;
-    this.constraints.slackUs = limitUs - record.latencyUs;
-    this.constraints.timeoutNs = timeoutNs;
-    this.constraints.predictedNs = predictedNs;
-    return this.notifyParent(nowNs);
+    this.constrainParent(state, limitUs, timeoutNs, predictedNs);
+    return this.notifyParents(nowNs);
   }
 
   /** An offline core allows the same parent states as its deepest state, with no latency limit. Returns the request. */
@@ -60,20 +56,39 @@ export class IdleLevel {
     this.constraints.slackUs = u32.MAX_VALUE;
     this.constraints.timeoutNs = NEVER;
     this.constraints.predictedNs = NEVER;
-    return this.notifyParent(nowNs);
+    return this.notifyParents(nowNs);
   }
 
   wake(nowNs: u64): void {
-    if (this.isCountedAsleep) this.parent!.memberWoke(nowNs);
-    this.isCountedAsleep = false;
+    for (let member: IdleLevel = this; member.isCountedAsleep; member = member.parent!) {
+      member.isCountedAsleep = false;
+      if (!member.parent!.memberWoke(nowNs)) return;
+    }
   }
 
-  private notifyParent(nowNs: u64): u32 {
-    const parent = this.parent;
+  protected constrainParent(state: i32, limitUs: u32, timeoutNs: u64, predictedNs: u64): void {
+    const record = this.states.at(state);
+    this.constraints.enabledStates = record.enabledParentStates;
+    this.constraints.slackUs = limitUs - record.latencyUs;
+    this.constraints.timeoutNs = timeoutNs;
+    this.constraints.predictedNs = predictedNs;
+  }
+
+  /** Goes up until a domain stays on. This is a loop, because `build` cannot bound the stack use of a recursion. */
+  private notifyParents(nowNs: u64): u32 {
     this.untilTimerNs = 0;
-    if (parent === null || this.constraints.enabledStates === 0) return 0;
-    this.isCountedAsleep = true;
-    return parent.memberSlept(this, nowNs);
+    let request: u32 = 0;
+    let member: IdleLevel = this;
+    for (let shift: u32 = 0; member.constraints.enabledStates !== 0; shift += LEVEL_BITS) {
+      const parent = member.parent;
+      if (parent === null) break;
+      member.isCountedAsleep = true;
+      const state = parent.memberSlept(member, this, nowNs);
+      if (state === AWAKE) break;
+      request |= u32(state + 1) << shift;
+      member = parent;
+    }
+    return request;
   }
 }
 
@@ -101,13 +116,13 @@ export class IdleDomain extends IdleLevel {
     }
   }
 
-  /** Returns the request for this domain and those above. */
-  memberSlept(member: IdleLevel, nowNs: u64): u32 {
+  /** Returns this domain's state, or AWAKE. `cpu` is the core whose sleep has caused the member's. */
+  memberSlept(member: IdleLevel, cpu: IdleLevel, nowNs: u64): i32 {
     const mergeTree = this.mergeTree;
     for (let at = (this.members + member.slot) >> 1; at > 0; at >>= 1) {
       mergeTree[at].merge(mergeTree[2 * at], mergeTree[2 * at + 1]);
     }
-    if (++this.sleepers < this.members) return 0;
+    if (++this.sleepers < this.members) return AWAKE;
 
     const all = mergeTree[1];
     // Read the next timer again: any CPU may have started or stopped a timer since the timer CPU went to sleep.
@@ -115,18 +130,18 @@ export class IdleDomain extends IdleLevel {
     // Ignore a predicted wake-up that is already in the past.
     const wakeNs = all.predictedNs >= nowNs ? min(all.predictedNs, timerNs) : timerNs;
     const state = this.choose(all, wakeNs - nowNs);
-    if (this.choose(all, timerNs - nowNs) > state) member.untilTimerNs = timerNs - nowNs;
-    if (state === AWAKE) return 0;
+    if (this.choose(all, timerNs - nowNs) > state) cpu.untilTimerNs = max(cpu.untilTimerNs, timerNs - nowNs);
+    if (state === AWAKE) return AWAKE;
     this.usage.begin(state, nowNs);
-    const above = this.sleep(nowNs, state, all.slackUs, all.timeoutNs, all.predictedNs);
-    member.untilTimerNs = max(member.untilTimerNs, this.untilTimerNs);
-    return (above << LEVEL_BITS) | u32(state + 1);
+    this.constrainParent(state, all.slackUs, all.timeoutNs, all.predictedNs);
+    return state;
   }
 
-  memberWoke(nowNs: u64): void {
-    if (this.sleepers-- !== this.members) return;
+  /** Returns true if this is the first member to wake, which wakes the domain too. */
+  memberWoke(nowNs: u64): bool {
+    if (this.sleepers-- !== this.members) return false;
     this.usage.end(nowNs);
-    this.wake(nowNs);
+    return true;
   }
 
   private choose(all: SleepConstraints, idleNs: u64): i32 {

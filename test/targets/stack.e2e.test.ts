@@ -10,6 +10,7 @@ const folder = sharedFolder();
 describe.each([
   ["pico", "on-demand", ["-mcpu=cortex-m0plus -mthumb -Os", "-mcpu=cortex-m0plus -mthumb -O2"]],
   ["generic", "just-in-time", ["-mcpu=cortex-m3 -mthumb -Os"]],
+  ["cppc", "on-demand", ["-mcpu=cortex-m3 -mthumb -Os"]],
   ["bcm4908", "schedutil", ["-mcpu=cortex-a8 -Os"]],
 ])("the stack use of %s with %s", (board, policy, compilations) => {
   const output = `${folder}/${board}`;
