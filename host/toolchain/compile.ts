@@ -21,7 +21,7 @@ import { displayPathOf, ENTRY, isUserSymbol, realPathOf } from "./paths.js";
 import { rangesOf } from "./ranges.js";
 import { partsUsedIn, readAbi } from "./read-abi.js";
 import { rejectWritesToInputs } from "./read-only.js";
-import { ERROR_CATEGORY, errorOfEndlessParse, withoutImportExtensions } from "./user-source.js";
+import { ERROR_CATEGORY, errorOfEndlessParse, usesRawMemory, withoutImportExtensions } from "./user-source.js";
 
 export interface CompileOptions {
   /** A target in asconfig.json. Only `debug` has exact source lines. `build` output needs `optimizeImage` to run. */
@@ -51,6 +51,7 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
   const absentFiles: string[] = [];
   let socFacts = readSocFacts([]);
   let partsUsedByDrivers: string[] = [];
+  let hasRawAccess = false;
   let program: Program;
 
   const readFile = (name: string): string | null => {
@@ -71,6 +72,7 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
   const transform = {
     afterParse(parser: Parser): void {
       driverFiles = findDriverFiles(parser);
+      hasRawAccess = parser.sources.some(({ internalPath, text }) => isUserSymbol(internalPath) && usesRawMemory(text));
       policyHeadings = resolveClassImports(parser, POLICY, placeOf);
       driverHeadings = resolveClassImports(parser, DRIVER, placeOf);
       if (options.hasCoverage) coveredLines = insertCoverage(parser);
@@ -117,6 +119,7 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
     sourceMap,
     coveredLines,
     guardedLines,
+    hasRawAccess,
     policyClasses,
     socFacts,
     partsUsedByDrivers,

@@ -23,6 +23,8 @@ export interface Compiled {
   readonly coveredLines: readonly CoveredLine[];
   /** For the build target: the lines of a user's policy that a built image can name when the policy fails. */
   readonly guardedLines: readonly SourceLine[];
+  /** Whether one of the user's files can read or write memory other than through a field or an array. */
+  readonly hasRawAccess: boolean;
   /** Where each of the user's policy classes is declared in its file, in the order of the entry point's imports. */
   readonly policyClasses: readonly { readonly offset: number; readonly length: number }[];
   readonly socFacts: SocFacts;

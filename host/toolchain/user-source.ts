@@ -16,6 +16,18 @@ export function withoutImportExtensions(text: string): string {
   return text.replace(/(\b(?:from|import)\s*(["'])\.\.?\/[^"'\n]*)\.[jt]s\2/g, "$1$2   ");
 }
 
+const RAW_ACCESS = [
+  /\bchangetype\s*</,
+  /\b(?:load|store)\s*<[\w\s<>[\],.|]+>\s*\(/,
+  /\b[if](?:32|64)\s*\.\s*(?:load|store)/,
+  /\bmemory\s*\.\s*(?:copy|fill|repeat|compare)\b/,
+];
+
+/** Whether `text` may use memory other than through a field or an array. A false match only makes an image larger. */
+export function usesRawMemory(text: string): boolean {
+  return RAW_ACCESS.some((pattern) => pattern.test(text));
+}
+
 /** The parser can spin on text that is not a program, such as a web page. Returns the first error in such a file. */
 export function errorOfEndlessParse(text: string, name: string): DiagnosticMessage | undefined {
   const parser = new Parser();

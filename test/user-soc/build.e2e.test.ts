@@ -34,3 +34,34 @@ test.each([
   expect(fromSource).toEqual({ messages: [expect.stringContaining(message)], writes: [expect.anything()] });
   expect(await run({ image })).toEqual(fromSource);
 });
+
+test("a built driver can change its configuration, and is stopped at an index into an empty list", async () => {
+  const folder = copyOf("tiny");
+  const fields = 'fields: { settleUs: "u32", trims: { name: "Trim", fields: { value: "u32" } } }';
+  edit(`${folder}/soc.ts`, 'fields: { settleUs: "u32" }', fields);
+  edit(`${folder}/soc.ts`, "({ settleUs: config.settleUs })", "({ settleUs: config.settleUs, trims: [] })");
+  edit(`${folder}/firmware/index.ts`, "(config.settleUs)", "(config)");
+  const driver = `${folder}/firmware/pstate.ts`;
+  edit(driver, "Register }", "Register, SocConfig, uptimeNs }");
+  edit(driver, "settleUs: u32", "config: SocConfig");
+  edit(
+    driver,
+    "delayUs(this.settleUs);",
+    `if (uptimeNs() > 100_000_000) this.config.settleUs += 10;
+     if (uptimeNs() > 600_000_000) VOLTAGE.write(this.config.trims.at(0).value);
+     delayUs(this.config.settleUs);`,
+  );
+  const [board, socs, image] = [`${folder}/board.dts`, [`${folder}/soc.ts`], `${folder}/tiny.wasm`];
+  const options = { workload: "video", policy: "on-demand" };
+  await build(SOCS, board, { socs }, { ...options, target: "wasm", with: [], duration: "50ms", output: image });
+  const run = async (more: object) =>
+    (await createSimulation(await loadBoard(board, { socs }), { ...options, ...more })).run();
+
+  const expected = await run({ duration: "500ms" });
+  expect(expected.domains[0].transitions).toBeGreaterThan(2);
+  expect(await run({ duration: "500ms", image })).toEqual(expected);
+  for (const more of [{}, { image }]) {
+    const { violations } = await run({ duration: "2s", ...more });
+    expect(violations).toMatchObject([{ message: expect.stringContaining("has no such record") }]);
+  }
+});

@@ -36,9 +36,12 @@ const INSTANCE_TEST = "~instanceof|";
 /** A store of 8 or 16 bits changes no value up to this one, whether it is then loaded as signed or as unsigned. */
 const MAX_NARROW_VALUE = 127n;
 
-/** Returns the functions that a call in reachable code names, by name. */
-export function analyse(module: binaryen.Module): ReadonlyMap<string, AnalysedFunction> {
-  return new Analysis(module).run();
+/**
+ * Returns the functions that a call in reachable code names, by name. Code with raw access to memory can make an object
+ * without its constructor, and use a field without its accessors. So with `hasRawAccess`, neither is tracked.
+ */
+export function analyse(module: binaryen.Module, hasRawAccess: boolean): ReadonlyMap<string, AnalysedFunction> {
+  return new Analysis(module, hasRawAccess).run();
 }
 
 function newVariable(value?: Value): Variable {
@@ -53,7 +56,10 @@ class Analysis {
   private readonly active = new Set<AnalysedFunction>();
   private readonly fieldOf: (accessor: string) => string | undefined;
 
-  constructor(private readonly module: binaryen.Module) {
+  constructor(
+    private readonly module: binaryen.Module,
+    private readonly hasRawAccess: boolean,
+  ) {
     this.fieldOf = fieldFinder(module);
     for (const { name, init } of ir.globalsOf(module)) this.variables.set(name, newVariable(initialValue(name, init)));
   }
@@ -156,9 +162,9 @@ class Analysis {
     if (known) return known;
     const info = ir.functionOf(this.module, name);
     const access = accessIn(this.module, name);
-    const field = access && this.fieldOf(name);
+    const field = access && !this.hasRawAccess && this.fieldOf(name);
     const method = name.startsWith(INSTANCE_TEST) ? `${name.slice(INSTANCE_TEST.length)}#` : name;
-    const owner = name.includes("#constructor") ? undefined : firmwareClassOf(method);
+    const owner = this.hasRawAccess || name.includes("#constructor") ? undefined : firmwareClassOf(method);
     const func: AnalysedFunction = {
       info,
       access,

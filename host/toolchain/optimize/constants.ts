@@ -65,6 +65,8 @@ export function foldUnary(operator: unknown, value: Value): Value {
 }
 
 export function foldBinary(operator: unknown, left: Value, right: Value): Value {
+  // This finds that the check of an index into an empty list always fails.
+  if (operator === binaryen.LtUInt32 && right === 0n) return 0n;
   if (typeof left !== "bigint" || typeof right !== "bigint") return VARIES;
   return binaryFolds.get(operator)?.(left, right) ?? VARIES;
 }

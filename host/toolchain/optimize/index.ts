@@ -40,5 +40,6 @@ export async function objectForBuild(
 
 function prebuiltObject(image: string): FirmwareObject {
   const file = objectFileOf(image);
-  return { ...JSON.parse(readBuilt(`${file}.json`).toString()), wasm: readBuilt(`${file}.wasm`), guardedLines: [] };
+  const { relocations, fileNames } = JSON.parse(readBuilt(`${file}.json`).toString());
+  return { wasm: readBuilt(`${file}.wasm`), relocations, fileNames, guardedLines: [], hasRawAccess: false };
 }

@@ -35,6 +35,8 @@ export interface OptimizedImage {
 }
 
 const CODE_SECTION = 10;
+/** A Map or a Set finds an object by its address, so that object cannot be moved after boot. */
+const HASHES_ADDRESS = /^~lib\/util\/hash\/HASH<(?![iuf]\d+>|~lib\/string\/String>)/;
 
 /** Turns an object into a small image whose `boot` takes no argument. */
 export function optimizeImage(object: FirmwareObject, options: OptimizeOptions): OptimizedImage {
@@ -44,12 +46,15 @@ export function optimizeImage(object: FirmwareObject, options: OptimizeOptions):
     replaceAllocator(module);
     keepEntries(module, [...options.entries, UNPACK_ENTRY]);
     bindTable(module);
-    foldTable(module, options.schema, options.table);
-    const sampled = sampledFields(specialise(module));
+    const { hasRawAccess } = object;
+    if (!hasRawAccess) foldTable(module, options.schema, options.table);
+    const graph = specialise(module, hasRawAccess);
+    const sampled = sampledFields(graph);
     assertAllowedImports(module);
     assertNoAllocation(module);
     shrink(module);
-    const finalData = options.bootsInAdvance ? bootInAdvance(module, data, options.table) : data;
+    const canMoveHeap = !hasRawAccess && ![...graph.keys()].some((name) => HASHES_ADDRESS.test(name));
+    const finalData = options.bootsInAdvance && canMoveHeap ? bootInAdvance(module, data, options.table) : data;
     if (finalData !== data) shrink(module);
     layOutMemory(module, finalData, options.table, new Set(object.fileNames));
     shrinkAfterLayout(module);

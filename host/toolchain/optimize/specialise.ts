@@ -11,8 +11,8 @@ import { isPure, Liveness, passingArmOf } from "./liveness.js";
 /** For each function, the functions that it can call. This includes the accessors, which `specialise` inlines. */
 export type CallGraph = ReadonlyMap<string, { readonly callees: ReadonlySet<string> }>;
 
-export function specialise(module: binaryen.Module): CallGraph {
-  const functions = analyse(module);
+export function specialise(module: binaryen.Module, hasRawAccess: boolean): CallGraph {
+  const functions = analyse(module, hasRawAccess);
   const liveness = new Liveness(module, functions);
   for (const func of ir.functionsOf(module)) {
     const analysed = functions.get(ir.Func.getName(func));
@@ -22,6 +22,11 @@ export function specialise(module: binaryen.Module): CallGraph {
   }
   module.runPasses(["remove-unused-module-elements"]);
   return functions;
+}
+
+/** The condition of a `select` is its first child, but is evaluated last. */
+function inOrderOfEvaluation({ id }: ir.Info, operands: readonly ir.Expression[]): readonly ir.Expression[] {
+  return id === binaryen.SelectId ? [...operands.slice(1), ...operands.slice(0, 1)] : operands;
 }
 
 /** Rewrites one function with what the analyses have found. Each expression keeps its type. */
@@ -46,7 +51,7 @@ class Rewriter {
 
     const operands = children.map((child) => this.rewrite(child));
     const callee = info.id === binaryen.CallId ? this.functions.get(info.target as string) : undefined;
-    if (this.isRedundant(node, callee)) return this.afterEffectsOf(operands, node);
+    if (this.isRedundant(node, callee)) return this.afterEffectsOf(inOrderOfEvaluation(info, operands), node);
     if (callee?.access && callee.isReached) {
       const access = module.copyExpression(callee.access.expression);
       ir.setChildren(access, callee.access, operands);
