@@ -17,7 +17,7 @@ import { hasLinuxTable, isArm32 } from "./os.js";
 import { findReplacedPolicy, readBoardBootargs } from "./read/bootargs.js";
 import { readCpuFreq } from "./read/cpu-freq.js";
 import { readExternalDevices } from "./read/external-devices.js";
-import { fixedClockDomains, isClockAssumed } from "./read/fixed-clock.js";
+import { cpusOrRoot, fixedClockDomains, isClockAssumed } from "./read/fixed-clock.js";
 import { readHeat } from "./read/heat.js";
 import { readIdleHierarchy } from "./read/idle-hierarchy.js";
 import { type IdleState, readIdleStates } from "./read/idle-states.js";
@@ -49,7 +49,7 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}, kno
   const chosen = chooseTables(reader, tables, choice);
   const idleStates = reader.cpus.map((cpu) => readIdleStates(reader, cpu)?.usable ?? []);
   const rejected = written.domains.filter(({ cpus }) => !tables.domains.some((domain) => domain.cpus === cpus));
-  const fixedCpus = tables.domains.length === 0 ? reader.cpus : rejected.flatMap(({ cpuNodes }) => cpuNodes);
+  const fixedCpus = tables.domains.length === 0 ? cpusOrRoot(reader) : rejected.flatMap(({ cpuNodes }) => cpuNodes);
   const atFixedClock = fixedClockDomains(reader, fixedCpus, rejected);
   const board = describeClocks(reader, chosen, idleStates, atFixedClock);
   const supplyMicrovolts = readSupply(reader);

@@ -1,4 +1,4 @@
-import { type Diagnostic, type Place, unlessRejected } from "../common/diagnostic.js";
+import { type Diagnostic, InputError, type Place, unlessRejected } from "../common/diagnostic.js";
 import type { Files } from "../common/files.js";
 import { checkStructure } from "./draft/check.js";
 import { Draft } from "./draft/draft.js";
@@ -14,7 +14,9 @@ import type { IncludeCache } from "./include-cache.js";
 import { Preprocessor } from "./preprocessor/preprocessor.js";
 import { type LoadedFile, Loader } from "./text/loader.js";
 import { Warnings } from "./text/location.js";
+import { isInZephyrTree } from "./text/source-trees.js";
 import { Devicetree } from "./tree.js";
+import { defaultRevisionOf, explainBoardPart } from "./zephyr-board.js";
 
 /** Devicetree source that was generated from a file in another format. */
 export interface Translation {
@@ -69,14 +71,16 @@ export function readDevicetree(path: string, options: ReadOptions): Devicetree {
   const board = cache ? copyOf(parsed, files) : parsed;
   const { draft, loader, warnings } = board;
 
-  const unapplied = overlays.flatMap((text) =>
+  const revision = draft.isInZephyrTree ? defaultRevisionOf(path, overlays, files) : undefined;
+  const unapplied = [...(revision?.overlays ?? []), ...overlays].flatMap((text) =>
     applyOverlay(board, translated(loader.open({ option: "overlay", text }), options), strict),
   );
   checkStructure(draft);
   resolveReferences(draft);
   if (draft.isPlugin) writeFixups(draft);
   const notes = [path, ...overlays].flatMap((named) => options.translations?.get(named)?.notes ?? []);
-  return new Devicetree(draft, [...notes, ...warnings.all], [...derivedFrom, ...loader.paths], unapplied);
+  const diagnostics = [...notes, ...(revision?.notes ?? []), ...warnings.all];
+  return new Devicetree(draft, diagnostics, [...derivedFrom, ...loader.paths], unapplied);
 }
 
 function translated(file: LoadedFile, { translations }: ReadOptions): LoadedFile {
@@ -90,7 +94,11 @@ function parseBoard(path: string, options: ReadOptions): ParsedBoard {
   const { includeCache } = options;
   // An error may come only from reading in pieces, so the read without the cache decides.
   const withCache = includeCache && unlessRejected(() => parseBoardWith(path, options, includeCache));
-  return withCache ?? parseBoardWith(path, options, undefined);
+  try {
+    return withCache ?? parseBoardWith(path, options, undefined);
+  } catch (error) {
+    throw (error instanceof InputError && explainBoardPart(path, error, options.files)) || error;
+  }
 }
 
 function parseBoardWith(path: string, options: ReadOptions, includeCache: IncludeCache | undefined): ParsedBoard {
@@ -107,7 +115,8 @@ function parseBoardWith(path: string, options: ReadOptions, includeCache: Includ
   if (kind === "fragment" && strict) {
     throw scanner.unexpected('"/dts-v1/;"', "start the file with it, or pass the file with --overlay on its board");
   }
-  const draft = parseTree(scanner, kind === "plugin", { strict, warnings, amends: kind === "fragment", includeCache });
+  const dialect = { isPlugin: kind === "plugin", isInZephyrTree: kind !== "plugin" && isInZephyrTree(path, files) };
+  const draft = parseTree(scanner, dialect, { strict, warnings, amends: kind === "fragment", includeCache });
   return { draft, loader, preprocessor, warnings };
 }
 
@@ -128,16 +137,24 @@ function applyOverlay(board: ParsedBoard, file: LoadedFile, strict: boolean): Un
   const source = preprocessor.run(file);
   const scanner = new Scanner([source], file, loader);
   if (readHeader(scanner) === "plugin" || hasFragments(source.text)) {
-    return applyPlugin(draft, parseTree(scanner, true, { strict, warnings, amends: false }));
+    return applyPlugin(
+      draft,
+      parseTree(scanner, { isPlugin: true, isInZephyrTree: false }, { strict, warnings, amends: false }),
+    );
   }
   const unapplied: UnappliedChange[] = [];
   new Parser(scanner, draft, { strict, warnings, amends: true, unapplied }).parse();
   return unapplied;
 }
 
-function parseTree(scanner: Scanner, isPlugin: boolean, options: ParseOptions): Draft {
+function parseTree(
+  scanner: Scanner,
+  dialect: Pick<Draft, "isPlugin" | "isInZephyrTree">,
+  options: ParseOptions,
+): Draft {
   const draft = new Draft(scanner.nextLocation());
-  draft.isPlugin = isPlugin;
+  draft.isPlugin = dialect.isPlugin;
+  draft.isInZephyrTree = dialect.isInZephyrTree;
   new Parser(scanner, draft, options).parse();
   return draft;
 }

@@ -93,6 +93,7 @@ export class Devicetree {
   readonly bootCpu: number;
   /** True if the source says `/plugin/`. */
   readonly isPlugin: boolean;
+  readonly isInZephyrTree: boolean;
   private byPhandle: Map<number, Node> | undefined = undefined;
   private allNodes: readonly Node[] | undefined = undefined;
 
@@ -107,6 +108,7 @@ export class Devicetree {
     this.root = new Node(draft.root, undefined, this);
     this.reservations = draft.reservations;
     this.isPlugin = draft.isPlugin;
+    this.isInZephyrTree = draft.isInZephyrTree;
     const reg = this.nodeAt("/cpus")?.children[0]?.property("reg")?.bytes;
     this.bootCpu = draft.bootCpu ?? (reg?.length === CELL_BYTES ? readCell(reg) : 0);
   }

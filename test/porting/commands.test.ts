@@ -113,25 +113,41 @@ test("check exits 1 for an error, and a clean result warns that it does not prov
 });
 
 describe("new board", () => {
-  test("writes a board with port's thresholds and a test that passes, and overwrites nothing", async () => {
-    const { run, cwd, content } = inFolder({ "package.json": '{ "type": "module" }' });
-    expect((await run("new board boards/my-node")).status).toBe(0);
-    const path = `${cwd}/boards/my-node.dts`;
-    expect(thresholdsOf(portBoard(path).domains[0])).toEqual(
-      thresholdsOf(portBoard(path, { recompute: true }).domains[0]),
+  test.each(["", " --mcu"])(
+    "new board%s writes port's thresholds and a test that passes, and overwrites nothing",
+    async (flag) => {
+      const { run, cwd, content } = inFolder({ "package.json": '{ "type": "module" }' });
+      expect((await run(`new board boards/my-node${flag}`)).status).toBe(0);
+      const path = `${cwd}/boards/my-node.dts`;
+      expect(thresholdsOf(portBoard(path).domains[0])).toEqual(
+        thresholdsOf(portBoard(path, { recompute: true }).domains[0]),
+      );
+
+      mkdirSync(`${cwd}/node_modules`);
+      symlinkSync(root, `${cwd}/node_modules/downclock`, "junction");
+      symlinkSync(`${root}/node_modules/vitest`, `${cwd}/node_modules/vitest`, "junction");
+      const vitest = spawnSync(process.execPath, ["node_modules/vitest/vitest.mjs", "run", "--reporter=json"], {
+        cwd,
+        encoding: "utf8",
+      });
+      expect(JSON.parse(vitest.stdout)).toMatchObject({ success: true, numPassedTests: 2 });
+
+      const before = content("boards/my-node.dts");
+      expect([(await run("new board boards/my-node.dts")).status, content("boards/my-node.dts")]).toEqual([2, before]);
+    },
+  );
+
+  test("--mcu writes a board with its own frequencies and power, whose p-states Zephyr's bindings accept", async () => {
+    const { run, cwd } = inFolder();
+    await run("new board node --mcu");
+    const result = JSON.parse((await run("run node.dts --workload node.yaml --json")).stdout);
+    expect(result.os).toBe("zephyr");
+    expect((await run("run node.dts --workload node.yaml")).stderr).not.toMatch(
+      /(?:power|frequencies) (?:is|are) assumed/,
     );
-
-    mkdirSync(`${cwd}/node_modules`);
-    symlinkSync(root, `${cwd}/node_modules/downclock`, "junction");
-    symlinkSync(`${root}/node_modules/vitest`, `${cwd}/node_modules/vitest`, "junction");
-    const vitest = spawnSync(process.execPath, ["node_modules/vitest/vitest.mjs", "run", "--reporter=json"], {
-      cwd,
-      encoding: "utf8",
-    });
-    expect(JSON.parse(vitest.stdout)).toMatchObject({ success: true, numPassedTests: 2 });
-
-    const before = content("boards/my-node.dts");
-    expect([(await run("new board boards/my-node.dts")).status, content("boards/my-node.dts")]).toEqual([2, before]);
+    const { overlay } = portBoard(`${cwd}/node.dts`, { format: "zephyr" });
+    expect(overlay).toContain("CONFIG_CPU_FREQ_INTERVAL_MS=100");
+    expect(overlay).not.toMatch(/(?:clock-frequency|microamp) =/);
   });
 
   test("rejects a name that would break the syntax of the generated files", async () => {

@@ -53,14 +53,19 @@ function assumedClockHz(reader: Reader, cpu: Node, rejected: readonly Domain[]):
   return isMicrocontroller ? ASSUMED_MICROCONTROLLER_HZ : ASSUMED_APPLICATION_HZ;
 }
 
+/** On a board that describes no CPU, the root node stands for the one CPU that is assumed. */
+export function cpusOrRoot({ cpus, tree }: Reader): readonly Node[] {
+  return cpus.length > 0 ? cpus : [tree.root];
+}
+
 export function isClockAssumed(reader: Reader): boolean {
-  return reader.cpus.some((cpu) => statedClockHz(reader, cpu) === undefined);
+  return cpusOrRoot(reader).some((cpu) => statedClockHz(reader, cpu) === undefined);
 }
 
 /** Returns a domain with one p-state for each kind of core and clock. Its first CPU may state its measured power. */
 export function fixedClockDomains(
   reader: Reader,
-  cpus = reader.cpus,
+  cpus = cpusOrRoot(reader),
   rejected: readonly Domain[] = [],
 ): DomainDescription[] {
   const domains = new Map<string, DomainDescription & { cpus: number[] }>();
@@ -73,7 +78,7 @@ export function fixedClockDomains(
       { hz, loadThreshold: 0, ...measured, ...readFitted(reader, cpu), origins: { hz: origin, microvolts: origin } },
     ];
     const domain = domains.get(key) ?? { cpus: [] as number[], pstates, transitionLatencyUs: 0, isTableAssumed: true };
-    domain.cpus.push(reader.cpus.indexOf(cpu));
+    domain.cpus.push(cpusOrRoot(reader).indexOf(cpu));
     domains.set(key, domain);
   }
   return [...domains.values()];
@@ -83,7 +88,10 @@ export function fixedClockDomains(
 export function fixedClockNotes(reader: Reader): Diagnostic[] {
   const rates = [...new Set(fixedClockDomains(reader).map(({ pstates }) => formatHz(pstates[0]?.hz ?? 0)))];
   const runs = `the board has no p-states, so it runs at a fixed ${rates.join(" and ")}`;
-  return [{ severity: "note", message: runs, ...exampleTable(reader) }, ...assumedClockNotes(reader, reader.cpus, [])];
+  return [
+    { severity: "note", message: runs, ...exampleTable(reader) },
+    ...assumedClockNotes(reader, cpusOrRoot(reader), []),
+  ];
 }
 
 /** Says at which clocks `cpus` stay because Linux does not use the tables of `rejected`. */

@@ -64,7 +64,10 @@ export function explainNoTable(reader: Reader, domains: readonly Domain[]): Expl
   const [cpu] = cpus;
   if (!cpu) {
     const remedy = `name the whole board's file, or ${WRITE_TABLE_REMEDY}`;
-    return because("it has no CPU under /cpus, and no /performance-states", remedy, root.place);
+    // A few of Zephyr's boards describe no CPU, such as its simulators and DSPs.
+    const hasFixedClock =
+      tree.isInZephyrTree && tree.files[0]?.endsWith(".dts") === true && reader.source.soc.isFallback === true;
+    return { ...because("it has no CPU under /cpus, and no /performance-states", remedy, root.place), hasFixedClock };
   }
   const { reason, remedy } = describeAbsence(reader, cpu);
   // The model of a real SoC runs only at the frequencies that it knows.

@@ -16,9 +16,10 @@ export function addNewBoardCommand(parent: Command): void {
     .command("board")
     .description("write a board that passes check, and its test")
     .argument("<NAME>", "the board's name, optionally with a folder")
+    .option("--mcu", "start from a microcontroller that runs Zephyr, and write a workload too")
     .option("--force", "replace the board and its test if they exist")
-    .addHelpText("after", examples("new board sensor-node", "new board boards/sensor-node"))
-    .action((text: string, { force }: ForceFlag) => {
+    .addHelpText("after", examples("new board sensor-node", "new board boards/sensor-node --mcu"))
+    .action((text: string, { force, mcu }: ForceFlag & { readonly mcu?: boolean }) => {
       const stem = withForwardSlashes(text).replace(/\.dts$/, "");
       const name = nameOf(stem);
       if (!BOARD_NAME.test(name)) {
@@ -28,19 +29,21 @@ export function addNewBoardCommand(parent: Command): void {
       const filled = (template: string): string =>
         readFileSync(`${packageRoot}/templates/board/${template}.txt`, "utf8").replaceAll("{{name}}", name);
       const [board, test] = [`${stem}.dts`, `${stem}.test.ts`];
+      const [template, extensions] = mcu ? ["mcu", ["dts", "yaml", "test.ts"]] : ["board", ["dts", "test.ts"]];
       writeAll(
-        [
-          { path: board, kind: "replaces-nothing", content: filled("board.dts") },
-          { path: test, kind: "replaces-nothing", content: filled("board.test.ts") },
-        ],
+        extensions.map((extension) => ({
+          path: `${stem}.${extension}`,
+          kind: "replaces-nothing",
+          content: filled(`${template}.${extension}`),
+        })),
         { force },
       );
       const missing = missingTestPackages().map(([packageName, specifier]) => `"${packageName}@${specifier}"`);
       printLines([
-        `wrote ${board} and ${test}. Put your board's figures into the .dts file, then run:`,
+        `wrote ${board}${mcu ? `, ${stem}.yaml` : ""} and ${test}. Put your board's figures into the .dts file, then run:`,
         ...(missing.length > 0 ? [`  npm install --save-dev ${missing.join(" ")}`] : []),
         `  npx downclock check ${board}`,
-        `  npx downclock run ${board}`,
+        `  npx downclock run ${board}${mcu ? ` --workload ${stem}.yaml` : ""}`,
         `  npx vitest run ${test}`,
       ]);
     });

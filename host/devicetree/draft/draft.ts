@@ -107,6 +107,8 @@ export class Draft {
   readonly reservations: Reservation[] = [];
   /** Whether the source has `/plugin/`. A plugin may refer to labels that only its base tree defines. */
   isPlugin = false;
+  /** Whether the source is in a Zephyr tree. Zephyr's parser lets a block set or delete a property that it has set. */
+  isInZephyrTree = false;
   /** The boot CPU from the DTB header. Undefined if the tree was read from source. */
   bootCpu: number | undefined = undefined;
   private readonly holders = new Map<string, Set<DraftNode>>();
@@ -121,6 +123,7 @@ export class Draft {
     const copy = new Draft(this.root.location);
     copy.reservations.push(...this.reservations);
     copy.isPlugin = this.isPlugin;
+    copy.isInZephyrTree = this.isInZephyrTree;
     copy.bootCpu = this.bootCpu;
     copy.entries = this.entries;
     // The labels of deleted nodes stay known, for the error message of a reference to one.

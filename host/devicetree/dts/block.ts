@@ -29,7 +29,10 @@ export interface Block {
   readonly end: number;
 }
 
-/** In a new node (`isNew`), entries are only appended: they do not replace or delete earlier entries. */
+/**
+ * In a new node (`isNew`), entries are only appended: they do not replace or delete earlier entries. That is dtc's rule.
+ * Zephyr's parser does not apply it to properties.
+ */
 export class BlockMerger {
   constructor(
     private readonly draft: Draft,
@@ -51,14 +54,15 @@ export class BlockMerger {
   }
 
   define(node: DraftNode, isNew: boolean, definition: Definition): void {
-    if (isNew) this.draft.appendProperty(node, definition.name, definition.location, definition);
+    if (isNew && !this.draft.isInZephyrTree)
+      this.draft.appendProperty(node, definition.name, definition.location, definition);
     else this.draft.setProperty(node, definition);
   }
 
   delete(node: DraftNode, isNew: boolean, { kind, name, location }: Deletion): void {
     const { draft } = this;
     if (kind === "delete-property") {
-      if (isNew) draft.appendProperty(node, name, location);
+      if (isNew && !draft.isInZephyrTree) draft.appendProperty(node, name, location);
       else node.deleteProperty(name);
       return;
     }

@@ -5,6 +5,7 @@ import type { IncludeCache } from "../include-cache.js";
 import { inMiB, LIMITS, nestedTooDeeply } from "../limits.js";
 import { SourceLocation, truncated } from "./location.js";
 import { includeFoldersAround, plainFolder, type SearchFolder } from "./source-trees.js";
+import { remedyForModuleFile } from "./zephyr-modules.js";
 
 export interface LoadedFile {
   /** For a generated file: the original position of each line. */
@@ -143,10 +144,10 @@ export class Loader {
     const folders = this.foldersFor(name, search);
     const searched = [...new Set(folders.map(({ path }) => path))].join(", ");
     const guess = folders.map((folder) => this.nearestTo(pathIn(folder, name))).find((path) => path !== undefined);
-    const addFolder = "add the folder that holds it with -I";
+    const otherwise = remedyForModuleFile(name) ?? "add the folder that holds it with -I";
     return location.error(
       `cannot find ${truncated(name)}; ${searched ? `searched ${searched}` : "there is no include folder to search"}`,
-      guess ? `did you mean ${joinPath(folderOf(name), nameOf(guess))}? If not, ${addFolder}` : addFolder,
+      guess ? `did you mean ${joinPath(folderOf(name), nameOf(guess))}? If not, ${otherwise}` : otherwise,
     );
   }
 
