@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { scratchFolder } from "../support/files.js";
 import { sharedFolder } from "../targets/support.js";
 import { DEEP_STATE, simulate, withDrivers } from "./support.js";
 
@@ -55,4 +56,35 @@ test("a latency request from an interrupt handler wakes the other CPUs out of th
   expect(before).toBeLessThan(1000);
   type("run 101ms");
   expect(wfiUs() - before).toBeGreaterThan(95_000);
+});
+
+test("a driver activates a point that the devicetree names, and cannot register that name again", async () => {
+  const driver = `
+    import { DeviceDriver, DeviceInfo, Errno, logError, OperatingPoint } from "downclock/assembly/driver";
+    export class Microphone extends DeviceDriver {
+      private readonly quiet: OperatingPoint = new OperatingPoint("quiet");
+      probe(_device: DeviceInfo): Errno { return Errno.OK; }
+      enable(): Errno {
+        logError("register: %e", this.quiet.register());
+        return this.quiet.activate();
+      }
+    }`;
+  const overlay =
+    '/ { points { compatible = "downclock,operating-points"; quiet { cpu-frequency = <800000000>; }; }; };';
+  const { simulation, type, mhz } = await simulate(
+    "generic",
+    withDrivers(scratchFolder(), { microphone: driver }, overlay),
+  );
+  type("device enable microphone", "run 50ms");
+  expect([mhz(), simulation.result().log.lines.map(({ message }) => message)]).toEqual([800, ["register: EEXIST"]]);
+});
+
+test("on OMAP3 a driver's point cannot have the name of one of the board's", async () => {
+  const driver = `
+    import { DeviceDriver, DeviceInfo, Errno, OperatingPoint } from "downclock/assembly/driver";
+    export class Microphone extends DeviceDriver {
+      probe(_device: DeviceInfo): Errno { return new OperatingPoint("quiet").with("mpu", 250_000).register(); }
+    }`;
+  const options = withDrivers(scratchFolder(), { microphone: driver });
+  await expect(simulate("beagleboard", options)).rejects.toThrow(/both have an operating point "quiet"/);
 });

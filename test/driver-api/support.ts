@@ -7,7 +7,7 @@ export const SAMPLES: Record<string, string> = Object.fromEntries(
   codeBlocks("docs/driver-api.md", "ts").map((code) => [/^\/\/ ([\w-]+)\.ts:/.exec(code)[1], code]),
 );
 
-const COMPATIBLES = ["downclock,generic", "brcm,bcm4908", "downclock,cppc"];
+const COMPATIBLES = ["downclock,generic", "brcm,bcm4908", "downclock,cppc", "ti,omap3430"];
 
 /** Gives the generic board's CPUs a state that takes 1 ms to leave. */
 export const DEEP_STATE = `
