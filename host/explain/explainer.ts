@@ -22,13 +22,13 @@ export function worstMissesOf(machine: Machine): JobSpan[] {
 export class Explainer {
   /** The time at which the last of the jobs ends. */
   readonly endNs: number;
-  private readonly fromNs: number;
-  private readonly watchers: readonly JobWatcher[];
+  private fromNs: number;
+  private watchers: readonly JobWatcher[];
   private secondRun: Rerun | undefined = undefined;
 
   constructor(
     private readonly machine: Machine,
-    jobs: readonly JobSpan[],
+    private readonly jobs: readonly JobSpan[],
   ) {
     this.endNs = Math.max(0, ...jobs.map(({ endNs }) => endNs));
     // An rt-app thread may begin a job's work at any time before its release.
@@ -56,7 +56,18 @@ export class Explainer {
           for (const watcher of watchers) watcher.onTimePassing(system, fromNs, toNs);
         }),
     });
-    return this.secondRun.advance(shouldPause);
+    if (!this.secondRun.advance(shouldPause)) return false;
+
+    const shown = this.explanations().flatMap(({ decisions }) => decisions);
+    const stale = this.secondRun.staleDecisions.filter(({ domain, timeUs }) =>
+      shown.some((decision) => decision.domain === domain && decision.timeUs === timeUs),
+    );
+    if (stale.length === 0) return true;
+    // Repeat the run once more, and watch those decisions as they are made.
+    this.fromNs = 1000 * Math.min(...stale.map(({ timeUs }) => timeUs));
+    this.watchers = this.jobs.map((job) => new JobWatcher(job));
+    this.secondRun = undefined;
+    return this.advance(shouldPause);
   }
 
   /** Call this once `advance` has returned true. */

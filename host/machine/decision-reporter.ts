@@ -25,7 +25,7 @@ export class DecisionReporter {
   }
 
   /** Reports the decisions that were made since the last report. */
-  report(): void {
+  report(listener = this.listener): void {
     if (this.isPaused) return;
     for (const [index, domain] of this.domains.entries()) {
       const count = this.entries.inspectDecisionCount(index);
@@ -33,7 +33,7 @@ export class DecisionReporter {
       this.reportedCounts[index] = count;
       const policy = this.catalog.policies[this.entries.inspectPolicy(index)] as PolicyInfo;
       const probes = this.canReadProbes ? this.readProbes(index, policy) : {};
-      this.listener({
+      listener({
         ...readDecision(this.entries, index, domain, this.catalog.metrics),
         policy: policy.name,
         probes,
@@ -46,10 +46,13 @@ export class DecisionReporter {
     this.isPaused = true;
   }
 
-  /** Reports the latest of each domain's skipped decisions, and every decision from now on. */
-  resume(): void {
+  /** Reports the latest of each domain's skipped decisions, and returns those. Every later decision is reported too. */
+  resume(): Decision[] {
     this.isPaused = false;
-    this.report();
+    const skipped: Decision[] = [];
+    this.report((decision) => skipped.push(decision));
+    for (const decision of skipped) this.listener(decision);
+    return skipped;
   }
 
   private readProbes(domain: number, { probes }: PolicyInfo): Decision["probes"] {

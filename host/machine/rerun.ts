@@ -21,6 +21,8 @@ export interface RerunObservers {
 /** A repeat of a machine's run, on a second system. */
 export interface Rerun {
   readonly reachedNs: number;
+  /** The decisions that were read long after they were made. Their temperature or target may have changed meanwhile. */
+  readonly staleDecisions: readonly Decision[];
   /** Runs until the end, or until `shouldPause`, which is called after each event, returns true. True at the end. */
   advance(shouldPause?: () => boolean): boolean;
 }
@@ -57,27 +59,30 @@ export function rerun(machine: Machine, endNs: number, observers: RerunObservers
 /** A machine performs its workload's actions itself, however many they are. */
 function rerunWorkload(setup: MachineSetup, endNs: number, { fromNs, attach }: RerunObservers): Rerun {
   const unwatchedNs = fromNs - WATCH_MARGIN_NS;
-  let startWatching: (() => void) | undefined;
+  const staleDecisions: Decision[] = [];
+  let unwatched: System | undefined;
   const attachLater = (system: System): void => {
-    system.decisions?.pause();
-    startWatching = () => {
-      attach(system);
-      system.decisions?.resume();
-    };
+    unwatched = system;
   };
   const machine = new Machine({ ...setup, attach: unwatchedNs > 0 ? attachLater : attach });
   const { runner } = machine;
   return {
+    staleDecisions,
     get reachedNs() {
       return runner.stepEndNs;
     },
     advance(shouldPause) {
-      while (startWatching && !machine.isFinished && runner.stepEndNs < unwatchedNs) {
+      while (unwatched && !machine.isFinished && runner.stepEndNs < unwatchedNs) {
         machine.run(Math.min(Math.ceil(unwatchedNs / UNWATCHED_STEPS), unwatchedNs - runner.stepEndNs));
+        // The first step reports its decisions, because a policy without a timer may make no later one.
+        unwatched.decisions?.pause();
         if (shouldPause) return false;
       }
-      startWatching?.();
-      startWatching = undefined;
+      if (unwatched) {
+        attach(unwatched);
+        staleDecisions.push(...(unwatched.decisions?.resume() ?? []));
+        unwatched = undefined;
+      }
       machine.run(endNs - runner.stepEndNs, shouldPause);
       return machine.isFinished || runner.stepEndNs >= endNs;
     },
@@ -87,6 +92,7 @@ function rerunWorkload(setup: MachineSetup, endNs: number, { fromNs, attach }: R
 /** Repeats a run in which the user has acted on the board. */
 class JournalRerun implements Rerun {
   reachedNs = 0;
+  readonly staleDecisions = [];
   private nextEntry = 0;
 
   constructor(

@@ -106,6 +106,19 @@ describe("the parts of a late job", () => {
     expect(machine.decisions.findLast(({ timeUs }) => timeUs < 5e6)).toMatchObject(decisions[0]);
   });
 
+  test.each([
+    ["powersave", {}],
+    ["on-demand", { interval: "3s" }],
+  ])("show the temperature that %s saw, and not a later one", (policy, set) => {
+    const workload =
+      "{ duration: 6s, tasks: [{ name: late, start: 5.9s, period: 1s, work: 30Mcycles, deadline: 1ms }] }";
+    const machine = boot({ board: "bcm4908", policy, set, os: "zephyr", workload });
+    machine.run();
+    const [{ decisions }] = explain(machine);
+    const { timeUs, millicelsius } = machine.decisions.findLast((decision) => decision.timeUs < 5.9e6);
+    expect([decisions[0].timeUs, decisions[0].millicelsius]).toEqual([timeUs, millicelsius]);
+  });
+
   test("have the wait for a device that the task holds", () => {
     const task = `{ name: send, start: 50ms, period: 100ms, work: 100kcycles, deadline: 2ms, holds: ["device radio"] }`;
     const [{ parts }] = expectPartsToAddUp(withTasks(task));
