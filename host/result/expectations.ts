@@ -3,7 +3,7 @@ import { suggest } from "../common/suggest.js";
 import * as units from "../common/units.js";
 import type { Expectation } from "../workloads/workload.js";
 import type { ExpectationResult } from "./result.js";
-import { GrowingList, NUMBER_OR_AUTO } from "./result-shape.js";
+import { ContinuousResidency, GrowingList, NUMBER_OR_AUTO } from "./result-shape.js";
 
 type Leaf = number | string;
 
@@ -118,6 +118,7 @@ function childrenOf(value: unknown, rest = ""): Map<string, unknown> {
       ["length", 0],
     ]);
   }
+  if (value instanceof ContinuousResidency) return childrenOf([...value.rows, ...rowForRate(value, rest)]);
   if (typeof value !== "object" || value === null) return new Map();
   if (!Array.isArray(value)) return new Map(Object.entries(value));
   const named = new Map<string, ListItem>();
@@ -131,6 +132,14 @@ function childrenOf(value: unknown, rest = ""): Map<string, unknown> {
   }
   for (const name of ambiguous) named.delete(name);
   return new Map<string, unknown>([...named, ...Object.entries(value), ["length", value.length]]);
+}
+
+/** Returns a row for the rate that `path` starts with, if that rate lies between the p-states. */
+function rowForRate({ rows }: ContinuousResidency, path: string): ListItem[] {
+  const [rate = ""] = /^[\d.]+[kMG]?Hz/.exec(path) ?? [];
+  const hz = unlessRejected(() => units.parseQuantity(rate, units.FREQUENCY, 0)) ?? 0;
+  const [first] = rows;
+  return first && hz < first.hz && rows.some((row) => row.hz < hz) ? [{ ...first, hz }] : [];
 }
 
 /** A number is in hours, unless it has a unit, as in 30d. */

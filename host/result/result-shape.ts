@@ -3,11 +3,16 @@
 import type { Catalog } from "../firmware/catalog.js";
 import type { DecisionInput } from "../firmware/decisions.js";
 import { toSettingValue } from "../firmware/tunables.js";
-import type { BatteryResult, LogLine, Reading, Result, ViolationReport, WorkResult } from "./result.js";
+import type { BatteryResult, DomainResult, LogLine, Reading, Result, ViolationReport, WorkResult } from "./result.js";
 
 /** A list whose length is known only after the run. Any position in it is a valid path. */
 export class GrowingList {
   constructor(readonly item: unknown) {}
+}
+
+/** The residency of a domain that also runs between its p-states. Any rate in their range may gain a row. */
+export class ContinuousResidency {
+  constructor(readonly rows: DomainResult["residency"]) {}
 }
 
 /** A tunable that holds either a number or "auto". */
@@ -118,6 +123,9 @@ export function shapeOfResult(atBoot: Result, catalog: Catalog, hasActions: bool
   return {
     ...result,
     tunables: { ...result.tunables, ...Object.fromEntries(tunables) },
+    domains: result.domains.map((domain) =>
+      domain.continuous ? { ...domain, residency: new ContinuousResidency(domain.residency) } : domain,
+    ),
     tasks: [...result.tasks, ...loadTasks].map(({ name }) => ({ ...TASK, name })),
     work: WORK,
     energy: {

@@ -116,6 +116,17 @@ describe.each(BOARDS)("on %s", (board) => {
     expect(machine.mhz(1)).toBe(800);
   });
 
+  test.each([
+    ["zephyr", 800, "CPU 4 shares the clock, and requests 800 MHz"],
+    // Only a big CPU has the capacity for that load, so Linux moves it to one.
+    ["linux", 2600, "CPU 5 shares the clock, and requests 2600 MHz"],
+  ])("under %s, the load of an offline CPU moves, and leaves the shared clock at %i MHz", (os, mhz, reason) => {
+    const machine = shell(board, { policy: "schedutil", os, overlay: HW_ALL });
+    machine.type("load 100 --cpus 7", "run 500ms", "cpu offline 7", "load 20 --cpus 4", "run 1s");
+    expect([machine.mhz(1), machine.read(7, "desired-perf")]).toEqual([mhz, 20]);
+    expect(machine.type("why frequency")).toContain(reason);
+  });
+
   test("a shared policy keeps its request while one of its CPUs is online", () => {
     const machine = shell(board, { policy: "performance" });
     machine.type("cpu offline 1", "cpu offline 2", "cpu offline 3", "run 10ms");
@@ -238,6 +249,15 @@ describe("the outputs of a run", () => {
     const { stdout } = await run("userspace", ...frequency, "--csv", csv, "--force");
     expect(stdout).toMatch(/CPUs 0-3 .* 1220 MHz/);
     expect(readFileSync(csv, "utf8").trim().split("\n").at(-1)).toMatch(/,1220(000|000000)?,/);
+  });
+
+  test.each([
+    ["1220MHz", 0],
+    ["1240MHz", 1],
+    ["5000MHz", 2],
+  ])("an expectation on the residency at %s exits with %i", async (rate, status) => {
+    const expectation = `domains.0.residency.${rate}.us=> 400ms`;
+    expect((await run("userspace", "--set", "frequency=1230MHz", "--expect", expectation)).status).toBe(status);
   });
 
   test("diff compares a renamed board whose runs used different rates", async () => {
