@@ -12,9 +12,10 @@ export class FirmwareLog {
   readonly lines: LogLine[] = [];
   /** The number of lines, including those that were not kept. */
   total = 0;
+  /** The lines that the latest failed call logged. */
+  errorMessages: readonly string[] = [];
   /** The lines of the call that `capture` is running. */
   private captured: LogLine[] | undefined;
-  private errorMessage: string | undefined;
 
   constructor(private readonly clock: VirtualClock) {}
 
@@ -34,7 +35,7 @@ export class FirmwareLog {
     } finally {
       // A call can also end by throwing: a violation, or a call that a built image lacks.
       this.captured = undefined;
-      if (result < 0) this.errorMessage = captured.at(-1)?.message;
+      if (result < 0) this.errorMessages = captured.map(({ message }) => message);
       else for (const line of captured) this.keep(line);
     }
     return result;
@@ -43,7 +44,7 @@ export class FirmwareLog {
   /** Returns the error for the last call that failed. */
   errorFor(errno: number, origin?: Origin): InputError {
     return new FirmwareError(
-      this.errorMessage ?? `the firmware returned ${errnoName(errno)}`,
+      this.errorMessages.at(-1) ?? `the firmware returned ${errnoName(errno)}`,
       "change the value, or one that it depends on",
       origin,
     );

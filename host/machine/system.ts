@@ -1,5 +1,6 @@
 import type { Board } from "../board/board.js";
 import { fullWattsOf } from "../board/reference.js";
+import type { InputError } from "../common/diagnostic.js";
 import type { Entries } from "../firmware/abi.js";
 import type { Catalog } from "../firmware/catalog.js";
 import type { Decision } from "../firmware/decisions.js";
@@ -18,6 +19,7 @@ import type { Plan } from "../workloads/workload.js";
 import { rejectedPointOrigin } from "./board-points.js";
 import type { SystemSetup } from "./boot-table.js";
 import { DecisionReporter } from "./decision-reporter.js";
+import { FirmwareError } from "./firmware-error.js";
 import { FirmwareLog } from "./firmware-log.js";
 import { Holds } from "./holds.js";
 import { RECOVERY_CALLS, Recovery } from "./recovery.js";
@@ -74,12 +76,7 @@ export class System {
     for (const core of this.os.cores) core.isIsolated = isolatedCpus.includes(core.index);
     this.platform.bus.startWatchdog();
     const error = this.callWithLogCapture((entries) => entries.boot(this.firmware.placeTable(table)));
-    if (error) {
-      const { board, firmware } = this;
-      const origin =
-        rejectedPointOrigin(board, firmware) ?? this.soc.extension?.bootErrorOrigin?.(board, firmware.entries);
-      throw this.log.errorFor(error, origin);
-    }
+    if (error) throw this.bootError(error);
     this.platform.faults.armedNs = this.platform.clock.nowNs;
     this.os.start();
   }
@@ -93,6 +90,22 @@ export class System {
   callInThread(action: (entries: Entries) => number): number {
     this.decisions?.report();
     return this.callWithLogCapture(action);
+  }
+
+  private bootError(errno: number): InputError {
+    const { board, firmware, log } = this;
+    const { extension } = this.soc;
+    const device = board.driverDevices?.find(({ name }) => log.errorMessages.at(-1)?.startsWith(`${name}: `));
+    if (!device) {
+      const origin = rejectedPointOrigin(board, firmware) ?? extension?.bootErrorOrigin?.(board, firmware.entries);
+      return log.errorFor(errno, origin);
+    }
+    // The driver may have logged why its probe failed.
+    const [failure, reason] = [...log.errorMessages].reverse();
+    const remedy =
+      extension?.failedProbeRemedy?.(board, device.base) ??
+      "find the check in probe that fails, and correct it or the device's devicetree node";
+    return new FirmwareError(`${failure}${reason ? `, after "${reason}"` : ""}`, remedy, device.origin);
   }
 
   private callWithLogCapture(action: (entries: Entries) => number): number {

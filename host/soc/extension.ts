@@ -41,6 +41,8 @@ export interface SocExtension {
   stressCommands?(board: Board): StressCommands;
   /** After the firmware has failed to boot, returns the place in the board's files that it rejected, if known. */
   bootErrorOrigin?(board: Board, entries: Entries): Origin | undefined;
+  /** After the probe of a user's driver has failed, returns what the board lacks for the device at `base`, if anything. */
+  failedProbeRemedy?(board: Board, base: number): string | undefined;
 }
 
 /** Each result is merged into a folder. Folders with the same name are merged, and a file replaces the common one. */

@@ -36,3 +36,10 @@ test("on another SoC there is no device, and a request returns ENODEV", async ()
   const { takeResults } = await bootProbe("generic");
   expect(takeResults()).toEqual([0, 0, ENODEV, 0, 0, 0, ENODEV]);
 });
+
+test("a driver whose module is not enabled is told to enable it", async () => {
+  const example = `${root}/examples/uart`;
+  const overlays = [`${example}/uart.overlay`, scratchFile("off.overlay", '&hw_uart3 { status = "disabled"; };')];
+  const board = loadBoard("beagleboard", { socs: [`${example}/uart.ts`], overlays });
+  await expect(createSimulation(board)).rejects.toThrow(/probe returned ENODEV.*enable the module UART3/s);
+});

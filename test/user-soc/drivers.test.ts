@@ -73,7 +73,10 @@ test.for([
 });
 
 test("a driver's errno stops the boot or the command", async () => {
-  await expect(bootFaulty(1)).rejects.toThrow("led: the driver's probe returned ENODEV");
+  await expect(bootFaulty(1)).rejects.toMatchObject({
+    message: expect.stringContaining("led: the driver's probe returned ENODEV"),
+    diagnostic: { remedy: expect.stringContaining("the check in probe that fails") },
+  });
   const simulation = await bootFaulty(9);
   expect(() => simulation.execute("device enable led")).toThrow("EIO");
   expect(simulation.execute("device list")).toMatch(/led +- +idle/);

@@ -1,5 +1,7 @@
 import type { SocExtension } from "../../../host/soc/extension.js";
+import { MODULES } from "../modules/table.js";
 import { createControls } from "./controls.js";
+import { omapOf } from "./description.js";
 import { DEVICE_COMMANDS, OMAP3_DEVICES } from "./device-commands.js";
 import { OFF_MODE_PATH, OFF_MODE_TUNABLE, OMAP3_SYSFS } from "./off-mode.js";
 import { OMAP3_OPERATING_POINTS, rejectedPointOrigin } from "./operating-points.js";
@@ -19,4 +21,9 @@ export const OMAP3_EXTENSION: SocExtension = {
   idleTunables: [OFF_MODE_TUNABLE],
   stressCommands: (board) => ({ early: omapStressCommands(board) }),
   bootErrorOrigin: rejectedPointOrigin,
+  failedProbeRemedy(board, base) {
+    const module = MODULES.find(({ block }) => block?.base === base);
+    if (!module || omapOf(board).record.modules.some((each) => each.base === base)) return undefined;
+    return `enable the module ${module.name}: include <ti/omap3-modules.dtsi>, and set status = "okay" in its node there`;
+  },
 };
