@@ -3,13 +3,13 @@
 
 import type { FrequencyDomain } from "../../host/sim/frequency-domain.js";
 import { OnChipLoad } from "../../host/sim/on-chip-load.js";
-import { bit, type Field, type Hardware, type Register, Violation } from "../../host/soc/index.js";
+import { bit, type Cause, type Field, type Hardware, Violation } from "../../host/soc/index.js";
 import type { Chip, Revision } from "./chips.js";
 import type { PowerDomain } from "./domains/power-domain.js";
 import { RULES } from "./rules.js";
 
 /** The modules whose FIFO or sidetone memory i582 leaves in an undefined state. */
-const I582_MODULES = ["UART3", "UART4", "MCBSP2", "MCBSP3", "MCBSP2_SIDETONE", "MCBSP3_SIDETONE"];
+export const I582_MODULES = ["UART3", "UART4", "MCBSP2", "MCBSP3", "MCBSP2_SIDETONE", "MCBSP3_SIDETONE"];
 
 /** Erratum i582: some of PER's memories are not reset if PER loses power and comes back while CORE stays on. */
 export class ErratumI582 {
@@ -30,15 +30,11 @@ export class ErratumI582 {
     if (!this.per.state.hasLogic) this.hasCoreStayedOn = false;
   }
 
-  affects(module: string): boolean {
-    return I582_MODULES.includes(module);
-  }
-
-  /** Call this before an access to an affected module. Its SYSCONFIG and SYSSTATUS still work, and need no check. */
-  checkAccess(module: string, accessed: Register): void {
+  /** Call this when an affected module is used. Its SYSCONFIG and SYSSTATUS still work, and need no check. */
+  checkUse(module: string, use: { cause(): Cause }): void {
     if (!this.hasCoreStayedOn) return;
     const message = `${module} was not reset properly, because PER woke from OFF while CORE had stayed ON`;
-    throw new Violation(RULES.erratumI582, message, accessed.cause());
+    throw new Violation(RULES.erratumI582, message, use.cause());
   }
 }
 

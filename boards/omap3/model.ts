@@ -4,7 +4,7 @@ import type { Chip } from "./chips.js";
 import type { Dpll } from "./clocks/dpll.js";
 import type { OmapDescription } from "./devicetree.js";
 import { type Prcm, prcmOf } from "./domains/prcm.js";
-import { ErratumI582 } from "./errata.js";
+import { ErratumI582, I582_MODULES } from "./errata.js";
 import { idcode } from "./idcode.js";
 import { INTC } from "./intc.js";
 import { COUNTER_32K } from "./modules/counter-32k.js";
@@ -52,6 +52,10 @@ export class Omap3Model implements SocModel {
     this.prcm = modelOf(prcmOf(chip));
     this.prcm.domain("core").onContextLoss = () => intc.reset();
     this.i582 = new ErratumI582(this.prcm.domain("per"), (context.board.config as OmapDescription).revision);
+    for (const name of I582_MODULES) {
+      const module = this.prcm.modules.get(name);
+      if (module) module.onUnmodelledUse = (gate) => this.i582.checkUse(name, gate);
+    }
     this.sequencer = new SleepSequencer(context, this.prcm, modelOf(GP_TIMER), point, this.i582);
     this.timing = this.prcm.timing;
     this.dpll = point.dpll1;
@@ -64,10 +68,10 @@ export class Omap3Model implements SocModel {
   attachDevice({ base }: Pick<Device, "base">, model: DeviceModel): Peripheral["guard"] {
     const module = [...this.prcm.modules.values()].find(({ spec }) => spec.block && spec.block.base === base);
     module?.attach(model);
-    if (!module || !this.i582.affects(module.spec.name)) return module?.guard;
+    if (!module || !I582_MODULES.includes(module.spec.name)) return module?.guard;
     return (accessed) => {
       module.guard(accessed);
-      this.i582.checkAccess(module.spec.name, accessed);
+      this.i582.checkUse(module.spec.name, accessed);
     };
   }
 

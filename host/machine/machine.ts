@@ -131,8 +131,9 @@ export class Machine {
     const actions = setup.parseActions?.(this) ?? [];
     this.runner.schedule(actions);
     this.notes = [...notes, ...actions.flatMap(({ warning }) => warning ?? [])];
-    const shape = shapeOfResult(this.result(), this.catalog, actions.length > 0);
+    let shape: object | undefined;
     for (const expectation of [...plan.expectations, ...(setup.expectations ?? [])]) {
+      shape ??= shapeOfResult(this.result(), this.catalog, actions.length > 0);
       this.checks.push(compileExpectation(expectation, shape, plan.unstartedTasks));
     }
   }

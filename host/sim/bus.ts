@@ -1,5 +1,5 @@
 import { formatHex, formatTime } from "../common/units.js";
-import { ALL_BITS, type Peripheral, type Register, shapeOf } from "./register.js";
+import { ALL_BITS, type DeferredPeripheral, type Peripheral, type Register, shapeOf } from "./register.js";
 import { checkPeripheral, checkRegister, overlapError } from "./register-checks.js";
 import { NEVER, type VirtualClock } from "./time.js";
 import { type Cause, COMMON_RULES, Violation } from "./violation.js";
@@ -13,6 +13,7 @@ const WATCHDOG_TIMEOUT_NS = 1e9;
 export type BusObserver = (direction: "read" | "write", register: Register, word: number) => void;
 
 const CACHE_BITS = 11;
+const PAGE_BYTES = 4096;
 
 /** An access that the bus has already accepted. */
 interface DecodedAccess {
@@ -37,6 +38,10 @@ function accessMaskOf(register: Register, low: number, bits: number): number {
   return ((1 << bits) - 1) << shiftOf(register, low);
 }
 
+function pageOf(address: number): number {
+  return Math.floor(address / PAGE_BYTES);
+}
+
 function joinAddress(high: number, low: number): number {
   return (high >>> 0) * 2 ** 32 + (low >>> 0);
 }
@@ -56,6 +61,8 @@ export class Bus {
   private readonly wordCache = new Array<Register | undefined>(1 << CACHE_BITS).fill(undefined);
   /** Recent accesses of other widths. A lookup here is still much faster than decoding the address again. */
   private readonly otherCache = new Array<DecodedAccess | undefined>(1 << CACHE_BITS).fill(undefined);
+  /** By page: the peripherals that have not been created yet. */
+  private readonly deferred = new Map<number, DeferredPeripheral[]>();
   private watchdogNs = NEVER;
 
   constructor(private readonly clock: VirtualClock) {}
@@ -68,6 +75,7 @@ export class Bus {
       const address = peripheral.base + register.offset;
       const width = register.declaredWidth ?? (peripheral.hasHalfWords ? 16 : 32);
       checkRegister(register, name, address, width);
+      this.mapDeferred(pageOf(address));
       const other = this.findOverlap(address, width / 8);
       if (other) throw overlapError(name, address, other);
       register.name = name;
@@ -82,7 +90,14 @@ export class Bus {
     }
   }
 
+  /** Creates and maps a peripheral when its page is first used. */
+  defer(peripheral: DeferredPeripheral): void {
+    const page = pageOf(peripheral.address);
+    this.deferred.set(page, [...(this.deferred.get(page) ?? []), peripheral]);
+  }
+
   get registers(): Register[] {
+    for (const page of this.deferred.keys()) this.mapDeferred(page);
     return [...this.byAddress.values()];
   }
 
@@ -122,6 +137,7 @@ export class Bus {
   /** Writes one register for the console. Half of a 64-bit-only register is written by read-modify-write. */
   poke(address: number, value: number): void {
     const high = Math.floor(address / 2 ** 32);
+    this.mapDeferred(pageOf(address));
     const pairAddress = address - (address % 8);
     if (this.byAddress.get(pairAddress)?.shapes === shapeOf(0, 64)) {
       const shift = BigInt(8 * (address - pairAddress));
@@ -151,8 +167,15 @@ export class Bus {
   }
 
   latestCause(): Cause {
-    const latest = this.registers.find((register) => register.latestAccess === this.accesses);
+    const latest = [...this.byAddress.values()].find((register) => register.latestAccess === this.accesses);
     return latest && this.accesses > 0 ? latest.cause() : { access: this.accesses, address: 0 };
+  }
+
+  private mapDeferred(page: number): void {
+    const peripherals = this.deferred.get(page);
+    if (!peripherals) return;
+    this.deferred.delete(page);
+    for (const peripheral of peripherals) this.map(peripheral.create());
   }
 
   private readNarrow(high: number, low: number, bits: number): number {
@@ -203,6 +226,7 @@ export class Bus {
   }
 
   private decode(address: number, bits: number): Register {
+    this.mapDeferred(pageOf(address));
     const register = this.registerAt(address);
     if (!register) throw this.unmappedViolation(address);
     if (this.accepts(register, address, bits)) return register;

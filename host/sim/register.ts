@@ -61,6 +61,13 @@ export interface Peripheral {
   readonly guard?: ((register: Register) => void) | undefined;
 }
 
+/** A peripheral that most runs never access. Creating it on demand shortens every boot. */
+export interface DeferredPeripheral {
+  /** The address of one of its registers. All of them must lie in the same 4 KiB page. */
+  readonly address: number;
+  create(): Peripheral;
+}
+
 export class Field {
   name = "";
   register!: Register;

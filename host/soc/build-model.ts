@@ -137,12 +137,13 @@ function checkInterrupts(built: readonly BuiltDevice[], { interrupts }: Platform
 
 function mapRegisters({ bus }: Platform, device: Device, model: DeviceModel, socGuard: Peripheral["guard"]): void {
   const { name, base } = device;
-  const { registers, hasHalfWords, shapes, extraPeripherals = [] } = model;
+  const { registers, hasHalfWords, shapes, extraPeripherals = [], deferredPeripherals = [] } = model;
   if (registers) {
     if (base === undefined) throw new InputError(`${name} has registers, but no address`, "give the device a `base`");
     bus.map({ name, base, registers, hasHalfWords, shapes, guard: joinGuards(socGuard, model.guard?.bind(model)) });
   }
   for (const block of extraPeripherals) bus.map(block);
+  for (const block of deferredPeripherals) bus.defer(block);
 }
 
 function joinGuards(first: Peripheral["guard"], second: Peripheral["guard"]): Peripheral["guard"] {

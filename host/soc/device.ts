@@ -3,7 +3,7 @@ import type { Origin } from "../common/diagnostic.js";
 import type { Hardware } from "../sim/hardware.js";
 import type { InterruptController, InterruptHooks, InterruptLine } from "../sim/interrupts.js";
 import type { BusTotals } from "../sim/platform.js";
-import type { Field, Peripheral } from "../sim/register.js";
+import type { DeferredPeripheral, Field, Peripheral } from "../sim/register.js";
 import type { DevicetreeNode, DevicetreeReader } from "./devicetree.js";
 
 /** One part of a SoC, like a node in its devicetree. */
@@ -38,6 +38,8 @@ export interface DeviceModel extends InterruptHooks, Pick<Peripheral, "hasHalfWo
   readonly registers?: Peripheral["registers"];
   /** The device's registers that lie elsewhere, such as its bits in a shared control block. */
   readonly extraPeripherals?: readonly Peripheral[];
+  /** @internal Like `extraPeripherals`, but each is created when it is first used. */
+  readonly deferredPeripherals?: readonly DeferredPeripheral[];
   /** Set by the one device that the other devices' interrupt lines go to. Without one, they go straight to CPU 0. */
   readonly interruptController?: InterruptController;
   /** For the controller of a serial bus: the traffic so far, which results report. */

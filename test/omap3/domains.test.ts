@@ -195,7 +195,7 @@ describe("a module", () => {
     ["loses its context in RET without logic", 0x030101, 31, 0],
     ["loses its context in OFF", 0x030104, 671, 0],
   ])("%s, and is ready 1 µs after its domain", (_what, control, wakeUs, left) => {
-    const { setClocks, read, write, wait } = omap3();
+    const { setClocks, read, write, wait } = omap3("beagleboard-xm"); // This chip is free of erratum i582.
     write(prm("per", "PWSTCTRL"), control);
     setClocks("per", UART3.clock);
     write(cm("per", "CLKSTCTRL"), AUTOMATIC);

@@ -38,13 +38,17 @@ describe("erratum i582 in the model", () => {
     ["MCBSP2", 0x4902_2000, 0],
     ["MCBSP3_SIDETONE", 0x4902_a000, 1],
   ])("%s is unusable after PER has been OFF alone", (...module) => {
-    const use = cyclePer(chipWith("beagleboard-xm", ES1_1), undefined, module);
+    const chip = chipWith("beagleboard-xm", ES1_1);
+    // The sidetone shares its clock with MCBSP3, whose use would otherwise break the rule first.
+    chip.addDataRegister("MCBSP3", 0x4902_4000);
+    const use = cyclePer(chip, undefined, module);
     expect(violationOf(use).rule.name).toBe("erratum-i582");
   });
 
   test("the module's SYSCONFIG and PER's other modules still work", () => {
     const chip = omap3();
     expect(cyclePer(chip, undefined, ["MCBSP4", 0x4902_6000, 2])()).toBe(0);
+    chip.addDataRegister("UART3", UART3);
     chip.setClocks("per", 1 << 11);
     chip.wait(1);
     expect(chip.read(UART3 + 0x54)).toBe(0);
@@ -140,6 +144,14 @@ test("on a 3630 ES1.2, PER goes OFF as soon as it is unused", () => {
   expect(peek("PM_WKDEP", "per")).toBe(0);
 });
 
+test.each(["uart3", "mcbsp2"])("enabling %s breaks the rule in an image without the workaround", async (device) => {
+  const workload = { duration: "10ms", actions: [{ at: "0s", do: `device enable ${device}` }] };
+  const rulesBrokenBy = async (options) =>
+    (await createSimulation("beagleboard", { workload, ...options })).run().violations.map(({ rule }) => rule);
+  expect(await rulesBrokenBy({ image: STORED_IMAGE })).toEqual(["erratum-i582"]);
+  expect(await rulesBrokenBy({})).toEqual([]);
+});
+
 test("why says that PER is waiting for CORE", async () => {
   const simulation = await createSimulation("beagleboard", { workload: "idle" });
   expect(simulation.execute("why per")).toContain("it goes OFF only when core sleeps, because of erratum i582");
@@ -177,6 +189,7 @@ describe("erratum i531", () => {
 
   test("a stored image without the workarounds still runs, and its result shows the wasted energy", async () => {
     const simulation = await createSimulation("beagleboard", { image: STORED_IMAGE, workload: "idle", duration: "1s" });
+    simulation.execute("run 100ms"); // CORE sleeps while PER is OFF, so erratum i582 has no effect.
     simulation.execute("device enable mcbsp2");
     const result = simulation.run();
     expect(result.violations).toEqual([]);

@@ -58,7 +58,7 @@ test.each<[Domain, number, number[]]>([
   ["sgx", 2, [90, 9]],
   ["dss", 1, [25, 2.5, 0.25]],
   ["cam", 1, [30, 3, 0.3]],
-  ["per", 1, [8, 0.8, 0.08]],
+  ["per", 1 << 2, [8, 0.8, 0.08]],
   ["usbhost", 3, [15, 1.5, 0.15]],
 ])("%s adds its share when running, with its clocks stopped, and in RET", (domain, clock, shares) => {
   const chip = withOthersOff();

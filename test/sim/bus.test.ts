@@ -16,6 +16,35 @@ function busWith(registers, options = {}): Bus {
 const violation = (rule: string, message: string) =>
   expect.objectContaining({ message, rule: expect.objectContaining({ name: rule }) });
 
+describe("a deferred peripheral", () => {
+  function deferringBus() {
+    const bus = new Bus(new VirtualClock());
+    const created: string[] = [];
+    for (const [name, base] of Object.entries({ NEAR: BASE, FAR: 2 * BASE })) {
+      const create = () => {
+        created.push(name);
+        return { name, base, registers: { ID: register(0, { ID: field(7, 0, { reset: 7 }) }) } };
+      };
+      bus.defer({ address: base, create });
+    }
+    return { bus, created };
+  }
+
+  test("is created once, by the first access or by a listing of the registers", () => {
+    const { bus, created } = deferringBus();
+    expect([bus.read(0, BASE, 32), created]).toEqual([7, ["NEAR"]]);
+    expect([bus.registers.map(({ name }) => name), created]).toEqual([
+      ["NEAR.ID", "FAR.ID"],
+      ["NEAR", "FAR"],
+    ]);
+  });
+
+  test("keeps its address from another peripheral", () => {
+    const other = { name: "OTHER", base: BASE, registers: { ID: register(0, {}) } };
+    expect(() => deferringBus().bus.map(other)).toThrow("overlaps NEAR.ID");
+  });
+});
+
 describe("read hooks", () => {
   function twoHooks() {
     const calls: string[] = [];

@@ -1,3 +1,4 @@
+import type { DeferredPeripheral } from "../../../host/sim/register.js";
 import type { Device, DeviceModel, Field, Hardware, Peripheral } from "../../../host/soc/index.js";
 import type { Chip } from "../chips.js";
 import { Module } from "../modules/module.js";
@@ -10,6 +11,7 @@ import { DOMAINS, type DomainName, WKUP } from "./table.js";
 /** The power, reset and clock manager. It has every power domain, and the clock control of every module. */
 export class Prcm implements DeviceModel {
   readonly extraPeripherals: Peripheral[] = [];
+  readonly deferredPeripherals: DeferredPeripheral[] = [];
   readonly timing = new Timing();
   readonly domains: readonly PowerDomain[];
   readonly wkupWakeUps: WakeUpRegisters;
@@ -30,7 +32,7 @@ export class Prcm implements DeviceModel {
       const module = new Module(spec, group, hardware.clock, this.timing);
       group.add(module);
       this.modules.set(spec.name, module);
-      if (module.peripheral) extraPeripherals.push(module.peripheral);
+      if (module.peripheral) this.deferredPeripherals.push(module.peripheral);
     }
     this.sensorClock = this.domain("core").modules.addBit(
       { kind: "FCLKEN", number: 3, position: 1, tag: "TS" },

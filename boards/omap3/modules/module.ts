@@ -1,3 +1,4 @@
+import type { DeferredPeripheral } from "../../../host/sim/register.js";
 import {
   bit,
   type Clock,
@@ -20,13 +21,17 @@ const IDLE_STATUS = { ready: 0, idle: 1 };
 
 /** The parts that every module has: clock gates, a ready bit, and SYSCONFIG. */
 export class Module {
-  readonly peripheral: Peripheral | undefined;
+  /** SYSCONFIG and SYSSTATUS, if the module has them. */
+  readonly peripheral: DeferredPeripheral | undefined;
+  /** Called when the functional clock starts, if no device models the module. That is the only sign of its use. */
+  onUnmodelledUse: ((gate: Field) => void) | undefined = undefined;
   private readonly functionalClocks: readonly Field[];
   private readonly optionalClocks: readonly Field[];
   private readonly interfaceClock: Field | undefined;
   private readonly autoIdle: Field | undefined;
-  private readonly idleMode: Field | undefined;
-  private readonly registers: Register[];
+  /** Undefined until SYSCONFIG is created. Its reset value is force-idle. */
+  private idleMode: Field | undefined = undefined;
+  private readonly registers: Register[] = [];
   private readonly devices: DeviceModel[] = [];
   private readyNs: number;
 
@@ -54,9 +59,10 @@ export class Module {
       const place = { kind: "IDLEST", number, position: spec.idle, tag } as const;
       group.addBit(place, { access: "read-only", values: IDLE_STATUS, read });
     }
-    this.peripheral = block && this.describeBlock(block);
-    this.registers = Object.values(this.peripheral?.registers ?? {});
-    this.idleMode = this.peripheral?.registers.SYSCONFIG?.fields.find((each) => each.name === "SIDLEMODE");
+    if (block?.sysconfig !== undefined) {
+      const { base, sysconfig } = block;
+      this.peripheral = { address: base + sysconfig, create: () => this.createBlock(block, sysconfig) };
+    }
   }
 
   /** Makes `device` follow the module's clocks and resets. */
@@ -93,6 +99,7 @@ export class Module {
   /** Called after a write has changed `gate`. */
   switchClock(gate: Field, isFunctional: boolean): void {
     if (this.optionalClocks.includes(gate)) return;
+    if (isFunctional && isSet(gate) && this.devices.length === 0) this.onUnmodelledUse?.(gate);
     for (const device of this.devices) {
       if (isSet(gate)) device.onClockEnabled?.(gate, isFunctional);
       else device.onClockDisabled?.(gate, isFunctional);
@@ -108,9 +115,8 @@ export class Module {
     return this.functionalClocks.some(isSet) || this.optionalClocks.some(isSet);
   }
 
-  private describeBlock(block: BlockSpec): Peripheral | undefined {
-    const { base, sysconfig, fields = [], sysstatus, lacksSmartIdle, hasHalfWords } = block;
-    if (sysconfig === undefined) return undefined;
+  private createBlock(block: BlockSpec, sysconfig: number): Peripheral {
+    const { base, fields = [], sysstatus, lacksSmartIdle, hasHalfWords } = block;
     const makers: Record<SysconfigField, () => Field> = {
       MIDLEMODE: () => field(13, 12, { values: IDLE_MODES }),
       CLOCKACTIVITY: () => field(9, 8),
@@ -129,6 +135,8 @@ export class Module {
     // A reset takes no time.
     if (sysstatus !== undefined)
       registers.SYSSTATUS = register(sysstatus, { RESETDONE: bit(0, { access: "read-only", reset: 1 }) });
+    this.registers.push(...Object.values(registers));
+    this.idleMode = registers.SYSCONFIG?.fields.find(({ name }) => name === "SIDLEMODE");
     return { name: this.spec.name, base, registers, hasHalfWords, guard: this.guard };
   }
 
