@@ -18,7 +18,7 @@ export type OtherValue = { readonly name: string } & (
 export type Assumption = OtherValue | { readonly name: string; readonly figure: "start-up" };
 
 /** A real device has load history, and is not at its boot clock, when its work begins. */
-export const PUNCTUAL_START_UP: Assumption = { figure: "start-up", name: "start-up left out" };
+export const WITHOUT_START_UP: Assumption = { figure: "start-up", name: "start-up left out" };
 
 const HIGH_LEAKAGE_SHARE = 0.2;
 

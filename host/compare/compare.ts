@@ -12,7 +12,7 @@ import { imageFor, metricsOf, withNameInImage } from "../run/policies.js";
 import { workloadOf } from "../run/workloads.js";
 import { firmwareOf } from "../soc/firmware.js";
 import type { Plan } from "../workloads/workload.js";
-import { type Assumption, assumptionsOf, PUNCTUAL_START_UP, withLeakage } from "./assumptions.js";
+import { type Assumption, assumptionsOf, WITHOUT_START_UP, withLeakage } from "./assumptions.js";
 import { type Candidate, candidatesFor } from "./candidates.js";
 import { BASELINE_POLICY, type Comparison, FIXED_CLOCK_POLICY, type PolicyRun, withOtherSystem } from "./comparison.js";
 import { startUpDecidesLateness, withStartUpOnTime } from "./eligibility.js";
@@ -239,7 +239,7 @@ async function rankAndTest(inputs: Inputs, runs: Runs, cured?: Runs): Promise<Co
   const variants: Variant[] = [];
   const plans = inputs.workloads.map(({ plan }) => plan);
   const assumptions: Assumption[] = assumptionsOf(inputs.loaded, plans);
-  if (inputs.limits?.latenessUs === undefined && startUpDecidesAnyRun(runs)) assumptions.push(PUNCTUAL_START_UP);
+  if (inputs.limits?.latenessUs === undefined && startUpDecidesAnyRun(runs)) assumptions.push(WITHOUT_START_UP);
   for (const assumption of assumptions) {
     const vary = async ({ table, other, notes }: Runs): Promise<Runs> => ({
       table: await underAssumption(inputs, table, assumption),

@@ -1,6 +1,6 @@
 // Tests whether the start of the simulation ruled out a trial that would have won.
 
-import { PUNCTUAL_START_UP } from "../compare/assumptions.js";
+import { WITHOUT_START_UP } from "../compare/assumptions.js";
 import { limitsOf } from "../compare/compare.js";
 import { JobPattern } from "../compare/job-pattern.js";
 import type { Figures } from "../compare/limits.js";
@@ -29,7 +29,7 @@ export async function testStartUp(study: Study, trials: readonly Trial[], answer
   const rivals = rivalsIf(await startsThatAreTestedAgain(study));
   if (rivals.length === 0) return [];
   return [
-    judge(PUNCTUAL_START_UP, BEST_TRIAL, [
+    judge(WITHOUT_START_UP, BEST_TRIAL, [
       { name: BEST_TRIAL, joules: joulesOf(answer) },
       ...rivals.map((outcome) => ({ name: OTHER_TRIAL, joules: joulesOf(outcome) })),
     ]),
