@@ -74,7 +74,7 @@ test.for([
 
 test("a driver's errno stops the boot or the command", async () => {
   await expect(bootFaulty(1)).rejects.toMatchObject({
-    message: expect.stringContaining("led: the driver's probe returned ENODEV"),
+    message: expect.stringContaining(`led: the driver's probe returned ENODEV, after "no LED is fitted"`),
     diagnostic: { remedy: expect.stringContaining("the check in probe that fails") },
   });
   const simulation = await bootFaulty(9);
