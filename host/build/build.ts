@@ -14,6 +14,7 @@ import { workloadOf } from "../run/workloads.js";
 import type { Soc } from "../soc/soc.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
 import { boardToBuild } from "./board.js";
+import { rejectCPolicies } from "./c-policy.js";
 import type { BuiltImage } from "./compile.js";
 import { type BuildPlan, planBuild } from "./plan.js";
 import { stackReportOf } from "./stack.js";
@@ -72,6 +73,7 @@ async function buildInto(
 ): Promise<Build> {
   const isPolicyOnly = options.target === "policy-only";
   const { board: loaded, checked, notes: boardNotes } = boardToBuild(socs, boardName, boardOptions, options);
+  rejectCPolicies(loaded.board, options);
   const decisions: Decision[] = [];
   const full = await bootMachine(loaded, workloadOf(options.workload), {
     ...options,

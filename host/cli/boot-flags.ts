@@ -45,7 +45,10 @@ export function withBootFlags(command: Command, defaultWorkload: string, default
 /** Adds the flags that decide how a board boots, independent of the workload. */
 export function withPolicyFlags(command: Command): Command {
   command
-    .option("-p, --policy <NAME|FILE>", "a name from `downclock policies`, or your own .ts file (default: the board's)")
+    .option(
+      "-p, --policy <NAME|FILE>",
+      "a name from `downclock policies`, or your .ts or .c file (default: the board's)",
+    )
     .option("--set <NAME=VALUE>", "set a tunable; policy4/NAME is for one cluster (repeatable)", collect)
     .option("--bootargs <TEXT>", "the kernel command line (default: /chosen/bootargs)");
   return withBoardFlags(withOsFlags(command));

@@ -1,6 +1,7 @@
 import { type ASUtil, instantiateSync } from "@assemblyscript/loader";
 import { formatHz, formatVolts } from "../common/units.js";
 import { type Entries, Errno, Level } from "./abi.js";
+import type { CPolicyBridge } from "./c-policy/bridge.js";
 import type { Linker } from "./image.js";
 
 /** The hardware interface behind the firmware's imports. */
@@ -47,6 +48,7 @@ export class Firmware<Exports extends object = Entries> {
     hardware: Hardware,
     log: (level: LogLevel, line: string) => void,
     private readonly linker?: Linker,
+    cPolicies?: CPolicyBridge,
   ) {
     const env = {
       read8: (high: number, low: number): number => hardware.read(high, low, 8),
@@ -66,6 +68,8 @@ export class Firmware<Exports extends object = Entries> {
       },
       log: (level: number, format: number, ...values: number[]): void =>
         log(level === Level.Error ? "error" : "warning", formatLogLine(this.readString(format), values)),
+      // Reading the catalog needs no bridge, as it starts no policy.
+      callCPolicy: cPolicies?.call.bind(cPolicies) ?? ((): number => 0),
       seed: (): number => hardware.seed ?? 1,
       trace: (label: number, count: number, ...values: number[]): void =>
         console.error(["trace:", this.readString(label), ...values.slice(0, count)].join(" ")),

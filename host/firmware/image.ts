@@ -1,8 +1,10 @@
+import type { CPolicyProgram } from "./c-policy/program.js";
 import { type Catalog, readCatalog } from "./catalog.js";
 
 /** Firmware built without optimisation, which would merge and inline code and so name the wrong lines. */
 export interface TraceableImage {
   readonly module: WebAssembly.Module;
+  readonly cPolicies?: Image["cPolicies"];
   readonly sourceMap: string;
   /** Maps the compiler's name for a source file to the path shown to the user. */
   readonly displayPath: (name: string) => string;
@@ -16,6 +18,8 @@ export interface Image {
   readonly module: WebAssembly.Module;
   /** Only for an image that `build` has made. */
   readonly linker?: Linker;
+  /** The user's policies in C, which run beside the module. */
+  readonly cPolicies?: readonly CPolicyProgram[] | undefined;
   /** Only for an image that was compiled on demand: the parts of `build --with` that its drivers need. */
   readonly partsUsedByDrivers?: readonly string[];
   /** The policies and tunables that the image declares. The first call may run the policies' constructors. */

@@ -1,5 +1,6 @@
 // The additional exports of an image that holds a user's policy. host/toolchain/meter.ts adds them.
 
+import { CPolicyError } from "./c-policy/error.js";
 import { FirmwareAbort } from "./firmware.js";
 import { findPart, type Part } from "./part.js";
 import type { SourceLine } from "./source-lines.js";
@@ -68,12 +69,14 @@ const TRAPS: readonly (readonly [RegExp, Fault])[] = [
 
 /** Whether the firmware caused `error`: a trap, a failed assertion or a stack overflow. */
 export function isFirmwareFault(error: unknown): error is Error {
+  if (error instanceof CPolicyError) return true;
   const isStackOverflow = error instanceof RangeError && /wasm-function/.test(error.stack ?? "");
   return error instanceof FirmwareAbort || error instanceof WebAssembly.RuntimeError || isStackOverflow;
 }
 
 /** Returns the cause and remedy of a firmware fault, in the user's terms. */
 export function explainFault(error: Error, entries: object | undefined): Fault {
+  if (error instanceof CPolicyError) return error.fault;
   const halt = entries && findPart(entries, METER_PART)?.meterHalt();
   // Before there is an instance, only the meter can have made such a trap.
   if (halt === Halt.endlessLoop || (!entries && error.message === "unreachable")) {

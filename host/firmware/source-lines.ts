@@ -1,5 +1,6 @@
 import type { TraceMap } from "@jridgewell/trace-mapping";
 import { loadTraceMapping } from "../common/lazy-libraries.js";
+import { CPolicyError } from "./c-policy/error.js";
 import { FirmwareAbort } from "./firmware.js";
 import type { TraceableImage } from "./image.js";
 
@@ -35,6 +36,7 @@ export function withDeepStacks<Result>(action: () => Result): Result {
 
 /** The firmware's frames in an error's stack, innermost first. `image` must be the image that was running. */
 export function sourceLinesOf(error: Error, image: TraceableImage): StackFrame[] {
+  if (error instanceof CPolicyError) return [...error.frames];
   const map = new (loadTraceMapping().TraceMap)(image.sourceMap);
   const offsets = [...(error.stack ?? "").matchAll(/wasm-function\[\d+\]:0x([0-9a-f]+)/g)];
   const frames = offsets.map(([, offset = ""]) => lineAt(map, Number.parseInt(offset, 16)));

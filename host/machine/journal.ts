@@ -1,3 +1,4 @@
+import { CPolicyError } from "../firmware/c-policy/error.js";
 import { type Image, NO_SOURCE_MAP } from "../firmware/image.js";
 import { type StackFrame, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
 import { Violation } from "../sim/violation.js";
@@ -20,6 +21,7 @@ export interface ReplaySetup extends SystemSetup {
  * reports wrong lines, so this replays the run on the traceable image up to that access or the trap.
  */
 export function replayForStackTrace(setup: ReplaySetup, journal: Journal, endNs: number, error: Error): StackFrame[] {
+  if (error instanceof CPolicyError) return [...error.frames];
   const traceable = setup.image.traceable();
   if (traceable.sourceMap === NO_SOURCE_MAP) return [];
   const replay = new System(setup, traceable, setup.plan);

@@ -2,9 +2,10 @@ import type { Board } from "../board/board.js";
 import { fullWattsOf } from "../board/reference.js";
 import type { InputError } from "../common/diagnostic.js";
 import type { Entries } from "../firmware/abi.js";
+import { CPolicyBridge } from "../firmware/c-policy/bridge.js";
 import type { Catalog } from "../firmware/catalog.js";
 import type { Decision } from "../firmware/decisions.js";
-import { Firmware } from "../firmware/firmware.js";
+import { Firmware, type LogLevel } from "../firmware/firmware.js";
 import type { Image } from "../firmware/image.js";
 import { Heat } from "../sim/heat.js";
 import { withInterruptions } from "../sim/os/interruptions.js";
@@ -44,7 +45,7 @@ export class System {
 
   constructor(
     { board, soc, socs, os }: SystemSetup,
-    { module, linker }: Pick<Image, "module" | "linker">,
+    { module, linker, cPolicies }: Pick<Image, "module" | "linker" | "cPolicies">,
     { tasks, actions, faults, firstTickNs, seed = DEFAULT_SEED }: Plan,
     watching?: { readonly catalog: Catalog; readonly onDecision: (decision: Decision) => void },
   ) {
@@ -60,7 +61,8 @@ export class System {
     const hardware = withInterruptions(this.platform, () => this.os);
     this.platform.faults.checkSupported(board.name);
     this.log = new FirmwareLog(this.platform.clock);
-    this.firmware = new Firmware(module, hardware, (level, message) => this.log.write(level, message), linker);
+    const log = (level: LogLevel, message: string): void => this.log.write(level, message);
+    this.firmware = new Firmware(module, hardware, log, linker, cPolicies && new CPolicyBridge(cPolicies, log));
     this.decisions =
       watching && new DecisionReporter(this.firmware, watching.catalog, board.domains, watching.onDecision);
     const hooks = this.decisions?.wrapHooks() ?? this.firmware.entries;

@@ -65,7 +65,7 @@ class Suite {
 
   /** Allocation needs no separate rule: the policy meter reports it as a fault while any rule is checked. */
   rules(): Rule[] {
-    const { reachesFastest, reachesSlowest } = this.kitPolicy.policy;
+    const { reachesFastest, reachesSlowest } = this.options;
     const top: Rule = {
       name: "reaches the fastest p-state under full load",
       isPlain: true,
@@ -208,9 +208,12 @@ class Suite {
       const lastedUs = (trace.steps.at(-1)?.timeUs ?? 0) - sinceUs;
       if (ticks < SETTLE_TIMEOUT.ticks || lastedUs < SETTLE_TIMEOUT.us) continue;
       const trait = load > 0 ? "reachesFastest" : "reachesSlowest";
+      const excuse = this.kitPolicy.image.cPolicies
+        ? `pass ${trait}: false to checkConformance`
+        : `declare ${trait}: false`;
       throw new RuleViolation(
         `after ${formatTime(lastedUs * 1000)} at a load of ${load}% the policy has not settled at ` +
-          `${formatHz(goalHz)}; if that is intended, declare ${trait}: false\n\n${trace.last(4)}`,
+          `${formatHz(goalHz)}; if that is intended, ${excuse}\n\n${trace.last(4)}`,
       );
     }
   }

@@ -11,6 +11,9 @@ export interface ConformanceOptions {
   /** The maximum number of WASM instructions in one decision, on up to 32 p-states. Default: 5000. */
   readonly instructionBudget?: number;
   readonly set?: Tunables;
+  /** `false` excuses the policy from that rule, as the trait of the same name does. A policy in C has no traits. */
+  readonly reachesFastest?: boolean;
+  readonly reachesSlowest?: boolean;
 }
 
 export interface ConformanceReport {
@@ -24,7 +27,14 @@ export async function checkConformance(
   policy: string | URL,
   options: ConformanceOptions = {},
 ): Promise<ConformanceReport> {
-  rejectUnknownOptions(options, { seed: true, runs: true, instructionBudget: true, set: true });
+  rejectUnknownOptions(options, {
+    seed: true,
+    runs: true,
+    instructionBudget: true,
+    set: true,
+    reachesFastest: true,
+    reachesSlowest: true,
+  });
   const { seed = 1, runs = 100, instructionBudget = 5000, set = {} } = options;
   checkInteger("the seed", seed, -(2 ** 31), 2 ** 32);
   checkInteger("runs", runs, 1, 1e6);
@@ -32,5 +42,7 @@ export async function checkConformance(
   const kitPolicy = await openKitPolicy(policy);
   // Imported on demand, because fast-check is large and most test files do not need it.
   const { runRules } = await import("./conformance-rules.js");
-  return runRules(kitPolicy, { seed, runs, instructionBudget, set });
+  const { reachesFastest = kitPolicy.policy.reachesFastest, reachesSlowest = kitPolicy.policy.reachesSlowest } =
+    options;
+  return runRules(kitPolicy, { seed, runs, instructionBudget, set, reachesFastest, reachesSlowest });
 }

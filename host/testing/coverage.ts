@@ -35,6 +35,11 @@ export function coverageOf(image: PolicyImage): Coverage {
     const lines = files.get(displayPath(file)) ?? new Map<number, boolean>();
     files.set(displayPath(file), lines.set(line, (lines.get(line) ?? true) && hits[index] === 1));
   }
+  // clang adds checks to a line of C, whose blocks run only on a fault. So one block is enough to cover such a line.
+  for (const { file, line, isHit } of image.cPolicies?.flatMap((policy) => policy.coverage()) ?? []) {
+    const lines = files.get(file) ?? new Map<number, boolean>();
+    files.set(file, lines.set(line, lines.get(line) || isHit));
+  }
   const missedIn = (lines: Map<number, boolean>): number[] =>
     [...lines].flatMap(([line, isHit]) => (isHit ? [] : [line])).sort((a, b) => a - b);
   const describe = ([file, lines]: [string, Map<number, boolean>]): string => {

@@ -16,7 +16,7 @@ export interface PolicyUnderTest {
   coverage(): Coverage;
 }
 
-/** `policy` is a built-in name, or an AssemblyScript file. */
+/** `policy` is a built-in name, or a file in AssemblyScript or C. */
 export async function loadPolicy(policy: string | URL, options: PolicyOptions = {}): Promise<PolicyUnderTest> {
   const kitPolicy = await openKitPolicy(policy);
   const setup = systemSetupOf(kitPolicy, options);

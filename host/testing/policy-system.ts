@@ -1,6 +1,8 @@
 import { BOARD, encode } from "../board/records.js";
 import { formatDiagnostic, InputError, type Place } from "../common/diagnostic.js";
 import type { Entries, TestkitEntries } from "../firmware/abi.js";
+import { CPolicyBridge } from "../firmware/c-policy/bridge.js";
+import { CPolicyError } from "../firmware/c-policy/error.js";
 import { NO_HARDWARE } from "../firmware/catalog.js";
 import { type DecisionInput, describeInput, readDecision, readStuckInput } from "../firmware/decisions.js";
 import { Firmware } from "../firmware/firmware.js";
@@ -62,10 +64,15 @@ export class PolicySystem {
     readonly kitPolicy: KitPolicy,
     readonly setup: SystemSetup,
   ) {
-    this.firmware = new Firmware(kitPolicy.image.module, { ...NO_HARDWARE, seed: setup.seed }, (_, line) => {
+    const { module, cPolicies } = kitPolicy.image;
+    const log = (_level: string, line: string): void => {
       this.lastLogLine = line;
-    });
-    this.entries = this.firmware.entries;
+    };
+    const bridge = cPolicies && new CPolicyBridge(cPolicies, log);
+    this.firmware = new Firmware(module, { ...NO_HARDWARE, seed: setup.seed }, log, undefined, bridge);
+    // A policy in C runs outside the firmware, so the firmware's meter does not count it.
+    const { entries } = this.firmware;
+    this.entries = bridge ? { ...entries, meterSpent: () => bridge.instructions } : entries;
     const table = encode(BOARD, {
       policy: kitPolicy.policy.index,
       intervalUs: setup.intervalUs,
@@ -118,7 +125,7 @@ export class PolicySystem {
   }
 
   private trap(error: Error, history: string): PolicyFault {
-    const halt = this.entries.meterHalt();
+    const halt = error instanceof CPolicyError && error.isEndlessLoop ? Halt.endlessLoop : this.entries.meterHalt();
     const kind = halt === Halt.endlessLoop ? "runaway" : halt === Halt.allocated ? "allocation" : "trap";
     const place = placeOfLine(sourceLinesOf(error, this.kitPolicy.image.traceable()));
     const input = readStuckInput(this.entries, this.setup.domains, this.kitPolicy.catalog.metrics);

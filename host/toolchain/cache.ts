@@ -24,22 +24,26 @@ export function cacheKeyOf(...parts: string[]): string {
   return digestOf(packageRoot, readBuilt(TOOLCHAIN_DIGEST_FILE), ...parts);
 }
 
-function cacheFolder(): string {
-  return process.env.DOWNCLOCK_CACHE || join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "downclock");
+export type CacheEntry = Pick<Compiled, "wasm" | "inputs" | "absentFiles">;
+
+/** Each subfolder has its own limit on the number of entries. */
+function cacheFolder(subfolder: string): string {
+  const caches = process.env.XDG_CACHE_HOME || join(homedir(), ".cache");
+  return join(process.env.DOWNCLOCK_CACHE || join(caches, "downclock"), subfolder);
 }
 
 /** Returns undefined unless every input file is unchanged. */
-export function readCache(key: string): Compiled | undefined {
+export function readCache<Entry extends CacheEntry = Compiled>(key: string, subfolder = ""): Entry | undefined {
   try {
-    const { base64, digest, ...rest } = JSON.parse(readFileSync(join(cacheFolder(), `${key}.json`), "utf8"));
-    const compiled: Compiled = { ...rest, wasm: new Uint8Array(Buffer.from(base64, "base64")) };
+    const { base64, digest, ...rest } = JSON.parse(readFileSync(join(cacheFolder(subfolder), `${key}.json`), "utf8"));
+    const compiled: Entry = { ...rest, wasm: new Uint8Array(Buffer.from(base64, "base64")) };
     return digest === digestOf(compiled.wasm) && isCurrent(compiled) ? compiled : undefined;
   } catch {
     return undefined;
   }
 }
 
-export function isCurrent({ inputs, absentFiles }: Compiled): boolean {
+export function isCurrent({ inputs, absentFiles }: CacheEntry): boolean {
   try {
     if (absentFiles.some((path) => diskFiles.read(path))) return false;
     return Object.entries(inputs).every(([path, digest]) => {
@@ -51,9 +55,9 @@ export function isCurrent({ inputs, absentFiles }: Compiled): boolean {
   }
 }
 
-export function writeCache(key: string, { wasm, ...rest }: Compiled): void {
+export function writeCache(key: string, { wasm, ...rest }: CacheEntry, subfolder = ""): void {
   try {
-    const folder = cacheFolder();
+    const folder = cacheFolder(subfolder);
     const temporary = join(folder, `${key}.${process.pid}.${threadId}.tmp`);
     mkdirSync(folder, { recursive: true });
     writeFileSync(

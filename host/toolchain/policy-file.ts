@@ -5,7 +5,7 @@ import { diskFiles, pathOf } from "../node/files.js";
 
 const MAX_BYTES = 1 << 20;
 
-/** A user's policy, in AssemblyScript. */
+/** A user's policy, in AssemblyScript or in C. */
 export interface PolicyFile {
   readonly source: Source;
   /** The file's name, without the extension. */
@@ -14,7 +14,11 @@ export interface PolicyFile {
 
 /** Whether `policy` is the path of a file, and not the name of a built-in policy. */
 export function isPolicyPath(policy: string | URL): boolean {
-  return typeof policy !== "string" || /[/\\]|\.ts$/.test(policy);
+  return typeof policy !== "string" || /[/\\]|\.(ts|c)$/.test(policy);
+}
+
+export function isCPolicy(policy: string | URL): boolean {
+  return isPolicyPath(policy) && policyPathOf(policy).endsWith(".c");
 }
 
 export function policyPathOf(policy: string | URL): string {
@@ -23,7 +27,7 @@ export function policyPathOf(policy: string | URL): string {
 
 /** Returns the name that a policy has in an image. */
 export function policyNameOf(policy: string | URL): string {
-  return isPolicyPath(policy) ? nameOf(policyPathOf(policy)).replace(/\.ts$/, "") : String(policy);
+  return isPolicyPath(policy) ? nameOf(policyPathOf(policy)).replace(/\.(ts|c)$/, "") : String(policy);
 }
 
 export function openPolicyFile(policy: string | URL, origin: Origin): PolicyFile {
@@ -31,7 +35,7 @@ export function openPolicyFile(policy: string | URL, origin: Origin): PolicyFile
   const source = withOrigin(origin, () => {
     const bytes = diskFiles.read(path);
     if (!bytes) throw missingFile(diskFiles, path, "policy");
-    if (!path.endsWith(".ts")) throw new InputError(`${path} is not AssemblyScript`, "name a .ts file");
+    if (!/\.(ts|c)$/.test(path)) throw new InputError(`${path} is not AssemblyScript or C`, "name a .ts or .c file");
     if (bytes.length > MAX_BYTES) throw new InputError(`${path} is over 1 MiB`, "name a policy's source");
     return new Source(path, decodeText(bytes));
   });

@@ -6,21 +6,23 @@ import { explainFault, type Fault, isFirmwareFault } from "../firmware/policy-me
 import { firstUsersLine, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
 import { placeOfLine, TEST_KIT } from "../node/images.js";
 import type { FirmwareSource } from "../soc/firmware.js";
+import { CPolicy, entryLinesOf } from "./c-policy/policy.js";
 import { cacheKeyOf, isCurrent, readCache, writeCache } from "./cache.js";
 import { type Compiled, imageOf } from "./compiled.js";
 import { checkSocFirmware, openDriverSources } from "./driver-sources.js";
 import { entrySource, replacedFilesOf } from "./entry-source.js";
 import { checkDeclarations } from "./policy-declarations.js";
-import type { PolicyFile } from "./policy-file.js";
+import { isCPolicy, type PolicyFile } from "./policy-file.js";
 
 export interface PolicyImage extends Image {
   readonly compiled: Compiled;
+  readonly cPolicies: readonly CPolicy[] | undefined;
   /** For each of `compiled.coveredLines`, 1 once it has run in any instance of this image. The test kit fills it. */
   readonly coverageHits: Uint8Array;
 }
 
 /** The imports that the loader supplies. They include `trace` for debug output, and `seed` for Math.random. */
-const KNOWN_IMPORTS = /^env\.(read\d+|write\d+|delayUs|maskInterrupts|log|abort|trace|seed)$/;
+const KNOWN_IMPORTS = /^env\.(read\d+|write\d+|delayUs|maskInterrupts|log|abort|trace|seed|callCPolicy)$/;
 
 const TOO_EARLY: Fault = {
   cause: "the hardware is used before boot",
@@ -34,7 +36,21 @@ const loaded = new Map<string, PolicyImage>();
  * loaded only if the cache has no image for exactly these sources.
  */
 export async function imageWithPolicies(firmware: FirmwareSource, files: readonly PolicyFile[]): Promise<PolicyImage> {
-  const entry = entrySource(firmware, { builtIn: firmware === TEST_KIT ? [] : "all", files });
+  const cFiles = files.filter(({ source }) => isCPolicy(source.path));
+  if (cFiles.length === 0) return compileImage(firmware, files);
+  const cPolicies = cFiles.map((file) => new CPolicy(file));
+  const otherFiles = files.filter((file) => !cFiles.includes(file));
+  const image = await compileImage(firmware, otherFiles, entryLinesOf(cPolicies));
+  return { ...image, cPolicies, traceable: () => ({ ...image.traceable(), cPolicies }) };
+}
+
+async function compileImage(
+  firmware: FirmwareSource,
+  files: readonly PolicyFile[],
+  moreLines: readonly string[] = [],
+): Promise<PolicyImage> {
+  const builtIn = firmware === TEST_KIT ? [] : "all";
+  const entry = [entrySource(firmware, { builtIn, files }), ...moreLines].join("\n");
   const replacedFiles = replacedFilesOf(firmware);
   const driverSources = openDriverSources(firmware);
   const sources = [...files.map(({ source }) => source), ...driverSources];
@@ -42,7 +58,7 @@ export async function imageWithPolicies(firmware: FirmwareSource, files: readonl
   const known = loaded.get(key);
   if (known && isCurrent(known.compiled)) return known;
 
-  let compiled = readCache(key);
+  let compiled = readCache<Compiled>(key);
   if (!compiled) {
     const options =
       firmware === TEST_KIT
@@ -55,7 +71,8 @@ export async function imageWithPolicies(firmware: FirmwareSource, files: readonl
     );
     writeCache(key, compiled);
   }
-  const image = { ...imageOf(compiled), compiled, coverageHits: new Uint8Array(compiled.coveredLines.length) };
+  const coverageHits = new Uint8Array(compiled.coveredLines.length);
+  const image = { ...imageOf(compiled), cPolicies: undefined, compiled, coverageHits };
   rejectUnknownImports(image, sources, files.length > 0);
   checkSocFirmware(firmware, compiled);
   const classPlaces = compiled.policyClasses.map(({ offset, length }, index) =>

@@ -10,8 +10,9 @@ import { packageRoot } from "../node/package.js";
 import { imageFor, toPolicyName, withNameInImage } from "../run/policies.js";
 import { firmwareOf } from "../soc/firmware.js";
 import type { Soc } from "../soc/soc.js";
-import { isPolicyPath } from "../toolchain/policy-file.js";
+import { isCPolicy, isPolicyPath } from "../toolchain/policy-file.js";
 import type { PolicyImage } from "../toolchain/policy-image.js";
+import { cPolicyInPanel } from "./c-policy.js";
 import { imageKeyOf, type Kit, PACKAGE, type WorkloadChoice } from "./kit.js";
 import { type BoardRequest, packBoard } from "./pack-board.js";
 import { packCompiled, packPrebuilt } from "./pack-images.js";
@@ -41,6 +42,8 @@ export async function packKit(
   const images = Object.fromEntries(builtIn.map(({ image }) => [image, packPrebuilt(image)]));
   const policy = board.policy === undefined ? whole.board.policy : toPolicyName(board.policy);
   const policies = [whole.board.policy ?? [], policy ?? []].flat();
+  const inC = policies.find(({ name }) => isCPolicy(name));
+  if (inC) throw cPolicyInPanel(inC.name, inC.origin);
   const isCompiled = policies.some(({ name }) => isPolicyPath(name));
   const [firmware, imageKey] = [firmwareOf(whole), imageKeyOf(whole)];
   if (isCompiled || typeof firmware !== "string") {

@@ -27,7 +27,7 @@ export function addListCommands(program: Command, socs: readonly Soc[]): void {
   });
 
   add("policies", "list the policies and their tunables, or describe one", "policies ./mine.ts --json")
-    .argument("[POLICY]", "a built-in name, or your own .ts file")
+    .argument("[POLICY]", "a built-in name, or your own .ts or .c file")
     .action(async (policy: string | undefined, { json }: ListFlags) => {
       const builtIn = library.listPolicies();
       const policies = policy === undefined ? builtIn : [await library.describePolicy(policy)];

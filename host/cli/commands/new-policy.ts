@@ -12,29 +12,39 @@ export function addNewPolicyCommand(parent: Command): void {
     .command("policy")
     .description("write a policy and its test into this folder")
     .argument("<NAME>", "letters, digits, - and _")
+    .addOption(
+      parent
+        .createOption("--lang <LANGUAGE>", "AssemblyScript, or C against Zephyr's API")
+        .choices(["ts", "c"])
+        .default("ts"),
+    )
     .option("--force", "replace the policy and its test if they exist")
-    .addHelpText("after", examples("new policy mine"))
+    .addHelpText("after", examples("new policy mine", "new policy mine --lang c"))
     .action(writePolicy);
 }
 
-function writePolicy(name: string, { force }: ForceFlag): void {
+function writePolicy(name: string, { force, lang }: ForceFlag & { readonly lang: "ts" | "c" }): void {
   if (!/^[a-z][\w-]{0,63}$/i.test(name)) {
     const remedy = "start with a letter, and use letters, digits, - and _; the files go in this folder";
     throw new InputError(`"${name}" cannot name a policy`, remedy, { argument: { text: name } });
   }
   // The suffix stops the class of a policy named "table" from clashing with the imported Table class.
   const className = `${name.replace(/(?:^|[-_]+)(\w?)/g, (_, letter: string) => letter.toUpperCase())}Policy`;
+  const identifier = name.replaceAll("-", "_");
   const fromTemplate = (file: string): string =>
     readFileSync(`${packageRoot}/templates/policy/${file}.txt`, "utf8")
       .replaceAll("{{Class}}", className)
+      .replaceAll("{{identifier}}", identifier)
+      .replaceAll("{{IDENTIFIER}}", identifier.toUpperCase())
       .replaceAll("{{name}}", name);
 
   const files = new Map([
-    [`${name}.ts`, fromTemplate("policy.ts")],
-    [`${name}.test.ts`, fromTemplate("policy.test.ts")],
+    [`${name}.${lang}`, fromTemplate(`policy.${lang}`)],
+    [`${name}.test.ts`, fromTemplate(lang === "c" ? "c-policy.test.ts" : "policy.test.ts")],
   ]);
-  const hadConfig = isTaken("tsconfig.json");
-  if (!hadConfig) files.set("tsconfig.json", fromTemplate("tsconfig.json"));
+  const hadConfig = lang === "ts" && isTaken("tsconfig.json");
+  if (lang === "c") files.set(`Kconfig.${name}`, fromTemplate("Kconfig"));
+  else if (!hadConfig) files.set("tsconfig.json", fromTemplate("tsconfig.json"));
   const setup = planTestSetup();
   const outputs = [...files].map(([path, content]): Output => ({ path, content, kind: "replaces-nothing" }));
   writeAll([...outputs, ...setup.outputs], { force });
@@ -52,6 +62,6 @@ function writePolicy(name: string, { force }: ForceFlag): void {
     "",
     "Next:",
     `  ${setup.testCommand}`,
-    `  npx downclock run beagleboard --policy ./${name}.ts`,
+    `  npx downclock run beagleboard --policy ./${name}.${lang}`,
   ]);
 }

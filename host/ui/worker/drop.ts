@@ -4,6 +4,7 @@ import { isAslPath } from "../../acpi/path.js";
 import { InputError } from "../../common/diagnostic.js";
 import { decodeText } from "../../common/source.js";
 import { isDtb } from "../../devicetree/dtb/read.js";
+import { cPolicyInPanel } from "../c-policy.js";
 import { asFile, type BoardChoice } from "../kit.js";
 import type { DroppedFile } from "../view.js";
 
@@ -21,6 +22,7 @@ type Role = "board" | "overlay" | "fragment" | "included" | "workload";
 const HEAD_BYTES = 1 << 16;
 
 function roleOf({ name, bytes }: DroppedFile): Role {
+  if (name.endsWith(".c")) throw cPolicyInPanel(name);
   if (/\.ts$/.test(name)) {
     const remedy = `start the panel with it: downclock ui --policy ./${name}`;
     throw new InputError(`${name} has to be compiled, and the panel has no compiler`, remedy);

@@ -1,0 +1,5 @@
+/* printk logs at the level of LOG_INF. */
+
+#pragma once
+
+void printk(const char *format, ...);
