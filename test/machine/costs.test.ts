@@ -56,7 +56,8 @@ describe.each(listBoards().map(({ name }) => name))("on %s", (board) => {
 
 describe("an interrupt's wake-up is counted for what raised it", () => {
   test.each(listBoards().map(({ name }) => name))("on %s, from the first one on", (board) => {
-    const { wakeups, cpus } = run({ board, os: "zephyr", policy: "on-demand", workload: "idle", durationNs: 95 * MS });
+    const options = { board, os: "zephyr", policy: "on-demand", set: { interval: "10ms" }, workload: "idle" };
+    const { wakeups, cpus } = run({ ...options, durationNs: 95 * MS });
     expect(wakeUpsOf({ wakeups }, "policy timer").count % 9).toBe(0);
     expect(wakeups.filter(({ kind, count }) => kind === "interrupt" && count > 0)).toEqual([]);
     if (cpus.length === 1) expect(wakeUpsOf({ wakeups }, "another CPU").count).toBe(0);

@@ -9,7 +9,7 @@ const simulate = (options = {}) => createSimulation(beagleboard, options);
 
 test("the library exports exactly these names", () => {
   expect(Object.keys(library).sort()).toEqual(
-    "CheckFailure CpuCtrlError InputError calibrateBoard checkBoard checkPaths comparePolicies createSimulation describePolicy describeWorkload diffResults formatSarif listBoards listPolicies listWorkloads loadBoard portBoard tuneBoard".split(
+    "CheckFailure CpuCtrlError InputError calibrateBoard checkBoard checkPaths comparePolicies createSimulation describePolicy describeWorkload diffResults formatSarif listBoards listPolicies listWorkloads loadBoard portBoard tuneBoard writeSoc".split(
       " ",
     ),
   );

@@ -1,3 +1,5 @@
+// esbuild keeps the folder in which it was first loaded, and `runCli` enters folders that are later deleted.
+import "esbuild";
 import { spawnSync } from "node:child_process";
 import { vi } from "vitest";
 import { SOCS } from "../../boards/index.js";

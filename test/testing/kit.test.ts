@@ -17,7 +17,7 @@ function failureOf(assertion: () => unknown): string {
 
 test("the test kit exports exactly these names", () => {
   expect(Object.keys(kit).sort()).toEqual(
-    "PolicyFault assertThat checkConformance loadPolicy matchers replayDecisions runScenario".split(" "),
+    "PolicyFault assertThat checkConformance checkSoc loadPolicy matchers replayDecisions runScenario".split(" "),
   );
 });
 
