@@ -47,6 +47,8 @@ export class WorkerPool<Task, Answer> {
       minThreads: 0,
       maxThreads: size,
       idleTimeout: IDLE_TIMEOUT_MS,
+      // A thread that is stopped just as it enters Atomics.wait can stay there, and then the process never exits.
+      useAtomics: false,
       // The caller's own flags, such as --input-type, may not suit a file.
       execArgv: [],
     });

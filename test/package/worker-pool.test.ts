@@ -26,6 +26,18 @@ test("bad input fails only its own task, and an idle thread keeps its state", as
   expect(await pool.run("count")).toBe(2);
 });
 
+test("an idle thread waits in its event loop, where closing the pool always stops it", async () => {
+  const pool = openPool(
+    1,
+    "export default (name) => ({ answer: void setTimeout(() => new BroadcastChannel(name).postMessage(1), 20) });",
+  );
+  const channel = new BroadcastChannel("idle thread");
+  onTestFinished(() => channel.close());
+  const message = new Promise((resolve) => channel.addEventListener("message", resolve));
+  await pool.run("idle thread");
+  expect(await message).toMatchObject({ data: 1 });
+});
+
 test("closing the pool resolves the running, waiting and later tasks to undefined", async () => {
   const pool = openPool(1);
   await pool.run("count");
