@@ -9,6 +9,7 @@ import { loadTraceMapping } from "../common/lazy-libraries.js";
 import { wideEncodingOf } from "../common/source.js";
 import type { ScriptInfo } from "../soc/user/script.js";
 import { diskFiles, rememberAsRead, shownPathOf } from "./files.js";
+import { LOOP_COUNT_DECLARATION, limitLoops } from "./limit-loops.js";
 
 export interface BundledSoc extends ScriptInfo {
   /** The text of a `SocBundle`. */
@@ -17,11 +18,14 @@ export interface BundledSoc extends ScriptInfo {
 
 interface SourceMap {
   readonly sources: readonly string[];
+  readonly mappings: string;
 }
 
 /** esbuild gives every file the same `import.meta.url`. Each use is renumbered later, so that no column moves. */
 const URLS = "downclockUrls";
 const UNNUMBERED_URL = `${URLS}.file00000`;
+
+const PROLOGUE = `"use strict"; const exports = module.exports; ${LOOP_COUNT_DECLARATION}`;
 
 /** `isMinified` is for a page, which must hold neither the user's folders nor the comments and names in the code. */
 export function bundleSoc(path: string, isMinified = false): BundledSoc {
@@ -45,10 +49,11 @@ export function bundleSoc(path: string, isMinified = false): BundledSoc {
         return `${URLS}.${keyOf(Number(source))}`;
       }),
     );
+  const { text, mappings } = limitLoops({ text: lines.join("\n").trimEnd(), mappings: map.mappings });
   return {
     path: shownPathOf(path),
-    text: lines.join("\n").trimEnd(),
-    sourceMap: JSON.stringify({ ...map, sources: files.map(shownPathOf) }),
+    text,
+    sourceMap: JSON.stringify({ ...map, mappings, sources: files.map(shownPathOf) }),
     urls: Object.fromEntries(files.map((file, index) => [keyOf(index), pathToFileURL(file).href])),
   };
 }
@@ -77,7 +82,7 @@ function build(file: string, folder: string, minify: boolean): BuildResult {
       target: "es2022",
       external: ["downclock", "downclock/*"],
       define: { "import.meta.url": UNNUMBERED_URL },
-      banner: { js: `function (module, require, ${URLS}) { "use strict"; const exports = module.exports;` },
+      banner: { js: `function (module, require, ${URLS}) { ${PROLOGUE}` },
       footer: { js: "}" },
       minify,
       legalComments: minify ? "eof" : "none",

@@ -44,6 +44,8 @@ const CASES: [title: string, file: string, from: string, to: string, message: st
   ["a throw in a register callback", TIMER, "irq.set(false)", "irq.clear()", "irq.clear is not a function"],
   ["a throw in an alarm", TIMER, "irq.set(true)", '{ throw new RangeError("late"); }', "RangeError: late"],
   ["endless recursion", TIMER, "() => irq.set(true)", "function again() { again(); }", "call stack"],
+  ["an endless loop at load", TIMER, "export const TIMER", "for (;;); export const TIMER", "a loop has not ended"],
+  ["an endless loop in an alarm", TIMER, "irq.set(true)", "{ while (clock.nowNs > 0) {} }", "a loop has not ended"],
   ["an alarm at no time", TIMER, "us * 1000", "us * undefined", "NaN"],
   ["an alarm that lets no time pass", TIMER, "irq.set(true)", "expiry.setIn(0)", "no time passes"],
   ["a rate that is no number", CLOCK, "setRate(rate.value * 1000)", "setRate(rate.valu * 1000)", "NaN"],
