@@ -1,5 +1,5 @@
 import { isAslPath } from "../acpi/path.js";
-import { InputError, unlessRejected, withOrigin } from "../common/diagnostic.js";
+import { type Diagnostic, InputError, unlessRejected, withOrigin } from "../common/diagnostic.js";
 import { type Files, folderOf, joinPath, missingFile, nameOf, stemOf } from "../common/files.js";
 import { suggest } from "../common/suggest.js";
 import { readUserBindings } from "../devicetree/bindings/user-bindings.js";
@@ -42,6 +42,8 @@ export interface BoardOnSoc {
   readonly soc: Soc;
   /** Every known SoC, for hints that name another board. */
   readonly socs: readonly Soc[];
+  /** One of the board's notes: why it runs on the fallback SoC, and not on the SoC that it names. */
+  readonly fallbackNote?: Diagnostic;
 }
 
 /**
@@ -55,9 +57,11 @@ export function onSoc(board: Board, source: BoardSource): BoardOnSoc {
     return configureOnSoc(board, source);
   } catch (error) {
     if (isRequested || !(error instanceof InputError)) throw error;
-    const message = `the model of the ${soc.name} cannot run this board: ${error.diagnostic.message}`;
-    const notes = [...board.notes, { ...error.diagnostic, severity: "note", message } as const];
-    return configureOnSoc({ ...board, notes }, { ...source, soc: fallbackSoc(socs) });
+    const fallback = fallbackSoc(socs);
+    const message = `this board runs on the ${fallback.name} SoC, because ${error.diagnostic.message}`;
+    const fallbackNote: Diagnostic = { ...error.diagnostic, severity: "note", message };
+    const notes = [...board.notes, fallbackNote];
+    return { ...configureOnSoc({ ...board, notes }, { ...source, soc: fallback }), fallbackNote };
   }
 }
 

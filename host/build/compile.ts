@@ -11,6 +11,7 @@ import type { Machine } from "../machine/machine.js";
 import { POLICY_ONLY, TEST_KIT } from "../node/images.js";
 import { packageVersion } from "../node/package.js";
 import { hardwareOf } from "../run/built-image.js";
+import { recordDrivers } from "../run/image-drivers.js";
 import { recordPolicies } from "../run/image-policies.js";
 import { recordLayouts } from "../run/image-records.js";
 import { tuningOfTable } from "../run/image-tuning.js";
@@ -68,10 +69,11 @@ export async function compileImage(
   const optimized = optimizeImage(object, { ...configuration, table, schema, entries, bootsInAdvance: isPolicyOnly });
   const isUsersSoc = soc.firmware !== undefined;
   const policyRecords = await recordPolicies(isUsersSoc ? TEST_KIT : soc.image, files, object.guardedLines);
+  const sources = { ...policyRecords, driverSources: recordDrivers(entryPoint, object.driverFiles) };
 
   const trial = runTrial(full, optimized, plan, options.target, decisions);
   const code = finish(optimized, trial.memoryBytes);
-  const image = isPolicyOnly ? code : await withManifest(code, { ...manifestOf(full, plan), ...policyRecords });
+  const image = isPolicyOnly ? code : await withManifest(code, { ...manifestOf(full, plan), ...sources });
   const toProject: BuiltImage["toProject"] = (zephyrRange) => {
     const project = {
       ...plan.config,

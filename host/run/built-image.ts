@@ -24,6 +24,7 @@ import { type PolicyFile, policyNameOf } from "../toolchain/policy-file.js";
 import type { Plan } from "../workloads/workload.js";
 import { boardFrom, type LoadedBoard, type ParsedBoard } from "./boards.js";
 import { FIRST_RELEASE, isFirstReleaseTable } from "./first-release-table.js";
+import { checkDriversAreInImage } from "./image-drivers.js";
 import { canCompareBoardPolicy, checkPolicyIsInImage, policyLinesOf } from "./image-policies.js";
 import { undecodableCalls } from "./image-records.js";
 import { tuningOfImage, tuningOfTable } from "./image-tuning.js";
@@ -73,7 +74,8 @@ export function boardOfImage({ source, choice }: ParsedBoard, { manifest }: Open
   const openOn = (soc: Soc): LoadedBoard =>
     boardFrom({ ...source, soc, isForFirstRelease }, { ...choice, part: manifest.part ?? "listed" });
   // An earlier release may have had no model of the board's chip, and so have built the image for the fallback SoC.
-  if (manifest.simulatorOnly !== false && manifest.board === source.name && !source.soc.isFallback) {
+  const mayBeForFallback = manifest.downclock !== packageVersion() && manifest.simulatorOnly !== false;
+  if (mayBeForFallback && manifest.board === source.name && !source.soc.isFallback && !source.soc.userCode) {
     const onFallback = unlessRejected(() => openOn(fallbackSoc(source.socs)));
     if (onFallback && hardwareOf(onFallback) === manifest.hardware) return onFallback;
   }
@@ -88,6 +90,7 @@ export function setUpBuiltImage(
   options: SimulationOptions,
 ): BuiltSetup {
   const notes = withOrigin(origin, () => checkBoard(path, module, manifest, opened));
+  withOrigin(origin, () => checkDriversAreInImage(path, manifest, firmwareOf(opened)));
   withOrigin(origin, () => checkTaskCapacity(manifest, opened.board, plan));
   const policyFiles = checkPolicies(path, manifest, opened.board, options);
   checkSettings(path, manifest, opened, options);

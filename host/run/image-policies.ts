@@ -2,17 +2,15 @@
 
 import { posix } from "node:path";
 import type { NameWithOrigin } from "../board/board.js";
-import { withUnixNewlines } from "../common/checksum.js";
-import { InputError } from "../common/diagnostic.js";
+import { InputError, withOrigin } from "../common/diagnostic.js";
 import { folderOf, joinPath, nameOf } from "../common/files.js";
-import { decodeText } from "../common/source.js";
 import type { SourceLine } from "../firmware/source-lines.js";
-import { digestOf } from "../node/digest.js";
 import { diskFiles } from "../node/files.js";
 import { packageRoot } from "../node/package.js";
 import type { Manifest, PolicySource } from "../toolchain/manifest.js";
 import { displayPathOf, importPathOf, realPathOf } from "../toolchain/paths.js";
 import { isPolicyPath, type PolicyFile, policyNameOf } from "../toolchain/policy-file.js";
+import { checkSourcesAreUnchanged, digestOfFile } from "./image-sources.js";
 import { policyFilesOf } from "./policies.js";
 
 type PolicyRecords = Required<Pick<Manifest, "policySources" | "policyLines">>;
@@ -50,12 +48,6 @@ function isUsersFile(path: string): boolean {
   return !path.startsWith(`${packageRoot}/assembly/`) && path !== `${packageRoot}/asconfig.json`;
 }
 
-/** Undefined if the file is missing. Git may change line endings, which is not an edit. */
-function digestOfFile(path: string): string | undefined {
-  const bytes = diskFiles.read(path);
-  return bytes && digestOf(withUnixNewlines(decodeText(bytes)));
-}
-
 /** Throws unless the image holds `policy`, built from its files as they are now. Returns its file, if it has one. */
 export function checkPolicyIsInImage(
   imagePath: string,
@@ -79,13 +71,7 @@ export function checkPolicyIsInImage(
   }
   if (!recorded) throw fail(`${imagePath} holds the built-in policy ${name}, not this file`, "build it again");
 
-  for (const [relative, digest] of Object.entries(recorded.digests)) {
-    const path = joinPath(folderOf(file.source.path), relative);
-    const now = digestOfFile(path);
-    if (now === digest) continue;
-    const change = now === undefined ? "has been removed" : "has changed";
-    throw fail(`${path} ${change} since ${imagePath} was built`, "build the image again");
-  }
+  withOrigin(policy.origin, () => checkSourcesAreUnchanged(imagePath, folderOf(file.source.path), recorded.digests));
   return file;
 }
 

@@ -47,7 +47,7 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
   let guardedLines: SourceLine[] = [];
   let policyHeadings: asc.Range[] = [];
   let driverHeadings: asc.Range[] = [];
-  let driverFiles: string[] = [];
+  let driverFiles: string[][] = [];
   const absentFiles: string[] = [];
   let socFacts = readSocFacts([]);
   let partsUsedByDrivers: string[] = [];
@@ -85,9 +85,9 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
       partsUsedByDrivers = partsUsedIn(program);
       socFacts = readSocFacts(functionNames(module));
       if (options.meter) rejectWritesToInputs(module, program, placeOf);
-      if (options.meter) meterUserCode(module, options.meter, driverFiles);
+      if (options.meter) meterUserCode(module, options.meter, driverFiles.flat());
       if (options.target !== "build") return;
-      guardedLines = guardUserCode(module, rangesOf(program), policySymbolTest(driverFiles));
+      guardedLines = guardUserCode(module, rangesOf(program), policySymbolTest(driverFiles.flat()));
       // From here on only the functions' names are needed. Source lines and the names of locals would slow every pass.
       module.runPasses(["strip-debug"]);
     },
@@ -123,6 +123,7 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
     policyClasses,
     socFacts,
     partsUsedByDrivers,
+    driverFiles: driverFiles.map((names) => names.map((name) => realPathOf(`${name}.ts`))),
     inputs,
     absentFiles,
   };

@@ -30,6 +30,8 @@ export interface Compiled {
   readonly socFacts: SocFacts;
   /** As in `Abi`, but with the user's drivers too. */
   readonly partsUsedByDrivers: readonly string[];
+  /** For a user's SoC and for each device driver: the absolute path of its file, and then of the files that it imports. */
+  readonly driverFiles: readonly (readonly string[])[];
   /** A digest of each file that went in, by its absolute path. */
   readonly inputs: Readonly<Record<string, string>>;
   /** The user's files that the compiler looked for in vain, such as `name.ts` where it then found `name/index.ts`. */

@@ -7,8 +7,11 @@ import { isUserSymbol } from "./paths.js";
 
 export type SymbolTest = (name: string) => boolean;
 
-/** Returns the user's files that the entry point imports as a SoC or a device driver, and those that they import. */
-export function findDriverFiles({ sources }: as.Parser): string[] {
+/**
+ * Returns a list for each of the user's files that the entry point imports as a SoC or a device driver. The list has
+ * that file first, and then the user's files that it imports, directly or not.
+ */
+export function findDriverFiles({ sources }: as.Parser): string[][] {
   const byPath = new Map(sources.map((source) => [source.internalPath, source]));
   const importsOf = ({ statements }: as.Source): as.Source[] =>
     statements.flatMap((statement) => {
@@ -17,9 +20,12 @@ export function findDriverFiles({ sources }: as.Parser): string[] {
       if (internalPath === null || !isUserSymbol(internalPath) || importsPolicy(statement)) return [];
       return byPath.get(internalPath) ?? byPath.get(`${internalPath}/index`) ?? [];
     });
-  const files = new Set(sources.filter(({ sourceKind }) => sourceKind === as.SourceKind.UserEntry).flatMap(importsOf));
-  for (const file of files) for (const imported of importsOf(file)) files.add(imported);
-  return [...files].map(({ internalPath }) => internalPath);
+  const drivers = sources.filter(({ sourceKind }) => sourceKind === as.SourceKind.UserEntry).flatMap(importsOf);
+  return drivers.map((driver) => {
+    const files = new Set([driver]);
+    for (const file of files) for (const imported of importsOf(file)) files.add(imported);
+    return [...files].map(({ internalPath }) => internalPath);
+  });
 }
 
 function importsPolicy(statement: as.Statement): boolean {

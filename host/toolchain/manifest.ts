@@ -47,6 +47,15 @@ export interface Manifest {
   readonly policySources?: readonly PolicySource[];
   /** The source lines that the exported global `policyLine` indexes, starting from 1. */
   readonly policyLines?: readonly (SourceLine & { readonly policy: string })[];
+  /** The user's own SoC, if any, and then each of the user's device drivers. */
+  readonly driverSources?: readonly DriverSource[] | undefined;
+}
+
+export interface DriverSource {
+  /** The name of the driver's file, without its folder. */
+  readonly file: string;
+  /** The digests of that file and of each file that it imports, keyed by their paths from its folder. */
+  readonly digests: Readonly<Record<string, string>>;
 }
 
 /** One of the user's policies. Here and in `policyLines`, a path is relative to the folder of the policy's file. */

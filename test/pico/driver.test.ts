@@ -1,5 +1,7 @@
+import { readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { toSettings } from "../../host/run/options.js";
+import { readImage, withManifest } from "../../host/toolchain/manifest.js";
 import { running } from "../socs/support.js";
 import { runCli } from "../support/cli.js";
 import { refusal, scratchFile } from "../support/files.js";
@@ -159,18 +161,42 @@ describe("boards", () => {
   test("an idle state moves that board to the generic SoC with a note, and is rejected on the built-in board", () => {
     const { soc, board } = openBoard(zephyrBoard(), SLEEP);
     expect([soc.name, board.cpus[0].idleStates.length]).toEqual(["generic", 1]);
-    expect(board.notes.map(({ message }) => message).join()).toMatch(/RP2040 cannot run this board: .* but WFI/);
+    expect(board.notes.map(({ message }) => message).join()).toMatch(
+      /runs on the generic SoC, because the RP2040.* but WFI/,
+    );
     expect(refusal(() => openBoard("pico", SLEEP)).message).toMatch(/no idle state but WFI/);
   });
 
-  test("an image that was built for that board on the generic SoC still runs", async () => {
+  test("check says why the model rejects that board, although the board runs on the generic SoC", async () => {
+    const overlay = "#include <raspberrypi/rp2040-pstates.dtsi>\n&pstate_1 { voltage-microvolt = <1120000>; };";
+    const { stdout } = await runCli(["check", zephyrBoard(), "--overlay", scratchFile("odd.overlay", overlay)]);
+    expect(stdout).toMatch(/note\[soc\]: .*the RP2040's regulator cannot supply 1.120 V\n.*odd.overlay:2/);
+  });
+
+  test("an image for that board on the generic SoC runs only if an earlier release built it", async () => {
     const board = zephyrBoard();
     const table = scratchFile("table.overlay", "#include <raspberrypi/rp2040-pstates.dtsi>");
     const generic = scratchFile("generic.overlay", '/ { compatible = "downclock,generic"; };');
     const common = [board, "--overlay", table, "--duration", "100ms"];
     expect((await runCli(["build", ...common, "--overlay", generic, "-o", `${board}.wasm`])).status).toBe(0);
-    const { status, stdout } = await runCli(["run", ...common, "--image", `${board}.wasm`]);
+    const run = () => runCli(["run", ...common, "--image", `${board}.wasm`]);
+    expect((await run()).stderr).toContain("another description of this board");
+
+    const bytes = readFileSync(`${board}.wasm`);
+    const { manifest } = await readImage("image", bytes);
+    const bare = bytes.subarray(0, bytes.lastIndexOf("\x09downclock") - 4);
+    writeFileSync(`${board}.wasm`, await withManifest(bare, { ...manifest, downclock: "0.1.1" }));
+    const { status, stdout } = await run();
     expect([status, stdout]).toEqual([0, expect.stringContaining("(generic)")]);
+  });
+
+  test("port names the SoC's table, and writes it for Zephyr once that board includes it", async () => {
+    const port = ["port", zephyrBoard(), "--format", "zephyr"];
+    const { stdout, stderr } = await runCli(port);
+    expect(stdout + stderr).toContain("a run uses the table in raspberrypi/rp2040-pstates.dtsi");
+    const include = "#include <raspberrypi/rp2040-pstates.dtsi>";
+    const ported = await runCli([...port, "--overlay", scratchFile("table.overlay", include)]);
+    expect([ported.status, ported.stdout]).toEqual([0, expect.stringContaining("load-threshold")]);
   });
 
   test("a root compatible wins over that of /soc", () => {

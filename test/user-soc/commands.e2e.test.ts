@@ -1,6 +1,6 @@
 // Each case compiles firmware or starts threads, which is too slow for `npm test`.
 
-import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { runCli, spawnCli } from "../support/cli.js";
 import { scratchFolder } from "../support/files.js";
@@ -56,6 +56,36 @@ test("a built image switches its device, and is not run as another board's", asy
   expect((await runCli(`run ${LED} --image image.wasm -w on.yaml --mmio-log log.txt`, { cwd })).status).toBe(0);
   expect(readFileSync(`${cwd}/log.txt`, "utf8")).toContain("LED.CONTROL");
   const { status, stderr } = await runCli("run generic --image image.wasm", { cwd });
+  expect([status, stderr]).toEqual([2, expect.stringContaining("another description of this board")]);
+  edit(`${cwd}/led-driver.ts`, "write(1)", "write(0)");
+  const edited = await runCli(`run ${LED} --image image.wasm`, { cwd });
+  expect([edited.status, edited.stderr]).toEqual([2, expect.stringContaining("led-driver.ts has changed since")]);
+});
+
+test("run --image rejects an image whose driver has changed, but needs no source", async () => {
+  const cwd = copyOf("tiny");
+  await runCli(`build ${TINY} -o image.wasm`, { cwd });
+  const run = async () => {
+    const { status, stderr } = await runCli(`run ${TINY} --image image.wasm --duration 10ms`, { cwd });
+    return [status, stderr.split("\n")[0]];
+  };
+  const timer = `${cwd}/firmware/timer.ts`;
+  writeFileSync(timer, readFileSync(timer, "utf8").replaceAll("\n", "\r\n"));
+  expect((await run())[0]).toBe(0);
+  appendFileSync(timer, "// An edit.\n");
+  expect(await run()).toEqual([2, "error: firmware/timer.ts has changed since image.wasm was built"]);
+  rmSync(`${cwd}/firmware`, { recursive: true });
+  expect((await run())[0]).toBe(0);
+  edit(`${cwd}/soc.ts`, "firmware/index.ts", "firmware/other.ts");
+  expect(await run()).toEqual([2, "error: image.wasm was not built from firmware/other.ts"]);
+});
+
+test("an image for the generic SoC does not run in place of the SoC that --soc gives the board", async () => {
+  const cwd = copyOf("tiny");
+  const board = "board.dts -I dts --overlay table.overlay --duration 10ms";
+  writeFileSync(`${cwd}/table.overlay`, "#include <tiny-pstates.dtsi>\n");
+  expect((await runCli(`build ${board} -o image.wasm`, { cwd })).status).toBe(0);
+  const { status, stderr } = await runCli(`run ${board} --soc soc.ts --image image.wasm`, { cwd });
   expect([status, stderr]).toEqual([2, expect.stringContaining("another description of this board")]);
 });
 

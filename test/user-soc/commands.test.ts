@@ -132,3 +132,20 @@ test("a session with a SoC's own kind of fault is saved, with a command that rep
   expect(replay).toContain("--soc soc.ts");
   expect((await runCli(replay, { cwd })).status).toBe(0);
 });
+
+test("pstates, port and calibrate take a user's SoC", async () => {
+  const cwd = copyOfTinyModel();
+  const board = "board.dts --soc soc.ts";
+  expect((await runCli(`pstates info --board ${board}`, { cwd })).stdout).toContain("CPU frequency driver: tiny");
+
+  const table = "&{/cpus/cpu@0} { operating-points = <100000 1200000>, <25000 1000000>; };";
+  writeFileSync(`${cwd}/table.overlay`, table);
+  const ported = await runCli(`port ${board} --overlay table.overlay --json`, { cwd });
+  expect(ported.json().domains[0].pstates.map(({ hz }) => hz)).toEqual([100e6, 25e6]);
+
+  writeFileSync(`${cwd}/meter.csv`, "mhz,mw\n100,70\n25,9\n");
+  expect((await runCli(`calibrate ${board} meter.csv -o power.overlay`, { cwd })).status).toBe(0);
+  writeFileSync(`${cwd}/busy.yaml`, "duration: 100ms\ntasks: [{ name: busy, period: 1s, work: 100Mcycles }]\n");
+  const run = await runCli(`run ${board} --overlay power.overlay -w busy.yaml --policy performance --json`, { cwd });
+  expect(run.json().energy.totalJoules).toBeCloseTo(0.007, 4);
+});

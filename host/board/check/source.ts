@@ -30,7 +30,8 @@ export function checkOnSoc(board: Board, source: BoardSource, findings: Findings
   const opened = findings.attempt(() => onSoc(board, source), "soc");
   for (const note of opened?.board.notes ?? []) {
     const { severity, place, message, remedy = "" } = note;
-    if (!place || severity === "note" || board.notes.includes(note)) continue;
+    const isFinding = severity !== "note" || note === opened?.fallbackNote;
+    if (!place || !isFinding || board.notes.includes(note)) continue;
     findings.add(opened?.board.ratingErrors?.includes(note) ? "error" : severity, "soc", place, message, remedy);
   }
   return opened;

@@ -77,14 +77,16 @@ export function explainNoTable(reader: Reader, domains: readonly Domain[]): Expl
 /** Says what is missing, in the terms of the board's own format and system. */
 function describeAbsence({ source }: Reader, cpu: Node): { reason: string; remedy: string } {
   const ifCpufreq = `If the board does have cpufreq, then ${LISTING_REMEDY}`;
+  const { defaultTable } = source.soc;
+  const example = defaultTable ? `a run uses the table in ${defaultTable}` : "`downclock run` prints an example";
   if (isAslPath(cpu.place.file)) {
     return { reason: "no CPU has a _CPC", remedy: `pass the SSDT that has _CPC, if there is one. ${ifCpufreq}` };
   }
   if (boardOs(source) === "linux") {
     const reason = "no CPU has operating-points or operating-points-v2";
-    return { reason, remedy: `add a table; \`downclock run\` prints an example. ${ifCpufreq}` };
+    return { reason, remedy: `add a table; ${example}. ${ifCpufreq}` };
   }
-  return { reason: "it has no /performance-states", remedy: "add that node; `downclock run` prints an example" };
+  return { reason: "it has no /performance-states", remedy: `add that node; ${example}` };
 }
 
 export function explainEmptyTable({ kind, node }: Table): Explanation {

@@ -41,5 +41,6 @@ export async function objectForBuild(
 function prebuiltObject(image: string): FirmwareObject {
   const file = objectFileOf(image);
   const { relocations, fileNames } = JSON.parse(readBuilt(`${file}.json`).toString());
-  return { wasm: readBuilt(`${file}.wasm`), relocations, fileNames, guardedLines: [], hasRawAccess: false };
+  const wasm = readBuilt(`${file}.wasm`);
+  return { wasm, relocations, fileNames, guardedLines: [], hasRawAccess: false, driverFiles: [] };
 }

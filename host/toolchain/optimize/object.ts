@@ -10,7 +10,7 @@ import { reachedFrom } from "./audit.js";
 import { stripAssertions } from "./prune.js";
 import { withModule } from "./with-module.js";
 
-export interface FirmwareObject extends Pick<Compiled, "wasm" | "guardedLines" | "hasRawAccess"> {
+export interface FirmwareObject extends Pick<Compiled, "wasm" | "guardedLines" | "hasRawAccess" | "driverFiles"> {
   readonly relocations: Relocations;
   /** The addresses of the source paths that assertions used to print. */
   readonly fileNames: readonly number[];
