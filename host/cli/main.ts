@@ -2,6 +2,7 @@ import { SOCS } from "../../boards/index.js";
 import { exitWithBug, exitWithStrayError } from "./bug-report.js";
 import { runCommandLine } from "./program.js";
 import { guardStandardStreams } from "./streams.js";
+import { tuneV8ForBuild } from "./v8-flags.js";
 
 guardStandardStreams();
 process.on("uncaughtException", exitWithStrayError);
@@ -11,7 +12,11 @@ process.on("unhandledRejection", exitWithStrayError);
 const onStall = (): void => exitWithBug(new Error("the command stopped before it had finished"));
 process.on("beforeExit", onStall);
 
-runCommandLine(SOCS, process.argv.slice(2)).then((status) => {
+const words = process.argv.slice(2);
+// The flags apply to the whole process, so they are set here and not by the command.
+if (words[0] === "build") await tuneV8ForBuild();
+
+runCommandLine(SOCS, words).then((status) => {
   process.off("beforeExit", onStall);
   process.exitCode = status;
 }, exitWithBug);

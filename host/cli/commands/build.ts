@@ -60,8 +60,6 @@ async function buildBoard(socs: readonly Soc[], board: string, flags: BuildFlags
     with: (flags.with ?? []).flatMap((list) => list.split(",")),
     maxTasks: flags.maxTasks === undefined ? undefined : parseMaxTasks(flags.maxTasks),
   };
-  // V8 would spend more time on optimising binaryen than binaryen then saves in one build. A long trial is still optimised.
-  (await import("node:v8")).setFlagsFromString("--wasm-tiering-budget=2000000000");
   const { build } = await import("../../build/build.js");
   const { report, notes } = await build(socs, board, shared.boardOptions(flags), options);
   shared.printNotes(notes);
