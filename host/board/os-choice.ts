@@ -17,6 +17,9 @@ export interface OsRequest {
 /** The defaults of CONFIG_HZ, and Zephyr's default for a tickless kernel. */
 const DEFAULT_TICK_HZ = { linux: 250, linuxOnArm32: 100, zephyr: 10_000 };
 
+/** Zephyr's default is 100 Hz under QEMU, on native_sim, and without a tickless kernel. */
+const SLOWEST_DEFAULT_TICK_US = 10_000;
+
 /** Intervals are in whole µs, so this tick rounds none of them. */
 export const MAX_ZEPHYR_TICK_HZ = 1_000_000;
 
@@ -41,9 +44,19 @@ export function chooseOs(
   throw new InputError(cause, `use ${min}Hz to ${max}Hz`, tick.origin);
 }
 
-/** The line for prj.conf, if the tick is not Zephyr's default. */
-export function zephyrTickConfig({ tickHz = DEFAULT_TICK_HZ.zephyr }: Partial<OsChoice>): string[] {
-  return tickHz === DEFAULT_TICK_HZ.zephyr ? [] : [`CONFIG_SYS_CLOCK_TICKS_PER_SEC=${tickHz}`];
+/** The line for prj.conf, if the tick is not Zephyr's default, or if a board's slower default would change the interval. */
+export function zephyrTickConfig({ tickHz = DEFAULT_TICK_HZ.zephyr }: Partial<OsChoice>, intervalUs = 0): string[] {
+  const suitsAnyBoard = tickHz === DEFAULT_TICK_HZ.zephyr && intervalUs % SLOWEST_DEFAULT_TICK_US === 0;
+  return suitsAnyBoard ? [] : [`CONFIG_SYS_CLOCK_TICKS_PER_SEC=${tickHz}`];
+}
+
+/**
+ * Returns the interval to give Zephyr's Kconfig in place of `us`. It is in whole ms, and is as near as that allows to the
+ * whole ticks that the timer then lasts: 13 ms becomes 20 ms at 100 Hz.
+ */
+export function zephyrIntervalUs({ tickHz = DEFAULT_TICK_HZ.zephyr }: Partial<OsChoice>, us: number): number {
+  const ticks = Math.ceil((Math.ceil(us / 1000) * tickHz) / 1000);
+  return 1000 * Math.floor((ticks * 1000) / tickHz);
 }
 
 export function parseOsName(text: string): OperatingSystem {

@@ -21,8 +21,8 @@ import { defaultRevisionOf, explainBoardPart } from "./zephyr-board.js";
 /** Devicetree source that was generated from a file in another format. */
 export interface Translation {
   readonly text: string;
-  /** The original position of each line of `text`. */
-  readonly origins: readonly Place[];
+  /** The original position of each line of `text`, or undefined for a line that is where it was. */
+  readonly origins: readonly (Place | undefined)[];
   readonly notes: readonly Diagnostic[];
 }
 

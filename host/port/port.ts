@@ -1,21 +1,22 @@
 import { CheckedBoard } from "../board/check/checked-board.js";
 import { type IgnoreOption, parseIgnored, unignoredErrors } from "../board/check/failure.js";
 import { publishFindings } from "../board/check/result.js";
+import { appliesTo } from "../board/clusters.js";
 import type { Finding } from "../board/findings.js";
 import type { BoardOptions } from "../board/open.js";
 import { hasLinuxTable, isArm32, type OsChoice } from "../board/os.js";
-import { chooseOs, type OsRequest } from "../board/os-choice.js";
+import { chooseOs, type OsRequest, zephyrIntervalUs } from "../board/os-choice.js";
 import { readCpuFreq } from "../board/read/cpu-freq.js";
 import { exampleTable } from "../board/read/fixed-clock.js";
 import { explainNoTable } from "../board/read/no-table.js";
 import type { BoardSource } from "../board/read/reader.js";
 import { type ChosenDomain, hasSafeTable } from "../board/tables.js";
-import { DEFAULT_HEADROOM, intervalFor } from "../board/thresholds.js";
+import { DEFAULT_HEADROOM, intervalFor, ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
 import { withChecksumLine } from "../common/checksum.js";
-import { type Diagnostic, InputError } from "../common/diagnostic.js";
+import { type Diagnostic, InputError, withOrigin } from "../common/diagnostic.js";
 import { parseChoice } from "../common/look-up.js";
 import { formatCpus } from "../common/text.js";
-import { PERCENT, parseQuantity } from "../common/units.js";
+import { PERCENT, parseQuantity, parseTime } from "../common/units.js";
 import { BOARD_OPTIONS, readBoard } from "../run/boards.js";
 import { given, type OsSettings, rejectUnknownOptions, toOsRequest, toRequestFor } from "../run/options.js";
 import type { Soc } from "../soc/soc.js";
@@ -32,6 +33,7 @@ import {
 } from "./ported.js";
 import { type PortResult, publishDomain } from "./result.js";
 import { notesOnOtherTables, writeZephyrOverlay } from "./zephyr.js";
+import { findZephyrKconfig, requireKconfigOptions } from "./zephyr-kconfig.js";
 
 const FORMATS = ["downclock", "zephyr", "linux"] as const;
 const MAX_HEADROOM = 50;
@@ -98,7 +100,13 @@ export function portBoard(socs: readonly Soc[], nameOrPath: string, options: Por
       : withDerivedThresholds(reader, domain, headroom ?? DEFAULT_HEADROOM),
   );
   const latencyUs = Math.max(0, ...domains.map((domain) => domain.transitionLatencyUs));
-  const intervalUs = readCpuFreq(source.tree, source.bindings).intervalUs ?? intervalFor(latencyUs);
+  const zephyrDomain =
+    isZephyr && domains[0]
+      ? (given("cpu", cpu, (number) => domainOf(domains, number))?.value ?? domains[0])
+      : undefined;
+  const intervalUs = zephyrDomain
+    ? zephyrIntervalUs(osToWrite(source, requestedOs), intervalOfRunUs(source, zephyrDomain, domains, latencyUs))
+    : (readCpuFreq(source.tree, source.bindings).intervalUs ?? intervalFor(latencyUs));
   const table = { format: 1, board: source.name, intervalUs, domains: domains.map(publishDomain) } as const;
   // The usual remedy asks for a listing, which cannot be written back to Linux either.
   if (isLinux && !domains[0]) rejectSuppliedTable(reader);
@@ -109,9 +117,6 @@ export function portBoard(socs: readonly Soc[], nameOrPath: string, options: Por
   }
   if (headroom !== undefined && derived.length === 0) throw unusedHeadroom(options);
 
-  const zephyrDomain = isZephyr
-    ? (given("cpu", cpu, (number) => domainOf(domains, number))?.value ?? domains[0])
-    : undefined;
   const written = zephyrDomain ? [zephyrDomain] : domains;
   const findings = checked.findingsFor({
     domains: written,
@@ -135,6 +140,28 @@ export function portBoard(socs: readonly Soc[], nameOrPath: string, options: Por
   return { ...table, findings: publishFindings([...findings, ...errors]), overlay, notes };
 }
 
+/** The interval that `run` gives on-demand on `domain` under Zephyr, before it is rounded to ticks. */
+function intervalOfRunUs(
+  { tree, bindings }: BoardSource,
+  domain: PortedDomain,
+  domains: readonly PortedDomain[],
+  latencyUs: number,
+): number {
+  const { intervalUs, settings } = readCpuFreq(tree, bindings);
+  const own = settings.findLast(
+    (setting) =>
+      setting.tunable.name === "interval" &&
+      (setting.policy?.name ?? "on-demand") === "on-demand" &&
+      appliesTo(setting, domain),
+  );
+  if (own) {
+    const { value, valueOrigin } = own;
+    return typeof value === "number" ? value : withOrigin(valueOrigin, () => parseTime(value)) / 1000;
+  }
+  const isZephyrTable = domains.every(({ table }) => table.kind === "performance-states");
+  return intervalUs ?? (isZephyrTable ? ZEPHYR_INTERVAL_US : intervalFor(latencyUs));
+}
+
 /** What the options and the board state or imply. The rest is left open, so that a run's policy or workload can decide. */
 function osToWrite(source: BoardSource, requested: OsRequest): Partial<OsChoice> {
   const { statedOs = {} } = readCpuFreq(source.tree, source.bindings);
@@ -153,6 +180,7 @@ function writeChecked(
   zephyrDomain: PortedDomain | undefined,
 ): { overlay: string | null; errors: Finding[] } {
   const text = zephyrDomain ? writeZephyrOverlay(ported, zephyrDomain) : writeOverlay(ported);
+  if (zephyrDomain) requireKconfigOptions(text, findZephyrKconfig(checked.reader.tree));
   const findings = zephyrDomain
     ? checked.findingsAfterZephyr(text)
     : checked.findingsAfter(text, { thresholds: true, idleStates: false });

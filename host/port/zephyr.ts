@@ -5,6 +5,7 @@ import { MEASUREMENTS } from "../board/read/measured.js";
 import { DOWNCLOCK_PSTATE_COMPATIBLE, EXTENSIONS, SPEED_BIN } from "../board/read/pstates.js";
 import type { Reader } from "../board/read/reader.js";
 import { khzOf } from "../board/read/table.js";
+import { CONFIG_HEADING, DELETE_TABLE } from "../board/zephyr-overlay.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import { formatCpus } from "../common/text.js";
 import { formatProperty, type Node, type Property } from "../devicetree/index.js";
@@ -40,7 +41,7 @@ function defaultPreface(ported: Ported, domain: PortedDomain): Preface {
     config: [
       `CONFIG_CPU_FREQ_INTERVAL_MS=${Math.ceil(ported.intervalUs / 1000)}`,
       "CONFIG_CPU_FREQ_POLICY_ON_DEMAND=y",
-      ...zephyrTickConfig(ported.os),
+      ...zephyrTickConfig(ported.os, ported.intervalUs),
     ],
   };
 }
@@ -68,8 +69,7 @@ export function writeZephyrOverlay(
       ...notesOnOtherTables(ported, domain).map(({ message }) => `${message}.`),
       prjConfLines(preface, domain, isVendorTable),
     ),
-    // The board's old p-states end at threshold 0, and would shadow the new p-states.
-    ["/ { /delete-node/ performance-states; };"],
+    [DELETE_TABLE],
     block("/", [], [block(head, tableProperties(domain, isVendorTable), nodes)]),
     updatedThermalCaps(reader, domain, TABLE_PATH),
     coolingMapUpdates(reader, domain),
@@ -107,7 +107,7 @@ function prjConfLines({ config }: Preface, domain: PortedDomain, isVendorTable: 
     : ["  CONFIG_CPU_FREQ_PSTATE_SET_STUB=y", "or, with a driver of your own, CONFIG_CPU_FREQ_PSTATE_SET_CUSTOM=y."];
   const usesSocDriver = isVendorTable && pstates.some(({ node }) => node.compatible[0] !== GENERIC_PSTATE);
   return [
-    "In prj.conf it needs",
+    CONFIG_HEADING,
     "  CONFIG_CPU_FREQ=y",
     ...config.map((line) => `  ${line}`),
     ...(usesSocDriver ? ["  CONFIG_CPU_FREQ_PSTATE_SET_SOC=y"] : driver),

@@ -11,6 +11,7 @@ import { withChecksumLine } from "../common/checksum.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { withForwardSlashes } from "../node/files.js";
 import { notesOnOmittedEntries } from "../port/ported.js";
+import { findZephyrKconfig, requireKconfigOptions } from "../port/zephyr-kconfig.js";
 import type { LoadedBoard } from "../run/boards.js";
 import { type Tunables, toSettings } from "../run/options.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
@@ -96,6 +97,7 @@ export class AnswerWriter {
     };
     if (format === "linux") return withChecksumLine("script", writeLinux(answer));
     const text = format === "zephyr" ? writeZephyr(answer) : writeDownclockOverlay(answer);
+    if (format === "zephyr") requireKconfigOptions(text, findZephyrKconfig(checked.reader.tree));
     const findings =
       format === "zephyr"
         ? checked.findingsAfterZephyr(text)

@@ -1,8 +1,10 @@
 import { splitKey } from "../board/clusters.js";
+import { zephyrIntervalUs } from "../board/os-choice.js";
 import { MAX_THRESHOLDS } from "../board/thresholds.js";
 import { InputError } from "../common/diagnostic.js";
 import { sum } from "../common/sum.js";
 import { POLICY_TIMER } from "../machine/wake-causes.js";
+import { findZephyrKconfig, requireKconfigOptions } from "../port/zephyr-kconfig.js";
 import type { Tunables } from "../run/options.js";
 import { PolicySettings } from "../run/policy-settings.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
@@ -103,12 +105,12 @@ async function timerCutsSleepShort(runner: TrialRunner, set: Tunables, idle: Idl
   return 2 * sum(byTimer, ({ count }) => count) > sum(wakeups, ({ count }) => count);
 }
 
-/** The board as Zephyr would run it. Its interval is in whole ms. */
+/** The board as Zephyr would run it. Its interval is in whole ms and whole ticks. */
 async function zephyrBaseline(runner: TrialRunner, { policy, set }: TrialConfig): Promise<Baseline> {
   const machine = await runner.bootToInspect({ policy, set });
   const current = machine.result().tunables;
   const names = Object.keys(UPSTREAMS.zephyr?.policies[machine.policy.name]?.tunables ?? {});
-  const interval = 1000 * Math.ceil(Number(current.interval) / 1000);
+  const interval = zephyrIntervalUs(runner.statedOs, Number(current.interval));
   const fixed = { ...Object.fromEntries(names.map((name) => [name, current[name] as Value])), interval };
   return {
     baseline: { policy, set: fixed, isZephyr: true },
@@ -117,7 +119,7 @@ async function zephyrBaseline(runner: TrialRunner, { policy, set }: TrialConfig)
 }
 
 function upstreamPolicies(
-  { description: board }: TrialRunner,
+  { description: board, loaded }: TrialRunner,
   upstream: Upstream,
   format: Format,
   requested: string | undefined,
@@ -137,9 +139,16 @@ function upstreamPolicies(
     throw new InputError("Zephyr does not read disabled-idle-states", remedy, disabled.origin);
   }
   const isUpstreamPolicy = (name: string): boolean => Object.hasOwn(upstream.policies, name);
-  if (requested === undefined)
-    return board.policy && isUpstreamPolicy(board.policy.name) ? [board.policy.name] : upstream.defaultPolicies;
-  if (isUpstreamPolicy(requested)) return [requested];
+  const kconfig = format === "zephyr" ? findZephyrKconfig(loaded.source.tree) : undefined;
+  const optionOf = (name: string): string => upstream.policies[name]?.name ?? "";
+  const isAvailable = (name: string): boolean =>
+    isUpstreamPolicy(name) && (kconfig?.options.has(optionOf(name)) ?? true);
+  const usual = board.policy && isAvailable(board.policy.name) ? [board.policy.name] : upstream.defaultPolicies;
+  if (requested === undefined || isUpstreamPolicy(requested)) {
+    const policies = requested === undefined ? usual : [requested];
+    if (kconfig) requireKconfigOptions(policies.map((name) => `${optionOf(name)}=y`).join("\n"), kconfig);
+    return policies;
+  }
   const cause = `${upstream.name} has no ${isPolicyPath(requested) ? "way to load" : "tunable policy"} "${requested}"`;
   throw new InputError(cause, `use ${Object.keys(upstream.policies).join(", ")}; or leave --format out`, {
     argument: { option: "policy", text: requested },

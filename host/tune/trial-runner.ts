@@ -3,7 +3,7 @@ import type { Board as BoardDescription } from "../board/board.js";
 import { withLatencyLimit } from "../board/bootargs/latency-limit.js";
 import type { BoardOptions } from "../board/open.js";
 import type { OsChoice } from "../board/os.js";
-import { MAX_ZEPHYR_TICK_HZ } from "../board/os-choice.js";
+import { MAX_ZEPHYR_TICK_HZ, parseTick } from "../board/os-choice.js";
 import { Reader } from "../board/read/reader.js";
 import type { TableChoice } from "../board/tables.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
@@ -120,6 +120,12 @@ export class TrialRunner {
     for (const workload of this.workloads.keys()) systems.push((await this.boot({ policy, set: {} }, workload)).os);
     const os = systems.find(({ name }) => name === "linux") ?? (systems[0] as OsChoice);
     this.currentSetup = { ...this.setup, options: { ...this.setup.options, os: os.name, tick: os.tickHz } };
+  }
+
+  /** The tick of every trial, once `fixOs` has chosen it. `bootToInspect` does not use it. */
+  get statedOs(): Partial<OsChoice> {
+    const { tick } = this.setup.options;
+    return tick === undefined ? {} : { tickHz: parseTick(tick) };
   }
 
   /** Boots a machine whose tunables read as they were set: Zephyr does not round its intervals to ticks. */

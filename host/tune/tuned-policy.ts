@@ -3,7 +3,7 @@ import { type Cluster, clusterName, joinKey, splitKey, valuesOn } from "../board
 import { LIMIT_TUNABLES } from "../board/limits.js";
 import { minSamplingUs } from "../board/linux/cpufreq.js";
 import type { OsChoice } from "../board/os.js";
-import { formatOs } from "../board/os-choice.js";
+import { formatOs, zephyrIntervalUs } from "../board/os-choice.js";
 import { InputError } from "../common/diagnostic.js";
 import { formatTime } from "../common/units.js";
 import { CPUOFF, type TunableInfo } from "../firmware/catalog.js";
@@ -73,12 +73,21 @@ export async function tunedPolicyOf(
   const minUs = os.name === "linux" && hasSamplingRate(machine.policy) ? minSamplingUs(os.tickHz) : undefined;
   const intervals = intervalRange(board, runner.shortestUs, { us: minUs, step: upstream?.intervalStepUs });
   if (upstream) checkUpstreamCanSet(upstream, name, fixed);
+  const toInterval = (us: Value): Value => (isZephyr ? zephyrIntervalUs(runner.statedOs, Number(us)) : us);
+  const rounded: Record<string, Value> =
+    isZephyr && fixed.interval !== undefined ? { interval: toInterval(fixed.interval) } : {};
   if (upstream && minUs !== undefined)
     for (const cluster of board.domains) checkSamplingRate(Number(valuesOn(fixed, cluster).interval), minUs, os);
 
   const groupsOf = (tunable: TunableInfo): ClusterGroup[] =>
     upstream && !upstreamName(upstream, name, tunable.name) ? [] : groupsFor(machine, tunable, set, idleDomains);
-  const { parameters, values } = parametersOf(machine, idle, intervals, groupsOf, upstream && minUs);
+  const { parameters, values } = parametersOf(
+    machine,
+    idle,
+    { range: intervals, toInterval },
+    groupsOf,
+    upstream && minUs,
+  );
   const resets = format === "linux" ? resetsForLinux(machine, upstream as Upstream) : {};
   const tunedOver = (tables: Space["tables"]): TunedPolicy => {
     const thresholds = tables.map(({ domains }) =>
@@ -87,12 +96,19 @@ export async function tunedPolicyOf(
     const space = { policy: name, parameters, tables, start: { space: index, values, thresholds } };
     const trialConfigOf = (point: Point): TrialConfig => ({
       policy,
-      set: { ...resets, ...set, ...tunablesAt(space, point) },
+      set: { ...resets, ...set, ...rounded, ...tunablesAt(space, point) },
       thresholds: thresholdsByDomain(space, point, board),
       idle: idleSettingsAt(space, point),
       isZephyr,
     });
-    return { space, policy, ownTunables: tunables, fixed, initial: machine.result().tunables, trialConfigOf };
+    return {
+      space,
+      policy,
+      ownTunables: tunables,
+      fixed: { ...fixed, ...rounded },
+      initial: machine.result().tunables,
+      trialConfigOf,
+    };
   };
   const withThresholds = tunedOver(tablesOf(board, idleDomains));
   const searchesThresholds = upstream ? isZephyr : await usesThresholds(runner, withThresholds);
@@ -168,11 +184,17 @@ function checkSamplingRate(us: number, minUs: number, os: OsChoice): void {
   );
 }
 
+interface Intervals {
+  readonly range: Range;
+  /** Rounds a time to an interval that the output can state. */
+  toInterval(us: Value): Value;
+}
+
 /** Returns the settings to search, and for each the value that the search starts from. */
 function parametersOf(
   machine: Machine,
   idle: IdleSpace,
-  intervals: Range,
+  intervals: Intervals,
   groupsOf: (tunable: TunableInfo) => ClusterGroup[],
   minIntervalUs = 0,
 ): { parameters: Parameter[]; values: Value[] } {
@@ -186,13 +208,16 @@ function parametersOf(
     if (isInterval && cadence === "on-change") return [];
     return groupsOf(tunable).flatMap(({ domains, clusters }) => {
       const own = valuesOn(current, domains[0] as Cluster);
-      const start = own[tunable.name] as Value;
-      const all = parameterOf(tunable, start, { domains }, isInterval ? intervals : undefined);
+      const round = (value: Value): Value => (isInterval ? intervals.toInterval(value) : value);
+      const start = round(own[tunable.name] as Value);
+      const all = parameterOf(tunable, start, { domains }, isInterval ? intervals.range : undefined);
       if (!all) return [];
       // The board's own interval is among the values, and Linux may reject it.
       const low = isInterval ? minIntervalUs : Number.NEGATIVE_INFINITY;
       const high = tunable.unit === "kHz" ? Number(own["max-freq"]) : Number.POSITIVE_INFINITY;
-      const values = all.values.filter((value) => !(Number(value) < low || Number(value) > high));
+      const values = [...new Set(all.values.map(round))].filter(
+        (value) => !(Number(value) < low || Number(value) > high),
+      );
       return { parameter: { ...all, values, ...(clusters && { clusters }) }, start };
     });
   });

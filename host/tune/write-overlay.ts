@@ -79,7 +79,11 @@ export function writeZephyr(answer: TuneOutcome): string {
   const domain = portedDomain(answer, domains[0] as ChosenDomain);
   const preface = {
     paragraphs: [report, ...speedBinLines([domain], bin)],
-    config: [`${zephyr.policies[settings.policy]?.name}=y`, ...config, ...zephyrTickConfig(os)],
+    config: [
+      `${zephyr.policies[settings.policy]?.name}=y`,
+      ...config,
+      ...zephyrTickConfig(os, Number(settings.tunables.interval)),
+    ],
     extraLines: zephyrDisablingLines(reader, settings.idle?.disabledStates ?? []),
   };
   return writeZephyrOverlay({ reader, bin, intervalUs: 0, os, domains: [domain], ignoredErrors }, domain, preface);

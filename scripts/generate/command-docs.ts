@@ -65,7 +65,7 @@ function portingPage(): GeneratedFile {
       "mcu-bare": transcript(cwd, ["run examples/mcu.dts --workload examples/sensor.yaml", "stderr"]),
       "mcu-port": transcript(cwd, [`port ${MEASURED_MCU} --recompute -o tuned.overlay`, "stdout"]),
       "mcu-table": beforeAndAfterPorting(cwd),
-      "mcu-zephyr": transcript(cwd, [`port ${MEASURED_MCU} --recompute --format zephyr`, "stdout"]),
+      "mcu-zephyr": transcript(cwd, [`port ${MEASURED_MCU} --overlay tuned.overlay --format zephyr`, "stdout"]),
     });
   } finally {
     rmSync(cwd, { recursive: true, force: true });

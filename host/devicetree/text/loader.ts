@@ -9,7 +9,7 @@ import { remedyForModuleFile } from "./zephyr-modules.js";
 
 export interface LoadedFile {
   /** For a generated file: the original position of each line. */
-  readonly origins?: readonly Place[] | undefined;
+  readonly origins?: readonly (Place | undefined)[] | undefined;
   readonly path: string;
   /** The resolved path, which is the same however `path` is written. */
   readonly identity: string;

@@ -25,13 +25,13 @@ export class SourceFile implements Locator {
   private readonly source: Source;
   private readonly splices: Splice[] = [];
   private readonly markers: LineMarker[] = [];
-  private readonly origins: readonly Place[];
+  private readonly origins: readonly (Place | undefined)[];
 
   /** `joinLines` joins each line that ends in a backslash to the next, as C does before any other processing. */
   constructor(
     readonly path: string,
     bytes: Uint8Array,
-    { joinLines, origins = [] }: { joinLines: boolean; origins?: readonly Place[] | undefined },
+    { joinLines, origins = [] }: { joinLines: boolean; origins?: readonly (Place | undefined)[] | undefined },
   ) {
     this.origins = origins;
     const { readable, lossless } = decodeSource(bytes);
