@@ -1,3 +1,8 @@
+/** Encodes base64 without Buffer, which browsers do not have. */
+export function toBase64(bytes: Uint8Array): string {
+  return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
+}
+
 /** Decodes base64 without Buffer, which browsers do not have. */
 export function fromBase64(text: string): Uint8Array<ArrayBuffer> {
   const characters = atob(text);

@@ -18,7 +18,11 @@ export interface Setup {
   readonly workloads: Menu;
   /** The operating systems. The label of the running one has its tick rate. */
   readonly systems: Menu;
+  /** The name under which the user's work on this board is kept. */
+  readonly boardName: string;
   readonly description: string;
+  /** Lists the user's settings that this boot has rejected. */
+  readonly warning: Diagnostic | undefined;
   readonly notes: readonly Diagnostic[];
   readonly policies: readonly { readonly name: string; readonly summary: string }[];
   readonly clocks: readonly ClockSetup[];
@@ -37,7 +41,8 @@ export interface ClockSetup {
     readonly microvolts: number | undefined;
     readonly loadThreshold: number;
   }[];
-  readonly canEditThresholds: boolean;
+  /** Identifies the table before any edit. Undefined if its thresholds cannot be edited. */
+  readonly tableKey: string | undefined;
 }
 
 /** A command and what it printed. */

@@ -96,6 +96,53 @@ test("settings persist across a change of workload, but not across a restart", (
   expect(settings()).toEqual(atBoot);
 });
 
+test("every kind of setting is made again after a reboot, and after a reload", () => {
+  const backend = open({ nameOrPath: "bcm4908" }, { nameOrPath: "idle" });
+  const outputs = (panel: PanelBackend) =>
+    ["cat cpu3/online", "cat cpufreq/policy0/scaling_governor", "qos list"].map((line) => {
+      panel.runCommand(line);
+      return look(panel).consoleEntries.at(-1).lines.join();
+    });
+  for (const line of ["cpu offline 3", "qos add mine cpu-latency 50us", "qos update mine 70us"])
+    backend.runCommand(line);
+  backend.runCommand("echo powersave > cpufreq/policy0/scaling_governor");
+  backend.chooseWorkload("audio");
+  const reloaded = open();
+  expect(reloaded.restore(JSON.parse(JSON.stringify(backend.snapshot().work)))).toBeUndefined();
+  for (const panel of [backend, reloaded])
+    expect(outputs(panel)).toEqual(["0", "powersave", expect.stringContaining("70 µs")]);
+});
+
+test("only the last move of a slider is kept, and a read, a failure or a register write is not kept", () => {
+  const backend = open();
+  const limit = (khz: number) => `echo ${khz} > cpufreq/policy0/scaling_max_freq`;
+  const others = ["device list", "device enable nope", "load --help", "mw CM_CLKSEL1_PLL_MPU.MPU_DPLL_DIV 12"];
+  for (const line of ["load 10", limit(550_000), limit(500_000), "load 20", ...others]) backend.runCommand(line);
+  expect(backend.settings()).toEqual([limit(500_000), "load 20"]);
+});
+
+test("a setting that a boot rejects is reported, and is kept for the next boot", () => {
+  const backend = open({ policy: "linux-ondemand", os: "zephyr" });
+  backend.runCommand("echo 1000 > cpufreq/ondemand/sampling_rate");
+  backend.chooseSystem("Linux");
+  expect(look(backend).setup.warning.snippet).toBe("echo 1000 > cpufreq/ondemand/sampling_rate");
+  backend.chooseSystem("Zephyr");
+  expect(look(backend).setup.warning).toBeUndefined();
+  expect(resultOf(backend).tunables.interval).toBe(1000);
+});
+
+test("a reload names a dropped file that was too large to keep, and restores the rest", () => {
+  const backend = open();
+  backend.drop(
+    files({ "mine.dts": MCU, "long.csv": `time (s),cpu0\n0,10\n1,50\n${`${" ".repeat(1023)}\n`.repeat(3072)}` }),
+  );
+  backend.runCommand("load 30");
+  const { work, files: saved } = backend.snapshot();
+  const reloaded = open();
+  expect(reloaded.restore(work, saved).message).toBe("the browser had no room to keep long.csv");
+  expect(look(reloaded)).toMatchObject({ setup: { boards: { chosen: "mine.dts" } }, readings: { loadPercent: 30 } });
+});
+
 test("settings made by a workload's own actions do not carry over to the next workload", () => {
   const backend = open();
   backend.drop(
@@ -305,6 +352,12 @@ describe("the operating system", () => {
     expect([backend.tune(path, "2ms"), backend.tune(path, "auto")]).toEqual([undefined, undefined]);
     // One and a half of the assumed latency of 100 µs.
     expect(resultOf(backend).tunables.rate_limit_us).toBe(150);
+
+    // Zephyr's page writes to cpufreq/schedutil, which this board lacks under Linux.
+    backend.chooseSystem("Zephyr");
+    backend.tune("cpufreq/schedutil/rate_limit_us", "3ms");
+    backend.chooseSystem("Linux");
+    expect(resultOf(backend).tunables.rate_limit_us).toBe(3000);
   });
 
   test("does not follow a table that an overlay adds, although the page merges them", async () => {

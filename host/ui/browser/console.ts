@@ -2,6 +2,7 @@ import { element } from "../../charts/dom.js";
 import type { ConsoleEntry } from "../view.js";
 import type { BackendCall } from "./link.js";
 import { type Card, card, form, textInput } from "./parts.js";
+import type { TabStorage } from "./storage.js";
 
 const MAX_ENTRIES = 200;
 
@@ -17,7 +18,7 @@ export class ConsoleCard implements Card {
     tabIndex: 0,
   });
   private readonly input = textInput("Console command", "help");
-  private readonly history: string[] = [];
+  private readonly history: string[];
   /** How far back in the history the input is. */
   private historyOffset = 0;
   /** The pattern of the last command, if it printed nothing. A command with the same pattern replaces it in the log. */
@@ -25,12 +26,15 @@ export class ConsoleCard implements Card {
 
   constructor(
     private readonly callBackend: BackendCall,
+    storage: TabStorage,
     runCommand: (line: string) => void,
   ) {
+    this.history = [...(storage.get("consoleHistory") ?? [])];
     const submit = (): void => {
       const line = this.input.value.trim() || this.input.placeholder;
       if (line !== this.history[0]) this.history.unshift(line);
       this.history.splice(MAX_ENTRIES);
+      storage.set("consoleHistory", this.history);
       this.input.value = "";
       this.historyOffset = 0;
       this.lastSilentPattern = undefined;

@@ -4,6 +4,7 @@ import { limitCommand, loadCommand } from "../lines.js";
 import { ASSUMED_TRIPS, type ClockSetup, type Readings, type Setup } from "../view.js";
 import { type BackendCall, errorOf } from "./link.js";
 import { type Card, card, ErrorMessage, latestOnly, select, setOptions, setText } from "./parts.js";
+import type { TabStorage } from "./storage.js";
 
 const DEFAULT_AMBIENT = 25;
 
@@ -61,7 +62,11 @@ export class Knobs implements Card {
   private readonly errorMessage = new ErrorMessage();
   private clocks: readonly ClockSetup[] = [];
 
-  constructor(callBackend: BackendCall, onChooseClock: () => void) {
+  constructor(
+    callBackend: BackendCall,
+    private readonly storage: TabStorage,
+    onChooseClock: () => void,
+  ) {
     const { errorMessage } = this;
     const attempt = async (call: Promise<unknown>): Promise<void> => errorMessage.show(await errorOf(call));
     const limit = (label: string, end: "min" | "max"): Slider =>
@@ -85,7 +90,10 @@ export class Knobs implements Card {
     );
     this.floor = limit("Lowest frequency", "min");
     this.ceiling = limit("Highest frequency", "max");
-    this.clockMenu = select("Clock", onChooseClock);
+    this.clockMenu = select("Clock", () => {
+      storage.set("clock", this.clockMenu.value);
+      onChooseClock();
+    });
     this.root = card(
       "Conditions",
       [],
@@ -109,6 +117,7 @@ export class Knobs implements Card {
     setOptions(
       this.clockMenu,
       clocks.map(({ name }) => name),
+      this.storage.get("clock"),
     );
     (this.clockMenu.parentElement as HTMLElement).hidden = clocks.length === 1;
     this.errorMessage.show(undefined);

@@ -5,9 +5,13 @@ import type { Kit } from "../kit.js";
 import { connect, errorOf } from "./link.js";
 import { Notices } from "./notices.js";
 import { Panel } from "./panel.js";
+import { TabStorage } from "./storage.js";
 
 const { script, kit } = await unpackPage<{ script: string; kit: Kit }>();
-const problem = await errorOf(connect(script, kit).then((call) => document.body.append(...new Panel(call).roots)));
+const storage = new TabStorage(script, kit);
+const problem = await errorOf(
+  connect(script, kit).then((call) => document.body.append(...new Panel(call, storage).roots)),
+);
 if (problem) {
   const notices = new Notices(() => location.reload());
   notices.showProblem(problem);

@@ -2,6 +2,7 @@ import { button, element } from "../../charts/dom.js";
 import { TEXT_REFRESH_MS } from "../../charts/timeline.js";
 import type { Setup, View } from "../view.js";
 import { ConsoleCard } from "./console.js";
+import { ask } from "./dialog.js";
 import { Display } from "./display.js";
 import { DomainsCard } from "./domains.js";
 import { fileButton, readFiles } from "./files.js";
@@ -13,7 +14,10 @@ import { PolicyCard } from "./policy.js";
 import { PStatesCard } from "./pstates.js";
 import { RegistersCard } from "./registers.js";
 import { RequestsCard } from "./requests.js";
+import type { TabStorage } from "./storage.js";
 import { Transport } from "./transport.js";
+import { TypedThresholds } from "./typed-thresholds.js";
+import { WorkKeeper } from "./work-keeper.js";
 
 /** Just under two frames of a 60 Hz screen. */
 const FRAME_MS = 30;
@@ -22,25 +26,30 @@ const MEAN_MS = 1000;
 /** The simulation catches up by at most this much after a gap, such as when the page was hidden. */
 const MAX_GAP_MS = 250;
 
+const KEEP = "Keep them";
+const DISCARD = "Discard them";
+
 /** The page: its cards, and the loop that advances the simulation and draws the result. */
 export class Panel {
   readonly roots: readonly HTMLElement[];
-  /** Calls the worker, and schedules a refresh to show the effect. */
+  /** Calls the worker, stores the user's work, and schedules a refresh to show the effect. */
   private readonly callBackend: BackendCall = (method, ...values) => {
     this.refresh();
-    return this.call(method, ...values);
+    const reply = this.call(method, ...values);
+    void this.keeper.store();
+    return reply;
   };
   private readonly boards = select("Board", () => this.open(this.callBackend("chooseBoard", this.boards.value)));
   private readonly workloads = select("Workload", () =>
     this.open(this.callBackend("chooseWorkload", this.workloads.value)),
   );
   private readonly systems = select("System", () => this.open(this.callBackend("chooseSystem", this.systems.value)));
-  private readonly notices = new Notices(() => this.open(this.callBackend("restart")));
-  private readonly transport = new Transport({
-    restart: () => this.attempt(this.callBackend("restart")),
-    step: () => this.attempt(this.callBackend("step")),
-    change: () => this.attempt(this.callBackend("interrupt")),
-  });
+  private readonly notices = new Notices(() =>
+    // The user's settings may be what ended the run badly.
+    this.view?.ending?.isBad ? this.restart((call) => this.open(call)) : this.open(this.callBackend("reboot")),
+  );
+  private readonly transport: Transport;
+  private readonly keeper: WorkKeeper;
   private readonly registers = new RegistersCard(() => this.refresh());
   private readonly display = new Display(button("Download result", () => this.callBackend("result").then(download)));
   private readonly console: ConsoleCard;
@@ -51,12 +60,27 @@ export class Panel {
   /** True if the readings do not yet show the latest action. */
   private isStale = false;
 
-  constructor(private readonly call: BackendCall) {
+  constructor(
+    private readonly call: BackendCall,
+    storage: TabStorage,
+  ) {
     const { callBackend } = this;
-    const knobs = new Knobs(callBackend, () => this.refresh());
-    const controls = [knobs, new PolicyCard(callBackend), new PStatesCard(callBackend, () => knobs.clock)];
+    const typed = new TypedThresholds(storage.get("typedThresholds") ?? [], (tables) =>
+      storage.set("typedThresholds", tables),
+    );
+    this.keeper = new WorkKeeper(call, storage, () => typed.hasUnsaved);
+    this.transport = new Transport(
+      {
+        restart: () => this.restart((call) => this.attempt(call)),
+        step: () => this.attempt(callBackend("step")),
+        change: () => this.attempt(callBackend("interrupt")),
+      },
+      storage,
+    );
+    const knobs = new Knobs(callBackend, storage, () => this.refresh());
+    const controls = [knobs, new PolicyCard(callBackend), new PStatesCard(callBackend, () => knobs.clock, typed)];
     const inspectors = [new DomainsCard(), new RequestsCard(callBackend), this.registers];
-    this.console = new ConsoleCard(callBackend, (line) =>
+    this.console = new ConsoleCard(callBackend, storage, (line) =>
       this.attempt(callBackend("runCommand", line).then(() => undefined)),
     );
     this.cards = [...controls, this.display, ...inspectors];
@@ -85,7 +109,17 @@ export class Panel {
         column("inspectors", inspectors),
       ),
     ];
+    void this.attempt(this.keeper.restore());
     this.refresh();
+  }
+
+  /** Asks before the user's settings are discarded, and passes the reboot to `show`. */
+  private async restart(show: (call: Promise<unknown>) => unknown): Promise<void> {
+    const settings = await this.call("settings");
+    const list = element("pre", "", settings.join("\n"));
+    const answer =
+      settings.length > 0 ? await ask("Keep your settings for the restart?", [list], [KEEP, DISCARD]) : KEEP;
+    if (answer) show(this.callBackend(answer === KEEP ? "reboot" : "restart"));
   }
 
   /** Starts playing if `call` succeeds. Otherwise resets the menus to the running board and workload. */
@@ -153,6 +187,7 @@ export class Panel {
       this.setup = setup;
       this.fillMenus(setup);
       document.title = `${setup.boards.chosen} · downclock`;
+      if (setup.warning) this.notices.showProblem(setup.warning);
       for (const card of this.cards) card.prepare?.(setup);
     }
     if (readings) for (const card of this.cards) card.show?.(readings);

@@ -2,9 +2,10 @@ import { button, element } from "../../charts/dom.js";
 import type { Diagnostic } from "../../common/diagnostic.js";
 import { formatPercent } from "../../common/text.js";
 import { formatHz, formatVolts } from "../../common/units.js";
-import type { ClockSetup, Draft, Readings, Setup } from "../view.js";
+import type { ClockSetup, Readings, Setup } from "../view.js";
 import { type BackendCall, errorOf } from "./link.js";
 import { type Card, card, describe, download, form, latestOnly, setText, textInput } from "./parts.js";
+import type { TypedTable, TypedThresholds } from "./typed-thresholds.js";
 
 const ROW_PX = 22;
 
@@ -15,12 +16,12 @@ export class PStatesCard implements Card {
   private readonly table = element("div", "pstates");
   private readonly why = element("p", "why");
   private readonly findings = Object.assign(element("div", "findings"), { role: "status" });
+  private readonly elsewhere = element("p", "hint");
+  private readonly outdated = element("div", "outdated");
   private readonly apply = element("button", "", "Apply and reboot");
-  private readonly save = button("Download overlay", () =>
-    this.attempt(this.callBackend("overlayOf", this.draft).then(download)),
-  );
+  private readonly save = button("Download overlay", () => this.attempt(this.downloadOverlay()));
   private readonly check = latestOnly<void>(() =>
-    this.attempt(this.callBackend("check", this.isEdited ? this.draft : undefined).then((all) => this.list(all))),
+    this.attempt(this.callBackend("check", ...this.typed.drafts).then((all) => this.list(all))),
   );
   private clocks: readonly ClockSetup[] = [];
   private shown: ClockSetup | undefined;
@@ -31,24 +32,35 @@ export class PStatesCard implements Card {
   constructor(
     private readonly callBackend: BackendCall,
     private readonly clock: () => number,
+    private readonly typed: TypedThresholds,
   ) {
     this.save.type = "button";
     const editor = form(
       "",
-      () => this.attempt(callBackend("applyThresholds", this.draft)),
+      () => this.attempt(callBackend("applyThresholds", ...typed.drafts)),
       this.table,
       this.why,
       element("div", "buttons", this.apply, this.save),
+      this.elsewhere,
       this.findings,
     );
-    editor.addEventListener("input", () => this.recheck());
+    editor.addEventListener("input", () => {
+      if (this.shown)
+        typed.type(
+          this.shown,
+          this.rows.map(({ input }) => input.value),
+        );
+      this.recheck();
+    });
     for (const type of ["wheel", "pointerdown", "focusin"])
       this.table.addEventListener(type, () => this.stopFollowing(), { passive: true });
-    this.root = card("P-states", [this.owner], editor);
+    this.root = card("P-states", [this.owner], editor, this.outdated);
   }
 
-  prepare({ clocks }: Setup): void {
-    this.clocks = clocks;
+  prepare(setup: Setup): void {
+    this.clocks = setup.clocks;
+    this.typed.prepare(setup);
+    this.listOutdated();
   }
 
   show({ clocks }: Readings): void {
@@ -77,25 +89,39 @@ export class PStatesCard implements Card {
     if (inView < 0.2) this.table.scrollTop = (tops[shares.indexOf(Math.max(...shares))] ?? 0) - clientHeight / 3;
   }
 
-  private get draft(): Draft {
-    return { clock: this.clock(), thresholds: this.rows.map(({ input }) => input.value) };
+  private async downloadOverlay(): Promise<void> {
+    download(await this.callBackend("overlayOf", ...this.typed.drafts));
+    this.typed.markDownloaded();
   }
 
-  private get isEdited(): boolean {
-    return this.rows.some(({ input }) => input.value !== input.defaultValue);
+  private listOutdated(): void {
+    const note = (table: TypedTable): HTMLElement => {
+      const values = table.rates.map((hz, index) => `${formatHz(hz, 7)}: ${table.thresholds[index]}`);
+      const message = "the board's files have changed its table, so your earlier thresholds do not apply";
+      const dismiss = button("Hide", () => {
+        this.typed.dismiss(table);
+        this.listOutdated();
+      });
+      return element("div", "", describe({ severity: "note", message, remedy: values.join(", ") }), dismiss);
+    };
+    this.outdated.replaceChildren(...this.typed.outdated.map(note));
   }
 
   private draw(clock: ClockSetup): void {
-    // Keep the user's unapplied edits if a reboot has not changed this clock.
+    // The rows stay if a reboot has not changed this clock, so that the table keeps its focus and its scroll position.
     const isSame = JSON.stringify(clock) === JSON.stringify(this.shown);
     this.shown = clock;
     if (!isSame) this.drawRows(clock);
-    this.save.disabled = !clock.canEditThresholds;
+    const thresholds = this.typed.of(clock);
+    for (const [index, { input }] of this.rows.entries()) {
+      if (input.value !== thresholds[index]) input.value = thresholds[index] ?? "";
+    }
+    this.save.disabled = this.clocks.every(({ tableKey }) => tableKey === undefined);
     setText(this.owner, this.clocks.length > 1 ? clock.name : "");
     this.recheck();
   }
 
-  private drawRows({ pstates, canEditThresholds }: ClockSetup): void {
+  private drawRows({ pstates, tableKey }: ClockSetup): void {
     const focused = this.rows.findIndex(({ input }) => input === document.activeElement);
     const head = ["Rate", "", "Time", "", "Threshold"].map((text) => element("span", "head", text));
     this.table.replaceChildren(...head);
@@ -103,7 +129,7 @@ export class PStatesCard implements Card {
     this.rows = pstates.map(({ hz, microvolts, loadThreshold }) => {
       const rate = formatHz(hz, 7);
       const [bar, share, input] = [element("i"), element("span"), textInput(`Threshold of ${rate}`)];
-      Object.assign(input, { defaultValue: loadThreshold, inputMode: "numeric", disabled: !canEditThresholds });
+      Object.assign(input, { defaultValue: loadThreshold, inputMode: "numeric", disabled: tableKey === undefined });
       this.table.append(
         element("span", "", rate),
         element("span", "faint", microvolts ? formatVolts(microvolts) : ""),
@@ -117,7 +143,10 @@ export class PStatesCard implements Card {
   }
 
   private recheck(): void {
-    this.apply.disabled = !this.isEdited;
+    const edited = this.typed.drafts.flatMap(({ clock }) => this.clocks[clock] ?? []);
+    const others = edited.filter(({ tableKey }) => tableKey !== this.shown?.tableKey).map(({ name }) => name);
+    setText(this.elsewhere, others.length > 0 ? `Both buttons include your edits for ${others.join(" and ")}.` : "");
+    this.apply.disabled = edited.length === 0;
     void this.check();
   }
 

@@ -1,6 +1,7 @@
 import { button, element } from "../../charts/dom.js";
 import { significant } from "../../common/units.js";
 import { labelled, select, setOptions, setText } from "./parts.js";
+import type { TabStorage } from "./storage.js";
 
 const SPEEDS = [0.001, 0.01, 0.1, 1, 10, 100];
 /** The actual simulation speed is measured over this interval. */
@@ -26,7 +27,7 @@ export class Transport {
   private shortfall = "";
   private isBusy = false;
 
-  constructor({ restart, step, change }: TransportActions) {
+  constructor({ restart, step, change }: TransportActions, storage: TabStorage) {
     this.toggle = button("Pause", () => {
       this.isPlaying = !this.isPlaying && !this.isBusy;
       change();
@@ -39,12 +40,13 @@ export class Transport {
     this.stepper.title = "Run for one sampling interval of the policy";
     this.speeds = select("Speed", () => {
       this.windowStart = undefined;
+      storage.set("speed", this.speeds.value);
       change();
     });
     setOptions(
       this.speeds,
       SPEEDS.map((speed) => `${speed}×`),
-      "1×",
+      storage.get("speed") ?? "1×",
     );
     const buttons = element("div", "buttons", this.toggle, this.stepper, button("Restart", restart));
     this.root = element("div", "transport", this.hintText, this.time, buttons, labelled("Speed", this.speeds));

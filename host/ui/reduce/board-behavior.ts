@@ -30,8 +30,8 @@ export function behaviorOf(source: BoardSource, bin: string | undefined): BoardB
     soc.name,
     comparable(board),
     [...new Set(diagnostics.filter(isEssential).map(({ message }) => message))].sort(),
-    textOrError(() => thresholdsOverlay(unedited, board)),
-    textOrError(() => safeThresholdsOverlay(unedited, board, Object.keys(RULES))),
+    textOrError(() => thresholdsOverlay(unedited, {})),
+    textOrError(() => safeThresholdsOverlay(unedited, Object.keys(RULES), {})),
     textOrError(() => heatOverlay(unedited)),
   ];
   return {

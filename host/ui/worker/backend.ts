@@ -13,32 +13,39 @@ import type { TunableInfo } from "../../firmware/catalog.js";
 import { resolveSetting } from "../../firmware/tunables.js";
 import { toWorkloadKeys } from "../../run/options.js";
 import type { Soc } from "../../soc/soc.js";
-import { tablesOf } from "../../tune/space.js";
 import { BUILT_IN_WORKLOADS } from "../../workloads/built-in.js";
 import { asFile, type BoardChoice, type Kit, type WorkloadChoice } from "../kit.js";
 import { ambientCommand, echoCommand } from "../lines.js";
 import type { ConsoleEntry, Download, Draft, DroppedFile, Query, Setup, View } from "../view.js";
 import { Choices, labelOf, replayCommand } from "./choices.js";
 import { boardAfter, joinDrop, sortDrop } from "./drop.js";
-import {
-  carryOver,
-  type EditKind,
-  fileNameOf,
-  filesOf,
-  heatOverlay,
-  safeThresholdsOverlay,
-  thresholdsOverlay,
-} from "./edits.js";
+import { editsFor, fileNameOf, filesOf, safeThresholdsOverlay, tableKeysOf, withDrafts } from "./edits.js";
 import { MemoryFs } from "./memory-fs.js";
 import { withReplacedFiles } from "./reduced-board.js";
+import { fromSavedFiles, toSavedFiles } from "./saved-files.js";
 import { PanelSession } from "./session.js";
-import { tunablesOf } from "./settings.js";
-import { type Loaded, repeats, SetupLoader } from "./setup-loader.js";
+import { commandsFor, settingOf, tunablesOf, withSetting } from "./settings.js";
+import { type Chosen, type Loaded, repeats, SetupLoader } from "./setup-loader.js";
+import {
+  type BoardWork,
+  fromSavedBoard,
+  type SavedFiles,
+  type SavedWork,
+  type Snapshot,
+  toSavedBoard,
+  Work,
+  workNameOf,
+} from "./work.js";
 
 const SAFE_DOWNLOAD: Diagnostic = {
   severity: "note",
   message: "the panel runs the best speed bin, and a download has only the p-states that are safe on every part",
   remedy: "start downclock ui with --bin to edit and download your own part's table",
+};
+const REJECTED_SETTINGS: Diagnostic = {
+  severity: "warning",
+  message: "the board has rebooted, and has rejected some of your settings",
+  remedy: "the console says why; the panel tries them again at the next boot, unless you discard them with Restart",
 };
 const DEFAULT_STEP_NS = 10e6;
 
@@ -55,8 +62,10 @@ export class PanelBackend {
   );
   private loaded!: Loaded;
   private session!: PanelSession;
-  /** The settings that the board booted with. */
-  private bootSettings = new Set<string>();
+  private work = new Work();
+  /** The settings that the last boot rejected. */
+  private rejected: string[] = [];
+  private hasNewFiles = false;
   /** Dropped files that are waiting for a missing include. */
   private waiting: readonly DroppedFile[] = [];
   private isSetupNew = false;
@@ -71,16 +80,16 @@ export class PanelBackend {
     const { files, board, workload } = kit;
     this.memoryFs = new MemoryFs(files);
     this.setupLoader = new SetupLoader(socs, this.memoryFs, kit);
-    this.boot({ ...this.setupLoader.board(board), ...this.setupLoader.workload(workload) }, []);
+    this.boot({ ...this.setupLoader.board(board), ...this.setupLoader.workload(workload) });
   }
 
   chooseBoard(label: string): void {
-    this.boot({ ...this.loaded, ...this.setupLoader.board(this.boards.get(label)) }, []);
+    this.boot({ ...this.loaded, ...this.setupLoader.board(this.boards.get(label)) });
     this.waiting = [];
   }
 
   chooseWorkload(label: string): void {
-    this.boot({ ...this.loaded, ...this.setupLoader.workload(this.workloads.get(label)) }, this.settings());
+    this.boot({ ...this.loaded, ...this.setupLoader.workload(this.workloads.get(label)) });
   }
 
   /** A tick that the command line gave was for the system that ran then, so it is dropped. */
@@ -88,17 +97,73 @@ export class PanelBackend {
     const { loaded, session } = this;
     const os = parseOsName(label.split(" ")[0] ?? "");
     const tick = os === session.machine.os.name ? loaded.board.tick : undefined;
-    this.boot({ ...loaded, board: { ...loaded.board, os, tick } }, this.settings());
+    this.boot({ ...loaded, board: { ...loaded.board, os, tick } });
   }
 
-  /** Reboots, and discards the settings that were made since boot. */
+  /** Reboots with the user's settings. */
+  reboot(): void {
+    this.boot(this.loaded);
+  }
+
+  /** Reboots, and discards the user's settings. Applied thresholds stay. */
   restart(): void {
-    this.boot(this.loaded, []);
+    this.boot(this.loaded, { settings: [], isSaved: true });
+  }
+
+  /** The commands that `restart` would discard. */
+  settings(): readonly string[] {
+    return this.boardWork.settings;
+  }
+
+  /** Returns all that `restore` needs. */
+  snapshot(): Snapshot {
+    const { loaded, hasNewFiles } = this;
+    this.hasNewFiles = false;
+    return {
+      work: {
+        board: toSavedBoard(loaded.board),
+        workload: loaded.workload,
+        boards: this.boards.all.map(toSavedBoard),
+        workloads: this.workloads.all,
+        byBoard: this.work.entries,
+      },
+      files: hasNewFiles ? toSavedFiles(this.memoryFs.droppedFiles) : undefined,
+    };
+  }
+
+  /** Boots as the page was before a reload. Returns a warning or an error if a part cannot be restored. */
+  restore(saved: SavedWork, files: SavedFiles = { contents: [], tooLarge: [] }): Diagnostic | undefined {
+    const { setupLoader, kit } = this;
+    const isKept = ({ nameOrPath }: WorkloadChoice): boolean => !files.tooLarge.map(asFile).includes(nameOrPath);
+    this.memoryFs.add(fromSavedFiles(files));
+    this.hasNewFiles = true;
+    this.work = new Work(saved.byBoard);
+    for (const board of saved.boards.filter(isKept)) this.boards.add(fromSavedBoard(board, kit.board));
+    for (const workload of saved.workloads.filter(isKept)) this.workloads.add(workload);
+
+    // The board is restored even if the workload cannot be, and the reverse.
+    const board = () => setupLoader.board(fromSavedBoard(saved.board, kit.board));
+    const workload = () => setupLoader.workload(saved.workload);
+    let problem: Diagnostic | undefined;
+    for (const load of [() => ({ ...board(), ...workload() }), board, workload, () => ({})]) {
+      try {
+        this.consoleEntries.length = 0;
+        this.boot({ ...this.loaded, ...load() });
+        break;
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        problem ??= error.diagnostic;
+      }
+    }
+    if (files.tooLarge.length === 0) return problem;
+    const message = `the browser had no room to keep ${files.tooLarge.join(", ")}`;
+    return { severity: "warning", message, remedy: "drop the files in again; your edits and settings are kept" };
   }
 
   drop(dropped: readonly DroppedFile[]): void {
     const files = joinDrop(dropped, this.waiting);
     const restoreFiles = this.memoryFs.add(files);
+    this.hasNewFiles = true;
     try {
       this.open(files);
       this.waiting = [];
@@ -117,7 +182,7 @@ export class PanelBackend {
     const { session } = this;
     session.advance(ns);
     const isOver = session.ending?.isBad === false && !session.isBusy;
-    if (isOver && repeats(this.loaded)) this.boot(this.loaded, this.settings());
+    if (isOver && repeats(this.loaded)) this.boot(this.loaded);
   }
 
   /** Starts a run that lasts one interval of the policy. */
@@ -134,7 +199,11 @@ export class PanelBackend {
 
   /** Runs one console command. Returns its error, if any, which is also printed to the console. */
   runCommand(line: string): Diagnostic | undefined {
-    return this.session.runCommand(line);
+    const problem = this.session.runCommand(line);
+    const setting = problem ? undefined : settingOf(this.session.machine, line);
+    if (setting)
+      this.work.update(this.loaded.board, { settings: withSetting(this.settings(), setting), isSaved: false });
+    return problem;
   }
 
   complete(line: string): Completion {
@@ -151,27 +220,27 @@ export class PanelBackend {
 
   /** A board without a thermal model is first rebooted with an assumed model. */
   setAmbient(celsius: number): Diagnostic | undefined {
-    if (!this.session.machine.setup.board.heat) this.edit("heat", heatOverlay(this.loaded.unedited));
+    if (!this.session.machine.setup.board.heat) this.boot(this.loaded, { assumesHeat: true });
     return this.runCommand(ambientCommand(celsius));
   }
 
-  /** Returns the findings of `check` for the board, with `draft` applied if given. */
-  check(draft: Draft | undefined): Diagnostic[] {
-    const { board, edits } = this.loaded;
-    const written = draft && thresholdsOverlay(this.loaded.unedited, this.session.machine.setup.board, draft);
-    const source = this.setupLoader.source(board, written ? { ...edits, thresholds: written } : edits);
+  /** Returns the findings of `check` for the board, with `drafts` applied. */
+  check(...drafts: Draft[]): Diagnostic[] {
+    const { board, unedited } = this.loaded;
+    const edits = editsFor(unedited, { ...this.boardWork, thresholds: this.thresholdsWith(drafts) });
+    const source = this.setupLoader.source(board, edits);
     const isBestPart = this.loaded.unedited.board.bin?.choice === "best";
     return [...checkSource(source, board.bin).findings.all, ...(isBestPart ? [SAFE_DOWNLOAD] : [])];
   }
 
   /** The firmware reads its table once, so the board boots again. */
-  applyThresholds(draft: Draft): void {
-    this.edit("thresholds", thresholdsOverlay(this.loaded.unedited, this.session.machine.setup.board, draft));
+  applyThresholds(...drafts: Draft[]): void {
+    this.boot(this.loaded, { thresholds: this.thresholdsWith(drafts) });
   }
 
-  overlayOf(draft: Draft): Download {
+  overlayOf(...drafts: Draft[]): Download {
     const { unedited, board } = this.loaded;
-    const text = safeThresholdsOverlay(unedited, this.session.machine.setup.board, board.ignore ?? [], draft);
+    const text = safeThresholdsOverlay(unedited, board.ignore ?? [], this.thresholdsWith(drafts));
     return { name: fileNameOf("thresholds", this.loaded.board), text };
   }
 
@@ -212,26 +281,24 @@ export class PanelBackend {
         "drop the .dts that includes this file; the panel keeps the file until then",
       );
     }
-    const next = {
+    this.boot({
       ...loaded,
       ...(board && setupLoader.board(board)),
       ...(drop.workload === undefined ? {} : setupLoader.workload({ nameOrPath: asFile(drop.workload) })),
-    };
-    const isSameBoard = next.board.nameOrPath === loaded.board.nameOrPath;
-    const edited = this.session.machine.setup.board;
-    const edits = isSameBoard ? carryOver(loaded.edits, loaded.unedited, edited, next.unedited) : {};
-    this.boot({ ...next, edits }, isSameBoard ? this.settings() : []);
+    });
   }
 
-  private edit(kind: EditKind, text: string): void {
-    this.boot({ ...this.loaded, edits: { ...this.loaded.edits, [kind]: text } }, this.settings());
+  private get boardWork(): BoardWork {
+    return this.work.of(this.loaded.board);
   }
 
-  private settings(): string[] {
-    return this.session.settings.filter((line) => !this.bootSettings.has(line));
+  private thresholdsWith(drafts: readonly Draft[]): BoardWork["thresholds"] {
+    return withDrafts(this.loaded.unedited, this.boardWork.thresholds, drafts);
   }
 
-  private boot(loaded: Loaded, settings: readonly string[]): void {
+  /** Boots with the user's work on that board. `change` is made to the work only if the board boots. */
+  private boot(chosen: Chosen, change: Partial<BoardWork> = {}): void {
+    const loaded = { ...chosen, edits: editsFor(chosen.unedited, { ...this.work.of(chosen.board), ...change }) };
     const session = new PanelSession(this.setupLoader.setup(loaded), this.saver(loaded), (entry) =>
       this.consoleEntries.push(entry),
     );
@@ -240,9 +307,9 @@ export class PanelBackend {
     this.isSetupNew = true;
     this.boards.add(loaded.board);
     this.workloads.add(loaded.workload);
-    this.bootSettings = new Set(session.settings);
+    this.work.update(loaded.board, change);
     this.consoleEntries.push({ lines: [`${labelOf(loaded.board)} has booted, to run ${labelOf(loaded.workload)}`] });
-    for (const line of settings) if (!session.settings.includes(line)) session.runCommand(line);
+    this.rejected = commandsFor(session.machine, this.settings()).filter((line) => session.runCommand(line));
   }
 
   private saver({ board, unedited, edits, workload }: Loaded): Saver {
@@ -256,6 +323,7 @@ export class PanelBackend {
         if (edits.thresholds) this.assertSafeEdits();
         const files = Object.entries({ [nameOf(path)]: text, ...overlays });
         this.downloads.push(...files.map(([name, content]) => ({ name, text: content })));
+        this.work.update(board, { isSaved: true });
       },
     };
   }
@@ -264,7 +332,7 @@ export class PanelBackend {
   private assertSafeEdits(): void {
     const { unedited, board, edits } = this.loaded;
     const tablesIn = (text = ""): string => text.replace(/\/\*.*?\*\//gs, "");
-    const safe = safeThresholdsOverlay(unedited, this.session.machine.setup.board, board.ignore ?? []);
+    const safe = safeThresholdsOverlay(unedited, board.ignore ?? [], this.boardWork.thresholds);
     if (tablesIn(safe) === tablesIn(edits.thresholds)) return;
     throw new InputError(
       "the edited thresholds are for the best speed bin, whose p-states may be unsafe on another part",
@@ -277,7 +345,7 @@ export class PanelBackend {
     const { machine, inspector } = this.session;
     const { board, plan } = machine.setup;
     const running = formatOs(machine.os);
-    const editable = tablesOf(loaded.unedited.board).flatMap(({ domains }) => domains);
+    const tableKeys = tableKeysOf(loaded.unedited);
     const targets = new Map(machine.qos.targets.map(({ name, unit }) => [name, { name, example: unit.example }]));
     return {
       boards: this.boards.menuAt(loaded.board),
@@ -286,14 +354,16 @@ export class PanelBackend {
         labels: Object.entries(OS_TITLES).map(([name, title]) => (name === machine.os.name ? running : title)),
         chosen: running,
       },
+      boardName: workNameOf(loaded.board),
       description: board.model ?? board.name,
+      warning: this.rejected.length > 0 ? { ...REJECTED_SETTINGS, snippet: this.rejected.join("\n") } : undefined,
       notes: machine.notes,
       policies: policiesOf(machine).map(({ name, summary }) => ({ name, summary })),
       clocks: machine.domains.map(({ cpus, pstates, index }) => ({
         name: formatCpus(cpus),
         firstCpu: cpus[0] ?? 0,
         pstates: pstates.map(({ hz, microvolts, loadThreshold }) => ({ hz, microvolts, loadThreshold })),
-        canEditThresholds: editable.includes(index),
+        tableKey: tableKeys[index],
       })),
       qosTargets: [...targets.values()],
       registerBlocks: inspector.blocks,

@@ -26,6 +26,10 @@ export class Choices<Item extends Choice> {
     this.byLabel.set(labelOf(choice), choice);
   }
 
+  get all(): Item[] {
+    return [...this.byLabel.values()];
+  }
+
   get(label: string): Item {
     return this.byLabel.get(label) as Item;
   }

@@ -7,6 +7,7 @@ import { type ChosenDomain, chooseTables, readTables } from "../../board/tables.
 import { withChecksumLine } from "../../common/checksum.js";
 import { InputError } from "../../common/diagnostic.js";
 import { nameOf } from "../../common/files.js";
+import { formatCpus } from "../../common/text.js";
 import { formatHz } from "../../common/units.js";
 import { block, comment } from "../../port/source-text.js";
 import { tablesOf } from "../../tune/space.js";
@@ -14,6 +15,7 @@ import type { Settings } from "../../tune/tuning.js";
 import { type TuneOutcome, writeDownclockOverlay } from "../../tune/write-overlay.js";
 import type { BoardChoice } from "../kit.js";
 import { ASSUMED_TRIPS, type Draft } from "../view.js";
+import type { BoardWork, ThresholdsByTable } from "./work.js";
 
 /** A board as it was chosen, before any edit. */
 export interface Unedited {
@@ -38,24 +40,43 @@ export function filesOf(edits: Edits, board: BoardChoice): Record<string, string
   return Object.fromEntries(Object.entries(edits).map(([kind, text]) => [fileNameOf(kind, board), text]));
 }
 
-/** Carries edits over to a board whose files have changed. An edit is dropped if the new files override it. */
-export function carryOver({ thresholds, heat }: Edits, before: Unedited, edited: Board, after: Unedited): Edits {
-  const tables = ({ board }: Unedited): string =>
-    JSON.stringify(
-      board.domains.map(({ cpus, pstates }) => [cpus, pstates.map((pstate) => [pstate.hz, pstate.loadThreshold])]),
-    );
+/**
+ * Returns the key of each clock's table, or undefined for a clock whose thresholds cannot be edited. Clocks that share a
+ * table share its key. The key changes if a file changes the table's rates or thresholds.
+ */
+export function tableKeysOf({ board }: Unedited): (string | undefined)[] {
+  const tables = tablesOf(board);
+  return board.domains.map(({ pstates }, index) =>
+    tables.some(({ domains }) => domains.includes(index))
+      ? pstates.map(({ hz, loadThreshold }) => `${hz}:${loadThreshold}`).join(" ")
+      : undefined,
+  );
+}
+
+export function withDrafts(
+  unedited: Unedited,
+  applied: ThresholdsByTable,
+  drafts: readonly Draft[],
+): ThresholdsByTable {
+  const keys = tableKeysOf(unedited);
+  return { ...applied, ...Object.fromEntries(drafts.map(({ clock, thresholds }) => [keys[clock], thresholds])) };
+}
+
+/** Returns the overlays that the panel runs the board with. A board's own thermal model overrides the assumed one. */
+export function editsFor(unedited: Unedited, { thresholds, assumesHeat }: BoardWork): Edits {
+  const isEdited = tableKeysOf(unedited).some((key) => key !== undefined && key in thresholds);
   return {
-    ...(thresholds && tables(before) === tables(after) ? { thresholds: thresholdsOverlay(after, edited) } : {}),
-    ...(heat && !after.board.heat ? { heat: heatOverlay(after) } : {}),
+    ...(isEdited ? { thresholds: thresholdsOverlay(unedited, thresholds) } : {}),
+    ...(assumesHeat && !unedited.board.heat ? { heat: heatOverlay(unedited) } : {}),
   };
 }
 
-/** The overlay that the panel itself runs with. `edited` has the current thresholds. */
-export function thresholdsOverlay(unedited: Unedited, edited: Board, draft?: Draft): string {
+/** The overlay that the panel itself runs with. */
+export function thresholdsOverlay(unedited: Unedited, typed: ThresholdsByTable): string {
   const { source, bin } = unedited;
   const reader = new Reader(source);
   const domains = chooseTables(reader, readTables(reader, bin), { bin });
-  return overlayWith(unedited, { reader, domains, ignoredErrors: [] }, thresholdsIn(unedited, edited, draft));
+  return overlayWith(unedited, { reader, domains, ignoredErrors: [] }, thresholdsIn(unedited, typed));
 }
 
 /**
@@ -64,16 +85,15 @@ export function thresholdsOverlay(unedited: Unedited, edited: Board, draft?: Dra
  */
 export function safeThresholdsOverlay(
   unedited: Unedited,
-  edited: Board,
   ignored: readonly string[],
-  draft?: Draft,
+  typed: ThresholdsByTable,
 ): string {
   const checked = new CheckedBoard(unedited.source, { bin: unedited.bin, part: "safe" }, ignored);
   const { reader, domains } = checked;
   const ignoredErrors = checked.requireNoErrors({ thresholds: false, idleStates: false });
   const written = domains.filter(({ table }) => table.kind !== "performance-states");
   checked.requireFrequencies("the overlay would state the frequencies", written);
-  const thresholds = thresholdsIn(unedited, edited, draft).map((shown) => onlyFor(domains, shown, edited));
+  const thresholds = thresholdsIn(unedited, typed).map((shown) => onlyFor(domains, shown, unedited.board));
   const text = overlayWith(unedited, { reader, domains, ignoredErrors }, thresholds);
   checked.throwUnlessIgnored(checked.findingsAfter(text, { thresholds: true, idleStates: false }));
   return text;
@@ -85,9 +105,9 @@ type Thresholds = Settings["thresholds"][number];
  * Returns the thresholds of the p-states that `domains` keep. If the slowest p-states were removed, the slowest
  * remaining p-state takes over their load range.
  */
-function onlyFor(domains: readonly ChosenDomain[], { cpus, loadThresholds }: Thresholds, edited: Board): Thresholds {
+function onlyFor(domains: readonly ChosenDomain[], { cpus, loadThresholds }: Thresholds, board: Board): Thresholds {
   const { points = [] } = domains.find((domain) => domain.cpus[0] === cpus[0]) ?? {};
-  const { pstates = [] } = edited.domains.find((domain) => domain.cpus[0] === cpus[0]) ?? {};
+  const { pstates = [] } = board.domains.find((domain) => domain.cpus[0] === cpus[0]) ?? {};
   if (points.length === pstates.length) return { cpus, loadThresholds };
   const indices = points.map((point) => pstates.findIndex(({ hz }) => hz === point.hz));
   return {
@@ -115,21 +135,22 @@ function overlayWith(
   return withChecksumLine("overlay", text);
 }
 
-/** Returns the current thresholds with `draft` applied. Clocks that shared a table still share it. */
-function thresholdsIn(unedited: Unedited, edited: Board, draft: Draft | undefined): Thresholds[] {
-  const { clock = -1, thresholds = [] } = draft ?? {};
-  const typed = thresholds.map((text, index) => {
-    const percent = Number(/^\s*(\d+)\s*%?\s*$/.exec(text)?.[1]);
-    if (percent <= 100) return percent;
-    const rate = formatHz(edited.domains[clock]?.pstates[index]?.hz ?? 0);
-    throw new InputError(`the threshold of ${rate} cannot be "${text}"`, "use a whole number from 0 to 100");
+/** Returns the board's thresholds, with the typed ones in their place. Clocks that shared a table still share it. */
+function thresholdsIn(unedited: Unedited, typed: ThresholdsByTable): Thresholds[] {
+  const keys = tableKeysOf(unedited);
+  const { domains } = unedited.board;
+  return domains.flatMap(({ cpus, pstates }, clock) => {
+    const key = keys[clock];
+    if (key === undefined) return [];
+    const loadThresholds = pstates.map(({ hz, loadThreshold }, index) => {
+      const text = typed[key]?.[index] ?? String(loadThreshold);
+      const percent = Number(/^\s*(\d+)\s*%?\s*$/.exec(text)?.[1]);
+      if (percent <= 100) return percent;
+      const rate = `${formatHz(hz)}${domains.length > 1 ? ` on ${formatCpus(cpus)}` : ""}`;
+      throw new InputError(`the threshold of ${rate} cannot be "${text}"`, "use a whole number from 0 to 100");
+    });
+    return { cpus, loadThresholds };
   });
-  return tablesOf(unedited.board).flatMap(({ domains }) =>
-    domains.map((index) => {
-      const { cpus = [], pstates = [] } = edited.domains[index] ?? {};
-      return { cpus, loadThresholds: domains.includes(clock) ? typed : pstates.map((pstate) => pstate.loadThreshold) };
-    }),
-  );
 }
 
 /** An overlay for a board with no thermal model: a zone whose trips throttle every CPU and then shut down. */

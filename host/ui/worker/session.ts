@@ -14,7 +14,6 @@ import { Probe } from "../../signals/probe.js";
 import { type ConsoleEntry, type Query, type Readings, type RunSummary, WINDOW_NS } from "../view.js";
 import { takeReadings } from "./readings.js";
 import { Inspector } from "./registers.js";
-import { settingLines } from "./settings.js";
 
 /** The maximum time for which the simulator may block the controls. */
 const MAX_BLOCKING_MS = 25;
@@ -51,13 +50,6 @@ export class PanelSession {
 
   get isBusy(): boolean {
     return this.pendingRun !== undefined;
-  }
-
-  /** The commands that restore the user's settings. The workload's own actions are omitted, as they will run again. */
-  get settings(): string[] {
-    const actions = (this.machine.setup.plan.actions ?? []).map(({ text }) => text);
-    const isScripted = (line: string): boolean => actions.some((action) => subjectOf(action) === subjectOf(line));
-    return settingLines(this.machine, this.system).filter((line) => !isScripted(line));
   }
 
   /**
@@ -139,19 +131,6 @@ export class PanelSession {
     this.shownLogLines += lines.length;
     if (lines.length > 0) this.print({ lines });
   }
-}
-
-/** Roughly identifies what a command sets: a QoS request's name, a file's name, or else the command's first word. */
-function subjectOf(line: string): string | undefined {
-  const words = line.trim().split(/\s+/);
-  return words[0] === "qos"
-    ? `qos ${words[2]}`
-    : words[0] === "echo"
-      ? line
-          .trim()
-          .split(/[/>\s]/)
-          .at(-1)
-      : words[0];
 }
 
 function downsampled(history: History): History {

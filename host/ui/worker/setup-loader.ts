@@ -23,12 +23,15 @@ import { readReduced } from "./reduced-board.js";
 const LIVE_NS = 3600e9;
 
 /** A parsed board and workload. They can be booted any number of times. */
-export interface Loaded {
+export interface Chosen {
   readonly board: BoardChoice;
   readonly unedited: Unedited;
-  readonly edits: Edits;
   readonly workload: WorkloadChoice;
   readonly content: Workload;
+}
+
+export interface Loaded extends Chosen {
+  readonly edits: Edits;
 }
 
 export const repeats = ({ workload, content }: Loaded): boolean =>
@@ -54,10 +57,10 @@ export class SetupLoader {
     this.loader = new BoardLoader({ read, list, resolve: (path) => files.resolve(path) }, PACKAGE, socs);
   }
 
-  board(board: BoardChoice): Pick<Loaded, "board" | "unedited" | "edits"> {
+  board(board: BoardChoice): Pick<Loaded, "board" | "unedited"> {
     const source = this.source(board, {});
     const unedited = { source, board: describeOnSoc(source, { bin: board.bin }).board, bin: board.bin };
-    return { board, unedited, edits: {} };
+    return { board, unedited };
   }
 
   workload(workload: WorkloadChoice): Pick<Loaded, "workload" | "content"> {

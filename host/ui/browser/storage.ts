@@ -1,0 +1,49 @@
+// Keeps the user's work in the tab's session storage, so that it survives a reload and Back.
+
+import { hashOf, type Kit } from "../kit.js";
+import type { SavedFiles, SavedWork } from "../worker/work.js";
+import type { TypedTable } from "./typed-thresholds.js";
+
+interface Stored {
+  readonly work: SavedWork;
+  readonly files: SavedFiles;
+  readonly typedThresholds: readonly TypedTable[];
+  readonly consoleHistory: readonly string[];
+  readonly clock: string;
+  readonly speed: string;
+}
+
+export class TabStorage {
+  private readonly prefix: string;
+  private readonly refused = new Set<keyof Stored>();
+
+  /** A page that another command line or another release made has its own storage. */
+  constructor(script: string, { board, workload }: Kit) {
+    const options = { ...board, reduced: undefined };
+    this.prefix = `downclock ${hashOf(JSON.stringify([script.length, location.pathname, options, workload]))}`;
+  }
+
+  /** False if the browser has refused to store something, so that a reload would lose it. */
+  get isComplete(): boolean {
+    return this.refused.size === 0;
+  }
+
+  get<Key extends keyof Stored>(key: Key): Stored[Key] | undefined {
+    try {
+      return JSON.parse(sessionStorage.getItem(`${this.prefix} ${key}`) ?? "null") ?? undefined;
+    } catch {
+      return undefined; // The browser's settings may forbid storage.
+    }
+  }
+
+  set<Key extends keyof Stored>(key: Key, value: Stored[Key]): void {
+    try {
+      // If the new value does not fit, an outdated value must not stay in its place.
+      sessionStorage.removeItem(`${this.prefix} ${key}`);
+      sessionStorage.setItem(`${this.prefix} ${key}`, JSON.stringify(value));
+      this.refused.delete(key);
+    } catch {
+      this.refused.add(key);
+    }
+  }
+}

@@ -1,0 +1,35 @@
+import type { Diagnostic } from "../../common/diagnostic.js";
+import type { BackendCall } from "./link.js";
+import type { TabStorage } from "./storage.js";
+
+/** Stores the worker's part of the user's work, restores it after a reload, and asks before the tab loses it. */
+export class WorkKeeper {
+  private hasUnsavedSettings = false;
+  private hasLargeFiles = false;
+
+  constructor(
+    private readonly call: BackendCall,
+    private readonly storage: TabStorage,
+    hasUnsavedThresholds: () => boolean,
+  ) {
+    // Closing the tab erases its storage, and a page cannot tell that from a reload.
+    addEventListener("beforeunload", (event) => {
+      if (this.hasUnsavedSettings || this.hasLargeFiles || hasUnsavedThresholds()) event.preventDefault();
+    });
+  }
+
+  async store(): Promise<void> {
+    const { work, files } = await this.call("snapshot");
+    this.hasUnsavedSettings = work.byBoard.some(([, { isSaved }]) => !isSaved);
+    this.storage.set("work", work);
+    if (!files) return;
+    this.storage.set("files", files);
+    this.hasLargeFiles = files.tooLarge.length > 0 || !this.storage.isComplete;
+  }
+
+  /** Resolves to a diagnostic if a part of the work cannot be restored. */
+  async restore(): Promise<Diagnostic | undefined> {
+    const work = this.storage.get("work");
+    return work && this.call("restore", work, this.storage.get("files"));
+  }
+}

@@ -1,0 +1,89 @@
+// The panel never loses the user's work.
+
+import { expect, test, vi } from "vitest";
+import { loadBoard } from "../../host/index.js";
+import { board, cpu, opp, oppTable, thresholdsOf } from "../porting/support.js";
+import { scratchFile } from "../support/files.js";
+import { openPanel, soon } from "./page.js";
+
+vi.setConfig({ testTimeout: 120_000 });
+
+test("thresholds and settings survive a reload, Back and every reboot", async (context) => {
+  const panel = await openPanel(context, ["-w", "idle"], { isServed: true });
+  const { page, label, press, type, field } = panel;
+  const lastOutputOf = (line: string) => async () => {
+    await type(line);
+    return page.locator(".log pre", { hasText: line }).last().innerText();
+  };
+
+  await label("Threshold of 600 MHz").fill("90");
+  await page.reload();
+  await soon(field("Threshold of 600 MHz")).toBe("90");
+  expect(panel.questions.beforeUnload).toBe(1);
+
+  await type("device enable uart3");
+  await press("conservative");
+  await label("up_threshold").fill("70");
+  await page.keyboard.press("Enter");
+  await press("powersave");
+  await press("Apply and reboot");
+  await soon(() => page.getByRole("button", { name: "Apply and reboot" }).isDisabled()).toBe(true);
+  await label("Threshold of 550 MHz").fill("65");
+  await label("Ambient").press("ArrowRight");
+  await label("Workload").selectOption("audio");
+  await label("System").selectOption("Linux");
+  await label("Board").selectOption("generic");
+  await soon(() => page.title()).toContain("generic");
+  await label("Board").selectOption("beagleboard");
+  await press("Restart");
+  await soon(panel.textOf("dialog")).toContain("device enable uart3");
+  await press("Keep them");
+  await page.goto("about:blank");
+  await page.goBack();
+
+  await soon(field("Threshold of 600 MHz")).toBe("90");
+  await soon(field("Threshold of 550 MHz")).toBe("65");
+  await soon(field("Ambient")).toBe("26");
+  await soon(field("Workload")).toBe("audio");
+  await soon(field("System")).toMatch(/^Linux/);
+  await soon(lastOutputOf("device list")).toMatch(/uart3.* enabled/);
+  await press("conservative");
+  await soon(field("up_threshold")).toBe("70%");
+
+  await press("Restart");
+  await press("Discard them");
+  await soon(field("Ambient")).toBe("25");
+  await panel.download("panel-thresholds.overlay", () => press("Download overlay"));
+  const { beforeUnload } = panel.questions;
+  await page.reload();
+  await soon(field("Threshold of 550 MHz")).toBe("65");
+  expect(panel.questions.beforeUnload).toBe(beforeUnload);
+  expect(panel.problems).toEqual([]);
+});
+
+test("a dropped board keeps the edits of both its clusters, and shows those of a replaced table", async (context) => {
+  const source = (bigMhz: number) =>
+    `${board([cpu(0, "operating-points-v2 = <&little>;"), cpu(1, "operating-points-v2 = <&big>;")])}
+    / { ${oppTable("little", [opp(400), opp(800)])} ${oppTable("big", [opp(600), opp(bigMhz)])} };`;
+  const panel = await openPanel(context, ["-w", "idle"]);
+  const { page, label, press, field } = panel;
+  await panel.drop({ "two.dts": source(1200) });
+  await label("Threshold of 800 MHz").fill("91");
+  await label("Clock").selectOption({ index: 1 });
+  await label("Threshold of 1200 MHz").fill("92");
+  const text = await panel.download("panel-thresholds.overlay", () => press("Download overlay"));
+  const { domains } = loadBoard(scratchFile("two.dts", source(1200)), { overlays: [scratchFile("a.overlay", text)] });
+  expect(domains.map(thresholdsOf)).toEqual([
+    [91, 0],
+    [92, 0],
+  ]);
+
+  await label("Threshold of 1200 MHz").fill("93");
+  await page.reload();
+  await soon(field("Threshold of 1200 MHz")).toBe("93");
+  await panel.drop({ "two.dts": source(1500) });
+  await soon(panel.textOf(".outdated")).toContain("1200 MHz: 93");
+  await label("Clock").selectOption({ index: 0 });
+  await soon(field("Threshold of 800 MHz")).toBe("91");
+  expect(panel.problems).toEqual([]);
+});
