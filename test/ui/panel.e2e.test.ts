@@ -32,6 +32,9 @@ test("the controls work by keyboard, and the saved session replays in Node with 
   await soon(domain("per")).toMatch(/^per\s+RET\s+mine1$/);
   await soon(panel.textOf(".answer")).toContain("held by mine1: mcbsp2 within 300 µs");
   await press("Remove mine1");
+  // Because of erratum i582, an unused PER waits in RET until CORE sleeps.
+  await soon(domain("per")).toMatch(/^per\s+RET$/);
+  await label("Added load").press("Home");
   await soon(domain("per")).toMatch(/^per\s+OFF$/);
 
   await press("Step");
