@@ -10,12 +10,9 @@ import type { BoardSource } from "./read/reader.js";
  * Zephyr's boards name their chip in /soc instead, so that node's `compatible` comes next.
  */
 export function findSoc(socs: readonly Soc[], tree: Devicetree): Soc {
-  const [named] = compatibleOf(tree).flatMap((name) => socs.filter((soc) => soc.compatible.includes(name)));
+  const compatible = [...tree.root.compatible, ...(tree.nodeAt("/soc")?.compatible ?? [])];
+  const [named] = compatible.flatMap((name) => socs.filter((soc) => soc.compatible.includes(name)));
   return named ?? fallbackSoc(socs);
-}
-
-function compatibleOf(tree: Devicetree): string[] {
-  return [...tree.root.compatible, ...(tree.nodeAt("/soc")?.compatible ?? [])];
 }
 
 /** Returns the SoC that can run any board. */
@@ -30,15 +27,14 @@ export function builtInBoards(socs: readonly Soc[]): ReadonlyMap<string, string>
   return new Map(socs.flatMap(({ boards = {} }) => Object.entries(boards)));
 }
 
-/** A user who passes a SoC does not want the board to fall back on the generic one because of a misspelt `compatible`. */
-export function rejectUnmatchedBoard({ name, soc, socs, tree }: BoardSource): void {
-  const { root } = tree;
+/** A user who passes a SoC does not want the board to run without it because of a wrong `compatible`. */
+export function rejectUnmatchedBoard({ name, soc, socs, tree: { root } }: BoardSource): void {
   const offered = socs.flatMap(({ userCode, compatible }) => (userCode ? compatible : []));
-  if (offered.length === 0 || soc.userCode || compatibleOf(tree).some((one) => soc.compatible.includes(one))) return;
+  if (offered.length === 0 || soc.userCode) return;
   const choices = offered.map((one) => `"${one}"`).join(" or ");
   throw new InputError(
-    `the compatible of ${name} names none of the SoCs of --soc`,
-    `add ${choices} to the root's compatible, or leave out --soc to run on the ${soc.name} SoC`,
+    `${name} would run on the built-in SoC ${soc.name}, because its compatible names none of the SoCs of --soc`,
+    `put ${choices} first in the root's compatible, or leave out --soc`,
     { place: root.property("compatible")?.valuePlace ?? root.place },
   );
 }

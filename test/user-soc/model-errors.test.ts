@@ -93,7 +93,12 @@ test("rejects a board that would fall back on the generic SoC", async () => {
   const cwd = copyOf("tiny");
   edit(`${cwd}/dts/tiny.dtsi`, '"test,tiny"', '"test,tinny"');
   const { status, stderr } = await runCli(RUN, { cwd });
-  expect([status, stderr]).toEqual([2, expect.stringContaining('add "test,tiny" to the root\'s compatible')]);
+  expect([status, stderr]).toEqual([2, expect.stringContaining('put "test,tiny" first in the root\'s compatible')]);
+});
+
+test("rejects a built-in board whose SoC the file does not extend", async () => {
+  const { status, stderr } = await runCli("run pico --soc led.ts --overlay led.overlay", { cwd: copyOf("led") });
+  expect([status, stderr]).toEqual([2, expect.stringContaining("pico would run on the built-in SoC RP2040")]);
 });
 
 test("rejects an extension of a SoC that does not exist", () => {

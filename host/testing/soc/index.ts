@@ -34,20 +34,18 @@ export async function checkSoc(board: string | URL, options: SocCheckOptions = {
     throw new InputError(`${path} is not a board`, "pass the board first, as in checkSoc(board, { socs: [soc] })");
   }
   const loaded = loadedBoardOf(loadBoard(path, boardOptions));
-  rejectOtherSoc(loaded, (options.socs ?? []).length > 0);
+  rejectOtherSoc(loaded);
   // Imported on demand, because most test files do not need it.
   const { runChecks } = await import("./checks.js");
   const outcomes = await runChecks(loaded, checks);
   return { soc: loaded.soc.name, checks: outcomes.map((outcome) => ({ cases: 0, ...outcome })) };
 }
 
-/** A board whose `compatible` does not match would run on a built-in SoC, and pass without the user's drivers. */
-function rejectOtherSoc({ board, soc }: LoadedBoard, hasUserSocs: boolean): void {
+/** A board whose SoC was not passed would run on a built-in SoC, and pass without the user's drivers. */
+function rejectOtherSoc({ board, soc }: LoadedBoard): void {
   const isNamed = soc.compatible.some((compatible) => board.compatible.includes(compatible));
-  if (hasUserSocs ? soc.userCode?.length : isNamed) return;
-  const remedy = hasUserSocs
-    ? "list one of your SoC's compatible strings in the root's compatible"
-    : "pass your SoC's file in the option socs";
+  if (soc.userCode || isNamed) return;
+  const remedy = "pass your SoC's file in the option socs";
   const cause = `${board.name} would run on the built-in SoC ${soc.name}, so none of your drivers would be checked`;
   throw new InputError(cause, remedy, board.compatibleOrigin);
 }
