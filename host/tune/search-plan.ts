@@ -7,7 +7,7 @@ import { POLICY_TIMER } from "../machine/wake-causes.js";
 import { findZephyrKconfig, requireKconfigOptions } from "../port/zephyr-kconfig.js";
 import type { Tunables } from "../run/options.js";
 import { PolicySettings } from "../run/policy-settings.js";
-import { isPolicyPath } from "../toolchain/policy-file.js";
+import { isCPolicy, isPolicyPath } from "../toolchain/policy-file.js";
 import { idleDomainsOf } from "./clusters.js";
 import { type IdleSpace, idleSpaceOf } from "./idle-space.js";
 import type { Value } from "./space.js";
@@ -148,6 +148,10 @@ function upstreamPolicies(
     const policies = requested === undefined ? usual : [requested];
     if (kconfig) requireKconfigOptions(policies.map((name) => `${optionOf(name)}=y`).join("\n"), kconfig);
     return policies;
+  }
+  if (format === "zephyr" && isCPolicy(requested)) {
+    const remedy = "leave --format out, and then pass the overlay to downclock build --target zephyr";
+    throw new InputError(`--format zephyr tunes only Zephyr's own policies, not ${requested}`, remedy, origin);
   }
   const cause = `${upstream.name} has no ${isPolicyPath(requested) ? "way to load" : "tunable policy"} "${requested}"`;
   throw new InputError(cause, `use ${Object.keys(upstream.policies).join(", ")}; or leave --format out`, {

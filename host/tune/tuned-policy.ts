@@ -27,7 +27,7 @@ import {
   tunablesAt,
   type Value,
 } from "./space.js";
-import { type Format, type Upstream, upstreamName, upstreamOn } from "./targets.js";
+import { type Format, UPSTREAMS, type Upstream, upstreamName, upstreamOn } from "./targets.js";
 import type { TrialConfig, TrialRunner } from "./trial-runner.js";
 
 /** A policy's search space, and the function that turns a point into a trial. */
@@ -71,7 +71,8 @@ export async function tunedPolicyOf(
   const fixed = fixedIn(machine, set, format);
   const { os } = machine;
   const minUs = os.name === "linux" && hasSamplingRate(machine.policy) ? minSamplingUs(os.tickHz) : undefined;
-  const intervals = intervalRange(board, runner.shortestUs, { us: minUs, step: upstream?.intervalStepUs });
+  const step = (runsPolicyInC(machine) ? UPSTREAMS.zephyr : upstream)?.intervalStepUs;
+  const intervals = intervalRange(board, runner.shortestUs, { us: minUs, step });
   if (upstream) checkUpstreamCanSet(upstream, name, fixed);
   const toInterval = (us: Value): Value => (isZephyr ? zephyrIntervalUs(runner.statedOs, Number(us)) : us);
   const rounded: Record<string, Value> =
@@ -149,6 +150,11 @@ function resetsForLinux({ policy }: Machine, linux: Upstream): Tunables {
   return Object.fromEntries(missing.map(({ name }) => [name, "auto"]));
 }
 
+/** Such a policy ships to Zephyr as it is. Zephyr has no min-freq, and its interval is in whole ms. */
+function runsPolicyInC({ setup, policy }: Machine): boolean {
+  return setup.image.cPolicies?.some(({ name }) => name === policy.name) ?? false;
+}
+
 function checkOverlayCanName(policy: string): void {
   if (NODE_NAME.test(policy) && policy !== CPUOFF) return;
   throw new InputError(
@@ -202,7 +208,8 @@ function parametersOf(
   const current = machine.result().tunables;
   // min-freq is searched, since it only adds speed. max-freq is not: the result would fail under any load that is
   // heavier than these workloads.
-  const common = machine.catalog.common.filter(({ name }) => name === "min-freq" || idle.tunables.includes(name));
+  const commonNames = runsPolicyInC(machine) ? idle.tunables : ["min-freq", ...idle.tunables];
+  const common = machine.catalog.common.filter(({ name }) => commonNames.includes(name));
   const searched = [...tunables, ...common].flatMap((tunable) => {
     const isInterval = tunable.name === "interval";
     if (isInterval && cadence === "on-change") return [];

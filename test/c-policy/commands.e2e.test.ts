@@ -101,6 +101,7 @@ test("tune's threads search the thresholds of a policy in C, and the overlay giv
   );
   expect(tuned.status, tuned.stderr).toBe(0);
   expect(readFileSync(`${cwd}/out.overlay`, "utf8")).toMatch(/load-threshold.*by_load\.c|by_load\.c.*load-threshold/s);
+  expect(readFileSync(`${cwd}/out.overlay`, "utf8")).not.toContain("min-freq");
   const joulesWith = async (words: string) =>
     (await runCli(`run ${common} ${words}`, { cwd })).json().energy.totalJoules;
   expect(await joulesWith("--overlay out.overlay")).toBeLessThan(await joulesWith("--policy by_load.c"));

@@ -18,6 +18,7 @@ export interface CPolicyModule {
 }
 
 export interface CPolicyProgram {
+  readonly name: string;
   /** Messages up to this Zephyr log level are printed as they occur. 0 prints none. */
   readonly printedLogLevel: number;
   /** May run the compiler. Returns the same object for configs that differ only in values that are read at run time. */

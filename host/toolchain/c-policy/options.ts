@@ -22,8 +22,8 @@ export interface KconfigConstant {
   readonly name: string;
   readonly type: SymbolType;
   readonly value: string;
-  /** False for a symbol that only prj.conf names, and for a member of a choice. */
-  readonly isPolicysOwn: boolean;
+  /** Where the symbol is declared. With "conf", only prj.conf names it. */
+  readonly origin: "config" | "choice" | "conf";
 }
 
 export interface KconfigSymbols {
@@ -34,7 +34,7 @@ export interface KconfigSymbols {
 
 /** The tunable `interval` supplies this symbol. */
 export const INTERVAL_SYMBOL = "CONFIG_CPU_FREQ_INTERVAL_MS";
-export const POLICY_CHOICE = "CPU_FREQ_POLICY";
+const POLICY_CHOICE = "CPU_FREQ_POLICY";
 
 /** An application keeps its Kconfig one folder above its sources. Zephyr keeps it two above a policy. */
 const SEARCHED_FOLDERS = [".", "..", "../.."];
@@ -64,11 +64,12 @@ export function readSymbols(sources: CSources): KconfigSymbols {
     const declared = kconfigs.find((kconfig) => kconfig.has(name))?.get(name);
     const given = conf.get(name) ?? declared?.default;
     if (declared?.choice) {
-      constants.push({ name, type: "bool", value: isChosen(name, declared, conf) ? "y" : "n", isPolicysOwn: false });
+      constants.push({ name, type: "bool", value: isChosen(name, declared, conf) ? "y" : "n", origin: "choice" });
     } else if (declared || given) {
       const type = declared?.type ?? typeOf(given?.text ?? "n");
+      const origin = declared ? "config" : "conf";
       if (declared?.prompt !== undefined && type !== "string") options.push(optionOf(name, type, declared, given));
-      else constants.push({ name, type, value: constantOf(name, type, declared, given), isPolicysOwn: !!declared });
+      else constants.push({ name, type, value: constantOf(name, type, declared, given), origin });
     }
   }
   return { options: options.sort((a, b) => Number(a.min < 0) - Number(b.min < 0)), constants };
