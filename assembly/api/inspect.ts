@@ -9,7 +9,7 @@ import { nextTimer } from "../kernel/timer";
 import { TimerOwner } from "../kernel/timer_owner";
 import { Cpuoff } from "../pm/cpuoff";
 import { Expiry } from "../pm/qos";
-import { throttledNs, Zone } from "../pm/thermal";
+import { throttledNs, Zone, zones } from "../pm/thermal";
 
 const record = new DecisionRecord();
 
@@ -79,6 +79,24 @@ export function inspectTask(domain: i32, index: i32): i32 {
 
 export function inspectTaskCpu(domain: i32, index: i32): i32 {
   return governors[domain].sample.tasks.at(index).cpu;
+}
+
+/** The p-state that the domain was last known to be in. */
+export function inspectCurrentPState(domain: i32): i32 {
+  return governors[domain].current.index;
+}
+
+/** While utilization is tracked: the time of a CPU's latest sample, change of rate, or entry to or exit from idle. */
+export function inspectLastEventNs(domain: i32, indexInDomain: i32): u64 {
+  return governors[domain].cpus[indexInDomain].utilization.updatedNs;
+}
+
+export function inspectReadingCount(zone: i32): u32 {
+  return zone < zones.length ? zones[zone].readings : 0;
+}
+
+export function inspectLastReading(zone: i32): i32 {
+  return zones[zone].lastReading;
 }
 
 /** The caller gives the time, as reading the clock would touch the hardware. */

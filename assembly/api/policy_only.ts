@@ -8,12 +8,26 @@ import { LimitSource } from "../cpu_freq/limits";
 import { FULL_LOAD_PPM } from "../cpu_freq/load";
 import { Reason } from "../cpu_freq/sample";
 import { NS_PER_US } from "../kernel/clock";
+import { CONFIG_POLICY_EVENTS } from "../kernel/config";
 import { Errno } from "../kernel/errno";
 import { BoardRecord } from "../kernel/records";
 import { TunableSpec } from "../kernel/tunable";
 import { DomainTrips } from "../pm/domain_trips";
+import { bootEvents, noteChange } from "./policy_events";
 
 export { describeMetrics, metricSet } from "./metrics";
+export {
+  policyIdleEnter,
+  policyIdleExit,
+  policyNextTickNs,
+  policySetCurrent,
+  policyStartEvents,
+  policyTarget,
+  policyTaskRemove,
+  policyTaskSetRunnable,
+  policyTaskUpdate,
+  policyTick,
+} from "./policy_events";
 
 /** The caller's ticks since the policy last chose. There are several if the policy has asked for a later tick. */
 class Ticks {
@@ -54,6 +68,7 @@ export function boot(board: BoardRecord): Errno {
     discardSpecs(governor, ANY_POLICY, blankSpec);
     discardSpecs(governor, policy, blankSpec);
   }
+  if (CONFIG_POLICY_EVENTS) bootEvents(board);
   return Errno.OK;
 }
 
@@ -73,6 +88,11 @@ export function policyStart(domain: i32, nowUs: u64, current: i32): Errno {
   governor.current = governor.table.at(current);
   ticks[domain].restart(nowUs);
   governor.cpus[0].load.take(nowUs * NS_PER_US);
+  // `policySelect` gets only the busiest CPU's load, and gives it to the first CPU.
+  for (let cpu = 1; CONFIG_POLICY_EVENTS && cpu < governor.cpus.length; cpu++) {
+    governor.cpus[cpu].enterIdle(nowUs * NS_PER_US);
+    governor.cpus[cpu].isOffline = true;
+  }
   return governor.start(policy, nowUs * NS_PER_US);
 }
 
@@ -119,12 +139,14 @@ function measure(governor: Governor, nowUs: u64, loadPpm: u32, hasIdled: bool): 
 /**
  * Gives the domain's thermal trips, and the policy, one reading of the sensor. Pass i32.MIN_VALUE if the read failed.
  * Call it at start-up, and then as often as `policyTemperaturePollMs` says: a passive trip takes one step at each call.
- * The new ceiling holds from the next `policySelect` on, and wins over min-freq.
+ * The new ceiling holds from the next choice on, and wins over min-freq.
  */
 export function policySetTemperature(domain: i32, millicelsius: i32): Errno {
   if (!exists(domain, 0)) return Errno.EINVAL;
   const governor = governors[domain];
+  const ceiling = trips[domain].ceiling;
   trips[domain].update(millicelsius);
+  if (CONFIG_POLICY_EVENTS && domain === 0 && trips[domain].ceiling !== ceiling) noteChange();
   governor.sample.temperature = trips[domain].millicelsius;
   governor.limits.set(LimitSource.Thermal, 0, governor.table.at(trips[domain].ceiling).khz);
   return Errno.OK;
@@ -140,7 +162,7 @@ export function policyIsCritical(domain: i32): bool {
   return exists(domain, 0) && trips[domain].isCritical;
 }
 
-// Only the build's trial run calls the next five functions.
+// Only the build's trial run calls the next four functions.
 
 export function inspectFloor(domain: i32): i32 {
   return governors[domain].limits.floor.index;
@@ -154,12 +176,8 @@ export function inspectNextTickUs(domain: i32): u32 {
   return governors[domain].active.nextTickUs;
 }
 
-export function inspectCarriedLoad(domain: i32): u32 {
-  return governors[domain].sample.carriedLoadPercent;
-}
-
-export function inspectIdleIntervals(domain: i32): u32 {
-  return governors[domain].sample.idleIntervals;
+export function inspectUtilization(domain: i32): u32 {
+  return governors[domain].sample.utilization;
 }
 
 function exists(domain: i32, pstate: i32): bool {

@@ -23,7 +23,7 @@ export class CpuMetrics {
   loadPpm: u32 = 0;
   /** An offline core has no load, but does not count as having idled: the other cores may still be fully busy. */
   isOffline: bool = false;
-  private readonly utilization: Utilization;
+  readonly utilization: Utilization;
   /** Utilization costs more than all the other metrics together, so it is tracked only on request. */
   private tracksUtilization: bool = false;
   private isSpeedMeasured: bool = false;

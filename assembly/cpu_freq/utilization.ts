@@ -17,7 +17,7 @@ export class Utilization {
   private estimate: u32 = 0;
   /** The current rate as a fraction of the fastest rate, out of 1024. */
   private speed: u64 = 1024;
-  private updatedNs: u64 = 0;
+  updatedNs: u64 = 0;
   private lostNs: u64 = 0;
   /** The remainder that did not fill a whole PELT unit. */
   private carriedNs: u64 = 0;

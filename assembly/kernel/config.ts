@@ -23,3 +23,5 @@ export const CONFIG_DEVICE_QOS: bool = true;
 export const CONFIG_OPERATING_POINTS: bool = true;
 /** Notifiers for callers outside the firmware. */
 export const CONFIG_NOTIFIERS: bool = true;
+/** The idle, task and timer calls of a policy that is built alone. */
+export const CONFIG_POLICY_EVENTS: bool = true;

@@ -31,6 +31,8 @@ let isFailureLogged = false;
 /** A thermal zone: trips that are polled together. */
 export class Zone extends DelayedWork {
   readonly trips: Trip[] = [];
+  /** The number of readings so far, failed ones included. */
+  readings: u32 = 0;
   private latest: i32 = NO_TEMPERATURE;
   private failures: u32 = 0;
 
@@ -46,8 +48,14 @@ export class Zone extends DelayedWork {
     return this.record.failsSafe !== 0 && this.failures === SENSOR_FAILURE_LIMIT;
   }
 
+  /** NO_TEMPERATURE if that reading failed. */
+  get lastReading(): i32 {
+    return this.failures > 0 ? NO_TEMPERATURE : this.latest;
+  }
+
   run(): void {
     const millicelsius = this.read();
+    this.readings++;
     if (millicelsius !== NO_TEMPERATURE) this.update(millicelsius);
     else this.countFailure();
     applyCooling();
@@ -100,7 +108,7 @@ export class Zone extends DelayedWork {
 }
 
 let sensor: ThermalDriver | null = null;
-const zones: Zone[] = [];
+export const zones: Zone[] = [];
 /** The last thermal ceiling set on each domain. */
 const ceilings: i32[] = [];
 

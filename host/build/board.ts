@@ -11,6 +11,7 @@ import { boardFrom, type LoadedBoard, readBoard } from "../run/boards.js";
 import { toSettings } from "../run/options.js";
 import type { Soc } from "../soc/soc.js";
 import type { BuildOptions } from "./build.js";
+import { isPolicyAlone } from "./target.js";
 
 /** Throws a CheckFailure if `check` finds an error in what the image would hold. */
 export function boardToBuild(
@@ -20,7 +21,7 @@ export function boardToBuild(
   options: BuildOptions,
 ): { board: LoadedBoard; checked: CheckedBoard; notes: Diagnostic[] } {
   const { bin } = boardOptions;
-  const isPolicyOnly = options.target === "policy-only";
+  const isPolicyOnly = isPolicyAlone(options.target);
   const source = readBoard(socs, nameOrPath, boardOptions);
   const choice: TableChoice = { bin, part: "safe", isBoosted: limitsIn(toSettings(options.set)).isBoosted };
   const checked = new CheckedBoard(source, choice, parseIgnored(options.ignore));

@@ -4,7 +4,6 @@ import type { IgnoreOption } from "../board/check/failure.js";
 import type { BoardOptions } from "../board/open.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import { sum } from "../common/sum.js";
-import type { Decision } from "../firmware/decisions.js";
 import type { Machine } from "../machine/machine.js";
 import { OutputFile } from "../node/output-file.js";
 import { OutputFolder } from "../node/output-folder.js";
@@ -16,9 +15,13 @@ import { isPolicyPath } from "../toolchain/policy-file.js";
 import { boardToBuild } from "./board.js";
 import { rejectCPolicies } from "./c-policy.js";
 import type { BuiltImage } from "./compile.js";
-import { type BuildPlan, planBuild } from "./plan.js";
+import { planBuild } from "./plan.js";
+import { EventRecorder } from "./policy/events.js";
 import { stackReportOf } from "./stack.js";
+import { isPolicyAlone } from "./target.js";
 import type { BuildReport } from "./text.js";
+import { moduleCostOf } from "./zephyr-cost.js";
+import { imageModuleFiles, moduleOverlay } from "./zephyr-module.js";
 import { NEEDS_WHOLE_TABLE, zephyrRange } from "./zephyr-range.js";
 
 export interface BuildOptions extends SimulationOptions, IgnoreOption {
@@ -30,7 +33,7 @@ export interface BuildOptions extends SimulationOptions, IgnoreOption {
   /** Optional firmware parts and additional policies to include. */
   readonly with: readonly string[];
   readonly maxTasks?: number | undefined;
-  /** For policy-only: the table in Zephyr has the turbo entries, as after `port --turbo`. */
+  /** For a policy alone: the table in Zephyr has the turbo entries, as after `port --turbo`. */
   readonly turbo?: boolean | undefined;
 }
 
@@ -71,42 +74,48 @@ async function buildInto(
   boardOptions: BoardOptions,
   options: BuildOptions,
 ): Promise<Build> {
-  const isPolicyOnly = options.target === "policy-only";
+  const isPolicyOnly = isPolicyAlone(options.target);
   const { board: loaded, checked, notes: boardNotes } = boardToBuild(socs, boardName, boardOptions, options);
   rejectCPolicies(loaded.board, options);
-  const decisions: Decision[] = [];
+  const recorder = isPolicyOnly ? new EventRecorder(loaded.board) : undefined;
   const full = await bootMachine(loaded, workloadOf(options.workload), {
     ...options,
     os: toRequestFor("zephyr", "a built image", options).name,
     otherPolicies: options.with.filter(isPolicyPath),
-    onDecision: isPolicyOnly ? (decision) => decision.domain === 0 && decisions.push(decision) : undefined,
+    onDecision: recorder?.onDecision,
+    wrapHooks: recorder?.wrapHooks,
   });
   destination.check();
   const plan = planBuild(full, boardName, options);
+  const range = isPolicyOnly ? zephyrRange(checked, full.setup.board, options) : undefined;
+  const overlay = options.target === "zephyr" ? moduleOverlay(checked, full, range) : undefined;
 
   // The optimiser is slow to load, so it is loaded only after the options have passed their checks.
   const { compileImage } = await import("./compile.js");
-  const built = await compileImage(full, plan, options, decisions);
-  const range = isPolicyOnly ? zephyrRange(checked, full.setup.board, options) : undefined;
+  const built = await compileImage(
+    full,
+    plan,
+    (code) => planBuild(full, boardName, options, code),
+    options,
+    recorder?.events ?? [],
+  );
   if (destination instanceof OutputFile) destination.save(built.image);
-  else destination.save(built.toProject(range));
+  else if (overlay === undefined) destination.save(built.toProject(range));
+  else destination.save(imageModuleFiles(full, built, built.toProject(range), overlay));
 
-  const tableNotes = isPolicyOnly && !range ? [NEEDS_WHOLE_TABLE] : [];
+  const tableNotes = options.target === "policy-only" && !range ? [NEEDS_WHOLE_TABLE] : [];
   const osNotes = loaded.board.statedOs?.name === "linux" ? [BUILT_FOR_ZEPHYR] : [];
   return {
-    report: reportOf(options.target, full, built.plan, built),
+    report: reportOf(options.target, full, built),
     notes: [...full.notes, ...osNotes, ...boardNotes, ...tableNotes, ...(built.trial.notes ?? [])],
   };
 }
 
-function reportOf(
-  target: BuildReport["target"],
-  full: Machine,
-  { contents, config, simulatorOnly }: BuildPlan,
-  { image, codeBytes, trial, stackUses }: BuiltImage,
-): BuildReport {
+function reportOf(target: BuildReport["target"], full: Machine, built: BuiltImage): BuildReport {
+  const { image, codeBytes, trial, stackUses } = built;
+  const { contents, config, simulatorOnly, policyCalls } = built.plan;
   const { board, workload, durationUs, domains } = full.result();
-  const { memoryBytes, costs, needsTemperature, estimatedUtilization } = trial;
+  const { memoryBytes, costs, needsTemperature, choices } = trial;
   const stackBytesOf = (entry: string): number | null => {
     const bytes = stackUses.get(entry)?.bytes as number;
     return Number.isFinite(bytes) ? bytes : null;
@@ -126,7 +135,8 @@ function reportOf(
     stack: stackReportOf(new Map([...stackUses].filter(([name]) => costs.has(name)))),
     trial: { workload, durationUs, transitions: sum(domains, ({ transitions }) => transitions) },
     ...(needsTemperature === undefined ? {} : { needsTemperature }),
-    ...(estimatedUtilization ? { estimatedUtilization } : {}),
+    ...(policyCalls ? { usesTracingHooks: policyCalls.events, sameChoices: choices ?? 0 } : {}),
+    ...(target === "zephyr" ? { module: moduleCostOf(built) } : {}),
     entries: [...costs].map(([name, cost]) => ({ name, ...cost, stackBytes: stackBytesOf(name) })),
   };
 }

@@ -1,10 +1,10 @@
 // Compiles an image, tests it, and packages it for its target. Importing this file loads binaryen.
 
+import { isDeepStrictEqual } from "node:util";
 import type { Board } from "../board/board.js";
 import { bootTableSchema } from "../board/records.js";
 import { checksumOf } from "../common/checksum.js";
 import { NO_HARDWARE, readMetrics } from "../firmware/catalog.js";
-import type { Decision } from "../firmware/decisions.js";
 import { Firmware } from "../firmware/firmware.js";
 import { configuredIntervalUs } from "../machine/intervals.js";
 import type { Machine } from "../machine/machine.js";
@@ -24,6 +24,7 @@ import { type Manifest, withManifest } from "../toolchain/manifest.js";
 import { type Contents, withoutMetricCalls } from "../toolchain/optimize/contents.js";
 import {
   codeBytesOf,
+  dataBytesOf,
   finish,
   firmwareProject,
   objectForBuild,
@@ -34,6 +35,8 @@ import {
 import { isPolicyPath, type PolicyFile, policyNameOf } from "../toolchain/policy-file.js";
 import type { BuildOptions } from "./build.js";
 import type { BuildPlan } from "./plan.js";
+import type { TrialEvent } from "./policy/events.js";
+import type { PolicyCode } from "./policy/needs.js";
 import { runTrial, type Trial } from "./trial.js";
 
 export interface BuiltImage {
@@ -42,22 +45,27 @@ export interface BuiltImage {
   /** The WebAssembly file. */
   readonly image: Uint8Array;
   readonly codeBytes: number;
+  readonly dataBytes: number;
   readonly trial: Trial;
   readonly stackUses: ReadonlyMap<string, StackUse>;
   /** Translates the image to C, and returns the files of its project. */
   toProject(zephyrRange: Project["zephyrRange"]): ReturnType<typeof firmwareProject>;
 }
 
-/** Compiles the planned image, and tests it. This runs `full` to its end, which fills `decisions`. */
+/**
+ * Compiles the planned image, and tests it. This runs `full` to its end, which fills `events`. What a policy alone needs
+ * shows only in its compiled code, so `replan` gives the plan for that code.
+ */
 export async function compileImage(
   full: Machine,
   planned: BuildPlan,
+  replan: (code: PolicyCode) => BuildPlan,
   options: BuildOptions,
-  decisions: readonly Decision[],
+  events: readonly TrialEvent[],
 ): Promise<BuiltImage> {
   const { board, soc } = full.setup;
-  const { contents, table, intervalUs, simulatorOnly } = planned;
-  const isPolicyOnly = options.target === "policy-only";
+  const { contents, table, intervalUs, simulatorOnly, policyCalls } = planned;
+  const isPolicyOnly = policyCalls !== undefined;
   const entryPoint = isPolicyOnly ? POLICY_ONLY : firmwareOf(full.setup);
   const files = includedPolicyFiles(board, contents, options);
   const builtIn = contents.policies.filter(({ name }) => !files.some((file) => file.name === name));
@@ -67,11 +75,14 @@ export async function compileImage(
   const schema = bootTableSchema(soc.config.schema);
   const entries = plan.contents.entries.map(({ name }) => name);
   const optimized = optimizeImage(object, { ...configuration, table, schema, entries, bootsInAdvance: isPolicyOnly });
+  const needed = isPolicyOnly ? replan(optimized) : planned;
+  if (!isDeepStrictEqual(needed.policyCalls, policyCalls))
+    return compileImage(full, needed, () => needed, options, events);
   const isUsersSoc = soc.firmware !== undefined;
   const policyRecords = await recordPolicies(isUsersSoc ? TEST_KIT : soc.image, files, object.guardedLines);
   const sources = { ...policyRecords, driverSources: recordDrivers(entryPoint, object.driverFiles) };
 
-  const trial = runTrial(full, optimized, plan, options.target, decisions);
+  const trial = runTrial(full, optimized, plan, options.target, events);
   const code = finish(optimized, trial.memoryBytes);
   const image = isPolicyOnly ? code : await withManifest(code, { ...manifestOf(full, plan), ...sources });
   const toProject: BuiltImage["toProject"] = (zephyrRange) => {
@@ -86,11 +97,22 @@ export async function compileImage(
       qosTargets: full.qos.targets,
       points: plan.points,
       intervalUs: configuredIntervalUs(full.os, intervalUs),
+      trialIntervalUs: intervalUs,
+      tickHz: full.os.tickHz,
+      usesEvents: policyCalls?.events,
       simulatedSoc: simulatorOnly ? soc.name : undefined,
     };
     return isPolicyOnly ? policyProject(project) : firmwareProject(project, image);
   };
-  return { plan, image, codeBytes: codeBytesOf(code), trial, stackUses: optimized.stackUses, toProject };
+  return {
+    plan,
+    image,
+    codeBytes: codeBytesOf(code),
+    dataBytes: dataBytesOf(code),
+    trial,
+    stackUses: optimized.stackUses,
+    toProject,
+  };
 }
 
 /** The image may lack a policy or a driver that the full firmware has, and then it numbers the metrics differently. */

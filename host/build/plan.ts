@@ -5,15 +5,29 @@ import type { Machine } from "../machine/machine.js";
 import { type BuildConfig, builtBootTable, checkTaskCapacity, tasksIn } from "../run/built-image.js";
 import type { BootPoints } from "../toolchain/c/names.js";
 import { INSPECT } from "../toolchain/entries.js";
-import { type Contents, catalogWith, chooseContents, policyOnlyContents } from "../toolchain/optimize/contents.js";
-import { checkCadence } from "../toolchain/optimize/policy-trial.js";
+import {
+  type Contents,
+  catalogWith,
+  chooseContents,
+  type PolicyCalls,
+  policyOnlyContents,
+} from "../toolchain/optimize/contents.js";
 import { policyNameOf } from "../toolchain/policy-file.js";
 import type { BuildOptions } from "./build.js";
-import { boardForPolicyOnly, checkBoardHasRegisters, isSimulatorOnly, switchesDevices } from "./target.js";
+import { callsFor, intervalUsOf, type PolicyCode } from "./policy/needs.js";
+import {
+  boardForPolicyOnly,
+  checkBoardHasRegisters,
+  isPolicyAlone,
+  isSimulatorOnly,
+  switchesDevices,
+} from "./target.js";
 
 export interface BuildPlan {
   readonly contents: Contents;
   readonly config: BuildConfig;
+  /** Only for a policy alone. */
+  readonly policyCalls: PolicyCalls | undefined;
   /** The boot table that is compiled into the image. */
   readonly table: Uint8Array;
   /** The policy's sampling interval, or 0 if it has none. */
@@ -24,37 +38,44 @@ export interface BuildPlan {
 }
 
 const MIN_TASKS = 32;
+/** For a Zephyr module, where RAM is scarcer. */
+const MIN_THREADS = 16;
 /** The built-in workloads use up to two tasks per CPU, and the console's `load` uses one more. */
 const TASKS_FOR_EACH_CPU = 3;
 
-/** `full` must not have run yet. Throws if the target cannot be built for this board or policy. */
-export function planBuild(full: Machine, boardName: string, options: BuildOptions): BuildPlan {
-  const isPolicyOnly = options.target === "policy-only";
-  if (options.target === "c") checkBoardHasRegisters(boardName, full.setup);
-  if (isPolicyOnly) checkCadence(full.policy);
-  const hasSwitches = switchesDevices(full.setup, options.target);
-  const contents = isPolicyOnly
-    ? policyOnlyContents(full)
+/**
+ * `full` must not have run yet. Throws if the target cannot be built for this board or policy. For a policy alone, `code`
+ * is what an earlier compilation has found in it.
+ */
+export function planBuild(full: Machine, boardName: string, options: BuildOptions, code?: PolicyCode): BuildPlan {
+  const { target } = options;
+  if (target === "c") checkBoardHasRegisters(boardName, full.setup);
+  const policyCalls = isPolicyAlone(target) ? callsFor(full, target, code) : undefined;
+  const hasSwitches = switchesDevices(full.setup, target);
+  const contents = policyCalls
+    ? policyOnlyContents(full, policyCalls)
     : chooseContents(full, options.with.map(policyNameOf), hasSwitches);
-  const config = buildConfigOf(full, contents, options);
-  if (!isPolicyOnly) checkTaskCapacity(config, full.setup.board, full.setup.plan);
-  const interval = full.policy.tunables.find(({ name }) => name === "interval");
+  const hasTasks = policyCalls?.tasks ?? true;
+  const config = buildConfigOf(full, contents, options, hasTasks);
+  if (hasTasks) checkTaskCapacity(config, full.setup.board, full.setup.plan);
   return {
     contents,
     config,
-    table: builtBootTable(isPolicyOnly ? boardForPolicyOnly(full) : full.setup, config),
-    intervalUs: interval ? full.tunables.read(interval) : 0,
-    simulatorOnly: !isPolicyOnly && (hasSwitches || isSimulatorOnly(full.setup)),
+    policyCalls,
+    table: builtBootTable(policyCalls ? boardForPolicyOnly(full) : full.setup, config),
+    intervalUs: intervalUsOf(full),
+    simulatorOnly: !policyCalls && (hasSwitches || isSimulatorOnly(full.setup)),
     points: { parameters: full.operatingPoints.parameters, handles: new Map(full.operatingPoints.handles) },
   };
 }
 
-function buildConfigOf(full: Machine, contents: Contents, options: BuildOptions): BuildConfig {
+function buildConfigOf(full: Machine, contents: Contents, options: BuildOptions, hasTasks: boolean): BuildConfig {
   const { board, plan } = full.setup;
-  const defaultMaxTasks = Math.max(MIN_TASKS, TASKS_FOR_EACH_CPU * board.cpus.length, tasksIn(plan, board));
+  const minTasks = options.target === "zephyr" ? MIN_THREADS : MIN_TASKS;
+  const defaultMaxTasks = Math.max(minTasks, TASKS_FOR_EACH_CPU * board.cpus.length, tasksIn(plan, board));
   return {
     catalog: catalogWith(full.catalog, contents.policies),
-    maxTasks: options.target === "policy-only" ? 0 : (options.maxTasks ?? defaultMaxTasks),
+    maxTasks: hasTasks ? (options.maxTasks ?? defaultMaxTasks) : 0,
     cpuoff: full.catalog.cpuoff.map((tunable) => full.tunables.read(tunable)),
     policy: full.policy.name,
     set: options.set ?? {},

@@ -4,12 +4,19 @@ import { isAslPath } from "../acpi/path.js";
 import type { Setting } from "../board/board.js";
 import type { BoardOnSoc } from "../board/open.js";
 import { InputError } from "../common/diagnostic.js";
+import { LimitSource } from "../firmware/abi.js";
 import { resolveSetting } from "../firmware/tunables.js";
 import type { Machine } from "../machine/machine.js";
+import type { PolicyTarget } from "./policy/needs.js";
 import type { BuildReport } from "./text.js";
 
-/** The common tunables that `--policy-only` keeps. The others belong to a driver, to cpuidle or to hotplug. */
+/** The common tunables that a policy alone keeps. The others belong to a driver, to cpuidle or to hotplug. */
 const POLICY_ONLY_TUNABLES = ["min-freq", "max-freq", "boost", "power-source"];
+
+/** Whether the target is a policy with no drivers under it. */
+export function isPolicyAlone(target: BuildReport["target"]): target is PolicyTarget {
+  return target === "policy-only" || target === "zephyr";
+}
 
 /** Downclock designed some of this SoC's registers, so no real chip has them all. */
 export function isSimulatorOnly({ soc }: BoardOnSoc): boolean {
@@ -49,8 +56,9 @@ export function checkTrialSwitchesNothing(full: Machine): void {
   );
 }
 
-/** Returns the board without settings for the parts that `--policy-only` lacks. Throws if `--set` names one. */
-export function boardForPolicyOnly({ catalog, policy, setup }: Machine): BoardOnSoc {
+/** Returns the board without settings for the parts that a policy alone lacks. Throws if `--set` names one. */
+export function boardForPolicyOnly(full: Machine): BoardOnSoc {
+  const { catalog, policy, setup } = full;
   const isKept = (setting: Setting): boolean => {
     const { tunable } = resolveSetting(catalog, policy, setting, setup.board.domains);
     return (
@@ -60,8 +68,20 @@ export function boardForPolicyOnly({ catalog, policy, setup }: Machine): BoardOn
   };
   const unused = setup.settings?.find((setting) => !isKept(setting));
   if (unused) {
-    const cause = `--policy-only writes ${policy.name} alone, so ${unused.tunable.name} would have no effect`;
+    const cause = `this target has ${policy.name} alone, so ${unused.tunable.name} would have no effect`;
     throw new InputError(cause, "leave out that --set", unused.tunable.origin);
   }
-  return { soc: setup.soc, socs: setup.socs, board: { ...setup.board, settings: setup.board.settings.filter(isKept) } };
+  const settings = [...setup.board.settings.filter(isKept), ...floorOfDriver(full)];
+  return { soc: setup.soc, socs: setup.socs, board: { ...setup.board, settings } };
+}
+
+/** Until min-freq is set, a driver may have a floor of its own. A policy alone has no driver, so it gets that as min-freq. */
+function floorOfDriver({ catalog, domains: [control], setup }: Machine): Setting[] {
+  const [domain] = setup.board.domains;
+  const tunable = catalog.common.find(({ name }) => name === "min-freq");
+  if (!control || !domain || !tunable || control.valueOf(tunable) !== 0) return [];
+  const { minHz } = control.limits(LimitSource.User);
+  if (domain.pstates.every(({ hz }) => hz >= minHz)) return [];
+  const cluster = { name: `policy${domain.cpus[0]}`, origin: {} };
+  return [{ cluster, tunable: { name: tunable.name, origin: {} }, value: Math.floor(minHz / 1000), valueOrigin: {} }];
 }

@@ -1,12 +1,13 @@
 import { columns, wrap } from "../common/text.js";
 import { formatTime, plural } from "../common/units.js";
 import type { StackReport } from "./stack.js";
+import type { ModuleCost } from "./zephyr-cost.js";
 
 /** The output of `build --json`. */
 export interface BuildReport {
   readonly format: 1;
   readonly board: string;
-  readonly target: "wasm" | "c" | "policy-only";
+  readonly target: "wasm" | "c" | "policy-only" | "zephyr";
   /** True if the image's drivers are for a SoC of Downclock's own design, so that it runs on no real chip. */
   readonly simulatorOnly: boolean;
   /** The boot policy comes first. */
@@ -24,10 +25,14 @@ export interface BuildReport {
   readonly stack: StackReport;
   /** The run over which the entries were measured. */
   readonly trial: { readonly workload: string; readonly durationUs: number; readonly transitions: number };
-  /** For `policy-only`: whether the caller has to supply the temperature. */
+  /** For a policy alone: whether the caller has to supply the temperature. */
   readonly needsTemperature?: boolean;
-  /** For `policy-only`, if the policy reads the utilization: how often the estimate changed its choice in the trial. */
-  readonly estimatedUtilization?: { readonly ticks: number; readonly differentChoices: number };
+  /** For a policy alone: whether the adapter defines Zephyr's user tracing hooks. */
+  readonly usesTracingHooks?: boolean;
+  /** For a policy alone: the number of choices in the trial. The image made each as the whole firmware did. */
+  readonly sameChoices?: number;
+  /** For `zephyr`: the size of the policy and the adapter on a Cortex-M3. */
+  readonly module?: ModuleCost;
   readonly entries: readonly {
     readonly name: string;
     readonly calls: number;
@@ -41,13 +46,15 @@ const NEXT_STEPS = {
   wasm: "simulate this file with downclock run --image",
   c: "in that folder, make builds a library, and make replay checks it under QEMU",
   "policy-only": "in that folder, make check replays the trial run through the Zephyr adapter",
+  zephyr: "add the folder, its downclock.conf and its downclock.overlay to your Zephyr build, as its README.md shows",
 };
 
 const SIMULATOR_ONLY = "the simulator only: it drives registers of Downclock's own design, which no real chip has";
+const USES_HOOKS = "the adapter follows the threads through Zephyr's user tracing hooks (CONFIG_TRACING_USER)";
 const NEEDS_TEMPERATURE = "the policy needs the die temperature: supply the two functions in zephyr_policy.h";
 
 export function formatBuild(report: BuildReport, path: string): string[] {
-  const { trial, entries, parts, otherParts, maxTasks, estimatedUtilization: estimate } = report;
+  const { trial, entries, parts, otherParts, maxTasks, module, sameChoices } = report;
   const row = (label: string, text: string): string[] => wrap(label.padEnd(10), text);
   const called = entries.filter(({ calls }) => calls > 0);
   const uncalled = entries.length - called.length;
@@ -56,9 +63,13 @@ export function formatBuild(report: BuildReport, path: string): string[] {
     ...wrap("", `${report.board} · ${report.policies.join(", ")} · ${path}`),
     "",
     ...(report.simulatorOnly ? row("for", SIMULATOR_ONLY) : []),
-    ...row("image", `${formatBytes(report.imageBytes)} of WASM`),
-    ...row("code", formatBytes(report.codeBytes)),
-    ...row("RAM", `${formatBytes(report.ramBytes)}${maxTasks > 0 ? `, with room for ${maxTasks} tasks` : ""}`),
+    ...(module
+      ? row("flash", `about ${formatBytes(module.flashBytes)} on a Cortex-M3, with the adapter`)
+      : [...row("image", `${formatBytes(report.imageBytes)} of WASM`), ...row("code", formatBytes(report.codeBytes))]),
+    ...row(
+      "RAM",
+      `${module ? `about ${formatBytes(module.ramBytes)}` : formatBytes(report.ramBytes)}${maxTasks > 0 ? `, with room for ${maxTasks} ${module ? "threads" : "tasks"}` : ""}`,
+    ),
     ...row("stack", formatStack(report.stack)),
     ...(parts.length > 0 ? row("parts", parts.join(", ")) : []),
     ...(otherParts.length > 0 ? row("left out", `${otherParts.join(", ")} (see --with)`) : []),
@@ -67,12 +78,8 @@ export function formatBuild(report: BuildReport, path: string): string[] {
       `${trial.workload} for ${formatTime(trial.durationUs * 1000)}, with ${plural(trial.transitions, "transition")}`,
     ),
     ...(report.needsTemperature ? row("heat", NEEDS_TEMPERATURE) : []),
-    ...(estimate
-      ? row(
-          "estimate",
-          `utilization comes from each tick's load, which changed ${estimate.differentChoices} of ${plural(estimate.ticks, "choice")}`,
-        )
-      : []),
+    ...(sameChoices === undefined ? [] : row("replay", `${plural(sameChoices, "choice")}, all as in the simulator`)),
+    ...(report.usesTracingHooks ? row("hooks", USES_HOOKS) : []),
     "",
     ...columns([
       ["entry", ...called.map(({ name }) => name)].map((name) => name.padEnd(width)),

@@ -2,17 +2,17 @@
 
 import { isDeepStrictEqual } from "node:util";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
-import { parseActions, splitWords } from "../console/console.js";
-import type { Decision } from "../firmware/decisions.js";
+import { parseActions } from "../console/console.js";
 import { Machine } from "../machine/machine.js";
 import { type BuildConfig, builtSetup } from "../run/built-image.js";
 import { INSPECT } from "../toolchain/entries.js";
 import { DEVICES } from "../toolchain/optimize/contents.js";
 import { instrument } from "../toolchain/optimize/index.js";
 import type { OptimizedImage } from "../toolchain/optimize/optimize.js";
-import { type PolicyTrial, tryPolicy } from "../toolchain/optimize/policy-trial.js";
 import { Recorder } from "../toolchain/optimize/recorder.js";
 import type { BuildPlan } from "./plan.js";
+import type { TrialEvent } from "./policy/events.js";
+import { type PolicyTrial, tryPolicy } from "./policy/trial.js";
 import { checkTrialSwitchesNothing } from "./target.js";
 import type { BuildReport } from "./text.js";
 
@@ -24,36 +24,26 @@ interface TrialOutput extends Partial<PolicyTrial> {
 
 export interface Trial extends TrialOutput, Pick<Recorder, "memoryBytes" | "costs"> {}
 
-/** Runs `full` to its end, and then the image. `decisions` receives the first domain's decisions as `full` runs. */
+/** Runs `full` to its end, and then the image. For a policy alone, `events` grows as `full` runs. */
 export function runTrial(
   full: Machine,
   optimized: OptimizedImage,
-  { contents, config, intervalUs }: BuildPlan,
+  plan: BuildPlan,
   target: BuildReport["target"],
-  decisions: readonly Decision[],
+  events: readonly TrialEvent[],
 ): Trial {
-  const { board, plan } = full.setup;
+  const { contents, config, policyCalls } = plan;
   const recorder = new Recorder(
     contents.entries.filter(({ part }) => part !== INSPECT),
     target === "c",
   );
   // Our allocator uses less memory per object than the runtime's, but more to grow an array.
   const module = instrument(optimized, 4 * full.firmware.entries.memory.buffer.byteLength);
-  const atBoot = { board, policy: full.policy, intervalUs, bootHz: full.hardware.rateOf(0) };
-  // The decisions record the metrics, so a policy alone can follow the actions that set them.
-  const otherActions = (plan.actions ?? []).filter(({ text }) => splitWords(text)[0] !== "metric");
-  const firstActionUs = Math.min(...otherActions.map(({ atNs }) => atNs / 1000));
   runWithoutViolation(full);
   if (target === "c" && !contents.parts.includes(DEVICES)) checkTrialSwitchesNothing(full);
-  const output =
-    target === "policy-only"
-      ? tryPolicy(module, recorder, optimized, {
-          ...atBoot,
-          decisions,
-          firstActionUs,
-          metrics: config.catalog.metrics ?? [],
-        })
-      : tryFirmware(module, recorder, config, full);
+  const output = policyCalls
+    ? tryPolicy(module, recorder, optimized, plan, policyCalls, full, events)
+    : tryFirmware(module, recorder, config, full);
   return { ...output, memoryBytes: recorder.memoryBytes, costs: recorder.costs };
 }
 

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { CheckFailure } from "../board/check/failure.js";
+import { TargetMismatch } from "../build/policy/mismatch.js";
 import { InputError } from "../common/diagnostic.js";
 import { forgetReadFiles } from "../node/files.js";
 import { blameLoadedSocs } from "../node/load-socs.js";
@@ -76,7 +77,7 @@ export async function runCommandLine(socs: readonly Soc[], words: readonly strin
     if (!(error instanceof commander.CommanderError || error instanceof InputError)) throw error;
     const diagnostic = error instanceof InputError ? error.diagnostic : explainUsageError(error, program, words);
     if (diagnostic) process.stderr.write(`${formatForCommandLine(diagnostic, words)}\n`);
-    return Exit.badInput;
+    return error instanceof TargetMismatch ? Exit.problem : Exit.badInput;
   } finally {
     OutputFile.discardAll();
   }

@@ -374,6 +374,12 @@ export interface InspectEntries {
   /** One of the domain's tasks, as twice its id, plus 1 if it is runnable; -1 past the last. */
   inspectTask(domain: number, index: number): number;
   inspectTaskCpu(domain: number, index: number): number;
+  /** The p-state that the domain was last known to be in. */
+  inspectCurrentPState(domain: number): number;
+  /** While utilization is tracked: the time of a CPU's latest sample, change of rate, or entry to or exit from idle. */
+  inspectLastEventNs(domain: number, indexInDomain: number): bigint;
+  inspectReadingCount(zone: number): number;
+  inspectLastReading(zone: number): number;
   /** The caller gives the time, as reading the clock would touch the hardware. */
   inspectThrottledNs(nowNs: bigint): bigint;
   /** Whose timer is the first that is due. The time is in two parts, because a 64-bit argument is slow to pass. */
@@ -552,6 +558,12 @@ export interface TestkitEntries {
   /** One of the domain's tasks, as twice its id, plus 1 if it is runnable; -1 past the last. */
   inspectTask(domain: number, index: number): number;
   inspectTaskCpu(domain: number, index: number): number;
+  /** The p-state that the domain was last known to be in. */
+  inspectCurrentPState(domain: number): number;
+  /** While utilization is tracked: the time of a CPU's latest sample, change of rate, or entry to or exit from idle. */
+  inspectLastEventNs(domain: number, indexInDomain: number): bigint;
+  inspectReadingCount(zone: number): number;
+  inspectLastReading(zone: number): number;
   /** The caller gives the time, as reading the clock would touch the hardware. */
   inspectThrottledNs(nowNs: bigint): bigint;
   /** Whose timer is the first that is due. The time is in two parts, because a 64-bit argument is slow to pass. */
@@ -606,6 +618,29 @@ export interface PolicyOnlyEntries {
    * value is outside its range.
    */
   metricSet(metric: number, value: number): Errno;
+  /** Call this when a busy CPU has run out of work. */
+  policyIdleEnter(cpu: number, nowNs: bigint): void;
+  /** Call this when an idle CPU wakes. If that makes a tick due, call `policyTick` before you report the waking task. */
+  policyIdleExit(cpu: number, nowNs: bigint): void;
+  /** The time at which to call `policyTick`, which may have passed. It is UINT64_MAX if no tick is needed. */
+  policyNextTickNs(): bigint;
+  /** Call this when the clock has changed to the p-state `current`. */
+  policySetCurrent(current: number, nowNs: bigint): void;
+  /**
+   * Starts the policy in the p-state `current`, with every CPU busy. From now on, report each event as it happens, and
+   * after each call read `policyTarget` and `policyNextTickNs`.
+   */
+  policyStartEvents(nowNs: bigint, current: number): Errno;
+  /** The p-state to be in, within min-freq, max-freq and the thermal trips. */
+  policyTarget(): number;
+  /** Call this when a task has ended. Its number is then free for another task. */
+  policyTaskRemove(task: number): void;
+  /** Call this when a task that `policyTaskUpdate` has added becomes ready, or blocks. */
+  policyTaskSetRunnable(cpu: number, task: number, isRunnable: number, nowNs: bigint): void;
+  /** Adds a task, or changes its CPU or priority, without calling the policy. `task` is below DOWNCLOCK_MAX_TASKS. */
+  policyTaskUpdate(cpu: number, task: number, priority: number, isRunnable: number): void;
+  /** Call this once the time that `policyNextTickNs` gives has come. The calling CPU must not count as idle. */
+  policyTick(nowNs: bigint): void;
   /** Call this once, before any other function. */
   boot(board: number): Errno;
   /** Starts the policy on a domain that is in the p-state `current`. The first sample is measured from `nowUs`. */
@@ -619,7 +654,7 @@ export interface PolicyOnlyEntries {
   /**
    * Gives the domain's thermal trips, and the policy, one reading of the sensor. Pass i32.MIN_VALUE if the read failed.
    * Call it at start-up, and then as often as `policyTemperaturePollMs` says: a passive trip takes one step at each call.
-   * The new ceiling holds from the next `policySelect` on, and wins over min-freq.
+   * The new ceiling holds from the next choice on, and wins over min-freq.
    */
   policySetTemperature(domain: number, millicelsius: number): Errno;
   /** The milliseconds until the domain needs its next reading, or EINVAL. The time is shorter while a trip is active. */
@@ -629,6 +664,5 @@ export interface PolicyOnlyEntries {
   inspectFloor(domain: number): number;
   inspectCeiling(domain: number): number;
   inspectNextTickUs(domain: number): number;
-  inspectCarriedLoad(domain: number): number;
-  inspectIdleIntervals(domain: number): number;
+  inspectUtilization(domain: number): number;
 }

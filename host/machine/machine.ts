@@ -27,10 +27,10 @@ import { type Attach, type Observers, observeBus } from "./observers.js";
 import { OperatingPointControl } from "./operating-points.js";
 import { QosControl } from "./qos.js";
 import { Runner } from "./runner.js";
-import { System } from "./system.js";
+import { System, type Watching } from "./system.js";
 import { activePolicy, TunableControl } from "./tunables.js";
 
-export interface MachineSetup extends BoardOnSoc, BootChoice, Observers {
+export interface MachineSetup extends BoardOnSoc, BootChoice, Observers, Pick<Watching, "wrapHooks"> {
   readonly image: Image;
   readonly plan: Plan;
   /** What `--os` and `--tick` state. */
@@ -96,8 +96,8 @@ export class Machine {
     this.bootParameters = table.parameters;
     const notes = [...board.notes, ...notesOnUnreachableTrips(setup, plan), ...plan.notes, ...table.notes];
 
-    const { onDecision } = setup;
-    const system = new System(systemSetup, image, plan, onDecision && { catalog: this.catalog, onDecision });
+    const { onDecision, wrapHooks } = setup;
+    const system = new System(systemSetup, image, plan, onDecision && { catalog: this.catalog, onDecision, wrapHooks });
     observeBus(setup, system.platform);
     setup.attach?.(
       system,

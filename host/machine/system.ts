@@ -27,6 +27,13 @@ import { RECOVERY_CALLS, Recovery } from "./recovery.js";
 import { schedulerFor } from "./scheduler.js";
 import { wakeCausesOf } from "./wake-causes.js";
 
+export interface Watching {
+  readonly catalog: Catalog;
+  readonly onDecision: (decision: Decision) => void;
+  /** Returns the calls that the operating system is to make in place of `hooks`. It needs `onDecision`. */
+  readonly wrapHooks?: ((hooks: Entries) => Entries) | undefined;
+}
+
 /** The parts of one board, wired together: the firmware reaches the model through the bus, and in no other way. */
 export class System {
   readonly platform: Platform;
@@ -47,7 +54,7 @@ export class System {
     { board, soc, socs, os }: SystemSetup,
     { module, linker, cPolicies }: Pick<Image, "module" | "linker" | "cPolicies">,
     { tasks, actions, faults, firstTickNs, seed = DEFAULT_SEED }: Plan,
-    watching?: { readonly catalog: Catalog; readonly onDecision: (decision: Decision) => void },
+    watching?: Watching,
   ) {
     this.board = board;
     this.soc = soc;
@@ -65,7 +72,8 @@ export class System {
     this.firmware = new Firmware(module, hardware, log, linker, cPolicies && new CPolicyBridge(cPolicies, log));
     this.decisions =
       watching && new DecisionReporter(this.firmware, watching.catalog, board.domains, watching.onDecision);
-    const hooks = this.decisions?.wrapHooks() ?? this.firmware.entries;
+    const reporting = this.decisions?.wrapHooks() ?? this.firmware.entries;
+    const hooks = watching?.wrapHooks?.(reporting) ?? reporting;
     const scheduler = schedulerFor(os, this, hooks, firstTickNs);
     const wakeCauses = wakeCausesOf(this.platform, this.firmware);
     this.os = new OperatingSystem(this.platform, this.model, hooks, this.firmware, tasks, scheduler, wakeCauses);

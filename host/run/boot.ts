@@ -26,7 +26,7 @@ import { type ScaleCache, withConfirmedScale } from "./scale-trial.js";
 /** The options of a run, other than its workload, and the hooks that only the package's own commands use. */
 export interface BootOptions
   extends Omit<SimulationOptions, "workload" | "image">,
-    Pick<MachineSetup, "onJob" | "attach" | "otherMetrics"> {
+    Pick<MachineSetup, "onJob" | "attach" | "wrapHooks" | "otherMetrics"> {
   /** Firmware that `build` wrote, to boot in place of the package's. */
   readonly builtImage?: OpenedImage | undefined;
   /** A command that boots one workload many times passes the same cache each time. */
@@ -81,6 +81,7 @@ export async function bootMachine(opened: LoadedBoard, workload: Workload, optio
     onAccess: options.onAccess,
     onJob: options.onJob,
     attach: options.attach,
+    wrapHooks: options.wrapHooks,
     otherMetrics: options.otherMetrics,
     ...built,
   });

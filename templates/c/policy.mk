@@ -7,23 +7,25 @@
 CFLAGS ?= -Os -Wall -Wextra
 HOST_CC ?= cc
 
-HEADERS = downclock.h runtime.h
-CHECK = downclock.c zephyr_policy.c check/check.c
+# A Zephyr module keeps its public headers in include.
+HEADERS = $(wildcard *.h include/*.h)
+INCLUDES = -I. -Iinclude
+CHECK = downclock.c zephyr_policy.c check/check.c check/hooks.c
 
 libdownclock.a: downclock.o
 	$(AR) rcs $@ $^
 
 downclock.o: downclock.c $(HEADERS)
-	$(CC) -std=c99 -ffreestanding $(CFLAGS) -c $< -o $@
+	$(CC) -std=c99 -ffreestanding $(CFLAGS) $(INCLUDES) -c $< -o $@
 
-check/check: $(CHECK) $(HEADERS) zephyr_policy.h
-	$(HOST_CC) -std=c11 -Os -Wall -Wextra $(HOST_CFLAGS) -I. -Icheck $(CHECK) -o $@
+check/check: $(CHECK) $(HEADERS)
+	$(HOST_CC) -std=c11 -Os -Wall -Wextra $(HOST_CFLAGS) $(INCLUDES) -Icheck $(CHECK) -o $@
 
 check: check/check
 	check/check < check/decisions.txt
 
 stack:
-	$(CC) -std=c99 -ffreestanding $(CFLAGS) -fcallgraph-info=su -c downclock.c -o stack.o
+	$(CC) -std=c99 -ffreestanding $(CFLAGS) $(INCLUDES) -fcallgraph-info=su -c downclock.c -o stack.o
 	awk -f stack.awk stack.ci
 
 clean:

@@ -1,14 +1,16 @@
 /*
  * {{banner}}
- * Zephyr's three policy functions, for CPUs on one clock. Compile it and downclock.c in place of one of
- * Zephyr's policies. /performance-states must list domain 0's p-states in the order of downclock.h:
- * either all of them, or those that downclock port --format zephyr writes.
+ * Runs the policy of downclock.c as Zephyr's cpu_freq policy, for CPUs on one clock. A policy that needs only the
+ * load runs at Zephyr's own ticks. Any other gets thread events from the user tracing hooks, and has its own timer.
+ * /performance-states must list domain 0's p-states in the order of downclock.h: either all of them, or those that
+ * downclock port --format zephyr writes.
  * If the board has thermal trips, you also supply the two functions that zephyr_policy.h declares.
  */
 #include <errno.h>
 #include <zephyr/cpu_freq/cpu_freq.h>
 #include <zephyr/cpu_freq/policy.h>
 #include <zephyr/kernel.h>
+#include <zephyr/tracing/tracing.h>
 
 #include "downclock.h"
 #include "zephyr_policy.h"
@@ -22,18 +24,14 @@
 #error "this board has several frequency domains, and this adapter drives only the first: run Zephyr on its CPUs alone"
 #endif
 
-/* Without it Zephyr's counters are all 0, and so would every load be. */
-#ifndef CONFIG_SCHED_THREAD_USAGE_ALL
-#error "set CONFIG_THREAD_RUNTIME_STATS=y and CONFIG_SCHED_THREAD_USAGE_ALL=y"
-#endif
-
 /* Zephyr cannot tell which p-state the boot loader left. This is an index into the list in downclock.h. */
-#ifndef DOWNCLOCK_BOOT_PSTATE
+#if defined(CONFIG_DOWNCLOCK_BOOT_PSTATE)
+#define DOWNCLOCK_BOOT_PSTATE CONFIG_DOWNCLOCK_BOOT_PSTATE
+#elif !defined(DOWNCLOCK_BOOT_PSTATE)
 #define DOWNCLOCK_BOOT_PSTATE 0
 #endif
 
 #define DOMAIN 0
-#define FULL_LOAD_PPM 1000000u
 
 /* Zephyr's policies each define these two. */
 const struct pstate *soc_pstates[] = {
@@ -48,15 +46,516 @@ const size_t soc_pstates_count = ARRAY_SIZE(soc_pstates);
 BUILD_ASSERT(TABLE_LENGTH == DOWNCLOCK_PSTATES || TABLE_LENGTH == {{allowedCount}},
 	     "/performance-states is not the policy's table");
 BUILD_ASSERT(DOWNCLOCK_BOOT_PSTATE >= 0 && DOWNCLOCK_BOOT_PSTATE < DOWNCLOCK_PSTATES, "there is no such p-state");
-BUILD_ASSERT(CONFIG_CPU_FREQ_INTERVAL_MS == (DOWNCLOCK_INTERVAL_US + 999) / 1000,
+
+/* It guards every call into downclock.c. */
+static struct k_spinlock lock;
+static int32_t current = DOWNCLOCK_BOOT_PSTATE;
+static bool has_started, has_applied;
+
+void downclock_port_log(bool is_error, const char *line)
+{
+	printk("downclock: %s: %s\n", is_error ? "error" : "warning", line);
+}
+
+void downclock_port_fatal(void)
+{
+	k_panic();
+}
+
+/* Returns NULL if Zephyr's table lacks that p-state, or if `index` is an errno. */
+static const struct pstate *pstate_at(int32_t index)
+{
+	index -= FIRST_IN_TABLE;
+	return index >= 0 && index < TABLE_LENGTH ? soc_pstates[index] : NULL;
+}
+
+#if DOWNCLOCK_USES_TRACING_HOOKS
+
+#if !defined(CONFIG_TRACING_USER) || !defined(CONFIG_TRACING_THREAD)
+#error "this policy follows the threads: set CONFIG_TRACING=y, CONFIG_TRACING_USER=y and CONFIG_TRACING_THREAD=y"
+#endif
+
+BUILD_ASSERT(CONFIG_SYS_CLOCK_TICKS_PER_SEC >= {{tickHz}},
+	     "this kernel's tick is slower than the trial's: pass CONFIG_SYS_CLOCK_TICKS_PER_SEC to downclock build --tick");
+BUILD_ASSERT(CONFIG_CPU_FREQ_INTERVAL_MS <= 1000, "the adapter must see each wrap of the cycle counter: use 1000 or less");
+
+#define DOMAIN_CPUS {{domainCpus}}
+#define NEVER UINT64_MAX
+
+BUILD_ASSERT(CONFIG_MP_MAX_NUM_CPUS <= DOMAIN_CPUS, "the policy was built for a board with fewer CPUs");
+
+static void on_timer(struct k_timer *expired);
+static K_TIMER_DEFINE(timer, on_timer, NULL);
+static uint64_t timer_ns = NEVER;
+static uint64_t cycles;
+static bool is_idle[DOMAIN_CPUS];
+static bool has_booted;
+/* True from an event until the driver and the timer have followed it. */
+static bool has_news;
+static bool is_following;
+/* The timer has expired, and the policy's tick waits for the end of that interrupt. */
+static bool is_tick_waiting;
+/* A transition that has failed waits for the next tick, the policy's or Zephyr's. */
+static bool has_failed;
+
+/* The functions down to begin_event() need the lock. */
+
+/* Not every system timer has a 64-bit counter, so this extends the 32-bit one. */
+static uint64_t read_time_ns(void)
+{
+	cycles += (uint32_t)(k_cycle_get_32() - (uint32_t)cycles);
+	return k_cyc_to_ns_floor64(cycles);
+}
+
+static int32_t this_cpu(void)
+{
+#if CONFIG_MP_MAX_NUM_CPUS > 1
+	return (int32_t)arch_curr_cpu()->id;
+#else
+	return 0;
+#endif
+}
+
+static void tick_if_due(uint64_t now_ns)
+{
+	if (downclock_policy_next_tick_ns() <= now_ns) {
+		downclock_policy_tick(now_ns);
+		has_failed = false;
+	}
+}
+
+static void set_idle(bool is_now_idle, uint64_t now_ns)
+{
+	int32_t cpu = this_cpu();
+
+	if (is_idle[cpu] == is_now_idle) {
+		return;
+	}
+	is_idle[cpu] = is_now_idle;
+	if (has_started && is_now_idle) {
+		downclock_policy_idle_enter(cpu, now_ns);
+	} else if (has_started) {
+		bool was_timer_stopped = downclock_policy_next_tick_ns() == NEVER;
+
+		downclock_policy_idle_exit(cpu, now_ns);
+		if (was_timer_stopped) {
+			tick_if_due(now_ns);
+		}
+	}
+}
+
+static bool is_idle_thread(const struct k_thread *thread)
+{
+	return thread->base.prio == K_IDLE_PRIO;
+}
+
+#if DOWNCLOCK_MAX_TASKS > 0
+
+#define NO_TASK (-1)
+
+/* Indexed by the policy's task number. */
+static struct {
+	const struct k_thread *thread;
+	uint8_t cpu;
+	bool is_runnable;
+} tasks[DOWNCLOCK_MAX_TASKS];
+static bool has_overflowed;
+
+/* Pass NULL to find a free number. */
+static int32_t find_task(const struct k_thread *thread)
+{
+	for (int32_t task = 0; task < DOWNCLOCK_MAX_TASKS; task++) {
+		if (tasks[task].thread == thread) {
+			return task;
+		}
+	}
+	return NO_TASK;
+}
+
+/* Tells the policy a thread's priority and CPU, and adds the thread if it is new. Returns its number, or NO_TASK. */
+static int32_t update_task(const struct k_thread *thread, bool is_running_here)
+{
+	if (!has_booted || is_idle_thread(thread)) {
+		return NO_TASK;
+	}
+	int32_t task = find_task(thread);
+
+	task = task != NO_TASK ? task : find_task(NULL);
+	if (task == NO_TASK) {
+		has_overflowed = true;
+		return NO_TASK;
+	}
+	tasks[task].thread = thread;
+	tasks[task].cpu = is_running_here ? (uint8_t)this_cpu() : tasks[task].cpu;
+	downclock_policy_task_update(tasks[task].cpu, task, thread->base.prio, tasks[task].is_runnable);
+	return task;
+}
+
+static void set_runnable(int32_t task, bool is_runnable, uint64_t now_ns)
+{
+	if (task == NO_TASK || tasks[task].is_runnable == is_runnable) {
+		return;
+	}
+	tasks[task].is_runnable = is_runnable;
+	if (has_started) {
+		downclock_policy_task_set_runnable(tasks[task].cpu, task, is_runnable, now_ns);
+	} else {
+		update_task(tasks[task].thread, false);
+	}
+}
+
+static void remove_task(int32_t task, uint64_t now_ns)
+{
+	if (task != NO_TASK) {
+		set_runnable(task, false, now_ns);
+		downclock_policy_task_remove(task);
+		tasks[task].thread = NULL;
+		tasks[task].cpu = 0;
+	}
+}
+
+#endif /* DOWNCLOCK_MAX_TASKS > 0 */
+
+static k_spinlock_key_t begin_event(uint64_t *now_ns)
+{
+	k_spinlock_key_t key = k_spin_lock(&lock);
+
+	*now_ns = read_time_ns();
+	has_news = true;
+	return key;
+}
+
+static void set_timer(uint64_t due_ns, uint64_t now_ns)
+{
+	if (due_ns == NEVER) {
+		k_timer_stop(&timer);
+	} else if (due_ns <= now_ns) {
+		k_timer_start(&timer, K_NO_WAIT, K_NO_WAIT);
+	} else {
+		k_timer_start(&timer, K_TICKS(k_ns_to_ticks_ceil64(due_ns) - k_ns_to_ticks_floor64(now_ns)), K_NO_WAIT);
+	}
+}
+
+/*
+ * Makes the driver and the timer follow the policy. Zephyr calls a driver from an interrupt handler, where it may wake
+ * a thread. Most hooks run inside the scheduler, where it may not, so they leave the driver to the timer.
+ *
+ * The kernel is called without the lock, because it may call a hook. Such a hook finds is_following set, and this loop
+ * then picks up its event.
+ */
+static void follow_policy(bool may_call_driver)
+{
+	unsigned int irq_key = arch_irq_lock();
+	k_spinlock_key_t key = k_spin_lock(&lock);
+	bool is_our_turn = has_started && !is_following;
+
+	is_following = is_following || is_our_turn;
+	while (is_our_turn) {
+		int32_t target = downclock_policy_target();
+		bool needs_transition = (!has_applied || target != current) && !has_failed;
+		uint64_t due_ns = needs_transition ? 0 : downclock_policy_next_tick_ns();
+
+		if (needs_transition && may_call_driver) {
+			k_spin_unlock(&lock, key);
+			bool is_applied = pstate_at(target) != NULL && cpu_freq_pstate_set(pstate_at(target)) == 0;
+
+			key = k_spin_lock(&lock);
+			has_applied = is_applied;
+			has_failed = !is_applied;
+			if (is_applied) {
+				current = target;
+				downclock_policy_set_current(current, read_time_ns());
+			}
+		} else if (due_ns != timer_ns) {
+			uint64_t now_ns = read_time_ns();
+
+			timer_ns = due_ns;
+			k_spin_unlock(&lock, key);
+			set_timer(due_ns, now_ns);
+			key = k_spin_lock(&lock);
+		} else {
+			has_news = needs_transition;
+			is_following = false;
+			is_our_turn = false;
+		}
+	}
+	k_spin_unlock(&lock, key);
+	arch_irq_unlock(irq_key);
+}
+
+static inline void after_change(void)
+{
+	follow_policy(false);
+}
+
+/*
+ * For a hook that the scheduler calls with its own lock held. On several CPUs, starting a timer there could deadlock,
+ * so the next interrupt or context switch follows the policy.
+ */
+static inline void end_event_in_scheduler(k_spinlock_key_t key)
+{
+	k_spin_unlock(&lock, key);
+	if (CONFIG_MP_MAX_NUM_CPUS == 1) {
+		follow_policy(false);
+	}
+}
+
+/* A zero-latency interrupt calls the hook for interrupts too, and must not call the kernel. */
+#if defined(CONFIG_TRACING_ISR) && !defined(CONFIG_ZERO_LATENCY_IRQS)
+#define HAS_INTERRUPT_HOOK 1
+#else
+#define HAS_INTERRUPT_HOOK 0
+#endif
+
+static void run_tick(void)
+{
+	uint64_t now_ns;
+	k_spinlock_key_t key = begin_event(&now_ns);
+
+	is_tick_waiting = false;
+	if (downclock_policy_next_tick_ns() <= now_ns) {
+		bool was_idle = is_idle[this_cpu()];
+
+		set_idle(false, now_ns);
+		tick_if_due(now_ns);
+		set_idle(was_idle, now_ns);
+	}
+	k_spin_unlock(&lock, key);
+}
+
+/*
+ * As in the simulator, a tick sees the threads that wake on the same kernel tick. Their timeouts may come after ours,
+ * so the tick waits for the end of the interrupt. If the timer's driver does not call that hook, the timer expires again.
+ */
+static void on_timer(struct k_timer *expired)
+{
+	k_spinlock_key_t key = k_spin_lock(&lock);
+	bool waits = HAS_INTERRUPT_HOOK && DOWNCLOCK_MAX_TASKS > 0 && !is_tick_waiting;
+
+	ARG_UNUSED(expired);
+	timer_ns = NEVER;
+	is_tick_waiting = waits;
+	k_spin_unlock(&lock, key);
+	if (!waits) {
+		run_tick();
+	}
+	follow_policy(!waits);
+}
+
+#if HAS_INTERRUPT_HOOK
+void sys_trace_isr_exit_user(void)
+{
+	if (is_tick_waiting) {
+		run_tick();
+	}
+	if (has_news) {
+		follow_policy(true);
+	}
+}
+#endif
+
+void sys_trace_thread_sched_ready_user(struct k_thread *thread)
+{
+	uint64_t now_ns;
+	k_spinlock_key_t key = begin_event(&now_ns);
+
+	set_idle(false, now_ns);
+#if DOWNCLOCK_MAX_TASKS > 0
+	int32_t task = update_task(thread, false);
+
+	/* An interrupt can wake a thread that has blocked, before that thread has been switched out. */
+	set_runnable(task, false, now_ns);
+	set_runnable(task, true, now_ns);
+#else
+	ARG_UNUSED(thread);
+#endif
+	end_event_in_scheduler(key);
+}
+
+void sys_trace_thread_switched_in_user(void)
+{
+	const struct k_thread *thread = k_sched_current_thread_query();
+	uint64_t now_ns;
+	k_spinlock_key_t key = begin_event(&now_ns);
+
+	set_idle(is_idle_thread(thread), now_ns);
+#if DOWNCLOCK_MAX_TASKS > 0
+	set_runnable(update_task(thread, true), true, now_ns);
+#endif
+	k_spin_unlock(&lock, key);
+	follow_policy(false);
+}
+
+/* An idle CPU can wake a thread that another CPU then runs. It goes back to sleep with no context switch. */
+void sys_trace_idle_user(void)
+{
+	if (!is_idle[this_cpu()] && is_idle_thread(k_sched_current_thread_query())) {
+		sys_trace_thread_switched_in_user();
+	}
+}
+
+#if DOWNCLOCK_MAX_TASKS > 0
+
+/* Zephyr has no hook for a thread that sleeps, so this one looks at why the thread leaves its CPU. */
+void sys_trace_thread_switched_out_user(void)
+{
+	const struct k_thread *thread = k_sched_current_thread_query();
+
+	if (thread == NULL) {
+		return;
+	}
+	uint64_t now_ns;
+	k_spinlock_key_t key = begin_event(&now_ns);
+
+	if (thread->base.thread_state & _THREAD_DEAD) {
+		remove_task(find_task(thread), now_ns);
+	} else if (thread->base.thread_state & (_THREAD_PENDING | _THREAD_SLEEPING | _THREAD_SUSPENDED)) {
+		set_runnable(find_task(thread), false, now_ns);
+	}
+	k_spin_unlock(&lock, key);
+}
+
+void sys_trace_thread_create_user(struct k_thread *thread)
+{
+	k_spinlock_key_t key = k_spin_lock(&lock);
+
+	update_task(thread, false);
+	k_spin_unlock(&lock, key);
+}
+
+/* The thread has its new priority already. */
+void sys_trace_thread_priority_set_user(struct k_thread *thread, int priority)
+{
+	ARG_UNUSED(priority);
+	sys_trace_thread_create_user(thread);
+}
+
+void sys_trace_thread_suspend_user(struct k_thread *thread)
+{
+	uint64_t now_ns;
+	k_spinlock_key_t key = begin_event(&now_ns);
+
+	set_runnable(find_task(thread), false, now_ns);
+	end_event_in_scheduler(key);
+}
+
+/* No tracing hook reports a thread that another one aborts. CMSIS-RTOS v1 has this hook for itself. */
+#ifndef CONFIG_CMSIS_RTOS_V1
+void thread_abort_hook(struct k_thread *thread)
+{
+	uint64_t now_ns;
+	k_spinlock_key_t key = begin_event(&now_ns);
+
+	remove_task(find_task(thread), now_ns);
+	end_event_in_scheduler(key);
+}
+#endif
+
+#endif /* DOWNCLOCK_MAX_TASKS > 0 */
+
+/* The policy does not choose at Zephyr's own ticks. They retry a failed transition, and report trouble. */
+
+void cpu_freq_policy_reset(void)
+{
+	uint64_t now_ns;
+	k_spinlock_key_t key = begin_event(&now_ns);
+
+	has_failed = false;
+	k_spin_unlock(&lock, key);
+#if DOWNCLOCK_MAX_TASKS > 0
+	if (has_overflowed) {
+		has_overflowed = false;
+		downclock_port_log(true, "the policy does not see every thread: build it with a larger --max-tasks");
+	}
+#endif
+}
+
+int cpu_freq_policy_select_pstate(const struct pstate **pstate_out)
+{
+	if (pstate_out == NULL) {
+		return -EINVAL;
+	}
+	if (!has_booted) {
+		return -ENODEV;
+	}
+	k_spinlock_key_t key = k_spin_lock(&lock);
+
+	*pstate_out = pstate_at(downclock_policy_target());
+	k_spin_unlock(&lock, key);
+	return *pstate_out != NULL ? 0 : -EINVAL;
+}
+
+const struct pstate *cpu_freq_policy_pstate_set(const struct pstate *state)
+{
+	ARG_UNUSED(state);
+	follow_policy(true);
+	return has_applied ? pstate_at(current) : NULL;
+}
+
+static int boot_policy(void)
+{
+	int error = downclock_boot();
+
+	has_booted = error == 0;
+	return error;
+}
+
+/* Before the first thread is created. */
+SYS_INIT(boot_policy, PRE_KERNEL_1, 0);
+
+static int start_policy(void)
+{
+	uint64_t now_ns;
+	k_spinlock_key_t key = begin_event(&now_ns);
+
+	/* The policy's ticks fall on the kernel's, if it starts on one. */
+	now_ns = k_ticks_to_ns_floor64(k_ns_to_ticks_floor64(now_ns));
+	has_started = has_booted && downclock_policy_start_events(now_ns, current) == 0;
+	for (int32_t cpu = 0; has_started && cpu < DOMAIN_CPUS; cpu++) {
+		/* The other CPUs start later, if Zephyr runs on them at all. */
+		is_idle[cpu] = cpu != this_cpu();
+		if (is_idle[cpu]) {
+			downclock_policy_idle_enter(cpu, now_ns);
+		}
+	}
+	k_spin_unlock(&lock, key);
+	follow_policy(false);
+	return has_started ? 0 : -ENODEV;
+}
+
+/* After the p-state driver has started. */
+SYS_INIT(start_policy, APPLICATION, 0);
+
+#else /* The policy needs only the load. */
+
+/* Without it Zephyr's counters are all 0, and so would every load be. */
+#ifndef CONFIG_SCHED_THREAD_USAGE_ALL
+#error "set CONFIG_THREAD_RUNTIME_STATS=y and CONFIG_SCHED_THREAD_USAGE_ALL=y"
+#endif
+
+BUILD_ASSERT(CONFIG_CPU_FREQ_INTERVAL_MS == DOWNCLOCK_INTERVAL_US / 1000,
 	     "CONFIG_CPU_FREQ_INTERVAL_MS is not the interval that the policy was built with");
 
-static struct k_spinlock lock;
-static k_thread_runtime_stats_t earlier[CONFIG_MP_MAX_NUM_CPUS];
-static int32_t current = DOWNCLOCK_BOOT_PSTATE;
+/* Zephyr rounds its interval up to whole ticks. That may move it by 5% from the interval of the trial. */
+#define INTERVAL_TICKS ((1ULL * CONFIG_CPU_FREQ_INTERVAL_MS * CONFIG_SYS_CLOCK_TICKS_PER_SEC + 999) / 1000)
+#define INTERVAL_PERCENT (INTERVAL_TICKS * 100000000 / CONFIG_SYS_CLOCK_TICKS_PER_SEC / {{trialIntervalUs}})
+
+BUILD_ASSERT(INTERVAL_PERCENT >= 95 && INTERVAL_PERCENT <= 105,
+	     "this kernel's tick gives another interval: pass CONFIG_SYS_CLOCK_TICKS_PER_SEC to downclock build --tick");
+
+#define FULL_LOAD_PPM 1000000u
+
+static struct {
+	uint64_t busy, all;
+} earlier[CONFIG_MP_MAX_NUM_CPUS];
 /* This tick's p-state, or an errno. */
 static int32_t choice;
-static bool has_started, has_chosen, has_applied;
+static bool has_chosen;
+
+/* A new limit or metric takes effect at the next tick. */
+static inline void after_change(void)
+{
+}
 
 static uint64_t uptime_us(void)
 {
@@ -73,12 +572,13 @@ static uint32_t take_load_ppm(bool *has_idled)
 		k_thread_runtime_stats_t now;
 
 		k_thread_runtime_stats_cpu_get((int)cpu, &now);
-		uint64_t busy = now.total_cycles - earlier[cpu].total_cycles;
-		uint64_t all = now.execution_cycles - earlier[cpu].execution_cycles;
+		uint64_t busy = now.total_cycles - earlier[cpu].busy;
+		uint64_t all = now.execution_cycles - earlier[cpu].all;
 
 		busiest = MAX(busiest, all > 0 ? busy * FULL_LOAD_PPM / all : 0);
 		*has_idled = *has_idled || busy < all;
-		earlier[cpu] = now;
+		earlier[cpu].busy = now.total_cycles;
+		earlier[cpu].all = now.execution_cycles;
 	}
 	return (uint32_t)MIN(busiest, FULL_LOAD_PPM);
 }
@@ -110,14 +610,9 @@ int cpu_freq_policy_select_pstate(const struct pstate **pstate_out)
 		choice = downclock_policy_select(DOMAIN, uptime_us(), load_ppm, has_idled, current);
 		has_chosen = true;
 	}
-	int32_t index = choice - FIRST_IN_TABLE;
-
+	*pstate_out = pstate_at(choice);
 	k_spin_unlock(&lock, key);
-	if (index < 0 || index >= TABLE_LENGTH) {
-		return -EINVAL;
-	}
-	*pstate_out = soc_pstates[index];
-	return 0;
+	return *pstate_out != NULL ? 0 : -EINVAL;
 }
 
 /* It need not be the policy's choice, as the thermal cap comes in between. */
@@ -143,16 +638,6 @@ const struct pstate *cpu_freq_policy_pstate_set(const struct pstate *state)
 	return state;
 }
 
-void downclock_port_log(bool is_error, const char *line)
-{
-	printk("downclock: %s: %s\n", is_error ? "error" : "warning", line);
-}
-
-void downclock_port_fatal(void)
-{
-	k_panic();
-}
-
 static int start_policy(void)
 {
 	int error = downclock_boot();
@@ -168,6 +653,22 @@ static int start_policy(void)
 
 /* Before the subsystem starts its timer. */
 SYS_INIT(start_policy, POST_KERNEL, 0);
+
+#endif /* DOWNCLOCK_USES_TRACING_HOOKS */
+
+#if DOWNCLOCK_METRICS > 0
+
+int downclock_zephyr_set_metric(int32_t metric, int32_t value)
+{
+	k_spinlock_key_t key = k_spin_lock(&lock);
+	int error = downclock_metric_set(metric, value);
+
+	k_spin_unlock(&lock, key);
+	after_change();
+	return error == 0 ? 0 : -EINVAL;
+}
+
+#endif
 
 #if DOWNCLOCK_NEEDS_TEMPERATURE
 
@@ -192,6 +693,7 @@ static bool take_reading(int32_t *poll_ms)
 	bool is_critical = downclock_policy_is_critical(DOMAIN);
 
 	k_spin_unlock(&lock, key);
+	after_change();
 	return is_critical;
 }
 
@@ -220,6 +722,6 @@ static int start_polling(void)
 }
 
 /* After the system workqueue and the sensor drivers have started. */
-SYS_INIT(start_polling, APPLICATION, 0);
+SYS_INIT(start_polling, APPLICATION, 1);
 
 #endif

@@ -1,14 +1,27 @@
 /*
  * {{banner}}
- * What zephyr_policy.c needs from your application.
+ * What zephyr_policy.c offers to your application, and what it needs from it.
  */
 #ifndef DOWNCLOCK_ZEPHYR_POLICY_H
 #define DOWNCLOCK_ZEPHYR_POLICY_H
 
 #include <stdint.h>
 
+#include "downclock.h"
+
 #ifdef __cplusplus
 extern "C" {
+#endif
+
+/* 1 if the adapter defines Zephyr's user tracing hooks, because the policy needs more than each interval's load. */
+#define DOWNCLOCK_USES_TRACING_HOOKS {{usesEvents}}
+
+#if DOWNCLOCK_METRICS > 0
+/*
+ * Publishes one of the DOWNCLOCK_METRIC_ values of downclock.h, from a kernel thread or an interrupt handler.
+ * Returns -EINVAL, and keeps the old value, if the value is outside the metric's range.
+ */
+int downclock_zephyr_set_metric(int32_t metric, int32_t value);
 #endif
 
 /*

@@ -3,6 +3,7 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
+import { TargetMismatch } from "../../host/build/policy/mismatch.js";
 import { formatBuild } from "../../host/build/text.js";
 import { createSimulation, loadBoard } from "../../host/index.js";
 import { readImage } from "../../host/toolchain/manifest.js";
@@ -260,8 +261,8 @@ test.each([
   ["linux-ondemand", { powersave_bias: 100 }, /linux-ondemand sets nextTickUs to/],
 ])("--policy-only rejects %s, which Zephyr's ticks cannot drive", async (policy, set, message) => {
   const output = `${folder}/unfit`;
-  await expect(buildInProcess("generic", { policy, set, workload, target: "policy-only", output })).rejects.toThrow(
-    message,
-  );
+  const building = buildInProcess("generic", { policy, set, workload, target: "policy-only", output });
+  await expect(building).rejects.toThrow(message);
+  await expect(building).rejects.toBeInstanceOf(TargetMismatch);
   expect(existsSync(output)).toBe(false);
 });

@@ -11,7 +11,7 @@ const MAX_TASKS = 65_536;
 
 interface BuildFlags extends BootFlags, FitFlags, shared.ForceFlag {
   readonly output: string;
-  readonly target?: "wasm" | "c";
+  readonly target?: "wasm" | "c" | "zephyr";
   readonly policyOnly?: boolean;
   readonly with?: string[];
   readonly maxTasks?: string;
@@ -21,20 +21,27 @@ interface BuildFlags extends BootFlags, FitFlags, shared.ForceFlag {
 }
 
 export function addBuildCommand(program: Command, socs: readonly Soc[]): void {
-  const command = program.command("build").description("build a small firmware image for one board, as WASM or as C");
+  const command = program
+    .command("build")
+    .description("build a small firmware image for one board, as WASM, C or a Zephyr module");
   withFitFlags(withBootFlags(command, DEFAULT_WORKLOAD))
     .optionsGroup("Output:")
-    .requiredOption("-o, --output <PATH>", "the image file, or the folder for a C project")
+    .requiredOption("-o, --output <PATH>", "the image file, or the folder for C or a Zephyr module")
     .option(...shared.FORCE)
-    .addOption(program.createOption("--target <TARGET>", "the output format; wasm by default").choices(["wasm", "c"]))
+    .addOption(
+      program.createOption("--target <TARGET>", "the output format; wasm by default").choices(["wasm", "c", "zephyr"]),
+    )
     .option("--policy-only", "write only the policy and its table, in C, with an adapter for Zephyr")
     .option(
       "--with <PART|POLICY>",
       'include an optional firmware part (the report lists them), a policy, or "all" parts (repeatable)',
       shared.collect,
     )
-    .option("--max-tasks <N>", "the number of tasks that the image has room for (default: 32, or more if needed)")
-    .option("--turbo", "with --policy-only: accept the table that port --turbo writes")
+    .option(
+      "--max-tasks <N>",
+      "the number of tasks that the image has room for (default: 32, or 16 in a Zephyr module, or more if needed)",
+    )
+    .option("--turbo", "with --policy-only or --target zephyr: the table in Zephyr has the turbo entries")
     .option(...shared.IGNORE)
     .option("--json", "print the report as JSON")
     .addHelpText(
@@ -42,6 +49,7 @@ export function addBuildCommand(program: Command, socs: readonly Soc[]): void {
       `\nbuild tests the image on the workload, and measures each entry point in that run.\n${shared.examples(
         "build beagleboard --policy on-demand -o beagleboard.wasm",
         "build bcm4908 --target c -o firmware",
+        "build my-board.dts --policy just-in-time --target zephyr -o modules/downclock",
         "build my-board.dts --policy ./mine.ts --policy-only -o policy",
       )}`,
     )
@@ -68,8 +76,11 @@ async function buildBoard(socs: readonly Soc[], board: string, flags: BuildFlags
 }
 
 function targetOf({ target, policyOnly, with: parts, maxTasks }: BuildFlags): BuildOptions["target"] {
+  if (target === "zephyr" && parts)
+    throw new InputError("a Zephyr module has one policy and no optional parts", "leave out --with");
   if (!policyOnly) return target ?? "wasm";
-  const stray = (target === "wasm" && "--target wasm") || (parts && "--with") || (maxTasks && "--max-tasks");
+  const stray =
+    (target && target !== "c" && `--target ${target}`) || (parts && "--with") || (maxTasks && "--max-tasks");
   if (stray)
     throw new InputError("--policy-only always writes C, with one policy and no task table", `leave out ${stray}`);
   return "policy-only";

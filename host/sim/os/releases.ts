@@ -6,14 +6,20 @@ import type { Task } from "./task.js";
 export class PendingRelease {
   heapIndex = 0;
   dueNs = NEVER;
+  /** When the timeout was set, taken to be the previous release. It stays 0 if the scheduler does not order by it. */
+  setNs = 0;
 
   constructor(readonly task: Task) {}
 }
 
-/** Of the tasks that wake at one instant, the most urgent is first, so that no other starts ahead of it. */
-function isEarlier({ dueNs, task }: PendingRelease, other: PendingRelease): boolean {
+/**
+ * Of the tasks that wake at one instant, the most urgent is first, so that no other starts ahead of it. Among equals,
+ * the older timeout is first.
+ */
+function isEarlier({ dueNs, setNs, task }: PendingRelease, other: PendingRelease): boolean {
   if (dueNs !== other.dueNs) return dueNs < other.dueNs;
-  return task.priority !== other.task.priority ? task.priority < other.task.priority : task.id < other.task.id;
+  if (task.priority !== other.task.priority) return task.priority < other.task.priority;
+  return setNs !== other.setNs ? setNs < other.setNs : task.id < other.task.id;
 }
 
 /** The next release of each task on one CPU. They share one alarm, because the clock is slow with many alarms. */

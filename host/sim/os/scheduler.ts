@@ -19,6 +19,9 @@ export interface SchedulerHost {
 
 /** Decides which task runs, where, and for how long. The rest of this folder runs the tasks and tells the firmware. */
 export interface Scheduler {
+  /** True if timeouts that end together expire in the order in which they were set, not in the order of the tasks. */
+  readonly keepsTimeoutOrder?: boolean;
+
   // Tasks
 
   /** Called once for each task, before it first becomes runnable. */

@@ -183,6 +183,7 @@ export class TaskManager implements SchedulerHost, HolderHost {
       if (holder === undefined) this.wake(task);
       else holder.onRunnable();
     }
+    if (this.scheduler.keepsTimeoutOrder) (this.releases[task.id] as PendingRelease).setNs = this.clock.nowNs;
     this.requeueRelease(task);
   }
 

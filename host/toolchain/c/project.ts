@@ -20,7 +20,10 @@ export interface Project extends NameSources {
   readonly recording: string;
   /** The name of the SoC, if Downclock designed its registers. */
   readonly simulatedSoc?: string | undefined;
-  /** These three are for the Zephyr adapter. */
+  /** The rest is for the Zephyr adapter. `intervalUs` is the configured interval, which Zephyr rounds up to this one. */
+  readonly trialIntervalUs: number;
+  readonly tickHz: number;
+  readonly usesEvents?: boolean | undefined;
   readonly zephyrRange?: PStateRange | undefined;
   readonly bootPstate?: number;
   readonly needsTemperature?: boolean;
@@ -32,9 +35,11 @@ export interface PStateRange {
   readonly count: number;
 }
 
-type Files = Map<string, string | Uint8Array>;
+export type Files = Map<string, string | Uint8Array>;
 
-const STUB_HEADERS = ["kernel.h", "cpu_freq/cpu_freq.h", "cpu_freq/policy.h"].map((name) => `check/zephyr/${name}`);
+const STUB_HEADERS = ["kernel.h", "cpu_freq/cpu_freq.h", "cpu_freq/policy.h", "tracing/tracing.h"].map(
+  (name) => `check/zephyr/${name}`,
+);
 
 export function firmwareProject(project: Project, image: Uint8Array): Files {
   const fill = templateRenderer(project, "firmware");
@@ -46,7 +51,14 @@ export function firmwareProject(project: Project, image: Uint8Array): Files {
 
 export function policyProject(project: Project): Files {
   const fill = templateRenderer(project, "policy");
-  const templates = ["zephyr_policy.c", "zephyr_policy.h", "check/check.c", ...STUB_HEADERS];
+  const templates = [
+    "zephyr_policy.c",
+    "zephyr_policy.h",
+    "check/check.c",
+    "check/check.h",
+    "check/hooks.c",
+    ...STUB_HEADERS,
+  ];
   return filesOf(fill, "policy.mk", templates).set("check/decisions.txt", project.recording);
 }
 
@@ -85,6 +97,9 @@ function templateRenderer(project: Project, kind: "firmware" | "policy"): (path:
     bootPstate: project.bootPstate ?? 0,
     needsTemperature: Number(project.needsTemperature === true),
     intervalUs: project.intervalUs,
+    trialIntervalUs: project.trialIntervalUs,
+    tickHz: project.tickHz,
+    usesEvents: Number(project.usesEvents === true),
     maxTasks: project.maxTasks,
     metrics: project.catalog.metrics?.length ?? 0,
     memoryBytes: project.memoryBytes,

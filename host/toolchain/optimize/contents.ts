@@ -28,6 +28,11 @@ const INSPECTED_FOR_POINTS = /^inspect(Point|ActivePoint)/;
 /** A SoC with its own platform for operating points has these calls even without the part `opp`. */
 const COMMON_POINT_CALLS = ["oppSet", "oppGet", "oppUnregister"];
 
+/** The three groups of calls in `PolicyCalls`. */
+const LOAD_CALLS = /^policy(Start|Select)$/;
+const EVENT_CALLS = /^policy(StartEvents|Target|SetCurrent|NextTickNs|Tick|IdleEnter|IdleExit)$/;
+const TASK_CALLS = /^policyTask/;
+
 /** The options of assembly/kernel/config.ts. */
 export interface FirmwareConfig {
   readonly CONFIG_HOTPLUG: boolean;
@@ -41,6 +46,7 @@ export interface FirmwareConfig {
   readonly CONFIG_FREQ_QOS: boolean;
   readonly CONFIG_DEVICE_QOS: boolean;
   readonly CONFIG_OPERATING_POINTS: boolean;
+  readonly CONFIG_POLICY_EVENTS: boolean;
 }
 
 export const MINIMAL_CONFIG: FirmwareConfig = {
@@ -55,6 +61,7 @@ export const MINIMAL_CONFIG: FirmwareConfig = {
   CONFIG_FREQ_QOS: false,
   CONFIG_DEVICE_QOS: false,
   CONFIG_OPERATING_POINTS: false,
+  CONFIG_POLICY_EVENTS: false,
 };
 
 export interface Contents {
@@ -121,6 +128,7 @@ export function chooseContents(machine: Machine, wanted: readonly string[], hasS
       CONFIG_FREQ_QOS: parts.includes(FREQ_QOS),
       CONFIG_DEVICE_QOS: parts.includes(DEVICE_QOS),
       CONFIG_OPERATING_POINTS: parts.includes(OPP),
+      CONFIG_POLICY_EVENTS: false,
     },
   };
 }
@@ -148,9 +156,23 @@ function includedEntry(entry: Entry, parts: readonly string[]): Entry[] {
   return isReadByRun ? [{ ...entry, part: INSPECT }] : [];
 }
 
-export function policyOnlyContents({ policy, catalog }: Machine): Contents {
-  const config = { ...MINIMAL_CONFIG, CONFIG_DEFERRABLE: isDeferrable(policy) };
-  return { policies: [policy], parts: [], omittedParts: [], entries: entriesFor(POLICY_ONLY, catalog), config };
+/** The calls through which a policy alone gets its inputs. An image may have both kinds. */
+export interface PolicyCalls {
+  /** `policySelect`, which takes the load at fixed ticks. */
+  readonly load: boolean;
+  /** The calls of assembly/api/policy_events.ts, apart from those for tasks. */
+  readonly events: boolean;
+  readonly tasks: boolean;
+}
+
+export function policyOnlyContents({ policy, catalog }: Machine, calls: PolicyCalls): Contents {
+  const config = { ...MINIMAL_CONFIG, CONFIG_DEFERRABLE: isDeferrable(policy), CONFIG_POLICY_EVENTS: calls.events };
+  const entries = entriesFor(POLICY_ONLY, catalog).filter(({ name }) => {
+    if (LOAD_CALLS.test(name)) return calls.load;
+    if (TASK_CALLS.test(name)) return calls.tasks;
+    return calls.events || !EVENT_CALLS.test(name);
+  });
+  return { policies: [policy], parts: [], omittedParts: [], entries, config };
 }
 
 function isDeferrable({ cadence }: PolicyInfo): boolean {

@@ -13,7 +13,7 @@ import { compileObject, type FirmwareObject, objectFileOf } from "./object.js";
 
 export { firmwareProject, policyProject } from "../c/project.js";
 export { runnableOf } from "./configure.js";
-export { codeBytesOf, finish, instrument, optimizeImage } from "./optimize.js";
+export { codeBytesOf, dataBytesOf, finish, instrument, optimizeImage } from "./optimize.js";
 
 /** Returns an object that has at least the given policies and subsystems, as input for `optimizeImage`. */
 export async function objectForBuild(

@@ -30,11 +30,14 @@ export interface OptimizedImage {
   readonly wasm: Uint8Array;
   /** The fields of the sample that the policies read. */
   readonly sampled: readonly string[];
+  /** Whether a policy has code that sets its `nextTickUs`. */
+  readonly setsNextTick: boolean;
   /** By entry point. */
   readonly stackUses: ReadonlyMap<string, StackUse>;
 }
 
 const CODE_SECTION = 10;
+const DATA_SECTION = 11;
 /** A Map or a Set finds an object by its address, so that object cannot be moved after boot. */
 const HASHES_ADDRESS = /^~lib\/util\/hash\/HASH<(?![iuf]\d+>|~lib\/string\/String>)/;
 
@@ -49,7 +52,7 @@ export function optimizeImage(object: FirmwareObject, options: OptimizeOptions):
     const { hasRawAccess } = object;
     if (!hasRawAccess) foldTable(module, options.schema, options.table);
     const graph = specialise(module, hasRawAccess);
-    const sampled = sampledFields(graph);
+    const policyCode = describePolicyCode(graph);
     assertAllowedImports(module);
     assertNoAllocation(module);
     shrink(module);
@@ -58,7 +61,7 @@ export function optimizeImage(object: FirmwareObject, options: OptimizeOptions):
     if (finalData !== data) shrink(module);
     layOutMemory(module, finalData, options.table, new Set(object.fileNames));
     shrinkAfterLayout(module);
-    return { wasm: module.emitBinary(), sampled, stackUses: stackUsesOf(module) };
+    return { wasm: module.emitBinary(), ...policyCode, stackUses: stackUsesOf(module) };
   });
 }
 
@@ -73,10 +76,13 @@ function bindTable(module: binaryen.Module): void {
   module.addFunctionExport("bootFromTable", "boot");
 }
 
-function sampledFields(graph: CallGraph): string[] {
+function describePolicyCode(graph: CallGraph): Pick<OptimizedImage, "sampled" | "setsNextTick"> {
   const reached = new Set([...graph.keys()].filter(isPolicyCall));
   for (const name of reached) for (const callee of graph.get(name)?.callees ?? []) reached.add(callee);
-  return [...reached].flatMap((name) => /(?<=\/Sample#get:)\w+/.exec(name) ?? []);
+  return {
+    sampled: [...reached].flatMap((name) => /(?<=\/Sample#get:)\w+/.exec(name) ?? []),
+    setsNextTick: [...reached].some((name) => name.endsWith("/Policy#set:nextTickUs")),
+  };
 }
 
 /** Returns the final image, without debug names and with only the memory that it needs. */
@@ -106,19 +112,28 @@ export function instrument({ wasm }: OptimizedImage, memoryBytes: number): WebAs
   });
 }
 
+export function codeBytesOf(wasm: Uint8Array): number {
+  return sectionBytesOf(wasm, CODE_SECTION);
+}
+
+export function dataBytesOf(wasm: Uint8Array): number {
+  return sectionBytesOf(wasm, DATA_SECTION);
+}
+
 /**
- * Returns the size of the code section. A module is an 8-byte header followed by sections. Each section has an id, a
+ * Returns the size of a section, or 0. A module is an 8-byte header followed by sections. Each section has an id, a
  * size in LEB128, and that many bytes.
  */
-export function codeBytesOf(wasm: Uint8Array): number {
-  for (let at = 8; ; ) {
+function sectionBytesOf(wasm: Uint8Array, section: number): number {
+  for (let at = 8; at < wasm.length; ) {
     const id = wasm[at++];
     let size = 0;
     for (let shift = 0, byte = 128; byte & 128; shift += 7) {
       byte = wasm[at++] as number;
       size |= (byte & 127) << shift;
     }
-    if (id === CODE_SECTION) return size;
+    if (id === section) return size;
     at += size;
   }
+  return 0;
 }

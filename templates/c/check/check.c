@@ -1,27 +1,30 @@
 /*
  * {{banner}}
- * Plays Zephyr's cpu_freq to the adapter, from decisions.txt. That starts with "start TIME_US", has a line
- * "tick TIME_US LOAD_PPM HAS_IDLED CURRENT CHOICE" for each decision of the WASM's, a line
- * "temperature MILLICELSIUS POLL_MS IS_CRITICAL" for each reading that the WASM was given, a line
- * "metric INDEX VALUE" for each change of a custom metric, and ends with "end".
+ * Plays Zephyr to the adapter, from decisions.txt. That starts with "start TIME_US" and ends with "end". It has a line
+ * "temperature MILLICELSIUS POLL_MS IS_CRITICAL" for each reading that the WASM was given, and a line
+ * "metric INDEX VALUE" for each change of a custom metric. For a policy that needs only the load, it has a line
+ * "tick TIME_US LOAD_PPM HAS_IDLED CURRENT CHOICE" for each decision. For any other, see hooks.c.
  */
 #include <inttypes.h>
-#include <stdbool.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <zephyr/cpu_freq/policy.h>
 #include <zephyr/kernel.h>
 
-#include "downclock.h"
+#include "check.h"
 #include "zephyr_policy.h"
 
 #define CYCLES_A_TICK 1000000
 
-extern int (*const sys_init_POST_KERNEL)(void);
-extern int (*const sys_init_APPLICATION)(void);
+extern int (*const sys_init_boot_policy)(void);
+extern int (*const sys_init_start_policy)(void);
+extern int (*const sys_init_start_polling)(void);
 
 struct pstate pstates[{{pstates}}];
 
-static int64_t now_us;
+uint64_t now_ns;
 static k_thread_runtime_stats_t cycles[CONFIG_MP_MAX_NUM_CPUS];
 static const struct pstate *applied;
 
@@ -29,6 +32,29 @@ static struct k_work_delayable *scheduled;
 static int32_t scheduled_ms;
 static int32_t die_millicelsius;
 static bool has_shut_down;
+
+void k_panic(void)
+{
+	abort();
+}
+
+void printk(const char *format, ...)
+{
+	va_list values;
+
+	va_start(values, format);
+	vprintf(format, values);
+	va_end(values);
+}
+
+k_spinlock_key_t k_spin_lock(struct k_spinlock *lock)
+{
+	if (lock->depth > 0) {
+		fprintf(stderr, "the adapter takes a lock that it holds\n");
+		exit(1);
+	}
+	return lock->depth++;
+}
 
 int k_work_schedule(struct k_work_delayable *work, int32_t delay_ms)
 {
@@ -50,7 +76,7 @@ void downclock_port_shut_down(void)
 
 int64_t k_uptime_ticks(void)
 {
-	return now_us;
+	return (int64_t)now_ns;
 }
 
 int k_thread_runtime_stats_cpu_get(int cpu, k_thread_runtime_stats_t *stats)
@@ -71,32 +97,50 @@ static void work(unsigned load_ppm, unsigned has_idled)
 int cpu_freq_pstate_set(const struct pstate *state)
 {
 	applied = state;
+	on_driver_call();
 	return 0;
 }
 
-/* Returns the p-state that the driver is left in, or -1. */
-static int tick(void)
+bool expect_pstate(unsigned line, int expected)
+{
+	int chosen = applied != NULL ? (int)(applied - pstates) : -1;
+
+	if (chosen != expected) {
+		fprintf(stderr, "check/decisions.txt:%u: the WASM chose p-state %d, and the C chose %d\n", line,
+			expected, chosen);
+	}
+	return chosen == expected;
+}
+
+void run_cpu_freq_tick(void)
 {
 	cpu_freq_policy_reset();
 	for (int cpu = 0; cpu < arch_num_cpus(); cpu++) {
 		const struct pstate *state;
 
 		if (cpu_freq_policy_select_pstate(&state) != 0 || cpu_freq_policy_pstate_set(state) == NULL) {
-			return -1;
+			applied = NULL;
 		}
 	}
-	return (int)(applied - pstates);
 }
 
 static bool start(void)
 {
-	if (scanf("start %" SCNd64, &now_us) != 1 || sys_init_POST_KERNEL() != 0) {
+	uint64_t now_us;
+
+	if (scanf("start %" SCNu64, &now_us) != 1) {
 		return false;
 	}
+	now_ns = now_us * 1000;
+#if DOWNCLOCK_USES_TRACING_HOOKS
+	if (sys_init_boot_policy() != 0) {
+		return false;
+	}
+#endif
 #if DOWNCLOCK_NEEDS_TEMPERATURE
-	return sys_init_APPLICATION() == 0;
+	return sys_init_start_policy() == 0 && sys_init_start_polling() == 0;
 #else
-	return true;
+	return sys_init_start_policy() == 0;
 #endif
 }
 
@@ -104,6 +148,7 @@ static bool start(void)
 
 static bool check_tick(unsigned line)
 {
+	int64_t now_us;
 	unsigned load_ppm, has_idled, current;
 	int expected;
 
@@ -112,17 +157,12 @@ static bool check_tick(unsigned line)
 		fprintf(stderr, "check/decisions.txt:%u: this is not a tick\n", line);
 		return false;
 	}
+	now_ns = (uint64_t)now_us * 1000;
 	/* In the recorded run a limit, or a slow transition, may have overruled the last choice. */
 	cpu_freq_policy_pstate_set(&pstates[current]);
 	work(load_ppm, has_idled);
-
-	int chosen = tick();
-
-	if (chosen != expected) {
-		fprintf(stderr, "check/decisions.txt:%u: the WASM chose p-state %d, and the C chose %d\n", line,
-			expected, chosen);
-	}
-	return chosen == expected;
+	run_cpu_freq_tick();
+	return expect_pstate(line, expected);
 }
 
 static bool check_temperature(unsigned line)
@@ -155,7 +195,7 @@ static bool check_metric(unsigned line)
 {
 	int32_t metric, value;
 
-	if (scanf("%" SCNd32 " %" SCNd32, &metric, &value) != 2 || downclock_metric_set(metric, value) != 0) {
+	if (scanf("%" SCNd32 " %" SCNd32, &metric, &value) != 2 || downclock_zephyr_set_metric(metric, value) != 0) {
 		fprintf(stderr, "check/decisions.txt:%u: this is not a metric and a value in its range\n", line);
 		return false;
 	}
@@ -190,11 +230,16 @@ int main(void)
 				return 1;
 			}
 #endif
+		} else if (has_word && strcmp(word, "pstate") == 0) {
+			if (!check_pstate(line)) {
+				return 1;
+			}
+			ticks++;
 		} else if (has_word && strcmp(word, "end") == 0 && ticks > 0) {
 			printf("the same as the WASM: %u choices\n", ticks);
 			return 0;
-		} else {
-			fprintf(stderr, "check/decisions.txt:%u: expected a tick, a reading, or the end after a tick\n", line);
+		} else if (!has_word || !play_hook_event(line, word)) {
+			fprintf(stderr, "check/decisions.txt:%u: the check cannot go on from this line\n", line);
 			return 1;
 		}
 	}

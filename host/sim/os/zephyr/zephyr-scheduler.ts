@@ -5,19 +5,32 @@ import type { Scheduler, SchedulerHost } from "../scheduler.js";
 import type { Task } from "../task.js";
 import { TimeSlices } from "../time-slices.js";
 
+/** The default of CONFIG_TIMESLICE_SIZE. */
+const SLICE_NS = 20e6;
+
+/** The thread that ran last on a CPU, and how much of its slice it has used. Each context switch starts a new slice. */
+interface Turn {
+  task: Task | undefined;
+  usedNs: number;
+}
+
 /**
- * Zephyr's scheduler: the smallest priority runs, first in, first out among equals, and a cooperative thread runs until
+ * Zephyr's scheduler: the smallest priority runs, equals take turns in time slices, and a cooperative thread runs until
  * it sleeps. Zephyr's CPUs share one queue, so no CPU idles or runs a less urgent thread while a thread waits for it.
  */
 export class ZephyrScheduler implements Scheduler {
+  readonly keepsTimeoutOrder = true;
   private readonly queues: PriorityQueues;
   private readonly slices: TimeSlices;
+  /** By CPU. */
+  private readonly turns: Turn[];
   /** On one CPU no thread can move, and the searches are skipped. */
   private readonly isSmp: boolean;
 
   constructor(private readonly host: SchedulerHost) {
     this.queues = new PriorityQueues(host);
     this.slices = new TimeSlices(this.queues);
+    this.turns = Array.from({ length: host.cpuCount }, () => ({ task: undefined, usedNs: 0 }));
     this.isSmp = host.cpuCount > 1;
   }
 
@@ -34,6 +47,8 @@ export class ZephyrScheduler implements Scheduler {
   }
 
   sleep(task: Task): void {
+    const turn = this.turnOn(task.cpu);
+    if (turn.task === task) turn.task = undefined;
     this.queues.dequeue(task);
     if (this.isSmp) this.pullTo(task.cpu);
   }
@@ -64,12 +79,23 @@ export class ZephyrScheduler implements Scheduler {
   /** A task that has a Linux policy keeps that policy's rules: it can be preempted, and may have a time slice. */
   startRunning(task: Task): number {
     if (task.scheduling !== undefined) return this.slices.start(task);
+    const turn = this.turnOn(task.cpu);
+    if (turn.task !== task) turn.usedNs = 0;
+    turn.task = task;
     if (task.priority < 0) this.queues.holdCpu(task);
-    return NEVER;
+    // A thread with no equal would only follow itself. An equal that wakes makes the CPU choose again.
+    return task.priority >= 0 && this.queues.hasPeer(task.cpu) ? SLICE_NS - turn.usedNs : NEVER;
   }
 
   stopRunning(task: Task, ranNs: number, wasInterrupted: boolean): void {
-    if (task.scheduling !== undefined) this.slices.stop(task, ranNs, wasInterrupted);
+    if (task.scheduling !== undefined) {
+      this.slices.stop(task, ranNs, wasInterrupted);
+      return;
+    }
+    const turn = this.turnOn(task.cpu);
+    const usedNs = turn.usedNs + ranNs;
+    turn.usedNs = usedNs % SLICE_NS;
+    if (usedNs === SLICE_NS && task.priority >= 0 && this.queues.has(task)) this.queues.moveToBack(task);
   }
 
   onDispatch(): void {
@@ -85,6 +111,10 @@ export class ZephyrScheduler implements Scheduler {
 
   reconfigure(): void {
     this.queues.onCpuStateChange();
+  }
+
+  private turnOn(cpu: number): Turn {
+    return this.turns[cpu] as Turn;
   }
 
   private pushWaitingThreads(): void {

@@ -1,0 +1,5 @@
+# {{banner}}
+name: downclock
+build:
+  cmake: .
+  kconfig: Kconfig
