@@ -4,6 +4,7 @@ import type { IgnoreOption } from "../board/check/failure.js";
 import type { BoardOptions } from "../board/open.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import { sum } from "../common/sum.js";
+import type { Decision } from "../firmware/decisions.js";
 import type { Machine } from "../machine/machine.js";
 import { OutputFile } from "../node/output-file.js";
 import { OutputFolder } from "../node/output-folder.js";
@@ -13,13 +14,14 @@ import { workloadOf } from "../run/workloads.js";
 import type { Soc } from "../soc/soc.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
 import { boardToBuild } from "./board.js";
-import { rejectCPolicies } from "./c-policy.js";
+import { shipsPolicyInC } from "./c-policy.js";
+import { cPolicyModule } from "./c-policy-module.js";
 import type { BuiltImage } from "./compile.js";
 import { planBuild } from "./plan.js";
 import { EventRecorder } from "./policy/events.js";
 import { stackReportOf } from "./stack.js";
 import { isPolicyAlone } from "./target.js";
-import type { BuildReport } from "./text.js";
+import type { BuildReport, CPolicyReport } from "./text.js";
 import { moduleCostOf } from "./zephyr-cost.js";
 import { imageModuleFiles, moduleOverlay } from "./zephyr-module.js";
 import { NEEDS_WHOLE_TABLE, zephyrRange } from "./zephyr-range.js";
@@ -38,7 +40,7 @@ export interface BuildOptions extends SimulationOptions, IgnoreOption {
 }
 
 export interface Build {
-  readonly report: BuildReport;
+  readonly report: BuildReport | CPolicyReport;
   readonly notes: readonly Diagnostic[];
 }
 
@@ -76,16 +78,23 @@ async function buildInto(
 ): Promise<Build> {
   const isPolicyOnly = isPolicyAlone(options.target);
   const { board: loaded, checked, notes: boardNotes } = boardToBuild(socs, boardName, boardOptions, options);
-  rejectCPolicies(loaded.board, options);
-  const recorder = isPolicyOnly ? new EventRecorder(loaded.board) : undefined;
+  const isInC = shipsPolicyInC(loaded.board, options);
+  const decisions: Decision[] = [];
+  const recorder = isPolicyOnly && !isInC ? new EventRecorder(loaded.board) : undefined;
   const full = await bootMachine(loaded, workloadOf(options.workload), {
     ...options,
     os: toRequestFor("zephyr", "a built image", options).name,
     otherPolicies: options.with.filter(isPolicyPath),
-    onDecision: recorder?.onDecision,
+    onDecision: isInC ? (decision) => decision.domain === 0 && decisions.push(decision) : recorder?.onDecision,
     wrapHooks: recorder?.wrapHooks,
   });
   destination.check();
+  const osNotes = loaded.board.statedOs?.name === "linux" ? [BUILT_FOR_ZEPHYR] : [];
+  if (isInC && destination instanceof OutputFolder) {
+    const { files, report, notes } = cPolicyModule(full, checked, decisions, options);
+    destination.save(files);
+    return { report, notes: [...full.notes, ...osNotes, ...boardNotes, ...notes] };
+  }
   const plan = planBuild(full, boardName, options);
   const range = isPolicyOnly ? zephyrRange(checked, full.setup.board, options) : undefined;
   const overlay = options.target === "zephyr" ? moduleOverlay(checked, full, range) : undefined;
@@ -104,7 +113,6 @@ async function buildInto(
   else destination.save(imageModuleFiles(full, built, built.toProject(range), overlay));
 
   const tableNotes = options.target === "policy-only" && !range ? [NEEDS_WHOLE_TABLE] : [];
-  const osNotes = loaded.board.statedOs?.name === "linux" ? [BUILT_FOR_ZEPHYR] : [];
   return {
     report: reportOf(options.target, full, built),
     notes: [...full.notes, ...osNotes, ...boardNotes, ...tableNotes, ...(built.trial.notes ?? [])],

@@ -42,6 +42,13 @@ export interface BuildReport {
   }[];
 }
 
+/** The output of `build --json` for a policy in C. Its module has no image, so there are no sizes. */
+export interface CPolicyReport extends Pick<BuildReport, "format" | "board" | "target" | "policies" | "trial"> {
+  /** The policy and its headers, by their paths in the module. */
+  readonly copiedFiles: readonly string[];
+  readonly sameChoices: number;
+}
+
 const NEXT_STEPS = {
   wasm: "simulate this file with downclock run --image",
   c: "in that folder, make builds a library, and make replay checks it under QEMU",
@@ -53,15 +60,23 @@ const SIMULATOR_ONLY = "the simulator only: it drives registers of Downclock's o
 const USES_HOOKS = "the adapter follows the threads through Zephyr's user tracing hooks (CONFIG_TRACING_USER)";
 const NEEDS_TEMPERATURE = "the policy needs the die temperature: supply the two functions in zephyr_policy.h";
 
-export function formatBuild(report: BuildReport, path: string): string[] {
+export function formatBuild(report: BuildReport | CPolicyReport, path: string): string[] {
+  if ("copiedFiles" in report) {
+    return [
+      ...headingOf(report, path),
+      ...row("copied", report.copiedFiles.join(", ")),
+      ...trialRow(report.trial),
+      ...replayRow(report.sameChoices),
+      "",
+      ...row("next", NEXT_STEPS.zephyr),
+    ];
+  }
   const { trial, entries, parts, otherParts, maxTasks, module, sameChoices } = report;
-  const row = (label: string, text: string): string[] => wrap(label.padEnd(10), text);
   const called = entries.filter(({ calls }) => calls > 0);
   const uncalled = entries.length - called.length;
   const width = Math.max(...called.map(({ name }) => name.length));
   return [
-    ...wrap("", `${report.board} · ${report.policies.join(", ")} · ${path}`),
-    "",
+    ...headingOf(report, path),
     ...(report.simulatorOnly ? row("for", SIMULATOR_ONLY) : []),
     ...(module
       ? row("flash", `about ${formatBytes(module.flashBytes)} on a Cortex-M3, with the adapter`)
@@ -73,12 +88,9 @@ export function formatBuild(report: BuildReport, path: string): string[] {
     ...row("stack", formatStack(report.stack)),
     ...(parts.length > 0 ? row("parts", parts.join(", ")) : []),
     ...(otherParts.length > 0 ? row("left out", `${otherParts.join(", ")} (see --with)`) : []),
-    ...row(
-      "trial",
-      `${trial.workload} for ${formatTime(trial.durationUs * 1000)}, with ${plural(trial.transitions, "transition")}`,
-    ),
+    ...trialRow(trial),
     ...(report.needsTemperature ? row("heat", NEEDS_TEMPERATURE) : []),
-    ...(sameChoices === undefined ? [] : row("replay", `${plural(sameChoices, "choice")}, all as in the simulator`)),
+    ...(sameChoices === undefined ? [] : replayRow(sameChoices)),
     ...(report.usesTracingHooks ? row("hooks", USES_HOOKS) : []),
     "",
     ...columns([
@@ -90,6 +102,22 @@ export function formatBuild(report: BuildReport, path: string): string[] {
     "",
     ...row("next", NEXT_STEPS[report.target]),
   ];
+}
+
+function row(label: string, text: string): string[] {
+  return wrap(label.padEnd(10), text);
+}
+
+function headingOf({ board, policies }: BuildReport | CPolicyReport, path: string): string[] {
+  return [...wrap("", `${board} · ${policies.join(", ")} · ${path}`), ""];
+}
+
+function trialRow({ workload, durationUs, transitions }: BuildReport["trial"]): string[] {
+  return row("trial", `${workload} for ${formatTime(durationUs * 1000)}, with ${plural(transitions, "transition")}`);
+}
+
+function replayRow(choices: number): string[] {
+  return row("replay", `${plural(choices, "choice")}, all as in the simulator`);
 }
 
 function formatStack({ bytes, entries, recursion = [] }: StackReport): string {

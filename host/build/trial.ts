@@ -47,7 +47,7 @@ export function runTrial(
   return { ...output, memoryBytes: recorder.memoryBytes, costs: recorder.costs };
 }
 
-function runWithoutViolation(machine: Machine): void {
+export function runWithoutViolation(machine: Machine): void {
   machine.run();
   const [violation] = machine.result().violations;
   if (!violation) return;

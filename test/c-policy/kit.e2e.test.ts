@@ -1,6 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { beforeEach, describe, expect, test, vi } from "vitest";
-import { checkConformance, loadPolicy, PolicyFault } from "../../host/testing/index.js";
+import { checkConformance, loadPolicy, PolicyFault, replayDecisions } from "../../host/testing/index.js";
+import { runCli } from "../support/cli.js";
 import { needsProgram } from "../support/environment.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
 import { BODY_LINE, FIXTURES, policyWith, pstates, TOP_LINE } from "./policies.js";
@@ -180,6 +181,25 @@ test("DOWNCLOCK_LOG_LEVEL prints the policy's messages up to that level", async 
   const body = `LOG_DBG("hidden"); printk("%03d%% %-3s|%lld %#x %zu %.1f %c\\n", -load, "a", -1LL << 40, 255, sizeof(int), 2.5, 'z');`;
   (await load(policyWith(body))).feed([7]);
   expect(printed.mock.calls).toEqual([["[0.010000] <inf> domain 0: -07% a  |-1099511627776 0xff 4 2.5 z"]]);
+});
+
+test("a recorded run replays through the policy, threads included", async () => {
+  const [source, log] = [`${FIXTURES}/by_threads.c`, `${scratchFolder()}/run.jsonl`];
+  await runCli([
+    "run",
+    "beagleboard",
+    "--workload",
+    "video",
+    "--duration",
+    "1s",
+    "--policy",
+    source,
+    "--decisions",
+    log,
+  ]);
+  const trace = await replayDecisions(source, log);
+  expect(new Set(trace.steps.map(({ chosenHz }) => chosenHz)).size).toBeGreaterThan(1);
+  expect(trace).toChooseAsRecorded();
 });
 
 test("coverage lists the lines of C that have not run", async () => {

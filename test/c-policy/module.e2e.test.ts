@@ -1,0 +1,65 @@
+import { existsSync, readFileSync } from "node:fs";
+import { beforeEach, expect, test } from "vitest";
+import { runCli } from "../support/cli.js";
+import { needsProgram } from "../support/environment.js";
+import { scratchFolder } from "../support/files.js";
+import { FIXTURES, policyWith } from "./policies.js";
+
+beforeEach((context) => {
+  for (const program of ["clang", "wasm-ld"]) needsProgram(context, program);
+});
+
+async function build(policy: string, files = {}, more: string[] = []) {
+  const cwd = scratchFolder(files);
+  const words = ["build", "beagleboard", "--target", "zephyr", "--workload", "video", "-o", "out", "--policy", policy];
+  const read = (path: string) => readFileSync(`${cwd}/out/${path}`, "utf8");
+  return { ...(await runCli([...words, ...more], { cwd })), read, hasOutput: existsSync(`${cwd}/out`) };
+}
+
+test("the module has a copy of the policy, its options with their values, and what it calls", async () => {
+  const source = `${FIXTURES}/by_threads.c`;
+  const set = ["CONFIG_BY_THREADS_PRIORITY=-3", "CONFIG_BY_THREADS_DOUBLE=y", "interval=20ms"];
+  const { json, read } = await build(source, {}, ["--json", ...set.flatMap((setting) => ["--set", setting])]);
+  expect(json()).toMatchObject({ target: "zephyr", policies: ["by_threads"], copiedFiles: ["src/by_threads.c"] });
+  expect(json().sameChoices).toBeGreaterThan(100);
+  expect(read("src/by_threads.c")).toBe(readFileSync(source, "utf8"));
+  expect(read("CMakeLists.txt")).toContain("zephyr_library_sources(src/by_threads.c)");
+  expect(read("Kconfig")).toMatch(/select THREAD_MONITOR.*config BY_THREADS_PRIORITY\n.*\trange -16 14/s);
+  expect(read("downclock.conf").split("\n")).toEqual(
+    expect.arrayContaining([
+      "CONFIG_BY_THREADS_PRIORITY=-3",
+      "CONFIG_BY_THREADS_DOUBLE=y",
+      "CONFIG_CPU_FREQ_INTERVAL_MS=20",
+    ]),
+  );
+});
+
+test("the policy's headers are copied, and a name that CMake cannot take is replaced", async () => {
+  const files = {
+    "a b/src/my policy.c": policyWith("index = INDEX;", '#include "../inc/index.h"'),
+    "a b/inc/index.h": "#define INDEX 1",
+  };
+  const { stdout, read } = await build("a b/src/my policy.c", files);
+  expect(stdout).toContain("src/src/policy.c, src/inc/index.h");
+  expect(read("src/inc/index.h")).toBe("#define INDEX 1");
+});
+
+test("the overlay leaves out the p-states that the limits forbid", async () => {
+  const { read, stderr } = await build(`${FIXTURES}/by_load.c`, {}, [
+    "--set",
+    "min-freq=500MHz",
+    "--set",
+    "max-freq=550MHz",
+  ]);
+  expect(read("downclock.overlay").match(/\d+ MHz(?=,)/g), stderr).toEqual(["550 MHz", "500 MHz"]);
+});
+
+test.each([
+  ["index = 1;", "max-freq=550MHz", /chooses 550 MHz in the simulator, and would choose 500 MHz in Zephyr/],
+  ["", "interval=1500us", /the interval is 1.5 ms, and Zephyr's is in whole ms/],
+  ["load = DT_PROP(DT_NODELABEL(pstate_0), clock_frequency);", "interval=10ms", /reads clock-frequency/],
+])("%s with %s would differ in Zephyr, so nothing is written", async (body, setting, cause) => {
+  const { status, stderr, hasOutput } = await build("mine.c", { "mine.c": policyWith(body) }, ["--set", setting]);
+  expect(stderr).toMatch(cause);
+  expect({ status, hasOutput }).toEqual({ status: 1, hasOutput: false });
+});
