@@ -7,6 +7,7 @@ import { diskFiles } from "../../host/node/files.js";
 import { packKit } from "../../host/ui/pack.js";
 import { PanelBackend } from "../../host/ui/worker/backend.js";
 import { board, cpu, linuxBoard, opp, oppTable, overlay } from "../porting/support.js";
+import { root } from "../support/environment.js";
 import { refusal, scratchFile, scratchFolder } from "../support/files.js";
 
 const defaultKit = await packKit(SOCS, { nameOrPath: "beagleboard" }, { nameOrPath: "video" }, diskFiles);
@@ -227,6 +228,13 @@ describe("dropped files", () => {
     expect(look(backend).setup.description).toBe("found");
     backend.drop(files({ "rates.h": '#define MODEL "edited"' }));
     expect(look(backend).setup.description).toBe("edited");
+  });
+
+  test("a CTF stream that is dropped with its metadata becomes the workload", () => {
+    const backend = open();
+    const read = (name: string) => ({ name, bytes: readFileSync(`${root}/examples/zephyr-trace/${name}`) });
+    backend.drop(["metadata", "channel0_0"].map(read));
+    expect(resultOf(backend).workload).toBe("channel0_0");
   });
 
   test("a rejected file does not replace the file that the running board was read from", () => {

@@ -4,6 +4,7 @@ import { isAslPath } from "../../acpi/path.js";
 import { InputError } from "../../common/diagnostic.js";
 import { decodeText } from "../../common/source.js";
 import { isDtb } from "../../devicetree/dtb/read.js";
+import { METADATA_NAME } from "../../workloads/ctf/open.js";
 import { cPolicyInPanel } from "../c-policy.js";
 import { asFile, type BoardChoice } from "../kit.js";
 import type { DroppedFile } from "../view.js";
@@ -72,7 +73,9 @@ export function sortDrop(files: readonly DroppedFile[]): Drop {
     return unnamed.length > 0 ? unnamed.sort() : names;
   };
   const only = (role: Role): string | undefined => {
-    const [first, ...others] = outermost(role);
+    const names = outermost(role);
+    // A CTF stream needs its metadata, although it does not name that file.
+    const [first, ...others] = names.length > 1 ? names.filter((name) => name !== METADATA_NAME) : names;
     if (others.length === 0) return first;
     throw new InputError(
       `${first} and ${others[0]} could each be the ${role}`,
