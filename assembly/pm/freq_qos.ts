@@ -48,42 +48,36 @@ class LimitNotifier extends Notifier<Constraints> {
   }
 }
 
-/** Keeps a request in one domain's list at the value that is requested for all domains. */
-class AllDomainsNotifier extends Notifier<Constraints> {
-  private readonly request: Request = new Request(Owner.AllDomains, 0);
+/** The requests for all domains. A request in each domain's own list holds a copy of their value. */
+class AllDomainsConstraints extends Constraints {
+  private readonly domainLists: Constraints[] = [];
+  private readonly copies: Request[] = [];
 
-  constructor(private readonly domainList: Constraints) {
-    super(i32.MAX_VALUE);
+  constructor(kind: QosTargetKind, aggregate: Aggregate, defaultValue: i32) {
+    super(kind, ALL_CPUS, aggregate, defaultValue);
   }
 
-  notify(changed: Constraints): void {
-    // An interrupt handler may change the value before this call has copied it.
-    let copied: i32;
-    do {
-      copied = changed.value;
-      this.request.set(this.domainList, copied);
-    } while (copied !== changed.value);
+  addDomain(list: Constraints): void {
+    this.domainLists.push(list);
+    this.copies.push(new Request(Owner.AllDomains, 0));
   }
-}
 
-function createFloors(index: i32): Constraints {
-  return new Constraints(QosTargetKind.MinFrequency, index, Aggregate.Max, 0);
-}
-
-function createCeilings(index: i32): Constraints {
-  return new Constraints(QosTargetKind.MaxFrequency, index, Aggregate.Min, i32.MAX_VALUE);
+  protected notifyChange(): void {
+    for (let id = 0; id < this.domainLists.length; id++) this.domainLists[id].copyFrom(this, this.copies[id]);
+    super.notifyChange();
+  }
 }
 
 /** `cpu_freq` must have started. */
 export function startFreqQos(): void {
-  const commonFloors = createFloors(ALL_CPUS);
-  const commonCeilings = createCeilings(ALL_CPUS);
+  const commonFloors = new AllDomainsConstraints(QosTargetKind.MinFrequency, Aggregate.Max, 0);
+  const commonCeilings = new AllDomainsConstraints(QosTargetKind.MaxFrequency, Aggregate.Min, i32.MAX_VALUE);
   for (let id = 0; id < domains.length; id++) {
-    const floors = createFloors(id);
-    const ceilings = createCeilings(id);
+    const floors = new Constraints(QosTargetKind.MinFrequency, id, Aggregate.Max, 0);
+    const ceilings = new Constraints(QosTargetKind.MaxFrequency, id, Aggregate.Min, i32.MAX_VALUE);
     floors.notifiers.register(new LimitNotifier(domains[id], floors, ceilings));
     ceilings.notifiers.register(new LimitNotifier(domains[id], floors, ceilings));
-    commonFloors.notifiers.register(new AllDomainsNotifier(floors));
-    commonCeilings.notifiers.register(new AllDomainsNotifier(ceilings));
+    commonFloors.addDomain(floors);
+    commonCeilings.addDomain(ceilings);
   }
 }

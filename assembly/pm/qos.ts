@@ -84,6 +84,17 @@ export class Constraints {
     this.recompute();
   }
 
+  /**
+   * Sets `request` to the present value of `source`. This bypasses `notifyChange`, from which it is called, so that the
+   * call graph has no cycle and `build` can bound the stack. @internal
+   */
+  copyFrom(source: Constraints, request: Request): void {
+    irqLock();
+    request.target = this;
+    this.requests.put(request, source.value);
+    if (this.aggregateAndUnlock()) this.notifiers.call(this);
+  }
+
   /** @internal */
   drop(request: Request): void {
     irqLock();
@@ -108,12 +119,17 @@ export class Constraints {
 
   /** The caller must hold the IRQ lock. Releases the lock before calling notifiers, which may wait for hardware. */
   private recompute(): void {
+    if (this.aggregateAndUnlock()) this.notifyChange();
+  }
+
+  /** Returns true if the value has changed. */
+  private aggregateAndUnlock(): bool {
     const before = this.value;
     changeCount++;
     this.value = this.aggregateRequests();
     const hasChanged = this.value !== before;
     irqUnlock();
-    if (hasChanged) this.notifyChange();
+    return hasChanged;
   }
 
   private aggregateRequests(): i32 {

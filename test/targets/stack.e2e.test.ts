@@ -41,6 +41,12 @@ describe.each([
   });
 });
 
+test.each(["generic", "beagleboard"])("%s has a bound with every part", async (board) => {
+  const report = await buildInProcess(board, { with: ["all"], duration: "50ms", output: `${folder}/${board}.wasm` });
+  expect(report.parts).toContain("freq-qos");
+  expect(report.stack.bytes).toBeGreaterThan(1000);
+});
+
 test("a recursion has no bound, and the report names it", async () => {
   const policy = `${folder}/recursive.ts`;
   writeFileSync(
