@@ -1,5 +1,6 @@
 // Decides whether a board can carry a workload at all.
 
+import { countDeadlines } from "../result/deadline-count.js";
 import type { Result } from "../result/result.js";
 import type { PolicyRun } from "./comparison.js";
 import { missesOf } from "./eligibility.js";
@@ -14,14 +15,14 @@ export function whyOverloaded(policyRuns: readonly PolicyRun[], limits: Limits |
   const finished = policyRuns.filter(({ result }) => result.violations.length === 0);
   const [first] = finished;
   if (!first || finished.some((policyRun) => copes(policyRun, limits))) return undefined;
-  const { workload, fit, deadlines } = finished.reduce((best, run) =>
+  const { workload, fit, deadlines, tasks } = finished.reduce((best, run) =>
     missesOf(run) < missesOf(best) ? run : best,
   ).result;
   const mayAcceptMisses = !finished.every(fallsBehind);
   const lighten = fit?.scaleThatFits ? `pass --scale ${fit.scaleThatFits}` : "lighten the workload";
   return {
     cause: "overload",
-    message: `the board cannot carry ${workload}: the most punctual policy misses ${deadlines.missed} of ${deadlines.total} deadlines`,
+    message: `the board cannot carry ${workload}: the most punctual policy misses ${deadlines.missed} of ${countDeadlines({ tasks })} deadlines`,
     remedy: `${lighten}, ${mayAcceptMisses ? "accept that many with --max-missed, " : ""}or use a faster board`,
   };
 }

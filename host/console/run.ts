@@ -57,7 +57,7 @@ function describeInterval(before: Result, after: Result): string {
 
 /** Runs the board for `ns`, or until `isOver`. The report has the firmware's log and how the time was spent. */
 export function passTime(machine: Machine, ns: number, isOver?: () => boolean): PendingRun {
-  const shownLines = machine.result().log.lines.length;
+  const shownLines = machine.log.total;
   // Commands take time too, because the CPU has to wake for them. Exclude that time from the report.
   machine.run(machine.runner.lagNs);
   const before = machine.result();
@@ -69,9 +69,7 @@ export function passTime(machine: Machine, ns: number, isOver?: () => boolean): 
       return machine.isFinished || machine.runner.stepEndNs >= endNs || isOver?.() === true;
     },
     report() {
-      const after = machine.result();
-      const logged = after.log.lines.slice(shownLines).map(({ level, message }) => `firmware ${level}: ${message}`);
-      return [...logged, describeInterval(before, after)];
+      return [...machine.log.formatAfter(shownLines), describeInterval(before, machine.result())];
     },
   };
 }

@@ -1,4 +1,5 @@
 import type { InputError, Origin } from "../common/diagnostic.js";
+import { plural } from "../common/units.js";
 import { errnoName, type LogLevel } from "../firmware/firmware.js";
 import type { LogLine } from "../result/result.js";
 import type { VirtualClock } from "../sim/time.js";
@@ -14,6 +15,8 @@ export class FirmwareLog {
   total = 0;
   /** The lines that the latest failed call logged. */
   errorMessages: readonly string[] = [];
+  /** The latest of the lines that are not in `lines`. */
+  private readonly latest: LogLine[] = [];
   /** The lines of the call that `capture` is running. */
   private captured: LogLine[] | undefined;
 
@@ -50,7 +53,18 @@ export class FirmwareLog {
     );
   }
 
+  /** Formats what was logged after the first `count` lines, for a console. It says how many of them were not kept. */
+  formatAfter(count: number): string[] {
+    const format = ({ level, message }: LogLine): string => `firmware ${level}: ${message}`;
+    const first = this.lines.slice(count);
+    const latest = this.latest.slice(Math.max(0, count - (this.total - this.latest.length)));
+    const lost = this.total - count - first.length - latest.length;
+    const gap = lost > 0 ? [`… ${plural(lost, "line")} of the firmware's log left out`] : [];
+    return [...first.map(format), ...gap, ...latest.map(format)];
+  }
+
   private keep(line: LogLine): void {
     if (this.total++ < MAX_KEPT_LINES) this.lines.push(line);
+    else if (this.latest.push(line) > MAX_KEPT_LINES) this.latest.shift();
   }
 }

@@ -65,6 +65,7 @@ function policiesOfRun({ policies }: Catalog, first: PolicyInfo, { actions = [] 
 /** One running board. It is deterministic: the same setup and calls always give identical results. */
 export class Machine {
   readonly catalog: Catalog;
+  readonly log: Pick<System["log"], "total" | "formatAfter">;
   readonly os: OsChoice;
   readonly notes: readonly Diagnostic[];
   readonly bootParameters: BootParameters;
@@ -107,6 +108,7 @@ export class Machine {
     );
     for (const task of system.os.tasks.all) task.onJob = setup.onJob;
     this.timeline = recordTimeline(system, plan.durationNs);
+    this.log = system.log;
     this.runner = new Runner(system, systemSetup);
     this.runner.applyAction((target) => target.boot(table.bytes, table.parameters.isolatedCpus));
 

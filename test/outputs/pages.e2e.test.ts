@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { formatWatts } from "../../host/common/units.js";
-import { openPage } from "../support/browser.js";
+import { clippedTexts, openPage } from "../support/browser.js";
 import { spawnCli } from "../support/cli.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
 import { TIMER } from "../support/sleeping-boards.js";
@@ -50,6 +50,19 @@ test("a run's page zooms in to exact edges, has one cursor for all lanes, escape
   expect(problems).toEqual([]);
 });
 
+test("a run's page has its faults, seed and recovery, and says how much of the log it shows", async (context) => {
+  const words = "run beagleboard --duration 2s --fault pll-dead,at=1s,for=300ms --seed 7";
+  const { result, page, problems, textOf } = await openReport(context, words);
+  await textOf("h1").toContain("beagleboard");
+  const { faults, log } = result;
+  const text = await page.locator("body").innerText();
+  expect.soft(text).toContain(`pll-dead,at=1s,for=300ms struck ${faults.injected[0].strikes} times`);
+  expect.soft(text).toContain(`seed 7; the board recovered at ${faults.recoveredAtUs / 1e6} s`);
+  expect.soft(text).toContain(`The first 20 of ${log.total} lines`);
+  expect.soft(text).toContain((log.lines[0].timeUs / 1e6).toFixed(6));
+  expect(problems).toEqual([]);
+});
+
 test("a comparison's page plots each policy, and keeps the zoom when another policy is selected", async (context) => {
   const { result, page, problems, textOf } = await openReport(
     context,
@@ -68,6 +81,9 @@ test("a comparison's page plots each policy, and keeps the zoom when another pol
   await page.getByRole("button", { name: "performance" }).click();
   await textOf(".miss .reading").toBe("none");
   await textOf(".timeline .status").toBe("333 ms of 1 s");
+
+  await page.setViewportSize({ width: 768, height: 900 });
+  expect(await clippedTexts(page, "table")).toEqual([]);
   expect(problems).toEqual([]);
 });
 

@@ -28,3 +28,27 @@ export async function openPage(context, url: string, options: Parameters<Browser
   await page.goto(url);
   return { page, problems };
 }
+
+/** Returns the texts inside `selector` that match `pattern`, and whose right end is hidden by an element around them. */
+export function clippedTexts(page, selector: string, pattern = /\S/): Promise<string[]> {
+  return page.locator(selector).evaluateAll(
+    (roots, source) =>
+      roots.flatMap((root) => {
+        const clipped = [];
+        const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT);
+        for (let text = walker.nextNode(); text; text = walker.nextNode()) {
+          const range = document.createRange();
+          range.selectNode(text);
+          let visibleRight = document.documentElement.clientWidth;
+          for (let box = text.parentElement; box; box = box.parentElement) {
+            if (getComputedStyle(box).overflowX === "visible") continue;
+            visibleRight = Math.min(visibleRight, box.getBoundingClientRect().right);
+          }
+          const isClipped = range.getBoundingClientRect().right > visibleRight + 1;
+          if (isClipped && new RegExp(source).test(text.textContent)) clipped.push(text.textContent);
+        }
+        return clipped;
+      }),
+    pattern.source,
+  );
+}

@@ -46,9 +46,9 @@ function figures({ figures }: Figures): HTMLElement {
   return card("wide figures", undefined, element("dl", "", ...items));
 }
 
-function text({ lines, tone = "plain", isCode }: Text): HTMLElement {
+function text({ title, lines, tone = "plain", isCode }: Text): HTMLElement {
   const body = isCode ? [element("pre", "", lines.join("\n"))] : lines.map((line) => element("p", "", line));
-  return card(`wide text ${tone}`, undefined, ...body);
+  return card(`wide text ${tone}`, title, ...body);
 }
 
 function table({ title, head, rows, textColumns }: Table): HTMLElement {

@@ -33,6 +33,7 @@ export interface Figures {
 
 export interface Text {
   readonly kind: "text";
+  readonly title?: string;
   readonly lines: readonly string[];
   readonly tone?: Tone;
   readonly isCode?: boolean;

@@ -67,8 +67,12 @@ export function describeSettings(run: Result, tunables: readonly Tunable[]): str
   return changed.map((row) => row.join(" ")).join(", ") || "its defaults";
 }
 
-export function workloadRows({ workload, fit }: Result): string[][] {
-  return [["workload", workload], ...(fit ? [["fit", describeFit(fit).join("; ")]] : [])];
+export function workloadRows({ workload, fit, faults }: Result): string[][] {
+  return [
+    ["workload", workload],
+    ...(fit ? [["fit", describeFit(fit).join("; ")]] : []),
+    ...(faults ? [["faults", [...faults.injected.map(({ spec }) => spec), `seed ${faults.seed}`].join("; ")]] : []),
+  ];
 }
 
 export const SCATTER_CAPTION = "Lower left is better. Lateness is on a logarithmic scale.";
@@ -103,9 +107,12 @@ export function pstateBar(label: string, { residency }: DomainResult): Shares["b
 
 /** Returns a chart for each of the first MAX_CLOCKS frequency domains, with a bar for each run. */
 export function pstateShares(runs: readonly (readonly [string, Result])[]): Shares[] {
-  return (runs[0]?.[1].domains ?? []).slice(0, MAX_CLOCKS).map(({ cpus }, index) => ({
+  const clocks = runs[0]?.[1].domains ?? [];
+  const suffixOf = (index: number): string =>
+    clocks.length > MAX_CLOCKS ? ` (clock ${index + 1} of ${clocks.length}; the first ${MAX_CLOCKS} are shown)` : "";
+  return clocks.slice(0, MAX_CLOCKS).map(({ cpus }, index) => ({
     kind: "shares",
-    title: `P-states of ${formatCpus(cpus)}`,
+    title: `P-states of ${formatCpus(cpus)}${suffixOf(index)}`,
     of: "p-states",
     bars: runs.map(([name, { domains }]) => pstateBar(name, domains[index] as DomainResult)),
   }));

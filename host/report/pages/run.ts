@@ -1,11 +1,13 @@
 import { sum } from "../../common/sum.js";
-import { formatCpus, formatPercent, palette } from "../../common/text.js";
-import { formatHz, formatJoules, formatUs, formatWatts } from "../../common/units.js";
+import { formatCpus, formatPercent, formatTimestamp, palette } from "../../common/text.js";
+import { formatHz, formatJoules, formatUs, formatWatts, plural } from "../../common/units.js";
 import { formatLateness } from "../../compare/figures.js";
+import { countDeadlines } from "../../result/deadline-count.js";
 import type { Result } from "../../result/result.js";
 import { boardTitle, systemTitle } from "../../run/text/board-title.js";
 import {
   deadlockRows,
+  describeFaults,
   describeHeatsink,
   describeSources,
   expectationLines,
@@ -15,7 +17,7 @@ import { describeUndone, formatDone, formatUndone, isBehind } from "../../run/te
 import { batteryFigures, readingSections } from "./battery.js";
 import { costSections } from "./costs.js";
 import { type ExplainedMisses, missSections } from "./misses.js";
-import type { Block, Figures, Page, Shares, Table } from "./page.js";
+import type { Block, Figures, Page, Section, Shares, Table } from "./page.js";
 import {
   bar,
   footer,
@@ -43,7 +45,8 @@ export function runPage(
     title: boardTitle(result),
     subtitle: [systemTitle(result), result.policy, result.workload, formatUs(result.durationUs)].join(" · "),
     sections: [
-      { blocks: [...problems(result), figures(result), timeline] },
+      { blocks: [...problems(result), ...faultBlocks(result), figures(result), timeline] },
+      ...logSections(result),
       ...missSections(result, misses),
       ...readingSections(result),
       ...costSections(result),
@@ -62,9 +65,31 @@ function problems(result: Result): Block[] {
     ...result.violations.flatMap((violation) => formatViolation(violation, plain)),
     ...deadlockRows(result).map((row) => row.join(" ")),
     ...expectationLines(failed, plain),
-    ...result.log.lines.map(({ timeUs, level, message }) => `firmware ${level} at ${formatUs(timeUs)}: ${message}`),
+    ...(result.log.total > 0 ? [`the firmware logged ${plural(result.log.total, "line")}: see its log below`] : []),
   ];
   return lines.length > 0 ? [{ kind: "text", tone: "bad", isCode: true, lines }] : [];
+}
+
+function faultBlocks(result: Result): Block[] {
+  const lines = describeFaults(result);
+  return lines.length > 0 ? [{ kind: "text", title: "Injected faults", lines }] : [];
+}
+
+function logSections({ log: { lines, total } }: Result): Section[] {
+  if (total === 0) return [];
+  const table: Table = {
+    kind: "table",
+    head: ["At", "Level", "Message"],
+    textColumns: [1, 2],
+    rows: lines.map(({ timeUs, level, message }) => ({ cells: [formatMoment(timeUs), level, message] })),
+  };
+  const remark = total > lines.length ? { remark: `The first ${lines.length} of ${total} lines.` } : {};
+  return [{ heading: "Firmware log", ...remark, blocks: [table] }];
+}
+
+/** A moment of the run keeps every microsecond, so that the reader can find it in the timelines. */
+function formatMoment(timeUs: number): string {
+  return `${formatTimestamp(timeUs).trim()} s`;
 }
 
 function figures(result: Result): Figures {
@@ -91,7 +116,7 @@ function figures(result: Result): Figures {
       },
       {
         label: "Missed deadlines",
-        value: `${deadlines.missed} of ${deadlines.total}`,
+        value: `${deadlines.missed} of ${countDeadlines(result)}`,
         detail: deadlines.missed > 0 ? `worst by ${formatUs(deadlines.worstLatenessUs)}` : "no job was late",
         tone: deadlines.missed > 0 ? "bad" : "plain",
       },
@@ -149,13 +174,14 @@ function taskTable({ tasks }: Result): Table {
     head: ["Task", "Jobs", "Missed", "Median lateness", "99th percentile", "Worst", "Worst was due at", "Undone"],
     textColumns: [0],
     rows: worstFirst.slice(0, MAX_TASKS).map((task) => {
-      const times = [task.medianLatenessUs, task.p99LatenessUs, task.worstLatenessUs, task.worstDueUs];
+      const times = [task.medianLatenessUs, task.p99LatenessUs, task.worstLatenessUs];
       return {
         cells: [
           task.name,
           `${task.total}`,
-          `${task.missed}`,
+          task.marginUs === null ? "no deadline" : `${task.missed}`,
           ...times.map((us) => (task.missed > 0 ? formatLateness(us) : "–")),
+          task.missed > 0 ? formatMoment(task.worstDueUs) : "–",
           formatUndone(task.work),
         ],
       };

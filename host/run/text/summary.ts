@@ -12,6 +12,7 @@ import {
   significant,
 } from "../../common/units.js";
 import { describeInput } from "../../firmware/decisions.js";
+import { countDeadlines } from "../../result/deadline-count.js";
 import type { HeatResult, PowerSource, Result, ViolationReport } from "../../result/result.js";
 import type { TimelineSlice } from "../../signals/timeline.js";
 import type { Fit } from "../../workloads/workload.js";
@@ -90,7 +91,12 @@ function deviceRows({ devices = [], durationUs }: Result): string[][] {
   });
 }
 
-function faultRows({ faults, violations }: Result): string[][] {
+function faultRows(result: Result): string[][] {
+  return describeFaults(result).map((line, index) => [index === 0 ? "faults" : "", line]);
+}
+
+/** Returns a line for each injected fault, and one for the seed and the recovery. */
+export function describeFaults({ faults, violations }: Result): string[] {
   if (!faults) return [];
   const { injected, seed, recoveredAtUs, recoveryChecked } = faults;
   const lines = injected.map(({ spec, strikes }) =>
@@ -105,7 +111,7 @@ function faultRows({ faults, violations }: Result): string[][] {
   const outcome = injected.every(({ strikes }) => strikes === 0)
     ? "no fault occurred, so recovery was not tested"
     : recovery;
-  return [...lines, `seed ${seed}; ${outcome}`].map((line, index) => [index === 0 ? "faults" : "", line]);
+  return [...lines, `seed ${seed}; ${outcome}`];
 }
 
 function at(timeUs: number): string {
@@ -113,13 +119,14 @@ function at(timeUs: number): string {
 }
 
 function describeDeadlines({ deadlines, tasks }: Result): string {
-  if (deadlines.total === 0) return "none";
-  if (deadlines.missed === 0) return `none of ${deadlines.total} missed`;
+  const total = countDeadlines({ tasks });
+  if (total === 0) return "none";
+  if (deadlines.missed === 0) return `none of ${total} missed`;
   const worst = tasks.find(
     ({ missed, worstLatenessUs }) => missed > 0 && worstLatenessUs === deadlines.worstLatenessUs,
   );
   const which = worst ? ` (${worst.name}, due at ${formatTime(worst.worstDueUs * 1000)})` : "";
-  return `${deadlines.missed} of ${deadlines.total} missed, worst by ${formatTime(deadlines.worstLatenessUs * 1000)}${which}`;
+  return `${deadlines.missed} of ${total} missed, worst by ${formatTime(deadlines.worstLatenessUs * 1000)}${which}`;
 }
 
 export function deadlockRows({ tasks }: Result): string[][] {
