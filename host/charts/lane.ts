@@ -115,11 +115,14 @@ export class Lane {
     const values = steps.columns.map(pick);
     const highest = Math.max(...values);
     const state = "states" in signal && signal.states[values.indexOf(highest)];
-    const text = level ? level.format(values[0] ?? 0) : highest > 0.9995 ? state : `${state} ${formatPercent(highest)}`;
+    const text = level ? level.format(values[0] ?? 0) : state;
+    const share = level || highest > 0.9995 ? "" : ` ${formatPercent(highest)}`;
     const [means = []] = steps.columns;
     const isInGap =
       row === undefined ? means.every(isGap) : isGap(means[row]) || Number(atNs) < (steps.timesNs[0] ?? 0);
-    this.reading.textContent = isInGap || (atNs ?? frame.fromNs) > frame.endNs ? "" : `${text}`;
+    const isBlank = isInGap || (atNs ?? frame.fromNs) > frame.endNs;
+    this.reading.replaceChildren(...(isBlank ? [] : [element("span", "", `${text}`), element("span", "share", share)]));
+    this.reading.title = this.reading.textContent ?? "";
   }
 
   private seriesOf({ timesNs, columns }: Steps, { endNs, toNs }: Frame): uPlot.AlignedData {

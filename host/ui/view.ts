@@ -79,6 +79,8 @@ export interface View {
   readonly nowNs: number;
   /** True while a console command is advancing time. */
   readonly isBusy: boolean;
+  /** True once after such a command has begun, even if the command is already over. */
+  readonly shouldPause: boolean;
   readonly ending: RunSummary | undefined;
   readonly timeline: RunTimeline;
   readonly readings: Readings | undefined;
@@ -92,7 +94,7 @@ export interface RunSummary {
 }
 
 export interface Readings {
-  /** Copied from the query. */
+  /** The query's time, or less if the charts' history is shorter. */
   readonly averagingNs: number;
   readonly figures: Figures["figures"];
   /** The highest load on any CPU. */

@@ -76,7 +76,7 @@ test("errors are explained, markup in names is escaped, and the page keeps worki
   await soon(notice).toBe("");
 
   await label("Threshold of 500 MHz").fill("99");
-  await soon(panel.textOf("form .findings")).toContain("pstate-2 is never chosen");
+  await soon(panel.textOf("form .findings")).toContain("500 MHz is never chosen");
   await label("Threshold of 500 MHz").fill("40");
   expect(await panel.download("panel-thresholds.overlay", () => press("Download overlay"))).toContain("<40>");
 

@@ -62,12 +62,16 @@ function whyDomain(machine: Machine, domain: number): string[] {
   const limits = requestsLimiting(machine, domain);
   const sleepsWithCpu = [record.mpu, record.neon, record.core].includes(domain);
   const waitsForCore = domain === record.per && revision.hasErratumI582 && allowed === "OFF" && state === "RET";
+  // CORE sleeps only once every other domain has.
+  const devices = activeDevices(machine, domain === record.core ? undefined : domain);
+  // With no request of its own, such a domain goes as deep as the CPU's idle state, which other requests may limit.
+  if (sleepsWithCpu && limits.length === 0)
+    return [`${name} is ${state}, and sleeps only as deeply as the CPU idles`, ...devices, ...whyIdle(machine, 0)];
   return [
     `${name} is ${state}, and ${allowed === "ON" ? "must stay powered" : `may go as deep as ${allowed}`}`,
     ...(limits.length > 0 ? limits : [NO_LIMITING_REQUEST]),
     ...(waitsForCore ? ["  it goes OFF only when core sleeps, because of erratum i582"] : []),
-    // CORE sleeps only once every other domain has.
-    ...activeDevices(machine, domain === record.core ? undefined : domain),
+    ...devices,
     ...(sleepsWithCpu ? ["it sleeps only while the CPU idles:", ...whyIdle(machine, 0)] : []),
   ];
 }

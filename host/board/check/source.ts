@@ -3,7 +3,7 @@ import { describeBoard } from "../describe.js";
 import type { Findings } from "../findings.js";
 import { type BoardOnSoc, onSoc } from "../open.js";
 import { type BoardSource, Reader } from "../read/reader.js";
-import { chooseTables, readTables } from "../tables.js";
+import { chooseTables, readTables, type Tables } from "../tables.js";
 import { checkDescription } from "./board.js";
 import { checkCpuCooling } from "./heat.js";
 
@@ -11,18 +11,18 @@ import { checkCpuCooling } from "./heat.js";
 export function checkSource(
   source: BoardSource,
   bin?: string,
-): { findings: Findings; opened?: BoardOnSoc | undefined } {
+): { findings: Findings; tables: Tables; opened?: BoardOnSoc | undefined } {
   const reader = new Reader(source);
   const { findings } = reader;
   const tables = readTables(reader, bin);
   checkDescription(reader, tables);
   if (!findings.hasFatal) findings.attempt(() => chooseTables(reader, tables, { bin }), "no-table");
   if (findings.hasFatal) findings.skip(["soc"], "the errors have to be corrected first");
-  if (findings.hasFatal || findings.all.some(({ rule }) => rule === "no-table")) return { findings };
+  if (findings.hasFatal || findings.all.some(({ rule }) => rule === "no-table")) return { findings, tables };
   const board = findings.attempt(() => describeBoard(source, { bin, part: "best" }, tables));
   const opened = board && checkOnSoc(board, source, findings);
   if (opened) checkCpuCooling(reader, tables, opened.board);
-  return { findings, opened };
+  return { findings, tables, opened };
 }
 
 /** Adds the SoC's warnings and errors to `findings`. Returns undefined if the SoC cannot run the board. */

@@ -37,19 +37,26 @@ export class DomainsCard implements Card {
 
   private row({ name, states }: DomainReading): Row<DomainReading> {
     const parts = stateColours(states).map(swatch);
-    const [state, holder] = [element("span", "state"), element("span", "holders")];
+    const [state, share, holder] = [element("span"), element("span"), element("span", "holders")];
     const root = button("", () => {
       this.chosen = name;
       this.show({ domains: this.domains });
     });
-    root.append(element("span", "", name), element("span", "meter", ...parts), state, holder);
+    root.append(
+      element("span", "", name),
+      element("span", "meter", ...parts),
+      element("span", "state", state, " ", share),
+      holder,
+    );
     return {
       root,
       show: ({ shares, holders }) => {
         const maxShare = Math.max(...shares);
         for (const [index, part] of parts.entries()) part.style.width = `${100 * (shares[index] ?? 0)}%`;
-        setText(state, `${states[shares.indexOf(maxShare)]}${maxShare > 0.995 ? "" : ` ${formatPercent(maxShare)}`}`);
+        setText(state, states[shares.indexOf(maxShare)] ?? "");
+        setText(share, maxShare > 0.995 ? "" : formatPercent(maxShare));
         setText(holder, holders.join(", "));
+        root.title = [name, state.textContent, holder.textContent].filter(Boolean).join(" · ");
         markChosen(root, name === this.shown);
       },
     };

@@ -1,5 +1,6 @@
 import { button, element } from "../../charts/dom.js";
 import { type Diagnostic, formatDiagnostic } from "../../common/diagnostic.js";
+import { withPanelRemedy } from "../remedies.js";
 import type { RunSummary } from "../view.js";
 
 /** Shows the latest error, and how the run ended. */
@@ -13,7 +14,9 @@ export class Notices {
 
   showProblem(problem: Diagnostic | undefined): void {
     const dismiss = button("Dismiss", () => this.showProblem(undefined));
-    this.problem.replaceChildren(...(problem ? [notice(formatDiagnostic(problem), true, dismiss)] : []));
+    this.problem.replaceChildren(
+      ...(problem ? [notice(formatDiagnostic(withPanelRemedy(problem)), true, dismiss)] : []),
+    );
   }
 
   showEnding(ending: RunSummary | undefined): void {

@@ -175,9 +175,9 @@ export class Panel {
     const view = await this.call("getView", { averagingNs, registers: isReading ? this.registers.query : undefined });
     const hasSettled = (view.ending && !this.view?.ending) || (this.view?.isBusy && !view.isBusy);
     // A command that advances time leaves the board paused when it finishes.
-    if (view.isBusy) transport.isPlaying = false;
+    if (view.shouldPause) transport.isPlaying = false;
     this.draw(view);
-    this.isStale ||= Boolean(hasSettled || (view.setup && !view.readings));
+    this.isStale ||= Boolean(hasSettled || view.shouldPause || (view.setup && !view.readings));
   }
 
   private draw(view: View): void {

@@ -2,6 +2,7 @@
 
 import { type Child, element } from "../../charts/dom.js";
 import type { Diagnostic } from "../../common/diagnostic.js";
+import { withPanelRemedy } from "../remedies.js";
 import type { Download, Readings, Setup } from "../view.js";
 
 /** One part of the page. */
@@ -52,14 +53,16 @@ export function form(className: string, onSubmit: () => void, ...children: Child
   return created;
 }
 
-export function describe({ severity, message, remedy }: Diagnostic): HTMLElement {
+export function describe(diagnostic: Diagnostic): HTMLElement {
+  const { severity, message, remedy, snippet } = withPanelRemedy(diagnostic);
   return element(
-    "p",
+    "div",
     `finding ${severity}`,
     element("b", "", severity),
     " ",
     message,
     remedy && element("span", "", remedy),
+    snippet && element("pre", "", snippet),
   );
 }
 

@@ -1,4 +1,3 @@
-import { checkSource } from "../../board/check/source.js";
 import { formatOs, OS_TITLES, parseOsName } from "../../board/os-choice.js";
 import { builtInBoards } from "../../board/socs.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
@@ -20,6 +19,7 @@ import type { ConsoleEntry, Download, Draft, DroppedFile, Query, Setup, View } f
 import { Choices, labelOf, replayCommand } from "./choices.js";
 import { boardAfter, joinDrop, sortDrop } from "./drop.js";
 import { editsFor, fileNameOf, filesOf, safeThresholdsOverlay, tableKeysOf, withDrafts } from "./edits.js";
+import { listFindings } from "./findings.js";
 import { MemoryFs } from "./memory-fs.js";
 import { withReplacedFiles } from "./reduced-board.js";
 import { fromSavedFiles, toSavedFiles } from "./saved-files.js";
@@ -69,6 +69,7 @@ export class PanelBackend {
   /** Dropped files that are waiting for a missing include. */
   private waiting: readonly DroppedFile[] = [];
   private isSetupNew = false;
+  private shouldPause = false;
   private readonly consoleEntries: ConsoleEntry[] = [];
   private readonly downloads: Download[] = [];
 
@@ -200,6 +201,7 @@ export class PanelBackend {
   /** Runs one console command. Returns its error, if any, which is also printed to the console. */
   runCommand(line: string): Diagnostic | undefined {
     const problem = this.session.runCommand(line);
+    this.shouldPause ||= this.session.isBusy;
     const setting = problem ? undefined : settingOf(this.session.machine, line);
     if (setting)
       this.work.update(this.loaded.board, { settings: withSetting(this.settings(), setting), isSaved: false });
@@ -230,7 +232,7 @@ export class PanelBackend {
     const edits = editsFor(unedited, { ...this.boardWork, thresholds: this.thresholdsWith(drafts) });
     const source = this.setupLoader.source(board, edits);
     const isBestPart = this.loaded.unedited.board.bin?.choice === "best";
-    return [...checkSource(source, board.bin).findings.all, ...(isBestPart ? [SAFE_DOWNLOAD] : [])];
+    return [...listFindings(source, board.bin), ...(isBestPart ? [SAFE_DOWNLOAD] : [])];
   }
 
   /** The firmware reads its table once, so the board boots again. */
@@ -250,15 +252,17 @@ export class PanelBackend {
   }
 
   getView(query: Query): View {
-    const { session, isSetupNew } = this;
+    const { session, isSetupNew, shouldPause } = this;
     const { machine } = session;
     const { history, taskNames, readings } = session.getView(query);
     const domainNames = machine.domains.map(({ cpus }) => formatCpus(cpus));
     this.isSetupNew = false;
+    this.shouldPause = false;
     return {
       setup: isSetupNew ? this.describe() : undefined,
       nowNs: history.endNs,
       isBusy: session.isBusy,
+      shouldPause,
       ending: session.ending,
       timeline: { name: "", history, taskNames, domainNames },
       readings,

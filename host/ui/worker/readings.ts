@@ -11,6 +11,7 @@ import { formatRange, formatValue } from "../../firmware/tunables.js";
 import { loadOn } from "../../machine/load.js";
 import type { Machine } from "../../machine/machine.js";
 import type { System } from "../../machine/system.js";
+import { countDeadlines } from "../../result/deadline-count.js";
 import type { Edges } from "../../signals/edges.js";
 import type { History } from "../../signals/history.js";
 import type { Signal } from "../../signals/probe.js";
@@ -27,12 +28,13 @@ interface RecentValues {
 export function takeReadings(
   machine: Machine,
   system: System,
-  { tracks, endNs }: History,
-  averagingNs: number,
+  { tracks, startNs, endNs }: History,
+  wantedNs: number,
 ): Omit<Readings, "registers"> {
+  const averagingNs = Math.min(wantedNs, endNs - startNs);
   const recent = tracks.map(({ signal, data }) => ({
     signal,
-    shares: sharesOf(data as Edges, Math.max(0, endNs - averagingNs), endNs),
+    shares: sharesOf(data as Edges, endNs - averagingNs, endNs),
   }));
   const { heat } = system.platform;
   return {
@@ -61,7 +63,7 @@ const ofKind = (recent: readonly RecentValues[], kind: Signal["kind"]): RecentVa
   recent.filter(({ signal }) => signal.kind === kind);
 
 function figuresOf(machine: Machine, recent: readonly RecentValues[]): Readings["figures"] {
-  const { energy, work, deadlines, heat, domains, cpus } = machine.result();
+  const { energy, work, deadlines, heat, domains, cpus, tasks } = machine.result();
   const means = (kind: Signal["kind"]): number[] =>
     ofKind(recent, kind).map(({ shares }) => sum([...shares], ([value, share]) => value * share));
   const overCpus = (kind: Signal["kind"]): number =>
@@ -93,7 +95,7 @@ function figuresOf(machine: Machine, recent: readonly RecentValues[]): Readings[
     {
       label: "Missed",
       value: String(deadlines.missed),
-      detail: `of ${plural(deadlines.total, "job")}`,
+      detail: `of ${plural(countDeadlines({ tasks }), "deadline")}`,
       tone: deadlines.missed > 0 ? "bad" : "plain",
     },
   ];

@@ -7,10 +7,12 @@ import { pauseAfter } from "../../console/pause.js";
 import { type Saver, Session } from "../../console/session.js";
 import { Machine, type MachineSetup } from "../../machine/machine.js";
 import type { System } from "../../machine/system.js";
+import { countDeadlines } from "../../result/deadline-count.js";
 import { expectationLines, formatViolation } from "../../run/text/summary.js";
 import { describeWork } from "../../run/text/work.js";
 import { type History, Recorder, resample } from "../../signals/history.js";
 import { Probe } from "../../signals/probe.js";
+import { withPanelRemedy } from "../remedies.js";
 import { type ConsoleEntry, type Query, type Readings, type RunSummary, WINDOW_NS } from "../view.js";
 import { takeReadings } from "./readings.js";
 import { Inspector } from "./registers.js";
@@ -72,7 +74,7 @@ export class PanelSession {
     if (!this.pendingRun) return;
     this.print({ lines: this.pendingRun.report() });
     this.pendingRun = undefined;
-    this.shownLogLines = this.system.log.lines.length;
+    this.shownLogLines = this.machine.log.total;
   }
 
   /** Runs a command, and prints it with its output. Returns its error, if any. */
@@ -85,7 +87,7 @@ export class PanelSession {
       return undefined;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      this.print({ command, lines: formatDiagnostic(error.diagnostic).split("\n"), isError: true });
+      this.print({ command, lines: formatDiagnostic(withPanelRemedy(error.diagnostic)).split("\n"), isError: true });
       return error.diagnostic;
     }
   }
@@ -96,7 +98,7 @@ export class PanelSession {
     const { violations, expectations, durationUs, energy, work, deadlines } = result;
     const plain = palette(false);
     if (violations[0]) return { isBad: true, lines: formatViolation(violations[0], plain) };
-    const totals = `${formatJoules(energy.totalJoules)}, and ${deadlines.missed} of ${deadlines.total} deadlines missed`;
+    const totals = `${formatJoules(energy.totalJoules)}, and ${deadlines.missed} of ${countDeadlines(result)} deadlines missed`;
     return {
       isBad: expectations.some(({ met }) => !met),
       lines: [
@@ -125,10 +127,9 @@ export class PanelSession {
   }
 
   private printLog(): void {
-    const lines = this.system.log.lines
-      .slice(this.shownLogLines)
-      .map(({ level, message }) => `firmware ${level}: ${message}`);
-    this.shownLogLines += lines.length;
+    const { log } = this.machine;
+    const lines = log.formatAfter(this.shownLogLines);
+    this.shownLogLines = log.total;
     if (lines.length > 0) this.print({ lines });
   }
 }

@@ -1,0 +1,52 @@
+import { expect, test } from "vitest";
+import { SOCS } from "../../boards/index.js";
+import { diskFiles } from "../../host/node/files.js";
+import { packKit } from "../../host/ui/pack.js";
+import { withPanelRemedy } from "../../host/ui/remedies.js";
+import { PanelBackend } from "../../host/ui/worker/backend.js";
+
+const kit = await packKit(SOCS, { nameOrPath: "beagleboard" }, { nameOrPath: "video" }, diskFiles);
+
+function run(backend: PanelBackend, time: string) {
+  backend.runCommand(`run ${time}`);
+  const printed = [];
+  for (let isBusy = true; isBusy; ) {
+    backend.advance(0);
+    const view = backend.getView({ averagingNs: 0 });
+    printed.push(...view.consoleEntries.flatMap(({ lines }) => lines));
+    isBusy = view.isBusy;
+  }
+  return printed;
+}
+
+test("the console prints or counts every line of the firmware's log", () => {
+  const backend = new PanelBackend(SOCS, kit);
+  const workload = "base: { workload: video }\nduration: 3s\nfaults: ['pll-dead,at=1s']";
+  backend.drop([{ name: "dead.yaml", bytes: Buffer.from(workload) }]);
+  const steps = ["1500ms", "50ms", "1s"].map((time) => run(backend, time));
+  const counts = steps.map((lines) => ({
+    printed: lines.filter((line) => line.startsWith("firmware error: ")).length,
+    leftOut: Number(/… (\d+) lines/.exec(lines.join())?.[1] ?? 0),
+  }));
+  expect(counts).toMatchObject([{ printed: 40 }, { printed: 10, leftOut: 0 }, { printed: 20 }]);
+  const total = counts.reduce((sum, { printed, leftOut }) => sum + printed + leftOut, 0);
+  expect(total).toBe(JSON.parse(backend.result().text).log.total);
+});
+
+test("a finding names its clock if only some clocks have it", () => {
+  const backend = new PanelBackend(SOCS, { ...kit, board: { nameOrPath: "cppc" } });
+  const { pstates } = backend.getView({ averagingNs: 0 }).setup.clocks[1];
+  const thresholds = pstates.map(({ loadThreshold }, index) => String(index === 0 ? 1 : loadThreshold));
+  const errors = backend.check({ clock: 1, thresholds }).filter(({ severity }) => severity === "error");
+  expect(errors).toMatchObject([{ message: expect.stringMatching(/^CPUs 4-7: \d+ MHz is never chosen/) }]);
+});
+
+test.each([
+  ["put it into this overlay, and pass it with --overlay", "put it into this overlay, and drop that file on this page"],
+  ["name that board, and add --overlay a.dtbo", "name that board, and drop a.dtbo on this page"],
+  ["choose a part with --bin", "choose a part with --bin (start downclock ui again to change --bin)"],
+  ["start downclock ui with --bin", "start downclock ui with --bin"],
+  ["its only option is --force", "its only option is --force"],
+])("the remedy '%s' is one that the page's user can follow", (remedy, expected) => {
+  expect(withPanelRemedy({ severity: "note", message: "", remedy }).remedy).toBe(expected);
+});
