@@ -43,7 +43,8 @@ export interface BuildReport {
 }
 
 /** The output of `build --json` for a policy in C. Its module has no image, so there are no sizes. */
-export interface CPolicyReport extends Pick<BuildReport, "format" | "board" | "target" | "policies" | "trial"> {
+export interface CPolicyReport extends Pick<BuildReport, "format" | "board" | "policies" | "trial"> {
+  readonly target: "zephyr";
   /** The policy and its headers, by their paths in the module. */
   readonly copiedFiles: readonly string[];
   readonly sameChoices: number;
