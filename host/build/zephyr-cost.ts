@@ -10,11 +10,11 @@ export interface ModuleCost {
 /** Measured with gcc 12 and -Os, as are the adapter's sizes, which are those in Zephyr 4.3.0 on one CPU. */
 const THUMB_BYTES_PER_WASM_BYTE = 1.6;
 const ADAPTER = {
-  load: { flashBytes: 620, ramBytes: 40 },
-  events: { flashBytes: 1100, ramBytes: 110 },
-  tasks: { flashBytes: 1800, ramBytes: 110 },
+  load: { flashBytes: 610, ramBytes: 36 },
+  events: { flashBytes: 1550, ramBytes: 112 },
+  tasks: { flashBytes: 2200, ramBytes: 112 },
 };
-const TEMPERATURE_POLLING = { flashBytes: 200, ramBytes: 48 };
+const TEMPERATURE_POLLING = { flashBytes: 240, ramBytes: 52 };
 const RAM_BYTES_PER_THREAD = 8;
 
 export function moduleCostOf({ codeBytes, dataBytes, trial, plan }: BuiltImage): ModuleCost {
