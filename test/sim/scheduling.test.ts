@@ -135,6 +135,39 @@ describe("Zephyr's scheduler", () => {
     ]);
   });
 
+  test("equals take turns of 20 ms, counted from the context switch, but cooperative threads do not", () => {
+    const finishesAt = (priority: number) =>
+      schedule(1, [
+        { ms: 50, priority },
+        { at: 25, ms: 5, priority },
+      ]).finishes;
+    expect(finishesAt(0)).toEqual([
+      [1, 45],
+      [0, 55],
+    ]);
+    expect(finishesAt(-1)).toEqual([
+      [0, 50],
+      [1, 55],
+    ]);
+  });
+
+  test("a preempted thread starts a new turn", () => {
+    const { finishes } = schedule(1, [
+      { ms: 50, priority: 1 },
+      { at: 1, ms: 5, priority: 1 },
+      { at: 15, ms: 1 },
+    ]);
+    expect(finishes[1]).toEqual([1, 41]);
+  });
+
+  test("of equals that wake together, the one with the older timeout runs first", () => {
+    const tasks =
+      "{ name: a, start: 10ms, period: 10ms, work: 1ms@600MHz }, { name: b, start: 1ms, period: 19ms, work: 2ms@600MHz }";
+    const workload = `{ duration: 30ms, ${IN_C1_ONLY}, tasks: [${tasks}] }`;
+    const result = boot({ policy: "performance", os: "zephyr", workload }).finish();
+    expect(result.tasks.map(({ worstResponseUs }) => Math.floor(worstResponseUs / 1000))).toEqual([3, 2]);
+  });
+
   test("a preempted thread keeps its place among its equals", () => {
     const { finishes } = schedule(1, [
       { ms: 10, priority: 1 },
