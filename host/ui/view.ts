@@ -166,8 +166,28 @@ export interface DecodedRegister {
 }
 
 export interface DroppedFile {
+  /** For a file of a dropped folder, its path, which starts with that folder's name. */
   readonly name: string;
   readonly bytes: Uint8Array;
+}
+
+/** A file of a dropped folder, before it has been read. */
+export interface FolderFile {
+  readonly name: string;
+  readonly blob: Blob;
+}
+
+/** What the worker must know before it can use a drop. */
+export interface Question {
+  readonly text: string;
+  readonly menus: readonly { readonly label: string; readonly options: readonly string[] }[];
+}
+
+export interface DropContext {
+  /** The option that the user chose in each menu of the drop's question. */
+  readonly answers?: readonly string[] | undefined;
+  /** True if the page no longer shows the error of the previous drop. */
+  readonly isNoticeClosed?: boolean;
 }
 
 /** Thresholds as typed, for one clock. */

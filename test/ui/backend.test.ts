@@ -219,8 +219,9 @@ describe("dropped files", () => {
   test("the previous board runs until a new board's includes are dropped, and a new include reloads the board", () => {
     const backend = open();
     expect(refusal(() => backend.drop(files({ "mine.dts": BOARD })))).toMatchObject({
-      message: "cannot find vendor/rates.h",
-      remedy: expect.stringContaining("drop that file in too"),
+      message: "cannot find vendor/rates.h, and 1 other include",
+      remedy: expect.stringContaining("drop these files in too"),
+      snippet: "vendor/rates.h\n../soc/mcu.dtsi",
       place: { file: "mine.dts", line: 1 },
     });
     expect(resultOf(backend).board).toBe("beagleboard");

@@ -56,6 +56,13 @@ export async function openPanel(context, words: string[], { isServed = false } =
         },
         Object.entries(files).map(([name, content]) => [name, [...Buffer.from(content)]] as const),
       ),
+    /** Drops real files and folders, as a file manager does. */
+    async dropPaths(...files: string[]) {
+      const devtools = await page.context().newCDPSession(page);
+      const data = { items: [], files, dragOperationsMask: 1 };
+      for (const type of ["dragEnter", "dragOver", "drop"] as const)
+        await devtools.send("Input.dispatchDragEvent", { type, x: 600, y: 300, data });
+    },
     /** Calls `trigger`, saves the download called `name` in `folder`, and returns its text. */
     async download(name: string, trigger: () => Promise<unknown>) {
       const [file] = await Promise.all([

@@ -1,4 +1,6 @@
 import { button, type Child, element } from "../../charts/dom.js";
+import type { Question } from "../view.js";
+import { labelled, setOptions } from "./parts.js";
 
 /** Asks a question in a modal dialog. Resolves to the label of the pressed button, or to undefined for Cancel. */
 export function ask(
@@ -19,4 +21,19 @@ export function ask(
       resolve(dialog.returnValue || undefined);
     }),
   );
+}
+
+/** Resolves to the option that the user chose in each menu, or to undefined for Cancel. */
+export async function askMenus({ text, menus }: Question): Promise<string[] | undefined> {
+  const selects = menus.map(({ label, options }) => {
+    const menu = Object.assign(element("select"), { ariaLabel: `${label} to use` });
+    setOptions(menu, options);
+    return { menu, row: labelled(label, menu) };
+  });
+  const answer = await ask(
+    text,
+    selects.map(({ row }) => row),
+    ["Open"],
+  );
+  return answer === undefined ? undefined : selects.map(({ menu }) => menu.value);
 }

@@ -8,11 +8,13 @@ export class Notices {
   private readonly problem = element("div");
   private readonly ending = element("div");
   readonly root = Object.assign(element("div", "notices", this.problem, this.ending), { role: "alert" });
+  shownProblem: Diagnostic | undefined;
   private shownEnding: string | undefined;
 
   constructor(private readonly restart: () => void) {}
 
   showProblem(problem: Diagnostic | undefined): void {
+    this.shownProblem = problem;
     const dismiss = button("Dismiss", () => this.showProblem(undefined));
     this.problem.replaceChildren(
       ...(problem ? [notice(formatDiagnostic(withPanelRemedy(problem)), true, dismiss)] : []),

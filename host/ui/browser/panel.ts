@@ -1,11 +1,12 @@
 import { button, element } from "../../charts/dom.js";
 import { TEXT_REFRESH_MS } from "../../charts/timeline.js";
+import type { Diagnostic } from "../../common/diagnostic.js";
 import type { Setup, View } from "../view.js";
 import { ConsoleCard } from "./console.js";
-import { ask } from "./dialog.js";
+import { ask, askMenus } from "./dialog.js";
 import { Display } from "./display.js";
 import { DomainsCard } from "./domains.js";
-import { fileButton, readFiles } from "./files.js";
+import { fileButtons, type IncomingFiles } from "./files.js";
 import { Knobs } from "./knobs.js";
 import { type BackendCall, errorOf } from "./link.js";
 import { Notices } from "./notices.js";
@@ -56,6 +57,8 @@ export class Panel {
   private readonly cards: readonly Card[];
   private setup: Setup | undefined;
   private view: View | undefined;
+  /** The error of the last drop. */
+  private dropProblem: Diagnostic | undefined;
   private isLooping = false;
   /** True if the readings do not yet show the latest action. */
   private isStale = false;
@@ -85,7 +88,7 @@ export class Panel {
     );
     this.cards = [...controls, this.display, ...inspectors];
 
-    const opener = fileButton((files) => this.open(readFiles(files).then((read) => callBackend("drop", read))));
+    const opener = fileButtons((files) => this.drop(files));
     const menus = [
       labelled("Board", this.boards),
       labelled("Workload", this.workloads),
@@ -111,6 +114,22 @@ export class Panel {
     ];
     void this.attempt(this.keeper.restore());
     this.refresh();
+  }
+
+  private async drop(incoming: IncomingFiles): Promise<void> {
+    const isNoticeClosed = this.notices.shownProblem !== this.dropProblem;
+    const send = async (): Promise<void> => {
+      const files = await incoming;
+      const question = await this.callBackend("drop", files, { isNoticeClosed });
+      const answers = question && (await askMenus(question));
+      if (answers) await this.callBackend("drop", files, { isNoticeClosed, answers });
+    };
+    // A large folder takes some seconds to list.
+    this.notices.showProblem(undefined);
+    document.body.classList.add("reading");
+    await this.open(send());
+    document.body.classList.remove("reading");
+    this.dropProblem = this.notices.shownProblem;
   }
 
   /** Asks before the user's settings are discarded, and passes the reboot to `show`. */

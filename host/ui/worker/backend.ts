@@ -13,14 +13,27 @@ import { resolveSetting } from "../../firmware/tunables.js";
 import { toWorkloadKeys } from "../../run/options.js";
 import type { Soc } from "../../soc/soc.js";
 import { BUILT_IN_WORKLOADS } from "../../workloads/built-in.js";
-import { asFile, type BoardChoice, type Kit, type WorkloadChoice } from "../kit.js";
+import { asFile, type BoardChoice, type Kit, PACKAGE, type WorkloadChoice } from "../kit.js";
 import { ambientCommand, echoCommand } from "../lines.js";
-import type { ConsoleEntry, Download, Draft, DroppedFile, Query, Setup, View } from "../view.js";
+import type {
+  ConsoleEntry,
+  Download,
+  Draft,
+  DropContext,
+  DroppedFile,
+  FolderFile,
+  Query,
+  Question,
+  Setup,
+  View,
+} from "../view.js";
 import { Choices, labelOf, replayCommand } from "./choices.js";
-import { boardAfter, joinDrop, sortDrop } from "./drop.js";
+import { boardAfter } from "./drop.js";
+import { DropPlanner, type Plan, type RunningBoard } from "./drop-planner.js";
 import { editsFor, fileNameOf, filesOf, safeThresholdsOverlay, tableKeysOf, withDrafts } from "./edits.js";
 import { listFindings } from "./findings.js";
-import { MemoryFs } from "./memory-fs.js";
+import { readOnDemand } from "./folder-files.js";
+import { isLoose, MemoryFs } from "./memory-fs.js";
 import { withReplacedFiles } from "./reduced-board.js";
 import { fromSavedFiles, toSavedFiles } from "./saved-files.js";
 import { PanelSession } from "./session.js";
@@ -65,9 +78,9 @@ export class PanelBackend {
   private work = new Work();
   /** The settings that the last boot rejected. */
   private rejected: string[] = [];
-  private hasNewFiles = false;
-  /** Dropped files that are waiting for a missing include. */
-  private waiting: readonly DroppedFile[] = [];
+  /** The files of the last snapshot. */
+  private savedFiles: readonly DroppedFile[] = [];
+  private readonly dropPlanner = new DropPlanner();
   private isSetupNew = false;
   private shouldPause = false;
   private readonly consoleEntries: ConsoleEntry[] = [];
@@ -86,7 +99,7 @@ export class PanelBackend {
 
   chooseBoard(label: string): void {
     this.boot({ ...this.loaded, ...this.setupLoader.board(this.boards.get(label)) });
-    this.waiting = [];
+    this.dropPlanner.clear();
   }
 
   chooseWorkload(label: string): void {
@@ -118,8 +131,10 @@ export class PanelBackend {
 
   /** Returns all that `restore` needs. */
   snapshot(): Snapshot {
-    const { loaded, hasNewFiles } = this;
-    this.hasNewFiles = false;
+    const { loaded, savedFiles } = this;
+    const files = this.memoryFs.filesInUse;
+    const hasNewFiles = files.length !== savedFiles.length || files.some((file, index) => file !== savedFiles[index]);
+    this.savedFiles = files;
     return {
       work: {
         board: toSavedBoard(loaded.board),
@@ -128,7 +143,7 @@ export class PanelBackend {
         workloads: this.workloads.all,
         byBoard: this.work.entries,
       },
-      files: hasNewFiles ? toSavedFiles(this.memoryFs.droppedFiles) : undefined,
+      files: hasNewFiles ? toSavedFiles(files) : undefined,
     };
   }
 
@@ -137,7 +152,6 @@ export class PanelBackend {
     const { setupLoader, kit } = this;
     const isKept = ({ nameOrPath }: WorkloadChoice): boolean => !files.tooLarge.map(asFile).includes(nameOrPath);
     this.memoryFs.add(fromSavedFiles(files));
-    this.hasNewFiles = true;
     this.work = new Work(saved.byBoard);
     for (const board of saved.boards.filter(isKept)) this.boards.add(fromSavedBoard(board, kit.board));
     for (const workload of saved.workloads.filter(isKept)) this.workloads.add(workload);
@@ -161,20 +175,21 @@ export class PanelBackend {
     return { severity: "warning", message, remedy: "drop the files in again; your edits and settings are kept" };
   }
 
-  drop(dropped: readonly DroppedFile[]): void {
-    const files = joinDrop(dropped, this.waiting);
-    const restoreFiles = this.memoryFs.add(files);
-    this.hasNewFiles = true;
+  /** Returns a question, and changes nothing, if the user must first say what the files are for. */
+  drop(dropped: readonly (DroppedFile | FolderFile)[], context: DropContext = {}): Question | undefined {
+    const { dropPlanner } = this;
+    const files = dropped.map((file) => ("blob" in file ? readOnDemand(file) : file));
+    const plan = dropPlanner.plan(files, this.runningBoard, context);
+    if ("menus" in plan) return plan;
+    const restoreFiles = this.memoryFs.add(plan.files);
     try {
-      this.open(files);
-      this.waiting = [];
+      this.open(plan);
+      if (!plan.leavesWaiting) dropPlanner.clear();
+      return undefined;
     } catch (error) {
       // Each edit reads the running board again, so restore its files.
       restoreFiles();
-      if (!(error instanceof InputError && error.diagnostic.remedy?.endsWith("with -I"))) throw error;
-      this.waiting = files;
-      const remedy = "drop that file in too; or make one file of the board, with downclock dt dump FILE -o board.dtb";
-      throw new InputError(error.diagnostic.message.replace(/; searched .*/, ""), remedy, error.diagnostic);
+      throw error instanceof InputError ? dropPlanner.keep(plan, this.setupLoader.includes, error) : error;
     }
   }
 
@@ -271,18 +286,33 @@ export class PanelBackend {
     };
   }
 
-  private open(files: readonly DroppedFile[]): void {
+  private get runningBoard(): RunningBoard {
+    const { board, unedited } = this.loaded;
+    const outermost = [board.nameOrPath, ...(board.overlays ?? [])].map(nameOf);
+    const read = new Set(unedited.source.tree.files.filter((path) => !path.startsWith(PACKAGE)).map(nameOf));
+    const isSame = (one: Uint8Array, other: Uint8Array): boolean =>
+      one.length === other.length && one.every((byte, index) => byte === other[index]);
+    return {
+      label: labelOf(board),
+      path: board.nameOrPath,
+      overlays: (board.overlays ?? []).map(nameOf),
+      includes: ({ name }) => read.has(nameOf(name)) && !outermost.includes(nameOf(name)),
+      holds: ({ name, bytes }) =>
+        this.memoryFs.filesInUse.some((file) => nameOf(file.name) === name && isSame(file.bytes, bytes)),
+    };
+  }
+
+  private open({ files, drop }: Plan): void {
     const { loaded, setupLoader } = this;
-    const drop = sortDrop(files);
-    const isRead = ({ bytes }: DroppedFile): boolean =>
-      loaded.unedited.source.tree.files.some((path) => this.memoryFs.read(path) === bytes);
-    const present = drop.board === undefined ? withReplacedFiles(this.socs, loaded.board, files) : loaded.board;
-    const board = boardAfter(drop, present, files.some(isRead));
+    const chosen = files.filter((file) => isLoose(file) || drop.overlays.includes(file.name));
+    const present = drop.board === undefined ? withReplacedFiles(this.socs, loaded.board, chosen) : loaded.board;
+    const isReplaced = files.some(this.runningBoard.includes) || chosen.some(({ name }) => name === present.nameOrPath);
+    const board = boardAfter(drop, present, isReplaced);
     if (!board && drop.workload === undefined) {
-      const names = files.map(({ name }) => name).join(", ");
+      const names = new Set(files.map(({ name }) => name.split("/")[0]));
       throw new InputError(
-        `there is no board or workload in ${names}`,
-        "drop the .dts that includes this file; the panel keeps the file until then",
+        `there is no board or workload in ${[...names].join(", ")}`,
+        "drop the .dts that includes these files; the panel keeps them until then",
       );
     }
     this.boot({

@@ -65,9 +65,9 @@ export function withReplacedFiles(
   files: readonly DroppedFile[],
 ): BoardChoice {
   const { reduced, overlays = [] } = board;
-  const replaced = files.find(({ name }) => reduced?.files.includes(hashOf(name)));
+  const replaced = files.find(({ name }) => reduced?.files.includes(hashOf(nameOf(name))));
   if (!reduced || !replaced) return board;
-  const dropped = files.map(({ name }) => hashOf(name));
+  const dropped = files.map(({ name }) => hashOf(nameOf(name)));
   const isWhole = builtInBoards(socs).has(board.nameOrPath) && reduced.files.every((hash) => dropped.includes(hash));
   if (isWhole && !reduced.hadSourceOptions) return { ...board, overlays: overlays.map(nameOf), reduced: undefined };
   throw new InputError(

@@ -13,9 +13,9 @@ import { openWorkload } from "../../workloads/open.js";
 import type { Workload } from "../../workloads/workload.js";
 import { type BoardChoice, imageKeyOf, type Kit, PACKAGE, type WorkloadChoice } from "../kit.js";
 import { decodeContent } from "../workload-codec.js";
-import { isOverlaySource } from "./drop.js";
 import { type Edits, filesOf, type Unedited } from "./edits.js";
 import { unpackImage } from "./images.js";
+import { findIncludes, type Includes } from "./includes.js";
 import type { MemoryFs } from "./memory-fs.js";
 import { readReduced } from "./reduced-board.js";
 
@@ -42,14 +42,17 @@ export class SetupLoader {
   private readonly images = new Map<string, Image>();
   /** The panel's own overlays, and the source of a reduced board. */
   private madeFiles: Record<string, string> = {};
+  /** The includes of the dropped files of the board that was read last. */
+  includes: Includes;
 
   constructor(
     socs: readonly Soc[],
     private readonly files: MemoryFs,
     private readonly kit: Pick<Kit, "images" | "workloadFiles">,
   ) {
+    this.includes = findIncludes([], files);
     const read = (path: string): Uint8Array | undefined =>
-      Object.hasOwn(this.madeFiles, path) ? new TextEncoder().encode(this.madeFiles[path]) : files.read(path);
+      Object.hasOwn(this.madeFiles, path) ? new TextEncoder().encode(this.madeFiles[path]) : this.read(path);
     const list = (folder: string): string[] | undefined => {
       const made = Object.keys(this.madeFiles).filter((path) => folderOf(path) === folder);
       return files.list(folder) ?? (made.length > 0 ? made.map(nameOf) : undefined);
@@ -75,18 +78,18 @@ export class SetupLoader {
     const { nameOrPath, overlays = [], reduced } = board;
     const editFiles = filesOf(edits, board);
     const dropped = overlays.filter((path) => !reduced?.overlays.includes(path));
+    this.includes = findIncludes([...(reduced ? [] : [nameOrPath]), ...dropped], this.files);
     const read = (path: string, sources: Record<string, string> = {}): BoardSource => {
       this.madeFiles = { ...editFiles, ...sources };
       // Dropped files are in the working folder, so search it for every kind of include.
-      const isDropped = [path, ...dropped].some((file) => /^[^/]*\.[^/]*$/.test(file));
+      const isDropped = [path, ...dropped].some((file) => this.files.droppedAt(file));
       return this.loader.read(path, {
         overlays: [...dropped, ...Object.keys(editFiles)],
         includeDirs: isDropped ? ["."] : [],
       });
     };
     if (!reduced) return read(nameOrPath);
-    const overlaySources = dropped.length > 0 ? this.files.droppedFiles.filter(isOverlaySource) : [];
-    return readReduced(nameOrPath, reduced, overlaySources, (path, text) => read(path, { [path]: text }));
+    return readReduced(nameOrPath, reduced, [...this.includes.files], (path, text) => read(path, { [path]: text }));
   }
 
   setup(loaded: Loaded): MachineSetup {
@@ -107,6 +110,15 @@ export class SetupLoader {
       settings: toSettings(board.set),
       bootargs: board.bootargs === undefined ? undefined : named("bootargs", board.bootargs),
     };
+  }
+
+  private read(path: string): Uint8Array | undefined {
+    const { files, includes } = this;
+    const linked = includes.links.get(files.resolve(path));
+    if (linked) return files.use(linked);
+    // The includes have been matched already. Another file of the same name would be the wrong one.
+    const isMatched = [...includes.written].some((name) => nameOf(name) === nameOf(path));
+    return isMatched ? files.readExactly(path) : files.read(path);
   }
 
   /** Compiles each of the kit's images once. */
