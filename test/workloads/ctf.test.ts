@@ -103,6 +103,11 @@ describe("threads", () => {
     expect(prioritiesOf(open(priority(0, A, -3), PREEMPTION))).toEqual({ a: -3, b: -4 });
   });
 
+  test("a thread that waited for another to block is not made more urgent than it", () => {
+    const waiting = [ready(6, A), switches(6, IDLE, A), ready(7, C), switches(8, A, C), switches(9, C, IDLE)];
+    expect(prioritiesOf(open(PREEMPTION, waiting, runs(A, 10, 11)))).toEqual({ b: 0, a: 1, c: 1 });
+  });
+
   test("threads that take turns get one priority", () => {
     const turns = [
       ready(0, A),
@@ -156,15 +161,62 @@ describe("time stamps", () => {
     expect(jobsOf(trace).a).toEqual(startsMs.map((ms) => [ms - 290, ms - 280, 10]));
   });
 
-  test("a sleep restores a gap that is longer than a wrap", () => {
-    const sleeping = (timeoutUs: number) =>
-      open(switches(0, IDLE, A), sleeps(1, timeoutUs), switches(1, A, IDLE), runs(A, 10_001, 10_003));
-    expect(jobsOf(sleeping(10e6)).a).toEqual([
-      [0, 1, 1],
-      [10_001, 10_003, 2],
-    ]);
-    // An absolute timeout is logged as a number that only happens to fit.
-    expect(sleeping(10_000_096).summary.durationUs).toBe(Math.round(10_003_000 - (2 * 2 ** 32) / 1000));
+  describe("a gap that is longer than a wrap", () => {
+    const metadata = `${METADATA}
+      event { name = semaphore_give_enter; id = 0x22; };
+      event { name = semaphore_take_blocking; id = 0x25; fields := struct { uint32_t timeout; }; };
+      event { name = timer_start; id = 0x2F; fields := struct { uint32_t id; uint32_t duration; uint32_t period; }; };
+      event { name = work_schedule_for_queue_enter; id = 0xB7; fields := struct { uint32_t dwork_id; uint32_t delay; }; };`;
+    const waits = (ms: number, timeoutUs: number) => event(ms, 0x25, u32(timeoutUs));
+    const timer = (id: number, periodUs: number) => event(1, 0x2f, u32(id), u32(periodUs), u32(periodUs));
+    const interrupt = (ms: number) => isr(ms, ms);
+    const wakes = (ms: number, ...cause: Buffer[]) => [event(ms, 0x1b), ...cause, ...runs(A, ms, ms + 2)];
+    /** a blocks at 1 ms with the events of `blocking`. */
+    const after = (blocking: Buffer[], ...rest) =>
+      openBytes(Buffer.concat([switches(0, IDLE, A), blocking, switches(1, A, IDLE), rest].flat(4)), metadata);
+    const releasesOf = (trace) => jobsOf(trace).a.map(([releaseMs]) => releaseMs);
+
+    test.each([
+      ["a sleep of 10 s", sleeps(1, 10e6), 10_001],
+      ["a sleep of 7.25 s", sleeps(1, 7.25e6), 7251],
+      ["a sleep of an hour", sleeps(1, 3600e6), 3_600_001],
+      ["a sleep until 12 s, at a tick of 10 kHz", sleeps(1, 2 ** 32 - 12e6 - 200), 12_000],
+      ["a sleep until 12 s, at a tick of 32768 Hz", sleeps(1, 2_222_981_120 - 12e6 - 62), 12_000],
+      ["a semaphore's timeout", waits(1, 10e6), 10_001],
+    ])("is restored from %s", (_, blocking, wakeMs) => {
+      expect(releasesOf(after([blocking], wakes(wakeMs)))).toEqual([0, wakeMs]);
+    });
+
+    test("is restored from the distance between two absolute timeouts, at any tick", () => {
+      const second = [ready(20, A), switches(20, IDLE, A), sleeps(21, 3e9 + 500 - 9e6), switches(21, A, IDLE)];
+      expect(releasesOf(after([sleeps(1, 3e9 + 500)], second, wakes(9020)))).toEqual([0, 20, 9020]);
+    });
+
+    test("is not assumed where a semaphore is given at the time that its timeout would show", () => {
+      expect(releasesOf(after([waits(1, 10e6)], wakes(1411, event(1411, 0x22))))).toEqual([0, 1411]);
+    });
+
+    test.each([
+      ["a sleep that spans two gaps", [sleeps(1, 10e6)], [interrupt(9000), wakes(10_001)], "a thread's timeout"],
+      ["a k_timer", [timer(1, 10e6)], [wakes(10_001), wakes(20_001)], "a k_timer or delayed work"],
+      ["delayed work", [event(1, 0xb7, u32(1), u32(10e6))], [wakes(10_001)], "a k_timer or delayed work"],
+    ])("is an error if %s shows it", (_, blocking, rest, subject) => {
+      const { message, remedy } = refusal(() => after(blocking, rest));
+      expect(message).toMatch(new RegExp(`has lost time.*at byte \\d+, ${subject} ends 8.59 s early`));
+      expect(remedy).toContain("k_timer of 1 s");
+    });
+
+    test("is an error if a sleep ends seconds early, but not by whole wraps", () => {
+      expect(refusal(() => after([sleeps(1, 10e6)], wakes(10_201))).message).toContain("timeout ends 8.39 s early");
+    });
+
+    test("is not assumed where an interrupt only happens to fit a long timer", () => {
+      const onTime = [1411, 5000, 9000].map(interrupt);
+      expect(releasesOf(after([timer(1, 10e6)], onTime, wakes(10_001)))).toEqual([0, 10_001]);
+      expect(releasesOf(after([timer(1, 10e6), timer(2, 1e6)], interrupt(1001), wakes(1411)))).toEqual([0, 1411]);
+      const frequent = Array.from({ length: 70 }, (_, index) => interrupt(20 * (index + 1)));
+      expect(releasesOf(after([timer(1, 10e6)], frequent, wakes(1420)))).toEqual([0, 1420]);
+    });
   });
 
   test("the jump at a wrap of the cycle counter is left out", () => {
@@ -173,6 +225,15 @@ describe("time stamps", () => {
     const trace = open(periods(0, 120), periods(49, 2));
     expect(trace.summary.durationUs).toBe(6_051_000);
     expect(trace.notes[0]?.message).toContain("1 jump left out");
+  });
+
+  test("a jump that is no longer than an ordinary gap is found from a sleep that seems to end late", () => {
+    // At 64 MHz, the counter wraps after 67.1 s.
+    const stampMs = (ms: number) => ms % (2 ** 32 / 64_000);
+    const startsMs = Array.from({ length: 40 }, (_, index) => 2001 * index);
+    const job = (ms: number) => [ready(ms, A), switches(ms, IDLE, A), sleeps(ms + 1, 2e6), switches(ms + 1, A, IDLE)];
+    const trace = open(startsMs.flatMap((ms) => job(stampMs(ms))));
+    expect(jobsOf(trace).a.map(([releaseMs]) => releaseMs)).toEqual(startsMs);
   });
 });
 

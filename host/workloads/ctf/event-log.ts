@@ -21,6 +21,8 @@ export enum Kind {
   IsrExit,
   Create,
   NameSet,
+  /** The thread blocks on a kernel object. The value is the timeout in µs. */
+  Wait,
 }
 
 /** Zephyr's names for each kind of event. Releases differ in which of them they write. */
@@ -39,6 +41,17 @@ export const EVENT_NAMES: ReadonlyMap<Kind, readonly string[]> = new Map([
   [Kind.IsrExit, ["isr_exit", "isr_exit_to_scheduler"]],
   [Kind.Create, ["thread_create"]],
   [Kind.NameSet, ["thread_name_set"]],
+  [
+    Kind.Wait,
+    [
+      "semaphore_take_blocking",
+      "mutex_lock_blocking",
+      "msgq_get_blocking",
+      "msgq_put_blocking",
+      "mem_slab_alloc_blocking",
+      "condvar_wait_enter",
+    ],
+  ],
 ]);
 
 /** The events that have no thread of their own. The others have a `thread_id` and a `name`. */
@@ -46,6 +59,7 @@ export const KINDS_WITHOUT_THREAD: readonly Kind[] = [
   Kind.Other,
   Kind.Yield,
   Kind.Sleep,
+  Kind.Wait,
   Kind.Idle,
   Kind.IsrEnter,
   Kind.IsrExit,
@@ -55,7 +69,25 @@ export const KINDS_WITHOUT_THREAD: readonly Kind[] = [
 export const VALUE_FIELDS: ReadonlyMap<Kind, string> = new Map([
   [Kind.Priority, "prio"],
   [Kind.Sleep, "timeout"],
+  [Kind.Wait, "timeout"],
 ]);
+
+/** The events that start or stop a k_timer or delayed work, with their fields for the address, the delay and the period. */
+export const TIMER_FIELDS: ReadonlyMap<string, readonly string[]> = new Map([
+  ["timer_start", ["id", "duration", "period"]],
+  ["timer_stop", ["id"]],
+  ["work_schedule_for_queue_enter", ["dwork_id", "delay"]],
+  ["work_reschedule_for_queue_enter", ["dwork_id", "delay"]],
+  ["work_cancel_delayable_enter", ["dwork_id"]],
+  ["work_cancel_delayable_sync_enter", ["dwork_id"]],
+]);
+
+export interface TimerChange {
+  readonly address: number;
+  /** Undefined if the timer stops. */
+  readonly delayUs: number | undefined;
+  readonly periodUs: number;
+}
 
 /** Zephyr writes this name for a thread that has none. */
 export const NO_NAME = "unknown";
@@ -74,6 +106,8 @@ export class EventLog {
   readonly values = new Column(Float64Array);
   /** Where each event starts in the stream. */
   readonly offsets = new Column(Float64Array);
+  /** By row. Empty if the time stamps have 64 bits, because only a search for lost time needs them. */
+  readonly timerChanges = new Map<number, TimerChange>();
   private readonly threadIndexes = new Column(Uint32Array);
   private readonly threads: CtfThread[] = [];
   private readonly indexByAddress = new Map<number, number>();

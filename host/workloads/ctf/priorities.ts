@@ -5,16 +5,30 @@ import { Column } from "../column.js";
 /** One thread outranks another if it went first over this many times as often. Time slices go both ways. */
 const DECISIVE_RATIO = 4;
 
+/** The priority of `second` is at least that of `first` plus `step`. A smaller number is more urgent. */
+interface Order {
+  readonly first: number;
+  readonly second: number;
+  readonly step: 0 | 1;
+}
+
 /** Threads are named by their owner in the recording. */
 export class Priorities {
   /** For each thread: how often each other thread ran while it was ready. */
   private readonly timesPassed = new Map<number, Map<number, number>>();
+  /** For each thread: the threads that waited until it blocked. */
+  private readonly waiters = new Map<number, Set<number>>();
   private readonly changes = new Map<number, { readonly timesNs: Column; readonly values: Column }>();
 
   /** Records that `first` ran although `second` was running, or had been ready for longer. */
   addChoice(first: number, second: number): void {
     const counts = this.timesPassed.get(second) ?? new Map<number, number>();
     this.timesPassed.set(second, counts.set(first, (counts.get(first) ?? 0) + 1));
+  }
+
+  /** Records that `second` did not preempt `first`, and so is no more urgent. */
+  addWait(first: number, second: number): void {
+    this.waiters.set(first, (this.waiters.get(first) ?? new Set<number>()).add(second));
   }
 
   addChange(thread: number, atNs: number, priority: number): void {
@@ -31,35 +45,43 @@ export class Priorities {
   /** Returns the priority of each of `count` threads. An inferred one is the nearest to 0 that keeps the order seen. */
   resolve(count: number, endNs: number): number[] {
     const priorities = Array.from({ length: count }, (_, thread) => this.longestHeld(thread, endNs) ?? 0);
-    const pairs = this.orderedPairs();
+    const orders = [...this.strictOrders(), ...this.weakOrders()];
+    const at = (thread: number): number => priorities[thread] as number;
     // Each round settles one more level. The limit ends a circular order, which priority inheritance can cause.
-    const rounds = new Set(pairs.flat()).size;
-    const settle = (adjust: (first: number, second: number) => void): void => {
-      for (let round = 0; round < rounds; round++) {
-        const broken = pairs.filter(
-          ([first, second]) => (priorities[first] as number) >= (priorities[second] as number),
-        );
-        for (const [first, second] of broken) adjust(first, second);
-      }
+    const rounds = new Set(orders.flatMap(({ first, second }) => [first, second])).size;
+    const settle = (adjust: (order: Order) => void): void => {
+      for (let round = 0; round < rounds; round++) orders.forEach(adjust);
     };
-    settle((first, second) => {
-      if (!this.isStated(second))
-        priorities[second] = Math.max(priorities[second] as number, (priorities[first] as number) + 1);
+    settle(({ first, second, step }) => {
+      if (!this.isStated(second)) priorities[second] = Math.max(at(second), at(first) + step);
     });
-    settle((first, second) => {
-      if (!this.isStated(first))
-        priorities[first] = Math.min(priorities[first] as number, (priorities[second] as number) - 1);
+    settle(({ first, second, step }) => {
+      if (!this.isStated(first)) priorities[first] = Math.min(at(first), at(second) - step);
     });
     return priorities;
   }
 
-  /** Each pair has the more urgent thread first. */
-  private orderedPairs(): (readonly [number, number])[] {
+  private strictOrders(): Order[] {
     return [...this.timesPassed].flatMap(([second, counts]) =>
       [...counts]
         .filter(([first, times]) => times > DECISIVE_RATIO * (this.timesPassed.get(first)?.get(second) ?? 0))
-        .map(([first]) => [first, second] as const),
+        .map(([first]) => ({ first, second, step: 1 })),
     );
+  }
+
+  /** A more urgent thread waits too, for a cooperative thread or a scheduler lock. Such a wait is left out. */
+  private weakOrders(): Order[] {
+    return [...this.waiters].flatMap(([first, waiters]) => {
+      const moreUrgent = this.moreUrgentThan(first);
+      return [...waiters].filter((second) => !moreUrgent.has(second)).map((second) => ({ first, second, step: 0 }));
+    });
+  }
+
+  /** The threads that went before `thread`, directly or through others. */
+  private moreUrgentThan(thread: number): Set<number> {
+    const found = new Set([thread]);
+    for (const later of found) for (const earlier of this.timesPassed.get(later)?.keys() ?? []) found.add(earlier);
+    return found;
   }
 
   /** A mutex raises its holder's priority for a moment, so the last value is not always the thread's own. */

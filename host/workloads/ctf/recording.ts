@@ -6,6 +6,7 @@ import { formatTime, plural } from "../../common/units.js";
 import { MAX_DURATION_NS, MIN_DURATION_NS } from "../limits.js";
 import { type Recording, UNKNOWN_OWNER } from "../recording.js";
 import type { EventLog } from "./event-log.js";
+import { HEARTBEAT_REMEDY } from "./hidden-wraps.js";
 import { METADATA_REMEDY } from "./metadata.js";
 import { ThreadTable } from "./threads.js";
 import { repairTimes, type TimeRepairs } from "./time-stamps.js";
@@ -23,7 +24,7 @@ export function recordingOf(path: string, log: EventLog): Recording {
   if (names.length === 1 && !threads.idle) {
     throw new InputError(`the load cannot be known: ${path} has no thread_switched_in event`, CAPTURE);
   }
-  const repairs = repairTimes(log, threads.idle);
+  const repairs = repairTimes(path, log, threads.idle);
   const durationNs = log.timesNs.at(log.length - 1) - log.timesNs.at(0);
   if (durationNs < MIN_DURATION_NS) throw new InputError(`the events of ${path} span no time`, "capture for longer");
   if (durationNs > MAX_DURATION_NS) throw new InputError(`${path} is longer than 100 days`, METADATA_REMEDY);
@@ -62,11 +63,11 @@ function notesOnTimes({ counterWraps, restoredNs }: TimeRepairs): Diagnostic[] {
     notes.push({ severity: "note", message });
   }
   if (restoredNs > 0) {
-    const message = `the time stamps cannot show a gap of over 4.29 s: ${formatTime(restoredNs)} of idle time is restored from the timeouts of k_sleep`;
+    const message = `the time stamps cannot show a gap of over 4.29 s: ${formatTime(restoredNs)} of idle time is restored from the threads' timeouts`;
     notes.push({
       severity: "note",
       message,
-      remedy: "for exact times, run a periodic k_timer of 1 s while you capture",
+      remedy: HEARTBEAT_REMEDY,
     });
   }
   return notes;

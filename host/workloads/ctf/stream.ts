@@ -2,7 +2,7 @@
 
 import { InputError, type Place } from "../../common/diagnostic.js";
 import { joinBytes } from "../traces/unpack.js";
-import { EVENT_NAMES, EventLog, KINDS_WITHOUT_THREAD, Kind, NO_NAME, VALUE_FIELDS } from "./event-log.js";
+import { EVENT_NAMES, EventLog, KINDS_WITHOUT_THREAD, Kind, NO_NAME, TIMER_FIELDS, VALUE_FIELDS } from "./event-log.js";
 import { type EventType, type Field, METADATA_REMEDY, type Metadata } from "./metadata.js";
 
 /** A 32-bit time stamp wraps after this long. */
@@ -16,6 +16,8 @@ interface Decoding {
   readonly address: Field | undefined;
   readonly name: Field | undefined;
   readonly value: Field | undefined;
+  /** The fields that TIMER_FIELDS names. */
+  readonly timer: readonly Field[];
 }
 
 /** The times in the log go on rising where the time stamps wrap. */
@@ -35,7 +37,8 @@ function decodingOf(type: EventType): Decoding {
   };
   const address = integer(KINDS_WITHOUT_THREAD.includes(kind) ? undefined : "thread_id");
   const name = type.fields.has("thread_id") ? type.fields.get("name") : undefined;
-  return { type, kind, address, name, value: integer(VALUE_FIELDS.get(kind)) };
+  const timer = (TIMER_FIELDS.get(type.name) ?? []).flatMap((field) => integer(field) ?? []);
+  return { type, kind, address, name, value: integer(VALUE_FIELDS.get(kind)), timer };
 }
 
 class StreamReader {
@@ -95,13 +98,17 @@ class StreamReader {
     );
   }
 
-  private readEvent(at: number, { type, kind, address, name, value }: Decoding): void {
+  private readEvent(at: number, { type, kind, address, name, value, timer }: Decoding): void {
     const { log } = this;
     const fieldsAt = at + this.metadata.header.bytes;
     this.advanceTime(at);
     const threadName = name ? this.threadName(fieldsAt, name) : NO_NAME;
     if (threadName === undefined) throw this.mismatch(`the ${type.name} event`, at, "has no thread's name", type.place);
     const thread = address && log.indexOfThread(this.integer(fieldsAt, address), threadName, kind === Kind.Create);
+    if (timer.length > 0 && this.metadata.header.timestamp.bytes === 4) {
+      const [timerAddress = 0, delayUs, periodUs = 0] = timer.map((field) => this.integer(fieldsAt, field));
+      log.timerChanges.set(log.length, { address: timerAddress, delayUs, periodUs });
+    }
     log.add(this.nowNs, kind, this.offset + at, value && this.integer(fieldsAt, value), thread);
     this.previous = type;
   }

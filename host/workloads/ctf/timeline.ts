@@ -105,6 +105,9 @@ export class Timeline {
   private wake(owner: number, atNs: number): void {
     this.wakeups.timesNs.push(atNs);
     this.wakeups.pids.push(owner);
+    // The thread had blocked, so the one that ran next had been waiting for it.
+    const next = this.departures.get(owner)?.displacedBy;
+    if (next !== undefined) this.priorities.addWait(owner, next);
     this.departures.delete(owner);
     if (owner !== this.threads.ownerOf(this.current)) this.waiting.add(owner);
   }
