@@ -124,6 +124,39 @@ describe("the overlay that is shipped", () => {
     expect(await run(board, [shipped])).toEqual(await run(board, []));
   });
 
+  describe("with an edited comment", () => {
+    const LINE = " *   CONFIG_CPU_FREQ_INTERVAL_MS=1000";
+    const edited = (from: string, to: string) => {
+      const text = portBoard(MCU, { overlays: [MEASURED], format: "zephyr" }).overlay ?? "";
+      expect(text).toContain(from);
+      return [MEASURED, overlay(text.replace(from, to))];
+    };
+
+    test.each([
+      "\tCONFIG_CPU_FREQ_INTERVAL_MS = 50",
+      " * # CONFIG_CPU_FREQ_INTERVAL_MS=20\n * CONFIG_CPU_FREQ_INTERVAL_MS=50",
+      " * CONFIG_CPU_FREQ_INTERVAL_MS=50\n */\n/* We once had\n *   CONFIG_CPU_FREQ_INTERVAL_MS=20",
+    ])("takes the interval from %j, and says so", async (line) => {
+      const overlays = edited(LINE, line);
+      expect((await run(MCU, overlays)).tunables.interval).toBe(50_000);
+      expect(JSON.stringify(loadBoard(MCU, { overlays }).notes)).toContain("CONFIG_CPU_FREQ_INTERVAL_MS=50");
+    });
+
+    test.each([
+      [`${LINE}ms`, "cannot read this line"],
+      [`${LINE} (but we ship 50)`, "cannot read this line"],
+      [`${LINE}\n *   CONFIG_CPU_FREQ_INTERVAL_MS=50`, "sets CONFIG_CPU_FREQ_INTERVAL_MS twice"],
+      [`${LINE}\n *   CONFIG_CPU_FREQ_POLICY_PRESSURE=y`, "sets the policy twice"],
+    ])("rejects %j", (line, cause) => {
+      expect(refusal(() => loadBoard(MCU, { overlays: edited(LINE, line) })).message).toContain(cause);
+    });
+
+    test("warns of a policy that it cannot choose, such as a module's", () => {
+      const { notes } = loadBoard(MCU, { overlays: edited("POLICY_ON_DEMAND", "POLICY_DOWNCLOCK") });
+      expect(notes.find(({ severity }) => severity === "warning")?.message).toContain("POLICY_DOWNCLOCK");
+    });
+  });
+
   test("can be ported again, and still has none of the measurements", () => {
     const first = portBoard(MCU, { overlays: [MEASURED], format: "zephyr" }).overlay ?? "";
     expect(portBoard(MCU, { overlays: [MEASURED, overlay(first)], format: "zephyr" }).overlay).toBe(first);
