@@ -69,7 +69,11 @@ export function imageModuleFiles(full: Machine, { plan, trial }: BuiltImage, pro
     ],
     cmake: ["zephyr_include_directories(include)"],
     config: events
-      ? ["CONFIG_TRACING_USER=y", "# The policy has a timer of its own. This one only retries a failed transition.", "CONFIG_CPU_FREQ_INTERVAL_MS=1000"]
+      ? [
+          "CONFIG_TRACING_USER=y",
+          "# The policy has a timer of its own. This one only retries a failed transition.",
+          "CONFIG_CPU_FREQ_INTERVAL_MS=1000",
+        ]
       : [`CONFIG_CPU_FREQ_INTERVAL_MS=${configuredIntervalUs(full.os, plan.intervalUs) / 1000}`],
     overlay,
   });
