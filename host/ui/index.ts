@@ -1,17 +1,17 @@
 // The entry point of `downclock ui`. The command loads it on first use.
 
 import { SOCS } from "../../boards/index.js";
-import type { Diagnostic } from "../common/diagnostic.js";
 import type { Files } from "../common/files.js";
 import { compileScript, socPathsOf } from "../node/load-socs.js";
 import { readBundle, wrapPage } from "../report/pages/html.js";
 import type { WorkloadChoice } from "./kit.js";
-import { packKit } from "./pack.js";
+import { type PackOptions, packKit } from "./pack.js";
 import type { BoardRequest } from "./pack-board.js";
 import { bundleForPage, withBundles } from "./pack-socs.js";
 import { addPageSocs } from "./page-socs.js";
 import { PanelBackend } from "./worker/backend.js";
 
+export { rebuildOnChange } from "./rebuild.js";
 export { servePanel } from "./server.js";
 
 /** Builds the panel as one HTML file. Boots the kit first, and throws an InputError if the panel could not start. */
@@ -19,9 +19,9 @@ export async function panelHtml(
   board: BoardRequest,
   workload: WorkloadChoice,
   files: Files,
-  onWarnings?: (warnings: readonly Diagnostic[]) => void,
+  options?: PackOptions,
 ): Promise<string> {
-  const kit = await packKit(SOCS, board, workload, files, onWarnings);
+  const kit = await packKit(SOCS, board, workload, files, options);
   const bundles = (socPathsOf(board.socs) ?? []).map(bundleForPage);
   const scripts = bundles.map((bundle, index) => compileScript(bundle, `page bundle ${index}`));
   new PanelBackend(addPageSocs(SOCS, scripts), kit);

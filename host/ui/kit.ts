@@ -19,6 +19,8 @@ export interface Kit {
   /** The files of `--soc`. Their code is in the worker's script. */
   readonly socs?: readonly PackedSoc[];
   readonly board: BoardChoice;
+  /** Set if `--policy` names a file. Every board boots with these options. `set` has only the policy's own tunables. */
+  readonly policyFile?: Pick<BoardChoice, "policy" | "compiled" | "set"> | undefined;
   readonly workload: WorkloadChoice;
   /** The parsed files of the workload, by path, as `encodeContent` writes them. */
   readonly workloadFiles: Readonly<Record<string, string>>;
@@ -45,10 +47,8 @@ export interface BoardChoice
   readonly nameOrPath: string;
   /** The policy's name or path as the user gave it. */
   readonly policy?: string | undefined;
-  /** Set if a policy is a file: the image that contains it, what else that image has, and the initial policy's name. */
-  readonly compiled?:
-    | { readonly image: string; readonly firmware: string; readonly policy: string | undefined }
-    | undefined;
+  /** Set if a policy is a file, so that the board runs an image that contains it. `policy` is the initial policy's name. */
+  readonly compiled?: { readonly policy: string | undefined } | undefined;
   /** Takes the place of the board's files, if the command line named any. */
   readonly reduced?: ReducedBoard | undefined;
 }
@@ -83,6 +83,12 @@ export function imageKeyOf(opened: BoardOnSoc): string {
   const firmware = firmwareOf(opened);
   return typeof firmware === "string" ? firmware : JSON.stringify([opened.soc.image, driverSettingsOf(opened.board)]);
 }
+
+/** The key in `Kit.images` of that firmware with the user's policy compiled in. */
+export const withPolicyKey = (imageKey: string): string => `${imageKey} with policy`;
+
+/** The parameter of a served page's URL that names one more firmware to compile the user's policy into. */
+export const FIRMWARE_PARAMETER = "firmware";
 
 /** 32-bit FNV-1a. */
 export function hashOf(text: string): number {

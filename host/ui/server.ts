@@ -1,7 +1,9 @@
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
-import { InputError } from "../common/diagnostic.js";
+import { formatDiagnostic, InputError } from "../common/diagnostic.js";
+import { FIRMWARE_PARAMETER } from "./kit.js";
+import type { PageSource } from "./rebuild.js";
 
 const LOOPBACK = "127.0.0.1";
 /**
@@ -23,10 +25,26 @@ function errorResponseFor({ headers, method, url }: IncomingMessage): [status: n
   return url?.split("?")[0] === "/" ? undefined : [404, "The panel is at /, and nothing else is here."];
 }
 
-/** Serves `html` from memory, on the loopback interface only. Port 0 picks any free port. */
-export async function servePanel(html: string, port: number): Promise<{ server: Server; url: string }> {
-  const server = createServer((request, response) => {
-    const [status, body] = errorResponseFor(request) ?? [200, html];
+async function pageResponseFor(
+  { url = "" }: IncomingMessage,
+  getPage: PageSource,
+): Promise<[status: number, text: string]> {
+  try {
+    return [200, await getPage(new URLSearchParams(url.split("?")[1]).get(FIRMWARE_PARAMETER) ?? undefined)];
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return [
+      500,
+      `${formatDiagnostic(error.diagnostic)}\n\nFix the file, and reload this page. This tab keeps your work.\n`,
+    ];
+  }
+}
+
+/** Serves one page, on the loopback interface only. Port 0 picks any free port. */
+export async function servePanel(page: string | PageSource, port: number): Promise<{ server: Server; url: string }> {
+  const getPage = typeof page === "string" ? async () => page : page;
+  const server = createServer(async (request, response) => {
+    const [status, body] = errorResponseFor(request) ?? (await pageResponseFor(request, getPage));
     const type = `text/${status === 200 ? "html" : "plain"}; charset=utf-8`;
     response.writeHead(status, { ...HEADERS, "Content-Type": type, Allow: "GET, HEAD" }).end(body);
   });

@@ -23,6 +23,8 @@ export interface Setup {
   readonly description: string;
   /** Lists the user's settings that this boot has rejected. */
   readonly warning: Diagnostic | undefined;
+  /** Set if the page lacks the user's policy file for this board's firmware. */
+  readonly missingPolicy: { readonly path: string; readonly firmware: string } | undefined;
   readonly notes: readonly Diagnostic[];
   readonly policies: readonly { readonly name: string; readonly summary: string }[];
   readonly clocks: readonly ClockSetup[];

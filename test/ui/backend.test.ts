@@ -326,11 +326,17 @@ test("a policy file is packed compiled and without its folder's name, and a faul
   ];
   const policy = scratchFile("brittle.ts", source.join("\n"));
   const kit = await packKit(SOCS, { nameOrPath: "generic", policy }, { nameOrPath: "audio" }, diskFiles);
-  const wasm = Buffer.from(kit.images.compiled.wasm, "base64").toString("latin1").replaceAll("\0", "");
+  const wasm = Buffer.from(kit.images["generic with policy"].wasm, "base64").toString("latin1").replaceAll("\0", "");
   expect((JSON.stringify(kit) + wasm).includes(basename(dirname(policy)))).toBe(false);
   const backend = new PanelBackend(SOCS, kit);
   run(backend, "1s");
   expect(look(backend).ending.lines.join("\n")).toMatch(/firmware-fault.* brittle\.ts:4:/s);
+
+  // Another board of the same SoC runs the policy. For another SoC, the page says which firmware it lacks.
+  backend.drop(files({ "mcu.dts": MCU }));
+  expect(resultOf(backend).policy).toBe("brittle");
+  backend.chooseBoard("bcm4908");
+  expect(look(backend).setup.missingPolicy).toEqual({ path: "brittle.ts", firmware: "bcm4908" });
 }, 120_000);
 
 test("an error in a workload's fault points at the user's file, not at the page's copy", async () => {

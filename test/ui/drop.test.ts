@@ -119,6 +119,19 @@ test("a folder with one board opens at once, and a file that is dropped again re
   expect(setup().description).toBe("new");
 });
 
+test("a folder's board stays in the menu after the folder is dropped again, and after two reloads", () => {
+  let { drop, backend } = open();
+  for (const board of ["acme/rev-a.dts", "other/other.dts"])
+    drop(TREE, { answers: [`linux/arch/arm/boot/dts/${board}`] });
+  for (let reloads = 0; reloads < 2; reloads++) {
+    const { work, files } = backend.snapshot();
+    backend = open().backend;
+    backend.restore(work, files);
+  }
+  backend.chooseBoard("rev-a.dts");
+  expect(backend.getView({ averagingNs: 0 }).setup.description).toBe("Rev A");
+});
+
 test("the panel asks about a folder with several files to run, and keeps only those that it has read", () => {
   const { drop, setup, backend } = open();
   const tree = { ...TREE, "linux/extra.dtso": "/ { };", "linux/short.yaml": "duration: 1s" };

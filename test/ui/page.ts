@@ -17,7 +17,12 @@ export async function openPanel(context, words: string[], { isServed = false } =
   expect(spawnCli(["ui", ...words, "-o", path])).toMatchObject({ status: 0, stderr: "" });
   const served = isServed ? await servePanel(readFileSync(path, "utf8"), 0) : undefined;
   onTestFinished(() => void served?.server.close());
-  const { page, problems } = await openPage(context, served?.url ?? pathToFileURL(path).href);
+  return openPanelAt(context, served?.url ?? pathToFileURL(path).href, folder);
+}
+
+/** Downloads go to `folder`. */
+export async function openPanelAt(context, url: string, folder: string) {
+  const { page, problems } = await openPage(context, url);
   const label = (name: string) => page.getByLabel(name, { exact: true });
   const press = (name: string) => page.getByRole("button", { name, exact: true }).press("Enter");
   const textOf = (selector: string) => () => page.locator(selector).first().innerText();

@@ -1,13 +1,15 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { request } from "node:http";
 import { text } from "node:stream/consumers";
 import { gunzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
+import { diskFiles } from "../../host/node/files.js";
+import { rebuildOnChange } from "../../host/ui/rebuild.js";
 import { servePanel } from "../../host/ui/server.js";
 import { CLI, runCli } from "../support/cli.js";
-import { scratchFolder } from "../support/files.js";
+import { scratchFile, scratchFolder } from "../support/files.js";
 
 async function ask(url: string, options = {}) {
   const [response] = await once(request(url, options).end(), "response");
@@ -40,6 +42,24 @@ test("the server serves the panel, with the board in it, and nothing else", asyn
   for (const path of ["/secret.txt", "/board/mine.dts", "/../secret.txt", "/%2e%2e/", "//", `${cwd}/secret.txt`])
     expect(await ask(url, { path }), path).toEqual({ status: 404, body: expect.stringContaining("nothing else") });
   expect(await ask(url, { method: "POST" })).toMatchObject({ status: 405 });
+
+  writeFileSync(`${cwd}/board/cpus.dtsi`, "/ {");
+  expect(await ask(url)).toEqual({ status: 500, body: expect.stringMatching(/cpus\.dtsi:1.*reload this page/s) });
+  writeFileSync(`${cwd}/board/cpus.dtsi`, `${FILES["board/cpus.dtsi"]}\n/ { model = "edited"; };`);
+  expect(kitOf((await ask(url)).body).board.reduced.text).toContain("edited");
+});
+
+test("the page is built again only after a file has changed", async () => {
+  const path = scratchFile("a.txt", "one");
+  const built: string[] = [];
+  const getPage = rebuildOnChange(diskFiles, false, async (files) => {
+    built.push(String(files.read(path)));
+    return built.at(-1);
+  });
+  expect(await Promise.all([getPage(undefined), getPage(undefined)])).toEqual(["one", "one"]);
+  writeFileSync(path, "three");
+  await getPage(undefined);
+  expect(built).toEqual(["one", "three"]);
 });
 
 test("the server listens on loopback, and rejects any other Host header", async () => {

@@ -1,10 +1,14 @@
 // The panel never loses the user's work.
 
-import { expect, test, vi } from "vitest";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { writeFileSync } from "node:fs";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { loadBoard } from "../../host/index.js";
 import { board, cpu, opp, oppTable, thresholdsOf } from "../porting/support.js";
-import { scratchFile } from "../support/files.js";
-import { openPanel, soon } from "./page.js";
+import { CLI } from "../support/cli.js";
+import { scratchFile, scratchFolder } from "../support/files.js";
+import { openPanel, openPanelAt, soon } from "./page.js";
 
 vi.setConfig({ testTimeout: 120_000 });
 
@@ -87,3 +91,35 @@ test("a dropped board keeps the edits of both its clusters, and shows those of a
   await soon(field("Threshold of 800 MHz")).toBe("91");
   expect(panel.problems).toEqual([]);
 });
+
+test("a policy file runs on another board too, and a reload brings its latest edit", async (context) => {
+  const policyThatChooses = (end: string) => `
+    import { Policy, PState, Sample, Table, Tunable, tunable, Unit } from "downclock/assembly";
+    export class Mine extends Policy {
+      private margin: Tunable = tunable({ name: "margin", unit: Unit.Percent, min: 0, max: 90, initial: 20 });
+      select(sample: Sample, table: Table): PState { return table.${end}; }
+    }`;
+  const cwd = scratchFolder({ "mine.ts": policyThatChooses("slowest") });
+  const words = "ui generic --policy ./mine.ts --set margin=30 -w idle".split(" ");
+  const server = spawn(process.execPath, [CLI, ...words], { cwd });
+  onTestFinished(() => void server.kill());
+  const [url] = /http:\S+/.exec(String(await once(server.stdout, "data")));
+  const { page, label, field, frequency, questions, problems } = await openPanelAt(context, url, cwd);
+
+  await label("Added load").press("ArrowRight");
+  await label("Board").selectOption("beagleboard");
+  await page.waitForURL(/firmware/, { timeout: 90_000 });
+  await soon(field("Board")).toBe("beagleboard");
+  await soon(field("margin")).toBe("30%");
+  await soon(frequency).toBe("125 MHz");
+  expect(questions.beforeUnload).toBe(0);
+
+  await label("margin").fill("40");
+  await page.keyboard.press("Enter");
+  await soon(() => page.getByRole("log").innerText()).toContain("echo 40");
+  writeFileSync(`${cwd}/mine.ts`, policyThatChooses("fastest"));
+  await page.reload({ timeout: 90_000 });
+  await soon(frequency).toBe("600 MHz");
+  await soon(field("margin")).toBe("40%");
+  expect(problems.filter((problem) => problem !== `a request for ${url}?firmware=omap3`)).toEqual([]);
+}, 240_000);

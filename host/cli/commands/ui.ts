@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { parseIgnored } from "../../board/check/failure.js";
 import { withOrigin } from "../../common/diagnostic.js";
+import type { Files } from "../../common/files.js";
 import { parseInteger } from "../../console/command.js";
 import { diskFiles } from "../../node/files.js";
 import { DEFAULT_WORKLOAD } from "../../run/workloads.js";
@@ -45,15 +46,27 @@ export function addUiCommand(program: Command): void {
         set: bootOptions(flags).set,
         ignore: parseIgnored(flags.ignore),
       };
-      const { panelHtml, servePanel } = await import("../../ui/index.js");
-      const html = await panelHtml(
-        board,
-        { nameOrPath: workload, duration, ...fitOptions(flags) },
-        diskFiles,
-        shared.printNotes,
+      const { panelHtml, rebuildOnChange, servePanel } = await import("../../ui/index.js");
+      const build = (files: Files, needsPolicy: (image: string) => boolean): Promise<string> =>
+        panelHtml(board, { nameOrPath: workload, duration, ...fitOptions(flags) }, files, {
+          onWarnings: shared.printNotes,
+          needsPolicy,
+        });
+      if (output !== undefined) {
+        // A file has no server to ask later, so it gets the policy for every SoC now.
+        const html = await build(diskFiles, () => true);
+        return shared.openOutput("output", output, "panel", flags).save(html);
+      }
+      // The bundler reads a SoC's files itself, so their changes cannot be seen.
+      const hasSocFiles = (board.socs ?? []).length > 0;
+      const getPage = rebuildOnChange(diskFiles, hasSocFiles, (files, firmware) =>
+        build(files, (image) => image === firmware),
       );
-      if (output !== undefined) return shared.openOutput("output", output, "panel", flags).save(html);
-      const { url } = await servePanel(html, port);
-      shared.printLines([`The panel is at ${url}`, "Only this machine can reach it. Ctrl-C stops serving it."]);
+      await getPage(undefined); // A mistake in the files ends the command here.
+      const { url } = await servePanel(getPage, port);
+      shared.printLines([
+        `The panel is at ${url}`,
+        "Only this machine can reach it. Reload the page after you edit a file. Ctrl-C stops serving it.",
+      ]);
     });
 }

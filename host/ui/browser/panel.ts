@@ -1,6 +1,7 @@
 import { button, element } from "../../charts/dom.js";
 import { TEXT_REFRESH_MS } from "../../charts/timeline.js";
 import type { Diagnostic } from "../../common/diagnostic.js";
+import { FIRMWARE_PARAMETER } from "../kit.js";
 import type { Setup, View } from "../view.js";
 import { ConsoleCard } from "./console.js";
 import { ask, askMenus } from "./dialog.js";
@@ -207,6 +208,7 @@ export class Panel {
       this.fillMenus(setup);
       document.title = `${setup.boards.chosen} · downclock`;
       if (setup.warning) this.notices.showProblem(setup.warning);
+      if (setup.missingPolicy) this.fetchPolicy(setup.missingPolicy);
       for (const card of this.cards) card.prepare?.(setup);
     }
     if (readings) for (const card of this.cards) card.show?.(readings);
@@ -215,6 +217,20 @@ export class Panel {
     this.notices.showEnding(ending);
     this.console.print(view.consoleEntries);
     for (const file of view.downloads) download(file);
+  }
+
+  /** The page cannot compile, so it asks its server for a page that has the policy in this board's firmware. */
+  private fetchPolicy({ path, firmware }: NonNullable<Setup["missingPolicy"]>): void {
+    const search = `?${new URLSearchParams({ [FIRMWARE_PARAMETER]: firmware })}`;
+    const canAsk = location.protocol !== "file:" && location.search !== search;
+    this.notices.showProblem({
+      severity: "warning",
+      message: `this board is running without ${path}, which has not been compiled for its SoC`,
+      remedy: canAsk
+        ? "downclock ui is compiling it now, and the page will reload"
+        : "downclock ui has printed the cause on its terminal",
+    });
+    if (canAsk) void this.keeper.reloadWith(search);
   }
 
   private fillMenus({ boards, workloads, systems }: Setup): void {

@@ -19,7 +19,8 @@ export class TabStorage {
 
   /** A page that another command line or another release made has its own storage. */
   constructor(script: string, { board, workload }: Kit) {
-    const options = { ...board, reduced: undefined };
+    // These two come from the user's files, which may have been edited before a reload.
+    const options = { ...board, reduced: undefined, compiled: undefined };
     this.prefix = `downclock ${hashOf(JSON.stringify([script.length, location.pathname, options, workload]))}`;
   }
 

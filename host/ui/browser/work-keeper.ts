@@ -6,6 +6,7 @@ import type { TabStorage } from "./storage.js";
 export class WorkKeeper {
   private hasUnsavedSettings = false;
   private hasLargeFiles = false;
+  private isReloading = false;
 
   constructor(
     private readonly call: BackendCall,
@@ -14,7 +15,9 @@ export class WorkKeeper {
   ) {
     // Closing the tab erases its storage, and a page cannot tell that from a reload.
     addEventListener("beforeunload", (event) => {
-      if (this.hasUnsavedSettings || this.hasLargeFiles || hasUnsavedThresholds()) event.preventDefault();
+      const mayLoseWork = !this.isReloading && (this.hasUnsavedSettings || hasUnsavedThresholds());
+      this.isReloading = false;
+      if (mayLoseWork || this.hasLargeFiles) event.preventDefault();
     });
   }
 
@@ -25,6 +28,13 @@ export class WorkKeeper {
     if (!files) return;
     this.storage.set("files", files);
     this.hasLargeFiles = files.tooLarge.length > 0 || !this.storage.isComplete;
+  }
+
+  /** Loads the page again with another query in its URL. The work is restored, so the user is not asked. */
+  async reloadWith(search: string): Promise<void> {
+    await this.store();
+    this.isReloading = true;
+    location.replace(search);
   }
 
   /** Resolves to a diagnostic if a part of the work cannot be restored. */

@@ -79,7 +79,7 @@ export class PanelBackend {
   /** The settings that the last boot rejected. */
   private rejected: string[] = [];
   /** The files of the last snapshot. */
-  private savedFiles: readonly DroppedFile[] = [];
+  private savedFiles: readonly DroppedFile[] | undefined;
   private readonly dropPlanner = new DropPlanner();
   private isSetupNew = false;
   private shouldPause = false;
@@ -133,7 +133,7 @@ export class PanelBackend {
   snapshot(): Snapshot {
     const { loaded, savedFiles } = this;
     const files = this.memoryFs.filesInUse;
-    const hasNewFiles = files.length !== savedFiles.length || files.some((file, index) => file !== savedFiles[index]);
+    const hasNewFiles = files.length !== savedFiles?.length || files.some((file, index) => file !== savedFiles[index]);
     this.savedFiles = files;
     return {
       work: {
@@ -151,7 +151,10 @@ export class PanelBackend {
   restore(saved: SavedWork, files: SavedFiles = { contents: [], tooLarge: [] }): Diagnostic | undefined {
     const { setupLoader, kit } = this;
     const isKept = ({ nameOrPath }: WorkloadChoice): boolean => !files.tooLarge.map(asFile).includes(nameOrPath);
-    this.memoryFs.add(fromSavedFiles(files));
+    const restored = fromSavedFiles(files);
+    this.memoryFs.add(restored);
+    // The other boards in the menu need their files after the next reload too.
+    for (const file of restored) this.memoryFs.use(file);
     this.work = new Work(saved.byBoard);
     for (const board of saved.boards.filter(isKept)) this.boards.add(fromSavedBoard(board, kit.board));
     for (const workload of saved.workloads.filter(isKept)) this.workloads.add(workload);
@@ -378,6 +381,7 @@ export class PanelBackend {
     const { loaded } = this;
     const { machine, inspector } = this.session;
     const { board, plan } = machine.setup;
+    const firmware = loaded.firmwareWithoutPolicy;
     const running = formatOs(machine.os);
     const tableKeys = tableKeysOf(loaded.unedited);
     const targets = new Map(machine.qos.targets.map(({ name, unit }) => [name, { name, example: unit.example }]));
@@ -391,6 +395,7 @@ export class PanelBackend {
       boardName: workNameOf(loaded.board),
       description: board.model ?? board.name,
       warning: this.rejected.length > 0 ? { ...REJECTED_SETTINGS, snippet: this.rejected.join("\n") } : undefined,
+      missingPolicy: firmware === undefined ? undefined : { path: this.kit.policyFile?.policy ?? "", firmware },
       notes: machine.notes,
       policies: policiesOf(machine).map(({ name, summary }) => ({ name, summary })),
       clocks: machine.domains.map(({ cpus, pstates, index }) => ({

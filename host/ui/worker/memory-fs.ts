@@ -132,6 +132,8 @@ export class MemoryFs implements Files {
   }
 
   private set(file: DroppedFile): void {
+    const replaced = this.droppedAt(file.name);
+    if (replaced && this.used.has(replaced)) this.use(file);
     this.dropped.delete(this.resolve(file.name));
     this.dropped.set(this.resolve(file.name), file);
   }

@@ -11,7 +11,7 @@ import type { Soc } from "../../soc/soc.js";
 import { parseDuration } from "../../workloads/limits.js";
 import { openWorkload } from "../../workloads/open.js";
 import type { Workload } from "../../workloads/workload.js";
-import { type BoardChoice, imageKeyOf, type Kit, PACKAGE, type WorkloadChoice } from "../kit.js";
+import { type BoardChoice, imageKeyOf, type Kit, PACKAGE, type WorkloadChoice, withPolicyKey } from "../kit.js";
 import { decodeContent } from "../workload-codec.js";
 import { type Edits, filesOf, type Unedited } from "./edits.js";
 import { unpackImage } from "./images.js";
@@ -26,6 +26,8 @@ const LIVE_NS = 3600e9;
 export interface Chosen {
   readonly board: BoardChoice;
   readonly unedited: Unedited;
+  /** Set if the board runs without the user's policy file: the firmware that the page lacks it for. */
+  readonly firmwareWithoutPolicy: string | undefined;
   readonly workload: WorkloadChoice;
   readonly content: Workload;
 }
@@ -48,7 +50,7 @@ export class SetupLoader {
   constructor(
     socs: readonly Soc[],
     private readonly files: MemoryFs,
-    private readonly kit: Pick<Kit, "images" | "workloadFiles">,
+    private readonly kit: Pick<Kit, "images" | "workloadFiles" | "policyFile">,
   ) {
     this.includes = findIncludes([], files);
     const read = (path: string): Uint8Array | undefined =>
@@ -60,10 +62,18 @@ export class SetupLoader {
     this.loader = new BoardLoader({ read, list, resolve: (path) => files.resolve(path) }, PACKAGE, socs);
   }
 
-  board(board: BoardChoice): Pick<Loaded, "board" | "unedited"> {
+  board(board: BoardChoice): Pick<Chosen, "board" | "unedited" | "firmwareWithoutPolicy"> {
     const source = this.source(board, {});
-    const unedited = { source, board: describeOnSoc(source, { bin: board.bin }).board, bin: board.bin };
-    return { board, unedited };
+    const opened = describeOnSoc(source, { bin: board.bin });
+    const unedited = { source, board: opened.board, bin: board.bin };
+    const { policyFile, images } = this.kit;
+    const key = imageKeyOf(opened);
+    if (policyFile && !(withPolicyKey(key) in images)) {
+      const withoutPolicy = { ...board, policy: undefined, compiled: undefined, set: undefined };
+      return { board: withoutPolicy, unedited, firmwareWithoutPolicy: key };
+    }
+    const withPolicy = policyFile ? { ...board, ...policyFile, set: board.set ?? policyFile.set } : board;
+    return { board: withPolicy, unedited, firmwareWithoutPolicy: undefined };
   }
 
   workload(workload: WorkloadChoice): Pick<Loaded, "workload" | "content"> {
@@ -124,9 +134,9 @@ export class SetupLoader {
   /** Compiles each of the kit's images once. */
   private imageFor(opened: BoardOnSoc, { compiled }: BoardChoice): Image {
     const key = imageKeyOf(opened);
-    const name = compiled?.image ?? key;
+    const name = compiled ? withPolicyKey(key) : key;
     const packed = this.kit.images[name];
-    if (!packed || (compiled && compiled.firmware !== key)) {
+    if (!packed) {
       throw new InputError(
         `this page does not hold the drivers that ${opened.board.name} now needs, and it cannot compile them`,
         "start downclock ui again, with this board and all its overlays",

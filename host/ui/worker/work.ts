@@ -74,5 +74,5 @@ export function toSavedBoard({ reduced, ...board }: BoardChoice): SavedBoard {
 }
 
 export function fromSavedBoard({ isReduced, ...board }: SavedBoard, pageBoard: BoardChoice): BoardChoice {
-  return isReduced ? { ...board, reduced: pageBoard.reduced } : board;
+  return isReduced ? { ...board, reduced: pageBoard.reduced, compiled: pageBoard.compiled } : board;
 }
