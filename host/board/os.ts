@@ -73,7 +73,7 @@ const LINUX_COMPATIBLE =
   /^arm,(cortex-[ax]\d|neoverse|arm\d|armv[78]|psci|gic|scmi|scpi|pl19\d-vic)|^operating-points-v2|^qcom,(kr|scorpion|msm-cpufreq)/;
 
 /** A board of one of Downclock's own SoCs describes Downclock's firmware, which follows Zephyr. */
-function isDownclockBoard({ root }: Devicetree): boolean {
+export function isDownclockBoard({ root }: Devicetree): boolean {
   return root.compatible.some((name) => name.startsWith("downclock,"));
 }
 

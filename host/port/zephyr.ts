@@ -1,4 +1,5 @@
 import { referenceTo } from "../board/assumptions.js";
+import { isDownclockBoard } from "../board/os.js";
 import { zephyrTickConfig } from "../board/os-choice.js";
 import { renumberedCoolingMaps } from "../board/read/heat.js";
 import { MEASUREMENTS } from "../board/read/measured.js";
@@ -73,7 +74,7 @@ export function writeZephyrOverlay(
     block("/", [], [block(head, tableProperties(domain, isVendorTable), nodes)]),
     updatedThermalCaps(reader, domain, TABLE_PATH),
     coolingMapUpdates(reader, domain),
-    [...reader.tree.nodes()].filter(isZephyrIdleState).flatMap(withoutMeasurements),
+    idleStatesInZephyr(reader).flatMap(withoutMeasurements),
     preface.extraLines ?? [],
   ]);
   return `${lines.join("\n")}\n`;
@@ -114,8 +115,14 @@ function prjConfLines({ config }: Preface, domain: PortedDomain, isVendorTable: 
   ];
 }
 
-function isZephyrIdleState({ compatible }: Node): boolean {
-  return compatible.includes("zephyr,power-state");
+/**
+ * Returns the idle states that Zephyr's build will see. It reads neither the overlays for Downclock nor a board that
+ * was written for Downclock, and it stops at a reference to a node that it lacks.
+ */
+function idleStatesInZephyr({ source }: Reader): Node[] {
+  const { tree } = source.withoutOverlays();
+  if (isDownclockBoard(tree)) return [];
+  return [...tree.nodes()].filter(({ compatible }) => compatible.includes("zephyr,power-state"));
 }
 
 /** Deletes only the measurements in the state's own file. A measurement overlay is not passed to Zephyr's build. */

@@ -162,3 +162,21 @@ describe("the overlay that is shipped", () => {
     expect(portBoard(MCU, { overlays: [MEASURED, overlay(first)], format: "zephyr" }).overlay).toBe(first);
   });
 });
+
+describe("the overlay refers to no idle state that Zephyr's build lacks", () => {
+  test("for a board that new board --mcu has written", () => {
+    const board = readFileSync(`${root}/templates/board/mcu.dts.txt`, "utf8").replaceAll("{{name}}", "mine");
+    expect(portBoard(file(board), { format: "zephyr" }).overlay).not.toContain("&stop");
+  });
+
+  test("for a state that an overlay of measurements adds", () => {
+    const state = overlay(`/ { cpus {
+      cpu@0 { cpu-power-states = <&stop>; };
+      power-states { stop: stop {
+        compatible = "zephyr,power-state"; power-state-name = "suspend-to-idle";
+        min-residency-us = <2000>; exit-latency-us = <100>; current-microamp = <20>;
+      }; };
+    }; };`);
+    expect(portBoard(MCU, { overlays: [MEASURED, state], format: "zephyr" }).overlay).not.toContain("&stop");
+  });
+});
