@@ -7,8 +7,16 @@ import type { Track } from "../signals/history.js";
 import type { Signal } from "../signals/probe.js";
 import { element } from "./dom.js";
 import { roundStep } from "./scales.js";
-import { describeMisses, type Frame, meanInView, type Steps, stepsOf, withStepsClosedAtGaps } from "./steps.js";
-import { CHART_FONT, canvasColour, mix, stateColours } from "./theme.js";
+import {
+  describeMisses,
+  describeTask,
+  type Frame,
+  meanInView,
+  type Steps,
+  stepsOf,
+  withStepsClosedAtGaps,
+} from "./steps.js";
+import { CHART_FONT, canvasColour, mix, PART_COLOURS, stateColours } from "./theme.js";
 
 /** Must match `--axis` in charts.css. */
 const AXIS_PIXELS = 40;
@@ -114,14 +122,16 @@ export class Lane {
       row === undefined ? meanInView(steps.timesNs, column, frame) : (column[row] ?? 0);
     const values = steps.columns.map(pick);
     const highest = Math.max(...values);
-    const state = "states" in signal && signal.states[values.indexOf(highest)];
-    const text = level ? level.format(values[0] ?? 0) : state;
-    const share = level || highest > 0.9995 ? "" : ` ${formatPercent(highest)}`;
+    const column = highest > 0 ? values.indexOf(highest) : -1;
+    const nameOfColumn = (): string =>
+      "states" in signal ? (signal.states[column] ?? "") : describeTask(track, frame, column, atNs);
+    const text = level ? level.format(values[0] ?? 0) : nameOfColumn();
+    const share = level || highest > 0.9995 || column < 0 ? "" : ` ${formatPercent(highest)}`;
     const [means = []] = steps.columns;
     const isInGap =
       row === undefined ? means.every(isGap) : isGap(means[row]) || Number(atNs) < (steps.timesNs[0] ?? 0);
     const isBlank = isInGap || (atNs ?? frame.fromNs) > frame.endNs;
-    this.reading.replaceChildren(...(isBlank ? [] : [element("span", "", `${text}`), element("span", "share", share)]));
+    this.reading.replaceChildren(...(isBlank ? [] : [element("span", "", text), element("span", "share", share)]));
     this.reading.title = this.reading.textContent ?? "";
   }
 
@@ -179,10 +189,8 @@ function tint({ kind }: Signal, strength: number): () => string {
 function stylesOf(signal: Signal): uPlot.Series[] {
   if (signal.kind === "miss")
     return [{ paths: uPlot.paths.bars?.({ size: [1, 2, 2] }), width: 0, fill: canvasColour("var(--bad)") }];
-  if ("states" in signal)
-    return stateColours(signal.states)
-      .map((colour) => ({ width: 0, fill: canvasColour(colour) }))
-      .reverse();
+  const colours = "states" in signal ? stateColours(signal.states) : signal.kind === "task" && PART_COLOURS;
+  if (colours) return colours.map((colour) => ({ width: 0, fill: canvasColour(colour) })).reverse();
   const fill = signal.kind === "load" ? tint(signal, 0.18) : undefined;
   return [{ width: 0 }, { width: 0 }, { width: 1.25, stroke: tint(signal, 1), fill }];
 }

@@ -2,7 +2,8 @@
 
 import { plural } from "../common/units.js";
 import { edgesBetween, edgesUpTo, isGap } from "../signals/edges.js";
-import { resample, type Track } from "../signals/history.js";
+import { type History, resample, type Track } from "../signals/history.js";
+import { columnCount, columnOf, isCategorical } from "../signals/slices.js";
 import { ValueTimes } from "../signals/value-times.js";
 import { roundStep, type View } from "./scales.js";
 
@@ -23,6 +24,9 @@ export interface Frame extends View {
   readonly areCpusCrowded: boolean;
   readonly gridNs: readonly number[];
   readonly taskNames: readonly string[];
+  /** For the task lanes: each task's name, and each colour's label. */
+  readonly runningTaskNames: History["taskNames"];
+  readonly taskColourLabels: readonly (string | undefined)[];
 }
 
 /** `columns` has the same layout as in a Summary. Each row applies from its time until the next row's. */
@@ -32,7 +36,7 @@ export interface Steps {
 }
 
 export function isCpuLane({ signal }: Track): boolean {
-  return signal.kind === "load" || "states" in signal;
+  return signal.kind === "load" || isCategorical(signal);
 }
 
 /** Whether the track stores edges, and has more of them in view than fit in `pixels`. */
@@ -49,8 +53,11 @@ export function stepsOf(track: Track, frame: Frame): Steps {
     const inView = edgesBetween(data.timesNs, fromNs, toNs);
     const [timesNs, values] = [data.timesNs.slice(...inView), data.values.slice(...inView)];
     if (signal.kind === "miss") return { timesNs, columns: [values.map(() => 1)] };
-    if (!("states" in signal)) return { timesNs, columns: [values, values, values] };
-    return { timesNs, columns: signal.states.map((_, state) => values.map((value) => Number(value === state))) };
+    if (!isCategorical(signal)) return { timesNs, columns: [values, values, values] };
+    const columns = Array.from({ length: columnCount(signal) }, (_, column) =>
+      values.map((value) => Number(columnOf(signal, value) === column)),
+    );
+    return { timesNs, columns };
   }
   const pixelNs = (toNs - fromNs) / pixels;
   const wantedNs = signal.kind === "miss" ? EDGE_PIXELS * pixelNs : roundStep(SLICE_PIXELS * pixelNs);
@@ -84,6 +91,13 @@ export function meanInView(
   { fromNs, toNs, endNs }: Frame,
 ): number {
   return ValueTimes.of({ timesNs, values: column }, fromNs, Math.min(toNs, endNs)).mean();
+}
+
+/** Names the task in `column`. Tasks may share a column, but an edge that is drawn tells exactly which one runs. */
+export function describeTask({ data }: Track, frame: Frame, column: number, atNs: number | undefined): string {
+  const isExact = "timesNs" in data && atNs !== undefined && !frame.areCpusCrowded;
+  const task = isExact ? data.values[edgesUpTo(data.timesNs, atNs) - 1] : undefined;
+  return (task === undefined ? frame.taskColourLabels[column] : frame.runningTaskNames[task]) ?? "none";
 }
 
 export function describeMisses({ data }: Track, steps: Steps, frame: Frame, atNs: number | undefined): string {

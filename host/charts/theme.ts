@@ -10,8 +10,8 @@ const FIXED_STATES = new Map([
   ["OFF", "var(--off)"],
 ]);
 
-/** For the parts of a whole that have no order. */
-export const PART_COLOURS = ["load", "firmware", "frequency", "voltage", "temperature", "doze", "power", "faint"].map(
+/** For things that have no order: tasks, and the parts of a whole. */
+export const PART_COLOURS = ["load", "firmware", "frequency", "voltage", "temperature", "doze", "probe", "faint"].map(
   (name) => `var(--${name})`,
 );
 

@@ -1,5 +1,5 @@
 import { formatTime, plural } from "../common/units.js";
-import type { Track } from "../signals/history.js";
+import type { History, Track } from "../signals/history.js";
 import type { Signal } from "../signals/probe.js";
 import { columnCount } from "../signals/slices.js";
 import type { RunTimeline } from "./data.js";
@@ -8,11 +8,13 @@ import { attachGestures, type ZoomTarget, zoomAbout } from "./gestures.js";
 import { Lane } from "./lane.js";
 import { formatInstant, timeTicks, type View } from "./scales.js";
 import { isCpuLane, isCrowded } from "./steps.js";
-import { redrawOnChange, stateColours } from "./theme.js";
+import { labelTaskColours } from "./tasks.js";
+import { PART_COLOURS, redrawOnChange, stateColours } from "./theme.js";
 
 const MIN_VIEW_NS = 2000;
 const MAX_EXPANDED_CLOCKS = 3;
 const MAX_LISTED_CLOCKS = 8;
+const MAX_EXPANDED_TASK_LANES = 8;
 /** The interval between text updates in a live run. Numbers that change faster are unreadable. */
 export const TEXT_REFRESH_MS = 250;
 const CAPTION =
@@ -161,7 +163,7 @@ export class Timeline implements ZoomTarget {
     return Math.max(...this.run.history.tracks.map(({ data }) => ("sliceNs" in data ? data.sliceNs : 0)));
   }
 
-  /** Groups the lanes: missed deadlines, each clock with its CPUs, the whole chip, metrics and power domains. */
+  /** Groups the lanes: missed deadlines, each clock with its CPUs, tasks, the whole chip, metrics and power domains. */
   private groups(tracks: readonly Track[]): Child[] {
     const clocks = this.run.domainNames.map((): number[] => []);
     const ofKind = (...kinds: Signal["kind"][]): number[] =>
@@ -170,7 +172,7 @@ export class Timeline implements ZoomTarget {
     for (const [index, { signal }] of tracks.entries()) {
       // A CPU's track comes after the tracks of its frequency domain.
       if ("domain" in signal) domain = signal.domain;
-      if ("domain" in signal || "cpu" in signal) clocks[domain]?.push(index);
+      if ("domain" in signal || signal.kind === "cpu") clocks[domain]?.push(index);
     }
     const clockGroups = clocks.map((members, index) =>
       this.group(`Clock of ${this.run.domainNames[index]}`, members, index < MAX_EXPANDED_CLOCKS),
@@ -180,6 +182,7 @@ export class Timeline implements ZoomTarget {
       element("div", "group", ...ofKind("miss").map((index) => this.lanes[index]?.root)),
       ...clockGroups,
       more.length > 0 ? this.collapsible([plural(more.length, "more clock")], more, false) : undefined,
+      this.group("Tasks", ofKind("task"), ofKind("task").length <= MAX_EXPANDED_TASK_LANES),
       this.group("Chip", ofKind("power", "temperature"), true),
       this.group("Metrics", ofKind("metric"), true),
       this.group("Power domains", ofKind("power-domain"), true),
@@ -226,6 +229,8 @@ export class Timeline implements ZoomTarget {
       areCpusCrowded,
       gridNs: ticks.map(({ atNs }) => atNs),
       taskNames: run.taskNames,
+      runningTaskNames: run.history.taskNames,
+      taskColourLabels: labelTaskColours(run.history),
     };
     for (const [index, lane] of this.lanes.entries())
       if (!this.offScreen.has(lane.root) && !lane.root.closest("details:not([open])"))
@@ -248,8 +253,10 @@ export class Timeline implements ZoomTarget {
     this.readingTimer = undefined;
     const { view, run } = this;
     const { startNs, endNs, tracks } = run.history;
-    for (const [legend, members] of this.legends)
-      legend.replaceChildren(...legendEntries(members.map((index) => tracks[index] as Track)));
+    for (const [legend, members] of this.legends) {
+      const own = members.map((index) => tracks[index] as Track);
+      legend.replaceChildren(...(own[0]?.signal.kind === "task" ? taskLegend(run.history) : legendEntries(own)));
+    }
     const spanNs = view.toNs - view.fromNs;
     const sliceNs = this.coarsestSliceNs();
     const whole = formatTime(endNs - startNs);
@@ -261,6 +268,12 @@ export class Timeline implements ZoomTarget {
     this.worstMiss.disabled = run.worstMiss === undefined;
     this.point(this.pointedAt);
   }
+}
+
+function taskLegend(history: History): HTMLElement[] {
+  return labelTaskColours(history).flatMap((label, column) =>
+    label === undefined ? [] : element("span", "", swatch(PART_COLOURS[column] ?? ""), label),
+  );
 }
 
 /** Returns a legend entry for each state that occurs in `tracks`. */

@@ -6,6 +6,7 @@ import type { OutputFile } from "../node/output-file.js";
 import { MAX_TIMELINE_NUMBERS, toHtml } from "../report/pages/html.js";
 import type { ExplainedMisses } from "../report/pages/misses.js";
 import { runPage } from "../report/pages/run.js";
+import { measureAssumptions } from "../result/battery.js";
 import { RunCsv } from "../run/csv.js";
 import { PerfettoTrace } from "../run/perfetto.js";
 import { Recorder } from "../signals/history.js";
@@ -20,11 +21,14 @@ export class ProbedOutputs {
   private csv: RunCsv | undefined;
   private trace: PerfettoTrace | undefined;
   private recorder: Recorder | undefined;
+  private system: System | undefined;
 
   constructor(private readonly files: ProbedFiles) {}
 
   attach(system: System, durationNs: number, policies: readonly PolicyInfo[], metrics: readonly MetricInfo[]): void {
     const { csv, trace, report } = this.files;
+    this.system = system;
+    if (report) system.platform.splitEnergyByRate();
     const probe = new Probe(system, durationNs);
     followPolicyProbes(probe, system.firmware, policies);
     followMetrics(probe, system.firmware, metrics);
@@ -40,18 +44,13 @@ export class ProbedOutputs {
   finish(simulation: Simulation, misses: ExplainedMisses): void {
     this.csv?.finish();
     this.trace?.finish();
-    if (!this.recorder) return;
+    const { recorder, system } = this;
+    if (!recorder || !system) return;
     const { board, notes, policy } = simulation;
     const provenance = { commandLine: process.argv.slice(2), board, notes };
-    this.files.report?.write(
-      toHtml(
-        runPage(
-          simulation.result(),
-          { history: this.recorder.history(), tunables: policy.tunables },
-          provenance,
-          misses,
-        ),
-      ),
-    );
+    const result = simulation.result();
+    const recorded = { history: recorder.history(), tunables: policy.tunables };
+    const assumptions = measureAssumptions(system.platform, system.board, result.energy.totalJoules);
+    this.files.report?.write(toHtml(runPage(result, recorded, provenance, misses, assumptions)));
   }
 }

@@ -16,15 +16,11 @@ const ASSUMED_ERROR_FACTOR = 10;
 
 type Energy = Pick<Result["energy"], "totalJoules" | "meanWatts">;
 
-export function measureBattery(
-  platform: Platform,
-  board: Board,
-  energy: Energy,
-  cycle: Cycle | undefined,
-): Pick<Result, "battery"> {
-  const { battery } = board;
-  if (!hasCapacity(battery)) return {};
-  const { totalJoules, meanWatts } = energy;
+/** How much of a run's energy rests on assumed figures, and on which. */
+export type Assumptions = Pick<BatteryResult, "readings" | "assumedShare">;
+
+/** The platform must have split its energy by rate since boot. */
+export function measureAssumptions(platform: Platform, board: Board, totalJoules: number): Assumptions {
   // The supply's loss is assumed as far as the load that causes it is.
   const loadJoules = totalJoules * platform.supply.efficiency;
   const readings = assumedEnergy(platform, board).map(({ joules, ...reading }) => ({
@@ -38,12 +34,25 @@ export function measureBattery(
       6,
     ),
   );
+  return { readings, assumedShare };
+}
+
+export function measureBattery(
+  platform: Platform,
+  board: Board,
+  energy: Energy,
+  cycle: Cycle | undefined,
+): Pick<Result, "battery"> {
+  const { battery } = board;
+  if (!hasCapacity(battery)) return {};
+  const { totalJoules, meanWatts } = energy;
+  const { readings, assumedShare } = measureAssumptions(platform, board, totalJoules);
   const volts = wattsPerAmp(battery, board);
   const wattHours = battery.ampHours && volts ? battery.ampHours * volts : battery.wattHours;
   const tooShort = whyTooShort(platform.clock.nowNs, cycle);
   const unknownBecause = whyUnknown(board, assumedShare, wattHours, meanWatts) ?? tooShort;
   const hours = wattHours && !unknownBecause ? significant(wattHours / meanWatts, 9) : null;
-  const entryAndExitShare = extraEntryAndExitJoules(platform) / loadJoules;
+  const entryAndExitShare = extraEntryAndExitJoules(platform) / (totalJoules * platform.supply.efficiency);
   return {
     battery: {
       ampHours: battery.ampHours ?? null,

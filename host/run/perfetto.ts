@@ -3,7 +3,8 @@ import { significant } from "../common/units.js";
 import { describeRequest } from "../console/qos.js";
 import type { Machine } from "../machine/machine.js";
 import type { QosTarget } from "../machine/qos-targets.js";
-import { NO_TASK, type Probe, type Signal } from "../signals/probe.js";
+import { NO_TASK } from "../signals/edges.js";
+import type { Probe, Signal } from "../signals/probe.js";
 
 const COUNTERS = {
   frequency: ["MHz", 1e-6],

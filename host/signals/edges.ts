@@ -6,6 +6,9 @@ export interface Edges {
   readonly values: readonly number[];
 }
 
+/** The value of a task signal while its CPU runs no task. */
+export const NO_TASK = -1;
+
 /** Whether a signal has no value. A gap is NaN, or infinite as a minimum or maximum; in a page's JSON it is null. */
 export function isGap(value: number | undefined): boolean {
   return !Number.isFinite(value);

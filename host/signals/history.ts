@@ -1,4 +1,4 @@
-import { type Edges, edgesUpTo, forEachStep } from "./edges.js";
+import { type Edges, edgesUpTo, forEachStep, NO_TASK } from "./edges.js";
 import type { Probe, Signal } from "./probe.js";
 import { columnCount, Slices, type Summary } from "./slices.js";
 import { TimeGrid } from "./time-grid.js";
@@ -14,6 +14,8 @@ export interface History {
   readonly startNs: number;
   readonly endNs: number;
   readonly tracks: readonly Track[];
+  /** The tasks that have run, by their value in the task signals. */
+  readonly taskNames: Readonly<Record<number, string>>;
 }
 
 /** How much to keep: the whole run in about `maxValues` values, or every edge in the last `windowNs`. */
@@ -24,11 +26,11 @@ const MIN_SLICES = 16;
 /** The limit for all signals together. A window with more edges is shortened. */
 const MAX_WINDOW_EDGES = 500_000;
 
-/** Records a probe's signals in bounded memory, except for the "task" signals. */
+/** Records a probe's signals in bounded memory. */
 export class Recorder {
   /** Indexed like the probe's `signals`. */
-  private readonly tracks: readonly (TrackRecorder | undefined)[];
-  private readonly kept: readonly TrackRecorder[];
+  private readonly tracks: readonly TrackRecorder[];
+  private readonly tasksSeen = new Set<number>();
   private readonly maxValues: number;
   private readonly windowNs: number;
   private usedNumbers = 0;
@@ -40,12 +42,10 @@ export class Recorder {
     this.maxValues = "maxValues" in retention ? retention.maxValues : Infinity;
     this.windowNs = "windowNs" in retention ? retention.windowNs : Infinity;
     const maxEdges = "windowNs" in retention ? Math.ceil(MAX_WINDOW_EDGES / probe.signals.length) : Infinity;
-    this.tracks = probe.signals.map((signal) =>
-      signal.kind === "task" ? undefined : new TrackRecorder(signal, this.windowNs, maxEdges),
-    );
-    this.kept = this.tracks.filter((track) => track !== undefined);
+    this.tracks = probe.signals.map((signal) => new TrackRecorder(signal, this.windowNs, maxEdges));
     probe.listen((signal, atNs, value) => {
       const track = this.tracks[signal];
+      if (track?.signal.kind === "task" && value !== NO_TASK) this.tasksSeen.add(value);
       track?.change(atNs, value);
       if (!track?.edges) return;
       this.usedNumbers += NUMBERS_PER_EDGE;
@@ -57,9 +57,10 @@ export class Recorder {
   history(): History {
     this.probe.flush();
     const endNs = this.probe.nowNs;
-    const tracks = this.kept.map((track) => track.upTo(endNs));
-    const startNs = Math.max(0, endNs - this.windowNs, ...this.kept.map(({ droppedBeforeNs }) => droppedBeforeNs));
-    return { startNs, endNs, tracks };
+    const tracks = this.tracks.map((track) => track.upTo(endNs));
+    const startNs = Math.max(0, endNs - this.windowNs, ...this.tracks.map(({ droppedBeforeNs }) => droppedBeforeNs));
+    const taskNames = Object.fromEntries([...this.tasksSeen].map((task) => [task, this.probe.taskName(task) ?? ""]));
+    return { startNs, endNs, tracks, taskNames };
   }
 
   /**
@@ -67,8 +68,8 @@ export class Recorder {
    * budget only while some track's edges take more than that share.
    */
   private sliceBusiest(nowNs: number): void {
-    const share = this.maxValues / this.kept.length;
-    const busiest = this.kept.reduce((best, track) => (track.edges > best.edges ? track : best));
+    const share = this.maxValues / this.tracks.length;
+    const busiest = this.tracks.reduce((best, track) => (track.edges > best.edges ? track : best));
     this.usedNumbers += share - NUMBERS_PER_EDGE * busiest.edges;
     busiest.startSlicing(nowNs, share);
   }
@@ -85,7 +86,7 @@ class TrackRecorder {
   private held = Number.NaN;
 
   constructor(
-    private readonly signal: Signal,
+    readonly signal: Signal,
     private readonly windowNs: number,
     private readonly maxEdges: number,
   ) {}

@@ -11,6 +11,7 @@ import type { SimulatedBoard } from "../sim/os/simulated-board.js";
 import { Task } from "../sim/os/task.js";
 import type { Rail } from "../sim/rail.js";
 import { NEVER } from "../sim/time.js";
+import { NO_TASK } from "./edges.js";
 import type { TimeGrid } from "./time-grid.js";
 
 /** A quantity that varies during a run. Every signal except "miss" holds its value until the next change. */
@@ -31,7 +32,6 @@ export type Signal =
   | { readonly kind: "miss" };
 
 export const AWAKE_STATES: readonly string[] = ["task", "firmware"];
-export const NO_TASK = -1;
 /** An external device shows as a power domain with these states. */
 const DEVICE_STATES = ["ON", "IDLE"];
 

@@ -1,10 +1,11 @@
-import { isGap } from "./edges.js";
+import { isGap, NO_TASK } from "./edges.js";
 import type { Signal } from "./probe.js";
 import type { TimeGrid } from "./time-grid.js";
 
 /**
  * A signal in equal slices of time. A level has three columns: mean, minimum and maximum. A state signal has one
- * column per state, with that state's share of the time. The miss signal has one column, the count.
+ * column per state, with that state's share of the time. A task signal is like that, but its tasks share TASK_COLUMNS
+ * columns. The miss signal has one column, the count.
  */
 export interface Summary {
   readonly startNs: number;
@@ -12,7 +13,26 @@ export interface Summary {
   readonly columns: readonly (readonly number[])[];
 }
 
+/** A trace may have thousands of tasks, and a chart can tell only a few colours apart. */
+export const TASK_COLUMNS = 8;
+
+/** Whether the signal's values name states or tasks, and are not amounts. */
+export function isCategorical(signal: Signal): boolean {
+  return "states" in signal || signal.kind === "task";
+}
+
+/** Returns the column for a value of a task signal, or -1 for NO_TASK. */
+export function columnOfTask(task: number): number {
+  return task === NO_TASK ? -1 : (task < NO_TASK ? NO_TASK - 1 - task : task) % TASK_COLUMNS;
+}
+
+/** Returns the column for a value of a categorical signal. */
+export function columnOf({ kind }: Signal, value: number): number {
+  return kind === "task" ? columnOfTask(value) : value;
+}
+
 export function columnCount(signal: Signal): number {
+  if (signal.kind === "task") return TASK_COLUMNS;
   return "states" in signal ? signal.states.length : signal.kind === "miss" ? 1 : 3;
 }
 
@@ -24,11 +44,11 @@ export class Slices {
   private readonly coveredNs: Float64Array;
 
   constructor(
-    signal: Signal,
+    private readonly signal: Signal,
     readonly grid: TimeGrid,
   ) {
     const { length } = grid;
-    this.form = "states" in signal ? "states" : signal.kind === "miss" ? "count" : "level";
+    this.form = isCategorical(signal) ? "states" : signal.kind === "miss" ? "count" : "level";
     this.columns = Array.from({ length: columnCount(signal) }, () => new Float64Array(length));
     this.coveredNs = new Float64Array(length);
     if (this.form !== "level") return;
@@ -43,7 +63,7 @@ export class Slices {
     if (fromNs === toNs && this.form === "level") this.addLevel(this.grid.sliceOfEvent(toNs), 0, 0, value, value);
     this.grid.split(fromNs, toNs, (slice, ns) => {
       addTo(this.coveredNs, slice, ns);
-      if (this.form === "states") addTo(this.columns[value], slice, ns);
+      if (this.form === "states") addTo(this.columns[columnOf(this.signal, value)], slice, ns);
       else this.addLevel(slice, ns, value, value, value);
     });
   }

@@ -32,7 +32,7 @@ export class Platform {
   readonly supplyMicrovolts: number | undefined;
   readonly supply: Supply;
   /** One for each domain. Empty unless the board has a battery. */
-  readonly rateEnergy: readonly RateEnergy[];
+  rateEnergy: readonly RateEnergy[] = [];
   /** Undefined unless the board has a thermal description, so that other boards avoid the cost of the model. */
   heat: Heat | undefined = undefined;
   private sensor: Sensor | undefined = undefined;
@@ -54,11 +54,16 @@ export class Platform {
       ({ domain, workPerCycle }, index) =>
         new Cpu(index, this.domain(domain), workPerCycle, power.idleStates?.(index) ?? [WFI], this.clock),
     );
-    this.rateEnergy = board.battery ? this.domains.map((domain) => new RateEnergy(domain)) : [];
+    if (board.battery) this.splitEnergyByRate();
     this.interrupts = new Interrupts(this.cpu(INTERRUPT_CPU));
     this.sharedLoads = (power.sharedLoads?.() ?? []).map(
       (load) => new SharedLoadMeter(load, this.cpus[load.cpus[0] ?? -1]?.domain),
     );
+  }
+
+  /** Starts the accounts from which the assumed share of the energy is found. Call it before the board boots. */
+  splitEnergyByRate(): void {
+    if (this.rateEnergy.length === 0) this.rateEnergy = this.domains.map((domain) => new RateEnergy(domain));
   }
 
   domain(index: number): FrequencyDomain {

@@ -11,7 +11,7 @@ export interface RateJoules {
 
 const NONE: RateJoules = { running: 0, idle: 0 };
 
-/** Splits a domain's energy by rate. It slows each transition a little, so only a board with a battery has one. */
+/** Splits a domain's energy by rate. It slows each transition a little, so a run has one only for a battery or a page. */
 export class RateEnergy {
   private readonly earlier = new Map<number, RateJoules>();
   private atLastChange = NONE;

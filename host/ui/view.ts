@@ -107,7 +107,30 @@ export interface Readings {
   readonly clocks: readonly ClockReading[];
   readonly domains: readonly DomainReading[];
   readonly requests: readonly RequestReading[];
+  readonly tasks: TaskReadings;
+  readonly energy: EnergyReading;
   readonly registers: RegisterReadings;
+}
+
+/** The tasks that have had a job since boot. Those with the least margin come first. */
+export interface TaskReadings {
+  readonly rows: readonly TaskReading[];
+  readonly leftOut: number;
+}
+
+export interface TaskReading {
+  readonly name: string;
+  readonly deadlines: string;
+  readonly margin: string;
+  readonly hasMissed: boolean;
+}
+
+/** Where the energy has gone since boot. */
+export interface EnergyReading {
+  /** Largest first. The shares add up to 1. */
+  readonly parts: readonly { readonly name: string; readonly share: number; readonly meanWatts: number }[];
+  /** Sentences on the assumed figures and on the battery's life. */
+  readonly notes: readonly string[];
 }
 
 export interface TunableReading {

@@ -237,7 +237,7 @@ describe("run --battery", () => {
     expect(stdout).toMatch(/^assumed +(4\.9|5\.0)% idle in stop: current-microamp in the idle state$/m);
     const page = contentOfPage(`${cwd}/r.html`);
     expect(page).toMatch(shorter);
-    expect(page).toMatch(/Assumed figures in the battery life.*idle in stop/);
+    expect(page).toMatch(/Measured and assumed power.*Assumed figures.*idle in stop/);
     expect(page).not.toContain("does not predict");
   });
 

@@ -76,6 +76,27 @@ test("a summary stays within its size limit and equals the resampled edges, so n
   }
 });
 
+test("the task signals tell which task runs on which CPU, as edges and as a summary", async () => {
+  // Nine tasks, so that the last shares a column with the first.
+  const tasks = Array.from({ length: 9 }, (_, index) => ({
+    name: `t${index}`,
+    cpu: index % 2,
+    period: "20ms",
+    work: `${index + 1}00us@1600MHz`,
+  }));
+  const options = { workload: { duration: "2s", tasks }, policy: "performance" };
+  for (const retention of [ALL, { maxValues: 3000 }]) {
+    const { simulation, watcher } = await record("generic", options, retention);
+    simulation.run();
+    const history = watcher.history();
+    expect(Object.values(history.taskNames)).toEqual(tasks.map(({ name }) => name));
+    const [first, second] = overall(history, "task").map(({ values }) => values);
+    const shares = (us: number[]) => us.map((each) => expect.closeTo(each / 20_000, 3));
+    expect(first).toEqual(shares([100 + 900, 0, 300, 0, 500, 0, 700, 0]));
+    expect(second).toEqual(shares([0, 200, 0, 400, 0, 600, 0, 800]));
+  }
+});
+
 test("a miss is recorded at its deadline, and the voltage follows the p-state", async () => {
   const workload = { duration: "100ms", tasks: [{ name: "slow", start: "10ms", work: "1s@125MHz", deadline: "7ms" }] };
   const { simulation, watcher } = await record("beagleboard", { workload, policy: "powersave" }, ALL);

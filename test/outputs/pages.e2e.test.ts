@@ -33,6 +33,8 @@ test("a run's page zooms in to exact edges, has one cursor for all lanes, escape
   await textOf(".time").toMatch(/^At (57\.9|58\.0)\d ms$/);
   const readings = [".miss", ".load", ".frequency", ".voltage"].map((lane) => `${lane} .reading`).join();
   expect(await page.locator(readings).allTextContents()).toEqual([FORMULA, "100%", "125 MHz", "0.975 V"]);
+  expect([MARKUP, FORMULA]).toContain(await page.locator(".task .reading").textContent());
+  expect(await page.locator(".group:has(.task) .legend > span").allTextContents()).toEqual([MARKUP, FORMULA]);
   const redShares = await page.locator(".miss canvas").evaluate((canvas, pixels) => {
     const { data } = canvas.getContext("2d").getImageData(canvas.width - pixels, 8, pixels, 1);
     return [...Array(pixels).keys()].flatMap((at) => (data[4 * at] > data[4 * at + 1] + 50 ? at / pixels : []));

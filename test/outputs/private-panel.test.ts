@@ -226,7 +226,7 @@ describe("on a page with a reduced board", () => {
         .toString()
         .split("\n")
         .findIndex((text) => text.includes("opp-800")) + 1;
-    expect(backend.check(undefined)).toContainEqual(
+    expect(backend.check()).toContainEqual(
       expect.objectContaining({ rule: "voltage-order", place: expect.objectContaining({ file: "mine.dts", line }) }),
     );
   });

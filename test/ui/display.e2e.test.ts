@@ -6,7 +6,7 @@ import { openPanel, soon } from "./page.js";
 
 vi.setConfig({ testTimeout: 180_000 });
 
-test("the readings say what they cover, and watch pauses the board", async (context) => {
+test("the readings say what they cover, watch pauses the board, and a job is explained", async (context) => {
   const panel = await openPanel(context, ["-w", "idle"]);
   const { page, label, press, type, textOf } = panel;
 
@@ -28,6 +28,11 @@ test("the readings say what they cover, and watch pauses the board", async (cont
     expect.soft(await textOf(".toggle")()).toBe("Play");
     if ((await textOf(".toggle")()) === "Play") await press("Play");
   }
+
+  await soon(textOf(".energy")).toMatch(/^task cpu0-load\s+\d+%/);
+  await soon(textOf(".group:has(.task) .legend")).toBe("cpu0-load");
+  await press("Why: explain the worst job of cpu0-load");
+  await soon(textOf(".log")).toMatch(/why task:cpu0-load.*ran at \d+ MHz/s);
 
   await page.setViewportSize({ width: 390, height: 700 });
   await label("Console command").scrollIntoViewIfNeeded();

@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
 import { SOCS } from "../../boards/index.js";
+import { formatLife } from "../../host/common/units.js";
+import { createSimulation, loadBoard } from "../../host/index.js";
 import { diskFiles } from "../../host/node/files.js";
 import { packKit } from "../../host/ui/pack.js";
 import { withPanelRemedy } from "../../host/ui/remedies.js";
@@ -39,6 +41,36 @@ test("a finding names its clock if only some clocks have it", () => {
   const thresholds = pstates.map(({ loadThreshold }, index) => String(index === 0 ? 1 : loadThreshold));
   const errors = backend.check({ clock: 1, thresholds }).filter(({ severity }) => severity === "error");
   expect(errors).toMatchObject([{ message: expect.stringMatching(/^CPUs 4-7: \d+ MHz is never chosen/) }]);
+});
+
+const readingsOf = (backend: PanelBackend) => backend.getView({ averagingNs: 0, registers: { text: "" } }).readings;
+
+test("the energy and the tasks are those of the result", () => {
+  const backend = new PanelBackend(SOCS, kit);
+  backend.runCommand("load 5");
+  run(backend, "1s");
+  const { energy, tasks } = readingsOf(backend);
+  const result = JSON.parse(backend.result().text);
+  const { joules } = result.energy.breakdown.find(({ name }) => name === "decode");
+  expect(energy.parts[0]).toMatchObject({ name: "task decode", share: joules / result.energy.totalJoules });
+  expect(energy.parts.reduce((total, { share }) => total + share, 0)).toBeCloseTo(1, 6);
+  expect(energy.notes[0]).toMatch(/^100% of the energy rests on assumed figures/);
+  expect(tasks.rows).toMatchObject([
+    { name: "decode", deadlines: `${result.deadlines.missed} of ${result.tasks[0].total} missed` },
+    { name: "cpu0-load", deadlines: "no deadline" },
+  ]);
+});
+
+test("a board with a battery shows the life that run gives", async () => {
+  const folder = "examples/logger";
+  const board = { nameOrPath: `${folder}/logger.dts`, overlays: [`${folder}/mcu.overlay`, `${folder}/parts.overlay`] };
+  const workload = `${folder}/tasks.yaml`;
+  const backend = new PanelBackend(SOCS, await packKit(SOCS, board, { nameOrPath: workload }, diskFiles));
+  while (!backend.getView({ averagingNs: 0 }).ending) backend.advance(3600e9);
+  const { battery } = (
+    await createSimulation(loadBoard(board.nameOrPath, { overlays: board.overlays }), { workload })
+  ).run();
+  expect(readingsOf(backend).energy.notes[1]).toContain(`The battery lasts ${formatLife(battery.hours)} on 2000 mAh`);
 });
 
 test.each([

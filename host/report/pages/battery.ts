@@ -1,8 +1,12 @@
 import { formatPercent } from "../../common/text.js";
 import { formatLife } from "../../common/units.js";
+import type { Assumptions } from "../../result/battery.js";
 import type { Result } from "../../result/result.js";
 import { describeDraw, describeProperty, describeSensitivity, readingsToTake } from "../../run/text/battery.js";
-import type { Figures, Page, Table } from "./page.js";
+import type { Figures, Section, Table } from "./page.js";
+import { bar } from "./parts.js";
+
+const MAX_READINGS = 12;
 
 export function batteryFigures({ battery }: Result): Figures["figures"] {
   if (!battery) return [];
@@ -12,20 +16,36 @@ export function batteryFigures({ battery }: Result): Figures["figures"] {
   return [{ label: "Battery life", value: formatLife(hours), detail }];
 }
 
-/** The assumed figures that a battery life rests on, or those that prevent one. */
-export function readingSections({ battery }: Result): Page["sections"] {
-  if (!battery) return [];
-  const hasLife = battery.hours !== null;
-  const readings = hasLife ? battery.readings : readingsToTake(battery);
-  if (readings.length === 0) return [];
+/** How much of the energy rests on assumed figures, and the measurements that would replace them. */
+export function assumptionSections({ battery, energy }: Result, { readings, assumedShare }: Assumptions): Section[] {
+  if (energy.totalJoules === 0) return [];
+  const sources = bar("By source", [
+    ["stated by the board", 1 - assumedShare],
+    ["assumed", assumedShare],
+  ]);
+  const needed = battery?.hours === null ? readingsToTake(battery) : [];
+  const shown = needed.length > 0 ? needed : readings.slice(0, MAX_READINGS);
+  const listTitle =
+    shown.length < readings.length
+      ? `The ${shown.length} largest of ${readings.length} assumed figures`
+      : "Assumed figures";
   const table: Table = {
     kind: "table",
+    title: needed.length > 0 ? "Readings that a battery life needs" : listTitle,
     head: ["Measure", "Share of the energy", "State it as"],
     textColumns: [0, 2],
-    rows: readings.map(({ what, share, property }) => ({
+    rows: shown.map(({ what, share, property }) => ({
       cells: [what, formatPercent(share), describeProperty(property)],
     })),
   };
-  const heading = hasLife ? "Assumed figures in the battery life" : "Readings that a battery life needs";
-  return [{ heading, blocks: [table] }];
+  return [
+    {
+      heading: "Measured and assumed power",
+      remark: "A board states its power as measurements, or as a coefficient and voltages.",
+      blocks: [
+        { kind: "shares", title: "Share of the energy", of: "parts", bars: [sources] },
+        ...(shown.length > 0 ? [table] : []),
+      ],
+    },
+  ];
 }

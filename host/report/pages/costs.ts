@@ -22,12 +22,11 @@ const MAX_ROWS = 200;
 /** A chart gives this many parts a colour each, and joins the rest. */
 const MAX_CHARTED_PARTS = 7;
 
-export function costSections(result: Result): Section[] {
+export function timingSections(result: Result): Section[] {
   if (result.durationUs === 0) return [];
   const wakeUps = rankCauses(result).map((one) => [describeCause(one), ...wakeUpCells(one, result.durationUs)]);
   const responses = rankTasks(result).map((task) => [task.name, ...responseCells(task)]);
   const sections = [
-    energySection(result),
     {
       heading: "Wake-ups",
       remark:
@@ -44,8 +43,9 @@ export function costSections(result: Result): Section[] {
   return sections.filter(({ blocks }) => blocks.length > 0);
 }
 
-function energySection(result: Result): Section {
+export function energySections(result: Result): Section[] {
   const parts = rankParts(result).map((part) => [describePart(part), part.joules] as const);
+  if (result.durationUs === 0 || parts.length === 0) return [];
   const clusters = result.domains.map(({ cpus, joules }) => [formatCpus(cpus), joules] as const);
   const hasClusters = clusters.length > 1;
   const bars = [bar("By use", largest(parts)), ...(hasClusters ? [bar("By cluster", largest(clusters))] : [])];
@@ -61,7 +61,7 @@ function energySection(result: Result): Section {
     ...tableIfAny(["Use", ...head], parts.map(row)),
     ...(hasClusters ? tableIfAny(["Cluster", ...head], clusters.map(row)) : []),
   ];
-  return { heading: "Where the energy went", blocks: parts.length > 0 ? [chart, ...tables] : [] };
+  return [{ heading: "Where the energy went", blocks: [chart, ...tables] }];
 }
 
 function largest(parts: readonly (readonly [string, number])[]): (readonly [string, number])[] {

@@ -2,6 +2,7 @@ import { sum } from "../../common/sum.js";
 import { formatCpus, formatPercent, formatTimestamp, palette } from "../../common/text.js";
 import { formatHz, formatJoules, formatUs, formatWatts, plural } from "../../common/units.js";
 import { formatLateness } from "../../compare/figures.js";
+import type { Assumptions } from "../../result/battery.js";
 import { countDeadlines } from "../../result/deadline-count.js";
 import type { Result } from "../../result/result.js";
 import { boardTitle, systemTitle } from "../../run/text/board-title.js";
@@ -14,8 +15,8 @@ import {
   formatViolation,
 } from "../../run/text/summary.js";
 import { describeUndone, formatDone, formatUndone, isBehind } from "../../run/text/work.js";
-import { batteryFigures, readingSections } from "./battery.js";
-import { costSections } from "./costs.js";
+import { assumptionSections, batteryFigures } from "./battery.js";
+import { energySections, timingSections } from "./costs.js";
 import { type ExplainedMisses, missSections } from "./misses.js";
 import type { Block, Figures, Page, Section, Shares, Table } from "./page.js";
 import {
@@ -37,6 +38,7 @@ export function runPage(
   { history, tunables }: RecordedRun,
   provenance: Provenance,
   misses: ExplainedMisses,
+  assumptions: Assumptions,
 ): Page {
   const settings = [...workloadRows(result), ["policy", result.policy], ...tunableRows(result, tunables)];
   const timeline: Block = { kind: "timelines", runs: [timelineOf(result.policy, result, history)] };
@@ -48,8 +50,9 @@ export function runPage(
       { blocks: [...problems(result), ...faultBlocks(result), figures(result), timeline] },
       ...logSections(result),
       ...missSections(result, misses),
-      ...readingSections(result),
-      ...costSections(result),
+      ...energySections(result),
+      ...assumptionSections(result, assumptions),
+      ...timingSections(result),
       { heading: "Residency", blocks: residency(result) },
       ...(result.tasks.length > 0 ? [{ heading: "Deadlines", blocks: [taskTable(result)] }] : []),
       setupSection(provenance, settings),

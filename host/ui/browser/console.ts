@@ -24,6 +24,8 @@ export class ConsoleCard implements Card {
   /** The pattern of the last command, if it printed nothing. A command with the same pattern replaces it in the log. */
   private lastSilentPattern: string | undefined;
 
+  private expandedFor: string | undefined;
+
   constructor(
     private readonly callBackend: BackendCall,
     storage: TabStorage,
@@ -47,6 +49,13 @@ export class ConsoleCard implements Card {
     this.root.classList.add("console");
   }
 
+  /** Makes room for the long answer to `command`, and brings it into view. The next other command takes the room back. */
+  expandFor(command: string): void {
+    this.expandedFor = command;
+    this.log.classList.add("tall");
+    this.root.scrollIntoView({ block: "nearest" });
+  }
+
   print(entries: readonly ConsoleEntry[]): void {
     if (entries.length === 0) return;
     const { log } = this;
@@ -59,7 +68,14 @@ export class ConsoleCard implements Card {
       log.append(element("pre", isError ? "bad" : "", commandSpan, lines.join("\n")));
     }
     while (log.childElementCount > MAX_ENTRIES) log.firstElementChild?.remove();
-    if (isAtEnd) log.scrollTop = log.scrollHeight;
+    const wasExpanded = this.expandedFor !== undefined;
+    if (entries.some(({ command }) => command !== undefined && command !== this.expandedFor)) {
+      this.expandedFor = undefined;
+      log.classList.remove("tall");
+    }
+    // A long answer is shown from its first line.
+    if (this.expandedFor !== undefined) log.scrollTop = (log.lastElementChild as HTMLElement).offsetTop;
+    else if (isAtEnd || wasExpanded) log.scrollTop = log.scrollHeight;
   }
 
   private onKey(event: KeyboardEvent): void {

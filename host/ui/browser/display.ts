@@ -58,8 +58,10 @@ export class Display implements Card {
 
 function figureRow({ label }: Figure): Row<Figure> {
   const [value, detail] = [element("dd"), element("dd")];
+  const root = element("div", "", element("dt", "", label), value, detail);
+  root.dataset.label = label;
   return {
-    root: element("div", "", element("dt", "", label), value, detail),
+    root,
     show(figure) {
       value.className = `value ${figure.tone ?? ""}`;
       setText(value, figure.value);

@@ -7,6 +7,7 @@ import { ConsoleCard } from "./console.js";
 import { ask, askMenus } from "./dialog.js";
 import { Display } from "./display.js";
 import { DomainsCard } from "./domains.js";
+import { EnergyCard } from "./energy.js";
 import { fileButtons, type IncomingFiles } from "./files.js";
 import { Knobs } from "./knobs.js";
 import { type BackendCall, errorOf } from "./link.js";
@@ -17,6 +18,7 @@ import { PStatesCard } from "./pstates.js";
 import { RegistersCard } from "./registers.js";
 import { RequestsCard } from "./requests.js";
 import type { TabStorage } from "./storage.js";
+import { TasksCard } from "./tasks.js";
 import { Transport } from "./transport.js";
 import { TypedThresholds } from "./typed-thresholds.js";
 import { WorkKeeper } from "./work-keeper.js";
@@ -83,7 +85,12 @@ export class Panel {
     );
     const knobs = new Knobs(callBackend, storage, () => this.refresh());
     const controls = [knobs, new PolicyCard(callBackend), new PStatesCard(callBackend, () => knobs.clock, typed)];
-    const inspectors = [new DomainsCard(), new RequestsCard(callBackend), this.registers];
+    const tasks = new TasksCard((name) => {
+      const command = `why task:${name}`;
+      this.console.expandFor(command);
+      void this.attempt(callBackend("runCommand", command).then(() => undefined));
+    });
+    const inspectors = [new DomainsCard(), new RequestsCard(callBackend), tasks, new EnergyCard(), this.registers];
     this.console = new ConsoleCard(callBackend, storage, (line) =>
       this.attempt(callBackend("runCommand", line).then(() => undefined)),
     );

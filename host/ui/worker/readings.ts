@@ -12,18 +12,22 @@ import { loadOn } from "../../machine/load.js";
 import type { Machine } from "../../machine/machine.js";
 import type { System } from "../../machine/system.js";
 import { countDeadlines } from "../../result/deadline-count.js";
+import type { Result } from "../../result/result.js";
 import type { Edges } from "../../signals/edges.js";
 import type { History } from "../../signals/history.js";
 import type { Signal } from "../../signals/probe.js";
 import { ValueTimes } from "../../signals/value-times.js";
 import type { ClockReading, DomainReading, Readings, RequestReading } from "../view.js";
 import { tunablesOf } from "./settings.js";
+import { readEnergy, readTasks } from "./totals.js";
 
 /** Each recent value of a signal, and the fraction of the time that the signal had that value. */
 interface RecentValues {
   readonly signal: Signal;
   readonly shares: ReadonlyMap<number, number>;
 }
+
+const POWER_SOURCES = { devicetree: "modelled", assumed: "assumed", mixed: "partly assumed" } as const;
 
 export function takeReadings(
   machine: Machine,
@@ -37,9 +41,10 @@ export function takeReadings(
     shares: sharesOf(data as Edges, endNs - averagingNs, endNs),
   }));
   const { heat } = system.platform;
+  const result = machine.result();
   return {
     averagingNs,
-    figures: figuresOf(machine, recent),
+    figures: figuresOf(result, recent),
     loadPercent: Math.max(...system.board.cpus.map((_, cpu) => loadOn(system, cpu))),
     ambientCelsius: heat && heat.ambientMillicelsius / 1000,
     tunables: [...tunablesOf(machine)].map(([path, tunable]) => ({
@@ -52,6 +57,8 @@ export function takeReadings(
     clocks: clocksOf(machine, recent),
     domains: recent.flatMap((values) => domainOf(machine, values)),
     requests: requestsOf(machine),
+    tasks: readTasks(result),
+    energy: readEnergy(result, system),
   };
 }
 
@@ -62,13 +69,13 @@ function sharesOf(edges: Edges, fromNs: number, toNs: number): Map<number, numbe
 const ofKind = (recent: readonly RecentValues[], kind: Signal["kind"]): RecentValues[] =>
   recent.filter(({ signal }) => signal.kind === kind);
 
-function figuresOf(machine: Machine, recent: readonly RecentValues[]): Readings["figures"] {
-  const { energy, work, deadlines, heat, domains, cpus, tasks } = machine.result();
+function figuresOf(result: Result, recent: readonly RecentValues[]): Readings["figures"] {
+  const { energy, work, deadlines, heat, domains, cpus, tasks } = result;
   const means = (kind: Signal["kind"]): number[] =>
     ofKind(recent, kind).map(({ shares }) => sum([...shares], ([value, share]) => value * share));
   const overCpus = (kind: Signal["kind"]): number =>
     sum([...means(kind).entries()], ([domain, mean]) => mean * (domains[domain]?.cpus.length ?? 0)) / cpus.length;
-  const isAssumed = Object.values(energy.sources).some((source) => source !== "devicetree");
+  const { running, idle } = energy.sources;
   const frequency = formatHz(Math.round(overCpus("frequency") / 1e5) * 1e5, overCpus("frequency") < 1e9 ? 3 : 4);
   return [
     {
@@ -79,7 +86,7 @@ function figuresOf(machine: Machine, recent: readonly RecentValues[]): Readings[
     {
       label: "Power",
       value: formatWatts(means("power")[0] ?? 0),
-      detail: isAssumed ? "assumed" : "modelled",
+      detail: POWER_SOURCES[running === idle ? running : "mixed"],
     },
     ...(heat
       ? [

@@ -40,6 +40,7 @@ export class PanelSession {
   ) {
     const attach = (system: System, durationNs: number): void => {
       this.system = system;
+      system.platform.splitEnergyByRate();
       this.recorder = new Recorder(new Probe(system, durationNs), { windowNs: WINDOW_NS });
     };
     this.machine = new Machine({ ...setup, parseActions, attach });
