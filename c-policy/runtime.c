@@ -376,6 +376,11 @@ __weak size_t strlen(const char *text)
 	return length;
 }
 
+__weak int strcmp(const char *left, const char *right)
+{
+	return memcmp(left, right, strlen(left) + 1);
+}
+
 __weak int abs(int value)
 {
 	return value < 0 ? -value : value;

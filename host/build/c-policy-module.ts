@@ -42,12 +42,6 @@ const ONE_CPU: Diagnostic = {
   remedy: "with CONFIG_SMP, Zephyr calls it on each CPU: make sure that it combines their choices",
 };
 
-const NO_THERMAL_TRIPS: Diagnostic = {
-  severity: "note",
-  message: "the module has only the policy, so nothing in it applies the board's thermal trips",
-  remedy: "use Zephyr's thermal cap (CONFIG_CPU_FREQ_THERMAL_CAP, after 4.3.0), or limit the p-state in your driver",
-};
-
 export interface CPolicyModule {
   readonly files: Files;
   readonly report: CPolicyReport;
@@ -65,6 +59,7 @@ export function cPolicyModule(
   const { sources, symbols } = policy;
   // This throws if --set names a setting that the module has no place for.
   boardForPolicyOnly(full);
+  checkBoardHasNoTrips(full);
   const intervalMs = configuredIntervalUs(full.os, intervalUsOf(full)) / 1000;
   if (!Number.isInteger(intervalMs)) {
     const cause = `the interval is ${formatTime(intervalMs * 1e6, 9)}, and Zephyr's is in whole ms`;
@@ -83,7 +78,12 @@ export function cPolicyModule(
   const chosen = symbols.constants.filter(({ origin, value }) => origin === "choice" && value === "y");
   const glue = moduleFiles(full, {
     sources: [main],
-    selects: SELECTS.flatMap(([call, ...selects]) => (sources.find(call) ? selects : [])),
+    selects: [
+      ...SELECTS.flatMap(([call, ...selects]) => (sources.find(call) ? selects : [])),
+      ...symbols.constants.flatMap(({ name, origin, isSelected }) =>
+        isSelected && origin !== "choice" ? name.replace(/^CONFIG_/, "") : [],
+      ),
+    ],
     kconfig: kconfigLines(symbols),
     cmake: [
       `zephyr_library_include_directories(${posix.dirname(main)})`,
@@ -97,7 +97,6 @@ export function cPolicyModule(
   });
   const { board, workload, durationUs, domains } = full.result();
   const trial = { workload, durationUs, transitions: domains[0]?.transitions ?? 0 };
-  const { cpus, heat } = full.setup.board;
   const copiedFiles = [...files.keys()];
   return {
     files: new Map([...files, ...glue]),
@@ -110,8 +109,17 @@ export function cPolicyModule(
       trial,
       sameChoices: decisions.length,
     },
-    notes: [...(cpus.length > 1 ? [ONE_CPU] : []), ...(heat?.zones.length ? [NO_THERMAL_TRIPS] : [])],
+    notes: full.setup.board.cpus.length > 1 ? [ONE_CPU] : [],
   };
+}
+
+function checkBoardHasNoTrips({ setup: { board }, policy }: Machine): void {
+  if (!board.heat?.zones.some(({ trips }) => trips.length > 0)) return;
+  throw new TargetMismatch(
+    `${board.name} has thermal trips, and a module would not apply them: it holds only the C code of ${policy.name}`,
+    "write the policy in AssemblyScript, whose module applies the trips; or protect the chip in your own Zephyr code, " +
+      "and build with a board or an overlay that has no trips",
+  );
 }
 
 /** Zephyr has no limits, so its table has only the p-states that the limits allow. */
@@ -167,11 +175,17 @@ function replay(
   const instance = new CPolicyInstance(policy.moduleFor({ states, options }), { states, options }, 0, () => {});
   instance.start({ domain: 0, nowUs: 0, threads: [] });
   let hz: number | undefined;
-  for (const { timeUs, elapsedUs, loadPercent, tasks, runnable, chosenHz } of decisions) {
+  for (const { timeUs, elapsedUs, loadPercent, tasks, runnable, chosenHz, targetHz } of decisions) {
     const threads = tasks.flatMap((id) => [id, setup.plan.tasks[id]?.priority ?? 0, Number(runnable.includes(id))]);
     const index = instance.tick({ domain: 0, nowUs: timeUs, threads }, elapsedUs, Math.round(loadPercent * 10_000));
     hz = states[index]?.hz ?? hz;
-    if (hz === undefined || hz === clamp(chosenHz)) continue;
+    if (targetHz !== clamp(chosenHz)) {
+      throw new TargetMismatch(
+        `at ${formatTime(timeUs * 1000)}, ${policy.name} chooses ${formatHz(clamp(chosenHz))}, and a limit that Zephyr lacks changes that to ${formatHz(targetHz)}`,
+        "build the limit in with --set min-freq or max-freq, or use a workload with no QoS request or action that sets one",
+      );
+    }
+    if (hz === undefined || hz === targetHz) continue;
     throw new TargetMismatch(
       `at ${formatTime(timeUs * 1000)}, ${policy.name} chooses ${formatHz(clamp(chosenHz))} in the simulator, and would choose ${formatHz(hz)} in Zephyr`,
       "Zephyr's table has only the p-states that min-freq, max-freq and boost allow, and its last threshold is 0: " +

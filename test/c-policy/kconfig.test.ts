@@ -96,6 +96,41 @@ test("a symbol in one of the policy's headers counts, and the nearest Kconfig wi
   expect(options).toMatchObject([{ name: "CONFIG_GAIN", initial: 7 }]);
 });
 
+const OFF = 'config OFF\n bool "off"\n';
+const ON = 'config ON\n bool "on"\n default y\n';
+const BOOST = 'config X\n bool "x"\n default y\n';
+
+test.each([
+  [`${BOOST} depends on SMP`, "", undefined],
+  [`${BOOST} depends on !SMP && (OFF || ON)\n${OFF}${ON}`, "", 1],
+  [`${BOOST} depends on FPU`, "", 1],
+  [`${BOOST} depends on FPU`, "CONFIG_FPU=n", undefined],
+  [`${BOOST} depends on FPU && MP_MAX_NUM_CPUS > 1`, "", undefined],
+  [`${OFF}if OFF\nif FPU\n${BOOST}endif\nendif`, "", undefined],
+  [`${OFF}if OFF\n${BOOST}endif`, "CONFIG_OFF=y", 1],
+  [`${OFF}if OFF\nendif\n${BOOST}`, "", 1],
+  [`menu "a"\n depends on SMP\n${BOOST}endmenu`, "", undefined],
+  [`${ON} select X\nconfig X\n bool`, "", "y"],
+  [`${OFF} select X\nconfig X\n bool`, "", "n"],
+  [`${ON} select X if SMP\nconfig X\n bool`, "", "n"],
+  [`${ON} imply X\nconfig X\n bool "x"`, "", 1],
+  [`${ON} imply X\nconfig X\n bool "x"`, "CONFIG_X=n", 0],
+  [`${OFF}config X\n def_bool !OFF`, "", "y"],
+  [`${OFF}${ON}config X\n int "x"\n default 1 if OFF\n default 2 if ON\n default 3`, "", 2],
+  ['config Y\n int\n default 7\nconfig X\n int "x"\n default Y\n range 0 1 if SMP\n range 0 Y', "", 7],
+  ['config X\n string\n default "a if b"', "", '"a if b"'],
+  ['choice\nconfig Y\n bool "y"\n depends on SMP\nconfig X\n bool "x"\nendchoice', "", "y"],
+])("%j with %j in prj.conf gives CONFIG_X the value %s", (kconfig, conf, value) => {
+  const { options, constants } = symbolsOf("CONFIG_X", { "top/app/Kconfig": kconfig, "top/app/prj.conf": conf });
+  expect(options[0]?.initial ?? constants[0]?.value).toBe(value);
+});
+
+test("an option that another depends on is not a tunable", () => {
+  const { options, constants } = symbolsOf("CONFIG_ON CONFIG_X", { "top/app/Kconfig": `${ON}${BOOST} depends on ON` });
+  expect(options).toMatchObject([{ name: "CONFIG_X" }]);
+  expect(constants).toMatchObject([{ name: "CONFIG_ON", value: "y" }]);
+});
+
 test.each([
   ["default 1 if FAST", 3, 'cannot evaluate "1 if FAST" as the value of CONFIG_GAIN'],
   ["default 4294967296", 3, 'cannot evaluate "4294967296" as the value of CONFIG_GAIN'],

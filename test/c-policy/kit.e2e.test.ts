@@ -183,6 +183,21 @@ test("DOWNCLOCK_LOG_LEVEL prints the policy's messages up to that level", async 
   expect(printed.mock.calls).toEqual([["[0.010000] <inf> domain 0: -07% a  |-1099511627776 0xff 4 2.5 z"]]);
 });
 
+test("the maths library, the time conversions and the formats of floats give C's results", async ({
+  onTestFinished,
+}) => {
+  const printed = vi.spyOn(console, "error").mockImplementation(() => {});
+  vi.stubEnv("DOWNCLOCK_LOG_LEVEL", "inf");
+  onTestFinished(() => {
+    printed.mockRestore();
+    vi.unstubAllEnvs();
+  });
+  const body = `printk("%g %g %ld %e %g %g %g % d %u %llu %d", sqrtf(load), expf(1), lroundf(-2.5f), pow(2, 10), 1e6, 100.0,
+    fminf(0.00001f, fabsf(-3)), load, k_us_to_ticks_ceil32(101), k_ms_to_ticks_floor64(3), strcmp("ab", "abc") < 0);`;
+  (await load(policyWith(body, "#include <math.h>"))).feed([49]);
+  expect(printed.mock.calls[0]?.[0]).toContain(": 7 2.71828 -3 1.024000e+03 1e+06 100 1e-05  49 2 30 1");
+});
+
 test("a recorded run replays through the policy, threads included", async () => {
   const [source, log] = [`${FIXTURES}/by_threads.c`, `${scratchFolder()}/run.jsonl`];
   await runCli([

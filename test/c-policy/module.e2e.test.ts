@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { beforeEach, expect, test } from "vitest";
 import { runCli } from "../support/cli.js";
-import { needsProgram } from "../support/environment.js";
+import { needsProgram, root } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
 import { FIXTURES, policyWith } from "./policies.js";
 
@@ -9,9 +9,9 @@ beforeEach((context) => {
   for (const program of ["clang", "wasm-ld"]) needsProgram(context, program);
 });
 
-async function build(policy: string, files = {}, more: string[] = []) {
+async function build(policy: string, files = {}, more: string[] = [], workload = "video") {
   const cwd = scratchFolder(files);
-  const words = ["build", "beagleboard", "--target", "zephyr", "--workload", "video", "-o", "out", "--policy", policy];
+  const words = ["build", "beagleboard", "--target", "zephyr", "--workload", workload, "-o", "out", "--policy", policy];
   const read = (path: string) => readFileSync(`${cwd}/out/${path}`, "utf8");
   return { ...(await runCli([...words, ...more], { cwd })), read, hasOutput: existsSync(`${cwd}/out`) };
 }
@@ -62,4 +62,30 @@ test.each([
   const { status, stderr, hasOutput } = await build("mine.c", { "mine.c": policyWith(body) }, ["--set", setting]);
   expect(stderr).toMatch(cause);
   expect({ status, hasOutput }).toEqual({ status: 1, hasOutput: false });
+});
+
+test("nothing is written for a board with thermal trips, which the module would not apply", async () => {
+  const { status, stderr, hasOutput } = await build(`${FIXTURES}/by_load.c`, {}, [
+    "--overlay",
+    `${root}/examples/heat.overlay`,
+  ]);
+  expect(stderr).toContain("has thermal trips, and a module would not apply them");
+  expect({ status, hasOutput }).toEqual({ status: 1, hasOutput: false });
+});
+
+test("nothing is written if a QoS request overrides the policy in the trial", async () => {
+  const workload =
+    "base: { workload: video }\nduration: 1s\nactions: [{ at: 0.5s, do: qos add radio min-freq 550MHz }]";
+  const files = { "mine.c": policyWith("index = 4;"), "qos.yaml": workload };
+  const { status, stderr, hasOutput } = await build("mine.c", files, [], "qos.yaml");
+  expect(stderr).toContain("chooses 125 MHz, and a limit that Zephyr lacks changes that to 550 MHz");
+  expect({ status, hasOutput }).toEqual({ status: 1, hasOutput: false });
+});
+
+test("the module selects a symbol that the code reads, if the policy's own Kconfig entry selects it", async () => {
+  const files = {
+    "mine.c": policyWith("index = CONFIG_FPU;"),
+    Kconfig: 'choice CPU_FREQ_POLICY\nconfig CPU_FREQ_POLICY_MINE\n bool "Mine"\n select FPU\nendchoice',
+  };
+  expect((await build("mine.c", files)).read("Kconfig")).toContain("\tselect FPU\n");
 });

@@ -2,6 +2,7 @@ import { printable } from "../../common/diagnostic.js";
 import type { LogLevel } from "../firmware.js";
 import { type Fault, FIX_THE_LINE, MAX_INSTRUCTIONS } from "../policy-meter.js";
 import { locateFault, offsetsIn, STOPS, Stop } from "./faults.js";
+import { MATH_IMPORTS } from "./math.js";
 import { formatPrintf } from "./printf.js";
 import type { CPolicyConfig, CPolicyModule } from "./program.js";
 
@@ -62,7 +63,7 @@ export class CPolicyInstance {
       },
       log: (level: number, text: number, values: number): void => this.log(level, format(text, values)),
     };
-    this.runtime = new WebAssembly.Instance(compiled.module, { env }).exports as unknown as Runtime;
+    this.runtime = new WebAssembly.Instance(compiled.module, { env, math: MATH_IMPORTS }).exports as unknown as Runtime;
     for (const { loadThreshold } of states) this.runtime.addState(loadThreshold);
     this.setOptions(options);
   }

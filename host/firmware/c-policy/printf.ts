@@ -52,11 +52,12 @@ export function formatPrintf(memory: ArrayBuffer, formatAddress: number, argumen
       const width = Math.max(0, numberOf(widthText));
       const precision = precisionText === undefined ? undefined : Math.max(0, numberOf(precisionText));
       const digits = formatValue(kind, values, BITS[size] ?? 32, precision);
-      const hasPlus = flags.includes("+") && /[difFeEgG]/.test(kind) && !digits.startsWith("-");
-      const text = (hasPlus ? "+" : "") + (flags.includes("#") && /x/i.test(kind) ? `0${kind}` : "") + digits;
+      const showsSign = /[difFeEgG]/.test(kind) && !digits.startsWith("-");
+      const sign = ["+", " "].find((flag) => showsSign && flags.includes(flag)) ?? "";
+      const text = sign + (flags.includes("#") && /x/i.test(kind) ? `0${kind}` : "") + digits;
       if (flags.includes("-")) return text.padEnd(width);
       if (!flags.includes("0")) return text.padStart(width);
-      return text.replace(/^(?:[-+]|0x)?/i, (prefix) => prefix + "0".repeat(Math.max(0, width - text.length)));
+      return text.replace(/^(?:[-+ ]|0x)?/i, (prefix) => prefix + "0".repeat(Math.max(0, width - text.length)));
     },
   );
 }
@@ -67,8 +68,25 @@ function formatValue(kind: string, values: VaList, bits: number, precision: numb
   if (kind === "c") return String.fromCharCode(Number(values.integer()));
   if (kind === "p") return `0x${BigInt.asUintN(32, values.integer()).toString(16)}`;
   if (/[fF]/.test(kind)) return values.double().toFixed(Math.min(precision ?? 6, 100));
-  if (/[eEgG]/.test(kind)) return String(values.double());
+  if (/[eEgG]/.test(kind)) {
+    const text = (/e/i.test(kind) ? formatExponent : formatShortest)(values.double(), Math.min(precision ?? 6, 90));
+    return /[EG]/.test(kind) ? text.toUpperCase() : text;
+  }
   const value = (/[di]/.test(kind) ? BigInt.asIntN : BigInt.asUintN)(bits, values.integer(bits));
   const text = value.toString(RADIX[kind] ?? 10).replace(/\w+/, (digits) => digits.padStart(precision ?? 0, "0"));
   return kind === "X" ? text.toUpperCase() : text;
+}
+
+/** %e. In C, the exponent has at least two digits. */
+function formatExponent(value: number, precision: number): string {
+  return value.toExponential(precision).replace(/e([-+])(\d)$/, "e$10$2");
+}
+
+/** %g: `precision` significant digits, without trailing zeros. */
+function formatShortest(value: number, precision: number): string {
+  const decimals = Math.max(0, precision - 1);
+  const withExponent = formatExponent(value, decimals);
+  const exponent = Number(withExponent.split("e")[1]);
+  const text = exponent >= -4 && exponent <= decimals ? value.toFixed(decimals - exponent) : withExponent;
+  return text.includes(".") ? text.replace(/\.?0*(?=e|$)/, "") : text;
 }

@@ -82,7 +82,8 @@ function explain(message: string, { excerpt }: Place, sources: CSources): [cause
   if (name === undefined) return [message, "fix this line"];
   if (name.startsWith("CONFIG_")) {
     const file = `Kconfig.${stemOf(sources.main.path)}`;
-    return [`${name} has no value`, `declare it with a default in a file beside the policy, named ${file} or Kconfig`];
+    const remedy = `declare it with a default in a file beside the policy, named ${file} or Kconfig`;
+    return [`${name} has no value`, `${remedy}; if it depends on another option, enable that one in prj.conf`];
   }
   if (name.startsWith("DT_N_")) {
     return [

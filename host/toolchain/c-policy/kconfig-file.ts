@@ -1,4 +1,4 @@
-// Reads the declarations in a Kconfig file, and the values in a prj.conf. Conditions are not evaluated.
+// Reads the declarations in a Kconfig file, and the values in a prj.conf.
 
 import type { Place } from "../../common/diagnostic.js";
 import type { Source } from "../../common/source.js";
@@ -11,49 +11,76 @@ export interface Attribute {
   readonly place: Place;
 }
 
+/** A `default`, `range`, `select` or `imply` line. */
+export interface Property extends Attribute {
+  readonly keyword: string;
+  /** The text before and after `if`. */
+  readonly value: string;
+  readonly condition: string;
+  /** The conditions of the entry that has this line. */
+  readonly dependencies: readonly string[];
+}
+
 export interface Choice {
   readonly name: string;
   readonly members: string[];
-  default?: Attribute;
+  readonly properties: Property[];
 }
 
 export interface Declaration {
   readonly place: Place;
   readonly choice?: Choice | undefined;
+  /** For each entry of the symbol: its `depends on` lines, and those of the blocks around it. */
+  readonly entries: string[][];
+  readonly properties: Property[];
   type?: SymbolType;
   prompt?: string;
-  default?: Attribute;
-  range?: Attribute;
 }
 
 const STATEMENT = /^[ \t]*(-*\w+-*)[ \t]*((?:"(?:\\.|[^"\\])*"|[^#])*)/;
 const TYPE = /^(def_)?(bool|int|hex|string)$/;
-const ENDS_ENTRY = /^(endchoice|menu|endmenu|comment|if|endif|mainmenu|o?r?source)$/;
+const PROPERTY = /^(default|range|select|imply)$/;
+const VALUE_AND_CONDITION = /^((?:"(?:\\.|[^"\\])*"|[^"])*?)\s+if\b\s*(.*)$/;
+const STARTS_ENTRY = /^((menu)?config|configdefault|(end)?(choice|menu|if)|comment|mainmenu|o?r?source)$/;
 const TAB_WIDTH = 8;
 
-/** The keys have the prefix CONFIG_. If a symbol has several defaults or ranges, the first is kept. */
+/** The keys have the prefix CONFIG_. */
 export function readKconfig(source: Source): Map<string, Declaration> {
   const declarations = new Map<string, Declaration>();
+  /** The dependencies of each open `if`, `menu` and `choice`. Each list includes those of the blocks around it. */
+  const blocks: string[][] = [];
   let choice: Choice | undefined;
-  let entry: Pick<Declaration, "type" | "prompt" | "default" | "range"> = {};
+  let entry: Pick<Declaration, "type" | "prompt" | "properties"> = { properties: [] };
+  let dependencies: string[] = [];
   for (const { keyword, text, place } of statementsOf(source)) {
-    const [, hasDefault, type] = TYPE.exec(keyword) ?? [];
+    if (/^end(choice|menu|if)$/.test(keyword)) blocks.pop();
+    if (STARTS_ENTRY.test(keyword)) {
+      entry = { properties: [] };
+      dependencies = [...(blocks.at(-1) ?? [])];
+    }
+    if (/^(choice|menu|if)$/.test(keyword)) blocks.push(dependencies);
+
     if (keyword === "config" || keyword === "menuconfig" || keyword === "configdefault") {
       const name = `CONFIG_${text}`;
-      const declaration = declarations.get(name) ?? { place, choice };
+      const declaration = declarations.get(name) ?? { place, choice, entries: [], properties: [] };
       declarations.set(name, declaration);
+      if (keyword !== "configdefault") declaration.entries.push(dependencies);
       choice?.members.push(name);
       entry = declaration;
     } else if (keyword === "choice") {
-      choice = { name: text, members: [] };
-      entry = choice;
-    } else if (ENDS_ENTRY.test(keyword)) {
-      if (keyword === "endchoice") choice = undefined;
-      entry = {};
-    } else if (keyword === "range") entry.range ??= { text, place };
+      choice = { name: text, members: [], properties: entry.properties };
+    } else if (keyword === "endchoice") choice = undefined;
+    else if (keyword === "if") dependencies.push(text);
+    else if (keyword === "depends") dependencies.push(text.replace(/^on\b/, ""));
+
+    const [, hasDefault, type] = TYPE.exec(keyword) ?? [];
     if (type) entry.type = type as SymbolType;
-    if (hasDefault || keyword === "default") entry.default ??= { text, place };
-    else if ((type || keyword === "prompt") && text) entry.prompt = /^(["'])((?:\\.|.)*?)\1/.exec(text)?.[2] ?? text;
+    if (hasDefault || PROPERTY.test(keyword)) {
+      const [, value = text, condition = "y"] = VALUE_AND_CONDITION.exec(text) ?? [];
+      entry.properties.push({ keyword: hasDefault ? "default" : keyword, text, value, condition, dependencies, place });
+    } else if ((type || keyword === "prompt") && text) {
+      entry.prompt = /^(["'])((?:\\.|.)*?)\1/.exec(text)?.[2] ?? text;
+    }
   }
   return declarations;
 }

@@ -4,10 +4,11 @@ import { InputError } from "../../common/diagnostic.js";
 import { folderOf, joinPath, stemOf } from "../../common/files.js";
 import { Source } from "../../common/source.js";
 import { readApi } from "./api.js";
-import { type Attribute, type Declaration, readConf, readKconfig, type SymbolType } from "./kconfig-file.js";
+import { Kconfig, type KconfigSymbol, LIMITS } from "./kconfig.js";
+import { readConf, readKconfig, type SymbolType } from "./kconfig-file.js";
 import { type CSources, readFirst } from "./sources.js";
 
-/** A symbol with a prompt. It is a tunable of the policy. A bool is 0 or 1. */
+/** A symbol with a prompt, on which no other depends. It is a tunable of the policy. A bool is 0 or 1. */
 export interface KconfigOption {
   readonly name: string;
   readonly type: Exclude<SymbolType, "string">;
@@ -22,8 +23,10 @@ export interface KconfigConstant {
   readonly name: string;
   readonly type: SymbolType;
   readonly value: string;
-  /** Where the symbol is declared. With "conf", only prj.conf names it. */
+  /** Where the symbol is declared. With "conf", none of the user's Kconfig files declares it. */
   readonly origin: "config" | "choice" | "conf";
+  /** True if `select` forces the symbol on. */
+  readonly isSelected: boolean;
 }
 
 export interface KconfigSymbols {
@@ -34,7 +37,6 @@ export interface KconfigSymbols {
 
 /** The tunable `interval` supplies this symbol. */
 export const INTERVAL_SYMBOL = "CONFIG_CPU_FREQ_INTERVAL_MS";
-const POLICY_CHOICE = "CPU_FREQ_POLICY";
 
 /** An application keeps its Kconfig one folder above its sources. Zephyr keeps it two above a policy. */
 const SEARCHED_FOLDERS = [".", "..", "../.."];
@@ -44,8 +46,6 @@ const ZEPHYR_KCONFIG = new Source(
   "Zephyr's Kconfig",
   'config CPU_FREQ_POLICY_PRESSURE_LOWEST_PRIO\n int "the least urgent priority that counts"\n default 1\n range 0 15',
 );
-
-const LIMITS = { bool: [0, 1], int: [-(2 ** 31), 2 ** 31 - 1], hex: [0, 2 ** 32 - 1] } as const;
 
 export function readSymbols(sources: CSources): KconfigSymbols {
   const { fixedSymbols } = readApi();
@@ -58,80 +58,41 @@ export function readSymbols(sources: CSources): KconfigSymbols {
   const paths = [`Kconfig.${stemOf(sources.main.path)}`, ...SEARCHED_FOLDERS.map((folder) => `${folder}/Kconfig`)];
   const kconfigs = [...paths.flatMap((path) => readFirst([near(path)]) ?? []), ZEPHYR_KCONFIG].map(readKconfig);
   const confFile = readFirst(SEARCHED_FOLDERS.map((folder) => near(`${folder}/prj.conf`)));
-  const conf = confFile ? readConf(confFile) : new Map<string, Attribute>();
+  const kconfig = new Kconfig(kconfigs, confFile ? readConf(confFile) : new Map());
 
-  for (const name of names) {
-    const declared = kconfigs.find((kconfig) => kconfig.has(name))?.get(name);
-    const given = conf.get(name) ?? declared?.default;
-    if (declared?.choice) {
-      constants.push({ name, type: "bool", value: isChosen(name, declared, conf) ? "y" : "n", origin: "choice" });
-    } else if (declared || given) {
-      const type = declared?.type ?? typeOf(given?.text ?? "n");
-      const origin = declared ? "config" : "conf";
-      if (declared?.prompt !== undefined && type !== "string") options.push(optionOf(name, type, declared, given));
-      else constants.push({ name, type, value: constantOf(name, type, declared, given), origin });
-    }
+  const symbols = names.flatMap((name) => {
+    const symbol = kconfig.symbol(name);
+    return symbol ? { name, symbol, option: optionOf(name, symbol, kconfig) } : [];
+  });
+  for (const { name, symbol, option } of symbols) {
+    // Other symbols would not follow a change of a tunable, so a symbol that they depend on is a constant.
+    if (option && !kconfig.inputs.has(name)) options.push(option);
+    else constants.push(constantOf(name, symbol));
   }
   return { options: options.sort((a, b) => Number(a.min < 0) - Number(b.min < 0)), constants };
 }
 
-function typeOf(value: string): SymbolType {
-  if (/^[yn]\b/.test(value)) return "bool";
-  if (value.startsWith('"')) return "string";
-  return /^0x/i.test(value) ? "hex" : "int";
+function constantOf(name: string, { type, value, declared, isSelected = false }: KconfigSymbol): KconfigConstant {
+  const text = type === "string" ? String(value) : formatValue(type, Number(value));
+  const origin = declared?.choice ? "choice" : "config";
+  return { name, type, value: text, origin: declared ? origin : "conf", isSelected };
 }
 
-function isChosen(name: string, { choice }: Declaration, conf: ReadonlyMap<string, Attribute>): boolean {
-  // A policy is compiled only if it is the chosen one.
-  if (!choice || choice.name === POLICY_CHOICE) return true;
-  const chosen = choice.members.findLast((member) => conf.get(member)?.text === "y");
-  if (chosen || !choice.default) return name === (chosen ?? choice.members[0]);
-  const byDefault = `CONFIG_${choice.default.text}`;
-  if (!choice.members.includes(byDefault)) throw cannotEvaluate(name, choice.default);
-  return name === byDefault;
-}
-
-function constantOf(name: string, type: SymbolType, declared: Declaration | undefined, given?: Attribute): string {
-  if (type !== "string") return formatValue(type, initialOf(name, type, declared, given));
-  if (given && !/^"(?:\\.|[^"\\])*"$/.test(given.text)) throw cannotEvaluate(name, given);
-  return given?.text ?? '""';
-}
-
-function optionOf(name: string, type: KconfigOption["type"], declared: Declaration, given?: Attribute): KconfigOption {
-  const initial = initialOf(name, type, declared, given);
-  const { range, prompt = "" } = declared;
+/** Returns undefined for a symbol that the user cannot set to a number. */
+function optionOf(name: string, symbol: KconfigSymbol, kconfig: Kconfig): KconfigOption | undefined {
+  const { type, declared, given, isSelected } = symbol;
+  if (type === "string" || declared?.prompt === undefined || declared.choice || isSelected) return undefined;
+  const { prompt } = declared;
+  const initial = Number(symbol.value);
+  const range = kconfig.rangeOf(name, symbol);
   const [lowest, highest] = LIMITS[type];
   // Without a range, `tune` and the conformance suite should not try negative values of a count or a time.
   if (!range) return { name, type, prompt, initial, min: initial < 0 ? lowest : 0, max: highest };
-  const [min, max, ...rest] = range.text.split(/\s+/).map((word) => numberOf(word, type));
-  if (min === undefined || max === undefined || rest.length > 0) {
-    throw new InputError(`cannot evaluate the range of ${name}`, "write it as two numbers, with no condition", range);
-  }
+  const { min, max, line } = range;
   if (initial < min || initial > max) {
-    throw new InputError(`${name} cannot be ${initial}`, `its range is ${min} to ${max}`, given ?? range);
+    throw new InputError(`${name} cannot be ${initial}`, `its range is ${min} to ${max}`, given ?? line);
   }
   return { name, type, prompt, initial, min, max };
-}
-
-function initialOf(name: string, type: KconfigOption["type"], declared?: Declaration, given?: Attribute): number {
-  if (!given && type === "bool") return 0;
-  if (!given) throw new InputError(`${name} has no value`, "give it a default, or set it in prj.conf", declared);
-  const value = numberOf(given.text, type);
-  if (value === undefined) throw cannotEvaluate(name, given);
-  return value;
-}
-
-function numberOf(word: string, type: KconfigOption["type"]): number | undefined {
-  if (type === "bool") return /^[yn]$/.test(word) ? Number(word === "y") : undefined;
-  const text = readApi().fixedSymbols.get(`CONFIG_${word}`) ?? word;
-  if (!(type === "hex" ? /^(0x)?[\da-f]+$/i : /^-?\d+$/).test(text)) return undefined;
-  const value = Number.parseInt(text, type === "hex" ? 16 : 10);
-  return value >= LIMITS[type][0] && value <= LIMITS[type][1] ? value : undefined;
-}
-
-function cannotEvaluate(name: string, given: Attribute): InputError {
-  const remedy = "in prj.conf or as its default, give it a plain value of its type and of 32 bits, with no condition";
-  return new InputError(`cannot evaluate "${given.text}" as the value of ${name}`, remedy, given);
 }
 
 /** Returns the value as a prj.conf has it. */

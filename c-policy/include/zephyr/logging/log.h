@@ -17,11 +17,11 @@ void downclock_log(int level, const char *format, ...);
 #define LOG_MODULE_DECLARE(...) extern int downclock_log_level
 
 /* As in Zephyr, the arguments of a message that is filtered out are not evaluated. */
-#define Z_LOG(level, ...) ((level) <= downclock_log_level ? downclock_log(level, __VA_ARGS__) : (void)0)
-#define LOG_ERR(...) Z_LOG(LOG_LEVEL_ERR, __VA_ARGS__)
-#define LOG_WRN(...) Z_LOG(LOG_LEVEL_WRN, __VA_ARGS__)
-#define LOG_INF(...) Z_LOG(LOG_LEVEL_INF, __VA_ARGS__)
-#define LOG_DBG(...) Z_LOG(LOG_LEVEL_DBG, __VA_ARGS__)
+#define DOWNCLOCK_LOG(level, ...) ((level) <= downclock_log_level ? downclock_log(level, __VA_ARGS__) : (void)0)
+#define LOG_ERR(...) DOWNCLOCK_LOG(LOG_LEVEL_ERR, __VA_ARGS__)
+#define LOG_WRN(...) DOWNCLOCK_LOG(LOG_LEVEL_WRN, __VA_ARGS__)
+#define LOG_INF(...) DOWNCLOCK_LOG(LOG_LEVEL_INF, __VA_ARGS__)
+#define LOG_DBG(...) DOWNCLOCK_LOG(LOG_LEVEL_DBG, __VA_ARGS__)
 
 #define LOG_WRN_ONCE(...) \
 	do { \
