@@ -70,6 +70,7 @@ export function cPolicyModule(
   const range = allowedRange(checked, options);
   const overlay = moduleOverlay(checked, full, range);
   checkOverlayHasProperties(sources, overlay);
+  checkNamesNoOtherNode(sources, checked);
   const { files, main } = copySources(sources);
 
   runWithoutViolation(full);
@@ -137,6 +138,17 @@ function checkOverlayHasProperties(sources: CSources, overlay: string): void {
     throw new TargetMismatch(`the policy reads ${property}, which this board's p-states lack in Zephyr`, remedy, {
       place,
     });
+  }
+}
+
+/** In the simulator, `#if DT_NODE_EXISTS` is false for the board's other nodes, so Zephyr would compile other code. */
+function checkNamesNoOtherNode(sources: CSources, { reader }: CheckedBoard): void {
+  const labels = [...reader.tree.nodes()].flatMap((node) => node.labels).filter((label) => !/^pstate_\d+$/.test(label));
+  for (const label of labels) {
+    const place = sources.find(new RegExp(`\\bDT_NODELABEL\\(\\s*${label.toLowerCase()}\\s*\\)`));
+    if (!place) continue;
+    const cause = `the policy tests for the node ${label}, which Zephyr has, and which it cannot see in the simulator`;
+    throw new TargetMismatch(cause, "remove the test, so that Zephyr compiles the code that was simulated", { place });
   }
 }
 

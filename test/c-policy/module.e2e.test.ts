@@ -89,3 +89,13 @@ test("the module selects a symbol that the code reads, if the policy's own Kconf
   };
   expect((await build("mine.c", files)).read("Kconfig")).toContain("\tselect FPU\n");
 });
+
+test.each([
+  ["cpu0", 1],
+  ["absent_sensor", 0],
+])("with an #if on the node %s, build exits %i", async (label, expected) => {
+  const text = policyWith("", `#if DT_NODE_EXISTS(DT_NODELABEL(${label}))\n#define HAS_NODE\n#endif`);
+  const { status, stderr } = await build("mine.c", { "mine.c": text });
+  expect(status, stderr).toBe(expected);
+  expect(stderr.includes(`tests for the node ${label}`)).toBe(expected === 1);
+});
