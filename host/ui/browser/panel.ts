@@ -131,11 +131,14 @@ export class Panel {
       const question = await this.callBackend("drop", files, { isNoticeClosed });
       const answers = question && (await askMenus(question));
       if (answers) await this.callBackend("drop", files, { isNoticeClosed, answers });
+      // After Cancel, a paused board stays paused.
+      if (answers || !question) this.transport.isPlaying = true;
     };
-    // A large folder takes some seconds to list.
     this.notices.showProblem(undefined);
+    // A large folder takes some seconds to list.
     document.body.classList.add("reading");
-    await this.open(send());
+    await this.attempt(send());
+    this.refresh();
     document.body.classList.remove("reading");
     this.dropProblem = this.notices.shownProblem;
   }

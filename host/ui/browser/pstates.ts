@@ -16,7 +16,7 @@ export class PStatesCard implements Card {
   private readonly table = element("div", "pstates");
   private readonly why = element("p", "why");
   private readonly findings = Object.assign(element("div", "findings"), { role: "status" });
-  private readonly elsewhere = element("p", "hint");
+  private readonly elsewhere = element("p", "faint");
   private readonly outdated = element("div", "outdated");
   private readonly apply = element("button", "", "Apply and reboot");
   private readonly save = button("Download overlay", () => this.attempt(this.downloadOverlay()));
