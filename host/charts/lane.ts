@@ -7,15 +7,8 @@ import type { Track } from "../signals/history.js";
 import type { Signal } from "../signals/probe.js";
 import { element } from "./dom.js";
 import { roundStep } from "./scales.js";
-import {
-  describeMisses,
-  describeTask,
-  type Frame,
-  meanInView,
-  type Steps,
-  stepsOf,
-  withStepsClosedAtGaps,
-} from "./steps.js";
+import { describeMisses, type Frame, meanInView, type Steps, stepsOf, withStepsClosedAtGaps } from "./steps.js";
+import { busiestTask } from "./tasks.js";
 import { CHART_FONT, canvasColour, mix, PART_COLOURS, stateColours } from "./theme.js";
 
 /** Must match `--axis` in charts.css. */
@@ -122,11 +115,14 @@ export class Lane {
       row === undefined ? meanInView(steps.timesNs, column, frame) : (column[row] ?? 0);
     const values = steps.columns.map(pick);
     const highest = Math.max(...values);
-    const column = highest > 0 ? values.indexOf(highest) : -1;
-    const nameOfColumn = (): string =>
-      "states" in signal ? (signal.states[column] ?? "") : describeTask(track, frame, column, atNs);
-    const text = level ? level.format(values[0] ?? 0) : nameOfColumn();
-    const share = level || highest > 0.9995 || column < 0 ? "" : ` ${formatPercent(highest)}`;
+    const majority =
+      signal.kind === "task"
+        ? busiestTask(track, frame, values, atNs)
+        : "states" in signal
+          ? { name: signal.states[values.indexOf(highest)], share: highest }
+          : undefined;
+    const text = level ? level.format(values[0] ?? 0) : majority?.name;
+    const share = majority && majority.share <= 0.9995 ? ` ${formatPercent(majority.share)}` : "";
     const [means = []] = steps.columns;
     const isInGap =
       row === undefined ? means.every(isGap) : isGap(means[row]) || Number(atNs) < (steps.timesNs[0] ?? 0);

@@ -24,9 +24,8 @@ export interface Frame extends View {
   readonly areCpusCrowded: boolean;
   readonly gridNs: readonly number[];
   readonly taskNames: readonly string[];
-  /** For the task lanes: each task's name, and each colour's label. */
+  /** For the task lanes, which also have the minor tasks of a trace. */
   readonly runningTaskNames: History["taskNames"];
-  readonly taskColourLabels: readonly (string | undefined)[];
 }
 
 /** `columns` has the same layout as in a Summary. Each row applies from its time until the next row's. */
@@ -91,13 +90,6 @@ export function meanInView(
   { fromNs, toNs, endNs }: Frame,
 ): number {
   return ValueTimes.of({ timesNs, values: column }, fromNs, Math.min(toNs, endNs)).mean();
-}
-
-/** Names the task in `column`. Tasks may share a column, but an edge that is drawn tells exactly which one runs. */
-export function describeTask({ data }: Track, frame: Frame, column: number, atNs: number | undefined): string {
-  const isExact = "timesNs" in data && atNs !== undefined && !frame.areCpusCrowded;
-  const task = isExact ? data.values[edgesUpTo(data.timesNs, atNs) - 1] : undefined;
-  return (task === undefined ? frame.taskColourLabels[column] : frame.runningTaskNames[task]) ?? "none";
 }
 
 export function describeMisses({ data }: Track, steps: Steps, frame: Frame, atNs: number | undefined): string {

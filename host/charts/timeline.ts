@@ -230,7 +230,6 @@ export class Timeline implements ZoomTarget {
       gridNs: ticks.map(({ atNs }) => atNs),
       taskNames: run.taskNames,
       runningTaskNames: run.history.taskNames,
-      taskColourLabels: labelTaskColours(run.history),
     };
     for (const [index, lane] of this.lanes.entries())
       if (!this.offScreen.has(lane.root) && !lane.root.closest("details:not([open])"))
@@ -271,7 +270,7 @@ export class Timeline implements ZoomTarget {
 }
 
 function taskLegend(history: History): HTMLElement[] {
-  return labelTaskColours(history).flatMap((label, column) =>
+  return labelTaskColours(history.taskNames).flatMap((label, column) =>
     label === undefined ? [] : element("span", "", swatch(PART_COLOURS[column] ?? ""), label),
   );
 }
