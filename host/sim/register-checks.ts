@@ -3,7 +3,9 @@
 
 import { InputError } from "../common/diagnostic.js";
 import { formatHex } from "../common/units.js";
-import { ACCESS_TYPES, type Field, type Peripheral, type Register } from "./register.js";
+import { ACCESS_TYPES, ALL_BITS, type Field, type Peripheral, type Register } from "./register.js";
+
+type Mistake = readonly [problem: string, remedy: string];
 
 const isUnsigned = (value: number): boolean => Number.isSafeInteger(value) && value >= 0;
 
@@ -36,7 +38,8 @@ export function checkRegister(register: Register, name: string, address: number,
     if (field.register !== register) {
       throw new InputError(`${name} shares a field with another register`, "call field() or bit() once for each");
     }
-    checkField(field, name, width);
+    const mistake = findMistake(field, width);
+    if (mistake) throw new InputError(`${name}.${field.name} ${mistake[0]}`, mistake[1]);
     if ((usedBits & field.mask) !== 0) throw fieldOverlapError(register, name, field);
     usedBits |= field.mask;
   }
@@ -57,29 +60,34 @@ function fieldOverlapError({ fields }: Register, registerName: string, field: Fi
   );
 }
 
-function checkField(field: Field, registerName: string, width: number): void {
+function findMistake(field: Field, width: number): Mistake | undefined {
   const { high, low, access } = field;
-  const error = (problem: string, remedy: string): InputError =>
-    new InputError(`${registerName}.${field.name} ${problem}`, remedy);
   if (!isUnsigned(high) || !isUnsigned(low) || Math.max(high, low) >= width) {
-    throw error(`is at ${formatBits(field)} of a ${width}-bit register`, `use bits 0 to ${width - 1}`);
+    return [`is at ${formatBits(field)} of a ${width}-bit register`, `use bits 0 to ${width - 1}`];
   }
-  if (high < low) throw error(`is at ${formatBits(field)}`, `put the high bit first: field(${low}, ${high})`);
-  if (!ACCESS_TYPES.includes(access)) throw error(`has the access "${access}"`, `use ${ACCESS_TYPES.join(", ")}`);
+  if (high < low) return [`is at ${formatBits(field)}`, `put the high bit first: field(${low}, ${high})`];
+  if (!ACCESS_TYPES.includes(access)) return [`has the access "${access}"`, `use ${ACCESS_TYPES.join(", ")}`];
   if (field.onChange && (access === "read-only" || access === "write-only")) {
-    throw error(`is ${access}, so its onChange hook would never run`, "use onWrite, or change the access");
+    return [`is ${access}, so its onChange hook would never run`, "use onWrite, or change the access"];
   }
 
-  const maxValue = 2 ** (high - low + 1) - 1;
-  const fits = (value: number): boolean => isUnsigned(value) && value <= maxValue;
-  const rangeError = (what: string): InputError =>
-    error(`(${formatBits(field)}) cannot hold ${what}`, `use 0 to ${maxValue}: the value is not shifted into place`);
   // JavaScript's bit operators give a negative number if bit 31 is set.
   const isSignedWord = high - low === 31 && field.reset === (field.reset | 0);
-  if (!fits(field.reset) && !isSignedWord) throw rangeError(`its reset value ${field.reset}`);
-  for (const [value, meaning] of field.meanings ?? []) {
-    if (!fits(value)) throw rangeError(`the value ${meaning} = ${value}`);
+  if (!fits(field, field.reset) && !isSignedWord) return outOfRange(field, `its reset value ${field.reset}`);
+  for (const meaning in field.values) {
+    const value = field.values[meaning] as number;
+    if (!fits(field, value)) return outOfRange(field, `the value ${meaning} = ${value}`);
   }
+  return undefined;
+}
+
+function fits(field: Field, value: number): boolean {
+  return isUnsigned(value) && value <= field.within(ALL_BITS);
+}
+
+function outOfRange(field: Field, what: string): Mistake {
+  const remedy = `use 0 to ${field.within(ALL_BITS)}: the value is not shifted into place`;
+  return [`(${formatBits(field)}) cannot hold ${what}`, remedy];
 }
 
 function formatBits({ high, low }: Field): string {

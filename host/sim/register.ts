@@ -73,8 +73,7 @@ export class Field {
   register!: Register;
   readonly mask: number;
   readonly access: Access;
-  /** The name of each valid value. Undefined if every value is valid. */
-  readonly meanings: ReadonlyMap<number, string> | undefined;
+  readonly values: FieldSpec["values"];
   /** Bit n is set if the value n is valid. For values below 32 this is much faster than `meanings`. */
   readonly validValueBits: number = 0;
   readonly reset: number;
@@ -83,6 +82,7 @@ export class Field {
   readonly onRead: FieldSpec["onRead"];
   readonly onWrite: FieldSpec["onWrite"];
   readonly onChange: FieldSpec["onChange"];
+  private cachedMeanings: ReadonlyMap<number, string> | undefined = undefined;
 
   constructor(
     readonly high: number,
@@ -91,13 +91,28 @@ export class Field {
   ) {
     this.mask = (-1 >>> (31 - high + low)) << low;
     this.access = spec.access ?? "read-write";
-    this.meanings = spec.values && new Map(Object.entries(spec.values).map(([name, value]) => [value, name]));
-    for (const value of this.meanings?.keys() ?? []) if (value < 32) this.validValueBits |= 1 << value;
+    this.values = spec.values;
+    for (const name in spec.values) {
+      const value = spec.values[name] as number;
+      if (value < 32) this.validValueBits |= 1 << value;
+    }
     this.reset = spec.reset ?? 0;
     this.read = spec.read;
     this.onRead = spec.onRead;
     this.onWrite = spec.onWrite;
     this.onChange = spec.onChange;
+  }
+
+  /** The name of each valid value. Undefined if every value is valid. Most runs never need this map. */
+  get meanings(): ReadonlyMap<number, string> | undefined {
+    this.cachedMeanings ??= this.values && new Map(Object.entries(this.values).map(([name, value]) => [value, name]));
+    return this.cachedMeanings;
+  }
+
+  /** False if every value is known to be valid. */
+  get mayHaveReservedValues(): boolean {
+    const maxValue = this.within(ALL_BITS);
+    return this.values !== undefined && (maxValue >= 31 || this.validValueBits !== ALL_BITS >>> (31 - maxValue));
   }
 
   /** The stored value. The model sets it to change the field from the hardware's side, which runs no hook. */
@@ -170,7 +185,7 @@ export class Register {
       if (part.access === "read-write") this.storedMask |= part.mask;
       if (part.access === "write-1-to-clear") this.clearMask |= part.mask;
       if (part.read) this.computed.push(part);
-      if (part.meanings && part.access !== "read-only" && part.meanings.size < 2 ** (part.high - part.low + 1)) {
+      if (part.mayHaveReservedValues && part.access !== "read-only") {
         for (let position = part.low; position <= Math.min(part.high, 31); position++) {
           this.enumeratedByBit[position] = part;
         }
