@@ -43,6 +43,8 @@ const MAX_BUDGET = 1_000_000;
 /** One search, which can be run in full, run as a shard, or merged from shards. Call `close` afterwards. */
 export class Study {
   readonly notes: Diagnostic[];
+  /** Whether the search is so short that warming up takes much of its time. */
+  readonly isShort: boolean;
   private readonly pool: TrialPool;
   private readonly attempts = new Map<string, Promise<Attempt | undefined>>();
   /** By point, for the trials that failed in a way that the user should know of. */
@@ -65,7 +67,8 @@ export class Study {
     jobs: number | undefined,
   ) {
     this.notes = [...notes];
-    const isLocal = (jobs ?? 1) === 1 && isShortSearch(search.budget, baselineRuns);
+    this.isShort = isShortSearch(search.budget, baselineRuns);
+    const isLocal = (jobs ?? 1) === 1 && this.isShort;
     this.pool = isLocal ? new LocalPool(runner) : threadPool(runner, jobs ?? availableParallelism());
     if (options.signal?.aborted) this.stop();
     options.signal?.addEventListener("abort", this.stop);

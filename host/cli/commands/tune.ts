@@ -10,6 +10,7 @@ import { ProgressLine } from "../progress.js";
 import * as shared from "../shared.js";
 import { openStudyOutputs, type StudyFlags, studyOptions, withStudyFlags } from "../study-flags.js";
 import type { StudyOutputs } from "../study-outputs.js";
+import { delayOptimization } from "../v8-flags.js";
 
 interface TuneFlags extends StudyFlags, Pick<TuneOptions, "format" | "seed" | "budget" | "jobs" | "turbo" | "ignore"> {
   readonly workload?: string[];
@@ -88,6 +89,7 @@ async function tune(socs: readonly Soc[], board: string, flags: TuneFlags): Prom
     file?.check();
     outputs?.check();
   });
+  if (study.isShort) await delayOptimization();
   // A second SIGINT has no further effect: npx forwards Ctrl-C, so one key press arrives twice.
   onStopSignal(() => interrupt.abort());
   try {
