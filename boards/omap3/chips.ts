@@ -99,7 +99,11 @@ export const CHIP_3630: Chip = {
 
 /** The voltage that `hz` needs; undefined above the last row. */
 export function neededMicrovolts(ratings: readonly Rating[], hz: number): number | undefined {
-  return ratings.find((rating) => hz <= rating.hz)?.microvolts;
+  for (let index = 0; index < ratings.length; index++) {
+    const rating = ratings[index] as Rating;
+    if (hz <= rating.hz) return rating.microvolts;
+  }
+  return undefined;
 }
 
 /** The VDD1 that the MPU needs. */

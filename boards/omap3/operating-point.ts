@@ -127,7 +127,7 @@ export class OperatingPoint implements DeviceModel {
   private update(cause: Cause, hasNewRate: boolean): void {
     const { hz } = this.dpll1;
     if (this.areRailsParked) this.mustCheckOnWaking = true;
-    else this.check(cause);
+    else this.check(hz, cause);
     if (hasNewRate) this.mpu.setRate(hz);
     else if (hz !== this.mpu.hz) this.mpu.setTemporaryRate(hz);
     this.mpu.setInTransition(this.dpll1.isChanging || this.vp1.isChanging || this.bodyBias.isChanging);
@@ -141,9 +141,9 @@ export class OperatingPoint implements DeviceModel {
     this.meter.setOperatingPoint(rates);
   }
 
-  private check(cause: Cause): void {
+  private check(mpuHz: number, cause: Cause): void {
     const { forwardBias, dspRatings } = this.chip;
-    this.checkProcessor("the MPU", this.dpll1.hz, this.mpuRatings, forwardBias?.aboveMpuHz, cause);
+    this.checkProcessor("the MPU", mpuHz, this.mpuRatings, forwardBias?.aboveMpuHz, cause);
     if (this.dspHz > 0) this.checkProcessor("the DSP", this.dspHz, dspRatings, forwardBias?.aboveDspHz, cause);
     this.checkL3(cause);
     if (!forwardBias || !this.bodyBias.mayBeForward) return;

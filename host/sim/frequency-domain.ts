@@ -25,6 +25,8 @@ function copy(from: Power, to: { runningWatts: number; idleWatts: number }): voi
 interface Residency {
   ns: number;
   readonly pstate: PStateDescription | undefined;
+  /** The power model's figure for this rate and the p-state's voltage, once it has been needed. */
+  power: Power | undefined;
 }
 
 /** The simulated clock that a group of CPUs share. hardware.ts describes the calls that a SoC's model makes. */
@@ -54,7 +56,7 @@ export class FrequencyDomain {
   readonly powerFactors: PowerFactor[] = [];
   private readonly residencies = new Map<number, Residency>();
   /** The entry for `accountedHz`. */
-  private residency: Residency = { ns: 0, pstate: undefined };
+  private residency: Residency = { ns: 0, pstate: undefined, power: undefined };
   private rateSinceNs = 0;
   /** Undefined unless the model has set a voltage. */
   private microvolts: number | undefined = undefined;
@@ -86,7 +88,7 @@ export class FrequencyDomain {
     private readonly cpuPower: (hz: number, microvolts: number | undefined) => Power,
   ) {
     for (const pstate of description.pstates) {
-      if (!this.residencies.has(pstate.hz)) this.residencies.set(pstate.hz, { ns: 0, pstate });
+      if (!this.residencies.has(pstate.hz)) this.residencies.set(pstate.hz, { ns: 0, pstate, power: undefined });
       if (pstate.clusterMicrowatts) this.hasSharedPower = true;
     }
   }
@@ -242,9 +244,7 @@ export class FrequencyDomain {
   private updatePower(): void {
     if (this.accountedHz === 0) return; // The first `setRate` is yet to come.
     const { pstate } = this.residency;
-    const modelled = this.hasPowerOverride
-      ? this.powerOverride
-      : this.cpuPower(this.hz, this.microvolts ?? pstate?.microvolts);
+    const modelled = this.hasPowerOverride ? this.powerOverride : this.modelledPower();
     this.accountEnergy();
     const isRailShared = pstate !== undefined && this.description.regulatorDomain !== undefined;
     const onRail = isRailShared ? atRailVoltage(pstate, this.microvolts) : pstate;
@@ -255,13 +255,21 @@ export class FrequencyDomain {
     else this.watcher?.();
   }
 
+  private modelledPower(): Power {
+    const { hz, residency } = this;
+    const microvolts = this.microvolts ?? residency.pstate?.microvolts;
+    if (hz !== this.accountedHz || microvolts !== residency.pstate?.microvolts) return this.cpuPower(hz, microvolts);
+    residency.power ??= { ...this.cpuPower(hz, microvolts) };
+    return residency.power;
+  }
+
   private currentResidencyNs(): number {
     return this.residency.ns + (this.clock.nowNs - this.rateSinceNs);
   }
 
   /** Adds an entry for a rate that is not in the p-state table. */
   private addResidency(hz: number): Residency {
-    const residency = { ns: 0, pstate: this.pstateAt(hz) };
+    const residency = { ns: 0, pstate: this.pstateAt(hz), power: undefined };
     this.residencies.set(hz, residency);
     return residency;
   }

@@ -8,13 +8,19 @@ const L3_DIVIDER = 2;
 /** CORE_CLK (DPLL3's output) and the related clocks. Only M2 may change, and a change takes effect at once. */
 export class CoreClock {
   readonly peripherals: readonly Peripheral[];
+  hz: number;
   private readonly undividedHz: number;
   private readonly m2: Field;
 
   constructor(chip: Chip, listener: (cause: Cause) => void) {
     const freqsel = chip.hasFreqsel ? 3 : 0;
     this.undividedHz = chip.l3Ratings[1].hz * L3_DIVIDER;
-    this.m2 = field(31, 27, { values: { full: 1, half: 2 }, reset: 1, onChange: () => listener(this.m2.cause()) });
+    this.hz = this.undividedHz;
+    const onChange = (m2: number): void => {
+      this.hz = this.undividedHz / m2;
+      listener(this.m2.cause());
+    };
+    this.m2 = field(31, 27, { values: { full: 1, half: 2 }, reset: 1, onChange });
     this.peripherals = [
       // A 26 MHz oscillator, halved.
       {
@@ -59,10 +65,6 @@ export class CoreClock {
         },
       },
     ];
-  }
-
-  get hz(): number {
-    return this.undividedHz / this.m2.value;
   }
 
   get l3Hz(): number {

@@ -144,8 +144,8 @@ export class Dpll {
   }
 
   private checkDividers(cause: Cause): void {
-    const zero = [this.m2, this.bypassDivider].find((divider) => divider.value === 0);
-    if (zero) throw new Violation(RULES.lockSettings, `${zero.name} is 0`, cause);
+    const divider = this.m2.value === 0 ? this.m2 : this.bypassDivider;
+    if (divider.value === 0) throw new Violation(RULES.lockSettings, `${divider.name} is 0`, cause);
   }
 
   private checkLoop(cause: Cause): void {
