@@ -31,6 +31,8 @@ const SELECTS: readonly (readonly [RegExp, ...string[]])[] = [
   [/\bk_thread_foreach/, "THREAD_MONITOR"],
   [/\bk_thread_runtime_stats_/, "THREAD_RUNTIME_STATS", "SCHED_THREAD_USAGE", "SCHED_THREAD_USAGE_ALL"],
   [/\bsys_rand\d+_get\b/, "ENTROPY_GENERATOR"],
+  // Zephyr's minimal C library has almost none of the maths functions.
+  [/<math\.h>/, "REQUIRES_FULL_LIBC"],
 ];
 
 /** The paths that CMake and the folder's list of files take without quotes. */

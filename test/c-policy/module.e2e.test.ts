@@ -99,3 +99,10 @@ test.each([
   expect(status, stderr).toBe(expected);
   expect(stderr.includes(`tests for the node ${label}`)).toBe(expected === 1);
 });
+
+test("the module asks for a full C library if the policy includes math.h", async () => {
+  const { read } = await build("mine.c", {
+    "mine.c": policyWith("index = roundf(load / 50.0f);", "#include <math.h>"),
+  });
+  expect(read("Kconfig")).toContain("\tselect REQUIRES_FULL_LIBC\n");
+});
