@@ -2,6 +2,7 @@
 
 import { significant } from "../common/units.js";
 import type { PolicyInfo } from "../firmware/catalog.js";
+import { countDeadlines } from "../result/deadline-count.js";
 import type { Result } from "../result/result.js";
 import { joulesForSameWork, type WorkFigures, workFiguresOf, workShortfall } from "../result/same-work.js";
 import type { Tunables } from "../run/options.js";
@@ -168,8 +169,8 @@ export function compareRuns(
   requested: Limits | undefined,
   noWinner: NoWinner | undefined,
 ): Comparison {
-  const { os, tickHz, deadlines } = baseline.result;
-  const missed = requested ? allowedMisses(requested, deadlines.total) : missesOf(baseline);
+  const { os, tickHz } = baseline.result;
+  const missed = requested ? allowedMisses(requested, countDeadlines(baseline.result)) : missesOf(baseline);
   const latenessUs = requested?.latenessUs ?? Number.POSITIVE_INFINITY;
   const finished = policyRuns.filter(({ result }) => result.violations.length === 0);
   const figures = ({ result }: PolicyRun): WorkFigures => workFiguresOf(result);

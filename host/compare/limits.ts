@@ -1,4 +1,5 @@
 import { InputError } from "../common/diagnostic.js";
+import { countDeadlines } from "../result/deadline-count.js";
 import type { Result } from "../result/result.js";
 import { type WorkFigures, workFiguresOf } from "../result/same-work.js";
 import { withoutStartUp } from "./start-up.js";
@@ -29,6 +30,7 @@ export function allowedMisses({ missed }: Limits, total: number): number {
 
 /** The figures by which a run is ranked. */
 export interface Figures extends WorkFigures {
+  /** Only the jobs that have a deadline. */
   readonly jobs: number;
   readonly missed: number;
   readonly worstLatenessUs: number;
@@ -40,11 +42,11 @@ export interface Figures extends WorkFigures {
 }
 
 export function figuresOf(result: Result): Figures {
-  const { total: jobs, missed, worstLatenessUs } = result.deadlines;
+  const { missed, worstLatenessUs } = result.deadlines;
   const later = withoutStartUp(result, () => true);
   return {
     ...workFiguresOf(result),
-    jobs,
+    jobs: countDeadlines(result),
     missed,
     worstLatenessUs,
     afterStartUp: { missed: later.missed, worstLatenessUs: later.worstLatenessUs.reduce((a, b) => Math.max(a, b), 0) },

@@ -33,7 +33,7 @@ function copes(policyRun: PolicyRun, limits: Limits | undefined): boolean {
   if (fallsBehind(policyRun)) return false;
   const isAccepted =
     limits !== undefined &&
-    missesOf(policyRun) <= allowedMisses(limits, deadlines.total) &&
+    missesOf(policyRun) <= allowedMisses(limits, countDeadlines({ tasks })) &&
     deadlines.worstLatenessUs <= (limits.latenessUs ?? Number.POSITIVE_INFINITY);
   return isAccepted || (policyRun.bound.canMeetDeadlines && !tasks.some(isMostlyLate));
 }

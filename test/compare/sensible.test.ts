@@ -117,6 +117,13 @@ test("the best fixed clock is a row, userspace is named as that clock, and Zephy
   expect(text).toContain("`downclock tune --format zephyr`");
 });
 
+test("a share of missed deadlines leaves out the jobs that have no deadline", async () => {
+  const workload = { ...periodic("50ms", "1ms@600MHz"), actions: [{ at: 0, do: "load 10" }] };
+  const { limits, runs } = await comparePolicies("beagleboard", { workload, policies: ["vlp"], maxMissed: "10%" });
+  expect(runs[0].deadlines.total).toBeGreaterThan(100);
+  expect(limits.missed).toBe(2);
+});
+
 test("userspace is not recommended at another clock", async () => {
   const options = { duration: "1s", policies: ["userspace"], set: { frequency: "550MHz" } };
   const { fixedClock, recommendation } = await comparePolicies(measuredBeagleboard(), options);
