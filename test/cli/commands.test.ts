@@ -214,3 +214,11 @@ test("an error in a file shows that file's line", async () => {
     stderr: expect.stringMatching(/bad.overlay:1:\d+\n[\s\S]*\n {2}= /),
   });
 });
+
+test("policies lists the interval once, with the default of each policy", async () => {
+  const intervalsIn = async (line) =>
+    (await runCli(line)).stdout.replace(/\s+/g, " ").match(/interval time between.*?\)/g);
+  expect(await intervalsIn("policies load-target")).toEqual([expect.stringContaining("default 500 ms")]);
+  expect(await intervalsIn("policies")).toEqual([expect.stringContaining("default 10 ms")]);
+  expect((await runCli("policies")).stdout).toContain("Its default interval is 500 ms.");
+});

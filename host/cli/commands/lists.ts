@@ -58,12 +58,16 @@ function policyLines(
   builtIn: readonly library.PolicyDescription[],
 ): string[] {
   const { strong } = stdoutPalette();
-  const sameAs = (tunable: library.TunableDescription) => (other: library.TunableDescription) =>
-    tunable.name === other.name && tunable.default === other.default;
   const common =
-    builtIn[0]?.tunables.filter((tunable) =>
+    policies[0]?.tunables.filter((tunable) =>
       builtIn.every(({ tunables }) => tunables.some(({ name }) => name === tunable.name)),
     ) ?? [];
+  const commonNamed = (name: string): library.TunableDescription | undefined =>
+    common.find((tunable) => tunable.name === name);
+  const otherDefaults = (tunables: readonly library.TunableDescription[]): string[] =>
+    tunables
+      .filter((tunable) => (commonNamed(tunable.name) ?? tunable).default !== tunable.default)
+      .map((tunable) => `  Its default ${tunable.name} is ${formatValue(tunable, tunable.default)}.`);
   const metrics = policies.flatMap((policy) => policy.metrics ?? []);
   const section = (name: string, summary: string, tunables: readonly library.TunableDescription[]): string[] => [
     strong(name),
@@ -71,13 +75,14 @@ function policyLines(
     ...table(tunables.map(tunableRow), "    "),
   ];
   return [
-    ...policies.flatMap(({ name, summary, tunables }) =>
-      section(
+    ...policies.flatMap(({ name, summary, tunables }) => [
+      ...section(
         name,
         summary,
-        tunables.filter((tunable) => !common.some(sameAs(tunable))),
+        tunables.filter((tunable) => !commonNamed(tunable.name)),
       ),
-    ),
+      ...otherDefaults(tunables),
+    ]),
     ...(metrics.length > 0 ? ["", strong("metrics"), ...table(metrics.map(metricRow), "    ")] : []),
     "",
     ...section("every policy", "Set a tunable with --set NAME=VALUE. A board may state its own interval.", common),
