@@ -6,11 +6,12 @@ import type { QosTarget } from "../machine/qos-targets.js";
 import { NO_TASK } from "../signals/edges.js";
 import type { Probe, Signal } from "../signals/probe.js";
 
+/** Each counter's name, unit and scale. Perfetto draws a name that starts with "power" as a rate of change. */
 const COUNTERS = {
-  frequency: ["MHz", 1e-6],
-  voltage: ["V", 1e-6],
-  power: ["mW", 1e3],
-  temperature: ["°C", 1],
+  frequency: ["frequency", "MHz", 1e-6],
+  voltage: ["voltage", "V", 1e-6],
+  power: ["total power", "mW", 1e3],
+  temperature: ["temperature", "°C", 1],
 } as const;
 
 /** Perfetto shows a process as a group, and its threads as tracks. */
@@ -118,8 +119,8 @@ export class PerfettoTrace {
       if (Number.isNaN(value)) return;
       this.emit({ ph: "C", ...place, ts, name: signal.name, args: { [signal.unit || "value"]: value } });
     } else {
-      const [unit, scale] = COUNTERS[signal.kind];
-      this.emit({ ph: "C", ...place, ts, name: signal.kind, args: { [unit]: significant(value * scale, 9) } });
+      const [name, unit, scale] = COUNTERS[signal.kind];
+      this.emit({ ph: "C", ...place, ts, name, args: { [unit]: significant(value * scale, 9) } });
     }
   }
 

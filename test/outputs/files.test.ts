@@ -55,6 +55,10 @@ test("a trace has each kind of track, its slices never overlap, and they add up 
     { ph: "i", ts: 58_000, name: FORMULA },
   ]);
   expect(events.filter(({ name }) => name === "frequency").map(({ args }) => args.MHz)).toEqual([500, 125]);
+  // Perfetto would draw a counter whose name starts with "power" as a rate of change.
+  expect(new Set(events.flatMap(({ args, name }) => (args?.mW === undefined ? [] : name)))).toEqual(
+    new Set(["total power"]),
+  );
   const request = events.filter(({ cat, name }) => cat === "qos" && name.startsWith("player: cpu-latency 300 µs"));
   expect(request).toMatchObject([
     { ph: "b", ts: expect.closeTo(102_000, -3.7) },
