@@ -59,6 +59,7 @@ const NEXT_STEPS = {
 
 const SIMULATOR_ONLY = "the simulator only: it drives registers of Downclock's own design, which no real chip has";
 const USES_HOOKS = "the adapter follows the threads through Zephyr's user tracing hooks (CONFIG_TRACING_USER)";
+const ON_THREAD_STACKS = "; a thread that wakes another runs the policy on its own stack";
 const NEEDS_TEMPERATURE = "the policy needs the die temperature: supply the two functions in zephyr_policy.h";
 
 export function formatBuild(report: BuildReport | CPolicyReport, path: string): string[] {
@@ -86,7 +87,7 @@ export function formatBuild(report: BuildReport | CPolicyReport, path: string): 
       "RAM",
       `${module ? `about ${formatBytes(module.ramBytes)}` : formatBytes(report.ramBytes)}${maxTasks > 0 ? `, with room for ${maxTasks} ${module ? "threads" : "tasks"}` : ""}`,
     ),
-    ...row("stack", formatStack(report.stack)),
+    ...row("stack", formatStack(report.stack) + (report.usesTracingHooks ? ON_THREAD_STACKS : "")),
     ...(parts.length > 0 ? row("parts", parts.join(", ")) : []),
     ...(otherParts.length > 0 ? row("left out", `${otherParts.join(", ")} (see --with)`) : []),
     ...trialRow(trial),

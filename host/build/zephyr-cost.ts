@@ -10,9 +10,9 @@ export interface ModuleCost {
 /** Measured with gcc 12 and -Os, as are the adapter's sizes, which are those in Zephyr 4.3.0 on one CPU. */
 const THUMB_BYTES_PER_WASM_BYTE = 1.6;
 const ADAPTER = {
-  load: { flashBytes: 610, ramBytes: 36 },
-  events: { flashBytes: 1550, ramBytes: 112 },
-  tasks: { flashBytes: 2200, ramBytes: 112 },
+  load: { flashBytes: 690, ramBytes: 36 },
+  events: { flashBytes: 1710, ramBytes: 188 },
+  tasks: { flashBytes: 2360, ramBytes: 188 },
 };
 const TEMPERATURE_POLLING = { flashBytes: 240, ramBytes: 52 };
 const RAM_BYTES_PER_THREAD = 8;

@@ -52,7 +52,7 @@ static struct k_spinlock lock;
 static int32_t current = DOWNCLOCK_BOOT_PSTATE;
 static bool has_started, has_applied;
 
-void downclock_port_log(bool is_error, const char *line)
+static void print_line(bool is_error, const char *line)
 {
 	printk("downclock: %s: %s\n", is_error ? "error" : "warning", line);
 }
@@ -67,6 +67,19 @@ static const struct pstate *pstate_at(int32_t index)
 {
 	index -= FIRST_IN_TABLE;
 	return index >= 0 && index < TABLE_LENGTH ? soc_pstates[index] : NULL;
+}
+
+/* Returns whether the driver has succeeded. Only its first failure is logged, because every tick tries again. */
+static bool call_driver(const struct pstate *state)
+{
+	static bool has_logged;
+	bool has_succeeded = state != NULL && cpu_freq_pstate_set(state) == 0;
+
+	if (!has_succeeded && !has_logged) {
+		has_logged = true;
+		print_line(true, "the p-state driver has failed");
+	}
+	return has_succeeded;
 }
 
 #if DOWNCLOCK_USES_TRACING_HOOKS
@@ -97,6 +110,43 @@ static bool is_following;
 static bool is_tick_waiting;
 /* A transition that has failed waits for the next tick, the policy's or Zephyr's. */
 static bool has_failed;
+
+/*
+ * The policy logs with the lock held, and perhaps inside the scheduler. printk() can wake the logging thread, whose
+ * hook would then take the lock again. So one line is kept for later, and any others until then are dropped.
+ */
+static struct {
+	char text[80];
+	bool is_error;
+	bool is_waiting;
+} saved_line;
+
+void downclock_port_log(bool is_error, const char *line)
+{
+	size_t length = 0;
+
+	if (saved_line.is_waiting) {
+		return;
+	}
+	for (; line[length] != '\0' && length < sizeof(saved_line.text) - 1; length++) {
+		saved_line.text[length] = line[length];
+	}
+	saved_line.text[length] = '\0';
+	saved_line.is_error = is_error;
+	saved_line.is_waiting = true;
+}
+
+static void print_saved_line(void)
+{
+	k_spinlock_key_t key = k_spin_lock(&lock);
+	bool is_waiting = saved_line.is_waiting;
+
+	k_spin_unlock(&lock, key);
+	if (is_waiting) {
+		print_line(saved_line.is_error, saved_line.text);
+		saved_line.is_waiting = false;
+	}
+}
 
 /* The functions down to begin_event() need the lock. */
 
@@ -257,7 +307,7 @@ static void follow_policy(bool may_call_driver)
 
 		if (needs_transition && may_call_driver) {
 			k_spin_unlock(&lock, key);
-			bool is_applied = pstate_at(target) != NULL && cpu_freq_pstate_set(pstate_at(target)) == 0;
+			bool is_applied = call_driver(pstate_at(target));
 
 			key = k_spin_lock(&lock);
 			has_applied = is_applied;
@@ -462,10 +512,11 @@ void cpu_freq_policy_reset(void)
 
 	has_failed = false;
 	k_spin_unlock(&lock, key);
+	print_saved_line();
 #if DOWNCLOCK_MAX_TASKS > 0
 	if (has_overflowed) {
 		has_overflowed = false;
-		downclock_port_log(true, "the policy does not see every thread: build it with a larger --max-tasks");
+		print_line(true, "the policy does not see every thread: build it with a larger --max-tasks");
 	}
 #endif
 }
@@ -552,6 +603,12 @@ static struct {
 static int32_t choice;
 static bool has_chosen;
 
+/* Without the hooks, nothing that printk() does can take the lock. */
+void downclock_port_log(bool is_error, const char *line)
+{
+	print_line(is_error, line);
+}
+
 /* A new limit or metric takes effect at the next tick. */
 static inline void after_change(void)
 {
@@ -630,7 +687,7 @@ const struct pstate *cpu_freq_policy_pstate_set(const struct pstate *state)
 	k_spinlock_key_t key = k_spin_lock(&lock);
 
 	if (!has_applied || index != current) {
-		has_applied = cpu_freq_pstate_set(state) == 0;
+		has_applied = call_driver(state);
 		current = has_applied ? index : current;
 	}
 	state = has_applied ? state : NULL;
@@ -694,6 +751,9 @@ static bool take_reading(int32_t *poll_ms)
 
 	k_spin_unlock(&lock, key);
 	after_change();
+#if DOWNCLOCK_USES_TRACING_HOOKS
+	print_saved_line();
+#endif
 	return is_critical;
 }
 

@@ -4,6 +4,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { TargetMismatch } from "../../host/build/policy/mismatch.js";
+import { formatBuild } from "../../host/build/text.js";
 import { createSimulation, loadBoard } from "../../host/index.js";
 import { runCli } from "../support/cli.js";
 import { needsProgram, root } from "../support/environment.js";
@@ -139,6 +140,38 @@ test("the adapter says so if there are more threads than the policy has room for
     () => check(context, output),
   );
   expect(outcome.output).toContain("larger --max-tasks");
+});
+
+test.for(["on-demand", "schedutil"])("the adapter of %s logs a failing driver, once", async (policy, context) => {
+  const { output } = await moduleOf(policy);
+  // Ignores the choices, so that the whole recording is played.
+  const alter = (text: string) =>
+    text
+      .replace("on_driver_call();\n\treturn 0;", "return -1;")
+      .replace("return chosen == expected;", "return true;")
+      .replace("if (chosen != expected)", "if (chosen < -1)");
+  const outcome = withAltered(`${output}/check/check.c`, alter, () => check(context, output, "-B"));
+  expect(outcome.output.match(/the p-state driver has failed/g)).toHaveLength(1);
+});
+
+// The check's printk() fails under the adapter's lock, because Zephyr's may wake the logging thread and so call a hook.
+test("the adapter prints the policy's messages outside its lock", async (context) => {
+  const output = `${folder}/hot`;
+  const hot = { ...trial, overlays: [`${root}/examples/heat.overlay`], policy: "schedutil", target: "zephyr", output };
+  await buildInProcess("beagleboard", hot);
+  expect(check(context, output)).toEqual({
+    status: 0,
+    output: expect.stringMatching(/warning: thermal: the sensor has failed.*error: thermal: the critical trip/s),
+  });
+});
+
+test("the report says that the hooks use the threads' stacks", async () => {
+  const textOf = async (policy) =>
+    formatBuild((await moduleOf(policy)).report, "")
+      .join(" ")
+      .replace(/ +/g, " ");
+  expect(await textOf("schedutil")).toContain("on its own stack");
+  expect(await textOf("on-demand")).not.toContain("on its own stack");
 });
 
 test.for([

@@ -27,6 +27,7 @@ struct pstate pstates[{{pstates}}];
 uint64_t now_ns;
 static k_thread_runtime_stats_t cycles[CONFIG_MP_MAX_NUM_CPUS];
 static const struct pstate *applied;
+static const struct k_spinlock *adapter_lock;
 
 static struct k_work_delayable *scheduled;
 static int32_t scheduled_ms;
@@ -42,6 +43,10 @@ void printk(const char *format, ...)
 {
 	va_list values;
 
+	if (DOWNCLOCK_USES_TRACING_HOOKS && adapter_lock != NULL && adapter_lock->depth > 0) {
+		fprintf(stderr, "the adapter holds its lock in printk(), which may call a hook\n");
+		exit(1);
+	}
 	va_start(values, format);
 	vprintf(format, values);
 	va_end(values);
@@ -53,6 +58,7 @@ k_spinlock_key_t k_spin_lock(struct k_spinlock *lock)
 		fprintf(stderr, "the adapter takes a lock that it holds\n");
 		exit(1);
 	}
+	adapter_lock = lock;
 	return lock->depth++;
 }
 
