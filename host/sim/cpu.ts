@@ -155,11 +155,7 @@ export class Cpu {
 
   /** Enters WFI, or polls. */
   sleep(state: IdleState): void {
-    if (state !== this.lastState) {
-      this.lastState = state;
-      this.lastStateTotals = this.idle.get(state) ?? { ns: 0, entries: 0, energy: 0 };
-      if (this.lastStateTotals.entries === 0) this.idle.set(state, this.lastStateTotals);
-    }
+    if (state !== this.lastState) this.cacheTotalsOf(state);
     this.lastStateTotals.entries++;
     this.enterState(state);
     this.energyAtSleep = this.energy;
@@ -178,6 +174,16 @@ export class Cpu {
   /** The total time spent running tasks or firmware. */
   busyNs(): number {
     return [...this.idle.keys()].reduce((ns, state) => ns - this.idleTotals(state).ns, this.clock.nowNs);
+  }
+
+  /**
+   * Keep this code out of `sleep`. On a CPU with one idle state it runs only once, and V8 then fails again and again to
+   * optimise the function that holds it: `node --trace-opt` prints "Maps became deprecated".
+   */
+  private cacheTotalsOf(state: IdleState): void {
+    this.lastState = state;
+    this.lastStateTotals = this.idle.get(state) ?? { ns: 0, entries: 0, energy: 0 };
+    if (this.lastStateTotals.entries === 0) this.idle.set(state, this.lastStateTotals);
   }
 
   private finishWaking(): void {
