@@ -132,13 +132,23 @@ export class OperatingPoint implements DeviceModel {
     else if (hz !== this.mpu.hz) this.mpu.setTemporaryRate(hz);
     this.mpu.setInTransition(this.dpll1.isChanging || this.vp1.isChanging || this.bodyBias.isChanging);
     if (this.areRailsParked) return;
-    const { rates } = this;
-    rates.mpuHz = hz;
-    rates.dspHz = this.dspHz;
-    rates.l3Hz = this.coreClk.l3Hz;
-    rates.vdd1Microvolts = meanMicrovolts(this.vp1);
-    rates.vdd2Microvolts = meanMicrovolts(this.vp2);
-    this.meter.setOperatingPoint(rates);
+    if (this.readRates(hz) || hasNewRate) this.meter.setOperatingPoint(this.rates);
+  }
+
+  /** Updates `rates`, and returns whether they have changed. Many steps of a transition change none of them. */
+  private readRates(mpuHz: number): boolean {
+    const { rates, dspHz } = this;
+    const { l3Hz } = this.coreClk;
+    const vdd1 = meanMicrovolts(this.vp1);
+    const vdd2 = meanMicrovolts(this.vp2);
+    const hasSameClocks = mpuHz === rates.mpuHz && dspHz === rates.dspHz && l3Hz === rates.l3Hz;
+    if (hasSameClocks && vdd1 === rates.vdd1Microvolts && vdd2 === rates.vdd2Microvolts) return false;
+    rates.mpuHz = mpuHz;
+    rates.dspHz = dspHz;
+    rates.l3Hz = l3Hz;
+    rates.vdd1Microvolts = vdd1;
+    rates.vdd2Microvolts = vdd2;
+    return true;
   }
 
   private check(mpuHz: number, cause: Cause): void {

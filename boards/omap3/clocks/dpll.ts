@@ -37,6 +37,8 @@ export class Dpll {
    * Whether the latest request was to lock. If a write also changes FREQSEL, that is checked against the old request.
    */
   private wantsLock = true;
+  /** The rate while the DPLL is locked. Each transition reads it many times. */
+  private lockedHz: number;
   private readonly mode: Field;
   private readonly freqsel: Field;
   private readonly m: Field;
@@ -95,12 +97,12 @@ export class Dpll {
         [`CM_CLKSEL2_PLL_${name}`]: register(0x44, { [`${name}_DPLL_CLKOUT_DIV`]: this.m2 }),
       },
     };
+    this.lockedHz = this.dividedHz();
   }
 
   get hz(): number {
-    if (this.output === MODES.stop) return 0;
-    if (this.output === MODES.bypass) return this.coreClk.hz / this.bypassDivider.value;
-    return (SYS_CLK_HZ * this.m.value) / ((this.n.value + 1) * this.m2.value);
+    if (this.isLocked) return this.lockedHz;
+    return this.output === MODES.stop ? 0 : this.coreClk.hz / this.bypassDivider.value;
   }
 
   get isChanging(): boolean {
@@ -109,6 +111,10 @@ export class Dpll {
 
   private get isLocked(): boolean {
     return this.output === MODES.lock;
+  }
+
+  private dividedHz(): number {
+    return (SYS_CLK_HZ * this.m.value) / ((this.n.value + 1) * this.m2.value);
   }
 
   /** A new request replaces one that has not taken effect yet. */
@@ -127,6 +133,7 @@ export class Dpll {
 
   private finishRequest(): void {
     this.output = this.mode.value;
+    this.lockedHz = this.dividedHz();
     this.listener(this.request, this.isLocked);
   }
 
@@ -140,6 +147,7 @@ export class Dpll {
   /** The two output dividers lie outside the loop, and act at once. */
   private divide(divider: Field, isInUse: boolean): void {
     if (isInUse || this.settled.isSet) this.checkDividers(divider.cause());
+    this.lockedHz = this.dividedHz();
     if (isInUse) this.listener(divider.cause(), this.isLocked);
   }
 
