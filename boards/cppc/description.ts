@@ -97,7 +97,8 @@ export interface CppcDescription {
 export function hzOf({ lowest, nominal, lowestMhz, nominalMhz }: Capabilities, perf: number): number {
   if (lowestMhz === 0 || nominalMhz === 0) return perf * 1e6;
   const isOnePoint = lowestMhz === nominalMhz || lowest === nominal;
-  const [perfSpan, mhzSpan] = isOnePoint ? [nominal, nominalMhz] : [nominal - lowest, nominalMhz - lowestMhz];
+  const perfSpan = isOnePoint ? nominal : nominal - lowest;
+  const mhzSpan = isOnePoint ? nominalMhz : nominalMhz - lowestMhz;
   const khzAlong = (steps: number): number => Math.floor((steps * mhzSpan * 1000) / perfSpan);
   return 1000 * (1000 * nominalMhz - khzAlong(nominal) + khzAlong(perf));
 }

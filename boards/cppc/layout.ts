@@ -48,7 +48,7 @@ export interface CellSpec {
 /** A register as _CPC describes it: a bit field that spans one or two bus words. */
 export class Cell {
   readonly listeners: (() => void)[] = [];
-  readonly parts: readonly (Slice & { readonly field: Field })[];
+  readonly parts: readonly { readonly word: number; readonly weight: number; readonly field: Field }[];
 
   constructor(range: BitRange, { isWritable, reset = 0, read, onRead, notifiesEveryWrite }: CellSpec) {
     const notify = (): void => {
@@ -65,7 +65,7 @@ export class Cell {
         ...(onRead ? { onRead } : {}),
         ...(isWritable && index === slices.length - 1 ? hook : {}),
       };
-      return { ...slice, field: field(slice.low + slice.bits - 1, slice.low, spec) };
+      return { word: slice.word, weight: slice.weight, field: field(slice.low + slice.bits - 1, slice.low, spec) };
     });
   }
 
