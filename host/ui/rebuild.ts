@@ -6,10 +6,12 @@ import { type Files, streamFile } from "../common/files.js";
 /** `firmware` is the image that the page asks to have the user's policy compiled into, if any. */
 export type PageSource = (firmware: string | undefined) => Promise<string>;
 
-function versionOf(path: string): string {
+/** A file that was modified after `sinceMs` gets a version that matches no later one. */
+function versionOf(path: string, sinceMs = Number.POSITIVE_INFINITY): string {
   try {
     const stats = statSync(path);
-    return stats.isFile() ? `${stats.mtimeMs} ${stats.size}` : "not a file";
+    if (!stats.isFile()) return "not a file";
+    return Math.floor(stats.mtimeMs) > sinceMs ? "modified during the build" : `${stats.mtimeMs} ${stats.size}`;
   } catch {
     return "absent";
   }
@@ -27,8 +29,10 @@ export function rebuildOnChange(
   const versions = new Map<string, string>();
   /** A pipe can be read only once. */
   const pipes = new Map<string, Uint8Array | undefined>();
+  let startMs = 0;
   const isPipe = (path: string): boolean => {
-    versions.set(path, versionOf(path));
+    // A policy's files are listed only after they have been compiled, and the user may have saved one meanwhile.
+    versions.set(path, versionOf(path, startMs));
     return versions.get(path) === "not a file";
   };
   const read = (path: string): Uint8Array | undefined => {
@@ -48,6 +52,7 @@ export function rebuildOnChange(
     if (last && last.firmware === firmware && !isChanged) return last.html;
     last = undefined;
     versions.clear();
+    startMs = Date.now();
     last = { firmware, html: await build(files, firmware) };
     return last.html;
   };

@@ -1,7 +1,8 @@
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
-import { formatDiagnostic, InputError } from "../common/diagnostic.js";
+import { InputError } from "../common/diagnostic.js";
+import { shareablePath } from "../common/shareable.js";
 import { FIRMWARE_PARAMETER } from "./kit.js";
 import type { PageSource } from "./rebuild.js";
 
@@ -32,12 +33,20 @@ async function pageResponseFor(
   try {
     return [200, await getPage(new URLSearchParams(url.split("?")[1]).get(FIRMWARE_PARAMETER) ?? undefined)];
   } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    return [
-      500,
-      `${formatDiagnostic(error.diagnostic)}\n\nFix the file, and reload this page. This tab keeps your work.\n`,
-    ];
+    // The server must outlive any error, because the browser keeps the user's work under this port's number.
+    return [500, describeFailure(error)];
   }
+}
+
+/** Any user of this machine can read the response. It omits the cause, which may quote a file or name a folder. */
+function describeFailure(error: unknown): string {
+  const place = error instanceof InputError ? error.diagnostic.place : undefined;
+  const where = place ? ` at ${shareablePath(place.file)}:${place.line}` : "";
+  return [
+    `The panel cannot start, because of an error${where}.`,
+    "downclock ui has printed the cause on its terminal.",
+    "Fix it, and reload this page. This tab keeps your work.\n",
+  ].join("\n");
 }
 
 /** Serves one page, on the loopback interface only. Port 0 picks any free port. */

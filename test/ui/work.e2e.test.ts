@@ -2,7 +2,7 @@
 
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { loadBoard } from "../../host/index.js";
 import { board, cpu, opp, oppTable, thresholdsOf } from "../porting/support.js";
@@ -89,6 +89,41 @@ test("a dropped board keeps the edits of both its clusters, and shows those of a
   await soon(panel.textOf(".outdated")).toContain("1200 MHz: 93");
   await label("Clock").selectOption({ index: 0 });
   await soon(field("Threshold of 800 MHz")).toBe("91");
+  expect(panel.problems).toEqual([]);
+});
+
+test("the page warns if the browser's storage is full or blocked", async (context) => {
+  const panel = await openPanel(context, ["-w", "idle"], { isServed: true });
+  const { page, label, field, notice, questions } = panel;
+  await label("Threshold of 600 MHz").fill("90");
+  await page.evaluate(() => {
+    try {
+      for (let index = 0; ; index++) sessionStorage.setItem(`filler ${index}`, "x".repeat(100_000));
+    } catch {
+      sessionStorage.removeItem("filler 0");
+    }
+  });
+  await panel.drop({ "large.dts": `${readFileSync("examples/mcu.dts")}${"// A comment.\n".repeat(15_000)}` });
+  await soon(notice).toContain("storage is full or blocked");
+  await page.reload();
+  await soon(notice).toContain("no room to keep large.dts");
+  await soon(field("Threshold of 600 MHz")).toBe("90");
+
+  await page.addInitScript(() =>
+    Object.defineProperty(window, "sessionStorage", {
+      get() {
+        throw new DOMException("denied", "SecurityError");
+      },
+    }),
+  );
+  await page.reload();
+  await soon(notice).toContain("storage is full or blocked");
+  // The user has no work to lose yet, so the page does not ask.
+  await panel.press("Dismiss");
+  const { beforeUnload } = questions;
+  await page.reload();
+  await soon(field("Threshold of 600 MHz")).toBe("73");
+  expect(questions.beforeUnload).toBe(beforeUnload);
   expect(panel.problems).toEqual([]);
 });
 

@@ -1,9 +1,11 @@
+import { inspect } from "node:util";
 import type { Command } from "commander";
 import { parseIgnored } from "../../board/check/failure.js";
-import { withOrigin } from "../../common/diagnostic.js";
+import { InputError, withOrigin } from "../../common/diagnostic.js";
 import type { Files } from "../../common/files.js";
 import { parseInteger } from "../../console/command.js";
 import { diskFiles } from "../../node/files.js";
+import { blameLoadedSocs } from "../../node/load-socs.js";
 import { DEFAULT_WORKLOAD } from "../../run/workloads.js";
 import { type BootFlags, bootOptions, type FitFlags, fitOptions, withBootFlags, withFitFlags } from "../boot-flags.js";
 import * as shared from "../shared.js";
@@ -51,6 +53,7 @@ export function addUiCommand(program: Command): void {
         panelHtml(board, { nameOrPath: workload, duration, ...fitOptions(flags) }, files, {
           onWarnings: shared.printNotes,
           needsPolicy,
+          isServed: output === undefined,
         });
       if (output !== undefined) {
         // A file has no server to ask later, so it gets the policy for every SoC now.
@@ -63,10 +66,18 @@ export function addUiCommand(program: Command): void {
         build(files, (image) => image === firmware),
       );
       await getPage(undefined); // A mistake in the files ends the command here.
-      const { url } = await servePanel(getPage, port);
+      const { url } = await servePanel((firmware) => getPage(firmware).catch(printAndRethrow), port);
       shared.printLines([
         `The panel is at ${url}`,
         "Only this machine can reach it. Reload the page after you edit a file. Ctrl-C stops serving it.",
       ]);
     });
+}
+
+/** Prints the error of a rebuild, because the served page does not show its cause. */
+function printAndRethrow(thrown: unknown): never {
+  const error = blameLoadedSocs(thrown);
+  if (error instanceof InputError) shared.printNotes([error.diagnostic]);
+  else process.stderr.write(`internal error: this is a bug in Downclock; please report it\n${inspect(error)}\n`);
+  throw error;
 }

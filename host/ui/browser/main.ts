@@ -7,8 +7,8 @@ import { Notices } from "./notices.js";
 import { Panel } from "./panel.js";
 import { TabStorage } from "./storage.js";
 
-const { script, kit } = await unpackPage<{ script: string; kit: Kit }>();
-const storage = new TabStorage(script, kit);
+const { script, storageId, kit } = await unpackPage<{ script: string; storageId: number; kit: Kit }>();
+const storage = new TabStorage(storageId, kit);
 const problem = await errorOf(
   connect(script, kit).then((call) => document.body.append(...new Panel(call, storage).roots)),
 );

@@ -3,11 +3,18 @@ import { type Diagnostic, formatDiagnostic } from "../../common/diagnostic.js";
 import { withPanelRemedy } from "../remedies.js";
 import type { RunSummary } from "../view.js";
 
-/** Shows the latest error, and how the run ended. */
+const STORAGE_REFUSED: Diagnostic = {
+  severity: "warning",
+  message: "the browser's storage is full or blocked, so a reload may lose your work",
+  remedy: "before you reload, download your thresholds, and keep your settings with save FILE in the console",
+};
+
+/** Shows the latest error, how the run ended, and a warning if the user's work cannot be stored. */
 export class Notices {
   private readonly problem = element("div");
   private readonly ending = element("div");
-  readonly root = Object.assign(element("div", "notices", this.problem, this.ending), { role: "alert" });
+  private readonly storage = element("div");
+  readonly root = Object.assign(element("div", "notices", this.problem, this.ending, this.storage), { role: "alert" });
   shownProblem: Diagnostic | undefined;
   private shownEnding: string | undefined;
 
@@ -19,6 +26,11 @@ export class Notices {
     this.problem.replaceChildren(
       ...(problem ? [notice(formatDiagnostic(withPanelRemedy(problem)), true, dismiss)] : []),
     );
+  }
+
+  warnAboutStorage(): void {
+    const dismiss = button("Dismiss", () => this.storage.replaceChildren());
+    this.storage.replaceChildren(notice(formatDiagnostic(STORAGE_REFUSED), true, dismiss));
   }
 
   showEnding(ending: RunSummary | undefined): void {

@@ -71,6 +71,7 @@ export class Panel {
     storage: TabStorage,
   ) {
     const { callBackend } = this;
+    storage.onRefusal = () => this.notices.warnAboutStorage();
     const typed = new TypedThresholds(storage.get("typedThresholds") ?? [], (tables) =>
       storage.set("typedThresholds", tables),
     );

@@ -16,12 +16,14 @@ interface Stored {
 export class TabStorage {
   private readonly prefix: string;
   private readonly refused = new Set<keyof Stored>();
+  /** Called when `isComplete` becomes false. */
+  onRefusal: (() => void) | undefined;
 
   /** A page that another command line or another release made has its own storage. */
-  constructor(script: string, { board, workload }: Kit) {
+  constructor(storageId: number, { board, workload }: Kit) {
     // These two come from the user's files, which may have been edited before a reload.
     const options = { ...board, reduced: undefined, compiled: undefined };
-    this.prefix = `downclock ${hashOf(JSON.stringify([script.length, location.pathname, options, workload]))}`;
+    this.prefix = `downclock ${hashOf(JSON.stringify([storageId, location.pathname, options, workload]))}`;
   }
 
   /** False if the browser has refused to store something, so that a reload would lose it. */
@@ -37,14 +39,18 @@ export class TabStorage {
     }
   }
 
-  set<Key extends keyof Stored>(key: Key, value: Stored[Key]): void {
+  /** Returns false if the storage is full, or if the browser's settings forbid it. */
+  set<Key extends keyof Stored>(key: Key, value: Stored[Key]): boolean {
     try {
       // If the new value does not fit, an outdated value must not stay in its place.
       sessionStorage.removeItem(`${this.prefix} ${key}`);
       sessionStorage.setItem(`${this.prefix} ${key}`, JSON.stringify(value));
       this.refused.delete(key);
+      return true;
     } catch {
+      if (this.isComplete) this.onRefusal?.();
       this.refused.add(key);
+      return false;
     }
   }
 }

@@ -15,7 +15,8 @@ export class WorkKeeper {
   ) {
     // Closing the tab erases its storage, and a page cannot tell that from a reload.
     addEventListener("beforeunload", (event) => {
-      const mayLoseWork = !this.isReloading && (this.hasUnsavedSettings || hasUnsavedThresholds());
+      const isSafeReload = this.isReloading && storage.isComplete;
+      const mayLoseWork = !isSafeReload && (this.hasUnsavedSettings || hasUnsavedThresholds());
       this.isReloading = false;
       if (mayLoseWork || this.hasLargeFiles) event.preventDefault();
     });
@@ -26,11 +27,17 @@ export class WorkKeeper {
     this.hasUnsavedSettings = work.byBoard.some(([, { isSaved }]) => !isSaved);
     this.storage.set("work", work);
     if (!files) return;
-    this.storage.set("files", files);
-    this.hasLargeFiles = files.tooLarge.length > 0 || !this.storage.isComplete;
+    if (this.storage.set("files", files)) {
+      this.hasLargeFiles = files.tooLarge.length > 0;
+      return;
+    }
+    // The names may still fit. With them, the next page can say which files to drop again.
+    const tooLarge = [...files.contents.map(([path]) => path), ...files.tooLarge];
+    this.storage.set("files", { contents: [], tooLarge });
+    this.hasLargeFiles = tooLarge.length > 0;
   }
 
-  /** Loads the page again with another query in its URL. The work is restored, so the user is not asked. */
+  /** Loads the page again with another query in its URL. The user is asked only if some work could not be stored. */
   async reloadWith(search: string): Promise<void> {
     await this.store();
     this.isReloading = true;
