@@ -56,6 +56,9 @@ export const commandsOf = (socs: readonly Soc[]): Command[] => [
 
 /** A # at the start of a word begins a comment. */
 export function splitWords(line: string): string[] {
+  // A thread may have a name such as "Worker #2". After `task:`, only a # that stands alone starts a comment.
+  const task = /^\s*why\s+(task:.*?)(?:\s+#\s.*|\s*)$/s.exec(line)?.[1];
+  if (task) return ["why", task];
   return line.replace(/(^|\s)#.*/s, "").match(/\S+/g) ?? [];
 }
 

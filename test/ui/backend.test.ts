@@ -39,6 +39,17 @@ test("a task's request is shown under its name, cannot be removed, and is not ca
   expect(look(backend).readings.requests).toEqual([]);
 });
 
+test.each(["Worker #2", "Worker  two"])("Why explains the task %j, and not another with a similar name", (name) => {
+  const tasks = ["Worker", name].map((name) => ({ name, period: "10ms", work: "100kcycles" }));
+  const backend = open();
+  backend.drop(files({ "workers.yaml": JSON.stringify({ format: 1, duration: "1s", tasks }) }));
+  run(backend, "30ms");
+  expect(backend.runCommand(`why task:${name}  # a comment`)).toBeUndefined();
+  let view = look(backend);
+  for (; view.isBusy; view = look(backend)) backend.advance(0);
+  expect(JSON.stringify(view.consoleEntries.at(-1))).toContain(`${name}: the job released at`);
+});
+
 describe.each(["beagleboard", "bcm4908", "cppc", "sst", "generic"])("on %s", (nameOrPath) => {
   test("reading the panel's state does not change the result", async () => {
     const backend = open({ nameOrPath }, { duration: "100ms" });
