@@ -50,6 +50,37 @@ test.each(["Worker #2", "Worker  two"])("Why explains the task %j, and not anoth
   expect(JSON.stringify(view.consoleEntries.at(-1))).toContain(`${name}: the job released at`);
 });
 
+test("after a reload, a dropped copy of a file runs until the user edits the file itself", async () => {
+  const contentsOf = (name: string) => ({
+    "mine.dts": `${MCU}\n/ { model = "${name}"; };`,
+    "mine.yaml": `format: 1\nduration: 1s\ntasks: [{ name: ${name}, period: 10ms, work: 1kcycles }]`,
+  });
+  const pageWith = async (name: string) => {
+    const folder = scratchFolder(contentsOf(name));
+    const [board, workload] = ["mine.dts", "mine.yaml"].map((file) => ({ nameOrPath: `${folder}/${file}` }));
+    return new PanelBackend(SOCS, await packKit(SOCS, board, workload, diskFiles));
+  };
+  const first = await pageWith("original");
+  first.drop(files({ ...contentsOf("dropped"), "empty.overlay": "/ { };" }));
+  first.runCommand("load 20");
+  const { work, files: stored } = first.snapshot();
+
+  for (const [onDisk, running] of [
+    ["original", "dropped"],
+    ["edited", "edited"],
+  ]) {
+    const reloaded = await pageWith(onDisk);
+    expect(reloaded.restore(work, stored)).toBeUndefined();
+    expect(look(reloaded).setup).toMatchObject({
+      description: running,
+      boards: { chosen: "mine.dts + empty.overlay" },
+    });
+    run(reloaded, "20ms");
+    expect(resultOf(reloaded).tasks.map(({ name }) => name)).toContain(running);
+    expect(reloaded.settings()).toEqual(["load 20"]);
+  }
+});
+
 describe.each(["beagleboard", "bcm4908", "cppc", "sst", "generic"])("on %s", (nameOrPath) => {
   test("reading the panel's state does not change the result", async () => {
     const backend = open({ nameOrPath }, { duration: "100ms" });

@@ -30,6 +30,7 @@ import type {
 import { Choices, labelOf, replayCommand } from "./choices.js";
 import { boardAfter } from "./drop.js";
 import { DropPlanner, type Plan, type RunningBoard } from "./drop-planner.js";
+import { versionsOf, withoutOutdatedCopies } from "./edited-files.js";
 import { editsFor, fileNameOf, filesOf, safeThresholdsOverlay, tableKeysOf, withDrafts } from "./edits.js";
 import { listFindings } from "./findings.js";
 import { readOnDemand } from "./folder-files.js";
@@ -42,6 +43,7 @@ import { type Chosen, type Loaded, repeats, SetupLoader } from "./setup-loader.j
 import {
   type BoardWork,
   fromSavedBoard,
+  type KitVersions,
   type SavedFiles,
   type SavedWork,
   type Snapshot,
@@ -69,6 +71,7 @@ const DEFAULT_STEP_NS = 10e6;
 export class PanelBackend {
   private readonly memoryFs: MemoryFs;
   private readonly setupLoader: SetupLoader;
+  private readonly versions: KitVersions;
   private readonly boards: Choices<BoardChoice>;
   private readonly workloads = new Choices<WorkloadChoice>(
     BUILT_IN_WORKLOADS.map(({ name }) => ({ nameOrPath: name })),
@@ -92,6 +95,7 @@ export class PanelBackend {
   ) {
     this.boards = new Choices([...builtInBoards(socs).keys()].map((nameOrPath) => ({ nameOrPath })));
     const { files, board, workload } = kit;
+    this.versions = versionsOf(kit);
     this.memoryFs = new MemoryFs(files);
     this.setupLoader = new SetupLoader(socs, this.memoryFs, kit);
     this.boot({ ...this.setupLoader.board(board), ...this.setupLoader.workload(workload) });
@@ -137,6 +141,7 @@ export class PanelBackend {
     this.savedFiles = files;
     return {
       work: {
+        versions: this.versions,
         board: toSavedBoard(loaded.board),
         workload: loaded.workload,
         boards: this.boards.all.map(toSavedBoard),
@@ -148,8 +153,9 @@ export class PanelBackend {
   }
 
   /** Boots as the page was before a reload. Returns a warning or an error if a part cannot be restored. */
-  restore(saved: SavedWork, files: SavedFiles = { contents: [], tooLarge: [] }): Diagnostic | undefined {
+  restore(storedWork: SavedWork, storedFiles: SavedFiles = { contents: [], tooLarge: [] }): Diagnostic | undefined {
     const { setupLoader, kit } = this;
+    const [saved, files] = withoutOutdatedCopies(storedWork, storedFiles, kit, this.versions);
     const isKept = ({ nameOrPath }: WorkloadChoice): boolean => !files.tooLarge.map(asFile).includes(nameOrPath);
     const restored = fromSavedFiles(files);
     this.memoryFs.add(restored);

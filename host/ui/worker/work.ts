@@ -22,7 +22,11 @@ export interface SavedBoard extends Omit<BoardChoice, "reduced"> {
   readonly isReduced: boolean;
 }
 
+/** Hashes of the page's own board and workload. They change when the user edits those files. */
+export type KitVersions = Readonly<Record<"board" | "workload", number>>;
+
 export interface SavedWork {
+  readonly versions: KitVersions;
   readonly board: SavedBoard;
   readonly workload: WorkloadChoice;
   readonly boards: readonly SavedBoard[];
