@@ -11,7 +11,7 @@ import { EXTENSIONS } from "./read/pstates.js";
 export const DELETE_TABLE = "/ { /delete-node/ performance-states; };";
 export const CONFIG_HEADING = "In prj.conf it needs";
 
-const TABLE_PATH = "/performance-states";
+export const TABLE_PATH = "/performance-states";
 const POLICIES = new Map([
   ["CONFIG_CPU_FREQ_POLICY_ON_DEMAND", "on-demand"],
   ["CONFIG_CPU_FREQ_POLICY_PRESSURE", "pressure"],

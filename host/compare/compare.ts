@@ -7,7 +7,14 @@ import { parseTime } from "../common/units.js";
 import { osOfRun } from "../machine/machine.js";
 import { type Board, type LoadedBoard, loadedBoardOf, requirePStates } from "../run/boards.js";
 import { type BootOptions, bootMachine, planOf } from "../run/boot.js";
-import { given, named, rejectUnknownOptions, type SimulationOptions, toOsRequest } from "../run/options.js";
+import {
+  type FitSettings,
+  given,
+  named,
+  rejectUnknownOptions,
+  type SimulationOptions,
+  toOsRequest,
+} from "../run/options.js";
 import { imageFor, metricsOf, withNameInImage } from "../run/policies.js";
 import { workloadOf } from "../run/workloads.js";
 import { firmwareOf } from "../soc/firmware.js";
@@ -23,22 +30,12 @@ import { type Drive, type PlannedWorkload, type RunHooks, type RunSet, runPolici
 import { type Variant, withSensitivity } from "./test-winners.js";
 import { type BaselineRun, findWakeupCure } from "./wakeup-cure.js";
 
-/** The options that `compare` and `tune` share with `run`, plus the deadline limits. */
-export interface StudyOptions
-  extends Pick<
-    SimulationOptions,
-    | "os"
-    | "tick"
-    | "set"
-    | "bootargs"
-    | "duration"
-    | "battery"
-    | "scale"
-    | "slack"
-    | "cpuMap"
-    | "startFreq"
-    | "stallShare"
-  > {
+/** The options that `compare` and `tune` share with `run`. */
+export type RunSettings = FitSettings &
+  Pick<SimulationOptions, "os" | "tick" | "set" | "bootargs" | "duration" | "battery">;
+
+/** Those options, and the limits on deadlines. */
+export interface StudyOptions extends RunSettings {
   /** A number of jobs, or a share like "0.5%". */
   readonly maxMissed?: number | string | undefined;
   /** The maximum lateness of any job, like "2ms". */
@@ -217,9 +214,13 @@ async function runUnderBothSystems(inputs: Inputs, options: BootOptions, hooks: 
   }
 }
 
-function baselinesOf({ loaded, workloads, candidates, driveOther }: Inputs, { table, other }: Runs): BaselineRun[] {
+function runSetsOf({ table, other }: Runs): SystemRunSet[] {
+  return other ? [table, other] : [table];
+}
+
+function baselinesOf({ loaded, workloads, candidates, driveOther }: Inputs, runs: Runs): BaselineRun[] {
   const { policy, set } = candidates.find(({ name }) => name === BASELINE_POLICY) as Candidate;
-  return [table, ...(other ? [other] : [])].flatMap(({ options, byWorkload }) =>
+  return runSetsOf(runs).flatMap(({ options, byWorkload }) =>
     workloads.map(({ workload, scaleCache }, index) => ({
       result: baselineIn(byWorkload[index] ?? []).result,
       async withLimit(limitUs: number) {
@@ -251,10 +252,10 @@ async function rankAndTest(inputs: Inputs, runs: Runs, cured?: Runs): Promise<Co
   return withSensitivity(comparison, variants, inputs.candidates);
 }
 
-function startUpDecidesAnyRun({ table, other }: Runs): boolean {
-  return [table, ...(other ? [other] : [])].some(({ byWorkload, scan }) =>
+function startUpDecidesAnyRun(runs: Runs): boolean {
+  return runSetsOf(runs).some(({ byWorkload, scan }) =>
     byWorkload.some((policyRuns, workload) => {
-      const atFixedClocks = scan?.clocks.flatMap(({ runs }) => runs[workload] ?? []) ?? [];
+      const atFixedClocks = scan?.clocks.flatMap((clock) => clock.runs[workload] ?? []) ?? [];
       return [...policyRuns, ...atFixedClocks].some((run) => startUpDecidesLateness(run, baselineIn(policyRuns)));
     }),
   );

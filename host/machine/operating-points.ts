@@ -1,4 +1,5 @@
 import type { BoardOnSoc } from "../board/open.js";
+import { MAX_POINTS } from "../board/read/named-points.js";
 import { InputError } from "../common/diagnostic.js";
 import { lookUp } from "../common/look-up.js";
 import type { Entries } from "../firmware/abi.js";
@@ -7,7 +8,6 @@ import { type PointParameter, readPointParameters } from "./board-points.js";
 import type { FirmwareAccess } from "./firmware-access.js";
 
 const NO_POINT = -1;
-const MAX_POINTS = 32;
 
 /** The firmware's calls for named operating points, with names in place of handles. */
 export class OperatingPointControl {

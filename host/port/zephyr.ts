@@ -6,7 +6,7 @@ import { MEASUREMENTS } from "../board/read/measured.js";
 import { DOWNCLOCK_PSTATE_COMPATIBLE, EXTENSIONS, SPEED_BIN } from "../board/read/pstates.js";
 import type { Reader } from "../board/read/reader.js";
 import { khzOf } from "../board/read/table.js";
-import { CONFIG_HEADING, DELETE_TABLE } from "../board/zephyr-overlay.js";
+import { CONFIG_HEADING, DELETE_TABLE, TABLE_PATH } from "../board/zephyr-overlay.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import { formatCpus } from "../common/text.js";
 import { formatProperty, type Node, type Property } from "../devicetree/index.js";
@@ -22,7 +22,6 @@ import {
   withSummary,
 } from "./source-text.js";
 
-const TABLE_PATH = "/performance-states";
 const GENERIC_PSTATE = "zephyr,generic-pstate";
 
 /** Zephyr's stub and native_sim drivers know the ids 0 to 2. */

@@ -7,6 +7,7 @@ import { MAX_ZEPHYR_TICK_HZ, parseTick } from "../board/os-choice.js";
 import { Reader } from "../board/read/reader.js";
 import type { TableChoice } from "../board/tables.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
+import type { RunSettings } from "../compare/compare.js";
 import { type Figures, figuresOf } from "../compare/limits.js";
 import { FirmwareError } from "../machine/firmware-error.js";
 import type { Machine } from "../machine/machine.js";
@@ -30,20 +31,7 @@ export interface RunnerSetup {
   readonly boardOptions: BoardOptions;
   readonly choice: TableChoice;
   readonly workloads: readonly (string | object)[];
-  readonly options: Pick<
-    BootOptions,
-    | "otherMetrics"
-    | "os"
-    | "tick"
-    | "bootargs"
-    | "duration"
-    | "battery"
-    | "scale"
-    | "slack"
-    | "cpuMap"
-    | "startFreq"
-    | "stallShare"
-  >;
+  readonly options: Omit<RunSettings, "set"> & Pick<BootOptions, "otherMetrics">;
 }
 
 /** The board's settings for one trial. */

@@ -4,9 +4,9 @@ import { nameOf } from "../common/files.js";
 import { prebuiltImage, readBuilt } from "../node/images.js";
 import { isUserSymbol } from "../toolchain/paths.js";
 import type { PolicyImage } from "../toolchain/policy-image.js";
+import { sectionsOf, WASM_HEADER_BYTES } from "../toolchain/wasm-sections.js";
 import type { PackedImage } from "./kit.js";
 
-const WASM_HEADER_BYTES = 8;
 const CUSTOM_SECTION = 0;
 
 export function packPrebuilt(name: string): PackedImage {
@@ -51,18 +51,9 @@ function packSourceMap(
 
 /** Custom sections hold the names of functions, locals and fields. They come last, so code offsets do not change. */
 function withoutCustomSections(wasm: Buffer): Buffer {
-  const kept = [wasm.subarray(0, WASM_HEADER_BYTES)];
-  for (let start = WASM_HEADER_BYTES; start < wasm.length; ) {
-    // A section is its id, its size in LEB128, and its content.
-    let end = start + 1;
-    let size = 0;
-    for (let shift = 0, byte = 0x80; byte >= 0x80; shift += 7) {
-      byte = wasm.readUInt8(end++);
-      size += (byte & 0x7f) * 2 ** shift;
-    }
-    end += size;
-    if (wasm[start] !== CUSTOM_SECTION) kept.push(wasm.subarray(start, end));
-    start = end;
-  }
-  return Buffer.concat(kept);
+  const kept = sectionsOf(wasm).filter(({ id }) => id !== CUSTOM_SECTION);
+  return Buffer.concat([
+    wasm.subarray(0, WASM_HEADER_BYTES),
+    ...kept.map(({ start, end }) => wasm.subarray(start, end)),
+  ]);
 }

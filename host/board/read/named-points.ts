@@ -9,7 +9,7 @@ import { oncePerReader, type Reader } from "./reader.js";
 
 export const NAMED_POINTS = "downclock,operating-points";
 
-const MAX_POINTS = 32;
+export const MAX_POINTS = 32;
 const MAX_VALUE = 0x7fff_ffff;
 /** Any node may have these, so they are not parameters. */
 const STANDARD_PROPERTIES = ["status", "phandle", "linux,phandle", "name"];

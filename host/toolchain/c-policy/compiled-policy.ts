@@ -6,9 +6,9 @@ import type { CPolicyModule } from "../../firmware/c-policy/program.js";
 import type { SourceLine, StackFrame } from "../../firmware/source-lines.js";
 import { shownPathOf } from "../../node/files.js";
 import type { CacheEntry } from "../cache.js";
+import { sectionsOf } from "../wasm-sections.js";
 import { findTool, installRemedy, inTemporaryFolder, requireTools, runTool } from "./tools.js";
 
-const WASM_HEADER_BYTES = 8;
 const CODE_SECTION = 10;
 /** A call that clang has added may have no line. The code that follows it belongs to the same statement. */
 const BYTES_AHEAD = [0, 6, 12, 24, 48];
@@ -100,17 +100,6 @@ export class CompiledPolicy implements CPolicyModule {
   }
 }
 
-/** A section is its id, its size in LEB128, and its content. */
 function codeStartOf(wasm: Uint8Array): number {
-  for (let at = WASM_HEADER_BYTES; at < wasm.length; ) {
-    const id = wasm[at++];
-    let size = 0;
-    for (let shift = 0, byte = 0x80; byte >= 0x80; shift += 7) {
-      byte = wasm[at++] ?? 0;
-      size += (byte & 0x7f) * 2 ** shift;
-    }
-    if (id === CODE_SECTION) return at;
-    at += size;
-  }
-  return 0;
+  return sectionsOf(wasm).find(({ id }) => id === CODE_SECTION)?.contentStart ?? 0;
 }
