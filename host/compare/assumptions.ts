@@ -10,23 +10,23 @@ import { DEFAULT_SLACK_NS } from "../workloads/fit.js";
 import type { Plan } from "../workloads/workload.js";
 
 /** Another value for a figure that the user has not stated or measured. */
-export type OtherValue = { readonly name: string } & (
+export type SlackOrLeakage = { readonly name: string } & (
   | { readonly figure: "slack"; readonly slackNs: number }
   | { readonly figure: "leakage"; readonly share: number }
 );
 
-export type Assumption = OtherValue | { readonly name: string; readonly figure: "start-up" };
+export type Assumption = SlackOrLeakage | { readonly name: string; readonly figure: "start-up" };
 
 /** A real device has load history, and is not at its boot clock, when its work begins. */
 export const WITHOUT_START_UP: Assumption = { figure: "start-up", name: "start-up left out" };
 
 const HIGH_LEAKAGE_SHARE = 0.2;
 
-export function assumptionsOf({ board }: BoardOnSoc, plans: readonly Plan[]): OtherValue[] {
+export function assumptionsOf({ board }: BoardOnSoc, plans: readonly Plan[]): SlackOrLeakage[] {
   const slacks = [DEFAULT_SLACK_NS / 2, DEFAULT_SLACK_NS * 2].map(
-    (slackNs): OtherValue => ({ figure: "slack", name: `a slack of ${formatTime(slackNs)}`, slackNs }),
+    (slackNs): SlackOrLeakage => ({ figure: "slack", name: `a slack of ${formatTime(slackNs)}`, slackNs }),
   );
-  const leakages: OtherValue[] = [
+  const leakages: SlackOrLeakage[] = [
     { figure: "leakage", name: "no leakage", share: 0 },
     { figure: "leakage", name: `${100 * HIGH_LEAKAGE_SHARE}% leakage`, share: HIGH_LEAKAGE_SHARE },
   ];

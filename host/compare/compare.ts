@@ -22,7 +22,7 @@ import type { Plan } from "../workloads/workload.js";
 import { type Assumption, assumptionsOf, WITHOUT_START_UP, withLeakage } from "./assumptions.js";
 import { type Candidate, candidatesFor } from "./candidates.js";
 import { BASELINE_POLICY, type Comparison, FIXED_CLOCK_POLICY, type PolicyRun, withOtherSystem } from "./comparison.js";
-import { startUpDecidesLateness, withStartUpOnTime } from "./eligibility.js";
+import { startUpDecidesLateness, withLatenessAfterStartUp } from "./eligibility.js";
 import { atClock, type ClockScan, scanClocks } from "./fixed-clock.js";
 import { type Limits, parseMissed } from "./limits.js";
 import { baselineIn, bestClock, noWinnerIn, rankUnderOneSystem } from "./ranking.js";
@@ -272,7 +272,7 @@ async function underAssumption(inputs: Inputs, runSet: SystemRunSet, assumption:
     policyRuns.map((run) =>
       assumption.figure === "leakage"
         ? { ...run, result: withLeakage(run.result, inputs.loaded, assumption.share) }
-        : withStartUpOnTime(run),
+        : withLatenessAfterStartUp(run),
     );
   return {
     ...runSet,

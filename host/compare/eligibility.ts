@@ -18,7 +18,7 @@ export function isTooLate({ result }: PolicyRun, baseline: PolicyRun): boolean {
 }
 
 /** The run as `isTooLate` would see it if no job had been late during start-up. */
-export function withStartUpOnTime(policyRun: PolicyRun): PolicyRun {
+export function withLatenessAfterStartUp(policyRun: PolicyRun): PolicyRun {
   const { result, afterStartUp } = policyRun;
   const tasks = result.tasks.map((task, index) => ({
     ...task,
@@ -29,5 +29,8 @@ export function withStartUpOnTime(policyRun: PolicyRun): PolicyRun {
 
 /** Whether the jobs of start-up change the answer of `isTooLate`. */
 export function startUpDecidesLateness(policyRun: PolicyRun, baseline: PolicyRun): boolean {
-  return isTooLate(policyRun, baseline) !== isTooLate(withStartUpOnTime(policyRun), withStartUpOnTime(baseline));
+  return (
+    isTooLate(policyRun, baseline) !==
+    isTooLate(withLatenessAfterStartUp(policyRun), withLatenessAfterStartUp(baseline))
+  );
 }

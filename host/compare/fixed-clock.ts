@@ -6,7 +6,7 @@ import type { LoadedBoard } from "../run/boards.js";
 import type { BootOptions } from "../run/boot.js";
 import type { Candidate } from "./candidates.js";
 import { BASELINE_POLICY, FIXED_CLOCK_POLICY, type PolicyRun } from "./comparison.js";
-import { isTooLate, withStartUpOnTime } from "./eligibility.js";
+import { isTooLate, withLatenessAfterStartUp } from "./eligibility.js";
 import { type Drive, type PlannedWorkload, runPolicies } from "./run-policies.js";
 
 /** One fixed clock. A domain that lacks `hz` runs at its next rate above, or else at its top rate. */
@@ -46,7 +46,7 @@ export async function scanClocks(
     const runs = await runOnEach(atClock(fixed, hz));
     clocks.push({ hz, runs });
     const isHopeless = (run: PolicyRun, index: number): boolean =>
-      isTooLate(withStartUpOnTime(run), baselines[index] as PolicyRun);
+      isTooLate(withLatenessAfterStartUp(run), baselines[index] as PolicyRun);
     if (stopsWhenLate && runs.every(isHopeless)) break;
   }
   return { baselines, clocks };

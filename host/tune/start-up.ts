@@ -17,9 +17,11 @@ export async function testStartUp(study: Study, trials: readonly Trial[], answer
   const rejected = trials.filter(isCompleted).filter(({ outcome }) => !objective.isWithinLimits(outcome, "whole"));
   const joulesOf = (outcome: Outcome): number => objective.totalsOf(outcome, "whole").sameWorkJoules;
   const rivalsIf = (isExcused: readonly boolean[]): Outcome[] => {
-    const lenient = new Objective(withoutStartUp(objective.baseline, isExcused), undefined);
+    const lenient = new Objective(outcomeAfterStartUp(objective.baseline, isExcused), undefined);
     const isWithinLimits = (outcome: Outcome): boolean =>
-      (["seen", "whole"] as const).every((part) => lenient.isWithinLimits(withoutStartUp(outcome, isExcused), part));
+      (["seen", "whole"] as const).every((part) =>
+        lenient.isWithinLimits(outcomeAfterStartUp(outcome, isExcused), part),
+      );
     return rejected
       .map(({ outcome }) => outcome)
       .filter((outcome) => joulesOf(outcome) < joulesOf(answer) && isWithinLimits(outcome));
@@ -36,7 +38,7 @@ export async function testStartUp(study: Study, trials: readonly Trial[], answer
   ];
 }
 
-function withoutStartUp(outcome: Outcome, isExcused: readonly boolean[]): Outcome {
+function outcomeAfterStartUp(outcome: Outcome, isExcused: readonly boolean[]): Outcome {
   const later = (figures: Figures): Figures => ({ ...figures, ...figures.afterStartUp });
   return outcome.map((parts, workload) =>
     isExcused[workload] ? { ...parts, seen: later(parts.seen), whole: later(parts.whole) } : parts,
