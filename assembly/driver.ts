@@ -1,4 +1,4 @@
-// What a driver imports. docs/driver-api.md describes it.
+// What a driver imports. docs/reference/driver-api.md describes it.
 
 export { Metric, metric, publishMetric } from "./cpu_freq/custom_metrics";
 export { DomainHandle, Phase, PStateDriver, Transition } from "./cpu_freq/driver";

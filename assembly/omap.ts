@@ -1,4 +1,4 @@
-// What a driver on an OMAP imports, besides driver.ts. docs/omap-api.md describes it.
+// What a driver on an OMAP imports, besides driver.ts. docs/reference/omap-api.md describes it.
 
 export { Hwmod } from "./omap/hwmod";
 export { DeviceState, OmapDevice } from "./omap/omap_device";

@@ -64,7 +64,7 @@ export async function predictPrograms(): Promise<ProgramErrors[]> {
   }
 }
 
-/** The formulas of docs/workloads.md. The runs are timed to 0.5 s, so a stall can come out below 0. */
+/** The formulas of docs/reference/workloads.md. The runs are timed to 0.5 s, so a stall can come out below 0. */
 function fitTask(slow: Run, fast: Run): TaskFigures {
   const cycles = (slow.seconds - fast.seconds) / (1 / slow.hz - 1 / fast.hz);
   return {

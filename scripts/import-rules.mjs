@@ -1,4 +1,4 @@
-// Which folder may import which. docs/architecture.md explains the layers.
+// Which folder may import which. docs/design/architecture.md explains the layers.
 
 import { builtinModules } from "node:module";
 import { posix } from "node:path";

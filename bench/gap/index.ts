@@ -25,7 +25,7 @@ interface Case {
   readonly scores: ReadonlyMap<string, Score>;
 }
 
-/** Prints the tables of docs/policies.md. */
+/** Prints the tables of docs/reference/policies.md. */
 export async function gap(): Promise<Figure[]> {
   if (!hasCorpus) {
     console.error("gap: skipped, because Linux's boards are not beside the checkout");

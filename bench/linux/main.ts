@@ -1,4 +1,4 @@
-// `npm run linux`: records a real Linux kernel under QEMU, and scores Downclock against it. See docs/accuracy.md.
+// `npm run linux`: records a real Linux kernel under QEMU, and scores Downclock against it. See docs/design/accuracy.md.
 
 import { Command, CommanderError } from "commander";
 import { InputError } from "../../host/common/diagnostic.js";

@@ -1,4 +1,4 @@
-// The mathematics of Zephyr's on-demand policy; docs/porting.md derives it.
+// The mathematics of Zephyr's on-demand policy; docs/reference/porting.md derives it.
 
 export const DEFAULT_HEADROOM = 20;
 export const USUAL_INTERVAL_US = 10_000;

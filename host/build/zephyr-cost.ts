@@ -1,4 +1,4 @@
-// Estimates the size of a module on a Cortex-M3, as `build` has no C compiler. docs/zephyr-module.md gives the accuracy.
+// Estimates the size of a module on a Cortex-M3, as `build` has no C compiler. docs/reference/zephyr-module.md gives the accuracy.
 
 import type { BuiltImage } from "./compile.js";
 

@@ -277,7 +277,7 @@ export function conclusions(comparison: Comparison, baseline: Result): string[] 
   const racingWins = "Racing to idle wins. In Zephyr, boot at the fastest p-state and leave CONFIG_CPU_FREQ off.";
   const fixedWins =
     "A fixed clock suits only this load. Linux sets one with the userspace governor, and Zephyr keeps its boot clock if CONFIG_CPU_FREQ is off.";
-  const assumed = `This result depends on assumed figures (${describeSources(baseline.energy)}). Measure each p-state, running and idle, and put the figures in the devicetree: see docs/boards.md.`;
+  const assumed = `This result depends on assumed figures (${describeSources(baseline.energy)}). Measure each p-state, running and idle, and put the figures in the devicetree: see docs/reference/boards.md.`;
   return [
     ...describeHolding(comparison.sensitivity, comparison.unsettled ? "The overall winner" : undefined),
     ...(wakeupCure?.comparison.noWinner

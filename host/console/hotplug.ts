@@ -9,7 +9,10 @@ import { type Command, type Context, parseInteger } from "./command.js";
 
 function requireHotplug({ machine, board }: Context): Machine {
   if (machine.catalog.cpuoff.length > 0) return machine;
-  throw new InputError(`${board.name} has no CPU hotplug`, "use a board with CPU hotplug; docs/hotplug.md lists them");
+  throw new InputError(
+    `${board.name} has no CPU hotplug`,
+    "use a board with CPU hotplug; docs/reference/hotplug.md lists them",
+  );
 }
 
 export function describeOnlineState({ hotplug }: Machine, cpu: number): string {

@@ -3,7 +3,7 @@ import type { SourceLocation } from "./text/location.js";
 
 const MiB = 1024 * 1024;
 
-/** Limits on input. Each is far above what any real board needs. docs/devicetree-language.md lists them. */
+/** Limits on input. Each is far above what any real board needs. docs/reference/devicetree-language.md lists them. */
 export const LIMITS = {
   /** The total size of all files. A file counts each time it is included. */
   inputBytes: 32 * MiB,

@@ -2,7 +2,7 @@
 
 import type { Decision } from "../firmware/decisions.js";
 
-/** What a task was doing, or waiting for. docs/explain.md describes each kind. */
+/** What a task was doing, or waiting for. docs/reference/explain.md describes each kind. */
 export type PartKind =
   | "running"
   | "stall"

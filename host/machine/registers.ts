@@ -37,7 +37,7 @@ function findRegister(registers: readonly Register[], nameOrAddress: string | nu
   if (typeof nameOrAddress === "number") {
     const found = registers.find(({ address }) => address === nameOrAddress);
     if (found) return found;
-    throw new InputError(`no register is at ${formatHex(nameOrAddress)}`, "see the SoC's page in docs/");
+    throw new InputError(`no register is at ${formatHex(nameOrAddress)}`, "see the SoC's page in docs/socs");
   }
   const typed = nameOrAddress.toUpperCase();
   const found = registersNamed(registers, typed);

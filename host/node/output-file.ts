@@ -1,4 +1,4 @@
-// All output files are written through this module. "Files" in docs/command-line.md states the rules.
+// All output files are written through this module. "Files" in docs/reference/command-line.md states the rules.
 
 import { accessSync, type BigIntStats, constants, fstatSync, lstatSync, statSync } from "node:fs";
 import { extname } from "node:path";

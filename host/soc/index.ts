@@ -1,4 +1,4 @@
-// `downclock/soc`: the types and helpers that a SoC is written against. Everything here is public: see docs/soc.md.
+// `downclock/soc`: the types and helpers that a SoC is written against. Everything here is public: see docs/reference/soc.md.
 
 export {
   type Board,

@@ -1,4 +1,4 @@
-// The limits that docs/svd.md states.
+// The limits that docs/reference/svd.md states.
 
 export const MAX_FILE_BYTES = 64 * 1024 * 1024;
 export const MAX_ELEMENTS = 3_000_000;

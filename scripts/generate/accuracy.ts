@@ -1,4 +1,4 @@
-// Generates the tables in docs/accuracy.md, and the README's headline. The files named accuracy.test.ts set their limits.
+// Generates the tables in docs/design/accuracy.md, and the README's headline. The files named accuracy.test.ts set their limits.
 
 import {
   ACCURACY_CASES,
@@ -79,14 +79,14 @@ function headline(summaries: readonly Summary[], recordingCount: number): string
     return `${summary.frequencyError.median.toFixed(1)}% in frequency and ${summary.energyError.median.toFixed(1)}% in energy`;
   };
   return [
-    `Downclock is [scored against ${recordingCount} recordings of a real Linux 6.12 kernel](docs/accuracy.md). Given the same tasks, its median`,
+    `Downclock is [scored against ${recordingCount} recordings of a real Linux 6.12 kernel](docs/design/accuracy.md). Given the same tasks, its median`,
     `error is **${mediansOf("one CPU")}** on one CPU, and ${mediansOf("big.LITTLE")} on big.LITTLE.`,
   ].join("\n");
 }
 
 export async function generate(): Promise<GeneratedFile[]> {
   if (!hasTraces) {
-    console.warn("skipped docs/accuracy.md: the traces are not on this machine");
+    console.warn("skipped docs/design/accuracy.md: the traces are not on this machine");
     return [];
   }
   const busy: string[][] = [];
@@ -99,7 +99,7 @@ export async function generate(): Promise<GeneratedFile[]> {
   const summaries = summarize(await scoreRuns(FULL_LINUX_SET, runs));
   return [
     page("README.md", { accuracy: headline(summaries, runs.length), "npm start": UNCHANGED }),
-    page("docs/accuracy.md", {
+    page("docs/design/accuracy.md", {
       linux: formatSummaries(summaries),
       programs: await programTable(),
       busy: markdownTable(["Trace", "Recorded", "Replayed", "Error", "Worst CPU"], busy),

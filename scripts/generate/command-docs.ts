@@ -35,7 +35,7 @@ function beforeAndAfterPorting(cwd: string): string {
     return { label, result, amps: result.energy.meanAmps ?? Number.NaN };
   });
   if (runs.at(-1)?.amps !== Math.min(...runs.map(({ amps }) => amps))) {
-    throw new Error("docs/porting.md says that tuned.overlay draws the least current, but it no longer does");
+    throw new Error("docs/reference/porting.md says that tuned.overlay draws the least current, but it no longer does");
   }
   return markdownTable(
     ["Thresholds", "Mean current", "Transitions", "Deadlines missed"],
@@ -54,7 +54,7 @@ function portingPage(): GeneratedFile {
   try {
     cpSync("examples", `${cwd}/examples`, { recursive: true });
     const ported = "examples/vendor-board.dts --overlay pstates.overlay";
-    return page("docs/porting.md", {
+    return page("docs/reference/porting.md", {
       "linux-port": transcript(cwd, ["port examples/vendor-board.dts -o pstates.overlay", "stdout", "stderr"]),
       "linux-back": transcript(cwd, [
         "port examples/vendor-board.dts --overlay examples/undervolt.overlay --format linux -o opp.dtso",
@@ -76,13 +76,13 @@ function comparePage(): GeneratedFile {
   const { stdout } = downclock(`compare ${NAVIGATOR}`);
   const tooWide = stdout.split("\n").find((line) => line.length > MAX_COLUMNS);
   if (tooWide) throw new Error(`compare prints a line of more than ${MAX_COLUMNS} columns: ${tooWide}`);
-  return page("docs/compare.md", { navigator: codeBlock(stdout) });
+  return page("docs/reference/compare.md", { navigator: codeBlock(stdout) });
 }
 
 export function generate(): GeneratedFile[] {
   return [
     page("README.md", { "npm start": codeBlock(downclock(`run ${NAVIGATOR}`).stdout), accuracy: UNCHANGED }),
-    page("docs/check.md", {
+    page("docs/reference/check.md", {
       example: transcript(".", [`check ${MEASURED_MCU}`, "stdout"]),
       rules: ruleTable(Object.entries(RULES).map(([name, summary]) => ({ name, summary }))),
     }),

@@ -21,7 +21,7 @@ async function session(board: string, sections: Record<string, string[]>): Promi
 }
 
 async function consolePage(): Promise<GeneratedFile> {
-  return page("docs/console.md", {
+  return page("docs/reference/console.md", {
     commands: markdownTable(
       ["Command", "What it does", "Action"],
       commandsOf(SOCS).map(({ usage, summary, isAction }) => [code(usage), summary, isAction ? "yes" : ""]),
@@ -47,7 +47,7 @@ async function consolePage(): Promise<GeneratedFile> {
 async function explainPage(): Promise<GeneratedFile> {
   const simulation = await createSimulation("beagleboard", { workload: "video" });
   simulation.step("1s");
-  return page("docs/explain.md", { "why task": codeBlock(simulation.execute("why decode")) });
+  return page("docs/reference/explain.md", { "why task": codeBlock(simulation.execute("why decode")) });
 }
 
 async function powerDomainsPage(): Promise<GeneratedFile> {
@@ -55,7 +55,7 @@ async function powerDomainsPage(): Promise<GeneratedFile> {
     request: ["run 1s", "md PM_PWSTCTRL_PER", "qos add player mcbsp2 300us", "md PM_PWSTCTRL_PER", "why per"],
     stricter: ["qos update player 5us", "why per", "run 1s", "qos remove player", "run 1s"],
   });
-  return page("docs/power-domains.md", sections);
+  return page("docs/reference/power-domains.md", sections);
 }
 
 /** Tunables have pages of their own, and the other paths repeat a folder that is listed. */
@@ -93,7 +93,7 @@ async function sysfsTables(): Promise<string> {
 }
 
 async function sysfsPage(): Promise<GeneratedFile> {
-  return page("docs/sysfs.md", {
+  return page("docs/reference/sysfs.md", {
     files: await sysfsTables(),
     ...(await session("beagleboard", {
       first: [
@@ -110,7 +110,7 @@ async function sysfsPage(): Promise<GeneratedFile> {
 
 async function pstatesPage(): Promise<GeneratedFile> {
   const propertyNames = propertiesOf(SOCS).map(({ name }) => name);
-  return page("docs/pstates.md", {
+  return page("docs/reference/pstates.md", {
     options: markdownTable(
       ["Option", "Meaning"],
       optionsOf("info", SOCS)

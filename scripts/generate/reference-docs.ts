@@ -47,10 +47,10 @@ export async function generate(): Promise<GeneratedFile[]> {
   const { catalog } = await boot("generic");
   const workloads = listWorkloads().map(({ name, description }) => [code(name), description ?? ""]);
   return [
-    page("docs/policies.md", policySections(catalog)),
-    page("docs/hotplug.md", { parameters: tunableTable(catalog.cpuoff) }),
-    page("docs/simulator.md", { rules: ruleTable(RULES_OF_EVERY_SOC) }),
-    page("docs/workloads.md", { "built-in": markdownTable(["Name", "What it is"], workloads) }),
-    page("docs/faults.md", { faults: faultTable(await bootAllBoards()) }),
+    page("docs/reference/policies.md", policySections(catalog)),
+    page("docs/reference/hotplug.md", { parameters: tunableTable(catalog.cpuoff) }),
+    page("docs/design/simulator.md", { rules: ruleTable(RULES_OF_EVERY_SOC) }),
+    page("docs/reference/workloads.md", { "built-in": markdownTable(["Name", "What it is"], workloads) }),
+    page("docs/reference/faults.md", { faults: faultTable(await bootAllBoards()) }),
   ];
 }

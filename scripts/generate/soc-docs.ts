@@ -1,4 +1,4 @@
-// Generates the tables on each SoC's page, docs/IMAGE.md. A section's name says what it shows, so this file names no SoC:
+// Generates the tables on each SoC's page, docs/socs/IMAGE.md. A section's name says what it shows, so this file names no SoC:
 //
 //   <!-- generated: rules of BOARD [OTHER] -->         without the rules that the board OTHER has too
 //   <!-- generated: tunables of BOARD -->              the tunables that its driver adds
@@ -41,7 +41,7 @@ async function section(name: string): Promise<string> {
 }
 
 async function socPage(image: string): Promise<GeneratedFile> {
-  const path = `docs/${image}.md`;
+  const path = `docs/socs/${image}.md`;
   const sections: Record<string, string> = {};
   for (const name of sectionNamesOf(path)) sections[name] = await section(name);
   return page(path, sections);

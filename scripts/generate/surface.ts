@@ -131,7 +131,7 @@ function socInterfaceFacts(): string[] {
   const facts = new ModuleTypes([SOC_INTERFACE]).factsOf(SOC_INTERFACE, /^(?!Soc$)/);
   const isOpaque = (fact: string): boolean => /^(Register\.|Field\.(?!value|cause)|extendSoc\(\))/.test(fact);
   return documentedIn(
-    "docs/soc.md",
+    "docs/reference/soc.md",
     facts.filter((fact) => !isOpaque(fact)),
   );
 }

@@ -189,7 +189,7 @@ describe("a listing as an overlay", () => {
       const { stdout, stderr } = await runCli([command, file(BIG_FIRST)]);
       expect(stdout + stderr).toContain(LISTING_COMMAND);
     }
-    expect(readDoc("docs/table-sources.md")).toContain(LISTING_COMMAND);
+    expect(readDoc("docs/reference/table-sources.md")).toContain(LISTING_COMMAND);
   });
 
   test("port's overlay then runs on the board without the listing", async () => {

@@ -1,4 +1,4 @@
-// The figures in docs/accuracy.md, from published measurements.
+// The figures in docs/design/accuracy.md, from published measurements.
 
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
@@ -30,7 +30,7 @@ function summarize(clusters: number[][][]) {
   return { error: figures[0], loss: figures[2], row: `| ${cells.join(" | ")} |` };
 }
 
-const documented = () => readFileSync(`${root}/docs/accuracy.md`, "utf8").replace(/ +/g, " ");
+const documented = () => readFileSync(`${root}/docs/design/accuracy.md`, "utf8").replace(/ +/g, " ");
 
 test.for([
   ["the development SoCs", (soc: string) => DEVELOPMENT.includes(soc)],

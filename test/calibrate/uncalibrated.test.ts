@@ -1,4 +1,4 @@
-// The figures in docs/accuracy.md for a board that is not calibrated.
+// The figures in docs/design/accuracy.md for a board that is not calibrated.
 
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
@@ -24,7 +24,7 @@ function errorsOf({ board, soc }, cpu: number, readings: string[][]) {
 }
 
 function expectDocumented(errors: number[]) {
-  const documented = readFileSync(`${root}/docs/accuracy.md`, "utf8").replace(/ +/g, " ");
+  const documented = readFileSync(`${root}/docs/design/accuracy.md`, "utf8").replace(/ +/g, " ");
   expect(documented).toContain(`| ${errors.length} | ${Math.round(100 * quantile(errors, 0.5))}% |`);
 }
 

@@ -55,10 +55,10 @@ test("tune rejects a pipe as its workload, without waiting for it", (context) =>
   });
 });
 
-test("the GNU parallel recipe of docs/tune.md gives the same output as an unsharded search", async (context) => {
+test("the GNU parallel recipe of docs/reference/tune.md gives the same output as an unsharded search", async (context) => {
   needsProgram(context, "parallel");
   const cwd = scratchFolder();
-  const [recipe] = codeBlocks("docs/tune.md", "bash");
+  const [recipe] = codeBlocks("docs/reference/tune.md", "bash");
   const script = recipe
     .replace(/search=".*"/, `search="${SEARCH}"`)
     .replaceAll("npx downclock", `${process.execPath} ${CLI}`);

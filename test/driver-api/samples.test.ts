@@ -1,4 +1,4 @@
-// Compiles each sample of docs/driver-api.md as it stands, and checks that it does what its first line says.
+// Compiles each sample of docs/reference/driver-api.md as it stands, and checks that it does what its first line says.
 
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";

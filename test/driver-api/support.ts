@@ -4,7 +4,7 @@ import { codeBlocks } from "../support/docs.js";
 
 /** The samples of the reference page, by the file name that each starts with. */
 export const SAMPLES: Record<string, string> = Object.fromEntries(
-  codeBlocks("docs/driver-api.md", "ts").map((code) => [/^\/\/ ([\w-]+)\.ts:/.exec(code)[1], code]),
+  codeBlocks("docs/reference/driver-api.md", "ts").map((code) => [/^\/\/ ([\w-]+)\.ts:/.exec(code)[1], code]),
 );
 
 const COMPATIBLES = ["downclock,generic", "brcm,bcm4908", "downclock,cppc", "ti,omap3430"];

@@ -4,21 +4,20 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { runCli } from "../support/cli.js";
-import { codeBlocks, readDoc } from "../support/docs.js";
+import { codeBlocks, pagesIn, readDoc } from "../support/docs.js";
 import { root } from "../support/environment.js";
 import { scratchFile } from "../support/files.js";
 
-const pages = [
-  "README.md",
-  ...readdirSync(`${root}/docs`)
-    .filter((name) => name.endsWith(".md"))
-    .map((name) => `docs/${name}`),
-];
+const pages = ["README.md", ...pagesIn("docs")];
 const everyBlock = (language: string, from = pages) =>
   from.flatMap((page) => codeBlocks(page, language).map((code) => [page, code]));
 
 describe("the docs' examples work", () => {
-  const commands = everyBlock("sh").flatMap(([, code]) => code.match(/(?<=^npx downclock )[^#\n]*/gm) ?? []);
+  // guides.e2e.test.ts follows the README and the guides, whose commands need the files that they tell the reader to save.
+  const references = pages.filter((page) => page !== "README.md" && !page.startsWith("docs/guides/"));
+  const commands = everyBlock("sh", references).flatMap(
+    ([, code]) => code.match(/(?<=^npx downclock )[^#\n]*/gm) ?? [],
+  );
   // The commands share a folder, because some write a file that a later command reads.
   let cwd: string;
   beforeAll(() => {
@@ -37,16 +36,19 @@ describe("the docs' examples work", () => {
     expect(outcome).toMatchObject({ status: 0, stderr: "", stdout: expect.stringMatching(/\d/) });
   });
 
-  test.each(everyBlock("dts", ["docs/boards.md", "docs/battery.md"]))("a devicetree in %s", async (_page, code) => {
-    const path = scratchFile("example.dts", code);
-    const board = code.includes("/dts-v1/") ? [path] : ["beagleboard", "--overlay", path];
-    expect(await runCli(["run", ...board])).toMatchObject({
-      status: 0,
-      stderr: expect.not.stringContaining("warning"),
-    });
-  });
+  test.each(everyBlock("dts", ["docs/reference/boards.md", "docs/reference/battery.md"]))(
+    "a devicetree in %s",
+    async (_page, code) => {
+      const path = scratchFile("example.dts", code);
+      const board = code.includes("/dts-v1/") ? [path] : ["beagleboard", "--overlay", path];
+      expect(await runCli(["run", ...board])).toMatchObject({
+        status: 0,
+        stderr: expect.not.stringContaining("warning"),
+      });
+    },
+  );
 
-  test.each(everyBlock("yaml", ["docs/workloads.md"]))("a workload in %s", async (_page, code) => {
+  test.each(everyBlock("yaml", ["docs/reference/workloads.md"]))("a workload in %s", async (_page, code) => {
     expect(await runCli(["run", "beagleboard", "-w", scratchFile("example.yaml", code)])).toMatchObject({ status: 0 });
   });
 });
@@ -73,17 +75,22 @@ test("every link between the pages has an existing target", () => {
   expect(broken).toEqual([]);
 });
 
-test("the README links to every page, and quotes the test that new policy writes", () => {
-  expect(pages.slice(1).filter((page) => !readDoc("README.md").includes(`](${page})`))).toEqual([]);
+test("the manual's index links to every page", () => {
+  const index = readDoc("docs/README.md");
+  const unlisted = pagesIn("docs").filter((page) => !index.includes(`](${page.replace("docs/", "")})`));
+  expect(unlisted).toEqual(["docs/README.md"]);
+});
+
+test("the README quotes the test that new policy writes", () => {
   const [quoted] = codeBlocks("README.md", "ts");
   expect(readDoc("templates/policy/policy.test.ts.txt").replace(/^ +/gm, "")).toContain(quoted);
 });
 
-test("docs/architecture.md lists every folder of the host and of the firmware", () => {
+test("docs/design/architecture.md lists every folder of the host and of the firmware", () => {
   const folders = ["host", "assembly"].flatMap((top) =>
     readdirSync(`${root}/${top}`, { withFileTypes: true }).flatMap((entry) =>
       entry.isDirectory() ? [`${top}/${entry.name}`] : [],
     ),
   );
-  expect(folders.filter((folder) => !readDoc("docs/architecture.md").includes(`| \`${folder}\` `))).toEqual([]);
+  expect(folders.filter((folder) => !readDoc("docs/design/architecture.md").includes(`| \`${folder}\` `))).toEqual([]);
 });

@@ -104,8 +104,8 @@ describe("from a fresh clone to a user's project", { timeout: 5 * MINUTES }, () 
     await once(vitest, "exit");
   });
 
-  test("the code of docs/writing-a-policy.md passes, and type-checks", () => {
-    for (const code of codeBlocks("docs/writing-a-policy.md", "ts"))
+  test("the code of docs/guides/writing-a-policy.md passes, and type-checks", () => {
+    for (const code of codeBlocks("docs/guides/writing-a-policy.md", "ts"))
       writeFileSync(`${project}/${/^\/\/ (\S+)/.exec(code)[1]}`, code);
     inProject("npx", ..."downclock run beagleboard --policy ./warm.ts --decisions video.jsonl".split(" "));
     expect(inProject("npx", "vitest", "run", "warm", "--testTimeout", "60000")).toMatch(/Tests +5 passed/);
@@ -135,8 +135,8 @@ describe("from a fresh clone to a user's project", { timeout: 5 * MINUTES }, () 
     expect(run).toThrow(expect.objectContaining({ status: 1, stdout: expect.stringMatching(violation) }));
   });
 
-  test("the code of docs/adding-a-soc.md passes, and type-checks", () => {
-    const page = "docs/adding-a-soc.md";
+  test("the code of docs/guides/adding-a-soc.md passes, and type-checks", () => {
+    const page = "docs/guides/adding-a-soc.md";
     const command = /downclock new soc .*/.exec(codeBlocks(page, "sh")[0])[0];
     inProject("npx", ...command.split(" "));
     const configs = ["kestrel", "kestrel/firmware"];

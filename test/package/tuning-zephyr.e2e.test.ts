@@ -1,4 +1,4 @@
-// Follows docs/tuning-zephyr.md: saves its files, runs its commands in order, and compares what they print.
+// Follows docs/guides/tuning-zephyr.md: saves its files, runs its commands in order, and compares what they print.
 
 import { cpSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
@@ -7,7 +7,7 @@ import { codeBlocks } from "../support/docs.js";
 import { root } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
 
-const PAGE = "docs/tuning-zephyr.md";
+const PAGE = "docs/guides/tuning-zephyr.md";
 const [clocks, clocksWithTable] = codeBlocks(PAGE, "dts");
 const [meter] = codeBlocks(PAGE, "csv");
 const transcript = codeBlocks(PAGE, "console").join("");

@@ -79,7 +79,7 @@ describe.each(["beagleboard", "bcm4908", "cppc"])("%s as C", (board) => {
     "has a header that takes both names and the numbers of release 0.1, in %s",
     (language, context) => {
       needsArm(context);
-      const named = codeBlocks("docs/c-api.md", "c")[0].replace(/^downclock_cpu_freq_tune[^;]*;/m, "");
+      const named = codeBlocks("docs/reference/c-api.md", "c")[0].replace(/^downclock_cpu_freq_tune[^;]*;/m, "");
       const numbered =
         "downclock_omap_pm_set_min_bus_tput(4, 2, 300); downclock_qos_open(0); downclock_opp_get(-1, 0);";
       const input = `#include "downclock.h"\nvoid use(void) { ${named} ${numbered} }\n`;

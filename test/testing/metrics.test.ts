@@ -16,8 +16,8 @@ const pstates = ["600MHz", "500MHz", "250MHz", "125MHz"];
 const battery = (level) => ({ metrics: { "battery-level": level } });
 const withAction = (action: string) => ({ format: 1, duration: "1s", actions: [{ at: "10ms", do: action }] });
 
-test("docs/metrics.md shows the example as it is", () => {
-  expect(readFileSync(`${root}/docs/metrics.md`, "utf8")).toContain(source);
+test("docs/reference/metrics.md shows the example as it is", () => {
+  expect(readFileSync(`${root}/docs/reference/metrics.md`, "utf8")).toContain(source);
 });
 
 describe("in the test kit", () => {

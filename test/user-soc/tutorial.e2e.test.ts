@@ -8,8 +8,8 @@ import { scratchFolder } from "../support/files.js";
 
 const check = (folder: string) => checkSoc(`${folder}/board.dts`, { socs: [`${folder}/soc.ts`] });
 
-test("the code of docs/adding-a-soc.md passes checkSoc, and its mistake gives the failure that it shows", async () => {
-  const page = "docs/adding-a-soc.md";
+test("the code of docs/guides/adding-a-soc.md passes checkSoc, and its mistake gives the failure that it shows", async () => {
+  const page = "docs/guides/adding-a-soc.md";
   const cwd = scratchFolder();
   cpSync(`${root}/examples/soc`, `${cwd}/node_modules/downclock/examples/soc`, { recursive: true });
   await runCli(/new soc .*/.exec(codeBlocks(page, "sh")[0])[0], { cwd });

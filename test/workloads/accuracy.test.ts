@@ -1,4 +1,4 @@
-// Fixed limits for the figures in docs/accuracy.md. Regenerating that page does not change the limits.
+// Fixed limits for the figures in docs/design/accuracy.md. Regenerating that page does not change the limits.
 
 import { describe, expect, test } from "vitest";
 import { ACCURACY_CASES, compareFrequencies, cyclesByCpu, replayAsRecorded } from "../../bench/accuracy.js";

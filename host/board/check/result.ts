@@ -3,7 +3,7 @@ import type { Finding as InnerFinding } from "../findings.js";
 
 /** Something that is wrong with a board's power description. */
 export interface Finding {
-  /** One of the names in docs/check.md. */
+  /** One of the names in docs/reference/check.md. */
   readonly rule: string;
   readonly severity: Severity;
   readonly message: string;

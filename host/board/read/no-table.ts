@@ -19,7 +19,7 @@ export interface Explanation {
   readonly hasFixedClock?: boolean;
 }
 
-const WRITE_TABLE_REMEDY = "write the p-states in an overlay, as docs/boards.md shows";
+const WRITE_TABLE_REMEDY = "write the p-states in an overlay, as docs/reference/boards.md shows";
 
 export const TABLE_PROPERTIES = ["operating-points-v2", "operating-points", "performance-states"];
 

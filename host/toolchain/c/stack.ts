@@ -1,4 +1,4 @@
-// Bounds the stack use of an image's C on 32-bit ARM, from its call graph. docs/targets.md states the method.
+// Bounds the stack use of an image's C on 32-bit ARM, from its call graph. docs/reference/targets.md states the method.
 
 import binaryen from "binaryen";
 import * as ir from "../ir.js";

@@ -15,7 +15,7 @@ export interface EntryCost {
 type Value = number | bigint;
 type Call = (...values: Value[]) => Value | undefined;
 
-/** Records a module produced by `instrument`. The trace format is in docs/targets.md. */
+/** Records a module produced by `instrument`. The trace format is in docs/reference/targets.md. */
 export class Recorder implements Linker {
   readonly costs = new Map<string, EntryCost>();
   private readonly lines: string[] = [];

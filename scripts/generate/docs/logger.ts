@@ -1,4 +1,4 @@
-// Generates the files and the figures that docs/logger.md shows.
+// Generates the files and the figures that docs/guides/battery-life.md shows.
 
 import { cpSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -22,7 +22,7 @@ export function loggerPage(): GeneratedFile {
     cpSync(FOLDER, cwd, { recursive: true });
     const transcript = (words: string, select: (stdout: string) => string): string =>
       codeBlock(`$ npx downclock ${words}\n${select(downclock(words, cwd).stdout)}`, "console");
-    return page("docs/logger.md", {
+    return page("docs/guides/battery-life.md", {
       "tasks.yaml": fileBlock("tasks.yaml", "yaml"),
       "parts.overlay": fileBlock("parts.overlay", "dts"),
       readings: transcript("run logger.dts --workload logger --battery 2000mAh", readingsIn),
@@ -82,6 +82,6 @@ function checkClaims(asItIs: Result, withoutRequest: Result, sampledOften: Resul
     "the top speed is best": hoursOf(racing) > hoursOf(asItIs),
   };
   for (const [claim, isTrue] of Object.entries(claims)) {
-    if (!isTrue) throw new Error(`docs/logger.md says that ${claim}, but that is no longer so`);
+    if (!isTrue) throw new Error(`docs/guides/battery-life.md says that ${claim}, but that is no longer so`);
   }
 }

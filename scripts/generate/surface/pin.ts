@@ -15,7 +15,9 @@ function nameIn(fact: string): string {
 
 /** Keeps the facts about names that the user docs show. Any other name may change freely. */
 export function documented(facts: readonly string[]): string[] {
-  const pages = readdirSync("docs").filter((name) => name.endsWith(".md") && name !== "architecture.md");
+  const pages = readdirSync("docs", { recursive: true, encoding: "utf8" }).filter(
+    (name) => name.endsWith(".md") && !name.endsWith("architecture.md"),
+  );
   const paths = ["README.md", ...pages.map((name) => `docs/${name}`)];
   const words = new Set(paths.flatMap((path) => wordsIn(readText(path))));
   return facts.filter((fact) => words.has(nameIn(fact)));
