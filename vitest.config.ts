@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
-import { defineConfig } from "vitest/config";
+import { defaultExclude, defineConfig } from "vitest/config";
 import { transpiledModules } from "./test/support/transpile.js";
 
 /** Tests that need more than Node: an install, a browser, a terminal, a compiler, an emulator or another program. */
@@ -33,6 +33,8 @@ export default defineConfig({
     projects: [
       project("node", ["test/**/*.test.ts", "examples/**/*.test.ts"], [END_TO_END]),
       project("e2e", [END_TO_END]),
+      // The tests that `downclock new` writes in a clone. `npx vitest run FILE` runs them, and `npm test` does not.
+      { test: { name: "yours", exclude: [...defaultExclude, "{build,dist,examples,test}/**"] } },
     ],
   },
 });

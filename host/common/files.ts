@@ -59,7 +59,13 @@ export function missingFile(files: Files, path: string, noun: string, builtIn: r
   const remedy = neighbour
     ? `did you mean ${joinPath(folder, neighbour)}?`
     : `check the path: it was looked for at ${files.resolve(path)}`;
-  return new InputError(`the ${noun} file ${path} does not exist`, remedy);
+  return new InputError(`the ${noun} file ${path} does not exist`, remedyForExample(files, path) ?? remedy);
+}
+
+/** The manual's commands name files in ./examples, which a new project does not have. */
+export function remedyForExample(files: Files, path: string): string | undefined {
+  const lacksExamples = /^(\.\/)?examples\//.test(path) && !files.list("examples");
+  return lacksExamples ? "run `downclock new examples` to copy the manual's examples into this folder" : undefined;
 }
 
 /** The file's name without its folder and its extension. */

@@ -45,7 +45,7 @@ function writePolicy(name: string, { force, lang }: ForceFlag & { readonly lang:
   const hadConfig = lang === "ts" && isTaken("tsconfig.json");
   if (lang === "c") files.set(`Kconfig.${name}`, fromTemplate("Kconfig"));
   else if (!hadConfig) files.set("tsconfig.json", fromTemplate("tsconfig.json"));
-  const setup = planTestSetup();
+  const setup = planTestSetup(`${name}.test.ts`);
   const outputs = [...files].map(([path, content]): Output => ({ path, content, kind: "replaces-nothing" }));
   writeAll([...outputs, ...setup.outputs], { force });
 

@@ -38,15 +38,15 @@ export function addNewSocCommand(parent: Command): void {
 }
 
 async function runNewSoc(path: string, { svd, peripheral, force, json }: Flags): Promise<void> {
+  const folder = withForwardSlashes(path).replace(/\/+$/, "");
   let setup = undefined as TestSetup | undefined;
   const result = await writeSoc(path, { svd, peripherals: peripheral, force }, () => {
-    setup = planTestSetup();
+    setup = planTestSetup(`${folder}/soc.test.ts`);
     return setup.outputs;
   });
   printWarnings(result.warnings);
   if (json) return printJson(result);
 
-  const folder = withForwardSlashes(path).replace(/\/+$/, "");
   const lines = result.files.map((file) => `wrote ${file}`);
   if (svd !== undefined) {
     const count = plural(result.peripherals.length, "peripheral");

@@ -1,6 +1,6 @@
 // The packages that the tests written by `new` import, and where npm can get them.
 
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { InputError } from "../../common/diagnostic.js";
 import { Source } from "../../common/source.js";
@@ -29,7 +29,9 @@ export interface TestSetup {
   readonly testCommand: string;
 }
 
-export function planTestSetup(): TestSetup {
+/** `testFilter` selects the new tests, in a clone of Downclock, where `npm test` would run the project's own too. */
+export function planTestSetup(testFilter: string): TestSetup {
+  if (isInClone()) return { outputs: [], report: [], testCommand: `npx ${TEST_SCRIPT} ${testFilter}` };
   const before = isTaken(MANIFEST) ? readFileSync(MANIFEST, "utf8") : undefined;
   const { text: content, added, testCommand } = completeManifest(before);
   if (before === undefined) {
@@ -72,8 +74,14 @@ function completeManifest(before: string | undefined): { text: string; added: st
 
 /** Returns the packages that the current folder cannot import. The vitest version is the one that Downclock uses. */
 export function missingTestPackages(): [name: string, specifier: string][] {
+  if (isInClone()) return [];
   const vitest = readManifest(`${packageRoot}/${MANIFEST}`).devDependencies?.vitest ?? "";
   return Object.entries({ downclock: ownSpecifier(), vitest }).filter(([name]) => !isInstalled(name, resolve(".")));
+}
+
+/** A clone has vitest, and Node resolves a package's imports of its own name. */
+function isInClone(): boolean {
+  return realpathSync(".") === realpathSync(packageRoot);
 }
 
 /**

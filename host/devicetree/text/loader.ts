@@ -1,5 +1,5 @@
 import { type Argument, InputError, type Place, withOrigin } from "../../common/diagnostic.js";
-import { type Files, folderOf, joinPath, nameOf } from "../../common/files.js";
+import { type Files, folderOf, joinPath, nameOf, remedyForExample } from "../../common/files.js";
 import { nearest } from "../../common/suggest.js";
 import type { IncludeCache } from "../include-cache.js";
 import { inMiB, LIMITS, nestedTooDeeply } from "../limits.js";
@@ -65,7 +65,8 @@ export class Loader {
     }
     if (!file) {
       const guess = this.nearestTo(path);
-      throw new InputError(`cannot find ${path}`, guess ? `did you mean ${guess}?` : "check the path", { argument });
+      const remedy = guess ? `did you mean ${guess}?` : (remedyForExample(this.files, path) ?? "check the path");
+      throw new InputError(`cannot find ${path}`, remedy, { argument });
     }
     this.named.push(path);
     this.folders = undefined;
