@@ -16,7 +16,7 @@ import { predictPrograms } from "../../bench/program-energy.js";
 import { sum } from "../../host/common/sum.js";
 import { formatCpus } from "../../host/common/text.js";
 import { formatTime } from "../../host/common/units.js";
-import { code, markdownTable, page, UNCHANGED } from "./docs/page.js";
+import { code, markdownTable, page } from "./docs/page.js";
 import type { GeneratedFile } from "./generator.js";
 
 function percent(share: number, digits = 0): string {
@@ -79,8 +79,8 @@ function headline(summaries: readonly Summary[], recordingCount: number): string
     return `${summary.frequencyError.median.toFixed(1)}% in frequency and ${summary.energyError.median.toFixed(1)}% in energy`;
   };
   return [
-    `Downclock is [scored against ${recordingCount} recordings of a real Linux 6.12 kernel](docs/design/accuracy.md). Given the same tasks, its median`,
-    `error is **${mediansOf("one CPU")}** on one CPU, and ${mediansOf("big.LITTLE")} on big.LITTLE.`,
+    `Downclock is scored against ${recordingCount} recordings of a real Linux 6.12 kernel. Given the same tasks, its median error on one`,
+    `CPU is **${mediansOf("one CPU")}**. On big.LITTLE it is ${mediansOf("big.LITTLE")}.`,
   ].join("\n");
 }
 
@@ -98,7 +98,7 @@ export async function generate(): Promise<GeneratedFile[]> {
   const runs = readRuns(FULL_LINUX_SET);
   const summaries = summarize(await scoreRuns(FULL_LINUX_SET, runs));
   return [
-    page("README.md", { accuracy: headline(summaries, runs.length), "npm start": UNCHANGED }),
+    page("README.md", { accuracy: headline(summaries, runs.length) }),
     page("docs/design/accuracy.md", {
       linux: formatSummaries(summaries),
       programs: await programTable(),

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { RULES } from "../../host/board/rules.js";
 import type { Result } from "../../host/index.js";
 import { loggerPage } from "./docs/logger.js";
-import { codeBlock, markdownTable, page, ruleTable, UNCHANGED } from "./docs/page.js";
+import { codeBlock, markdownTable, page, ruleTable } from "./docs/page.js";
 import type { GeneratedFile } from "./generator.js";
 import { downclock, type Output } from "./product.js";
 
@@ -81,7 +81,7 @@ function comparePage(): GeneratedFile {
 
 export function generate(): GeneratedFile[] {
   return [
-    page("README.md", { "npm start": codeBlock(downclock(`run ${NAVIGATOR}`).stdout), accuracy: UNCHANGED }),
+    page("docs/guides/first-run.md", { run: transcript(".", [`run ${NAVIGATOR}`, "stdout"]) }),
     page("docs/reference/check.md", {
       example: transcript(".", [`check ${MEASURED_MCU}`, "stdout"]),
       rules: ruleTable(Object.entries(RULES).map(([name, summary]) => ({ name, summary }))),

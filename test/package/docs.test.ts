@@ -8,13 +8,13 @@ import { codeBlocks, pagesIn, readDoc } from "../support/docs.js";
 import { root } from "../support/environment.js";
 import { scratchFile } from "../support/files.js";
 
-const pages = ["README.md", ...pagesIn("docs")];
+const pages = ["README.md", "CONTRIBUTING.md", "CHANGELOG.md", ...pagesIn("docs")];
 const everyBlock = (language: string, from = pages) =>
   from.flatMap((page) => codeBlocks(page, language).map((code) => [page, code]));
 
 describe("the docs' examples work", () => {
-  // guides.e2e.test.ts follows the README and the guides, whose commands need the files that they tell the reader to save.
-  const references = pages.filter((page) => page !== "README.md" && !page.startsWith("docs/guides/"));
+  // The end-to-end tests in this folder follow the README and the guides.
+  const references = pagesIn("docs").filter((page) => !page.startsWith("docs/guides/"));
   const commands = everyBlock("sh", references).flatMap(
     ([, code]) => code.match(/(?<=^npx downclock )[^#\n]*/gm) ?? [],
   );

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { createSimulation, loadBoard } from "../../host/index.js";
-import { readDoc } from "../support/docs.js";
+import { codeBlocks, readDoc } from "../support/docs.js";
 import { root } from "../support/environment.js";
 
 const [, boardName, workload] = /run (\S+) --workload (\S+)$/.exec(JSON.parse(readDoc("package.json")).scripts.start);
@@ -20,6 +20,8 @@ test("npm start misses no deadline, and takes less energy than every fixed clock
   expect(first.energy.totalJoules).toBeLessThan(0.95 * onTime[0].energy.totalJoules);
 });
 
-test.each(["compare", "tune"])("the README's example of %s uses the workload of npm start", (command) => {
-  expect(readDoc("README.md")).toContain(`${command} ${boardName} -w ${workload}`);
+test("the first guide shows the command of npm start, and quotes its workload", () => {
+  const guide = "docs/guides/first-run.md";
+  expect(readDoc(guide)).toContain(`$ npx downclock run ${boardName} --workload ${workload}\n`);
+  expect(readDoc(workload)).toContain(codeBlocks(guide, "yaml")[0]);
 });

@@ -8,6 +8,8 @@ import { afterAll, beforeEach, describe, expect, onTestFinished, test, vi } from
 import { codeBlocks } from "../support/docs.js";
 import { needsProgram, root } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
+import { commandsOf } from "../support/guide.js";
+import { userEnv as env, follow } from "../support/user-shell.js";
 
 const MINUTES = 60_000;
 const RUN_OUTPUT = /beagleboard \(OMAP3430\)[\s\S]*violations +none/;
@@ -21,11 +23,6 @@ const LIBRARY_PROGRAM = `import { createSimulation } from "downclock";
   assertThat(trace).toChoose(["125MHz"]);
   console.log(result.deadlines.total);`;
 
-/** The environment without the variables that `npm test` sets, as in a user's own shell. */
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^(VITEST|npm_(package|lifecycle|config_local_prefix))/.test(name)),
-);
-env.NO_COLOR = "1";
 const shell =
   (cwd: string) =>
   (program: string, ...words: string[]) =>
@@ -46,7 +43,7 @@ function install(folder: string, source: string) {
 
 describe("from a fresh clone to a user's project", { timeout: 5 * MINUTES }, () => {
   const folder = mkdtempSync(join(tmpdir(), "downclock-install-"));
-  const [clone, project] = [`${folder}/clone`, `${folder}/project`];
+  const [clone, project] = [`${folder}/downclock`, `${folder}/project`];
   const inProject = shell(project);
   const tsc = (...words: string[]) => inProject("node", `${root}/node_modules/typescript/bin/tsc`, ...words);
   const checkTypes = (...words: string[]) =>
@@ -56,8 +53,32 @@ describe("from a fresh clone to a user's project", { timeout: 5 * MINUTES }, () 
 
   // Each test continues from the state that the previous test left, because installing takes most of a minute.
 
-  test("npm start works in a fresh clone, with no other step", () => {
+  const [start, runTests, pack, installTarball, ...jobs] = commandsOf("README.md");
+
+  test("npm start works in a fresh clone with no other step, and so does npm test", () => {
+    expect([start.line, runTests.line]).toEqual([expect.stringMatching(/^npm start /), "npm test"]);
     expect(shell(freshClone(clone))("npm", "start")).toMatch(RUN_OUTPUT);
+    // One file stands for the whole suite, which would take minutes.
+    expect(shell(clone)("npm", "test", "--", "test/package/first-run.test.ts")).toMatch(/Tests +2 passed/);
+  });
+
+  test("the README's jobs work in the clone, and change none of its files", async (context) => {
+    needsProgram(context, "bash");
+    const manifest = readFileSync(`${clone}/package.json`, "utf8");
+    const before = readdirSync(clone);
+    await follow(jobs, clone);
+    const added = readdirSync(clone).filter((name) => !before.includes(name));
+    expect(added).toEqual(["mine.test.ts", "mine.ts", "pstates.overlay"]);
+    expect(readFileSync(`${clone}/package.json`, "utf8")).toBe(manifest);
+    for (const name of added) rmSync(`${clone}/${name}`);
+  });
+
+  test("the README's jobs work in a project, after its steps to install the package", async (context) => {
+    needsProgram(context, "bash");
+    const cwd = `${folder}/readme`;
+    mkdirSync(cwd);
+    shell(cwd)("npm", "init", "--yes");
+    await follow([pack, installTarball, ...jobs], cwd);
   });
 
   test("the packed package installs into an empty folder, and runs", () => {

@@ -13,18 +13,15 @@ export function sectionNamesOf(path: string): string[] {
   return [...readText(path).matchAll(SECTION)].map(([, , name = ""]) => name);
 }
 
-/** Stands for a section that another generator writes. */
-export const UNCHANGED = Symbol("unchanged");
-
 /** Returns the page with new text in its marked sections. `sections` must have exactly the names that the page has. */
-export function page(path: string, sections: Readonly<Record<string, string | typeof UNCHANGED>>): GeneratedFile {
+export function page(path: string, sections: Readonly<Record<string, string>>): GeneratedFile {
   const marked = sectionNamesOf(path);
   const unmarked = Object.keys(sections).find((name) => !marked.includes(name));
   if (unmarked) throw new Error(`${path} needs the lines <!-- generated: ${unmarked} --> and <!-- end -->`);
-  const text = readText(path).replace(SECTION, (whole, start: string, name: string, end: string) => {
+  const text = readText(path).replace(SECTION, (_, start: string, name: string, end: string) => {
     const section = sections[name];
     if (section === undefined) throw new Error(`nothing generates the section "${name}" of ${path}`);
-    return section === UNCHANGED ? whole : `${start}${section}\n${end}`;
+    return `${start}${section}\n${end}`;
   });
   return { path, text };
 }

@@ -16,7 +16,7 @@ function nameIn(fact: string): string {
 /** Keeps the facts about names that the user docs show. Any other name may change freely. */
 export function documented(facts: readonly string[]): string[] {
   const pages = readdirSync("docs", { recursive: true, encoding: "utf8" }).filter(
-    (name) => name.endsWith(".md") && !name.endsWith("architecture.md"),
+    (name) => name.endsWith(".md") && !/(architecture|extending)\.md$/.test(name),
   );
   const paths = ["README.md", ...pages.map((name) => `docs/${name}`)];
   const words = new Set(paths.flatMap((path) => wordsIn(readText(path))));
