@@ -28,7 +28,7 @@ export class PolicyInstance {
     );
     this.interval = createTunable({
       name: "interval",
-      summary: "time between two samples of the load",
+      summary: "the time between two samples of the load",
       unit: Unit.Microseconds,
       min: MIN_INTERVAL_US,
       max: MAX_INTERVAL_US,

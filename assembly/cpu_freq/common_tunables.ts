@@ -24,19 +24,19 @@ export function setTunableSource(source: TunableSource): void {
 export class CommonTunables {
   readonly min: Tunable = createTunable({
     name: "min-freq",
-    summary: "run no slower than this, whatever the policy chooses",
+    summary: "the lowest frequency to run at, whatever the policy chooses",
     unit: Unit.Kilohertz,
   });
   readonly max: Tunable = createTunable({
     name: "max-freq",
-    summary: "run no faster than this; it wins over min-freq",
+    summary: "the highest frequency to run at; it overrides min-freq",
     unit: Unit.Kilohertz,
     initial: u32.MAX_VALUE,
   });
   readonly boost: Tunable = createTunable({ name: "boost", summary: "allow turbo p-states", choices: ["off", "on"] });
   readonly powerSource: Tunable = createTunable({
     name: "power-source",
-    summary: "what the board runs on, for a policy that cares",
+    summary: "the board's power source, which a policy such as load-target reads",
     choices: ["ac", "battery", "unknown"],
   });
   readonly tunables: Tunable[] = [];

@@ -15,13 +15,13 @@ export class CpuoffTunables {
   });
   readonly busyRun: Tunable = createTunable({
     name: "busy_run",
-    summary: "busy periods in a row that start a core",
+    summary: "the number of busy periods in a row that starts a core",
     min: 1,
     initial: 1,
   });
   readonly debug: Tunable = createTunable({
     name: "debug",
-    summary: "above 0, log each core that is stopped or started",
+    summary: "a value above 0 logs each core that stops or starts",
   });
   readonly enable: Tunable = createTunable({
     name: "enable",
@@ -36,13 +36,13 @@ export class CpuoffTunables {
   });
   readonly idleRun: Tunable = createTunable({
     name: "idle_run",
-    summary: "idle periods in a row that stop a core",
+    summary: "the number of idle periods in a row that stops a core",
     min: 1,
     initial: 100,
   });
   readonly period: Tunable = createTunable({
     name: "period",
-    summary: "time between two samples of the load",
+    summary: "the time between two samples of the load",
     unit: Unit.Milliseconds,
     min: 1,
     initial: 100,

@@ -18,13 +18,15 @@ interface Family {
   /** The include file that gives /power-management to a board without that node. */
   readonly pmFile: string;
   readonly boards: Readonly<Record<string, string>>;
+  readonly partNames: Readonly<Record<string, string>>;
 }
 
-function omap3({ chip, variant, compatible, pmFile, boards }: Family): Soc<OmapDescription> {
+function omap3({ chip, variant, compatible, pmFile, boards, partNames }: Family): Soc<OmapDescription> {
   return defineSoc({
     name: chip.name,
     compatible,
     boards,
+    partNames,
     nodes: [PM_PATH],
     image: "omap3",
     variant: () => variant,
@@ -46,6 +48,7 @@ export const OMAP3430 = omap3({
   compatible: ["ti,omap3430", "ti,omap34xx"],
   pmFile: "ti/omap34xx-pm.dtsi",
   boards: { beagleboard: "boards/omap3/beagleboard.dts" },
+  partNames: { "ti,omap3-beagle": "OMAP3530" },
 });
 export const OMAP3630 = omap3({
   chip: CHIP_3630,
@@ -53,4 +56,5 @@ export const OMAP3630 = omap3({
   compatible: ["ti,omap3630", "ti,omap36xx"],
   pmFile: "ti/omap36xx-pm.dtsi",
   boards: { "beagleboard-xm": "boards/omap3/beagleboard-xm.dts" },
+  partNames: { "ti,omap3-beagle-xm": "DM3730" },
 });

@@ -72,7 +72,7 @@ export function parseTick(text: string | number): number {
   throw new InputError(`the tick rate ${text} is not a positive whole number of Hz`, "write it like 250Hz");
 }
 
-/** Like "Linux at 250 Hz". */
+/** Like "Linux (250 Hz tick)". */
 export function formatOs({ name, tickHz }: OsChoice): string {
-  return `${OS_TITLES[name]} at ${formatHz(tickHz)}`;
+  return `${OS_TITLES[name]} (${formatHz(tickHz)} tick)`;
 }

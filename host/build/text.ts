@@ -1,4 +1,4 @@
-import { columns, wrap } from "../common/text.js";
+import { alignLeft, columns, wrap } from "../common/text.js";
 import { formatTime, plural } from "../common/units.js";
 import type { StackReport } from "./stack.js";
 import type { ModuleCost } from "./zephyr-cost.js";
@@ -51,9 +51,9 @@ export interface CPolicyReport extends Pick<BuildReport, "format" | "board" | "p
 }
 
 const NEXT_STEPS = {
-  wasm: "simulate this file with downclock run --image",
-  c: "in that folder, make builds a library, and make replay checks it under QEMU",
-  "policy-only": "in that folder, make check replays the trial run through the Zephyr adapter",
+  wasm: "simulate this file with `downclock run BOARD --image FILE`",
+  c: "in that folder, `make` builds a library, and `make replay` checks it under QEMU",
+  "policy-only": "in that folder, `make check` replays the trial run through the Zephyr adapter",
   zephyr: "add the folder, its downclock.conf and its downclock.overlay to your Zephyr build, as its README.md shows",
 };
 
@@ -76,7 +76,6 @@ export function formatBuild(report: BuildReport | CPolicyReport, path: string): 
   const { trial, entries, parts, otherParts, maxTasks, module, sameChoices } = report;
   const called = entries.filter(({ calls }) => calls > 0);
   const uncalled = entries.length - called.length;
-  const width = Math.max(...called.map(({ name }) => name.length));
   return [
     ...headingOf(report, path),
     ...(report.simulatorOnly ? row("for", SIMULATOR_ONLY) : []),
@@ -89,18 +88,18 @@ export function formatBuild(report: BuildReport | CPolicyReport, path: string): 
     ),
     ...row("stack", formatStack(report.stack) + (report.usesTracingHooks ? ON_THREAD_STACKS : "")),
     ...(parts.length > 0 ? row("parts", parts.join(", ")) : []),
-    ...(otherParts.length > 0 ? row("left out", `${otherParts.join(", ")} (see --with)`) : []),
+    ...(otherParts.length > 0 ? row("left out", `${otherParts.join(", ")} (--with NAME adds one)`) : []),
     ...trialRow(trial),
     ...(report.needsTemperature ? row("heat", NEEDS_TEMPERATURE) : []),
     ...(sameChoices === undefined ? [] : replayRow(sameChoices)),
     ...(report.usesTracingHooks ? row("hooks", USES_HOOKS) : []),
     "",
     ...columns([
-      ["entry", ...called.map(({ name }) => name)].map((name) => name.padEnd(width)),
+      alignLeft(["entry point", ...called.map(({ name }) => name)]),
       ["calls", ...called.map(({ calls }) => String(calls))],
-      ["most WASM instructions", ...called.map(({ worstInstructions }) => String(worstInstructions))],
+      ["max WASM instructions per call", ...called.map(({ worstInstructions }) => String(worstInstructions))],
     ]),
-    ...(uncalled > 0 ? [`and ${uncalled} that the trial never called`] : []),
+    ...(uncalled > 0 ? [`and ${uncalled} more that the trial run never called`] : []),
     "",
     ...row("next", NEXT_STEPS[report.target]),
   ];

@@ -9,7 +9,7 @@ import type { CheckFinding, CheckPathsResult } from "./result.js";
 const MAX_NAMED_BOARDS = 3;
 
 const CAVEAT =
-  "These rules compare the description with itself. Only the data sheet and a test can show that a table is safe on silicon.";
+  "These rules check only that the board's files are consistent. Only the data sheet and a test can show that a table is safe on silicon.";
 
 /** Formats a finding like any other diagnostic, with the rule's name after the severity. */
 export function formatFinding(finding: Finding, paint: Palette): string {

@@ -90,6 +90,12 @@ export function columns(cells: readonly (readonly string[])[]): string[] {
   );
 }
 
+/** Pads the cells of a column on the right, so that `columns` leaves them left-aligned. */
+export function alignLeft(cells: readonly string[]): string[] {
+  const width = Math.max(...cells.map((cell) => cell.length));
+  return cells.map((cell) => cell.padEnd(width));
+}
+
 /** Formats ascending integers as ranges, such as "0-3,6". */
 export function formatRanges(numbers: readonly number[]): string {
   const runs: [number, number][] = [];

@@ -2,7 +2,6 @@
 
 import { significant } from "../common/units.js";
 import type { PolicyInfo } from "../firmware/catalog.js";
-import { countDeadlines } from "../result/deadline-count.js";
 import type { Result } from "../result/result.js";
 import { joulesForSameWork, type WorkFigures, workFiguresOf, workShortfall } from "../result/same-work.js";
 import type { Tunables } from "../run/options.js";
@@ -170,7 +169,7 @@ export function compareRuns(
   noWinner: NoWinner | undefined,
 ): Comparison {
   const { os, tickHz } = baseline.result;
-  const missed = requested ? allowedMisses(requested, countDeadlines(baseline.result)) : missesOf(baseline);
+  const missed = requested ? allowedMisses(requested, baseline.result.deadlines.total) : missesOf(baseline);
   const latenessUs = requested?.latenessUs ?? Number.POSITIVE_INFINITY;
   const finished = policyRuns.filter(({ result }) => result.violations.length === 0);
   const figures = ({ result }: PolicyRun): WorkFigures => workFiguresOf(result);

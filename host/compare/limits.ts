@@ -1,5 +1,4 @@
 import { InputError } from "../common/diagnostic.js";
-import { countDeadlines } from "../result/deadline-count.js";
 import type { Result } from "../result/result.js";
 import { type WorkFigures, workFiguresOf } from "../result/same-work.js";
 import { withoutStartUp } from "./start-up.js";
@@ -46,7 +45,7 @@ export function figuresOf(result: Result): Figures {
   const later = withoutStartUp(result, () => true);
   return {
     ...workFiguresOf(result),
-    jobs: countDeadlines(result),
+    jobs: result.deadlines.total,
     missed,
     worstLatenessUs,
     afterStartUp: { missed: later.missed, worstLatenessUs: later.worstLatenessUs.reduce((a, b) => Math.max(a, b), 0) },

@@ -3,6 +3,7 @@
 import type { Board } from "../board/board.js";
 import { formatTime } from "../common/units.js";
 import { boardIntervalUs } from "../machine/intervals.js";
+import { countJobs } from "../result/job-count.js";
 import type { Result } from "../result/result.js";
 import { CAPTURE_COMMAND } from "../workloads/traces/coverage.js";
 
@@ -41,6 +42,6 @@ export function whyNoWinner(runs: readonly Result[], board: Board): NoWinner | u
   };
 }
 
-function hasJobs({ deadlines, work }: Result): boolean {
-  return deadlines.total > 0 || work.doneCycles + work.undoneCycles > 0 || work.stall !== undefined;
+function hasJobs({ tasks, work }: Result): boolean {
+  return countJobs(tasks) > 0 || work.doneCycles + work.undoneCycles > 0 || work.stall !== undefined;
 }

@@ -1,6 +1,5 @@
 // Decides whether a board can carry a workload at all.
 
-import { countDeadlines } from "../result/deadline-count.js";
 import type { Result } from "../result/result.js";
 import type { PolicyRun } from "./comparison.js";
 import { missesOf } from "./eligibility.js";
@@ -15,14 +14,14 @@ export function whyOverloaded(policyRuns: readonly PolicyRun[], limits: Limits |
   const finished = policyRuns.filter(({ result }) => result.violations.length === 0);
   const [first] = finished;
   if (!first || finished.some((policyRun) => copes(policyRun, limits))) return undefined;
-  const { workload, fit, deadlines, tasks } = finished.reduce((best, run) =>
+  const { workload, fit, deadlines } = finished.reduce((best, run) =>
     missesOf(run) < missesOf(best) ? run : best,
   ).result;
   const mayAcceptMisses = !finished.every(fallsBehind);
   const lighten = fit?.scaleThatFits ? `pass --scale ${fit.scaleThatFits}` : "lighten the workload";
   return {
     cause: "overload",
-    message: `the board cannot carry ${workload}: the most punctual policy misses ${deadlines.missed} of ${countDeadlines({ tasks })} deadlines`,
+    message: `the board cannot keep up with ${workload}: the best policy misses ${deadlines.missed} of ${deadlines.total} deadlines`,
     remedy: `${lighten}, ${mayAcceptMisses ? "accept that many with --max-missed, " : ""}or use a faster board`,
   };
 }
@@ -33,7 +32,7 @@ function copes(policyRun: PolicyRun, limits: Limits | undefined): boolean {
   if (fallsBehind(policyRun)) return false;
   const isAccepted =
     limits !== undefined &&
-    missesOf(policyRun) <= allowedMisses(limits, countDeadlines({ tasks })) &&
+    missesOf(policyRun) <= allowedMisses(limits, deadlines.total) &&
     deadlines.worstLatenessUs <= (limits.latenessUs ?? Number.POSITIVE_INFINITY);
   return isAccepted || (policyRun.bound.canMeetDeadlines && !tasks.some(isMostlyLate));
 }

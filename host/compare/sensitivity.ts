@@ -60,8 +60,8 @@ export function describeHolding(tests: readonly Sensitivity[], winner = "The win
   const has = (figure: Assumption["figure"]): boolean => tests.some((test) => test.figure === figure);
   const ranges = [
     ...(has("slack") ? ["half or twice the slack"] : []),
-    ...(has("leakage") ? ["0 or 20% leakage"] : []),
+    ...(has("leakage") ? ["leakage at 0% or 20% of the power"] : []),
     ...(has("start-up") ? ["start-up left out"] : []),
   ];
-  return [`${winner} holds, within 2%, with ${ranges.join(", and ")}.`];
+  return [`${winner} stays within 2% of the best with ${ranges.join(", and ")}.`];
 }

@@ -1,6 +1,6 @@
 // The tables of a comparison, for one workload and for several.
 
-import { COLUMNS, columns } from "../common/text.js";
+import { alignLeft, COLUMNS, columns } from "../common/text.js";
 import { formatJoules } from "../common/units.js";
 import type { Result } from "../result/result.js";
 import type { Comparison } from "./comparison.js";
@@ -58,11 +58,6 @@ function fittedColumns(cells: readonly (readonly string[])[], optional: readonly
   if (optional.length === 0 || lines.every((line) => line.length <= COLUMNS)) return lines;
   const fewer = cells.filter(([heading]) => heading !== optional[0]);
   return fittedColumns(fewer, optional.slice(1));
-}
-
-function alignLeft(cells: readonly string[]): string[] {
-  const width = Math.max(...cells.map((cell) => cell.length));
-  return cells.map((cell) => cell.padEnd(width));
 }
 
 /** The heading, and for each policy a row of totals and then a row for each workload. */

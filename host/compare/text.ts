@@ -54,7 +54,7 @@ export function formatComparison(comparison: Comparison, paint: Palette): string
     "",
     paint.faint(heading),
     ...rows,
-    ...paragraphs(comparisonNotes(comparison)),
+    ...paragraphs([describeColumns(comparison), ...comparisonNotes(comparison)]),
     ...(noWinner
       ? ["", ...wrap("", describeNoWinner(noWinner)).map(paint.strong)]
       : advice(adviceTitle(comparison), comparison)),
@@ -69,12 +69,21 @@ export function formatComparison(comparison: Comparison, paint: Palette): string
   ];
 }
 
+/** The key to the table. */
+function describeColumns({ fixedClock }: Comparison): string {
+  return [
+    "No policy can meet the deadlines with less energy than the lower bound.",
+    ...(fixedClock ? ['The "fixed" row is the best constant frequency.'] : []),
+    "The times say how late the jobs were.",
+  ].join(" ");
+}
+
 /** The parts of a title that name the workloads. */
 export function describeWorkloads(comparison: Comparison): string[] {
   const durationOf = ({ runs }: Comparison): string =>
     formatTime(1000 * Math.max(...runs.map((run) => run.durationUs)));
   const { workload, deadlines } = performanceRunOf(comparison);
-  if (!comparison.workloads) return [workload, durationOf(comparison), plural(deadlines.total, "job")];
+  if (!comparison.workloads) return [workload, durationOf(comparison), plural(deadlines.total, "deadline")];
   return [comparison.workloads.map((part) => `${workloadName(part, comparison)} for ${durationOf(part)}`).join(", ")];
 }
 
@@ -89,7 +98,9 @@ export function curedAdviceTitle({ comparison }: WakeupCure): string {
 function withinLimits({ limits, workloads }: Comparison): string {
   if (!workloads) return `with ${describeLimits(limits)}`;
   const wordings = new Set(workloads.map((part) => describeLimits(part.limits)));
-  return wordings.size === 1 ? `in all, with ${[...wordings][0]} on each` : "in all, within each workload's limits";
+  return wordings.size === 1
+    ? `in total, with ${[...wordings][0]} on each workload`
+    : "in total, within each workload's limits";
 }
 
 /** The sentence ends with a colon, for the boot parameters that follow it. */
@@ -139,7 +150,7 @@ function eligibilityNotes(comparison: Comparison): string[] {
     scores.filter(({ excludedAs }) => excludedAs === exclusion).map(rowName);
   return [
     ...sentence("Ruled out for choosing at random", namesOf("random")),
-    ...sentence("Ruled out for a job over a period later than under performance", namesOf("too-late")),
+    ...sentence("Ruled out for ending a job more than one period later than performance does", namesOf("too-late")),
     ...sentence(
       `Misses during start-up, the first ${formatTime(START_UP_NS)}, which do not count`,
       scores.flatMap((score) =>
@@ -194,7 +205,7 @@ export function recommendationRows(comparison: Comparison): string[][] {
     const doubt = comparison.unsettled?.find((entry) => entry.os === os);
     if (doubt) return [[OS_TITLES[os], `none: ${doubt.message}. To get one, ${doubt.remedy}`]];
     if (system.noWinner?.cause === "overload")
-      return [[OS_TITLES[os], "none: under it, the board cannot carry this workload"]];
+      return [[OS_TITLES[os], "none: the board cannot keep up with this workload under that system"]];
     if (system.noWinner) return [[OS_TITLES[os], "none: this workload cannot show which is best"]];
     // Only Linux always has a policy among the runs, which is `performance`.
     const hasPolicies =
@@ -205,7 +216,7 @@ export function recommendationRows(comparison: Comparison): string[][] {
   return [
     ...rowFor("zephyr"),
     ...rowFor("linux"),
-    ["of all", overall ? describeChoice(overall, comparison) : "none ran to the end"],
+    ["overall", overall ? describeChoice(overall, comparison) : "none ran to the end"],
   ];
 }
 
@@ -221,13 +232,13 @@ function describeChoice(choice: Choice, system: SystemRuns): string {
     const { limits } = system;
     const isLate = missed > (limits.missed ?? missed) || worstLatenessUs > (limits.latenessUs ?? worstLatenessUs);
     const doesLess = runs.some((run) => scoreOf(run, system).workShare !== undefined);
-    return `none; nearest is ${name}, which ${isLate || !doesLess ? `misses ${missed}, by up to ${formatLateness(worstLatenessUs)}` : "does less of the work"}`;
+    return `none qualifies; the closest is ${name}, which ${isLate || !doesLess ? `misses ${plural(missed, "deadline")} by up to ${formatLateness(worstLatenessUs)}` : "does less of the work"}`;
   }
-  if (policy === BASELINE_POLICY) return `${name}: race to idle`;
+  if (policy === BASELINE_POLICY) return `${name} (race to idle)`;
   if (baselines.some(({ violations }) => violations.length > 0)) return name;
   const joulesOf = (of: readonly Result[]): number => sum(of, (run) => scoreOf(run, system).sameWorkJoules);
   const share = joulesOf(runs) / joulesOf(baselines) - 1 || 0;
-  return `${name}, ${formatPercent(Math.abs(share))} ${share > 0 ? "more" : "less"} energy than racing to idle`;
+  return `${name}, ${formatPercent(Math.abs(share))} ${share > 0 ? "more" : "less"} energy than performance`;
 }
 
 /** Says where the advice for the other system comes from, since the table does not show its runs. */
@@ -267,7 +278,7 @@ function zephyrNotes(comparison: Comparison): string[] {
 /** The table's system may fail only because of where it places the tasks. */
 function overloadNotes({ noWinner, otherSystem }: Comparison): string[] {
   if (noWinner?.cause !== "overload" || !otherSystem || otherSystem.noWinner) return [];
-  return [`The board does carry it under ${OS_TITLES[otherSystem.os]}: see --os ${otherSystem.os}.`];
+  return [`The board does keep up under ${OS_TITLES[otherSystem.os]}: see --os ${otherSystem.os}.`];
 }
 
 export function conclusions(comparison: Comparison, baseline: Result): string[] {
@@ -277,7 +288,7 @@ export function conclusions(comparison: Comparison, baseline: Result): string[] 
   const racingWins = "Racing to idle wins. In Zephyr, boot at the fastest p-state and leave CONFIG_CPU_FREQ off.";
   const fixedWins =
     "A fixed clock suits only this load. Linux sets one with the userspace governor, and Zephyr keeps its boot clock if CONFIG_CPU_FREQ is off.";
-  const assumed = `This result depends on assumed figures (${describeSources(baseline.energy)}). Measure each p-state, running and idle, and put the figures in the devicetree: see docs/reference/boards.md.`;
+  const assumed = `This result is an estimate: ${describeSources(baseline.energy)}. To improve it, measure the board and pass the readings to \`downclock calibrate\`.`;
   return [
     ...describeHolding(comparison.sensitivity, comparison.unsettled ? "The overall winner" : undefined),
     ...(wakeupCure?.comparison.noWinner

@@ -55,7 +55,9 @@ export const DEVICE_COMMANDS: readonly Command[] = [
             machine.externalDevices.stateOf(device),
           ]),
         ];
-        return rows.length > 0 ? aligned(rows) : [`${board.name} has no devices`];
+        return rows.length > 0
+          ? aligned([["device", "power domain", "state"], ...rows])
+          : [`${board.name} has no devices`];
       },
   },
 ];

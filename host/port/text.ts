@@ -54,7 +54,7 @@ function rows({ pstates }: PortDomain): string[] {
       pstates.map(({ microwatt }) => (microwatt === null ? null : formatWatts(microwatt / 1e6))),
     ),
     ...column(
-      "from load",
+      "load threshold",
       pstates.map(({ loadThreshold }) => `${loadThreshold}%`),
     ),
   ];

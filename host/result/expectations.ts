@@ -2,7 +2,7 @@ import { InputError, unlessRejected, withOrigin } from "../common/diagnostic.js"
 import { suggest } from "../common/suggest.js";
 import * as units from "../common/units.js";
 import type { Expectation } from "../workloads/workload.js";
-import type { ExpectationResult } from "./result.js";
+import type { ExpectationResult, Result } from "./result.js";
 import { ContinuousResidency, GrowingList, NUMBER_OR_AUTO } from "./result-shape.js";
 
 type Leaf = number | string;
@@ -69,7 +69,13 @@ export function compileExpectation(
 function lacksJobsFor(result: object, path: string): boolean {
   const [, owner, figure] = DEADLINE_FIGURE.exec(withDots(path)) ?? [];
   if (owner === undefined || valueAtPathOrNull(result, `${owner}.total`) !== 0) return false;
-  // Work without a deadline counts as undone, though its job is not in the total.
+  // A job without a deadline is not in the total, but it has a response time.
+  const hasFinishedJobs =
+    owner === "deadlines"
+      ? (result as Result).tasks.some(({ finishedJobs }) => finishedJobs > 0)
+      : valueAtPathOrNull(result, `${owner}.finishedJobs`) !== 0;
+  if (hasFinishedJobs) return false;
+  // Unfinished work without a deadline counts as undone.
   return figure !== "undoneCycles" || valueAtPathOrNull(result, path) === 0;
 }
 

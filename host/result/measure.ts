@@ -164,6 +164,7 @@ function measureDeadlines(
     return {
       name: task.plan.name,
       ...deadlines,
+      finishedJobs: task.finished,
       worstDueUs: toUs(worstDueNs),
       ...responses,
       ...deadlock,

@@ -12,7 +12,7 @@ import type { Fit } from "../workloads/workload.js";
 export type PowerSource = "devicetree" | "assumed" | "mixed";
 
 export interface Deadlines {
-  /** Jobs that finished or fell due within the run. */
+  /** The jobs with a deadline that finished or fell due within the run. */
   readonly total: number;
   readonly missed: number;
   /** Over all those jobs; a job on time counts as 0. Rounded up to three digits, and capped at the worst lateness. */
@@ -67,6 +67,8 @@ export interface WakeUps {
 interface TaskResult extends Deadlines, Responses {
   readonly name: string;
   readonly work: WorkResult;
+  /** With or without a deadline. */
+  readonly finishedJobs: number;
   /** The deadline that was missed by the most. */
   readonly worstDueUs: number;
   /** Present if the board's timing left this rt-app thread waiting for ever. */

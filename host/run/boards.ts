@@ -113,6 +113,12 @@ export function loadedBoardOf(board: Board): LoadedBoard {
   return PublicBoard.unwrap(board);
 }
 
+/** The chip's part number for titles. It differs from `soc` where one model stands for several parts. */
+export function chipNameOf(board: Board): string {
+  const { soc, board: description } = loadedBoardOf(board);
+  return Object.entries(soc.partNames ?? {}).find(([name]) => name === description.compatible[0])?.[1] ?? soc.name;
+}
+
 /** The library's `Board`. It holds the loaded board in a private field, which users can neither see nor copy. */
 export class PublicBoard implements Board {
   readonly name: string;

@@ -59,6 +59,8 @@ export interface BuiltInMembers {
   readonly isFallback?: boolean;
   /** @internal The built-in boards by name, each with the path of its file in the package. */
   readonly boards?: Readonly<Record<string, string>>;
+  /** @internal The part number on a known board, by the board's `compatible`, where it differs from the SoC's name. */
+  readonly partNames?: Readonly<Record<string, string>>;
   /** @internal The paths of the SoC's own devicetree nodes. An overlay that fails to change one of them is an error. */
   readonly nodes?: readonly string[];
   /** @internal Derives each CPU's table from the SoC's own nodes. These tables replace the board's operating points. */

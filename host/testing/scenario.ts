@@ -1,5 +1,6 @@
 import { palette } from "../common/text.js";
 import { type Board, createSimulation, type Simulation, type SimulationOptions } from "../index.js";
+import { chipNameOf } from "../run/boards.js";
 import { formatRun } from "../run/text/summary.js";
 
 /**
@@ -12,6 +13,8 @@ export async function runScenario(board: Board | string, options: SimulationOpti
   const [violation] = result.violations;
   const unmet = result.expectations.find(({ met }) => !met);
   const problem = violation?.message ?? (unmet && `${unmet.path} is ${unmet.actual}, expected ${unmet.condition}`);
-  if (problem !== undefined) throw new Error(`${problem}\n\n${formatRun(result, simulation, palette(false))}`);
+  if (problem !== undefined) {
+    throw new Error(`${problem}\n\n${formatRun(result, simulation, chipNameOf(simulation.board), palette(false))}`);
+  }
   return simulation;
 }

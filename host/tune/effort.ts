@@ -1,6 +1,7 @@
 // How much work a search is. These figures come from event counts, not from times, so all machines agree.
 
 import { sum } from "../common/sum.js";
+import { countJobs } from "../result/job-count.js";
 import type { Result } from "../result/result.js";
 import type { Space } from "./space.js";
 
@@ -17,8 +18,8 @@ const BOOT_EVENTS = 2000;
 
 /** Counts the jobs, sleeps and transitions. */
 function eventsIn(runs: readonly Result[]): number {
-  const counts = runs.flatMap(({ deadlines, domains, cpus }) => [
-    deadlines.total,
+  const counts = runs.flatMap(({ tasks, domains, cpus }) => [
+    countJobs(tasks),
     ...domains.map(({ transitions }) => transitions),
     ...cpus.flatMap(({ idle }) => idle.map(({ entries }) => entries)),
   ]);

@@ -1,5 +1,5 @@
 import type { Board } from "../board/board.js";
-import { columns, formatCpus, formatPercent, type Palette, table, wrap } from "../common/text.js";
+import { alignLeft, columns, formatCpus, formatPercent, type Palette, table, wrap } from "../common/text.js";
 import { formatCycles, formatHz, formatJoules, formatTime, plural } from "../common/units.js";
 import {
   batteryNotes,
@@ -49,22 +49,21 @@ export function formatTuning(tuning: Tuning, context: TuningContext, paint: Pale
     batteryNotes([...baseline.runs, ...best.runs]).flatMap((note) => wrap("", note)),
     running === "devicetree" && idle === "devicetree"
       ? []
-      : wrap("", `This result depends on assumed figures (${describeSources(first.energy)}).`),
+      : wrap("", `This result is an estimate: ${describeSources(first.energy)}.`),
   ];
   return sections.filter((lines) => lines.length > 0).flatMap((lines, index) => (index > 0 ? ["", ...lines] : lines));
 }
 
 /** Says whether the answer is a fixed clock, and how it stands up to other assumptions. */
 export function answerNotes({ fixedClockHz, sensitivity, noWinner, best }: Tuning): string[] {
-  if (noWinner)
-    return noWinner.cause === "sensitivity" ? ["--ignore sensitivity writes the best trial all the same."] : [];
+  if (noWinner) return noWinner.cause === "sensitivity" ? ["--ignore sensitivity writes the best trial anyway."] : [];
   const doubt = whyUnsettled(BEST_TRIAL, sensitivity);
   const rates = fixedClockHz && [...new Set(fixedClockHz)].map((hz) => formatHz(hz)).join(" and ");
   const advice = best.runs[0]?.os === "zephyr" ? " In Zephyr, boot at it and leave CONFIG_CPU_FREQ off." : "";
   return [
-    ...(rates ? [`The answer is a fixed clock of ${rates}: scaling gained nothing here.${advice}`] : []),
+    ...(rates ? [`The best setting is a fixed clock of ${rates}: scaling gained nothing here.${advice}`] : []),
     ...(doubt
-      ? [`The answer is not certain, as ${doubt.message}. To be sure, ${doubt.remedy}.`]
+      ? [`The result is not certain, as ${doubt.message}. To be sure, ${doubt.remedy}.`]
       : describeHolding(sensitivity)),
   ];
 }
@@ -83,6 +82,9 @@ export function describeSearch({ baseline, isInterrupted, seed, trials, budget }
 export interface LabelledCandidate extends Candidate {
   readonly label: "as it stands" | "the answer" | "trade-off";
 }
+
+/** How the text and the report show each label. The CSV has the labels themselves. */
+export const CANDIDATE_NAMES = { "as it stands": "current", "the answer": "tuned", "trade-off": "trade-off" } as const;
 
 /** Returns the baseline, the best settings if they are an improvement, and the rest of the Pareto front. */
 export function candidatesOf({ baseline, best, front, isImproved }: Tuning): LabelledCandidate[] {
@@ -111,10 +113,11 @@ function frontLines(tuning: Tuning, paint: Palette): string[] {
     heading,
     ...rows.map(cell),
   ];
+  const names = column("settings", (candidate) =>
+    tuning.noWinner && isAnswer(candidate) ? "best trial" : CANDIDATE_NAMES[candidate.label],
+  );
   const [heading = "", ...lines] = columns([
-    column("", ({ label }) =>
-      (tuning.noWinner && label === "the answer" ? "best trial" : label).padEnd(baseline.label.length),
-    ),
+    alignLeft(names),
     column("policy", ({ settings }) => settings.policy),
     column("energy", ({ joules }) => formatJoules(joules)),
     ...(hasKnownLife(rows) ? [column("battery", ({ batteryHours }) => formatHours(batteryHours))] : []),
@@ -125,7 +128,7 @@ function frontLines(tuning: Tuning, paint: Palette): string[] {
       ? [column("undone", ({ undoneCycles }) => formatCycles(undoneCycles))]
       : []),
     column("missed", ({ missed }) => String(missed)),
-    column("worst", ({ worstLatenessUs }) => formatLateness(worstLatenessUs)),
+    column("worst lateness", ({ worstLatenessUs }) => formatLateness(worstLatenessUs)),
   ]);
   return [paint.faint(heading), ...lines];
 }
@@ -191,11 +194,12 @@ export function describeHoldOut(
     ({ workload, figure }) =>
       `in ${FIGURES[figure]}${workloads.length > 1 ? ` on ${workloads[workload]?.workload}` : ""}`,
   );
-  const outcome = lapses.length > 0 ? `did worse ${regressions.join(" and ")}` : "held up";
+  const outcome =
+    lapses.length > 0 ? `did worse ${regressions.join(" and ")}` : "did no worse than the current settings";
   const [joules, before] = [winner, baseline].map((candidate) => formatJoules(candidate.joules));
   const change = joules === before ? ` (${formatChange(winner.joules, baseline.joules)})` : "";
-  const figures = `${joules}${change} and ${winner.missed} missed, against the board's ${before} and ${baseline.missed}`;
-  const summary = `On the last ${formatPercent(share)}, which the search did not see, its winner ${outcome}: ${workloads.length > 1 ? "in all, " : ""}${figures}.`;
+  const figures = `${joules}${change} and ${winner.missed} missed, against ${before} and ${baseline.missed} missed`;
+  const summary = `The search did not see the last ${formatPercent(share)} of the run. On that part, its winner ${outcome}: ${workloads.length > 1 ? "in total, " : ""}${figures}.`;
   if (!isWinnerReplaced) return summary;
-  return `${summary} That broke the limits, so the answer is the best trial over the whole run. No held-out data has tested it: try it on another workload.`;
+  return `${summary} That broke the limits, so these settings come from the best trial over the whole run. No held-out data has tested them: try them on another workload.`;
 }

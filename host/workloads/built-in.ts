@@ -105,18 +105,18 @@ function builtIn(name: string, description: string, parts: readonly Tasks[], own
 
 /** Work is specified as time at the reference speed of the CPU that runs it, so these workloads fit any board. */
 export const BUILT_IN_WORKLOADS: readonly Workload[] = [
-  builtIn("idle", "nothing to do", []),
+  builtIn("idle", "no tasks, so the board stays idle", []),
   builtIn("steady", "3 ms of work every 10 ms, on each CPU", [onEachCpu("steady", constantLoad(0.3))]),
-  builtIn("ramp", "from idle to full load and back over the run, on each CPU", [onEachCpu("ramp", ramp)]),
-  builtIn("bursty", "a 2% trickle, and 40 to 200 ms of work once a second, on each CPU", [
+  builtIn("ramp", "a load that rises from 0 to 100% and falls back, on each CPU", [onEachCpu("ramp", ramp)]),
+  builtIn("bursty", "a 2% load, plus a burst of 40 to 200 ms each second, on each CPU", [
     onEachCpu("trickle", constantLoad(0.02)),
     onEachCpu("burst", bursts, { priority: 1, isTimed: false }),
   ]),
-  builtIn("audio", "0.5 ms of work every 10 ms", [onFirstCpu("audio", constantLoad(0.05))]),
-  builtIn("video", "30 uneven frames a second, in scenes of changing weight", [onFirstCpu("decode", video)]),
+  builtIn("audio", "0.5 ms of work every 10 ms, on CPU 0", [onFirstCpu("audio", constantLoad(0.05))]),
+  builtIn("video", "a decoder with 30 frames a second of varying size, on CPU 0", [onFirstCpu("decode", video)]),
   builtIn(
     "logger",
-    "a 1 kHz sensor for 2 s of every 10 s, and a radio for 1 s of each minute",
+    "a 1 kHz sensor for 2 s of every 10 s, and a radio for 1 s a minute",
     [loggerTasks],
     LOGGER_CYCLE_NS,
   ),

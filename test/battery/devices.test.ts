@@ -24,6 +24,8 @@ actions: [{ at: 250ms, do: device enable radio }, { at: 500ms, do: device idle r
 
 const socJoulesOf = ({ energy }) => energy.runningJoules + energy.idleJoules + energy.transitionJoules;
 
+const HEADING = "device  power domain  state";
+
 describe("a device outside the SoC", () => {
   test.each([...builtInBoards(SOCS).keys()])("draws its two currents on %s", (board) => {
     const result = boot({ board, overlay: RADIO, workload: SEND }).finish();
@@ -40,16 +42,16 @@ describe("a device outside the SoC", () => {
     machine.run(100 * MS);
     expect(machine.result().devices[0].enabledUs).toBeCloseTo(100_000, -3);
     execute(machine, "device idle radio");
-    expect(execute(machine, "device list")).toEqual(["radio  external  idle"]);
+    expect(execute(machine, "device list")).toEqual([HEADING, "radio   external      idle"]);
   });
 
   test("wakes up while the CPU sleeps", () => {
     const machine = boot({ board: "generic", overlay: RADIO });
     execute(machine, "device enable radio");
     machine.run(4 * MS);
-    expect(execute(machine, "device list")).toEqual(["radio  external  waking up"]);
+    expect(execute(machine, "device list")).toEqual([HEADING, "radio   external      waking up"]);
     machine.run(2 * MS);
-    expect(execute(machine, "device list")).toEqual(["radio  external  enabled"]);
+    expect(execute(machine, "device list")).toEqual([HEADING, "radio   external      enabled"]);
     expect(machine.result().cpus[0].busyUs).toBeLessThan(1000);
   });
 

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test, vi } from "vitest";
 import { palette } from "../../host/common/text.js";
-import { createSimulation } from "../../host/index.js";
+import { createSimulation, loadBoard } from "../../host/index.js";
 import { formatRun } from "../../host/run/text/summary.js";
 import { CLI, runCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
@@ -15,7 +15,7 @@ describe("run", () => {
   test("prints a timeline, residency and totals, plain and within 80 columns", async () => {
     const { status, stdout, stderr } = await runCli("run beagleboard");
     expect([status, stderr]).toEqual([0, ""]);
-    expect(stdout).toMatch(/^beagleboard \(OMAP3430\) · on-demand every 10 ms · video · 10 s\n\nload +[▁-█]+/);
+    expect(stdout).toMatch(/^beagleboard \(OMAP3530\) · on-demand every 10 ms · video · 10 s\n\nload +[▁-█]+/);
     for (const pattern of [
       /^clock +[▁-█]+/m,
       /^600 MHz +1.350 V +█+ +\d+%$/m,
@@ -30,7 +30,7 @@ describe("run", () => {
 
   test("coloured output has the same text as plain output", async () => {
     const simulation = await createSimulation("beagleboard", { policy: "powersave" });
-    const [coloured, plain] = [true, false].map((has) => formatRun(simulation.run(), simulation, palette(has)));
+    const [coloured, plain] = [true, false].map((has) => formatRun(simulation.run(), simulation, "chip", palette(has)));
     expect(coloured).not.toBe(plain);
     expect(coloured.replace(/\p{Cc}\[\d+m/gu, "")).toBe(plain);
     expect(plain).toMatch(/^late +×/m);
@@ -55,7 +55,9 @@ describe("run", () => {
   test("says how a recording was mapped onto the board", async () => {
     const path = scratchFile("x.load", "hw.ncpu=2\ndev.cpu.0.freq=1200\n100 1 0 0 0 1 1 0 0 0 3\n");
     const text = (await runCli(["run", "beagleboard", "-w", path, "--slack", "5ms"])).stdout.replace(/\s+/g, " ");
-    expect(text).toContain("recorded CPUs 0-1 on CPU 0; cycles × 1; deadlines are made up: the recorded end + 5 ms");
+    expect(text).toContain(
+      "recorded CPUs 0-1 on CPU 0; cycles × 1 each job is assumed to be due 5 ms after its recorded end",
+    );
   });
 
   test("an unmet expectation exits 1, and says what was found", async () => {
@@ -141,7 +143,7 @@ describe("--mmio-log", () => {
 test.each([
   ["boards", /^beagleboard-xm +BeagleBoard-xM/m, "beagleboard"],
   ["policies", /^userspace\n.*\n +frequency /m, "on-demand"],
-  ["workloads", /^audio +0.5 ms of work every 10 ms$/m, "idle"],
+  ["workloads", /^audio +0.5 ms of work every 10 ms, on CPU 0$/m, "idle"],
 ])("the %s command prints its list as text and as JSON", async (command, pattern, first) => {
   const { stdout } = await runCli(command);
   expect(stdout).toMatch(pattern);
@@ -151,7 +153,7 @@ test.each([
 });
 
 test("workloads describes a file of tasks", async () => {
-  expect((await runCli("workloads examples/player.yaml")).stdout).toMatch(/audio +480000 cycles every 10 ms/);
+  expect((await runCli("workloads examples/player.yaml")).stdout).toMatch(/audio +480 kcycles every 10 ms/);
 });
 
 test("--version prints the package's version, and --help has examples", async () => {
@@ -217,8 +219,13 @@ test("an error in a file shows that file's line", async () => {
 
 test("policies lists the interval once, with the default of each policy", async () => {
   const intervalsIn = async (line) =>
-    (await runCli(line)).stdout.replace(/\s+/g, " ").match(/interval time between.*?\)/g);
+    (await runCli(line)).stdout.replace(/\s+/g, " ").match(/interval the time between.*?\)/g);
   expect(await intervalsIn("policies load-target")).toEqual([expect.stringContaining("default 500 ms")]);
   expect(await intervalsIn("policies")).toEqual([expect.stringContaining("default 10 ms")]);
   expect((await runCli("policies")).stdout).toContain("Its default interval is 500 ms.");
+});
+
+test.each(["beagleboard", "beagleboard-xm"])("run names the chip of %s as the board's model does", async (name) => {
+  const [, chip] = /\((\w+)\)/.exec(loadBoard(name).model);
+  expect((await runCli(`run ${name} --duration 10ms`)).stdout).toContain(`${name} (${chip}) · `);
 });

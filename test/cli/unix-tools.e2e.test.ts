@@ -66,6 +66,6 @@ test("the GNU parallel recipe of docs/reference/tune.md gives the same output as
     spawnSync("bash", ["-ec", script], { cwd, encoding: "utf8", env: { ...process.env, PARALLEL_HOME: cwd } }),
   ).toMatchObject({ status: 0 });
   const merged = readFileSync(`${cwd}/tuned.overlay`, "utf8");
-  expect(merged).toContain("the answer");
+  expect(merged).toMatch(/\btuned +on-demand/);
   expect((await runCli(`tune ${SEARCH}`)).stdout).toBe(merged);
 });

@@ -19,7 +19,7 @@ test("--json has a run for every policy, with the same result as `run`", async (
 
 test("race to idle wins on the measured example, and the output mentions no assumptions", async () => {
   const { stdout } = await runCli("compare examples/racing.dts -w examples/racing.yaml");
-  expect(stdout).toMatch(/of all +performance: race to idle/);
+  expect(stdout).toMatch(/overall +performance \(race to idle\)/);
   expect(stdout).not.toContain("assumed");
 });
 

@@ -39,8 +39,8 @@ test("a system that cannot carry the workload is given no limit on misses", asyn
   const workload = scratchFile("heavy.yaml", "duration: 1s\ntasks: [{ name: t, period: 16ms, work: 8ms@1800MHz }]");
   const board = `${root}/test/linux/recordings/boards/big-little.dts`;
   const text = await textOf(["compare", board, "-w", workload, "-p", "on-demand", "--os", "linux"]);
-  expect(text).toContain("Zephyr none: under it, the board cannot carry this workload");
-  expect(text).toContain("runs under Zephyr at 10 kHz; --os zephyr shows them");
+  expect(text).toContain("Zephyr none: the board cannot keep up with this workload under that system");
+  expect(text).toContain("runs under Zephyr (10 kHz tick); --os zephyr shows them");
 });
 
 test("a fixed clock that is below the bound is marked as leaving work undone", async () => {
@@ -113,14 +113,14 @@ describe("a miss in the first 250 ms", () => {
 test("the best fixed clock is a row, userspace is named as that clock, and Zephyr's users are sent to tune", async () => {
   const text = await textOf("compare beagleboard --duration 2s -p userspace -p on-demand");
   expect(text).toMatch(/lower bound \d+ mJ fixed 500 MHz \d+ mJ \+/);
-  expect(text).toMatch(/of all a fixed clock of 500 MHz/);
+  expect(text).toMatch(/overall a fixed clock of 500 MHz/);
   expect(text).toContain("`downclock tune --format zephyr`");
 });
 
 test("a share of missed deadlines leaves out the jobs that have no deadline", async () => {
   const workload = { ...periodic("50ms", "1ms@600MHz"), actions: [{ at: 0, do: "load 10" }] };
   const { limits, runs } = await comparePolicies("beagleboard", { workload, policies: ["vlp"], maxMissed: "10%" });
-  expect(runs[0].deadlines.total).toBeGreaterThan(100);
+  expect(runs[0].tasks[1].finishedJobs).toBeGreaterThan(80);
   expect(limits.missed).toBe(2);
 });
 

@@ -27,13 +27,15 @@ describe("compare", () => {
       ["no leakage", true],
       ["20% leakage", true],
     ]);
-    expect((await runCli(command)).stdout).toContain("\nThe winner holds, within 2%, with 0 or 20% leakage.\n");
+    expect((await runCli(command)).stdout).toContain(
+      "\nThe winner stays within 2% of the best with leakage at 0% or 20% of the power.\n",
+    );
   });
 
   test("says that it is the overall winner that holds, if a system's advice does not", async () => {
     const policies = "-p pressure -p on-demand -p just-in-time";
     const text = textOf(await runCli(`compare beagleboard -w ${root}/examples/navigator.yaml ${policies}`));
-    expect(text).toMatch(/Zephyr none: an assumed figure decides it.* The overall winner holds/);
+    expect(text).toMatch(/Zephyr none: an assumed figure decides it.* The overall winner stays within 2%/);
   });
 
   test("tests nothing if nothing is assumed", async () => {
@@ -85,7 +87,7 @@ describe("tune", () => {
     expect([refused.status, existsSync(output)]).toEqual([1, false]);
     expect(textOf(refused)).toMatch(/There is no winner: .* --slack.* --ignore sensitivity/);
     expect((await runCli(`${command} --ignore sensitivity`)).status).toBe(0);
-    expect(readFileSync(output, "utf8")).toContain("The answer is not certain");
+    expect(readFileSync(output, "utf8")).toContain("The result is not certain");
   });
 
   const constantLoad = { duration: "2s", tasks: [{ name: "t", period: "10ms", work: "6ms@600MHz" }] };

@@ -85,7 +85,7 @@ describe("several settings", () => {
       settings: { frequency: "500MHz" },
       isWithinLimits: true,
     });
-    expect((await runCli(command)).stdout).toMatch(/of all +a fixed clock of 500 MHz, \d+% less/);
+    expect((await runCli(command)).stdout).toMatch(/overall +a fixed clock of 500 MHz, \d+% less/);
   });
 });
 

@@ -129,7 +129,7 @@ test("run prints the work next to the energy, in the terminal, the CSV and the p
   const folder = scratchFolder({ "w.yaml": "{ duration: 400ms, tasks: [{ name: a, work: 200Mcycles }] }" });
   const outputs = ["--csv", `${folder}/r.csv`, "--report", `${folder}/r.html`];
   const { stdout } = await runCli(["run", "beagleboard", "-p", "powersave", "-w", `${folder}/w.yaml`, ...outputs]);
-  expect(stdout).toMatch(/^energy .*\nwork +50 Mcycles done, 150 Mcycles undone \(75%\)$/m);
+  expect(stdout).toMatch(/^energy .*\nwork +50 Mcycles done, 150 Mcycles left undone \(75%\)$/m);
   const rows = readFileSync(`${folder}/r.csv`, "utf8").trim().split(/\r?\n/);
   const lastTwo = (row) => row.split(",").slice(-2);
   const inMcycles = (row) => lastTwo(row).map((cycles) => Math.round(cycles / 1e6));
@@ -139,7 +139,7 @@ test("run prints the work next to the energy, in the terminal, the CSV and the p
     [50, 150],
   ]);
   const [, packed] = /<script id="page"[^>]*>([^<]*)/.exec(readFileSync(`${folder}/r.html`, "utf8"));
-  expect(String(gunzipSync(Buffer.from(packed, "base64")))).toContain("150 Mcycles undone (75%)");
+  expect(String(gunzipSync(Buffer.from(packed, "base64")))).toContain("150 Mcycles left undone (75%)");
 });
 
 describe("a run without jobs", () => {

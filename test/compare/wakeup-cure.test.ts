@@ -27,7 +27,7 @@ describe("where performance is late because of a wake-up time", () => {
     expect(await missedWith("beagleboard-xm", { bootargs: comparison.wakeupCure.bootargs })).toBe(0);
     const text = formatComparison(comparison, palette(false)).join(" ");
     expect(text).toMatch(/misses 3 of 3 deadlines: sample waits up to 13 ms .* from C7.* limit of 4881 µs/);
-    expect(text).toMatch(/With that limit, the least energy with no missed deadline:.*of all +powersave/);
+    expect(text).toMatch(/With that limit, the least energy with no missed deadline:.*overall +powersave/);
   });
 
   test("the cpu-latency request that it suggests cures it too", async () => {

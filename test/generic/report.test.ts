@@ -10,8 +10,8 @@ function report(clusters: Cluster[], overrides = {}): string {
     pstates: pstates.map(({ hz, microvolts = null, isTurbo }) => ({ hz, microvolt: microvolts, turbo: isTurbo })),
   }));
   const { policy, timeline } = machine;
-  const context = { board: { soc: "generic", domains }, policy, timeline, durationUs: 2e6 };
-  const text = formatRun(machine.finish(), context, palette(false));
+  const context = { board: { domains }, policy, timeline, durationUs: 2e6 };
+  const text = formatRun(machine.finish(), context, "generic", palette(false));
   expect(text.split("\n").filter((line) => line.length > 80)).toEqual([]);
   return text;
 }
@@ -22,14 +22,15 @@ test("with few domains, each has its own charts under a heading of its CPUs, wit
     { ...PLAIN, turbo: 1 },
   ]);
   expect(text).toMatch(/^CPUs 0-3\nload .*\nclock .*\nCPU 4\nload .*\nclock /m);
-  expect(text).toMatch(/^CPU 4\n1000 MHz {2}1.200 V +0% turbo\n 500 MHz.*%$/m);
+  expect(text).toMatch(/^time at each frequency, CPU 4\n1000 MHz {2}1.200 V +0% turbo\n 500 MHz.*%$/m);
 });
 
 test("in a long table, little-used p-states share rows, and the rows cover every p-state", () => {
   const mhz = Array.from({ length: 47 }, (_, index) => 3187.2 - 57.6 * index);
   const rows = report([{ mhz, millivolts: mhz.map((rate) => 600.5 + Math.round(rate / 10)), turbo: 3 }])
     .split("\n\n")[2]
-    .split("\n");
+    .split("\n")
+    .slice(1);
   expect(rows.length).toBeLessThan(20);
   expect(rows[0]).toMatch(/^ +3072-3187 MHz {2}3 states +0% turbo$/);
   expect(rows.reduce((count, row) => count + Number(/(\d+) states/.exec(row)?.[1] ?? 1), 0)).toBe(47);

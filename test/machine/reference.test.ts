@@ -84,7 +84,7 @@ test("the panel, which merges the overlays into the board, gives the same figure
     await createSimulation(loadBoard(path, whatIf), { workload: "steady", duration: "100ms" })
   ).run();
   expect(JSON.parse(panel.result().text)).toMatchObject({ energy, work, heat });
-  expect(panel.getView({ averagingNs: 0 }).ending.lines).toContain("Work: 60 Mcycles done, none undone.");
+  expect(panel.getView({ averagingNs: 0 }).ending.lines).toContain("Work: 60 Mcycles done, none left undone.");
 });
 
 test("load 100 keeps a CPU busy at a speed far above the board's own", async () => {

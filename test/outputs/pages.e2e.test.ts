@@ -109,10 +109,10 @@ test("tune's page shows the best settings and the baseline, and tune's CSV has t
   const { result, page, problems, textOf, cwd } = await openReport(context, words);
   const { baseline, best, isImproved, text } = result;
   expect(isImproved).toBe(true);
-  await textOf(".marks span.chosen").toBe("the answer");
+  await textOf(".marks span.chosen").toBe("tuned");
   await textOf("pre").toBe(text.trimEnd());
   await textOf(".power .reading").toBe(formatWatts(best.runs[0].energy.meanWatts));
-  await page.getByRole("button", { name: "as it stands" }).click();
+  await page.getByRole("button", { name: "current" }).click();
   await textOf(".power .reading").toBe(formatWatts(baseline.runs[0].energy.meanWatts));
   expect(problems).toEqual([]);
 

@@ -12,7 +12,7 @@ import { commandsOf } from "../support/guide.js";
 import { userEnv as env, follow } from "../support/user-shell.js";
 
 const MINUTES = 60_000;
-const RUN_OUTPUT = /beagleboard \(OMAP3430\)[\s\S]*violations +none/;
+const RUN_OUTPUT = /beagleboard \(OMAP3530\)[\s\S]*violations +none/;
 
 const LIBRARY_PROGRAM = `import { createSimulation } from "downclock";
   import { assertThat, loadPolicy } from "downclock/testing";

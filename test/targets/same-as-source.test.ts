@@ -165,7 +165,7 @@ describe("with a fault in the hardware", () => {
     const simulation = await createSimulation("generic", { ...options, duration: "150ms", image: OLD_IMAGE });
     const result = simulation.run();
     expect(result.faults).toMatchObject({ recoveredAtUs: null, recoveryChecked: false });
-    expect(formatRun(result, simulation, palette(false))).toContain("recovery was not checked");
+    expect(formatRun(result, simulation, "chip", palette(false))).toContain("recovery was not checked");
   });
 });
 

@@ -171,7 +171,7 @@ test("battery life is in the table, the JSON and the CSV where it is known", asy
   const { best, baseline, text } = (await runCli(command)).json();
   expect(best.batteryHours).toBeCloseTo(0.22 / best.runs[0].energy.meanAmps, 0);
   expect(best.batteryHours).toBeGreaterThan(baseline.batteryHours);
-  expect(text).toMatch(/energy +battery +change[\s\S]*the answer +\S+ +[\d.]+ .J +[\d.]+ (days|years)/);
+  expect(text).toMatch(/energy +battery +change[\s\S]*tuned +\S+ +[\d.]+ .J +[\d.]+ (days|years)/);
   expect(readFileSync(csv, "utf8")).toContain(`,${best.batteryHours}`);
 
   const assumed = await tuneBoard("beagleboard", { ...SEARCH, budget: 2, battery: "7Wh" });

@@ -32,7 +32,7 @@ test("a user's policy is compared and tuned, and the overlay names its file by a
 
 test("one thread and two threads give identical output", async () => {
   const { stdout } = await runCli(`tune ${SEARCH} --jobs 1`);
-  expect(stdout).toContain("the answer");
+  expect(stdout).toMatch(/\btuned +on-demand/);
   expect((await runCli(`tune ${SEARCH} --jobs 2`)).stdout).toBe(stdout);
 });
 

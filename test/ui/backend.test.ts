@@ -389,7 +389,10 @@ test("an error in a workload's fault points at the user's file, not at the page'
 describe("the operating system", () => {
   test("is that of the command line, and its menu boots the other with the same settings", () => {
     const backend = open({ os: "linux", tick: "1000Hz" });
-    expect(look(backend).setup.systems).toEqual({ labels: ["Zephyr", "Linux at 1 kHz"], chosen: "Linux at 1 kHz" });
+    expect(look(backend).setup.systems).toEqual({
+      labels: ["Zephyr", "Linux (1 kHz tick)"],
+      chosen: "Linux (1 kHz tick)",
+    });
     backend.runCommand("echo 250000 > cpu0/cpufreq/scaling_max_freq");
     backend.chooseSystem("Zephyr");
     expect(resultOf(backend)).toMatchObject({ os: "zephyr", tickHz: 10_000, tunables: { "max-freq": 250_000 } });

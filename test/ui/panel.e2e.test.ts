@@ -101,7 +101,7 @@ test("errors are explained, markup in names is escaped, and the page keeps worki
   await soon(frequency).toBe("1333 MHz");
   expect(await label("System").inputValue()).toMatch(/^Linux at /);
   await label("System").selectOption("Zephyr");
-  await soon(() => label("System").inputValue()).toBe("Zephyr at 10 kHz");
+  await soon(() => label("System").inputValue()).toBe("Zephyr (10 kHz tick)");
   expect(panel.problems).toEqual([]);
 });
 

@@ -22,7 +22,7 @@ test.for([
   const workload = "--workload bursty --duration 1s";
   succeed(`compare ${board} ${workload} --report compare.html`);
   succeed(`tune ${board} ${workload} --budget 40 --jobs 2 -o tuned.overlay`);
-  expect(succeed(`stress ${board} --seeds 20 --jobs 2`).stdout).toContain("20 seeds passed");
+  expect(succeed(`stress ${board} --seeds 20 --jobs 2`).stdout).toContain("20 random cases passed");
   succeed(`build ${board} -o image.wasm`);
   succeed(`build ${board} --target c -o c`);
   const run = (more: string) => succeed(`run ${board} ${workload} --os zephyr --json${more}`).json();

@@ -59,7 +59,7 @@ test("a renamed copy of pico gives pico's results in run, and goes through tune,
   const tuned = downclock(`run ${FEMTO} ${WORKLOAD} --overlay tuned.overlay --json`).json();
   expect(tuned.energy.totalJoules).toBeLessThanOrEqual(copy.energy.totalJoules);
 
-  expect(downclock(`stress ${FEMTO} --seeds 40 --jobs 2`).stdout).toContain("40 seeds passed");
+  expect(downclock(`stress ${FEMTO} --seeds 40 --jobs 2`).stdout).toContain("40 random cases passed");
 
   downclock(`build ${FEMTO} -o femto.wasm`);
   expect(downclock(`run ${FEMTO} ${WORKLOAD} --image femto.wasm --json`).json().domains).toEqual(copy.domains);

@@ -15,7 +15,7 @@ import {
 export class Conservative extends Policy {
   private upThreshold: Tunable = tunable({
     name: "up_threshold",
-    summary: "above this load, step up",
+    summary: "the load above which the frequency steps up",
     unit: Unit.Percent,
     min: 2,
     max: 100,
@@ -23,7 +23,7 @@ export class Conservative extends Policy {
   });
   private downThreshold: Tunable = tunable({
     name: "down_threshold",
-    summary: "below this load, step down",
+    summary: "the load below which the frequency steps down",
     unit: Unit.Percent,
     min: 1,
     max: 99,
@@ -31,7 +31,7 @@ export class Conservative extends Policy {
   });
   private freqStep: Tunable = tunable({
     name: "freq_step",
-    summary: "a step, as a share of the ceiling; 0 freezes the frequency",
+    summary: "the step size, as a share of the highest allowed frequency; 0 freezes the frequency",
     unit: Unit.Percent,
     max: 100,
     initial: 5,
@@ -50,7 +50,7 @@ export class Conservative extends Policy {
 
   constructor() {
     super({
-      summary: "Linux's: a small step up or down at each sample",
+      summary: "Linux's conservative governor: moves the frequency one small step up or down at each sample",
       cadence: Cadence.Deferrable,
       intervalUs: 10_000,
       outlastsTransitions: true,

@@ -42,7 +42,8 @@ export class JustInTime extends Policy {
 
   constructor() {
     super({
-      summary: "ours: the cheapest p-state that ends each task's work before its next wake-up",
+      summary:
+        "Downclock's own policy: picks the lowest-energy p-state that finishes each task's work before the task next wakes",
       cadence: Cadence.Scheduler,
       intervalUs: 1000,
       reachesSlowest: false, // A CPU that sleeps deeply saves nothing by slowing down.

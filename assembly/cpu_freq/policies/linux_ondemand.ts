@@ -14,7 +14,7 @@ import {
 export class LinuxOndemand extends Policy {
   private upThreshold: Tunable = tunable({
     name: "up_threshold",
-    summary: "above this load, choose the top speed",
+    summary: "the load above which the governor picks the top speed",
     unit: Unit.Percent,
     min: 1,
     max: 100,
@@ -41,7 +41,8 @@ export class LinuxOndemand extends Policy {
 
   constructor() {
     super({
-      summary: "Linux's ondemand: the top speed above a threshold, and below it a frequency in proportion to the load",
+      summary:
+        "Linux's ondemand governor: picks the top speed above a load threshold, and otherwise a frequency in proportion to the load",
       cadence: Cadence.Deferrable,
       intervalUs: 10_000,
       outlastsTransitions: true,

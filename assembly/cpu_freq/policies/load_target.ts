@@ -35,17 +35,27 @@ class Profile {
   constructor(source: string, initial: Mode) {
     const choices = ["hiadaptive", "adaptive", "load", "fixed", "min", "max"];
     const unit = Unit.Kilohertz;
-    this.mode = tunable({ name: `${source}-mode`, summary: "the mode on that source", choices, initial });
+    this.mode = tunable({ name: `${source}-mode`, summary: "the mode for this power source", choices, initial });
     this.load = tunable({
       name: `${source}-load`,
-      summary: "mode load's target, of 1024",
+      summary: "the target in load mode; 1024 is full load",
       min: 1,
       max: 1024,
       initial: 512,
     });
-    this.frequency = tunable({ name: `${source}-frequency`, summary: "mode fixed's frequency", unit });
-    this.min = tunable({ name: `${source}-min-freq`, summary: "the bottom of its range", unit, isAuto: true });
-    this.max = tunable({ name: `${source}-max-freq`, summary: "the top of its range", unit, isAuto: true });
+    this.frequency = tunable({ name: `${source}-frequency`, summary: "the frequency in fixed mode", unit });
+    this.min = tunable({
+      name: `${source}-min-freq`,
+      summary: "the lowest frequency for this power source",
+      unit,
+      isAuto: true,
+    });
+    this.max = tunable({
+      name: `${source}-max-freq`,
+      summary: "the highest frequency for this power source",
+      unit,
+      isAuto: true,
+    });
   }
 
   /** The target load, out of 1024. 0 in the modes that ignore the load. */
@@ -59,7 +69,7 @@ class Profile {
 export class LoadTarget extends Policy {
   private samples: Tunable = tunable({
     name: "samples",
-    summary: "the length of the moving average",
+    summary: "the number of samples in the moving average",
     min: 1,
     max: MAX_SAMPLES,
     initial: 4,
@@ -72,13 +82,13 @@ export class LoadTarget extends Policy {
   ];
   private critical: Tunable = tunable({
     name: "critical-temperature",
-    summary: "from here, the slowest p-state; 0 turns throttling off",
+    summary: "the temperature that forces the slowest p-state; 0 turns throttling off",
     unit: Unit.Millicelsius,
     max: 200_000,
   });
   private high: Tunable = tunable({
     name: "high-temperature",
-    summary: "throttling starts here; auto is 10 K below critical",
+    summary: "the temperature at which throttling starts; auto is 10 K below critical",
     unit: Unit.Millicelsius,
     max: 200_000,
     isAuto: true,
@@ -95,7 +105,7 @@ export class LoadTarget extends Policy {
 
   constructor() {
     super({
-      summary: "powerd++'s: the frequency at which a moving average of the load meets a target",
+      summary: "the policy of FreeBSD's powerd++: picks the frequency that brings the average load to a target",
       intervalUs: 500_000,
     });
   }

@@ -4,13 +4,13 @@ import { Policy, PState, Sample, Table, Tunable, tunable, Unit } from "../../ind
 export class OnDemand extends Policy {
   private hysteresis: Tunable = tunable({
     name: "hysteresis",
-    summary: "how far below a p-state's threshold the load must fall to leave it; Zephyr has none",
+    summary: "how far below a p-state's threshold the load must fall to leave it; Zephyr itself has no hysteresis",
     unit: Unit.Percent,
     max: 100,
   });
 
   constructor() {
-    super({ summary: "Zephyr's: the first p-state whose load-threshold the load reaches" });
+    super({ summary: "Zephyr's on-demand policy: picks the first p-state whose load-threshold the load reaches" });
   }
 
   select(sample: Sample, table: Table): PState {

@@ -2,7 +2,11 @@ import { Cadence, continuousRangeOf, Policy, PState, Sample, Table } from "../..
 
 export class Performance extends Policy {
   constructor() {
-    super({ summary: "always the fastest p-state: race to idle", cadence: Cadence.OnChange, reachesSlowest: false });
+    super({
+      summary: "always picks the fastest p-state (race to idle)",
+      cadence: Cadence.OnChange,
+      reachesSlowest: false,
+    });
   }
 
   select(_sample: Sample, table: Table): PState {

@@ -2,7 +2,7 @@ import { Cadence, continuousRangeOf, Policy, PState, Sample, Table } from "../..
 
 export class Powersave extends Policy {
   constructor() {
-    super({ summary: "always the slowest p-state", cadence: Cadence.OnChange, reachesFastest: false });
+    super({ summary: "always picks the slowest p-state", cadence: Cadence.OnChange, reachesFastest: false });
   }
 
   select(_sample: Sample, table: Table): PState {

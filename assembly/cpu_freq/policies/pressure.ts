@@ -4,14 +4,17 @@ import { Policy, Probe, PState, probe, Sample, Table, Tunable, tunable, Unit } f
 export class Pressure extends Policy {
   private lowestPriority: Tunable = tunable({
     name: "lowest-priority",
-    summary: "the least urgent priority that counts, with a weight of 1",
+    summary: "the least urgent task priority that counts; its weight is 1",
     max: 1000,
     initial: 1,
   });
   private pressure: Probe = probe("pressure", Unit.Percent);
 
   constructor() {
-    super({ summary: "Zephyr's: as on-demand, by the share of the tasks that want to run, weighted by priority" });
+    super({
+      summary:
+        "Zephyr's pressure policy: like on-demand, but its input is the share of runnable tasks, weighted by priority",
+    });
   }
 
   select(sample: Sample, table: Table): PState {

@@ -19,14 +19,15 @@ const SEGMENT: u64 = 1024;
 export class Schedutil extends Policy {
   private rateLimit: Tunable = tunable({
     name: "rate_limit_us",
-    summary: "the least time between two changes; auto is 1.5 transitions, or 1 ms if the board gives no latency",
+    summary:
+      "the least time between two changes; auto is 1.5 times the transition latency, or 1 ms if the board states none",
     unit: Unit.Microseconds,
     max: 60_000_000,
     isAuto: true,
   });
   private responseTime: Tunable = tunable({
     name: "response_time_ms",
-    summary: "about how long a full load takes to reach the top speed; auto is Linux's own time",
+    summary: "about how long a full load takes to reach the top speed; auto behaves as Linux does",
     unit: Unit.Milliseconds,
     min: 1,
     max: 10_000,
@@ -48,7 +49,7 @@ export class Schedutil extends Policy {
 
   constructor() {
     super({
-      summary: "Linux's: 1.25 times the frequency that the scheduler's utilization needs",
+      summary: "Linux's schedutil governor: picks 1.25 times the frequency that the scheduler's utilization needs",
       cadence: Cadence.Utilization,
       intervalUs: 1000,
     });

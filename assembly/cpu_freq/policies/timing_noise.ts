@@ -4,12 +4,16 @@ const GOLDEN_RATIO: u32 = 0x9e37_79b9;
 
 /** Adds noise to timing measurements. Zephyr warns that this is a weak defence, and a known seed defeats it. */
 export class TimingNoise extends Policy {
-  private seed: Tunable = tunable({ name: "seed", summary: "the same seed gives the same choices", initial: 1 });
+  private seed: Tunable = tunable({ name: "seed", summary: "the random seed", initial: 1 });
   private random: Probe = probe("random");
   private counter: u32 = 0;
 
   constructor() {
-    super({ summary: "Zephyr's: a random p-state, whatever the load", reachesFastest: false, reachesSlowest: false });
+    super({
+      summary: "Zephyr's timing-noise policy: picks a random p-state, whatever the load",
+      reachesFastest: false,
+      reachesSlowest: false,
+    });
   }
 
   start(_sample: Sample, table: Table): void {

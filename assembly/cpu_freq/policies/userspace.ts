@@ -3,13 +3,13 @@ import { Cadence, continuousRangeOf, Policy, PState, Sample, Table, Tunable, tun
 export class Userspace extends Policy {
   private frequency: Tunable = tunable({
     name: "frequency",
-    summary: "run at the slowest p-state that is at least this fast, or on CPPC at this rate; 0 stays where it is",
+    summary: "the frequency to run at, rounded up to a p-state except on CPPC; 0 keeps the current one",
     unit: Unit.Kilohertz,
   });
 
   constructor() {
     super({
-      summary: "the frequency that you set",
+      summary: "runs at the frequency that you set",
       cadence: Cadence.OnChange,
       reachesFastest: false,
       reachesSlowest: false,

@@ -16,21 +16,21 @@ export class Vlp extends Policy {
   });
   private aggressiveSetpoint: Tunable = tunable({
     name: "setpoint_aggr_pml",
-    summary: "whatever the load, want the present clock divided by this many thousandths",
+    summary: "the policy aims for at least the current frequency × 1000 / this value",
     min: 1,
     max: 10_000,
     initial: 1500,
   });
   private averageHz: Tunable = tunable({
     name: "avg_hz",
-    summary: "the filter's frequency until a request gives one, and that of the real-time average",
+    summary: "the filter frequency for real-time load, and for other load until a QoS request sets one",
     min: 1,
     max: 1000,
     initial: 2,
   });
   private realtimeGain: Tunable = tunable({
     name: "realtime_gain_pml",
-    summary: "the floor, in thousandths of the top speed, under a real-time task that is always runnable",
+    summary: "the lowest frequency while a real-time task is always runnable, in thousandths of the top speed",
     max: 100_000,
     initial: 12_000,
   });
@@ -42,7 +42,10 @@ export class Vlp extends Policy {
   private requestedHz: u32 = 0;
 
   constructor() {
-    super({ summary: "Intel's VLP: a target load, smoothed while a driver asks for a slow response" });
+    super({
+      summary:
+        "Intel's variable low-pass controller: aims for a target load, and smooths bursts while a driver asks for a slow response",
+    });
   }
 
   start(_sample: Sample, _table: Table): void {

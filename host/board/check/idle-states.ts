@@ -17,7 +17,7 @@ export function checkIdleStates(reader: Reader): void {
     // The order of _LPI is checked when it is translated, and an error there can leave no state.
     const isOrderChecked = reader.findings.all.some(({ rule }) => rule === "idle-order");
     const rules: Rule[] = isOrderChecked ? ["idle-residency"] : ["idle-order", "idle-residency"];
-    reader.findings.skip(rules, "no CPU has a usable idle state");
+    reader.findings.skip(rules, "no CPU node lists a usable idle state");
   }
   checkIdleHierarchy(reader);
   checkUnlistedStates(reader);

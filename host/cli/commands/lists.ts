@@ -1,10 +1,13 @@
 import type { Command } from "commander";
 import { printable } from "../../common/diagnostic.js";
+import { groupBy } from "../../common/group-by.js";
+import { sum } from "../../common/sum.js";
 import { formatPercent, table, wrap } from "../../common/text.js";
-import { formatHz, formatTime, plural } from "../../common/units.js";
+import { formatCycles, formatHz, formatTime } from "../../common/units.js";
 import { formatInUnit, formatRange, formatValue } from "../../firmware/tunables.js";
 import * as library from "../../index.js";
 import { listBoards } from "../../run/boards.js";
+import { formatRange as formatHzRange } from "../../run/text/residency.js";
 import type { Soc } from "../../soc/soc.js";
 import { examples, printJson, printLines, printNotes, stdoutPalette } from "../shared.js";
 
@@ -23,7 +26,7 @@ export function addListCommands(program: Command, socs: readonly Soc[]): void {
   add("boards", "list the built-in boards", "boards --json").action(({ json }: ListFlags) => {
     const boards = listBoards(socs).map(({ notes: _notes, ...board }) => board);
     if (json) printJson({ format: 1, boards });
-    else printLines(table(boards.map(({ name, model, domains }) => [name, model ?? "", describeDomains(domains)])));
+    else printLines(boardLines(boards));
   });
 
   add("policies", "list the policies and their tunables, or describe one", "policies ./mine.ts --json")
@@ -41,16 +44,35 @@ export function addListCommands(program: Command, socs: readonly Soc[]): void {
       if (file !== undefined) return printWorkload(library.describeWorkload(file), json);
       const workloads = library.listWorkloads().map(({ name, description = "" }) => ({ name, description }));
       if (json) printJson({ format: 1, workloads });
-      else printLines(table(workloads.map(({ name, description }) => [name, description])));
+      else printLines(workloadLines(workloads));
     });
 }
 
-function describeDomains(domains: library.Board["domains"]): string {
-  const describe = ({ cpus, pstates }: library.Board["domains"][number]): string => {
-    const [slowest, fastest] = [pstates.at(-1), pstates[0]].map((pstate) => formatHz(pstate?.hz ?? 0));
-    return `${plural(cpus.length, "CPU")}, ${slowest} to ${fastest}`;
-  };
-  return domains.map(describe).join("; ");
+function headedTable(heading: readonly string[], rows: readonly string[][]): string[] {
+  const [first = "", ...lines] = table([heading, ...rows]);
+  return [stdoutPalette().strong(first), ...lines];
+}
+
+/** A board has one row for each range of frequencies that its CPUs have. */
+function boardLines(boards: readonly Omit<library.Board, "notes">[]): string[] {
+  const rows = boards.flatMap(({ name, model, domains }) => {
+    const byRange = groupBy(domains, ({ pstates }) => formatHzRange(pstates.at(-1)?.hz ?? 0, pstates[0]?.hz ?? 0));
+    return [...byRange].map(([range, alike], row) => [
+      ...(row === 0 ? [name, model ?? ""] : ["", ""]),
+      String(sum(alike, ({ cpus }) => cpus.length)),
+      range,
+    ]);
+  });
+  return headedTable(["board", "description", "CPUs", "frequencies"], rows);
+}
+
+function workloadLines(workloads: readonly { name: string; description: string }[]): string[] {
+  const rows = workloads.map(({ name, description }) => [name, description]);
+  return [
+    ...headedTable(["workload", "description"], rows),
+    "",
+    "Amounts of work are measured at the CPU's top speed.",
+  ];
 }
 
 function policyLines(
@@ -82,10 +104,12 @@ function policyLines(
         tunables.filter((tunable) => !commonNamed(tunable.name)),
       ),
       ...otherDefaults(tunables),
+      "",
     ]),
-    ...(metrics.length > 0 ? ["", strong("metrics"), ...table(metrics.map(metricRow), "    ")] : []),
+    ...(metrics.length > 0 ? [strong("metrics"), ...table(metrics.map(metricRow), "    "), ""] : []),
+    ...section("tunables of every policy", "A board may state its own interval.", common),
     "",
-    ...section("every policy", "Set a tunable with --set NAME=VALUE. A board may state its own interval.", common),
+    "Choose a policy with --policy NAME, and set a tunable with --set NAME=VALUE.",
   ];
 }
 
@@ -114,7 +138,7 @@ function printWorkload({ name, notes, ...summary }: library.WorkloadDescription,
   ]);
   const taskRows = tasks.map(({ name: task, cycles, periodUs }) => [
     task,
-    `${Math.round(cycles)} cycles ${periodUs ? `every ${formatTime(periodUs * 1000)}` : "once"}`,
+    `${formatCycles(cycles)} ${periodUs ? `every ${formatTime(periodUs * 1000)}` : "once"}`,
   ]);
   const title = [printable(name), kind, formatTime(durationUs * 1000), ...(description ? [description] : [])];
   printLines([...wrap("", title.join(" · ")), ...table([...taskRows, ...cpuRows], "  ")]);

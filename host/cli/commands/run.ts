@@ -3,6 +3,7 @@ import { InputError } from "../../common/diagnostic.js";
 import { palette } from "../../common/text.js";
 import type { ExplanationReport } from "../../explain/explanation.js";
 import type { Result } from "../../index.js";
+import { chipNameOf } from "../../run/boards.js";
 import { bootSimulation, UnopenedBoard } from "../../run/simulation.js";
 import { expectationLines, formatRun, formatViolation } from "../../run/text/summary.js";
 import { DEFAULT_WORKLOAD } from "../../run/workloads.js";
@@ -101,7 +102,8 @@ async function run(socs: readonly Soc[], boardName: string, flags: RunFlags): Pr
   outputs.finish(simulation, result, { explanations, machine });
   if (flags.json) printJsonResult(flags.explain ? { ...result, explanations } : result);
   else {
-    process.stdout.write((flags.verbose ? "\n" : "") + formatRun(result, simulation, shared.stdoutPalette()));
+    const summary = formatRun(result, simulation, chipNameOf(simulation.board), shared.stdoutPalette());
+    process.stdout.write((flags.verbose ? "\n" : "") + summary);
     if (flags.explain && misses) process.stdout.write(misses.formatMisses(machine, explanations));
   }
   return result;

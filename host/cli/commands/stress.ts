@@ -69,7 +69,10 @@ async function stress(socs: readonly Soc[], boardName: string, flags: StressFlag
   const report: StressReport = { format: 1, board, firstSeed, passed, failure: null };
   if (!failure) {
     if (flags.json) shared.printJson(report);
-    else shared.printLines([`${printable(board)}: ${plural(passed, "seed")} passed, from seed ${firstSeed} on`]);
+    else
+      shared.printLines([
+        `${printable(board)}: ${plural(passed, "random case")} passed, starting at seed ${firstSeed}`,
+      ]);
     return shared.Exit.fine;
   }
 

@@ -13,6 +13,7 @@ import type { TunableInfo } from "../../firmware/catalog.js";
 import { formatValue } from "../../firmware/tunables.js";
 import { packageVersion } from "../../node/package.js";
 import type { DomainResult, Result } from "../../result/result.js";
+import { type Board, chipNameOf } from "../../run/boards.js";
 import { describeFit } from "../../run/text/summary.js";
 import type { History } from "../../signals/history.js";
 import type { Block, Section, Shares, Table } from "./page.js";
@@ -21,12 +22,7 @@ import type { Block, Section, Shares, Table } from "./page.js";
 export interface Provenance {
   /** The command's arguments. */
   readonly commandLine: readonly string[];
-  readonly board: {
-    readonly name: string;
-    readonly model: string | null;
-    readonly soc: string;
-    readonly domains: readonly PStateTable[];
-  };
+  readonly board: Board;
   readonly notes: readonly Diagnostic[];
 }
 
@@ -126,7 +122,11 @@ export function setupSection(
   { commandLine, board, notes }: Provenance,
   settings: readonly (readonly string[])[],
 ): Section {
-  const rows = [["board", board.model ? `${board.name}: ${board.model}` : board.name], ["SoC", board.soc], ...settings];
+  const rows = [
+    ["board", board.model ? `${board.name}: ${board.model}` : board.name],
+    ["SoC", chipNameOf(board)],
+    ...settings,
+  ];
   const noteLines = shareableDiagnostics(notes).map(({ severity, message, place }) =>
     printable(`${place ? `${place.file}:${place.line}: ` : ""}${severity}: ${message}`),
   );

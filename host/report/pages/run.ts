@@ -3,7 +3,6 @@ import { formatCpus, formatPercent, formatTimestamp, palette } from "../../commo
 import { formatHz, formatJoules, formatUs, formatWatts, plural } from "../../common/units.js";
 import { formatLateness } from "../../compare/figures.js";
 import type { Assumptions } from "../../result/battery.js";
-import { countDeadlines } from "../../result/deadline-count.js";
 import type { Result } from "../../result/result.js";
 import { boardTitle, systemTitle } from "../../run/text/board-title.js";
 import {
@@ -119,7 +118,7 @@ function figures(result: Result): Figures {
       },
       {
         label: "Missed deadlines",
-        value: `${deadlines.missed} of ${countDeadlines(result)}`,
+        value: `${deadlines.missed} of ${deadlines.total}`,
         detail: deadlines.missed > 0 ? `worst by ${formatUs(deadlines.worstLatenessUs)}` : "no job was late",
         tone: deadlines.missed > 0 ? "bad" : "plain",
       },

@@ -7,6 +7,7 @@ import type { Result } from "../../result/result.js";
 import { describeSources } from "../../run/text/summary.js";
 import {
   answerNotes,
+  CANDIDATE_NAMES,
   candidatesOf,
   describeHoldOut,
   describeSearch,
@@ -133,7 +134,7 @@ function scatter(tuning: Tuning): Scatter {
       { name: "Worst lateness", unit: "us" },
     ],
     points: candidatesOf(tuning).map(({ label, joules, missed, worstLatenessUs }) => ({
-      label,
+      label: CANDIDATE_NAMES[label],
       joules,
       lateness: [missed, worstLatenessUs],
       role: roles[label],
@@ -163,7 +164,7 @@ function table(tuning: Tuning, context: TuningContext): Table {
     textColumns: [0, head.length - 1],
     rows: candidatesOf(tuning).map((candidate, index) => ({
       cells: [
-        candidate.label,
+        CANDIDATE_NAMES[candidate.label],
         formatJoules(candidate.joules),
         ...(showsLife ? [formatHours(candidate.batteryHours)] : []),
         index === 0 ? "" : formatChange(candidate.sameWorkJoules, tuning.baseline.joules),
@@ -182,8 +183,12 @@ function workloadSection(
   recorded: readonly RecordedRun[],
   workload: number,
 ): Section {
-  const before = { name: "as it stands", run: baseline.runs[workload] as Result, index: workload };
-  const after = { name: "the answer", run: best.runs[workload] as Result, index: baseline.runs.length + workload };
+  const before = { name: CANDIDATE_NAMES["as it stands"], run: baseline.runs[workload] as Result, index: workload };
+  const after = {
+    name: CANDIDATE_NAMES["the answer"],
+    run: best.runs[workload] as Result,
+    index: baseline.runs.length + workload,
+  };
   const shown = isImproved ? [after, before] : [before];
   const runs = shown.map(({ name, run, index }) => timelineOf(name, run, (recorded[index] as RecordedRun).history));
   return {

@@ -23,7 +23,7 @@ function describeQualified(points: NonNullable<Result["qualifiedPoints"]>): stri
   return `qualified by the user for ${listed.join(" and ")}`;
 }
 
-/** Like "Linux at 250 Hz". */
+/** Like "Linux (250 Hz tick)". */
 export function systemTitle({ os, tickHz }: Pick<Result, "os" | "tickHz">): string {
   return formatOs({ name: os, tickHz });
 }

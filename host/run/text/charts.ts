@@ -29,6 +29,8 @@ export function formatCharts(domains: readonly ChartedDomain[], run: RunTimeline
   if (domains.length > MAX_CHARTED_DOMAINS) return listDomains(domains, run, paint);
   const heading = ({ name }: ChartedDomain): string[] =>
     domains.length > 1 ? [paint.strong(clipped(name, COLUMNS))] : [];
+  const barsHeading = ({ name }: ChartedDomain): string =>
+    clipped(domains.length > 1 ? `time at each frequency, ${name}` : "time at each frequency", COLUMNS);
   const timelines = domains.flatMap((domain, index) => {
     const loads = sparkline(run.timeline.map((slice) => slice.domains[index]?.load ?? 0));
     const clocks = clockLine(domain, index, run);
@@ -40,7 +42,7 @@ export function formatCharts(domains: readonly ChartedDomain[], run: RunTimeline
   });
   return [
     [...timelines, ...missesAndAxis(run, LABEL_COLUMNS, paint)],
-    ...domains.map((domain) => [...heading(domain), ...residencyBars(domain, paint)]),
+    ...domains.map((domain) => [paint.strong(barsHeading(domain)), ...residencyBars(domain, paint)]),
   ];
 }
 

@@ -14,8 +14,8 @@ const BAR_COLUMNS = 30;
 
 type TaskResult = Result["tasks"][number];
 
-export const WAKE_UP_HEAD = ["count", "per second", "energy", "each"];
-export const RESPONSE_HEAD = ["median", "99%", "worst", "margin", "worst wake-up"];
+export const WAKE_UP_HEAD = ["count", "per second", "energy", "per wake-up"];
+export const RESPONSE_HEAD = ["median", "p99", "worst", "margin", "worst wake-up"];
 
 /** Paragraphs for the terminal. Each shows the largest few rows; the JSON and the report have all. */
 export function formatCosts(result: Result, paint: Palette): string[][] {
@@ -86,13 +86,13 @@ function wakeUpLines(result: Result, paint: Palette): string[] {
   const rows = shown.map((wakeUps) => [nameCell(describeCause(wakeUps)), ...wakeUpCells(wakeUps, result.durationUs)]);
   const rest = { count: sum(others, ({ count }) => count), joules: sum(others, ({ joules }) => joules) };
   if (others.length > 0) rows.push([`${others.length} more`, ...wakeUpCells(rest, result.durationUs)]);
-  return tableOrNothing(["wake-ups", ...WAKE_UP_HEAD], rows, paint);
+  return tableOrNothing(["wake-up cause", ...WAKE_UP_HEAD], rows, paint);
 }
 
 function responseLines(result: Result, paint: Palette): string[] {
   const [shown, others] = shownAndRest(rankTasks(result));
   const rows = shown.map((task) => [nameCell(task.name, 16), ...responseCells(task)]);
-  const lines = tableOrNothing(["response", ...RESPONSE_HEAD], rows, paint);
+  const lines = tableOrNothing(["response time", ...RESPONSE_HEAD], rows, paint);
   return others.length > 0 ? [...lines, `and ${others.length} more; --json lists them all`] : lines;
 }
 

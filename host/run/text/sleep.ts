@@ -25,14 +25,14 @@ export function sleepRows({ cpus, powerDomains, buses, durationUs }: Result): st
     powerDomains.length > MAX_NAMED_DOMAINS
       ? meanResidencyLines(powerDomains, durationUs)
       : [...namesByResidency].map(([asleep, names]) => `${names.join(", ")}: ${asleep}`);
-  const domains = lines.map((line, row) => [row === 0 ? "asleep" : "", line]);
+  const domains = lines.map((line, row) => [row === 0 ? "power domains" : "", line]);
 
   const offline = formatShares(
     cpus.map(({ onlineUs }, cpu) => [`CPU ${cpu}`, durationUs - onlineUs]),
     durationUs,
   );
   return [
-    ...(idle === "" ? [] : [["idle", idle]]),
+    ...(idle === "" ? [] : [["idle states", idle]]),
     ...(offline === "" ? [] : [["offline", offline]]),
     ...domains,
     ...buses.flatMap(({ name, bytes, lostBytes }) =>

@@ -12,7 +12,6 @@ import {
   significant,
 } from "../../common/units.js";
 import { describeInput } from "../../firmware/decisions.js";
-import { countDeadlines } from "../../result/deadline-count.js";
 import type { HeatResult, PowerSource, Result, ViolationReport } from "../../result/result.js";
 import type { TimelineSlice } from "../../signals/timeline.js";
 import type { Fit } from "../../workloads/workload.js";
@@ -26,21 +25,22 @@ import { describeWork } from "./work.js";
 
 /** Facts about a run that its result does not include. */
 export interface RunContext {
-  readonly board: { readonly soc: string; readonly domains: readonly DomainTable[] };
+  readonly board: { readonly domains: readonly DomainTable[] };
   readonly policy: { readonly cadence: string };
   readonly durationUs: number;
   readonly timeline: readonly TimelineSlice[];
 }
 
 const SHOWN_LOG_LINES = 4;
+const NO_VIOLATIONS = "none (the firmware broke no hardware rule)";
 
 /** Formats a run's summary to fit 80 columns. */
-export function formatRun(result: Result, context: RunContext, paint: Palette): string {
+export function formatRun(result: Result, context: RunContext, chipName: string, paint: Palette): string {
   const interval = formatTime(Number(result.tunables.interval) * 1000);
   const policy = ["interval", "deferrable"].includes(context.policy.cadence)
     ? `${result.policy} every ${interval}`
     : result.policy;
-  const title = [boardTitle(result, context.board.soc), policy, result.workload, formatTime(context.durationUs * 1000)];
+  const title = [boardTitle(result, chipName), policy, result.workload, formatTime(context.durationUs * 1000)];
   const sections = [
     wrap("", title.join(" · ")).map(paint.strong),
     ...(result.durationUs > 0 ? formatCharts(chartedDomains(result, context), context, paint) : []),
@@ -65,6 +65,7 @@ function summaryRows(result: Result): string[][] {
   const { domains, fit, log, violations, durationUs } = result;
   const transitions = sum(domains, (domain) => domain.transitions);
   const changingUs = sum(domains, (domain) => domain.transitionUs) / domains.length;
+  const timeTaken = `which took ${formatPercent(changingUs / durationUs)} of the time`;
   const logRows = log.lines.slice(0, SHOWN_LOG_LINES).map(({ timeUs, message }) => ["", `${at(timeUs)}: ${message}`]);
   return [
     ["system", systemTitle(result)],
@@ -74,13 +75,13 @@ function summaryRows(result: Result): string[][] {
     ...batteryRows(result),
     ["work", describeWork(result.work)],
     ...(result.heat ? [["heat", describeHeat(result.heat, durationUs)]] : []),
-    ["transitions", transitions > 0 ? `${transitions}, ${formatPercent(changingUs / durationUs)} of the time` : "none"],
+    ["transitions", transitions > 0 ? `${plural(transitions, "frequency change")}, ${timeTaken}` : "none"],
     ...sleepRows(result),
     ...deviceRows(result),
     ...(fit ? fitRows(fit) : []),
     ...faultRows(result),
     ...(log.total > 0 ? [["firmware", `logged ${plural(log.total, "line")}`], ...logRows] : []),
-    ["violations", violations[0] ? `1, which stopped the run ${at(violations[0].timeUs)}` : "none"],
+    ["violations", violations[0] ? `1, which stopped the run ${at(violations[0].timeUs)}` : NO_VIOLATIONS],
   ];
 }
 
@@ -119,7 +120,7 @@ function at(timeUs: number): string {
 }
 
 function describeDeadlines({ deadlines, tasks }: Result): string {
-  const total = countDeadlines({ tasks });
+  const { total } = deadlines;
   if (total === 0) return "none";
   if (deadlines.missed === 0) return `none of ${total} missed`;
   const worst = tasks.find(
@@ -144,7 +145,7 @@ function describeEnergy({ energy, battery }: Result): string {
     (battery?.meanAmps && formatAmps(battery.meanAmps) !== amps);
   const current = amps === undefined ? "" : `, ${amps}${hasConverter ? " in the loads" : ""}`;
   const mean = `${formatWatts(energy.meanWatts)}${current}`;
-  return `${formatJoules(energy.totalJoules)}, mean ${mean} (a model; ${describeSources(energy)})`;
+  return `${formatJoules(energy.totalJoules)}, mean ${mean} (estimated; ${describeSources(energy)})`;
 }
 
 const SOURCES: Record<PowerSource, string> = {
@@ -159,7 +160,7 @@ function describeHeat(
 ): string {
   const throttled =
     throttledUs > 0 ? `throttled ${formatPercent(throttledUs / durationUs)} of the time` : "never throttled";
-  return `peak ${peakCelsius.toFixed(1)} °C, last ${finalCelsius.toFixed(1)} °C, ${throttled} (a model, ${SOURCES[source]}; ${describeHeatsink(kelvinPerWatt)})`;
+  return `peak ${peakCelsius.toFixed(1)} °C, last ${finalCelsius.toFixed(1)} °C, ${throttled} (the thermal model is ${SOURCES[source]}; ${describeHeatsink(kelvinPerWatt)})`;
 }
 
 /** Uses the precision of `resistance-millikelvin-per-watt`, so that a user can set the same value. */
@@ -169,12 +170,12 @@ export function describeHeatsink(kelvinPerWatt: number): string {
 
 export function describeSources({ sources: { running, idle } }: Result["energy"]): string {
   return running === idle
-    ? `power is ${SOURCES[running]}`
-    : `running power is ${SOURCES[running]}, idle power ${SOURCES[idle]}`;
+    ? `power figures are ${SOURCES[running]}`
+    : `running power is ${SOURCES[running]}, idle power is ${SOURCES[idle]}`;
 }
 
 function fitRows(fit: Fit): string[][] {
-  return describeFit(fit).map((line, index) => [index === 0 ? "fit" : "", line]);
+  return describeFit(fit).map((line, index) => [index === 0 ? "replay" : "", line]);
 }
 
 /** Describes how a recording was fitted to the board, one statement per line. */
@@ -187,7 +188,8 @@ export function describeFit(fit: Fit): string[] {
   });
   const slack = formatTime(slackUs * 1000);
   const lines = [
-    `recorded ${moves.join(", ")}; cycles × ${significant(scale, 3)}; deadlines are made up: the recorded end + ${slack}`,
+    `recorded ${moves.join(", ")}; cycles × ${significant(scale, 3)}`,
+    `each job is assumed to be due ${slack} after its recorded end`,
   ];
   if (fit.stallShare !== undefined)
     lines.push(`${significant(100 * fit.stallShare, 3)}% of the recorded busy time is replayed as stalls`);

@@ -27,14 +27,14 @@ export function isBehind({ undoneCycles, inProgressCycles, stall }: WorkResult):
   return undoneCycles > inProgressCycles || (stall !== undefined && stall.undoneUs > stall.inProgressUs);
 }
 
-/** As in "350 Mcycles undone (58%)". */
+/** As in "350 Mcycles left undone (58%)". */
 export function describeUndone(work: WorkResult): string {
   const { doneCycles, undoneCycles, droppedCycles } = work;
-  if (!hasUndone(work)) return "none undone";
-  if (!isBehind(work)) return `${formatUndone(work)} undone, all in progress at the end`;
+  if (!hasUndone(work)) return "none left undone";
+  if (!isBehind(work)) return `${formatUndone(work)} still in progress at the end`;
   const share = undoneCycles > 0 ? ` (${formatPercent(undoneCycles / (doneCycles + undoneCycles))})` : "";
   const dropped = droppedCycles > 0 ? `, of which ${formatCycles(droppedCycles)} dropped` : "";
-  return `${formatUndone(work)} undone${share}${dropped}`;
+  return `${formatUndone(work)} left undone${share}${dropped}`;
 }
 
 export function describeWork(work: WorkResult): string {

@@ -17,7 +17,7 @@ const SHORT_DEADLINE_SHARE = 0.05;
 export const START_UP_NS = 250e6;
 
 export interface DeadlineTotals {
-  /** Jobs that finished or fell due. */
+  /** The jobs with a deadline that finished or fell due. */
   readonly total: number;
   readonly missed: number;
   /** A job that is still unfinished counts as late up to now. */
@@ -180,7 +180,7 @@ export class Task {
     const overdue = this.countUnfinished((dueNs) => dueNs <= nowNs);
     const isWorstUnfinished = overdue > 0 && nowNs - this.deadlineNs >= this.worstLatenessNs;
     return {
-      total: this.finished + overdue,
+      total: this.finished - this.responses.finishedWithoutDeadline + overdue,
       missed: this.finishedLate.count + overdue,
       worstLatenessNs: isWorstUnfinished ? nowNs - this.deadlineNs : this.worstLatenessNs,
       worstDueNs: isWorstUnfinished ? this.deadlineNs : this.worstDueNs,

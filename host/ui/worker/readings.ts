@@ -11,7 +11,6 @@ import { formatRange, formatValue } from "../../firmware/tunables.js";
 import { loadOn } from "../../machine/load.js";
 import type { Machine } from "../../machine/machine.js";
 import type { System } from "../../machine/system.js";
-import { countDeadlines } from "../../result/deadline-count.js";
 import type { Result } from "../../result/result.js";
 import type { Edges } from "../../signals/edges.js";
 import type { History } from "../../signals/history.js";
@@ -70,7 +69,7 @@ const ofKind = (recent: readonly RecentValues[], kind: Signal["kind"]): RecentVa
   recent.filter(({ signal }) => signal.kind === kind);
 
 function figuresOf(result: Result, recent: readonly RecentValues[]): Readings["figures"] {
-  const { energy, work, deadlines, heat, domains, cpus, tasks } = result;
+  const { energy, work, deadlines, heat, domains, cpus } = result;
   const means = (kind: Signal["kind"]): number[] =>
     ofKind(recent, kind).map(({ shares }) => sum([...shares], ([value, share]) => value * share));
   const overCpus = (kind: Signal["kind"]): number =>
@@ -102,7 +101,7 @@ function figuresOf(result: Result, recent: readonly RecentValues[]): Readings["f
     {
       label: "Missed",
       value: String(deadlines.missed),
-      detail: `of ${plural(countDeadlines({ tasks }), "deadline")}`,
+      detail: `of ${plural(deadlines.total, "deadline")}`,
       tone: deadlines.missed > 0 ? "bad" : "plain",
     },
   ];

@@ -7,7 +7,6 @@ import { pauseAfter } from "../../console/pause.js";
 import { type Saver, Session } from "../../console/session.js";
 import { Machine, type MachineSetup } from "../../machine/machine.js";
 import type { System } from "../../machine/system.js";
-import { countDeadlines } from "../../result/deadline-count.js";
 import { expectationLines, formatViolation } from "../../run/text/summary.js";
 import { describeWork } from "../../run/text/work.js";
 import { type History, Recorder, resample } from "../../signals/history.js";
@@ -99,7 +98,7 @@ export class PanelSession {
     const { violations, expectations, durationUs, energy, work, deadlines } = result;
     const plain = palette(false);
     if (violations[0]) return { isBad: true, lines: formatViolation(violations[0], plain) };
-    const totals = `${formatJoules(energy.totalJoules)}, and ${deadlines.missed} of ${countDeadlines(result)} deadlines missed`;
+    const totals = `${formatJoules(energy.totalJoules)}, and ${deadlines.missed} of ${deadlines.total} deadlines missed`;
     return {
       isBad: expectations.some(({ met }) => !met),
       lines: [
