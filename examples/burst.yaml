@@ -1,8 +1,9 @@
 # yaml-language-server: $schema=../docs/workload.schema.json
 #
-# A router has been quiet for long enough that three cores are down, and then gets four streams
-# of packets at once. Without the burst, the governor needs three periods to start the cores:
-#   downclock run bcm4908 --workload examples/burst.yaml --policy performance
+# A router has been quiet for so long that the hotplug governor has taken three cores offline. Then four streams of
+# packets arrive at once. The `burst` action brings the cores online just before the packets arrive. Without it, the
+# governor needs three of its periods to start them.
+#   npx downclock run bcm4908 --workload examples/burst.yaml --policy performance
 format: 1
 duration: 13s
 tasks:

@@ -1,4 +1,5 @@
-# Threads with equal and cooperative priorities: downclock run examples/mcu.dts --workload examples/gateway.yaml
+# A gateway on a microcontroller. Two threads are cooperative (negative priority), and three share one priority.
+#   npx downclock run examples/mcu.dts --workload examples/gateway.yaml
 format: 1
 duration: 60s
 tasks:

@@ -1,7 +1,8 @@
 # yaml-language-server: $schema=../docs/workload.schema.json
 #
-# A navigation device on a BeagleBoard. Following the position needs little of the CPU, but a new route is on time only
-# at the top frequency. So a fixed clock either misses that deadline or wastes energy in between.
+# A navigation device on a BeagleBoard. Tracking the position needs little CPU time, but calculating a new route meets
+# its deadline only at the top frequency. A slow fixed clock misses that deadline, and a fast one wastes energy.
+#   npx downclock run beagleboard --workload examples/navigator.yaml
 format: 1
 duration: 10s
 tasks:

@@ -1,7 +1,8 @@
 # yaml-language-server: $schema=../docs/workload.schema.json
 #
-# A music player whose screen lights up for three seconds. As a CI test:
-#   downclock run beagleboard --workload examples/player.yaml
+# A music player whose screen lights up for three seconds. The `expect` section makes this file a test: the run exits
+# with status 1 if a job misses its deadline or the energy is too high.
+#   npx downclock run beagleboard --workload examples/player.yaml
 format: 1
 duration: 10s
 tasks:

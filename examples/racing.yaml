@@ -1,5 +1,6 @@
-# The job that examples/racing.dts was measured with. Its work gives the measured lengths at 48 and 12 MHz, and 7.3 ms,
-# not 8.0, at 150 MHz.
+# The currents in examples/racing.dts were measured with this job. The simulated job takes the measured time at 48 and
+# 12 MHz. At 150 MHz it takes 7.3 ms, where the measured job took 8.0 ms.
+#   npx downclock compare examples/racing.dts --workload examples/racing.yaml
 duration: 10s
 tasks:
   - name: job

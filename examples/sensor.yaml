@@ -1,4 +1,5 @@
-# A microcontroller's day: downclock run examples/mcu.dts --workload examples/sensor.yaml
+# A sensor node on a microcontroller. It filters samples every 10 ms, and prepares a report every 2 s.
+#   npx downclock run examples/mcu.dts --workload examples/sensor.yaml
 format: 1
 duration: 60s
 tasks:

@@ -1,7 +1,7 @@
-# For the board sst. Two cores do packet work that needs more than the 2000 MHz which all eight can have within 40 W.
-# Base-frequency priority gives them 2400 MHz, and the six that compile pay for it. Without the action, packets are late.
-#
-#   downclock run sst --workload examples/sst-priority.yaml --policy performance
+# This workload is for the board sst, whose 40 W budget allows 2000 MHz on all eight cores. Two cores process packets
+# and need more than that. The action turns on base-frequency priority, which gives those two cores 2400 MHz and slows
+# the six cores that compile. Without the action, the packets are late.
+#   npx downclock run sst --workload examples/sst-priority.yaml --policy performance
 duration: 2s
 tasks:
   - { name: receive, cpu: 0, start: 20ms, period: 2ms, work: 1.8ms@2400MHz }

@@ -1,4 +1,4 @@
-# One minute of a data logger. Every minute is the same.
+# One minute in the life of a data logger, which repeats the same work every minute.
 duration: 60s
 tasks:
   - name: sample

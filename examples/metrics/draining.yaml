@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../../docs/workload.schema.json
 #
-# Busy work, while the application reports a falling battery level:
-#   downclock run beagleboard --policy examples/metrics/battery-saver.ts --workload examples/metrics/draining.yaml
+# An encoder keeps the CPU busy while the application reports a falling battery level to the policy.
+#   npx downclock run beagleboard --policy examples/metrics/battery-saver.ts --workload examples/metrics/draining.yaml
 format: 1
 duration: 3s
 tasks:

@@ -1,4 +1,5 @@
-# The tasks of main.c, for the simulator. The load rises from 4 to 149 million cycles a second, and falls again.
+# This file describes the tasks of main.c for the simulator. The load rises from 4 to 149 million cycles a second,
+# and then falls again.
 format: 1
 duration: 2s
 tasks:

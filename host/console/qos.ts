@@ -32,8 +32,7 @@ export function describeRequest({ target, value, isDefault, expiresUs }: QosRequ
 export const QOS_COMMANDS: readonly Command[] = [
   {
     usage: "qos add NAME TARGET VALUE [--timeout TIME]",
-    summary:
-      "add a PM QoS request for a class, a frequency limit, a CPU, a device or a power domain; a timeout resets it to the default",
+    summary: "add a PM QoS request, such as a limit on latency or frequency; a timeout resets it to the default",
     complete: completeArgument(1, ({ machine }) => machine.qos.targets.map(({ name }) => name)),
     isAction: true,
     options: [TIMEOUT],
