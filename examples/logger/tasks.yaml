@@ -1,4 +1,4 @@
-# One minute in the life of a data logger, which repeats the same work every minute.
+# One minute of a data logger. Every minute is the same.
 duration: 60s
 tasks:
   - name: sample
