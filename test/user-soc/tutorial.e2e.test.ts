@@ -11,7 +11,7 @@ const check = (folder: string) => checkSoc(`${folder}/board.dts`, { socs: [`${fo
 test("the code of docs/guides/adding-a-soc.md passes checkSoc, and its mistake gives the failure that it shows", async () => {
   const page = "docs/guides/adding-a-soc.md";
   const cwd = scratchFolder();
-  cpSync(`${root}/examples/soc`, `${cwd}/node_modules/downclock/examples/soc`, { recursive: true });
+  cpSync(`${root}/examples/soc`, `${cwd}/examples/soc`, { recursive: true });
   await runCli(/new soc .*/.exec(codeBlocks(page, "sh")[0])[0], { cwd });
   const files = new Map(codeBlocks(page, "ts").map((code) => [/^\/\/ (\S+)/.exec(code)[1], code]));
   expect(files.get("kestrel/soc.test.ts")).toContain(readFileSync(`${cwd}/kestrel/soc.test.ts`, "utf8"));
