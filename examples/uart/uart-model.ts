@@ -19,12 +19,12 @@ import {
 export const RULES = {
   divisor: {
     name: "uart-divisor",
-    summary: "The UART's divisor changes only while the UART is disabled.",
+    summary: "The UART must be disabled while its divisor changes.",
     remedy: "write 7 to MDR1 first",
   },
   emptyFifo: {
     name: "uart-empty-fifo",
-    summary: "The UART's receive FIFO is not read while it is empty.",
+    summary: "The driver must not read the UART's receive FIFO while it is empty.",
     remedy: "read RHR only while LSR shows RX_FIFO_E",
   },
 } as const satisfies Record<string, Rule>;

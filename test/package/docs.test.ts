@@ -23,7 +23,6 @@ describe("the docs' examples work", () => {
   beforeAll(() => {
     cwd = mkdtempSync(join(tmpdir(), "downclock-test-"));
     cpSync(`${root}/examples`, `${cwd}/examples`, { recursive: true });
-    cpSync(`${root}/examples/soc`, `${cwd}/node_modules/downclock/examples/soc`, { recursive: true });
     return () => rmSync(cwd, { recursive: true });
   });
   test.each(commands)("downclock %s", async (line) => {
