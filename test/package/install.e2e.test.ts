@@ -159,7 +159,8 @@ describe("from a fresh clone to a user's project", { timeout: 5 * MINUTES }, () 
   test("the code of docs/guides/adding-a-soc.md passes, and type-checks", () => {
     const page = "docs/guides/adding-a-soc.md";
     const command = /downclock new soc .*/.exec(codeBlocks(page, "sh")[0])[0];
-    inProject("npx", "downclock", "new", "examples");
+    // The other examples have tests, which a later run of vitest in this project would pick up.
+    cpSync(`${project}/node_modules/downclock/examples/soc`, `${project}/examples/soc`, { recursive: true });
     inProject("npx", ...command.split(" "));
     const configs = ["kestrel", "kestrel/firmware"];
     expect(tsc("-p", configs[0])).toBe("");
