@@ -125,11 +125,12 @@ describe("from a fresh clone to a user's project", { timeout: 5 * MINUTES }, () 
     await once(vitest, "exit");
   });
 
-  test("the code of docs/guides/writing-a-policy.md passes, and type-checks", () => {
-    for (const code of codeBlocks("docs/guides/writing-a-policy.md", "ts"))
+  test("the code of the policy guide and its reference pages passes, and type-checks", () => {
+    const pages = ["guides/writing-a-policy.md", "reference/policy-api.md", "reference/test-kit.md"];
+    for (const code of pages.flatMap((page) => codeBlocks(`docs/${page}`, "ts")))
       writeFileSync(`${project}/${/^\/\/ (\S+)/.exec(code)[1]}`, code);
     inProject("npx", ..."downclock run beagleboard --policy ./warm.ts --decisions video.jsonl".split(" "));
-    expect(inProject("npx", "vitest", "run", "warm", "--testTimeout", "60000")).toMatch(/Tests +5 passed/);
+    expect(inProject("npx", "vitest", "run", "warm", "replay", "hot.test")).toMatch(/Tests +5 passed/);
     expect(tsc("-p", ".")).toBe("");
   });
 
