@@ -10,7 +10,7 @@
 #define BOOST_KHZ 1200000
 #define BOOST_US 80000
 
-/* Your RTOS supplies this. Meanwhile it takes the timer's interrupts, and runs the firmware's pending work. */
+/* Your RTOS supplies this. During the sleep, the RTOS handles timer interrupts and runs the firmware's pending work. */
 void sleep_us(uint32_t microseconds);
 
 static void on_floor(const struct downclock_qos_event *event, void *user_data)
