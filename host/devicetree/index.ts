@@ -1,3 +1,7 @@
+// Reads devicetree source and DTBs. This folder knows nothing about power, and also runs in a browser.
+// read.ts runs the stages in order: text/ loads the files, preprocessor/ expands macros, dts/ and dtb/ parse into a
+// draft, and draft/ merges the overlays into the finished tree of tree.ts. bindings/ checks a node against its binding.
+
 export { type Bindings, loadBindings, loadOwnBindings } from "./bindings/bindings.js";
 export type { BindingFinding } from "./bindings/check.js";
 export { writeDtb } from "./dtb/write.js";

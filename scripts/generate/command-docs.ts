@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { RULES } from "../../host/board/rules.js";
 import type { Result } from "../../host/index.js";
+import { linuxBoardPage } from "./docs/linux-board.js";
 import { loggerPage } from "./docs/logger.js";
 import { codeBlock, markdownTable, page, ruleTable } from "./docs/page.js";
 import type { GeneratedFile } from "./generator.js";
@@ -53,15 +54,7 @@ function portingPage(): GeneratedFile {
   const cwd = mkdtempSync(join(tmpdir(), "downclock-docs-"));
   try {
     cpSync("examples", `${cwd}/examples`, { recursive: true });
-    const ported = "examples/vendor-board.dts --overlay pstates.overlay";
     return page("docs/reference/porting.md", {
-      "linux-port": transcript(cwd, ["port examples/vendor-board.dts -o pstates.overlay", "stdout", "stderr"]),
-      "linux-back": transcript(cwd, [
-        "port examples/vendor-board.dts --overlay examples/undervolt.overlay --format linux -o opp.dtso",
-        "stdout",
-        "stderr",
-      ]),
-      "linux-run": transcript(cwd, [`check ${ported}`], [`run ${ported} --workload ramp`, "stdout"]),
       "mcu-bare": transcript(cwd, ["run examples/mcu.dts --workload examples/sensor.yaml", "stderr"]),
       "mcu-port": transcript(cwd, [`port ${MEASURED_MCU} --recompute -o tuned.overlay`, "stdout"]),
       "mcu-table": beforeAndAfterPorting(cwd),
@@ -88,6 +81,7 @@ export function generate(): GeneratedFile[] {
     }),
     comparePage(),
     portingPage(),
+    linuxBoardPage(),
     loggerPage(),
   ];
 }

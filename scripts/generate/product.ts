@@ -22,11 +22,11 @@ export interface Output {
   readonly stderr: string;
 }
 
-/** Runs the built command as a user would. Throws if the command fails. */
-export function downclock(words: string, cwd = packageRoot): Output {
+/** Runs the built command as a user would. Throws if the command exits with another status than expected. */
+export function downclock(words: string, cwd = packageRoot, expectedStatus = 0): Output {
   const args = [`${packageRoot}/dist/host/cli.cjs`, ...words.split(" ")];
   const { status, stdout, stderr } = spawnSync(process.execPath, args, { encoding: "utf8", cwd });
-  if (status !== 0) throw new Error(`downclock ${words} exited with status ${status}:\n${stderr}`);
+  if (status !== expectedStatus) throw new Error(`downclock ${words} exited with status ${status}:\n${stderr}`);
   return { stdout, stderr };
 }
 
