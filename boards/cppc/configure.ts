@@ -16,7 +16,7 @@ export function configureBoard(board: Board, reader: Reader): Board<CppcDescript
   if (!cppc) {
     throw new InputError(
       "a CPPC board needs a /cppc node",
-      "describe its registers as docs/socs/cppc.md shows",
+      "describe its registers as docs/socs/cppc.md in the downclock package shows",
       board.compatibleOrigin,
     );
   }

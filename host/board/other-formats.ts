@@ -60,6 +60,11 @@ const BARE_FREQUENCIES: Format = {
   remedy: () => `${MAKE_LISTING}, and pass that file`,
 };
 
+const WORKLOAD: Format = {
+  noun: "a workload, not a devicetree",
+  remedy: (file) => `name a board, such as beagleboard, and add --workload ${file}`,
+};
+
 function rejection(path: string, { noun, remedy }: Format, origin: Pick<Diagnostic, "place"> = {}): InputError {
   const place = origin.place ?? new Source(path, "").placeAt(0);
   return new InputError(`${path} is ${noun}`, remedy(shellWord(path)), { place });
@@ -76,6 +81,9 @@ export function rejectOtherBinary(path: string, bytes: Uint8Array): void {
 export function rejectOtherText(path: string, text: string): void {
   if (/^[ \t]*[A-Z\d ]{3,8} @ 0x[\da-fA-F]+[ \t]*[\r\n]\s*0000: /m.test(text)) throw rejection(path, ACPIDUMP);
   if (/^\s*\d[\d\s]*$/.test(text)) throw rejection(path, BARE_FREQUENCIES);
+  if (/\.load$/i.test(path) || (/\.(ya?ml|json)$/i.test(path) && /\btasks"?\s*:/.test(text))) {
+    throw rejection(path, WORKLOAD);
+  }
   if (!isAslPath(path) && /^[ \t]*DefinitionBlock\s*\(/m.test(text) && !text.includes("/dts-v1/")) {
     throw rejection(path, {
       noun: "ASL, which is read only from a file whose name ends in .asl or .dsl",

@@ -1,6 +1,8 @@
 import type { Command } from "commander";
 import type { SimulationOptions } from "../index.js";
-import { type BoardFlags, collect, splitAssignment, withBoardFlags } from "./shared.js";
+import { BOARD_HELP, type BoardFlags, collect, splitAssignment, withBoardFlags } from "./shared.js";
+
+export const WORKLOAD_HELP = "a name from `downclock workloads`, a workload file or a recording";
 
 export interface OsFlags {
   readonly os?: string;
@@ -9,8 +11,14 @@ export interface OsFlags {
 
 export function withOsFlags(command: Command): Command {
   return command
-    .option("--os <NAME>", "the operating system, zephyr or linux (default: chosen from the inputs)")
-    .option("--tick <FREQ>", "the operating system's tick rate, like 250Hz");
+    .option(
+      "--os <NAME>",
+      "the operating system to simulate, zephyr or linux (default: linux if the board, policy or workload comes from Linux)",
+    )
+    .option(
+      "--tick <FREQ>",
+      "the operating system's tick rate (default: 10kHz for Zephyr; 250Hz for Linux, or 100Hz on 32-bit ARM)",
+    );
 }
 
 export interface BatteryFlag {
@@ -20,7 +28,7 @@ export interface BatteryFlag {
 export function withBatteryFlag(command: Command): Command {
   return command.option(
     "--battery <CAPACITY>",
-    "give the life of this battery, like 2000mAh or 7.4Wh (default: the board's)",
+    "estimate the life of a battery of this capacity, like 2000mAh or 7.4Wh (default: the board's battery)",
   );
 }
 
@@ -34,10 +42,9 @@ export interface BootFlags extends BoardFlags, OsFlags {
 }
 
 export function withBootFlags(command: Command, defaultWorkload: string, defaultBoard?: string): Command {
-  const board = "a name from `downclock boards`, or a devicetree or ASL file";
   command
-    .argument(defaultBoard ? "[BOARD]" : "<BOARD>", board, defaultBoard)
-    .option("-w, --workload <NAME|FILE>", `the workload to simulate (default: ${defaultWorkload})`)
+    .argument(defaultBoard ? "[BOARD]" : "<BOARD>", BOARD_HELP, defaultBoard)
+    .option("-w, --workload <NAME|FILE>", `${WORKLOAD_HELP} (default: ${defaultWorkload})`)
     .option("--duration <TIME>", "the simulated time, like 500ms or 2h (default: the workload's)");
   return withPolicyFlags(command);
 }
@@ -49,7 +56,11 @@ export function withPolicyFlags(command: Command): Command {
       "-p, --policy <NAME|FILE>",
       "a name from `downclock policies`, or your .ts or .c file (default: the board's)",
     )
-    .option("--set <NAME=VALUE>", "set a tunable; policy4/NAME is for one cluster (repeatable)", collect)
+    .option(
+      "--set <NAME=VALUE>",
+      "set a tunable from `downclock policies`; policy4/NAME sets it only for the cluster that starts at CPU 4 (repeatable)",
+      collect,
+    )
     .option("--bootargs <TEXT>", "the kernel command line (default: /chosen/bootargs)");
   return withBoardFlags(withOsFlags(command));
 }
@@ -87,9 +98,15 @@ export function withFitFlags(command: Command): Command {
     .optionsGroup("Replaying a recording:")
     .option("--scale <X>", "multiply the recorded CPU cycles by X (default: 1)")
     .option("--slack <TIME>", "how long after its recorded end each job is due (default: 20ms)")
-    .option("--cpu-map <LIST>", "the board's CPU for each recorded CPU, like 0,0,1,1")
-    .option("--start-freq <FREQ>", "the starting frequency, if the recording has none, like 600MHz")
-    .option("--stall-share <PERCENT>", "the share of busy time that no clock shortens, like 30%");
+    .option(
+      "--cpu-map <LIST>",
+      "the board's CPU to use for each recorded CPU, like 0,0,1,1 (default: chosen automatically)",
+    )
+    .option("--start-freq <FREQ>", "the frequency at the start, like 600MHz, for a recording that does not state it")
+    .option(
+      "--stall-share <PERCENT>",
+      "the share of busy time spent waiting for memory, which a faster clock does not shorten (default: 0%)",
+    );
 }
 
 export function fitOptions({

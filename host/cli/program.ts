@@ -5,7 +5,7 @@ import { InputError } from "../common/diagnostic.js";
 import { forgetReadFiles } from "../node/files.js";
 import { blameLoadedSocs } from "../node/load-socs.js";
 import { OutputFile } from "../node/output-file.js";
-import { packageVersion } from "../node/package.js";
+import { packageRoot, packageVersion } from "../node/package.js";
 import type { Soc } from "../soc/soc.js";
 import { printCheckFailure } from "./check-failure.js";
 import { checkRepeatedOptions } from "./repeated-options.js";
@@ -37,22 +37,26 @@ const COMMANDS: readonly (readonly [names: string, load: () => Promise<AddComman
   ["new", async () => (await import("./commands/new.js")).addNewCommands],
 ];
 
+const CLOSING_HELP = `${examples("run beagleboard", "compare beagleboard --workload bursty", "ui", "run --help")}
+
+Exit status: 0 success, 1 the command found a problem, 2 bad usage or input,
+70 a bug in Downclock.
+
+The manual starts at ${packageRoot}/docs/README.md`;
+
 /** Creates the program with only the command that `first` names, or with all commands if `first` names none. */
 async function createProgram(socs: readonly Soc[], outcome: Outcome, first = ""): Promise<Command> {
   const program = new commander.Command("downclock")
-    .description("Power-management firmware for ARM boards, run and tested without the board.")
-    .version(packageVersion())
+    .description(
+      "Downclock is power-management firmware for ARM boards, with a simulator that runs and tests it without the board.",
+    )
+    .version(packageVersion(), undefined, "print the version")
+    .helpOption(undefined, "print this help")
+    // Without their arguments, the commands and their summaries fit 80 columns.
+    .configureHelp({ subcommandTerm: (command) => command.name() })
     .exitOverride()
     .configureOutput({ outputError: () => {} })
-    .addHelpText(
-      "after",
-      `${examples(
-        "run beagleboard --workload video",
-        "run beagleboard-xm --workload laptop.load --policy powersave",
-        "port rk3399-rockpro64.dts -o pstates.overlay",
-        "run --help",
-      )}\n\nExit status: 0 success, 1 the command found a problem, 2 bad usage or input,\n70 a bug in Downclock.`,
-    );
+    .addHelpText("after", CLOSING_HELP);
   const matching = COMMANDS.filter(([names]) => names.split(" ").includes(first));
   for (const [, load] of matching.length > 0 ? matching : COMMANDS) (await load())(program, socs, outcome);
   checkRepeatedOptions(program);

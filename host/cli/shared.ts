@@ -12,9 +12,19 @@ export interface Outcome {
   status: number;
 }
 
+/** Formats the examples of a help text. A newline continues a long command on the next line. */
 export function examples(...lines: string[]): string {
-  return `\nExamples:\n${lines.map((line) => `  downclock ${line}`).join("\n")}`;
+  const setUp = [
+    ...(lines.some((line) => line.includes("examples/")) ? ["new examples  # copies the example files"] : []),
+    ...(lines.some((line) => line.includes("./mine.ts")) ? ["new policy mine  # writes mine.ts"] : []),
+  ];
+  const commands = [...setUp, ...lines].map((line) => `  downclock ${line.replaceAll("\n", " \\\n      ")}`);
+  return `\nExamples:\n${commands.join("\n")}`;
 }
+
+export const BOARD_HELP =
+  "a name from `downclock boards`, a devicetree file (.dts or .dtb), or ACPI source (.asl or .dsl)";
+export const JOBS = ["-j, --jobs <N>", "the number of threads to use (default: one for each core)"] as const;
 
 /** The parser for an option that may be repeated. */
 export function collect(value: string, earlier: string[] = []): string[] {
@@ -23,7 +33,7 @@ export function collect(value: string, earlier: string[] = []): string[] {
 
 export const IGNORE = [
   "--ignore <RULE>",
-  "ignore the errors from this `downclock check` rule (repeatable)",
+  "ignore the errors from this rule of `downclock check` (repeatable)",
   collect,
 ] as const;
 
@@ -37,7 +47,7 @@ export interface BoardFlags {
 }
 
 export function withBoardFlags(command: Command): Command {
-  return withSourceFlags(command).option("--bin <BIN>", "the chip's speed bin; `downclock port` lists them");
+  return withSourceFlags(command).option("--bin <BIN>", "the chip's speed bin; `downclock port BOARD` lists the bins");
 }
 
 /** Adds the flags that decide how the devicetree is read. */
@@ -47,8 +57,8 @@ export function withSourceFlags(command: Command): Command {
     .option("--soc <FILE>", "load your own SoC or device from a .ts file (repeatable)", collect)
     .option("--overlay <FILE>", "apply a devicetree overlay (repeatable)", collect)
     .option("-I <DIR>", "search DIR for includes (repeatable)", collect)
-    .option("-D <NAME=VALUE>", "define a macro (repeatable)", collect)
-    .option("--tree <N>", "read the Nth of several DTBs in one file");
+    .option("-D <NAME=VALUE>", "define a preprocessor macro (repeatable)", collect)
+    .option("--tree <N>", "if the file holds several DTBs, read the Nth, counted from 1");
 }
 
 export function boardOptions(flags: BoardFlags): BoardOptions {
@@ -72,7 +82,7 @@ export interface ForceFlag {
 /** The option of every command that writes a file: `command.option(...FORCE)`. */
 export const FORCE = [
   "--force",
-  "replace the output even if it is edited, write-protected or not from Downclock",
+  "overwrite an output file even if it was edited, is write-protected or was not written by Downclock",
 ] as const;
 
 /** Opens the file that `option` names. Call its `check` after reading the inputs, and before starting the work. */

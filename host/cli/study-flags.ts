@@ -11,7 +11,7 @@ import {
   withFitFlags,
   withOsFlags,
 } from "./boot-flags.js";
-import { collect, type ForceFlag, withBoardFlags } from "./shared.js";
+import { BOARD_HELP, collect, type ForceFlag, withBoardFlags } from "./shared.js";
 import type { StudyOutputs } from "./study-outputs.js";
 
 /** The flags that `compare` and `tune` share. */
@@ -25,17 +25,17 @@ export interface StudyFlags extends Omit<BootFlags, "workload" | "policy">, Batt
 export function withStudyFlags(
   command: Command,
   usualLimit: string,
-  setSummary = "set a tunable (repeatable)",
+  setSummary = "hold a tunable at this value (repeatable)",
 ): Command {
   command
-    .argument("<BOARD>", "a name from `downclock boards`, or a devicetree or ASL file")
+    .argument("<BOARD>", BOARD_HELP)
     .option("--duration <TIME>", "the simulated time, like 500ms or 2h (default: the workload's)")
     .option("--set <NAME=VALUE>", setSummary, collect)
     .option("--bootargs <TEXT>", "the kernel command line (default: /chosen/bootargs)");
   withOsFlags(withBatteryFlag(command))
-    .optionsGroup(`Limits (default: ${usualLimit}):`)
+    .optionsGroup(`Deadline limits (default: ${usualLimit}):`)
     .option("--max-missed <N|PERCENT>", "how many deadlines may be missed, like 3 or 0.5%")
-    .option("--max-lateness <TIME>", "how late the worst job may be");
+    .option("--max-lateness <TIME>", "how late any job may finish, like 2ms");
   return withFitFlags(withBoardFlags(command));
 }
 

@@ -79,20 +79,30 @@ export function explainUsageError(
       return undefined;
     case "commander.unknownCommand": {
       const names = command.commands.map((child) => child.name());
-      return explain(`there is no command "${quoted}"`, suggest(quoted, names), quoted);
+      const remedy = nearest(quoted, names) ? suggest(quoted, names) : `use one of: ${names.join(", ")}; ${help}`;
+      return explain(`there is no command "${quoted}"`, remedy, quoted);
     }
     case "commander.unknownOption": {
       const [flag = ""] = quoted.split("=");
-      const guess = nearest(flag, [...command.options.flatMap(({ long }) => long ?? []), "--help"]);
+      // A flag of one letter is too short to be a typo of a long one.
+      const isShort = /^-\w$/.test(flag);
+      const guess = !isShort && nearest(flag, [...command.options.flatMap(({ long }) => long ?? []), "--help"]);
       return explain(`there is no option ${flag}`, guess ? `did you mean ${guess}?` : help, flag);
     }
-    case "commander.missingArgument":
-      return explain(`the ${quoted.toUpperCase()} is missing`, `add it; ${help}`, "");
+    case "commander.missingArgument": {
+      const { description } = command.registeredArguments.find((argument) => argument.name() === quoted) ?? {};
+      return explain(`the argument ${quoted} is missing`, `add ${description}; ${help}`, "");
+    }
+    case "commander.missingMandatoryOptionValue": {
+      const usage = quoted.replace(/^-\w, /, "");
+      return explain(`the option ${usage.split(" ")[0]} is missing`, `add ${usage}; ${help}`, "");
+    }
     case "commander.optionMissingArgument":
       return explain(`${words.at(-1)} needs a value`, `write ${quoted.replace(/^-\w, /, "")}`, words.at(-1) ?? "");
     case "commander.excessArguments": {
       const extra = command.args[command.registeredArguments.length] ?? "";
-      return explain(`"${extra}" is one argument too many`, `put its option before it, or remove it; ${help}`, extra);
+      const remedy = `remove it or, if it is the value of an option, put that option before it; ${help}`;
+      return explain(`the argument "${extra}" is not expected here`, remedy, extra);
     }
     default:
       return { severity: "error", message: error.message.replace(/^error: /, ""), remedy: help };

@@ -8,7 +8,7 @@ import type { Command, Context } from "./command.js";
 /** The heat commands act on the chip's environment, so the firmware sees their effect only through its sensor. */
 function requireHeat({ machine, board }: Context): Machine {
   if (board.heat) return machine;
-  const remedy = "give it thermal-zones, or a /heat node, as docs/reference/heat.md shows";
+  const remedy = "give it thermal-zones, or a /heat node, as docs/reference/heat.md in the downclock package shows";
   throw new InputError(`${board.name} has no thermal model`, remedy);
 }
 

@@ -11,7 +11,7 @@ function requireHotplug({ machine, board }: Context): Machine {
   if (machine.catalog.cpuoff.length > 0) return machine;
   throw new InputError(
     `${board.name} has no CPU hotplug`,
-    "use a board with CPU hotplug; docs/reference/hotplug.md lists them",
+    "use a board with CPU hotplug; docs/reference/hotplug.md in the downclock package lists them",
   );
 }
 

@@ -11,7 +11,7 @@ function findLevels({ machine, board }: Context, name: string | undefined): Leve
   if (levels.length === 0) {
     throw new InputError(
       `${board.name} has no idle hierarchy`,
-      "use a board with _LPI or domain-idle-states; docs/reference/idle-hierarchies.md has examples",
+      "use a board with _LPI or domain-idle-states; docs/reference/idle-hierarchies.md in the downclock package has examples",
     );
   }
   const found = levels.filter((level) => name === undefined || level.name === name);

@@ -33,7 +33,8 @@ export function notesOnUnreachableTrips(opened: BoardOnSoc, { actions = [], task
     {
       severity: "note",
       message: `with the assumed heatsink and an ambient of ${formatCelsius(ambient)}, the die settles at ${formatCelsius(limit)} under full load, so it cannot reach ${which} at ${formatCelsius(trip.millicelsius)}`,
-      remedy: "give your board's ambient and thermal resistance in a /heat node, as docs/reference/heat.md shows",
+      remedy:
+        "give your board's ambient and thermal resistance in a /heat node, as docs/reference/heat.md in the downclock package shows",
     },
   ];
 }

@@ -37,7 +37,10 @@ function findRegister(registers: readonly Register[], nameOrAddress: string | nu
   if (typeof nameOrAddress === "number") {
     const found = registers.find(({ address }) => address === nameOrAddress);
     if (found) return found;
-    throw new InputError(`no register is at ${formatHex(nameOrAddress)}`, "see the SoC's page in docs/socs");
+    throw new InputError(
+      `no register is at ${formatHex(nameOrAddress)}`,
+      "see the SoC's page in docs/socs in the downclock package",
+    );
   }
   const typed = nameOrAddress.toUpperCase();
   const found = registersNamed(registers, typed);

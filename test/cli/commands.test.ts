@@ -186,8 +186,11 @@ test.each([
   ["run beagleboard --scale 2", "2", /name a recording/],
   ["run beagleboard --expect deadlines.mised=0", "deadlines.mised", /did you mean missed/],
   ["run beagleboard --mmio-log nowhere/bus.log", "nowhere/bus.log", /create its folder/],
-  ["run beagleboard video", "video", /put its option before it/],
-  ["run", "", /add it/],
+  ["run beagleboard video", "video", /put that option before it/],
+  ["run", "", /add a name from `downclock boards`/],
+  ["record", "", /add --output <FILE>/],
+  ["run beagleboard -o", "-o", /see downclock run --help/],
+  ["beagleboard", "beagleboard", /use one of: run, .*, new; see downclock --help/],
 ])("%s exits 2, and underlines %j", async (words, wrong, remedy) => {
   const { status, stdout, stderr } = await runCli(words);
   const [heading, echo, marks, last] = stderr.split("\n");
@@ -195,6 +198,13 @@ test.each([
   expect(echo.slice(marks.indexOf("^"), marks.length)).toBe(wrong);
   expect(marks.indexOf("^")).toBe(wrong ? echo.lastIndexOf(wrong) : echo.length + 1);
   expect(last).toMatch(remedy);
+});
+
+test("a workload in the place of the board is named as a workload", async () => {
+  expect(await runCli("run examples/navigator.yaml")).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/is a workload, not a devicetree.*add --workload examples\/navigator.yaml/s),
+  });
 });
 
 test("an error in a file shows that file's line", async () => {

@@ -17,7 +17,7 @@ test.each([
 ])("on %s, %s names the boards that have the command", async (board, name, remedy) => {
   const { type } = await open(board);
   expect(refusal(() => type(name))).toMatchObject({ message: `${name} is not available on ${board}`, remedy });
-  expect(type(`help ${name}`)).toContain(`(not on this board: ${remedy})`);
+  expect(type(`help ${name}`).replace(/\s+/g, " ")).toContain(`(not on this board: ${remedy})`);
 });
 
 test("completion offers no arguments for a command of another SoC", async () => {

@@ -37,7 +37,9 @@ describe("the shell", () => {
 
   test("help lists all commands, and help COMMAND gives details", async () => {
     const { type } = await open();
-    expect(type("help").split("\n")).toHaveLength(2 * commandsOf(SOCS).length);
+    const lines = type("help").split("\n");
+    expect(lines.filter((line) => !line.startsWith(" "))).toHaveLength(commandsOf(SOCS).length);
+    expect(lines.filter((line) => line.length > 80)).toEqual([]);
     expect(type("help pstates config")).toMatch(/^pstates config .*--max-freq \[FREQUENCY\]/s);
     expect(type("help sensor").match(/^sensor .*/gm)).toEqual(["sensor break", "sensor mend"]);
     expect(refusal(() => type("help laod")).remedy).toMatch(/did you mean load/);

@@ -19,7 +19,8 @@ export interface Explanation {
   readonly hasFixedClock?: boolean;
 }
 
-const WRITE_TABLE_REMEDY = "write the p-states in an overlay, as docs/reference/boards.md shows";
+const WRITE_TABLE_REMEDY =
+  "write the p-states in an overlay, as docs/reference/boards.md in the downclock package shows";
 
 export const TABLE_PROPERTIES = ["operating-points-v2", "operating-points", "performance-states"];
 

@@ -23,35 +23,39 @@ interface BuildFlags extends BootFlags, FitFlags, shared.ForceFlag {
 export function addBuildCommand(program: Command, socs: readonly Soc[]): void {
   const command = program
     .command("build")
-    .description("build a small firmware image for one board, as WASM, C or a Zephyr module");
+    .summary("build a board's firmware as WASM, C or a Zephyr module")
+    .description(
+      "Build a small firmware image for one board, as WASM, C or a Zephyr module. The operating system is always Zephyr. " +
+        "The build tests the image in a trial run of the workload, and measures each entry point in that run.",
+    );
   withFitFlags(withBootFlags(command, DEFAULT_WORKLOAD))
     .optionsGroup("Output:")
-    .requiredOption("-o, --output <PATH>", "the image file, or the folder for C or a Zephyr module")
+    .requiredOption("-o, --output <PATH>", "the .wasm file, or the folder for C or a Zephyr module (required)")
     .option(...shared.FORCE)
     .addOption(
-      program.createOption("--target <TARGET>", "the output format; wasm by default").choices(["wasm", "c", "zephyr"]),
+      program.createOption("--target <TARGET>", "the output format, wasm by default").choices(["wasm", "c", "zephyr"]),
     )
     .option("--policy-only", "write only the policy and its table, in C, with an adapter for Zephyr")
     .option(
       "--with <PART|POLICY>",
-      'include an optional firmware part (the report lists them), a policy, or "all" parts (repeatable)',
+      'add another policy, or an optional firmware part such as sysfs; "all" adds every part (repeatable)',
       shared.collect,
     )
     .option(
       "--max-tasks <N>",
       "the number of tasks that the image has room for (default: 32, or 16 in a Zephyr module, or more if needed)",
     )
-    .option("--turbo", "with --policy-only or --target zephyr: the table in Zephyr has the turbo entries")
+    .option("--turbo", "with --policy-only or --target zephyr: include the turbo p-states")
     .option(...shared.IGNORE)
     .option("--json", "print the report as JSON")
     .addHelpText(
       "after",
-      `\nbuild tests the image on the workload, and measures each entry point in that run.\n${shared.examples(
+      shared.examples(
         "build beagleboard --policy on-demand -o beagleboard.wasm",
         "build bcm4908 --target c -o firmware",
-        "build my-board.dts --policy just-in-time --target zephyr -o modules/downclock",
-        "build my-board.dts --policy ./mine.ts --policy-only -o policy",
-      )}`,
+        "build examples/mcu.dts --overlay examples/mcu-measured.overlay\n--policy just-in-time --target zephyr -o modules/downclock",
+        "build beagleboard --policy ./mine.ts --policy-only -o policy",
+      ),
     )
     .action((board: string, flags: BuildFlags) => buildBoard(socs, board, flags));
 }

@@ -14,24 +14,36 @@ interface CalibrateFlags extends shared.BoardFlags, shared.ForceFlag, Pick<Calib
 export function addCalibrateCommand(program: Command, socs: readonly Soc[]): void {
   const command = program
     .command("calibrate")
-    .description("fit a board's power table to a few meter readings")
+    .summary("fit a board's power table to a few meter readings")
+    .description(
+      "Fit a board's power table to a few meter readings, and write it as an overlay. " +
+        "Pass that overlay to other commands, so that they use measured power instead of assumed power.",
+    )
     .argument("<BOARD>", "a devicetree file, or a name from `downclock boards`")
-    .argument("<FILE...>", "tables with columns such as mhz, mw and idle_mw; or current captures")
-    .option("--at <FREQUENCY>", "the frequency of a capture (repeatable: one for each, in order)", shared.collect)
+    .argument(
+      "<FILE...>",
+      "a CSV table with columns such as mhz, mw and idle_mw, or a meter's capture of current over time",
+    )
+    .option(
+      "--at <FREQUENCY>",
+      "the CPU frequency during a capture; give it once for each capture, in order (repeatable)",
+      shared.collect,
+    )
     .option("--supply <VOLTAGE>", "the voltage at which currents were measured, such as 3.3V")
-    .option("--cpu <N>", "a CPU of the measured cluster, for files that do not say")
-    .option("--column <TITLE>", "the column to use, where several hold power (repeatable)", shared.collect);
+    .option("--cpu <N>", "any CPU of the measured cluster, if the files do not name one")
+    .option("--column <TITLE>", "the column to use, if several hold power or current (repeatable)", shared.collect);
   shared
     .withBoardFlags(command)
     .optionsGroup("Output:")
-    .option("-o, --output <FILE>", "write the overlay to FILE")
+    .option("-o, --output <FILE>", "write the overlay to FILE (default: only print the table)")
     .option(...shared.FORCE)
     .option("--json", "print the power table as JSON")
     .addHelpText(
       "after",
       shared.examples(
-        "calibrate rk3399-rockpro64.dts readings.csv -o power.overlay",
-        "calibrate mcu.dts ppk2.csv --at 64MHz --supply 3V -o power.overlay",
+        "calibrate beagleboard examples/readings.csv -o power.overlay",
+        "run beagleboard --overlay power.overlay",
+        "calibrate beagleboard examples/capture.csv --at 500MHz --supply 5V",
       ),
     )
     .action((board: string, files: string[], flags: CalibrateFlags) => calibrate(socs, board, files, flags));

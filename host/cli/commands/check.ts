@@ -20,9 +20,9 @@ interface CheckFlags extends shared.BoardFlags, shared.ForceFlag {
 const BAR_WIDTH = 30;
 
 const EXAMPLES = shared.examples(
-  "check rk3399-rockpro64.dts",
-  "check beagleboard --overlay tuning.overlay --json",
-  "check arch/arm64/boot/dts --strict --sarif downclock.sarif",
+  "check examples/vendor-board.dts",
+  "check beagleboard --overlay examples/tuning.overlay --json",
+  "check examples/ --strict --sarif downclock.sarif",
 );
 
 const EXIT_STATUS = `Exit status: 2 if a board cannot be read; otherwise 1 if a finding is an error
@@ -31,13 +31,16 @@ or, with --strict, a warning; otherwise 0.`;
 export function addCheckCommand(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
   const command = program
     .command("check")
-    .description("find the mistakes in boards' power descriptions")
+    .summary("find mistakes in a board's power-management devicetree")
+    .description(
+      "Find mistakes in the operating points, p-states, regulators, idle states and thermal zones of boards.",
+    )
     .argument("<PATH...>", "a devicetree file, a folder of boards, or a name from `downclock boards`")
     .option("--strict", "exit with status 1 for a warning too")
     .option(...shared.IGNORE)
-    .option("-j, --jobs <N>", "the number of threads (default: one for each core)")
+    .option(...shared.JOBS)
     .option("--json", "print the findings as JSON")
-    .option("--sarif <FILE>", "also write the findings as SARIF 2.1.0")
+    .option("--sarif <FILE>", "also write the findings as SARIF 2.1.0, for code-scanning tools")
     .option(...shared.FORCE);
   shared
     .withBoardFlags(command)

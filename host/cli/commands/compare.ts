@@ -6,6 +6,7 @@ import { formatComparison } from "../../compare/text.js";
 import { openBoardFile } from "../../run/boards.js";
 import { DEFAULT_WORKLOAD } from "../../run/workloads.js";
 import type { Soc } from "../../soc/soc.js";
+import { WORKLOAD_HELP } from "../boot-flags.js";
 import { runWithProgress } from "../progress.js";
 import * as shared from "../shared.js";
 import { openStudyOutputs, type StudyFlags, studyOptions, withStudyFlags } from "../study-flags.js";
@@ -19,34 +20,34 @@ interface CompareFlags extends StudyFlags {
 export function addCompareCommand(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
   const command = program
     .command("compare")
-    .description("compare the energy and missed deadlines of several policies")
-    .option(
-      "-w, --workload <NAME|FILE>",
-      `the workload to simulate (repeatable; default: ${DEFAULT_WORKLOAD})`,
-      shared.collect,
+    .summary("compare the energy and missed deadlines of several policies")
+    .description(
+      "Run several policies on the same workload, and recommend the one that uses the least energy " +
+        "within the deadline limits.",
     )
+    .option("-w, --workload <NAME|FILE>", `${WORKLOAD_HELP} (repeatable; default: ${DEFAULT_WORKLOAD})`, shared.collect)
     .option(
       "-p, --policy <NAME|FILE>",
-      "a policy to compare with performance (repeatable; default: all)",
+      "a policy to include; performance is always included (repeatable; default: all built-in policies)",
       shared.collect,
     );
   withStudyFlags(
     command,
-    "no more missed deadlines than the performance policy",
-    "set a tunable, or list values like 10ms,50ms (repeatable)",
+    "no more misses than the performance policy has",
+    "set a tunable; a list like interval=10ms,50ms compares each value (repeatable)",
   )
     .optionsGroup("Output:")
     .option("--json", "print the lower bound on energy, the recommendation and each run as JSON")
-    .option("--report <FILE>", "write a page of charts and timelines, as one HTML file")
-    .option("--csv <FILE>", "write a row for each policy")
+    .option("--report <FILE>", "write an HTML report with charts and timelines")
+    .option("--csv <FILE>", "write a CSV row for each run")
     .option(...shared.FORCE)
     .addHelpText(
       "after",
       shared.examples(
         "compare beagleboard --workload video",
-        "compare generic --workload trace.txt --max-missed 1%",
+        "compare generic --workload bursty --max-missed 1%",
         "compare beagleboard --policy schedutil --policy ./mine.ts",
-        "compare beagleboard -w video -w audio -p on-demand --set interval=10ms,50ms",
+        "compare beagleboard -w video -w audio -p on-demand\n--set interval=10ms,50ms",
       ),
     )
     .action(async (board: string, flags: CompareFlags) => {

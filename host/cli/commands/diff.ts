@@ -9,7 +9,11 @@ interface DiffFlags {
   readonly json?: boolean;
 }
 
-const EXAMPLES = shared.examples("diff main.json branch.json", "diff main.json branch.json --tolerance 5% --json");
+const EXAMPLES = shared.examples(
+  "run beagleboard --json > old.json",
+  "run beagleboard --set interval=20ms --json > new.json",
+  "diff old.json new.json --tolerance 5%",
+);
 
 const EXIT_STATUS = `Exit status: 1 if energy or deadlines are worse by more than the tolerance;
 2 if the results cannot be read or compared; otherwise 0.`;
@@ -17,9 +21,10 @@ const EXIT_STATUS = `Exit status: 1 if energy or deadlines are worse by more tha
 export function addDiffCommand(program: Command, _socs: readonly Soc[], outcome: shared.Outcome): void {
   program
     .command("diff")
-    .description("find an energy or deadline regression between two runs")
-    .argument("<OLD>", "a file that `downclock run --json` has written")
-    .argument("<NEW>", "the same, after your change")
+    .summary("find an energy or deadline regression between two runs")
+    .description("Compare two results of `downclock run --json`, and report a regression in energy or deadlines.")
+    .argument("<OLD>", "the JSON result from before your change")
+    .argument("<NEW>", "the JSON result from after your change")
     .option("--tolerance <PERCENT>", `how much worse a figure may be (default: ${DEFAULT_TOLERANCE})`)
     .option("--json", "print the comparison as JSON")
     .addHelpText("after", `${EXAMPLES}\n\n${EXIT_STATUS}`)

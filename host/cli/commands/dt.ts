@@ -10,17 +10,26 @@ const FRAGMENT = /\.(overlay|dtsi)$/i;
 export function addDevicetreeCommands(program: Command, socs: readonly Soc[]): void {
   const dump = program
     .command("dt")
-    .description("devicetree tools")
+    .summary("print or compile a merged devicetree")
+    .description("Tools for devicetree files.")
+    .addHelpText("after", shared.examples("dt dump beagleboard"))
     .command("dump")
-    .description("print the merged tree, as cpp and dtc would produce it")
-    .argument("<FILE>", "source, a DTB, or a name from `downclock boards`")
-    .option("-o, --output <FILE>", "write it to FILE; as a blob if that ends in .dtb or .dtbo")
+    .summary("print the merged tree, as cpp and dtc would produce it")
+    .description("Print a devicetree with its includes, macros and overlays applied, as cpp and dtc would produce it.")
+    .argument("<FILE>", "a devicetree source or blob, or a name from `downclock boards`")
+    .option(
+      "-o, --output <FILE>",
+      "write the tree to FILE, as a blob if the name ends in .dtb or .dtbo (default: print it)",
+    )
     .option("--force", "replace FILE even if it is write-protected");
   shared
     .withSourceFlags(dump)
     .addHelpText(
       "after",
-      shared.examples("dt dump board.dts -o board.dtb", "dt dump board.dtb --overlay pstates.overlay"),
+      shared.examples(
+        "dt dump examples/vendor-board.dts -o board.dtb",
+        "dt dump beagleboard --overlay examples/tuning.overlay",
+      ),
     )
     .action((file: string, flags: shared.BoardFlags & shared.ForceFlag & { readonly output?: string }) => {
       const { output } = flags;

@@ -20,7 +20,7 @@ export function addListCommands(program: Command, socs: readonly Soc[]): void {
     program
       .command(name)
       .description(description)
-      .option("--json", "print JSON")
+      .option("--json", "print the list as JSON")
       .addHelpText("after", examples(name, ...uses));
 
   add("boards", "list the built-in boards", "boards --json").action(({ json }: ListFlags) => {
@@ -29,8 +29,13 @@ export function addListCommands(program: Command, socs: readonly Soc[]): void {
     else printLines(boardLines(boards));
   });
 
-  add("policies", "list the policies and their tunables, or describe one", "policies ./mine.ts --json")
-    .argument("[POLICY]", "a built-in name, or your own .ts or .c file")
+  add(
+    "policies",
+    "list the policies and their tunables, or describe one",
+    "policies schedutil",
+    "policies ./mine.ts --json",
+  )
+    .argument("[POLICY]", "the policy to describe: a built-in name, or your .ts or .c file")
     .action(async (policy: string | undefined, { json }: ListFlags) => {
       const builtIn = library.listPolicies();
       const policies = policy === undefined ? builtIn : [await library.describePolicy(policy)];
@@ -38,8 +43,8 @@ export function addListCommands(program: Command, socs: readonly Soc[]): void {
       else printLines(policyLines(policies, builtIn));
     });
 
-  add("workloads", "list the built-in workloads, or describe a file", "workloads laptop.load --json")
-    .argument("[FILE]", "a workload or a recording")
+  add("workloads", "list the built-in workloads, or describe a file", "workloads examples/navigator.yaml")
+    .argument("[FILE]", "a workload file or a recording to describe")
     .action((file: string | undefined, { json }: ListFlags) => {
       if (file !== undefined) return printWorkload(library.describeWorkload(file), json);
       const workloads = library.listWorkloads().map(({ name, description = "" }) => ({ name, description }));

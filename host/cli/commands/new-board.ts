@@ -14,7 +14,7 @@ const BOARD_NAME = /^[a-z\d][\w.+-]{0,63}$/i;
 export function addNewBoardCommand(parent: Command): void {
   parent
     .command("board")
-    .description("write a board that passes check, and its test")
+    .description("write a board's devicetree to edit, and its test")
     .argument("<NAME>", "the board's name, optionally with a folder")
     .option("--mcu", "start from a microcontroller that runs Zephyr, and write a workload too")
     .option("--force", "replace the board and its test if they exist")

@@ -11,15 +11,15 @@ export function addNewPolicyCommand(parent: Command): void {
   parent
     .command("policy")
     .description("write a policy and its test into this folder")
-    .argument("<NAME>", "letters, digits, - and _")
+    .argument("<NAME>", "the policy's name, made of letters, digits, - and _")
     .addOption(
       parent
-        .createOption("--lang <LANGUAGE>", "AssemblyScript, or C against Zephyr's API")
+        .createOption("--lang <LANGUAGE>", "ts for AssemblyScript, or c for C with Zephyr's API")
         .choices(["ts", "c"])
         .default("ts"),
     )
     .option("--force", "replace the policy and its test if they exist")
-    .addHelpText("after", examples("new policy mine", "new policy mine --lang c"))
+    .addHelpText("after", examples("new policy mine", "new policy mine-in-c --lang c"))
     .action(writePolicy);
 }
 

@@ -21,7 +21,7 @@ export function addNewSocCommand(parent: Command): void {
     .argument("<NAME>", "the SoC's name, optionally with a folder")
     .option(
       "--svd <FILE>",
-      "also write register declarations from this CMSIS-SVD file; for an existing SoC, only those",
+      "also write register declarations from this CMSIS-SVD file; if the SoC exists already, write nothing else",
     )
     .option(
       "--peripheral <NAME>",
@@ -30,10 +30,7 @@ export function addNewSocCommand(parent: Command): void {
     )
     .option("--force", "replace the files if they exist")
     .option("--json", "print what was written as JSON")
-    .addHelpText(
-      "after",
-      examples("new soc acme", "new soc f407 --svd STM32F407.svd --peripheral RCC --peripheral PWR"),
-    )
+    .addHelpText("after", examples("new soc acme", "new soc kestrel --svd examples/soc/kestrel.svd"))
     .action(runNewSoc);
 }
 

@@ -21,30 +21,34 @@ interface PortFlags
 export function addPortCommand(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
   const command = program
     .command("port")
-    .description("turn a board's operating points into p-states with thresholds")
+    .summary("turn a board's operating points into p-states with thresholds")
+    .description(
+      "Turn a board's operating points into p-states, compute the load threshold at which Zephyr's on-demand " +
+        "policy should pick each one, and write the result as a devicetree overlay.",
+    )
     .argument("<BOARD>", "a devicetree file, or a name from `downclock boards`")
-    .option("--headroom <PERCENT>", "spare capacity to keep, 0 to 50 (default: 20)")
+    .option("--headroom <PERCENT>", "the spare CPU capacity that the thresholds leave, from 0 to 50 (default: 20)")
     .option("--recompute", "compute new thresholds even if the table has its own")
     .option(...shared.IGNORE);
   shared
     .withBoardFlags(withOsFlags(command))
     .optionsGroup("Output:")
-    .option("-o, --output <FILE>", "write the overlay to FILE, and print a table")
+    .option("-o, --output <FILE>", "write the overlay to FILE and print a table (default: print the overlay)")
     .option(...shared.FORCE)
     .option(
       "--format <NAME>",
-      "downclock (the default); zephyr, for upstream's build; or linux, to write edits back as operating points",
+      "what the overlay is for: downclock, this tool (the default); zephyr, upstream Zephyr; or linux, which writes your edits back as operating points",
     )
     .option("--cpu <N>", "with --format zephyr: write this CPU's table")
-    .option("--turbo", "with --format zephyr: write the turbo entries too")
+    .option("--turbo", "with --format zephyr: include the turbo p-states")
     .option("--json", "print the p-states as JSON")
     .addHelpText(
       "after",
       shared.examples(
-        "port rk3399-rockpro64.dts -o pstates.overlay",
-        "port am335x-boneblack.dtb --bin 0x2,0x1d0 --json",
-        "port mcu.dts --overlay measured.overlay --recompute --format zephyr",
-        "port rk3399-rockpro64.dts --overlay pstates.overlay --format linux -o opp.dtso",
+        "port examples/vendor-board.dts -o pstates.overlay",
+        "port examples/vendor-board.dts --bin 0x2 --json",
+        "port examples/mcu.dts --overlay examples/mcu-measured.overlay\n--recompute --format zephyr",
+        "port examples/vendor-board.dts --format linux -o opp.dtso\n--overlay examples/undervolt.overlay",
       ),
     )
     .action((board: string, flags: PortFlags) => {

@@ -21,12 +21,13 @@ const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 export function addRecordCommand(program: Command): void {
   program
     .command("record")
-    .description("record this Linux machine's CPU load, to replay as a workload")
-    .requiredOption("-o, --output <FILE>", "the .load file to write")
+    .summary("record this Linux machine's CPU load, to replay as a workload")
+    .description("Record this Linux machine's CPU load and frequencies, to replay as a workload on a simulated board.")
+    .requiredOption("-o, --output <FILE>", "the .load file to write (required)")
     .option("--force", "replace FILE if it exists")
     .option("--duration <TIME>", "how long to record; Ctrl-C stops early and saves the recording", "30s")
     .option("--interval <TIME>", "the sampling interval", "25ms")
-    .addHelpText("after", examples("record -o laptop.load", "record -o build.load --duration 10min --interval 100ms"))
+    .addHelpText("after", examples("record -o laptop.load --duration 5s", "run generic --workload laptop.load"))
     .action(record);
 }
 

@@ -33,42 +33,48 @@ interface RunFlags extends BootFlags, BatteryFlag, FitFlags, OutputFlags {
 
 export function addRunCommand(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
   const faultKinds = Object.keys(faultKindsOf(socs)).join(", ");
-  const command = program.command("run").description("simulate a board under a workload");
+  const command = program
+    .command("run")
+    .summary("simulate a board under a workload")
+    .description(
+      "Simulate a board under a workload, and report its frequencies, energy and missed deadlines. " +
+        "The exit status is 1 if the firmware breaks a hardware rule or an expectation fails.",
+    );
   withFitFlags(withBatteryFlag(withBootFlags(command, DEFAULT_WORKLOAD)))
     .optionsGroup("Faults:")
     .option(
       "--fault <SPEC>",
-      `inject a fault, like pll-dead,at=1s,for=200ms (repeatable). The kinds: ${faultKinds}`,
+      `inject a fault, like pll-dead,at=1s,for=200ms (repeatable). The kinds are ${faultKinds}`,
       shared.collect,
     )
     .option("--seed <N>", "the random seed for jitter, arrivals and faults (default: 1)")
     .optionsGroup("Firmware:")
-    .option("--image <FILE>", "run a file that `downclock build` has written for this board")
+    .option("--image <FILE>", "run a .wasm image that `downclock build` wrote for this board")
     .optionsGroup("Output:")
     .option("--json", "print the result as JSON")
     .option(
       "--expect <PATH=CONDITION>",
-      "exit 1 unless this field of the JSON result meets the condition (repeatable)",
+      "exit 1 unless this field of the JSON result meets the condition, like deadlines.missed=0 (repeatable)",
       shared.collect,
     )
     .option("--explain", "say why the worst deadlines were missed")
-    .option("-v, --verbose", "print each decision, with its load and choice")
-    .option("--report <FILE>", "write a page of zoomable timelines, as one HTML file")
-    .option("--csv <FILE>", "write load, frequency, power and more for every 10 ms")
+    .option("-v, --verbose", "print each decision of the policy: the load that it saw and the frequency that it chose")
+    .option("--report <FILE>", "write an HTML report with zoomable timelines")
+    .option("--csv <FILE>", "write a CSV row every 10 ms, with the load, frequency and power")
     .option("--trace <FILE>", "write every event as a JSON trace, for Perfetto")
     .option("--mmio-log <FILE>", "write every register access to FILE")
-    .option("--decisions <FILE>", "write each decision's inputs to FILE, for a test to replay")
+    .option("--decisions <FILE>", "write the policy's inputs at each decision to FILE, for a test to replay")
     .option(...shared.FORCE)
     .addHelpText(
       "after",
       shared.examples(
         "run beagleboard --workload bursty --set interval=20ms",
         "run beagleboard --report video.html",
-        "run beagleboard --workload bursty --explain",
+        "run beagleboard --explain",
         "run beagleboard --policy userspace --set frequency=250MHz",
-        "run beagleboard --policy ./mine.ts --decisions video.jsonl",
-        "run beagleboard --overlay tuning.overlay --expect deadlines.missed=0",
-        "run beagleboard-xm --workload laptop.load --json",
+        "run beagleboard --workload audio --expect deadlines.missed=0",
+        "run beagleboard --overlay examples/tuning.overlay --json",
+        "run beagleboard --workload examples/navigator.yaml",
       ),
     )
     .action(async (board: string, flags: RunFlags) => {

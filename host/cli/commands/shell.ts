@@ -21,15 +21,19 @@ interface ShellFlags extends BootFlags, FitFlags {
 export function addShellCommand(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
   const command = program
     .command("shell")
-    .description("open an interactive console on a simulated board")
+    .summary("open an interactive console on a simulated board")
+    .description(
+      "Open a console on a simulated board. The board is paused until a command such as `run 1s` advances its time. " +
+        "Type `help` there to list the commands.",
+    )
     .option("-c, --command <COMMAND>", "run this command instead of reading stdin (repeatable)", shared.collect);
   withFitFlags(withBootFlags(command, "idle, for 100 days"))
     .addHelpText(
       "after",
       shared.examples(
         "shell beagleboard",
-        'shell cppc -c "load 80" -c "run 1s" -c "grep . cpufreq/*/scaling_cur_freq"',
-        'shell beagleboard -c "qos add x dss 50us" -c "why dss"',
+        'shell cppc -c "load 80" -c "run 1s"\n-c "grep . cpufreq/*/scaling_cur_freq"',
+        'shell beagleboard -c "qos add display dss 50us" -c "why dss"',
       ),
     )
     .action(async (board: string, flags: ShellFlags) => {

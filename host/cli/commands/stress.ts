@@ -31,18 +31,22 @@ export interface StressReport {
 export function addStressCommand(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
   const command = program
     .command("stress")
-    .description("test that the firmware recovers from random workloads, commands and faults")
-    .argument("<BOARD>", "a name from `downclock boards`, or a devicetree or ASL file");
+    .summary("test the firmware with random workloads, commands and faults")
+    .description(
+      "Test that the firmware recovers from random workloads, commands and hardware faults. " +
+        "If a case fails, stress writes a minimal workload that reproduces it, and exits with status 1.",
+    )
+    .argument("<BOARD>", shared.BOARD_HELP);
   withPolicyFlags(command)
-    .optionsGroup("Search:")
+    .optionsGroup("Random cases:")
     .option("--seeds <N>", "the number of random cases (default: 200)")
     .option("--seed <N>", "the seed of the first case (default: 1)")
-    .option("-j, --jobs <N>", "the number of threads (default: one for each core)")
+    .option(...shared.JOBS)
     .optionsGroup("Output:")
     .option("-o, --output <FILE>", "write a failing case to FILE, as a workload (default: stress-SEED.yaml)")
     .option(...shared.FORCE)
     .option("--json", "print the outcome as JSON")
-    .addHelpText("after", shared.examples("stress beagleboard", "stress bcm4908 --policy ./mine.ts --seeds 2000"))
+    .addHelpText("after", shared.examples("stress beagleboard", "stress bcm4908 --policy ./mine.ts --seeds 50"))
     .action(async (board: string, flags: StressFlags) => {
       outcome.status = await stress(socs, board, flags);
     });

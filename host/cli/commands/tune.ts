@@ -6,6 +6,7 @@ import { onStopSignal } from "../../node/signals.js";
 import { DEFAULT_WORKLOAD } from "../../run/workloads.js";
 import type { Soc } from "../../soc/soc.js";
 import { loadTuner, type TuneOptions } from "../../tune/tune.js";
+import { WORKLOAD_HELP } from "../boot-flags.js";
 import { ProgressLine } from "../progress.js";
 import * as shared from "../shared.js";
 import { openStudyOutputs, type StudyFlags, studyOptions, withStudyFlags } from "../study-flags.js";
@@ -27,39 +28,50 @@ const INTERRUPTED = 130;
 export function addTuneCommand(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
   const command = program
     .command("tune")
-    .description("search for the thresholds and tunables that use the least energy")
-    .option(
-      "-w, --workload <NAME|FILE>",
-      `the workload to simulate (repeatable; default: ${DEFAULT_WORKLOAD})`,
-      shared.collect,
+    .summary("search for the policy settings that use the least energy")
+    .description(
+      "Search for the load thresholds and tunables that use the least energy within the deadline limits, " +
+        "and write them as a devicetree overlay or a Linux script.",
     )
+    .option("-w, --workload <NAME|FILE>", `${WORKLOAD_HELP} (repeatable; default: ${DEFAULT_WORKLOAD})`, shared.collect)
     .option("-p, --policy <NAME|FILE>", "the policy to tune (default: the board's)");
   withStudyFlags(command, "no worse than the board's current settings")
     .optionsGroup("Search:")
-    .option("--budget <N>", "the maximum number of trials (default: 256 to 1536, by the size of the search)")
+    .option("--budget <N>", "the maximum number of trials (default: 256 to 1536, depending on the size of the search)")
     .option("--seed <N>", "the random seed of the search (default: 1)")
-    .option("-j, --jobs <N>", "the number of threads (default: one for each core)")
+    .option(...shared.JOBS)
     .addOption(
       program
-        .createOption("--shard <I/N>", "run part I of a search that is split into N, and write a shard file")
+        .createOption(
+          "--shard <I/N>",
+          "split the search into N parts for several machines, run part I, and write a shard file",
+        )
         .conflicts(["merge", "csv", "report"]),
     )
     .option("--merge <FILE...>", "combine the shard files into the result")
     .optionsGroup("Output:")
-    .option("-o, --output <FILE>", "write the best settings to FILE (default: print it)")
-    .option("--format <NAME>", "downclock (the default), zephyr or linux")
-    .option("--turbo", "with --format zephyr: use and write the turbo entries too")
-    .option(shared.IGNORE[0], "ignore a `downclock check` rule, or `sensitivity` (repeatable)", shared.collect)
-    .option("--json", "print the best settings, their runs and the Pareto front as JSON")
-    .option("--report <FILE>", "write a page of the Pareto front and timelines, as one HTML file")
-    .option("--csv <FILE>", "write a row for each point of the Pareto front")
+    .option("-o, --output <FILE>", "write the best settings to FILE (default: print them)")
+    .option(
+      "--format <NAME>",
+      "what to write: downclock, an overlay for this tool (the default); zephyr, an overlay for upstream Zephyr; or linux, a shell script for sysfs",
+    )
+    .option("--turbo", "with --format zephyr: include the turbo p-states")
+    .option(
+      shared.IGNORE[0],
+      "ignore the errors from this rule of `downclock check`; `sensitivity` accepts a result that depends on an assumed figure (repeatable)",
+      shared.collect,
+    )
+    .option("--json", "print the best settings, their runs and the trade-offs as JSON")
+    .option("--report <FILE>", "write an HTML report with the trade-offs between energy and missed deadlines")
+    .option("--csv <FILE>", "write a CSV row for each trade-off")
     .option(...shared.FORCE)
     .addHelpText(
       "after",
       shared.examples(
         "tune beagleboard --workload video -o tuned.overlay",
-        "tune generic -w trace.txt -w audio --max-missed 1% --format linux",
+        "tune generic -w video -w audio --max-missed 1% --format linux",
         "tune beagleboard --shard 1/2 -o 1.shard",
+        "tune beagleboard --shard 2/2 -o 2.shard",
         "tune beagleboard --merge 1.shard 2.shard -o tuned.overlay",
       ),
     )

@@ -19,7 +19,10 @@ interface UiFlags extends BootFlags, FitFlags, shared.ForceFlag {
 }
 
 export function addUiCommand(program: Command): void {
-  const command = program.command("ui").description("show a simulated board in the browser, with live controls");
+  const command = program
+    .command("ui")
+    .summary("show a simulated board in the browser, with live controls")
+    .description("Serve a panel that shows a simulated board in the browser, with live controls.");
   withFitFlags(withBootFlags(command, DEFAULT_WORKLOAD, DEFAULT_BOARD))
     .optionsGroup("Output:")
     .option("-o, --output <FILE>", "write the panel as one HTML file that works offline, instead of serving it")
@@ -27,12 +30,12 @@ export function addUiCommand(program: Command): void {
     .option(...shared.IGNORE)
     .addOption(
       command
-        .createOption("--port <N>", "serve it on this port of 127.0.0.1 (default: any free one)")
+        .createOption("--port <N>", "serve the panel on this port of 127.0.0.1 (default: any free port)")
         .conflicts("output"),
     )
     .addHelpText(
       "after",
-      shared.examples("ui", "ui rk3399-rockpro64.dts --workload laptop.load", "ui --policy ./mine.ts -o panel.html"),
+      shared.examples("ui", "ui examples/vendor-board.dts --workload bursty", "ui --policy ./mine.ts -o panel.html"),
     )
     .action(async (nameOrPath: string, flags: UiFlags) => {
       const { output, port: text = "0" } = flags;

@@ -9,8 +9,8 @@ const listMechanisms = (socs: readonly Soc[]): string[] =>
   [...mechanismsOf(socs)].map(([name, meaning]) => `${name} - ${meaning}`);
 
 const SUMMARIES = {
-  info: "show frequencies, turbo, the governor and more, as pepc does",
-  config: "set frequency limits, turbo, the governor and more; an option without a value is shown",
+  info: "show frequencies, turbo, the governor and more, as Intel's pepc tool does",
+  config: "set frequency limits, turbo, the governor and more; an option without a value shows its setting",
 };
 
 export const pstatesCommand = (verb: Verb, socs: readonly Soc[]): Command => ({

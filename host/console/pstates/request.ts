@@ -14,15 +14,25 @@ import { mechanismsOf, type Property, propertiesOf } from "./properties.js";
 export type Verb = "info" | "config";
 
 const SELECTION_OPTIONS: readonly Option[] = [
-  { name: "cpus", valueName: "LIST", summary: "these CPUs, like 0-3,6, or all" },
-  { name: "cores", valueName: "LIST", summary: "these cores; core N has only CPU N" },
-  { name: "modules", valueName: "LIST", summary: "these modules; each frequency domain is one" },
-  { name: "dies", valueName: "LIST", summary: "these dies; a board has one" },
-  { name: "packages", aliases: ["package"], valueName: "LIST", summary: "these packages; a board has one" },
-  { name: "core-siblings", valueName: "LIST", summary: "of each core, only the online CPUs at these positions" },
-  { name: "module-siblings", valueName: "LIST", summary: "of each module, only the online CPUs at these positions" },
-  { name: "mechanisms", aliases: ["m"], valueName: "LIST", summary: "use only these mechanisms; -m for short" },
-  { name: "list-mechanisms", summary: "list the mechanisms" },
+  { name: "cpus", valueName: "LIST", summary: "select these CPUs, like 0-3,6, or all" },
+  { name: "cores", valueName: "LIST", summary: "select these cores; core N has only CPU N" },
+  { name: "modules", valueName: "LIST", summary: "select these modules; a module is a frequency domain" },
+  { name: "dies", valueName: "LIST", summary: "select these dies; a board has one die" },
+  {
+    name: "packages",
+    aliases: ["package"],
+    valueName: "LIST",
+    summary: "select these packages; a board has one package",
+  },
+  { name: "core-siblings", valueName: "LIST", summary: "select the online CPUs at these positions in each core" },
+  { name: "module-siblings", valueName: "LIST", summary: "select the online CPUs at these positions in each module" },
+  {
+    name: "mechanisms",
+    aliases: ["m"],
+    valueName: "LIST",
+    summary: "use only these access mechanisms, like sysfs; -m for short",
+  },
+  { name: "list-mechanisms", summary: "list the access mechanisms" },
 ];
 
 const propertiesFor = (verb: Verb, socs: readonly Soc[]): Property[] =>

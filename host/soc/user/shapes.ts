@@ -6,7 +6,7 @@ import { loadValibot } from "../../common/lazy-libraries.js";
 import { suggest } from "../../common/suggest.js";
 import { Register } from "../../sim/register.js";
 
-const REFERENCE = "see docs/reference/soc.md for what each member takes";
+const REFERENCE = "see docs/reference/soc.md in the downclock package for what each member takes";
 const FILE_URL = 'a file URL, such as new URL("./name", import.meta.url)';
 
 export class ShapeError extends InputError {

@@ -16,7 +16,7 @@ const ZEPHYR_NAME = /^_*(k|z|dt|sys|pm|arch|cpu|log|device|sensor|atomic|irq|ker
 
 const SUPPORTED =
   "a policy in C can use the CPU load, the p-state and devicetree macros, k_thread_foreach, the uptime, spinlocks, " +
-  "atomics, random numbers, SYS_INIT, assertions and logging; see docs/reference/c-policies.md";
+  "atomics, random numbers, SYS_INIT, assertions and logging; see docs/reference/c-policies.md in the downclock package";
 
 const POLICY_FUNCTIONS = new Map([
   ["cpu_freq_policy_select_pstate", "int cpu_freq_policy_select_pstate(const struct pstate **pstate_out)"],

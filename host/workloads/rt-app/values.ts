@@ -40,7 +40,9 @@ export class ValueReader {
 
   warnUnknownKey(member: Member, known: readonly string[]): void {
     const guess = nearest(member.key, known);
-    const remedy = guess ? `did you mean ${guess}?` : "docs/reference/rt-app.md lists the keys, and where each belongs";
+    const remedy = guess
+      ? `did you mean ${guess}?`
+      : "docs/reference/rt-app.md in the downclock package lists the keys, and where each belongs";
     const key = member.key.slice(0, 40).replace(/(?<=\D)\d+$/, "");
     this.warn(`the unknown key "${key}" is ignored, as rt-app ignores it`, remedy, member);
   }
