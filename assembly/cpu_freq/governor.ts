@@ -33,6 +33,8 @@ export class Governor {
   readonly cpus: CpuMetrics[] = [];
   active: PolicyInstance;
   activeIndex: i32 = 0;
+  /** A copy of the active policy's cadence, which every task event and idle entry reads. */
+  cadence: Cadence;
   /** The p-state that the domain was last known to be in. */
   current: PState;
   /** The policy's last choice, before the limits. */
@@ -60,16 +62,13 @@ export class Governor {
     this.isUnderLinux = board.linuxTickUs > 0;
     this.policies = policies;
     this.active = policies[0];
+    this.cadence = policies[0].policy.traits.cadence;
     this.common = new CommonTunables();
     this.alwaysTracksUtilization = board.tracksUtilization !== 0;
     this.current = current;
     this.wanted = current;
     governors.push(this);
     if (CONFIG_METRICS) addMetricSample();
-  }
-
-  get cadence(): Cadence {
-    return this.active.policy.traits.cadence;
   }
 
   /** The policy's choice, clamped to the limits. */
@@ -143,6 +142,7 @@ export class Governor {
     if (u32(policy) >= u32(this.policies.length)) return Errno.EINVAL;
     this.activeIndex = policy;
     this.active = this.policies[policy];
+    this.cadence = this.active.policy.traits.cadence;
     this.wanted = this.current;
     const rates = continuousRatesOf(this.table);
     if (rates !== null) rates.restart();

@@ -77,7 +77,8 @@ export class CpuMetrics {
   }
 
   private setSpeed(nowNs: u64, speed: u32): void {
-    if (this.tracksUtilization) this.utilization.advance(nowNs, !this.load.isIdle);
+    if (!this.tracksUtilization) return;
+    this.utilization.advance(nowNs, !this.load.isIdle);
     this.utilization.setSpeed(speed);
   }
 

@@ -50,6 +50,8 @@ export class Table {
   readonly length: i32;
   readonly fastest: PState;
   readonly slowest: PState;
+  /** Each p-state's `loadThreshold`. Most ticks search these, and one array is faster to read than many objects. */
+  private readonly thresholds: StaticArray<u32>;
 
   constructor(
     private readonly states: PState[],
@@ -70,6 +72,8 @@ export class Table {
     this.length = states.length;
     this.fastest = states[0];
     this.slowest = states[states.length - 1];
+    this.thresholds = new StaticArray<u32>(states.length);
+    for (let index = 0; index < states.length; index++) this.thresholds[index] = states[index].loadThreshold;
   }
 
   /** The minimum time between two p-state changes, as Linux computes it. */
@@ -143,7 +147,7 @@ export class Table {
   /** Zephyr's rule: the first p-state whose threshold the load reaches, or else the last. */
   firstReachedBy(loadPercent: u32): PState {
     let index = 0;
-    while (index < this.length - 1 && loadPercent < unchecked(this.states[index]).loadThreshold) index++;
+    while (index < this.length - 1 && loadPercent < unchecked(this.thresholds[index])) index++;
     return unchecked(this.states[index]);
   }
 }

@@ -1,7 +1,8 @@
-// Inlining for the debug target, which must still name the user's line for a fault.
+// Inlining beyond the compiler's own. The debug target must still name the user's line for a fault.
 
 import binaryen from "binaryen";
 import { forbidInlining } from "./ir.js";
+import { withModule } from "./optimize/with-module.js";
 import { POLICY_CALL_PATTERN } from "./policy-calls.js";
 
 /**
@@ -20,6 +21,18 @@ export function inlineFirmware(module: binaryen.Module, kept: Iterable<string>):
   inline(module, kept, { anywhere: 80, withOneCaller: 400 });
   // Constants are still globals here, and dividing by one is slow.
   module.runPasses(["simplify-globals"]);
+}
+
+/**
+ * Speeds up a prebuilt image. The compiler inlines few functions that make a call, and every array access has a call to
+ * report a bad index. Node 20's WASM compiler does no inlining of its own.
+ */
+export function inlineRelease(wasm: Uint8Array): Uint8Array {
+  return withModule(wasm, (module) => {
+    inline(module, [], { anywhere: 60, withOneCaller: 200 });
+    binaryen.setDebugInfo(false);
+    return module.emitBinary();
+  });
 }
 
 /** The sizes are in binaryen's expressions. */

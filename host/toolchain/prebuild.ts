@@ -7,6 +7,7 @@ import { TOOLCHAIN_DIGEST_FILE } from "./cache.js";
 import { type CompileOptions, compile } from "./compile.js";
 import { type Abi, abiFileOf } from "./entries.js";
 import { entrySource, socImages } from "./entry-source.js";
+import { inlineRelease } from "./inline.js";
 import { CONFIG_FILE, openConfigSource } from "./optimize/configure.js";
 import { compileObject, objectFileOf } from "./optimize/object.js";
 
@@ -19,7 +20,7 @@ export async function prebuildImages(): Promise<void> {
 
   const build = async (entry: string, output: string, options: CompileOptions): Promise<void> => {
     const { wasm, sourceMap } = await compile(entry, options);
-    writeFileSync(`${folder}/${output}`, wasm);
+    writeFileSync(`${folder}/${output}`, options.target === "release" ? inlineRelease(wasm) : wasm);
     if (sourceMap) writeFileSync(`${folder}/${output}.map`, sourceMap);
   };
   const abiWriter = (image: string) => (abi: Abi) =>

@@ -18,10 +18,11 @@ test("the firmware's CPPC arithmetic matches the worked examples", async () => {
     [115, 160, 2300, 3200],
     [30, 255, 400, 2800],
   ];
-  expect([sums.khzOf(...rdN2, 137), sums.perfOf(...rdN2, 2_759_999)]).toEqual([2_740_000, 137]);
-  expect([sums.khzOf(...uneven, 100), sums.khzOf(...uneven, 300), sums.perfOf(...uneven, 1_500_000)]).toEqual([
-    1_146_666, 3_280_000, 133,
+  expect([sums.khzOf(...rdN2, 137), sums.khzOf(...uneven, 100), sums.khzOf(...uneven, 300)]).toEqual([
+    2_740_000, 1_146_666, 3_280_000,
   ]);
+  expect([2_740_000, 2_740_001, 2_760_000].map((khz) => sums.perfReaching(...rdN2, khz))).toEqual([137, 138, 138]);
+  expect([0, 1_146_666, 1_146_667].map((khz) => sums.perfReaching(...uneven, khz))).toEqual([0, 100, 101]);
   expect(sums.deliveredPerf(0xffff_0000, 0xfff0_0000, 0x86a0, 0x19_cf20)).toBe(137);
   expect(sums.perfOverLongInterval()).toBe(2_200_000);
   expect([sums.deliveredPerf(7, 7, 7, 7), sums.deliveredPerf(7, 7, 0, 0)]).toEqual([0, 0]);

@@ -14,7 +14,7 @@ export class CppcCpu {
   readonly scale: Scale;
   /** Whether the counters can be read on every tick. */
   readonly hasFastCounters: bool;
-  private readonly registers: CppcRegister[];
+  private readonly registers: StaticArray<CppcRegister>;
   private readonly tickFeedback: Feedback;
   private readonly measurementFeedback: Feedback;
   private readonly wraparoundNs: u64;
@@ -25,11 +25,11 @@ export class CppcCpu {
     readonly record: CppcCpuRecord,
     readonly mailbox: Mailbox | null,
   ) {
-    const registers: CppcRegister[] = [];
+    const registers = new StaticArray<CppcRegister>(record.registers.length);
     for (let entry = 0; entry < record.registers.length; entry++) {
       const register = new CppcRegister(record.registers.at(entry));
       if (register.space === Space.Mailbox) mailbox!.reserveSlotFor(register);
-      registers.push(register);
+      registers[entry] = register;
     }
     const lowest = u32(registers[CppcEntry.Lowest].load());
     const nominal = u32(registers[CppcEntry.Nominal].load());

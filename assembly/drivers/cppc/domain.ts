@@ -10,16 +10,14 @@ import { encodeWindow } from "./window";
 
 /** The CPUs of one policy. A request through any of these CPUs applies to all of them. */
 export class CppcDomain extends WriteCompletion {
-  readonly members: CppcCpu[] = [];
+  /** The first of the members. */
+  leader!: CppcCpu;
+  private readonly members: CppcCpu[] = [];
   // The next four fields are set by `init`.
   settings!: Settings;
   private handle!: ExtendedDomainHandle;
   private clock!: CppcClock;
   private rates!: ContinuousRates;
-
-  get leader(): CppcCpu {
-    return this.members[0];
-  }
 
   get usesMailbox(): bool {
     return this.leader.at(CppcEntry.Desired).space === Space.Mailbox;
@@ -27,6 +25,11 @@ export class CppcDomain extends WriteCompletion {
 
   get isAutonomous(): bool {
     return this.settings.autoSelect.value !== 0 || this.leader.at(CppcEntry.AutoSelect).space === Space.Constant;
+  }
+
+  addMember(cpu: CppcCpu): void {
+    if (this.members.length === 0) this.leader = cpu;
+    this.members.push(cpu);
   }
 
   init(handle: ExtendedDomainHandle): Errno {

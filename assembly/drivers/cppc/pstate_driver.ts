@@ -19,7 +19,7 @@ export class CppcPStateDriver extends ExtendedPStateDriver {
   addCpu(cpu: i32, domainId: i32): void {
     while (this.domains.length <= domainId) this.domains.push(new CppcDomain());
     const added = this.cpus[cpu];
-    this.domains[domainId].members.push(added);
+    this.domains[domainId].addMember(added);
     if (added.highest > added.nominal) this.canBoost = true;
   }
 

@@ -9,7 +9,6 @@ export class Scale {
   private perfSpan: i64 = 1;
   private khzSpan: i64 = 1000;
   private khzOffset: i64 = 0;
-  private perfOffset: i64 = 0;
 
   constructor(lowest: i64, nominal: i64, lowestMhz: i64, nominalMhz: i64) {
     if (lowestMhz > 0 && nominalMhz > 0) this.fit(lowest, nominal, lowestMhz, nominalMhz);
@@ -20,7 +19,6 @@ export class Scale {
     this.perfSpan = isOnePoint ? nominal : nominal - lowest;
     this.khzSpan = 1000 * (isOnePoint ? nominalMhz : nominalMhz - lowestMhz);
     this.khzOffset = 1000 * nominalMhz - (nominal * this.khzSpan) / this.perfSpan;
-    this.perfOffset = nominal - (1000 * nominalMhz * this.perfSpan) / this.khzSpan;
   }
 
   khzOf(perf: u32): u32 {
@@ -31,16 +29,9 @@ export class Scale {
     return u32(max<i64>(0, this.khzOffset + (finePerf * this.khzSpan) / (this.perfSpan * FINE)));
   }
 
-  /** Converts as Linux does, so truncation can lose a step. */
-  perfOf(khz: u32): u32 {
-    return u32(max<i64>(0, this.perfOffset + (i64(khz) * this.perfSpan) / this.khzSpan));
-  }
-
-  /** The lowest perf that reaches `khz`. The result of `perfOf` is within two steps of it. */
+  /** The lowest perf that reaches `khz`. */
   perfReaching(khz: u32): u32 {
-    const near = this.perfOf(khz);
-    let perf = max<u32>(near, 2) - 2;
-    while (perf < near + 2 && this.khzOf(perf) < khz) perf++;
-    return perf;
+    const scaledKhz = (i64(khz) - this.khzOffset) * this.perfSpan;
+    return u32(max<i64>(0, (scaledKhz + this.khzSpan - 1) / this.khzSpan));
   }
 }
