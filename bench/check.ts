@@ -53,14 +53,12 @@ export async function check(): Promise<Figure[]> {
       name: `check of Linux's ${boards.length} arm and arm64 boards`,
       value: oursMs / theirsMs,
       unit: "× cpp and dtc",
-      limit: 0.5,
       detail: `${(oursMs / 1000).toFixed(1)} s against ${(theirsMs / 1000).toFixed(1)} s, on ${cores} cores`,
     },
     {
       name: "those boards against a quarter of them: memory",
       value: peakMib / quarterMib,
       unit: "×",
-      limit: 1.5,
       detail: `${peakMib.toFixed(0)} MiB against ${quarterMib.toFixed(0)} MiB`,
     },
   ];

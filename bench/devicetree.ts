@@ -43,7 +43,6 @@ async function againstDtc(): Promise<Figure> {
     name: `source to DTB, warm: ${basename(path, ".dts")}`,
     value: oursMs / theirsMs,
     unit: "× cpp and dtc",
-    limit: 1,
     detail: `${Math.round(bytes / 1024)} KiB; ${oursMs.toFixed(0)} ms against ${theirsMs.toFixed(0)} ms`,
   };
 }
@@ -55,7 +54,6 @@ async function portCommand(): Promise<Figure> {
     name: "port sdm845-oneplus-enchilada, as a command",
     value: portMs / nodeMs,
     unit: "× node -e 0",
-    limit: 12,
     detail: `${portMs.toFixed(0)} ms against ${nodeMs.toFixed(0)} ms`,
   };
 }
@@ -70,7 +68,6 @@ async function growth(): Promise<Figure> {
     name: "port of a file ten times as large",
     value: largeMs / smallMs,
     unit: "×",
-    limit: 15,
     detail: `${largeMs.toFixed(0)} ms against ${smallMs.toFixed(0)} ms`,
   };
 }

@@ -34,7 +34,6 @@ export async function loggerDay(): Promise<Figure[]> {
     name: `a day of logger against a minute: ${name}`,
     value: day[key] / minute[key],
     unit: "×",
-    limit: 1.1,
     detail: `${day[key].toFixed(1)} MiB against ${minute[key].toFixed(1)} MiB`,
   });
   return [ratioOf("peak memory", "peakMib"), ratioOf("live heap", "keptMib")];

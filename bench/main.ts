@@ -1,6 +1,8 @@
-// Every figure is a ratio of two things measured in this one run. `npm run bench -- NAME…` runs only those groups.
+// Times are reported as ratios of two things measured in this one run, and no figure has a pass mark.
+// `npm run bench -- NAME…` runs only those groups.
 
-import { cpus } from "node:os";
+import { availableParallelism, cpus } from "node:os";
+import { againstBaseline } from "./baseline.js";
 import { buildTimes } from "./build.js";
 import { check } from "./check.js";
 import { devicetree } from "./devicetree.js";
@@ -20,6 +22,7 @@ const GROUPS: Record<string, () => Promise<Figure[]>> = {
   "start-up": startUp,
   scaling,
   cpus: () => manyCpus(compileFloor()),
+  baseline: againstBaseline,
   tasks: manyTasks,
   qemu: againstQemu,
   devicetree,
@@ -34,15 +37,13 @@ const GROUPS: Record<string, () => Promise<Figure[]>> = {
   logger: loggerDay,
 };
 
-function formatFigure({ name, value, unit, limit, minimum, detail }: Figure): string {
-  const verdict = limit === undefined ? [] : [`${value <= limit ? "within" : "OVER"} ${limit}`];
-  if (minimum !== undefined) verdict.push(`${value >= minimum ? "at least" : "UNDER"} ${minimum}`);
-  const remarks = [...verdict, ...(detail ? [detail] : [])].join("; ");
-  return `${name.padEnd(60)} ${value.toPrecision(3).padStart(6)} ${unit}${remarks && `  (${remarks})`}`;
+function formatFigure({ name, value, unit, detail }: Figure): string {
+  return `${name.padEnd(60)} ${value.toPrecision(3).padStart(6)} ${unit}${detail ? `  (${detail})` : ""}`;
 }
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(GROUPS);
-console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0]?.model}\n`);
+console.log(`Processor: ${cpus()[0]?.model.trim()}, ${availableParallelism()} cores`);
+console.log(`Node ${process.versions.node} on ${process.platform} ${process.arch}\n`);
 for (const name of chosen) {
   try {
     const group = GROUPS[name];

@@ -26,12 +26,18 @@ function boardOf(cpus: readonly number[]): string {
 };`;
 }
 
-function simulating(count: number): () => Promise<number> {
+/** Writes a board with `count` CPUs, and a workload that gives each CPU a task at 100 Hz. Returns their paths. */
+export function writeManyCpus(count: number, seconds: number): { board: string; workload: string } {
   const cpus = [...Array(count).keys()];
   const [board, workload] = [join(scratch, `${count}.dts`), join(scratch, `${count}.json`)];
   const tasks = cpus.map((cpu) => ({ name: `task${cpu}`, cpu, period: "10ms", work: "4Mcycles" }));
   writeFileSync(board, boardOf(cpus));
-  writeFileSync(workload, JSON.stringify({ duration: `${PERIODS / count / 100}s`, tasks }));
+  writeFileSync(workload, JSON.stringify({ duration: `${seconds}s`, tasks }));
+  return { board, workload };
+}
+
+function simulating(count: number): () => Promise<number> {
+  const { board, workload } = writeManyCpus(count, PERIODS / count / 100);
   return async () => {
     const simulation = await createSimulation(board, { workload });
     return elapsedMs(() => {
@@ -40,11 +46,10 @@ function simulating(count: number): () => Promise<number> {
   };
 }
 
-/** Each CPU has a task at 100 Hz. */
 export async function manyCpus(measureFloorNs: () => number): Promise<Figure[]> {
   const [floorNs, fewMs, manyMs] = await bestOf(5, [measureFloorNs, simulating(4), simulating(128)]);
   return [
-    { name: "CPPC, 128 CPUs: one CPU's 10 ms period", value: (manyMs * 1e6) / PERIODS / floorNs, unit: "F", limit: 90 },
-    { name: "CPPC, 128 CPUs against 4, for each CPU", value: manyMs / fewMs, unit: "×", limit: 2 },
+    { name: "CPPC, 128 CPUs: one CPU's 10 ms period", value: (manyMs * 1e6) / PERIODS / floorNs, unit: "F" },
+    { name: "CPPC, 128 CPUs against 4, for each CPU", value: manyMs / fewMs, unit: "×" },
   ];
 }

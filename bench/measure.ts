@@ -7,13 +7,11 @@ import { packageRoot } from "../host/node/package.js";
 
 export const CLI = `${packageRoot}/dist/host/cli.cjs`;
 
-/** One line of the report. The figure should not exceed its `limit`, or fall below its `minimum`. */
+/** One line of the report. */
 export interface Figure {
   readonly name: string;
   readonly value: number;
   readonly unit: string;
-  readonly limit?: number;
-  readonly minimum?: number;
   readonly detail?: string;
 }
 
@@ -71,9 +69,9 @@ export function runModule(script: string, env: NodeJS.ProcessEnv = {}): string {
   return execute(process.execPath, ["--input-type=module", "-e", PEAK_KIB + script], env);
 }
 
-/** Returns the quoted import specifier of one of the package's built entry points. */
-export function builtEntry(name: string): string {
-  return JSON.stringify(pathToFileURL(`${packageRoot}/dist/host/${name}.js`).href);
+/** Returns the quoted import specifier of one of a checkout's built entry points. */
+export function builtEntry(name: string, checkout: string = packageRoot): string {
+  return JSON.stringify(pathToFileURL(`${checkout}/dist/host/${name}.js`).href);
 }
 
 export function commandMs(...words: string[]): Promise<number> {

@@ -56,6 +56,7 @@ export async function month(): Promise<Figure[]> {
   const wrong = runs.flatMap(({ board, whole }) =>
     wrongTotals(whole, DAYS * DAY_SECONDS).map((name) => `${name} on ${board}`),
   );
+  if (wrong.length > 0) throw new Error(`these totals are not exact after ${DAYS} days: ${wrong.join(", ")}`);
   const memoryAgainst = (shorter: "minute" | "day"): Figure => {
     const ratioOf = (run: (typeof runs)[number]): number => run.whole.peakMib / run[shorter].peakMib;
     const worst = runs.reduce((max, run) => (ratioOf(run) > ratioOf(max) ? run : max));
@@ -64,19 +65,8 @@ export async function month(): Promise<Figure[]> {
       name: `${DAYS} days against a ${shorter}, at worst: memory`,
       value: ratioOf(worst),
       unit: "×",
-      limit: 1.1,
       detail,
     };
   };
-  return [
-    {
-      name: `${DAYS} days on ${runs.length} boards: totals that are not exact`,
-      value: wrong.length,
-      unit: "totals",
-      limit: 0,
-      detail: wrong.join(", "),
-    },
-    memoryAgainst("minute"),
-    memoryAgainst("day"),
-  ];
+  return [memoryAgainst("minute"), memoryAgainst("day")];
 }

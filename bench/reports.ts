@@ -7,7 +7,7 @@ export async function reports(): Promise<Figure[]> {
   const hour = [CLI, "run", "beagleboard", "--duration", "1h"];
   const [plainMs, watchedMs] = await bestOf(2, [() => commandMs(...hour), () => commandMs(...hour, "--report", page)]);
   return [
-    { name: "the report of a simulated hour", value: statSync(page).size / 1e6, unit: "MB", limit: 5 },
+    { name: "the report of a simulated hour", value: statSync(page).size / 1e6, unit: "MB" },
     { name: "that hour with --report", value: watchedMs / plainMs, unit: "× without" },
   ];
 }

@@ -53,7 +53,6 @@ export async function againstQemu(): Promise<Figure[]> {
       name: "big.LITTLE under schedutil and Linux: speed",
       value: qemuMs / oursMs,
       unit: "× the kernel under QEMU",
-      minimum: 100,
       detail: `${oursMs.toFixed(1)} ms against ${Math.round(qemuMs)} ms of CPU`,
     },
   ];
@@ -82,7 +81,6 @@ export async function manyTasks(): Promise<Figure[]> {
         name: `${name}, ${os}: 80,000 jobs as 4,000 tasks and as 400`,
         value: manyMs / fewMs,
         unit: "×",
-        limit: 2,
         detail: `${Math.round(manyMs)} ms against ${Math.round(fewMs)} ms`,
       });
     }

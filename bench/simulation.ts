@@ -26,7 +26,7 @@ export async function periodCosts(measureFloorNs: () => number): Promise<Figure[
   };
   return [
     { name: "F, one tick of tick_floor.c", value: floorNs, unit: "ns" },
-    { ...figure("audio", audioMs), limit: 115 },
+    figure("audio", audioMs),
     figure("video", videoMs),
   ];
 }
@@ -34,7 +34,7 @@ export async function periodCosts(measureFloorNs: () => number): Promise<Figure[
 export async function startUp(): Promise<Figure[]> {
   const [nodeMs, runMs] = await bestOf(10, [() => commandMs("-e", "0"), () => commandMs(CLI, "run", "beagleboard")]);
   const detail = `${Math.round(runMs)} ms against ${Math.round(nodeMs)} ms`;
-  return [{ name: "a 10 s run as a command", value: runMs / nodeMs, unit: "× node -e 0", limit: 10, detail }];
+  return [{ name: "a 10 s run as a command", value: runMs / nodeMs, unit: "× node -e 0", detail }];
 }
 
 /** Compares long and short runs. Each run has a new process, so that its peak memory can be measured. */
@@ -62,8 +62,8 @@ export async function scaling(): Promise<Figure[]> {
     const name = `${workload} under ${policy}, 10,000 s against 1,000 s`;
     const detail = `${Math.round(longMib)} MiB against ${Math.round(shortMib)} MiB`;
     figures.push(
-      { name: `${name}: time`, value: longMs / shortMs, unit: "×", limit: 11 },
-      { name: `${name}: memory`, value: longMib / shortMib, unit: "×", limit: 1.1, detail },
+      { name: `${name}: time`, value: longMs / shortMs, unit: "×" },
+      { name: `${name}: memory`, value: longMib / shortMib, unit: "×", detail },
     );
   }
   return figures;

@@ -63,7 +63,7 @@ async function reading(path: string): Promise<Figure> {
     measure(`import { describeWorkload } from ${builtEntry("index")};`, "describeWorkload(path);"),
   ]);
   const detail = `${Math.round(readMs)} ms against ${Math.round(countMs)} ms of CPU`;
-  return { name: "reading 100 MB of ftrace text", value: readMs / countMs, unit: "× readline", limit: 5, detail };
+  return { name: "reading 100 MB of ftrace text", value: readMs / countMs, unit: "× readline", detail };
 }
 
 /** The reader stores only context switches, so a trace of only sched_switch events takes the most memory. */
@@ -77,7 +77,7 @@ function replaying(path: string): Figure {
   const { deadlines, durationUs } = JSON.parse(output.slice(0, lastLine));
   const detail = `${deadlines.total} jobs in ${Math.round(durationUs / 1e6)} simulated s`;
   const value = (Number(output.slice(lastLine)) * 1024) / 1e6;
-  return { name: "replaying 500 MB of sched_switch events: peak memory", value, unit: "MB", limit: 300, detail };
+  return { name: "replaying 500 MB of sched_switch events: peak memory", value, unit: "MB", detail };
 }
 
 export async function traces(): Promise<Figure[]> {

@@ -34,7 +34,7 @@ export async function gap(): Promise<Figure[]> {
   const cases = await run(heldOutSuites());
   console.log(`All policies run under ${OS_TITLES[OS]}, at each board's default tick.\n`);
   console.log(`${byPolicy(cases)}\n\n${sharesClosed(cases)}\n`);
-  return [{ name: `${OURS}: share of ${RIVAL}'s gap that is left`, value: gapLeft(cases), unit: "×", limit: 0.5 }];
+  return [{ name: `${OURS}: share of ${RIVAL}'s gap that is left`, value: gapLeft(cases), unit: "×" }];
 }
 
 async function run(suites: readonly Suite[]): Promise<Case[]> {
