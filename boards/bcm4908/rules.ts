@@ -44,7 +44,8 @@ export const RULES = {
   },
   coreMayStop: {
     name: "core-may-stop",
-    summary: "A core may power down only while it is awake and has no work. Core 0 must stay on, and no core may be reset.",
+    summary:
+      "A core may power down only while it is awake and has no work. Core 0 must stay on, and no core may be reset.",
     remedy: "move its tasks away, and let the core itself make the request",
   },
   initBit: {
@@ -59,7 +60,8 @@ export const RULES = {
   },
   releaseWhenPowered: {
     name: "release-when-powered",
-    summary: "Before a core is released or given work, it must have had power for 100 µs, and the spin table must be set.",
+    summary:
+      "Before a core is released or given work, it must have had power for 100 µs, and the spin table must be set.",
     remedy: "write the spin table at boot, and wait 100 µs before writing the holding pen",
   },
   pmbOneAtATime: {
@@ -69,7 +71,8 @@ export const RULES = {
   },
   pmbData: {
     name: "pmb-data",
-    summary: "The driver must load WR_DATA before each PMB write, and may read RD_DATA only after a successful PMB read.",
+    summary:
+      "The driver must load WR_DATA before each PMB write, and may read RD_DATA only after a successful PMB read.",
     remedy: "load WR_DATA for each write, and check TIMEOUT after each read",
   },
   pmbAddress: {

@@ -4,7 +4,8 @@ import { SHARED_RULES } from "../generic/shared-rules.js";
 export const RULES = {
   perfInRange: {
     name: "perf-in-range",
-    summary: "A perf value must be between lowest and highest. Minimum perf may be 0, and with `auto_select` so may desired perf.",
+    summary:
+      "A perf value must be between lowest and highest. Minimum perf may be 0, and with `auto_select` so may desired perf.",
     remedy: "clamp the value to the CPU's capabilities",
   },
   boundsInOrder: {
@@ -24,7 +25,8 @@ export const RULES = {
   },
   idleEntryExists: {
     name: "idle-entry-exists",
-    summary: "The idle register must hold 0, or the entry value of an idle state or of an enabled combination of states.",
+    summary:
+      "The idle register must hold 0, or the entry value of an idle state or of an enabled combination of states.",
     remedy: "write 0 for plain WFI, or a state's arm,psci-suspend-param",
   },
   mailboxOwner: {

@@ -4,7 +4,8 @@ import { SHARED_RULES } from "./shared-rules.js";
 export const RULES = {
   voltageCarriesClock: {
     name: "voltage-carries-clock",
-    summary: "A domain must always have at least the voltage that its table gives for its rate. No ramp may go below that.",
+    summary:
+      "A domain must always have at least the voltage that its table gives for its rate. No ramp may go below that.",
     remedy:
       "raise the voltage and let it settle before SWITCH; lower it only after, and not below what another domain on the regulator needs",
   },
@@ -45,7 +46,8 @@ export const RULES = {
   },
   domainStateExists: {
     name: "domain-state-exists",
-    summary: "Each byte of DOMAIN_SELECT, up to the last nonzero byte, must select a state of the domain at that level.",
+    summary:
+      "Each byte of DOMAIN_SELECT, up to the last nonzero byte, must select a state of the domain at that level.",
     remedy: "count a domain's states from 1, with the CPU's cluster in the lowest byte",
   },
   ...SHARED_RULES,

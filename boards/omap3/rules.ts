@@ -4,18 +4,21 @@ import type { Rule } from "../../host/soc/index.js";
 export const RULES = {
   voltageCarriesClock: {
     name: "voltage-carries-clock",
-    summary: "The MPU, the DSP and L3 must always have enough voltage for their rates, even in bypass, in a ramp and on wake-up.",
+    summary:
+      "The MPU, the DSP and L3 must always have enough voltage for their rates, even in bypass, in a ramp and on wake-up.",
     remedy:
       "raise the rail and let it settle before the clock speeds up; lower it only after; check the p-state's voltage",
   },
   ratedSpeed: {
     name: "rated-speed",
-    summary: "The MPU and the DSP must not exceed the chip's top rated speed, unless the board qualifies a higher speed.",
+    summary:
+      "The MPU and the DSP must not exceed the chip's top rated speed, unless the board qualifies a higher speed.",
     remedy: "check M, N and M2; for a turbo entry, leave boost off, or state the CPU's downclock,qualified-points",
   },
   biasForTopRate: {
     name: "bias-for-top-rate",
-    summary: "On the 3630, forward body bias must have settled before the MPU exceeds 800 MHz or the DSP exceeds 660 MHz.",
+    summary:
+      "On the 3630, forward body bias must have settled before the MPU exceeds 800 MHz or the DSP exceeds 660 MHz.",
     remedy: "apply the bias before the DPLL locks, and remove it only after the clock has slowed",
   },
   voltageCarriesBias: {
@@ -35,7 +38,8 @@ export const RULES = {
   },
   lockSettings: {
     name: "lock-settings",
-    summary: "A running DPLL needs an M of 2 or more, nonzero dividers, a valid reference rate and the matching FREQSEL.",
+    summary:
+      "A running DPLL needs an M of 2 or more, nonzero dividers, a valid reference rate and the matching FREQSEL.",
     remedy: "N = 12, M = the rate in MHz and M2 = 1 always work, with FREQSEL 3 on the 3430 and 0 on the 3630",
   },
   fixedClock: {
@@ -50,7 +54,8 @@ export const RULES = {
   },
   updateSequence: {
     name: "update-sequence",
-    summary: "Before FORCEUPDATE is set, TRANXDONE must be clear, INITVOLTAGE must be latched, and no update may be in progress.",
+    summary:
+      "Before FORCEUPDATE is set, TRANXDONE must be clear, INITVOLTAGE must be latched, and no update may be in progress.",
     remedy: "wait for VPINIDLE, clear TRANXDONE, write INITVOLTAGE and pulse INITVDD, then set FORCEUPDATE",
   },
   voltageRange: {
@@ -65,12 +70,14 @@ export const RULES = {
   },
   moduleClocks: {
     name: "module-clocks",
-    summary: "A module may be accessed only when its clocks are on, its domain is awake, and IDLEST shows that it is ready.",
+    summary:
+      "A module may be accessed only when its clocks are on, its domain is awake, and IDLEST shows that it is ready.",
     remedy: "set its FCLKEN and ICLKEN bits, then wait for its IDLEST bit to read 0",
   },
   wakeUpPath: {
     name: "wake-up-path",
-    summary: "While CORE is in RET or OFF, a running GPTIMER1 must use the 32 kHz clock and have its wake-up path enabled.",
+    summary:
+      "While CORE is in RET or OFF, a running GPTIMER1 must use the 32 kHz clock and have its wake-up path enabled.",
     remedy: "clear CLKSEL_GPT1, and set TWER and bit 0 of PM_WKEN_WKUP and PM_MPUGRPSEL_WKUP, before WFI",
   },
   perWakeUps: {

@@ -14,12 +14,14 @@ export const RULES = {
   },
   dividersBeforePower: {
     name: "dividers-before-power",
-    summary: "REFDIV and FBDIV_INT may change only while the VCO is off. PRIM may change only while the post dividers are off.",
+    summary:
+      "REFDIV and FBDIV_INT may change only while the VCO is off. PRIM may change only while the post dividers are off.",
     remedy: "set VCOPD and POSTDIVPD first",
   },
   pllRange: {
     name: "pll-range",
-    summary: "The PLL's reference must be at least 5 MHz, FBDIV_INT must be 16 to 320, and the VCO must run at 750 to 1600 MHz.",
+    summary:
+      "The PLL's reference must be at least 5 MHz, FBDIV_INT must be 16 to 320, and the VCO must run at 750 to 1600 MHz.",
     remedy: "write dividers that are in range before powering the VCO",
   },
   postDividerRange: {

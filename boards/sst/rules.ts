@@ -19,7 +19,8 @@ export const RULES = {
   },
   coresInMask: {
     name: "cores-in-mask",
-    summary: "A core that a level does not have must stay off, from the request for that level until the chip leaves it.",
+    summary:
+      "A core that a level does not have must stay off, from the request for that level until the chip leaves it.",
     remedy: "take those cores offline before the switch, and bring the new level's cores online only after it",
   },
   coreLeavesItself: SHARED_RULES.coreLeavesItself,
