@@ -24,7 +24,7 @@ function withoutSkippedRules(output: string): string {
 
 /** Leaves out the tables of `run` that the guide does not explain. */
 function withoutLatencyTables(output: string): string {
-  return output.replace(/^(?:(?:wake-ups|response) .*\n(?:.+\n)+\n)+/m, "…\n\n");
+  return output.replace(/^(?:(?:wake-up cause|response time) .*\n(?:.+\n)+\n)+/m, "…\n\n");
 }
 
 export function linuxBoardPage(): GeneratedFile {
