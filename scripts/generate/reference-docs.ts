@@ -11,7 +11,7 @@ function policySections({ policies, common }: Catalog): Record<string, string> {
   const interval = policies[0]?.tunables.filter(({ name }) => name === "interval") ?? [];
   const sections: Record<string, string> = {
     policies: markdownTable(
-      ["Policy", "What it chooses"],
+      ["Policy", "Description"],
       policies.map(({ name, summary }) => [code(name), summary]),
     ),
     common: tunableTable([...interval, ...common]),

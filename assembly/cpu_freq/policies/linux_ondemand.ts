@@ -42,7 +42,7 @@ export class LinuxOndemand extends Policy {
   constructor() {
     super({
       summary:
-        "Linux's ondemand governor: picks the top speed above a load threshold, and otherwise a frequency in proportion to the load",
+        "Linux's ondemand governor: picks a frequency in proportion to the load, or the top speed above a threshold",
       cadence: Cadence.Deferrable,
       intervalUs: 10_000,
       outlastsTransitions: true,
