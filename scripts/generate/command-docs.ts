@@ -49,20 +49,24 @@ function beforeAndAfterPorting(cwd: string): string {
   );
 }
 
-/** These commands write files, so they run beside a copy of the examples. */
-function portingPage(): GeneratedFile {
+/** For commands that write files: runs them in a temporary folder, beside a copy of the examples. */
+function besideExamples(write: (cwd: string) => GeneratedFile): GeneratedFile {
   const cwd = mkdtempSync(join(tmpdir(), "downclock-docs-"));
   try {
     cpSync("examples", `${cwd}/examples`, { recursive: true });
-    return page("docs/reference/porting.md", {
-      "mcu-bare": transcript(cwd, ["run examples/mcu.dts --workload examples/sensor.yaml", "stderr"]),
-      "mcu-port": transcript(cwd, [`port ${MEASURED_MCU} --recompute -o tuned.overlay`, "stdout"]),
-      "mcu-table": beforeAndAfterPorting(cwd),
-      "mcu-zephyr": transcript(cwd, [`port ${MEASURED_MCU} --overlay tuned.overlay --format zephyr`, "stdout"]),
-    });
+    return write(cwd);
   } finally {
     rmSync(cwd, { recursive: true, force: true });
   }
+}
+
+function portingPage(cwd: string): GeneratedFile {
+  return page("docs/reference/porting.md", {
+    "mcu-bare": transcript(cwd, ["run examples/mcu.dts --workload examples/sensor.yaml", "stderr"]),
+    "mcu-port": transcript(cwd, [`port ${MEASURED_MCU} --recompute -o tuned.overlay`, "stdout"]),
+    "mcu-table": beforeAndAfterPorting(cwd),
+    "mcu-zephyr": transcript(cwd, [`port ${MEASURED_MCU} --overlay tuned.overlay --format zephyr`, "stdout"]),
+  });
 }
 
 function comparePage(): GeneratedFile {
@@ -70,6 +74,11 @@ function comparePage(): GeneratedFile {
   const tooWide = stdout.split("\n").find((line) => line.length > MAX_COLUMNS);
   if (tooWide) throw new Error(`compare prints a line of more than ${MAX_COLUMNS} columns: ${tooWide}`);
   return page("docs/reference/compare.md", { navigator: codeBlock(stdout) });
+}
+
+function tunePage(cwd: string): GeneratedFile {
+  const { stdout } = downclock(`tune ${NAVIGATOR} -o tuned.overlay`, cwd);
+  return page("docs/reference/tune.md", { navigator: codeBlock(stdout) });
 }
 
 export function generate(): GeneratedFile[] {
@@ -80,7 +89,8 @@ export function generate(): GeneratedFile[] {
       rules: ruleTable(Object.entries(RULES).map(([name, summary]) => ({ name, summary }))),
     }),
     comparePage(),
-    portingPage(),
+    besideExamples(tunePage),
+    besideExamples(portingPage),
     linuxBoardPage(),
     loggerPage(),
   ];
