@@ -13,7 +13,7 @@
 #define CONFIG_LOG_DEFAULT_LEVEL 4
 #define CONFIG_PRINTK 1
 
-/* Each frequency domain is a system of its own, with one CPU. */
+/* The policy sees each frequency domain as a separate system with one CPU. */
 #define CONFIG_MP_MAX_NUM_CPUS 1
 #undef CONFIG_SMP
 #undef CONFIG_CPU_FREQ_PER_CPU_SCALING

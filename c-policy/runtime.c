@@ -26,7 +26,7 @@ IMPORT("assertFailed") _Noreturn void host_assert_failed(const char *format, va_
 IMPORT("cover") void host_cover(uint32_t *guard);
 IMPORT("log") void host_log(int level, const char *format, va_list arguments);
 
-/* The linker makes this function, which calls those of SYS_INIT. */
+/* The linker generates this function, which calls the SYS_INIT functions. */
 void __wasm_call_ctors(void);
 
 #define MAX_PSTATES 256

@@ -1,4 +1,4 @@
-/* The memory and string functions that runtime.c has. */
+/* The memory and string functions that runtime.c implements. */
 
 #pragma once
 

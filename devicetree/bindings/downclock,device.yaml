@@ -1,7 +1,7 @@
 description: |
-  A part outside the SoC, such as a radio or a sensor. It is named after its
-  node, and starts idle. `device enable NAME` and `device idle NAME` switch it.
-  A current needs supply-microvolt in /cpu-freq.
+  A device outside the SoC, such as a radio or a sensor. The device has the name of its node, and
+  starts idle. The console commands `device enable NAME` and `device idle NAME` switch it. If you
+  give a current, also set supply-microvolt in /cpu-freq.
 
 compatible: "downclock,device"
 
@@ -12,17 +12,21 @@ properties:
 
   power-microwatt:
     type: int
-    description: The same figure as a power, in place of current-microamp.
+    description: |
+      The power while the device is enabled, or is waking up. Use it in place of current-microamp.
 
   idle-current-microamp:
     type: int
-    description: The current at all other times. Left out, the idle device is switched off and draws nothing.
+    description: |
+      The current while the device is idle. Default: the idle device is switched off and draws
+      nothing.
 
   idle-power-microwatt:
     type: int
-    description: The same figure as a power, in place of idle-current-microamp.
+    description: The power while the device is idle. Use it in place of idle-current-microamp.
 
   wakeup-latency-us:
     type: int
     max: 2000000000
-    description: The time from enabling the device until a task can use it. Left out, it is 0.
+    description: |
+      The time from enabling the device until a task can use it. Default: 0.

@@ -1,21 +1,26 @@
 description: |
-  The /heat node: the die as one thermal mass. What it leaves out is assumed.
+  The /heat node models the die as one thermal mass. Downclock uses an assumed value for each
+  property that you omit.
 
 compatible: "downclock,heat"
 
 properties:
   ambient-millicelsius:
     type: int
-    description: The room's temperature, and the die's at boot. Left out, it is 25 °C.
+    description: |
+      The ambient temperature, which is also the die's temperature at boot. Default: 25 °C.
 
   resistance-millikelvin-per-watt:
     type: int
     min: 1
     description: |
-      How far above the ambient the die settles for each watt. Left out, it is
-      such that all CPUs at their fastest p-state would settle 50 K above.
+      The thermal resistance: how far above the ambient temperature the die settles for each watt.
+      Default: the value at which the die settles 50 K above ambient with all CPUs running at their
+      fastest p-state.
 
   time-constant-ms:
     type: int
     min: 100
-    description: The time in which the die goes 63% of the way there. Left out, it is 10 s.
+    description: |
+      The thermal time constant: the time that the die takes to get 63% of the way to its settled
+      temperature. Default: 10 s.

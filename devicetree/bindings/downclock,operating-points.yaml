@@ -1,7 +1,7 @@
 description: |
-  Each child is a named operating point, with a property for each parameter that
-  it sets: NAME-frequency in Hz, NAME-microvolt, or NAME alone for a count. The
-  parameters depend on the board, and `opp get` lists them. OMAP3 has a node of
-  its own, &named_points.
+  Each child is a named operating point. The child has one property for each parameter that the
+  point sets: NAME-frequency in Hz, NAME-microvolt in µV, or NAME alone for a count. The parameters
+  depend on the board, and the console command `opp get` lists them. On an OMAP3 board, use the node
+  &named_points instead.
 
 compatible: "downclock,operating-points"

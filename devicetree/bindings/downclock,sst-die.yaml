@@ -1,5 +1,4 @@
-description: |
-  The /sst node: the options of a part with Speed Select.
+description: The /sst node holds the options of a chip with Intel Speed Select.
 
 compatible: "downclock,sst-die"
 
@@ -7,4 +6,6 @@ properties:
   power-budget-milliwatt:
     type: int
     min: 1
-    description: What the cores and the uncore may draw together. Left out, it is the part's TDP, which is also the most.
+    description: |
+      The power that the cores and the uncore may draw together. It cannot exceed the chip's TDP.
+      Default: the TDP.

@@ -1,4 +1,4 @@
-/* Where CPU 0 has its CPPC registers, on the built-in boards that keep them in memory. Every address is assumed. */
+/* The locations of CPU 0's CPPC registers, on built-in boards that map them in memory. Every address is assumed. */
 
 #include "registers.h"
 

@@ -71,7 +71,7 @@ export function imageModuleFiles(full: Machine, { plan, trial }: BuiltImage, pro
     config: events
       ? [
           "CONFIG_TRACING_USER=y",
-          "# The policy has a timer of its own. This one only retries a failed transition.",
+          "# The policy has its own timer. The adapter uses Zephyr's interval only to retry a failed transition.",
           "CONFIG_CPU_FREQ_INTERVAL_MS=1000",
         ]
       : [`CONFIG_CPU_FREQ_INTERVAL_MS=${configuredIntervalUs(full.os, plan.intervalUs) / 1000}`],

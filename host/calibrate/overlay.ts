@@ -37,7 +37,7 @@ export function writeOverlay(context: OverlayContext, clusters: readonly Calibra
   ]);
   const title = comment(
     `Power of ${context.board.name}, written by downclock calibrate.`,
-    'A property that starts with "fitted-" was filled in from the readings. A measurement of the same p-state takes precedence.',
+    'A property whose name starts with "fitted-" is an estimate from your readings. A measurement of the same p-state takes precedence.',
   );
   const lines = joinWithBlankLines([HEADER, title, settingsSource(context, clusters), ...sections]);
   return withChecksumLine("overlay", lines.join("\n"));

@@ -1,10 +1,10 @@
 /*
  * {{banner}}
- * It is the optimised WASM, function for function: to change it, change the source and build again.
+ * This file is the optimised WASM firmware, translated to C. To change it, change the source and build again.
  */
 #include "downclock.h"{{includes}}
 
-/* What boot took in the trial. Nothing is allocated later. */
+/* The memory that the firmware allocated at boot in the build's trial run. It allocates nothing after boot. */
 #ifndef DOWNCLOCK_MEMORY_BYTES
 #define DOWNCLOCK_MEMORY_BYTES {{memoryBytes}}
 #endif

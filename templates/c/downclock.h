@@ -1,9 +1,10 @@
 /*
  * {{banner}}{{socWarning}}
  *
- * Call downclock_boot() once, before any other call. Calls run one at a time, each to its end; only an
- * interrupt may come in between, while the mask is off. Where a call can fail, a result below 0 is a
- * negated errno, such as -DOWNCLOCK_EINVAL. The numbers of the names below may change in another build.
+ * Call downclock_boot() once, before any other function. Make one call at a time, and let it finish. Only
+ * an interrupt handler may make a call during another, while interrupts are unmasked. A function that can
+ * fail returns a negative errno, such as -DOWNCLOCK_EINVAL. Use the constants below by name, because their
+ * values may change in another build.
  *
  * P-states are numbered from 0, in this order:
 {{tables}}
@@ -20,17 +21,17 @@ extern "C" {
 
 #define DOWNCLOCK_CPUS {{cpus}}
 #define DOWNCLOCK_DOMAINS {{domains}}
-#define DOWNCLOCK_PSTATES {{pstates}} /* of domain 0 */
+#define DOWNCLOCK_PSTATES {{pstates}} /* The number of p-states in domain 0 */
 #define DOWNCLOCK_INTERVAL_US {{intervalUs}}
 #define DOWNCLOCK_MAX_TASKS {{maxTasks}}
 #define DOWNCLOCK_METRICS {{metrics}}
 
 {{constants}}
 
-/* Yours to supply: one line, without its newline. It may come from an interrupt handler. */
+/* You implement this function. It logs one line, which has no newline. An interrupt handler may call it. */
 void downclock_port_log(bool is_error, const char *line);
 
-/* Yours to supply, and it must not return: a bad index, a division by zero or a policy's assertion. */
+/* You implement this function, which must not return. A bad index, a division by zero or a failed assertion calls it. */
 void downclock_port_fatal(void);
 
 {{declarations}}

@@ -1,8 +1,8 @@
 # {{banner}}
 #
-#   make          libdownclock.a, to link with your port; set CROSS_COMPILE and CPU for your chip
-#   make stack    print the worst-case stack use of each call, as gcc 10 or later compiles it
-#   make replay   run this C on an emulated Cortex-M3, and compare all that it does with the simulated run
+#   make          build libdownclock.a, to link with your port; set CROSS_COMPILE and CPU for your chip
+#   make stack    print the worst-case stack use of each function (needs gcc 10 or later)
+#   make replay   run this C code on an emulated Cortex-M3, and compare its behaviour with the simulated run
 
 CROSS_COMPILE ?= arm-none-eabi-
 CPU ?= -mcpu=cortex-a8

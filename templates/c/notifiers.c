@@ -12,7 +12,7 @@ struct notifier {
 static struct notifier notifiers[DOWNCLOCK_MAX_NOTIFIERS];
 static unsigned notifier_count;
 
-/* `handle` is the firmware's result, and so may be an errno. Each field is set alone, because there is no memcpy. */
+/* `handle` is the firmware's result, so it may be an errno. The fields are set one by one to avoid a call to memcpy. */
 static int32_t save_notifier(int32_t handle, downclock_qos_callback on_qos, downclock_rate_callback on_rate,
 			     downclock_opp_callback on_opp, void *user_data)
 {

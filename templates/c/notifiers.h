@@ -2,8 +2,8 @@
 
 /*
  * A callback runs at the end of downclock_run_pending_work(), with interrupts unmasked, and may
- * make any other call. Its event is valid until it returns. Each call that adds a notifier returns
- * a handle, -EINVAL for a null callback or a target that does not exist, or -ENOMEM.
+ * call any other function. The event is valid until the callback returns. Each function that adds
+ * a notifier returns a handle, or -EINVAL for a null callback or an unknown target, or -ENOMEM.
  */
 #define DOWNCLOCK_MAX_NOTIFIERS 16
 
@@ -18,7 +18,7 @@ struct downclock_rate_event {
 	int32_t domain;
 	uint32_t old_khz;
 	uint32_t new_khz;
-	int error; /* after a transition that failed, its errno */
+	int error; /* the errno, if the transition failed */
 };
 
 struct downclock_opp_event {
@@ -39,8 +39,8 @@ int32_t downclock_qos_add_global_notifier(downclock_qos_callback callback, void 
 /* Reports each transition twice: while the clock is still at the old rate, and after the change. */
 int32_t downclock_cpu_freq_add_notifier(int32_t domain, downclock_rate_callback callback, void *user_data);
 
-/* Reports each point that is registered, unregistered or set. Returns -EOPNOTSUPP if this build has no points. */
+/* Reports each operating point that is registered, unregistered or set. Returns -EOPNOTSUPP if the build has none. */
 int32_t downclock_opp_add_notifier(downclock_opp_callback callback, void *user_data);
 
-/* The callback is not called again, even for an earlier change. Returns -ENOENT for a handle that is not in use. */
+/* Removes a notifier, and discards its pending events. Returns -ENOENT for a handle that is not in use. */
 int downclock_notifier_remove(int32_t handle);

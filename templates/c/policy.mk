@@ -1,8 +1,8 @@
 # {{banner}}
 #
-#   make          libdownclock.a; set CC, AR and CFLAGS for your chip, or add the sources to your own build
-#   make stack    print the worst-case stack use of each call, as gcc 10 or later compiles it
-#   make check    put the recorded run through the Zephyr adapter on this machine, and compare each choice
+#   make          build libdownclock.a; set CC, AR and CFLAGS for your chip, or add the sources to your own build
+#   make stack    print the worst-case stack use of each function (needs gcc 10 or later)
+#   make check    replay the recorded run through the Zephyr adapter on this machine, and compare each choice
 
 CFLAGS ?= -Os -Wall -Wextra
 HOST_CC ?= cc

@@ -1,6 +1,7 @@
 /*
  * {{banner}}
- * All that the firmware asks of the board, with the two calls that downclock.h names. See port_example.c.
+ * The functions that you implement to port the firmware to a board. downclock.h declares two more, for
+ * logging and for fatal errors. port_example.c is an example.
  */
 #ifndef DOWNCLOCK_PORT_H
 #define DOWNCLOCK_PORT_H
@@ -11,11 +12,11 @@
 extern "C" {
 #endif
 
-/* One access of 8, 16, 32 or 64 bits at a physical address. Accesses must reach the device in order. */
+/* Each makes one access of 8, 16, 32 or 64 bits at a physical address. Accesses must reach the device in order. */
 uint64_t downclock_port_read(uint64_t address, unsigned bits);
 void downclock_port_write(uint64_t address, unsigned bits, uint64_t value);
 
-/* Spins for at least this long, at whatever clock the CPU has. Interrupts may be masked. */
+/* Busy-waits for at least this long, at any CPU frequency. It may be called with interrupts masked. */
 void downclock_port_delay_us(uint32_t microseconds);
 
 /* Masks or unmasks this CPU's interrupts, and returns whether they were masked before. */

@@ -1,11 +1,11 @@
 /*
  * {{banner}}
  * A port for bare-metal 32-bit ARM, with registers mapped as device memory at their physical addresses.
- * Change a copy: the next build writes this file again, and stops if it has been changed.
+ * Copy this file, and edit the copy. The next build writes this file again, and stops if you have edited it.
  */
 #include "port.h"
 
-/* The fastest that the CPU ever runs. A turn of the delay's loop takes a cycle or more, so it is never short. */
+/* The CPU's highest frequency. Each iteration of the delay loop takes at least a cycle, so no delay is too short. */
 #define FASTEST_MHZ {{fastestMhz}}
 
 uint64_t downclock_port_read(uint64_t address, unsigned bits)
@@ -40,7 +40,7 @@ void downclock_port_write(uint64_t address, unsigned bits, uint64_t value)
 	__asm__ volatile("dsb sy" ::: "memory");
 }
 
-/* Far too long at a slow clock: use a counter of fixed rate if the board has one. */
+/* This loop waits far too long at a low frequency. Use a fixed-rate counter instead, if the board has one. */
 void downclock_port_delay_us(uint32_t microseconds)
 {
 	for (volatile uint64_t turns = (uint64_t)microseconds * FASTEST_MHZ; turns > 0; turns--) {
@@ -65,7 +65,7 @@ bool downclock_port_mask_interrupts(bool masked)
 	return before != 0;
 }
 
-/* Send it to your console. */
+/* Print the line on your console here. */
 void downclock_port_log(bool is_error, const char *line)
 {
 	(void)is_error;

@@ -1,6 +1,7 @@
 /*
  * {{banner}}
- * What WASM gives a module, for downclock.c alone. It needs no C library.
+ * The WASM runtime for downclock.c: its memory, arithmetic and imports. Only downclock.c includes this file,
+ * which needs no C library.
  */
 typedef uint32_t u32;
 typedef int32_t s32;
@@ -25,9 +26,9 @@ static NO_RETURN void trap(void)
 }
 
 /*
- * Memory is little-endian on any CPU. An aligned word or half moves in one access, so that an interrupt never
- * finds half a pointer, and no access is unaligned. DOWNCLOCK_UNCHECKED drops the check of each address, but
- * not of an index.
+ * Memory is little-endian on any CPU. An aligned word or halfword is read or written in one access, so an
+ * interrupt handler never sees a half-written pointer. The CPU makes no unaligned access. Defining
+ * DOWNCLOCK_UNCHECKED removes the bounds check on each address, but keeps the checks on array indexes.
  */
 #define MEMORY_WORDS ((DOWNCLOCK_MEMORY_BYTES + 3) / 4)
 
@@ -49,7 +50,7 @@ static inline ALWAYS_INLINE u32 checked(u32 address)
 	return address;
 }
 
-/* To or from the CPU's own order. The compiler knows which that is, and folds the test. */
+/* Converts between little-endian and the CPU's byte order. The compiler evaluates the test at compile time. */
 static inline ALWAYS_INLINE u32 little_endian(u32 word)
 {
 	const union {
@@ -136,7 +137,7 @@ static inline void store64(u32 address, u64 value)
 static inline void copy_memory(u32 to, u32 from, u32 bytes)
 {
 	for (u32 done = 0; done < bytes; done++) {
-		u32 offset = to < from ? done : bytes - 1 - done; /* The two may overlap. */
+		u32 offset = to < from ? done : bytes - 1 - done; /* The ranges may overlap. */
 
 		store8(to + offset, load8(from + offset));
 	}
@@ -244,7 +245,7 @@ static inline void put_number(struct line *line, const char *before, u32 value, 
 	}
 }
 
-/* The format is UTF-16, after its size. %u is a number, %k a frequency, %v a voltage and %e an errno. */
+/* `format` is a UTF-16 string, preceded by its size. %u is a number, %k a frequency, %v a voltage and %e an errno. */
 static inline void env_log(u32 level, u32 format, u32 first, u32 second, u32 third)
 {
 	const u32 end = format + load32(format - 4);

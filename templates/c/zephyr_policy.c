@@ -1,10 +1,13 @@
 /*
  * {{banner}}
- * Runs the policy of downclock.c as Zephyr's cpu_freq policy, for CPUs on one clock. A policy that needs only the
- * load runs at Zephyr's own ticks. Any other gets thread events from the user tracing hooks, and has its own timer.
- * /performance-states must list domain 0's p-states in the order of downclock.h: either all of them, or those that
- * downclock port --format zephyr writes.
- * If the board has thermal trips, you also supply the two functions that zephyr_policy.h declares.
+ * This adapter runs the policy in downclock.c as Zephyr's cpu_freq policy, for CPUs that share one clock.
+ * A policy that needs only the load runs on Zephyr's cpu_freq timer. Any other policy gets thread events from the
+ * user tracing hooks, and has its own timer.
+ *
+ * /performance-states must list domain 0's p-states in the order that downclock.h gives. It must have either all of
+ * them, or those that downclock port --format zephyr writes.
+ *
+ * If DOWNCLOCK_NEEDS_TEMPERATURE is 1, you also implement the two thermal functions that zephyr_policy.h declares.
  */
 #include <errno.h>
 #include <zephyr/cpu_freq/cpu_freq.h>
@@ -19,7 +22,7 @@
 #error "this adapter is for CPUs that share one clock"
 #endif
 
-/* Zephyr has one table for all its CPUs, and the other domains' CPUs would be run from the wrong one. */
+/* Zephyr has one table for all its CPUs, so the CPUs of the other domains would use the wrong table. */
 #if DOWNCLOCK_DOMAINS > 1 && CONFIG_MP_MAX_NUM_CPUS > {{domainCpus}}
 #error "this board has several frequency domains, and this adapter drives only the first: run Zephyr on its CPUs alone"
 #endif
@@ -33,13 +36,13 @@
 
 #define DOMAIN 0
 
-/* Zephyr's policies each define these two. */
+/* Every cpu_freq policy in Zephyr defines these two symbols. */
 const struct pstate *soc_pstates[] = {
 	DT_FOREACH_CHILD_STATUS_OKAY_SEP(DT_PATH(performance_states), PSTATE_DT_GET, (,))
 };
 const size_t soc_pstates_count = ARRAY_SIZE(soc_pstates);
 
-/* A shorter table lacks the p-states that the limits forbid, which the policy never chooses. */
+/* Zephyr's table may omit the p-states that the frequency limits forbid. The policy never chooses them. */
 #define TABLE_LENGTH ((int32_t)ARRAY_SIZE(soc_pstates))
 #define FIRST_IN_TABLE (TABLE_LENGTH == DOWNCLOCK_PSTATES ? 0 : {{firstAllowed}})
 
@@ -47,7 +50,7 @@ BUILD_ASSERT(TABLE_LENGTH == DOWNCLOCK_PSTATES || TABLE_LENGTH == {{allowedCount
 	     "/performance-states is not the policy's table");
 BUILD_ASSERT(DOWNCLOCK_BOOT_PSTATE >= 0 && DOWNCLOCK_BOOT_PSTATE < DOWNCLOCK_PSTATES, "there is no such p-state");
 
-/* It guards every call into downclock.c. */
+/* This lock guards every call into downclock.c. */
 static struct k_spinlock lock;
 static int32_t current = DOWNCLOCK_BOOT_PSTATE;
 static bool has_started, has_applied;
@@ -103,12 +106,12 @@ static uint64_t timer_ns = NEVER;
 static uint64_t cycles;
 static bool is_idle[DOMAIN_CPUS];
 static bool has_booted;
-/* True from an event until the driver and the timer have followed it. */
+/* True from an event until follow_policy() has updated the driver and the timer. */
 static bool has_news;
 static bool is_following;
 /* The timer has expired, and the policy's tick waits for the end of that interrupt. */
 static bool is_tick_waiting;
-/* A transition that has failed waits for the next tick, the policy's or Zephyr's. */
+/* A failed transition is retried at the next tick of the policy's timer or of Zephyr's cpu_freq timer. */
 static bool has_failed;
 
 /*
@@ -148,7 +151,7 @@ static void print_saved_line(void)
 	}
 }
 
-/* The functions down to begin_event() need the lock. */
+/* The caller must hold the lock for each function from here to begin_event(), which takes it. */
 
 /* Not every system timer has a 64-bit counter, so this extends the 32-bit one. */
 static uint64_t read_time_ns(void)
@@ -222,7 +225,7 @@ static int32_t find_task(const struct k_thread *thread)
 	return NO_TASK;
 }
 
-/* Tells the policy a thread's priority and CPU, and adds the thread if it is new. Returns its number, or NO_TASK. */
+/* Gives the policy a thread's priority and CPU, and adds the thread if it is new. Returns its number, or NO_TASK. */
 static int32_t update_task(const struct k_thread *thread, bool is_running_here)
 {
 	if (!has_booted || is_idle_thread(thread)) {
@@ -287,8 +290,9 @@ static void set_timer(uint64_t due_ns, uint64_t now_ns)
 }
 
 /*
- * Makes the driver and the timer follow the policy. Zephyr calls a driver from an interrupt handler, where it may wake
- * a thread. Most hooks run inside the scheduler, where it may not, so they leave the driver to the timer.
+ * Applies the policy's p-state, and sets the timer for its next tick. A driver may wake a thread, which is allowed in
+ * an interrupt handler but not inside the scheduler. Most hooks run inside the scheduler, so they start the timer, and
+ * the timer calls the driver.
  *
  * The kernel is called without the lock, because it may call a hook. Such a hook finds is_following set, and this loop
  * then picks up its event.
@@ -340,7 +344,7 @@ static inline void after_change(void)
 
 /*
  * For a hook that the scheduler calls with its own lock held. On several CPUs, starting a timer there could deadlock,
- * so the next interrupt or context switch follows the policy.
+ * so the next interrupt or context switch calls follow_policy().
  */
 static inline void end_event_in_scheduler(k_spinlock_key_t key)
 {
@@ -350,7 +354,7 @@ static inline void end_event_in_scheduler(k_spinlock_key_t key)
 	}
 }
 
-/* A zero-latency interrupt calls the hook for interrupts too, and must not call the kernel. */
+/* A zero-latency interrupt also calls the ISR hook, but must not call the kernel, so the adapter omits that hook. */
 #if defined(CONFIG_TRACING_ISR) && !defined(CONFIG_ZERO_LATENCY_IRQS)
 #define HAS_INTERRUPT_HOOK 1
 #else
@@ -489,7 +493,7 @@ void sys_trace_thread_suspend_user(struct k_thread *thread)
 	end_event_in_scheduler(key);
 }
 
-/* No tracing hook reports a thread that another one aborts. CMSIS-RTOS v1 has this hook for itself. */
+/* No tracing hook reports that one thread aborts another, so this hook does. CMSIS-RTOS v1 defines it too. */
 #ifndef CONFIG_CMSIS_RTOS_V1
 void thread_abort_hook(struct k_thread *thread)
 {
@@ -503,7 +507,7 @@ void thread_abort_hook(struct k_thread *thread)
 
 #endif /* DOWNCLOCK_MAX_TASKS > 0 */
 
-/* The policy does not choose at Zephyr's own ticks. They retry a failed transition, and report trouble. */
+/* The policy does not run on Zephyr's cpu_freq timer. That timer only retries a failed transition, and logs errors. */
 
 void cpu_freq_policy_reset(void)
 {
@@ -551,7 +555,7 @@ static int boot_policy(void)
 	return error;
 }
 
-/* Before the first thread is created. */
+/* The policy must boot before the first thread is created. */
 SYS_INIT(boot_policy, PRE_KERNEL_1, 0);
 
 static int start_policy(void)
@@ -559,7 +563,7 @@ static int start_policy(void)
 	uint64_t now_ns;
 	k_spinlock_key_t key = begin_event(&now_ns);
 
-	/* The policy's ticks fall on the kernel's, if it starts on one. */
+	/* Start on a kernel tick, so that the policy's ticks coincide with the kernel's. */
 	now_ns = k_ticks_to_ns_floor64(k_ns_to_ticks_floor64(now_ns));
 	has_started = has_booted && downclock_policy_start_events(now_ns, current) == 0;
 	for (int32_t cpu = 0; has_started && cpu < DOMAIN_CPUS; cpu++) {
@@ -574,12 +578,12 @@ static int start_policy(void)
 	return has_started ? 0 : -ENODEV;
 }
 
-/* After the p-state driver has started. */
+/* The policy must start after the p-state driver. */
 SYS_INIT(start_policy, APPLICATION, 0);
 
 #else /* The policy needs only the load. */
 
-/* Without it Zephyr's counters are all 0, and so would every load be. */
+/* Without this option, Zephyr's usage counters stay at 0, and every load would read as 0. */
 #ifndef CONFIG_SCHED_THREAD_USAGE_ALL
 #error "set CONFIG_THREAD_RUNTIME_STATS=y and CONFIG_SCHED_THREAD_USAGE_ALL=y"
 #endif
@@ -587,7 +591,7 @@ SYS_INIT(start_policy, APPLICATION, 0);
 BUILD_ASSERT(CONFIG_CPU_FREQ_INTERVAL_MS == DOWNCLOCK_INTERVAL_US / 1000,
 	     "CONFIG_CPU_FREQ_INTERVAL_MS is not the interval that the policy was built with");
 
-/* Zephyr rounds its interval up to whole ticks. That may move it by 5% from the interval of the trial. */
+/* Zephyr rounds its interval up to whole ticks. The result must be within 5% of the interval in the trial run. */
 #define INTERVAL_TICKS ((1ULL * CONFIG_CPU_FREQ_INTERVAL_MS * CONFIG_SYS_CLOCK_TICKS_PER_SEC + 999) / 1000)
 #define INTERVAL_PERCENT (INTERVAL_TICKS * 100000000 / CONFIG_SYS_CLOCK_TICKS_PER_SEC / {{trialIntervalUs}})
 
@@ -619,7 +623,7 @@ static uint64_t uptime_us(void)
 	return k_ticks_to_us_floor64((uint64_t)k_uptime_ticks());
 }
 
-/* The busiest CPU's since the last call. Zephyr's own figure is too coarse for some policies. */
+/* Returns the busiest CPU's load since the last call. Zephyr's own load figure is too coarse for some policies. */
 static uint32_t take_load_ppm(bool *has_idled)
 {
 	uint64_t busiest = 0;
@@ -648,7 +652,7 @@ void cpu_freq_policy_reset(void)
 	k_spin_unlock(&lock, key);
 }
 
-/* The first CPU to ask in a tick has the policy choose for them all. */
+/* The first CPU to call this in a tick runs the policy. The other CPUs get the same choice. */
 int cpu_freq_policy_select_pstate(const struct pstate **pstate_out)
 {
 	if (pstate_out == NULL) {
@@ -672,7 +676,7 @@ int cpu_freq_policy_select_pstate(const struct pstate **pstate_out)
 	return *pstate_out != NULL ? 0 : -EINVAL;
 }
 
-/* It need not be the policy's choice, as the thermal cap comes in between. */
+/* `state` may differ from the policy's choice, because Zephyr applies its thermal cap first. */
 const struct pstate *cpu_freq_policy_pstate_set(const struct pstate *state)
 {
 	int32_t index = 0;
@@ -708,7 +712,7 @@ static int start_policy(void)
 	return error;
 }
 
-/* Before the subsystem starts its timer. */
+/* The policy must start before the cpu_freq subsystem starts its timer. */
 SYS_INIT(start_policy, POST_KERNEL, 0);
 
 #endif /* DOWNCLOCK_USES_TRACING_HOOKS */
@@ -729,13 +733,13 @@ int downclock_zephyr_set_metric(int32_t metric, int32_t value)
 
 #if DOWNCLOCK_NEEDS_TEMPERATURE
 
-/* One wrong reading must not shut the system down, so a critical one is repeated this many times. */
+/* One wrong reading must not shut the system down, so a critical reading is repeated this many times. */
 #define CRITICAL_CONFIRMATIONS 4
 
 static void poll_temperature(struct k_work *work);
 static K_WORK_DELAYABLE_DEFINE(temperature_work, poll_temperature);
 
-/* Gives the trips one reading. Returns whether a critical trip is active, and sets the time to the next reading. */
+/* Passes one reading to the firmware. Returns whether a critical trip is active, and sets the delay until the next. */
 static bool take_reading(int32_t *poll_ms)
 {
 	int32_t millicelsius;
@@ -781,7 +785,7 @@ static int start_polling(void)
 	return 0;
 }
 
-/* After the system workqueue and the sensor drivers have started. */
+/* Polling must start after the system workqueue and the sensor drivers. */
 SYS_INIT(start_polling, APPLICATION, 1);
 
 #endif

@@ -1,6 +1,6 @@
 /*
  * {{banner}}
- * What zephyr_policy.c offers to your application, and what it needs from it.
+ * The interface between your application and the adapter, zephyr_policy.c.
  */
 #ifndef DOWNCLOCK_ZEPHYR_POLICY_H
 #define DOWNCLOCK_ZEPHYR_POLICY_H
@@ -25,12 +25,12 @@ int downclock_zephyr_set_metric(int32_t metric, int32_t value);
 #endif
 
 /*
- * 1 if the board has thermal trips, or describes its heat for a policy that reads the temperature.
- * The adapter then polls the sensor, and does not link without the two functions below.
+ * 1 if the board has thermal trips, or has a thermal model and a policy that reads the temperature.
+ * The adapter then polls the sensor, and you must implement the two functions below.
  */
 #define DOWNCLOCK_NEEDS_TEMPERATURE {{needsTemperature}}
 
-/* Reads the die's temperature, and returns 0 or an errno. It runs on the system workqueue, and may wait. */
+/* Reads the die's temperature, and returns 0 or an errno. It runs on the system workqueue, and may block. */
 int downclock_port_read_temperature(int32_t *millicelsius);
 
 /* Called from the system workqueue at a critical trip. Turn the system off, for example with sys_poweroff(). */

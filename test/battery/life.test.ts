@@ -10,7 +10,7 @@ import { scratchFile, scratchFolder } from "../support/files.js";
 interface Currents {
   run: number;
   wait: number;
-  /** Left out, the state's power is assumed. */
+  /** If this is omitted, the state's power is assumed. */
   sleep?: number;
 }
 

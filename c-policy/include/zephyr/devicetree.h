@@ -13,7 +13,7 @@
 #define DT_CHILD(node, child) _CONCAT(node, _S_##child)
 
 #define DT_PROP(node, property) _CONCAT(node, _P_##property)
-/* The board may have a property that the simulator lacks, so a default must not hide that. */
+/* The default is ignored, because it would hide a property that the real board has and the simulator lacks. */
 #define DT_PROP_OR(node, property, default_value) DT_PROP(node, property)
 
 #define DT_NODE_EXISTS(node) _CONCAT(node, _EXISTS)

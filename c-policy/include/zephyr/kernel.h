@@ -39,7 +39,7 @@ int k_thread_priority_get(k_tid_t thread);
 const char *k_thread_name_get(k_tid_t thread);
 
 typedef struct k_thread_runtime_stats {
-	/* All cycles since the policy started, the busy ones, and the idle ones. */
+	/* These three fields count from the policy's start: all cycles, busy cycles and idle cycles. */
 	uint64_t execution_cycles;
 	uint64_t total_cycles;
 	uint64_t idle_cycles;

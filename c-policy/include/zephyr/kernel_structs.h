@@ -1,4 +1,4 @@
-/* What a policy can read of a thread. */
+/* The fields of a thread that a policy can read. */
 
 #pragma once
 

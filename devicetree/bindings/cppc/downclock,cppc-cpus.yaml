@@ -1,6 +1,9 @@
 description: |
-  The _CPC and _PSD of some CPUs that are alike, as a child of /cppc. NAME is an entry's value, and NAME-register
-  says where it is, with MEMORY or PCC from <cppc/registers.h>. A value without a register is a constant.
+  A child of /cppc that holds the ACPI _CPC and _PSD data of a group of identical CPUs.
+
+  The property NAME gives the value of a _CPC entry. The property NAME-register gives the entry's
+  location, written with the macro MEMORY or PCC from <cppc/registers.h>. An entry that has a value
+  but no register is a constant.
 
 compatible: "downclock,cppc-cpus"
 
@@ -8,64 +11,79 @@ properties:
   cpus:
     type: phandles
     required: true
-    description: The CPUs.
+    description: The CPUs in this group.
   stride:
     type: int
-    description: CPU n of the board has its registers n times this many bytes further on.
+    description: |
+      The distance in bytes between the registers of one CPU and those of the next. The board's CPU
+      n has each register at the stated address plus n * stride. Default: 0.
   domain:
     type: int
-    description: CPUs with the same number share a clock. Left out, each is alone.
+    description: |
+      The _PSD domain number. CPUs with the same number share a clock. Default: each CPU has its own
+      clock.
   coordination:
     type: string
     enum: [sw-any, sw-all, hw-all]
-    description: Whether a request through any CPU sets the domain, all must be given it, or the highest wins.
+    description: |
+      The _PSD coordination type. With sw-any, a request through any CPU sets the whole domain. With
+      hw-all, the domain runs at the highest of its CPUs' requests. Downclock rejects sw-all for
+      CPUs that share a clock. Default: sw-any.
   efficiency-class:
     type: int
-    description: Lower is thriftier.
+    description: |
+      ACPI's processor power efficiency class. A lower class is more efficient. Default: 0.
   platform-cap:
     type: int
-    description: The platform delivers no more perf than this, whatever is asked.
+    description: |
+      The highest perf that the platform delivers, whatever the driver requests. Default:
+      highest-perf.
   assumed:
     type: string-array
-    description: The values that are a guess. Downclock writes no table whose frequencies follow from one.
+    description: |
+      The names of the properties whose values are assumed. Downclock does not write a table whose
+      frequencies depend on an assumed value.
   highest-perf:
     type: int
     required: true
-    description: The peak, reached only with boost.
+    description: The peak performance, which the CPU reaches only with boost.
   nominal-perf:
     type: int
     required: true
-    description: The most that can be sustained.
+    description: The highest performance that the CPU can sustain.
   lowest-nonlinear-perf:
     type: int
     required: true
-    description: Below this, going slower saves little.
+    description: The performance below which running slower saves little energy.
   lowest-perf:
     type: int
     required: true
-    description: The floor. It may be 0.
+    description: The lowest performance. It may be 0.
   reference-perf:
     type: int
-    description: The perf at which the reference counter runs. Left out, nominal.
+    description: |
+      The perf at which the reference counter runs. Default: nominal-perf.
   lowest-freq:
     type: int
-    description: In MHz.
+    description: The frequency at lowest-perf, in MHz.
   nominal-freq:
     type: int
-    description: In MHz.
+    description: The frequency at nominal-perf, in MHz.
   wraparound-time:
     type: int
-    description: The least time in which a counter wraps, in seconds.
+    description: The shortest time in which a feedback counter wraps, in seconds.
   reference-counter:
     type: int
-    description: Its value after reset.
+    description: The value of the reference counter after reset.
   delivered-counter:
     type: int
-    description: Its value after reset.
+    description: The value of the delivered counter after reset.
   auto-select:
     type: int
     enum: [0, 1]
-    description: 1 without a register means that the platform always chooses.
+    description: |
+      Whether autonomous selection is on. If this is 1 and there is no auto-select-register, the
+      platform always chooses the performance level.
   highest-perf-register:
     type: array
   nominal-perf-register:
@@ -106,3 +124,6 @@ properties:
     type: array
   idle-register:
     type: array
+    description: |
+      The register that selects the CPU's idle state. It must be in memory. A CPU that has idle
+      states needs it.

@@ -1,4 +1,4 @@
-description: A PCC mailbox of type 0, 1 or 2, as a child of /cppc.
+description: A child of /cppc that describes an ACPI PCC subspace (a mailbox) of type 0, 1 or 2.
 
 compatible: "downclock,pcc-subspace"
 
@@ -6,33 +6,35 @@ properties:
   id:
     type: int
     required: true
-    description: Its position in the PCCT, by which registers name it.
+    description: The subspace's index in the PCCT. The macro PCC names the subspace by this index.
   base:
     type: array
     required: true
-    description: The address of its shared memory, in one cell or two.
+    description: The address of the shared memory, in one cell or two.
   size:
     type: int
     required: true
-    description: Of that memory in bytes, with the header of 8.
+    description: The size of the shared memory in bytes, including its 8-byte header.
   doorbell-register:
     type: array
     required: true
-    description: Written with MEMORY from <cppc/registers.h>.
+    description: |
+      The location of the doorbell register, written with the macro MEMORY from <cppc/registers.h>.
   preserve-mask:
     type: int
-    description: The doorbell's bits that a ring keeps.
+    description: The bits of the doorbell register that the driver keeps when it rings the doorbell.
   write-mask:
     type: int
     required: true
-    description: Those that it sets.
+    description: The bits of the doorbell register that the driver sets when it rings the doorbell.
   latency-us:
     type: int
     required: true
     description: The time that a command takes.
   commands-per-minute:
     type: int
-    description: The most that the platform accepts. Left out or 0, there is no limit.
+    description: |
+      The highest rate of commands that the platform accepts. Default: 0, which means no limit.
   turnaround-us:
     type: int
-    description: The least time from a completion to the next command.
+    description: The minimum time from the completion of one command to the start of the next.

@@ -1,13 +1,36 @@
-description: Each child is a power domain. One with neither latency is always on.
+description: |
+  Each child is a power domain. A domain that has neither retention-latency-us nor off-latency-us is
+  always on.
 
 compatible: "downclock,omap-power-domains"
 
 child-binding:
   properties:
-    prm: { type: int, required: true, description: "The address of its power manager." }
-    cm: { type: int, required: true, description: "The address of its clock manager." }
-    retention-latency-us: { type: int, max: 500000, description: "To wake from RET. Left out, it has no such state." }
-    off-latency-us: { type: int, max: 500000, description: "To wake from OFF. Left out, it has no such state." }
-    dependency-bit: { type: int, max: 31, description: "Its bit in other domains' PM_WKDEP and CM_SLEEPDEP." }
-    power-microwatt: { type: int, description: "What it adds while one of its modules is in use, as measured." }
-    current-microamp: { type: int, description: "The same figure as a current." }
+    prm:
+      type: int
+      required: true
+      description: The address of the domain's power manager (PRM) registers.
+    cm:
+      type: int
+      required: true
+      description: The address of the domain's clock manager (CM) registers.
+    retention-latency-us:
+      type: int
+      max: 500000
+      description: The time to wake from RET. Without this property, the domain has no RET state.
+    off-latency-us:
+      type: int
+      max: 500000
+      description: The time to wake from OFF. Without this property, the domain has no OFF state.
+    dependency-bit:
+      type: int
+      max: 31
+      description: This domain's bit in the PM_WKDEP and CM_SLEEPDEP registers of other domains.
+    power-microwatt:
+      type: int
+      description: The measured power that the domain adds while one of its modules is in use.
+    current-microamp:
+      type: int
+      description: |
+        The measured current, at the supply-microvolt of /cpu-freq. Use it in place of
+        power-microwatt.

@@ -1,4 +1,4 @@
-description: A MAX32 p-state, known only by its number.
+description: A MAX32 p-state. It has an id, but no frequency.
 
 compatible: "adi,max32-pstate"
 

@@ -1,4 +1,6 @@
-description: A p-state in Alif's fork of Zephyr. Its cpu-clk-freq is an enumeration, and gives no rate.
+description: |
+  A p-state in Alif's fork of Zephyr. Its cpu-clk-freq is an enumeration, so Downclock cannot take a
+  frequency from it.
 
 compatible: "alif,rtss-pstate"
 

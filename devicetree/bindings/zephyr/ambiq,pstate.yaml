@@ -1,4 +1,4 @@
-description: An Ambiq p-state. Its mode gives no rate.
+description: An Ambiq p-state. It has a performance mode, but no frequency.
 
 compatible: "ambiq,pstate"
 

@@ -1,4 +1,4 @@
-description: A level of an SCMI performance domain, with its rate in kHz.
+description: A level of an SCMI performance domain, with its frequency in kHz.
 
 compatible: "arm,scmi-perf-pstate"
 

@@ -1,4 +1,5 @@
-description: An nRF54H p-state. It sets a floor in Hz, which Downclock takes as the rate.
+description: |
+  An nRF54H p-state. It sets a minimum frequency in Hz, which Downclock uses as the CPU's frequency.
 
 compatible: "nordic,nrf54h-pstate"
 

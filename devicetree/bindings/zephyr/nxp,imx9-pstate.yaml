@@ -1,4 +1,4 @@
-description: An i.MX 9 p-state, with its rate in Hz.
+description: An i.MX 9 p-state, with its frequency in Hz.
 
 compatible: "nxp,imx9-pstate"
 

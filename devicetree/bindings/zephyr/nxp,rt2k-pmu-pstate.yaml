@@ -1,4 +1,4 @@
-description: An NXP RT2K p-state. Its level gives no rate.
+description: An NXP RT2K p-state. It has a named level, but no frequency.
 
 compatible: "nxp,rt2k-pmu-pstate"
 

@@ -1,4 +1,4 @@
-description: An STM32N6 p-state, with its rate in Hz.
+description: An STM32N6 p-state, with its frequency in Hz.
 
 compatible: "st,stm32n6-pstate"
 

@@ -1,4 +1,4 @@
-description: A p-state for Zephyr's stub driver or a custom one, known only by its number.
+description: A p-state for Zephyr's stub driver or a custom driver. It has an id, but no frequency.
 
 compatible: "zephyr,generic-pstate"
 

@@ -1,4 +1,4 @@
-description: A p-state of Zephyr's native_sim board, known only by its number.
+description: A p-state of Zephyr's native_sim board. It has an id, but no frequency.
 
 compatible: "zephyr,native-sim-pstate"
 

@@ -1,6 +1,6 @@
 description: |
-  One performance state, as Zephyr's cpu_freq knows it. The enabled children of
-  /performance-states form the table, in node order, fastest first.
+  A performance state (p-state) of Zephyr's cpu_freq subsystem. The enabled children of
+  /performance-states form the table, in node order. List the fastest first.
 
 compatible: "zephyr,pstate"
 
@@ -8,5 +8,5 @@ properties:
   load-threshold:
     type: int
     description: |
-      The least CPU load, in percent, at which the on-demand policy picks this
-      state. It takes the first state that qualifies, or else the last.
+      The lowest CPU load, in percent, at which the on-demand policy chooses this p-state. The
+      policy chooses the first p-state whose threshold the load reaches, or else the last p-state.

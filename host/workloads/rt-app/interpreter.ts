@@ -35,7 +35,7 @@ export interface Executor {
   work(thread: number, work: Work): void;
   /** Registers a new thread. Throws if the limit on threads or forks has been reached. */
   fork(thread: number, event: ForkEvent, nowNs: number): void;
-  /** Left out if each thread has a CPU of its own. */
+  /** Absent if each thread has a CPU of its own. */
   readonly scheduler?: Scheduler;
 }
 

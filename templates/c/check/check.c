@@ -1,9 +1,14 @@
 /*
  * {{banner}}
- * Plays Zephyr to the adapter, from decisions.txt. That starts with "start TIME_US" and ends with "end". It has a line
- * "temperature MILLICELSIUS POLL_MS IS_CRITICAL" for each reading that the WASM was given, and a line
- * "metric INDEX VALUE" for each change of a custom metric. For a policy that needs only the load, it has a line
- * "tick TIME_US LOAD_PPM HAS_IDLED CURRENT CHOICE" for each decision. For any other, see hooks.c.
+ * Stands in for the Zephyr kernel, and replays decisions.txt through the adapter. That file has these lines:
+ *
+ *   start TIME_US                                     The first line
+ *   temperature MILLICELSIUS POLL_MS IS_CRITICAL      A reading that the WASM firmware was given
+ *   metric INDEX VALUE                                A change of a custom metric
+ *   tick TIME_US LOAD_PPM HAS_IDLED CURRENT CHOICE    A decision of a policy that needs only the load
+ *   end                                               The last line
+ *
+ * hooks.c lists the lines for a policy that uses the tracing hooks.
  */
 #include <inttypes.h>
 #include <stdarg.h>
@@ -150,7 +155,7 @@ static bool start(void)
 #endif
 }
 
-/* The next three read the rest of their line, and return whether the adapter did what the WASM did. */
+/* The next three functions read the rest of their line, and return whether the adapter matched the WASM firmware. */
 
 static bool check_tick(unsigned line)
 {

@@ -1,6 +1,6 @@
 /*
  * {{banner}}
- * What check.c and hooks.c share. `line` is a line of decisions.txt, for messages.
+ * Declarations that check.c and hooks.c share. `line` is a line number in decisions.txt, for messages.
  */
 #ifndef CHECK_H
 #define CHECK_H
@@ -18,7 +18,7 @@ bool expect_pstate(unsigned line, int expected);
 
 void on_driver_call(void);
 
-/* These two read the rest of their line, and return whether the adapter did what the WASM did. */
+/* These two functions read the rest of their line, and return whether the adapter matched the WASM firmware. */
 bool play_hook_event(unsigned line, const char *word);
 bool check_pstate(unsigned line);
 

@@ -1,6 +1,7 @@
 /*
  * {{banner}}
- * Plays Zephyr's scheduler and timers to the adapter's tracing hooks. These are the lines of decisions.txt for that:
+ * Stands in for Zephyr's scheduler and timers, and calls the adapter's tracing hooks. It reads these lines of
+ * decisions.txt:
  *
  *   time NS                     Time passes, and the adapter's timer must not expire
  *   timer NS                    The adapter's timer must expire at this time
@@ -97,7 +98,7 @@ static void run_timer_if_due(void)
 	}
 }
 
-/* Zephyr's own cpu_freq timer runs meanwhile. */
+/* Advances the time. Zephyr's cpu_freq timer keeps running during that time. */
 static bool advance(unsigned line, bool is_timer_expected)
 {
 	uint64_t until_ns;

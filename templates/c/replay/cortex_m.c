@@ -1,6 +1,6 @@
 /*
  * {{banner}}
- * Start-up for QEMU's mps2-an385, and a file and a console by semihosting.
+ * Start-up code for QEMU's mps2-an385. It reads the trace file and prints to the console through semihosting.
  */
 #include <stdint.h>
 
@@ -36,7 +36,7 @@ void leave(int status)
 	semihost(SYS_EXIT_EXTENDED, (uint32_t[]){APPLICATION_EXIT, (uint32_t)status});
 }
 
-/* -1 at the end. */
+/* Returns -1 at the end of the trace. */
 int next_trace_byte(void)
 {
 	static uint8_t buffer[16384];
@@ -51,7 +51,7 @@ int next_trace_byte(void)
 	return next < length ? buffer[next++] : -1;
 }
 
-/* QEMU's RAM starts as zeros. */
+/* QEMU's RAM starts as zeros, so .bss needs no clearing. */
 void reset(void)
 {
 	for (volatile uint8_t *byte = data_start; byte < data_end; byte++) {

@@ -1,12 +1,13 @@
 /*
  * {{banner}}
- * A port whose board is trace.txt. It makes the simulated run's calls and answers its reads, and stops at
- * the first access, delay, change of mask, log line or result that is not the trace's. A call in the
- * middle of another is an interrupt, and is made from inside the port function that it follows.
+ * A port that replays trace.txt in place of real hardware. It makes the calls of the simulated run, and answers
+ * each register read from the trace. It stops at the first access, delay, change of interrupt mask, log line or
+ * result that differs from the trace. A call that the trace has inside another call is an interrupt. The replay
+ * makes that call from inside the port function that precedes it.
  */
 #include "port.h"
 
-/* cortex_m.c has these. */
+/* cortex_m.c defines these functions. */
 int next_trace_byte(void);
 void print(const char *text);
 void leave(int status);
@@ -33,7 +34,7 @@ static void print_number(const char *before, uint64_t value, unsigned base)
 	print(first);
 }
 
-/* Ends the replay. The firmware has done `what`, with `count` values. */
+/* Reports a mismatch, and ends the replay. The firmware has done `what`, with `count` values. */
 static void differ(const char *what, unsigned count, uint64_t first, uint64_t second)
 {
 	print_number("replay/trace.txt:", line_number, 10);
@@ -65,7 +66,7 @@ static void read_line(void)
 	line_number++;
 }
 
-/* What follows `prefix` in `text`, or null if it starts otherwise. */
+/* Returns the rest of `text` after `prefix`, or null if `text` does not start with `prefix`. */
 static const char *after(const char *text, const char *prefix)
 {
 	while (text && *prefix) {
@@ -74,7 +75,7 @@ static const char *after(const char *text, const char *prefix)
 	return text;
 }
 
-/* Whether the line is these words and then hexadecimal numbers, which go into `values`. */
+/* Returns whether the line is `words` followed by hexadecimal numbers. Stores the numbers in `values`. */
 static bool is(const char *words)
 {
 	const char *rest = after(line, words);
@@ -104,7 +105,7 @@ static void take_interrupts(void)
 	is_line_unused = true;
 }
 
-/* The next line must ask the same, and has the answer. */
+/* Checks that the trace's next line has the same request, and returns the recorded answer. */
 static uint64_t ask(const char *what, uint64_t question)
 {
 	read_line();

@@ -1,4 +1,4 @@
-/* The driver's call, which the simulator supplies. */
+/* The p-state driver's function, which the simulator implements. */
 
 #pragma once
 

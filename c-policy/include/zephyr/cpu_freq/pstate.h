@@ -7,7 +7,7 @@
 
 struct pstate {
 	uint8_t load_threshold;
-	/* Always NULL: it belongs to the SoC's driver. */
+	/* Always NULL in the simulator. Only the SoC's driver uses this field. */
 	const void *config;
 };
 

@@ -4,10 +4,10 @@
 
 #include <zephyr/types.h>
 
-/* In percent, since the last call. This is the call of Zephyr 4.3. */
+/* Returns the load since the last call, in percent. Zephyr 4.3 has this function. */
 int cpu_load_metric_get(int cpu_id);
 
-/* In per mille, since the last call that had `reset`. Later releases have these in its place. */
+/* These return the load since the last call with `reset`, in per mille. Later Zephyr releases have them instead. */
 int cpu_load_get_cpu(unsigned int cpu_id, bool reset);
 int cpu_load_get(bool reset);
 

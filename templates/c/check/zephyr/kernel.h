@@ -1,6 +1,6 @@
 /*
  * {{banner}}
- * Stands in for the little of Zephyr that the adapter uses. check.c and hooks.c play the kernel.
+ * Stands in for the parts of Zephyr's kernel API that the adapter uses. check.c and hooks.c implement them.
  */
 #ifndef CHECK_KERNEL_H
 #define CHECK_KERNEL_H
@@ -17,7 +17,7 @@
 #define CONFIG_TRACING_THREAD 1
 #define CONFIG_TRACING_USER 1
 
-/* Where the recorded run started. */
+/* The p-state in which the recorded run started. */
 #define DOWNCLOCK_BOOT_PSTATE {{bootPstate}}
 
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
