@@ -10,6 +10,8 @@ import type { Workload, WorkloadSummary } from "../workloads/workload.js";
 
 export interface WorkloadDescription extends WorkloadSummary {
   readonly name: string;
+  /** For an rt-app file: the name of the thread in each entry of `cpus`. */
+  readonly threadNames?: readonly string[];
   readonly notes: readonly Diagnostic[];
 }
 
@@ -17,8 +19,8 @@ export interface WorkloadDescription extends WorkloadSummary {
 export function describeWorkload(socs: readonly Soc[], nameOrPath: string): WorkloadDescription {
   const workload = workloadOf(nameOrPath);
   checkFaults(workload, socs);
-  const { summary, name, notes } = workload;
-  return { ...summary, name, notes };
+  const { summary, name, threadNames, notes } = workload;
+  return { ...summary, name, ...(threadNames && { threadNames }), notes };
 }
 
 export function listWorkloads(): WorkloadDescription[] {

@@ -106,7 +106,7 @@ export interface FitOptions {
 
 /** How a recording was fitted to the board. */
 export interface Fit {
-  /** The board's CPU for each recorded one. */
+  /** The board's CPU for each recorded CPU. */
   readonly cpuMap: readonly number[];
   readonly scale: number;
   readonly slackUs: number;
@@ -114,7 +114,7 @@ export interface Fit {
   readonly stallShare?: number;
   /** The time in the recording at which the replay starts. */
   readonly startUs: number;
-  /** The recorded CPUs that have work but no frequency, and so are taken to have run at the board's top speed. */
+  /** The recorded CPUs that have work but no frequency. They are assumed to have run at the board's top speed. */
   readonly topSpeedCpus: readonly number[];
   /** The length of the recording's samples. Absent for a trace, which records each event. */
   readonly sampleUs?: number;
@@ -122,7 +122,7 @@ export interface Fit {
   readonly startHz?: readonly number[];
   /** The work of the recorded governor's threads, if the trace has any. It is not replayed: the firmware does its own. */
   readonly governorCycles?: number;
-  /** Present if the board cannot keep up at its top speed: a scale at which it can. */
+  /** Present if the board cannot keep up at its top speed. It is a value of `scale` at which the board can. */
   readonly scaleThatFits?: number;
 }
 
@@ -158,7 +158,7 @@ export interface WorkloadSummary {
   readonly format: 1;
   readonly kind: string;
   readonly durationUs: number;
-  /** The totals for each CPU of a recording. */
+  /** The totals for each CPU of a recording, or for each thread of an rt-app file. */
   readonly cpus: readonly { readonly busyUs: number; readonly cycles?: number; readonly meanHz?: number }[];
   readonly tasks?: readonly { readonly name: string; readonly cycles: number; readonly periodUs?: number }[];
   readonly description?: string;
@@ -167,6 +167,8 @@ export interface WorkloadSummary {
 export interface Workload {
   readonly name: string;
   readonly summary: WorkloadSummary;
+  /** For an rt-app file: the name of the thread in each entry of the summary's `cpus`. */
+  readonly threadNames?: readonly string[];
   readonly notes: readonly Diagnostic[];
   /** The faults that the file and its bases ask for. */
   readonly faults?: readonly FaultRequest[];

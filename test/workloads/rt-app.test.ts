@@ -3,8 +3,9 @@ import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { diskFiles } from "../../host/node/files.js";
 import { openWorkload } from "../../host/workloads/open.js";
+import { runCli } from "../support/cli.js";
 import { inCorpus, needsCorpus, root } from "../support/environment.js";
-import { memoryFiles, refusal } from "../support/files.js";
+import { memoryFiles, refusal, scratchFile } from "../support/files.js";
 import { boot, MS, openBoard } from "../support/machine.js";
 
 const open = (content) => openWorkload("a.json", memoryFiles({ "a.json": content }));
@@ -15,6 +16,24 @@ function nominal(tasks: string, global = "") {
   const { durationUs, cpus } = open(file(tasks, global)).summary;
   return [durationUs, ...cpus.map(({ busyUs }) => busyUs)];
 }
+
+test("downclock workloads names each thread as a run does, including instances and forks", async () => {
+  const tasks = `"a": { "instance": 2, "loop": 1, "run": 1000 },
+    "parent": { "loop": 2, "run": 2000, "fork": "b" },
+    "b": { "instance": 0, "loop": 1, "run": 3000 }`;
+  const path = scratchFile("a.json", file(tasks, '"duration": 0.01'));
+  const { stdout } = await runCli(["workloads", path]);
+  const rows = [...stdout.matchAll(/^ +(\S+) +(\d+)% busy$/gm)].map(([, name, percent]) => [name, Number(percent)]);
+  expect(rows).toEqual([
+    ["a-0", 10],
+    ["a-1", 10],
+    ["parent", 40],
+    ["b-fork0", 30],
+    ["b-fork1", 30],
+  ]);
+  const result = (await runCli(["run", "generic", "--workload", path, "--json"])).json();
+  expect(result.tasks.map(({ name }) => name)).toEqual(rows.map(([name]) => name));
+});
 
 describe("the nominal run, in which each thread has its own CPU at the calibration speed", () => {
   const timer = (period: number, more = "", ref = "unique") =>

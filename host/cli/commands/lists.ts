@@ -130,7 +130,8 @@ function metricRow({ name, summary, unit, min, max, initial }: library.MetricDes
   return [name, `${summary} (${lowest} to ${highest}; initially ${first})`.trimStart()];
 }
 
-function printWorkload({ name, notes, ...summary }: library.WorkloadDescription, json: boolean | undefined): void {
+function printWorkload(workload: library.WorkloadDescription, json: boolean | undefined): void {
+  const { name, threadNames, notes, ...summary } = workload;
   printNotes(notes);
   if (json) {
     printJson(summary);
@@ -138,7 +139,7 @@ function printWorkload({ name, notes, ...summary }: library.WorkloadDescription,
   }
   const { kind, durationUs, cpus, tasks = [], description } = summary;
   const cpuRows = cpus.map(({ busyUs, meanHz }, index) => [
-    `${kind === "rt-app" ? "thread" : "CPU"} ${index}`,
+    printable(threadNames?.[index] ?? `CPU ${index}`),
     `${formatPercent(busyUs / durationUs)} busy${meanHz ? `, at a mean of ${formatHz(meanHz, 4)}` : ""}`,
   ]);
   const taskRows = tasks.map(({ name: task, cycles, periodUs }) => [

@@ -1,10 +1,15 @@
 import { InputError } from "../../common/diagnostic.js";
 import { formatTime } from "../../common/units.js";
 import { MAX_TASKS } from "../limits.js";
-import type { ForkEvent, Program } from "./program.js";
+import { type ForkEvent, type Program, type ThreadProgram, takeUniqueName } from "./program.js";
 
 /** rt-app exits when one task is forked more often than this. */
 export const MAX_FORKS = 1024;
+
+/** Returns the name of a task's fork, counted from 0, and adds it to `names`. */
+export function takeForkName(names: Set<string>, task: ThreadProgram, fork: number): string {
+  return takeUniqueName(names, `${task.name}-fork${fork}`);
+}
 
 /** Counts the forks of one run. */
 export class ForkCounter {

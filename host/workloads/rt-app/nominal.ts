@@ -1,16 +1,18 @@
 import type { InputError } from "../../common/diagnostic.js";
 import type { Reservation } from "../scheduling.js";
 import type { Step } from "../script.js";
-import { ForkCounter } from "./forks.js";
+import { ForkCounter, takeForkName } from "./forks.js";
 import { type Executor, Interpreter, type Waiter, type Work } from "./interpreter.js";
-import type { ForkEvent, Program } from "./program.js";
+import type { ForkEvent, Program, ThreadProgram } from "./program.js";
 
 /** What a program does when each thread has a CPU of its own, at the calibration speed. */
 export interface NominalRun {
   /** "halted": no thread could continue. "timed": the time limit was reached. "abandoned": too many steps or forks. */
   readonly outcome: "halted" | "timed" | "abandoned";
   readonly endNs: number;
-  /** The busy time of each thread, in the order in which the threads started. */
+  /** The name of each thread, in the order in which the threads started. */
+  readonly names: readonly string[];
+  /** The busy time of each thread, in the same order. */
   readonly busyNs: readonly number[];
   /** The number of forks of each of the program's `forkedTasks`. */
   readonly forks: readonly number[];
@@ -28,6 +30,7 @@ export function runNominally(program: Program, limitNs: number, maxSteps: number
 class NominalExecutor implements Executor {
   private readonly interpreter: Interpreter;
   private readonly forks: ForkCounter;
+  private readonly names: Set<string>;
   private readonly busyNs: number[];
   private nowNs = 0;
   private hasUntimedWork = false;
@@ -35,11 +38,12 @@ class NominalExecutor implements Executor {
   private isOutOfSteps = false;
 
   constructor(
-    program: Program,
+    private readonly program: Program,
     private readonly limitNs: number,
     private readonly maxSteps: number,
     private readonly speed: number,
   ) {
+    this.names = new Set(program.threads.map(({ name }) => name));
     this.busyNs = program.threads.map(() => 0);
     this.forks = new ForkCounter(program);
     this.interpreter = new Interpreter(program, this);
@@ -60,7 +64,17 @@ class NominalExecutor implements Executor {
     const isAbandoned = forkError !== undefined || this.isOutOfSteps || interpreter.nextNs < limitNs;
     const outcome = isAbandoned ? "abandoned" : interpreter.isHalted ? "halted" : "timed";
     const deadlocked = isAbandoned ? [] : interpreter.deadlocked();
-    return { outcome, endNs: this.nowNs, busyNs, forks: this.forks.counts, forkError, deadlocked, hasUntimedWork };
+    const names = [...this.names];
+    return {
+      outcome,
+      endNs: this.nowNs,
+      names,
+      busyNs,
+      forks: this.forks.counts,
+      forkError,
+      deadlocked,
+      hasUntimedWork,
+    };
   }
 
   work(thread: number, { steps, runNs, runtimeNs, policy, expiryNs }: Work): void {
@@ -73,8 +87,10 @@ class NominalExecutor implements Executor {
   }
 
   fork(thread: number, event: ForkEvent, nowNs: number): void {
+    const earlierForks = this.forks.counts[event.task] ?? 0;
     this.forkError = this.forks.add(event, nowNs);
     if (this.forkError) throw this.forkError;
+    takeForkName(this.names, this.program.forkedTasks[event.task] as ThreadProgram, earlierForks);
     this.busyNs[thread] = 0;
   }
 

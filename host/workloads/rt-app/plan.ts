@@ -8,9 +8,9 @@ import { MAX_TASKS } from "../limits.js";
 import { priorityOf, type Scheduling } from "../scheduling.js";
 import type { FitOptions, Plan, TaskPlan } from "../workload.js";
 import { scriptOf } from "./board-script.js";
-import { MAX_FORKS } from "./forks.js";
+import { MAX_FORKS, takeForkName } from "./forks.js";
 import { type NominalRun, runNominally } from "./nominal.js";
-import { isEndless, type Program, schedulingsOf, type ThreadProgram, takeUniqueName, tasksOf } from "./program.js";
+import { isEndless, type Program, schedulingsOf, type ThreadProgram, tasksOf } from "./program.js";
 
 /** The step limit for a nominal run that only counts forks. */
 const MAX_FORK_COUNTING_STEPS = 20_000_000;
@@ -146,7 +146,7 @@ function forkedThreads({ threads, forkedTasks }: Program, forkSlots: readonly nu
   return forkedTasks.flatMap((task, index) =>
     Array.from({ length: forkSlots[index] ?? 0 }, (_, fork) => ({
       ...task,
-      name: takeUniqueName(names, `${task.name}-fork${fork}`),
+      name: takeForkName(names, task, fork),
     })),
   );
 }

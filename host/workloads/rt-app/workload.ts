@@ -21,6 +21,7 @@ export class RtAppWorkload implements Workload {
   private readonly nominal: NominalRun;
   private readonly durationNs: number | undefined;
   private readonly warnings: readonly Diagnostic[];
+  private summarisedRun: NominalRun | undefined;
 
   constructor(
     readonly name: string,
@@ -47,9 +48,23 @@ export class RtAppWorkload implements Workload {
   }
 
   get summary(): WorkloadSummary {
+    return {
+      format: 1,
+      kind: "rt-app",
+      durationUs: (this.durationNs ?? DEFAULT_DURATION_NS) / 1000,
+      cpus: this.runToSummarise().busyNs.map((ns) => ({ busyUs: ns / 1000 })),
+    };
+  }
+
+  get threadNames(): readonly string[] {
+    return this.runToSummarise().names;
+  }
+
+  private runToSummarise(): NominalRun {
     const { program, nominal, durationNs = DEFAULT_DURATION_NS } = this;
     const isWhole = this.durationNs !== undefined && nominal.outcome !== "abandoned";
-    const { outcome, busyNs, forkError } = isWhole ? nominal : runNominally(program, durationNs, STEPS.max);
+    this.summarisedRun ??= isWhole ? nominal : runNominally(program, durationNs, STEPS.max);
+    const { outcome, forkError } = this.summarisedRun;
     if (forkError) throw forkError;
     if (outcome === "abandoned") {
       const cause = `the threads go through more than ${STEPS.max} events, which is too many to add up`;
@@ -59,12 +74,7 @@ export class RtAppWorkload implements Workload {
         program.origin,
       );
     }
-    return {
-      format: 1,
-      kind: "rt-app",
-      durationUs: durationNs / 1000,
-      cpus: busyNs.map((ns) => ({ busyUs: ns / 1000 })),
-    };
+    return this.summarisedRun;
   }
 
   plan(board: Board, durationNs = this.durationNs, options: FitOptions): Plan {
