@@ -55,11 +55,12 @@ function rejectSocsForLoadedBoard(board: boards.Board | string, socs: BoardOptio
   throw new InputError("a board that is loaded already has its SoC", "pass socs to loadBoard instead");
 }
 
-/** Reads a built-in board, or a devicetree file. Throws an InputError for one that cannot be used. */
+/** Reads a built-in board or a devicetree file. Throws an InputError if the board cannot be used. */
 export function loadBoard(nameOrPath: string, options: BoardOptions = {}): boards.Board {
   return boards.loadBoard(SOCS, nameOrPath, options);
 }
 
+/** Returns the built-in boards. */
 export function listBoards(): boards.Board[] {
   return boards.listBoards(SOCS);
 }
@@ -69,7 +70,10 @@ export function describeWorkload(nameOrPath: string): workloads.WorkloadDescript
   return workloads.describeWorkload(SOCS, nameOrPath);
 }
 
-/** Boots the firmware on a board. Rejects with an InputError if an option or a file cannot be used. */
+/**
+ * Boots the firmware on a board, and returns the paused simulation. The promise rejects with an InputError if an option
+ * or a file cannot be used.
+ */
 export async function createSimulation(
   board: boards.Board | string,
   { socs, ...options }: SimulationOptions = {},
@@ -95,7 +99,7 @@ export function checkBoard(nameOrPath: string, options: check.CheckOptions = {})
   return check.checkBoard(SOCS, nameOrPath, options);
 }
 
-/** Checks many boards, or folders of boards, on every core. A board that cannot be read becomes a finding. */
+/** Checks many boards, or folders of boards, in parallel. A board that cannot be read becomes a finding. */
 export function checkPaths(
   paths: string | readonly string[],
   options: check.CheckPathsOptions = {},
@@ -104,14 +108,14 @@ export function checkPaths(
 }
 
 /**
- * A board's tables as p-states with thresholds. The result has no overlay if `check` finds an error in them.
- * Throws an InputError for a board that cannot be read without guessing.
+ * Converts a board's frequency tables to p-states with load thresholds, and returns them with an overlay. The result
+ * has no overlay if `check` finds an error in them. Throws an InputError if the board cannot be read without guessing.
  */
 export function portBoard(nameOrPath: string, options: port.PortOptions = {}): PortResult {
   return port.portBoard(SOCS, nameOrPath, options);
 }
 
-/** Fits a board's whole power table to the readings and the current captures in `files`. */
+/** Estimates the power of every p-state of a board from the meter readings and current captures in `files`. */
 export function calibrateBoard(
   nameOrPath: string,
   files: string | readonly string[],
@@ -120,12 +124,12 @@ export function calibrateBoard(
   return calibrate.calibrateBoard(SOCS, nameOrPath, files, options);
 }
 
-/** Searches for the settings that take the least energy within the limits. */
+/** Searches for the settings that take the lowest energy within the limits on missed deadlines and lateness. */
 export function tuneBoard(nameOrPath: string, options: tune.TuneOptions = {}): Promise<tune.TuneResult> {
   return tune.tuneBoard(SOCS, nameOrPath, options);
 }
 
-/** Writes a small working SoC into the folder `path`, whose last part names the SoC. */
+/** Writes a small working SoC into the folder `path`. The folder's name is the SoC's name. */
 export async function writeSoc(path: string, options: WriteSocOptions = {}): Promise<WriteSocResult> {
   return (await import("./new-soc/write-soc.js")).writeSoc(path, options);
 }

@@ -31,11 +31,11 @@ export interface NamedPointValue {
   readonly origin: Origin;
 }
 
-/** The figures that come from a fit to readings. A measurement of the same p-state takes precedence. */
+/** The power figures that `calibrate` estimates from readings. A measurement of the same p-state takes precedence. */
 export interface FittedPower {
   readonly fittedMicrowatts?: number | undefined;
   readonly fittedIdleMicrowatts?: number | undefined;
-  /** What the CPUs of the clock draw together, on top of their own power, while any of them runs. */
+  /** The power that the CPUs on this clock share while any of them runs, on top of each CPU's own power. */
   readonly clusterMicrowatts?: number | undefined;
 }
 
@@ -43,10 +43,11 @@ export interface PStateDescription extends FittedPower {
   readonly hz: number;
   readonly loadThreshold: number;
   readonly microvolts?: number | undefined;
-  /** Used only with the tunable `boost`. */
+  /** True if the p-state is used only while the tunable `boost` is on. */
   readonly isTurbo?: boolean | undefined;
-  /** One CPU's power as measured by the user, while running and while waiting for an interrupt. */
+  /** One running CPU's power, as the user measured it. */
   readonly microwatts?: number | undefined;
+  /** One CPU's power while it waits for an interrupt, as the user measured it. */
   readonly idleMicrowatts?: number | undefined;
   /** The table's `opp-microwatt`, which is the only measurement that Linux reads. */
   readonly oppMicrowatts?: number | undefined;
@@ -55,8 +56,9 @@ export interface PStateDescription extends FittedPower {
 
 /** Values from a domain's table before overlays and `--bin` were applied. */
 export interface DomainReference {
-  /** The top rate without boost, and with it. */
+  /** The top frequency without boost. */
   readonly hz: number;
+  /** The top frequency with boost. */
   readonly maxHz: number;
   /** The lowest power that one CPU draws while it waits for an interrupt. */
   readonly wfiWatts: number;
@@ -65,21 +67,21 @@ export interface DomainReference {
 /** CPUs that share a clock. */
 export interface DomainDescription {
   readonly cpus: readonly number[];
-  /** Fastest first, and never empty. */
+  /** The domain's p-states, fastest first. The list is never empty. */
   readonly pstates: readonly PStateDescription[];
   /** True if the hardware also runs at the rates between the p-states. */
   readonly isContinuous?: boolean | undefined;
-  /** 0 if the board states no latency. */
+  /** The longest time that a change of p-state takes. 0 if the board states no latency. */
   readonly transitionLatencyUs: number;
   /** If several domains share this domain's regulator, the index of the first of them. */
   readonly regulatorDomain?: number | undefined;
-  /** µW for each MHz and volt squared, of one running CPU. */
+  /** The dynamic power coefficient of one running CPU, in µW/MHz/V². */
   readonly powerCoefficient?: number | undefined;
   /** True if the board gives these CPUs no table, or a table whose top rate is not stated. */
   readonly isTableAssumed?: boolean | undefined;
   /** Undefined if the reference values come from this table itself. */
   readonly reference?: DomainReference | undefined;
-  /** `reference-freq` in /cpu-freq. */
+  /** The value of `reference-freq` in /cpu-freq. */
   readonly statedReferenceHz?: number | undefined;
 }
 
@@ -92,7 +94,7 @@ export interface IdleStateDescription {
   readonly latencyUs: number;
   /** The shortest idle time for which the state is worth entering. */
   readonly residencyUs: number;
-  /** Measured by the user, for one CPU. */
+  /** One CPU's power in this state, as the user measured it. */
   readonly microwatts?: number | undefined;
   /** True for Zephyr's "soft-off". The chip loses all context, and boots afresh when it wakes. */
   readonly isSoftOff?: boolean;
@@ -104,9 +106,9 @@ export interface CpuDescription {
   readonly domain: number;
   /** The work that this CPU does per cycle, relative to the board's fastest core (1). */
   readonly workPerCycle: number;
-  /** The board gives no capacities, so all cores are taken to be alike. */
+  /** True if the board gives no capacities, so that all cores are assumed to be alike. */
   readonly isWorkAssumed?: boolean;
-  /** Shallowest first. */
+  /** The CPU's idle states, shallowest first. */
   readonly idleStates: readonly IdleStateDescription[];
   readonly origin: Origin;
 }
@@ -118,12 +120,12 @@ export interface NameWithOrigin {
 }
 
 export interface Setting {
-  /** Such as policy4. If omitted, the setting is for every cluster. */
+  /** The cluster's name, such as policy4. If omitted, the setting is for every cluster. */
   readonly cluster?: NameWithOrigin | undefined;
   /** If omitted, the setting is for the active policy, or for a tunable that all policies share. */
   readonly policy?: NameWithOrigin | undefined;
   readonly tunable: NameWithOrigin;
-  /** A number is in the tunable's own unit. */
+  /** The tunable's value. A number is in the tunable's own unit. */
   readonly value: string | number;
   readonly valueOrigin: Origin;
 }
@@ -133,7 +135,7 @@ export interface TripDescription {
   /** The trip activates at this temperature, and stays active until the die cools to `releaseMillicelsius`. */
   readonly millicelsius: number;
   readonly releaseMillicelsius: number;
-  /** The next four fields default to 0. */
+  /** The frequency domain that the trip acts on. Default: 0, as for `minState`, `maxState` and `cores`. */
   readonly domain?: number;
   /**
    * How many of the fastest p-states the trip forbids. A passive or active trip steps between `minState` and `maxState`;
@@ -143,11 +145,11 @@ export interface TripDescription {
   readonly maxState?: number;
   /** How many CPUs a "cores" trip stops, starting from the highest-numbered CPU. */
   readonly cores?: number;
-  /** False if the trip must not stop cores once the slowest p-state is not enough. */
+  /** False if the trip must not stop cores when the slowest p-state does not cool the die enough. */
   readonly mayStopCores?: boolean;
 }
 
-/** Trips that are polled together. */
+/** A thermal zone: a group of trips that are polled together. */
 export interface ZoneDescription {
   /** The name of the zone's devicetree node. */
   readonly name?: string;
@@ -169,19 +171,22 @@ export interface HeatDescription {
 
 /** The speed bin that is assumed for a board with speed bins. */
 export interface SpeedBin {
-  /** "given": the bin from `--bin`. "best": the best of all bins. "safe": the table that is safe on every part. */
+  /**
+   * How the bin was chosen. "given": the bin from `--bin`. "best": the best of all bins. "safe": the table that is safe
+   * on every chip.
+   */
   readonly choice: "given" | "best" | "safe";
   /** The name in the syntax of `--bin`. Null if no single bin has this table. */
   readonly name: string | null;
 }
 
-/** A rate and a voltage at which the user states that their part works, whatever the SoC's rating. */
+/** A frequency and a voltage at which the user states that their chip works, whatever the SoC's rating. */
 export interface QualifiedPoint {
   readonly hz: number;
   readonly microvolts: number;
 }
 
-/** A part outside the SoC, such as a radio. */
+/** A device outside the SoC, such as a radio. */
 export interface ExternalDeviceDescription {
   readonly name: string;
   /** The power while the device is enabled. Undefined if the board gives only its idle power. */
@@ -192,16 +197,17 @@ export interface ExternalDeviceDescription {
   readonly origin: Origin;
 }
 
-/** A battery that has neither of the two capacities only gives its voltages to `--battery`. */
+/** The board's battery. If it has neither of the two capacities, it only supplies the voltages for `--battery`. */
 export interface BatteryDescription {
   readonly ampHours?: number | undefined;
   readonly wattHours?: number | undefined;
-  /** The nominal voltage, and that of the full battery. */
+  /** The nominal voltage. */
   readonly volts?: number | undefined;
+  /** The voltage of the full battery. */
   readonly maxVolts?: number | undefined;
 }
 
-/** A board's power description, checked. */
+/** A board's power description, after it has been read and checked. */
 export interface Board<Config = unknown> {
   readonly name: string;
   readonly model: string | undefined;
@@ -209,15 +215,15 @@ export interface Board<Config = unknown> {
   readonly compatibleOrigin: Origin;
   readonly cpus: readonly CpuDescription[];
   readonly domains: readonly DomainDescription[];
-  /** Set if the board has no p-states: whether the devicetree states the clock at which it stays. */
+  /** Set if the board has no p-states, and so runs at a fixed clock. Says whether the devicetree states that clock. */
   readonly fixedClock?: "stated" | "assumed" | undefined;
   /** Set if the clock is fixed because Linux would not use the board's table. */
   readonly rejection?: Rejection | undefined;
-  /** Undefined if the tables are the same for every part. */
+  /** The speed bin that is simulated. Undefined if the tables are the same for every chip. */
   readonly bin?: SpeedBin | undefined;
-  /** Fastest first. A SoC that has ratings of its own sets this. */
+  /** The points at which the user has qualified the chip, fastest first. Only a SoC with its own ratings sets this. */
   readonly qualifiedPoints?: readonly QualifiedPoint[] | undefined;
-  /** `os` and `tick` in /cpu-freq. */
+  /** The values of `os` and `tick` in /cpu-freq. */
   readonly statedOs?: OsRequest | undefined;
   /** True if the board's own file, before overlays, has an OPP table or is ASL. */
   readonly hasLinuxTable?: boolean;
@@ -225,11 +231,14 @@ export interface Board<Config = unknown> {
   /** True if Linux's driver for this board gives each policy its own set of a governor's tunables. */
   readonly hasGovernorPerPolicy?: boolean;
   readonly policy: NameWithOrigin | undefined;
-  /** The stated interval, or the one that derived thresholds are for. If undefined, the system's default applies. */
+  /**
+   * The policy's interval: the stated one, or the one that derived thresholds assume. If undefined, the operating
+   * system's default applies.
+   */
   readonly intervalUs: number | undefined;
-  /** `interval-us` in /cpu-freq. */
+  /** The value of `interval-us` in /cpu-freq. */
   readonly statedIntervalUs?: number | undefined;
-  /** The system timer counts the first CPU's clock, as on many microcontrollers. */
+  /** True if the system timer counts the first CPU's clock, as on many microcontrollers. */
   readonly timerFollowsCpu: boolean;
   /** The voltage at which the user measured currents. With it, a result also gives the mean current. */
   readonly supplyMicrovolts: number | undefined;
@@ -237,7 +246,7 @@ export interface Board<Config = unknown> {
   readonly namedPoints?: readonly NamedPoint[] | undefined;
   /** The devices that the devicetree enables, and that have a user's driver. */
   readonly driverDevices?: readonly DriverDevice[] | undefined;
-  /** The power of whatever else is always on. */
+  /** The power of everything else that is always on, such as an LED. */
   readonly constantMicrowatts?: number | undefined;
   /** The share of the supply's input that reaches the loads. Undefined if the board states none. */
   readonly supplyEfficiency?: number | undefined;
@@ -245,7 +254,7 @@ export interface Board<Config = unknown> {
   readonly settings: readonly Setting[];
   /** The kernel command line in /chosen. */
   readonly bootargs?: NameWithOrigin | undefined;
-  /** What the SoC has read from its own nodes. Only that SoC's code knows the type. */
+  /** The settings that the SoC has read from its own nodes. Only that SoC's code knows the type. */
   readonly config: Config;
   /** True if each CPU's first idle state stands for WFI, so that no separate WFI state precedes it. */
   readonly listsWfi?: boolean;

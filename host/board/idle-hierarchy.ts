@@ -6,7 +6,7 @@ export interface ListedIdleState {
   readonly name: string;
   readonly residencyUs: number;
   readonly latencyUs: number;
-  /** _LPI's architectural context flags. */
+  /** The architectural context-lost flags of ACPI's _LPI. */
   readonly contextLost: number;
   /**
    * The index among the firmware's states of this level; a CPU's plain WFI is 0. Undefined if the state is disabled.
@@ -14,10 +14,10 @@ export interface ListedIdleState {
   readonly index: number | undefined;
 }
 
-/** A CPU or a domain. */
+/** One level of an idle hierarchy: a CPU, or a domain of CPUs. */
 export interface IdleLevel {
   readonly name: string;
-  /** An index into the hierarchy's `domains`. */
+  /** The parent domain, as an index into the hierarchy's `domains`. */
   readonly parent: number | undefined;
   /** For each idle state of this level, how many of the parent's states it enables, counted from the shallowest. */
   readonly enabledParentStates: readonly number[];
@@ -35,7 +35,7 @@ export interface DomainState extends IdleStateDescription {
 
 /** A cluster, or any other group that CPUs can put to sleep together. Its power excludes the power of its members. */
 export interface IdleDomain extends IdleLevel {
-  /** Shallowest first, and never empty. */
+  /** The domain's idle states, shallowest first. The list is never empty. */
   readonly states: readonly DomainState[];
   /** The domain's power while it is on, as measured by the user. */
   readonly microwatts: number | undefined;
@@ -43,6 +43,6 @@ export interface IdleDomain extends IdleLevel {
 
 export interface IdleHierarchy {
   readonly cpus: readonly IdleLevel[];
-  /** Each domain comes after its parent. */
+  /** The hierarchy's domains. Each comes after its parent. */
   readonly domains: readonly IdleDomain[];
 }

@@ -22,13 +22,13 @@ import { builtInBoards, fallbackSoc, findSoc } from "./socs.js";
 import type { TableChoice } from "./tables.js";
 
 export interface BoardOptions {
-  /** Files applied on top of the board, in order. */
+  /** The overlay files to apply to the board, in order. */
   readonly overlays?: readonly string[];
   /** Folders to search for `#include`, as with `-I`. */
   readonly includeDirs?: readonly string[];
-  /** Macros, as with `-D`. */
+  /** The preprocessor macros to define, as with `-D`. */
   readonly defines?: Readonly<Record<string, string>>;
-  /** The part's speed bin, as with `--bin`: masks like "0x2,0x1d0", a name like "speed1", both, or "996MHz". */
+  /** The chip's speed bin, as with `--bin`: masks like "0x2,0x1d0", a name like "speed1", both, or "996MHz". */
   readonly bin?: string | undefined;
   /** Which tree to read, counted from 1, where the file holds several DTBs. */
   readonly tree?: number | string | undefined;

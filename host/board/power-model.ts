@@ -3,13 +3,13 @@ import type { PStateDescription } from "./board.js";
 /** The power of one CPU. */
 export interface Power {
   readonly runningWatts: number;
-  /** In an idle state that has no power figure of its own. */
+  /** The power in an idle state that has no power figure of its own. */
   readonly idleWatts: number;
 }
 
 export interface IdleState {
   readonly name: string;
-  /** Entry must finish before exit can start. Both count as idle time. */
+  /** The time to enter the state. Entry must finish before exit can start, and both count as idle time. */
   readonly entryNs: number;
   readonly exitNs: number;
   /** The CPU's power from entry to exit. Defaults to the domain's idle power, which depends on the p-state. */
@@ -27,15 +27,17 @@ export interface IdleState {
 /** Plain WFI. It only gates the core's clock, so it is assumed to take no time. */
 export const WFI: IdleState = { name: "WFI", entryNs: 0, exitNs: 0 };
 
-/** A part that serves a group of CPUs, such as their cluster. It does no work, so its energy counts as idle. */
+/**
+ * Hardware that a group of CPUs shares, such as their cluster's logic. It does no work, so its energy counts as idle.
+ */
 export interface SharedLoad {
   readonly cpus: readonly number[];
-  /** The names of the part and of its states, for the readings that a battery life needs. */
+  /** The shared load's name. A battery result uses it, and the states' names, to say what to measure. */
   readonly name?: string;
   readonly states?: readonly string[];
   /** The power in each state. State 0 is the state with the lowest power in which any of the CPUs can run. */
   readonly watts: readonly number[];
-  /** Whether each figure is the user's measurement. Omit this for a part that the user cannot describe. */
+  /** Whether each figure is the user's measurement. Omit this if the user cannot give the figures. */
   readonly areMeasured?: readonly boolean[];
 }
 
@@ -44,7 +46,10 @@ export interface SharedLoad {
  * A p-state's measured power takes precedence over `cpuPower`.
  */
 export interface PowerModel {
-  /** `hz` may be outside the table. `microvolts` is undefined if neither the table nor the model gives a voltage. */
+  /**
+   * Returns one CPU's power. `hz` may be outside the table. `microvolts` is undefined if neither the table nor the
+   * model gives a voltage.
+   */
   cpuPower(domain: number, hz: number, microvolts: number | undefined): Power;
   /** A CPU's idle states, shallowest first. The default is `[WFI]`. */
   idleStates?(cpu: number): readonly IdleState[];

@@ -22,13 +22,13 @@ import { type CalibrateResult, describeTable } from "./result.js";
 
 /** The options of `downclock calibrate`. */
 export interface CalibrateOptions extends BoardOptions {
-  /** The frequency of each capture, in the order of the files, such as "64MHz". */
+  /** The CPU frequency during each current capture, in the order of the files, such as "64MHz". */
   readonly at?: string | readonly string[] | undefined;
   /** The voltage at which currents were measured, such as "3.3V". Default: the file's, or else the board's. */
   readonly supply?: string | undefined;
-  /** A CPU of the cluster that was measured, for files that do not say. */
+  /** A CPU of the cluster that was measured. It is needed only for files that do not name one. */
   readonly cpu?: number | string | undefined;
-  /** The titles of the columns to use, where a file has several of running or of idle power. */
+  /** The titles of the columns to use, if a file has several columns of running power or of idle power. */
   readonly columns?: readonly string[] | undefined;
 }
 

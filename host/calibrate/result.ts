@@ -5,25 +5,30 @@ import { significant } from "../common/units.js";
 
 export interface CalibratedPState {
   readonly hz: number;
-  /** The power of one CPU. Null if the cluster has no reading of that kind. */
+  /** The power of one running CPU. Null if the cluster has no reading of running power. */
   readonly runningMicrowatts: number | null;
+  /** The power of one idle CPU. Null if the cluster has no reading of idle power. */
   readonly idleMicrowatts: number | null;
-  /** What the CPUs draw together, on top of their own power, while any of them runs. Null if it was not separated. */
+  /** The power that the CPUs share while any of them runs. Null if it was not separated from the CPUs' own power. */
   readonly clusterMicrowatts: number | null;
-  /** Whether the running power, and the idle power, is a reading rather than a fitted figure. */
+  /** True if the running power is a reading, and false if it is a fitted estimate. */
   readonly isMeasured: boolean;
+  /** True if the idle power is a reading, and false if it is a fitted estimate. */
   readonly isIdleMeasured: boolean;
 }
 
 export interface CalibratedDomain {
   readonly cpus: readonly number[];
-  /** Fastest first. */
+  /** The domain's p-states, fastest first. */
   readonly pstates: readonly CalibratedPState[];
   /** How the running power was found. "scaled" means that a single reading scales the assumed model. */
   readonly method: "measured" | "fitted" | "scaled" | "none";
-  /** The relative errors with which the other readings predict each running reading. Null with fewer than two. */
+  /**
+   * The relative errors when each reading of running power is predicted from the others. Null if there are fewer than
+   * two readings.
+   */
   readonly leaveOneOut: { readonly median: number; readonly worst: number; readonly worstHz: number } | null;
-  /** The frequency with the least energy for each cycle, with one CPU running. */
+  /** The frequency that takes the lowest energy per cycle, with one CPU running. */
   readonly mostEfficientHz: number | null;
   /** The frequency to measure next. Null if every p-state is measured. */
   readonly nextReadingHz: number | null;
@@ -33,15 +38,16 @@ export interface CaptureSummary {
   readonly file: string;
   readonly hz: number;
   readonly samples: number;
-  /** The levels as the meter saw them. The idle level is null if the capture has only one. */
+  /** The running level, as the meter saw it. The idle level is null if the capture has only one level. */
   readonly runningMicrowatts: number;
   readonly idleMicrowatts: number | null;
-  /** The shares of the time at each level. */
+  /** The share of the capture's time at the running level. */
   readonly runningShare: number;
+  /** The share of the capture's time at the idle level. */
   readonly idleShare: number;
 }
 
-/** What `downclock calibrate --json` prints, and the overlay and the notes. */
+/** The data that `downclock calibrate --json` prints, together with the overlay and the notes. */
 export interface CalibrateResult {
   readonly format: 1;
   readonly board: string;

@@ -1,7 +1,7 @@
 import type { Finding } from "../board/check/result.js";
 import type { SkippedRule } from "../board/findings.js";
 
-/** A finding in a file that several boards include is reported once. */
+/** A finding of `check`. A problem in a file that several boards include is reported once. */
 export interface CheckFinding extends Finding {
   /** The `file` of each board that has this finding. */
   readonly boards: readonly string[];
@@ -29,14 +29,14 @@ export interface BoardSummary {
 /** What `downclock check --json` prints. An empty list of findings does not prove that a table is safe on silicon. */
 export interface CheckPathsResult {
   readonly format: 1;
-  /** Present if there is exactly one board. */
+  /** The board's name. Present if there is exactly one board. */
   readonly board?: string;
   /** False if a finding is an error or, with `strict`, a warning. */
   readonly passed: boolean;
   readonly findings: readonly CheckFinding[];
   /** The findings that a comment in the source suppresses. */
   readonly suppressed: readonly SuppressedFinding[];
-  /** Present if there is exactly one board. */
+  /** The rules that were skipped. Present if there is exactly one board. */
   readonly skipped?: readonly SkippedRule[];
   readonly boards: readonly BoardSummary[];
 }

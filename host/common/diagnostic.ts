@@ -5,7 +5,7 @@ export interface Place {
   readonly column: number;
   /** How many characters to underline. */
   readonly length: number;
-  /** The text of that line. */
+  /** The text of the source line. */
   readonly excerpt: string;
 }
 
@@ -28,14 +28,14 @@ export interface Diagnostic {
   readonly snippet?: string | undefined;
   readonly place?: Place | undefined;
   readonly argument?: Argument | undefined;
-  /** Set on a note that names parts of the input that were not used. A page for sharing leaves such a note out. */
+  /** Set on a note that quotes unused parts of the input. An HTML page omits such a note, because pages are shared. */
   readonly quotesUnusedInput?: true;
 }
 
 /** Where a value came from. Empty when the user did not write it. */
 export type Origin = Pick<Diagnostic, "place" | "argument">;
 
-/** Input that cannot be used. `message` is the full text, excerpt and remedy included. */
+/** Thrown for input that cannot be used. `message` is the full text, including the source excerpt and the remedy. */
 export class InputError extends Error {
   override readonly name = "InputError";
   readonly diagnostic: Diagnostic;

@@ -107,7 +107,7 @@ export function formatTime(ns: number, digits = 3): string {
   return ns >= 1e12 ? `${significant(ns / 1e9, 12)} s` : withPrefix(ns, unitScales(1e9, "s", "ms", "µs", "ns"), digits);
 }
 
-/** Never uses GHz, because data sheets list p-states in MHz. */
+/** Formats a frequency, such as "600 MHz". It never uses GHz, because data sheets list p-states in MHz. */
 export function formatHz(hz: number, digits = 12): string {
   return withPrefix(hz, unitScales(1e6, "MHz", "kHz", "Hz"), digits);
 }

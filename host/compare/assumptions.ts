@@ -9,7 +9,7 @@ import type { CpuResult, Result } from "../result/result.js";
 import { DEFAULT_SLACK_NS } from "../workloads/fit.js";
 import type { Plan } from "../workloads/workload.js";
 
-/** Another value for a figure that the user has not stated or measured. */
+/** An alternative value for a figure that the user has not stated or measured. */
 export type SlackOrLeakage = { readonly name: string } & (
   | { readonly figure: "slack"; readonly slackNs: number }
   | { readonly figure: "leakage"; readonly share: number }

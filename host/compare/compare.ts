@@ -34,9 +34,9 @@ import { type BaselineRun, findWakeupCure } from "./wakeup-cure.js";
 export type RunSettings = FitSettings &
   Pick<SimulationOptions, "os" | "tick" | "set" | "bootargs" | "duration" | "battery">;
 
-/** Those options, and the limits on deadlines. */
+/** The options that `compare` and `tune` share: the settings of a run, and the limits on missed deadlines. */
 export interface StudyOptions extends RunSettings {
-  /** A number of jobs, or a share like "0.5%". */
+  /** How many deadlines may be missed: a number of jobs, or a share like "0.5%". */
   readonly maxMissed?: number | string | undefined;
   /** The maximum lateness of any job, like "2ms". */
   readonly maxLateness?: string | undefined;
@@ -58,9 +58,9 @@ export const STUDY_OPTIONS: Record<keyof StudyOptions, true> = {
   maxLateness: true,
 };
 
-/** The options of `downclock compare`. A value in `set` may list several, like "10ms,50ms". */
+/** The options of `downclock compare`. An entry of `set` may list several values to try, like "10ms,50ms". */
 export interface CompareOptions extends StudyOptions, Pick<SimulationOptions, "workload"> {
-  /** As in `loadBoard`, for a board that is given by its name or path. */
+  /** TypeScript files that define or extend a SoC, as with `--soc`. Only for a board that is given by name or path. */
   readonly socs?: readonly (string | URL)[] | undefined;
   /** Several workloads, in place of `workload`. */
   readonly workloads?: readonly NonNullable<SimulationOptions["workload"]>[] | undefined;

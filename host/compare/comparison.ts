@@ -15,10 +15,13 @@ import type { AfterStartUp } from "./start-up.js";
 export const BASELINE_POLICY = "performance";
 export const FIXED_CLOCK_POLICY = "userspace";
 
-/** A row of the table. */
+/** A policy at one set of tunable values. Each is a row of the comparison. */
 export interface PolicyAndSettings {
   readonly policy: string;
-  /** Present if the policy runs at several settings: this row's values of those that differ, as they were given. */
+  /**
+   * Present if the policy runs at several settings. Holds this row's value of each tunable that varies, as it was
+   * given.
+   */
   readonly settings?: Tunables;
 }
 
@@ -28,7 +31,7 @@ export interface Choice extends PolicyAndSettings {
 }
 
 export interface PolicyScore extends PolicyAndSettings {
-  /** The bound that all runs share, or this run's own bound if the jobs differ between runs. */
+  /** The lower bound on energy. All runs share it, unless their jobs differ. */
   readonly lowerBoundJoules: number;
   /**
    * The run's energy, plus the energy needed to catch up with the run that did the most work. Runs are ranked by this.
@@ -38,18 +41,20 @@ export interface PolicyScore extends PolicyAndSettings {
   readonly workShare?: number;
   /** Present if the run missed deadlines during start-up, which do not count against the limits. */
   readonly startUpMissed?: number;
-  /** Present if the run is never recommended, whatever energy it takes. */
+  /** Present if the run is never recommended, whatever energy it takes. The value says why. */
   readonly excludedAs?: Exclusion;
 }
 
-/** Why `performance` itself is late, and the latency limit that runs have shown to cure that. */
+/** The reason that even `performance` misses deadlines, and the wake-up latency limit that was found to fix that. */
 export interface WakeupCure {
-  /** The run of `performance` that the next six fields describe. */
+  /** The workload of the `performance` run that had the late task. */
   readonly workload: string;
   readonly os: Result["os"];
-  /** The late task that waited longest for a CPU to wake, the idle state, and that wait. */
+  /** The late task that waited longest for a CPU to wake. */
   readonly task: string;
+  /** The idle state that the CPU had to leave. */
   readonly state: string;
+  /** How long the task waited. */
   readonly wakeupUs: number;
   readonly jobs: number;
   readonly before: { readonly missed: number; readonly joules: number };
@@ -67,15 +72,15 @@ export interface Comparison {
   /** The operating system of all of `runs`, and its tick rate. */
   readonly os: Result["os"];
   readonly tickHz: number;
-  /** No run that met its deadlines and did the work can use less energy. */
+  /** The lower bound on energy. No run that does the work and meets its deadlines can use less. */
   readonly lowerBoundJoules: number;
-  /** False if no schedule can meet every deadline. The bound then covers the work that can be done on time. */
+  /** False if no schedule can meet every deadline. `lowerBoundJoules` then covers the work that can be done on time. */
   readonly canMeetDeadlines: boolean;
   /** The limits that the recommendation used. Null means no limit. */
   readonly limits: { readonly missed: number | null; readonly latenessUs: number | null };
   /**
-   * Each is null if no policy of that kind can be recommended, or if there is a `noWinner`. The choice for the system that
-   * is not `os` comes from `otherSystem`.
+   * The recommended policies. Each is null if no policy of that kind can be recommended, or if `noWinner` is present.
+   * The recommendation for the other operating system than `os` comes from `otherSystem`.
    */
   readonly recommendation: {
     readonly zephyr: Choice | null;
@@ -83,18 +88,24 @@ export interface Comparison {
     readonly overall: Choice | null;
     readonly restsOnAssumedPower: boolean;
   };
-  /** The fixed clock that takes the least energy within the limits, and that energy. Null if none is within them. */
+  /** The fixed clock that takes the lowest energy within the limits, and that energy. Null if none meets the limits. */
   readonly fixedClock: { readonly hz: number; readonly joules: number } | null;
-  /** The tests of the overall winner against what was assumed. Empty if there was nothing to test. */
+  /** Whether the overall winner still wins when an assumption is changed. Empty if there was nothing to test. */
   readonly sensitivity: readonly Sensitivity[];
-  /** Present if the overall winner holds, but an assumption decides the advice for a system, which is then null. */
+  /**
+   * Present if the overall winner is settled, but the recommendation for an operating system depends on an assumption.
+   * That recommendation is then null.
+   */
   readonly unsettled?: readonly { readonly os: Result["os"]; readonly message: string; readonly remedy: string }[];
   /** Present if the workload cannot show which policy is best. */
   readonly noWinner?: NoWinner;
   readonly runs: readonly Result[];
-  /** One entry for each of `runs`. */
+  /** The score of each of `runs`. */
   readonly standings: readonly PolicyScore[];
-  /** The other system's own policies and `performance`, run under that system. Absent if it has none among them. */
+  /**
+   * The runs under the other operating system, of that system's own policies and of `performance`. Absent if none of
+   * the compared policies belongs to that system.
+   */
   readonly otherSystem?: SystemRuns;
   /**
    * Present for several workloads: the comparison on each. `runs` and `standings` then hold those of each workload in

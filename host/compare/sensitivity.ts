@@ -6,14 +6,14 @@ import type { NoWinner } from "./no-winner.js";
 /** A winner holds if it takes at most this share more energy than the best. */
 const TOLERANCE = 0.02;
 
-/** The outcome of one test of the winner. */
+/** The outcome of testing the winner under one different assumption. */
 export interface Sensitivity {
-  /** Like "a slack of 10 ms" or "no leakage". */
+  /** The assumption that was tried, like "a slack of 10 ms" or "no leakage". */
   readonly assumption: string;
   readonly figure: Assumption["figure"];
-  /** What takes the least energy within the limits under that assumption. Null if nothing is within them. */
+  /** The candidate with the lowest energy within the limits under this assumption. Null if none meets the limits. */
   readonly winner: string | null;
-  /** Whether the tested winner is still within the limits, and within 2% of that energy. */
+  /** True if the original winner is still within the limits, and within 2% of the lowest energy. */
   readonly holds: boolean;
 }
 

@@ -10,14 +10,14 @@ export interface DiffOptions {
   readonly tolerance?: string | undefined;
 }
 
-/** One figure of both results. */
+/** One figure, with its value in the old result and in the new one. */
 export interface DiffFigure {
   readonly name: "energy" | "missed" | "worstLateness" | "workDone" | "workUndone";
   /** Present for the missed deadlines of one task. */
   readonly task?: string;
   readonly old: number;
   readonly new: number;
-  /** Null if the figure has risen from 0. */
+  /** The change from the old value, in percent. Null if the figure has risen from 0. */
   readonly changePercent: number | null;
   readonly isRegression: boolean;
 }
@@ -27,9 +27,9 @@ export interface DiffResult {
   readonly format: 1;
   readonly passed: boolean;
   readonly tolerancePercent: number;
-  /** Empty if a violation stopped the new run. */
+  /** The figures that were compared. Empty if a violation stopped the new run. */
   readonly figures: readonly DiffFigure[];
-  /** What stopped the new run, if anything did. */
+  /** The violation that stopped the new run, or null. */
   readonly violation: { readonly timeUs: number; readonly rule: string; readonly message: string } | null;
   /** The settings that differ. A value is null if its run lacks the setting. */
   readonly settings: readonly { readonly name: string; readonly old: Setting; readonly new: Setting }[];
@@ -48,7 +48,10 @@ type Setting = number | string | null;
 
 export const DEFAULT_TOLERANCE = "2%";
 
-/** Compares two results of `run`. Throws an InputError if one cannot be read, or if they are not of the same test. */
+/**
+ * Compares two results of `run`. Throws an InputError if a result cannot be read, or if the two are not comparable,
+ * such as runs of different workloads.
+ */
 export function diffResults(oldResult: ResultOrFile, newResult: ResultOrFile, options: DiffOptions = {}): DiffResult {
   rejectUnknownOptions(options, { tolerance: true });
   const tolerancePercent = parseTolerance(options.tolerance ?? DEFAULT_TOLERANCE);

@@ -21,17 +21,20 @@ export const NO_TEMPERATURE = -(2 ** 31);
 
 /** Every input that a policy received for one decision. */
 export interface DecisionInput {
-  /** By the firmware's clock. */
+  /** The time of the decision, by the firmware's clock. */
   readonly timeUs: number;
   readonly domain: number;
   readonly reason: NameIn<typeof REASONS>;
-  /** The task that woke or slept, by its position in the workload. */
+  /** The task that woke or slept, as its index in the workload. */
   readonly task?: number | undefined;
   /** The busiest CPU's load over `elapsedUs`, from 0 to 100. */
   readonly loadPercent: number;
   /** The load after Linux's previous-load rule, in whole percent. Omitted if the rule changed nothing. */
   readonly carriedLoadPercent?: number | undefined;
-  /** The fewest intervals that a CPU idled, of the CPUs that idled for over two. */
+  /**
+   * The number of whole intervals that a CPU was idle. It is the smallest such number among the CPUs that were idle for
+   * more than two intervals.
+   */
   readonly idleIntervals?: number | undefined;
   readonly elapsedUs: number;
   readonly intervalUs: number;
@@ -49,21 +52,22 @@ export interface DecisionInput {
   readonly powerSource: NameIn<typeof POWER_SOURCES>;
   /** The custom metrics, each in its own unit. Omitted if the firmware has none. */
   readonly metrics?: Readonly<Record<string, number>> | undefined;
-  /** The domain's tasks, and those among them that want to run. */
+  /** The ids of the domain's tasks. */
   readonly tasks: readonly number[];
+  /** The ids of the tasks that want to run. */
   readonly runnable: readonly number[];
   /** For each of `tasks`, its CPU within the domain. Omitted if all tasks are on the first CPU. */
   readonly taskCpus?: readonly number[] | undefined;
   readonly currentHz: number;
-  /** On a continuous domain: the p-state that stands for `currentHz`. Omitted if it has that rate. */
+  /** On a domain with continuous frequencies, the p-state that stands for `currentHz`. Omitted if the two are equal. */
   readonly currentPStateHz?: number | undefined;
   readonly floorHz: number;
   readonly ceilingHz: number;
-  /** The fastest p-state that the hardware offers. Omitted if that is the table's first. */
+  /** The fastest p-state that the hardware offers. Omitted if that is the first p-state of the table. */
   readonly topHz?: number | undefined;
 }
 
-/** What the governor records of one choice, and what a decision log holds. */
+/** One choice of a policy, as a decision log stores it. */
 export interface Choice extends DecisionInput {
   readonly chosenHz: number;
   /** The chosen frequency, clamped to the limits, and rounded to a rate that the hardware has. */

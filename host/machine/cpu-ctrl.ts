@@ -30,21 +30,24 @@ export class CpuCtrlError extends InputError {
  */
 export interface CpuCtrl {
   getOperatingPointCount(): number;
-  /** `microvolt` is null where the board does not say. */
+  /** Returns a point's frequency and voltage. `microvolt` is null if the board gives no voltage. */
   getOperatingPointInfo(opp: number): { readonly hz: number; readonly microvolt: number | null };
   getCurrentOperatingPoint(): number;
-  /** Waits for the change and returns the point reached within the limits. The policy's next decision replaces it. */
+  /**
+   * Requests a point, and waits for the change. Returns the point that was reached within the limits. The policy's next
+   * decision replaces the request.
+   */
   setCurrentOperatingPoint(opp: number): number;
-  /** The limits set through cpu.ctrl. Other limits, such as thermal limits, also apply. */
+  /** Returns the limits set through cpu.ctrl. Other limits, such as thermal limits, also apply. */
   getCurrentOperatingPointLimits(): { readonly minimum: number; readonly maximum: number };
-  /** If the limits cross, `maximum` wins. To remove them, pass the last point and 0. */
+  /** Sets both limits. If they cross, `maximum` wins. To remove them, pass the last point and 0. */
   setOperatingPointLimits(minimum: number, maximum: number): void;
   setMinimumOperatingPointLimit(minimum: number): void;
   setMaximumOperatingPointLimit(maximum: number): void;
   getNumLogicalCores(): number;
   getLogicalCoreId(index: number): number;
   getDomainId(): number;
-  /** On a scale where the board's fastest domain is 255. */
+  /** Returns the domain's top performance, on a scale where the board's fastest domain is 255. */
   getRelativePerformance(): number;
 }
 

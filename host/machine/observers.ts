@@ -12,13 +12,15 @@ export interface Access {
   /** The register's name with its block, as in MPU_CM.CM_CLKEN_PLL_MPU. */
   readonly register: string;
   readonly value: number;
-  /** As in `MPU_DPLL_FREQSEL=3 EN_MPU_DPLL=7(lock)`. */
+  /** The value, decoded into fields, like `MPU_DPLL_FREQSEL=3 EN_MPU_DPLL=7(lock)`. */
   readonly fields: string;
 }
 
 /** Callbacks that observe a run. They never affect it. */
 export interface Observers {
+  /** Called after each decision of the policy. */
   readonly onDecision?: ((decision: Decision) => void) | undefined;
+  /** Called for each register access that the firmware makes. */
   readonly onAccess?: ((access: Access) => void) | undefined;
 }
 

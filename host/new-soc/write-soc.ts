@@ -10,9 +10,11 @@ import type { Declarations } from "../svd/index.js";
 import { fillSocTemplates } from "./templates.js";
 
 export interface WriteSocOptions {
-  /** A CMSIS-SVD file to write register declarations from. If the SoC exists, only those are written. */
+  /**
+   * A CMSIS-SVD file from which to write register declarations. If the SoC exists, only the declarations are written.
+   */
   readonly svd?: string | URL | undefined;
-  /** Declares only these peripherals, and puts them on the simulated bus. Default: declares all. */
+  /** Declares only these peripherals, and puts them on the simulated bus. Default: all peripherals are declared. */
   readonly peripherals?: readonly string[] | undefined;
   /** Replaces the files if they exist. */
   readonly force?: boolean | undefined;
@@ -24,7 +26,7 @@ export interface WriteSocResult {
   readonly files: readonly string[];
   /** The declared peripherals, each with the paths of its two files. */
   readonly peripherals: readonly { readonly name: string; readonly model: string; readonly driver: string }[];
-  /** The mistakes in the SVD file, for which something was left out or narrowed. */
+  /** The mistakes in the SVD file that caused something to be omitted or narrowed. */
   readonly warnings: readonly Diagnostic[];
 }
 

@@ -40,15 +40,15 @@ const MAX_HEADROOM = 50;
 
 /** The options of `downclock port`. */
 export interface PortOptions extends BoardOptions, IgnoreOption, OsSettings {
-  /** In whole percent, from 0 to 50. Default: 20. */
+  /** The spare capacity that derived thresholds keep, in whole percent from 0 to 50. Default: 20. */
   readonly headroom?: number | string | undefined;
-  /** Replace a table's own thresholds too. */
+  /** Derives new thresholds even for a table that has its own. */
   readonly recompute?: boolean | undefined;
   /** The format of the overlay. Default: downclock. */
   readonly format?: (typeof FORMATS)[number] | undefined;
-  /** For the zephyr format, which holds one table: a CPU of the domain to write. Default: the first domain. */
+  /** Selects the frequency domain to write in the zephyr format, by one of its CPUs. Default: the first domain. */
   readonly cpu?: number | string | undefined;
-  /** For the zephyr format, which has no boost switch: write the turbo entries too. */
+  /** Writes the turbo entries too in the zephyr format, which has no boost switch. */
   readonly turbo?: boolean | undefined;
 }
 

@@ -5,19 +5,19 @@ import type { PortedDomain } from "./ported.js";
 
 export interface PortDomain {
   readonly cpus: readonly number[];
-  /** Fastest first. A value that the board does not state is null. */
+  /** The p-states, fastest first. A value that the board does not state is null. */
   readonly pstates: readonly {
     readonly hz: number | null;
     readonly microvolt: number | null;
     readonly loadThreshold: number;
     readonly turbo: boolean;
-    /** For one running CPU: as stated, or else from `dynamic-power-coefficient`. */
+    /** The power of one running CPU, as the board states it, or else from `dynamic-power-coefficient`. */
     readonly microwatt: number | null;
   }[];
   readonly transitionLatencyUs: number | null;
   /** The headroom used to derive the thresholds; null if the table's own thresholds are kept. */
   readonly headroom: number | null;
-  /** Each speed bin: its value for `bin`, and its frequencies. */
+  /** The speed bins. Each has the value to pass as the option `bin`, and its frequencies. */
   readonly bins: readonly { readonly bin: string; readonly hz: readonly number[] }[];
 }
 
@@ -31,12 +31,12 @@ export interface PortChange {
   readonly after: string;
 }
 
-/** The fields up to and including `findings` are what `downclock port --json` prints. */
+/** The result of `portBoard`. `downclock port --json` prints the fields up to and including `findings`. */
 export interface PortResult {
   readonly format: 1;
   readonly board: string;
   readonly intervalUs: number;
-  /** Empty if the board has no table; a finding then says why. */
+  /** The frequency domains. Empty if the board has no table, in which case a finding says why. */
   readonly domains: readonly PortDomain[];
   /** Present for the linux format: what the overlay changes in the board's own tree. */
   readonly changes?: readonly PortChange[];

@@ -57,7 +57,10 @@ export function title(reader: Reader, contents = "P-states"): string {
   return `${contents} of ${model ? `${model} (${name})` : name}, written by downclock port.`;
 }
 
-/** Where a domain's p-states and thresholds come from. */
+/**
+ * Says where a domain's p-states and thresholds come from. Keep the wording: an overlay from release 0.1.0 has no
+ * checksum, so `port` replaces it only if the new text is the same.
+ */
 export function provenance(domain: PortedDomain, { intervalUs, bin }: Ported): string {
   const { cpus, table, headroom } = domain;
   const parts = describeParts(domain, bin);

@@ -6,20 +6,24 @@ import type { LogLevel } from "../firmware/firmware.js";
 import type { Fit } from "../workloads/workload.js";
 
 /**
- * "devicetree" if the devicetree gives every figure (measured, or as a coefficient and a voltage); "assumed" if it
- * gives none.
+ * Where the power figures come from. "devicetree": the devicetree gives every figure, as a measurement or as a
+ * coefficient and a voltage. "assumed": it gives none. "mixed": it gives some.
  */
 export type PowerSource = "devicetree" | "assumed" | "mixed";
 
+/** How many deadlines were met, and how late the other jobs were. */
 export interface Deadlines {
-  /** The jobs with a deadline that finished or fell due within the run. */
+  /** The number of jobs with a deadline that finished, or whose deadline passed, within the run. */
   readonly total: number;
   readonly missed: number;
-  /** Over all those jobs; a job on time counts as 0. Rounded up to three digits, and capped at the worst lateness. */
+  /**
+   * The median lateness of the jobs in `total`. A job that is on time counts as 0. The value is rounded up to three
+   * significant digits, and capped at the worst lateness.
+   */
   readonly medianLatenessUs: number;
   readonly p99LatenessUs: number;
   readonly worstLatenessUs: number;
-  /** Work that was not yet done when it fell due, in cycles of the board's fastest core. */
+  /** The work that was unfinished at its deadline, in cycles of the board's fastest core. */
   readonly undoneCycles: number;
 }
 
@@ -40,12 +44,13 @@ export interface WorkResult {
 export interface Responses {
   readonly medianResponseUs: number;
   readonly p99ResponseUs: number;
-  /** A job that is unfinished counts up to the end of the run. */
+  /** The longest response time. An unfinished job counts up to the end of the run. */
   readonly worstResponseUs: number;
-  /** The least time that was left until a deadline. Negative after a miss, and null if no deadline was tested. */
+  /** The smallest margin by which a job met its deadline. Negative after a miss, and null if no deadline was tested. */
   readonly marginUs: number | null;
-  /** The longest that a job waited for its CPU to leave an idle state, and that state. */
+  /** The longest time that a job waited for its CPU to leave an idle state. */
   readonly worstWakeupUs: number;
+  /** The idle state in which `worstWakeupUs` occurred. */
   readonly worstWakeupState: string | null;
 }
 
@@ -60,16 +65,16 @@ export interface WakeUps {
   readonly cause: string;
   readonly kind: "task" | "timer" | "interrupt" | "system" | "end";
   readonly count: number;
-  /** Leaving idle, running the firmware, and entering idle again. The tasks' work and transitions are not included. */
+  /** The energy of leaving idle, running the firmware and entering idle again. It excludes tasks and transitions. */
   readonly joules: number;
 }
 
 interface TaskResult extends Deadlines, Responses {
   readonly name: string;
   readonly work: WorkResult;
-  /** With or without a deadline. */
+  /** The number of jobs that finished, with or without a deadline. */
   readonly finishedJobs: number;
-  /** The deadline that was missed by the most. */
+  /** The time of the deadline that was missed by the largest amount. */
   readonly worstDueUs: number;
   /** Present if the board's timing left this rt-app thread waiting for ever. */
   readonly deadlockedAtUs?: number;
@@ -79,7 +84,7 @@ interface TaskResult extends Deadlines, Responses {
 
 export interface DomainResult {
   readonly cpus: readonly number[];
-  /** The energy of the CPUs and of what they share. */
+  /** The energy of the domain's CPUs, and of the hardware that they share. */
   readonly joules: number;
   readonly transitions: number;
   /** The time during which the clock, its supply or its bias was changing. */
@@ -88,7 +93,7 @@ export interface DomainResult {
   readonly meanHz: number;
   /** Present if the CPUs also run at the rates between the p-states. */
   readonly continuous?: true;
-  /** Fastest first. It adds up to the duration. */
+  /** The time spent at each frequency, fastest first. The times add up to the run's duration. */
   readonly residency: readonly { readonly hz: number; readonly us: number }[];
 }
 
@@ -96,48 +101,53 @@ export interface CpuResult {
   /** The time spent in a task or in the firmware. */
   readonly busyUs: number;
   readonly onlineUs: number;
-  /** The SoC's states, then POLL. */
+  /** The time in each idle state, and the number of entries. The SoC's states come first, and then POLL. */
   readonly idle: readonly { readonly name: string; readonly us: number; readonly entries: number }[];
 }
 
-/** A part outside the SoC. */
+/** The activity of a device outside the SoC. */
 export interface DeviceResult {
   readonly name: string;
-  /** This includes the time that the device takes to wake up. */
+  /** The time for which the device was enabled, including the time that it took to wake up. */
   readonly enabledUs: number;
   readonly enables: number;
 }
 
 /** A measurement that would replace an assumed figure. */
 export interface Reading {
-  /** Like "idle in C5". */
+  /** What to measure, like "idle in C5". */
   readonly what: string;
   /** The devicetree property that takes the measurement, and its node. Null if there is none. */
   readonly property: string | null;
-  /** The share of the energy that rests on the assumed figure. */
+  /** The share of the energy that depends on the assumed figure. */
   readonly share: number;
 }
 
 export interface BatteryResult {
-  /** The capacity. The first is null unless it was stated; the second, if the battery's voltage is needed for it. */
+  /** The capacity in Ah. Null unless the capacity was stated in Ah. */
   readonly ampHours: number | null;
+  /** The capacity in Wh. Null if the capacity was stated in Ah and the battery's voltage is unknown. */
   readonly wattHours: number | null;
   /** How long the battery lasts at this run's mean power. Null if `unknownBecause` gives a reason. */
   readonly hours: number | null;
-  /** The battery's mean current. Null if assumed figures or too short a run would decide it, or no voltage is known. */
+  /**
+   * The battery's mean current. Null if it depends too much on assumed figures, if the run is too short, or if no
+   * voltage is known.
+   */
   readonly meanAmps: number | null;
+  /** The share of the energy that comes from assumed figures. */
   readonly assumedShare: number;
-  /** Why `hours` is null, or else null. */
+  /** The reason that `hours` is null. Null if `hours` is known. */
   readonly unknownBecause: string | null;
-  /** Largest share first. The shares add up to `assumedShare`. */
+  /** The measurements that would replace assumed figures, largest share first. The shares add up to `assumedShare`. */
   readonly readings: readonly Reading[];
-  /** How far the model's assumptions can move `hours`. Empty if that is null. */
+  /** The battery life under other assumptions. Empty if `hours` is null. */
   readonly sensitivity: readonly AlternativeLife[];
 }
 
-/** The battery life under another assumption than the model's. */
+/** The battery life under an assumption that differs from the model's. */
 export interface AlternativeLife {
-  /** Like "the assumed figures are 10 times too low". */
+  /** The assumption, like "the assumed figures are 10 times too low". */
   readonly assumption: string;
   readonly hours: number;
 }
@@ -161,7 +171,10 @@ export interface HeatResult {
 
 export interface FaultsResult {
   readonly seed: number;
-  /** `strikes` is how often the fault triggered. It is absent for sensor and counter faults, which are continuous. */
+  /**
+   * The injected faults. `strikes` is how often a fault triggered. It is absent for sensor and counter faults, which
+   * are continuous.
+   */
   readonly injected: readonly { readonly spec: string; readonly strikes?: number }[];
   /** The time at which the board had recovered. Null if a fault has no end, or the run ended first. */
   readonly recoveredAtUs: number | null;
@@ -175,7 +188,7 @@ export interface LogLine {
   readonly message: string;
 }
 
-/** Something that would have hung or crashed the board. The run stops at the first. */
+/** A violation: something that would have hung or crashed a real board. The run stops at the first violation. */
 export interface ViolationReport {
   readonly timeUs: number;
   readonly rule: string;
@@ -185,8 +198,9 @@ export interface ViolationReport {
   readonly address?: number;
   readonly register?: string;
   readonly field?: string;
-  /** The firmware's line that made the access, as `file:line:column`, and the calls that led there. */
+  /** The firmware's source line that made the access, as `file:line:column`. */
   readonly source?: string;
+  /** The source lines of the calls that led to `source`. */
   readonly callers: readonly string[];
   /** The policy's input, if the policy caused the violation. */
   readonly input?: DecisionInput;
@@ -197,25 +211,27 @@ export interface ExpectationResult {
   readonly condition: string;
   readonly actual: number | string | null;
   readonly met: boolean;
-  /** Present if the expectation fails because no deadline was tested: there was no job, or a task never started. */
+  /** The reason, if the expectation fails because no deadline was tested: there was no job, or a task never started. */
   readonly cause?: string;
 }
 
+/** The result of a run, as `downclock run --json` prints it. */
 export interface Result {
   readonly format: 1;
   readonly board: string;
-  /** Present if the board has speed bins. */
+  /** The speed bin that was simulated. Present if the board has speed bins. */
   readonly bin?: SpeedBin;
-  /** Present if the board states that its part is qualified beyond the SoC's rating. Fastest first. */
+  /** Present if the board states that its chip is qualified beyond the SoC's rating. The fastest point is first. */
   readonly qualifiedPoints?: readonly QualifiedPoint[];
-  /** The operating system that scheduled the tasks, and its tick rate. */
+  /** The operating system that scheduled the tasks. */
   readonly os: "linux" | "zephyr";
+  /** The operating system's tick rate. */
   readonly tickHz: number;
   readonly policy: string;
-  /** Each in its own unit, as `downclock policies` lists it. */
+  /** The tunables' values, each in the unit that `downclock policies` lists for it. */
   readonly tunables: Readonly<Record<string, number | string>>;
   readonly workload: string;
-  /** Present if a recording was replayed. */
+  /** How the recording was fitted to the board. Present if a recording was replayed. */
   readonly fit?: Fit;
   readonly durationUs: number;
   readonly energy: {
@@ -224,10 +240,10 @@ export interface Result {
     readonly idleJoules: number;
     readonly transitionJoules: number;
     readonly meanWatts: number;
-    /** The current of all loads, after the supply. Present if the board gives its supply's voltage. */
+    /** The mean current of all loads, at the supply's output. Present if the board gives its supply's voltage. */
     readonly meanAmps?: number;
     readonly sources: { readonly running: PowerSource; readonly idle: PowerSource };
-    /** The parts add up to `totalJoules`. */
+    /** Where the energy went. The parts add up to `totalJoules`. */
     readonly breakdown: readonly EnergyPart[];
   };
   /** Present if the board or `--battery` gives a capacity. */
@@ -235,27 +251,32 @@ export interface Result {
   readonly work: WorkResult;
   /** Present if the board has a thermal model. */
   readonly heat?: HeatResult;
+  /** The results for each frequency domain, which is a group of CPUs that share a clock. */
   readonly domains: readonly DomainResult[];
   readonly cpus: readonly CpuResult[];
   readonly powerDomains: readonly {
     readonly name: string;
-    /** The domains of an idle hierarchy count their `entries` too. */
+    /** The time in each state. A domain of an idle hierarchy also counts its `entries`. */
     readonly residency: readonly { readonly state: string; readonly us: number; readonly entries?: number }[];
   }[];
-  /** Present if the board has parts outside the SoC. */
+  /** Present if the board has devices outside the SoC. */
   readonly devices?: readonly DeviceResult[];
-  /** `bytes` crossed the bus, and `lostBytes` of them found the controller's FIFO full or its clock off. */
+  /**
+   * The traffic on each serial bus. `lostBytes` of the `bytes` were lost, because the controller's FIFO was full or its
+   * clock was off.
+   */
   readonly buses: readonly { readonly name: string; readonly bytes: number; readonly lostBytes: number }[];
   readonly deadlines: Deadlines;
   readonly tasks: readonly TaskResult[];
-  /** The counts add up to the CPUs' idle entries. */
+  /** The wake-ups from idle, by cause. The counts add up to the CPUs' idle entries. */
   readonly wakeups: readonly WakeUps[];
-  /** The longest that any job waited for its CPU to leave an idle state. */
+  /** The longest time that any job waited for its CPU to leave an idle state. */
   readonly worstWakeup: { readonly us: number; readonly state: string | null; readonly task: string | null };
   /** Present if the run has injected faults. */
   readonly faults?: FaultsResult;
-  /** How many errors and warnings the firmware logged, and the first 20. */
+  /** The number of errors and warnings that the firmware logged, and the first 20 of them. */
   readonly log: { readonly total: number; readonly lines: readonly LogLine[] };
+  /** Empty unless a violation stopped the run. */
   readonly violations: readonly ViolationReport[];
   readonly expectations: readonly ExpectationResult[];
 }

@@ -17,7 +17,7 @@ export interface PState {
   readonly hz: number;
   readonly microvolt: number | null;
   readonly loadThreshold: number;
-  /** Present if it is used only with the tunable `boost`. */
+  /** Present if the p-state is used only while the tunable `boost` is on. */
   readonly turbo?: true;
 }
 
@@ -27,7 +27,7 @@ export interface Board {
   /** The devicetree's `model`. */
   readonly model: string | null;
   readonly soc: string;
-  /** CPUs that share a clock, and their p-states, fastest first. */
+  /** The frequency domains. Each has the CPUs that share a clock, and their p-states, fastest first. */
   readonly domains: readonly { readonly cpus: readonly number[]; readonly pstates: readonly PState[] }[];
   /** Warnings, and notes on assumptions. */
   readonly notes: readonly Diagnostic[];

@@ -17,24 +17,25 @@ export type Tunables = Readonly<Record<string, string | number>>;
 
 /** The options of `downclock run`. Times are text with a unit, like "250ms". */
 export interface SimulationOptions extends Observers {
-  /** As in `loadBoard`, for a board that is given by its name or path. */
+  /** TypeScript files that define or extend a SoC, as with `--soc`. Only for a board that is given by name or path. */
   readonly socs?: readonly (string | URL)[] | undefined;
-  /** A built-in name, a file, or the contents of a workload file as an object. Default: video. */
+  /** The workload: a built-in name, a file, or the contents of a workload file as an object. Default: video. */
   readonly workload?: string | URL | Readonly<Record<string, unknown>> | undefined;
-  /** A built-in name, or an AssemblyScript file. Default: the board's policy. */
+  /** The policy: a built-in name, or a file in AssemblyScript or C. Default: the board's policy. */
   readonly policy?: string | URL | undefined;
-  /** More files to compile in, so that `setPolicy` can switch to them. */
+  /** More policy files to compile in, so that `setPolicy` can switch to them. */
   readonly otherPolicies?: readonly (string | URL)[] | undefined;
   /** A file that `downclock build` wrote for this board, to run in place of the package's firmware. */
   readonly image?: string | URL | undefined;
   /** The operating system, "zephyr" or "linux". Default: the board's, or one that suits the policy and the workload. */
   readonly os?: string | undefined;
-  /** That system's tick rate, like "250Hz". A number is in Hz. */
+  /** The operating system's tick rate, like "250Hz". A number is in Hz. */
   readonly tick?: string | number | undefined;
+  /** Tunables to set, like `{ interval: "20ms" }`. They override the board's values. */
   readonly set?: Tunables | undefined;
   /** The kernel command line. Default: the command line in the board's /chosen. */
   readonly bootargs?: string | undefined;
-  /** Default: the workload's duration. */
+  /** How long to run, like "10s". Default: the workload's duration. */
   readonly duration?: string | undefined;
   /** A capacity like "2000mAh", "7.4Wh" or "2000mAh@3.7V". Default: the board's `simple-battery`, if it has one. */
   readonly battery?: string | undefined;
@@ -44,9 +45,11 @@ export interface SimulationOptions extends Observers {
   readonly faults?: readonly string[] | undefined;
   /** The random seed for jitter, random arrivals and faults. Default: the workload's seed, or 1. */
   readonly seed?: number | string | undefined;
-  /** This option and the next four fit a recording to the board. */
+  /** For a recording: a multiplier for the recorded work. Default: 1. */
   readonly scale?: number | string | undefined;
+  /** For a recording: how long after its recorded end a job is due. Default: "20ms". */
   readonly slack?: string | undefined;
+  /** For a recording: the board's CPU for each recorded CPU, like "0,0,1,1". */
   readonly cpuMap?: readonly number[] | string | undefined;
   /** The frequency at the start of a recording that has none there, like "600MHz", or one for each of its CPUs. */
   readonly startFreq?: readonly string[] | string | undefined;

@@ -18,9 +18,9 @@ export interface TunableDescription {
   readonly min: number;
   readonly max: number;
   readonly default: number | "auto";
-  /** Present for a signed tunable: the digits that its values may have after the decimal point. */
+  /** Present for a signed tunable. It is the number of digits that a value may have after the decimal point. */
   readonly decimals?: number;
-  /** Names for the values from 0 up; empty for a number. */
+  /** The names of the values 0, 1 and so on. Empty for a numeric tunable. */
   readonly choices: readonly string[];
 }
 
@@ -47,13 +47,13 @@ export interface PolicyDescription {
   readonly metrics?: readonly MetricDescription[];
 }
 
-/** The built-in policies, as the firmware declares them. Every image has the same ones. */
+/** Returns the built-in policies, as the firmware declares them. They are the same on every board. */
 export function listPolicies(): PolicyDescription[] {
   const catalog = prebuiltImage(TEST_KIT).catalog();
   return catalog.policies.map((policy) => descriptionOf(policy, catalog));
 }
 
-/** A built-in policy, or one in a file, which is compiled. */
+/** Describes a built-in policy, or compiles a policy file and describes it. */
 export async function describePolicy(nameOrFile: string | URL): Promise<PolicyDescription> {
   const policy = toPolicyName(nameOrFile);
   const catalog = (await imageFor(TEST_KIT, [policy])).catalog();

@@ -20,26 +20,27 @@ export interface Simulation {
   readonly board: Board;
   /** The active policy. */
   readonly policy: PolicyDescription;
-  /** How long the whole run is. */
+  /** The duration of the whole run. */
   readonly durationUs: number;
   /** True once the run's duration has passed, or a violation has stopped it. */
   readonly isFinished: boolean;
   /** Warnings, and notes on assumptions. */
   readonly notes: readonly Diagnostic[];
-  /** The run so far, in equal slices. */
+  /** The run so far, divided into time slices of equal length. */
   readonly timeline: readonly TimelineSlice[];
-  /** Runs for a time, like "10ms". A run in steps has the same result as a run in one go. */
+  /** Runs for a time, like "10ms". A run in steps has the same result as an uninterrupted run. */
   step(time: string): void;
-  /** Runs to the end. */
+  /** Runs to the end, and returns the result. */
   run(): Result;
-  /** The run so far. */
+  /** Returns the result of the run so far. */
   result(): Result;
-  /** A built-in name, or a file that was given as `policy` or among `otherPolicies`. */
+  /** Switches to another policy: a built-in name, or a file that was given as `policy` or in `otherPolicies`. */
   setPolicy(policy: string | URL): void;
+  /** Changes tunables while the board runs, like `{ interval: "20ms" }`. */
   set(tunables: Tunables): void;
   /** Publishes custom metrics, like { "battery-level": "20%" }. */
   setMetrics(values: MetricValues): void;
-  /** Fuchsia's operating-point calls, for one frequency domain. Default: the first domain. */
+  /** Returns Fuchsia's cpu.ctrl interface for one frequency domain. Default: the first domain. */
   cpuCtrl(domain?: number): CpuCtrl;
   /** Runs one console command, like "qos add player cpu-latency 300us", and returns what it prints. */
   execute(command: string): string;

@@ -23,6 +23,7 @@ export function describeWorkload(socs: readonly Soc[], nameOrPath: string): Work
   return { ...summary, name, ...(threadNames && { threadNames }), notes };
 }
 
+/** Returns the built-in workloads. */
 export function listWorkloads(): WorkloadDescription[] {
   return BUILT_IN_WORKLOADS.map(({ name }) => describeWorkload([], name));
 }

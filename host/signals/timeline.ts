@@ -7,7 +7,7 @@ export const TIMELINE_SLICES = 56;
 /** One time slice of a run. */
 export interface TimelineSlice {
   readonly endUs: number;
-  /** For each domain: its CPUs' mean share of busy time, and its mean rate. */
+  /** For each frequency domain: the mean share of the time that its CPUs were busy, and its mean frequency. */
   readonly domains: readonly { readonly load: number; readonly hz: number }[];
   /** The number of deadlines missed in this slice. */
   readonly missed: number;

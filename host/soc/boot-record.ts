@@ -6,7 +6,10 @@ import type { Fields, RecordSchema } from "../board/records.js";
 export type { Fields };
 
 export interface BootRecord<Config = unknown> {
-  /** The firmware gets a class for this schema, which a user's SoC imports as `SocConfig`, and for each one in it. */
+  /**
+   * The record's layout. The firmware gets a class for it, which a user's SoC imports as `SocConfig`. Each nested
+   * schema gets a class too.
+   */
   readonly schema: RecordSchema;
   /** @internal For a built-in SoC, the file under assembly/ in which `npm run generate` writes those classes. */
   readonly classFile?: string;
@@ -14,7 +17,10 @@ export interface BootRecord<Config = unknown> {
   values(board: Board<Config>): object;
 }
 
-/** Returns its argument. The call makes TypeScript check `values` against `schema`. */
+/**
+ * Declares a SoC's record in the boot table. It returns its argument, and makes TypeScript check `values` against
+ * `schema`.
+ */
 export function defineBootRecord<const Schema extends RecordSchema, Config = unknown>(record: {
   readonly schema: Schema;
   readonly classFile?: string;

@@ -6,7 +6,7 @@ import type { BusTotals } from "../sim/platform.js";
 import type { DeferredPeripheral, Field, Peripheral } from "../sim/register.js";
 import type { DevicetreeNode, DevicetreeReader } from "./devicetree.js";
 
-/** One part of a SoC, like a node in its devicetree. */
+/** One device of a SoC, like a node in its devicetree. */
 export interface Device<Model extends DeviceModel = DeviceModel, Config = unknown> extends DeviceType<Model, Config> {
   /** The name of the device's register block, as in TIMER.COUNT. */
   readonly name: string;
@@ -18,7 +18,10 @@ export interface Device<Model extends DeviceModel = DeviceModel, Config = unknow
   readonly origin?: Origin;
 }
 
-/** What all devices of one kind share. To list several, write `{ ...UART, name: "UART1", base, interrupt }` for each. */
+/**
+ * The definition that all devices of one kind share. To list several devices, write `{ ...UART, name: "UART1", base,
+ * interrupt }` for each.
+ */
 export interface DeviceType<Model extends DeviceModel = DeviceModel, Config = unknown> {
   /** Identifies the kind of device, as in devicetree. `modelOf` and `modelsOf` find devices by this string. */
   readonly compatible: string;
@@ -28,19 +31,25 @@ export interface DeviceType<Model extends DeviceModel = DeviceModel, Config = un
    * enabled node with this `compatible`, whose `reg` is the device's `base` or is absent.
    */
   readonly driver?: URL;
-  /** Reads that node. Each value is stored in the driver's public field of the same name, before `probe` runs. */
+  /**
+   * Reads the device's devicetree node. Each returned value is stored in the driver's public field of the same name,
+   * before `probe` runs.
+   */
   driverConfig?(node: DevicetreeNode, reader: DevicetreeReader): Readonly<Record<string, number | boolean>>;
 }
 
 /** The simulated behaviour of one device. */
 export interface DeviceModel extends InterruptHooks, Pick<Peripheral, "hasHalfWords" | "shapes" | "guard"> {
-  /** The simulator maps these at the device's `base`. */
+  /** The device's registers. The simulator maps them at the device's `base`. */
   readonly registers?: Peripheral["registers"];
   /** The device's registers that lie elsewhere, such as its bits in a shared control block. */
   readonly extraPeripherals?: readonly Peripheral[];
   /** @internal Like `extraPeripherals`, but each is created when it is first used. */
   readonly deferredPeripherals?: readonly DeferredPeripheral[];
-  /** Set by the one device that the other devices' interrupt lines go to. Without one, they go straight to CPU 0. */
+  /**
+   * Set this on the device that is the SoC's interrupt controller. If no device sets it, interrupts go straight to CPU
+   * 0.
+   */
   readonly interruptController?: InterruptController;
   /** For the controller of a serial bus: the traffic so far, which results report. */
   busTotals?(): BusTotals;
@@ -49,31 +58,37 @@ export interface DeviceModel extends InterruptHooks, Pick<Peripheral, "hasHalfWo
 
   /** Called after the device's registers have been reset, by a loss of power or by a soft reset. */
   onReset?(): void;
-  /** `gate` is the bit that was set. A device may have a functional clock, and an interface clock for its registers. */
+  /**
+   * Called when one of the device's clocks is enabled. `gate` is the bit that was set. `isFunctional` tells the
+   * functional clock from the interface clock, which the registers need.
+   */
   onClockEnabled?(gate: Field, isFunctional: boolean): void;
   onClockDisabled?(gate: Field, isFunctional: boolean): void;
 }
 
-/** What a SoC's model is built from. */
+/** The context that a SoC's `createModel` receives. */
 export interface SocContext<Config = unknown> extends Hardware {
   readonly board: Board<Config>;
   /** All of the SoC's devices. Their models are created in this order. */
   readonly devices: readonly Device<DeviceModel, Config>[];
-  /** The model of one device of this type. A device can only ask for a device that is listed before it. */
+  /** Returns the model of one device of this type. A device can only ask for a device that is listed before it. */
   modelOf<Model extends DeviceModel>(type: DeviceType<Model, Config>, instance?: number): Model;
   /** The models of all devices of this type that have been created so far. */
   modelsOf<Model extends DeviceModel>(type: DeviceType<Model, Config>): Model[];
 }
 
-/** What a device's model is built from. */
+/** The context that a device's `createModel` receives. */
 export interface DeviceContext<Config = unknown> extends SocContext<Config> {
-  /** Counts the devices that have this `compatible`, from 0. */
+  /** This device's index among the devices that have its `compatible`, counted from 0. */
   readonly instance: number;
   /** The line that the device's `interrupt` names. */
   readonly irq: InterruptLine;
 }
 
-/** Returns its argument. The call makes TypeScript infer the model's type, which `modelOf` then returns. */
+/**
+ * Declares a device or a device type. It returns its argument, and makes TypeScript infer the model's type, which
+ * `modelOf` then returns.
+ */
 export function defineDevice<Model extends DeviceModel, Config = unknown>(
   device: Device<Model, Config>,
 ): Device<Model, Config>;

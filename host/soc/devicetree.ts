@@ -2,7 +2,7 @@
 
 import type { Place } from "../common/diagnostic.js";
 
-/** Each method throws an InputError, which names the line, if the value has another type. */
+/** A devicetree property. If the value has the wrong type, each method throws an InputError that names the line. */
 export interface DevicetreeProperty {
   readonly valuePlace: Place;
   cell(): number;
@@ -24,8 +24,8 @@ export interface DevicetreeNode {
 }
 
 /**
- * Reads a board's properties. An absent property has the `default` of its binding, if any. A malformed one reads as
- * absent, and is reported once `configure` has returned.
+ * Reads a board's properties. An absent property has the `default` of its binding, if any. A malformed property reads
+ * as absent, and is reported once `configure` has returned.
  */
 export interface DevicetreeReader {
   readonly tree: {
@@ -39,6 +39,6 @@ export interface DevicetreeReader {
   cells(node: DevicetreeNode, name: string): number[] | undefined;
   string(node: DevicetreeNode, name: string): string | undefined;
   flag(node: DevicetreeNode, name: string): boolean;
-  /** The nodes that a list of phandles names. */
+  /** Returns the nodes that a list of phandles refers to. */
   targets(node: DevicetreeNode, name: string): DevicetreeNode[];
 }

@@ -2,7 +2,7 @@ import type { DomainDescription } from "../board/board.js";
 
 /** The rates and voltages that one domain supports, which are exactly those in its p-state table. */
 export class Ratings {
-  /** Both 0 if the table has no voltages. */
+  /** The lowest voltage in the table. It and `highestMicrovolts` are 0 if the table has no voltages. */
   readonly lowestMicrovolts: number;
   readonly highestMicrovolts: number;
   private readonly microvoltsByHz = new Map<number, number>();
@@ -22,7 +22,10 @@ export class Ratings {
     return this.microvoltsByHz.has(hz);
   }
 
-  /** A p-state without a voltage needs the voltage of the next faster p-state, or else the table's highest voltage. */
+  /**
+   * Returns the voltage that a frequency needs. A p-state without a voltage needs the voltage of the next faster
+   * p-state, or else the table's highest voltage.
+   */
   microvoltsFor(hz: number): number {
     return this.microvoltsByHz.get(hz) ?? this.highestMicrovolts;
   }

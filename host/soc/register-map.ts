@@ -19,16 +19,21 @@ export type WriteEffect = keyof typeof WRITE_EFFECTS;
 
 export interface FieldDeclaration extends Pick<FieldSpec, "access" | "reset" | "values"> {
   readonly bits: readonly [high: number, low: number];
-  /** By default `values` only names some of the values, and the firmware may write any other. */
+  /**
+   * Set this to reject a write of any value that `values` does not name. By default, the firmware may write any value.
+   */
   readonly rejectsOtherValues?: boolean;
-  /** For a field that does not simply store what is written. Write-1-to-clear is an `access`. */
+  /**
+   * The effect of a write, for a field that does not simply store the value. For write-1-to-clear, use `access`
+   * instead.
+   */
   readonly writeEffect?: WriteEffect;
   readonly readEffect?: "clear" | "set";
 }
 
 export interface RegisterDeclaration {
   readonly offset: number;
-  /** Default: 32. */
+  /** The width in bits. Default: 32. */
   readonly width?: Width;
   readonly fields: Readonly<Record<string, FieldDeclaration>>;
 }
@@ -36,7 +41,7 @@ export interface RegisterDeclaration {
 export interface RegisterMap {
   readonly name: string;
   readonly registers: Readonly<Record<string, RegisterDeclaration>>;
-  /** The widths of the accesses that the registers accept. By default each accepts only its own width. */
+  /** The access widths that the registers accept. By default, each register accepts only its own width. */
   readonly accessWidths?: readonly Width[];
 }
 
@@ -45,15 +50,15 @@ type FieldNames<
   Name extends keyof Declared["registers"],
 > = keyof Declared["registers"][Name]["fields"];
 
-/** Hooks, and replacements for what is declared, by register and then by field. */
+/** Hooks and overrides for a register map, keyed by register and then by field. */
 export type RegisterHooks<Declared extends RegisterMap> = {
   readonly [Name in keyof Declared["registers"]]?: { readonly [FieldName in FieldNames<Declared, Name>]?: FieldSpec };
 };
 
-/** A device's `createModel` may return this as it is. */
+/** One instance of a register map. A device's `createModel` may return it unchanged. */
 export interface RegisterBlock<Declared extends RegisterMap> {
   readonly registers: { readonly [Name in keyof Declared["registers"]]: Register };
-  /** As in `fields.CTRL.ENABLE.value`. */
+  /** The fields, by register and then by name, as in `fields.CTRL.ENABLE.value`. */
   readonly fields: {
     readonly [Name in keyof Declared["registers"]]: { readonly [FieldName in FieldNames<Declared, Name>]: Field };
   };

@@ -16,20 +16,22 @@ import { recordDeclaration } from "./user/declarations.js";
 
 type Devices<Config> = readonly Device<DeviceModel, NoInfer<Config>>[];
 
-/** What `defineSoc` takes. `Config` is what the SoC reads from its own devicetree nodes. */
+/**
+ * The argument of `defineSoc`. `Config` is the type of the settings that the SoC reads from its own devicetree nodes.
+ */
 export interface SocDefinition<Config = unknown> {
   readonly name: string;
-  /** A board's root `compatible` names one of these. */
+  /** A board runs on this SoC if its root `compatible` has one of these strings. */
   readonly compatible: readonly string[];
-  /** The AssemblyScript file that calls `registerSoc`. Only a built-in SoC has none. */
+  /** The AssemblyScript file that calls `registerSoc`. It is required, except for a built-in SoC. */
   readonly firmware?: URL;
   /** True if the firmware sets `drivers.hotplug`. */
   readonly hasHotplug?: boolean;
-  /** The SoC's parts. The simulator creates each one's model, maps its registers and connects its interrupt line. */
+  /** The SoC's devices. The simulator creates each one's model, maps its registers and connects its interrupt line. */
   readonly devices: Devices<Config> | ((board: Board<Config>) => Devices<Config>);
-  /** Called after the devices' models have been created. By default, WFI only stops the CPU's clock. */
+  /** Creates the SoC's own model, after the devices' models. Without it, WFI only stops the CPU's clock. */
   createModel?(context: SocContext<NoInfer<Config>>): SocModel;
-  /** The default is `FormulaPowerModel`. */
+  /** Returns the board's power model. Default: `FormulaPowerModel`. */
   power?(board: Board<Config>): PowerModel;
   /** Every rule that the SoC's models check, apart from the rules that apply to all SoCs. */
   readonly rules?: readonly Rule[];
@@ -47,7 +49,10 @@ export interface SocDefinition<Config = unknown> {
   configure?(board: Board, reader: DevicetreeReader): Board<Config>;
   /** The SoC's own record in the boot table. */
   readonly config?: BootRecord<NoInfer<Config>>;
-  /** Tells apart the chips that share firmware, so that an image built for one is not run on another. */
+  /**
+   * Returns a number that distinguishes chips with the same firmware, so that an image built for one does not run on
+   * another.
+   */
   variant?(board: Board<Config>): number;
 }
 
@@ -113,7 +118,7 @@ export function defineSoc<Config>(definition: SocDefinition<Config> & BuiltInMem
 
 /** What `extendSoc` adds to a SoC. */
 export interface SocAdditions extends Pick<SocDefinition, "rules" | "faults" | "devicetree"> {
-  /** These follow the SoC's own devices. */
+  /** The devices to add. They follow the SoC's own devices. */
   readonly devices: readonly Device[];
 }
 

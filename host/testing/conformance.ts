@@ -4,15 +4,19 @@ import { checkInteger } from "./setup.js";
 import type { Trace } from "./trace.js";
 
 export interface ConformanceOptions {
-  /** The same seed tries the same cases. Default: 1. */
+  /** The random seed. The same seed tries the same cases. Default: 1. */
   readonly seed?: number;
-  /** Cases for each rule. Default: 100. */
+  /** The number of random cases for each rule. Default: 100. */
   readonly runs?: number;
   /** The maximum number of WASM instructions in one decision, on up to 32 p-states. Default: 5000. */
   readonly instructionBudget?: number;
   readonly set?: Tunables;
-  /** `false` excuses the policy from that rule, as the trait of the same name does. A policy in C has no traits. */
+  /**
+   * Pass `false` to skip the rule that the policy must reach the fastest p-state. The trait of the same name does this
+   * too, but a policy in C has no traits.
+   */
   readonly reachesFastest?: boolean;
+  /** Pass `false` to skip the rule that the policy must reach the slowest p-state. */
   readonly reachesSlowest?: boolean;
 }
 
@@ -22,7 +26,9 @@ export interface ConformanceReport {
   readonly cost: Trace["cost"];
 }
 
-/** Checks the rules that every policy should obey. Rejects with the broken rule and the smallest failing case. */
+/**
+ * Checks the rules that every policy should obey. The promise rejects with the broken rule and a minimal failing case.
+ */
 export async function checkConformance(
   policy: string | URL,
   options: ConformanceOptions = {},

@@ -10,7 +10,7 @@ export interface Coverage {
   readonly percent: number;
   readonly missed: readonly { readonly file: string; readonly line: number }[];
   toString(): string;
-  /** The text of an lcov file. A line counts as run once or never. */
+  /** Returns the text of an lcov file. Each line's hit count is 1 or 0. */
   toLcov(): string;
 }
 

@@ -8,15 +8,18 @@ import type { Trace } from "./trace.js";
 
 /** The real compiled policy, running on a p-state table without a board. Transitions take no time. */
 export interface PolicyUnderTest {
-  /** Continues from where the last feed ended. Throws a PolicyFault if the policy fails. */
+  /**
+   * Runs the policy through `steps`, and returns its choices. Each call continues from the end of the previous one.
+   * Throws a PolicyFault if the policy fails.
+   */
   feed(steps: readonly Step[]): Trace;
   /** Restores the state that the policy had just after `loadPolicy`. */
   reset(): void;
-  /** The combined coverage of every feed and replay of this policy's file in this process. */
+  /** Returns the combined coverage of every feed and replay of this policy's file in this process. */
   coverage(): Coverage;
 }
 
-/** `policy` is a built-in name, or a file in AssemblyScript or C. */
+/** Loads a policy for a unit test. `policy` is a built-in name, or a file in AssemblyScript or C. */
 export async function loadPolicy(policy: string | URL, options: PolicyOptions = {}): Promise<PolicyUnderTest> {
   const kitPolicy = await openKitPolicy(policy);
   const setup = systemSetupOf(kitPolicy, options);

@@ -4,17 +4,22 @@ import { FREQUENCY, formatHz, parseQuantity, plural } from "../common/units.js";
 import { formatInUnit, parseInUnit } from "../firmware/tunables.js";
 import { RecordedTrace, type Trace, type TraceStep } from "./trace.js";
 
-/** A frequency is text like "600MHz", or a number in Hz. A failure prints load against choice, step by step. */
+/**
+ * The matchers for a Trace. A frequency is text like "600MHz", or a number in Hz. A failure prints the load and the
+ * choice at each step.
+ */
 export interface TraceMatchers<Result = void> {
-  /** The policy's own choice at each step. */
+  /** Expects the policy to choose these frequencies, one for each step, before the limits are applied. */
   toChoose(frequencies: readonly (string | number)[]): Result;
-  /** The policy chose this frequency at every step. */
+  /** Expects the policy to choose this frequency at every step. */
   toStayAt(frequency: string | number): Result;
-  /** The p-state after each step, with the limits applied. */
+  /** Expects these p-states, one for each step, after the limits are applied. */
   toRunAt(frequencies: readonly (string | number)[]): Result;
-  /** A probe's value at each step: text with a unit, or a number in the probe's unit. */
+  /**
+   * Expects a probe to have these values, one for each step. Each is text with a unit, or a number in the probe's unit.
+   */
   toExpose(name: string, values: readonly (string | number)[]): Result;
-  /** For a replay: each choice matches the choice in the recorded run. */
+  /** Expects each choice of a replay to match the choice in the recorded run. */
   toChooseAsRecorded(): Result;
 }
 
@@ -125,7 +130,7 @@ export const matchers: Matchers = {
   },
 };
 
-/** The matchers for a runner that has no `expect.extend`, such as node:test. Each throws if it does not hold. */
+/** Returns the matchers for a test runner that has no `expect.extend`, such as node:test. Each throws if it fails. */
 export function assertThat(trace: Trace): TraceMatchers {
   const assertions = Object.entries(matchers).map(([name, matcher]) => [
     name,

@@ -25,7 +25,7 @@ export const Outcome = {
   isDecision: (outcome: number): boolean => outcome >= 1 << 16,
 };
 
-/** The policy trapped, failed an assertion, ran too long, allocated, or returned a p-state not in its table. */
+/** Thrown when a policy traps, fails an assertion, runs too long, allocates, or returns a p-state not in its table. */
 export class PolicyFault extends Error {
   override readonly name = "PolicyFault";
 

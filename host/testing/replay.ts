@@ -19,11 +19,14 @@ import { checkInteger, DEFAULT_INTERVAL_US } from "./setup.js";
 import { Recorder, type Trace } from "./trace.js";
 
 export interface ReplayOptions {
-  /** Default: 0. */
+  /** The index of the frequency domain to replay. Default: 0. */
   readonly domain?: number;
   /** Stop after this time in the run, like "1.2s". */
   readonly until?: string;
-  /** Overrides the recorded tunables, which apply if the policy has the same name as the recorded policy. */
+  /**
+   * Tunables to set, in place of the recorded values. The recorded values apply only if the policy has the same name as
+   * the recorded policy.
+   */
   readonly set?: Tunables;
   /** Custom metrics to hold at one value throughout, in place of the recorded values. */
   readonly metrics?: MetricValues;

@@ -24,27 +24,31 @@ export type PStateOption =
       readonly microvolt?: number;
       readonly microwatt?: number;
       readonly idleMicrowatt?: number;
-      /** Default: true. Linux's governors skip a p-state that is not efficient. */
+      /** Whether the p-state is efficient. Linux's governors skip a p-state that is not. Default: true. */
       readonly isEfficient?: boolean;
     };
 
-/** Pass either `pstates` or `board` to supply the p-state table. */
+/** The options of `loadPolicy`. Pass either `pstates` or `board` to supply the p-state table. */
 export interface PolicyOptions {
-  /** Fastest first. */
+  /** The p-state table, fastest first. */
   readonly pstates?: readonly PStateOption[];
-  /** Supplies the p-state table, the interval and the tunables for this policy. */
+  /** A board that supplies the p-state table, the interval and the tunables for this policy. */
   readonly board?: string | Board;
-  /** As in `loadBoard`, for a board that is given by its name or path. */
+  /** TypeScript files that define or extend a SoC, as with `--soc`. Only for a board that is given by name or path. */
   readonly socs?: readonly (string | URL)[];
   /** The index of the board's frequency domain. Default: 0. */
   readonly domain?: number;
-  /** Default: the board's, or unknown. Transitions take no time here, but a policy may use this value. */
+  /**
+   * The transition latency that the policy sees. Transitions take no time in a test. Default: the board's, or unknown.
+   */
   readonly transitionLatency?: string;
   /** The minimum residency of a sleep state deeper than WFI. Default: the board's, or no such state. */
   readonly sleepResidency?: string;
   /** The worst-case exit latency of that sleep state. Default: the board's, or 0. */
   readonly sleepLatency?: string;
-  /** Default: the policy's own, the board's, or 10 ms. */
+  /**
+   * The time between two ticks, like "10ms". Default: the policy's own interval, or else the board's, or else 10 ms.
+   */
   readonly interval?: string;
   readonly set?: Tunables;
   /** The p-state to start in. Default: the fastest. */

@@ -13,7 +13,7 @@ import { NO_LOAD, type RecordedTrace, Recorder } from "./trace.js";
 
 /** The events of one step, applied in the order listed here. A value stays set until a later step changes it. */
 export interface StepFields {
-  /** Like "85C". */
+  /** The die's temperature, like "85C". */
   readonly temperature?: string;
   /** Overrides the PELT utilization, from 0 to 1024. Null restores the measured value. */
   readonly utilization?: number | null;
@@ -28,8 +28,9 @@ export interface StepFields {
   readonly set?: Tunables;
   /** Frequency limits. Omitting `min` or `max` removes that limit. */
   readonly limits?: { readonly min?: string; readonly max?: string };
-  /** `sleep` and `wake` each name one of the `tasks`. */
+  /** The name of one of the `tasks`, which goes to sleep. */
   readonly sleep?: string;
+  /** The name of one of the `tasks`, which wakes. */
   readonly wake?: string;
   /** Time passes until the policy's next tick, at this load in percent. */
   readonly load?: number;
@@ -41,7 +42,7 @@ export interface StepFields {
   readonly elapsed?: string;
 }
 
-/** A number is a load in percent, for one tick. */
+/** One step of a test. A number is a load in percent, for one tick. */
 export type Step = number | StepFields;
 
 const STEP_KEYS: Record<keyof StepFields, true> = {

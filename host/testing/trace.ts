@@ -10,15 +10,16 @@ import { checkInteger } from "./setup.js";
 export interface TraceStep {
   /** The time of the decision, measured from the policy's start. */
   readonly timeUs: number;
-  /** From 0 to 100; absent where no time passed. */
+  /** The load, from 0 to 100. Undefined if no time has passed. */
   readonly loadPercent: number | undefined;
   /** Any other event just before the decision, like "wake audio" or "85 °C". */
   readonly event: string | undefined;
   readonly currentHz: number;
+  /** The frequency that the policy chose, before the limits are applied. */
   readonly chosenHz: number;
   /** The chosen frequency, clamped to the limits. */
   readonly targetHz: number;
-  /** In a replay: what was chosen in the recorded run. */
+  /** In a replay, the frequency that was chosen in the recorded run. */
   readonly recordedHz: number | undefined;
   /** The number of WASM instructions executed, or 0 if the policy was not called. */
   readonly instructions: number;
@@ -31,9 +32,9 @@ export interface Trace {
   readonly steps: readonly TraceStep[];
   /** The median and maximum number of WASM instructions in a decision, without optimisation. */
   readonly cost: { readonly typical: number; readonly worst: number };
-  /** The steps from one time up to and including another, like "1.1s" and "1.2s". */
+  /** Returns the steps from one time up to and including another, like "1.1s" and "1.2s". */
   between(from: string, to: string): Trace;
-  /** The last `count` steps. */
+  /** Returns the last `count` steps. */
   last(count?: number): Trace;
   /** Formats a table of the load and the choice at each step. */
   toString(): string;

@@ -10,21 +10,24 @@ import type { Tuning } from "./tuning.js";
 
 /** The options of `downclock tune`, except those for shards. */
 export interface TuneOptions extends BoardOptions, IgnoreOption, StudyOptions, Pick<SimulationOptions, "policy"> {
-  /** Default: video. */
+  /** The workloads to tune for. Default: video. */
   readonly workloads?: readonly NonNullable<SimulationOptions["workload"]>[] | undefined;
   /** The format of the result's `text`, which also decides what is searched. Default: downclock. */
   readonly format?: Format | undefined;
-  /** For the zephyr format, which has no boost switch: use and write the turbo entries too. */
+  /** Uses and writes the turbo entries too in the zephyr format, which has no boost switch. */
   readonly turbo?: boolean | undefined;
-  /** Default: 1. */
+  /** The random seed. Default: 1. */
   readonly seed?: number | string | undefined;
-  /** The maximum number of trials. Default: 256 to 1536, with more for more settings and fewer for heavier workloads. */
+  /**
+   * The maximum number of trials. The default is from 256 to 1536: it rises with the number of settings, and falls for
+   * heavier workloads.
+   */
   readonly budget?: number | string | undefined;
-  /** The number of threads. Default: one for each core, or none besides the caller's for a short search. */
+  /** The number of threads. Default: one for each core. A short search runs in the caller's thread alone. */
   readonly jobs?: number | string | undefined;
   /** Stops the search early. The result is then the best so far. */
   readonly signal?: AbortSignal | undefined;
-  /** `joules` is the energy of the best trial so far. */
+  /** Called as the search proceeds. `joules` is the energy of the best trial so far. */
   readonly onProgress?: ((progress: { done: number; total: number; joules: number }) => void) | undefined;
 }
 

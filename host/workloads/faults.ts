@@ -20,17 +20,17 @@ export interface FaultInfo {
 /** Kinds of fault, by name. */
 export type FaultKinds = Readonly<Record<string, FaultInfo>>;
 
-/** A fault that is present for the whole of its time. */
+/** Declares a kind of fault that acts continuously from its start to its end. */
 export function continuousFault(summary: string): FaultInfo {
   return { summary, keys: ["at", "for"] };
 }
 
-/** A fault that occurs with some probability at each command or read. */
+/** Declares a kind of fault that occurs with some probability at each command or read. */
 export function probabilisticFault(summary: string): FaultInfo {
   return { summary, keys: ["at", "for", "chance"] };
 }
 
-/** A probabilistic fault that delays an operation, by `delayNs` unless the user gives another delay. */
+/** Declares a probabilistic fault that delays an operation, by `delayNs` unless the user gives another delay. */
 export function delayFault(summary: string, delayNs = 5e6): FaultInfo {
   return { summary, keys: ["at", "for", "chance", "by"], delayNs };
 }

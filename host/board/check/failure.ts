@@ -41,7 +41,7 @@ export function remedyForErrors(errors: readonly Pick<Finding, "rule">[]): strin
   return `correct the board; or, if you know that the table is right, pass ${flags}`;
 }
 
-/** `check` found errors in what a command was about to write for hardware, so it wrote nothing. */
+/** Thrown when `check` finds errors in an output that is meant for real hardware. Nothing has been written. */
 export class CheckFailure extends InputError {
   readonly findings: readonly Finding[];
 

@@ -3,12 +3,12 @@ import type { Finding as InnerFinding } from "../findings.js";
 
 /** Something that is wrong with a board's power description. */
 export interface Finding {
-  /** One of the names in docs/reference/check.md. */
+  /** The rule's name. docs/reference/check.md lists the rules. */
   readonly rule: string;
   readonly severity: Severity;
   readonly message: string;
   readonly remedy: string;
-  /** In a DTB, which has no lines, `line` and `column` are 1 and `excerpt` is empty. */
+  /** The file that has the problem. A DTB has no lines, so `line` and `column` are then 1 and `excerpt` is empty. */
   readonly file: string;
   readonly line: number;
   readonly column: number;

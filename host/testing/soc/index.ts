@@ -25,7 +25,10 @@ export interface SocCheckReport {
   readonly checks: readonly SocCheckResult[];
 }
 
-/** Runs the driver conformance suite on a board's SoC. Rejects with the first failure and the driver's line. */
+/**
+ * Runs the driver conformance suite on a board's SoC. The promise rejects with the first failure and the driver's
+ * source line.
+ */
 export async function checkSoc(board: string | URL, options: SocCheckOptions = {}): Promise<SocCheckReport> {
   rejectUnknownOptions(options, { ...BOARD_OPTIONS, checks: true });
   const { checks, ...boardOptions } = options;
