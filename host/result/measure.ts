@@ -146,13 +146,12 @@ function measureDeadlines(
   cores: readonly Core[],
   nowNs: number,
 ): Pick<Result, "deadlines" | "tasks" | "worstWakeup"> {
-  const allLateness = new TimeHistogram();
+  const lateness = allTasks.map((task) => task.lateness(nowNs));
   const tasks = allTasks.map((task, index) => {
     const { total, worstLatenessNs, worstDueNs, startUpMissed, worstLatenessAfterStartUpNs } = task.totals(nowNs);
-    const late = task.lateness(nowNs);
-    allLateness.addAll(late);
+    const late = lateness[index] as TimeHistogram;
     const counted = task.undoneCycles(nowNs);
-    const undone = counted && Math.max(0, counted - sum(cores, (core) => core.uncountedCyclesBeforeDeadline(task)));
+    const undone = Math.max(0, counted - (cores[task.cpu] as Core).uncountedCyclesBeforeDeadline(task));
     const deadlines = deadlinesOf(total, late, Math.ceil(worstLatenessNs / 1000), Math.ceil(undone));
     const deadlock = task instanceof ScriptedTask &&
       task.blockedForeverNs <= nowNs && { deadlockedAtUs: toUs(task.blockedForeverNs) };
@@ -176,7 +175,7 @@ function measureDeadlines(
   const worstUs = tasks.reduce((worst, task) => Math.max(worst, task.worstLatenessUs), 0);
   const undoneCycles = sum(tasks, (task) => task.undoneCycles);
   return {
-    deadlines: deadlinesOf(total, allLateness, worstUs, undoneCycles),
+    deadlines: deadlinesOf(total, TimeHistogram.merge(lateness), worstUs, undoneCycles),
     tasks,
     worstWakeup: worstWakeUpOf(tasks),
   };
@@ -208,7 +207,7 @@ function measureEnergy(platform: Platform, totals: DomainTotals[]): Omit<Result[
     transitionJoules: significant(transition, 9),
     meanWatts: significant(meanWatts, 9),
     ...(supplyMicrovolts ? { meanAmps: significant((meanWatts * supply.efficiency * 1e6) / supplyMicrovolts, 9) } : {}),
-    sources: { running: runningSource(platform), idle: idleSource(platform) },
+    sources: { ...sourcesOf(platform) },
   };
 }
 
@@ -226,6 +225,15 @@ function measureHeat({ platform: { heat, clock }, firmware, board }: MeasuredBoa
       source: commonSource(figures.map((figure) => (figure === undefined ? "assumed" : "devicetree"))),
     },
   };
+}
+
+/** They are the same for the whole run, and take long to find on a board with many CPUs. */
+const knownSources = new WeakMap<Platform, Result["energy"]["sources"]>();
+
+function sourcesOf(platform: Platform): Result["energy"]["sources"] {
+  const sources = knownSources.get(platform) ?? { running: runningSource(platform), idle: idleSource(platform) };
+  knownSources.set(platform, sources);
+  return sources;
 }
 
 function runningSource({ domains }: Platform): PowerSource {
@@ -256,7 +264,8 @@ function commonSource([first = "assumed", ...others]: PowerSource[]): PowerSourc
 }
 
 export function measureDomain(domain: FrequencyDomain, totals: DomainTotals, nowNs: number): DomainResult {
-  const residencies = [...totals.residencyNs].sort(([one], [other]) => other - one);
+  const residencies = Array.from(totals.residencyNs, (entry) => ({ hz: entry[0], ns: entry[1] }));
+  residencies.sort((one, other) => other.hz - one.hz);
   const roundToUs = cumulativeRounder();
   return {
     cpus: domain.description.cpus,
@@ -264,9 +273,9 @@ export function measureDomain(domain: FrequencyDomain, totals: DomainTotals, now
     transitions: domain.transitions,
     transitionUs: toUs(totals.transitionNs),
     finalHz: domain.accountedHz,
-    meanHz: nowNs > 0 ? Math.round(sum(residencies, ([hz, ns]) => hz * (ns / nowNs))) : domain.accountedHz,
+    meanHz: nowNs > 0 ? Math.round(sum(residencies, ({ hz, ns }) => hz * (ns / nowNs))) : domain.accountedHz,
     ...(domain.description.isContinuous ? { continuous: true as const } : {}),
-    residency: residencies.map(([hz, ns]) => ({ hz, us: roundToUs(ns) })),
+    residency: residencies.map(({ hz, ns }) => ({ hz, us: roundToUs(ns) })),
   };
 }
 

@@ -1,4 +1,5 @@
 import type { IdleState } from "../board/power-model.js";
+import { chain } from "../common/chain.js";
 import type { FrequencyDomain } from "./frequency-domain.js";
 import type { CpuSupply } from "./hardware.js";
 import type { Alarm, VirtualClock } from "./time.js";
@@ -8,6 +9,8 @@ export const POLL: IdleState = { name: "POLL", entryNs: 0, exitNs: 0 };
 
 /** Powered down by hotplug, on any SoC. Results report this as offline time, not as an idle state. */
 export const OFFLINE: IdleState = { name: "OFFLINE", entryNs: 0, exitNs: 0, watts: 0 };
+
+const NO_SUPPLIES: readonly CpuSupply[] = [];
 
 export interface IdleTotals {
   ns: number;
@@ -49,8 +52,7 @@ export class Cpu {
   private lastState: IdleState | undefined = undefined;
   private lastStateTotals: IdleTotals = { ns: 0, entries: 0, energy: 0 };
   private readonly wakeUpDone: Alarm;
-  private readonly supplies: CpuSupply[] = [];
-  // Each holds all of its listeners as one function. Most CPUs have one listener, which V8 can then inline.
+  private supplies: readonly CpuSupply[] = NO_SUPPLIES;
   private wakeEventListener: (() => void) | undefined = undefined;
   private resumeListener: (() => void) | undefined = undefined;
 
@@ -61,7 +63,7 @@ export class Cpu {
     readonly idleStates: readonly IdleState[],
     private readonly clock: VirtualClock,
   ) {
-    domain.cpus.push(this);
+    domain.addCpu(this);
     this.wakeUpDone = clock.alarm(() => this.finishWaking());
   }
 
@@ -150,7 +152,7 @@ export class Cpu {
   }
 
   addSupply(supply: CpuSupply): void {
-    this.supplies.push(supply);
+    this.supplies = [...this.supplies, supply];
   }
 
   /** Enters WFI, or polls. */
@@ -211,12 +213,4 @@ export class Cpu {
     else if (idleState.watts === undefined) this.meter = domain.shallowCpuEnergy;
     else this.meter = idleState.watts * domain.accountedSteadyNs;
   }
-}
-
-function chain(first: (() => void) | undefined, second: () => void): () => void {
-  if (!first) return second;
-  return () => {
-    first();
-    second();
-  };
 }

@@ -16,17 +16,20 @@ export interface DomainTotals {
   readonly sharedJoules: number;
 }
 
-function copy(from: Power, to: { runningWatts: number; idleWatts: number }): void {
-  to.runningWatts = from.runningWatts;
-  to.idleWatts = from.idleWatts;
+/** The power of each CPU, and of their cluster. It is updated in place, so a change of power creates no garbage. */
+class DomainPower implements Power {
+  runningWatts = 0;
+  idleWatts = 0;
+  /** The p-state's cluster power, which is drawn while any CPU runs. */
+  clusterWatts = 0;
 }
 
 /** The time spent at one rate, excluding the current interval. */
 interface Residency {
   ns: number;
   readonly pstate: PStateDescription | undefined;
-  /** The power model's figure for this rate and the p-state's voltage, once it has been needed. */
-  power: Power | undefined;
+  /** The power at this rate and the p-state's voltage, once it has been needed. */
+  power: DomainPower | undefined;
 }
 
 /** The simulated clock that a group of CPUs share. hardware.ts describes the calls that a SoC's model makes. */
@@ -39,9 +42,8 @@ export class FrequencyDomain {
   transitions = 0;
   /** The power of a CPU in an idle state that has no figure of its own. */
   shallowWatts = 0;
-  // The time outside transitions, and what one CPU would have used in it if it had always been awake, or always in an
-  // idle state without a power of its own. A CPU takes its energy from the differences. They are in watt-nanoseconds.
-  accountedSteadyNs = 0;
+  // What one CPU would have used outside transitions if it had always been awake, or always in an idle state without a
+  // power of its own. A CPU takes its energy from the differences. They are in watt-nanoseconds.
   busyCpuEnergy = 0;
   shallowCpuEnergy = 0;
   hasSharedPower = false;
@@ -60,18 +62,18 @@ export class FrequencyDomain {
   private rateSinceNs = 0;
   /** Undefined unless the model has set a voltage. */
   private microvolts: number | undefined = undefined;
-  private hasPowerOverride = false;
-  // These are updated in place, so a change of power creates no garbage.
-  private readonly powerOverride = { runningWatts: 0, idleWatts: 0 };
-  private readonly power = { runningWatts: 0, idleWatts: 0 };
+  /** Undefined unless the model has called `overridePower`. */
+  private powerOverride: DomainPower | undefined = undefined;
+  /** Holds the power while the rate, the voltage or an override makes it differ from the p-state's. */
+  private readonly offTablePower = new DomainPower();
+  private power = this.offTablePower;
   private idleCapWatts = Number.POSITIVE_INFINITY;
+  private runningCpus = 0;
   private idleCpus = 0;
   // The number and total power of the idle CPUs whose idle state has its own power figure.
   private deepCpus = 0;
   private deepWatts = 0;
   private sharedLoadWatts = 0;
-  /** The p-state's cluster power, which is drawn while any CPU runs. */
-  private clusterWatts = 0;
   /** What the power factors of the running tasks add. */
   private extraWatts = 0;
   private accountedUntilNs = 0;
@@ -91,6 +93,11 @@ export class FrequencyDomain {
       if (!this.residencies.has(pstate.hz)) this.residencies.set(pstate.hz, { ns: 0, pstate, power: undefined });
       if (pstate.clusterMicrowatts) this.hasSharedPower = true;
     }
+  }
+
+  addCpu(cpu: Cpu): void {
+    this.cpus.push(cpu);
+    this.runningCpus++;
   }
 
   setTemporaryRate(hz: number): void {
@@ -127,8 +134,9 @@ export class FrequencyDomain {
    * The lower bound on energy holds only if `power` is never below the power model's figure.
    */
   overridePower(power: Power): void {
-    this.hasPowerOverride = true;
-    copy(power, this.powerOverride);
+    this.powerOverride ??= new DomainPower();
+    this.powerOverride.runningWatts = power.runningWatts;
+    this.powerOverride.idleWatts = power.idleWatts;
     this.updatePower();
   }
 
@@ -143,6 +151,7 @@ export class FrequencyDomain {
   /** `watts` is the power of each CPU, or undefined for the p-state's idle power. */
   addIdleCpus(count: number, watts: number | undefined): void {
     this.accountEnergy();
+    this.runningCpus -= count;
     this.idleCpus += count;
     if (watts !== undefined) {
       this.deepCpus += count;
@@ -176,17 +185,23 @@ export class FrequencyDomain {
     const running = this.runningWatts() * pendingNs;
     const idle = this.idleWatts() * pendingNs;
     const inTransition = Number(this.isInTransition);
+    const residencyNs = new Map<number, number>();
+    this.residencies.forEach(({ ns }, hz) => {
+      residencyNs.set(hz, ns);
+    });
     return {
-      residencyNs: new Map([...this.residencies].map(([hz, { ns }]) => [hz, ns])).set(
-        this.accountedHz,
-        this.currentResidencyNs(),
-      ),
+      residencyNs: residencyNs.set(this.accountedHz, this.currentResidencyNs()),
       transitionNs: this.transitionNs + inTransition * pendingNs,
       runningJoules: (this.runningEnergy + (1 - inTransition) * running) / 1e9,
       idleJoules: (this.idleEnergy + (1 - inTransition) * idle) / 1e9,
       transitionJoules: (this.transitionEnergy + inTransition * (running + idle)) / 1e9,
       sharedJoules: (this.sharedEnergy + this.sharedWatts * this.pendingSteadyNs) / 1e9,
     };
+  }
+
+  /** The time outside transitions, up to the last `accountEnergy`. */
+  get accountedSteadyNs(): number {
+    return this.accountedUntilNs - this.transitionNs;
   }
 
   /** The time since `accountEnergy` was last called, unless it belongs to a transition. */
@@ -243,24 +258,29 @@ export class FrequencyDomain {
 
   private updatePower(): void {
     if (this.accountedHz === 0) return; // The first `setRate` is yet to come.
-    const { pstate } = this.residency;
-    const modelled = this.hasPowerOverride ? this.powerOverride : this.modelledPower();
     this.accountEnergy();
-    const isRailShared = pstate !== undefined && this.description.regulatorDomain !== undefined;
-    const onRail = isRailShared ? atRailVoltage(pstate, this.microvolts) : pstate;
-    copy(preferMeasured(modelled, onRail), this.power);
-    this.clusterWatts = (onRail?.clusterMicrowatts ?? 0) / 1e6;
+    const { residency, microvolts } = this;
+    const hasOwnVoltage = microvolts === undefined || microvolts === residency.pstate?.microvolts;
+    if (this.powerOverride === undefined && this.hz === this.accountedHz && hasOwnVoltage) {
+      residency.power ??= this.findPower(new DomainPower());
+      this.power = residency.power;
+    } else this.power = this.findPower(this.offTablePower);
     this.shallowWatts = Math.min(this.power.idleWatts, this.idleCapWatts);
     if (this.powerFactors.length > 0) this.applyPowerFactors();
     else this.watcher?.();
   }
 
-  private modelledPower(): Power {
-    const { hz, residency } = this;
-    const microvolts = this.microvolts ?? residency.pstate?.microvolts;
-    if (hz !== this.accountedHz || microvolts !== residency.pstate?.microvolts) return this.cpuPower(hz, microvolts);
-    residency.power ??= { ...this.cpuPower(hz, microvolts) };
-    return residency.power;
+  /** Fills in `power` for the present rate and voltage, and returns it. */
+  private findPower(power: DomainPower): DomainPower {
+    const { pstate } = this.residency;
+    const modelled = this.powerOverride ?? this.cpuPower(this.hz, this.microvolts ?? pstate?.microvolts);
+    const isRailShared = pstate !== undefined && this.description.regulatorDomain !== undefined;
+    const onRail = isRailShared ? atRailVoltage(pstate, this.microvolts) : pstate;
+    const { runningWatts, idleWatts } = preferMeasured(modelled, onRail);
+    power.runningWatts = runningWatts;
+    power.idleWatts = idleWatts;
+    power.clusterWatts = (onRail?.clusterMicrowatts ?? 0) / 1e6;
+    return power;
   }
 
   private currentResidencyNs(): number {
@@ -275,29 +295,33 @@ export class FrequencyDomain {
   }
 
   private get sharedWatts(): number {
-    return this.idleCpus < this.cpus.length ? this.sharedLoadWatts + this.clusterWatts : this.sharedLoadWatts;
+    return this.runningCpus > 0 ? this.sharedLoadWatts + this.power.clusterWatts : this.sharedLoadWatts;
   }
 
   private runningWatts(): number {
-    return (this.cpus.length - this.idleCpus) * this.power.runningWatts + this.extraWatts;
+    return this.runningCpus * this.power.runningWatts + this.extraWatts;
   }
 
   private idleWatts(): number {
     return (this.idleCpus - this.deepCpus) * this.shallowWatts + this.deepWatts + this.sharedWatts;
   }
 
-  /** Brings the counters up to now. */
+  /** Brings the counters up to now. Most calls find that no time has passed, so V8 should inline only this check. */
   accountEnergy(): void {
+    if (this.accountedUntilNs !== this.clock.nowNs) this.accountElapsedTime();
+  }
+
+  private accountElapsedTime(): void {
     const elapsedNs = this.clock.nowNs - this.accountedUntilNs;
-    if (elapsedNs === 0) return;
+    const runningWatts = this.runningWatts();
+    const idleWatts = this.idleWatts();
     this.accountedUntilNs = this.clock.nowNs;
     if (this.isInTransition) {
       this.transitionNs += elapsedNs;
-      this.transitionEnergy += (this.runningWatts() + this.idleWatts()) * elapsedNs;
+      this.transitionEnergy += (runningWatts + idleWatts) * elapsedNs;
     } else {
-      this.runningEnergy += this.runningWatts() * elapsedNs;
-      this.idleEnergy += this.idleWatts() * elapsedNs;
-      this.accountedSteadyNs += elapsedNs;
+      this.runningEnergy += runningWatts * elapsedNs;
+      this.idleEnergy += idleWatts * elapsedNs;
       this.sharedEnergy += this.sharedWatts * elapsedNs;
       this.busyCpuEnergy += this.power.runningWatts * elapsedNs;
       this.shallowCpuEnergy += this.shallowWatts * elapsedNs;

@@ -3,10 +3,9 @@ export const NEVER = Number.POSITIVE_INFINITY;
 /** An event at a virtual time. An alarm is created once and rescheduled, so the event loop allocates nothing. */
 export class Alarm {
   dueNs = NEVER;
-  isSet = false;
   isLast = false;
-  /** The alarm's delay bucket when `findPredecessor` last placed it: see `bucketOf`. */
-  bucket = 0;
+  /** The bucket of the delay with which the alarm was set: see `bucketOf`. It is -1 while the alarm is not set. */
+  bucket = -1;
   // The alarm's neighbours in the clock's queue.
   earlier: Alarm = this;
   later: Alarm = this;
@@ -15,6 +14,10 @@ export class Alarm {
     private readonly clock: VirtualClock,
     readonly fire: () => void,
   ) {}
+
+  get isSet(): boolean {
+    return this.bucket >= 0;
+  }
 
   /** Alarms that are due at the same time fire in the order in which they were set. */
   setAt(dueNs: number): void {
@@ -50,10 +53,11 @@ export class VirtualClock {
   nextDueNs = NEVER;
   /** The list's sentinel. It comes before the earliest alarm and after the latest. */
   private readonly end = new Alarm(this, () => {});
-  /** The most recently set alarm in each delay bucket. */
-  private readonly latestSet: Alarm[] = Array.from({ length: BUCKET_COUNT }, () => this.end);
-  /** The alarm that each `latestSet` entry was inserted after. The search starts here if that entry has since moved. */
-  private readonly latestPredecessors: Alarm[] = [...this.latestSet];
+  /** By delay bucket. */
+  private readonly hints = Array.from(
+    { length: BUCKET_COUNT },
+    (): SearchHint => ({ alarm: this.end, predecessor: this.end }),
+  );
 
   alarm(fire: () => void): Alarm {
     return new Alarm(this, fire);
@@ -91,45 +95,50 @@ export class VirtualClock {
 
   /** Moves `alarm` to where its `dueNs` belongs. */
   schedule(alarm: Alarm): void {
+    const { end, nowNs } = this;
     if (alarm.isSet) this.remove(alarm);
-    if (alarm.dueNs < this.nowNs) alarm.dueNs = this.nowNs;
+    if (alarm.dueNs < nowNs) alarm.dueNs = nowNs;
+    const { dueNs } = alarm;
+    const bucket = bucketOf(dueNs - nowNs);
+    let before = end;
     // With few CPUs, most alarms become the earliest, and need no search.
-    const before = alarm.dueNs < this.nextDueNs ? this.end : this.findPredecessor(alarm);
+    if (dueNs >= this.nextDueNs) {
+      const hint = this.hints[bucket] as SearchHint;
+      before = hint.alarm.bucket === bucket ? hint.alarm : hint.predecessor;
+      if (!before.isSet) before = dueNs - nowNs > FAR_NS ? end.earlier : end;
+      while (before !== end && precedes(alarm, before)) before = before.earlier;
+      while (before.later !== end && !precedes(alarm, before.later)) before = before.later;
+      hint.alarm = alarm;
+      hint.predecessor = before;
+    }
+    const after = before.later;
+    alarm.bucket = bucket;
     alarm.earlier = before;
-    alarm.later = before.later;
-    before.later.earlier = alarm;
+    alarm.later = after;
     before.later = alarm;
-    alarm.isSet = true;
-    this.nextDueNs = this.end.later.dueNs;
+    after.earlier = alarm;
+    if (before === end) this.nextDueNs = dueNs;
   }
 
   remove(alarm: Alarm): void {
-    alarm.earlier.later = alarm.later;
-    alarm.later.earlier = alarm.earlier;
-    alarm.isSet = false;
-    this.nextDueNs = this.end.later.dueNs;
+    const { earlier, later } = alarm;
+    alarm.bucket = -1;
+    earlier.later = later;
+    later.earlier = earlier;
+    if (earlier === this.end) this.nextDueNs = later.dueNs;
   }
 
   /** Separate from `advance`, which runs on every register access and must be small enough for V8 to inline. */
   private fireUntil(untilNs: number): void {
     while (this.nextDueNs <= untilNs) this.fireNext();
   }
+}
 
-  /** Returns the alarm after which `alarm` belongs, and remembers both as hints for the next search. */
-  private findPredecessor(alarm: Alarm): Alarm {
-    const { end } = this;
-    const delayNs = alarm.dueNs - this.nowNs;
-    const bucket = bucketOf(delayNs);
-    let before = this.latestSet[bucket] as Alarm;
-    if (!before.isSet || before.bucket !== bucket) before = this.latestPredecessors[bucket] as Alarm;
-    if (!before.isSet) before = delayNs > FAR_NS ? end.earlier : end;
-    while (before !== end && precedes(alarm, before)) before = before.earlier;
-    while (before.later !== end && !precedes(alarm, before.later)) before = before.later;
-    alarm.bucket = bucket;
-    this.latestSet[bucket] = alarm;
-    this.latestPredecessors[bucket] = before;
-    return before;
-  }
+/** Where the search for an alarm's place starts: the last alarm that was placed with a similar delay. */
+interface SearchHint {
+  alarm: Alarm;
+  /** The alarm that it was inserted after. The search starts here if it has since moved. */
+  predecessor: Alarm;
 }
 
 /** Few alarms have a longer delay than this. For those, a search without a hint starts at the end of the queue. */

@@ -5,6 +5,7 @@ import type { Platform, SocBehavior } from "../platform.js";
 import { NEVER } from "../time.js";
 import { COMMON_RULES, Violation } from "../violation.js";
 import { Core, type CoreOwner } from "./core.js";
+import type { Holder } from "./holder.js";
 import { Ring } from "./ring.js";
 import type { Scheduler, SchedulerFactory } from "./scheduler.js";
 import { startScripts } from "./script-player.js";
@@ -169,7 +170,10 @@ export class OperatingSystem implements CoreOwner {
       this.runWork(core);
       // Requeue the CPU, so that endless work cannot starve other CPUs or run past the end of the run.
       this.reschedule(core);
-    } else if (this.tasks.holdersToCall[cpu.index]?.length) this.runHolder(core);
+      return;
+    }
+    const holder = this.tasks.takeHolderToCall(cpu.index);
+    if (holder !== undefined) this.runHolder(core, holder);
     else if (cpu.isInterrupted || this.scheduler.runKernelWork(cpu.index)) this.reschedule(core);
     else if (core.state === "going-offline") this.takeOffline(core);
     else if (!core.runNextTask()) this.idle(core);
@@ -183,10 +187,9 @@ export class OperatingSystem implements CoreOwner {
   }
 
   /** Lets a task acquire or release one thing that it holds. The call may throw, so the CPU is requeued first. */
-  private runHolder(core: Core): void {
-    const holder = this.tasks.holdersToCall[core.index]?.shift();
+  private runHolder(core: Core, holder: Holder): void {
     this.reschedule(core);
-    this.callFromThread(core.index, () => holder?.callFirmware());
+    this.callFromThread(core.index, () => holder.callFirmware());
   }
 
   private enterThread(cpu: number): void {

@@ -29,6 +29,11 @@ export class PriorityQueues {
     this.waiting = host.cpuCount > 1 ? new WaitingTasks(host) : undefined;
   }
 
+  /** Whether a task that waits may use another CPU. If not, `findPush` and `findPull` find nothing. */
+  get hasMovableTask(): boolean {
+    return this.waiting !== undefined && this.waiting.hasMovableTask;
+  }
+
   addTask(task: Task): void {
     this.entries[task.id] = new QueuedTask(task);
   }
@@ -44,8 +49,8 @@ export class PriorityQueues {
 
   /** Whether another task of the same priority waits behind a CPU's first task. */
   hasPeer(cpu: number): boolean {
-    const { first, second } = this.queueOf(cpu);
-    return second !== undefined && second.rank === first?.rank;
+    const queue = this.queueOf(cpu);
+    return queue.length > 1 && queue.second?.rank === queue.first?.rank;
   }
 
   /** Puts the task behind the others of its priority on its CPU. */

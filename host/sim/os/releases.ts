@@ -8,8 +8,13 @@ export class PendingRelease {
   dueNs = NEVER;
   /** When the timeout was set, taken to be the previous release. It stays 0 if the scheduler does not order by it. */
   setNs = 0;
+  /** Which of the queue's heaps the release belongs in. */
+  readonly kind: "timed" | "untimed" | "scripted";
 
-  constructor(readonly task: Task) {}
+  constructor(readonly task: Task) {
+    if (task.plan.script !== undefined) this.kind = "scripted";
+    else this.kind = task.plan.isTimed ? "timed" : "untimed";
+  }
 }
 
 /**
@@ -59,9 +64,9 @@ export class ReleaseQueue {
     this.findNext();
   }
 
-  private heapOf({ task: { plan } }: PendingRelease): Heap<PendingRelease> {
-    if (plan.script !== undefined) return this.scripted;
-    return plan.isTimed ? this.timed : this.untimed;
+  private heapOf({ kind }: PendingRelease): Heap<PendingRelease> {
+    if (kind === "timed") return this.timed;
+    return kind === "untimed" ? this.untimed : this.scripted;
   }
 
   private findNext(): void {

@@ -93,6 +93,7 @@ export class ScriptedTask extends Task {
 
   setPolicy(policy: ActivePolicy): void {
     this.policy = policy;
+    this.scheduling = policy.scheduling;
     this.priority = policy.priority;
   }
 

@@ -25,7 +25,7 @@ export class TaskManager implements SchedulerHost, HolderHost {
   /** Those of the tasks that hold resources. */
   private readonly holders = new Map<Task, Holder>();
   /** By CPU: the holders that wait to call the firmware there. */
-  readonly holdersToCall: readonly Holder[][];
+  private readonly holdersToCall: readonly Holder[][];
 
   /** The task that is being woken. Any CPU that leaves idle meanwhile does so for that task. */
   private waking: Task | undefined = undefined;
@@ -121,6 +121,11 @@ export class TaskManager implements SchedulerHost, HolderHost {
     const { task } = holder;
     this.holdersToCall[task.cpu]?.push(holder);
     this.coreOf(task).wake(task.wakeCause);
+  }
+
+  /** Removes and returns the next holder that waits to call the firmware on `cpu`. */
+  takeHolderToCall(cpu: number): Holder | undefined {
+    return this.holders.size === 0 ? undefined : this.holdersToCall[cpu]?.shift();
   }
 
   /** The task's job, step or time slice has ended. */

@@ -61,6 +61,8 @@ export class Task {
   readonly jobs: Jobs;
   /** A copy of the plan's, which is slower to read, because plans have many shapes. */
   readonly powerFactor: number | undefined;
+  /** The task's present Linux policy, if it has one. */
+  scheduling: Scheduling | undefined;
   /** A scripted task's priority may change. The firmware only sees the priority in the plan. */
   priority: number;
   /** Linux's policy for the task. Only a scripted task has one. */
@@ -111,6 +113,7 @@ export class Task {
   ) {
     this.jobs = plan.jobs;
     this.powerFactor = plan.powerFactor;
+    this.scheduling = plan.scheduling;
     this.priority = plan.priority;
     this.wakeCause = new WakeCause("task", plan.name);
     this.jobCpus = this.jobs.count > 0 ? this.cpusOfJob(0) : plan.cpus;
@@ -125,11 +128,6 @@ export class Task {
   /** The CPUs that may run the task's current or latest job. */
   get affinity(): Affinity {
     return this.jobCpus;
-  }
-
-  /** The task's present Linux policy, if it has one. */
-  get scheduling(): Scheduling | undefined {
-    return this.policy === undefined ? this.plan.scheduling : this.policy.scheduling;
   }
 
   release(): void {
@@ -240,10 +238,9 @@ export class Task {
     return { done, undone, droppedCycles: subtractWork(undone, backlog).cycles, inProgress };
   }
 
-  /** The lateness of every job that `totals` counts as missed. */
+  /** The lateness of every job that `totals` counts as missed. The caller must not add to the histogram. */
   lateness(nowNs: number): TimeHistogram {
     const histogram = new TimeHistogram();
-    histogram.addAll(this.finishedLate);
     const overdue = this.countUnfinished((dueNs) => dueNs <= nowNs);
     for (let counted = 0; counted < overdue; ) {
       const bucketUs = bucketUsOf(nowNs - this.jobs.deadlineNs(this.finished + counted));
@@ -251,7 +248,7 @@ export class Task {
       histogram.add(bucketUs, asLate - counted);
       counted = asLate;
     }
-    return histogram;
+    return TimeHistogram.merge([this.finishedLate, histogram]);
   }
 
   /**
@@ -361,7 +358,7 @@ export class Task {
   }
 
   private takeNextJob(): void {
-    this.jobCpus = this.cpusOfJob(this.finished);
+    if (this.jobs.cpuOf !== undefined) this.jobCpus = this.cpusOfJob(this.finished);
     this.releaseNs = this.jobs.releaseNs(this.finished);
     this.deadlineNs = this.jobs.deadlineNs(this.finished);
     this.cyclesLeft = this.jobs.cycles(this.finished);

@@ -6,20 +6,32 @@ export function bucketUsOf(ns: number): number {
   return stepUs === 1 ? us : Math.ceil(us / stepUs) * stepUs;
 }
 
+interface Bucket {
+  readonly us: number;
+  jobs: number;
+}
+
 /** A time for each job, such as its lateness. The histogram's size does not depend on the number of jobs. */
 export class TimeHistogram {
   count = 0;
-  private readonly jobsByUs = new Map<number, { jobs: number }>();
+  private readonly byUs = new Map<number, Bucket>();
+  /** The buckets in ascending order. It lacks those that were added since it was last needed. */
+  private sorted: readonly Bucket[] = [];
+
+  /** Returns a histogram of all the jobs in `parts`. To save a copy, that may be one of `parts`. */
+  static merge(parts: readonly TimeHistogram[]): TimeHistogram {
+    const filled = parts.filter(({ count }) => count > 0);
+    if (filled.length === 1) return filled[0] as TimeHistogram;
+    const merged = new TimeHistogram();
+    for (const part of filled) for (const { us, jobs } of part.byUs.values()) merged.add(us, jobs);
+    return merged;
+  }
 
   add(bucketUs: number, jobs: number): void {
     this.count += jobs;
-    const bucket = this.jobsByUs.get(bucketUs);
-    if (bucket === undefined) this.jobsByUs.set(bucketUs, { jobs });
+    const bucket = this.byUs.get(bucketUs);
+    if (bucket === undefined) this.byUs.set(bucketUs, { us: bucketUs, jobs });
     else bucket.jobs += jobs;
-  }
-
-  addAll(other: TimeHistogram): void {
-    for (const [bucketUs, { jobs }] of other.jobsByUs) this.add(bucketUs, jobs);
   }
 
   /**
@@ -27,14 +39,22 @@ export class TimeHistogram {
    * The jobs that are not in the histogram count as 0.
    */
   percentilesUs(percents: readonly number[], total: number): number[] {
-    const bucketsUs = Float64Array.from(this.jobsByUs.keys()).sort();
+    const buckets = this.sortedBuckets();
     let counted = total - this.count;
     let next = 0;
     return percents.map((percent) => {
       const wanted = Math.ceil((total * percent) / 100);
-      while (counted < wanted && next < bucketsUs.length)
-        counted += this.jobsByUs.get(bucketsUs[next++] as number)?.jobs ?? 0;
-      return bucketsUs[next - 1] ?? 0;
+      while (counted < wanted && next < buckets.length) counted += (buckets[next++] as Bucket).jobs;
+      return next > 0 ? (buckets[next - 1] as Bucket).us : 0;
     });
+  }
+
+  private sortedBuckets(): readonly Bucket[] {
+    if (this.sorted.length < this.byUs.size) {
+      // A map keeps the order of insertion, and sorting is fast when most of the list is in order already.
+      const added = [...this.byUs.values()].slice(this.sorted.length);
+      this.sorted = [...this.sorted, ...added].sort((one, other) => one.us - other.us);
+    }
+    return this.sorted;
   }
 }

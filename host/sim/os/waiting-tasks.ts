@@ -16,6 +16,7 @@ type Group = Heap<Waiter>;
  * group has those that may use any CPU. So finding a task to move takes a look at the first of each group only.
  */
 export class WaitingTasks {
+  hasMovableTask = false;
   private readonly anyCpu = createGroup();
   private readonly byCpu: readonly Group[];
   private readonly occupiedGroups = new Set<Group>();
@@ -26,10 +27,6 @@ export class WaitingTasks {
     this.byCpu = Array.from({ length: host.cpuCount }, createGroup);
   }
 
-  get hasMovableTask(): boolean {
-    return this.occupiedGroups.size > 0;
-  }
-
   add(queued: QueuedTask): void {
     const waiters = this.groupsOf(queued).map((group) => ({ queued, heapIndex: 0, group }));
     for (const waiter of waiters) {
@@ -37,6 +34,7 @@ export class WaitingTasks {
       this.occupiedGroups.add(waiter.group);
     }
     this.waiters.set(queued, waiters);
+    this.hasMovableTask = this.occupiedGroups.size > 0;
   }
 
   /** Does nothing if the task is not waiting. */
@@ -46,6 +44,7 @@ export class WaitingTasks {
       if (waiter.group.length === 0) this.occupiedGroups.delete(waiter.group);
     }
     this.waiters.delete(queued);
+    this.hasMovableTask = this.occupiedGroups.size > 0;
   }
 
   /** Call this when the CPUs that a task may use can have changed. */

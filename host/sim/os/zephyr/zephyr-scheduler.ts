@@ -24,14 +24,11 @@ export class ZephyrScheduler implements Scheduler {
   private readonly slices: TimeSlices;
   /** By CPU. */
   private readonly turns: Turn[];
-  /** On one CPU no thread can move, and the searches are skipped. */
-  private readonly isSmp: boolean;
 
   constructor(private readonly host: SchedulerHost) {
     this.queues = new PriorityQueues(host);
     this.slices = new TimeSlices(this.queues);
     this.turns = Array.from({ length: host.cpuCount }, () => ({ task: undefined, usedNs: 0 }));
-    this.isSmp = host.cpuCount > 1;
   }
 
   addTask(task: Task): void {
@@ -40,17 +37,17 @@ export class ZephyrScheduler implements Scheduler {
 
   wake(task: Task): void {
     const { host, queues } = this;
-    if (this.isSmp) host.setCpu(task, queues.selectCpu(task));
+    if (host.cpuCount > 1 && !isPinnedToItsCpu(task)) host.setCpu(task, queues.selectCpu(task));
     queues.enqueue(task);
     host.reschedule(task.cpu);
-    if (this.isSmp) this.pushToIdleCpus();
+    if (queues.hasMovableTask) this.pushToIdleCpus();
   }
 
   sleep(task: Task): void {
     const turn = this.turnOn(task.cpu);
     if (turn.task === task) turn.task = undefined;
     this.queues.dequeue(task);
-    if (this.isSmp) this.pullTo(task.cpu);
+    if (this.queues.hasMovableTask) this.pullTo(task.cpu);
   }
 
   update(task: Task): void {
@@ -94,19 +91,19 @@ export class ZephyrScheduler implements Scheduler {
     }
     const turn = this.turnOn(task.cpu);
     const usedNs = turn.usedNs + ranNs;
-    turn.usedNs = usedNs % SLICE_NS;
+    turn.usedNs = usedNs < SLICE_NS ? usedNs : usedNs % SLICE_NS;
     if (usedNs === SLICE_NS && task.priority >= 0 && this.queues.has(task)) this.queues.moveToBack(task);
   }
 
   onDispatch(): void {
-    if (this.isSmp) this.pushWaitingThreads();
+    if (this.queues.hasMovableTask) this.pushWaitingThreads();
   }
 
   onFirmwareWork(): void {}
 
   /** A thread may have been preempted while this CPU was in the firmware. */
   runKernelWork(): boolean {
-    return this.isSmp && this.queues.findPush() !== undefined;
+    return this.queues.hasMovableTask && this.queues.findPush() !== undefined;
   }
 
   reconfigure(): void {
@@ -144,4 +141,8 @@ export class ZephyrScheduler implements Scheduler {
     this.host.reschedule(source);
     this.host.reschedule(cpu);
   }
+}
+
+function isPinnedToItsCpu({ affinity, cpu }: Task): boolean {
+  return affinity !== undefined && affinity.length === 1 && affinity[0] === cpu;
 }
