@@ -1,6 +1,6 @@
 import { type Cause, type Hardware, Violation } from "../../host/soc/index.js";
 import { Counters } from "./counters.js";
-import { type CppcCpu, ENTRIES, type EntryName } from "./description.js";
+import { type Capabilities, type CppcCpu, ENTRIES, type EntryName } from "./description.js";
 import type { Cell, Layout } from "./layout.js";
 import type { Client, Mailbox } from "./mailbox.js";
 import { RULES } from "./rules.js";
@@ -52,6 +52,7 @@ export class Core implements Client {
   /** The nominal perf. It can change on a platform with performance profiles. */
   nominal: number;
   listener: CoreListener | undefined = undefined;
+  private readonly capabilities: Capabilities;
   private readonly inMemory: Control[] = [];
   private readonly inMailbox: Control[] = [];
   private readonly published: (() => void)[] = [];
@@ -64,6 +65,7 @@ export class Core implements Client {
     mailbox: Mailbox | undefined,
   ) {
     const { capabilities, registers, values } = description;
+    this.capabilities = capabilities;
     this.counters = new Counters(hardware, description);
     this.desired = new Control(capabilities.nominal);
     this.minimum = new Control(capabilities.lowest);
@@ -128,7 +130,7 @@ export class Core implements Client {
       if (!control) return;
       control.cell = cell;
       this.inMemory.push(control);
-      cell.listeners.push(() => this.latch(this.inMemory));
+      cell.addListener(() => this.latch(this.inMemory));
       return;
     }
     const onRead = (): void => mailbox.checkLoad(cell);
@@ -137,8 +139,8 @@ export class Core implements Client {
       { ...label, guard: mailbox.guard },
       { ...spec, notifiesEveryWrite: true, onRead },
     );
-    const isFirst = cell.listeners.length === 0;
-    cell.listeners.push(() => {
+    const isFirst = !cell.hasListener;
+    cell.addListener(() => {
       mailbox.hasUnsentWrites = true;
     });
     if (isFirst) {
@@ -157,7 +159,8 @@ export class Core implements Client {
     const desiredBefore = desired.value;
     let request: Control | undefined;
     let changed: Control | undefined;
-    for (const control of controls) {
+    for (let index = 0; index < controls.length; index++) {
+      const control = controls[index] as Control;
       const { value } = control.cell as Cell;
       if (value === control.value) continue;
       control.value = value;
@@ -179,7 +182,7 @@ export class Core implements Client {
   }
 
   private checkRange(name: string, control: Control): void {
-    const { lowest, highest } = this.description.capabilities;
+    const { lowest, highest } = this.capabilities;
     if (control.value >= lowest && control.value <= highest) return;
     const message = `${name} perf is ${control.value}, and CPU ${this.index} supports ${lowest} to ${highest}`;
     throw new Violation(RULES.perfInRange, message, control.cause());

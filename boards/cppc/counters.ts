@@ -82,8 +82,9 @@ export class Counters {
   }
 
   private accumulate(): void {
-    this.earlierAwakeNs += this.pendingNs;
-    this.earlierPerfNs += this.pendingNs * this.perf;
+    const { pendingNs } = this;
+    this.earlierAwakeNs += pendingNs;
+    this.earlierPerfNs += pendingNs * this.perf;
     this.sinceNs = this.clock.nowNs;
   }
 }

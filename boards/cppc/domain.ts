@@ -1,6 +1,6 @@
 import { type Alarm, type Clock, type FrequencyDomain, type SocContext, Violation } from "../../host/soc/index.js";
 import type { Core, CoreListener } from "./core.js";
-import { type CppcCpu, hzOf, slowestPerfOf } from "./description.js";
+import { type Capabilities, type Coordination, hzOf, slowestPerfOf } from "./description.js";
 import { RULES } from "./rules.js";
 
 // All assumed.
@@ -34,7 +34,9 @@ export class DomainController implements CoreListener {
   wanted = 0;
   /** Set by a platform that controls all domains together. Called when `wanted` is updated, and must call `runAt`. */
   arbiter: (() => void) | undefined = undefined;
-  private readonly leader: CppcCpu;
+  // Those of the first CPU.
+  private readonly capabilities: Capabilities;
+  private readonly coordination: Coordination;
   private readonly slowestPerf: number;
   private readonly response: Alarm;
   private readonly windowEnd: Alarm;
@@ -51,9 +53,10 @@ export class DomainController implements CoreListener {
     private readonly cores: readonly Core[],
   ) {
     this.latest = cores[0] as Core;
-    this.leader = this.latest.description;
-    this.slowestPerf = slowestPerfOf(this.leader.capabilities);
-    this.chosen = this.leader.capabilities.nominal;
+    this.capabilities = this.latest.description.capabilities;
+    this.coordination = this.latest.description.coordination;
+    this.slowestPerf = slowestPerfOf(this.capabilities);
+    this.chosen = this.capabilities.nominal;
     this.response = clock.alarm(() => this.respond());
     this.windowEnd = clock.alarm(() => this.choose());
     for (const core of cores) core.listener = this;
@@ -67,7 +70,7 @@ export class DomainController implements CoreListener {
   }
 
   requested(core: Core, isDesiredNew: boolean): void {
-    if (isDesiredNew && this.leader.coordination === "sw-any") {
+    if (isDesiredNew && this.coordination === "sw-any") {
       for (const other of this.cores) if (other !== core) other.desired.force(core.desired.value);
     }
     this.latest = core;
@@ -87,8 +90,7 @@ export class DomainController implements CoreListener {
 
   private respond(): void {
     const { desired, index } = this.latest;
-    const mismatch =
-      this.leader.coordination === "sw-all" && this.cores.find((core) => core.desired.value !== desired.value);
+    const mismatch = this.coordination === "sw-all" && this.cores.find((core) => core.desired.value !== desired.value);
     if (mismatch) {
       const message = `CPU ${index} asks for ${desired.value}, and CPU ${mismatch.index} for ${mismatch.desired.value}`;
       throw new Violation(RULES.membersAgree, message, desired.cause());
@@ -122,10 +124,11 @@ export class DomainController implements CoreListener {
 
   /** The highest request wins, up to the cap. A CPU that asks for more than that has its limited bits set. */
   private target(): number {
-    const { capabilities } = this.leader;
+    const { capabilities, cores } = this;
     let wanted = NO_PERF;
     let cap = capabilities.highest;
-    for (const core of this.cores) {
+    for (let index = 0; index < cores.length; index++) {
+      const core = cores[index] as Core;
       cap = Math.min(cap, core.cap);
       if (core.enable.value === 0) continue;
       const minimum = Math.max(core.minimum.value, this.slowestPerf);
@@ -151,7 +154,7 @@ export class DomainController implements CoreListener {
     if (perf === this.perf) return;
     this.perf = perf;
     for (const { counters } of this.cores) counters.runAt(perf);
-    const hz = hzOf(this.leader.capabilities, perf);
+    const hz = hzOf(this.capabilities, perf);
     for (const domain of this.domains) domain.setRate(hz);
   }
 }

@@ -1,3 +1,4 @@
+import { chain } from "../../host/common/chain.js";
 import { shapeOf } from "../../host/sim/register.js";
 import {
   type Cause,
@@ -47,13 +48,13 @@ export interface CellSpec {
 
 /** A register as _CPC describes it: a bit field that spans one or two bus words. */
 export class Cell {
-  readonly listeners: (() => void)[] = [];
   readonly parts: readonly { readonly word: number; readonly weight: number; readonly field: Field }[];
+  /** Set if the cell lies in one word, as most do. Its value then needs no arithmetic. */
+  private readonly onlyField: Field | undefined;
+  private listener: (() => void) | undefined = undefined;
 
   constructor(range: BitRange, { isWritable, reset = 0, read, onRead, notifiesEveryWrite }: CellSpec) {
-    const notify = (): void => {
-      for (const listener of this.listeners) listener();
-    };
+    const notify = (): void => this.listener?.();
     const slices = slicesOf(range);
     this.parts = slices.map((slice, index) => {
       // The upper word is written last, and only then is the value complete.
@@ -67,9 +68,15 @@ export class Cell {
       };
       return { word: slice.word, weight: slice.weight, field: field(slice.low + slice.bits - 1, slice.low, spec) };
     });
+    this.onlyField = slices.length === 1 ? this.parts[0]?.field : undefined;
+  }
+
+  get hasListener(): boolean {
+    return this.listener !== undefined;
   }
 
   get value(): number {
+    if (this.onlyField !== undefined) return this.onlyField.value;
     let value = 0;
     for (const part of this.parts) value += part.field.value * part.weight;
     return value;
@@ -77,6 +84,11 @@ export class Cell {
 
   set value(value: number) {
     for (const part of this.parts) part.field.value = Math.floor(value / part.weight);
+  }
+
+  /** Calls `listener` when the firmware has written a new value. */
+  addListener(listener: () => void): void {
+    this.listener = chain(this.listener, listener);
   }
 
   cause(): Cause {

@@ -80,9 +80,9 @@ export class Mailbox {
       reset: this.doorbellIdleValue,
     });
     for (const cell of [this.command, this.status]) {
-      cell.listeners.push(() => this.checkOwnership("the header was written", cell.cause()));
+      cell.addListener(() => this.checkOwnership("the header was written", cell.cause()));
     }
-    this.doorbell.listeners.push(() => this.onDoorbell());
+    this.doorbell.addListener(() => this.onDoorbell());
   }
 
   /** Runs before each access to a CPU's register in the shared memory. */

@@ -51,7 +51,7 @@ function placeIdleRegister(layout: Layout, board: Board, cpu: CppcCpu, index: nu
   if (!cpu.registers.idle) return;
   const requests = idleRequestsOf(cpu, index, board.idleHierarchy);
   const cell = layout.place(cpu.registers.idle, { block: `CPU${index}`, name: "IDLE" }, { isWritable: true });
-  cell.listeners.push(() => {
+  cell.addListener(() => {
     const request = requests.get(cell.value);
     if (!request) {
       throw new Violation(RULES.idleEntryExists, `CPU ${index} has no state ${formatHex(cell.value)}`, cell.cause());

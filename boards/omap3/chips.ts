@@ -111,23 +111,33 @@ export function microvoltsFor(chip: Chip, hz: number): number | undefined {
   return neededMicrovolts(chip.ratings, hz);
 }
 
-/** Each row has a FREQSEL value and the bounds of its band in kHz. The upper bound is inclusive. */
-const FREQSEL_BANDS: readonly (readonly [number, number, number])[] = [
-  [0x3, 750, 1000],
-  [0x4, 1000, 1250],
-  [0x5, 1250, 1500],
-  [0x6, 1500, 1750],
-  [0x7, 1750, 2100],
-  [0xb, 7500, 10_000],
-  [0xc, 10_000, 12_500],
-  [0xd, 12_500, 15_000],
-  [0xe, 15_000, 17_500],
-  [0xf, 17_500, 21_000],
+/** A FREQSEL value, and the reference frequencies that it is for. */
+interface FreqselBand {
+  readonly freqsel: number;
+  readonly aboveKhz: number;
+  readonly upToKhz: number;
+}
+
+const FREQSEL_BANDS: readonly FreqselBand[] = [
+  { freqsel: 0x3, aboveKhz: 750, upToKhz: 1000 },
+  { freqsel: 0x4, aboveKhz: 1000, upToKhz: 1250 },
+  { freqsel: 0x5, aboveKhz: 1250, upToKhz: 1500 },
+  { freqsel: 0x6, aboveKhz: 1500, upToKhz: 1750 },
+  { freqsel: 0x7, aboveKhz: 1750, upToKhz: 2100 },
+  { freqsel: 0xb, aboveKhz: 7500, upToKhz: 10_000 },
+  { freqsel: 0xc, aboveKhz: 10_000, upToKhz: 12_500 },
+  { freqsel: 0xd, aboveKhz: 12_500, upToKhz: 15_000 },
+  { freqsel: 0xe, aboveKhz: 15_000, upToKhz: 17_500 },
+  { freqsel: 0xf, aboveKhz: 17_500, upToKhz: 21_000 },
 ];
 
 /** The FREQSEL that goes with the divider N; undefined if the DPLL cannot lock on that reference. */
 export function freqselFor(chip: Chip, n: number): number | undefined {
   const referenceKhz = SYS_CLK_HZ / 1000 / (n + 1);
   if (!chip.hasFreqsel) return referenceKhz >= 32 && referenceKhz <= 52_000 ? 0 : undefined;
-  return FREQSEL_BANDS.find(([, above, upTo]) => referenceKhz > above && referenceKhz <= upTo)?.[0];
+  for (let index = 0; index < FREQSEL_BANDS.length; index++) {
+    const { freqsel, aboveKhz, upToKhz } = FREQSEL_BANDS[index] as FreqselBand;
+    if (referenceKhz > aboveKhz && referenceKhz <= upToKhz) return freqsel;
+  }
+  return undefined;
 }

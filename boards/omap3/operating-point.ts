@@ -52,17 +52,18 @@ export class OperatingPoint implements DeviceModel {
     this.mpuRatings = mpuRatingsOf(chip, context.board.qualifiedPoints);
     this.meter = new PowerMeter(chip, context, prcm);
     const update = (cause: Cause): void => this.update(cause, false);
+    const updateCore = (cause: Cause): void => this.updateCore(cause);
     const dpll1: DpllSpec = { name: "MPU", base: 0x4800_4900, canStop: false, atBoot: { m: chip.bootHz / 1e6, n: 12 } };
     const dpll2: DpllSpec = { name: "IVA2", base: 0x4800_4000, canStop: true, atBoot: chip.dspAtBoot };
     this.mpu = context.domain(0);
     this.vc = new VoltageController(new ErratumI531(context, chip));
-    this.coreClk = new CoreClock(chip, update);
+    this.coreClk = new CoreClock(chip, updateCore);
     this.dpll1 = new Dpll(context, dpll1, chip, this.coreClk, timing, (cause, hasNewRate) =>
       this.update(cause, hasNewRate),
     );
     this.dpll2 = new Dpll(context, dpll2, chip, this.coreClk, timing, update);
     this.vp1 = new VoltageProcessor(context, this.vc.vdd1, timing, microvoltsFor(chip, chip.bootHz) ?? 0, update);
-    this.vp2 = new VoltageProcessor(context, this.vc.vdd2, timing, chip.l3Ratings[1].microvolts, update);
+    this.vp2 = new VoltageProcessor(context, this.vc.vdd2, timing, chip.l3Ratings[1].microvolts, updateCore);
     this.bodyBias = new BodyBias(context.clock, chip, timing, update);
 
     prcm.modules.get("IVA")?.attach({
@@ -135,6 +136,12 @@ export class OperatingPoint implements DeviceModel {
     if (this.readRates(hz) || hasNewRate) this.meter.setOperatingPoint(this.rates);
   }
 
+  /** CORE_CLK and VDD2 call this in place of `update`. No other change can take L3 beyond its rating. */
+  private updateCore(cause: Cause): void {
+    this.update(cause, false);
+    if (!this.areRailsParked) this.checkL3(cause);
+  }
+
   /** Updates `rates`, and returns whether they have changed. Many steps of a transition change none of them. */
   private readRates(mpuHz: number): boolean {
     const { rates, dspHz } = this;
@@ -155,7 +162,6 @@ export class OperatingPoint implements DeviceModel {
     const { forwardBias, dspRatings } = this.chip;
     this.checkProcessor("the MPU", mpuHz, this.mpuRatings, forwardBias?.aboveMpuHz, cause);
     if (this.dspHz > 0) this.checkProcessor("the DSP", this.dspHz, dspRatings, forwardBias?.aboveDspHz, cause);
-    this.checkL3(cause);
     if (!forwardBias || !this.bodyBias.mayBeForward) return;
     if (this.vp1.guaranteedMicrovolts < (neededMicrovolts(this.mpuRatings, forwardBias.aboveMpuHz + 1) ?? 0)) {
       throw new Violation(RULES.voltageCarriesBias, `forward bias is on, ${describeSupply(this.vp1)}`, cause);

@@ -190,10 +190,11 @@ export class PowerMeter {
   }
 
   setOperatingPoint(rates: Rates): void {
+    const { dspSwitching } = this.terms;
     this.terms.update(this.chip, rates);
-    this.readDomain(this.iva2);
+    if (this.terms.dspSwitching !== dspSwitching) this.readDomain(this.iva2);
     this.mpuFrequencyDomain.overridePower(atLeast(this.terms, this.measuredSleepWatts));
-    this.setPhase(this.phase);
+    if (this.phase !== "awake") this.setPhase(this.phase);
   }
 
   startSleep(state: CState): void {

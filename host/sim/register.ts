@@ -154,14 +154,18 @@ export class Register {
   readonly fields: readonly Field[];
   readonly hasReadHooks: boolean;
   // The last two words that passed the check in every field. Firmware often switches a register between two values.
-  private lastValidWord: number | undefined = undefined;
-  private earlierValidWord: number | undefined = undefined;
+  private lastValidWord = Number.NaN;
+  private earlierValidWord = Number.NaN;
   private readonly resetWord: number;
   private readonly storedMask: number = 0;
   private readonly clearMask: number = 0;
   private readonly enumeratedMask: number = 0;
   private readonly reservedMask: number;
   private readonly isReadOnly: boolean;
+  // The bits of the fields that have each kind of hook. Most accesses run no hook, and need not look at any field.
+  private readonly computedMask: number = 0;
+  private readonly onWriteMask: number = 0;
+  private readonly onChangeMask: number = 0;
   private readonly computed: Field[] = [];
   /** For each bit of `enumeratedMask`, the field that holds it. */
   private readonly enumeratedByBit: Field[] = [];
@@ -184,6 +188,9 @@ export class Register {
       if (part.access !== "read-only") writableMask |= part.mask;
       if (part.access === "read-write") this.storedMask |= part.mask;
       if (part.access === "write-1-to-clear") this.clearMask |= part.mask;
+      if (part.read) this.computedMask |= part.mask;
+      if (part.onWrite) this.onWriteMask |= part.mask;
+      if (part.onChange) this.onChangeMask |= part.mask;
       if (part.read) this.computed.push(part);
       if (part.mayHaveReservedValues && part.access !== "read-only") {
         for (let position = part.low; position <= Math.min(part.high, 31); position++) {
@@ -209,12 +216,7 @@ export class Register {
 
   /** Returns the value without side effects, so a debugger may call it too. */
   read(): number {
-    let word = this.stored;
-    for (let index = 0; index < this.computed.length; index++) {
-      const part = this.computed[index] as Field;
-      word = (word & ~part.mask) | (((part.read as () => number)() << part.low) & part.mask);
-    }
-    return word;
+    return this.computedMask === 0 ? this.stored : this.readComputed();
   }
 
   /** Runs the `onRead` hook of each field that has a bit in `accessMask`. */
@@ -241,12 +243,8 @@ export class Register {
     }
     const after = ((before & ~this.storedMask) | (word & this.storedMask)) & ~(word & this.clearMask);
     this.stored = after;
-    for (let index = 0; index < this.withWriteHook.length; index++) {
-      const part = this.withWriteHook[index] as Field;
-      if ((part.mask & accessMask) === 0) continue;
-      if (part.onWrite !== undefined) part.onWrite(part.within(word));
-      if (part.onChange !== undefined && ((before ^ after) & part.mask) !== 0) part.onChange(part.within(after));
-    }
+    const hookBits = (accessMask & this.onWriteMask) | ((before ^ after) & this.onChangeMask);
+    if (hookBits !== 0) this.runWriteHooks(hookBits, word, before ^ after);
   }
 
   /** Formats `word` field by field, as in `EN_MPU_DPLL=7(lock) MPU_DPLL_FREQSEL=3`. */
@@ -261,6 +259,26 @@ export class Register {
 
   cause(): Cause {
     return { access: this.latestAccess, address: this.address, register: this.name };
+  }
+
+  private readComputed(): number {
+    let word = this.stored;
+    for (let index = 0; index < this.computed.length; index++) {
+      const part = this.computed[index] as Field;
+      word = (word & ~part.mask) | (((part.read as () => number)() << part.low) & part.mask);
+    }
+    return word;
+  }
+
+  /** Runs the hooks of each field that has a bit in `hookBits`, after a write of `word` has changed `changedBits`. */
+  private runWriteHooks(hookBits: number, word: number, changedBits: number): void {
+    const after = this.stored;
+    for (let index = 0; index < this.withWriteHook.length; index++) {
+      const part = this.withWriteHook[index] as Field;
+      if ((part.mask & hookBits) === 0) continue;
+      if (part.onWrite !== undefined) part.onWrite(part.within(word));
+      if (part.onChange !== undefined && (changedBits & part.mask) !== 0) part.onChange(part.within(after));
+    }
   }
 
   private checkWrite(word: number, bitsToCheck: number): void {

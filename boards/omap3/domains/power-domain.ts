@@ -27,11 +27,14 @@ export class PowerDomain implements ClockDomainOwner {
   /** The domains among `wakeDependents` whose bit is set. Every wake-up looks at these, and most bits are clear. */
   private enabledWakeDependents: readonly PowerDomain[] = [];
   private readonly woken: Alarm;
+  /** Undefined for the MPU and CORE, which sleep and wake only with the CPU. */
+  private readonly wakeUs: Exclude<DomainSpec["wakeUs"], "C-state"> | undefined;
 
   constructor(
     readonly spec: DomainSpec,
     hardware: Hardware,
   ) {
+    this.wakeUs = spec.wakeUs === "C-state" ? undefined : spec.wakeUs;
     this.state = new PowerState(spec, hardware);
     this.clocks = new ClockDomain(spec.name, this);
     this.modules = new ModuleGroup(spec.name, this);
@@ -99,7 +102,7 @@ export class PowerDomain implements ClockDomainOwner {
   }
 
   trySleep(): void {
-    if (this.isOn && this.spec.wakeUs !== "C-state" && this.maySleep) this.sleep(this.state.target);
+    if (this.wakeUs !== undefined && this.isOn && this.maySleep) this.sleep(this.state.target);
   }
 
   sleep(state: number): void {
@@ -114,8 +117,8 @@ export class PowerDomain implements ClockDomainOwner {
   }
 
   wake(): void {
-    const { wakeUs } = this.spec;
-    if (!this.isAsleep || wakeUs === "C-state") return;
+    const { wakeUs } = this;
+    if (!this.isAsleep || wakeUs === undefined) return;
     const { current } = this.state;
     const us = current === STATES.OFF ? wakeUs.OFF : current === STATES.RET ? wakeUs.RET : 0;
     this.startWaking();
