@@ -51,28 +51,24 @@ export class Cell {
   readonly parts: readonly { readonly word: number; readonly weight: number; readonly field: Field }[];
   /** Set if the cell lies in one word, as most do. Its value then needs no arithmetic. */
   private readonly onlyField: Field | undefined;
-  private listener: (() => void) | undefined = undefined;
+  hasListener = false;
+  /** The kind of hook that calls the listeners. Undefined if the cell is read-only. */
+  private readonly hook: "onWrite" | "onChange" | undefined;
 
   constructor(range: BitRange, { isWritable, reset = 0, read, onRead, notifiesEveryWrite }: CellSpec) {
-    const notify = (): void => this.listener?.();
     const slices = slicesOf(range);
-    this.parts = slices.map((slice, index) => {
-      // The upper word is written last, and only then is the value complete.
-      const hook = notifiesEveryWrite || slices.length > 1 ? { onWrite: notify } : { onChange: notify };
+    const hook = notifiesEveryWrite || slices.length > 1 ? "onWrite" : "onChange";
+    this.hook = isWritable ? hook : undefined;
+    this.parts = slices.map((slice) => {
       const spec: FieldSpec = {
         access: isWritable ? "read-write" : "read-only",
         reset: Math.floor(reset / slice.weight) % 2 ** slice.bits,
         ...(read ? { read: () => Math.floor(read() / slice.weight) } : {}),
         ...(onRead ? { onRead } : {}),
-        ...(isWritable && index === slices.length - 1 ? hook : {}),
       };
       return { word: slice.word, weight: slice.weight, field: field(slice.low + slice.bits - 1, slice.low, spec) };
     });
     this.onlyField = slices.length === 1 ? this.parts[0]?.field : undefined;
-  }
-
-  get hasListener(): boolean {
-    return this.listener !== undefined;
   }
 
   get value(): number {
@@ -86,9 +82,12 @@ export class Cell {
     for (const part of this.parts) part.field.value = Math.floor(value / part.weight);
   }
 
-  /** Calls `listener` when the firmware has written a new value. */
+  /** Calls `listener` when the firmware has written a value. Call this before `Layout.toBlocks`. */
   addListener(listener: () => void): void {
-    this.listener = chain(this.listener, listener);
+    // The upper word is written last, and only then is the value complete.
+    const { field: upper } = this.parts.at(-1) as { field: Field };
+    if (this.hook) upper[this.hook] = chain(upper[this.hook] as (() => void) | undefined, listener);
+    this.hasListener = true;
   }
 
   cause(): Cause {

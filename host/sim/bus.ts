@@ -53,8 +53,8 @@ function joinAddress(high: number, low: number): number {
 export class Bus {
   accesses = 0;
   observer: BusObserver | undefined = undefined;
-  /** The bus calls `onBreak` at the start of the access with this number. */
-  breakAt = NEVER;
+  /** The bus calls `onBreak` at the start of the access with this number. They are numbered from 1. */
+  breakAt = 0;
   onBreak: (() => void) | undefined = undefined;
   private readonly byAddress = new Map<number, Register>();
   /** The registers of recent 32-bit accesses, which are by far the most common. This is the fastest lookup. */

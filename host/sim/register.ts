@@ -80,8 +80,12 @@ export class Field {
   // The hooks are copied from the spec so that all fields have the same object layout, which keeps accesses fast.
   readonly read: FieldSpec["read"];
   readonly onRead: FieldSpec["onRead"];
-  readonly onWrite: FieldSpec["onWrite"];
-  readonly onChange: FieldSpec["onChange"];
+  // These two may be replaced until the field is put in a register.
+  onWrite: FieldSpec["onWrite"];
+  onChange: FieldSpec["onChange"];
+  // The register links its fields that have a `read` hook, and those that have a write hook.
+  nextComputed: Field | undefined = undefined;
+  nextWithWriteHook: Field | undefined = undefined;
   private cachedMeanings: ReadonlyMap<number, string> | undefined = undefined;
 
   constructor(
@@ -162,15 +166,15 @@ export class Register {
   private readonly enumeratedMask: number = 0;
   private readonly reservedMask: number;
   private readonly isReadOnly: boolean;
-  // The bits of the fields that have each kind of hook. Most accesses run no hook, and need not look at any field.
-  private readonly computedMask: number = 0;
+  // The bits of the fields that have each kind of hook. Most writes run no hook, and need not look at any field.
   private readonly onWriteMask: number = 0;
   private readonly onChangeMask: number = 0;
-  private readonly computed: Field[] = [];
+  // The heads of two linked lists, which are faster to walk than arrays.
+  private readonly firstComputed: Field | undefined = undefined;
+  private readonly firstWithWriteHook: Field | undefined = undefined;
   /** For each bit of `enumeratedMask`, the field that holds it. */
   private readonly enumeratedByBit: Field[] = [];
   private readonly withReadHook: Field[] = [];
-  private readonly withWriteHook: Field[] = [];
 
   constructor(
     readonly offset: number,
@@ -188,21 +192,25 @@ export class Register {
       if (part.access !== "read-only") writableMask |= part.mask;
       if (part.access === "read-write") this.storedMask |= part.mask;
       if (part.access === "write-1-to-clear") this.clearMask |= part.mask;
-      if (part.read) this.computedMask |= part.mask;
       if (part.onWrite) this.onWriteMask |= part.mask;
       if (part.onChange) this.onChangeMask |= part.mask;
-      if (part.read) this.computed.push(part);
       if (part.mayHaveReservedValues && part.access !== "read-only") {
         for (let position = part.low; position <= Math.min(part.high, 31); position++) {
           this.enumeratedByBit[position] = part;
         }
         this.enumeratedMask |= part.mask;
       }
-      if (part.onWrite || part.onChange) this.withWriteHook.push(part);
       if (part.onRead) this.withReadHook.push(part);
     }
     this.hasReadHooks = this.withReadHook.length > 0;
     this.fields = Object.values(fields);
+    for (let index = this.fields.length - 1; index >= 0; index--) {
+      const part = this.fields[index] as Field;
+      part.nextComputed = this.firstComputed;
+      part.nextWithWriteHook = this.firstWithWriteHook;
+      if (part.read) this.firstComputed = part;
+      if (part.onWrite || part.onChange) this.firstWithWriteHook = part;
+    }
     this.resetWord = this.stored;
     this.isReadOnly = definedMask !== 0 && writableMask === 0;
     // Writing all ones is the usual way to clear a status register.
@@ -216,7 +224,11 @@ export class Register {
 
   /** Returns the value without side effects, so a debugger may call it too. */
   read(): number {
-    return this.computedMask === 0 ? this.stored : this.readComputed();
+    let word = this.stored;
+    for (let part = this.firstComputed; part !== undefined; part = part.nextComputed) {
+      word = (word & ~part.mask) | (((part.read as () => number)() << part.low) & part.mask);
+    }
+    return word;
   }
 
   /** Runs the `onRead` hook of each field that has a bit in `accessMask`. */
@@ -261,20 +273,10 @@ export class Register {
     return { access: this.latestAccess, address: this.address, register: this.name };
   }
 
-  private readComputed(): number {
-    let word = this.stored;
-    for (let index = 0; index < this.computed.length; index++) {
-      const part = this.computed[index] as Field;
-      word = (word & ~part.mask) | (((part.read as () => number)() << part.low) & part.mask);
-    }
-    return word;
-  }
-
   /** Runs the hooks of each field that has a bit in `hookBits`, after a write of `word` has changed `changedBits`. */
   private runWriteHooks(hookBits: number, word: number, changedBits: number): void {
     const after = this.stored;
-    for (let index = 0; index < this.withWriteHook.length; index++) {
-      const part = this.withWriteHook[index] as Field;
+    for (let part = this.firstWithWriteHook; part !== undefined; part = part.nextWithWriteHook) {
       if ((part.mask & hookBits) === 0) continue;
       if (part.onWrite !== undefined) part.onWrite(part.within(word));
       if (part.onChange !== undefined && (changedBits & part.mask) !== 0) part.onChange(part.within(after));

@@ -106,8 +106,9 @@ export class VirtualClock {
       const hint = this.hints[bucket] as SearchHint;
       before = hint.alarm.bucket === bucket ? hint.alarm : hint.predecessor;
       if (!before.isSet) before = dueNs - nowNs > FAR_NS ? end.earlier : end;
-      while (before !== end && precedes(alarm, before)) before = before.earlier;
-      while (before.later !== end && !precedes(alarm, before.later)) before = before.later;
+      while (before !== end && before.dueNs > dueNs) before = before.earlier;
+      while (before.later !== end && before.later.dueNs <= dueNs) before = before.later;
+      while (before.isLast && before.dueNs === dueNs && !alarm.isLast) before = before.earlier;
       hint.alarm = alarm;
       hint.predecessor = before;
     }
@@ -153,8 +154,4 @@ function bucketOf(delayNs: number): number {
   const units = (delayNs / 1024) | 0;
   const octave = Math.clz32(units);
   return 8 * octave + (((units << octave) >>> 28) & 7);
-}
-
-function precedes(one: Alarm, other: Alarm): boolean {
-  return one.dueNs < other.dueNs || (one.dueNs === other.dueNs && other.isLast && !one.isLast);
 }

@@ -31,7 +31,7 @@ export class PriorityQueues {
 
   /** Whether a task that waits may use another CPU. If not, `findPush` and `findPull` find nothing. */
   get hasMovableTask(): boolean {
-    return this.waiting !== undefined && this.waiting.hasMovableTask;
+    return this.waiting?.hasMovableTask === true;
   }
 
   addTask(task: Task): void {
