@@ -14,7 +14,10 @@ export const soon = (read: () => Promise<unknown>) => expect.poll(read, { timeou
 export async function openPanel(context, words: string[], { isServed = false } = {}) {
   const folder = scratchFolder();
   const path = `${folder}/panel.html`;
-  expect(spawnCli(["ui", ...words, "-o", path])).toMatchObject({ status: 0, stderr: "" });
+  expect(spawnCli(["ui", ...words, "-o", path])).toMatchObject({
+    status: 0,
+    stderr: `wrote ${path}; open it in a browser\n`,
+  });
   const served = isServed ? await servePanel(readFileSync(path, "utf8"), 0) : undefined;
   onTestFinished(() => void served?.server.close());
   return openPanelAt(context, served?.url ?? pathToFileURL(path).href, folder);

@@ -10,8 +10,8 @@ interface DiffFlags {
 }
 
 const EXAMPLES = shared.examples(
-  "run beagleboard --json > old.json",
-  "run beagleboard --set interval=20ms --json > new.json",
+  "run beagleboard -w audio --json > old.json",
+  "run beagleboard -w audio --set interval=20ms --json > new.json",
   "diff old.json new.json --tolerance 5%",
 );
 

@@ -40,7 +40,8 @@ export function addNewBoardCommand(parent: Command): void {
       );
       const missing = missingTestPackages().map(([packageName, specifier]) => `"${packageName}@${specifier}"`);
       printLines([
-        `wrote ${board}${mcu ? `, ${stem}.yaml` : ""} and ${test}. Put your board's figures into the .dts file, then run:`,
+        `wrote ${board}${mcu ? `, ${stem}.yaml` : ""} and ${test}`,
+        "Put your board's figures into the .dts file, then run:",
         ...(missing.length > 0 ? [`  npm install --save-dev ${missing.join(" ")}`] : []),
         `  npx downclock check ${board}`,
         `  npx downclock run ${board}${mcu ? ` --workload ${stem}.yaml` : ""}`,

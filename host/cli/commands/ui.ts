@@ -1,7 +1,7 @@
 import { inspect } from "node:util";
 import type { Command } from "commander";
 import { parseIgnored } from "../../board/check/failure.js";
-import { InputError, withOrigin } from "../../common/diagnostic.js";
+import { InputError, printable, withOrigin } from "../../common/diagnostic.js";
 import type { Files } from "../../common/files.js";
 import { parseInteger } from "../../console/command.js";
 import { diskFiles } from "../../node/files.js";
@@ -61,7 +61,10 @@ export function addUiCommand(program: Command): void {
       if (output !== undefined) {
         // A file has no server to ask later, so it gets the policy for every SoC now.
         const html = await build(diskFiles, () => true);
-        return shared.openOutput("output", output, "panel", flags).save(html);
+        shared.openOutput("output", output, "panel", flags).save(html);
+        // The output may be /dev/stdout.
+        process.stderr.write(`wrote ${printable(output)}; open it in a browser\n`);
+        return;
       }
       // The bundler reads a SoC's files itself, so their changes cannot be seen.
       const hasSocFiles = (board.socs ?? []).length > 0;
