@@ -1,4 +1,3 @@
-import { parseBattery } from "../board/battery.js";
 import { defaultPolicyOf } from "../board/bootargs/parameters.js";
 import { parseActions } from "../console/console.js";
 import { Machine, type MachineSetup, osOfRun } from "../machine/machine.js";
@@ -17,6 +16,7 @@ import {
   toOsRequest,
   toSettings,
   wholeNumber,
+  withBattery,
   withFaults,
 } from "./options.js";
 import { imageFor, toPolicyName, withNameInImage } from "./policies.js";
@@ -87,12 +87,6 @@ export async function bootMachine(opened: LoadedBoard, workload: Workload, optio
   });
   assertNotOverridden(set, Object.keys(set), [machine.policy.name]);
   return machine;
-}
-
-function withBattery(loaded: LoadedBoard, options: BootOptions): LoadedBoard {
-  const { board } = loaded;
-  const battery = given("battery", options.battery, (text) => parseBattery(text, board.battery))?.value;
-  return battery ? { ...loaded, board: { ...board, battery } } : loaded;
 }
 
 export function planOf(

@@ -1,4 +1,5 @@
-import type { NameWithOrigin, Setting } from "../board/board.js";
+import { parseBattery } from "../board/battery.js";
+import type { Board, NameWithOrigin, Setting } from "../board/board.js";
 import { splitKey, withClustersLast } from "../board/clusters.js";
 import type { OperatingSystem } from "../board/os.js";
 import { OS_TITLES, type OsRequest, parseOsName, parseTick } from "../board/os-choice.js";
@@ -187,4 +188,14 @@ export function toWorkloadKeys({ scale, slack, cpuMap, startFreq, stallShare }: 
     "stall-share": stallShare,
   });
   return Object.fromEntries(entries.flatMap(([key, value]) => (value === undefined ? [] : [[key, String(value)]])));
+}
+
+/** Replaces the board's battery with that of `--battery`, if the option is given. */
+export function withBattery<Loaded extends { readonly board: Board }>(
+  loaded: Loaded,
+  options: Pick<SimulationOptions, "battery">,
+): Loaded {
+  const { board } = loaded;
+  const battery = given("battery", options.battery, (text) => parseBattery(text, board.battery))?.value;
+  return battery ? { ...loaded, board: { ...board, battery } } : loaded;
 }

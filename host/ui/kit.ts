@@ -21,6 +21,8 @@ export interface Kit {
   readonly board: BoardChoice;
   /** Set if `--policy` names a file. Every board boots with these options. `set` has only the policy's own tunables. */
   readonly policyFile?: Pick<BoardChoice, "policy" | "compiled" | "set"> | undefined;
+  /** The text of `--battery`. Every board runs with this battery. */
+  readonly battery?: string | undefined;
   readonly workload: WorkloadChoice;
   /** The parsed files of the workload, by path, as `encodeContent` writes them. */
   readonly workloadFiles: Readonly<Record<string, string>>;
@@ -51,6 +53,8 @@ export interface BoardChoice
   readonly compiled?: { readonly policy: string | undefined } | undefined;
   /** Takes the place of the board's files, if the command line named any. */
   readonly reduced?: ReducedBoard | undefined;
+  /** The key of the user's work on this board. It is undefined for the board that the command line names. */
+  readonly workKey?: string | undefined;
 }
 
 /**

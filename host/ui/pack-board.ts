@@ -17,7 +17,7 @@ import type { MemoryFs } from "./worker/memory-fs.js";
 import { SetupLoader } from "./worker/setup-loader.js";
 
 /** A board as the command line names it. */
-export type BoardRequest = Omit<BoardChoice, "compiled" | "reduced"> & BoardOptions;
+export type BoardRequest = Omit<BoardChoice, "compiled" | "reduced" | "workKey"> & BoardOptions;
 
 /** `packageFiles` holds Downclock's own files. Returns the board of the page, and the user's whole board. */
 export function packBoard(

@@ -27,6 +27,7 @@ export interface PackOptions {
   readonly onWarnings?: ((warnings: readonly Diagnostic[]) => void) | undefined;
   /** Says which built-in firmware a `--policy` file is compiled into, beside the board's own. Default: none. */
   readonly needsPolicy?: (image: string) => boolean;
+  readonly battery?: Kit["battery"];
 }
 
 /** Throws an InputError for a board, a workload or a policy that cannot be read. */
@@ -35,7 +36,7 @@ export async function packKit(
   board: BoardRequest,
   workload: WorkloadChoice,
   files: Files,
-  { onWarnings, needsPolicy = () => false }: PackOptions = {},
+  { onWarnings, needsPolicy = () => false, battery }: PackOptions = {},
 ): Promise<Kit> {
   const socs = loadSocs(builtIn, board.socs);
   const own = { ...packageFiles(socs), ...packDevicetreeFolders(socs, files) };
@@ -82,6 +83,7 @@ export async function packKit(
     images,
     board: { ...choice, compiled },
     policyFile,
+    battery,
     ...packedWorkload,
   };
 }

@@ -12,7 +12,7 @@ const ON_THE_PAGE: readonly (readonly [RegExp, string])[] = [
 
 /** The options of `downclock ui` that the page has no control for. */
 const UI_OPTIONS =
-  /(?<=^|\s)(?:--(?:bin|bootargs|cpu-map|duration|ignore|os|overlay|policy|scale|set|slack|soc|stall-share|start-freq|tick|tree)|-[DI])(?![\w-])/g;
+  /(?<=^|\s)(?:--(?:battery|bin|bootargs|cpu-map|duration|ignore|os|overlay|policy|scale|set|slack|soc|stall-share|start-freq|tick|tree)|-[DI])(?![\w-])/g;
 
 export function withPanelRemedy(diagnostic: Diagnostic): Diagnostic {
   if (diagnostic.remedy === undefined) return diagnostic;

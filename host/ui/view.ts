@@ -18,8 +18,8 @@ export interface Setup {
   readonly workloads: Menu;
   /** The operating systems. The label of the running one has its tick rate. */
   readonly systems: Menu;
-  /** The name under which the user's work on this board is kept. */
-  readonly boardName: string;
+  /** The key under which the user's work on this board is kept. */
+  readonly workKey: string;
   readonly description: string;
   /** Lists the user's settings that this boot has rejected. */
   readonly warning: Diagnostic | undefined;

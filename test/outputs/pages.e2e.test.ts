@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import { expect, test } from "vitest";
+import { expect } from "vitest";
 import { formatWatts } from "../../host/common/units.js";
-import { clippedTexts, openPage } from "../support/browser.js";
+import { clippedTexts, openPage, test } from "../support/browser.js";
 import { spawnCli } from "../support/cli.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
 import { TIMER } from "../support/sleeping-boards.js";
@@ -29,7 +29,12 @@ test("a run's page zooms in to exact edges, has one cursor for all lanes, escape
   await moveTo(0.2);
   await page.mouse.up();
   await textOf(".status").toBe("40 ms of 400 ms");
-  await moveTo(18 / 40);
+  // Firefox rounds the pointer's position to a pixel, which was 0.4 ms wide during the drag.
+  await moveTo(0.5);
+  await textOf(".time").toMatch(/^At (59\.[6-9]|60\.[0-3])\d ms$/);
+  const middleMs = Number((await page.locator(".time").first().textContent()).split(" ")[1]);
+  const missShare = 0.5 + (58 - middleMs) / 40;
+  await moveTo(missShare);
   await textOf(".time").toMatch(/^At (57\.9|58\.0)\d ms$/);
   const readings = [".miss", ".load", ".frequency", ".voltage"].map((lane) => `${lane} .reading`).join();
   expect(await page.locator(readings).allTextContents()).toEqual([FORMULA, "100%", "125 MHz", "0.975 V"]);
@@ -39,7 +44,7 @@ test("a run's page zooms in to exact edges, has one cursor for all lanes, escape
     const { data } = canvas.getContext("2d").getImageData(canvas.width - pixels, 8, pixels, 1);
     return [...Array(pixels).keys()].flatMap((at) => (data[4 * at] > data[4 * at + 1] + 50 ? at / pixels : []));
   }, Math.round(width));
-  expect([redShares[0], redShares.at(-1)]).toEqual([expect.closeTo(18 / 40, 2), expect.closeTo(18 / 40, 2)]);
+  expect([redShares[0], redShares.at(-1)]).toEqual([expect.closeTo(missShare, 2), expect.closeTo(missShare, 2)]);
 
   await page.keyboard.press("-");
   await textOf(".status").toBe("80 ms of 400 ms");

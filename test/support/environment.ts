@@ -9,7 +9,7 @@ export const hasCorpus = existsSync(corpus);
 
 export const inCorpus = (path: string) => `${corpus}/${path}`;
 
-function skipWithWarning(context, reason: string) {
+export function skipWithWarning(context, reason: string) {
   console.warn(`skipped "${context.task.name}": ${reason}`);
   context.skip(reason);
 }

@@ -51,8 +51,9 @@ test.each(["Worker #2", "Worker  two"])("Why explains the task %j, and not anoth
 });
 
 test("after a reload, a dropped copy of a file runs until the user edits the file itself", async () => {
+  const thresholds = { original: 50, dropped: 60, edited: 70 };
   const contentsOf = (name: string) => ({
-    "mine.dts": `${MCU}\n/ { model = "${name}"; };`,
+    "mine.dts": `${MCU}\n&pstate_0 { load-threshold = <${thresholds[name]}>; };`,
     "mine.yaml": `format: 1\nduration: 1s\ntasks: [{ name: ${name}, period: 10ms, work: 1kcycles }]`,
   });
   const pageWith = async (name: string) => {
@@ -71,14 +72,75 @@ test("after a reload, a dropped copy of a file runs until the user edits the fil
   ]) {
     const reloaded = await pageWith(onDisk);
     expect(reloaded.restore(work, stored)).toBeUndefined();
-    expect(look(reloaded).setup).toMatchObject({
-      description: running,
-      boards: { chosen: "mine.dts + empty.overlay" },
-    });
+    const { boards, clocks } = look(reloaded).setup;
+    expect(boards.chosen).toBe("mine.dts + empty.overlay");
+    expect(clocks[0].pstates[0].loadThreshold).toBe(thresholds[running]);
     run(reloaded, "20ms");
     expect(resultOf(reloaded).tasks.map(({ name }) => name)).toContain(running);
     expect(reloaded.settings()).toEqual(["load 20"]);
   }
+});
+
+describe("boards whose files have the same name", () => {
+  const mcu = (model: string) => `${MCU}\n/ { model = "${model}"; };`;
+  const workOn = (backend: PanelBackend, contents: Record<string, string>) => {
+    backend.drop(files(contents));
+    const { clocks, systems } = look(backend).setup;
+    return [backend.settings(), clocks[0].pstates[0].loadThreshold, systems.chosen.split(" ")[0]];
+  };
+
+  test.each([
+    ["model", { "board.dts": mcu("A") }, { "board.dts": mcu("B") }],
+    ["folder", { "a/board.dts": MCU }, { "b/board.dts": MCU }],
+  ])("each have their own work if the %s differs", (_, first, second) => {
+    const backend = open();
+    backend.drop(files(first));
+    backend.runCommand("load 20");
+    backend.applyThresholds({ clock: 0, thresholds: ["70", "20", "0"] });
+    backend.chooseSystem("Linux");
+    expect(workOn(backend, second)).toEqual([[], 50, "Zephyr"]);
+    backend.runCommand("load 30");
+
+    const { work, files: stored } = backend.snapshot();
+    const reloaded = open();
+    reloaded.restore(work, stored);
+    expect(reloaded.settings()).toEqual(["load 30"]);
+    expect(workOn(reloaded, first).slice(0, 2)).toEqual([["load 20"], 70]);
+  });
+
+  test("share their work if they are versions of one board", () => {
+    const backend = open();
+    backend.drop(files({ "a/board.dts": MCU }));
+    backend.runCommand("load 20");
+    backend.chooseSystem("Linux");
+    for (const version of [
+      { "board.dts": `${MCU}\n// Edited.` },
+      { "rename.overlay": '/ { model = "Renamed"; };' },
+      { "boards/a/board.dts": MCU },
+    ]) {
+      expect(workOn(backend, version)).toEqual([["load 20"], 50, "Linux"]);
+    }
+  });
+
+  test("an edit to the command line's board keeps its work, and does not replace the other board", async () => {
+    const pageWith = async (model: string) => {
+      const board = { nameOrPath: scratchFile("board.dts", mcu(model)) };
+      return new PanelBackend(SOCS, await packKit(SOCS, board, { nameOrPath: "idle" }, diskFiles));
+    };
+    const backend = await pageWith("A");
+    backend.runCommand("load 20");
+    const onOwnBoard = backend.snapshot();
+    backend.drop(files({ "board.dts": mcu("B") }));
+
+    for (const [{ work, files: stored }, description, settings] of [
+      [onOwnBoard, "A, edited", ["load 20"]],
+      [backend.snapshot(), "B", []],
+    ] as const) {
+      const reloaded = await pageWith("A, edited");
+      reloaded.restore(work, stored);
+      expect([look(reloaded).setup.description, reloaded.settings()]).toEqual([description, settings]);
+    }
+  });
 });
 
 describe.each(["beagleboard", "bcm4908", "cppc", "sst", "generic"])("on %s", (nameOrPath) => {

@@ -1,7 +1,7 @@
 // What the panel displays is true, and none of it is cut off.
 
-import { expect, test, vi } from "vitest";
-import { clippedTexts } from "../support/browser.js";
+import { expect, vi } from "vitest";
+import { clippedTexts, test } from "../support/browser.js";
 import { openPanel, soon } from "./page.js";
 
 vi.setConfig({ testTimeout: 180_000 });

@@ -1,8 +1,10 @@
 // Files and folders from a disk, dropped into the page.
 
 import { readFileSync } from "node:fs";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { expect, onTestFinished, vi } from "vitest";
 import { servePanel } from "../../host/ui/server.js";
+import { test } from "../support/browser.js";
+import { skipWithWarning } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
 import { PI, PI_TABLE, TREE } from "./drop-files.js";
 import { openPanel, soon } from "./page.js";
@@ -10,6 +12,7 @@ import { openPanel, soon } from "./page.js";
 vi.setConfig({ testTimeout: 120_000 });
 
 test("a dropped board waits for its includes or its overlay, and a folder can be dropped", async (context) => {
+  if (context.browser === "Firefox") skipWithWarning(context, "WebDriver BiDi has no command that drops a file");
   const { page, dropPaths, notice, label, field, press, textOf, problems, folder } = await openPanel(context, [
     "-w",
     "idle",
@@ -35,9 +38,6 @@ test("a dropped board waits for its includes or its overlay, and a folder can be
   await soon(textOf("h1")).toContain("Rev A");
   await page.reload();
   await soon(textOf("h1")).toContain("Rev A");
-
-  await page.locator("input[webkitdirectory]").setInputFiles(`${boards}/other`);
-  await soon(field("Board")).toBe("other.dts");
   expect(problems).toEqual([]);
 
   // Firefox and Safari list a folder through an older interface, which Chromium has only for a served page.
@@ -48,4 +48,20 @@ test("a dropped board waits for its includes or its overlay, and a folder can be
   await label("Added load").waitFor();
   await dropPaths(`${boards}/acme`, headers);
   await soon(textOf("h1")).toContain("Rev B");
+});
+
+test("the buttons open a board, two headers of one name, and a folder", async (context) => {
+  const { page, notice, field, textOf, problems } = await openPanel(context, ["-w", "idle"]);
+  const root = scratchFolder(TREE);
+  const [boards, headers] = [`${root}/linux/arch/arm/boot/dts`, `${root}/linux/include/dt-bindings`];
+  const openFiles = (...paths: string[]) => page.locator("input[type=file]").first().setInputFiles(paths);
+
+  await openFiles(`${boards}/acme/rev-b.dts`, `${boards}/acme/rev-a.dts`, `${boards}/acme/acme.dtsi`);
+  await soon(notice).toMatch(/clock\/acme-ccu\.h\s+dt-bindings\/reset\/acme-ccu\.h/);
+  await openFiles(`${headers}/clock/acme-ccu.h`, `${headers}/reset/acme-ccu.h`);
+  await soon(textOf("h1")).toContain("Rev B");
+
+  await page.locator("input[webkitdirectory]").setInputFiles(`${boards}/other`);
+  await soon(field("Board")).toBe("other.dts");
+  expect(problems).toEqual([]);
 });

@@ -1,6 +1,6 @@
 // Drives the panel in a browser.
 
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, onTestFinished } from "vitest";
@@ -25,7 +25,7 @@ export async function openPanel(context, words: string[], { isServed = false } =
 
 /** Downloads go to `folder`. */
 export async function openPanelAt(context, url: string, folder: string) {
-  const { page, problems } = await openPage(context, url);
+  const { page, problems, download } = await openPage(context, url);
   const label = (name: string) => page.getByLabel(name, { exact: true });
   const press = (name: string) => page.getByRole("button", { name, exact: true }).press("Enter");
   const textOf = (selector: string) => () => page.locator(selector).first().innerText();
@@ -51,6 +51,11 @@ export async function openPanelAt(context, url: string, folder: string) {
     notice: textOf(".notices"),
     seconds: async () => Number.parseFloat(await page.getByRole("timer").innerText()),
     domain: (name: string) => () => page.locator(`.domains button:has(> :text-is("${name}"))`).innerText(),
+    /** Replaces a field's text with real key presses. In Firefox, `fill` does not count as the user's input. */
+    async edit(name: string, text: string) {
+      await label(name).press("ControlOrMeta+a");
+      await page.keyboard.type(text);
+    },
     async type(line: string) {
       await label("Console command").fill(line);
       await page.keyboard.press("Enter");
@@ -64,7 +69,7 @@ export async function openPanelAt(context, url: string, folder: string) {
         },
         Object.entries(files).map(([name, content]) => [name, [...Buffer.from(content)]] as const),
       ),
-    /** Drops real files and folders, as a file manager does. */
+    /** Drops real files and folders, as a file manager does. Only Chromium has a command for that. */
     async dropPaths(...files: string[]) {
       const devtools = await page.context().newCDPSession(page);
       const data = { items: [], files, dragOperationsMask: 1 };
@@ -73,12 +78,9 @@ export async function openPanelAt(context, url: string, folder: string) {
     },
     /** Calls `trigger`, saves the download called `name` in `folder`, and returns its text. */
     async download(name: string, trigger: () => Promise<unknown>) {
-      const [file] = await Promise.all([
-        page.waitForEvent("download", (download) => download.suggestedFilename() === name),
-        trigger(),
-      ]);
-      await file.saveAs(`${folder}/${name}`);
-      return readFileSync(`${folder}/${name}`, "utf8");
+      const text = await download(name, trigger);
+      writeFileSync(`${folder}/${name}`, text);
+      return text;
     },
   };
 }

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
-import { expect, test, vi } from "vitest";
+import { expect, vi } from "vitest";
 import { FOLDER, PLANTED } from "../outputs/planted.js";
+import { test } from "../support/browser.js";
 import { spawnCli } from "../support/cli.js";
 import { inCorpus, needsCorpus } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
@@ -10,7 +11,7 @@ vi.setConfig({ testTimeout: 120_000 });
 
 test("the controls work by keyboard, and the saved session replays in Node with the same result", async (context) => {
   const panel = await openPanel(context, ["--workload", "idle"], { isServed: true });
-  const { page, label, press, frequency, domain } = panel;
+  const { page, label, edit, press, frequency, domain } = panel;
   await soon(frequency).toBe("125 MHz");
   expect(await page.locator("body").ariaSnapshot()).not.toMatch(/- (slider|combobox|textbox|button)(?! ")/);
   await label("Speed").selectOption("10×");
@@ -22,7 +23,7 @@ test("the controls work by keyboard, and the saved session replays in Node with 
   await press("powersave");
   await soon(frequency).toBe("125 MHz");
   await press("userspace");
-  await label("frequency").fill("250 MHz");
+  await edit("frequency", "250 MHz");
   await page.keyboard.press("Enter");
   await soon(frequency).toBe("250 MHz");
 
@@ -55,17 +56,19 @@ test("the controls work by keyboard, and the saved session replays in Node with 
 
 test("the panel opens with the command line's scenario, and gives the same result as Node", async (context) => {
   const words = ["beagleboard", "-w", "examples/player.yaml", "-p", "schedutil", "--overlay", "examples/heat.overlay"];
+  words.push("--battery", "2000mAh@3.7V");
   const panel = await openPanel(context, words);
   await panel.label("Speed").selectOption("100×");
   await soon(panel.notice).toContain("The workload is over");
   const result = await panel.download("result.json", () => panel.press("Download result"));
   expect(result).toBe(spawnCli(["run", ...words, "--json"]).stdout);
+  await soon(panel.textOf(".energy + .why")).toMatch(/100% of the energy rests on assumed.*battery life is not known/s);
   expect(panel.problems).toEqual([]);
 });
 
 test("errors are explained, markup in names is escaped, and the page keeps working", async (context) => {
   const panel = await openPanel(context, ["-w", "idle", "-p", "powersave"]);
-  const { page, label, press, drop, notice, frequency } = panel;
+  const { page, label, edit, press, drop, notice, frequency } = panel;
 
   await label("Speed").selectOption("100×");
   await label("Ambient").press("End");
@@ -75,9 +78,9 @@ test("errors are explained, markup in names is escaped, and the page keeps worki
   await press("Discard them");
   await soon(notice).toBe("");
 
-  await label("Threshold of 500 MHz").fill("99");
+  await edit("Threshold of 500 MHz", "99");
   await soon(panel.textOf("form .findings")).toContain("500 MHz is never chosen");
-  await label("Threshold of 500 MHz").fill("40");
+  await edit("Threshold of 500 MHz", "40");
   expect(await panel.download("panel-thresholds.overlay", () => press("Download overlay"))).toContain("<40>");
 
   await drop({ "broken.dtb": Buffer.from([0xd0, 0x0d, 0xfe, 0xed, 0]) });

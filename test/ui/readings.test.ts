@@ -6,6 +6,8 @@ import { diskFiles } from "../../host/node/files.js";
 import { packKit } from "../../host/ui/pack.js";
 import { withPanelRemedy } from "../../host/ui/remedies.js";
 import { PanelBackend } from "../../host/ui/worker/backend.js";
+import { runCli } from "../support/cli.js";
+import { scratchFolder } from "../support/files.js";
 
 const kit = await packKit(SOCS, { nameOrPath: "beagleboard" }, { nameOrPath: "video" }, diskFiles);
 
@@ -71,6 +73,31 @@ test("a board with a battery shows the life that run gives", async () => {
     await createSimulation(loadBoard(board.nameOrPath, { overlays: board.overlays }), { workload })
   ).run();
   expect(readingsOf(backend).energy.notes[1]).toContain(`The battery lasts ${formatLife(battery.hours)} on 2000 mAh`);
+});
+
+test("--battery replaces the battery of every board, and is in the command that replays a saved session", async () => {
+  const folder = "examples/logger";
+  const board = { nameOrPath: `${folder}/logger.dts`, overlays: [`${folder}/mcu.overlay`, `${folder}/parts.overlay`] };
+  const [workload, battery] = [`${folder}/tasks.yaml`, "500mAh@3.7V"];
+  const backend = new PanelBackend(SOCS, await packKit(SOCS, board, { nameOrPath: workload }, diskFiles, { battery }));
+  while (!backend.getView({ averagingNs: 0 }).ending) backend.advance(3600e9);
+  const { hours } = (
+    await createSimulation(loadBoard(board.nameOrPath, { overlays: board.overlays }), { workload, battery })
+  ).run().battery;
+  expect(readingsOf(backend).energy.notes[1]).toContain(`The battery lasts ${formatLife(hours)} on 500 mAh`);
+
+  backend.chooseWorkload("idle");
+  backend.chooseBoard("generic");
+  run(backend, "100ms");
+  expect(readingsOf(backend).energy.notes[1]).toMatch(/^The battery life is not known/);
+  backend.runCommand("save session.yaml");
+  expect(backend.getView({ averagingNs: 0 }).downloads[0].text).toMatch(/--battery '?500mAh@3\.7V/);
+});
+
+test("ui rejects a --battery that has no unit", async () => {
+  const { status, stderr } = await runCli(["ui", "--battery", "2000", "-o", `${scratchFolder()}/panel.html`]);
+  expect(status).toBe(2);
+  expect(stderr).toMatch(/--battery.*2000mAh or 7\.4Wh/s);
 });
 
 test.each([

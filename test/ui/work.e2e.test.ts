@@ -3,9 +3,10 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { expect, onTestFinished, vi } from "vitest";
 import { loadBoard } from "../../host/index.js";
-import { board, cpu, opp, oppTable, thresholdsOf } from "../porting/support.js";
+import { board, cpu, linuxBoard, opp, oppTable, thresholdsOf } from "../porting/support.js";
+import { test } from "../support/browser.js";
 import { CLI } from "../support/cli.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
 import { openPanel, openPanelAt, soon } from "./page.js";
@@ -14,25 +15,25 @@ vi.setConfig({ testTimeout: 120_000 });
 
 test("thresholds and settings survive a reload, Back and every reboot", async (context) => {
   const panel = await openPanel(context, ["-w", "idle"], { isServed: true });
-  const { page, label, press, type, field } = panel;
+  const { page, label, edit, press, type, field } = panel;
   const lastOutputOf = (line: string) => async () => {
     await type(line);
     return page.locator(".log pre", { hasText: line }).last().innerText();
   };
 
-  await label("Threshold of 600 MHz").fill("90");
+  await edit("Threshold of 600 MHz", "90");
   await page.reload();
   await soon(field("Threshold of 600 MHz")).toBe("90");
   expect(panel.questions.beforeUnload).toBe(1);
 
   await type("device enable uart3");
   await press("conservative");
-  await label("up_threshold").fill("70");
+  await edit("up_threshold", "70");
   await page.keyboard.press("Enter");
   await press("powersave");
   await press("Apply and reboot");
   await soon(() => page.getByRole("button", { name: "Apply and reboot" }).isDisabled()).toBe(true);
-  await label("Threshold of 550 MHz").fill("65");
+  await edit("Threshold of 550 MHz", "65");
   await label("Ambient").press("ArrowRight");
   await label("Workload").selectOption("audio");
   await label("System").selectOption("Linux");
@@ -70,11 +71,11 @@ test("a dropped board keeps the edits of both its clusters, and shows those of a
     `${board([cpu(0, "operating-points-v2 = <&little>;"), cpu(1, "operating-points-v2 = <&big>;")])}
     / { ${oppTable("little", [opp(400), opp(800)])} ${oppTable("big", [opp(600), opp(bigMhz)])} };`;
   const panel = await openPanel(context, ["-w", "idle"]);
-  const { page, label, press, field } = panel;
+  const { page, label, edit, press, field } = panel;
   await panel.drop({ "two.dts": source(1200) });
-  await label("Threshold of 800 MHz").fill("91");
+  await edit("Threshold of 800 MHz", "91");
   await label("Clock").selectOption({ index: 1 });
-  await label("Threshold of 1200 MHz").fill("92");
+  await edit("Threshold of 1200 MHz", "92");
   const text = await panel.download("panel-thresholds.overlay", () => press("Download overlay"));
   const { domains } = loadBoard(scratchFile("two.dts", source(1200)), { overlays: [scratchFile("a.overlay", text)] });
   expect(domains.map(thresholdsOf)).toEqual([
@@ -82,7 +83,7 @@ test("a dropped board keeps the edits of both its clusters, and shows those of a
     [92, 0],
   ]);
 
-  await label("Threshold of 1200 MHz").fill("93");
+  await edit("Threshold of 1200 MHz", "93");
   await page.reload();
   await soon(field("Threshold of 1200 MHz")).toBe("93");
   await panel.drop({ "two.dts": source(1500) });
@@ -92,10 +93,31 @@ test("a dropped board keeps the edits of both its clusters, and shows those of a
   expect(panel.problems).toEqual([]);
 });
 
+test("two boards whose files have the same name keep separate thresholds and settings", async (context) => {
+  const { drop, label, edit, field, textOf, problems } = await openPanel(context, ["-w", "idle"]);
+  const dropBoard = async (model: string) => {
+    await drop({ "board.dts": `${linuxBoard([opp(400), opp(800)])} / { model = "${model}"; };` });
+    await soon(textOf("h1")).toBe(model);
+  };
+  await dropBoard("First");
+  const original = await field("Threshold of 800 MHz")();
+  await edit("Threshold of 800 MHz", "91");
+  await label("Added load").press("End");
+  await soon(textOf(".log")).toContain("load 100");
+
+  await dropBoard("Second");
+  await soon(field("Threshold of 800 MHz")).toBe(original);
+  await soon(field("Added load")).toBe("0");
+  await dropBoard("First");
+  await soon(field("Threshold of 800 MHz")).toBe("91");
+  await soon(field("Added load")).toBe("100");
+  expect(problems).toEqual([]);
+});
+
 test("the page warns if the browser's storage is full or blocked", async (context) => {
   const panel = await openPanel(context, ["-w", "idle"], { isServed: true });
-  const { page, label, field, notice, questions } = panel;
-  await label("Threshold of 600 MHz").fill("90");
+  const { page, edit, field, notice, questions } = panel;
+  await edit("Threshold of 600 MHz", "90");
   await page.evaluate(() => {
     try {
       for (let index = 0; ; index++) sessionStorage.setItem(`filler ${index}`, "x".repeat(100_000));
@@ -139,7 +161,7 @@ test("a policy file runs on another board too, and a reload brings its latest ed
   const server = spawn(process.execPath, [CLI, ...words], { cwd });
   onTestFinished(() => void server.kill());
   const [url] = /http:\S+/.exec(String(await once(server.stdout, "data")));
-  const { page, label, field, frequency, questions, problems } = await openPanelAt(context, url, cwd);
+  const { page, label, edit, field, frequency, questions, problems } = await openPanelAt(context, url, cwd);
 
   await label("Added load").press("ArrowRight");
   await label("Board").selectOption("beagleboard");
@@ -149,7 +171,7 @@ test("a policy file runs on another board too, and a reload brings its latest ed
   await soon(frequency).toBe("125 MHz");
   expect(questions.beforeUnload).toBe(0);
 
-  await label("margin").fill("40");
+  await edit("margin", "40");
   await page.keyboard.press("Enter");
   await soon(() => page.getByRole("log").innerText()).toContain("echo 40");
   writeFileSync(`${cwd}/mine.ts`, policyThatChooses("fastest"));

@@ -3,7 +3,7 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { expect, test, vi } from "vitest";
-import { openPage } from "../support/browser.js";
+import { openPage, test as testInBrowsers } from "../support/browser.js";
 import { spawnCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
@@ -67,7 +67,7 @@ test("a renamed copy of pico gives pico's results in run, and goes through tune,
   expect(readdirSync(`${cwd}/c`)).toContain("downclock.h");
 });
 
-test("the copy runs in the panel, which names the line of a model that throws", async (context) => {
+testInBrowsers("the copy runs in the panel, which names the line of a model that throws", async (context) => {
   const { cwd, downclock } = copyPico();
   const broken = `import { bit, extendSoc, register } from "downclock/soc";
     const onWrite = () => { throw new RangeError("the fuse is blown"); };

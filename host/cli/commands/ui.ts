@@ -7,12 +7,21 @@ import { parseInteger } from "../../console/command.js";
 import { diskFiles } from "../../node/files.js";
 import { blameLoadedSocs } from "../../node/load-socs.js";
 import { DEFAULT_WORKLOAD } from "../../run/workloads.js";
-import { type BootFlags, bootOptions, type FitFlags, fitOptions, withBootFlags, withFitFlags } from "../boot-flags.js";
+import {
+  type BatteryFlag,
+  type BootFlags,
+  bootOptions,
+  type FitFlags,
+  fitOptions,
+  withBatteryFlag,
+  withBootFlags,
+  withFitFlags,
+} from "../boot-flags.js";
 import * as shared from "../shared.js";
 
 const DEFAULT_BOARD = "beagleboard";
 
-interface UiFlags extends BootFlags, FitFlags, shared.ForceFlag {
+interface UiFlags extends BootFlags, BatteryFlag, FitFlags, shared.ForceFlag {
   readonly output?: string;
   readonly port?: string;
   readonly ignore?: string[];
@@ -23,7 +32,7 @@ export function addUiCommand(program: Command): void {
     .command("ui")
     .summary("show a simulated board in the browser, with live controls")
     .description("Serve a panel that shows a simulated board in the browser, with live controls.");
-  withFitFlags(withBootFlags(command, DEFAULT_WORKLOAD, DEFAULT_BOARD))
+  withFitFlags(withBatteryFlag(withBootFlags(command, DEFAULT_WORKLOAD, DEFAULT_BOARD)))
     .optionsGroup("Output:")
     .option("-o, --output <FILE>", "write the panel as one HTML file that works offline, instead of serving it")
     .option(...shared.FORCE)
@@ -56,6 +65,7 @@ export function addUiCommand(program: Command): void {
         panelHtml(board, { nameOrPath: workload, duration, ...fitOptions(flags) }, files, {
           onWarnings: shared.printNotes,
           needsPolicy,
+          battery: flags.battery,
           isServed: output === undefined,
         });
       if (output !== undefined) {

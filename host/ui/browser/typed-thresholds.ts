@@ -20,7 +20,7 @@ const isUnsaved = ({ thresholds, inFile }: TypedTable): boolean => !isSame(thres
 
 /** Holds the typed thresholds of every table of every board, so that they outlast the fields that show them. */
 export class TypedThresholds {
-  private setup: Pick<Setup, "boardName" | "clocks"> = { boardName: "", clocks: [] };
+  private setup: Pick<Setup, "workKey" | "clocks"> = { workKey: "", clocks: [] };
 
   constructor(
     private tables: readonly TypedTable[],
@@ -48,7 +48,7 @@ export class TypedThresholds {
   /** The unsaved thresholds of tables that the board had before its files changed. */
   get outdated(): TypedTable[] {
     return this.tables.filter(
-      (table) => table.board === this.setup.boardName && !this.isCurrent(table) && isUnsaved(table),
+      (table) => table.board === this.setup.workKey && !this.isCurrent(table) && isUnsaved(table),
     );
   }
 
@@ -60,7 +60,7 @@ export class TypedThresholds {
     if (clock.tableKey === undefined) return;
     const earlier = this.find(clock);
     const rates = clock.pstates.map(({ hz }) => hz);
-    const table = earlier ?? { key: clock.tableKey, board: this.setup.boardName, rates, inFile: thresholdsOf(clock) };
+    const table = earlier ?? { key: clock.tableKey, board: this.setup.workKey, rates, inFile: thresholdsOf(clock) };
     this.replace([...this.tables.filter((other) => other !== earlier), { ...table, thresholds }]);
   }
 
@@ -74,7 +74,7 @@ export class TypedThresholds {
   }
 
   private find({ tableKey }: ClockSetup): TypedTable | undefined {
-    return this.tables.find(({ key, board }) => key === tableKey && board === this.setup.boardName);
+    return this.tables.find(({ key, board }) => key === tableKey && board === this.setup.workKey);
   }
 
   private isCurrent(table: TypedTable): boolean {

@@ -39,7 +39,7 @@ import { withReplacedFiles } from "./reduced-board.js";
 import { fromSavedFiles, toSavedFiles } from "./saved-files.js";
 import { PanelSession } from "./session.js";
 import { commandsFor, settingOf, tunablesOf, withSetting } from "./settings.js";
-import { type Chosen, type Loaded, repeats, SetupLoader } from "./setup-loader.js";
+import { type Chosen, type ChosenBoard, type Loaded, repeats, SetupLoader } from "./setup-loader.js";
 import {
   type BoardWork,
   fromSavedBoard,
@@ -49,7 +49,7 @@ import {
   type Snapshot,
   toSavedBoard,
   Work,
-  workNameOf,
+  workKeyOf,
 } from "./work.js";
 
 const SAFE_DOWNLOAD: Diagnostic = {
@@ -102,7 +102,7 @@ export class PanelBackend {
   }
 
   chooseBoard(label: string): void {
-    this.boot({ ...this.loaded, ...this.setupLoader.board(this.boards.get(label)) });
+    this.boot({ ...this.loaded, ...this.loadBoard(this.boards.get(label)) });
     this.dropPlanner.clear();
   }
 
@@ -324,11 +324,26 @@ export class PanelBackend {
         "drop the .dts that includes these files; the panel keeps them until then",
       );
     }
+    const isRunningBoard = drop.board === undefined && board?.nameOrPath === present.nameOrPath;
     this.boot({
       ...loaded,
-      ...(board && setupLoader.board(board)),
+      ...(board && (isRunningBoard ? setupLoader.board(board) : this.loadDroppedBoard(board))),
       ...(drop.workload === undefined ? {} : setupLoader.workload({ nameOrPath: asFile(drop.workload) })),
     });
+  }
+
+  /** Reads a board, and finds the user's work on it. */
+  private loadBoard(choice: BoardChoice): ChosenBoard {
+    const chosen = this.setupLoader.board(choice);
+    return { ...chosen, board: { ...chosen.board, workKey: this.work.keyFor(choice, chosen.unedited) } };
+  }
+
+  /** A new version of the running board keeps its operating system. */
+  private loadDroppedBoard(choice: BoardChoice): ChosenBoard {
+    const chosen = this.loadBoard(choice);
+    const running = this.loaded.board;
+    if (workKeyOf(chosen.board) !== workKeyOf(running)) return chosen;
+    return { ...chosen, board: { ...chosen.board, os: running.os, tick: running.tick } };
   }
 
   private get boardWork(): BoardWork {
@@ -350,8 +365,11 @@ export class PanelBackend {
     this.isSetupNew = true;
     this.boards.add(loaded.board);
     this.workloads.add(loaded.workload);
+    this.work.remember(loaded.board, loaded.unedited);
     this.work.update(loaded.board, change);
-    this.consoleEntries.push({ lines: [`${labelOf(loaded.board)} has booted, to run ${labelOf(loaded.workload)}`] });
+    this.consoleEntries.push({
+      lines: [`${labelOf(loaded.board)} has booted with the workload ${labelOf(loaded.workload)}`],
+    });
     this.rejected = commandsFor(session.machine, this.settings()).filter((line) => session.runCommand(line));
   }
 
@@ -361,7 +379,8 @@ export class PanelBackend {
     return {
       baseFor: () => workload.nameOrPath,
       fit: toWorkloadKeys(workload),
-      replayFor: (path) => replayCommand({ ...board, socs }, Object.keys(overlays), asFile(nameOf(path))),
+      replayFor: (path) =>
+        replayCommand({ ...board, socs, battery: this.kit.battery }, Object.keys(overlays), asFile(nameOf(path))),
       write: (path, text) => {
         if (edits.thresholds) this.assertSafeEdits();
         const files = Object.entries({ [nameOf(path)]: text, ...overlays });
@@ -398,7 +417,7 @@ export class PanelBackend {
         labels: Object.entries(OS_TITLES).map(([name, title]) => (name === machine.os.name ? running : title)),
         chosen: running,
       },
-      boardName: workNameOf(loaded.board),
+      workKey: workKeyOf(loaded.board),
       description: board.model ?? board.name,
       warning: this.rejected.length > 0 ? { ...REJECTED_SETTINGS, snippet: this.rejected.join("\n") } : undefined,
       missingPolicy: firmware === undefined ? undefined : { path: this.kit.policyFile?.policy ?? "", firmware },

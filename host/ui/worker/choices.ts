@@ -2,7 +2,7 @@
 
 import { nameOf } from "../../common/files.js";
 import { quoted } from "../../console/session.js";
-import type { BoardChoice, WorkloadChoice } from "../kit.js";
+import type { BoardChoice, Kit, WorkloadChoice } from "../kit.js";
 import type { Menu } from "../view.js";
 
 type Choice = BoardChoice | WorkloadChoice;
@@ -40,7 +40,11 @@ export class Choices<Item extends Choice> {
 }
 
 /** The command that runs the workload file `path` on `board`, with more overlays on top. */
-export function replayCommand(board: BoardChoice, overlays: readonly string[], path: string): string {
+export function replayCommand(
+  board: BoardChoice & Pick<Kit, "battery">,
+  overlays: readonly string[],
+  path: string,
+): string {
   const assignments = (values: object = {}): string[] => Object.entries(values).map((pair) => pair.join("="));
   const flags = {
     "--soc": board.socs,
@@ -52,6 +56,7 @@ export function replayCommand(board: BoardChoice, overlays: readonly string[], p
     "--policy": board.policy,
     "--set": assignments(board.set),
     "--bootargs": board.bootargs,
+    "--battery": board.battery,
     "--workload": path,
   };
   const words = Object.entries(flags).flatMap(([flag, values]) =>

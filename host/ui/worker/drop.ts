@@ -73,11 +73,7 @@ export function boardAfter(drop: Drop, present: BoardChoice, isReplaced: boolean
     ...base,
     overlays: [...new Map([...(base.overlays ?? []), ...overlays].map((path) => [nameOf(path), path])).values()],
   });
-  if (board !== undefined) {
-    const { os, tick } = present;
-    const isNewVersion = nameOf(board) === nameOf(present.nameOrPath);
-    return withOverlays({ nameOrPath: asFile(board), ...(isNewVersion ? { os, tick } : {}) });
-  }
+  if (board !== undefined) return withOverlays({ nameOrPath: asFile(board) });
   if (overlays.length > 0 || isReplaced) return withOverlays(present);
   return fragment === undefined || workload !== undefined ? undefined : { nameOrPath: fragment };
 }

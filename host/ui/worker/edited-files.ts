@@ -3,7 +3,14 @@
 
 import { nameOf } from "../../common/files.js";
 import { type BoardChoice, hashOf, type Kit, type WorkloadChoice } from "../kit.js";
-import { type KitVersions, type SavedBoard, type SavedFiles, type SavedWork, toSavedBoard } from "./work.js";
+import {
+  isCommandLineBoard,
+  type KitVersions,
+  type SavedBoard,
+  type SavedFiles,
+  type SavedWork,
+  toSavedBoard,
+} from "./work.js";
 
 export function versionsOf({ board, workloadFiles }: Kit): KitVersions {
   return { board: hashOf(board.reduced?.text ?? ""), workload: hashOf(Object.values(workloadFiles).join()) };
@@ -38,10 +45,10 @@ export function withoutOutdatedCopies(
 
 /** Returns the page's board if `saved` is a dropped copy of it. The operating system and further overlays stay. */
 function withPageBoard(saved: SavedBoard, pageBoard: BoardChoice): SavedBoard {
-  const { nameOrPath, overlays = [], os, tick } = saved;
+  const { overlays = [], os, tick } = saved;
   const pageOverlays = pageBoard.overlays ?? [];
   const isIn = (paths: readonly string[], path: string): boolean => paths.map(nameOf).includes(nameOf(path));
-  const isCopy = isIn([pageBoard.nameOrPath], nameOrPath) && pageOverlays.every((path) => isIn(overlays, path));
+  const isCopy = isCommandLineBoard(saved) && pageOverlays.every((path) => isIn(overlays, path));
   if (saved.isReduced || !isCopy) return saved;
   const further = overlays.filter((path) => !isIn(pageOverlays, path));
   return toSavedBoard({ ...pageBoard, os, tick, overlays: [...pageOverlays, ...further] });

@@ -6,7 +6,7 @@ import { InputError } from "../../common/diagnostic.js";
 import { folderOf, nameOf } from "../../common/files.js";
 import type { Image } from "../../firmware/image.js";
 import type { MachineSetup } from "../../machine/machine.js";
-import { given, named, toFitOptions, toOsRequest, toSettings } from "../../run/options.js";
+import { given, named, toFitOptions, toOsRequest, toSettings, withBattery } from "../../run/options.js";
 import type { Soc } from "../../soc/soc.js";
 import { parseDuration } from "../../workloads/limits.js";
 import { openWorkload } from "../../workloads/open.js";
@@ -32,6 +32,8 @@ export interface Chosen {
   readonly content: Workload;
 }
 
+export type ChosenBoard = Pick<Chosen, "board" | "unedited" | "firmwareWithoutPolicy">;
+
 export interface Loaded extends Chosen {
   readonly edits: Edits;
 }
@@ -50,7 +52,7 @@ export class SetupLoader {
   constructor(
     socs: readonly Soc[],
     private readonly files: MemoryFs,
-    private readonly kit: Pick<Kit, "images" | "workloadFiles" | "policyFile">,
+    private readonly kit: Pick<Kit, "images" | "workloadFiles" | "policyFile" | "battery">,
   ) {
     this.includes = findIncludes([], files);
     const read = (path: string): Uint8Array | undefined =>
@@ -62,7 +64,7 @@ export class SetupLoader {
     this.loader = new BoardLoader({ read, list, resolve: (path) => files.resolve(path) }, PACKAGE, socs);
   }
 
-  board(board: BoardChoice): Pick<Chosen, "board" | "unedited" | "firmwareWithoutPolicy"> {
+  board(board: BoardChoice): ChosenBoard {
     const source = this.source(board, {});
     const opened = describeOnSoc(source, { bin: board.bin });
     const unedited = { source, board: opened.board, bin: board.bin };
@@ -105,7 +107,7 @@ export class SetupLoader {
   setup(loaded: Loaded): MachineSetup {
     const { board, unedited, edits, workload, content } = loaded;
     const source = Object.keys(edits).length > 0 ? this.source(board, edits) : unedited.source;
-    const opened = openBoard(source, { bin: board.bin }, board.reduced?.reference);
+    const opened = withBattery(openBoard(source, { bin: board.bin }, board.reduced?.reference), this.kit);
     // The ramp workload keeps its own duration, because its slope depends on it.
     const liveNs = repeats(loaded) && content.name !== "ramp" ? LIVE_NS : undefined;
     const durationNs = given("duration", workload.duration, parseDuration)?.value ?? liveNs;

@@ -46,7 +46,8 @@ function describeAssumptions({ assumedShare, readings: [largest] }: Assumptions)
 }
 
 function describeBattery({ battery }: Result): string {
-  if (!battery) return "For a battery life, drop an overlay with a simple-battery node.";
+  if (!battery)
+    return "To see a battery life, start downclock ui with --battery, or drop an overlay with a simple-battery node.";
   if (battery.hours === null) return `The battery life is not known, because ${battery.unknownBecause}.`;
   // The note before this one gives the assumed share.
   const life = `${formatLife(battery.hours)} ${describeDraw({ ...battery, assumedShare: 0 })}`;

@@ -1,12 +1,16 @@
 // The user's changes, as plain data. They outlast a boot, a change of board and a reload of the page.
 
-import { nameOf } from "../../common/files.js";
 import type { BoardChoice, WorkloadChoice } from "../kit.js";
+import type { Unedited } from "./edits.js";
 
 /** Thresholds as typed, by the key of their table (see `tableKeysOf`). */
 export type ThresholdsByTable = Readonly<Record<string, readonly string[]>>;
 
 export interface BoardWork {
+  /** The longest known path of the board's file. */
+  readonly path: string;
+  /** Each SoC and `model` that the board has booted with. An overlay or an edited include can change them. */
+  readonly models: readonly string[];
   /** Console commands, oldest first. */
   readonly settings: readonly string[];
   /** False if a setting has been made since the last `save`. */
@@ -31,7 +35,7 @@ export interface SavedWork {
   readonly workload: WorkloadChoice;
   readonly boards: readonly SavedBoard[];
   readonly workloads: readonly WorkloadChoice[];
-  readonly byBoard: readonly (readonly [name: string, work: BoardWork])[];
+  readonly byBoard: readonly (readonly [key: string, work: BoardWork])[];
 }
 
 /** The dropped files that are in use. */
@@ -48,11 +52,23 @@ export interface Snapshot {
   readonly files: SavedFiles | undefined;
 }
 
-const NO_WORK: BoardWork = { settings: [], isSaved: true, thresholds: {}, assumesHeat: false };
+const NO_WORK: BoardWork = { path: "", models: [], settings: [], isSaved: true, thresholds: {}, assumesHeat: false };
 
-/** A board keeps its work when an overlay is added, or when a new version of its file is dropped. */
-export const workNameOf = ({ nameOrPath }: BoardChoice): string => nameOf(nameOrPath);
+const COMMAND_LINE_BOARD = "(command line)";
 
+export const workKeyOf = ({ workKey }: Pick<BoardChoice, "workKey">): string => workKey ?? COMMAND_LINE_BOARD;
+
+export const isCommandLineBoard = (board: Pick<BoardChoice, "workKey">): boolean =>
+  workKeyOf(board) === COMMAND_LINE_BOARD;
+
+const pathOf = ({ nameOrPath }: BoardChoice): string => nameOrPath.replace(/^\.\//, "");
+
+const modelOf = ({ source, board }: Unedited): string => `${source.soc.name}: ${board.model ?? ""}`;
+
+/** A dropped file's path starts at the dropped folder, or is only a name, so one file can have several paths. */
+const endsWithPath = (path: string, end: string): boolean => `/${path}`.endsWith(`/${end}`);
+
+/** The user's work on each board. The board that was used last comes last. */
 export class Work {
   private readonly byBoard: Map<string, BoardWork>;
 
@@ -64,12 +80,36 @@ export class Work {
     return [...this.byBoard];
   }
 
+  /**
+   * Returns the key of the work on a board that the user has chosen or dropped. A new version of a board's file gets
+   * that board's key. A file of the same name is another board if its folder, its SoC or its `model` differs.
+   */
+  keyFor(board: BoardChoice, unedited: Unedited): string {
+    if (board.reduced) return COMMAND_LINE_BOARD;
+    const [path, model] = [pathOf(board), modelOf(unedited)];
+    const known = this.entries.findLast(
+      ([, work]) => work.models.includes(model) && (endsWithPath(work.path, path) || endsWithPath(path, work.path)),
+    );
+    return known?.[0] ?? `${path} ${model}`;
+  }
+
   of(board: BoardChoice): BoardWork {
-    return this.byBoard.get(workNameOf(board)) ?? NO_WORK;
+    return this.byBoard.get(workKeyOf(board)) ?? NO_WORK;
   }
 
   update(board: BoardChoice, change: Partial<BoardWork>): void {
-    this.byBoard.set(workNameOf(board), { ...this.of(board), ...change });
+    const work = { ...this.of(board), ...change };
+    this.byBoard.delete(workKeyOf(board));
+    this.byBoard.set(workKeyOf(board), work);
+  }
+
+  /** Records the path and the model of a board that has booted, so that `keyFor` recognizes the board. */
+  remember(board: BoardChoice, unedited: Unedited): void {
+    const { path, models } = this.of(board);
+    this.update(board, {
+      path: endsWithPath(path, pathOf(board)) ? path : pathOf(board),
+      models: [...new Set([...models, modelOf(unedited)])],
+    });
   }
 }
 
