@@ -15,6 +15,8 @@ import { CHART_FONT, canvasColour, mix, PART_COLOURS, stateColours } from "./the
 const AXIS_PIXELS = 40;
 /** The minimum height of a missed-deadline tick, as a fraction of the lane. More misses make it taller. */
 const MIN_TICK = 0.3;
+/** A live chart of power rescales when its axis is this many times as high as its values. */
+const MAX_HEADROOM = 4;
 
 interface Quantity {
   readonly name: string;
@@ -78,14 +80,22 @@ export class Lane {
   }
 
   /** Extends the scale to fit `track`. The scale never shrinks, so that values stay comparable between draws. */
-  extendScale({ data }: Track): void {
+  extendScale(track: Track): void {
     if (!this.quantity) return;
-    for (const value of "values" in data ? data.values : data.columns.flat()) {
+    for (const value of valuesOf(track)) {
       if (isGap(value)) continue;
       this.lowest = Math.min(this.lowest, value);
       this.highest = Math.max(this.highest, value);
     }
     this.range = roundRange(this.lowest, this.highest, this.quantity);
+  }
+
+  /** Like `extendScale`, but forgets a peak of power once it has left `track`, if that peak flattens the line. */
+  refitScale(track: Track): void {
+    if (this.signal.kind === "power" && valuesOf(track).every((value) => value < this.highest / MAX_HEADROOM)) {
+      this.highest = -Infinity;
+    }
+    this.extendScale(track);
   }
 
   draw(track: Track, frame: Frame): void {
@@ -174,6 +184,8 @@ export class Lane {
     };
   }
 }
+
+const valuesOf = ({ data }: Track): readonly number[] => ("values" in data ? data.values : data.columns.flat());
 
 const STEPPED = uPlot.paths.stepped?.({ align: 1 });
 

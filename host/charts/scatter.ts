@@ -31,7 +31,8 @@ export function scatter({ measures, points, lowerBoundJoules: boundJoules }: Sca
 
   const placeMarks = (drawn: uPlot): void => {
     plot = drawn;
-    const bound = boundJoules === undefined ? [] : [boundLine(drawn, boundJoules)];
+    const bound =
+      boundJoules === undefined ? [] : [positioned(element("div", "bound"), 0, drawn.valToPos(boundJoules, "y"))];
     const dots = [...points]
       .reverse()
       .map((point) => positioned(element("i", point.role), ...positionOf(point), point));
@@ -104,7 +105,8 @@ export function scatter({ measures, points, lowerBoundJoules: boundJoules }: Sca
     measure = index;
     draw();
   });
-  return element("div", "scatter", element("div", "toolbar", choices, reading), host);
+  const caption = boundJoules === undefined ? undefined : boundCaption(boundJoules);
+  return element("div", "scatter", element("div", "toolbar", choices, reading), host, caption);
 }
 
 function positioned(mark: HTMLElement, left: number, top: number, point?: Point): HTMLElement {
@@ -112,9 +114,10 @@ function positioned(mark: HTMLElement, left: number, top: number, point?: Point)
   return mark;
 }
 
-function boundLine(plot: uPlot, joules: number): HTMLElement {
-  const line = element("div", "bound", `lower bound if no deadline is missed, ${formatJoules(joules)}`);
-  return positioned(line, 0, plot.valToPos(joules, "y"));
+/** The text is below the plot, because a policy that misses deadlines can lie on either side of the line. */
+function boundCaption(joules: number): HTMLElement {
+  const text = `The dashed line is the lower bound on the energy of a run that misses no deadline: ${formatJoules(joules)}.`;
+  return element("p", "caption", text);
 }
 
 /** Places each label beside its point, or at the nearest free height if it would overlap something. */

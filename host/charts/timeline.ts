@@ -18,7 +18,8 @@ const MAX_EXPANDED_TASK_LANES = 8;
 /** The interval between text updates in a live run. Numbers that change faster are unreadable. */
 export const TEXT_REFRESH_MS = 250;
 const CAPTION =
-  "Where changes are too close to draw, a line is their mean, its band goes from the minimum to the maximum, and a strip stacks each state's share.";
+  "Where a signal changes too fast to draw, its line is the mean, and its shaded band runs from the minimum to the " +
+  "maximum. A lane of states then stacks each state's share of the time.";
 
 /** Draws a run's signals in lanes that share a view and a cursor. Call `show` to update or replace the run. */
 export class Timeline implements ZoomTarget {
@@ -66,7 +67,7 @@ export class Timeline implements ZoomTarget {
       button("+", () => zoomAbout(this, this.focus, 1 / 3), "Zoom in"),
       button("All", () => this.reset()),
     );
-    const hint = element("span", "hint", "Drag or Ctrl-scroll to zoom · Shift-drag to move · double-click for all");
+    const hint = element("span", "hint", "Drag or Ctrl-scroll to zoom · Shift-drag to move · Double-click to show all");
     this.root = element(
       "div",
       "timeline",
@@ -94,7 +95,9 @@ export class Timeline implements ZoomTarget {
     const movedNs = run.history.endNs - this.run.history.endNs;
     this.run = run;
     if (this.liveSpanNs > 0 && this.zoomed) this.zoomTo(this.zoomed.fromNs + movedNs, this.zoomed.toNs + movedNs);
-    this.extendScale(run);
+    if (this.liveSpanNs > 0)
+      for (const [index, track] of run.history.tracks.entries()) this.lanes[index]?.refitScale(track);
+    else this.extendScale(run);
     this.drawSoon();
   }
 

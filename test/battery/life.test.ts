@@ -258,7 +258,7 @@ describe("run --battery", () => {
     const { stdout } = await runCli("run beagleboard -w idle --battery 2000mAh --report r.html", options);
     expect(stdout).toMatch(/^battery +no life is given, because assumed figures make 100% of the energy$/m);
     expect(stdout).toMatch(/^measure +\d+% idle in C\d: current-microamp in the idle state$/m);
-    expect(contentOfPage(`${options.cwd}/r.html`)).toContain("Readings that a battery life needs");
+    expect(contentOfPage(`${options.cwd}/r.html`)).toContain("Measurements that are needed for a battery life");
   });
 
   test.each([

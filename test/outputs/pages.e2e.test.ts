@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { expect } from "vitest";
-import { formatWatts } from "../../host/common/units.js";
+import { formatJoules, formatWatts } from "../../host/common/units.js";
 import { clippedTexts, openPage, test } from "../support/browser.js";
 import { spawnCli } from "../support/cli.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
@@ -28,8 +28,8 @@ test("a run's page zooms in to exact edges, has one cursor for all lanes, escape
   await page.mouse.down();
   await moveTo(0.2);
   await page.mouse.up();
-  await textOf(".status").toBe("40 ms of 400 ms");
   // Firefox rounds the pointer's position to a pixel, which was 0.4 ms wide during the drag.
+  await textOf(".status").toMatch(/^(39\.[6-9]|40|40\.[1-4]) ms of 400 ms$/);
   await moveTo(0.5);
   await textOf(".time").toMatch(/^At (59\.[6-9]|60\.[0-3])\d ms$/);
   const middleMs = Number((await page.locator(".time").first().textContent()).split(" ")[1]);
@@ -47,7 +47,7 @@ test("a run's page zooms in to exact edges, has one cursor for all lanes, escape
   expect([redShares[0], redShares.at(-1)]).toEqual([expect.closeTo(missShare, 2), expect.closeTo(missShare, 2)]);
 
   await page.keyboard.press("-");
-  await textOf(".status").toBe("80 ms of 400 ms");
+  await textOf(".status").toMatch(/^(79\.\d|80|80\.\d) ms of 400 ms$/);
   await page.mouse.dblclick(x + 50, y + 100);
   await textOf(".status").toBe("All 400 ms");
 
@@ -89,8 +89,11 @@ test("a comparison's page plots each policy, and keeps the zoom when another pol
   await textOf(".miss .reading").toBe("none");
   await textOf(".timeline .status").toBe("333 ms of 1 s");
 
-  await page.setViewportSize({ width: 768, height: 900 });
-  expect(await clippedTexts(page, "table")).toEqual([]);
+  await textOf(".scatter .caption").toContain(formatJoules(result.lowerBoundJoules));
+  for (const width of [768, 390]) {
+    await page.setViewportSize({ width, height: 900 });
+    await expect.poll(() => clippedTexts(page, "table"), { timeout: 30_000 }).toEqual([]);
+  }
   expect(problems).toEqual([]);
 });
 

@@ -62,7 +62,9 @@ test("the panel opens with the command line's scenario, and gives the same resul
   await soon(panel.notice).toContain("The workload is over");
   const result = await panel.download("result.json", () => panel.press("Download result"));
   expect(result).toBe(spawnCli(["run", ...words, "--json"]).stdout);
-  await soon(panel.textOf(".energy + .why")).toMatch(/100% of the energy rests on assumed.*battery life is not known/s);
+  await soon(panel.textOf(".energy + .why")).toMatch(
+    /100% of the energy comes from assumed.*battery life is not known/s,
+  );
   expect(panel.problems).toEqual([]);
 });
 

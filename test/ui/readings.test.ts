@@ -56,7 +56,7 @@ test("the energy and the tasks are those of the result", () => {
   const { joules } = result.energy.breakdown.find(({ name }) => name === "decode");
   expect(energy.parts[0]).toMatchObject({ name: "task decode", share: joules / result.energy.totalJoules });
   expect(energy.parts.reduce((total, { share }) => total + share, 0)).toBeCloseTo(1, 6);
-  expect(energy.notes[0]).toMatch(/^100% of the energy rests on assumed figures/);
+  expect(energy.notes[0]).toMatch(/^100% of the energy comes from assumed power figures/);
   expect(tasks.rows).toMatchObject([
     { name: "decode", deadlines: `${result.deadlines.missed} of ${result.tasks[0].total} missed` },
     { name: "cpu0-load", deadlines: "no deadline" },

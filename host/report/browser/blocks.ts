@@ -56,7 +56,12 @@ function table({ title, head, rows, textColumns }: Table): HTMLElement {
     element(
       "tr",
       tone,
-      ...cells.map((cell, column) => element(tag, textColumns.includes(column) ? "" : "number", cell)),
+      ...cells.map((text, column) => {
+        const cell = element(tag, textColumns.includes(column) ? "" : "number", text);
+        // A narrow page shows each heading beside its cell.
+        cell.dataset.heading = head[column] ?? "";
+        return cell;
+      }),
     );
   const body = element("tbody", "", ...rows.map(({ cells, tone }) => row("td", cells, tone)));
   const whole = element("table", "", element("thead", "", row("th", head)), body);

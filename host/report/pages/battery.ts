@@ -20,7 +20,7 @@ export function batteryFigures({ battery }: Result): Figures["figures"] {
 export function assumptionSections({ battery, energy }: Result, { readings, assumedShare }: Assumptions): Section[] {
   if (energy.totalJoules === 0) return [];
   const sources = bar("By source", [
-    ["stated by the board", 1 - assumedShare],
+    ["from the devicetree", 1 - assumedShare],
     ["assumed", assumedShare],
   ]);
   const needed = battery?.hours === null ? readingsToTake(battery) : [];
@@ -31,8 +31,8 @@ export function assumptionSections({ battery, energy }: Result, { readings, assu
       : "Assumed figures";
   const table: Table = {
     kind: "table",
-    title: needed.length > 0 ? "Readings that a battery life needs" : listTitle,
-    head: ["Measure", "Share of the energy", "State it as"],
+    title: needed.length > 0 ? "Measurements that are needed for a battery life" : listTitle,
+    head: ["What to measure", "Share of the energy", "Property to set"],
     textColumns: [0, 2],
     rows: shown.map(({ what, share, property }) => ({
       cells: [what, formatPercent(share), describeProperty(property)],
@@ -41,7 +41,7 @@ export function assumptionSections({ battery, energy }: Result, { readings, assu
   return [
     {
       heading: "Measured and assumed power",
-      remark: "A board states its power as measurements, or as a coefficient and voltages.",
+      remark: "Downclock assumes a figure where the devicetree has neither a measurement nor a power coefficient.",
       blocks: [
         { kind: "shares", title: "Share of the energy", of: "parts", bars: [sources] },
         ...(shown.length > 0 ? [table] : []),

@@ -165,8 +165,8 @@ function table(comparison: Comparison, runs: readonly Result[], isChosen: (run: 
       "Policy",
       "Energy",
       ...(showsLife ? ["Battery life"] : []),
-      "Work undone",
-      "Against the bound",
+      "Undone at the end",
+      "Above lower bound",
       "Missed",
       "Median lateness",
       "99th percentile",
@@ -180,5 +180,5 @@ function table(comparison: Comparison, runs: readonly Result[], isChosen: (run: 
 
 function fixedClockNotes({ fixedClock }: Comparison): string[] {
   if (!fixedClock) return [];
-  return [`The best fixed clock is ${formatHz(fixedClock.hz)}, which takes ${formatJoules(fixedClock.joules)}.`];
+  return [`The best fixed clock is ${formatHz(fixedClock.hz)}, which uses ${formatJoules(fixedClock.joules)}.`];
 }

@@ -30,13 +30,15 @@ export function timingSections(result: Result): Section[] {
     {
       heading: "Wake-ups",
       remark:
-        "A wake-up's energy is that of leaving idle, running the firmware, and entering idle again. Entering and " +
-        "leaving a state with a stated power count at that power, so a real wake-up costs more.",
+        "A wake-up's energy covers leaving idle, running the firmware and entering idle again. If the devicetree gives " +
+        "an idle state's power, entry and exit are counted at that power, so a real wake-up costs more.",
       blocks: tableIfAny(["Cause", ...WAKE_UP_HEAD], wakeUps),
     },
     {
       heading: "Response times",
-      remark: "From a job's release to its end. The margin is the least time that was left until a deadline.",
+      remark:
+        "A response time runs from a job's release to its end. The margin is the shortest time that any job " +
+        "had left before its deadline. It is negative if a job was late.",
       blocks: tableIfAny(["Task", ...RESPONSE_HEAD], responses),
     },
   ];

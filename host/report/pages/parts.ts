@@ -75,7 +75,7 @@ export const SCATTER_CAPTION = "Lower left is better. Lateness is on a logarithm
 const MAX_CLOCKS = 4;
 
 export function footer(): string {
-  return `Simulated by Downclock ${packageVersion()}. Energy is a model: with assumed figures it only ranks policies, and a battery life needs measured ones.`;
+  return `Simulated by Downclock ${packageVersion()}. Energy comes from a model. Assumed power figures are only good for ranking policies. A battery life needs measured figures.`;
 }
 
 export function timelineOf(name: string, { tasks, domains, deadlines }: Result, history: History): RunTimeline {

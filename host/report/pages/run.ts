@@ -172,8 +172,10 @@ function taskTable({ tasks }: Result): Table {
   const worstFirst = [...tasks].sort((a, b) => b.missed - a.missed || b.total - a.total);
   return {
     kind: "table",
-    ...(tasks.length > MAX_TASKS ? { title: `The ${MAX_TASKS} of ${tasks.length} tasks that missed most` } : {}),
-    head: ["Task", "Jobs", "Missed", "Median lateness", "99th percentile", "Worst", "Worst was due at", "Undone"],
+    ...(tasks.length > MAX_TASKS
+      ? { title: `The ${MAX_TASKS} of ${tasks.length} tasks with the most missed deadlines` }
+      : {}),
+    head: ["Task", "Jobs", "Missed", "Median lateness", "99th percentile", "Worst", "Worst was due at", "Work undone"],
     textColumns: [0],
     rows: worstFirst.slice(0, MAX_TASKS).map((task) => {
       const times = [task.medianLatenessUs, task.p99LatenessUs, task.worstLatenessUs];

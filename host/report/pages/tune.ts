@@ -153,9 +153,9 @@ function table(tuning: Tuning, context: TuningContext): Table {
     "Energy",
     ...(showsLife ? ["Battery life"] : []),
     "Change",
-    "Undone",
+    "Work undone",
     "Missed",
-    "Worst",
+    "Worst lateness",
     "Settings",
   ];
   return {

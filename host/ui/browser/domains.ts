@@ -21,7 +21,7 @@ export class DomainsCard implements Card {
 
   constructor() {
     enableArrowKeys(this.rows.root);
-    const hint = element("span", "hint", "state and its holders");
+    const hint = element("span", "hint", "state, and what holds it there");
     this.root = card("Power domains", [hint], this.rows.root, element("div", "answer", this.whyCommand, this.why.root));
   }
 

@@ -123,7 +123,7 @@ export class PStatesCard implements Card {
 
   private drawRows({ pstates, tableKey }: ClockSetup): void {
     const focused = this.rows.findIndex(({ input }) => input === document.activeElement);
-    const head = ["Rate", "", "Time", "", "Threshold"].map((text) => element("span", "head", text));
+    const head = ["Frequency", "", "Time", "", "Threshold"].map((text) => element("span", "head", text));
     this.table.replaceChildren(...head);
     this.isFollowing = true;
     this.rows = pstates.map(({ hz, microvolts, loadThreshold }) => {
@@ -156,7 +156,7 @@ export class PStatesCard implements Card {
   }
 
   private list(findings: readonly Diagnostic[]): void {
-    const none = element("p", "hint", "check finds nothing wrong.");
+    const none = element("p", "hint", "downclock check finds no problem.");
     this.findings.replaceChildren(...(findings.length > 0 ? findings.map(describe) : [none]));
     if (this.table.contains(document.activeElement)) this.findings.scrollIntoView({ block: "nearest" });
   }

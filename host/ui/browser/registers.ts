@@ -48,7 +48,7 @@ export class RegistersCard implements Card {
   }
 
   prepare({ registerBlocks }: Setup): void {
-    setOptions(this.block, ["Changed registers", ...registerBlocks]);
+    setOptions(this.block, ["Changed since boot", ...registerBlocks]);
   }
 
   show({ registers: { rows, leftOut, chosen } }: Readings): void {
@@ -57,7 +57,14 @@ export class RegistersCard implements Card {
     this.fields.show(chosen?.fields ?? []);
     setText(this.heading, chosen ? `${chosen.name} at ${formatHex(chosen.address)}` : "");
     const none = this.search.value.trim() === "" ? "No register has changed yet." : "No register matches.";
-    setText(this.hintText, rows.length === 0 ? none : leftOut > 0 ? `And ${leftOut} more: type part of a name.` : "");
+    setText(
+      this.hintText,
+      rows.length === 0
+        ? none
+        : leftOut > 0
+          ? `The list leaves out ${leftOut} more. Type part of a name to find one.`
+          : "",
+    );
   }
 
   private row({ name }: Listed): Row<Listed> {

@@ -78,7 +78,7 @@ function figuresOf(result: Result, recent: readonly RecentValues[]): Readings["f
   const frequency = formatHz(Math.round(overCpus("frequency") / 1e5) * 1e5, overCpus("frequency") < 1e9 ? 3 : 4);
   return [
     {
-      label: domains.length > 1 ? "Mean clock" : "Frequency",
+      label: domains.length > 1 ? "Mean frequency" : "Frequency",
       value: frequency,
       detail: `${formatPercent(overCpus("load"))} busy`,
     },
@@ -90,14 +90,14 @@ function figuresOf(result: Result, recent: readonly RecentValues[]): Readings["f
     ...(heat
       ? [
           {
-            label: "Die",
+            label: "Temperature",
             value: `${heat.finalCelsius.toFixed(1)} °C`,
             detail: `peak ${heat.peakCelsius.toFixed(1)} °C`,
           },
         ]
       : []),
     { label: "Energy", value: formatJoules(energy.totalJoules), detail: "since boot" },
-    { label: "Undone", value: formatCycles(work.undoneCycles), detail: `${formatCycles(work.doneCycles)} done` },
+    { label: "Work undone", value: formatCycles(work.undoneCycles), detail: `${formatCycles(work.doneCycles)} done` },
     {
       label: "Missed",
       value: String(deadlines.missed),
