@@ -12,7 +12,7 @@ import { openPanel, soon } from "./page.js";
 vi.setConfig({ testTimeout: 120_000 });
 
 test("a dropped board waits for its includes or its overlay, and a folder can be dropped", async (context) => {
-  if (context.browser === "Firefox") skipWithWarning(context, "WebDriver BiDi has no command that drops a file");
+  if (context.browser === "Firefox") skipWithWarning(context, "WebDriver BiDi cannot drop a file or choose a folder");
   const { page, dropPaths, notice, label, field, press, textOf, problems, folder } = await openPanel(context, [
     "-w",
     "idle",
@@ -38,6 +38,9 @@ test("a dropped board waits for its includes or its overlay, and a folder can be
   await soon(textOf("h1")).toContain("Rev A");
   await page.reload();
   await soon(textOf("h1")).toContain("Rev A");
+
+  await page.locator("input[webkitdirectory]").setInputFiles(`${boards}/other`);
+  await soon(field("Board")).toBe("other.dts");
   expect(problems).toEqual([]);
 
   // Firefox and Safari list a folder through an older interface, which Chromium has only for a served page.
@@ -50,8 +53,8 @@ test("a dropped board waits for its includes or its overlay, and a folder can be
   await soon(textOf("h1")).toContain("Rev B");
 });
 
-test("the buttons open a board, two headers of one name, and a folder", async (context) => {
-  const { page, notice, field, textOf, problems } = await openPanel(context, ["-w", "idle"]);
+test("the Open files button completes a board with two headers of one name", async (context) => {
+  const { page, notice, textOf, problems } = await openPanel(context, ["-w", "idle"]);
   const root = scratchFolder(TREE);
   const [boards, headers] = [`${root}/linux/arch/arm/boot/dts`, `${root}/linux/include/dt-bindings`];
   const openFiles = (...paths: string[]) => page.locator("input[type=file]").first().setInputFiles(paths);
@@ -60,8 +63,5 @@ test("the buttons open a board, two headers of one name, and a folder", async (c
   await soon(notice).toMatch(/clock\/acme-ccu\.h\s+dt-bindings\/reset\/acme-ccu\.h/);
   await openFiles(`${headers}/clock/acme-ccu.h`, `${headers}/reset/acme-ccu.h`);
   await soon(textOf("h1")).toContain("Rev B");
-
-  await page.locator("input[webkitdirectory]").setInputFiles(`${boards}/other`);
-  await soon(field("Board")).toBe("other.dts");
   expect(problems).toEqual([]);
 });
