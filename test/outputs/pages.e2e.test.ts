@@ -4,6 +4,7 @@ import { expect } from "vitest";
 import { formatJoules, formatWatts } from "../../host/common/units.js";
 import { clippedTexts, openPage, test } from "../support/browser.js";
 import { spawnCli } from "../support/cli.js";
+import { skipWithWarning } from "../support/environment.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
 import { TIMER } from "../support/sleeping-boards.js";
 import { FORMULA, MARKUP, ODD_NAMES, rowsOf } from "./support.js";
@@ -48,13 +49,23 @@ test("a run's page zooms in to exact edges, has one cursor for all lanes, escape
 
   await page.keyboard.press("-");
   await textOf(".status").toMatch(/^(79\.\d|80|80\.\d) ms of 400 ms$/);
-  await page.mouse.dblclick(x + 50, y + 100);
+  await page.keyboard.press("0");
   await textOf(".status").toBe("All 400 ms");
 
   expect(await page.locator("td").allTextContents()).toEqual(expect.arrayContaining([MARKUP, FORMULA]));
   expect(await page.locator("td").allTextContents()).toContain("ran at 125 MHz");
   expect(await page.title()).toContain("<i>");
   expect(problems).toEqual([]);
+});
+
+test("a double click shows the whole run again", async (context) => {
+  if (context.browser === "Firefox") skipWithWarning(context, "Firefox takes Playwright's double click for two clicks");
+  const { page, textOf } = await openReport(context, "run beagleboard --duration 300ms");
+  await page.getByRole("button", { name: "Zoom in" }).click();
+  await textOf(".status").toBe("100 ms of 300 ms");
+  const { x, y } = await page.locator(".plotted").boundingBox();
+  await page.mouse.dblclick(x + 50, y + 100);
+  await textOf(".status").toBe("All 300 ms");
 });
 
 test("a run's page has its faults, seed and recovery, and says how much of the log it shows", async (context) => {

@@ -104,7 +104,7 @@ test("errors are explained, markup in names is escaped, and the page keeps worki
   await label("Workload").selectOption("idle");
   await press("performance");
   await soon(frequency).toBe("1333 MHz");
-  expect(await label("System").inputValue()).toMatch(/^Linux at /);
+  expect(await label("System").inputValue()).toMatch(/^Linux \(\d+ Hz tick\)$/);
   await label("System").selectOption("Zephyr");
   await soon(() => label("System").inputValue()).toBe("Zephyr (10 kHz tick)");
   expect(panel.problems).toEqual([]);

@@ -175,7 +175,16 @@ function taskTable({ tasks }: Result): Table {
     ...(tasks.length > MAX_TASKS
       ? { title: `The ${MAX_TASKS} of ${tasks.length} tasks with the most missed deadlines` }
       : {}),
-    head: ["Task", "Jobs", "Missed", "Median lateness", "99th percentile", "Worst", "Worst was due at", "Work undone"],
+    head: [
+      "Task",
+      "Jobs",
+      "Missed",
+      "Median lateness",
+      "99th percentile",
+      "Worst lateness",
+      "Worst was due at",
+      "Work undone",
+    ],
     textColumns: [0],
     rows: worstFirst.slice(0, MAX_TASKS).map((task) => {
       const times = [task.medianLatenessUs, task.p99LatenessUs, task.worstLatenessUs];

@@ -48,7 +48,7 @@ export class RegistersCard implements Card {
   }
 
   prepare({ registerBlocks }: Setup): void {
-    setOptions(this.block, ["Changed since boot", ...registerBlocks]);
+    setOptions(this.block, ["Changed so far", ...registerBlocks]);
   }
 
   show({ registers: { rows, leftOut, chosen } }: Readings): void {
