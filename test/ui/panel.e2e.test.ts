@@ -39,6 +39,8 @@ test("the controls work by keyboard, and the saved session replays in Node with 
   await soon(domain("per")).toMatch(/^per\s+OFF$/);
 
   await press("Step");
+  // A frame from before the step may already say "paused", so wait for the step's own report.
+  await soon(panel.textOf(".log")).toMatch(/run 10 ?ms\s+at \d/);
   await soon(panel.textOf(".transport")).toContain("paused");
   const pausedAt = await panel.seconds();
   await press("Step");
