@@ -80,6 +80,19 @@ test("the manual's index links to every page", () => {
   expect(unlisted).toEqual(["docs/README.md"]);
 });
 
+test("no table cell holds a paragraph", () => {
+  const rows = pages.flatMap(
+    (page) =>
+      readDoc(page)
+        .replace(/^```.*?^```/gms, "")
+        .match(/^\|.*/gm) ?? [],
+  );
+  const visibleText = (cell: string) => cell.replace(/\]\([^)]*\)|[[`*]|-{3,}/g, "").trim();
+  const cells = rows.flatMap((row) => row.split(/(?<!\\)\|/)).map(visibleText);
+  expect(cells.length).toBeGreaterThan(1000);
+  expect(cells.filter((cell) => cell.length > 120)).toEqual([]);
+});
+
 test("the README quotes the test that new policy writes", () => {
   const [quoted] = codeBlocks("README.md", "ts");
   expect(readDoc("templates/policy/policy.test.ts.txt").replace(/^ +/gm, "")).toContain(quoted);
