@@ -36,7 +36,8 @@ export class CppcPlatform implements DeviceModel {
     this.cores = cpus.map((cpu, index) => {
       const mailbox = cpu.subspace && this.mailboxes[subspaces.indexOf(cpu.subspace)];
       const core = new Core(context, layout, index, cpu, mailbox);
-      context.cpu(index).onResume(() => core.counters.resume());
+      const { counters } = core;
+      context.cpu(index).onResume(() => counters.resume());
       return core;
     });
     this.domains = controllersOf(context, this.cores);

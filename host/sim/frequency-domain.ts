@@ -40,13 +40,17 @@ export class FrequencyDomain {
   /** The rate that residency is accounted to. Time on a bypass clock is accounted to the previous rate. */
   accountedHz = 0;
   transitions = 0;
+  /** The power of a CPU that is awake, before any task's power factor. */
+  busyWatts = 0;
+  /** The idle power of the present p-state, before any cap. */
+  pstateIdleWatts = 0;
   /** The power of a CPU in an idle state that has no figure of its own. */
   shallowWatts = 0;
   // What one CPU would have used outside transitions if it had always been awake, or always in an idle state without a
   // power of its own. A CPU takes its energy from the differences. They are in watt-nanoseconds.
   busyCpuEnergy = 0;
   shallowCpuEnergy = 0;
-  hasSharedPower = false;
+  hasSharedPower: boolean;
   /** Only `setInTransition` changes this. */
   isInTransition = false;
   /** Called when `accountedHz` or the power may have changed. */
@@ -56,6 +60,7 @@ export class FrequencyDomain {
   readonly onChipLoads: OnChipLoad[] = [];
   /** One for each CPU that has run a task with a power factor. */
   readonly powerFactors: PowerFactor[] = [];
+  /** By rate, for the rates that have been used. */
   private readonly residencies = new Map<number, Residency>();
   /** The entry for `accountedHz`. */
   private residency: Residency = { ns: 0, pstate: undefined, power: undefined };
@@ -66,7 +71,7 @@ export class FrequencyDomain {
   private powerOverride: DomainPower | undefined = undefined;
   /** Holds the power while the rate, the voltage or an override makes it differ from the p-state's. */
   private readonly offTablePower = new DomainPower();
-  private power = this.offTablePower;
+  private clusterWatts = 0;
   private idleCapWatts = Number.POSITIVE_INFINITY;
   private runningCpus = 0;
   private idleCpus = 0;
@@ -89,10 +94,7 @@ export class FrequencyDomain {
     readonly description: DomainDescription,
     private readonly cpuPower: (hz: number, microvolts: number | undefined) => Power,
   ) {
-    for (const pstate of description.pstates) {
-      if (!this.residencies.has(pstate.hz)) this.residencies.set(pstate.hz, { ns: 0, pstate, power: undefined });
-      if (pstate.clusterMicrowatts) this.hasSharedPower = true;
-    }
+    this.hasSharedPower = description.pstates.some((pstate) => pstate.clusterMicrowatts);
   }
 
   addCpu(cpu: Cpu): void {
@@ -144,7 +146,7 @@ export class FrequencyDomain {
   capIdlePower(watts: number): void {
     this.accountEnergy();
     this.idleCapWatts = watts;
-    this.shallowWatts = Math.min(this.power.idleWatts, watts);
+    this.shallowWatts = Math.min(this.pstateIdleWatts, watts);
     this.watcher?.();
   }
 
@@ -186,6 +188,7 @@ export class FrequencyDomain {
     const idle = this.idleWatts() * pendingNs;
     const inTransition = Number(this.isInTransition);
     const residencyNs = new Map<number, number>();
+    for (const { hz } of this.description.pstates) residencyNs.set(hz, 0);
     this.residencies.forEach(({ ns }, hz) => {
       residencyNs.set(hz, ns);
     });
@@ -207,16 +210,6 @@ export class FrequencyDomain {
   /** The time since `accountEnergy` was last called, unless it belongs to a transition. */
   get pendingSteadyNs(): number {
     return this.isInTransition ? 0 : this.clock.nowNs - this.accountedUntilNs;
-  }
-
-  /** The power of a CPU that is awake, before any task's power factor. */
-  get busyWatts(): number {
-    return this.power.runningWatts;
-  }
-
-  /** The idle power of the present p-state, before any cap. */
-  get pstateIdleWatts(): number {
-    return this.power.idleWatts;
   }
 
   /** The time so far outside transitions. */
@@ -258,16 +251,23 @@ export class FrequencyDomain {
 
   private updatePower(): void {
     if (this.accountedHz === 0) return; // The first `setRate` is yet to come.
+    const power = this.presentPower();
     this.accountEnergy();
-    const { residency, microvolts } = this;
-    const hasOwnVoltage = microvolts === undefined || microvolts === residency.pstate?.microvolts;
-    if (this.powerOverride === undefined && this.hz === this.accountedHz && hasOwnVoltage) {
-      residency.power ??= this.findPower(new DomainPower());
-      this.power = residency.power;
-    } else this.power = this.findPower(this.offTablePower);
-    this.shallowWatts = Math.min(this.power.idleWatts, this.idleCapWatts);
+    this.busyWatts = power.runningWatts;
+    this.pstateIdleWatts = power.idleWatts;
+    this.clusterWatts = power.clusterWatts;
+    this.shallowWatts = Math.min(this.pstateIdleWatts, this.idleCapWatts);
     if (this.powerFactors.length > 0) this.applyPowerFactors();
     else this.watcher?.();
+  }
+
+  private presentPower(): DomainPower {
+    const { residency, microvolts } = this;
+    const hasOwnVoltage = microvolts === undefined || microvolts === residency.pstate?.microvolts;
+    const isAtPState = this.powerOverride === undefined && this.hz === this.accountedHz && hasOwnVoltage;
+    if (!isAtPState) return this.findPower(this.offTablePower);
+    residency.power ??= this.findPower(new DomainPower());
+    return residency.power;
   }
 
   /** Fills in `power` for the present rate and voltage, and returns it. */
@@ -287,7 +287,6 @@ export class FrequencyDomain {
     return this.residency.ns + (this.clock.nowNs - this.rateSinceNs);
   }
 
-  /** Adds an entry for a rate that is not in the p-state table. */
   private addResidency(hz: number): Residency {
     const residency = { ns: 0, pstate: this.pstateAt(hz), power: undefined };
     this.residencies.set(hz, residency);
@@ -295,11 +294,11 @@ export class FrequencyDomain {
   }
 
   private get sharedWatts(): number {
-    return this.runningCpus > 0 ? this.sharedLoadWatts + this.power.clusterWatts : this.sharedLoadWatts;
+    return this.runningCpus > 0 ? this.sharedLoadWatts + this.clusterWatts : this.sharedLoadWatts;
   }
 
   private runningWatts(): number {
-    return this.runningCpus * this.power.runningWatts + this.extraWatts;
+    return this.runningCpus * this.busyWatts + this.extraWatts;
   }
 
   private idleWatts(): number {
@@ -323,7 +322,7 @@ export class FrequencyDomain {
       this.runningEnergy += runningWatts * elapsedNs;
       this.idleEnergy += idleWatts * elapsedNs;
       this.sharedEnergy += this.sharedWatts * elapsedNs;
-      this.busyCpuEnergy += this.power.runningWatts * elapsedNs;
+      this.busyCpuEnergy += this.busyWatts * elapsedNs;
       this.shallowCpuEnergy += this.shallowWatts * elapsedNs;
     }
   }

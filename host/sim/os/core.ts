@@ -33,6 +33,7 @@ export class Core implements CpuSoftware, SchedulerCpu {
   isIsolated = false;
   /** The core is in the operating system's queue of cores that must enter the firmware. */
   isQueued = false;
+  nextQueued: Core | undefined = undefined;
   /** The firmware has been notified of idle entry, but not yet of idle exit. */
   isIdling = false;
   watcher: CoreWatcher | undefined = undefined;

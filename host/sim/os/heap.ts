@@ -3,7 +3,10 @@ export class Heap<Item extends { heapIndex: number }> {
   /** The item that comes before all others. */
   first: Item | undefined = undefined;
   length = 0;
-  /** Only the first `length` items are in use. Shortening an array would free its memory, which is slow. */
+  /**
+   * Only the first `length` items are in use. Shortening an array would free its memory, which is slow.
+   * A heap of one item, which is the usual size, does not use the array.
+   */
   private readonly items: Item[] = [];
 
   constructor(private readonly isBefore: (item: Item, other: Item) => boolean) {}
@@ -15,17 +18,19 @@ export class Heap<Item extends { heapIndex: number }> {
 
   /** An item can be in one heap at a time. */
   add(item: Item): void {
-    if (this.length++ > 0) this.sift(item, this.length - 1);
+    const { first } = this;
+    this.length++;
+    if (first === undefined) this.first = item;
     else {
-      this.put(item, 0);
-      this.first = item;
+      this.put(first, 0);
+      this.sift(item, this.length - 1);
     }
   }
 
   remove(item: Item): void {
-    const last = this.items[--this.length] as Item;
-    if (last !== item) this.sift(last, item.heapIndex);
-    else if (this.length === 0) this.first = undefined;
+    this.length--;
+    if (this.length === 0) this.first = undefined;
+    else if (item.heapIndex < this.length) this.sift(this.items[this.length] as Item, item.heapIndex);
   }
 
   /** Call this after a change to the values by which `item` is ordered. */

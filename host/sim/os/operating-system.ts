@@ -6,7 +6,6 @@ import { NEVER } from "../time.js";
 import { COMMON_RULES, Violation } from "../violation.js";
 import { Core, type CoreOwner } from "./core.js";
 import type { Holder } from "./holder.js";
-import { Ring } from "./ring.js";
 import type { Scheduler, SchedulerFactory } from "./scheduler.js";
 import { startScripts } from "./script-player.js";
 import type { Task } from "./task.js";
@@ -47,8 +46,9 @@ export class OperatingSystem implements CoreOwner {
   readonly tasks: TaskManager;
   /** False while the firmware boots. */
   hasStarted = false;
-  /** The cores that must enter the firmware. */
-  private readonly waiting: Ring<Core>;
+  // The ends of the queue of cores that must enter the firmware. The cores are linked by `nextQueued`.
+  private firstQueued: Core | undefined = undefined;
+  private lastQueued: Core | undefined = undefined;
   /** The CPU that the workqueue's thread is on. */
   private workqueueCore: Core | undefined = undefined;
   /** The CPU whose thread was the last to call the firmware. */
@@ -66,7 +66,6 @@ export class OperatingSystem implements CoreOwner {
     this.cores = platform.cpus.map((cpu) => new Core(cpu, platform.clock, this));
     this.tasks = new TaskManager(this.cores, platform.clock, firmware, plans, createScheduler, wakeCauses);
     this.scheduler = this.tasks.scheduler;
-    this.waiting = new Ring(this.cores.length);
   }
 
   /** Call this after the firmware has booted. */
@@ -83,7 +82,7 @@ export class OperatingSystem implements CoreOwner {
   runUntil(untilNs: number): void {
     const { clock } = this.platform;
     for (;;) {
-      while (this.waiting.length > 0 && clock.nowNs <= untilNs) this.dispatch(this.waiting.shift());
+      while (this.firstQueued !== undefined && clock.nowNs <= untilNs) this.dispatch(this.firstQueued);
       if (clock.nextDueNs > untilNs) break;
       clock.fireNext();
     }
@@ -95,7 +94,7 @@ export class OperatingSystem implements CoreOwner {
     const core = this.cores[0] as Core;
     core.wake(this.wakeCauses.command);
     while (core.cpu.isAsleep) {
-      if (this.waiting.length > 0) this.dispatch(this.waiting.shift());
+      if (this.firstQueued !== undefined) this.dispatch(this.firstQueued);
       else this.platform.clock.fireNext();
     }
     this.enterFirmware(core);
@@ -139,7 +138,10 @@ export class OperatingSystem implements CoreOwner {
   reschedule(core: Core): void {
     if (core.isQueued) return;
     core.isQueued = true;
-    this.waiting.push(core);
+    core.nextQueued = undefined;
+    if (this.firstQueued === undefined) this.firstQueued = core;
+    else (this.lastQueued as Core).nextQueued = core;
+    this.lastQueued = core;
   }
 
   afterRun(task: Task): void {
@@ -156,9 +158,10 @@ export class OperatingSystem implements CoreOwner {
     this.firmware.idleExit(core.index);
   }
 
-  /** Makes the CPU's pending firmware calls, then runs a task or puts the CPU to sleep. */
+  /** Takes the first core off the queue, makes its pending firmware calls, and then runs a task or puts it to sleep. */
   private dispatch(core: Core): void {
     const { cpu } = core;
+    this.firstQueued = core.nextQueued;
     this.enterFirmware(core);
     while (cpu.isInterrupted) this.takeInterrupt(cpu.index);
     this.scheduler.onDispatch(cpu.index);

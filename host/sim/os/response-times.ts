@@ -2,9 +2,10 @@ import type { IdleState } from "../../board/power-model.js";
 import { NEVER } from "../time.js";
 import { bucketUsOf, TimeHistogram } from "./time-histogram.js";
 
+const BATCH_JOBS = 32;
+
 /** How long one task's jobs took from release to finish, and how long they waited for a CPU to wake. */
 export class ResponseTimes {
-  readonly finished = new TimeHistogram();
   finishedWithoutDeadline = 0;
   worstNs = 0;
   /** The least time that was left until a deadline when its job finished. Negative if the job was late. */
@@ -13,8 +14,19 @@ export class ResponseTimes {
   /** The idle state from which that wake-up came. */
   worstWakeUpState: IdleState | undefined = undefined;
 
+  private readonly histogram = new TimeHistogram();
+  /** The responses that the histogram lacks. It takes them in batches, because a lone addition misses the CPU's cache. */
+  private readonly batchNs: number[] = [];
+  private batchLength = 0;
+
+  get finished(): TimeHistogram {
+    this.addBatch();
+    return this.histogram;
+  }
+
   addJob(responseNs: number, marginNs: number): void {
-    this.finished.add(bucketUsOf(responseNs), 1);
+    this.batchNs[this.batchLength++] = responseNs;
+    if (this.batchLength === BATCH_JOBS) this.addBatch();
     if (responseNs > this.worstNs) this.worstNs = responseNs;
     if (marginNs === NEVER) this.finishedWithoutDeadline++;
     if (marginNs < this.leastMarginNs) this.leastMarginNs = marginNs;
@@ -24,5 +36,10 @@ export class ResponseTimes {
     if (ns <= this.worstWakeUpNs) return;
     this.worstWakeUpNs = ns;
     this.worstWakeUpState = state;
+  }
+
+  private addBatch(): void {
+    for (let job = 0; job < this.batchLength; job++) this.histogram.add(bucketUsOf(this.batchNs[job] as number), 1);
+    this.batchLength = 0;
   }
 }

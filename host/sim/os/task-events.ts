@@ -55,6 +55,7 @@ export class TaskEvents {
   /** Reports a CPU's events, including those that occur during these calls. */
   report(cpu: number): void {
     const queue = this.byCpu[cpu] as Queue;
+    if (queue.length === 0) return;
     for (let index = 0; index < queue.length; index++) {
       const events = queue.items[index] as Unreported;
       const { task } = events;
