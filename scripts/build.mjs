@@ -104,7 +104,16 @@ async function nodeBundle() {
  * @param {string} bundle
  */
 function restoreConstants(bundle) {
-  return bundle.replace(/^var (?=[A-Z][A-Z\d_]* = |\{ [A-Z][A-Z\d_]*\b)/gm, "const ");
+  const restored = bundle.replace(/^var (?=[A-Z][A-Z\d_]* = |\{ [A-Z][A-Z\d_]*\b)/gm, "const ");
+  // V8 also loads an exported constant at each use, so each is exported as a copy. No line may move in the source map.
+  return restored.replace(/^export \{[^}]*\};$/m, (exports) => {
+    const names = exports.match(/(?<=^ {2})[A-Z][A-Z\d_]*(?=,?$)/gm) ?? [];
+    const constants = names.filter((name) => restored.includes(`\nconst ${name} = `));
+    const copies = constants.map((name) => `const ${name}$ = ${name}; `).join("");
+    return (
+      copies + exports.replace(/\w+(?=,?$)/gm, (name) => (constants.includes(name) ? `${name}$ as ${name}` : name))
+    );
+  });
 }
 
 export async function host() {
