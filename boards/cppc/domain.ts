@@ -37,6 +37,8 @@ export class DomainController implements CoreListener {
   // Those of the first CPU.
   private readonly capabilities: Capabilities;
   private readonly coordination: Coordination;
+  /** Whether a request on one CPU applies to other CPUs. */
+  private readonly sharesRequests: boolean;
   private readonly slowestPerf: number;
   private readonly response: Alarm;
   private readonly windowEnd: Alarm;
@@ -55,6 +57,7 @@ export class DomainController implements CoreListener {
     this.latest = cores[0] as Core;
     this.capabilities = this.latest.description.capabilities;
     this.coordination = this.latest.description.coordination;
+    this.sharesRequests = this.coordination === "sw-any" && cores.length > 1;
     this.slowestPerf = slowestPerfOf(this.capabilities);
     this.chosen = this.capabilities.nominal;
     this.response = clock.alarm(() => this.respond());
@@ -70,7 +73,7 @@ export class DomainController implements CoreListener {
   }
 
   requested(core: Core, isDesiredNew: boolean): void {
-    if (isDesiredNew && this.coordination === "sw-any") {
+    if (this.sharesRequests && isDesiredNew) {
       for (const other of this.cores) if (other !== core) other.desired.force(core.desired.value);
     }
     this.latest = core;
@@ -85,7 +88,9 @@ export class DomainController implements CoreListener {
   private setChanging(isChanging: boolean): void {
     if (isChanging === this.isChanging) return;
     this.isChanging = isChanging;
-    for (const domain of this.domains) domain.setInTransition(isChanging);
+    const { domains } = this;
+    for (let index = 0; index < domains.length; index++)
+      (domains[index] as FrequencyDomain).setInTransition(isChanging);
   }
 
   private respond(): void {
@@ -153,9 +158,10 @@ export class DomainController implements CoreListener {
   runAt(perf: number): void {
     if (perf === this.perf) return;
     this.perf = perf;
-    for (const { counters } of this.cores) counters.runAt(perf);
+    const { cores, domains } = this;
     const hz = hzOf(this.capabilities, perf);
-    for (const domain of this.domains) domain.setRate(hz);
+    for (let index = 0; index < cores.length; index++) (cores[index] as Core).counters.runAt(perf);
+    for (let index = 0; index < domains.length; index++) (domains[index] as FrequencyDomain).setRate(hz);
   }
 }
 

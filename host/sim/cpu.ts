@@ -107,19 +107,15 @@ export class Cpu {
 
   /** The energy that `accountEnergy` would add now. Reading it changes nothing, not even the rounding. */
   get pendingEnergy(): number {
-    const { meter } = this;
-    this.readMeter();
-    const accounted = this.meter - meter;
-    this.meter = meter;
-    return accounted + this.watts * this.domain.pendingSteadyNs;
+    return this.readMeter() - this.meter + this.watts * this.domain.pendingSteadyNs;
   }
 
   /** Brings `energy` up to now. */
   accountEnergy(): void {
     this.domain.accountEnergy();
-    const before = this.meter;
-    this.readMeter();
-    this.energy += this.meter - before;
+    const meter = this.readMeter();
+    this.energy += meter - this.meter;
+    this.meter = meter;
   }
 
   /** Sets the level of the CPU's interrupt input. The interrupt controller calls this. */
@@ -203,14 +199,12 @@ export class Cpu {
   private enterState(state: IdleState | undefined): void {
     this.accountEnergy();
     this.idleState = state;
-    this.readMeter();
+    this.meter = this.readMeter();
   }
 
-  /** This stores the value, because V8 would allocate a number to return it. */
-  private readMeter(): void {
+  private readMeter(): number {
     const { domain, idleState } = this;
-    if (idleState === undefined || idleState === POLL) this.meter = domain.busyCpuEnergy;
-    else if (idleState.watts === undefined) this.meter = domain.shallowCpuEnergy;
-    else this.meter = idleState.watts * domain.accountedSteadyNs;
+    if (idleState === undefined || idleState === POLL) return domain.busyCpuEnergy;
+    return idleState.watts === undefined ? domain.shallowCpuEnergy : idleState.watts * domain.accountedSteadyNs;
   }
 }

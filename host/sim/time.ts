@@ -105,10 +105,8 @@ export class VirtualClock {
     if (dueNs >= this.nextDueNs) {
       const hint = this.hints[bucket] as SearchHint;
       before = hint.alarm.bucket === bucket ? hint.alarm : hint.predecessor;
-      if (!before.isSet) before = dueNs - nowNs > FAR_NS ? end.earlier : end;
-      while (before !== end && before.dueNs > dueNs) before = before.earlier;
-      while (before.later !== end && before.later.dueNs <= dueNs) before = before.later;
-      while (before.isLast && before.dueNs === dueNs && !alarm.isLast) before = before.earlier;
+      const isPlace = before.isSet && before.dueNs <= dueNs && dueNs < before.later.dueNs && !before.isLast;
+      if (!isPlace) before = this.findPredecessor(alarm, before);
       hint.alarm = alarm;
       hint.predecessor = before;
     }
@@ -127,6 +125,17 @@ export class VirtualClock {
     earlier.later = later;
     later.earlier = earlier;
     if (earlier === this.end) this.nextDueNs = later.dueNs;
+  }
+
+  /** Returns the alarm after which `alarm` belongs. The search starts at `hint`, if that is set. */
+  private findPredecessor({ dueNs, isLast }: Alarm, hint: Alarm): Alarm {
+    const { end } = this;
+    let before = hint;
+    if (!hint.isSet) before = dueNs - this.nowNs > FAR_NS ? end.earlier : end;
+    while (before !== end && before.dueNs > dueNs) before = before.earlier;
+    while (before.later !== end && before.later.dueNs <= dueNs) before = before.later;
+    while (before.isLast && before.dueNs === dueNs && !isLast) before = before.earlier;
+    return before;
   }
 
   /** Separate from `advance`, which runs on every register access and must be small enough for V8 to inline. */

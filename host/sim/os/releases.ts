@@ -40,9 +40,9 @@ export class ReleaseQueue {
   private readonly alarm: Alarm;
 
   /** `release` must start the task's next job, and then call `update`. */
-  constructor(clock: VirtualClock, release: (task: Task) => void) {
+  constructor(clock: VirtualClock, release: (due: PendingRelease) => void) {
     this.alarm = clock.alarm(() => {
-      while (this.next !== undefined && this.next.dueNs <= clock.nowNs) release(this.next.task);
+      while (this.next !== undefined && this.next.dueNs <= clock.nowNs) release(this.next);
     });
   }
 

@@ -42,7 +42,7 @@ export class TaskManager implements SchedulerHost, HolderHost {
     this.cpuCount = cores.length;
     this.events = new TaskEvents(firmware, cores.length);
     this.cpuSets = new CpuSets(cores);
-    this.releaseQueues = cores.map(() => new ReleaseQueue(clock, (task) => this.releaseJob(task)));
+    this.releaseQueues = cores.map(() => new ReleaseQueue(clock, (release) => this.releaseJob(release)));
     this.holdersToCall = cores.map(() => []);
     this.scheduler = createScheduler(this);
   }
@@ -77,7 +77,7 @@ export class TaskManager implements SchedulerHost, HolderHost {
 
   setNextRelease(task: Task, atNs: number): void {
     task.nextReleaseNs = atNs;
-    this.requeueRelease(task);
+    this.releaseQueueOf(task).update(this.releases[task.id] as PendingRelease);
   }
 
   nextTimedReleaseNs(cpu: number): number {
@@ -180,7 +180,8 @@ export class TaskManager implements SchedulerHost, HolderHost {
     this.releaseQueueOf(task).add(release);
   }
 
-  private releaseJob(task: Task): void {
+  private releaseJob(release: PendingRelease): void {
+    const { task } = release;
     const wasRunnable = task.isRunnable;
     task.release();
     if (!wasRunnable) {
@@ -188,12 +189,8 @@ export class TaskManager implements SchedulerHost, HolderHost {
       if (holder === undefined) this.wake(task);
       else holder.onRunnable();
     }
-    if (this.scheduler.keepsTimeoutOrder) (this.releases[task.id] as PendingRelease).setNs = this.clock.nowNs;
-    this.requeueRelease(task);
-  }
-
-  private requeueRelease(task: Task): void {
-    this.releaseQueueOf(task).update(this.releases[task.id] as PendingRelease);
+    if (this.scheduler.keepsTimeoutOrder) release.setNs = this.clock.nowNs;
+    this.releaseQueueOf(task).update(release);
   }
 
   private nextHolderTimerNs(cpu: number): number {
