@@ -12,7 +12,7 @@ import type { Study } from "./study.js";
 import type { TrialConfig, TrialRunner } from "./trial-runner.js";
 import { BEST_TRIAL, OTHER_TRIAL } from "./tuning.js";
 
-const BASELINE = "the board as it stands";
+const BASELINE = "the current configuration";
 
 /** The most rivals from within the limits, and from beyond them. */
 const MAX_RIVALS = 6;
