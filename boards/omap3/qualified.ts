@@ -26,7 +26,7 @@ export function readQualifiedPoints({ cpus: [cpu] }: Reader): QualifiedPoint[] |
   const points = groupsOf(2, cells).map(([khz = 0, microvolts = 0]) => {
     if (khz < PLAUSIBLE_KHZ.min || khz > PLAUSIBLE_KHZ.max) {
       const remedy = "the rate is in kHz: for 800 MHz, write 800000";
-      throw new InputError(`no part is qualified for ${formatHz(khz * 1000)}`, remedy, origin);
+      throw new InputError(`no chip is qualified for ${formatHz(khz * 1000)}`, remedy, origin);
     }
     if (microvolts < VDD1_RANGE.lowest || microvolts > VDD1_RANGE.highest) {
       const remedy = `give each point as <kHz µV>, with ${VDD1_RANGE.lowest} to ${VDD1_RANGE.highest} µV`;
@@ -49,5 +49,5 @@ export function mpuRatingsOf(chip: Chip, qualified: readonly QualifiedPoint[] = 
 /** Returns the advice for a user whose part does run at this point. */
 export function adviceToQualify(hz: number, microvolts: number): string {
   const point = `<${Math.ceil(hz / 1000)} ${microvolts}>`;
-  return `if you have qualified your part for it, add ${PROPERTY} = ${point}; to the CPU`;
+  return `if you have qualified your chip for it, add ${PROPERTY} = ${point}; to the CPU`;
 }

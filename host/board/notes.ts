@@ -42,8 +42,8 @@ export function notesForRun(reader: Reader, described: Described): Diagnostic[] 
   }
   if (bin?.choice === "best") {
     note(
-      "the table has speed bins; the best part is assumed: every frequency, each at its highest voltage",
-      "choose a part with --bin; `downclock port` lists them",
+      "the table has speed bins; the best chip is assumed: every frequency, each at its highest voltage",
+      "choose a chip with --bin; `downclock port` lists them",
     );
   }
   if (rejected.length > 0) notes.push(...withoutCpufreqNotes(reader, fixedCpus, rejected));

@@ -169,8 +169,8 @@ function choosePoints(domain: BinnedDomain, part: NonNullable<TableChoice["part"
     ? `a fuse limits the frequency of ${table.node.name}, and the devicetree does not say to what`
     : `${table.node.name} has speed bins, and no entry is safe on all of them`;
   const remedy = table.isSpeedGraded
-    ? "pass your part's top frequency with --bin"
-    : "pass your part's bin with --bin; where its fuses set several bits of a mask, add them up";
+    ? "pass your chip's top frequency with --bin"
+    : "pass your chip's bin with --bin; where its fuses set several bits of a mask, add them up";
   throw new InputError(cause, remedy, origin, listParts(parts));
 }
 

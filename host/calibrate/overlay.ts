@@ -102,8 +102,8 @@ function newTable(
   pstates: readonly PStateDescription[],
 ): string[] {
   if (bin === undefined && isBinned(domain.table)) {
-    const cause = "the overlay must restate this table, whose frequencies depend on the part's speed bin";
-    throw new InputError(cause, "pass your part's bin with --bin", { place: domain.table.node.place });
+    const cause = "the overlay must restate this table, whose frequencies depend on the chip's speed bin";
+    throw new InputError(cause, "pass your chip's bin with --bin", { place: domain.table.node.place });
   }
   const points = domain.points.map((point, index) => {
     const { microwatts, idleMicrowatts, fittedMicrowatts, fittedIdleMicrowatts, clusterMicrowatts } =

@@ -102,7 +102,7 @@ export function notesOnOmittedEntries(domains: readonly ChosenDomain[], bin: str
   const onBins = distinct.flatMap((domain): Diagnostic[] => {
     if (bin !== undefined || !isBinned(domain.table)) return [];
     const message = `${domain.table.node.name} has speed bins, and these p-states are ${describeParts(domain, bin)}`;
-    const remedy = "if you know your part, pass its bin; where its fuses set several bits of a mask, add them up";
+    const remedy = "if you know your chip, pass its bin; where its fuses set several bits of a mask, add them up";
     return [{ severity: "note", message, remedy, snippet: listParts(domain.parts) }];
   });
   const onLimits = distinct.flatMap(({ beyondLimits }): Diagnostic[] => {

@@ -40,7 +40,7 @@ const MISTAKES: [string, RegExp, string][] = [
   ["error duplicate-frequency", /y repeats the level of x/, bus("x { opp-level = <1>; };", "y { opp-level = <1>; };")],
   [
     "warning unused-entry",
-    /no part matches/,
+    /no chip matches/,
     bus(opp(100, "opp-supported-hw = <1>;"), opp(200, "opp-supported-hw = <0>;")),
   ],
   ["error required-opps", /requires no entry of levels/, bus(opp(100, "required-opps = <&low>;"), opp(200))],

@@ -79,7 +79,7 @@ describe("a part that the user has qualified", () => {
     ["<800000>", /must be pairs/],
     ['"800MHz"', /must be 32-bit numbers/],
     ["<800 1350000>", /qualified for 800 kHz/],
-    ["<800000000 1350000>", /no part is qualified/],
+    ["<800000000 1350000>", /no chip is qualified/],
     ["<800000 1350>", /cannot be set to 1350 µV/],
   ])("rejects the points %s", (cells, message) => {
     expect(() => loadBoard(omap(RATED, qualified(cells)))).toThrow(message);

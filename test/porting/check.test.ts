@@ -77,7 +77,7 @@ const MISTAKES: [string, string, RegExp, string][] = [
   [
     linuxBoard([opp(300, "opp-supported-hw = <0xffffffff>;"), opp(600, "opp-supported-hw = <0>;")]),
     "warning unused-entry",
-    /no part/,
+    /no chip/,
     "opp-600",
   ],
   [linuxBoard([opp(300, uv(900_000)), opp(600, uv(1100))]), "error voltage-unit", /write 1100000/, "opp-600"],

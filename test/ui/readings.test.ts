@@ -103,7 +103,7 @@ test("ui rejects a --battery that has no unit", async () => {
 test.each([
   ["put it into this overlay, and pass it with --overlay", "put it into this overlay, and drop that file on this page"],
   ["name that board, and add --overlay a.dtbo", "name that board, and drop a.dtbo on this page"],
-  ["choose a part with --bin", "choose a part with --bin (start downclock ui again to change --bin)"],
+  ["choose a chip with --bin", "choose a chip with --bin (start downclock ui again to change --bin)"],
   ["start downclock ui with --bin", "start downclock ui with --bin"],
   ["its only option is --force", "its only option is --force"],
 ])("the remedy '%s' is one that the page's user can follow", (remedy, expected) => {

@@ -167,7 +167,7 @@ function allMasksOf(table: Table): number[][] {
   const bits = countWith(everyBit) <= MAX_LISTED_MASKS ? everyBit : everyBit.map((_, at) => distinctBits(groups, at));
   if (countWith(bits) > MAX_MASKS) {
     const message = `the masks of ${table.node.name} make more than the limit of ${MAX_MASKS} speed bins`;
-    throw new InputError(message, "keep only the entries for your part", { place: table.node.place });
+    throw new InputError(message, "keep only the entries for your chip", { place: table.node.place });
   }
   const listed = distinct(groups.flatMap((group) => combinationsOf(bitsIn(group, bits))));
   const firstDifference = (a: number[], b: number[]): number =>

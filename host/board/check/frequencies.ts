@@ -172,14 +172,14 @@ export function checkTurboOrder(findings: Findings, points: readonly Point[]): v
 export function checkMissingMasks(findings: Findings, table: Table, cpu: Node): void {
   const [first, ...others] = hasMasks(table) ? table.entries.filter(({ supportedHardware }) => !supportedHardware) : [];
   if (!first) return;
-  const remedy = "give every entry opp-supported-hw, with all bits set where the entry suits every part";
+  const remedy = "give every entry opp-supported-hw, with all bits set where the entry suits every chip";
   if (readsFuses(cpu, table)) {
     for (const { name, node } of [first, ...others]) {
       const message = `${name} has no opp-supported-hw, though other entries do, so Linux leaves it out`;
       findings.add("warning", "unused-entry", node.place, message, remedy);
     }
   } else {
-    const message = `only some entries of ${table.node.name} have opp-supported-hw; the others are taken to suit every part, but Linux leaves them out if its driver reads the fuses`;
+    const message = `only some entries of ${table.node.name} have opp-supported-hw; the others are taken to suit every chip, but Linux leaves them out if its driver reads the fuses`;
     findings.add("note", "unused-entry", first.node.place, message, remedy);
   }
 }
@@ -190,6 +190,6 @@ export function checkUnusedEntries(findings: Findings, table: Table): void {
     if (!supportedHardware || groupsOf(levels || 1, supportedHardware).some((group) => !group.includes(0))) continue;
     const place = node.property("opp-supported-hw")?.valuePlace ?? node.place;
     const remedy = 'set a bit in each mask; to turn the entry off, set status = "disabled"';
-    findings.add("warning", "unused-entry", place, `no part matches the opp-supported-hw of ${name}`, remedy);
+    findings.add("warning", "unused-entry", place, `no chip matches the opp-supported-hw of ${name}`, remedy);
   }
 }

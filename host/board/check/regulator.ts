@@ -49,7 +49,7 @@ function reportMissedTarget(
   { target, bin, place }: Voltage,
   supplied: number | undefined,
 ): void {
-  const needs = `${name} needs ${formatVolts(target)}${bin ? ` on a ${bin} part` : ""}`;
+  const needs = `${name} needs ${formatVolts(target)}${bin ? ` on a ${bin} chip` : ""}`;
   let [limit, change] = ["has no such step", `add that voltage to ${node.path}`];
   if (target > max)
     [limit, change] = [`stops at ${formatVolts(max)}`, `change regulator-max-microvolt of ${node.path}`];

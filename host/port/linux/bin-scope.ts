@@ -119,7 +119,7 @@ function guessOriginal(pstates: Table, all: BinnedDomain, given: BinnedDomain | 
   if (!isBinned(all.table) || (hasSafeTable(all) && !isLikeOneBin)) return all;
   throw new InputError(
     `these p-states seem to be for one speed bin of ${all.table.node.name}, but they do not say which`,
-    `pass the --bin that they were ported with; or, if they hold for every part, add ${SPEED_BIN} = "${ALL_BINS}"; here`,
+    `pass the --bin that they were ported with; or, if they hold for every chip, add ${SPEED_BIN} = "${ALL_BINS}"; here`,
     { place: pstates.node.place },
     listParts(all.parts),
   );

@@ -54,7 +54,7 @@ import {
 
 const SAFE_DOWNLOAD: Diagnostic = {
   severity: "note",
-  message: "the panel runs the best speed bin, and a download has only the p-states that are safe on every part",
+  message: "the panel runs the best speed bin, and a download has only the p-states that are safe on every chip",
   remedy: "start downclock ui with --bin to edit and download your own part's table",
 };
 const REJECTED_SETTINGS: Diagnostic = {
@@ -398,7 +398,7 @@ export class PanelBackend {
     if (tablesIn(safe) === tablesIn(edits.thresholds)) return;
     throw new InputError(
       "the edited thresholds are for the best speed bin, whose p-states may be unsafe on another part",
-      "start downclock ui with your part's --bin; downclock port lists the bins",
+      "start downclock ui with your chip's --bin; downclock port lists the bins",
     );
   }
 
