@@ -61,7 +61,9 @@ test("ASL with _PSS and _LPI is checked, and runs once a listing gives its table
   expect(await runCli(["run", path])).toMatchObject({ status: 2, stderr: expect.stringMatching(/_PSS.*grep -r/s) });
   const listing = scratchFile("cpufreq.txt", policy([0], [1100, 2200]).join("\n"));
   const { stdout } = await runCli(["run", path, "--overlay", listing, "-w", "audio"]);
-  expect(stdout).toMatch(/2200 MHz.*idle +off/s);
+  expect(stdout).toMatch(/2200 MHz.*idle states +off/s);
+  // The clock stays at exactly half of its top speed, so the chart is flat.
+  expect(stdout).toMatch(/^clock +▅+ +mean/m);
 });
 
 test("a folder like /proc/device-tree or /sys/firmware/acpi/tables is named, with the command that converts it", async () => {

@@ -87,7 +87,7 @@ describe("a board without p-states", () => {
       "audio",
     ]);
     expect(status).toBe(0);
-    expect(stdout).toMatch(/mean 64 MHz.*transitions +none.*idle +stop 9\d%/s);
+    expect(stdout).toMatch(/mean 64 MHz.*transitions +none.*idle states +stop 9\d%/s);
     expect(stderr).toMatch(/fixed 64 MHz.*zephyr,generic-pstate/s);
     expect(stderr).not.toMatch(/operating-points|clock is assumed/);
   });

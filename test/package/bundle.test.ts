@@ -30,10 +30,10 @@ test("an edit to the built command takes effect, even if the file keeps its leng
     cpSync(`${root}/${part}`, `${copy}/${part}`, { recursive: true });
   symlinkSync(`${root}/node_modules`, `${copy}/node_modules`, "junction");
   const help = () => spawnSync(process.execPath, [`${copy}/dist/host/cli.cjs`, "run", "--help"]).stdout.toString();
-  expect(help()).toContain("simulate a board under");
+  expect(help()).toContain("Simulate a board under");
 
   for (const name of readdirSync(BUNDLE).filter((file) => /\.c?js$/.test(file)))
-    writeFileSync(`${copy}/dist/host/${name}`, read(name).replace("simulate a board under", "SIMULATE A BOARD UNDER"));
+    writeFileSync(`${copy}/dist/host/${name}`, read(name).replace("Simulate a board under", "SIMULATE A BOARD UNDER"));
   expect(help()).toContain("SIMULATE A BOARD UNDER");
 });
 

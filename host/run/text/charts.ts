@@ -74,7 +74,9 @@ function formatMean({ meanHz }: DomainResult): string {
 
 /** A share near zero is drawn blank, so that idle periods stand out. */
 function sparkline(shares: readonly number[]): string {
-  const level = (share: number): string => (share < 0.005 ? " " : (LEVELS[Math.min(7, Math.floor(share * 8))] ?? " "));
+  // Without the margin, rounding errors would draw a steady share of exactly one half at two different levels.
+  const indexOf = (share: number): number => Math.min(7, Math.floor(share * 8 + 1e-6));
+  const level = (share: number): string => (share < 0.005 ? " " : (LEVELS[indexOf(share)] ?? " "));
   return shares.map(level).join("").padEnd(TIMELINE_SLICES);
 }
 
