@@ -43,5 +43,5 @@ export function whyNoWinner(runs: readonly Result[], board: Board): NoWinner | u
 }
 
 function hasJobs({ tasks, work }: Result): boolean {
-  return countJobs(tasks) > 0 || work.doneCycles + work.undoneCycles > 0 || work.stall !== undefined;
+  return countJobs({ tasks }) > 0 || work.doneCycles + work.undoneCycles > 0 || work.stall !== undefined;
 }

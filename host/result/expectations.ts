@@ -2,6 +2,7 @@ import { InputError, unlessRejected, withOrigin } from "../common/diagnostic.js"
 import { suggest } from "../common/suggest.js";
 import * as units from "../common/units.js";
 import type { Expectation } from "../workloads/workload.js";
+import { countJobs } from "./job-count.js";
 import type { ExpectationResult, Result } from "./result.js";
 import { ContinuousResidency, GrowingList, NUMBER_OR_AUTO } from "./result-shape.js";
 
@@ -68,13 +69,9 @@ export function compileExpectation(
 /** Whether `path` is a figure about deadlines that is 0 only because there was no job to count. */
 function lacksJobsFor(result: object, path: string): boolean {
   const [, owner, figure] = DEADLINE_FIGURE.exec(withDots(path)) ?? [];
-  if (owner === undefined || valueAtPathOrNull(result, `${owner}.total`) !== 0) return false;
-  // A job without a deadline is not in the total, but it has a response time.
-  const hasFinishedJobs =
-    owner === "deadlines"
-      ? (result as Result).tasks.some(({ finishedJobs }) => finishedJobs > 0)
-      : valueAtPathOrNull(result, `${owner}.finishedJobs`) !== 0;
-  if (hasFinishedJobs) return false;
+  if (owner === undefined) return false;
+  const jobs = owner === "deadlines" ? countJobs(result as Result) : valueAtPathOrNull(result, `${owner}.total`);
+  if (jobs !== 0) return false;
   // Unfinished work without a deadline counts as undone.
   return figure !== "undoneCycles" || valueAtPathOrNull(result, path) === 0;
 }

@@ -7,7 +7,7 @@ import type { DomainTotals, FrequencyDomain } from "../sim/frequency-domain.js";
 import type { Core } from "../sim/os/core.js";
 import { ScriptedTask } from "../sim/os/scripted-task.js";
 import type { SimulatedBoard } from "../sim/os/simulated-board.js";
-import type { Task } from "../sim/os/task.js";
+import type { DeadlineTotals, Task } from "../sim/os/task.js";
 import { TimeHistogram } from "../sim/os/time-histogram.js";
 import { NO_WORK, type WorkTotals } from "../sim/os/work.js";
 import type { Platform } from "../sim/platform.js";
@@ -147,12 +147,14 @@ function measureDeadlines(
   nowNs: number,
 ): Pick<Result, "deadlines" | "tasks" | "worstWakeup"> {
   const lateness = allTasks.map((task) => task.lateness(nowNs));
+  const totals = allTasks.map((task) => task.totals(nowNs));
   const tasks = allTasks.map((task, index) => {
-    const { total, worstLatenessNs, worstDueNs, startUpMissed, worstLatenessAfterStartUpNs } = task.totals(nowNs);
+    const own = totals[index] as DeadlineTotals;
+    const { total, withDeadline, worstLatenessNs, worstDueNs, startUpMissed, worstLatenessAfterStartUpNs } = own;
     const late = lateness[index] as TimeHistogram;
     const counted = task.undoneCycles(nowNs);
     const undone = Math.max(0, counted - (cores[task.cpu] as Core).uncountedCyclesBeforeDeadline(task));
-    const deadlines = deadlinesOf(total, late, Math.ceil(worstLatenessNs / 1000), Math.ceil(undone));
+    const deadlines = deadlinesOf(withDeadline, late, Math.ceil(worstLatenessNs / 1000), Math.ceil(undone));
     const deadlock = task instanceof ScriptedTask &&
       task.blockedForeverNs <= nowNs && { deadlockedAtUs: toUs(task.blockedForeverNs) };
     const startUp = startUpMissed > 0 && {
@@ -163,7 +165,7 @@ function measureDeadlines(
     return {
       name: task.plan.name,
       ...deadlines,
-      finishedJobs: task.finished,
+      total,
       worstDueUs: toUs(worstDueNs),
       ...responses,
       ...deadlock,
@@ -171,11 +173,11 @@ function measureDeadlines(
       work: ownWork,
     };
   });
-  const total = sum(tasks, (task) => task.total);
+  const deadlineCount = sum(totals, ({ withDeadline }) => withDeadline);
   const worstUs = tasks.reduce((worst, task) => Math.max(worst, task.worstLatenessUs), 0);
   const undoneCycles = sum(tasks, (task) => task.undoneCycles);
   return {
-    deadlines: deadlinesOf(total, TimeHistogram.merge(lateness), worstUs, undoneCycles),
+    deadlines: deadlinesOf(deadlineCount, TimeHistogram.merge(lateness), worstUs, undoneCycles),
     tasks,
     worstWakeup: worstWakeUpOf(tasks),
   };

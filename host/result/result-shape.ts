@@ -39,7 +39,6 @@ const TASK: Example<Result["tasks"][number]> = {
   p99LatenessUs: 0,
   worstLatenessUs: 0,
   undoneCycles: 0,
-  finishedJobs: 0,
   worstDueUs: 0,
   medianResponseUs: 0,
   p99ResponseUs: 0,

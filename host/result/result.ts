@@ -17,7 +17,7 @@ export interface Deadlines {
   readonly total: number;
   readonly missed: number;
   /**
-   * The median lateness of the jobs in `total`. A job that is on time counts as 0. The value is rounded up to three
+   * The median lateness of the jobs with a deadline. A job that is on time counts as 0. The value is rounded up to three
    * significant digits, and capped at the worst lateness.
    */
   readonly medianLatenessUs: number;
@@ -72,8 +72,8 @@ export interface WakeUps {
 interface TaskResult extends Deadlines, Responses {
   readonly name: string;
   readonly work: WorkResult;
-  /** The number of jobs that finished, with or without a deadline. */
-  readonly finishedJobs: number;
+  /** The number of jobs that finished or fell due. Unlike `deadlines.total`, it includes jobs without a deadline. */
+  readonly total: number;
   /** The time of the deadline that was missed by the largest amount. */
   readonly worstDueUs: number;
   /** Present if the board's timing left this rt-app thread waiting for ever. */

@@ -19,7 +19,7 @@ const BOOT_EVENTS = 2000;
 /** Counts the jobs, sleeps and transitions. */
 function eventsIn(runs: readonly Result[]): number {
   const counts = runs.flatMap(({ tasks, domains, cpus }) => [
-    countJobs(tasks),
+    countJobs({ tasks }),
     ...domains.map(({ transitions }) => transitions),
     ...cpus.flatMap(({ idle }) => idle.map(({ entries }) => entries)),
   ]);

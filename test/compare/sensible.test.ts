@@ -120,7 +120,7 @@ test("the best fixed clock is a row, userspace is named as that clock, and Zephy
 test("a share of missed deadlines leaves out the jobs that have no deadline", async () => {
   const workload = { ...periodic("50ms", "1ms@600MHz"), actions: [{ at: 0, do: "load 10" }] };
   const { limits, runs } = await comparePolicies("beagleboard", { workload, policies: ["vlp"], maxMissed: "10%" });
-  expect(runs[0].tasks[1].finishedJobs).toBeGreaterThan(80);
+  expect(runs[0].tasks[1].total).toBeGreaterThan(80);
   expect(limits.missed).toBe(2);
 });
 

@@ -10,14 +10,19 @@ const workload = {
 const run = async (options = {}) =>
   (await createSimulation("beagleboard", { workload, policy: "performance", ...options })).run();
 
-test("jobs without a deadline count neither in the total nor in the lateness percentiles", async () => {
+test("jobs without a deadline count neither in deadlines.total nor in the lateness percentiles", async () => {
   const { deadlines, tasks } = await run();
   expect(deadlines).toMatchObject({ total: 10, missed: 10 });
   expect(deadlines.medianLatenessUs).toBeGreaterThanOrEqual(2000);
-  expect(tasks.map(({ total, finishedJobs }) => [total, finishedJobs])).toEqual([
-    [10, 10],
-    [0, 100],
-  ]);
+  expect(tasks.map(({ total }) => total)).toEqual([10, 100]);
+});
+
+test("a workload from release 0.1 can still expect that a job without a deadline has finished", async () => {
+  const batch = { duration: "1s", tasks: [{ name: "batch", work: "20Mcycles" }] };
+  const expectations = { "tasks.batch.total": 1, "deadlines.missed": 0 };
+  const result = await run({ workload: { ...batch, expect: expectations } });
+  expect(result.expectations).toMatchObject([{ met: true }, { met: true }]);
+  expect(result.deadlines.total).toBe(0);
 });
 
 test("an expectation can test the response time of a task that has no deadline", async () => {
@@ -27,10 +32,6 @@ test("an expectation can test the response time of a task that has no deadline",
 
 test("diff finds no regression against a result that counted every job", async () => {
   const result = await run();
-  const stored = {
-    ...result,
-    deadlines: { ...result.deadlines, total: 110, medianLatenessUs: 0 },
-    tasks: result.tasks.map(({ finishedJobs, ...task }) => ({ ...task, total: finishedJobs })),
-  };
+  const stored = { ...result, deadlines: { ...result.deadlines, total: 110, medianLatenessUs: 0 } };
   expect(diffResults(stored, result, { tolerance: "0%" }).passed).toBe(true);
 });

@@ -46,10 +46,7 @@ describe("on a BeagleBoard", () => {
 
   test("a job that is neither finished nor due at the end is not counted", () => {
     const tasks = "{ name: a, work: 2s@600MHz, deadline: 3s }, { name: b, priority: -1, work: 1ms@600MHz }";
-    expect(run("performance", tasks, "1s").tasks).toMatchObject([
-      { total: 0, finishedJobs: 0 },
-      { total: 0, finishedJobs: 1, missed: 0 },
-    ]);
+    expect(run("performance", tasks, "1s").tasks).toMatchObject([{ total: 0 }, { total: 1, missed: 0 }]);
   });
 
   test("start and stop bound the releases", () => {

@@ -17,8 +17,9 @@ const SHORT_DEADLINE_SHARE = 0.05;
 export const START_UP_NS = 250e6;
 
 export interface DeadlineTotals {
-  /** The jobs with a deadline that finished or fell due. */
+  /** The jobs that finished or fell due, and those of them that have a deadline. */
   readonly total: number;
+  readonly withDeadline: number;
   readonly missed: number;
   /** A job that is still unfinished counts as late up to now. */
   readonly worstLatenessNs: number;
@@ -178,7 +179,8 @@ export class Task {
     const overdue = this.countUnfinished((dueNs) => dueNs <= nowNs);
     const isWorstUnfinished = overdue > 0 && nowNs - this.deadlineNs >= this.worstLatenessNs;
     return {
-      total: this.finished - this.responses.finishedWithoutDeadline + overdue,
+      total: this.finished + overdue,
+      withDeadline: this.finished - this.responses.finishedWithoutDeadline + overdue,
       missed: this.finishedLate.count + overdue,
       worstLatenessNs: isWorstUnfinished ? nowNs - this.deadlineNs : this.worstLatenessNs,
       worstDueNs: isWorstUnfinished ? this.deadlineNs : this.worstDueNs,
