@@ -1,6 +1,8 @@
 // The layout of the records that pass between host and firmware. assembly/kernel/records.ts is generated from this file
 // (npm run generate). The layout is internal, and is not a stored format.
 
+import { alignUp } from "../common/align.js";
+
 type Scalar = "u32" | "i32" | "u64";
 
 export interface RecordSchema {
@@ -183,7 +185,6 @@ interface Slot {
 
 /** Little-endian and naturally aligned, as AssemblyScript lays out a class. */
 function layOut(schema: RecordSchema): { slots: Slot[]; stride: number } {
-  const alignUp = (offset: number, size: number): number => Math.ceil(offset / size) * size;
   let end = 0;
   const slots = Object.entries(schema.fields).map(([name, type]) => {
     const size = type === "u64" ? 8 : 4;

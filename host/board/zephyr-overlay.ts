@@ -5,13 +5,12 @@ import { type Diagnostic, InputError, type Place } from "../common/diagnostic.js
 import { Source } from "../common/source.js";
 import { type Devicetree, formatProperty, type Node, type Translation } from "../devicetree/index.js";
 import { MEASUREMENTS } from "./read/measured.js";
-import { EXTENSIONS } from "./read/pstates.js";
+import { EXTENSIONS, TABLE_PATH } from "./read/pstates.js";
 
 /** The board's old p-states end at threshold 0, and would shadow the new p-states. */
 export const DELETE_TABLE = "/ { /delete-node/ performance-states; };";
 export const CONFIG_HEADING = "In prj.conf it needs";
 
-export const TABLE_PATH = "/performance-states";
 const POLICIES = new Map([
   ["CONFIG_CPU_FREQ_POLICY_ON_DEMAND", "on-demand"],
   ["CONFIG_CPU_FREQ_POLICY_PRESSURE", "pressure"],

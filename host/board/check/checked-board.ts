@@ -7,7 +7,7 @@ import type { Finding, Scope } from "../findings.js";
 import { limitsIn } from "../limits.js";
 import { readCpuFreq } from "../read/cpu-freq.js";
 import { readCaps } from "../read/heat.js";
-import { readPStates } from "../read/pstates.js";
+import { readPStates, TABLE_PATH } from "../read/pstates.js";
 import { type BoardSource, Reader } from "../read/reader.js";
 import { khzOf } from "../read/table.js";
 import { type ChosenDomain, chooseTables, readTables, type TableChoice, type Tables } from "../tables.js";
@@ -92,7 +92,7 @@ export class CheckedBoard {
   /** Checks the table of a Zephyr overlay. Its p-states may lack frequencies, so the SoC's checks cannot run. */
   findingsAfterZephyr(overlay: string): Finding[] {
     const reader = new Reader(this.reader.source.withOverlay(NEW_OVERLAY, overlay));
-    const node = reader.tree.nodeAt("/performance-states");
+    const node = reader.tree.nodeAt(TABLE_PATH);
     if (!node) return [];
     const table = readPStates(reader, node);
     const listed = table.entries.map((entry) => ({ ...entry, voltage: entry.voltages[0] }));

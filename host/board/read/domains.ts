@@ -3,7 +3,7 @@ import type { Node } from "../../devicetree/index.js";
 import { isSameCluster, isSupplyManaged, lacksSharedTable } from "./cpufreq-driver.js";
 import { msmTables } from "./msm-cpufreq.js";
 import { readOppPairs, readOppTable } from "./opp.js";
-import { readPStates } from "./pstates.js";
+import { readPStates, TABLE_PATH } from "./pstates.js";
 import { oncePerReader, type Reader } from "./reader.js";
 import type { CpuTable, Domain, Table } from "./table.js";
 
@@ -24,7 +24,7 @@ export const readOppDomains = oncePerReader((reader: Reader): readonly Domain[] 
 
 /** Zephyr finds its one table by path. For a board with several, each CPU names its own. */
 function pstateTables(reader: Reader): (CpuTable | undefined)[] {
-  const common = reader.tree.nodeAt("/performance-states");
+  const common = reader.tree.nodeAt(TABLE_PATH);
   const tableAt = memoize((node: Node) => readPStates(reader, node));
   const nodes = reader.cpus.map((cpu) => reader.targets(cpu, "performance-states")[0] ?? common);
   return (nodes.length > 0 ? nodes : [common]).map((node) => node && { key: node.path, table: tableAt(node) });

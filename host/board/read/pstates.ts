@@ -7,6 +7,9 @@ import { MEASUREMENTS, readFitted, readMeasured } from "./measured.js";
 import type { Reader } from "./reader.js";
 import type { Entry, Table } from "./table.js";
 
+/** Where Zephyr looks for its p-states. */
+export const TABLE_PATH = "/performance-states";
+
 export const DOWNCLOCK_PSTATE_COMPATIBLE = "downclock,pstate";
 
 /** On a ported table: the `--bin` that it was ported with, or ALL_BINS for the table that is safe on every part. */

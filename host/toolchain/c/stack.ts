@@ -1,6 +1,7 @@
 // Bounds the stack use of an image's C on 32-bit ARM, from its call graph. docs/reference/targets.md states the method.
 
 import binaryen from "binaryen";
+import { alignUp } from "../../common/align.js";
 import * as ir from "../ir.js";
 
 /** The deepest chain of calls from one function. `bytes` is infinite if the chain ends in a recursion. */
@@ -94,8 +95,4 @@ function argumentBytesOf(types: readonly binaryen.Type[]): number {
 function bytesOf(type: binaryen.Type): number {
   if (type === binaryen.none || type === binaryen.unreachable) return 0;
   return type === binaryen.i64 || type === binaryen.f64 ? 8 : 4;
-}
-
-function alignUp(bytes: number, alignment: number): number {
-  return Math.ceil(bytes / alignment) * alignment;
 }

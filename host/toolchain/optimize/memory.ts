@@ -1,6 +1,7 @@
 // Lays out memory: the board's table, the static data that is still in use, and then the heap.
 
 import binaryen from "binaryen";
+import { alignUp } from "../../common/align.js";
 import * as ir from "../ir.js";
 import {
   addressesInUse,
@@ -17,7 +18,7 @@ import { FIRMWARE } from "./prune.js";
 
 const PAGE_BYTES = 65_536;
 /** As in assembly/kernel/heap.ts, an object is aligned to 8 bytes, and its header holds only its class and its size. */
-const ALIGNMENT = 8;
+export const ALIGNMENT = 8;
 export const KEPT_HEADER_BYTES = 8;
 const DROPPED_HEADER_BYTES = OBJECT_HEADER_BYTES - KEPT_HEADER_BYTES;
 
@@ -51,8 +52,8 @@ export function layOutMemory(
     ? packedLayout(objects, FIRST_ADDRESS + table.length)
     : originalLayout(data, unusedNames);
   // Data that cannot move is in the table's usual place.
-  const tableAddress = objects ? FIRST_ADDRESS : alignUp(endOf(segments));
-  const end = alignUp(Math.max(tableAddress + table.length, endOf(segments)));
+  const tableAddress = objects ? FIRST_ADDRESS : alignUp(endOf(segments), ALIGNMENT);
+  const end = alignUp(Math.max(tableAddress + table.length, endOf(segments)), ALIGNMENT);
   resolveSymbols(module, (address) => (address === TABLE_SYMBOL ? tableAddress : relocate(address)));
   module.removeGlobal(HEAP_END);
   module.addGlobal(HEAP_END, binaryen.i32, true, module.i32.const(end));
@@ -100,7 +101,7 @@ function packedLayout(objects: readonly StaticObject[], firstAddress: number): L
   const newAddresses = new Map<number, number>();
   let end = firstAddress;
   for (const { start, bytes } of objects) {
-    const address = alignUp(end + KEPT_HEADER_BYTES);
+    const address = alignUp(end + KEPT_HEADER_BYTES, ALIGNMENT);
     newAddresses.set(start + OBJECT_HEADER_BYTES, address);
     end = address + bytes.length - OBJECT_HEADER_BYTES;
   }
@@ -123,10 +124,6 @@ function originalLayout({ segments, objects }: StaticData, fileNames: readonly n
 
 export function endOf(segments: readonly Segment[]): number {
   return segments.reduce((end, { start, bytes }) => Math.max(end, start + bytes.length), FIRST_ADDRESS);
-}
-
-export function alignUp(address: number): number {
-  return Math.ceil(address / ALIGNMENT) * ALIGNMENT;
 }
 
 /** Sets the memory's data and its fixed size. The memory never grows. */

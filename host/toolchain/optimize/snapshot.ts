@@ -2,6 +2,7 @@
 // that boot leaves unreferenced, then cost nothing. This is only possible for an image whose boot touches no hardware.
 
 import binaryen from "binaryen";
+import { alignUp } from "../../common/align.js";
 import * as ir from "../ir.js";
 import {
   addressesInUse,
@@ -14,7 +15,7 @@ import {
   type StaticObject,
   symbolFor,
 } from "./addresses.js";
-import { alignUp, endOf, HEAP_END, KEPT_HEADER_BYTES, reachableObjects, setMemory, TABLE_SYMBOL } from "./memory.js";
+import { ALIGNMENT, endOf, HEAP_END, KEPT_HEADER_BYTES, reachableObjects, setMemory, TABLE_SYMBOL } from "./memory.js";
 import { withModule } from "./with-module.js";
 
 /** A boot that needs more fails here, and so stays in the image. */
@@ -35,7 +36,7 @@ export function bootInAdvance(module: binaryen.Module, data: StaticData, table: 
   symbols.delete(TABLE_SYMBOL);
   if (!data.isRelocatable || !reachableObjects(data, symbols)) return data;
   // As at compile time, a value is an address if it differs between two placements. The table is where it will stay.
-  const shift = alignUp(table.length);
+  const shift = alignUp(table.length, ALIGNMENT);
   const wasm = module.emitBinary();
   const [first, second] = [shift, shift + DATA_SHIFT].map((offset) => boot(wasm, data, table, offset));
   if (!first || !second) return data;
@@ -102,7 +103,7 @@ function objectSizesIn({ memory, globals }: BootedState, data: StaticData, shift
   const view = new DataView(memory.buffer);
   // As in assembly/kernel/heap.ts, the word before an object is its size.
   for (let end = endOf(data.segments); end + shift < Number(globals.get(HEAP_END)); ) {
-    const address = alignUp(end + KEPT_HEADER_BYTES);
+    const address = alignUp(end + KEPT_HEADER_BYTES, ALIGNMENT);
     const bytes = view.getUint32(address + shift - 4, true);
     sizes.set(address, bytes);
     end = address + bytes;
