@@ -1,6 +1,8 @@
 import { fileURLToPath } from "node:url";
 import { createSimulation, loadBoard, type Simulation, type SimulationOptions } from "downclock";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
+
+vi.setConfig({ testTimeout: 120_000 }); // The first test after a change waits for the compiler.
 
 const here = (name: string) => fileURLToPath(new URL(name, import.meta.url));
 

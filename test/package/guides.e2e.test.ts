@@ -11,6 +11,7 @@ import { commandsOf, stepsOf } from "../support/guide.js";
 import { follow, userEnv } from "../support/user-shell.js";
 
 const NOT_PACKED = [".git", "build", "node_modules", "scripts", "test"];
+const OPTIONAL_PROGRAMS = ["dtc", "fdtoverlay", "fdtget"];
 const TIMEOUT_MS = 10 * 60_000;
 let project: string;
 let manifest: string;
@@ -38,7 +39,9 @@ beforeEach((context) => {
   writeFileSync(`${project}/package.json`, manifest);
 });
 
-test.each(pagesIn("docs/guides"))("%s works from start to end", { timeout: TIMEOUT_MS }, async (page) => {
-  expect(commandsOf(page).length).toBeGreaterThan(2);
+test.for(pagesIn("docs/guides"))("%s works from start to end", { timeout: TIMEOUT_MS }, async (page, context) => {
+  const programs = commandsOf(page).map(({ line }) => line.split(" ")[0]);
+  for (const program of OPTIONAL_PROGRAMS) if (programs.includes(program)) needsProgram(context, program);
+  expect(programs.length).toBeGreaterThan(2);
   await follow(stepsOf(page), project);
 });
