@@ -20,23 +20,23 @@ export function configureBoard(unchecked: Board, reader: Reader): Board<SstConfi
   const board = configureCppcBoard(unchecked, reader);
   const { cpus } = board.config;
   if (cpus.length !== CORES || new Set(cpus.map(({ clockKey }) => clockKey)).size !== CORES) {
-    throw new InputError(`the part has ${CORES} CPUs, each with its own clock`, REMEDY, board.compatibleOrigin);
+    throw new InputError(`the chip has ${CORES} CPUs, each with its own clock`, REMEDY, board.compatibleOrigin);
   }
   for (const [index, cpu] of cpus.entries()) checkCpu(cpu, index);
   if (board.idleHierarchy) {
     throw new InputError(
-      "the part has no cluster that can sleep",
+      "the chip has no cluster that can sleep",
       "remove the CPUs' power-domains",
       board.compatibleOrigin,
     );
   }
   const fitted = board.domains.findIndex(({ powerCoefficient }) => powerCoefficient !== undefined);
   if (fitted >= 0) {
-    const message = "the part has its own model of power";
+    const message = "the chip has its own model of power";
     throw new InputError(message, "remove dynamic-power-coefficient", board.cpus[fitted]?.origin);
   }
   if ((sst.budgetMilliwatts ?? 0) > TDP_MILLIWATTS) {
-    throw new InputError("the budget is above the part's TDP", `use at most ${TDP_MILLIWATTS}`, sst.origin);
+    throw new InputError("the budget is above the chip's TDP", `use at most ${TDP_MILLIWATTS}`, sst.origin);
   }
   const baseRatios = LEVELS.map(({ baseRatio, baseFrequency }) => baseFrequency?.high ?? baseRatio);
   return { ...board, config: { ...board.config, ...sst }, maxBaseHz: HZ_PER_RATIO * Math.max(...baseRatios) };
@@ -55,12 +55,12 @@ function checkCpu({ capabilities, registers, place }: CppcCpu, index: number): v
   };
   const isMatch = Object.entries(parts).every(([name, value]) => capabilities[name as keyof typeof parts] === value);
   if (!isMatch || !registers["nominal-perf"]) {
-    throw new InputError(`the capabilities of CPU ${index} are not the part's`, REMEDY, { place });
+    throw new InputError(`the capabilities of CPU ${index} are not the chip's`, REMEDY, { place });
   }
   for (const { address, accessBits, subspace, place } of Object.values(registers)) {
     const start = address - coreBase(index);
     const end = start + accessBits / 8;
     if (!subspace && start >= 0 && end <= BLOCK_END && (end <= POWER_START || start >= POWER_END)) continue;
-    throw new InputError(`the part has no CPPC register of CPU ${index} at ${formatHex(address)}`, REMEDY, { place });
+    throw new InputError(`the chip has no CPPC register of CPU ${index} at ${formatHex(address)}`, REMEDY, { place });
   }
 }

@@ -1,4 +1,4 @@
-import { alignLeft, columns, wrap } from "../common/text.js";
+import { alignLeft, columns, wrap, wrapHeading } from "../common/text.js";
 import { formatTime, plural } from "../common/units.js";
 import type { StackReport } from "./stack.js";
 import type { ModuleCost } from "./zephyr-cost.js";
@@ -110,7 +110,7 @@ function row(label: string, text: string): string[] {
 }
 
 function headingOf({ board, policies }: BuildReport | CPolicyReport, path: string): string[] {
-  return [...wrap("", `${board} · ${policies.join(", ")} · ${path}`), ""];
+  return [...wrapHeading(`${board} · ${policies.join(", ")} · ${path}`), ""];
 }
 
 function trialRow({ workload, durationUs, transitions }: BuildReport["trial"]): string[] {

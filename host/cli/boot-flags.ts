@@ -21,6 +21,14 @@ export function withOsFlags(command: Command): Command {
     );
 }
 
+/** Corrects the help of `--os` and `--tick`, for a command that is always for Zephyr. */
+export function describeOsFlagsForZephyr(command: Command): void {
+  for (const option of command.options) {
+    if (option.long === "--os") option.description = "the operating system, which can only be zephyr";
+    if (option.long === "--tick") option.description = "Zephyr's tick rate (default: the board's, or 10kHz)";
+  }
+}
+
 export interface BatteryFlag {
   readonly battery?: string;
 }

@@ -27,13 +27,24 @@ export function wrap(lead: string, text: string): string[] {
   const lines: string[] = [];
   let line = "";
   // A number stays with its unit.
-  for (const word of printable(text).split(/(?<!\d) | (?!(?:[kMGm\u00b5n]?(?:Hz|s|V|W|J)|\u00b0C)\b)/)) {
+  for (const word of printable(text).split(/(?<!\d) | (?!(?:[kMGm\u00b5n]?(?:Hz|s|V|W|J|cycles)|\u00b0C)\b)/)) {
     if (line !== "" && lead.length + line.length + 1 + word.length > COLUMNS) {
       lines.push(line);
       line = word;
     } else line = line === "" ? word : `${line} ${word}`;
   }
   return [...lines, line].map((part, index) => ((index === 0 ? lead : " ".repeat(lead.length)) + part).trimEnd());
+}
+
+/** Wraps a heading of items that are joined by " · ". A line breaks inside an item only if the item fills a line. */
+export function wrapHeading(heading: string): string[] {
+  const lines: string[] = [];
+  for (const item of printable(heading).split(" · ")) {
+    const joined = `${lines.at(-1)} · ${item}`;
+    if (lines.length > 0 && joined.length <= COLUMNS) lines[lines.length - 1] = joined;
+    else lines.push(...wrap("", item));
+  }
+  return lines;
 }
 
 type Rows = readonly (readonly string[])[];

@@ -2,7 +2,7 @@ import type { OperatingSystem } from "../board/os.js";
 import { OS_TITLES } from "../board/os-choice.js";
 import { printable } from "../common/diagnostic.js";
 import { sum } from "../common/sum.js";
-import { formatPercent, type Palette, table, wrap } from "../common/text.js";
+import { formatPercent, type Palette, table, wrap, wrapHeading } from "../common/text.js";
 import { formatCycles, formatHz, formatJoules, formatTime, plural } from "../common/units.js";
 import type { Result } from "../result/result.js";
 import { boardTitle, systemTitle } from "../run/text/board-title.js";
@@ -35,6 +35,9 @@ import {
 import { describeHolding } from "./sensitivity.js";
 import { runLines, severalWorkloadLines } from "./tables.js";
 
+/** A smaller share of the energy is too little to change the advice. */
+const CLEAR_SAVING = 0.01;
+
 const ZEPHYR_POLICIES = ["on-demand", "pressure", "timing-noise"];
 
 /** Formats the table of policies, lowest energy first, and the recommendation. */
@@ -50,7 +53,7 @@ export function formatComparison(comparison: Comparison, paint: Palette): string
     ...table(recommendationRows(of), "  "),
   ];
   return [
-    ...wrap("", title.join(" · ")).map(paint.strong),
+    ...wrapHeading(title.join(" · ")).map(paint.strong),
     "",
     paint.faint(heading),
     ...rows,
@@ -203,7 +206,7 @@ export function recommendationRows(comparison: Comparison): string[][] {
     if (!system) return [];
     if (choice) return [[OS_TITLES[os], describeChoice(choice, system)]];
     const doubt = comparison.unsettled?.find((entry) => entry.os === os);
-    if (doubt) return [[OS_TITLES[os], `none: ${doubt.message}. To get one, ${doubt.remedy}`]];
+    if (doubt) return [[OS_TITLES[os], `none: ${doubt.message}. To get a winner, ${doubt.remedy}`]];
     if (system.noWinner?.cause === "overload")
       return [[OS_TITLES[os], "none: the board cannot keep up with this workload under that system"]];
     if (system.noWinner) return [[OS_TITLES[os], "none: this workload cannot show which is best"]];
@@ -281,6 +284,13 @@ function overloadNotes({ noWinner, otherSystem }: Comparison): string[] {
   return [`The board does keep up under ${OS_TITLES[otherSystem.os]}: see --os ${otherSystem.os}.`];
 }
 
+/** `--policy` may have left out `userspace`, so `performance` can win although a slower fixed clock uses less energy. */
+function doesRacingWin({ recommendation: { overall }, fixedClock, standings }: Comparison): boolean {
+  if (overall?.policy !== BASELINE_POLICY || !overall.isWithinLimits) return false;
+  const racingJoules = standings.find(({ policy }) => policy === BASELINE_POLICY)?.sameWorkJoules ?? 0;
+  return !fixedClock || fixedClock.joules > (1 - CLEAR_SAVING) * racingJoules;
+}
+
 export function conclusions(comparison: Comparison, baseline: Result): string[] {
   const { wakeupCure, recommendation } = comparison;
   const { overall, restsOnAssumedPower } = recommendation;
@@ -301,7 +311,7 @@ export function conclusions(comparison: Comparison, baseline: Result): string[] 
     ...zephyrNotes(comparison),
     ...(comparison.noWinner ? overloadNotes(comparison) : notesOnOtherSystem(comparison)),
     ...batteryNotes(comparison.runs),
-    ...(overall?.policy === BASELINE_POLICY && overall.isWithinLimits && hasOtherRuns ? [racingWins] : []),
+    ...(hasOtherRuns && doesRacingWin(comparison) ? [racingWins] : []),
     ...(restsOnAssumedPower && !comparison.noWinner ? [assumed] : []),
   ];
 }

@@ -1,5 +1,5 @@
 import { InputError } from "../common/diagnostic.js";
-import { aligned } from "../common/text.js";
+import { aligned, table } from "../common/text.js";
 import { parseTime } from "../common/units.js";
 import { CPUOFF } from "../firmware/catalog.js";
 import { formatValue, resolveSetting } from "../firmware/tunables.js";
@@ -79,14 +79,14 @@ export const HOTPLUG_COMMANDS: readonly Command[] = [
     summary: "list the hotplug governor's parameters",
     parse(_, context) {
       const machine = requireHotplug(context);
-      return () =>
-        aligned(
-          machine.catalog.cpuoff.map((tunable) => [
-            tunable.name,
-            formatValue(tunable, machine.tunables.read(tunable)),
-            tunable.summary,
-          ]),
-        );
+      return () => {
+        const rows = machine.catalog.cpuoff.map((tunable) => [
+          tunable.name,
+          formatValue(tunable, machine.tunables.read(tunable)),
+          tunable.summary,
+        ]);
+        return table([["parameter", "value", "meaning"], ...rows]);
+      };
     },
   },
   permissionCommand("allow", "allow a caller to request bursts"),

@@ -81,9 +81,8 @@ export const QOS_COMMANDS: readonly Command[] = [
       (_, { machine }) =>
       () => {
         const all = machine.qos.targets.flatMap((target) => machine.qos.requestsFor(target));
-        return all.length > 0
-          ? aligned(all.map((request) => [request.holder, request.target.name, describeRequest(request)]))
-          : ["no requests"];
+        const rows = all.map((request) => [request.holder, request.target.name, describeRequest(request)]);
+        return rows.length > 0 ? aligned([["request", "target", "value"], ...rows]) : ["no requests"];
       },
   },
 ];

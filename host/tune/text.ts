@@ -1,5 +1,14 @@
 import type { Board } from "../board/board.js";
-import { alignLeft, columns, formatCpus, formatPercent, type Palette, table, wrap } from "../common/text.js";
+import {
+  alignLeft,
+  columns,
+  formatCpus,
+  formatPercent,
+  type Palette,
+  table,
+  wrap,
+  wrapHeading,
+} from "../common/text.js";
 import { formatCycles, formatHz, formatJoules, formatTime, plural } from "../common/units.js";
 import {
   batteryNotes,
@@ -33,7 +42,7 @@ export function formatTuning(tuning: Tuning, context: TuningContext, paint: Pale
   const [first] = baseline.runs as [Result];
   const { running, idle } = first.energy.sources;
   const sections = [
-    wrap("", `${boardTitle(first)} · ${describeSearch(tuning)}`).map(paint.strong),
+    wrapHeading(`${boardTitle(first)} · ${describeSearch(tuning)}`).map(paint.strong),
     frontLines(tuning, paint),
     wrap("", verdict(tuning)).map(paint.strong),
     isImproved && !tuning.noWinner ? table(settingRows(best, context), "  ") : [],

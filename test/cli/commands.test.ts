@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test, vi } from "vitest";
-import { palette } from "../../host/common/text.js";
+import { palette, wrap, wrapHeading } from "../../host/common/text.js";
 import { createSimulation, loadBoard } from "../../host/index.js";
 import { formatRun } from "../../host/run/text/summary.js";
 import { CLI, runCli } from "../support/cli.js";
@@ -238,4 +238,11 @@ test("policies lists the interval once, with the default of each policy", async 
 test.each(["beagleboard", "beagleboard-xm"])("run names the chip of %s as the board's model does", async (name) => {
   const [, chip] = /\((\w+)\)/.exec(loadBoard(name).model);
   expect((await runCli(`run ${name} --duration 10ms`)).stdout).toContain(`${name} (${chip}) · `);
+});
+
+test("a long heading breaks between its items, and a number stays with its unit", () => {
+  const firstLine = "beagleboard · Zephyr (10 kHz tick) · navigator.yaml for 10 s · 40 trials";
+  expect(wrapHeading(`${firstLine} · seed 1`)).toEqual([firstLine, "seed 1"]);
+  expect(wrapHeading(`a · ${"word ".repeat(17)}· b`)).toEqual(["a", "word ".repeat(16).trim(), "word · b"]);
+  expect(wrap("", `${"x".repeat(76)} 1.2 Mcycles`)).toEqual(["x".repeat(76), "1.2 Mcycles"]);
 });

@@ -14,6 +14,10 @@ test("every command's help fits 80 columns and has an example", async () => {
   }
 });
 
+test("build's help does not offer Linux, which build rejects", async () => {
+  expect((await runCli("build --help")).stdout).not.toMatch(/linux/i);
+});
+
 test("the main help gives the path of the manual", async () => {
   const [, path] = /^The manual starts at (.*)$/m.exec((await runCli("--help")).stdout);
   expect(existsSync(path)).toBe(true);

@@ -20,7 +20,15 @@ test("--json has a run for every policy, with the same result as `run`", async (
 test("race to idle wins on the measured example, and the output mentions no assumptions", async () => {
   const { stdout } = await runCli("compare examples/racing.dts -w examples/racing.yaml");
   expect(stdout).toMatch(/overall +performance \(race to idle\)/);
+  expect(stdout).toContain("Racing to idle wins");
   expect(stdout).not.toContain("assumed");
+});
+
+test("compare does not advise racing to idle if the fixed clock in its table uses less energy", async () => {
+  const workload = scratchFile("batch.yaml", "{ duration: 1s, tasks: [{ name: batch, work: 20Mcycles }] }");
+  const { stdout } = await runCli(["compare", "beagleboard", "-w", workload, "-p", "on-demand"]);
+  expect(stdout).toMatch(/fixed 250 MHz.*overall +performance/s);
+  expect(stdout).not.toContain("Racing to idle wins");
 });
 
 describe("the recommendation", () => {

@@ -66,7 +66,11 @@ test.each([
   ["dsp-opp 3", "OPP 3"],
 ])("qos add x %s is listed as %s", async (request, listed) => {
   const { type } = await open();
-  expect(type(`qos add x ${request} # a comment`, "qos list")).toBe(`x  ${request.split(" ")[0]}  ${listed}`);
+  const lines = type(`qos add x ${request} # a comment`, "qos list").split("\n");
+  expect(lines.map((line) => line.split(/ {2,}/))).toEqual([
+    ["request", "target", "value"],
+    ["x", request.split(" ")[0], listed],
+  ]);
 });
 
 test("a request is rejected when the pool is full, and its name stays available", async () => {

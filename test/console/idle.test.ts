@@ -44,7 +44,7 @@ describe.each([
     const { type, stretch } = await open(board, LINUX);
     type("qos add x cpu-latency 300us --timeout 1s");
     expect([stretch("1s").mostly, stretch("2s").mostly]).toEqual([["C2"], [deepest]]);
-    expect(type("qos list")).toBe("x  cpu-latency  default");
+    expect(type("qos list")).toMatch(/^request.*\nx +cpu-latency +default$/);
   });
 });
 

@@ -51,7 +51,9 @@ describe("an option may be written in several ways", () => {
 
   test("a request name may start with one dash, or contain two", async () => {
     const { type } = await open("generic");
-    expect(type("qos add -x cpu-latency 1us", "qos add a--b cpu-latency 2us", "qos list")).toMatch(/^-x .*\na--b /);
+    expect(type("qos add -x cpu-latency 1us", "qos add a--b cpu-latency 2us", "qos list")).toMatch(
+      /^request.*\n-x .*\na--b /,
+    );
   });
 });
 

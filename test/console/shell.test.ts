@@ -16,7 +16,7 @@ describe("the shell", () => {
     const { status, stdout, stderr } = piped(
       "# a comment\r\n\nqos add x dss 50us\r\nqos list\nexit # done\nnonsense\n",
     );
-    expect([status, stdout, stderr]).toEqual([0, "x  dss  50 µs\n", ""]);
+    expect([status, stdout, stderr]).toEqual([0, "request  target  value\nx        dss     50 µs\n", ""]);
   });
 
   test("stops a script at its first error, with the line number and status 2", () => {

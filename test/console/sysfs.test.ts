@@ -118,7 +118,11 @@ describe("idle", () => {
     const now = () => [type(`cat ${file}`), stretch("1s").mostly[1]];
     expect(now()).toEqual(["20", "WFI"]);
     type(`echo n/a > ${file}`);
-    expect([...now(), type("qos list")]).toEqual(["n/a", "POLL", "pm_qos_resume_latency_us  cpu1  0 s"]);
+    expect([...now(), type("qos list")]).toEqual([
+      "n/a",
+      "POLL",
+      expect.stringMatching(/^request.*\npm_qos_resume_latency_us +cpu1 +0 s$/),
+    ]);
     type(`echo 0 > ${file}`);
     expect(now()).toEqual(["0", "core-off"]);
   });

@@ -14,7 +14,7 @@ async function start(options = {}) {
 
 test("a wrong QoS call returns Linux's errno, and only the right call changes anything", async () => {
   const { type, logged } = await start();
-  expect(type("device enable errors", "run 10ms", "qos list")).toBe("errors  min-freq  700 MHz");
+  expect(type("device enable errors", "run 10ms", "qos list")).toMatch(/^request.*\nerrors +min-freq +700 MHz$/);
   expect(logged()).toEqual([
     "unregister an absent notifier: ENOENT",
     "register a notifier twice: EEXIST",

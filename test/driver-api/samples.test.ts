@@ -20,7 +20,7 @@ test("the sensor starts a conversion every 10 ms while it is enabled", async () 
 
 test("the touchscreen holds its latency request under its own name", async () => {
   const { type } = await start();
-  expect(type("device enable touch", "qos list")).toBe("touch  cpu-latency  300 µs");
+  expect(type("device enable touch", "qos list")).toMatch(/^request.*\ntouch +cpu-latency +300 µs$/);
   expect(type("why cpu1")).toContain("held by touch: cpu-latency within 300 µs");
   expect(type("device idle touch", "qos list")).toBe("no requests");
 });
@@ -38,7 +38,9 @@ test("each touch boosts the clock for 100 ms, beside the console's own request",
 test.each(["bcm4908", "cppc"])("a touch interrupts the CPU of %s at once", async (name) => {
   const options = withDrivers(scratchFolder(), { touch: SAMPLES.touch });
   const { type, simulation } = await simulate(name, options, { policy: "powersave" });
-  expect(type("run 15ms", "mw TOUCH.RAISE 100", "run 4ms", "qos list")).toMatch(/^touch boost +min-freq +1200 MHz/);
+  expect(type("run 15ms", "mw TOUCH.RAISE 100", "run 4ms", "qos list")).toMatch(
+    /^request.*\ntouch boost +min-freq +1200 MHz/,
+  );
   expect(type("run 200ms", "qos list")).toMatch(/default$/);
   expect(simulation.result()).toMatchObject({ violations: [], log: { total: 0 } });
 });
@@ -111,6 +113,6 @@ test("a build has the parts that its drivers call and no others, and its request
   expect(outcome.json().otherParts).toContain("opp");
 
   const { type } = await simulate("generic", { socs, overlays }, { image: `${folder}/touch.wasm` });
-  expect(type("mw TOUCH.RAISE 1", "run 10ms", "qos list")).toMatch(/^touch boost +min-freq +1200 MHz until/);
+  expect(type("mw TOUCH.RAISE 1", "run 10ms", "qos list")).toMatch(/^request.*\ntouch boost +min-freq +1200 MHz until/);
   expect(refusal(() => type("opp register a cpu=800MHz")).remedy).toBe("build it --with opp");
 });

@@ -17,7 +17,7 @@ test("a timed floor holds beagleboard at 500 MHz for 100 ms, and no longer", asy
   expect([mhzAfter("1ms"), mhzAfter("98ms")]).toEqual([500, 500]);
   expect(type("why frequency")).toMatch(/held by touch: min-freq 500 MHz until 1\.1\d* s; without it: 125 MHz/);
   expect(mhzAfter("3ms")).toBe(125);
-  expect(type("qos list")).toBe("touch  min-freq  default");
+  expect(type("qos list")).toBe("request  target    value\ntouch    min-freq  default");
 });
 
 test.each(listBoards().map(({ name }) => name))("a floor and then a ceiling set the clock of %s", async (board) => {
@@ -76,7 +76,7 @@ describe("on a board with several clusters", () => {
     const { machine, type } = await open("cppc", { policy: "powersave" });
     type("qos add one policy4/min-freq 2GHz", "qos add all min-freq 1GHz", "run 50ms");
     expect(machine.domains.map((_, domain) => machine.hardware.rateOf(domain) / 1e9)).toEqual([1, 2, 1, 1, 1]);
-    expect(type("qos list")).toMatch(/^all +min-freq +1000 MHz\none +policy4\/min-freq +2000 MHz$/);
+    expect(type("qos list")).toMatch(/^request.*\nall +min-freq +1000 MHz\none +policy4\/min-freq +2000 MHz$/);
     expect([0, 1].map((domain) => machine.firmware.entries.qosValue(MinFrequency, domain))).toEqual([1e6, 2e6]);
     expect(type("why frequency")).toContain("held by one: policy4/min-freq 2000 MHz, and by all: min-freq 1000 MHz");
   });

@@ -51,7 +51,7 @@ describe("the governor", () => {
     expect(machine.result().log.lines.at(-1).message).toBe("cpuoff: starting CPU 1");
     machine.do("cpuoff set enable off");
     expect(onlineAt(machine, 5)).toEqual(["01"]);
-    expect(machine.do("cpuoff list").join()).toMatch(/period +50 ms/);
+    expect(machine.do("cpuoff list").join()).toMatch(/^parameter +value +meaning,.*period +50 ms/);
     expect(machine.result().tunables).toMatchObject({ "cpuoff.enable": "off", "cpuoff.period": 50 });
   });
 

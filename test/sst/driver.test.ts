@@ -250,11 +250,11 @@ test("other boards have no Speed Select", () => {
 });
 
 test.each([
-  [budget(41), /above the part's TDP/],
+  [budget(41), /above the chip's TDP/],
   [budget(0), /power-budget-milliwatt/],
   ["&sst { power-budget = <1>; };", /power-budget/],
   ["&cpu1 { dynamic-power-coefficient = <1>; };", /own model of power/],
-  ["&{/cppc/cores} { nominal-perf = <21>; };", /not the part's/],
+  ["&{/cppc/cores} { nominal-perf = <21>; };", /not the chip's/],
   ["&{/cppc/cores} { domain = <0>; };", /its own clock/],
   ['&{/cppc/cores} { domain = <0>; coordination = "hw-all"; };', /its own clock/],
   ["&{/cppc/cores} { idle-register = <0 32 0 0 0x40000020 3>; };", /no CPPC register of CPU 0 at 0x40000020/],

@@ -12,7 +12,7 @@ const OPTIONS: readonly Option[] = [
     valueName: "N",
     summary: "switch to this performance profile, which turns base-freq and turbo-freq off",
   },
-  { name: "base-freq", valueName: "on|off", summary: "give the part's high-priority CPUs a higher base frequency" },
+  { name: "base-freq", valueName: "on|off", summary: "give the chip's high-priority CPUs a higher base frequency" },
   { name: "turbo-freq", valueName: "CPUS|off", summary: "give these CPUs a higher turbo frequency; boost must be on" },
   { name: "clos", valueName: "N", summary: "the class of service, 0 to 3, that the next four options configure" },
   { name: "priority", valueName: "N", summary: "the class's priority, from 0 (the highest) to 15" },

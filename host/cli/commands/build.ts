@@ -4,7 +4,15 @@ import { formatBuild } from "../../build/text.js";
 import { InputError } from "../../common/diagnostic.js";
 import { DEFAULT_WORKLOAD } from "../../run/workloads.js";
 import type { Soc } from "../../soc/soc.js";
-import { type BootFlags, bootOptions, type FitFlags, fitOptions, withBootFlags, withFitFlags } from "../boot-flags.js";
+import {
+  type BootFlags,
+  bootOptions,
+  describeOsFlagsForZephyr,
+  type FitFlags,
+  fitOptions,
+  withBootFlags,
+  withFitFlags,
+} from "../boot-flags.js";
 import * as shared from "../shared.js";
 
 const MAX_TASKS = 65_536;
@@ -58,6 +66,7 @@ export function addBuildCommand(program: Command, socs: readonly Soc[]): void {
       ),
     )
     .action((board: string, flags: BuildFlags) => buildBoard(socs, board, flags));
+  describeOsFlagsForZephyr(command);
 }
 
 async function buildBoard(socs: readonly Soc[], board: string, flags: BuildFlags): Promise<void> {

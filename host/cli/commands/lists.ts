@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { printable } from "../../common/diagnostic.js";
 import { groupBy } from "../../common/group-by.js";
 import { sum } from "../../common/sum.js";
-import { formatPercent, table, wrap } from "../../common/text.js";
+import { formatPercent, table, wrap, wrapHeading } from "../../common/text.js";
 import { formatCycles, formatHz, formatTime } from "../../common/units.js";
 import { formatInUnit, formatRange, formatValue } from "../../firmware/tunables.js";
 import * as library from "../../index.js";
@@ -147,5 +147,5 @@ function printWorkload(workload: library.WorkloadDescription, json: boolean | un
     `${formatCycles(cycles)} ${periodUs ? `every ${formatTime(periodUs * 1000)}` : "once"}`,
   ]);
   const title = [printable(name), kind, formatTime(durationUs * 1000), ...(description ? [description] : [])];
-  printLines([...wrap("", title.join(" · ")), ...table([...taskRows, ...cpuRows], "  ")]);
+  printLines([...wrapHeading(title.join(" · ")), ...table([...taskRows, ...cpuRows], "  ")]);
 }

@@ -14,7 +14,8 @@ const BOARD_NAME = /^[a-z\d][\w.+-]{0,63}$/i;
 export function addNewBoardCommand(parent: Command): void {
   parent
     .command("board")
-    .description("write a board's devicetree to edit, and its test")
+    .summary("write a board's devicetree to edit, and its test")
+    .description("Write a board's devicetree for you to edit, and its test.")
     .argument("<NAME>", "the board's name, optionally with a folder")
     .option("--mcu", "start from a microcontroller that runs Zephyr, and write a workload too")
     .option("--force", "replace the board and its test if they exist")

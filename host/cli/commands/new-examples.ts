@@ -12,7 +12,8 @@ const FOLDER = "examples";
 export function addNewExamplesCommand(parent: Command): void {
   parent
     .command("examples")
-    .description("copy the example files that the manual uses into ./examples, and keep any that are already there")
+    .summary("copy the manual's example files into ./examples")
+    .description("Copy the example files that the manual uses into ./examples. Files that are already there are kept.")
     .addHelpText("after", examples("new examples"))
     .action(copyExamples);
 }

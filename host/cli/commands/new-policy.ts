@@ -10,7 +10,8 @@ import { planTestSetup } from "./test-packages.js";
 export function addNewPolicyCommand(parent: Command): void {
   parent
     .command("policy")
-    .description("write a policy and its test into this folder")
+    .summary("write a policy and its test into this folder")
+    .description("Write a policy and its test into this folder.")
     .argument("<NAME>", "the policy's name, made of letters, digits, - and _")
     .addOption(
       parent

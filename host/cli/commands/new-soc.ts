@@ -17,7 +17,8 @@ const MAX_FULL_WARNINGS = 5;
 export function addNewSocCommand(parent: Command): void {
   parent
     .command("soc")
-    .description("write a small working SoC, with its drivers, models, board and test, into the folder NAME")
+    .summary("write a small working SoC and its test")
+    .description("Write a small working SoC, with its drivers, models, board and test, into the folder NAME.")
     .argument("<NAME>", "the SoC's name, optionally with a folder")
     .option(
       "--svd <FILE>",

@@ -1,6 +1,6 @@
 import { printable } from "../../common/diagnostic.js";
 import { sum } from "../../common/sum.js";
-import { formatCpus, formatPercent, type Palette, table, wrap } from "../../common/text.js";
+import { formatCpus, formatPercent, type Palette, table, wrap, wrapHeading } from "../../common/text.js";
 import {
   formatAmps,
   formatHex,
@@ -42,7 +42,7 @@ export function formatRun(result: Result, context: RunContext, chipName: string,
     : result.policy;
   const title = [boardTitle(result, chipName), policy, result.workload, formatTime(context.durationUs * 1000)];
   const sections = [
-    wrap("", title.join(" · ")).map(paint.strong),
+    wrapHeading(title.join(" · ")).map(paint.strong),
     ...(result.durationUs > 0 ? formatCharts(chartedDomains(result, context), context, paint) : []),
     ...(result.durationUs > 0 ? formatCosts(result, paint) : []),
     table(summaryRows(result)),
