@@ -265,7 +265,9 @@ test.each([
 test("the example meets its deadlines only with base-freq on", () => {
   const text = readFileSync(`${root}/examples/sst-priority.yaml`, "utf8");
   const run = (workload: string) => boot({ board: "sst", workload, policy: "performance", isWatched: false }).finish();
-  expect(run(text).deadlines).toMatchObject({ missed: 0, total: 1986 });
+  const { deadlines, tasks } = run(text);
+  expect(deadlines).toMatchObject({ missed: 0, total: 1980 });
+  expect(tasks.slice(2).map(({ total }) => total)).toEqual([1, 1, 1, 1, 1, 1]);
   expect(run(text.replace("base-freq on", "base-freq off")).deadlines.missed).toBeGreaterThan(1000);
 });
 
