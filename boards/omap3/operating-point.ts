@@ -208,7 +208,7 @@ export class OperatingPoint implements DeviceModel {
 
 /** The mean voltage over the rest of the current ramp. */
 function meanMicrovolts({ rail }: VoltageProcessor): number {
-  return (rail.microvolts + rail.target) / 2;
+  return rail.isRamping ? (rail.microvolts + rail.target) / 2 : rail.target;
 }
 
 function describeSupply({ channel, guaranteedMicrovolts, rail }: VoltageProcessor): string {

@@ -58,6 +58,12 @@ export interface PowerModel {
   sharedLoads?(): readonly SharedLoad[];
 }
 
+/** Whether a p-state has any measured or fitted power. */
+export function hasPowerFigure(pstate: PStateDescription): boolean {
+  const { microwatts, fittedMicrowatts, idleMicrowatts, fittedIdleMicrowatts, clusterMicrowatts } = pstate;
+  return (microwatts ?? fittedMicrowatts ?? idleMicrowatts ?? fittedIdleMicrowatts ?? clusterMicrowatts) !== undefined;
+}
+
 /** Replaces modelled power with measured or fitted figures. A modelled figure never makes idling cost more than running. */
 export function preferMeasured(modelled: Power, pstate: PStateDescription | undefined): Power {
   const running = pstate?.microwatts ?? pstate?.fittedMicrowatts;
@@ -90,8 +96,7 @@ export function atRailVoltage(pstate: PStateDescription, railMicrovolts = 0): PS
   const { microvolts, clusterMicrowatts } = pstate;
   const microwatts = pstate.microwatts ?? pstate.fittedMicrowatts;
   const idleMicrowatts = pstate.idleMicrowatts ?? pstate.fittedIdleMicrowatts;
-  const hasFigure = (microwatts ?? idleMicrowatts ?? clusterMicrowatts) !== undefined;
-  if (!microvolts || railMicrovolts <= microvolts || !hasFigure) return pstate;
+  if (!microvolts || railMicrovolts <= microvolts || !hasPowerFigure(pstate)) return pstate;
   const factor = (railMicrovolts / microvolts) ** 2;
   return {
     ...pstate,

@@ -24,7 +24,8 @@ export class Runner {
   private readonly journal: Journal = [];
   // The firmware may be in the middle of a call when a step ends, so an alarm reads the counters.
   private readonly stepEnd: Alarm;
-  private latestMeasurements: Measurements;
+  private completeMeasurements: () => Measurements;
+  private latestMeasurements: Measurements | undefined;
   private latestWorstJobs: readonly JobSpan[] = [];
   private areMeasurementsFinal = false;
   private reachedNs = 0;
@@ -37,13 +38,14 @@ export class Runner {
     private readonly setup: ReplaySetup,
   ) {
     const { clock } = system.platform;
-    this.latestMeasurements = measure(system);
+    this.completeMeasurements = measure(system);
     this.stepEnd = clock.alarm(() => this.readCounters(false));
     clock.alarm(() => this.readCounters(true)).setLastAt(setup.plan.durationNs);
   }
 
   /** The counters at the end of the last step. */
   get measurements(): Measurements {
+    this.latestMeasurements ??= this.completeMeasurements();
     return this.latestMeasurements;
   }
 
@@ -177,7 +179,8 @@ export class Runner {
   private readCounters(isFinal: boolean): void {
     if (this.areMeasurementsFinal) return;
     const { system, nowNs } = this;
-    this.latestMeasurements = measure(system);
+    this.completeMeasurements = measure(system);
+    this.latestMeasurements = undefined;
     this.latestWorstJobs = system.os.tasks.all.map((task) => task.worstJob(nowNs)).filter((job) => job !== undefined);
     this.areMeasurementsFinal = isFinal;
   }

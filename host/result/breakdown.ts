@@ -60,21 +60,16 @@ export function measureWakeUps({ platform, os }: SimulatedBoard): WakeUps[] {
   const causes = [...os.tasks.all.map(({ wakeCause }) => wakeCause), ...os.wakeCauses.all];
   const stillAsleep = platform.cpus.filter((cpu) => cpu.staysAsleep && !cpu.isIn(OFFLINE)).length;
   return [
-    ...causes.map(({ name, kind, count, energy }) => ({
-      cause: name,
-      kind,
-      count,
-      joules: rounded(energy / NS_PER_S),
-    })),
+    ...causes.map(({ name, kind, count, energy }) => ({ cause: name, kind, count, joules: energy / NS_PER_S })),
     { cause: "end of the run", kind: "end", count: stillAsleep, joules: 0 },
   ];
 }
 
 function part(kind: EnergyPart["kind"], name: string, joules: number): EnergyPart {
-  return { kind, name, joules: rounded(joules) };
+  return { kind, name, joules };
 }
 
-/** A difference of two sums can come out just below 0. */
-function rounded(joules: number): number {
-  return significant(Math.max(0, joules), 9);
+/** Rounds a part or a cause of wake-ups for a result. A difference of two sums can come out just below 0. */
+export function withRoundedJoules<Row extends { readonly joules: number }>(row: Row): Row {
+  return { ...row, joules: significant(Math.max(0, row.joules), 9) };
 }

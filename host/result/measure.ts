@@ -13,7 +13,7 @@ import { NO_WORK, type WorkTotals } from "../sim/os/work.js";
 import type { Platform } from "../sim/platform.js";
 import type { Cycle } from "../workloads/cycles.js";
 import { measureBattery } from "./battery.js";
-import { cpuEnergyParts, externalEnergyParts, measureWakeUps } from "./breakdown.js";
+import { cpuEnergyParts, externalEnergyParts, measureWakeUps, withRoundedJoules } from "./breakdown.js";
 import { measureResponses, worstWakeUpOf } from "./responses.js";
 import type { CpuResult, Deadlines, DomainResult, PowerSource, Result, WorkResult } from "./result.js";
 
@@ -48,23 +48,21 @@ export type Measurements = Pick<
 
 /**
  * Reads the hardware model's counters and changes no state. Only the log and the throttled time come from the firmware.
+ * Returns a function that completes the measurements. Most steps of a run never call it, and are faster for that.
  */
-export function measure(system: MeasuredBoard): Measurements {
+export function measure(system: MeasuredBoard): () => Measurements {
   const { platform, os, log } = system;
   const { nowNs } = platform.clock;
   const totals = platform.domains.map((domain) => domain.totals());
   const work = workOfTasks(system);
   const energy = measureEnergy(platform, totals);
-  return {
-    durationUs: toUs(nowNs),
-    energy: {
-      ...energy,
-      breakdown: [...cpuEnergyParts(system, totals), ...externalEnergyParts(system, totals)],
-    },
-    ...measureBattery(platform, system.board, energy, system.longestCycle),
-    work: measureWork(work),
-    ...measureHeat(system),
-    domains: platform.domains.map((domain, index) => measureDomain(domain, totals[index] as DomainTotals, nowNs)),
+  const breakdown = [...cpuEnergyParts(system, totals), ...externalEnergyParts(system, totals)];
+  const battery = measureBattery(platform, system.board, energy, system.longestCycle);
+  const heat = measureHeat(system);
+  const wakeups = measureWakeUps(system);
+  const faults = measureFaults(system);
+  const logSoFar = { total: log.total, lines: [...log.lines] };
+  const details = {
     cpus: platform.cpus.map((cpu) => measureCpu(cpu, cpu.idleStates, nowNs)),
     powerDomains: platform.powerDomains.map((domain) => {
       const { name, residency } = domain.totals();
@@ -77,10 +75,19 @@ export function measure(system: MeasuredBoard): Measurements {
     ...measureDevices(platform),
     buses: platform.serialBuses.map((totals) => totals()),
     ...measureDeadlines(os.tasks.all, work, os.cores, nowNs),
-    wakeups: measureWakeUps(system),
-    ...measureFaults(system),
-    log: { total: log.total, lines: [...log.lines] },
   };
+  return () => ({
+    durationUs: toUs(nowNs),
+    energy: { ...energy, breakdown: breakdown.map(withRoundedJoules) },
+    ...battery,
+    work: measureWork(work),
+    ...heat,
+    domains: platform.domains.map((domain, index) => measureDomain(domain, totals[index] as DomainTotals, nowNs)),
+    ...details,
+    wakeups: wakeups.map(withRoundedJoules),
+    ...faults,
+    log: logSoFar,
+  });
 }
 
 function measureDevices({ supply: { devices } }: Platform): Pick<Result, "devices"> {
@@ -266,16 +273,18 @@ function commonSource([first = "assumed", ...others]: PowerSource[]): PowerSourc
 }
 
 export function measureDomain(domain: FrequencyDomain, totals: DomainTotals, nowNs: number): DomainResult {
-  const residencies = Array.from(totals.residencyNs, (entry) => ({ hz: entry[0], ns: entry[1] }));
-  residencies.sort((one, other) => other.hz - one.hz);
+  const rates = new Set([...domain.description.pstates.map(({ hz }) => hz), ...totals.residencyNs.keys()]);
+  const residencies = [...rates]
+    .sort((one, other) => other - one)
+    .map((hz) => ({ hz, ns: totals.residencyNs.get(hz) ?? 0 }));
   const roundToUs = cumulativeRounder();
   return {
     cpus: domain.description.cpus,
     joules: significant(totals.runningJoules + totals.idleJoules + totals.transitionJoules, 9),
-    transitions: domain.transitions,
+    transitions: totals.transitions,
     transitionUs: toUs(totals.transitionNs),
-    finalHz: domain.accountedHz,
-    meanHz: nowNs > 0 ? Math.round(sum(residencies, ({ hz, ns }) => hz * (ns / nowNs))) : domain.accountedHz,
+    finalHz: totals.accountedHz,
+    meanHz: nowNs > 0 ? Math.round(sum(residencies, ({ hz, ns }) => hz * (ns / nowNs))) : totals.accountedHz,
     ...(domain.description.isContinuous ? { continuous: true as const } : {}),
     residency: residencies.map(({ hz, ns }) => ({ hz, us: roundToUs(ns) })),
   };

@@ -25,7 +25,7 @@ interface DecodedAccess {
 
 /** Hashes an address, so that peripherals at a regular stride do not share cache entries. */
 function cacheIndexOf(low: number): number {
-  return Math.imul(low, 0x9e37_79b1) >>> (32 - CACHE_BITS);
+  return Math.imul(low | 0, 0x9e37_79b1) >>> (32 - CACHE_BITS);
 }
 
 /** The position in `register` of the first bit that an access at `low` covers. */
@@ -58,7 +58,7 @@ export class Bus {
   onBreak: (() => void) | undefined = undefined;
   private readonly byAddress = new Map<number, Register>();
   /** The registers of recent 32-bit accesses, which are by far the most common. This is the fastest lookup. */
-  private readonly wordCache = new Array<Register | undefined>(1 << CACHE_BITS).fill(undefined);
+  private readonly wordCache = Array.from<Register | undefined>({ length: 1 << CACHE_BITS });
   /** Recent accesses of other widths. A lookup here is still much faster than decoding the address again. */
   private readonly otherCache = new Array<DecodedAccess | undefined>(1 << CACHE_BITS).fill(undefined);
   /** By page: the peripherals that have not been created yet. */
@@ -207,11 +207,12 @@ export class Bus {
 
   private beginAccess(high: number, low: number, bits: number): Register {
     this.delay(ACCESS_NS);
-    if (++this.accesses === this.breakAt) this.onBreak?.();
+    const access = ++this.accesses;
+    if (access === this.breakAt) this.onBreak?.();
     const cached = this.wordCache[cacheIndexOf(low)];
     const isHit = cached !== undefined && cached.low === low && cached.high === high && bits === 32;
     const register = isHit ? cached : this.lookUp(high, low, bits);
-    register.latestAccess = this.accesses;
+    register.latestAccess = access;
     return register;
   }
 

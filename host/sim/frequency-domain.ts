@@ -1,13 +1,16 @@
 import type { DomainDescription, PStateDescription } from "../board/board.js";
 import { pstateAt } from "../board/interpolated-pstate.js";
-import { atRailVoltage, type Power, preferMeasured } from "../board/power-model.js";
+import { atRailVoltage, hasPowerFigure, type Power, preferMeasured } from "../board/power-model.js";
 import type { Cpu } from "./cpu.js";
 import type { OnChipLoad } from "./on-chip-load.js";
 import type { PowerFactor } from "./power-factor.js";
 import type { VirtualClock } from "./time.js";
 
 export interface DomainTotals {
+  /** By rate, for the rates that have been used. */
   readonly residencyNs: ReadonlyMap<number, number>;
+  readonly accountedHz: number;
+  readonly transitions: number;
   readonly transitionNs: number;
   readonly runningJoules: number;
   readonly idleJoules: number;
@@ -28,6 +31,8 @@ class DomainPower implements Power {
 interface Residency {
   ns: number;
   readonly pstate: PStateDescription | undefined;
+  /** The same p-state, if it has measured or fitted power. */
+  readonly measured: PStateDescription | undefined;
   /** The power at this rate and the p-state's voltage, once it has been needed. */
   power: DomainPower | undefined;
 }
@@ -63,7 +68,7 @@ export class FrequencyDomain {
   /** By rate, for the rates that have been used. */
   private readonly residencies = new Map<number, Residency>();
   /** The entry for `accountedHz`. */
-  private residency: Residency = { ns: 0, pstate: undefined, power: undefined };
+  private residency: Residency = { ns: 0, pstate: undefined, measured: undefined, power: undefined };
   private rateSinceNs = 0;
   /** Undefined unless the model has set a voltage. */
   private microvolts: number | undefined = undefined;
@@ -188,12 +193,13 @@ export class FrequencyDomain {
     const idle = this.idleWatts() * pendingNs;
     const inTransition = Number(this.isInTransition);
     const residencyNs = new Map<number, number>();
-    for (const { hz } of this.description.pstates) residencyNs.set(hz, 0);
     this.residencies.forEach(({ ns }, hz) => {
       residencyNs.set(hz, ns);
     });
     return {
       residencyNs: residencyNs.set(this.accountedHz, this.currentResidencyNs()),
+      accountedHz: this.accountedHz,
+      transitions: this.transitions,
       transitionNs: this.transitionNs + inTransition * pendingNs,
       runningJoules: (this.runningEnergy + (1 - inTransition) * running) / 1e9,
       idleJoules: (this.idleEnergy + (1 - inTransition) * idle) / 1e9,
@@ -272,14 +278,14 @@ export class FrequencyDomain {
 
   /** Fills in `power` for the present rate and voltage, and returns it. */
   private findPower(power: DomainPower): DomainPower {
-    const { pstate } = this.residency;
+    const { pstate, measured } = this.residency;
     const modelled = this.powerOverride ?? this.cpuPower(this.hz, this.microvolts ?? pstate?.microvolts);
-    const isRailShared = pstate !== undefined && this.description.regulatorDomain !== undefined;
-    const onRail = isRailShared ? atRailVoltage(pstate, this.microvolts) : pstate;
+    const isRailShared = measured !== undefined && this.description.regulatorDomain !== undefined;
+    const onRail = isRailShared ? atRailVoltage(measured, this.microvolts) : measured;
     const { runningWatts, idleWatts } = preferMeasured(modelled, onRail);
     power.runningWatts = runningWatts;
     power.idleWatts = idleWatts;
-    power.clusterWatts = (onRail?.clusterMicrowatts ?? 0) / 1e6;
+    power.clusterWatts = onRail === undefined ? 0 : (onRail.clusterMicrowatts ?? 0) / 1e6;
     return power;
   }
 
@@ -288,7 +294,13 @@ export class FrequencyDomain {
   }
 
   private addResidency(hz: number): Residency {
-    const residency = { ns: 0, pstate: this.pstateAt(hz), power: undefined };
+    const pstate = this.pstateAt(hz);
+    const residency = {
+      ns: 0,
+      pstate,
+      measured: pstate && hasPowerFigure(pstate) ? pstate : undefined,
+      power: undefined,
+    };
     this.residencies.set(hz, residency);
     return residency;
   }

@@ -94,6 +94,7 @@ export class VoltageProcessor {
 
   /** The lowest voltage that the rail has now or will reach without further register writes. */
   get guaranteedMicrovolts(): number {
+    if (!this.isChanging) return this.rail.target;
     const promised = this.transferred.isSet ? microvoltsOf(this.sent.value) : Number.POSITIVE_INFINITY;
     return Math.min(this.rail.microvolts, this.rail.target, promised);
   }
