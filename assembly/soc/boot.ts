@@ -67,13 +67,18 @@ function startSubsystems(board: BoardRecord, drivers: Drivers): Errno {
   return CONFIG_HOTPLUG && hotplug !== null ? startCpuoff(board, drivers.isCpuoffEnabled) : Errno.OK;
 }
 
-/** Hides the type of a SoC's configuration, because a global variable cannot be generic. */
-export abstract class Registration {
+/** What an image boots: its SoC, or the list of a user's devices, which boots the SoC first. */
+export abstract class Bootable {
   abstract boot(board: BoardRecord): Errno;
+}
 
-  createDeviceInterruptController(): InterruptController | null {
-    return null;
-  }
+/**
+ * Hides the type of a SoC's configuration, because a global variable cannot be generic.
+ * The list of devices is not a Registration: its call to `boot` would then look recursive, and the stack would have no bound.
+ */
+export abstract class Registration extends Bootable {
+  abstract boot(board: BoardRecord): Errno;
+  abstract createDeviceInterruptController(): InterruptController | null;
 }
 
 class RegistrationOf<Config> extends Registration {
@@ -90,21 +95,21 @@ class RegistrationOf<Config> extends Registration {
   }
 }
 
-let registration: Registration | null = null;
+let bootable: Bootable | null = null;
 
 /** Makes `soc` the SoC of this image. Call it once, at the top level of the SoC's index.ts. */
 export function registerSoc<Config>(soc: Soc<Config>): void {
-  registration = new RegistrationOf<Config>(soc);
+  bootable = new RegistrationOf<Config>(soc);
   setTunableSource(soc);
 }
 
-/** Makes `next` boot in place of the registered SoC, which it returns. */
-export function replaceRegistration(next: Registration): Registration | null {
-  const previous = registration;
-  registration = next;
-  return previous;
+/** Makes `next` boot in place of the registered SoC, which it returns. Call it at most once. */
+export function replaceRegistration(next: Bootable): Registration {
+  const soc = bootable as Registration;
+  bootable = next;
+  return soc;
 }
 
 export function bootRegisteredSoc(board: BoardRecord): Errno {
-  return registration!.boot(board);
+  return bootable!.boot(board);
 }

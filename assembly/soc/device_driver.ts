@@ -5,7 +5,7 @@ import { InterruptHandler, setInterruptController } from "../kernel/interrupts";
 import { logError } from "../kernel/log";
 import { BoardRecord } from "../kernel/records";
 import { Constraints, constraintsOf, DeviceConstraints, QosTargetKind } from "../pm/qos";
-import { Registration, replaceRegistration } from "./boot";
+import { Bootable, Registration, replaceRegistration } from "./boot";
 
 /** A device as its driver finds it. `base` and `interrupt` are those of its entry in the SoC's `devices`. */
 export class DeviceInfo {
@@ -57,7 +57,7 @@ export class BoundDevice {
 }
 
 /** Boots the SoC, and then probes the devices. */
-class DeviceList extends Registration {
+class DeviceList extends Bootable {
   readonly all: BoundDevice[] = [];
   soc: Registration | null = null;
 

@@ -1,8 +1,10 @@
 import { writeFileSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
+import { SOCS } from "../../boards/index.js";
+import { build } from "../../host/build/build.js";
 import { type BuildReport, formatBuild } from "../../host/build/text.js";
 import { snakeCase } from "../../host/toolchain/c/text.js";
-import { needsProgram } from "../support/environment.js";
+import { needsProgram, root } from "../support/environment.js";
 import { buildInProcess, make, sharedFolder } from "./support.js";
 
 const folder = sharedFolder();
@@ -44,6 +46,15 @@ describe.each([
 test.each(["generic", "beagleboard"])("%s has a bound with every part", async (board) => {
   const report = await buildInProcess(board, { with: ["all"], duration: "50ms", output: `${folder}/${board}.wasm` });
   expect(report.parts).toContain("freq-qos");
+  expect(report.stack.bytes).toBeGreaterThan(1000);
+});
+
+test("an image with a user's driver has a bound", async () => {
+  const uart = `${root}/examples/uart`;
+  const board = { socs: [`${uart}/uart.ts`], overlays: [`${uart}/uart.overlay`] };
+  const options = { target: "wasm", with: [], duration: "50ms", output: `${folder}/uart.wasm` };
+  const { report } = await build(SOCS, "beagleboard", board, options);
+  expect(report.parts).toContain("drivers");
   expect(report.stack.bytes).toBeGreaterThan(1000);
 });
 
