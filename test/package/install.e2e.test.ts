@@ -216,7 +216,7 @@ describe("from a fresh clone to a user's project", { timeout: 5 * MINUTES }, () 
     });
 
     test("passes its tests of PER's state, the notifier and the lost bytes", () => {
-      expect(inProject("npx", "vitest", "run", "uart", "--testTimeout", "120000")).toMatch(/Tests +10 passed/);
+      expect(inProject("npx", "vitest", "run", "uart")).toMatch(/Tests +10 passed/);
     });
 
     test("builds into an image that gives the same result", () => {
