@@ -49,7 +49,8 @@ function formatDomain(domain: CalibratedDomain): string[] {
     ),
   ];
   const rows = [["running power", describeMethod(domain)]];
-  if (leaveOneOut) {
+  // The error of the fit says nothing about a table that has no fitted figure.
+  if (leaveOneOut && domain.method !== "measured") {
     const { median, worst, worstHz } = leaveOneOut;
     rows.push([
       "leave-one-out",

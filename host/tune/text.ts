@@ -203,8 +203,10 @@ export function describeHoldOut(
     ({ workload, figure }) =>
       `in ${FIGURES[figure]}${workloads.length > 1 ? ` on ${workloads[workload]?.workload}` : ""}`,
   );
-  const outcome =
-    lapses.length > 0 ? `did worse ${regressions.join(" and ")}` : "did no worse than the current settings";
+  // A winner may use more energy than current settings that break the limits.
+  const success =
+    winner.joules > baseline.joules ? "stayed within the limits" : "did no worse than the current settings";
+  const outcome = lapses.length > 0 ? `did worse ${regressions.join(" and ")}` : success;
   const [joules, before] = [winner, baseline].map((candidate) => formatJoules(candidate.joules));
   const change = joules === before ? ` (${formatChange(winner.joules, baseline.joules)})` : "";
   const figures = `${joules}${change} and ${winner.missed} missed, against ${before} and ${baseline.missed} missed`;

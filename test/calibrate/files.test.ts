@@ -225,6 +225,12 @@ describe("the command", () => {
     ]);
   });
 
+  test("prints no error of the fit if every p-state is measured", async () => {
+    const cwd = scratchFolder({ "readings.csv": `${CLEAN}250,290,55\n550,850,100\n` });
+    const { stdout } = await runCli("calibrate beagleboard readings.csv", { cwd });
+    expect(stdout).toMatch(/every p-state is measured\nmost efficient /);
+  });
+
   test("prints one JSON document", async () => {
     const cwd = scratchFolder({ "readings.csv": CLEAN });
     const document = (await runCli("calibrate beagleboard readings.csv --json", { cwd })).json();

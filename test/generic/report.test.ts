@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { palette } from "../../host/common/text.js";
+import { sleepRows } from "../../host/run/text/sleep.js";
 import { formatRun } from "../../host/run/text/summary.js";
 import { boardOf, type Cluster, PLAIN, start } from "./support.js";
 
@@ -23,6 +24,19 @@ test("with few domains, each has its own charts under a heading of its CPUs, wit
   ]);
   expect(text).toMatch(/^CPUs 0-3\nload .*\nclock .*\nCPU 4\nload .*\nclock /m);
   expect(text).toMatch(/^time at each frequency, CPU 4\n1000 MHz {2}1.200 V +0% turbo\n 500 MHz.*%$/m);
+});
+
+test.each([
+  [[3, 997], "per: RET 0.3%, OFF 99.7%"],
+  [[0, 997], "per: OFF 100%"],
+  [[150, 790], "per: RET 15%, OFF 79%"],
+])("a power domain that sleeps for %j µs of 1000 has shares that add up to at most 100%%", ([retUs, offUs], line) => {
+  const residency = [
+    { state: "RET", us: retUs },
+    { state: "OFF", us: offUs },
+  ];
+  const result = { cpus: [], buses: [], durationUs: 1000, powerDomains: [{ name: "per", residency }] };
+  expect(sleepRows(result)).toEqual([["power domains", line]]);
 });
 
 test("in a long table, little-used p-states share rows, and the rows cover every p-state", () => {

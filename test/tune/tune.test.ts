@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { checkBoard, createSimulation, loadBoard, tuneBoard } from "../../host/index.js";
+import { describeHoldOut } from "../../host/tune/text.js";
 import { runCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
 import { scratchFile } from "../support/files.js";
@@ -47,6 +48,15 @@ describe("the tuned overlay reproduces the best trial's figures, which are no wo
     expect(isImproved).toBe(false);
     expect(await runWith("beagleboard", scratchFile("tuned.overlay", text), {})).toEqual(baseline.runs[0]);
   });
+});
+
+test.each([
+  [0.002, "stayed within the limits: 2 mJ and 0 missed, against 1.9 mJ and 1 missed"],
+  [0.001, "did no worse than the current settings: 1 mJ and 0 missed, against 1.9 mJ and 1 missed"],
+])("the report on a winner that uses %f J in the hold-out part agrees with its figures", (joules, sentence) => {
+  const figures = { baseline: { joules: 0.0019, missed: 1 }, winner: { joules, missed: 0 } };
+  const holdOut = { share: 0.3, ...figures, didWorse: false, lapses: [], isWinnerReplaced: false };
+  expect(describeHoldOut(holdOut, [])).toContain(sentence);
 });
 
 test("a winner that fails on the hold-out part is reported and replaced", async () => {
