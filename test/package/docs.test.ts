@@ -7,6 +7,7 @@ import { runCli } from "../support/cli.js";
 import { codeBlocks, pagesIn, readDoc } from "../support/docs.js";
 import { root } from "../support/environment.js";
 import { scratchFile } from "../support/files.js";
+import { commandsOf, filesSavedIn } from "../support/guide.js";
 
 const pages = ["README.md", "CONTRIBUTING.md", "CHANGELOG.md", ...pagesIn("docs")];
 const everyBlock = (language: string, from = pages) =>
@@ -78,6 +79,20 @@ test("the manual's index links to every page", () => {
   const index = readDoc("docs/README.md");
   const unlisted = pagesIn("docs").filter((page) => !index.includes(`](${page.replace("docs/", "")})`));
   expect(unlisted).toEqual(["docs/README.md"]);
+});
+
+test("a reader can follow the README and every guide in one folder", () => {
+  const walkthroughs = ["README.md", ...pagesIn("docs/guides")];
+  const linesOf = (page: string) => commandsOf(page).map(({ line }) => line);
+  // `new` does not replace a file, and the guides' own files must not replace each other.
+  const created = walkthroughs.flatMap((page) => [
+    ...linesOf(page).flatMap((line) => /downclock new (?:policy|board|soc) (\S+)/.exec(line)?.[1] ?? []),
+    ...filesSavedIn(page).map(({ path }) => path),
+  ]);
+  expect(created).toContain("mine");
+  expect(created).toEqual([...new Set(created)]);
+  for (const page of walkthroughs)
+    expect(join(".", ...linesOf(page).flatMap((line) => /^cd (\S+)/.exec(line)?.[1] ?? [])), page).toBe(".");
 });
 
 test("no table cell holds a paragraph", () => {

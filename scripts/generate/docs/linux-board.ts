@@ -22,9 +22,9 @@ function withoutSkippedRules(output: string): string {
   return output.replace(/^skipped .*/ms, "…");
 }
 
-/** Leaves out the tables of `run` that the guide does not explain. */
-function withoutLatencyTables(output: string): string {
-  return output.replace(/^(?:(?:wake-up cause|response time) .*\n(?:.+\n)+\n)+/m, "…\n\n");
+/** Keeps the charts and the totals of `run`. The first guide explains its tables. */
+function withoutTables(output: string): string {
+  return output.replace(/^time at each frequency.*?^(?=system )/ms, "…\n\n");
 }
 
 export function linuxBoardPage(): GeneratedFile {
@@ -40,7 +40,7 @@ export function linuxBoardPage(): GeneratedFile {
     return page(PAGE, {
       check: show(`check ${BOARD}`),
       port: show(`port ${BOARD} -o pstates.overlay`),
-      run: show(`run ${BOARD} --overlay pstates.overlay --workload ramp`, withoutLatencyTables),
+      run: show(`run ${BOARD} --overlay pstates.overlay --workload ramp`, withoutTables),
       "undervolt.overlay": codeBlock(readText(UNDERVOLT), "dts"),
       "typo.overlay": codeBlock(TYPO, "dts"),
       "check typo": consoleBlock(`${checkTypo} # exits 1`, withoutSkippedRules(downclock(checkTypo, cwd, 1).stdout)),
