@@ -55,7 +55,7 @@ import {
 const SAFE_DOWNLOAD: Diagnostic = {
   severity: "note",
   message: "the panel runs the best speed bin, and a download has only the p-states that are safe on every chip",
-  remedy: "start downclock ui with --bin to edit and download your own part's table",
+  remedy: "start downclock ui with --bin to edit and download your own chip's table",
 };
 const REJECTED_SETTINGS: Diagnostic = {
   severity: "warning",
@@ -397,7 +397,7 @@ export class PanelBackend {
     const safe = safeThresholdsOverlay(unedited, board.ignore ?? [], this.boardWork.thresholds);
     if (tablesIn(safe) === tablesIn(edits.thresholds)) return;
     throw new InputError(
-      "the edited thresholds are for the best speed bin, whose p-states may be unsafe on another part",
+      "the edited thresholds are for the best speed bin, whose p-states may be unsafe on another chip",
       "start downclock ui with your chip's --bin; downclock port lists the bins",
     );
   }
