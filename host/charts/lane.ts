@@ -6,26 +6,20 @@ import { edgesUpTo, isGap } from "../signals/edges.js";
 import type { Track } from "../signals/history.js";
 import type { Signal } from "../signals/probe.js";
 import { element } from "./dom.js";
-import { roundStep } from "./scales.js";
+import { formatShare } from "./scales.js";
 import { describeMisses, type Frame, meanInView, type Steps, stepsOf, withStepsClosedAtGaps } from "./steps.js";
 import { busiestTask } from "./tasks.js";
 import { CHART_FONT, canvasColour, mix, PART_COLOURS, stateColours } from "./theme.js";
+import { type AxisOptions, type AxisUnit, highestOf, powerUnitFor, ValueScale } from "./value-scale.js";
 
 /** Must match `--axis` in charts.css. */
 const AXIS_PIXELS = 40;
 /** The minimum height of a missed-deadline tick, as a fraction of the lane. More misses make it taller. */
 const MIN_TICK = 0.3;
-/** A live chart of power rescales when its axis is this many times as high as its values. */
-const MAX_HEADROOM = 4;
 
-interface Quantity {
+interface Quantity extends AxisOptions {
   readonly name: string;
   readonly format: (value: number) => string;
-  /** The unit of the axis. `unitSize` is its size in the signal's unit. */
-  readonly unit: string;
-  readonly unitSize: number;
-  /** Values that the axis always includes. */
-  readonly alwaysIncluded: readonly number[];
 }
 
 const formatCelsius = (celsius: number): string => `${celsius.toFixed(1)} °C`;
@@ -56,51 +50,34 @@ function quantityOf(signal: Signal): Quantity | undefined {
 /** One signal over time: a line for a quantity, a strip for states, ticks for misses. */
 export class Lane {
   readonly root: HTMLElement;
+  /** Undefined for a strip, which has no axis. */
+  readonly scale: ValueScale | undefined;
   private readonly quantity: Quantity | undefined;
   private readonly reading = element("span", "reading");
+  private readonly unit = element("span", "unit");
+  private readonly peak = element("span", "peak");
   private readonly plotContainer = element("div", "plot");
   private plot: uPlot | undefined = undefined;
   private drawn: { readonly track: Track; readonly frame: Frame; readonly steps: Steps } | undefined = undefined;
-  private lowest = Infinity;
-  private highest = -Infinity;
   private range: [number, number] = [0, 1];
+  private axisUnit: AxisUnit | undefined;
 
   constructor(private readonly signal: Signal) {
     this.quantity = quantityOf(signal);
+    this.axisUnit = this.quantity;
+    this.scale = this.quantity && new ValueScale(this.quantity);
     const name =
       this.quantity?.name ?? ("cpu" in signal ? `CPU ${signal.cpu}` : "name" in signal ? signal.name : "Missed");
-    const label = element(
-      "span",
-      "name",
-      name,
-      this.quantity?.unit ? element("span", "unit", this.quantity.unit) : undefined,
-    );
-    const heading = element("div", "label", label, this.reading);
+    const label = element("span", "name", name, this.quantity?.unit ? this.unit : undefined);
+    this.unit.textContent = this.quantity?.unit ?? "";
+    const heading = element("div", "label", label, this.reading, signal.kind === "power" ? this.peak : undefined);
     this.root = element("div", `lane ${this.quantity ? "level" : "strip"} ${signal.kind}`, heading, this.plotContainer);
-  }
-
-  /** Extends the scale to fit `track`. The scale never shrinks, so that values stay comparable between draws. */
-  extendScale(track: Track): void {
-    if (!this.quantity) return;
-    for (const value of valuesOf(track)) {
-      if (isGap(value)) continue;
-      this.lowest = Math.min(this.lowest, value);
-      this.highest = Math.max(this.highest, value);
-    }
-    this.range = roundRange(this.lowest, this.highest, this.quantity);
-  }
-
-  /** Like `extendScale`, but forgets a peak of power once it has left `track`, if that peak flattens the line. */
-  refitScale(track: Track): void {
-    if (this.signal.kind === "power" && valuesOf(track).every((value) => value < this.highest / MAX_HEADROOM)) {
-      this.highest = -Infinity;
-    }
-    this.extendScale(track);
   }
 
   draw(track: Track, frame: Frame): void {
     const steps = stepsOf(track, frame);
     this.drawn = { track, frame, steps };
+    if (this.scale) this.fitAxis(this.scale, steps, frame);
     const size = { width: frame.pixels + AXIS_PIXELS, height: this.plotContainer.clientHeight };
     this.plot ??= new uPlot({ ...size, ...this.options() }, undefined, this.plotContainer);
     if (this.plot.width !== size.width) this.plot.setSize(size);
@@ -132,13 +109,24 @@ export class Lane {
           ? { name: signal.states[values.indexOf(highest)], share: highest }
           : undefined;
     const text = level ? level.format(values[0] ?? 0) : majority?.name;
-    const share = majority && majority.share <= 0.9995 ? ` ${formatPercent(majority.share)}` : "";
+    const share = majority && majority.share <= 0.9995 ? ` ${formatShare(majority.share)}` : "";
     const [means = []] = steps.columns;
     const isInGap =
       row === undefined ? means.every(isGap) : isGap(means[row]) || Number(atNs) < (steps.timesNs[0] ?? 0);
     const isBlank = isInGap || (atNs ?? frame.fromNs) > frame.endNs;
     this.reading.replaceChildren(...(isBlank ? [] : [element("span", "", text), element("span", "share", share)]));
     this.reading.title = this.reading.textContent ?? "";
+  }
+
+  /** Sets the axis for the steps in view. If a peak is above the axis, the label gives its value. */
+  private fitAxis(scale: ValueScale, steps: Steps, frame: Frame): void {
+    this.range = scale.rangeFor(steps, frame);
+    const [, top] = this.range;
+    if (this.signal.kind !== "power") return;
+    this.axisUnit = powerUnitFor(top);
+    const peak = highestOf(steps.columns[2] ?? []);
+    this.unit.textContent = this.axisUnit.unit;
+    this.peak.textContent = peak > 1.001 * top ? `↑ peak ${formatWatts(peak)}` : "";
   }
 
   private seriesOf({ timesNs, columns }: Steps, { endNs, toNs }: Frame): uPlot.AlignedData {
@@ -169,7 +157,7 @@ export class Lane {
       font: CHART_FONT,
       stroke: canvasColour("var(--faint)"),
       splits: () => (level ? [this.range[0], (this.range[0] + this.range[1]) / 2, this.range[1]] : []),
-      values: (_, splits) => splits.map((value) => significant(value / (level?.unitSize ?? 1), 4)),
+      values: (_, splits) => splits.map((value) => significant(value / (this.axisUnit?.unitSize ?? 1), 4)),
       ticks: { show: false },
       grid: gridLine,
     };
@@ -184,8 +172,6 @@ export class Lane {
     };
   }
 }
-
-const valuesOf = ({ data }: Track): readonly number[] => ("values" in data ? data.values : data.columns.flat());
 
 const STEPPED = uPlot.paths.stepped?.({ align: 1 });
 
@@ -207,12 +193,4 @@ function stacked(columns: Steps["columns"]): number[][] {
   const tops: number[][] = [];
   for (const column of columns) tops.unshift(column.map((share, row) => share + (tops[0]?.[row] ?? 0)));
   return tops;
-}
-
-/** Returns an axis range whose ends and midpoint are round numbers. */
-function roundRange(lowest: number, highest: number, { alwaysIncluded, unitSize }: Quantity): [number, number] {
-  const [low, high] = [Math.min(lowest, ...alwaysIncluded), Math.max(highest, ...alwaysIncluded)];
-  const step = roundStep((high - low || unitSize / 2) / 10);
-  const bottom = Math.floor(low / step - (low === high ? 1 : 0)) * step;
-  return [bottom, bottom + 2 * step * Math.max(1, Math.ceil((high - bottom) / (2 * step) - 1e-9))];
 }

@@ -116,7 +116,7 @@ function positioned(mark: HTMLElement, left: number, top: number, point?: Point)
 
 /** The text is below the plot, because a policy that misses deadlines can lie on either side of the line. */
 function boundCaption(joules: number): HTMLElement {
-  const text = `The dashed line is the lower bound on the energy of a run that misses no deadline: ${formatJoules(joules)}.`;
+  const text = `The dashed line is the lower bound on the energy, ${formatJoules(joules)}. Only a run with late work can use less.`;
   return element("p", "caption", text);
 }
 

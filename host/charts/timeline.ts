@@ -95,15 +95,14 @@ export class Timeline implements ZoomTarget {
     const movedNs = run.history.endNs - this.run.history.endNs;
     this.run = run;
     if (this.liveSpanNs > 0 && this.zoomed) this.zoomTo(this.zoomed.fromNs + movedNs, this.zoomed.toNs + movedNs);
-    if (this.liveSpanNs > 0)
-      for (const [index, track] of run.history.tracks.entries()) this.lanes[index]?.refitScale(track);
+    if (this.liveSpanNs > 0) this.followScale(run);
     else this.extendScale(run);
     this.drawSoon();
   }
 
   /** Extends the scales to fit a run that may be shown later. */
   extendScale({ history }: RunTimeline): void {
-    for (const [index, track] of history.tracks.entries()) this.lanes[index]?.extendScale(track);
+    for (const [index, track] of history.tracks.entries()) this.lanes[index]?.scale?.extend(track, history.endNs);
   }
 
   point(at: number | undefined): void {
@@ -130,6 +129,10 @@ export class Timeline implements ZoomTarget {
   reset(): void {
     this.zoomed = undefined;
     this.drawSoon();
+  }
+
+  private followScale({ history }: RunTimeline): void {
+    for (const [index, track] of history.tracks.entries()) this.lanes[index]?.scale?.follow(track, history.endNs);
   }
 
   private get view(): View {

@@ -19,13 +19,15 @@ import {
   workloadName,
 } from "./rows.js";
 
+/** A run can be below the bound only if some of its work is late. A percentage would then look like a saving. */
+const BELOW_BOUND = "below";
+
 export function runLines(comparison: Comparison): string[] {
   const finished = finishedRuns(comparison);
   const { fixedClock, lowerBoundJoules } = comparison;
   const { hz = 0, joules = 0 } = fixedClock ?? {};
   const isBoundARow = !hasOwnBounds(comparison);
-  // Only a run that leaves work undone can be below the bound.
-  const clockGap = joules < lowerBoundJoules ? "undone" : formatChange(joules, lowerBoundJoules);
+  const clockGap = joules < lowerBoundJoules ? BELOW_BOUND : formatChange(joules, lowerBoundJoules);
   const column = (heading: string, cell: (run: Result) => string, ofBound = "", ofClock = ""): string[] => [
     heading,
     ...(isBoundARow ? [ofBound] : []),
@@ -100,7 +102,9 @@ export function severalWorkloadLines(comparison: Comparison): string[] {
 export function formatGap(run: Result, comparison: Comparison): string {
   const { workShare } = scoreOf(run, comparison);
   if (workShare !== undefined) return `${formatWorkShare(workShare)} done`;
-  return isBelowBound(run, comparison) ? "undone" : formatChange(run.energy.totalJoules, lowerBoundOf(run, comparison));
+  return isBelowBound(run, comparison)
+    ? BELOW_BOUND
+    : formatChange(run.energy.totalJoules, lowerBoundOf(run, comparison));
 }
 
 /** Rounded down, so that a run that is ruled out never shows 99% or more. */

@@ -182,9 +182,9 @@ function workNotes(comparison: Comparison): string[] {
       ({ work }) => formatUndone(work),
     ),
     ...sentence(
-      "Below the bound by leaving work undone when it was due",
+      "Below the bound only because some work was not done on time",
       others.filter((run) => isBelowBound(run, comparison)),
-      ({ deadlines }) => formatCycles(deadlines.undoneCycles),
+      ({ deadlines }) => `was late with ${formatCycles(deadlines.undoneCycles)}`,
     ),
   ];
 }

@@ -43,10 +43,10 @@ test("a system that cannot carry the workload is given no limit on misses", asyn
   expect(text).toContain("runs under Zephyr (10 kHz tick); --os zephyr shows them");
 });
 
-test("a fixed clock that is below the bound is marked as leaving work undone", async () => {
+test("a fixed clock that is below the bound is marked, and is not shown as a saving", async () => {
   const workload = scratchFile("batch.yaml", "duration: 200ms\ntasks: [{ name: t, work: 1s@600MHz }]");
   const text = await textOf(["compare", "beagleboard", "-w", workload, "-p", "performance"]);
-  expect(text).toMatch(/fixed 600 MHz [\d.]+ mJ undone /);
+  expect(text).toMatch(/fixed 600 MHz [\d.]+ mJ below /);
 });
 
 test("a random policy is not recommended, though it takes the least energy and is on time", async () => {

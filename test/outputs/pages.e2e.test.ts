@@ -4,7 +4,7 @@ import { expect } from "vitest";
 import { formatJoules, formatWatts } from "../../host/common/units.js";
 import { clippedTexts, openPage, test } from "../support/browser.js";
 import { spawnCli } from "../support/cli.js";
-import { skipWithWarning } from "../support/environment.js";
+import { root, skipWithWarning } from "../support/environment.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
 import { TIMER } from "../support/sleeping-boards.js";
 import { FORMULA, MARKUP, ODD_NAMES, rowsOf } from "./support.js";
@@ -66,6 +66,15 @@ test("a double click shows the whole run again", async (context) => {
   const { x, y } = await page.locator(".plotted").boundingBox();
   await page.mouse.dblclick(x + 50, y + 100);
   await textOf(".status").toBe("All 300 ms");
+});
+
+test("a peak at boot does not flatten the power line, and the lane gives the peak's value", async (context) => {
+  const board = `${root}/test/linux/recordings/boards/big-little.dts`;
+  const { page, problems, textOf } = await openReport(context, `run ${board} -w idle --duration 2s`);
+  await textOf(".power .peak").toMatch(/^↑ peak [\d.]+ m?W$/);
+  await page.getByRole("button", { name: "Zoom in" }).click();
+  await textOf(".power .peak").toBe("");
+  expect(problems).toEqual([]);
 });
 
 test("a run's page has its faults, seed and recovery, and says how much of the log it shows", async (context) => {

@@ -45,9 +45,11 @@ async function launch(name: string) {
 async function closeBrowsers() {
   const launches = [...running.values()];
   running.clear();
-  for (const { browser, downloadsPath } of await Promise.all(launches)) {
-    await browser.close();
-    rmSync(downloadsPath, { recursive: true });
+  // A failed launch has already failed its tests, and must not keep the other browser open.
+  for (const outcome of await Promise.allSettled(launches)) {
+    if (outcome.status === "rejected") continue;
+    await outcome.value.browser.close();
+    rmSync(outcome.value.downloadsPath, { recursive: true });
   }
 }
 

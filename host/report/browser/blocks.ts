@@ -1,13 +1,14 @@
 import { type Child, choice, element, swatch } from "../../charts/dom.js";
+import { formatShare } from "../../charts/scales.js";
 import { scatter } from "../../charts/scatter.js";
 import { PART_COLOURS, pstateColours, stateColours } from "../../charts/theme.js";
 import { Timeline } from "../../charts/timeline.js";
-import { formatPercent } from "../../common/text.js";
 import type { Block, Facts, Figures, Shares, Table, Text, Timelines } from "../pages/page.js";
 
 /** A bar's legend lists at most this many parts, the largest ones. */
 const MAX_NAMED_PARTS = 8;
 const MAX_UNSCROLLED_BARS = 16;
+const MAX_FIGURES_IN_ROW = 7;
 const MIN_SHOWN_SHARE = 0.0005;
 
 export function drawBlock(block: Block): HTMLElement {
@@ -43,12 +44,18 @@ function figures({ figures }: Figures): HTMLElement {
       element("dd", "", detail),
     ),
   );
-  return card("wide figures", undefined, element("dl", "", ...items));
+  return card("wide figures", undefined, element("dl", items.length > MAX_FIGURES_IN_ROW ? "in-fours" : "", ...items));
 }
 
 function text({ title, lines, tone = "plain", isCode }: Text): HTMLElement {
-  const body = isCode ? [element("pre", "", lines.join("\n"))] : lines.map((line) => element("p", "", line));
+  const body = isCode ? [code(lines.join("\n"))] : lines.map((line) => element("p", "", line));
   return card(`wide text ${tone}`, title, ...body);
+}
+
+/** Each word with a hyphen has its own element, or a browser would break `--force` into two lines after a hyphen. */
+function code(text: string): HTMLElement {
+  const pieces = text.split(/(\S*-\S*)/).map((piece, index) => (index % 2 ? element("span", "word", piece) : piece));
+  return element("pre", "", ...pieces);
 }
 
 function table({ title, head, rows, textColumns }: Table): HTMLElement {
@@ -58,7 +65,7 @@ function table({ title, head, rows, textColumns }: Table): HTMLElement {
       tone,
       ...cells.map((text, column) => {
         const cell = element(tag, textColumns.includes(column) ? "" : "number", text);
-        // A narrow page shows each heading beside its cell.
+        // A narrow page shows each heading above its cell.
         cell.dataset.heading = head[column] ?? "";
         return cell;
       }),
@@ -84,14 +91,14 @@ function shares({ title, of, bars }: Shares): HTMLElement {
     );
     const largest = [...seen].sort((a, b) => b.share - a.share).slice(0, MAX_NAMED_PARTS);
     const pieces = seen.map(({ name, share, colour }) => {
-      const piece = Object.assign(swatch(colour), { title: `${name}: ${formatPercent(share)}` });
+      const piece = Object.assign(swatch(colour), { title: `${name}: ${formatShare(share)}` });
       piece.style.flexGrow = String(1000 * share);
       return piece;
     });
     const names = seen
       .filter((part) => largest.includes(part))
       .map(({ name, share, colour }) =>
-        element("span", "", swatch(colour), name, element("b", "", formatPercent(share))),
+        element("span", "", swatch(colour), name, element("b", "", formatShare(share))),
       );
     const bar = element("dd", "", element("div", "bar", ...pieces), element("div", "legend", ...names));
     return [element("dt", "", label), bar];
@@ -103,9 +110,7 @@ function shares({ title, of, bars }: Shares): HTMLElement {
 function mergeEqualBars(bars: Shares["bars"]): Shares["bars"] {
   const barsByKey = new Map<string, Shares["bars"][number]>();
   for (const { label, parts } of bars) {
-    const key = parts
-      .flatMap(({ name, share }) => (share >= MIN_SHOWN_SHARE ? name + formatPercent(share) : []))
-      .join();
+    const key = parts.flatMap(({ name, share }) => (share >= MIN_SHOWN_SHARE ? name + formatShare(share) : [])).join();
     barsByKey.set(key, { parts, label: barsByKey.has(key) ? `${barsByKey.get(key)?.label}, ${label}` : label });
   }
   return [...barsByKey.values()];

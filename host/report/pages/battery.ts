@@ -20,7 +20,7 @@ export function batteryFigures({ battery }: Result): Figures["figures"] {
 export function assumptionSections({ battery, energy }: Result, { readings, assumedShare }: Assumptions): Section[] {
   if (energy.totalJoules === 0) return [];
   const sources = bar("By source", [
-    ["from the devicetree", 1 - assumedShare],
+    ["from the board's files", 1 - assumedShare],
     ["assumed", assumedShare],
   ]);
   const needed = battery?.hours === null ? readingsToTake(battery) : [];
@@ -41,7 +41,7 @@ export function assumptionSections({ battery, energy }: Result, { readings, assu
   return [
     {
       heading: "Measured and assumed power",
-      remark: "Downclock assumes a figure where the devicetree has neither a measurement nor a power coefficient.",
+      remark: "Downclock assumes a figure where the board's files have neither a measurement nor a power coefficient.",
       blocks: [
         { kind: "shares", title: "Share of the energy", of: "parts", bars: [sources] },
         ...(shown.length > 0 ? [table] : []),

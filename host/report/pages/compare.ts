@@ -166,7 +166,7 @@ function table(comparison: Comparison, runs: readonly Result[], isChosen: (run: 
       "Energy",
       ...(showsLife ? ["Battery life"] : []),
       "Undone at the end",
-      "Above the bound",
+      "Versus the bound",
       "Missed",
       "Median lateness",
       "99th percentile",

@@ -57,14 +57,8 @@ export class RegistersCard implements Card {
     this.fields.show(chosen?.fields ?? []);
     setText(this.heading, chosen ? `${chosen.name} at ${formatHex(chosen.address)}` : "");
     const none = this.search.value.trim() === "" ? "No register has changed yet." : "No register matches.";
-    setText(
-      this.hintText,
-      rows.length === 0
-        ? none
-        : leftOut > 0
-          ? `The list leaves out ${leftOut} more. Type part of a name to find one.`
-          : "",
-    );
+    const more = leftOut > 0 ? `The list leaves out ${leftOut} more. Type part of a name to find one.` : "";
+    setText(this.hintText, rows.length === 0 ? none : more);
   }
 
   private row({ name }: Listed): Row<Listed> {

@@ -40,9 +40,9 @@ export function readEnergy(result: Result, { platform, board }: System): EnergyR
 }
 
 function describeAssumptions({ assumedShare, readings: [largest] }: Assumptions): string {
-  if (!largest) return "The devicetree gives every power figure that this run has used.";
+  if (!largest) return "The board's files give every power figure that this run has used.";
   const share = formatPercent(assumedShare);
-  return `${share} of the energy comes from assumed power figures. The largest of them is for ${largest.what}.`;
+  return `${share} of the energy comes from assumed power figures. The one with the largest share is "${largest.what}".`;
 }
 
 function describeBattery({ battery }: Result): string {
