@@ -139,6 +139,11 @@ test("tune's page shows the best settings and the baseline, and tune's CSV has t
   expect(isImproved).toBe(true);
   await textOf(".marks span.chosen").toBe("tuned");
   await textOf("pre").toBe(text.trimEnd());
+  const copied = await page.evaluate(() => {
+    getSelection().selectAllChildren(document.querySelector("pre"));
+    return getSelection().toString();
+  });
+  expect(copied).toBe(text.trimEnd());
   await textOf(".power .reading").toBe(formatWatts(best.runs[0].energy.meanWatts));
   await page.getByRole("button", { name: "current" }).click();
   await textOf(".power .reading").toBe(formatWatts(baseline.runs[0].energy.meanWatts));

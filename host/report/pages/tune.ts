@@ -192,7 +192,7 @@ function workloadSection(
   const shown = isImproved ? [after, before] : [before];
   const runs = shown.map(({ name, run, index }) => timelineOf(name, run, (recorded[index] as RecordedRun).history));
   return {
-    heading: `Under ${before.run.workload}`,
+    heading: `Timelines for ${before.run.workload}`,
     blocks: [{ kind: "timelines", runs }, ...pstateShares(shown.map(({ name, run }) => [name, run]))],
   };
 }
