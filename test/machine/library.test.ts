@@ -32,6 +32,21 @@ test("stepping and inspecting a run does not change its result", async () => {
   );
 });
 
+test("a step's measurements are the same if they are first read after the board has changed", async () => {
+  const measuredAfter = async (commands: string[]) => {
+    const simulation = await simulate({ workload: "video", policy: "userspace", set: { frequency: "125MHz" } });
+    simulation.step("137ms");
+    for (const command of commands) simulation.execute(command);
+    const { durationUs, energy, work, domains, cpus, powerDomains, deadlines, tasks, wakeups } = simulation.result();
+    const clock = simulation.readRegister("CM_CLKSEL1_PLL_MPU");
+    return { clock, measured: { durationUs, energy, work, domains, cpus, powerDomains, deadlines, tasks, wakeups } };
+  };
+  const atOnce = await measuredAfter([]);
+  const later = await measuredAfter(["set min-freq=600MHz", "device enable uart3"]);
+  expect(later.clock).not.toBe(atOnce.clock);
+  expect(later.measured).toEqual(atOnce.measured);
+});
+
 test("times add up to the duration, even if it ends in mid-transition", async () => {
   for (const durationUs of [1, 10_100, 10_200, 10_230, 777_777]) {
     const result = (await simulate({ workload: "video", duration: `${durationUs}us` })).run();
