@@ -34,7 +34,7 @@ export class DomainController implements CoreListener {
   wanted = 0;
   /** Set by a platform that controls all domains together. Called when `wanted` is updated, and must call `runAt`. */
   arbiter: (() => void) | undefined = undefined;
-  // Those of the first CPU.
+  // The domain uses the capabilities and the coordination type of its first CPU.
   private readonly capabilities: Capabilities;
   private readonly coordination: Coordination;
   /** Whether a request on one CPU applies to other CPUs. */
@@ -89,8 +89,9 @@ export class DomainController implements CoreListener {
     if (isChanging === this.isChanging) return;
     this.isChanging = isChanging;
     const { domains } = this;
-    for (let index = 0; index < domains.length; index++)
+    for (let index = 0; index < domains.length; index++) {
       (domains[index] as FrequencyDomain).setInTransition(isChanging);
+    }
   }
 
   private respond(): void {

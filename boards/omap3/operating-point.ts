@@ -136,7 +136,10 @@ export class OperatingPoint implements DeviceModel {
     if (this.readRates(hz) || hasNewRate) this.meter.setOperatingPoint(this.rates);
   }
 
-  /** CORE_CLK and VDD2 call this in place of `update`. No other change can take L3 beyond its rating. */
+  /**
+   * CORE_CLK and VDD2 call this in place of `update`, because L3's rating depends only on them. While the rails are
+   * parked, the check waits for `restoreRails`.
+   */
   private updateCore(cause: Cause): void {
     this.update(cause, false);
     if (!this.areRailsParked) this.checkL3(cause);

@@ -48,7 +48,9 @@ export type Measurements = Pick<
 
 /**
  * Reads the hardware model's counters and changes no state. Only the log and the throttled time come from the firmware.
- * Returns a function that completes the measurements. Most steps of a run never call it, and are faster for that.
+ *
+ * Returns a function that formats the measurements, because nobody reads those of most steps. The board may have
+ * changed by the time that it is called, so it must use only the values that were copied here.
  */
 export function measure(system: MeasuredBoard): () => Measurements {
   const { platform, os, log } = system;
@@ -236,7 +238,7 @@ function measureHeat({ platform: { heat, clock }, firmware, board }: MeasuredBoa
   };
 }
 
-/** They are the same for the whole run, and take long to find on a board with many CPUs. */
+/** The sources of the power figures never change during a run, and are slow to find on a board with many CPUs. */
 const knownSources = new WeakMap<Platform, Result["energy"]["sources"]>();
 
 function sourcesOf(platform: Platform): Result["energy"]["sources"] {

@@ -53,7 +53,7 @@ function joinAddress(high: number, low: number): number {
 export class Bus {
   accesses = 0;
   observer: BusObserver | undefined = undefined;
-  /** The bus calls `onBreak` at the start of the access with this number. They are numbered from 1. */
+  /** The bus calls `onBreak` at the start of the access with this number. The first access is 1, so 0 means never. */
   breakAt = 0;
   onBreak: (() => void) | undefined = undefined;
   private readonly byAddress = new Map<number, Register>();

@@ -80,10 +80,10 @@ export class Field {
   // The hooks are copied from the spec so that all fields have the same object layout, which keeps accesses fast.
   readonly read: FieldSpec["read"];
   readonly onRead: FieldSpec["onRead"];
-  // These two may be replaced until the field is put in a register.
+  // The write hooks may be replaced until the field is put in a register.
   onWrite: FieldSpec["onWrite"];
   onChange: FieldSpec["onChange"];
-  // The register links its fields that have a `read` hook, and those that have a write hook.
+  // A register keeps two linked lists: its fields with a `read` hook, and its fields with a write hook.
   nextComputed: Field | undefined = undefined;
   nextWithWriteHook: Field | undefined = undefined;
   private cachedMeanings: ReadonlyMap<number, string> | undefined = undefined;
@@ -169,7 +169,7 @@ export class Register {
   // The bits of the fields that have each kind of hook. Most writes run no hook, and need not look at any field.
   private readonly onWriteMask: number = 0;
   private readonly onChangeMask: number = 0;
-  // The heads of two linked lists, which are faster to walk than arrays.
+  // The heads of the lists of fields with hooks. A linked list is faster to walk than an array.
   private readonly firstComputed: Field | undefined = undefined;
   private readonly firstWithWriteHook: Field | undefined = undefined;
   /** For each bit of `enumeratedMask`, the field that holds it. */

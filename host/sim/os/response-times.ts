@@ -15,7 +15,7 @@ export class ResponseTimes {
   worstWakeUpState: IdleState | undefined = undefined;
 
   private readonly histogram = new TimeHistogram();
-  /** The responses that the histogram lacks. It takes them in batches, because a lone addition misses the CPU's cache. */
+  /** The response times that are not in the histogram yet. Adding them in batches causes fewer cache misses. */
   private readonly batchNs: number[] = [];
   private batchLength = 0;
 

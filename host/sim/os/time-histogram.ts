@@ -15,7 +15,7 @@ interface Bucket {
 export class TimeHistogram {
   count = 0;
   private readonly byUs = new Map<number, Bucket>();
-  /** The buckets in ascending order. It lacks those that were added since it was last needed. */
+  /** The buckets in ascending order. `sortedBuckets` adds the new ones when it is called. */
   private sorted: readonly Bucket[] = [];
 
   /** Returns a histogram of all the jobs in `parts`. To save a copy, that may be one of `parts`. */
