@@ -183,8 +183,12 @@ export class Core implements Client {
 
   private checkRange(name: string, control: Control): void {
     const { lowest, highest } = this.capabilities;
-    if (control.value >= lowest && control.value <= highest) return;
+    if (control.value < lowest || control.value > highest) throw this.rangeViolation(name, control);
+  }
+
+  private rangeViolation(name: string, control: Control): Violation {
+    const { lowest, highest } = this.capabilities;
     const message = `${name} perf is ${control.value}, and CPU ${this.index} supports ${lowest} to ${highest}`;
-    throw new Violation(RULES.perfInRange, message, control.cause());
+    return new Violation(RULES.perfInRange, message, control.cause());
   }
 }

@@ -99,8 +99,8 @@ export function hzOf({ lowest, nominal, lowestMhz, nominalMhz }: Capabilities, p
   const isOnePoint = lowestMhz === nominalMhz || lowest === nominal;
   const perfSpan = isOnePoint ? nominal : nominal - lowest;
   const mhzSpan = isOnePoint ? nominalMhz : nominalMhz - lowestMhz;
-  const khzAlong = (steps: number): number => Math.floor((steps * mhzSpan * 1000) / perfSpan);
-  return 1000 * (1000 * nominalMhz - khzAlong(nominal) + khzAlong(perf));
+  const offsetKhz = 1000 * nominalMhz - Math.floor((nominal * mhzSpan * 1000) / perfSpan);
+  return 1000 * (offsetKhz + Math.floor((perf * mhzSpan * 1000) / perfSpan));
 }
 
 /** The lowest perf at which a CPU runs. That is 1 if lowest perf is 0 and stands for a rate of 0. */

@@ -94,13 +94,16 @@ export class DomainController implements CoreListener {
     }
   }
 
-  private respond(): void {
+  private checkMembersAgree(): void {
     const { desired, index } = this.latest;
-    const mismatch = this.coordination === "sw-all" && this.cores.find((core) => core.desired.value !== desired.value);
-    if (mismatch) {
-      const message = `CPU ${index} asks for ${desired.value}, and CPU ${mismatch.index} for ${mismatch.desired.value}`;
-      throw new Violation(RULES.membersAgree, message, desired.cause());
-    }
+    const mismatch = this.cores.find((core) => core.desired.value !== desired.value);
+    if (!mismatch) return;
+    const message = `CPU ${index} asks for ${desired.value}, and CPU ${mismatch.index} for ${mismatch.desired.value}`;
+    throw new Violation(RULES.membersAgree, message, desired.cause());
+  }
+
+  private respond(): void {
+    if (this.coordination === "sw-all") this.checkMembersAgree();
     const autonomousCore = this.cores.find(isAutonomous);
     if (!autonomousCore) this.windowEnd.cancel();
     else if (!this.windowEnd.isSet) {

@@ -252,11 +252,14 @@ export class OperatingSystem implements CoreOwner {
     this.expectMask(true);
     if (core.isQueued) return; // An event arrived during idle entry, so WFI returns at once.
 
-    if (!polls && timedReleaseNs === NEVER && !this.canAnyCpuWake(core)) {
-      const message = "the CPU waits for an interrupt, and none can come";
-      throw new Violation(COMMON_RULES.wakeUpSource, message, this.platform.bus.latestCause());
-    }
+    if (!polls && timedReleaseNs === NEVER) this.expectWakeUpSource(core);
     core.sleep(polls ? POLL : this.model.waitForInterrupt(cpu.index));
+  }
+
+  private expectWakeUpSource(sleeper: Core): void {
+    if (this.canAnyCpuWake(sleeper)) return;
+    const message = "the CPU waits for an interrupt, and none can come";
+    throw new Violation(COMMON_RULES.wakeUpSource, message, this.platform.bus.latestCause());
   }
 
   /** A CPU that is awake, or will be, can wake the others. */
@@ -268,8 +271,11 @@ export class OperatingSystem implements CoreOwner {
   }
 
   private expectMask(isMasked: boolean): void {
-    if (this.mask.isMasked === isMasked) return;
-    const message = `the firmware returned with interrupts ${isMasked ? "unmasked" : "masked"}`;
-    throw new Violation(COMMON_RULES.balancedMask, message, this.platform.bus.latestCause());
+    if (this.mask.isMasked !== isMasked) throw this.maskViolation();
+  }
+
+  private maskViolation(): Violation {
+    const message = `the firmware returned with interrupts ${this.mask.isMasked ? "masked" : "unmasked"}`;
+    return new Violation(COMMON_RULES.balancedMask, message, this.platform.bus.latestCause());
   }
 }
