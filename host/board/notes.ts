@@ -42,7 +42,7 @@ export function notesForRun(reader: Reader, described: Described): Diagnostic[] 
   }
   if (bin?.choice === "best") {
     note(
-      "the table has speed bins; the best chip is assumed: every frequency, each at its highest voltage",
+      "the table has speed bins; the best bin is assumed: every frequency, each at its highest voltage",
       "choose a chip with --bin; `downclock port` lists them",
     );
   }

@@ -40,7 +40,8 @@ const KEY_UNITS: readonly (readonly [RegExp, units.Dimension, number])[] = [
 const DEADLINE_FIGURE =
   /^(deadlines|tasks\..*)\.(missed|\w+(?:Lateness|Response)Us|marginUs|worstDueUs|undoneCycles)$/s;
 const BATTERY_HOURS = "battery.hours";
-const NO_JOBS = "no job finished or fell due, so no deadline was tested; start the work earlier, or run for longer";
+const NO_JOBS =
+  "no job finished or reached its deadline, so no deadline was tested; start the work earlier, or run for longer";
 
 /** Checks the path and the condition against `shape`, from `shapeOfResult`, so that a mistake does not cost a run. */
 export function compileExpectation(

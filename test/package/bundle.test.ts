@@ -1,5 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { transformSync } from "esbuild";
 import { expect, test } from "vitest";
 import { spawnCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
@@ -15,6 +16,16 @@ test("the bundle holds each module once, and no library", () => {
   expect(sources).toContain("../../host/common/diagnostic.ts");
   expect(sources.filter((source, index) => sources.indexOf(source) !== index)).toEqual([]);
   expect(sources.filter((source) => source.includes("node_modules"))).toEqual([]);
+});
+
+test("the build turns only real constants into const", () => {
+  // esbuild rejects an assignment to a const when it is asked to treat that warning as an error.
+  const check = (code: string) =>
+    transformSync(code, { format: "esm", logOverride: { "assign-to-constant": "error" } });
+  expect(() => check("const LIMIT = 1; LIMIT++;")).toThrow(/constant/);
+  const scripts = nodeScripts.filter((name) => name.endsWith(".js")).map(read);
+  expect(scripts.join("\n")).toMatch(/^const ACCESS_NS = /m);
+  for (const script of scripts) check(script);
 });
 
 test("the package's dependencies are exactly the libraries that the bundle loads", () => {

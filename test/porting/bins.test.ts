@@ -31,7 +31,7 @@ test("without --bin, port writes the safe table and lists the bins, and a run us
     expect(mhzOf(port(BINNED, { bin }).domains[0])).toEqual(hz.map((rate) => rate / 1e6));
   const loaded = loadBoard(file(BINNED));
   expect(summary(loaded)).toBe("900@1200000 600@1100000 300@900000");
-  expect(loaded.notes.map(({ message }) => message)).toContainEqual(expect.stringContaining("best chip"));
+  expect(loaded.notes.map(({ message }) => message)).toContainEqual(expect.stringContaining("best bin"));
 });
 
 test("an entry is enabled if every mask in one of its groups shares a bit with the part's mask", () => {
