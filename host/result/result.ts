@@ -72,7 +72,7 @@ export interface WakeUps {
 interface TaskResult extends Deadlines, Responses {
   readonly name: string;
   readonly work: WorkResult;
-  /** The number of jobs that finished or fell due. Unlike `deadlines.total`, it includes jobs without a deadline. */
+  /** The number of jobs that finished or reached their deadline. Unlike `deadlines.total`, it includes jobs without a deadline. */
   readonly total: number;
   /** The time of the deadline that was missed by the largest amount. */
   readonly worstDueUs: number;

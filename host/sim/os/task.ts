@@ -17,7 +17,7 @@ const SHORT_DEADLINE_SHARE = 0.05;
 export const START_UP_NS = 250e6;
 
 export interface DeadlineTotals {
-  /** The jobs that finished or fell due, and those of them that have a deadline. */
+  /** The jobs that finished or reached their deadline, and those of them that have a deadline. */
   readonly total: number;
   readonly withDeadline: number;
   readonly missed: number;
