@@ -1,10 +1,8 @@
 // Generates the examples in the docs that show what a command prints.
 
-import { cpSync, mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { RULES } from "../../host/board/rules.js";
 import type { Result } from "../../host/index.js";
+import { besideExamples, consoleBlock } from "./docs/commands.js";
 import { linuxBoardPage } from "./docs/linux-board.js";
 import { loggerPage } from "./docs/logger.js";
 import { codeBlock, markdownTable, page, ruleTable } from "./docs/page.js";
@@ -15,13 +13,9 @@ const MEASURED_MCU = "examples/mcu.dts --overlay examples/mcu-measured.overlay";
 const NAVIGATOR = "beagleboard --workload examples/navigator.yaml";
 const MAX_COLUMNS = 80;
 
-/** Shows each command, followed by what it prints on the given streams. */
-function transcript(cwd: string, ...commands: [words: string, ...streams: (keyof Output)[]][]): string {
-  const parts = commands.map(([words, ...streams]) => {
-    const output = downclock(words, cwd);
-    return `$ npx downclock ${words}\n${streams.map((stream) => output[stream]).join("")}`.trimEnd();
-  });
-  return codeBlock(parts.join("\n"), "console");
+/** Shows a command, followed by what it prints on `stream`. */
+function transcript(cwd: string, words: string, stream: keyof Output): string {
+  return consoleBlock(words, downclock(words, cwd)[stream]);
 }
 
 function beforeAndAfterPorting(cwd: string): string {
@@ -49,23 +43,12 @@ function beforeAndAfterPorting(cwd: string): string {
   );
 }
 
-/** For commands that write files: runs them in a temporary folder, beside a copy of the examples. */
-function besideExamples(write: (cwd: string) => GeneratedFile): GeneratedFile {
-  const cwd = mkdtempSync(join(tmpdir(), "downclock-docs-"));
-  try {
-    cpSync("examples", `${cwd}/examples`, { recursive: true });
-    return write(cwd);
-  } finally {
-    rmSync(cwd, { recursive: true, force: true });
-  }
-}
-
 function portingPage(cwd: string): GeneratedFile {
   return page("docs/reference/porting.md", {
-    "mcu-bare": transcript(cwd, ["run examples/mcu.dts --workload examples/sensor.yaml", "stderr"]),
-    "mcu-port": transcript(cwd, [`port ${MEASURED_MCU} --recompute -o tuned.overlay`, "stdout"]),
+    "mcu-bare": transcript(cwd, "run examples/mcu.dts --workload examples/sensor.yaml", "stderr"),
+    "mcu-port": transcript(cwd, `port ${MEASURED_MCU} --recompute -o tuned.overlay`, "stdout"),
     "mcu-table": beforeAndAfterPorting(cwd),
-    "mcu-zephyr": transcript(cwd, [`port ${MEASURED_MCU} --overlay tuned.overlay --format zephyr`, "stdout"]),
+    "mcu-zephyr": transcript(cwd, `port ${MEASURED_MCU} --overlay tuned.overlay --format zephyr`, "stdout"),
   });
 }
 
@@ -83,15 +66,15 @@ function tunePage(cwd: string): GeneratedFile {
 
 export function generate(): GeneratedFile[] {
   return [
-    page("docs/guides/first-run.md", { run: transcript(".", [`run ${NAVIGATOR}`, "stdout"]) }),
+    page("docs/guides/first-run.md", { run: transcript(".", `run ${NAVIGATOR}`, "stdout") }),
     page("docs/reference/check.md", {
-      example: transcript(".", [`check ${MEASURED_MCU}`, "stdout"]),
+      example: transcript(".", `check ${MEASURED_MCU}`, "stdout"),
       rules: ruleTable(Object.entries(RULES).map(([name, summary]) => ({ name, summary }))),
     }),
     comparePage(),
     besideExamples(tunePage),
     besideExamples(portingPage),
-    linuxBoardPage(),
-    loggerPage(),
+    besideExamples(linuxBoardPage),
+    besideExamples(loggerPage),
   ];
 }

@@ -1,21 +1,16 @@
 // Generates the files and the output that docs/guides/linux-board.md shows.
 
-import { cpSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { writeFileSync } from "node:fs";
 import type { Result } from "../../../host/index.js";
 import { type GeneratedFile, readText } from "../generator.js";
 import { downclock } from "../product.js";
+import { consoleBlock } from "./commands.js";
 import { codeBlock, page } from "./page.js";
 
 const PAGE = "docs/guides/linux-board.md";
 const BOARD = "examples/vendor-board.dts";
 const UNDERVOLT = "examples/undervolt.overlay";
 const TYPO = "&{/opp-table-0/opp-1200000000} { opp-microvolt = <850000>; };\n";
-
-function consoleBlock(words: string, output: string): string {
-  return codeBlock(`$ npx downclock ${words}\n${output}`, "console");
-}
 
 /** Cuts the output of `check` after the line that counts the findings. */
 function withoutSkippedRules(output: string): string {
@@ -27,30 +22,24 @@ function withoutTables(output: string): string {
   return output.replace(/^time at each frequency.*?^(?=system )/ms, "…\n\n");
 }
 
-export function linuxBoardPage(): GeneratedFile {
-  const cwd = mkdtempSync(join(tmpdir(), "downclock-docs-"));
-  try {
-    cpSync("examples", `${cwd}/examples`, { recursive: true });
-    writeFileSync(`${cwd}/typo.overlay`, TYPO);
-    const show = (words: string, shorten?: (stdout: string) => string): string => {
-      const { stdout, stderr } = downclock(words, cwd);
-      return consoleBlock(words, shorten ? shorten(stdout) : stdout + stderr);
-    };
-    const checkTypo = `check ${BOARD} --overlay typo.overlay`;
-    return page(PAGE, {
-      check: show(`check ${BOARD}`),
-      port: show(`port ${BOARD} -o pstates.overlay`),
-      run: show(`run ${BOARD} --overlay pstates.overlay --workload ramp`, withoutTables),
-      "undervolt.overlay": codeBlock(readText(UNDERVOLT), "dts"),
-      "typo.overlay": codeBlock(TYPO, "dts"),
-      "check typo": consoleBlock(`${checkTypo} # exits 1`, withoutSkippedRules(downclock(checkTypo, cwd, 1).stdout)),
-      "check undervolt": show(`check ${BOARD} --overlay ${UNDERVOLT}`, withoutSkippedRules),
-      diff: beforeAndAfter(cwd),
-      back: show(`port ${BOARD} --overlay ${UNDERVOLT} --format linux -o opp.dtso`),
-    });
-  } finally {
-    rmSync(cwd, { recursive: true, force: true });
-  }
+export function linuxBoardPage(cwd: string): GeneratedFile {
+  writeFileSync(`${cwd}/typo.overlay`, TYPO);
+  const show = (words: string, shorten?: (stdout: string) => string): string => {
+    const { stdout, stderr } = downclock(words, cwd);
+    return consoleBlock(words, shorten ? shorten(stdout) : stdout + stderr);
+  };
+  const checkTypo = `check ${BOARD} --overlay typo.overlay`;
+  return page(PAGE, {
+    check: show(`check ${BOARD}`),
+    port: show(`port ${BOARD} -o pstates.overlay`),
+    run: show(`run ${BOARD} --overlay pstates.overlay --workload ramp`, withoutTables),
+    "undervolt.overlay": codeBlock(readText(UNDERVOLT), "dts"),
+    "typo.overlay": codeBlock(TYPO, "dts"),
+    "check typo": consoleBlock(`${checkTypo} # exits 1`, withoutSkippedRules(downclock(checkTypo, cwd, 1).stdout)),
+    "check undervolt": show(`check ${BOARD} --overlay ${UNDERVOLT}`, withoutSkippedRules),
+    diff: beforeAndAfter(cwd),
+    back: show(`port ${BOARD} --overlay ${UNDERVOLT} --format linux -o opp.dtso`),
+  });
 }
 
 function beforeAndAfter(cwd: string): string {

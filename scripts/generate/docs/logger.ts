@@ -1,13 +1,12 @@
 // Generates the files and the figures that docs/guides/battery-life.md shows.
 
-import { cpSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { writeFileSync } from "node:fs";
 import { sum } from "../../../host/common/sum.js";
 import { formatAmps, formatLife } from "../../../host/common/units.js";
 import type { Result } from "../../../host/index.js";
 import { type GeneratedFile, readText } from "../generator.js";
 import { downclock } from "../product.js";
+import { consoleBlock } from "./commands.js";
 import { codeBlock, markdownTable, page } from "./page.js";
 
 const FOLDER = "examples/logger";
@@ -16,23 +15,18 @@ const TASKS = "--workload tasks.yaml";
 
 const fileBlock = (name: string, language: string): string => codeBlock(readText(`${FOLDER}/${name}`), language);
 
-export function loggerPage(): GeneratedFile {
-  const cwd = mkdtempSync(join(tmpdir(), "downclock-docs-"));
-  try {
-    cpSync(FOLDER, cwd, { recursive: true });
-    const transcript = (words: string, select: (stdout: string) => string): string =>
-      codeBlock(`$ npx downclock ${words}\n${select(downclock(words, cwd).stdout)}`, "console");
-    return page("docs/guides/battery-life.md", {
-      "tasks.yaml": fileBlock("tasks.yaml", "yaml"),
-      "parts.overlay": fileBlock("parts.overlay", "dts"),
-      readings: transcript("run logger.dts --workload logger --battery 2000mAh", readingsIn),
-      "mcu.overlay": fileBlock("mcu.overlay", "dts"),
-      run: transcript(`${WITH_ALL} ${TASKS}`, (stdout) => stdout),
-      changes: tableOfChanges(cwd),
-    });
-  } finally {
-    rmSync(cwd, { recursive: true, force: true });
-  }
+export function loggerPage(project: string): GeneratedFile {
+  const cwd = `${project}/${FOLDER}`;
+  const transcript = (words: string, select: (stdout: string) => string): string =>
+    consoleBlock(words, select(downclock(words, cwd).stdout));
+  return page("docs/guides/battery-life.md", {
+    "tasks.yaml": fileBlock("tasks.yaml", "yaml"),
+    "parts.overlay": fileBlock("parts.overlay", "dts"),
+    readings: transcript("run logger.dts --workload logger --battery 2000mAh", readingsIn),
+    "mcu.overlay": fileBlock("mcu.overlay", "dts"),
+    run: transcript(`${WITH_ALL} ${TASKS}`, (stdout) => stdout),
+    changes: tableOfChanges(cwd),
+  });
 }
 
 function readingsIn(stdout: string): string {
