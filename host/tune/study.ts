@@ -1,11 +1,10 @@
 import { availableParallelism } from "node:os";
-import { OS_TITLES } from "../board/os-choice.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { missingFile } from "../common/files.js";
 import { parseChoice } from "../common/look-up.js";
 import { decodeText } from "../common/source.js";
 import { sum } from "../common/sum.js";
-import { formatHz, formatTime, plural } from "../common/units.js";
+import { formatTime, plural } from "../common/units.js";
 import { limitsOf } from "../compare/compare.js";
 import { type NoWinner, whyNoWinner } from "../compare/no-winner.js";
 import { digestOf } from "../node/digest.js";
@@ -15,6 +14,7 @@ import { packageVersion } from "../node/package.js";
 import { MAX_THREADS } from "../node/worker-pool.js";
 import type { Result } from "../result/result.js";
 import { given, toRequestFor, wholeNumber } from "../run/options.js";
+import { systemTitle } from "../run/text/board-title.js";
 import { DEFAULT_WORKLOAD } from "../run/workloads.js";
 import type { Soc } from "../soc/soc.js";
 import { defaultBudget, isShortSearch } from "./effort.js";
@@ -248,7 +248,6 @@ export class Study {
     const starts: unknown[] = [];
     for (const { space, trialConfigOf } of plan.tunedPolicies)
       starts.push(await runner.attempt(trialConfigOf(space.start)));
-    const { os, tickHz } = this.baselineRuns[0] as Result;
     return {
       release: packageVersion(),
       board: runner.description.name,
@@ -256,8 +255,7 @@ export class Study {
         .map(({ workload, durationUs }) => `${workload} for ${formatTime(durationUs * 1000, 12)}`)
         .join(", "),
       format: this.format,
-      // Stored shards hold this text, so it does not follow the wording of titles.
-      system: `${OS_TITLES[os]} at ${formatHz(tickHz)}`,
+      system: systemTitle(this.baselineRuns[0] as Result),
       policy: search.spaces.map(({ policy }) => policy).join(", "),
       seed: search.seed,
       budget: search.budget,
