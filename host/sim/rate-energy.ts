@@ -11,7 +11,10 @@ export interface RateJoules {
 
 const NONE: RateJoules = { running: 0, idle: 0 };
 
-/** Splits a domain's energy by rate. It slows each transition a little, so a run has one only for a battery or a page. */
+/**
+ * Splits a domain's energy by rate. It slows each transition a little, so a run uses it only to estimate a battery's
+ * life, or for a report or the panel.
+ */
 export class RateEnergy {
   private readonly earlier = new Map<number, RateJoules>();
   private atLastChange = NONE;

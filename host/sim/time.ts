@@ -105,8 +105,8 @@ export class VirtualClock {
     if (dueNs >= this.nextDueNs) {
       const hint = this.hints[bucket] as SearchHint;
       before = hint.alarm.bucket === bucket ? hint.alarm : hint.predecessor;
-      const isPlace = before.isSet && before.dueNs <= dueNs && dueNs < before.later.dueNs && !before.isLast;
-      if (!isPlace) before = this.findPredecessor(alarm, before);
+      const isHintRight = before.isSet && before.dueNs <= dueNs && dueNs < before.later.dueNs && !before.isLast;
+      if (!isHintRight) before = this.findPredecessor(alarm, before);
       hint.alarm = alarm;
       hint.predecessor = before;
     }

@@ -17,8 +17,9 @@ const SHORT_DEADLINE_SHARE = 0.05;
 export const START_UP_NS = 250e6;
 
 export interface DeadlineTotals {
-  /** The jobs that finished or reached their deadline, and those of them that have a deadline. */
+  /** The number of jobs that have finished, or that are unfinished and past their deadline. */
   readonly total: number;
+  /** The same count, without the jobs that have no deadline. */
   readonly withDeadline: number;
   readonly missed: number;
   /** A job that is still unfinished counts as late up to now. */

@@ -143,7 +143,7 @@ export class ZephyrScheduler implements Scheduler {
   }
 }
 
-/** Such a task needs no search for a CPU. Its CPU is online, because hotplug also moves the tasks that sleep. */
+/** A task that is pinned to its current CPU needs no search for one. Its CPU is online, because hotplug also moves the tasks that sleep. */
 function isPinnedToItsCpu({ affinity, cpu }: Task): boolean {
   return affinity !== undefined && affinity.length === 1 && affinity[0] === cpu;
 }
