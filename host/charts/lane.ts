@@ -1,12 +1,11 @@
 import uPlot from "uplot";
-import { formatPercent } from "../common/text.js";
+import { formatPercent, formatShare } from "../common/text.js";
 import { formatHz, formatTime, formatVolts, formatWatts, significant } from "../common/units.js";
 import type { TunableUnit } from "../firmware/catalog.js";
 import { edgesUpTo, isGap } from "../signals/edges.js";
 import type { Track } from "../signals/history.js";
 import type { Signal } from "../signals/probe.js";
 import { element } from "./dom.js";
-import { formatShare } from "./scales.js";
 import { describeMisses, type Frame, meanInView, type Steps, stepsOf, withStepsClosedAtGaps } from "./steps.js";
 import { busiestTask } from "./tasks.js";
 import { CHART_FONT, canvasColour, mix, PART_COLOURS, stateColours } from "./theme.js";

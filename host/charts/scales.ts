@@ -1,5 +1,3 @@
-import { formatPercent } from "../common/text.js";
-
 /** A time range of the run. */
 export interface View {
   readonly fromNs: number;
@@ -37,9 +35,4 @@ export function formatInstant(atNs: number, { toNs }: View, stepNs: number): str
   const [unitNs, unit] = toNs >= 1e9 ? [1e9, "s"] : toNs >= 1e6 ? [1e6, "ms"] : [1e3, "µs"];
   const decimals = Math.ceil(Math.log10(unitNs / Math.max(1, stepNs)) - 1e-9);
   return `${Math.abs(atNs / unitNs).toFixed(Math.max(0, decimals))} ${unit}`;
-}
-
-/** Formats one part of a whole. A part is not rounded to 100% while the other parts are large enough to be shown. */
-export function formatShare(share: number): string {
-  return share >= 0.995 && share <= 0.9995 ? `${Math.min(99.9, 100 * share).toFixed(1)}%` : formatPercent(share);
 }

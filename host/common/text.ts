@@ -82,6 +82,11 @@ export function formatPercent(share: number): string {
   return `${percent > 0 && percent < 9.95 ? percent.toFixed(1) : Math.round(percent)}%`;
 }
 
+/** Formats one part of a whole. A part is not rounded to 100% while the other parts are large enough to be shown. */
+export function formatShare(share: number): string {
+  return share >= 0.995 && share <= 0.9995 ? `${Math.min(99.9, 100 * share).toFixed(1)}%` : formatPercent(share);
+}
+
 /** Seconds to the microsecond, for a column of events. */
 export function formatTimestamp(timeUs: number, decimals = 6): string {
   return (timeUs / 1e6).toFixed(decimals).padStart(decimals + 5);

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { formatShare } from "../../host/charts/scales.js";
 import { stepsOf } from "../../host/charts/steps.js";
 import { powerUnitFor, ValueScale } from "../../host/charts/value-scale.js";
+import { formatShare } from "../../host/common/text.js";
 import { resample } from "../../host/signals/history.js";
 
 const END_NS = 10e9;

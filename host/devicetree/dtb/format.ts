@@ -1,5 +1,7 @@
 // The flattened devicetree of the Devicetree Specification, chapter 5. All numbers are big-endian.
 
+import { alignUp } from "../../common/align.js";
+
 export const MAGIC = 0xd00d_feed;
 export const VERSION = 17;
 export const OLDEST_VERSION = 16;
@@ -31,5 +33,5 @@ export enum Tag {
 }
 
 export function paddedToCell(bytes: number): number {
-  return Math.ceil(bytes / 4) * 4;
+  return alignUp(bytes, 4);
 }

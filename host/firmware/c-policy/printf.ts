@@ -1,5 +1,7 @@
 // Formats a printf call of a policy in C, from the module's memory.
 
+import { alignUp } from "../../common/align.js";
+
 const CONVERSION = /%([-+ #0]*)(\d+|\*)?(?:\.(\d*|\*))?(hh?|ll?|[jzt])?([diuxXocspfFeEgG%])/g;
 const RADIX: Readonly<Record<string, number>> = { x: 16, X: 16, o: 8 };
 const BITS: Readonly<Record<string, number>> = { hh: 8, h: 16, ll: 64, j: 64 };
@@ -29,7 +31,7 @@ class VaList {
   }
 
   private next(bytes: number): number {
-    const address = Math.ceil(this.address / bytes) * bytes;
+    const address = alignUp(this.address, bytes);
     this.address = address + bytes;
     // A format may name more arguments than the call has.
     return Math.min(address, this.view.byteLength - bytes);

@@ -1,8 +1,8 @@
 import { type Child, choice, element, swatch } from "../../charts/dom.js";
-import { formatShare } from "../../charts/scales.js";
 import { scatter } from "../../charts/scatter.js";
 import { PART_COLOURS, pstateColours, stateColours } from "../../charts/theme.js";
 import { Timeline } from "../../charts/timeline.js";
+import { formatShare } from "../../common/text.js";
 import type { Block, Facts, Figures, Shares, Table, Text, Timelines } from "../pages/page.js";
 
 /** A bar's legend lists at most this many parts, the largest ones. */

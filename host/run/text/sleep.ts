@@ -1,11 +1,9 @@
-import { formatPercent } from "../../common/text.js";
+import { formatPercent, formatShare } from "../../common/text.js";
 import { plural } from "../../common/units.js";
 import type { Result } from "../../result/result.js";
 
 /** A state with less than this share of the run is only a boot transient, and is not shown. */
 const MIN_SHOWN_SHARE = 0.0005;
-/** From this share up, a whole percentage reads 100%, which looks wrong beside another state. */
-const ROUNDS_TO_ALL = 0.995;
 /** A server has too many power domains for a line each. */
 const MAX_NAMED_DOMAINS = 16;
 
@@ -66,7 +64,6 @@ function sleepTimesOf(residency: PowerDomain["residency"]): [string, number][] {
 
 function formatShares(times: readonly (readonly [string, number])[], totalUs: number): string {
   const shown = times.filter(([, us]) => us / totalUs >= MIN_SHOWN_SHARE);
-  const format = (share: number): string =>
-    shown.length > 1 && share >= ROUNDS_TO_ALL ? `${(100 * share).toFixed(1)}%` : formatPercent(share);
+  const format = shown.length > 1 ? formatShare : formatPercent;
   return shown.map(([name, us]) => `${name} ${format(us / totalUs)}`).join(", ");
 }

@@ -2,6 +2,7 @@
 
 import { InputError } from "../../common/diagnostic.js";
 import { nameOf } from "../../common/files.js";
+import { plural } from "../../common/units.js";
 import type { DropContext, DroppedFile, Question } from "../view.js";
 import { candidatesIn, type Drop, namesFile, sortDrop } from "./drop.js";
 import { type Includes, rivalsOf } from "./includes.js";
@@ -157,6 +158,6 @@ function missingIncludes({ diagnostic }: InputError, { missing, written }: Inclu
     "or make one file of the board, with downclock dt dump FILE -o board.dtb",
   ];
   if (others.length === 0) return new InputError(message, remedies.join("; "), diagnostic);
-  const count = `${others.length} other ${others.length === 1 ? "include" : "includes"}`;
+  const count = plural(others.length, "other include");
   return new InputError(`${message}, and ${count}`, remedies.join("; "), diagnostic, [...missing].join("\n"));
 }

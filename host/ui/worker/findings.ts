@@ -37,9 +37,9 @@ function joinOrderErrors(findings: readonly Finding[]): Finding[] {
 }
 
 function withRates(finding: Finding, { entries }: Table): Finding {
+  // Only the rules on thresholds are reworded. The others are about the source, where the reader needs the node's name.
+  if (!finding.rule.startsWith("threshold-")) return finding;
   const rates = new Map(entries.flatMap(({ name, hz }) => (hz === undefined ? [] : [[name, formatHz(hz, 7)]])));
   const reword = (text: string): string => text.replace(/[\w@-]+/g, (word) => rates.get(word) ?? word);
-  // The other rules are about the source, where the reader needs the node's name.
-  if (!finding.rule.startsWith("threshold-")) return finding;
   return { ...finding, message: reword(finding.message), remedy: reword(finding.remedy) };
 }
